@@ -1,0 +1,77 @@
+import { ByteStore, type ByteStoreService, checkKey, Conflict, type Edit, ShortRead, type Snapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { append, emptyFile, type MemoryFile } from "./MemoryFile.js"
+
+/** A key and its companions. A commit swaps in a new one. */
+interface State {
+  readonly version: number
+  readonly generation: number
+  readonly files: ReadonlyMap<string, MemoryFile>
+}
+
+const unwritten: State = { version: 0, generation: 0, files: new Map() }
+
+const snapshotOf = (key: string, { version, generation, files }: State): Snapshot => ({
+  key,
+  version: String(version),
+  generation: String(generation),
+  size: (file) => Effect.as(checkKey(file), Option.fromNullable(files.get(file)?.size)),
+  read: Effect.fnUntraced(function* (file, { start, end }) {
+    yield* checkKey(file)
+    const { backing, size } = files.get(file) ?? emptyFile
+    if (end > size) return yield* new ShortRead({ file, end, size })
+    return backing.bytes.slice(start, end)
+  })
+})
+
+const applyEdit = Effect.fnUntraced(function* <E>(files: Map<string, MemoryFile>, edit: Edit<E>) {
+  yield* checkKey(edit.file)
+  const old = files.get(edit.file)
+  if (edit._tag === "Remove") {
+    files.delete(edit.file)
+  } else if (edit._tag === "Truncate") {
+    if (!old || edit.size > old.size)
+      return yield* new ShortRead({ file: edit.file, end: edit.size, size: old?.size ?? 0 })
+    files.set(edit.file, { backing: old.backing, size: edit.size })
+  } else {
+    const start = edit._tag === "Append" && old ? old : emptyFile
+    const { bytes } = edit
+    files.set(edit.file, ArrayBuffer.isView(bytes) ? append(start, bytes) : yield* Stream.runFold(bytes, start, append))
+  }
+})
+
+const make = (): ByteStoreService => {
+  const states = new Map<string, State>()
+  const stateOf = (key: string): State => states.get(key) ?? unwritten
+  return {
+    open: (key) => Effect.map(checkKey(key), () => snapshotOf(key, stateOf(key))),
+
+    commit: Effect.fnUntraced(function* <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>) {
+      const old = stateOf(key)
+      if (String(old.version) !== version) return yield* new Conflict({ key })
+      const files = new Map(old.files)
+      for (const edit of edits) yield* applyEdit(files, edit)
+      // A stream of bytes gives other fibers a turn.
+      if (stateOf(key) !== old) return yield* new Conflict({ key })
+      const onlyAppends = edits.every((edit) => edit._tag === "Append")
+      const state = { version: old.version + 1, generation: old.generation + (onlyAppends ? 0 : 1), files }
+      states.set(key, state)
+      return snapshotOf(key, state)
+    }),
+
+    list: (prefix) =>
+      Stream.suspend(() =>
+        Stream.fromIterable(
+          [...states]
+            .filter(([key, { files }]) => key.startsWith(prefix) && files.has(key))
+            .map(([key, { version }]) => ({ key, version: String(version) }))
+        )
+      )
+  }
+}
+
+/** A store in memory, empty each time the layer is built. */
+export const layer: Layer.Layer<ByteStore> = Layer.sync(ByteStore, make)

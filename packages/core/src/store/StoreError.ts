@@ -1,0 +1,87 @@
+import * as Schema from "effect/Schema"
+
+/** Another writer committed first. Nothing was written, so it is safe to try again from a new snapshot. */
+export class Conflict extends Schema.TaggedError<Conflict>()("Conflict", { key: Schema.String }) {
+  override get message(): string {
+    return `Another writer changed ${this.key} first, so nothing was written. Try again.`
+  }
+}
+
+/** A commit may or may not have landed, and the store cannot tell which. Never retry it blindly. */
+export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("OutcomeUnknown", {
+  key: Schema.String,
+  detail: Schema.String,
+  cause: Schema.optional(Schema.Defect)
+}) {
+  override get message(): string {
+    return `A commit to ${this.key} may or may not have landed: ${this.detail}. Look at its last revisions before writing again.`
+  }
+}
+
+/** The store can no longer answer for the moment at which a snapshot was taken. */
+export class StaleSnapshot extends Schema.TaggedError<StaleSnapshot>()("StaleSnapshot", { key: Schema.String }) {
+  override get message(): string {
+    return `${this.key} was stripped or rewritten while it was being read. Refresh or reopen it.`
+  }
+}
+
+/** A read went past the end of a file, as its snapshot has it. A missing file has size 0 here. */
+export class ShortRead extends Schema.TaggedError<ShortRead>()("ShortRead", {
+  file: Schema.String,
+  end: Schema.Number,
+  size: Schema.Number
+}) {
+  override get message(): string {
+    return `Cannot read ${this.file} up to byte ${this.end}: it holds ${this.size}. Verify the revlog.`
+  }
+}
+
+/** A key or file name that would leave the store's root, or that the store cannot hold. */
+export class InvalidKey extends Schema.TaggedError<InvalidKey>()("InvalidKey", {
+  key: Schema.String,
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot use ${JSON.stringify(this.key)} as a key: ${this.detail}.`
+  }
+}
+
+/** A live writer held a lock for longer than we were told to wait. */
+export class LockTimeout extends Schema.TaggedError<LockTimeout>()("LockTimeout", {
+  key: Schema.String,
+  lock: Schema.String,
+  holder: Schema.String
+}) {
+  override get message(): string {
+    return `Gave up waiting to write ${this.key}: ${this.holder} holds ${this.lock}. Wait for it, or remove the lock if that process is gone.`
+  }
+}
+
+/** The medium under the store failed or refused. A commit that fails with this did not land. */
+export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailure", {
+  key: Schema.String,
+  reason: Schema.Literal(
+    "StoreNotFound",
+    "BadCredentials",
+    "PermissionDenied",
+    "NoSpace",
+    "Unreachable",
+    "Unsupported",
+    "Damaged",
+    "Refused",
+    "Io"
+  ),
+  /** Whole sentences: what happened, and what to do next. */
+  detail: Schema.String,
+  cause: Schema.optional(Schema.Defect)
+}) {
+  override get message(): string {
+    return this.key === "" ? this.detail : `${this.key}: ${this.detail}`
+  }
+}
+
+/** What any operation of a store can fail with. */
+export type StoreError = StaleSnapshot | ShortRead | InvalidKey | StoreFailure
+
+/** What a commit can fail with. After all but `OutcomeUnknown`, nothing was written. */
+export type CommitError = StoreError | Conflict | OutcomeUnknown | LockTimeout

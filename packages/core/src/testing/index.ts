@@ -1,0 +1,2 @@
+export { conformance, type ConformanceCase } from "./conformance.js"
+export { type Fault, type StoreCall, withFaults } from "./withFaults.js"

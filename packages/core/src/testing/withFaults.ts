@@ -1,0 +1,54 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { ByteRange } from "../bytes/ByteRange.js"
+import type { ByteStoreService, Snapshot } from "../store/ByteStore.js"
+import type { Edit } from "../store/Edit.js"
+import type { CommitError, StoreError } from "../store/StoreError.js"
+
+/** A call that is about to reach a store. */
+export type StoreCall =
+  | { readonly operation: "open"; readonly key: string }
+  | { readonly operation: "list"; readonly prefix: string }
+  | { readonly operation: "size"; readonly key: string; readonly file: string }
+  | { readonly operation: "read"; readonly key: string; readonly file: string; readonly range: ByteRange }
+  | { readonly operation: "commit"; readonly key: string; readonly edits: ReadonlyArray<Edit<unknown>> }
+
+/** Effects to run around a store's calls. Each may count, wait, act as a rival, or fail in the store's stead. */
+export interface Fault {
+  /** A failure keeps the call from the store. */
+  readonly before?: (call: StoreCall) => Effect.Effect<void, StoreError>
+  /** Runs once a commit has landed. A failure is a lost reply. */
+  readonly afterCommit?: (key: string) => Effect.Effect<void, CommitError>
+}
+
+/** Wraps a store so that a test can watch its calls and make them fail. */
+export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreService => {
+  const originals = new WeakMap<Snapshot, Snapshot>()
+  const before = (call: StoreCall): Effect.Effect<void, StoreError> =>
+    Effect.suspend(() => fault.before?.(call) ?? Effect.void)
+
+  const watch = (original: Snapshot): Snapshot => {
+    const { key, version, generation } = original
+    const snapshot: Snapshot = {
+      key,
+      version,
+      generation,
+      size: (file) => Effect.zipRight(before({ operation: "size", key, file }), original.size(file)),
+      read: (file, range) =>
+        Effect.zipRight(before({ operation: "read", key, file, range }), original.read(file, range))
+    }
+    originals.set(snapshot, original)
+    return snapshot
+  }
+
+  return {
+    open: (key) => before({ operation: "open", key }).pipe(Effect.zipRight(store.open(key)), Effect.map(watch)),
+    commit: (snapshot, edits) =>
+      before({ operation: "commit", key: snapshot.key, edits }).pipe(
+        Effect.zipRight(store.commit(originals.get(snapshot) ?? snapshot, edits)),
+        Effect.tap(() => fault.afterCommit?.(snapshot.key) ?? Effect.void),
+        Effect.map(watch)
+      ),
+    list: (prefix) => Stream.unwrap(Effect.as(before({ operation: "list", prefix }), store.list(prefix)))
+  }
+}

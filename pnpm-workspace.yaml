@@ -1,0 +1,8 @@
+packages:
+  - packages/*
+linkWorkspacePackages: true
+verifyDepsBeforeRun: install
+ignoredBuiltDependencies:
+  - "@parcel/watcher"
+  - esbuild
+  - msgpackr-extract

@@ -1,0 +1,34 @@
+import { spawnSync } from "node:child_process"
+import { existsSync } from "node:fs"
+import { fileURLToPath } from "node:url"
+import { describe } from "vitest"
+
+export const projectRoot = fileURLToPath(new URL("../../", import.meta.url))
+export const sharedFolder = `${projectRoot}../shared`
+
+const succeeds = (command: string, ...args: Array<string>) => spawnSync(command, args).status === 0
+
+const requirements = {
+  hg: {
+    missing: "Mercurial, with its Python modules",
+    isMet: () => succeeds("hg", "--version") && succeeds("/usr/bin/python3", "-c", "import mercurial")
+  },
+  shared: { missing: "the sample stores in ../shared", isMet: () => existsSync(`${sharedFolder}/corpus`) },
+  // Not AWS_ENDPOINT_URL: a developer's own settings must never lead the tests to a real bucket.
+  s3: {
+    missing: "the S3 server of scripts/s3-server, at REVLOG_TEST_S3",
+    isMet: () => /^http:\/\/127\.0\.0\.1:\d+$/.test(process.env.REVLOG_TEST_S3 ?? "")
+  },
+  chromium: { missing: "chromium on the PATH", isMet: () => succeeds("chromium", "--version") }
+}
+
+const met = new Map<string, boolean>()
+
+/** A suite that is skipped, aloud, on a machine that lacks what it needs. */
+export const describeNeeding = (needs: Array<keyof typeof requirements>, name: string, suite: () => void) => {
+  for (const need of needs) if (!met.has(need)) met.set(need, requirements[need].isMet())
+  const missing = needs.filter((need) => !met.get(need)).map((need) => requirements[need].missing)
+  if (missing.length === 0) return describe(name, suite)
+  process.stderr.write(`Skipping "${name}": it needs ${missing.join(" and ")}.\n`)
+  return describe.skip(name, suite)
+}
