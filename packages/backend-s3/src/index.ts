@@ -1,0 +1,1 @@
+export * as S3Store from "./S3Store.js"

@@ -1,0 +1,37 @@
+import type { S3Client } from "@aws-sdk/client-s3"
+import type * as Duration from "effect/Duration"
+
+/** Where a store is, and how to reach it. */
+export interface Options {
+  readonly bucket: string
+  /** The folder that keys are relative to, with or without a final slash. Default: the top of the bucket. */
+  readonly prefix?: string | undefined
+  /** Stays the caller's to destroy. Default: one made from the usual `AWS_*` variables. */
+  readonly client?: S3Client | undefined
+  /** How long a request may go without progress. Uploads get a second more for each 64 KiB. Default 5 seconds. */
+  readonly timeout?: Duration.DurationInput | undefined
+  /** The most requests in flight at once. Default 32. */
+  readonly concurrency?: number | undefined
+}
+
+/** Options of `gc`. Here `prefix` is a folder or a single key, whose `.i` may be left off. */
+export interface GcOptions extends Options {
+  /** Objects younger than this are spared. Any value is safe beside live writers, even zero. Default 1 hour. */
+  readonly grace?: Duration.DurationInput | undefined
+  /** Counts keys. */
+  readonly onProgress?: ((done: number, total: number) => void) | undefined
+}
+
+/** What `gc` did. */
+export interface GcResult {
+  /** The keys examined. A key so small that it is one object needs no examining. */
+  readonly keys: number
+  /** The keys whose segments were rewritten. */
+  readonly compacted: number
+  /** The objects deleted. */
+  readonly deleted: number
+  /** Their sizes, added up. */
+  readonly deletedBytes: number
+  /** The objects that a later run may delete: they are younger than `grace`, or a writer was busy with them. */
+  readonly spared: number
+}
