@@ -1,0 +1,89 @@
+import type * as Core from "@revlog/core"
+import * as Schema from "effect/Schema"
+
+/** The `name` of the repository's place. */
+const repository = Schema.String
+
+/** There is no `.hg` at the place. */
+export class RepositoryNotFound extends Schema.TaggedError<RepositoryNotFound>()("RepositoryNotFound", { repository }) {
+  override get message(): string {
+    return `There is no Mercurial repository at ${this.repository}. Name the folder or prefix that holds .hg.`
+  }
+}
+
+/** The repository requires features that this library does not know. */
+export class UnknownRequirements extends Schema.TaggedError<UnknownRequirements>()("UnknownRequirements", {
+  repository,
+  requirements: Schema.Array(Schema.String)
+}) {
+  override get message(): string {
+    const names = this.requirements.map((name) => JSON.stringify(name)).join(", ")
+    return `The repository at ${this.repository} requires ${names}, which this library does not know. Use a copy made by "hg clone --pull" with default settings.`
+  }
+}
+
+/** The repository shares the store of another, which cannot be reached. */
+export class SharedStoreUnavailable extends Schema.TaggedError<SharedStoreUnavailable>()("SharedStoreUnavailable", {
+  repository,
+  sharedPath: Schema.String,
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `The repository at ${this.repository} shares the store of ${JSON.stringify(this.sharedPath)}, but ${this.detail}. Open that repository instead, or correct .hg/sharedpath.`
+  }
+}
+
+/** The changeset does not track the path. */
+export class FileNotFound extends Schema.TaggedError<FileNotFound>()("FileNotFound", {
+  repository,
+  path: Schema.String,
+  rev: Schema.Number,
+  /** Whether the path is left out by this narrow clone. */
+  isOutsideClone: Schema.Boolean
+}) {
+  override get message(): string {
+    return this.isOutsideClone
+      ? `${this.path} is outside the narrow clone at ${this.repository}. Widen the clone.`
+      : `Changeset ${this.rev} of ${this.repository} has no file ${this.path}. Give its path from the repository's root.`
+  }
+}
+
+/** A text is not what its revlog should hold, or names a revlog or revision that is missing. */
+export class CorruptRepository extends Schema.TaggedError<CorruptRepository>()("CorruptRepository", {
+  repository,
+  file: Schema.String,
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `${this.file} in ${this.repository} is damaged: ${this.detail}. Verify the repository, and restore it from a copy.`
+  }
+}
+
+/** A write that would leave a repository which Mercurial misreads. Nothing was written. */
+export class IncompatibleWrite extends Schema.TaggedError<IncompatibleWrite>()("IncompatibleWrite", {
+  repository,
+  /** Whole sentences: why, and what to do next. */
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot write to the repository at ${this.repository}. ${this.detail}`
+  }
+}
+
+/** The source of a copy was stripped while the copy ran. The target still reads at an earlier changeset. */
+export class SourceChanged extends Schema.TaggedError<SourceChanged>()("SourceChanged", { repository }) {
+  override get message(): string {
+    return `The repository at ${this.repository} was stripped while it was being copied. Copy it again.`
+  }
+}
+
+/** What opening a repository can fail with. */
+export type OpenRepositoryError =
+  Core.StoreError | RepositoryNotFound | UnknownRequirements | SharedStoreUnavailable | CorruptRepository
+
+/** What reading history can fail with. */
+export type ReadRepositoryError = Core.ReadError | CorruptRepository
+
+/** What copying a repository can fail with. */
+export type CopyRepositoryError =
+  OpenRepositoryError | Core.WriteError | Core.Diverged | IncompatibleWrite | SourceChanged

@@ -1,0 +1,6 @@
+export * from "./RepositoryError.js"
+export type * as Repository from "./repository/api.js"
+export type { Place } from "./store/Place.js"
+export { Changeset } from "./texts/Changeset.js"
+export { FileText } from "./texts/FileText.js"
+export { Manifest, type ManifestEntry } from "./texts/Manifest.js"

@@ -1,0 +1,168 @@
+import type { ByteStoreService, Compression, ExternalTexts, FormatName, Node, ReadError, Revlog } from "@revlog/core"
+import type { ChangedFiles } from "@revlog/sidedata"
+import type * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import type { FileNotFound, IncompatibleWrite, ReadRepositoryError } from "../RepositoryError.js"
+import type { Changeset } from "../texts/Changeset.js"
+import type { Manifest } from "../texts/Manifest.js"
+
+/** A changeset's number, its node, a unique prefix of its node, or `"tip"`. */
+export type ChangesetId = number | string
+
+/** A tracked file's path from the repository's root, with `/` between its parts. A string stands for its UTF-8. */
+export type TrackedPath = Uint8Array | string
+
+/** A changeset, and its place in the history. */
+export interface LoggedChangeset extends Changeset {
+  readonly rev: number
+  readonly node: Node
+  /** -1 for none. */
+  readonly p1: number
+  /** -1 for none. */
+  readonly p2: number
+}
+
+/** One step in a file's history. */
+export interface FileRevision {
+  /** The file's path at that time. */
+  readonly path: Uint8Array
+  /** The revision in that path's filelog. */
+  readonly rev: number
+  readonly node: Node
+  /** The changeset that introduced it. */
+  readonly link: number
+  readonly copy?: { readonly source: Uint8Array; readonly node: Node }
+}
+
+/** How to open one revlog of a repository: `Revlog.open(key, options)`, with `store` as the `ByteStore`. */
+export interface RevlogAccess {
+  readonly key: string
+  /** Each commit holds Mercurial's lock, refuses while its journal exists, drops `undo` and updates the fncache. */
+  readonly store: ByteStoreService
+  readonly options: Revlog.OpenOptions
+  /** Resolves the repository's LFS pointers, when provided as `ExternalTexts`. */
+  readonly externalTexts: ExternalTexts["Type"]
+  /** Fails unless Mercurial could read the bytes of `source` here. Call it before a copy that does not rewrite. */
+  readonly checkVerbatimCopy: (source: Revlog.Revlog) => Effect.Effect<void, ReadError | IncompatibleWrite>
+}
+
+/** Options of `verify`. */
+export interface VerifyOptions {
+  /** Counts the revisions of the changelog and the manifest, and each other revlog as one. */
+  readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+/** One thing that `verify` found. */
+export interface Finding {
+  /** The key of the file in the store. */
+  readonly file: string
+  /** The tracked path or tree that the file holds, fit for a terminal. */
+  readonly path: string | undefined
+  /** The revision of that file, if the finding belongs to one. */
+  readonly rev: number | undefined
+  /** The first changeset concerned, where that is known. */
+  readonly changeset: number | undefined
+  readonly reason:
+    | Revlog.Problem["reason"]
+    | "Unreadable"
+    | "MissingRevlog"
+    | "BadText"
+    | "BadLink"
+    | "MidLineDelta"
+    | "MissingNode"
+    | "UnreferencedNode"
+    | "MissingFile"
+    | "BadCopySource"
+    | "SwappedParents"
+    | "OrphanRevlog"
+    | "Fncache"
+    | "Journal"
+  readonly detail: string
+  /** The later revisions of the file that cannot be read because their deltas build on this one. */
+  readonly affected: ReadonlyArray<number>
+}
+
+/** What `verify` found. The repository is sound if there are no `problems`. */
+export interface Verification {
+  readonly changesets: number
+  /** The filelogs. */
+  readonly files: number
+  /** The revisions of all filelogs. */
+  readonly fileRevisions: number
+  readonly problems: ReadonlyArray<Finding>
+  /** What is amiss but loses nothing. */
+  readonly warnings: ReadonlyArray<Finding>
+  /** Properly censored revisions, which are no damage. */
+  readonly censored: ReadonlyArray<{ readonly file: string; readonly path: string; readonly rev: number }>
+  /** How many revisions have a hash that cannot be checked, as ellipses have. */
+  readonly unchecked: number
+}
+
+/** Options of `Repository.copy`. */
+export interface CopyOptions {
+  /** Computes deltas and chunks afresh. Without this the target's revlogs become the source's, byte for byte. */
+  readonly rewrite?: boolean | undefined
+  /** With `rewrite`. `exp-changelog-v2` applies to the changelog alone. Default: the target's, else the source's. */
+  readonly format?: FormatName | undefined
+  /** With `rewrite`. Default: the target's, else the source's. */
+  readonly compression?: Compression | undefined
+  /** With `rewrite`, for new dockets. */
+  readonly docketSizes?: 32 | 64 | undefined
+  /** Overwrites history that only the target has, where the copy would otherwise fail with `Diverged`. */
+  readonly force?: boolean | undefined
+  /** How many revlogs are copied at once. Default 16. */
+  readonly concurrency?: number | undefined
+  /** Counts the revlogs that need a look. */
+  readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+/** What `Repository.copy` did to its target. */
+export interface Copied {
+  /** The changesets that the target now has. */
+  readonly changesets: number
+  /** Changesets added. */
+  readonly added: number
+  /** Changesets removed. */
+  readonly removed: number
+  /** The revlogs that were written to or removed. */
+  readonly revlogs: number
+  /** The bytes of revlogs and LFS blobs committed. */
+  readonly bytes: number
+}
+
+/** An open repository. It sees the changesets that there were when it first read one; many fibers may share it. */
+export interface Repository {
+  /** From both `requires` files. */
+  readonly requirements: ReadonlySet<string>
+  /** The number of changesets. */
+  readonly length: Effect.Effect<number, ReadRepositoryError>
+  readonly changeset: (id: ChangesetId) => Effect.Effect<LoggedChangeset, ReadRepositoryError>
+  /** Oldest first. */
+  readonly changesets: (range?: Revlog.RevisionRange) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
+  /** The files that a changeset tracks, sorted bytewise, with trees flattened. */
+  readonly files: (id: ChangesetId) => Effect.Effect<Manifest, ReadRepositoryError>
+  /** A file's content at a changeset, as `hg cat` gives it. */
+  readonly readFile: (
+    id: ChangesetId,
+    path: TrackedPath
+  ) => Effect.Effect<Uint8Array, ReadRepositoryError | FileNotFound>
+  /** A file's revision at a changeset and all its ancestors, through copies and renames, newest first. */
+  readonly history: (
+    id: ChangesetId,
+    path: TrackedPath
+  ) => Effect.Effect<ReadonlyArray<FileRevision>, ReadRepositoryError | FileNotFound>
+  /** What a changeset did to files: from its sidedata if that says, else from the manifests. */
+  readonly changes: (id: ChangesetId) => Effect.Effect<ChangedFiles, ReadRepositoryError>
+  /** Checks every revlog afresh, and how they refer to each other. Damage is reported, and is no failure. */
+  readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>
+  /** The key of a tracked path's filelog, whether or not it exists. */
+  readonly keyOf: (path: TrackedPath) => Effect.Effect<string, ReadError>
+  /**
+   * How to open the revlog at a key of the place's store, such as `.hg/store/00manifest.i`, so that Mercurial can read
+   * what is written. `options` are the caller's wishes: a format or compression that the requirements lack is refused.
+   */
+  readonly access: (
+    key: string,
+    options?: Revlog.OpenOptions
+  ) => Effect.Effect<RevlogAccess, ReadRepositoryError | IncompatibleWrite>
+}

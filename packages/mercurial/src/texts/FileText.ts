@@ -1,0 +1,90 @@
+import { Node } from "@revlog/core"
+import * as Either from "effect/Either"
+import * as Schema from "effect/Schema"
+import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
+import { isNode, type Parsed, textCodec } from "./textCodec.js"
+
+/** The text of a filelog revision: the file's content, and what the envelope before it says. */
+export interface FileText {
+  readonly content: Uint8Array
+  /** The file revision that this one was copied or renamed from. */
+  readonly copy?: { readonly source: Uint8Array; readonly node: Node }
+  /** Any other lines of the envelope, such as `censored`. A key has one character for each of its bytes. */
+  readonly metadata: ReadonlyMap<string, Uint8Array>
+}
+
+/** The lines of an envelope. */
+export type Envelope = ReadonlyMap<Binary, Binary>
+
+const marker = "\x01\n"
+
+export const hasEnvelope = (text: Uint8Array): boolean => text[0] === 1 && text[1] === 10
+
+export const splitEnvelope = (
+  text: Uint8Array
+): Parsed<{ readonly envelope: Envelope; readonly content: Uint8Array }> => {
+  const envelope = new Map<Binary, Binary>()
+  if (!hasEnvelope(text)) return Either.right({ envelope, content: text })
+  let end = text.indexOf(1, marker.length)
+  while (end >= 0 && text[end + 1] !== 10) end = text.indexOf(1, end + 1)
+  if (end < 0) return Either.left("the file's envelope is not closed")
+  for (const line of toBinary(text, marker.length, end).split("\n")) {
+    const colon = line.indexOf(": ")
+    if (colon >= 0) envelope.set(line.slice(0, colon), line.slice(colon + 2))
+    // Tombstones were once padded with spaces.
+    else if (line.trim() !== "") return Either.left("a line of the file's envelope has no key")
+  }
+  return Either.right({ envelope, content: text.subarray(end + marker.length) })
+}
+
+export const joinEnvelope = (envelope: Envelope, content: Uint8Array): Uint8Array => {
+  if (envelope.size === 0 && !hasEnvelope(content)) return content
+  const lines = [...envelope].sort(([a], [b]) => byteOrder(a, b)).map(([key, value]) => `${key}: ${value}\n`)
+  const head = toBytes(marker + lines.join("") + marker)
+  const text = new Uint8Array(head.length + content.length)
+  text.set(head)
+  text.set(content, head.length)
+  return text
+}
+
+/** The copy that an envelope records. */
+export interface CopyRecord {
+  readonly source: Binary
+  readonly node: Node
+}
+
+export const copyIn = (envelope: Envelope): Parsed<CopyRecord | undefined> => {
+  const [source, node] = [envelope.get("copy"), envelope.get("copyrev")]
+  if (source === undefined || node === undefined) return Either.right(undefined)
+  return isNode(node) ? Either.right({ source, node }) : Either.left("the file's copyrev is not a node")
+}
+
+const parseFileText = (text: Uint8Array): Parsed<FileText> =>
+  Either.flatMap(splitEnvelope(text), ({ envelope, content }) =>
+    Either.map(copyIn(envelope), (copy) => {
+      const others = [...envelope].filter(([key]) => !copy || (key !== "copy" && key !== "copyrev"))
+      const metadata = new Map(others.map(([key, value]) => [key, toBytes(value)]))
+      return { content, metadata, ...(copy && { copy: { source: toBytes(copy.source), node: copy.node } }) }
+    })
+  )
+
+const formatFileText = ({ content, copy, metadata }: FileText): Parsed<Uint8Array> => {
+  const envelope = new Map([...metadata].map(([key, value]) => [key, toBinary(value)]))
+  if (copy) envelope.set("copy", toBinary(copy.source)).set("copyrev", copy.node)
+  for (const [key, value] of envelope)
+    if (/[\n:\u0100-\uffff]/.test(key) || value.includes("\n") || value.endsWith(marker[0]!))
+      return Either.left(`the envelope cannot hold the key ${JSON.stringify(key)} or its value`)
+  return Either.right(joinEnvelope(envelope, content))
+}
+
+/** Between the text of a filelog revision and its parts. The content shares the text's memory. */
+export const FileText: Schema.Schema<FileText, Uint8Array> = textCodec(
+  "FileText",
+  Schema.Struct({
+    content: Schema.Uint8ArrayFromSelf,
+    copy: Schema.optionalWith(Schema.Struct({ source: Schema.Uint8ArrayFromSelf, node: Node }), { exact: true }),
+    metadata: Schema.ReadonlyMapFromSelf({ key: Schema.String, value: Schema.Uint8ArrayFromSelf })
+  }),
+  parseFileText,
+  formatFileText
+)

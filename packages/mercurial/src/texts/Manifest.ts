@@ -1,0 +1,86 @@
+import { Node } from "@revlog/core"
+import * as Either from "effect/Either"
+import * as Schema from "effect/Schema"
+import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
+import { isNode, type Parsed, textCodec } from "./textCodec.js"
+
+/** One line of a manifest. */
+export interface ManifestEntry {
+  /** In the text of a tree manifest, a bare name. */
+  readonly path: Uint8Array
+  /** The revision of the path's filelog, or of the manifest of a `tree`. */
+  readonly node: Node
+  readonly kind: "file" | "executable" | "symlink" | "tree"
+}
+
+/** The lines of a manifest, flat or tree. */
+export type Manifest = ReadonlyArray<ManifestEntry>
+
+/** A `ManifestEntry` whose path can be a map key. */
+export interface ManifestLine extends Omit<ManifestEntry, "path"> {
+  readonly path: Binary
+}
+
+const flags = { file: "", executable: "x", symlink: "l", tree: "t" } as const
+const kinds = new Map(Object.entries(flags).map(([kind, flag]) => [flag as string, kind as ManifestEntry["kind"]]))
+const newline = 10
+const nodeLength = 40
+
+/** Parses the whole lines from `start` to `end`. */
+export const parseLines = (text: Uint8Array, start = 0, end = text.length): Parsed<Array<ManifestLine>> => {
+  const lines: Array<ManifestLine> = []
+  const part = toBinary(text, start, end)
+  for (let at = 0; at < part.length;) {
+    const lineEnd = part.indexOf("\n", at)
+    const pathEnd = part.indexOf("\0", at)
+    const node = part.slice(pathEnd + 1, pathEnd + 1 + nodeLength)
+    const kind = kinds.get(part.slice(pathEnd + 1 + nodeLength, lineEnd))
+    if (pathEnd <= at || lineEnd < pathEnd || !isNode(node) || kind === undefined)
+      return Either.left(`the manifest line at byte ${start + at} is not a path, a node and a flag`)
+    lines.push({ path: part.slice(at, pathEnd), node, kind })
+    at = lineEnd + 1
+  }
+  return Either.right(lines)
+}
+
+export const lineStart = (text: Uint8Array, at: number): number =>
+  at === 0 ? 0 : text.lastIndexOf(newline, at - 1) + 1
+
+/** Just after the line that holds byte `at`. */
+export const lineEnd = (text: Uint8Array, at: number): number => text.indexOf(newline, at) + 1 || text.length
+
+/** Bisects a flat manifest, whose lines are sorted. */
+export const findLine = (text: Uint8Array, path: Binary): Parsed<ManifestLine | undefined> => {
+  let [low, high] = [0, text.length]
+  while (low < high) {
+    const start = lineStart(text, (low + high) >>> 1)
+    const end = lineEnd(text, start)
+    const parsed = parseLines(text, start, end)
+    if (Either.isLeft(parsed)) return Either.left(parsed.left)
+    const line = parsed.right[0]!
+    if (line.path === path) return Either.right(line)
+    if (line.path < path) low = end
+    else high = start
+  }
+  return Either.right(undefined)
+}
+
+export const toEntry = (line: ManifestLine): ManifestEntry => ({ ...line, path: toBytes(line.path) })
+
+const formatManifest = (entries: Manifest): Parsed<Uint8Array> => {
+  const lines = entries.map((entry) => ({ ...entry, path: toBinary(entry.path) }))
+  if (lines.some(({ path }) => !/^[^\0\n]+$/.test(path)))
+    return Either.left("a path is empty, or holds a NUL or a line break")
+  if (new Set(lines.map(({ path, kind }) => (kind === "tree" ? `${path}/` : path))).size < lines.length)
+    return Either.left("a path occurs twice")
+  lines.sort((a, b) => byteOrder(a.path, b.path))
+  return Either.right(toBytes(lines.map(({ path, node, kind }) => `${path}\0${node}${flags[kind]}\n`).join("")))
+}
+
+/** Between the text of a manifest revision and its lines. Encoding takes them in any order. */
+export const Manifest: Schema.Schema<Manifest, Uint8Array> = textCodec(
+  "Manifest",
+  Schema.Array(Schema.Struct({ path: Schema.Uint8ArrayFromSelf, node: Node, kind: Schema.Literal(...kinds.values()) })),
+  (text) => Either.map(parseLines(text), (lines) => lines.map(toEntry)),
+  formatManifest
+)

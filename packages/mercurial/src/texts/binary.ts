@@ -1,0 +1,50 @@
+/**
+ * Mercurial's names are bytes in no particular encoding. Inside this package they are strings with one character for
+ * each byte, which can be map keys, and which sort bytewise.
+ */
+export type Binary = string
+
+const utf8 = new TextEncoder()
+const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })
+const maxArguments = 8192
+
+export const toBinary = (bytes: Uint8Array, start = 0, end = bytes.length): Binary => {
+  let text = ""
+  for (let at = start; at < end; at += maxArguments) {
+    const part = bytes.subarray(at, Math.min(end, at + maxArguments))
+    text += String.fromCharCode.apply(null, part as unknown as Array<number>)
+  }
+  return text
+}
+
+export const toBytes = (text: Binary): Uint8Array => {
+  const bytes = new Uint8Array(text.length)
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
+  return bytes
+}
+
+const isPlain = (text: string): boolean => /^[ -~]*$/.test(text)
+
+/** The bytes themselves, or the UTF-8 of a string. */
+export const binaryOf = (input: Uint8Array | string): Binary =>
+  typeof input !== "string" ? toBinary(input) : isPlain(input) ? input : toBinary(utf8.encode(input))
+
+/** `undefined` if the bytes are not UTF-8. */
+export const toUnicode = (text: Binary): string | undefined => {
+  if (isPlain(text)) return text
+  try {
+    return strictUtf8.decode(toBytes(text))
+  } catch {
+    return undefined
+  }
+}
+
+export const hexOf = (character: string): string => character.charCodeAt(0).toString(16).padStart(2, "0")
+
+/** For messages: control characters, and bytes that are not UTF-8, become `\xNN`. */
+export const printable = (text: Binary): string => {
+  const escape = (character: string): string => `\\x${hexOf(character)}`
+  return toUnicode(text)?.replace(/\p{Cc}/gu, escape) ?? text.replace(/[^ -~]/g, escape)
+}
+
+export const byteOrder = (a: Binary, b: Binary): number => (a < b ? -1 : a > b ? 1 : 0)
