@@ -1,0 +1,50 @@
+import { FileSystem } from "@effect/platform/FileSystem"
+import { Path } from "@effect/platform/Path"
+import { ByteStore } from "@revlog/core"
+import * as Config from "effect/Config"
+import type { ConfigError } from "effect/ConfigError"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { Disk } from "./disk/Disk.js"
+import { makeLocks } from "./lock/locks.js"
+import { list } from "./read/list.js"
+import { open } from "./read/FileSnapshot.js"
+import { commit } from "./write/commit.js"
+
+/** Options of `FsStore.layer`. */
+export interface Options {
+  /** The folder that keys are relative to. The first commit creates it if need be. */
+  readonly root: string
+  /**
+   * Whether a commit waits until it is on the disk. Default `true`. Without it commits still survive the death of the
+   * process, but a loss of power can damage the revlogs that were being written.
+   */
+  readonly sync?: boolean | undefined
+  /** How long a commit waits for any one holder of its key's lock. Default 30 seconds. */
+  readonly lockTimeout?: Duration.DurationInput | undefined
+}
+
+const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30 seconds" }: Options) {
+  const disk = new Disk(yield* FileSystem, yield* Path, root, sync)
+  const locks = makeLocks(disk, Duration.toMillis(lockTimeout))
+  return ByteStore.of({
+    open: (key) => open(disk, key),
+    commit: (snapshot, edits) =>
+      Effect.withSpan(commit(disk, locks, snapshot, edits), "FsStore.commit", {
+        attributes: { key: snapshot.key },
+        captureStackTrace: false
+      }),
+    list: (prefix) => list(disk, prefix)
+  })
+})
+
+/** A store in a folder, which any number of processes may share. */
+export const layer = (options: Options): Layer.Layer<ByteStore, never, FileSystem | Path> =>
+  Layer.effect(ByteStore, make(options))
+
+/** `layer`, with its options read from `Config`. */
+export const layerConfig = (
+  options: Config.Config.Wrap<Options>
+): Layer.Layer<ByteStore, ConfigError, FileSystem | Path> =>
+  Layer.effect(ByteStore, Effect.flatMap(Config.unwrap(options), make))

@@ -1,0 +1,98 @@
+/**
+ * Ways to write a file. Callers run them uninterruptibly: an interrupted system call goes on in the background, and
+ * could land after its commit was undone.
+ */
+import type { File } from "@effect/platform/FileSystem"
+import type { EditBytes } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { type Disk, maxTransfer } from "./Disk.js"
+import { codeOf, type DiskError } from "./failure.js"
+import { type FileState, isShared } from "./FileState.js"
+import { folderOf } from "./names.js"
+import { pause } from "./pause.js"
+
+/** Gives an effect back the interruptibility that the commit's caller had. */
+export type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
+
+export const writeAll = Effect.fnUntraced(function* (disk: Disk, file: string, handle: File, bytes: Uint8Array) {
+  for (let start = 0; start < bytes.length; start += maxTransfer) {
+    yield* disk.at(file, () => handle.writeAll(bytes.subarray(start, start + maxTransfer)))
+  }
+})
+
+/** Adds `parts` to the end of `file`. It can be interrupted between the writes of a stream. */
+export const append = <E>(
+  disk: Disk,
+  file: string,
+  handle: File,
+  parts: ReadonlyArray<EditBytes<E>>,
+  restore: Restore
+): Effect.Effect<void, E | DiskError> =>
+  Effect.forEach(
+    parts,
+    (bytes) =>
+      ArrayBuffer.isView(bytes)
+        ? writeAll(disk, file, handle, bytes)
+        : restore(Stream.runForEach(bytes, (chunk) => Effect.uninterruptible(writeAll(disk, file, handle, chunk)))),
+    { discard: true }
+  )
+
+/** Longer than a tick of the coarsest clock, FAT's two seconds. */
+const maxClockWait = 2500
+
+/**
+ * Creates the empty file that will take the place of `old`, with its mode and, if we may, its owner. It is born on a
+ * later tick than `old`, so no two files that follow each other under one name ever share an identity.
+ */
+export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, old: FileState | undefined) {
+  const { fs } = disk
+  const mode = old ? old.info.mode & 0o7777 : 0o666
+  const create = (path: string) => Effect.scoped(fs.open(path, { flag: "wx", mode }))
+  const createAnew = disk.at(file, (path) =>
+    Effect.catchIf(
+      create(path),
+      (error) => codeOf(error) === "EEXIST",
+      () => Effect.zipRight(fs.remove(path), create(path))
+    )
+  )
+  yield* createAnew
+  if (!old) return
+  let fresh = yield* disk.stat(file)
+  for (let wait = 1; fresh?.born === old.born && wait < maxClockWait; wait *= 2) {
+    yield* pause(wait)
+    yield* createAnew
+    fresh = yield* disk.stat(file)
+  }
+  const owner = Option.all([old.info.uid, old.info.gid])
+  if (Option.isSome(owner) && !(fresh && hasOwner(fresh, ...owner.value))) {
+    const [path, [uid, gid]] = [disk.pathOf(file), owner.value]
+    yield* Effect.ignore(Effect.orElse(fs.chown(path, uid, gid), () => fs.chown(path, -1, gid)))
+  }
+  if (fresh?.info.mode !== old.info.mode) yield* disk.at(file, (path) => fs.chmod(path, mode))
+})
+
+const hasOwner = ({ info }: FileState, uid: number, gid: number): boolean =>
+  Option.contains(info.uid, uid) && Option.contains(info.gid, gid)
+
+export const copyInto = (disk: Disk, from: string, to: string): Effect.Effect<void, DiskError> =>
+  disk.at(to, (path) => disk.fs.copyFile(disk.pathOf(from), path))
+
+/** Cuts `file` durably. If it has other names, they keep their bytes: a cut copy goes by way of `spare`. */
+export const cut = Effect.fnUntraced(function* (
+  disk: Disk,
+  file: string,
+  state: FileState,
+  size: number,
+  spare: string
+) {
+  const truncate = (name: string) => disk.change(name, "r+", (handle) => disk.at(name, () => handle.truncate(size)))
+  if (state.size === size) return yield* disk.syncFile(file)
+  if (!isShared(state)) return yield* truncate(file)
+  yield* createSuccessor(disk, spare, state)
+  yield* copyInto(disk, file, spare)
+  yield* truncate(spare)
+  yield* disk.rename(spare, file)
+  yield* disk.syncFolder(folderOf(file))
+})

@@ -1,0 +1,81 @@
+/**
+ * What a commit is about to do. This is a stored format: a later release must recover what this one leaves, so any
+ * change to it needs a new version number. docs/guarantees.md describes it.
+ */
+import * as Option from "effect/Option"
+import * as Schema from "effect/Schema"
+import { crc32 } from "../disk/crc32.js"
+
+const Size = Schema.NonNegativeInt
+
+/** Recognises a file's first `size` bytes by the last of them. Unlike an inode, it survives a copy of the folder. */
+const Mark = Schema.Struct({ size: Size, crc: Schema.String })
+export type Mark = typeof Mark.Type
+
+/** `null` stands for a missing file. */
+const MarkOrMissing = Schema.NullOr(Mark)
+
+const KeyChange = Schema.Union(
+  /** The journal's `appended` bytes are written to the key in place. */
+  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, modified: Schema.Int }),
+  /** The staged file is renamed over the key, or the key is removed. */
+  Schema.Struct({ change: Schema.Literal("swap"), file: Schema.String, before: MarkOrMissing, after: MarkOrMissing })
+)
+export type KeyChange = typeof KeyChange.Type
+
+const CompanionChange = Schema.Union(
+  /** Done before the key changes. `limit` is the size that it grows to, if known. */
+  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, limit: Schema.NullOr(Size) }),
+  /** Done before the key changes. */
+  Schema.Struct({ change: Schema.Literal("swap"), file: Schema.String, before: MarkOrMissing, after: Mark }),
+  /** Done after the key changes. With no `size`, the file is removed. */
+  Schema.Struct({ change: Schema.Literal("cut"), file: Schema.String, before: Mark, size: Schema.NullOr(Size) })
+)
+export type CompanionChange = typeof CompanionChange.Type
+
+const Changes = Schema.Struct({ key: KeyChange, companions: Schema.Array(CompanionChange) })
+
+/** A companion's slot is its place in `companions`, counted from 1. */
+export type Journal = typeof Changes.Type & { readonly appended: Uint8Array }
+
+export const journalVersion = 1
+
+/** How many bytes a mark covers. */
+export const markWindow = 4096
+
+/** The most that a key grows by in place. Readers load the journal whole. */
+export const maxAppended = 4 * 2 ** 20
+export const maxJournalSize = 2 * maxAppended
+
+const newline = 0x0a
+const headerOf = (crc: string): string => `revlog journal ${journalVersion} ${crc}\n`
+const headerSize = headerOf("00000000").length
+const decodeChanges = Schema.decodeUnknownOption(Schema.parseJson(Changes))
+
+export const encodeJournal = ({ key, companions, appended }: Journal): Uint8Array => {
+  const encoder = new TextEncoder()
+  const changes = encoder.encode(`${JSON.stringify({ key, companions })}\n`)
+  const bytes = new Uint8Array(headerSize + changes.length + appended.length)
+  bytes.set(changes, headerSize)
+  bytes.set(appended, headerSize + changes.length)
+  encoder.encodeInto(headerOf(crc32(bytes.subarray(headerSize))), bytes)
+  return bytes
+}
+
+/** The version that a journal claims, if it has a whole one. */
+export const versionOfJournal = (bytes: Uint8Array): number | undefined => {
+  const match = /^revlog journal (\d+)\s/.exec(new TextDecoder().decode(bytes.subarray(0, headerSize)))
+  return match ? Number(match[1]) : undefined
+}
+
+/** `undefined` if it is torn, or no journal at all. */
+export const decodeJournal = (bytes: Uint8Array): Journal | undefined => {
+  const decoder = new TextDecoder()
+  const body = bytes.subarray(headerSize)
+  if (decoder.decode(bytes.subarray(0, headerSize)) !== headerOf(crc32(body))) return undefined
+  const end = body.indexOf(newline) + 1
+  const changes = Option.getOrUndefined(decodeChanges(decoder.decode(body.subarray(0, end))))
+  return changes && { ...changes, appended: body.subarray(end) }
+}
+
+export const sameMark = (a: Mark | null, b: Mark | null): boolean => a?.size === b?.size && a?.crc === b?.crc

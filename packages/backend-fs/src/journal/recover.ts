@@ -1,0 +1,112 @@
+/** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
+import * as Effect from "effect/Effect"
+import type { Disk } from "../disk/Disk.js"
+import { syncFoldersOf } from "../disk/folders.js"
+import { backupOf, folderOf, isStagedOf, journalOf, stagedOf, within } from "../disk/names.js"
+import { pause } from "../disk/pause.js"
+import { cut } from "../disk/writing.js"
+import type { Journal } from "./Journal.js"
+import { readJournal } from "./journalFile.js"
+import { isAccountedFor, judge, type Verdict } from "./verdict.js"
+
+/** A tick of the kernel's clock, at its slowest. */
+const clockTick = 10
+
+const syncFolders = (disk: Disk, { key, companions }: Journal) =>
+  syncFoldersOf(disk, [key.file, ...companions.map(({ file }) => file)])
+
+const undoKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
+  const state = key.change === "grow" && (yield* disk.stat(key.file))
+  if (!state || (state.size === key.before.size && state.modified === key.modified)) return
+  yield* cut(disk, key.file, state, key.before.size, stagedOf(key.file, 0))
+  // Gives back the version that snapshots hold. Only the file's owner may; the others cause one needless conflict.
+  const modified = new Date(key.modified)
+  yield* Effect.ignore(disk.fs.utimes(disk.pathOf(key.file), modified, modified))
+  // A reader who saw this torn tail must not take a second one of the same size for a file at rest.
+  yield* pause(clockTick)
+})
+
+const undo = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+  const key = journal.key.file
+  yield* undoKey(disk, journal)
+  for (const [index, companion] of journal.companions.entries()) {
+    const { file } = companion
+    if (companion.change === "cut") continue
+    if (companion.change === "swap" && companion.before) {
+      const backup = backupOf(key, index + 1)
+      if (yield* disk.stat(backup)) yield* disk.rename(backup, file)
+      continue
+    }
+    const state = yield* disk.stat(file)
+    if (!state || !(yield* isAccountedFor(disk, companion, state))) continue
+    yield* companion.before
+      ? cut(disk, file, state, companion.before.size, stagedOf(key, index + 1))
+      : disk.remove(file)
+  }
+  yield* syncFolders(disk, journal)
+})
+
+/** Does what comes after the change of the key, which must be durable by now. */
+export const finish = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+  const key = journal.key.file
+  const removed: Array<string> = []
+  for (const [index, companion] of journal.companions.entries()) {
+    if (companion.change === "swap" && companion.before) removed.push(backupOf(key, index + 1))
+    if (companion.change !== "cut") continue
+    const { file, size } = companion
+    const state = yield* disk.stat(file)
+    if (!state || !(state.size === size || (yield* isAccountedFor(disk, companion, state)))) continue
+    if (size === null) removed.push(file)
+    else if (size <= state.size) yield* cut(disk, file, state, size, stagedOf(key, index + 1))
+  }
+  for (const file of removed) yield* disk.remove(file)
+  yield* syncFoldersOf(disk, removed)
+})
+
+/** Cuts nothing. If the commit never landed, a backup may be the last copy of its file, and gets a lasting name. */
+const abandon = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+  const key = journal.key.file
+  const neverLanded = yield* disk.stat(stagedOf(key, 0))
+  for (const [index, companion] of journal.companions.entries()) {
+    const backup = backupOf(key, index + 1)
+    if (companion.change !== "swap" || !(yield* disk.stat(backup))) continue
+    yield* neverLanded ? disk.rename(backup, `${backup}-${Date.now()}`) : disk.remove(backup)
+  }
+  yield* disk.syncFolder(folderOf(key))
+})
+
+const settle = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+  const key = journal.key.file
+  const state = yield* disk.stat(key)
+  const verdict = yield* judge(disk, journal, state)
+  if (verdict === "pending") {
+    yield* undo(disk, journal)
+  } else if (verdict === "overtaken") {
+    yield* abandon(disk, journal)
+  } else {
+    // Its writer may have died between the change and the sync.
+    if (state) yield* disk.syncFile(key)
+    yield* syncFolders(disk, journal)
+    yield* finish(disk, journal)
+  }
+  return verdict
+})
+
+/** Removes the files that a commit to `key` had staged. No journal may still refer to them. */
+export const sweep = Effect.fnUntraced(function* (disk: Disk, key: string) {
+  const folder = folderOf(key)
+  for (const name of yield* disk.names(folder)) {
+    if (isStagedOf(key, within(folder, name))) yield* disk.remove(within(folder, name))
+  }
+})
+
+/** Settles and removes the journal of `key`, if there is one. */
+export const recover = Effect.fnUntraced(function* (disk: Disk, key: string) {
+  const journal = yield* readJournal(disk, key)
+  if (journal === undefined) return undefined
+  const verdict: Verdict = journal === "void" ? "pending" : yield* settle(disk, journal)
+  yield* disk.remove(journalOf(key))
+  yield* disk.syncFolder(folderOf(key))
+  yield* sweep(disk, key)
+  return verdict
+})

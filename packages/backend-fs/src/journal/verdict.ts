@@ -1,0 +1,55 @@
+/** A commit lands when its key changes. Readers and recovery both judge a journal by that, so they always agree. */
+import * as Effect from "effect/Effect"
+import { crc32 } from "../disk/crc32.js"
+import type { Disk } from "../disk/Disk.js"
+import type { DiskError } from "../disk/failure.js"
+import type { FileState } from "../disk/FileState.js"
+import { stagedOf } from "../disk/names.js"
+import { type CompanionChange, type Journal, type Mark, markWindow, sameMark } from "./Journal.js"
+
+/**
+ * - `pending`: the key is as it was, but for a torn part of what was being appended.
+ * - `landed`: the key is as the commit meant to leave it.
+ * - `overtaken`: someone who knows no journal, such as Mercurial, has changed the key since. Nothing may be cut.
+ */
+export type Verdict = "pending" | "landed" | "overtaken"
+
+export const markOf = (disk: Disk, file: string, size: number): Effect.Effect<Mark, DiskError> =>
+  Effect.map(disk.read(file, { start: Math.max(0, size - markWindow), end: size }), (bytes) => ({
+    size,
+    crc: crc32(bytes ?? new Uint8Array())
+  }))
+
+const startsWith = (disk: Disk, file: string, state: FileState, mark: Mark): Effect.Effect<boolean, DiskError> =>
+  state.size < mark.size
+    ? Effect.succeed(false)
+    : Effect.map(markOf(disk, file, mark.size), (found) => sameMark(found, mark))
+
+/** `state` is that of the key. */
+export const judge = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, state?: FileState) {
+  let verdict: Verdict = "overtaken"
+  if (key.change === "swap") {
+    const mark = state ? yield* markOf(disk, key.file, state.size) : null
+    const [isOld, isNew] = [sameMark(mark, key.before), sameMark(mark, key.after)]
+    if (isOld && isNew) verdict = (yield* disk.stat(stagedOf(key.file, 0))) ? "pending" : "landed"
+    else if (isOld || isNew) verdict = isOld ? "pending" : "landed"
+  } else if (state && state.size <= key.before.size + appended.length) {
+    if (!(yield* startsWith(disk, key.file, state, key.before))) return verdict
+    const tail = yield* disk.read(key.file, { start: key.before.size, end: state.size })
+    if (tail?.length === appended.length && tail.every((byte, i) => byte === appended[i])) verdict = "landed"
+    // After a loss of power, blocks that were never written read as zeros.
+    else if (tail?.every((byte, i) => byte === appended[i] || byte === 0)) verdict = "pending"
+  }
+  return verdict
+})
+
+/** Whether a companion holds nothing but what its change accounts for. Only then may it be cut or removed. */
+export const isAccountedFor = (
+  disk: Disk,
+  companion: CompanionChange,
+  state: FileState
+): Effect.Effect<boolean, DiskError> => {
+  const mark = companion.change === "swap" ? companion.after : companion.before
+  const limit = companion.change === "grow" ? (companion.limit ?? Infinity) : mark.size
+  return state.size > limit ? Effect.succeed(false) : startsWith(disk, companion.file, state, mark)
+}

@@ -1,0 +1,133 @@
+/**
+ * A lock is a symbolic link whose target names its holder, so it appears whole in one step. Where there are no links
+ * it is a file with that text.
+ */
+import { LockTimeout } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { Disk } from "../disk/Disk.js"
+import { codeOf, type DiskError } from "../disk/failure.js"
+import { makeFolder } from "../disk/folders.js"
+import { folderOf, lockOf } from "../disk/names.js"
+import { pause } from "../disk/pause.js"
+import type { Restore } from "../disk/writing.js"
+import { describeHolder, formatHolder, type Holder, isDead, parseHolder, thisProcess } from "./Holder.js"
+
+export interface Lock {
+  /** Whether it was taken from a dead holder, who may have left files behind. */
+  readonly wasBroken: boolean
+  readonly release: Effect.Effect<void>
+}
+
+export interface Locks {
+  /** To be run uninterruptibly; it waits under `restore`. */
+  readonly acquire: (key: string, restore: Restore) => Effect.Effect<Lock, DiskError | LockTimeout>
+}
+
+/** One process's attempt at the lock of one key. */
+interface Claim {
+  readonly disk: Disk
+  readonly key: string
+  readonly self: Holder
+  readonly text: string
+}
+
+/** The outcome of one try: the lock is ours, or `rival` is the text of the one in the way. */
+type Attempt = { readonly wasBroken: boolean } | { readonly rival: string; readonly file: string }
+
+const linkRefusals = new Set(["EPERM", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"])
+const maxPause = 25
+const maxTextSize = 1024
+
+/** A lock that is a file is empty for a moment. One that stays so for this long has lost its maker. */
+const emptyLockLife = 20_000
+
+/** The texts of locks that this process failed to remove. It lives on, so no one else would break them. */
+const abandoned = new Set<string>()
+
+const create = ({ disk, text }: Claim, file: string): Effect.Effect<"taken" | "busy" | "noFolder", DiskError> =>
+  disk.at(file, (path) =>
+    disk.fs.symlink(text, path).pipe(
+      Effect.catchIf(
+        (error) => linkRefusals.has(codeOf(error)),
+        () =>
+          Effect.tapError(disk.fs.writeFileString(path, text, { flag: "wx" }), (error) =>
+            Effect.ignore(
+              error._tag === "SystemError" && error.syscall === "write" ? disk.fs.remove(path) : Effect.void
+            )
+          )
+      ),
+      Effect.as("taken" as const),
+      Effect.catchAll((error) => {
+        const code = codeOf(error)
+        if (code === "EEXIST") return Effect.succeed("busy" as const)
+        return code === "ENOENT" ? Effect.succeed("noFolder" as const) : Effect.fail(error)
+      })
+    )
+  )
+
+const textOf = Effect.fnUntraced(function* (disk: Disk, file: string) {
+  const target = yield* disk.linkTarget(file)
+  if (target !== undefined) return target
+  const bytes = (yield* disk.stat(file)) && (yield* disk.read(file, { start: 0, end: maxTextSize }))
+  return bytes && new TextDecoder().decode(bytes)
+})
+
+const isStale = Effect.fnUntraced(function* ({ disk, self }: Claim, file: string, text: string) {
+  if (text === "") return Date.now() - ((yield* disk.stat(file))?.modified ?? Infinity) > emptyLockLife
+  const holder = parseHolder(text)
+  return abandoned.has(text) || (holder !== undefined && (yield* isDead(disk.fs, self, holder)))
+})
+
+const release = ({ disk, text }: Claim, file: string): Effect.Effect<void> =>
+  Effect.catchAll(disk.remove(file), () => Effect.sync(() => void abandoned.add(text)))
+
+/**
+ * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves
+ * that lock over the dead one. If it dies first, its own lock is broken the same way.
+ */
+const attempt = (claim: Claim, level: number): Effect.Effect<Attempt, DiskError> =>
+  Effect.gen(function* () {
+    const { disk, key } = claim
+    const file = lockOf(key, level)
+    let outcome = yield* create(claim, file)
+    if (outcome === "noFolder") outcome = yield* Effect.zipRight(makeFolder(disk, folderOf(key)), create(claim, file))
+    if (outcome === "taken") return { wasBroken: false }
+
+    const rival = yield* textOf(disk, file)
+    if (rival === undefined || !(yield* isStale(claim, file, rival))) return { rival: rival ?? "", file }
+    const guarded = yield* attempt(claim, level + 1)
+    if ("rival" in guarded) return guarded
+
+    const guard = lockOf(key, level + 1)
+    const takeOver = Effect.gen(function* () {
+      if ((yield* textOf(disk, file)) !== rival || !(yield* isStale(claim, file, rival))) return false
+      yield* disk.rename(guard, file)
+      abandoned.delete(rival)
+      return true
+    })
+    if (yield* Effect.onError(takeOver, () => release(claim, guard))) return { wasBroken: true }
+    yield* release(claim, guard)
+    return { rival, file }
+  })
+
+export const makeLocks = (disk: Disk, timeout: number): Locks => {
+  let self: Holder | undefined
+  return {
+    acquire: Effect.fnUntraced(function* (key, restore) {
+      self ??= yield* thisProcess(disk.fs)
+      const claim = { disk, key, self, text: formatHolder(self, Math.random().toString(36).slice(2, 8) || "0") }
+      let waiting: { readonly rival: string; readonly since: number } | undefined
+      for (let longest = 2; ; longest = Math.min(longest * 2, maxPause)) {
+        const outcome = yield* attempt(claim, 0)
+        if ("wasBroken" in outcome) return { ...outcome, release: release(claim, lockOf(key, 0)) }
+        // A lock that changes hands is busy, not stuck.
+        if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
+        if (performance.now() - waiting.since >= timeout) {
+          const holder = describeHolder(self, parseHolder(outcome.rival))
+          return yield* new LockTimeout({ key, lock: disk.pathOf(outcome.file), holder })
+        }
+        yield* restore(pause(Math.random() * longest))
+      }
+    })
+  }
+}

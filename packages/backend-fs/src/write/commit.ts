@@ -1,0 +1,149 @@
+/**
+ * A commit lands at one step: the change of its key. What companions gain comes before that step and can be undone;
+ * what they lose comes after it and can be redone.
+ */
+import { type CommitError, Conflict, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type { Disk } from "../disk/Disk.js"
+import { type FileState, versionOf } from "../disk/FileState.js"
+import { syncFoldersOf } from "../disk/folders.js"
+import { backupOf, folderOf, journalOf, stagedOf } from "../disk/names.js"
+import { append, type Restore, writeAll } from "../disk/writing.js"
+import { type Journal, sameMark } from "../journal/Journal.js"
+import { writeJournal } from "../journal/journalFile.js"
+import { finish, recover, sweep } from "../journal/recover.js"
+import type { Locks } from "../lock/locks.js"
+import { type Companions, companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
+import { locatedAt } from "../read/observe.js"
+import { bytesOf, prepare } from "./prepare.js"
+import type { Target } from "./stage.js"
+
+/** The files that the edits name, the key first. Fails unless all that the snapshot has seen is still so. */
+const targetsOf = Effect.fnUntraced(function* <E>(disk: Disk, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>) {
+  const { key } = snapshot
+  const states = new Map<string, FileState | undefined>([[key, yield* disk.stat(key)]])
+  if (versionOf(states.get(key)) !== snapshot.version) return yield* new Conflict({ key })
+  for (const [file, seen] of companionsOf(snapshot)) {
+    states.set(file, yield* disk.stat(file))
+    if (states.get(file)?.size !== seen?.size) return yield* new Conflict({ key })
+  }
+  const targets: Array<Target<E>> = []
+  for (const file of new Set([key, ...edits.map(({ file }) => file)])) {
+    const own = edits.filter((edit) => edit.file === file)
+    const state = states.has(file) ? states.get(file) : yield* disk.stat(file)
+    targets.push({ file, state, edits: own })
+  }
+  return targets as [Target<E>, ...Array<Target<E>>]
+})
+
+/** A rename alone is atomic without one. */
+const needsJournal = ({ key, companions }: Journal): boolean => key.change === "grow" || companions.length > 0
+
+/** If the old key and the new have one mark, only the staged file tells whether the commit has landed. */
+const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameMark(key.before, key.after)
+
+/** All that comes before the change of the key, durably. */
+const lead = Effect.fnUntraced(function* <E>(
+  disk: Disk,
+  journal: Journal,
+  edits: ReadonlyArray<Edit<E>>,
+  restore: Restore
+) {
+  const key = journal.key.file
+  // Without a journal of its own to replace it, the last commit's could come back after a loss of power.
+  if (needsJournal(journal) ? isAmbiguous(journal) : journal.key.before) yield* disk.syncFolder(folderOf(key))
+  if (needsJournal(journal)) yield* writeJournal(disk, journal)
+  const renamed: Array<string> = []
+  for (const [index, { change, file, before }] of journal.companions.entries()) {
+    if (change === "grow") {
+      const parts = bytesOf(edits.filter((edit) => edit.file === file))
+      yield* disk.change(file, "a", (handle) => append(disk, file, handle, parts, restore))
+    } else if (change === "swap") {
+      if (before) {
+        yield* disk.rename(file, backupOf(key, index + 1))
+        yield* syncFoldersOf(disk, [key, file])
+      }
+      yield* disk.rename(stagedOf(key, index + 1), file)
+      renamed.push(file)
+    }
+  }
+  yield* syncFoldersOf(disk, renamed)
+})
+
+/** Changes the key durably, and calls `onLanded` the moment that readers can see it. */
+const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, onLanded: () => void) {
+  const { file } = key
+  if (key.change === "grow") {
+    return yield* disk.change(file, "a", (handle) => Effect.map(writeAll(disk, file, handle, appended), onLanded))
+  }
+  yield* key.after ? disk.rename(stagedOf(file, 0), file) : disk.remove(file)
+  onLanded()
+  yield* disk.syncFolder(folderOf(file))
+})
+
+/** The removal needs no sync: a journal that comes back finds that its commit has landed. */
+const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+  if (!needsJournal(journal)) return
+  yield* finish(disk, journal)
+  yield* disk.remove(journalOf(journal.key.file))
+  if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
+})
+
+const snapshotAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, journal: Journal) {
+  const companions: Companions = new Map([...companionsOf(old)].filter(([file, seen]) => seen?.source === file))
+  for (const companion of journal.companions) {
+    const { file } = companion
+    const size = companion.change === "cut" ? companion.size : undefined
+    companions.set(file, size === null ? undefined : locatedAt(file, yield* disk.stat(file), size))
+  }
+  return makeSnapshot({ disk, key: old.key, state: yield* disk.stat(old.key), companions })
+})
+
+const commitLocked = Effect.fnUntraced(function* <E>(
+  disk: Disk,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  restore: Restore
+) {
+  const { key } = snapshot
+  const [keyTarget, ...others] = yield* targetsOf(disk, snapshot, edits)
+  let hasLanded = false
+  const attempt = Effect.gen(function* () {
+    const journal = yield* prepare(disk, keyTarget, others, restore)
+    yield* lead(disk, journal, edits, restore)
+    // The last chance for an interruption to leave nothing.
+    yield* restore(Effect.void)
+    yield* land(disk, journal, () => (hasLanded = true))
+    // The commit is durable. What is left undone here, readers allow for and the next writer does.
+    yield* Effect.ignore(tidy(disk, journal))
+    return yield* snapshotAfter(disk, snapshot, journal)
+  })
+  return yield* Effect.catchAllCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
+    if (hasLanded) {
+      const detail = "it was written, but the disk failed to confirm that"
+      return Effect.fail(new OutcomeUnknown({ key, detail, cause: Cause.squash(cause) }))
+    }
+    const undo = Effect.zipRight(recover(disk, key), sweep(disk, key))
+    return Effect.zipRight(Effect.ignore(undo), Effect.failCause(cause))
+  })
+})
+
+export const commit = <E>(
+  disk: Disk,
+  locks: Locks,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>
+): Effect.Effect<Snapshot, CommitError | E> =>
+  Effect.uninterruptibleMask((restore) =>
+    Effect.gen(function* () {
+      const { key } = snapshot
+      for (const { file } of edits) yield* disk.check(file)
+      const lock = yield* locks.acquire(key, restore)
+      return yield* recover(disk, key).pipe(
+        Effect.zipRight(lock.wasBroken ? sweep(disk, key) : Effect.void),
+        Effect.zipRight(commitLocked(disk, snapshot, edits, restore)),
+        Effect.ensuring(lock.release)
+      )
+    })
+  )

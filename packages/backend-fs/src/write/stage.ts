@@ -1,0 +1,51 @@
+import { type Edit, ShortRead } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { Disk } from "../disk/Disk.js"
+import type { FileState } from "../disk/FileState.js"
+import { append, copyInto, createSuccessor, type Restore } from "../disk/writing.js"
+import { markOf } from "../journal/verdict.js"
+
+/** One file of a commit: how it is now, and its edits in the order given. */
+export interface Target<E> {
+  readonly file: string
+  readonly state: FileState | undefined
+  readonly edits: ReadonlyArray<Edit<E>>
+}
+
+/** Builds what the edits make of a file, durably, under the name `staged`. Gives its mark, or `null` if they remove it. */
+export const stage = Effect.fnUntraced(function* <E>(
+  disk: Disk,
+  { file, state, edits }: Target<E>,
+  staged: string,
+  restore: Restore
+) {
+  yield* createSuccessor(disk, staged, state)
+  const startsFromOld = edits[0]?._tag !== "Replace" && edits[0]?._tag !== "Remove"
+  if (state && startsFromOld) yield* copyInto(disk, file, staged)
+
+  let exists = state !== undefined
+  let size = 0
+  yield* disk.change(
+    staged,
+    "r+",
+    Effect.fnUntraced(function* (handle) {
+      size = state && startsFromOld ? state.size : 0
+      for (const edit of edits) {
+        if (edit._tag === "Truncate" && (!exists || edit.size > size)) {
+          return yield* new ShortRead({ file, end: edit.size, size })
+        }
+        const kept = edit._tag === "Append" ? size : edit._tag === "Truncate" ? edit.size : 0
+        if (kept < size) yield* disk.at(staged, () => handle.truncate(kept))
+        size = kept
+        exists = edit._tag !== "Remove"
+        if (!("bytes" in edit)) continue
+        yield* handle.seek(size, "start")
+        yield* append(disk, staged, handle, [edit.bytes], restore)
+        size = Number((yield* disk.at(staged, () => handle.stat)).size)
+      }
+    })
+  )
+  if (exists) return yield* markOf(disk, staged, size)
+  yield* disk.remove(staged)
+  return null
+})
