@@ -60,7 +60,10 @@ const routeToParents = (lanes: Lanes, column: number, parents: ReadonlyArray<num
  *     ├─╯
  *     ○    0
  */
-export function* drawGraph<A extends GraphNode>(newestFirst: Iterable<A>, label: (node: A) => string): Generator<string> {
+export function* drawGraph<A extends GraphNode>(
+  newestFirst: Iterable<A>,
+  label: (node: A) => string
+): Generator<string> {
   const lanes: Lanes = []
   let endedColumn = -1
   for (const node of newestFirst) {

@@ -38,3 +38,6 @@ export const formatRuns = (numbers: ReadonlyArray<number>): string => {
   const shown = runs.slice(0, 12).map(([first, last]) => (first === last ? `${first}` : `${first}-${last}`))
   return shown.join(", ") + (runs.length > shown.length ? ", …" : "")
 }
+
+/** `part` of `whole`, as `12.5%`. */
+export const formatPercent = (part: number, whole: number): string => `${((100 * part) / (whole || 1)).toFixed(1)}%`

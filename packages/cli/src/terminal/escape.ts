@@ -1,4 +1,4 @@
-// Controls, line separators, the marks that reorder text, and surrogates that have no partner.
+// Controls, line separators, the marks that reorder text, and the lone surrogates that stand for stray bytes.
 const unprintable = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 
 const shortForms: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" }
@@ -11,7 +11,15 @@ const unicodeEscape = (character: string): string => `\\u${hex(character.charCod
 export const escapeControls = (text: string): string =>
   text.replace(unprintable, (character) => {
     const code = character.charCodeAt(0)
-    return shortForms[character] ?? (code < 0x80 ? `\\x${hex(code, 2)}` : unicodeEscape(character))
+    const isByte = code < 0x80 || (code >= 0xdc80 && code <= 0xdcff)
+    return shortForms[character] ?? (isByte ? `\\x${hex(code & 0xff, 2)}` : unicodeEscape(character))
+  })
+
+/** Takes back the `\xNN` of `escapeControls`, so that a name can be pasted from a listing. */
+export const unescapeBytes = (text: string): string =>
+  text.replace(/\\x([0-9a-f]{2})/gi, (_, digits: string) => {
+    const byte = parseInt(digits, 16)
+    return String.fromCharCode(byte < 0x80 ? byte : 0xdc00 + byte)
   })
 
 /** One line of JSON. `JSON.stringify` alone lets DEL, the C1 controls and the reordering marks through. */

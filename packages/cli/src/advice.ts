@@ -1,0 +1,18 @@
+import { CorruptRevlog, LimitExceeded } from "@revlog/core"
+import type { Failure } from "./errors.js"
+
+const byTag: Readonly<Record<string, string>> = {
+  Diverged: "The option for that is --force.",
+  UnknownFlags: "The command for that is: revlog cat --raw LOG REV",
+  ExternalTextUnavailable: "The command for that is: revlog cat --raw LOG REV",
+  LockTimeout: "To wait longer, give --lock-timeout."
+}
+
+/** The library's messages name a next step. This says how to take it on the command line. */
+export const adviceFor = (failure: Failure): string | undefined => {
+  if (failure instanceof CorruptRevlog) return "See: revlog verify --help, revlog repair --help"
+  if (failure instanceof LimitExceeded) {
+    return `The option for that is ${failure.limit === "maxTextSize" ? "--max-text-size" : "--max-index-size"}.`
+  }
+  return byTag[failure._tag]
+}

@@ -1,0 +1,120 @@
+/** The arguments and options that several commands share. */
+import * as Args from "@effect/cli/Args"
+import * as HelpDoc from "@effect/cli/HelpDoc"
+import * as Options from "@effect/cli/Options"
+import * as ValidationError from "@effect/cli/ValidationError"
+import type { Compression, FormatName } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { type Location, readLocation } from "../places/Location.js"
+import { readDuration, readRev, readSize, type Rev } from "./values.js"
+
+/** A kind of value: how to read it, and what to say when that fails. */
+export interface Spelling<A> {
+  readonly placeholder: string
+  readonly read: (text: string) => A | undefined
+  readonly expected: string
+}
+
+const location: Spelling<Location> = {
+  placeholder: "LOG",
+  read: readLocation,
+  expected: "a path or s3://bucket/key, in UTF-8"
+}
+
+export const rev: Spelling<Rev> = {
+  placeholder: "REV",
+  read: readRev,
+  expected: "tip, a revision number (-1 for none) or the start of a node in hex"
+}
+
+export const duration = { placeholder: "DURATION", read: readDuration, expected: 'a duration such as "2 hours"' }
+
+const size: Spelling<number> = {
+  placeholder: "SIZE",
+  read: (text) => {
+    const bytes = readSize(text)
+    // The format ends one byte short of 2 GiB, and nobody should have to type that.
+    return bytes === undefined || bytes > 2 ** 31 ? undefined : Math.min(bytes, 2 ** 31 - 1)
+  },
+  expected: "a size of up to 2GiB, such as 500MB"
+}
+
+const parseAs =
+  <A>(name: string, { expected, read }: Spelling<A>) =>
+  (text: string): Effect.Effect<A, HelpDoc.HelpDoc> => {
+    const value = read(text)
+    return value === undefined
+      ? Effect.fail(HelpDoc.p(`${name} must be ${expected}, not "${text}".`))
+      : Effect.succeed(value)
+  }
+
+const optional = <A>(option: Options.Options<A>, description: string): Options.Options<A | undefined> =>
+  option.pipe(Options.withDescription(description), Options.optional, Options.map(Option.getOrUndefined))
+
+export const flag = (name: string, description: string): Options.Options<boolean> =>
+  Options.withDescription(Options.boolean(name), description)
+
+export const option = <A>(name: string, spelling: Spelling<A>, description: string): Options.Options<A | undefined> =>
+  optional(
+    Options.text(name).pipe(
+      Options.withPseudoName(spelling.placeholder),
+      Options.mapEffect((text) => Effect.mapError(parseAs(`--${name}`, spelling)(text), ValidationError.invalidValue))
+    ),
+    description
+  )
+
+export const textOption = (
+  name: string,
+  placeholder: string,
+  description: string
+): Options.Options<string | undefined> => optional(Options.withPseudoName(Options.text(name), placeholder), description)
+
+export const argument = <A>(name: string, spelling: Spelling<A>, description: string): Args.Args<A> =>
+  Args.text({ name }).pipe(Args.withDescription(description), Args.mapEffect(parseAs(name, spelling)))
+
+export const locationArgument = (name: string, description: string): Args.Args<Location> =>
+  argument(name, location, description)
+
+export const logArgument = locationArgument("LOG", "The path or s3://bucket/key of an index file; .i may be left off.")
+
+export const repositoryArgument = locationArgument("REPO", "A Mercurial repository, on disk or under an s3:// prefix.")
+
+export const logOrRepositoryArgument = locationArgument(
+  "LOG|REPO",
+  "An index file or a Mercurial repository, as a path or s3://bucket/key."
+)
+
+export const revArgument = (name: string, what: string): Args.Args<Rev> =>
+  argument(name, rev, `${what}: tip, a number, or the start of a node in hex.`)
+
+export const limitOptions = {
+  maxTextSize: option("max-text-size", size, "Refuse a larger text. Default 1GiB."),
+  maxIndexSize: option("max-index-size", size, "Refuse a larger index. Default 1GiB.")
+}
+
+export const diskOptions = {
+  noSync: flag("no-sync", "Do not wait for the disk. Faster, but a power cut may lose or damage what was written."),
+  lockTimeout: option("lock-timeout", duration, "How long to wait for another writer's lock.")
+}
+
+const formatNames: ReadonlyArray<FormatName> = ["v0", "v1", "v2", "exp-v2", "exp-changelog-v2"]
+const compressions: ReadonlyArray<Compression> = ["zlib", "zstd", "none"]
+
+export const formatOptions = {
+  format: optional(
+    Options.choice("format", formatNames),
+    "The format of a new revlog. Default v1, or for a copy that of its source. No Mercurial reads v2, which follows the specification; the exp- formats are Mercurial's own."
+  ),
+  compression: optional(
+    Options.choice("compression", compressions),
+    "How to compress what is written. Default zlib, or in a repository what it requires."
+  ),
+  docketSizes: optional(
+    Options.choiceWithValue("docket-sizes", [
+      ["32", 32],
+      ["64", 64]
+    ] as const satisfies Array<[string, number]>),
+    "The bits in each size of a new exp- revlog's docket. Mercurial 6.3 reads 32, the default; later ones read 64."
+  )
+}

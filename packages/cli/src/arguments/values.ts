@@ -1,0 +1,36 @@
+/** The spellings of option values and arguments. Each reader gives `undefined` for text that is not one. */
+import type { Revlog } from "@revlog/core"
+import * as Duration from "effect/Duration"
+import * as Option from "effect/Option"
+
+/** A revision as it was typed. What `tip` means is known only once the revlog is open. */
+export type Rev = Revlog.RevisionId | "tip"
+
+export const readRev = (text: string): Rev | undefined => {
+  const word = text.trim().toLowerCase()
+  if (word === "tip") return "tip"
+  if (word === "null") return -1
+  if (/^(-1|\d{1,11})$/.test(word)) return Number(word)
+  // `3:1a2b3c4d5e6f` is how `log` and Mercurial show a revision.
+  return /^(?:\d+:(?=.{12}))?([0-9a-f]{1,40})$/.exec(word)?.[1]
+}
+
+export const readLink = (text: string): number | undefined =>
+  /^(-1|\d+)$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : undefined
+
+/** `4096`, `500kB`, `64 MiB`, `1.5G`. A bare `K`, `M` or `G` counts in 1,024s, as in coreutils. */
+export const readSize = (text: string): number | undefined => {
+  const [, amount, prefix, suffix] = /^(\d+(?:\.\d+)?) ?([kmg]?)(i?b?)$/.exec(text.toLowerCase()) ?? []
+  if (amount === undefined) return undefined
+  return Math.floor(Number(amount) * (suffix === "b" ? 1000 : 1024) ** ["", "k", "m", "g"].indexOf(prefix!))
+}
+
+const shortUnits: Readonly<Record<string, string>> = { ms: "millis", s: "seconds", m: "minutes", h: "hours", d: "days" }
+
+/** As Effect spells it, such as `2 hours`; also `2h` and `0`. */
+export const readDuration = (text: string): Duration.Duration | undefined => {
+  if (text === "0") return Duration.zero
+  const [, amount, unit] = /^(\d+(?:\.\d+)?) *([a-z]+)$/.exec(text.trim().toLowerCase()) ?? []
+  if (unit === undefined) return undefined
+  return Option.getOrUndefined(Duration.decodeUnknown(`${amount} ${shortUnits[unit] ?? unit}`))
+}

@@ -1,0 +1,70 @@
+import * as Args from "@effect/cli/Args"
+import type { Entry, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Schedule from "effect/Schedule"
+import { diskOptions, formatOptions, limitOptions, logArgument, option, rev } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { readLink, type Rev } from "../arguments/values.js"
+import { WrongCall } from "../errors.js"
+import { prepareInput } from "../places/inputs.js"
+import { openToWrite } from "../places/logs.js"
+import { printLines } from "../terminal/output.js"
+
+/** A retry must not let a number that was given come to mean another revision. */
+const pin = Effect.fnUntraced(function* (log: Revlog.Revlog, parent: Rev | undefined) {
+  const id = parent === "tip" ? (yield* log.length) - 1 : parent
+  return id === undefined || id === -1 ? id : (yield* log.entry(id)).node
+})
+
+// No limit on tries: each lost race is one that another writer has won.
+const backOff = () => Schedule.jittered(Schedule.union(Schedule.exponential("5 millis"), Schedule.spaced("250 millis")))
+
+export const add = subcommand(
+  {
+    name: "add",
+    summary: "Add files as the next revisions",
+    details:
+      "Each is the child of the one before, and all are added or none. The revlog is created if need be. " +
+      "Prints REV NODE for each, once it is durable.",
+    examples: ["notes.i draft.txt final.txt", "--p1 3 --p2 5 notes.i merged.txt", "s3://bucket/notes.i - < notes.txt"]
+  },
+  {
+    location: logArgument,
+    files: Args.text({ name: "FILE" }).pipe(
+      Args.withDescription("A file to add; - is standard input."),
+      Args.atLeast(1)
+    ),
+    p1: option("p1", rev, "The first parent of the first file. Default tip; -1 is none."),
+    p2: option("p2", rev, "The second parent of the first file. Default none."),
+    link: option(
+      "link",
+      { placeholder: "N", read: readLink, expected: "a revision number" },
+      "The link revision of every file. Default its own number."
+    ),
+    layout: formatOptions,
+    disk: diskOptions,
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ disk, files, layout, limits, link, location, p1, p2 }) {
+    if (files.indexOf("-") !== files.lastIndexOf("-")) {
+      return yield* new WrongCall({ message: "Standard input can be added only once." })
+    }
+    const inputs = yield* Effect.forEach(files, (file) => prepareInput(file, limits.maxTextSize ?? 2 ** 30))
+    const { log } = yield* openToWrite(location, { ...layout, ...disk, ...limits, create: true })
+    const parents = { p1: p1 === "tip" ? undefined : yield* pin(log, p1), p2: yield* pin(log, p2) }
+
+    const addAll = Effect.fnUntraced(function* (transaction: Revlog.Transaction) {
+      const entries: Array<Entry> = []
+      for (const input of inputs) {
+        const previous = entries.at(-1)
+        entries.push(yield* transaction.add(yield* input, { ...(previous ? { p1: previous.rev } : parents), link }))
+      }
+      return entries
+    })
+    const entries = yield* log.transaction(addAll).pipe(
+      Effect.tapErrorTag("StaleSnapshot", () => log.refresh()),
+      Effect.retry({ while: ({ _tag }) => _tag === "Conflict" || _tag === "StaleSnapshot", schedule: backOff() })
+    )
+    yield* printLines(entries.map(({ node, rev }) => `${rev} ${node}`))
+  })
+)

@@ -1,0 +1,26 @@
+import * as Args from "@effect/cli/Args"
+import * as Effect from "effect/Effect"
+import { flag, limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { openToRead } from "../places/logs.js"
+import { idOf } from "../places/revisions.js"
+import { print } from "../terminal/output.js"
+
+export const cat = subcommand(
+  {
+    name: "cat",
+    summary: "Print the text of a revision",
+    details: "It comes byte for byte, once its hash is checked. Inside a repository, LFS pointers are resolved.",
+    examples: ["notes.i 3", "s3://bucket/notes.i > notes.txt"]
+  },
+  {
+    location: logArgument,
+    rev: Args.withDefault(revArgument("REV", "The revision, by default the last"), "tip"),
+    raw: flag("raw", "Print what is stored for a flagged revision: its tombstone or its pointer."),
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ limits, location, raw, rev }) {
+    const { log } = yield* openToRead(location, limits)
+    yield* print(yield* log.read(yield* idOf(log, rev), { raw }))
+  })
+)

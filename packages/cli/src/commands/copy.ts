@@ -1,0 +1,91 @@
+import type { Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { diskOptions, flag, formatOptions, limitOptions, locationArgument } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { Failed, WrongCall } from "../errors.js"
+import { namesFolder } from "../places/indexFile.js"
+import { baseName, inside, type Location } from "../places/Location.js"
+import { type LogOptions, openToInspect, openToWrite } from "../places/logs.js"
+import { isRepository, loadMercurial, placeAt } from "../places/repositories.js"
+import { counted, formatBytes } from "../render/units.js"
+import { escapeControls } from "../terminal/escape.js"
+import { printLines } from "../terminal/output.js"
+import { withProgress } from "../terminal/progress.js"
+
+type Options = LogOptions & { readonly rewrite: boolean; readonly force: boolean }
+
+const outcome = (
+  target: Location,
+  noun: string,
+  { added, bytes, removed }: Revlog.Copied,
+  hasChanged: boolean
+): string => {
+  const parts = [
+    `${counted(added, noun)} added`,
+    ...(removed > 0 ? [`${counted(removed, noun)} removed`] : []),
+    `${formatBytes(bytes)} written`
+  ]
+  return `${escapeControls(target.name)}: ${hasChanged || added + removed + bytes > 0 ? parts.join(", ") : "up to date"}`
+}
+
+const copyRevlog = Effect.fnUntraced(function* (from: Location, to: Location, { force, rewrite, ...options }: Options) {
+  const source = yield* openToInspect(from, { maxTextSize: options.maxTextSize, maxIndexSize: options.maxIndexSize })
+  if (yield* isRepository(to)) {
+    return yield* new Failed({
+      message: `${to.name} is a repository, and ${source.index.name} is one revlog. Name the index file to write.`
+    })
+  }
+  const target = yield* openToWrite(namesFolder(to) ? inside(to, baseName(source.index)) : to, {
+    ...options,
+    create: true
+  })
+  if (target.repository && !rewrite) yield* target.repository.access.checkVerbatimCopy(source.log)
+  const copied = yield* withProgress("copying", rewrite ? "revisions" : "bytes", (onProgress) =>
+    source.log.copy(target.log, { force, rewrite, onProgress })
+  )
+  return outcome(target.index, "revision", copied, false)
+})
+
+const copyRepository = Effect.fnUntraced(function* (from: Location, to: Location, options: Options) {
+  const { Repository } = yield* loadMercurial
+  const [source, target] = [yield* placeAt(from), yield* placeAt(to, options)]
+  const copied = yield* withProgress("copying", "revlogs", (onProgress) =>
+    Repository.copy(source, target, { ...options, onProgress })
+  )
+  return outcome(to, "changeset", copied, copied.revlogs > 0)
+})
+
+export const copy = subcommand(
+  {
+    name: "copy",
+    summary: "Copy a revlog or a repository, or bring a copy up to date",
+    details:
+      "Moves only what is missing, between any two places, and the next run finishes one that was interrupted. " +
+      "Of a repository it takes the store, bookmarks and phases, but no working copy and no hgrc.",
+    examples: ["repo s3://bucket/mirror", "notes.i backup/", "--rewrite --compression zstd notes.i small.i"]
+  },
+  {
+    from: locationArgument("FROM", "An index file or a Mercurial repository, as a path or s3://bucket/key."),
+    to: locationArgument("TO", "The copy. A revlog that is copied to a folder keeps its name."),
+    rewrite: flag(
+      "rewrite",
+      "Compute deltas and chunks afresh, keeping every node. Without this the bytes stay identical."
+    ),
+    layout: formatOptions,
+    force: flag("force", "Overwrite history that only the target has."),
+    disk: diskOptions,
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ disk, force, from, layout, limits, rewrite, to }) {
+    if (!rewrite && Object.values(layout).some((value) => value !== undefined)) {
+      return yield* new WrongCall({
+        message: "--format, --compression and --docket-sizes need --rewrite: a plain copy keeps every byte."
+      })
+    }
+    const options = { ...layout, ...disk, ...limits, force, rewrite }
+    const line = (yield* isRepository(from))
+      ? yield* copyRepository(from, to, options)
+      : yield* copyRevlog(from, to, options)
+    yield* printLines([line])
+  })
+)

@@ -1,0 +1,40 @@
+import * as Effect from "effect/Effect"
+import { duration, locationArgument, option } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { WrongCall } from "../errors.js"
+import { loadS3 } from "../places/stores.js"
+import { counted, formatBytes, formatCount } from "../render/units.js"
+import { escapeControls } from "../terminal/escape.js"
+import { note, printLines } from "../terminal/output.js"
+import { withProgress } from "../terminal/progress.js"
+
+export const gc = subcommand(
+  {
+    name: "gc",
+    summary: "Compact revlogs in a bucket, and delete what nothing refers to",
+    details: "It is safe beside live writers, and deletes only objects that revlog made.",
+    examples: ['--grace "2 hours" s3://bucket/mirror', "s3://bucket/notes.i"]
+  },
+  {
+    location: locationArgument("URL", "s3://bucket, or a prefix or a revlog in it."),
+    grace: option("grace", duration, 'Spare objects that are younger than this. Default "1 hour".')
+  },
+  Effect.fnUntraced(function* ({ grace, location: { bucket, name, path } }) {
+    if (bucket === undefined) {
+      return yield* new WrongCall({
+        message: `gc takes s3://bucket/prefix, not "${name}". A disk has nothing to collect.`
+      })
+    }
+    const S3Store = yield* loadS3
+    const { compacted, deleted, deletedBytes, keys, spared } = yield* withProgress("collecting", "keys", (onProgress) =>
+      S3Store.gc({ bucket, prefix: path, grace, onProgress })
+    )
+    const parts = [
+      `${counted(keys, "key")} examined`,
+      `${formatCount(compacted)} compacted`,
+      `${counted(deleted, "object")} deleted (${formatBytes(deletedBytes)})`
+    ]
+    yield* printLines([`${escapeControls(name)}: ${parts.join(", ")}`])
+    if (spared > 0) yield* note(`Spared ${counted(spared, "object")}, younger than --grace or in use, for a later run.`)
+  })
+)

@@ -1,0 +1,31 @@
+import type { Subcommand } from "../arguments/Subcommand.js"
+import { add } from "./add.js"
+import { cat } from "./cat.js"
+import { censor } from "./censor.js"
+import { changes } from "./changes.js"
+import { copy } from "./copy.js"
+import { diff } from "./diff.js"
+import { gc } from "./gc.js"
+import { log } from "./log.js"
+import { repair } from "./repair.js"
+import { show } from "./show.js"
+import { stats } from "./stats.js"
+import { strip } from "./strip.js"
+import { verify } from "./verify.js"
+
+/** In the order of `--help`. */
+export const commands: ReadonlyArray<Subcommand> = [
+  add,
+  cat,
+  log,
+  diff,
+  stats,
+  verify,
+  copy,
+  strip,
+  repair,
+  censor,
+  show,
+  changes,
+  gc
+]

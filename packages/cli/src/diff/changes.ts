@@ -1,0 +1,58 @@
+import { Delta } from "@revlog/core"
+import * as Layout from "@revlog/core/layout"
+import { diffArrays } from "diff"
+import type { Lines } from "./Lines.js"
+
+/** Lines of the old text, and the lines of the new text that take their place. Both ranges are half-open. */
+export interface Change {
+  readonly oldStart: number
+  readonly oldEnd: number
+  readonly newStart: number
+  readonly newEnd: number
+}
+
+// Myers' algorithm takes time in proportion to the lines times the edits, so both are capped.
+const maxLines = 100_000
+const maxEditLength = 1500
+
+const fewestChanges = (before: Lines, after: Lines): Array<Change> | undefined => {
+  if (Math.max(before.length, after.length) > maxLines) return undefined
+  const runs = diffArrays(before.toArray(), after.toArray(), { maxEditLength })
+  if (!runs) return undefined
+  const changes: Array<Change> = []
+  let [oldEnd, newEnd] = [0, 0]
+  for (const { added, count, removed } of runs) {
+    const continues = changes.at(-1)?.oldEnd === oldEnd && changes.at(-1)?.newEnd === newEnd
+    const start = { oldStart: oldEnd, newStart: newEnd }
+    if (!added) oldEnd += count
+    if (!removed) newEnd += count
+    if (added || removed) changes.push({ ...(continues ? changes.pop()! : start), oldEnd, newEnd })
+  }
+  return changes
+}
+
+const hunkHeader = Layout.struct({ start: Layout.u32, end: Layout.u32, length: Layout.u32 })
+
+/** The engine's delta has no slow case, but may replace a few lines that could have stayed. */
+const changesOfDelta = (before: Lines, after: Lines): Array<Change> => {
+  const delta = Delta.diff(before.bytes, after.bytes, { wholeLines: true })
+  const view = new DataView(delta.buffer, delta.byteOffset, delta.length)
+  const changes: Array<Change> = []
+  let growth = 0
+  for (let at = 0; at < delta.length;) {
+    const { end, length, start } = hunkHeader.get(view, at)
+    changes.push({
+      oldStart: before.indexAt(start),
+      oldEnd: before.indexAt(end),
+      newStart: after.indexAt(start + growth),
+      newEnd: after.indexAt(start + growth + length)
+    })
+    growth += length - (end - start)
+    at += hunkHeader.size + length
+  }
+  return changes
+}
+
+/** In order. They are the fewest possible, unless finding those would take long. */
+export const findChanges = (before: Lines, after: Lines): Array<Change> =>
+  fewestChanges(before, after) ?? changesOfDelta(before, after)

@@ -1,0 +1,34 @@
+/** The process: its services, its signals and its exit status. */
+import * as NodePath from "@effect/platform-node/NodePath"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Layer from "effect/Layer"
+import { dispatch } from "./dispatch.js"
+import { fileSystemLayer } from "./process/fileSystem.js"
+import { commandLine } from "./terminal/bytes.js"
+
+// Each write hears of its own failure. Unheard, the same error would also end the process with a stack trace.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
+
+const fiber = dispatch(commandLine()).pipe(
+  Effect.provide(Layer.merge(fileSystemLayer, NodePath.layer)),
+  Effect.withTracerEnabled(false),
+  Effect.runFork
+)
+
+// The first signal lets locks be released and a commit finish or roll back. A second one ends the process at once.
+const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const
+let received: NodeJS.Signals = "SIGINT"
+const interrupt = (signal: NodeJS.Signals): void => {
+  received = signal
+  for (const name of signals) process.off(name, interrupt)
+  fiber.unsafeInterruptAsFork(fiber.id())
+}
+for (const name of signals) process.on(name, interrupt)
+
+fiber.addObserver((exit) => {
+  if (Exit.isSuccess(exit)) process.exit(exit.value)
+  // Dying of the signal, rather than exiting, tells a shell to stop its loop too.
+  if (Exit.isInterrupted(exit)) process.kill(process.pid, received)
+  process.exit(1)
+})

@@ -1,0 +1,37 @@
+import * as Effect from "effect/Effect"
+import { Failed } from "../errors.js"
+import { inside, type Location, repositoryNamedBy, withEnding } from "./Location.js"
+import { enclosingRepositoryHint, isRepository } from "./repositories.js"
+import { isFile, isFolder } from "./stores.js"
+
+const companionEnding = /(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/
+
+export const namesFolder = (location: Location): boolean =>
+  isFolder(location) || location.path === "" || (location.name.endsWith("/") && !location.path.endsWith(".i"))
+
+const notARevlog = Effect.fnUntraced(function* (folder: Location) {
+  if (!(yield* isRepository(folder))) {
+    const example = inside(folder, "NAME.i").name
+    const hint = enclosingRepositoryHint(folder)
+    return yield* new Failed({
+      message: `${folder.name} names a folder, and no repository. Name an index file, such as ${example}.${hint}`
+    })
+  }
+  const changelog = inside(repositoryNamedBy(folder) ?? folder, ".hg/store/00changelog.i").name
+  return yield* new Failed({
+    message: `${folder.name} is a repository. Name one of its revlogs, such as ${changelog}, or use revlog show for a tracked file.`
+  })
+})
+
+/** The index file that the user means: `.i` may be left off, and a data file stands for its index. */
+export const indexFileOf = Effect.fnUntraced(function* (location: Location, mayBeNew: boolean) {
+  if (location.path.endsWith(".i")) return withEnding(location, 0, "")
+  const completed = withEnding(location, 0, ".i")
+  // This comes first because `main.d` may well be short for `main.d.i`.
+  if (location.path !== "" && (yield* isFile(completed))) return completed
+  if (namesFolder(location) || (yield* isRepository(location))) return yield* notARevlog(location)
+  const [ending] = companionEnding.exec(location.path) ?? []
+  if (ending !== undefined) return withEnding(location, ending.length, ".i")
+  // A file that is there under another name, such as `notes.i.bak`, shows by its bytes whether it is a revlog.
+  return !mayBeNew && (yield* isFile(location)) ? location : completed
+})

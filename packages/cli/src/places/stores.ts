@@ -1,0 +1,66 @@
+import { FsStore } from "@revlog/backend-fs"
+import { ByteStore } from "@revlog/core"
+import * as Context from "effect/Context"
+import type { Duration } from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import { realpathSync, type Stats, statSync } from "node:fs"
+import { basename, dirname, join } from "node:path"
+import type { Location } from "./Location.js"
+
+/** How to write to a disk. */
+export interface DiskOptions {
+  readonly noSync?: boolean | undefined
+  readonly lockTimeout?: Duration | undefined
+}
+
+export const diskLayer = (root: string, { lockTimeout, noSync }: DiskOptions): ReturnType<typeof FsStore.layer> =>
+  FsStore.layer({ root, sync: !noSync, lockTimeout })
+
+/** The AWS SDK takes longer to load than most commands take to run, so it waits for an `s3://`. */
+export const loadS3 = Effect.promise(async () => {
+  // Its notice about Node's release schedule is for whoever picks the SDK's version, which our users do not.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true"
+  return (await import("@revlog/backend-s3")).S3Store
+})
+
+export const bucketStore = Effect.fnUntraced(function* (bucket: string) {
+  return Context.get(yield* Layer.build((yield* loadS3).layer({ bucket })), ByteStore)
+})
+
+/** A store that holds `file`, and its key there. */
+export const storeOf = Effect.fnUntraced(function* (file: Location, options: DiskOptions) {
+  if (file.bucket !== undefined) return { store: yield* bucketStore(file.bucket), key: file.path }
+  const path = realPath(file.path)
+  return { store: Context.get(yield* Layer.build(diskLayer(dirname(path), options)), ByteStore), key: basename(path) }
+})
+
+/** With links followed, as far as the path exists. */
+export const realPath = (path: string): string => {
+  try {
+    return realpathSync.native(path)
+  } catch {
+    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path))
+  }
+}
+
+/** Whatever hides a file here is reported once a store is asked for it. */
+const statusOnDisk = (path: string): Stats | undefined => {
+  try {
+    return statSync(path, { throwIfNoEntry: false })
+  } catch {
+    return undefined
+  }
+}
+
+/** A bucket has no folders. */
+export const isFolder = ({ bucket, path }: Location): boolean =>
+  bucket === undefined && statusOnDisk(path)?.isDirectory() === true
+
+export const isFile = Effect.fnUntraced(function* ({ bucket, path }: Location) {
+  if (bucket === undefined) return statusOnDisk(path)?.isFile() === true
+  if (path === "") return false
+  const snapshot = yield* (yield* bucketStore(bucket)).open(path)
+  return Option.isSome(yield* snapshot.size(path))
+})

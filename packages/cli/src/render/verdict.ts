@@ -1,0 +1,44 @@
+/** The lines that `verify` prints. */
+import type { Revlog } from "@revlog/core"
+import type { Repository } from "@revlog/mercurial"
+import type { Palette } from "../terminal/colour.js"
+import { escapeControls } from "../terminal/escape.js"
+import { counted, formatRuns } from "./units.js"
+
+const describe = (finding: Revlog.Problem | Repository.Finding): string => {
+  const { affected, detail, file, rev } = finding
+  const { changeset, path } = "path" in finding ? finding : { changeset: undefined, path: undefined }
+  const where = [
+    path === undefined ? file : `${path} (${file})`,
+    ...(rev === undefined ? [] : [`revision ${rev}`]),
+    ...(changeset === undefined ? [] : [`changeset ${changeset}`])
+  ]
+  const losses =
+    affected.length === 0
+      ? ""
+      : ` It takes ${counted(affected.length, "later revision")} with it: ${formatRuns(affected)}.`
+  return escapeControls(`${where.join(", ")}: ${detail.replace(/\.$/, "")}.${losses}`)
+}
+
+const conclusion = (name: string, checked: string, problems: number, palette: Palette): string =>
+  `${escapeControls(name)}: ${checked}, ${problems === 0 ? palette.green("ok") : palette.red(counted(problems, "problem"))}`
+
+export const revlogVerdict = (name: string, found: Revlog.Verification, palette: Palette): Array<string> => [
+  ...found.problems.map((problem) => `${palette.red("problem:")} ${describe(problem)}`),
+  ...(found.censored.length > 0 ? [`censored: ${formatRuns(found.censored)}`] : []),
+  ...(found.unchecked.length > 0 ? [`hash cannot be checked: ${formatRuns(found.unchecked)}`] : []),
+  conclusion(name, counted(found.revisions, "revision"), found.problems.length, palette)
+]
+
+export const repositoryVerdict = (name: string, found: Repository.Verification, palette: Palette): Array<string> => [
+  ...found.problems.map((problem) => `${palette.red("problem:")} ${describe(problem)}`),
+  ...found.warnings.map((warning) => `${palette.yellow("warning:")} ${describe(warning)}`),
+  ...found.censored.map(({ path, rev }) => `censored: ${escapeControls(path)}, revision ${rev}`),
+  ...(found.unchecked > 0 ? [`hash cannot be checked: ${counted(found.unchecked, "revision")}`] : []),
+  conclusion(
+    name,
+    `${counted(found.changesets, "changeset")}, ${counted(found.fileRevisions, "revision")} of ${counted(found.files, "file")}`,
+    found.problems.length,
+    palette
+  )
+]

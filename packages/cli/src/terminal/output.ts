@@ -1,0 +1,49 @@
+/** Results go to standard output, and all else to standard error. */
+import * as Effect from "effect/Effect"
+import { fstatSync, writeFileSync } from "node:fs"
+import { cannot, type Failed } from "../errors.js"
+import { breathe } from "../process/breathe.js"
+import { paletteFor } from "./colour.js"
+import { escapeControls } from "./escape.js"
+
+const cannotWrite = cannot("write to standard output")
+
+/** Succeeds with whether anyone is still reading. A reader that has left, as `head` does, is no failure. */
+export const print = (data: Uint8Array | string): Effect.Effect<boolean, Failed> =>
+  Effect.suspend(() =>
+    // For a file, `process.stdout` takes a short write on a full disk for a whole one.
+    fstatSync(1).isFile()
+      ? Effect.as(Effect.try({ try: () => writeFileSync(1, data), catch: cannotWrite }), true)
+      : Effect.async<boolean, Failed>((resume) => {
+          process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
+            const hasLeft =
+              error?.code === "EPIPE" || error?.code === "ECONNRESET" || error?.code === "ERR_STREAM_DESTROYED"
+            resume(!error || hasLeft ? Effect.succeed(!error) : Effect.fail(cannotWrite(error)))
+          })
+        })
+  )
+
+/** Prints in batches, and stops drawing on `lines` once nobody is reading. */
+export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, encoding: "utf8" | "latin1" = "utf8") {
+  let batch = ""
+  for (const line of lines) {
+    batch += `${line}\n`
+    if (batch.length < 65_536) continue
+    if (!(yield* print(Buffer.from(batch, encoding)))) return false
+    batch = ""
+    yield* breathe
+  }
+  return batch === "" || (yield* print(Buffer.from(batch, encoding)))
+})
+
+const toStandardError = (prefix: string, text: string): Effect.Effect<void> =>
+  Effect.async((resume) => void process.stderr.write(`${prefix}${escapeControls(text)}\n`, () => resume(Effect.void)))
+
+/** Says what was done, or what to do next. */
+export const note = (text: string): Effect.Effect<void> => toStandardError("", text)
+
+export const warn = (text: string): Effect.Effect<void> =>
+  toStandardError(`${paletteFor(process.stderr).yellow("warning:")} `, text)
+
+export const complain = (text: string): Effect.Effect<void> =>
+  toStandardError(`${paletteFor(process.stderr).red("revlog:")} `, text)

@@ -1,0 +1,14 @@
+// One entry for every suite that runs the real command, so that it is bundled once.
+import { afterAll, beforeAll } from "vitest"
+import "./command/addAndCat.js"
+import "./command/bucket.js"
+import "./command/calls.js"
+import "./command/copy.js"
+import "./command/cutting.js"
+import "./command/listings.js"
+import "./command/repositories.js"
+import { buildCommand, removeCommand } from "./command/run.js"
+import "./command/terminal.js"
+
+beforeAll(buildCommand)
+afterAll(removeCommand)

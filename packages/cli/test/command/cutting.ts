@@ -1,0 +1,40 @@
+import { appendFileSync, existsSync } from "node:fs"
+import { describe, expect, it } from "vitest"
+import { user } from "./run.js"
+
+describe("strip, repair and censor", () => {
+  it("strip keeps each backup, and the command that it names puts one back", async () => {
+    const { addTexts, jsonLog, ok, path, read, shell } = user()
+    await addTexts("it's mine.i", ["a", "b", "c", "d"])
+    const whole = read("it's mine.i")
+    const { err, out } = await ok("strip", "it's mine", "2")
+    expect(out).toBe("it's mine.i: 2 revisions stripped, 2 left\n")
+    await ok("strip", "it's mine", "tip")
+    expect(await jsonLog("it's mine.backup-2.i")).toHaveLength(2)
+    await ok("strip", "it's mine", "0", "--no-backup")
+    expect(existsSync(path("it's mine.backup-3.i"))).toBe(false)
+
+    expect((await shell(/revlog copy .*/.exec(err)![0])).status).toBe(0)
+    expect(read("it's mine.i")).toEqual(whole)
+  })
+
+  it("repair saves a torn tail, after which writes work again", async () => {
+    const { addTexts, fails, ok, path, read } = user()
+    await addTexts("logs/log", ["a", "b"])
+    appendFileSync(path("logs/log.i"), "torn")
+    expect(await fails(1, "add", "logs/log", "texts/0")).toContain("revlog repair")
+    const { out } = await ok("repair", "logs/log")
+    expect(String(read(/cut 4 bytes at \d+, saved as (.*)/.exec(out)![1]!))).toBe("torn")
+    expect((await addTexts("logs/log", ["c"])).out).toMatch(/^2 /)
+  })
+
+  it("censor erases one text, and its tombstone is shown as text", async () => {
+    const { addTexts, fails, ok, read } = user()
+    await addTexts("log", ["a\n", "a\nsecret\n", "a\nb\n"], "--compression", "none")
+    await ok("censor", "log", "1", "--tombstone", "gone\x1b[31m")
+    expect(read("log.i").includes("secret")).toBe(false)
+    expect(await fails(1, "cat", "log", "1")).toContain("was censored: gone\\x1b[31m")
+    expect((await ok("cat", "log", "1", "--raw")).out).toBe("\x01\ncensored: gone\x1b[31m\n\x01\n")
+    expect((await ok("verify", "log")).out).toBe("censored: 1\nlog.i: 3 revisions, ok\n")
+  })
+})

@@ -1,0 +1,103 @@
+import { existsSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
+import { expect, it } from "vitest"
+import { revlogsIn } from "../../../../test/support/folders.js"
+import { hg } from "../../../../test/support/hg.js"
+import { describeNeeding } from "../../../../test/support/needs.js"
+import { seeded } from "../../../../test/support/random.js"
+import { user, type User } from "./run.js"
+
+const commit = (me: User, message: string) => hg(me.path("repo"), "commit", "-A", "-d", "86400 -3600", "-m", message)
+
+/** Two changesets: the second changes `README` and renames `src/old`. */
+export const makeRepository = async (me: User, ...config: Array<string>) => {
+  await hg(me.folder, "init", "repo", ...config.flatMap((setting) => ["--config", setting]))
+  me.write("repo/README", "one\n")
+  me.write("repo/src/old", "code\n")
+  writeFileSync(Buffer.concat([Buffer.from(me.path("repo/caf")), Buffer.of(0xe9)]), "latin\n")
+  await commit(me, "start")
+  me.write("repo/README", "two\n")
+  await hg(me.path("repo"), "rename", "src/old", "src/new")
+  await commit(me, "rename \x1b[2J\n\nand more")
+}
+
+describeNeeding(["hg"], "repositories", () => {
+  it("are listed, shown and checked, however they are named", async () => {
+    const me = user()
+    const { fails, jsonLog, ok, path, run, shell } = me
+    await makeRepository(me)
+    const node = await hg(path("repo"), "log", "-r", "tip", "-T", "{node}")
+
+    expect((await ok("log", "repo/")).out).toMatch(
+      new RegExp(`1  ${node.slice(0, 12)}  1970-01-02 01:00  test +rename \\\\x1b\\[2J\n$`)
+    )
+    expect(await jsonLog("repo/.hg")).toMatchObject([
+      { files: ["README", "caf\udce9", "src/old"] },
+      { node, p1: 0, branch: "default" }
+    ])
+    expect((await ok("show", "repo/.hg/store/", "./README", "--rev", "0")).out).toBe("one\n")
+    expect((await shell(`cd repo; revlog show . $'caf\\xe9'; revlog show . 'caf\\xe9'`)).out).toBe("latin\nlatin\n")
+    expect((await ok("changes", "repo", "tip")).out).toBe(
+      "touched   README\nadded     src/new (copied from src/old in p1)\nremoved   src/old\n"
+    )
+    expect(await fails(1, "show", "repo", "src/old")).toContain("src/old")
+    expect(await fails(1, "show", "repo/src", "new")).toContain("It lies in the repository")
+    expect(await fails(1, "cat", "repo")).toContain("repo/.hg/store/00changelog.i")
+    expect(await fails(1, "cat", "repo/.hg/00changelog.i")).toContain("store")
+
+    expect((await ok("verify", "repo")).out).toBe("repo: 2 changesets, 5 revisions of 4 files, ok\n")
+    rmSync(path("repo/.hg/store/data/src/new.i"))
+    expect(await run("verify", "repo")).toMatchObject({ status: 1, out: expect.stringMatching(/^problem: src\/new /m) })
+  })
+
+  it("are copied and rewritten into what Mercurial accepts", async () => {
+    const me = user()
+    await makeRepository(me)
+    expect((await me.ok("copy", "repo", "new/mirror")).out).toContain("2 changesets added")
+    expect((await me.ok("copy", "repo/.hg", "new/mirror/")).out).toContain("up to date")
+    await me.ok("copy", "repo", "small", "--rewrite", "--compression", "zlib", "--no-sync")
+    for (const copy of ["new/mirror", "small"])
+      expect(await hg(me.path(copy), "verify")).toContain("checked 2 changesets")
+  })
+
+  it("are written to by Mercurial's rules", async () => {
+    const me = user()
+    const { addTexts, fails, ok, path, read, shell, write } = me
+    await makeRepository(me, "format.revlog-compression=zlib")
+    const filelog = "repo/.hg/store/data/_r_e_a_d_m_e.i"
+    const before = read(filelog)
+    symlinkSync("repo/.hg/store/data", path("link"))
+
+    expect(await fails(1, "add", "--compression", "zstd", filelog, "repo/README")).toContain("zstd")
+    write("repo/.hg/store/journal", "")
+    expect(await fails(1, "add", "link/_r_e_a_d_m_e.i", "repo/README")).toContain("hg recover")
+    rmSync(path("repo/.hg/store/journal"))
+    symlinkSync("another-host:1", path("repo/.hg/store/lock"))
+    expect(await fails(1, "add", filelog, "repo/README", "--lock-timeout", "100ms")).toContain("another-host:1")
+    rmSync(path("repo/.hg/store/lock"))
+    expect(read(filelog)).toEqual(before)
+
+    const revlogs = revlogsIn(path("repo/.hg/store"))
+    const { err } = await ok("strip", filelog, "1")
+    expect(revlogsIn(path("repo/.hg/store"))).toEqual(revlogs)
+    expect(existsSync(path("repo/.hg/store/undo"))).toBe(false)
+    expect((await shell(/revlog copy .*/.exec(err)![0])).status).toBe(0)
+    expect(await hg(path("repo"), "verify")).toContain("checked 2 changesets")
+
+    await addTexts("repo/.hg/store/data/extra", ["text"])
+    expect(String(read("repo/.hg/store/fncache"))).toContain("data/extra.i\n")
+  })
+
+  it("give the texts of hashed names and of LFS pointers", async () => {
+    const me = user()
+    await hg(me.folder, "init", "repo")
+    const large = seeded(2).bytes(140_000)
+    me.write(`repo/${"long name ".repeat(14)}.bin`, large)
+    me.write("repo/elsewhere", "kept outside the revlog\n")
+    me.write("repo/.hg/hgrc", "[extensions]\nlfs=\n[lfs]\ntrack=path:elsewhere\n")
+    await commit(me, "start")
+    const hashed = revlogsIn(me.path("repo/.hg/store")).find((key) => key.startsWith("dh/"))
+    expect((await me.ok("cat", `repo/.hg/store/${hashed}`)).bytes.equals(large)).toBe(true)
+    expect((await me.ok("cat", "repo/.hg/store/data/elsewhere")).out).toBe("kept outside the revlog\n")
+    expect((await me.ok("cat", "repo/.hg/store/data/elsewhere", "--raw")).out).toContain("oid sha256:")
+  })
+})

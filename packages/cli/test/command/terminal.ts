@@ -1,0 +1,48 @@
+import { spawn } from "node:child_process"
+import { readdirSync } from "node:fs"
+import { open } from "node:fs/promises"
+import { describe, expect, it } from "vitest"
+import { describeNeeding } from "../../../../test/support/needs.js"
+import { outcomeOf, user, type User } from "./run.js"
+
+/** What a terminal is sent, for both streams, when `script` runs in it. */
+const onTerminal = async ({ env, folder }: User, script: string) =>
+  (
+    await outcomeOf(
+      spawn("script", ["-qec", script, "/dev/null"], { cwd: folder, env, stdio: ["ignore", "pipe", "pipe"] })
+    )
+  ).out
+
+describeNeeding(["script"], "on a terminal", () => {
+  it("there is colour unless NO_COLOR is set, and a diff's control characters are escaped", async () => {
+    const me = user()
+    await me.addTexts("log", ["old\n", "\tnew \x1b]0;title\x07\n"])
+    expect(await onTerminal(me, '"$REVLOG" diff log 0 1')).toContain("\x1b[32m+\tnew \\x1b]0;title\\x07\x1b[0m")
+    const plain = await onTerminal(me, 'NO_COLOR=1 "$REVLOG" diff log 0 1')
+    expect(plain).toContain("-old")
+    expect(plain).not.toContain("\x1b")
+  })
+
+  it("a progress bar is drawn and erased, but never in a pipe", async () => {
+    const me = user()
+    await me.addTexts("log", ["a", "b"])
+    const [bar, after] = (await onTerminal(me, '"$REVLOG" verify log')).split("\r\x1b[K")
+    expect(bar).toMatch(/verifying [█░]+ +\d+% {2}\d\/2 revisions {2}[\d,]+\/s {2}\S+ left/)
+    expect(after).toContain("log.i: 2 revisions")
+    expect((await me.ok("verify", "log")).err).toBe("")
+  })
+})
+
+describe("Ctrl-C", () => {
+  it("ends a command that is waiting for input, and leaves nothing behind", async () => {
+    const { folder, path, shell, start, write } = user()
+    await shell("mkfifo slow")
+    const child = start("add", "log", write("a", "text"), "slow")
+    // Opening a pipe waits for its reader, so the command is under way.
+    const pipe = await open(path("slow"), "w")
+    child.kill("SIGINT")
+    expect(await outcomeOf(child)).toMatchObject({ signal: "SIGINT", out: "", err: "revlog: Interrupted.\n" })
+    await pipe.close()
+    expect(readdirSync(folder).sort()).toEqual(["a", "slow"])
+  })
+})
