@@ -8,8 +8,9 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { Disk } from "./disk/Disk.js"
 import { makeLocks } from "./lock/locks.js"
-import { list } from "./read/list.js"
 import { open } from "./read/FileSnapshot.js"
+import { list } from "./read/list.js"
+import { Sightings } from "./read/Sightings.js"
 import { commit } from "./write/commit.js"
 
 /** Options of `FsStore.layer`. */
@@ -28,14 +29,11 @@ export interface Options {
 const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30 seconds" }: Options) {
   const disk = new Disk(yield* FileSystem, yield* Path, root, sync)
   const locks = makeLocks(disk, Duration.toMillis(lockTimeout))
+  const sightings = new Sightings(disk)
   return ByteStore.of({
-    open: (key) => open(disk, key),
-    commit: (snapshot, edits) =>
-      Effect.withSpan(commit(disk, locks, snapshot, edits), "FsStore.commit", {
-        attributes: { key: snapshot.key },
-        captureStackTrace: false
-      }),
-    list: (prefix) => list(disk, prefix)
+    open: (key) => open(disk, sightings, key),
+    commit: (snapshot, edits) => commit(disk, locks, snapshot, edits),
+    list: (prefix) => list(disk, sightings, prefix)
   })
 })
 

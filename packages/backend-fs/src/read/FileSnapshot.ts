@@ -4,6 +4,7 @@ import * as Option from "effect/Option"
 import type { Disk } from "../disk/Disk.js"
 import { type FileState, generationOf, versionOf } from "../disk/FileState.js"
 import { type Located, locatedAt, observeCompanion, observeKey } from "./observe.js"
+import type { Sightings } from "./Sightings.js"
 
 /** The companions that a snapshot has been asked about. `undefined` is a missing one. */
 export type Companions = Map<string, Located | undefined>
@@ -17,6 +18,8 @@ interface Moment {
   readonly key: string
   readonly state: FileState | undefined
   readonly companions: Companions
+  /** All of the key, if it was read along the way. */
+  readonly keyBytes?: Uint8Array | undefined
 }
 
 const discover = Effect.fnUntraced(function* ({ disk, key, state, companions }: Moment, file: string) {
@@ -51,6 +54,7 @@ const read = Effect.fnUntraced(function* (moment: Moment, file: string, range: B
   const size = located?.size ?? 0
   if (range.end > size) return yield* new ShortRead({ file, end: range.end, size })
   if (!located || range.end <= range.start) return new Uint8Array()
+  if (file === key && moment.keyBytes) return new Uint8Array(moment.keyBytes.subarray(range.start, range.end))
   const bytes = yield* file === key
     ? disk.readExactly(key, located.identity, range)
     : readCompanion(moment, file, located, range)
@@ -69,8 +73,9 @@ export const makeSnapshot = (moment: Moment): Snapshot => {
   return snapshot
 }
 
-export const open = (disk: Disk, key: string): Effect.Effect<Snapshot, StoreError> =>
-  disk.check(key).pipe(
-    Effect.zipRight(observeKey(disk, key)),
-    Effect.map((state) => makeSnapshot({ disk, key, state, companions: new Map() }))
-  )
+export const open = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings, key: string) {
+  yield* disk.check(key)
+  const loaded = yield* sightings.load(key)
+  const state = loaded ? loaded.state : yield* observeKey(disk, key)
+  return makeSnapshot({ disk, key, state, companions: new Map(), keyBytes: loaded?.bytes })
+})

@@ -8,6 +8,7 @@ import { codeOf } from "../disk/failure.js"
 import { stateOf, versionOf } from "../disk/FileState.js"
 import { folderOf, isOwnFile, journalOf, within } from "../disk/names.js"
 import { observeKey } from "./observe.js"
+import type { Sightings } from "./Sightings.js"
 
 interface Folder {
   readonly name: string
@@ -18,32 +19,38 @@ interface Folder {
 /** Enough calls in flight to keep the threads that serve them busy. */
 const concurrency = 8
 
-const listFolder = Effect.fnUntraced(function* (disk: Disk, prefix: string, folder: Folder) {
-  const all = new Set((yield* disk.names(folder.name)).map((name) => within(folder.name, name)))
+const filesIn = (disk: Disk, folder: string) =>
+  Effect.map(disk.names(folder), (names) => names.map((name) => within(folder, name)))
+
+const listFolder = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings, prefix: string, folder: Folder) {
+  const stat = (path: string) =>
+    Effect.catchAll(disk.fs.stat(path), (error) =>
+      codeOf(error) === "ELOOP" ? Effect.succeed(undefined) : Effect.fail(error)
+    )
+  const names = (yield* filesIn(disk, folder.name)).filter((name) => name.startsWith(prefix) && !isOwnFile(name))
+  const infos = yield* Effect.forEach(names, (name) => disk.ifPresent(name, stat), { concurrency })
+  // Only a journal that is missing after the look at its key shows that the key was at rest.
+  const ownFiles = new Set((yield* filesIn(disk, folder.name)).filter(isOwnFile))
+
   const keys: Array<ListedKey> = []
   const folders: Array<Folder> = []
-  const stat = (path: string) =>
-    Effect.catchIf(
-      disk.fs.stat(path),
-      (error) => codeOf(error) === "ELOOP",
-      () => Effect.succeed(undefined)
-    )
-  const visit = Effect.fnUntraced(function* (name: string) {
-    const info = yield* disk.ifPresent(name, stat)
-    if (info?.type === "Directory") {
-      const { identity } = stateOf(info)
-      if (!folder.trail.includes(identity)) folders.push({ name, trail: [...folder.trail, identity] })
-    } else if (info?.type === "File") {
-      const state = all.has(journalOf(name)) ? yield* observeKey(disk, name) : stateOf(info)
-      if (state) keys.push({ key: name, version: versionOf(state) })
+  for (const [index, info] of infos.entries()) {
+    if (!info) continue
+    const [name, state] = [names[index]!, stateOf(info)]
+    if (info.type === "Directory" && !folder.trail.includes(state.identity)) {
+      folders.push({ name, trail: [...folder.trail, state.identity] })
+    } else if (info.type === "File" && ownFiles.has(journalOf(name))) {
+      const committed = yield* observeKey(disk, name)
+      if (committed) keys.push({ key: name, version: versionOf(committed) })
+    } else if (info.type === "File") {
+      sightings.add(name, state)
+      keys.push({ key: name, version: versionOf(state) })
     }
-  })
-  const wanted = [...all].filter((name) => name.startsWith(prefix) && !isOwnFile(name))
-  yield* Effect.forEach(wanted, visit, { concurrency, discard: true })
+  }
   return { keys, folders }
 })
 
-export const list = (disk: Disk, prefix: string): Stream.Stream<ListedKey, StoreError> =>
+export const list = (disk: Disk, sightings: Sightings, prefix: string): Stream.Stream<ListedKey, StoreError> =>
   Stream.unwrap(
     Effect.gen(function* () {
       const name = folderOf(prefix)
@@ -54,7 +61,7 @@ export const list = (disk: Disk, prefix: string): Stream.Stream<ListedKey, Store
       return Stream.paginateChunkEffect<Folder, ListedKey, StoreError, never>(
         { name, trail: [stateOf(info).identity] },
         (folder) =>
-          Effect.map(listFolder(disk, prefix, folder), ({ keys, folders }) => {
+          Effect.map(listFolder(disk, sightings, prefix, folder), ({ keys, folders }) => {
             for (const found of folders) waiting.push(found)
             return [Chunk.unsafeFromArray(keys), Option.fromNullable(waiting.pop())]
           })
