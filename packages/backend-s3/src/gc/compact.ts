@@ -1,0 +1,102 @@
+import type { StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import { lengthOf } from "../format/bytes.js"
+import { joinExtents, plainSource, sliceExtents } from "../format/extents.js"
+import { fileNamed } from "../format/names.js"
+import { raiseEpoch, type Root, withFiles } from "../format/Root.js"
+import { BucketSnapshot } from "../store/BucketSnapshot.js"
+import { Draft, maxSegmentSize } from "../store/Draft.js"
+import { type Head, loadHead, rootOf } from "../store/Head.js"
+import { type Subject, updateRoot } from "./update.js"
+
+/** Bytes of a file that are to move. */
+interface Move {
+  readonly name: string
+  readonly start: number
+  readonly end: number
+}
+
+/** Everything in an object that also holds bytes no longer in use, and everything in small segments. */
+const planMoves = (root: Root): Array<Move> => {
+  const used = new Map<string, number>()
+  for (const { extents } of root.files.values()) {
+    for (const { source, length } of extents) used.set(source, (used.get(source) ?? 0) + length)
+  }
+  const isWasteful = ([id, size]: [string, number]) => (used.get(id) ?? 0) < size
+  const chosen = [...root.segments].filter((segment) => segment[1] < maxSegmentSize / 2 || isWasteful(segment))
+  const sources = new Set(chosen.length > 1 || chosen.some(isWasteful) ? chosen.map(([id]) => id) : [])
+
+  return [...root.files].flatMap(([name, { extents }]) => {
+    let end = 0
+    return extents.flatMap(({ source, length }) => {
+      end += length
+      const moves = source === plainSource ? length < root.plain.get(name)!.size : sources.has(source)
+      return moves ? [{ name, start: end - length, end }] : []
+    })
+  })
+}
+
+/** Points the moved bytes at their new places in `root`, to which writers may have appended meanwhile. */
+const linkMoves = (draft: Draft, moves: ReadonlyArray<Move>, root: Root): Root => {
+  const files = new Map(root.files)
+  for (const [name, { added }] of draft.files) {
+    const file = files.get(name)!
+    let { extents } = file
+    let taken = 0
+    for (const { start, end } of moves.filter((move) => move.name === name)) {
+      const moved = sliceExtents(added, taken, taken + end - start)
+      extents = [...sliceExtents(extents, 0, start), ...moved, ...sliceExtents(extents, end)]
+      taken += lengthOf(moved)
+    }
+    files.set(name, { ...file, extents: joinExtents(extents) })
+  }
+  const older = [...root.segments].filter(([id]) => draft.base.segments.has(id))
+  return withFiles(raiseEpoch(root, "c"), files, [...older, ...draft.segments, ...root.segments])
+}
+
+/** Copies the bytes of `moves` into as few segments as they fit in. */
+const copyMoves = Effect.fnUntraced(function* (snapshot: BucketSnapshot, moves: ReadonlyArray<Move>, draft: Draft) {
+  for (const { name, start, end } of moves) {
+    const file = draft.files.get(name) ?? draft.reset(name)
+    for (let at = start; at < end; at += maxSegmentSize) {
+      const range = { start: at, end: Math.min(at + maxSegmentSize, end) }
+      yield* draft.append(file, yield* snapshot.read(fileNamed(snapshot.key, name), range))
+    }
+  }
+  yield* draft.flush()
+})
+
+export interface Compaction {
+  /** As last seen. */
+  readonly head: Head
+  readonly outcome: "Needless" | "Done" | "Overtaken"
+}
+
+/** A strip or another gc can overtake a compaction. */
+const maxTries = 3
+
+/** Rewrites a key's small and wasteful segments. That is no commit, so no writer conflicts with it. */
+export const compact = Effect.fnUntraced(function* (subject: Subject): Effect.fn.Return<Compaction, StoreError> {
+  const { bucket, key } = subject
+  for (let tries = 0; ; tries++) {
+    const head = yield* loadHead(bucket, key)
+    const moves = planMoves(rootOf(head))
+    if (moves.length === 0) return { head, outcome: "Needless" }
+    if (tries === maxTries) return { head, outcome: "Overtaken" }
+
+    yield* subject.probe
+    const snapshot = new BucketSnapshot(bucket, key, head)
+    const draft = new Draft(bucket, key, "c", rootOf(head))
+    const copied = yield* Effect.either(copyMoves(snapshot, moves, draft))
+    if (Either.isRight(copied)) {
+      const latest = yield* updateRoot(subject, (root) =>
+        root.generation === snapshot.generation && draft.isLinkableIn(root) ? linkMoves(draft, moves, root) : undefined
+      )
+      const { segments } = rootOf(latest)
+      if ([...draft.segments.keys()].some((id) => segments.has(id))) return { head: latest, outcome: "Done" }
+    }
+    yield* draft.discard()
+    if (Either.isLeft(copied) && copied.left._tag !== "StaleSnapshot") return yield* copied.left
+  }
+})

@@ -1,0 +1,83 @@
+import type { StoreFailure } from "@revlog/core"
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { ObjectInfo } from "../bucket/Bucket.js"
+import { plainSource } from "../format/extents.js"
+import { adoptionMarker, fileNamed, originOf, parsePartName, partName } from "../format/names.js"
+import { raiseEpoch, type Root } from "../format/Root.js"
+import { checkName } from "../store/checkName.js"
+import { maxSegmentSize } from "../store/Draft.js"
+import { rootOf } from "../store/Head.js"
+import { type Subject, updateRoot } from "./update.js"
+
+/** An object that a root does not use. */
+export interface Unused extends Omit<ObjectInfo, "etag"> {
+  readonly name: string
+}
+
+export interface Segment extends Unused {
+  readonly id: string
+}
+
+const isPast = (root: Root, { id }: { readonly id: string }): boolean => {
+  const { maker, epoch } = originOf(id)
+  return epoch < root.epochs[maker]
+}
+
+export const ageOf = ({ modified }: Unused): number => Math.max(Date.now() - modified, 0)
+
+const minute = 60_000
+
+/** Gives the writers of `segments` a chance, however short the grace, so that gc in a loop cannot starve them. */
+const showsLife = Effect.fnUntraced(function* ({ bucket, key }: Subject, root: Root, segments: ReadonlyArray<Segment>) {
+  // A full segment is part of a long upload, which could not start again by itself.
+  if (segments.some((segment) => segment.size === maxSegmentSize && ageOf(segment) < 15 * minute)) return true
+  if (segments.every((segment) => ageOf(segment) >= minute)) return false
+  yield* Effect.sleep("2 seconds")
+  const known = new Set([...root.segments.keys(), ...segments.map(({ id }) => id), adoptionMarker])
+  const parts = bucket.list(partName(key, "")).pipe(Stream.map(({ name }) => parsePartName(name)))
+  return Chunk.some(yield* Stream.runCollect(parts), (part) => !!part && !known.has(part.id) && !isPast(root, part))
+})
+
+/**
+ * Those of `unlinked` that will never be linked. A segment of a past epoch is one. One of the current epoch belongs
+ * to a writer that is either busy or dead: if it seems dead, its epoch is ended, which makes sure of it.
+ */
+export const deadSegments = Effect.fnUntraced(function* (
+  subject: Subject,
+  root: Root,
+  unlinked: ReadonlyArray<Segment>,
+  isOld: (object: Unused) => boolean
+): Effect.fn.Return<ReadonlyArray<Segment>, StoreFailure> {
+  const past = unlinked.filter((segment) => isPast(root, segment))
+  const current = unlinked.filter((segment) => !isPast(root, segment))
+  if (current.length === 0 || !current.every(isOld) || (yield* showsLife(subject, root, current))) return past
+
+  yield* subject.probe
+  const makers = new Set(current.map(({ id }) => originOf(id).maker))
+  const stillOpen = (latest: Root) => [...makers].filter((maker) => latest.epochs[maker] <= root.epochs[maker])
+  const latest = rootOf(
+    yield* updateRoot(subject, (latest) =>
+      stillOpen(latest).length === 0 ? undefined : stillOpen(latest).reduce(raiseEpoch, latest)
+    )
+  )
+  return stillOpen(latest).length > 0 ? past : unlinked.filter(({ id }) => !latest.segments.has(id))
+})
+
+/** The plain objects under `folder` that the key took over and no longer uses, if they are still the same objects. */
+export const retiredPlainObjects = Effect.fnUntraced(function* (
+  { bucket, key }: Subject,
+  root: Root,
+  folder: string
+): Effect.fn.Return<ReadonlyArray<Unused>, StoreFailure> {
+  const retired: Array<Unused> = []
+  for (const [nameInRoot, { etag }] of root.plain) {
+    if (root.files.get(nameInRoot)?.extents.some(({ source }) => source === plainSource)) continue
+    const name = fileNamed(key, nameInRoot)
+    if (!name.startsWith(folder) || (yield* Effect.isFailure(checkName(bucket, name)))) continue
+    const object = yield* bucket.head(name)
+    if (object?.etag === etag) retired.push({ ...object, name })
+  }
+  return retired
+})

@@ -1,0 +1,46 @@
+import { StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { Bucket } from "../bucket/Bucket.js"
+import { pause } from "../bucket/retry.js"
+import type { Root } from "../format/Root.js"
+import { type Head, loadHead, rootOf } from "../store/Head.js"
+import { swapRoot } from "../store/swapRoot.js"
+
+/** One key, as gc works on it. */
+export interface Subject {
+  readonly bucket: Bucket
+  readonly key: string
+  /** Checks that the server enforces conditions. */
+  readonly probe: Effect.Effect<void, StoreFailure>
+}
+
+/** Writers come first: after so many lost races, the work is left to a later run. */
+const maxRaces = 30
+
+/**
+ * Applies `change` to the latest root until that lands, or `change` gives `undefined`, as it must once its work shows.
+ * Returns the last head seen. It never overwrites a plain object.
+ */
+export const updateRoot = Effect.fnUntraced(function* (
+  { bucket, key }: Subject,
+  change: (root: Root) => Root | undefined
+): Effect.fn.Return<Head, StoreFailure> {
+  for (let race = 0; ; race++) {
+    const head = yield* loadHead(bucket, key)
+    const root = head._tag === "Plain" || race === maxRaces ? undefined : change(rootOf(head))
+    if (root === undefined) return head
+    const swap = yield* Effect.catchTag(
+      swapRoot(bucket, key, head, root),
+      "OutcomeUnknown",
+      (cause) =>
+        new StoreFailure({
+          key,
+          reason: "Unreachable",
+          detail: "The server stopped answering while gc was at work. Nothing is lost; run it again.",
+          cause
+        })
+    )
+    if (swap.outcome === "Landed") return swap.head
+    yield* pause(Math.min(race, 2))
+  }
+})

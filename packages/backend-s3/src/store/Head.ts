@@ -1,0 +1,57 @@
+import { StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import type { Bucket, Download } from "../bucket/Bucket.js"
+import { nameInRoot } from "../format/names.js"
+import { emptyRoot, type Root } from "../format/Root.js"
+import { decodeRoot, layoutVersion, rootContentType, type RootFlaw, startsLikeRoot } from "../format/rootCodec.js"
+
+/** What the object with a key's name was at one moment. */
+export type Head =
+  | { readonly _tag: "Missing" }
+  | { readonly _tag: "Plain"; readonly etag: string; readonly size: number; readonly start: Uint8Array }
+  | { readonly _tag: "Root"; readonly etag: string; readonly root: Root }
+
+export const rootOf = (head: Head): Root => (head._tag === "Root" ? head.root : emptyRoot)
+
+/** The ETag, since a listing has that too. */
+export const versionOf = (head: Head): string => (head._tag === "Missing" ? "none" : head.etag)
+
+export const generationOf = (head: Head): string => (head._tag === "Plain" ? head.etag : rootOf(head).generation)
+
+export const holdsKey = (root: Root, key: string): boolean => root.files.has(nameInRoot(key, key))
+
+/** Enough for nearly any root and most inline revlogs, without fetching all of a huge plain object. */
+const firstRead = 256 * 1024
+/** A root of this size would describe some 20 TB. */
+const maxRootSize = 64 * 1024 * 1024
+
+const isRoot = (object: Download): boolean => object.contentType === rootContentType || startsLikeRoot(object.bytes)
+
+const explainFlaw = (url: string, key: string, flaw: RootFlaw): StoreFailure =>
+  flaw._tag === "Damaged"
+    ? new StoreFailure({
+        key,
+        reason: "Damaged",
+        detail: `The root object ${url} is damaged: ${flaw.detail}. Restore it from an earlier version or a copy.`
+      })
+    : new StoreFailure({
+        key,
+        reason: "Unsupported",
+        detail: `The root object ${url} has layout version ${flaw.version}, and this release knows only ${layoutVersion}. Upgrade revlog.`
+      })
+
+export const loadHead = Effect.fnUntraced(function* (
+  bucket: Bucket,
+  key: string,
+  patience?: number
+): Effect.fn.Return<Head, StoreFailure> {
+  let object = yield* bucket.get(key, { start: 0, end: firstRead }, patience)
+  if (object && isRoot(object) && object.size > firstRead && object.size <= maxRootSize)
+    object = yield* bucket.get(key, { start: 0, end: maxRootSize }, patience)
+  if (object === undefined) return { _tag: "Missing" }
+  const { etag, size, bytes } = object
+  if (!isRoot(object)) return { _tag: "Plain", etag, size, start: bytes }
+  const root = yield* Either.mapLeft(decodeRoot(bytes), (flaw) => explainFlaw(bucket.urlOf(key), key, flaw))
+  return { _tag: "Root", etag, root }
+})

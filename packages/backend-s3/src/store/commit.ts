@@ -1,0 +1,42 @@
+import { type CommitError, Conflict, type Edit, StaleSnapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { BucketSnapshot } from "./BucketSnapshot.js"
+import { hasLanded } from "./hasLanded.js"
+import { type Head, rootOf } from "./Head.js"
+import { link, stage } from "./stage.js"
+import { swapRoot } from "./swapRoot.js"
+
+/** Whether only gc has written between two heads, so that they hold the same files. */
+const haveSameCommits = (before: Head, after: Head): boolean =>
+  before._tag !== "Plain" && after._tag === "Root" && after.root.recent[0] === rootOf(before).recent[0]
+
+const canRunAgain = (edit: Edit<unknown>): boolean => !("bytes" in edit) || ArrayBuffer.isView(edit.bytes)
+
+/** Uploads any segments, then swaps the root. */
+export const commit = Effect.fnUntraced(function* <E>(
+  base: BucketSnapshot,
+  edits: ReadonlyArray<Edit<E>>
+): Effect.fn.Return<BucketSnapshot, CommitError | E> {
+  const { bucket, key } = base
+  const snapshotOf = (head: Head) => new BucketSnapshot(bucket, key, head)
+  const staged = yield* Effect.mapError(stage(base, edits), (error) =>
+    error instanceof StaleSnapshot && error.key === key && edits.every(canRunAgain) ? new Conflict({ key }) : error
+  )
+
+  let { head } = base
+  for (;;) {
+    const root = link(staged, rootOf(head))
+    const { outcome, head: latest } = yield* swapRoot(bucket, key, head, root)
+    if (outcome === "Landed" || rootOf(latest).recent[0] === staged.id) return snapshotOf(latest)
+    if (outcome === "Doubtful" && (yield* hasLanded(staged, edits, root, snapshotOf(latest)))) {
+      // Its ETag went with the reply. Any stand-in will do, since others have committed since.
+      return snapshotOf({ _tag: "Root", etag: staged.id, root })
+    }
+
+    const isUnrivalled = haveSameCommits(head, latest)
+    head = latest
+    if (isUnrivalled && staged.draft.isLinkableIn(rootOf(latest))) continue
+    if (outcome === "Lost") yield* staged.draft.discard()
+    return yield* isUnrivalled && edits.every(canRunAgain) ? commit(snapshotOf(latest), edits) : new Conflict({ key })
+  }
+})

@@ -1,0 +1,29 @@
+import type { ListedKey, StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { Bucket, ListedObject } from "../bucket/Bucket.js"
+import { ownFolder } from "../format/names.js"
+import { hasSizeOfRemoved } from "../format/rootCodec.js"
+import { checkName } from "./checkName.js"
+import { holdsKey, loadHead } from "./Head.js"
+
+const exists = (bucket: Bucket, key: string): Effect.Effect<boolean, StoreFailure> =>
+  Effect.map(loadHead(bucket, key), (head) => (head._tag === "Root" ? holdsKey(head.root, key) : head._tag === "Plain"))
+
+const keysAmong = Effect.fnUntraced(function* (bucket: Bucket, objects: Iterable<ListedObject>) {
+  // Such as the empty objects, ending in a slash, that consoles make for folders.
+  const named = yield* Effect.filter(objects, ({ name }) => Effect.isSuccess(checkName(bucket, name)))
+  // A plain object may have the telltale size by chance.
+  const suspects = named.filter(({ size }) => hasSizeOfRemoved(size))
+  const removed = new Set(
+    yield* Effect.filter(suspects, ({ name }) => exists(bucket, name), { negate: true, concurrency: 16 })
+  )
+  return named.filter((object) => !removed.has(object)).map(({ name, etag }) => ({ key: name, version: etag }))
+})
+
+/** One request for each 1,000 keys, and one for each removed key. */
+export const list = (bucket: Bucket, prefix: string): Stream.Stream<ListedKey, StoreFailure> =>
+  bucket.list(prefix, ownFolder).pipe(
+    Stream.chunks,
+    Stream.mapConcatEffect((page) => keysAmong(bucket, page))
+  )

@@ -1,0 +1,22 @@
+import { maxSegmentSize } from "./Draft.js"
+
+/** Below this, to upload a segment again costs less than for every reader to make another request. */
+const smallSegment = 128 * 1024
+/** A key without companions, such as an inline revlog, is read whole. It stays in one segment up to this size. */
+const smallLoneSegment = 2 * 1024 * 1024
+/** Keeps the pause of an unlucky commit short. Beyond it, gc does the merging. */
+const maxMergedSize = maxSegmentSize / 2
+
+/**
+ * How many of the newest segments to merge with `incoming` bytes, given all sizes, oldest first.
+ *
+ * Each segment but the newest stays at most half the size of the one before, so their number is logarithmic, and so
+ * are the times that a byte is uploaded. As in skew binary counting, a carry takes one step a commit: no commit reads
+ * more than two segments.
+ */
+export const segmentsToMerge = (sizes: ReadonlyArray<number>, incoming: number, fileCount: number): number => {
+  const small = fileCount === 1 ? smallLoneSegment : smallSegment
+  const [previous, last] = [sizes.at(-2) ?? Infinity, sizes.at(-1) ?? Infinity]
+  if (previous < Math.max(2 * last, small) && previous + last + incoming <= maxMergedSize) return 2
+  return last < small && last + incoming <= maxMergedSize ? 1 : 0
+}

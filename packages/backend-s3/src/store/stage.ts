@@ -1,0 +1,126 @@
+/** The first half of a commit: all that can be uploaded before anything shows. */
+import { type Edit, ShortRead, type StoreError, type StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { concat, lengthOf } from "../format/bytes.js"
+import { joinExtents, sliceExtents } from "../format/extents.js"
+import { adoptionMarker, nameInRoot, partName, newCommitId } from "../format/names.js"
+import { type PlainObject, raiseEpoch, type Root, type StoredFile, withFiles } from "../format/Root.js"
+import type { BucketSnapshot } from "./BucketSnapshot.js"
+import { Draft, draftSize, maxSegmentSize } from "./Draft.js"
+import { rootOf } from "./Head.js"
+import { segmentsToMerge } from "./mergePolicy.js"
+
+/** Every commit uploads the tails again, so they stay short. */
+const maxTailSize = 16 * 1024
+/** But many keys are written only once, and are cheapest as one object. */
+const maxFirstTailSize = 192 * 1024
+/** How many commits a root remembers. */
+const recentCommits = 200
+
+export interface Staged {
+  readonly id: string
+  readonly draft: Draft
+  readonly startsGeneration: boolean
+  /** Whether the key or a companion was a plain object. */
+  readonly adopts: boolean
+  /** The plain companions that this commit takes over. */
+  readonly plain: ReadonlyMap<string, PlainObject>
+}
+
+/** The root is about to overwrite a plain key, so the bytes that `edit` keeps of it must move. */
+const copyPlainKey = Effect.fnUntraced(function* <E>(base: BucketSnapshot, draft: Draft, size: number, edit: Edit<E>) {
+  const file = draft.reset(nameInRoot(base.key, base.key))
+  if (edit._tag === "Replace" || edit._tag === "Remove") return
+  const end = edit._tag === "Truncate" ? Math.min(edit.size, size) : size
+  for (let start = 0; start < end; start += maxSegmentSize) {
+    yield* draft.append(file, yield* base.read(base.key, { start, end: Math.min(start + maxSegmentSize, end) }))
+  }
+})
+
+const applyEdit = <E>(draft: Draft, name: string, edit: Edit<E>): Effect.Effect<void, StoreError | E> => {
+  const old = draft.files.get(name)
+  if (edit._tag === "Remove") return Effect.sync(() => draft.remove(name))
+  if (edit._tag === "Truncate") {
+    const size = old ? draftSize(old) : 0
+    if (!old || edit.size > size) return new ShortRead({ file: edit.file, end: edit.size, size })
+    return Effect.sync(() => draft.truncate(old, edit.size))
+  }
+  const file = edit._tag === "Append" && old ? old : draft.reset(name)
+  const append = (bytes: Uint8Array) => draft.append(file, bytes)
+  return ArrayBuffer.isView(edit.bytes) ? append(edit.bytes) : Stream.runForEach(edit.bytes, append)
+}
+
+/** Moves the tails into a segment, together with the newest segments if those are due to be merged. */
+const flushTails = Effect.fnUntraced(function* (
+  { bucket, key }: BucketSnapshot,
+  draft: Draft
+): Effect.fn.Return<void, StoreFailure> {
+  const inUse = new Set([...draft.files.values()].flatMap((file) => file.kept.map((extent) => extent.source)))
+  const segments = draft.segments.size > 0 ? [] : [...draft.base.segments].filter(([id]) => inUse.has(id))
+  const sizes = segments.map(([, size]) => size)
+  const count = segmentsToMerge(sizes, draft.pendingSize, draft.files.size)
+  const newestFirst = segments.reverse().slice(0, count)
+  const fetch = ([id, size]: [string, number]) => bucket.get(partName(key, id), { start: 0, end: size })
+  const objects = yield* Effect.forEach(newestFirst, fetch, { concurrency: "unbounded" })
+  newestFirst.forEach(([id, size], i) => {
+    // One that is gone was merged by someone else, which the conditional write will bring to light.
+    if (objects[i]?.bytes.length === size) draft.reclaim(id, objects[i].bytes)
+  })
+  yield* draft.flush()
+})
+
+export const stage = Effect.fnUntraced(function* <E>(
+  base: BucketSnapshot,
+  edits: ReadonlyArray<Edit<E>>
+): Effect.fn.Return<Staged, StoreError | E> {
+  const { bucket, key, head } = base
+  const root = rootOf(head)
+  const draft = new Draft(bucket, key, "w", root)
+  for (const [name, { extents, tail }] of root.files) draft.reset(name, extents, tail)
+
+  const plain = new Map<string, PlainObject>()
+  const seen = new Set(root.files.keys())
+  for (const edit of edits) {
+    const name = nameInRoot(key, edit.file)
+    // Beside a missing key, plain companions count only if the caller has met them: a new revlog need not look.
+    if (!seen.has(name) && (head._tag !== "Missing" || base.plainCompanions.has(edit.file))) {
+      const found = yield* base.locate(edit.file)
+      if (found?.plain && edit.file === key) {
+        yield* copyPlainKey(base, draft, found.plain.size, edit)
+      } else if (found?.plain) {
+        draft.reset(name).added.push(...found.extents)
+        plain.set(name, found.plain)
+      }
+    }
+    seen.add(name)
+    yield* applyEdit(draft, name, edit)
+  }
+
+  if (draft.pendingSize > (root.commits === 0 ? maxFirstTailSize : maxTailSize)) yield* flushTails(base, draft)
+  if (plain.size > 0) yield* bucket.put(partName(key, adoptionMarker), new Uint8Array())
+  return {
+    id: newCommitId(),
+    draft,
+    startsGeneration: root.commits === 0 || edits.some((edit) => edit._tag !== "Append"),
+    adopts: head._tag === "Plain" || [...base.plainCompanions.values()].some(Boolean),
+    plain
+  }
+})
+
+/** The root that a staged commit makes of `root`, which has the bytes of its base, though maybe in other segments. */
+export const link = ({ id, draft, startsGeneration, adopts, plain }: Staged, root: Root): Root => {
+  const files = new Map<string, StoredFile>()
+  for (const [name, { kept, added, pending }] of draft.files) {
+    const stored = sliceExtents(root.files.get(name)?.extents ?? [], 0, lengthOf(kept))
+    files.set(name, { extents: joinExtents([...stored, ...added]), tail: concat(pending) })
+  }
+  return {
+    ...withFiles(raiseEpoch(root, "w"), files, [...root.segments, ...draft.segments]),
+    commits: root.commits + 1,
+    recent: [id, ...root.recent].slice(0, recentCommits),
+    generation: startsGeneration ? id : root.generation,
+    adopted: root.adopted || adopts,
+    plain: new Map([...root.plain, ...plain])
+  }
+}
