@@ -1,16 +1,23 @@
 /** Bundles the `revlog` command, so that it runs with nothing installed but Node. */
-import { build, type Metafile, type Plugin } from "esbuild"
-import { chmod, copyFile, readdir, readFile, rm, writeFile } from "node:fs/promises"
+import { build, type BuildOptions, type Metafile, type Plugin } from "esbuild"
+import { execFile } from "node:child_process"
+import { chmod, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises"
 import { createRequire } from "node:module"
-import { dirname, join } from "node:path"
+import { tmpdir } from "node:os"
+import { basename, dirname, join, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
+import { promisify } from "node:util"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 
-// What the CommonJS among our dependencies expects: zstd-wasm finds its .wasm through `__dirname`.
-const commonJsGlobals = `import { createRequire as __createRequire } from "node:module";
-import { fileURLToPath as __fileURLToPath } from "node:url";
-const require = __createRequire(import.meta.url), __dirname = __fileURLToPath(new URL(".", import.meta.url));`
+const forNode = {
+  absWorkingDir: root,
+  bundle: true,
+  format: "cjs",
+  platform: "node",
+  target: "node20",
+  logLevel: "warning"
+} as const satisfies BuildOptions
 
 /** @effect/cli imports these to read configuration files. We read none, but they do not say that they can be dropped. */
 const dropUnusedParsers: Plugin = {
@@ -37,31 +44,58 @@ const thirdPartyNotices = async ({ outputs }: Metafile): Promise<string> => {
   return `${[heading, ...notices.sort(), zstd.trim()].join(`\n\n${"-".repeat(80)}\n\n`)}\n`
 }
 
-/** Writes `revlog.js` and the files that it loads into `outdir`, and returns the path of the command. */
-export const bundleCli = async (outdir: string): Promise<string> => {
+/** One function, which the launcher compiles and calls. What `import()` names is in it too, but runs only on demand. */
+const bundleProgram = async (outdir: string): Promise<Metafile> => {
   const { metafile } = await build({
-    absWorkingDir: root,
-    entryPoints: { revlog: "packages/cli/src/main.ts" },
+    ...forNode,
+    entryPoints: ["packages/cli/src/main.ts"],
+    entryNames: "program-[hash]",
     outdir,
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
     mainFields: ["module", "main"],
     minify: true,
     metafile: true,
     legalComments: "none",
-    banner: { js: `#!/usr/bin/env node\n${commonJsGlobals}` },
-    plugins: [dropUnusedParsers],
-    logLevel: "warning"
+    // A script that is not a module cannot `import()`. zstd-wasm finds its .wasm through `__dirname`.
+    supported: { "dynamic-import": false },
+    banner: { js: '(function (require, __dirname) { "use strict";' },
+    footer: { js: "})" },
+    plugins: [dropUnusedParsers]
   })
-  const zstd = dirname(createRequire(import.meta.url).resolve("@bokuweb/zstd-wasm"))
-  await copyFile(join(zstd, "zstd.wasm"), join(outdir, "zstd.wasm"))
-  await writeFile(join(outdir, "package.json"), `{ "type": "module" }\n`)
-  await writeFile(join(outdir, "THIRD-PARTY-NOTICES.txt"), await thirdPartyNotices(metafile))
-  const command = join(outdir, "revlog.js")
+  return metafile
+}
+
+/** The first run leaves the bytecode that later ones start from, so let it be a typical one. */
+const warmUp = async (command: string): Promise<void> => {
+  const folder = await mkdtemp(join(tmpdir(), "revlog-warm-up-"))
+  const run = (...words: Array<string>) => promisify(execFile)(process.execPath, [command, ...words], { cwd: folder })
+  try {
+    await run("add", "--no-sync", "log", command)
+    const outdir = dirname(command)
+    for (const file of await readdir(outdir)) if (file.endsWith(".bytecode")) await rm(join(outdir, file))
+    await run("cat", "log")
+  } finally {
+    await rm(folder, { recursive: true })
+  }
+}
+
+/** Writes `revlog.js` and the files that it loads into `outdir`, and returns the path of the command. */
+export const bundleCli = async (outdir: string): Promise<string> => {
+  const command = resolve(outdir, "revlog.js")
+  const folder = dirname(command)
+  const metafile = await bundleProgram(folder)
+  await build({
+    ...forNode,
+    entryPoints: ["packages/cli/src/launch.ts"],
+    outfile: command,
+    define: { PROGRAM_FILE: JSON.stringify(basename(Object.keys(metafile.outputs)[0]!)) }
+  })
   await chmod(command, 0o755)
+  // Node starts CommonJS sooner than it starts a module.
+  await writeFile(join(folder, "package.json"), `{ "type": "commonjs" }\n`)
+  const zstd = dirname(createRequire(import.meta.url).resolve("@bokuweb/zstd-wasm"))
+  await writeFile(join(folder, "zstd.wasm"), await readFile(join(zstd, "zstd.wasm")))
+  await writeFile(join(folder, "THIRD-PARTY-NOTICES.txt"), await thirdPartyNotices(metafile))
+  await warmUp(command)
   return command
 }
 

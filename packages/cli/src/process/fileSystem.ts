@@ -127,6 +127,8 @@ export const fileSystemLayer: Layer.Layer<FileSystem> = Layer.provide(
     Effect.map(FileSystem, (node): FileSystem => ({
       ...node,
       stat,
+      readFile: (path) => call("readFile", path, () => fs.readFileSync(path)),
+      readLink: (path) => call("readLink", path, () => fs.readlinkSync(path)),
       open: (path, options) => ((options?.flag ?? "r") === "r" ? openToRead(path) : node.open(path, options))
     }))
   ),

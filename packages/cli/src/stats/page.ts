@@ -77,7 +77,7 @@ const plots = (revisions: Revisions): Array<string> => {
       series: stacked(chunksBy(kinds, revisions)),
       format: formatBytes
     }),
-    plot("Chain length", "The deltas applied to read each revision. A snapshot or a full text cuts the chain.", {
+    plot("Chain length", "The deltas applied to read each revision.", {
       style: "ranges",
       series: [series("deltas", "blue", "chainLength")],
       format: formatCount

@@ -28,6 +28,7 @@ text { fill: var(--soft); font-size: 11px }
 .area { fill: var(--colour) }
 .range { fill: var(--colour); opacity: 0.25 }
 .line { fill: none; stroke: var(--colour); stroke-width: 1.2; stroke-linejoin: round }
+.line.purple { stroke-width: 3.5; opacity: 0.6 }
 .dots { stroke: var(--colour); stroke-width: 5; stroke-linecap: round }
 .dense { stroke-width: 2.2; opacity: 0.7 }
 `
