@@ -1,0 +1,150 @@
+/** The platform's `FileSystem` on a `Volume`, with a hook before every call. */
+import { SystemError } from "@effect/platform/Error"
+import * as FileSystem from "@effect/platform/FileSystem"
+import * as Path from "@effect/platform/Path"
+import { FsStore } from "@revlog/backend-fs"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import { textOf, utf8 } from "../../../../test/support/text.js"
+import type { Inode, Volume } from "./Volume.js"
+
+export interface Call {
+  readonly name: string
+  readonly path: string
+  readonly writes: boolean
+}
+
+/** Runs before a call, and may give an `errno` name for it to fail with. */
+export type Hook = (call: Call) => string | void | Effect.Effect<string | void>
+
+class Errno {
+  constructor(readonly code: string) {}
+}
+
+const raise = (code: string): never => {
+  throw new Errno(code)
+}
+
+const infoOf = (volume: Volume, inode: Inode): FileSystem.File.Info => ({
+  type: inode.type,
+  mtime: Option.some(new Date(inode.modified)),
+  atime: Option.none(),
+  birthtime: Option.some(new Date(inode.born)),
+  dev: 1,
+  ino: Option.some(inode.ino),
+  mode: inode.mode,
+  nlink: Option.some([...volume.names.values()].filter((other) => other === inode).length),
+  uid: Option.none(),
+  gid: Option.none(),
+  rdev: Option.none(),
+  size: FileSystem.Size(inode.bytes.length),
+  blksize: Option.none(),
+  blocks: Option.none()
+})
+
+/** Each run of a volume has this process's pid but a start time of its own, so earlier runs count as dead. */
+const procFile = ({ boots, runs }: Volume, path: string) =>
+  path.endsWith("boot_id") ? `${boots}`.padStart(8, "0") : `${process.pid} (node) R${" 0".repeat(18)} ${runs}`
+
+export const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.FileSystem => {
+  const call = <A>(name: string, path: string, writes: boolean, run: () => A) =>
+    Effect.suspend(() => {
+      const verdict = hook({ name, path, writes })
+      return Effect.flatMap(Effect.isEffect(verdict) ? verdict : Effect.succeed(verdict), (code) => {
+        try {
+          return Effect.succeed(code ? raise(code) : run())
+        } catch (cause) {
+          if (!(cause instanceof Errno)) throw cause
+          return Effect.fail(new SystemError({ module: "FileSystem", method: name, reason: "Unknown", cause }, true))
+        }
+      })
+    })
+  const find = (path: string) => volume.names.get(path) ?? raise("ENOENT")
+  const create = (path: string, type: Inode["type"], mode: number, bytes?: Uint8Array) => {
+    if (volume.names.has(path)) raise("EEXIST")
+    return volume.hasFolderFor(path) ? volume.create(path, type, mode, bytes) : raise("ENOENT")
+  }
+
+  const handleOf = (path: string, inode: Inode, appends: boolean): FileSystem.File => {
+    let position = 0
+    const write = (bytes: Uint8Array) =>
+      call("write", path, true, () => {
+        volume.change(inode, { at: appends ? inode.bytes.length : position, bytes: new Uint8Array(bytes) })
+        position += bytes.length
+        return FileSystem.Size(bytes.length)
+      })
+    return {
+      [FileSystem.FileTypeId]: FileSystem.FileTypeId,
+      fd: FileSystem.FileDescriptor(0),
+      stat: call("fstat", path, false, () => infoOf(volume, inode)),
+      seek: (offset) => Effect.sync(() => void (position = Number(offset))),
+      sync: call("sync", path, true, () => (inode.type === "File" ? volume.syncFile(inode) : volume.syncFolder(path))),
+      read: (buffer) =>
+        call("read", path, false, () => {
+          const bytes = inode.bytes.subarray(position, position + buffer.length)
+          buffer.set(bytes)
+          position += bytes.length
+          return FileSystem.Size(bytes.length)
+        }),
+      readAlloc: () => Effect.dieMessage("not simulated"),
+      truncate: (size) => call("truncate", path, true, () => volume.change(inode, { size: Number(size ?? 0) })),
+      write,
+      // In two calls, so that a writer can be stopped, or seen, in the middle.
+      writeAll: (bytes) => {
+        const half = bytes.length >> 1
+        return Effect.asVoid(Effect.zip(write(bytes.subarray(0, half)), write(bytes.subarray(half))))
+      }
+    }
+  }
+
+  return FileSystem.makeNoop({
+    access: (path) => call("access", path, false, () => void find(path)),
+    // The only links here are locks, which lead nowhere.
+    stat: (path) =>
+      call("stat", path, false, () =>
+        find(path).type === "SymbolicLink" ? raise("ENOENT") : infoOf(volume, find(path))
+      ),
+    realPath: (path) => call("realPath", path, false, () => find(path) && path),
+    readDirectory: (path) => call("readDirectory", path, false, () => find(path) && volume.namesIn(path)),
+    readFile: (path) => call("readFile", path, false, () => find(path).bytes.slice()),
+    readFileString: (path) => Effect.sync(() => procFile(volume, path)),
+    readLink: (path) =>
+      call("readLink", path, false, () =>
+        find(path).type === "SymbolicLink" ? textOf(find(path).bytes) : raise("EINVAL")
+      ),
+    open: (path, { flag = "r", mode = 0o666 } = {}) =>
+      call(flag === "wx" ? "create" : "open", path, flag === "wx", () =>
+        handleOf(path, flag === "wx" ? create(path, "File", mode) : find(path), flag === "a")
+      ),
+    symlink: (target, path) => call("symlink", path, true, () => void create(path, "SymbolicLink", 0, utf8(target))),
+    makeDirectory: (path) =>
+      call("makeDirectory", path, true, () => {
+        for (const { index } of path.matchAll(/(?<=.)(\/|$)/g)) {
+          if (!volume.names.has(path.slice(0, index))) create(path.slice(0, index), "Directory", 0o755)
+        }
+      }),
+    copyFile: (from, to) =>
+      call("copyFile", to, true, () => volume.change(find(to), { at: 0, bytes: find(from).bytes })),
+    chmod: (path, mode) => call("chmod", path, true, () => void (find(path).mode = mode)),
+    utimes: (path, _, time) => call("utimes", path, true, () => void (find(path).modified = Number(time))),
+    remove: (path) => call("remove", path, true, () => find(path) && volume.rename([[path, undefined]])),
+    rename: (from, to) =>
+      call("rename", to, true, () =>
+        volume.rename([
+          [to, find(from)],
+          [from, undefined]
+        ])
+      )
+  })
+}
+
+export const simulatedRoot = "/home/store"
+
+export const simulatedStore = (volume: Volume, hook?: Hook, options?: Partial<FsStore.Options>) =>
+  Layer.provide(
+    FsStore.layer({ root: simulatedRoot, ...options }),
+    Layer.merge(Layer.succeed(FileSystem.FileSystem, simulatedFileSystem(volume, hook)), Path.layer)
+  )
+
+export const readOnly: Hook = ({ writes }) => (writes ? "EROFS" : undefined)
