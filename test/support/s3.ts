@@ -46,7 +46,8 @@ export const s3Env = (endpoint?: string): NodeJS.ProcessEnv => ({
   AWS_SECRET_ACCESS_KEY: credentials.secretAccessKey,
   AWS_CONFIG_FILE: "/dev/null",
   AWS_SHARED_CREDENTIALS_FILE: "/dev/null",
-  AWS_EC2_METADATA_DISABLED: "true"
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: "true"
 })
 
 let shared: S3Client | undefined
@@ -60,7 +61,7 @@ export const freshBucket = async () => {
 }
 
 export const putObject = async (Bucket: string, Key: string, Body: Uint8Array | string) =>
-  void (await direct().send(new PutObjectCommand({ Bucket, Key, Body })))
+  void (await direct().send(new PutObjectCommand({ Bucket, Key, Body, ContentLength: Buffer.byteLength(Body) })))
 
 export const getObject = async (Bucket: string, Key: string) =>
   new Uint8Array(await (await direct().send(new GetObjectCommand({ Bucket, Key }))).Body!.transformToByteArray())

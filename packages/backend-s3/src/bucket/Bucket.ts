@@ -121,7 +121,8 @@ export const openBucket = Effect.fnUntraced(function* (options: Options): Effect
     )
 
   const putOnce: Bucket["putOnce"] = (name, bytes, headers) => {
-    const input = { ...at(name), ...headers, Body: bytes, ContentMD5: createHash("md5").update(bytes).digest("base64") }
+    const ContentMD5 = createHash("md5").update(bytes).digest("base64")
+    const input = { ...at(name), ...headers, Body: bytes, ContentLength: bytes.length, ContentMD5 }
     const request = send((options) => client.send(new PutObjectCommand(input), options), bytes.length)
     return Effect.map(request, ({ ETag }) => unquote(ETag))
   }

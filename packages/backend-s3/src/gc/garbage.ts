@@ -72,8 +72,9 @@ export const retiredPlainObjects = Effect.fnUntraced(function* (
   folder: string
 ): Effect.fn.Return<ReadonlyArray<Unused>, StoreFailure> {
   const retired: Array<Unused> = []
-  for (const [nameInRoot, { etag }] of root.plain) {
-    if (root.files.get(nameInRoot)?.extents.some(({ source }) => source === plainSource)) continue
+  for (const [nameInRoot, { etag, size }] of root.plain) {
+    const file = root.files.get(nameInRoot)
+    if (file && (size === 0 || file.extents.some(({ source }) => source === plainSource))) continue
     const name = fileNamed(key, nameInRoot)
     if (!name.startsWith(folder) || (yield* Effect.isFailure(checkName(bucket, name)))) continue
     const object = yield* bucket.head(name)
