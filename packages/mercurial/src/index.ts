@@ -1,5 +1,7 @@
+export { type DiskOptions, placeOnDisk } from "./disk/placeOnDisk.js"
+export { type LfsOptions, lfsTexts } from "./lfs/lfsTexts.js"
+export * as Repository from "./Repository.js"
 export * from "./RepositoryError.js"
-export type * as Repository from "./repository/api.js"
 export type { Place } from "./store/Place.js"
 export { Changeset } from "./texts/Changeset.js"
 export { FileText } from "./texts/FileText.js"

@@ -1,4 +1,4 @@
-import { Node } from "@revlog/core"
+import { type ByteRange, Node } from "@revlog/core"
 import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
@@ -43,11 +43,31 @@ export const parseLines = (text: Uint8Array, start = 0, end = text.length): Pars
   return Either.right(lines)
 }
 
-export const lineStart = (text: Uint8Array, at: number): number =>
-  at === 0 ? 0 : text.lastIndexOf(newline, at - 1) + 1
+const lineStart = (text: Uint8Array, at: number): number => (at === 0 ? 0 : text.lastIndexOf(newline, at - 1) + 1)
 
 /** Just after the line that holds byte `at`. */
-export const lineEnd = (text: Uint8Array, at: number): number => text.indexOf(newline, at) + 1 || text.length
+const lineEnd = (text: Uint8Array, at: number): number => text.indexOf(newline, at) + 1 || text.length
+
+/** Widens the parts of a text that a delta wrote to whole lines. Mercurial misreads a delta for which they were not. */
+export const linesWritten = (
+  text: Uint8Array,
+  written: ReadonlyArray<ByteRange>
+): { readonly ranges: ReadonlyArray<ByteRange>; readonly areWhole: boolean } => {
+  const ranges: Array<{ start: number; end: number }> = []
+  const isEdge = (at: number): boolean => at === 0 || text[at - 1] === newline
+  let areWhole = true
+  for (const [index, { start, end }] of written.entries()) {
+    // Hunks that touch count as one.
+    if (!isEdge(start) && written[index - 1]?.end !== start) areWhole = false
+    if (!isEdge(end) && end < text.length && written[index + 1]?.start !== end) areWhole = false
+    const last = ranges.at(-1)
+    if (last && end <= last.end) continue
+    const wideEnd = isEdge(end) ? end : lineEnd(text, end)
+    if (last && start <= last.end) last.end = wideEnd
+    else ranges.push({ start: lineStart(text, start), end: wideEnd })
+  }
+  return { ranges, areWhole }
+}
 
 /** Bisects a flat manifest, whose lines are sorted. */
 export const findLine = (text: Uint8Array, path: Binary): Parsed<ManifestLine | undefined> => {

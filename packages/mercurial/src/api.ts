@@ -2,15 +2,18 @@ import type { ByteStoreService, Compression, ExternalTexts, FormatName, Node, Re
 import type { ChangedFiles } from "@revlog/sidedata"
 import type * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
-import type { FileNotFound, IncompatibleWrite, ReadRepositoryError } from "../RepositoryError.js"
-import type { Changeset } from "../texts/Changeset.js"
-import type { Manifest } from "../texts/Manifest.js"
+import type { FileNotFound, IncompatibleWrite, ReadRepositoryError } from "./RepositoryError.js"
+import type { Changeset } from "./texts/Changeset.js"
+import type { Manifest } from "./texts/Manifest.js"
 
 /** A changeset's number, its node, a unique prefix of its node, or `"tip"`. */
 export type ChangesetId = number | string
 
 /** A tracked file's path from the repository's root, with `/` between its parts. A string stands for its UTF-8. */
 export type TrackedPath = Uint8Array | string
+
+/** Options of `Repository.open`: the limits of each revlog that is opened. */
+export type OpenOptions = Pick<Revlog.OpenOptions, "maxTextSize" | "maxIndexSize">
 
 /** A changeset, and its place in the history. */
 export interface LoggedChangeset extends Changeset {
@@ -99,7 +102,7 @@ export interface Verification {
 }
 
 /** Options of `Repository.copy`. */
-export interface CopyOptions {
+export interface CopyOptions extends OpenOptions {
   /** Computes deltas and chunks afresh. Without this the target's revlogs become the source's, byte for byte. */
   readonly rewrite?: boolean | undefined
   /** With `rewrite`. `exp-changelog-v2` applies to the changelog alone. Default: the target's, else the source's. */

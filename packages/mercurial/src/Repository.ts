@@ -1,0 +1,72 @@
+/** Mercurial repositories, in any `ByteStore`. */
+import type { StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { copy as copyRepository } from "./copy/copy.js"
+import { readChanges } from "./history/changes.js"
+import { readChangeset, streamChangesets } from "./history/changesets.js"
+import { fileHistory, readFile } from "./history/files.js"
+import { listFiles } from "./history/manifests.js"
+import { makeReader } from "./history/Reader.js"
+import type { Copied, CopyOptions, OpenOptions, Repository } from "./api.js"
+import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
+import { filelogName } from "./store/names.js"
+import type { Place } from "./store/Place.js"
+import { keysOf } from "./store/revlogs.js"
+import { hasRepository, openStore } from "./store/Store.js"
+import { binaryOf } from "./texts/binary.js"
+import { toEntry } from "./texts/Manifest.js"
+import { verify } from "./verify/verify.js"
+import { access } from "./write/access.js"
+
+export type * from "./api.js"
+
+const span = (operation: string, attributes: Record<string, unknown>) =>
+  Effect.withSpan(`Repository.${operation}`, { attributes, captureStackTrace: false })
+
+/** Opens the repository at a place. It reads the requirements and no more, and never writes. */
+export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
+  Effect.gen(function* () {
+    const store = yield* openStore(place, limits)
+    const reader = yield* makeReader(store)
+    const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
+    const repository: Repository = {
+      requirements: store.requirements,
+      length: Effect.flatMap(reader.changelog, (changelog) => changelog.length),
+      changeset: (id) => readChangeset(reader, id).pipe(traced("changeset", id)),
+      changesets: (range) => streamChangesets(reader, range),
+      files: (id) =>
+        readChangeset(reader, id).pipe(
+          Effect.flatMap(({ manifest }) => listFiles(reader, manifest)),
+          Effect.map((lines) => lines.map(toEntry)),
+          traced("files", id)
+        ),
+      readFile: (id, path) => readFile(reader, id, binaryOf(path)).pipe(traced("readFile", id)),
+      history: (id, path) => fileHistory(reader, id, binaryOf(path)).pipe(traced("history", id)),
+      changes: (id) => readChanges(reader, id).pipe(traced("changes", id)),
+      verify: (options) => verify(store, options).pipe(traced("verify")),
+      keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path))), ({ key }) => key),
+      access: (key, options) => access(store, key, options)
+    }
+    return repository
+  }).pipe(span("open", { repository: place.name }))
+
+/** Whether there is a repository at a place, even one that cannot be opened. */
+export const exists = (place: Place): Effect.Effect<boolean, StoreError> => hasRepository(place)
+
+/**
+ * Makes the store, bookmarks and phases at `to` those of `from`, moving only what is missing. The changelog is cut first
+ * and grows last, so an interrupted copy reads at an earlier changeset, and the next one finishes it.
+ */
+export const copy = (from: Place, to: Place, options?: CopyOptions): Effect.Effect<Copied, CopyRepositoryError> =>
+  copyRepository(from, to, options).pipe(span("copy", { from: from.name, to: to.name }))
+
+/**
+ * Splits the path of a file in a repository's store into the folder that holds `.hg` and the key from there, or gives
+ * `undefined` if it is in no store. The path has `/` between its parts, and no links or `..`.
+ */
+export const around = (path: string): { readonly folder: string; readonly key: string } | undefined => {
+  // A tracked folder named .hg is stored as .hg.hg, so the last one is the repository's.
+  const [, before = "", key] = /^(.*\/)?(\.hg\/(?:(?:store|data|meta)\/.+|[^/]+))$/s.exec(path) ?? []
+  return key === undefined ? undefined : { folder: before === "/" ? before : before.slice(0, -1), key }
+}

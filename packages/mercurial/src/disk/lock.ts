@@ -1,0 +1,95 @@
+/** Mercurial's lock: a symbolic link, or failing that a file, which names its holder as `HOST/NAMESPACE:PID`. */
+import type { PlatformError } from "@effect/platform/Error"
+import type { FileSystem } from "@effect/platform/FileSystem"
+import * as Clock from "effect/Clock"
+import * as Data from "effect/Data"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+
+/** The lock was still held when the time was up. */
+export class StillHeld extends Data.TaggedError("StillHeld")<{ readonly holder: string }> {}
+
+const longestPause = 100
+
+const isBecause =
+  (reason: string) =>
+  (error: PlatformError): boolean =>
+    error._tag === "SystemError" && error.reason === reason
+
+/** Process numbers mean something only among holders with the same host. */
+const thisHost = (fs: FileSystem): Effect.Effect<string> =>
+  fs.stat("/proc/self/ns/pid").pipe(
+    Effect.flatMap(({ ino }) => ino),
+    Effect.option,
+    Effect.map((namespace) => {
+      // Not an import, so that the package still loads in a browser.
+      const name = process.getBuiltinModule("node:os").hostname()
+      return Option.isSome(namespace) ? `${name}/${namespace.value.toString(16)}` : name
+    })
+  )
+
+const isDead = (holder: string, host: string): boolean => {
+  const [, itsHost, pid] = /^(.*):([1-9]\d{0,8})$/.exec(holder) ?? []
+  if (itsHost !== host) return false
+  try {
+    // Signal 0 only asks whether the process exists.
+    return !process.kill(Number(pid), 0)
+  } catch (error) {
+    return (error as { readonly code?: string }).code === "ESRCH"
+  }
+}
+
+const holderOf = (fs: FileSystem, file: string): Effect.Effect<string | undefined, PlatformError> =>
+  fs.readLink(file).pipe(
+    Effect.orElse(() => fs.readFileString(file)),
+    Effect.catchIf(isBecause("NotFound"), () => Effect.succeed(undefined))
+  )
+
+const create = (fs: FileSystem, file: string, holder: string): Effect.Effect<boolean, PlatformError> =>
+  fs.symlink(holder, file).pipe(
+    Effect.catchIf(
+      (error) => !isBecause("AlreadyExists")(error),
+      () => fs.writeFileString(file, holder, { flag: "wx" })
+    ),
+    Effect.as(true),
+    Effect.catchIf(isBecause("AlreadyExists"), () => Effect.succeed(false))
+  )
+
+/** Takes the lock if it is free or its holder is dead. */
+const tryLock = (fs: FileSystem, file: string, host: string): Effect.Effect<boolean, PlatformError> =>
+  Effect.gen(function* () {
+    const self = `${host}:${process.pid}`
+    if (yield* create(fs, file, self)) return true
+    const holder = yield* holderOf(fs, file)
+    if (holder === undefined || !isDead(holder, host)) return false
+    // A second lock, and a second look under it, keep two breakers from removing each other's new lock.
+    const breaker = `${file}.break`
+    if (!(yield* tryLock(fs, breaker, host))) return false
+    yield* holderOf(fs, file).pipe(
+      Effect.flatMap((current) => (current === holder ? fs.remove(file) : Effect.void)),
+      Effect.ensuring(Effect.ignore(fs.remove(breaker)))
+    )
+    return yield* create(fs, file, self)
+  })
+
+export const holdLock = (
+  fs: FileSystem,
+  file: string,
+  timeout: Duration.DurationInput
+): Effect.Effect<void, PlatformError | StillHeld, Scope.Scope> =>
+  Effect.gen(function* () {
+    const host = yield* thisHost(fs)
+    const deadline = (yield* Clock.currentTimeMillis) + Duration.toMillis(timeout)
+    const attempt = Effect.uninterruptible(
+      Effect.tap(tryLock(fs, file, host), (isOurs) =>
+        isOurs ? Effect.addFinalizer(() => Effect.ignore(fs.remove(file))) : Effect.void
+      )
+    )
+    for (let pause = 1; !(yield* attempt); pause = Math.min(2 * pause, longestPause)) {
+      if ((yield* Clock.currentTimeMillis) >= deadline)
+        return yield* new StillHeld({ holder: (yield* holderOf(fs, file)) ?? "another process" })
+      yield* Effect.sleep(pause)
+    }
+  })

@@ -1,0 +1,70 @@
+import type { PlatformError } from "@effect/platform/Error"
+import { FileSystem } from "@effect/platform/FileSystem"
+import { Path } from "@effect/platform/Path"
+import { ByteStore, checkKey, LockTimeout, type StoreError, StoreFailure } from "@revlog/core"
+import * as Context from "effect/Context"
+import type * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import type { Place } from "../store/Place.js"
+import { binaryOf, printable } from "../texts/binary.js"
+import { holdLock } from "./lock.js"
+
+/** Options of `placeOnDisk`. */
+export interface DiskOptions {
+  /** How long a write waits for Mercurial's lock. Default 30 seconds. */
+  readonly lockTimeout?: Duration.DurationInput | undefined
+}
+
+const cannotLock = (key: string, cause: PlatformError): StoreFailure =>
+  new StoreFailure({
+    key,
+    reason: cause._tag === "SystemError" && cause.reason === "PermissionDenied" ? "PermissionDenied" : "Io",
+    detail: `Cannot take Mercurial's lock (${cause.description ?? cause.message}). Check that its folder can be written to.`,
+    cause
+  })
+
+/**
+ * The place of a repository in `folder`, which follows shares and takes Mercurial's locks. `storeAt` makes the store
+ * for a folder, as `(root) => FsStore.layer({ root })` does.
+ */
+export const placeOnDisk = <R>(
+  folder: string,
+  storeAt: (root: string) => Layer.Layer<ByteStore, StoreError, R>,
+  { lockTimeout = "30 seconds" }: DiskOptions = {}
+): Effect.Effect<Place, StoreError, R | FileSystem | Path | Scope.Scope> =>
+  Effect.gen(function* () {
+    const fs = yield* FileSystem
+    const path = yield* Path
+    const context = yield* Effect.context<R | Scope.Scope>()
+
+    const lockIn = (root: string, key: string): ReturnType<NonNullable<Place["lock"]>> => {
+      const lock = path.join(root, key)
+      return checkKey(key).pipe(
+        Effect.zipRight(fs.makeDirectory(path.dirname(lock), { recursive: true })),
+        Effect.zipRight(holdLock(fs, lock, lockTimeout)),
+        Effect.catchTags({
+          StillHeld: ({ holder }) =>
+            new LockTimeout({ key: root, lock, holder: printable(binaryOf(holder.slice(0, 200))) }),
+          SystemError: (cause) => cannotLock(key, cause),
+          BadArgument: (cause) => cannotLock(key, cause)
+        })
+      )
+    }
+
+    const placeAt = (root: string): Effect.Effect<Place, StoreError> =>
+      Effect.map(Effect.provide(Layer.build(storeAt(root)), context), (services) => ({
+        store: Context.get(services, ByteStore),
+        name: root,
+        // A relative path starts from the real folder, whatever links lead to it.
+        follow: (sharedPath) =>
+          fs.realPath(path.join(root, ".hg")).pipe(
+            Effect.orElseSucceed(() => path.join(root, ".hg")),
+            Effect.flatMap((home) => placeAt(path.dirname(path.resolve(home, sharedPath))))
+          ),
+        lock: (key) => lockIn(root, key)
+      }))
+
+    return yield* placeAt(path.resolve(folder))
+  })

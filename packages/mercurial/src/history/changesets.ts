@@ -1,0 +1,32 @@
+import type { Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { ChangesetId, LoggedChangeset } from "../api.js"
+import type { ReadRepositoryError } from "../RepositoryError.js"
+import { changelogName } from "../store/names.js"
+import { parseChangeset } from "../texts/Changeset.js"
+import { type Reader, type Reading, sound } from "./Reader.js"
+
+const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlog.Revision): Reading<LoggedChangeset> =>
+  Effect.map(sound(store, changelogName, rev, parseChangeset(text)), (changeset) => ({
+    rev,
+    node,
+    // A lone parent is the first, wherever it is stored.
+    ...(p1 === -1 ? { p1: p2, p2: p1 } : { p1, p2 }),
+    ...changeset
+  }))
+
+export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedChangeset> =>
+  Effect.gen(function* () {
+    const changelog = yield* reader.changelog
+    const entry = yield* changelog.entry(id === "tip" ? Math.max((yield* changelog.length) - 1, 0) : id)
+    return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
+  })
+
+export const streamChangesets = (
+  reader: Reader,
+  range?: Revlog.RevisionRange
+): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
+  Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.stream(range))).pipe(
+    Stream.mapEffect((revision) => logged(reader, revision))
+  )

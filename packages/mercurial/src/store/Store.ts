@@ -1,0 +1,109 @@
+import type { ByteStoreService, StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { OpenOptions } from "../api.js"
+import {
+  CorruptRepository,
+  type OpenRepositoryError,
+  RepositoryNotFound,
+  SharedStoreUnavailable,
+  UnknownRequirements
+} from "../RepositoryError.js"
+import { printable, toBinary, toUnicode } from "../texts/binary.js"
+import type { Encoding } from "./encoding.js"
+import type { Place } from "./Place.js"
+import { exists, readFile } from "./plainFiles.js"
+import { encodingOf, parseRequirements, Requirement, type Requirements, sharing, unknownAmong } from "./requirements.js"
+
+/** A `.hg` folder. */
+export interface Home {
+  readonly bytes: ByteStoreService
+  readonly lock: Place["lock"]
+  /** Its key, with a final slash. */
+  readonly folder: string
+}
+
+/** Where and how a repository keeps its revlogs. */
+export interface Store extends Home {
+  /** What messages call the repository. */
+  readonly repository: string
+  readonly requirements: Requirements
+  readonly encoding: Encoding
+  readonly limits: OpenOptions
+  /** The repository's own `.hg`. */
+  readonly home: Home
+  /** The `.hg` that holds the store, which is another's for a share. */
+  readonly owner: Home
+}
+
+export const homeOf = ({ store, lock, prefix = "" }: Place): Home => ({
+  bytes: store,
+  lock,
+  folder: `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
+})
+
+const nameOf = ({ name, prefix }: Place): string => name ?? (prefix || "the store's root")
+
+export const storeAt = (place: Place, requirements: Requirements, limits: OpenOptions = {}, shared?: Home): Store => {
+  const encoding = encodingOf(requirements)
+  const home = homeOf(place)
+  const owner = shared ?? home
+  const { maxTextSize, maxIndexSize } = limits
+  const folder = encoding === "plain" ? owner.folder : `${owner.folder}store/`
+  return {
+    ...owner,
+    folder,
+    repository: nameOf(place),
+    requirements,
+    encoding,
+    home,
+    owner,
+    limits: { maxTextSize, maxIndexSize }
+  }
+}
+
+/** The oldest repositories have no `requires`. */
+const isRepository = ({ bytes, folder }: Home): Effect.Effect<boolean, StoreError> =>
+  Effect.exists(["requires", "00changelog.i"], (file) => exists(bytes, folder + file))
+
+export const hasRepository = (place: Place): Effect.Effect<boolean, StoreError> => isRepository(homeOf(place))
+
+const followShare = Effect.fnUntraced(function* (place: Place) {
+  const { bytes, folder } = homeOf(place)
+  const text = toBinary((yield* readFile(bytes, `${folder}sharedpath`)) ?? new Uint8Array()).replace(/\r?\n$/, "")
+  const unavailable = (detail: string): SharedStoreUnavailable =>
+    new SharedStoreUnavailable({ repository: nameOf(place), sharedPath: printable(text.slice(0, 1024)), detail })
+  const path = toUnicode(text)
+  if (path === undefined || !/(^|[/\\])\.hg[/\\]?$/.test(path) || /\p{Cc}/u.test(path))
+    return yield* unavailable("that is not the path of a .hg folder")
+  if (!place.follow) return yield* unavailable("this place cannot reach outside itself")
+  const owner = homeOf(yield* place.follow(path))
+  const isThere = yield* Effect.catchIf(
+    isRepository(owner),
+    (error) => error._tag === "StoreFailure" && error.reason === "StoreNotFound",
+    () => Effect.succeed(false)
+  )
+  return isThere ? owner : yield* unavailable("there is no repository there")
+})
+
+export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<Store, OpenRepositoryError> =
+  Effect.fnUntraced(function* (place: Place, limits?: OpenOptions) {
+    const repository = nameOf(place)
+    const home = homeOf(place)
+    const requires = yield* readFile(home.bytes, `${home.folder}requires`)
+    if (!requires && !(yield* isRepository(home))) return yield* new RepositoryNotFound({ repository })
+    const requirements = new Set(parseRequirements(requires))
+    const shared = sharing.some((name) => requirements.has(name)) ? yield* followShare(place) : undefined
+    if (requirements.has(Requirement.shareSafe)) {
+      const owner = shared ?? home
+      const file = `${owner.folder}store/requires`
+      const more = yield* readFile(owner.bytes, file)
+      if (!more) return yield* new CorruptRepository({ repository, file, detail: "it is missing" })
+      for (const name of parseRequirements(more)) requirements.add(name)
+    }
+    const unknown = unknownAmong(requirements).map((name) => printable(name.slice(0, 100)))
+    if (unknown.length > 0) return yield* new UnknownRequirements({ repository, requirements: unknown.slice(0, 20) })
+    return storeAt(place, requirements, limits, shared)
+  })
+
+export const hasJournal = (store: Store): Effect.Effect<boolean, StoreError> =>
+  exists(store.bytes, `${store.folder}journal`)

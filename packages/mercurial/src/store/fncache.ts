@@ -1,0 +1,46 @@
+/** The fncache lists the files of all filelogs and trees, by name. Nothing here trusts it to be right. */
+import type { CommitError, StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { type Binary, toBinary, toBytes } from "../texts/binary.js"
+import { decodeFolders, encodeFolders } from "./encoding.js"
+import { isFilelog, isTree, type RevlogName } from "./names.js"
+import { openFile, readFile, saveFile } from "./plainFiles.js"
+import type { Store } from "./Store.js"
+
+export interface Fncache {
+  readonly files: ReadonlySet<Binary>
+  /** Mercurial refuses one with an empty or unfinished line. */
+  readonly isWellFormed: boolean
+}
+
+export const hasFncache = ({ encoding }: Store): boolean => encoding === "fncache" || encoding === "dotencode"
+
+export const fncacheKey = (store: Store): string => `${store.folder}fncache`
+
+const parse = (bytes: Uint8Array | undefined): Fncache => {
+  const lines = decodeFolders(bytes ? toBinary(bytes) : "").split(/\r?\n/)
+  const unfinished = lines.pop()
+  return { files: new Set(lines.filter(Boolean)), isWellFormed: unfinished === "" && !lines.includes("") }
+}
+
+export const readFncache = (store: Store): Effect.Effect<Fncache, StoreError> =>
+  hasFncache(store) ? Effect.map(readFile(store.bytes, fncacheKey(store)), parse) : Effect.succeed(parse(undefined))
+
+export const revlogsIn = ({ files }: Fncache): Array<RevlogName> =>
+  [...files]
+    .flatMap((file) => (file.endsWith(".i") ? [file.slice(0, -2)] : []))
+    .filter((name) => isFilelog(name) || isTree(name))
+
+/** Commits only if `update` changes which files are listed. */
+export const updateFncache = (
+  store: Store,
+  update: (files: ReadonlySet<Binary>) => Iterable<Binary>
+): Effect.Effect<void, CommitError> =>
+  Effect.gen(function* () {
+    if (!hasFncache(store)) return
+    const file = yield* openFile(store.bytes, fncacheKey(store))
+    const old = parse(file.bytes)
+    const files = [...new Set(update(old.files))]
+    if (old.isWellFormed && files.length === old.files.size && files.every((name) => old.files.has(name))) return
+    yield* saveFile(store.bytes, file, toBytes(files.map((name) => `${encodeFolders(name)}\n`).join("")))
+  }).pipe(Effect.retry({ times: 20, while: (error) => error._tag === "Conflict" }))

@@ -1,0 +1,73 @@
+import type { ReadError, StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Stream from "effect/Stream"
+import { splitChangeset } from "../texts/Changeset.js"
+import { readFncache, revlogsIn } from "./fncache.js"
+import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName, treeName } from "./names.js"
+import { keyOf, nameOfKey, openRevlog } from "./revlogs.js"
+import type { Store } from "./Store.js"
+
+/** The version of each key of a store. */
+export type Listing = ReadonlyMap<string, string>
+
+export const listStore = (store: Store): Effect.Effect<Listing, StoreError> =>
+  Effect.suspend(() =>
+    Stream.runFold(store.bytes.list(store.folder), new Map<string, string>(), (versions, { key, version }) =>
+      versions.set(key, version)
+    )
+  )
+
+export const isHashed = (store: Store, key: string): boolean =>
+  key.startsWith(`${store.folder}dh/`) && key.endsWith(".i")
+
+/** The filelogs of all paths that changesets mention, and the trees of their folders. */
+const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
+  const names = new Set<RevlogName>()
+  const changelog = yield* openRevlog(store, changelogName, { create: true })
+  yield* Stream.runForEach(changelog.stream(), ({ text }) =>
+    Effect.sync(() => {
+      for (const path of Either.getOrUndefined(splitChangeset(text))?.files ?? []) {
+        names.add(filelogName(path))
+        for (const { index } of path.matchAll(/\//g)) names.add(treeName(path.slice(0, index + 1)))
+      }
+    })
+  )
+  return names
+}, Effect.scoped)
+
+const isDamage = ({ _tag }: ReadError): boolean =>
+  _tag === "CorruptRevlog" || _tag === "NotARevlog" || _tag === "UnknownFormat"
+
+/** The names behind hashed keys: from the fncache, and from history for what that lacks. Some may stay unknown. */
+export const unhash: (store: Store, keys: Iterable<string>) => Effect.Effect<Map<string, RevlogName>, ReadError> =
+  Effect.fnUntraced(function* (store: Store, keys: Iterable<string>) {
+    const wanted = new Set(keys)
+    const found = new Map<string, RevlogName>()
+    for (const candidates of [
+      Effect.map(readFncache(store), revlogsIn),
+      Effect.catchIf(namesInChangesets(store), isDamage, () => Effect.succeed([]))
+    ]) {
+      if (found.size === wanted.size) break
+      for (const name of yield* candidates) {
+        const key = keyOf(store, `${name}.i`)
+        if (wanted.has(key)) found.set(key, name)
+      }
+    }
+    return found
+  })
+
+/** The manifest, the trees and the filelogs in a listing, with their versions. Backups and caches are none of these. */
+export const revlogsListed: (store: Store, listing: Listing) => Effect.Effect<Map<RevlogName, string>, ReadError> =
+  Effect.fnUntraced(function* (store: Store, listing: Listing) {
+    const hashed = yield* unhash(
+      store,
+      [...listing.keys()].filter((key) => isHashed(store, key))
+    )
+    const revlogs = new Map<RevlogName, string>()
+    for (const [key, version] of listing) {
+      const name = hashed.get(key) ?? nameOfKey(store, key)
+      if (name !== undefined && (name === manifestName || isFilelog(name) || isTree(name))) revlogs.set(name, version)
+    }
+    return revlogs
+  })

@@ -1,0 +1,68 @@
+/** The files of a repository that are not revlogs. Each is a key with no companions. */
+import {
+  type ByteStoreService,
+  type CommitError,
+  Edit,
+  type Snapshot,
+  type StoreError,
+  StoreFailure
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+
+/** A file as it was read. `bytes` is `undefined` if there is none. */
+export interface PlainFile {
+  readonly snapshot: Snapshot
+  readonly bytes: Uint8Array | undefined
+}
+
+/** The longest string that every JavaScript engine can hold is about twice this. */
+const maxSize = 2 ** 28
+
+export const whileStale = {
+  times: 5,
+  while: (error: { readonly _tag: string }): boolean => error._tag === "StaleSnapshot"
+}
+
+export const exists = (store: ByteStoreService, key: string): Effect.Effect<boolean, StoreError> =>
+  store.open(key).pipe(
+    Effect.flatMap((snapshot) => snapshot.size(key)),
+    Effect.map(Option.isSome),
+    Effect.retry(whileStale)
+  )
+
+export const openFile: (store: ByteStoreService, key: string) => Effect.Effect<PlainFile, StoreError> =
+  Effect.fnUntraced(function* (store: ByteStoreService, key: string) {
+    const snapshot = yield* store.open(key)
+    const size = yield* snapshot.size(key)
+    if (Option.isNone(size)) return { snapshot, bytes: undefined }
+    if (size.value > maxSize) {
+      const detail = `It holds ${size.value} bytes, and the limit for such a file is ${maxSize}. Check that it is what its name says.`
+      return yield* new StoreFailure({ key, reason: "Unsupported", detail })
+    }
+    return { snapshot, bytes: yield* snapshot.read(key, { start: 0, end: size.value }) }
+  }, Effect.retry(whileStale))
+
+export const readFile = (store: ByteStoreService, key: string): Effect.Effect<Uint8Array | undefined, StoreError> =>
+  Effect.map(openFile(store, key), ({ bytes }) => bytes)
+
+const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
+  a && b ? a.length === b.length && a.every((byte, i) => byte === b[i]) : a === b
+
+/** Commits only if something changes. `undefined` removes the file. */
+export const saveFile = (
+  store: ByteStoreService,
+  file: PlainFile,
+  bytes: Uint8Array | undefined
+): Effect.Effect<PlainFile, CommitError> => {
+  if (areSame(file.bytes, bytes)) return Effect.succeed(file)
+  const { key } = file.snapshot
+  const edit = bytes ? Edit.replace(key, bytes) : Edit.remove(key)
+  return Effect.map(store.commit(file.snapshot, [edit]), (snapshot) => ({ snapshot, bytes }))
+}
+
+export const writeFile = (
+  store: ByteStoreService,
+  key: string,
+  bytes: Uint8Array | undefined
+): Effect.Effect<void, CommitError> => Effect.flatMap(openFile(store, key), (file) => saveFile(store, file, bytes))

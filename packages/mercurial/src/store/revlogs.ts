@@ -1,0 +1,72 @@
+import { ByteStore, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { lfsTexts } from "../lfs/lfsTexts.js"
+import { type Binary, binaryOf, printable, toUnicode } from "../texts/binary.js"
+import { decodeName, encodeName } from "./encoding.js"
+import type { RevlogName } from "./names.js"
+import { Requirement, writeOptionsOf } from "./requirements.js"
+import type { Store } from "./Store.js"
+
+/** The keys of one revlog's files. */
+export interface RevlogKeys {
+  readonly name: RevlogName
+  readonly key: string
+  readonly companionKey: (ending: string) => string
+  /** The ending of the key, or of a file that `companionKey` has named. A hashed key does not show it. */
+  readonly endingOf: (file: string) => string | undefined
+}
+
+export const lfsFolder = "lfs/objects/"
+
+/** For messages: it names no file if the store is `plain` and the name is not UTF-8. */
+export const keyOf = (store: Store, file: Binary): string => {
+  const path = encodeName(file, store.encoding)
+  return store.folder + (toUnicode(path) ?? printable(path))
+}
+
+export const keysOf = (store: Store, name: RevlogName): Effect.Effect<RevlogKeys, InvalidKey> => {
+  const key = keyOf(store, `${name}.i`)
+  if (store.encoding === "plain" && toUnicode(name) === undefined) {
+    const detail =
+      'this old repository keeps names unencoded, and keys must be UTF-8; use a copy made by "hg clone --pull"'
+    return Effect.fail(new InvalidKey({ key, detail }))
+  }
+  const endings = new Map([[key, ".i"]])
+  const companionKey = (ending: string): string => {
+    const file = keyOf(store, name + binaryOf(ending))
+    endings.set(file, ending)
+    return file
+  }
+  return Effect.succeed({ name, key, companionKey, endingOf: (file) => endings.get(file) })
+}
+
+/** `undefined` if the key is hashed, or is no index file of this store. */
+export const nameOfKey = (store: Store, key: string): RevlogName | undefined =>
+  key.startsWith(store.folder) && key.endsWith(".i")
+    ? decodeName(binaryOf(key.slice(store.folder.length)), store.encoding)?.slice(0, -".i".length)
+    : undefined
+
+export const externalTextsOf = (store: Store): ExternalTexts["Type"] =>
+  lfsTexts(store.bytes, { prefix: store.folder + lfsFolder })
+
+export const openKeys = (
+  store: Store,
+  { name, key, companionKey }: RevlogKeys,
+  options?: Revlog.OpenOptions
+): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> => {
+  const bytes = Context.make(ByteStore, store.bytes)
+  const hasLfs = store.requirements.has(Requirement.lfs)
+  return Effect.provide(
+    Revlog.open(key, { ...writeOptionsOf(store.requirements, name), ...store.limits, companionKey, ...options }),
+    hasLfs ? Context.add(bytes, ExternalTexts, externalTextsOf(store)) : bytes
+  )
+}
+
+export const openRevlog = (
+  store: Store,
+  name: RevlogName,
+  options?: Revlog.OpenOptions
+): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> =>
+  Effect.flatMap(keysOf(store, name), (keys) => openKeys(store, keys, options))

@@ -1,0 +1,100 @@
+/** Collects what texts refer to while their revlogs are verified, so that nothing is read twice. */
+import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
+import * as Either from "effect/Either"
+import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
+import { changelogName, filelogName, manifestName, type RevlogName, trackedPathOf, treeName } from "../store/names.js"
+import type { Extent } from "../store/narrow.js"
+import { printable } from "../texts/binary.js"
+import { splitChangeset } from "../texts/Changeset.js"
+import { type CopyRecord, hasEnvelope } from "../texts/FileText.js"
+import { linesWritten, parseLines } from "../texts/Manifest.js"
+import type { Report } from "./Report.js"
+
+type Inspect = NonNullable<Revlog.VerifyOptions["inspect"]>
+
+const obtain = <K, V>(map: Map<K, V>, key: K, create: () => V): V => {
+  let value = map.get(key)
+  if (value === undefined) map.set(key, (value = create()))
+  return value
+}
+
+export class References {
+  /** For each manifest and tree, its nodes that are referred to, and from which changesets. */
+  readonly manifestNodes = new Map<RevlogName, Map<Node, Array<number>>>()
+  /** For each filelog, its nodes that manifests refer to, and the first changeset that does. */
+  readonly fileNodes = new Map<RevlogName, Map<Node, number>>()
+  /** For each filelog, the changesets that list its path, in ascending order. */
+  readonly fileChangesets = new Map<RevlogName, Array<number>>()
+  readonly copies: Array<{ readonly name: RevlogName; readonly entry: Entry; readonly copy: CopyRecord }> = []
+  /** The revlogs with a text that could not be parsed. */
+  readonly unparsed = new Set<RevlogName>()
+
+  constructor(
+    private readonly report: Report,
+    private readonly extent: Extent,
+    private readonly hasTrees: boolean
+  ) {}
+
+  readonly inspectChangeset: Inspect = (entry, text) => {
+    const parsed = splitChangeset(text)
+    if (Either.isLeft(parsed)) return this.badText(changelogName, entry, parsed.left)
+    const { manifest, files } = parsed.right
+    if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
+    for (const path of files)
+      if (this.extent.hasFile(path)) obtain(this.fileChangesets, filelogName(path), () => []).push(entry.rev)
+  }
+
+  /** Looks only at the lines that each revision wrote: the others were seen in its delta base. */
+  inspectManifest(name: RevlogName): Inspect {
+    const folder = trackedPathOf(name) ?? ""
+    return (entry, text, written) => {
+      const { ranges, areWhole } = linesWritten(text, written)
+      if (!areWhole) {
+        const detail = "its delta cuts a line in two, which Mercurial misreads; copy the repository with a rewrite"
+        this.report.problem(name, "MidLineDelta", detail, { rev: entry.rev, changeset: entry.link })
+      }
+      let previous = ""
+      for (const { start, end } of ranges) {
+        const lines = parseLines(text, start, end)
+        if (Either.isLeft(lines)) return this.badText(name, entry, lines.left)
+        for (const { path, node, kind } of lines.right) {
+          if (!this.hasTrees && path <= previous) return this.badText(name, entry, `${printable(path)} is out of order`)
+          previous = path
+          if (kind !== "tree") this.referToFile(folder + path, node, entry.link)
+          else if (this.extent.hasTree(`${folder}${path}/`))
+            this.referToManifest(treeName(`${folder}${path}/`), node, entry.link)
+        }
+      }
+    }
+  }
+
+  inspectFile(name: RevlogName): Inspect {
+    return (entry, stored) => {
+      if (entry.flags === 0 && !hasEnvelope(stored)) return
+      const parsed = copyRecordOf(entry, stored)
+      if (Either.isLeft(parsed)) return this.badText(name, entry, parsed.left)
+      const copy = parsed.right
+      if (copy && mayBeCopy(entry)) this.copies.push({ name, entry, copy })
+      else if (copy && entry.p2 === -1) {
+        const detail = `its parents are swapped, which hides that it was copied from ${printable(copy.source)}; run "hg debug-repair-issue6528"`
+        this.report.warning(name, "SwappedParents", detail, { rev: entry.rev, changeset: entry.link })
+      }
+    }
+  }
+
+  private referToManifest(name: RevlogName, node: Node, changeset: number): void {
+    const nodes = obtain(this.manifestNodes, name, () => new Map<Node, Array<number>>())
+    obtain(nodes, node, () => []).push(changeset)
+  }
+
+  private referToFile(path: string, node: Node, changeset: number): void {
+    if (!this.extent.hasFile(path)) return
+    const nodes = obtain(this.fileNodes, filelogName(path), () => new Map<Node, number>())
+    if (!nodes.has(node)) nodes.set(node, changeset)
+  }
+
+  private badText(name: RevlogName, { rev, link }: Entry, flaw: string): void {
+    this.unparsed.add(name)
+    this.report.problem(name, "BadText", flaw, { rev, changeset: link })
+  }
+}

@@ -1,0 +1,109 @@
+import type { Node, ReadError, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Stream from "effect/Stream"
+import type { RevlogName } from "../store/names.js"
+import { whileStale } from "../store/plainFiles.js"
+import { keysOf, openKeys, type RevlogKeys } from "../store/revlogs.js"
+import type { Store } from "../store/Store.js"
+import type * as Scope from "effect/Scope"
+import type { Report } from "./Report.js"
+
+/** What the cross-checks need of a revlog that has been verified and closed. */
+export interface Scanned {
+  readonly name: RevlogName
+  /** `partial`: some texts could not be read, so what they refer to is unknown. */
+  readonly state: "whole" | "partial" | "unreadable" | "missing"
+  readonly nodes: ReadonlyArray<Node>
+  readonly links: ReadonlyArray<number>
+  /** The endings of its files that are not empty. */
+  readonly endings: ReadonlyArray<string>
+}
+
+export interface Scanning {
+  readonly store: Store
+  readonly report: Report
+}
+
+type Opened = { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
+
+export const openToScan = (
+  store: Store,
+  name: RevlogName
+): Effect.Effect<Either.Either<Opened, ReadError>, never, Scope.Scope> =>
+  keysOf(store, name).pipe(
+    Effect.flatMap((keys) => Effect.map(openKeys(store, keys), (log) => ({ log, keys }))),
+    Effect.retry(whileStale),
+    Effect.either
+  )
+
+/** Whether an error speaks of our means of reading, and not of the repository. */
+const isOurs = (error: ReadError): boolean =>
+  error._tag === "EngineUnavailable" ||
+  error._tag === "StaleSnapshot" ||
+  (error._tag === "StoreFailure" && ["Unreachable", "BadCredentials", "StoreNotFound"].includes(error.reason))
+
+const verifyOpened = Effect.fnUntraced(function* (
+  report: Report,
+  { log, keys }: Opened,
+  options: Revlog.VerifyOptions
+) {
+  const { name } = keys
+  const nodes: Array<Node> = []
+  const links: Array<number> = []
+  const note = ({ rev, node, link }: { rev: number; node: Node; link: number }): void => {
+    nodes[rev] = node
+    links[rev] = link
+  }
+  let inspected = 0
+  const { revisions, problems, censored, unchecked } = yield* log.verify({
+    onProgress: options.onProgress,
+    inspect: (entry, text, written) => {
+      inspected++
+      note(entry)
+      options.inspect?.(entry, text, written)
+    }
+  })
+  if (inspected < revisions) yield* Stream.runForEach(log.entries(), (entry) => Effect.sync(() => note(entry)))
+  for (const { reason, detail, ...where } of problems)
+    report.problem(name, reason, detail, {
+      ...where,
+      changeset: where.rev === undefined ? undefined : links[where.rev]
+    })
+  for (const rev of censored) report.censor(name, rev)
+  report.unchecked += unchecked.length
+  const { files } = yield* log.info()
+  const endings = files.flatMap(({ file, size }) => (size > 0 && keys.endingOf(file)) || [])
+  const isWhole = problems.every(({ reason }) => reason === "BadSize" || reason === "ExternalTextUnavailable")
+  return { name, state: isWhole ? "whole" : "partial", nodes, links, endings } satisfies Scanned
+})
+
+export const scanOpened = (
+  report: Report,
+  name: RevlogName,
+  opened: Either.Either<Opened, ReadError>,
+  options: Revlog.VerifyOptions
+): Effect.Effect<Scanned, ReadError> =>
+  Effect.catchAll(
+    Effect.flatMap(opened, (it) => verifyOpened(report, it, options)),
+    (error) => {
+      if (isOurs(error)) return Effect.fail(error)
+      const isMissing = error._tag === "RevlogNotFound"
+      if (!isMissing) report.problem(name, "Unreadable", error.message.replace(/\.$/, ""))
+      return Effect.succeed({
+        name,
+        state: isMissing ? "missing" : "unreadable",
+        nodes: [],
+        links: [],
+        endings: []
+      } as const)
+    }
+  )
+
+/** Verifies one revlog, and reports all but its absence. */
+export const scan = (
+  { store, report }: Scanning,
+  name: RevlogName,
+  options: Revlog.VerifyOptions
+): Effect.Effect<Scanned, ReadError> =>
+  Effect.scoped(Effect.flatMap(openToScan(store, name), (opened) => scanOpened(report, name, opened, options)))

@@ -1,0 +1,94 @@
+import type { Compression, FormatName, ReadError, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { RevlogAccess } from "../api.js"
+import { IncompatibleWrite } from "../RepositoryError.js"
+import { isHashed, unhash } from "../store/listing.js"
+import { changelogName, isManifest, type RevlogName } from "../store/names.js"
+import { allowsZstd, formatOf, Requirement, writeOptionsOf } from "../store/requirements.js"
+import { externalTextsOf, keysOf, nameOfKey, openRevlog } from "../store/revlogs.js"
+import type { Store } from "../store/Store.js"
+import { linesWritten } from "../texts/Manifest.js"
+import { refusingWrites, withEtiquette } from "./etiquette.js"
+
+interface Traits {
+  readonly format?: FormatName | undefined
+  readonly compression?: Compression | undefined
+}
+
+/** Why the requirements do not allow a revlog with these traits, if they do not. */
+const objection = ({ requirements }: Store, name: RevlogName, { format, compression }: Traits): string | undefined => {
+  const required = formatOf(requirements, name)
+  if (format !== undefined && format !== required) return `Its requirements call for format ${required}, not ${format}.`
+  if (compression === "zstd" && !allowsZstd(requirements)) return "Its requirements lack zstd."
+  return undefined
+}
+
+const objectionToBytes = Effect.fnUntraced(function* (store: Store, name: RevlogName, source: Revlog.Revlog) {
+  const { format, generalDelta } = yield* source.info()
+  const { revisions } = yield* source.stats()
+  if (revisions.length === 0) return undefined
+  if (format === "v1" && generalDelta && !store.requirements.has(Requirement.generalDelta))
+    return "Its requirements lack generaldelta."
+  const compression = revisions.find((revision) => revision.compression === "zstd")?.compression
+  const found = objection(store, name, { format, compression })
+  if (found !== undefined || !isManifest(name)) return found
+  let cutsLines = false
+  yield* source.verify({ inspect: (_, text, written) => void (cutsLines ||= !linesWritten(text, written).areWhole) })
+  return cutsLines ? `A manifest's deltas must replace whole lines, and those of ${source.key} do not.` : undefined
+})
+
+/** A new docket must be as wide as the changelog's, since each Mercurial reads only one width. */
+const docketOptions = (store: Store, name: RevlogName): Effect.Effect<Revlog.OpenOptions, ReadError> =>
+  formatOf(store.requirements, name) === "exp-v2" && name !== changelogName
+    ? openRevlog(store, changelogName, { create: true }).pipe(
+        Effect.flatMap((changelog) => Effect.all([changelog.length, changelog.info()])),
+        Effect.map(([length, { docketSizes }]) => (length > 0 ? { docketSizes } : {})),
+        Effect.scoped
+      )
+    : Effect.succeed({})
+
+export const access = (
+  store: Store,
+  wantedKey: string,
+  wishes: Revlog.OpenOptions = {}
+): Effect.Effect<RevlogAccess, ReadError | IncompatibleWrite> =>
+  Effect.gen(function* () {
+    const key = wantedKey.endsWith(".i") ? wantedKey : `${wantedKey}.i`
+    const unguarded = {
+      key,
+      options: wishes,
+      externalTexts: externalTextsOf(store),
+      checkVerbatimCopy: () => Effect.void
+    }
+    if (!key.startsWith(store.folder)) return { ...unguarded, store: store.home.bytes }
+
+    const name = isHashed(store, key) ? (yield* unhash(store, [key])).get(key) : nameOfKey(store, key)
+    if (name === undefined) {
+      const detail =
+        "Mercurial keeps no known path under this name, so it would never find what is written here. Check how the name is encoded."
+      return { ...unguarded, store: refusingWrites(store, detail) }
+    }
+    const refuse = (reason: string | undefined, advice: string): Effect.Effect<void, IncompatibleWrite> =>
+      reason === undefined
+        ? Effect.void
+        : new IncompatibleWrite({ repository: store.repository, detail: `${reason} ${advice}` })
+    yield* refuse(objection(store, name, wishes), "Leave that option out.")
+
+    const keys = yield* keysOf(store, name)
+    const required = writeOptionsOf(store.requirements, name)
+    return {
+      ...unguarded,
+      store: withEtiquette(store, keys),
+      options: {
+        ...store.limits,
+        ...wishes,
+        ...required,
+        ...(yield* docketOptions(store, name)),
+        compression: wishes.compression ?? required.compression,
+        dataKey: undefined,
+        companionKey: keys.companionKey
+      },
+      checkVerbatimCopy: (source: Revlog.Revlog) =>
+        Effect.flatMap(objectionToBytes(store, name, source), (reason) => refuse(reason, "Rewrite as you copy."))
+    }
+  })

@@ -1,0 +1,71 @@
+/** What Mercurial expects of anyone who writes to its store. */
+import { type ByteStoreService, type CommitError, type Edit, type Snapshot, StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+import { updateFncache } from "../store/fncache.js"
+import { isFilelog, isTree } from "../store/names.js"
+import { writeFile } from "../store/plainFiles.js"
+import type { RevlogKeys } from "../store/revlogs.js"
+import { hasJournal, type Store } from "../store/Store.js"
+
+/**
+ * Holds the store's lock until the scope closes, and refuses while a journal exists. Gives the store to write through,
+ * which first drops `undo`: with it, `hg rollback` would cut off what we add.
+ */
+export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scope.Scope> = Effect.fnUntraced(function* (
+  store: Store
+) {
+  const { bytes, folder, lock } = store
+  if (!lock) return store
+  yield* lock(`${folder}lock`)
+  if (yield* hasJournal(store)) {
+    const detail = `Mercurial left a transaction unfinished in ${store.repository}, so nothing was written. Run "hg recover" there.`
+    return yield* new StoreFailure({ key: `${folder}journal`, reason: "Refused", detail })
+  }
+  const dropUndo = yield* Effect.cached(writeFile(bytes, `${folder}undo`, undefined))
+  const commit: ByteStoreService["commit"] = (snapshot, edits) =>
+    Effect.zipRight(dropUndo, bytes.commit(snapshot, edits))
+  return { ...store, bytes: around(bytes, commit) }
+})
+
+const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
+  open: (key) => bytes.open(key),
+  list: (prefix) => bytes.list(prefix),
+  commit
+})
+
+/** Files are listed before they exist and unlisted after they are gone: a spare line is harmless, a missing one is not. */
+const commitListed = Effect.fnUntraced(function* <E>(
+  store: Store,
+  keys: RevlogKeys,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>
+) {
+  const files = [...new Set(edits.map(({ file }) => file))].filter((file) => keys.endingOf(file) !== undefined)
+  const nameOf = (file: string): string => keys.name + keys.endingOf(file)!
+  const unlistMissing = Effect.gen(function* () {
+    const now = yield* store.bytes.open(keys.key)
+    const missing = (yield* Effect.filter(files, (file) => Effect.map(now.size(file), Option.isNone))).map(nameOf)
+    if (missing.length > 0)
+      yield* updateFncache(store, (listed) => [...listed].filter((name) => !missing.includes(name)))
+  })
+  yield* updateFncache(store, (listed) => [...listed, ...files.map(nameOf)])
+  return yield* Effect.ensuring(store.bytes.commit(snapshot, edits), Effect.ignore(unlistMissing))
+})
+
+/** The store's bytes, with all of the etiquette round each commit. `keys` is the revlog to be written, if it has a name. */
+export const withEtiquette = (store: Store, keys: RevlogKeys | undefined): ByteStoreService =>
+  around(store.bytes, (snapshot, edits) =>
+    Effect.scoped(
+      Effect.flatMap(lockStore(store), (locked) =>
+        snapshot.key === keys?.key && (isFilelog(keys.name) || isTree(keys.name))
+          ? commitListed(locked, keys, snapshot, edits)
+          : locked.bytes.commit(snapshot, edits)
+      )
+    )
+  )
+
+/** The store's bytes, for reading only. */
+export const refusingWrites = (store: Store, detail: string): ByteStoreService =>
+  around(store.bytes, ({ key }) => Effect.fail(new StoreFailure({ key, reason: "Refused", detail })))
