@@ -5,6 +5,7 @@ import { enclosingRepositoryHint, isRepository } from "./repositories.js"
 import { isFile, isFolder } from "./stores.js"
 
 const companionEnding = /(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/
+const hashedDataFile = /\.hg\/store\/dh\/.*[0-9a-f]{40}\.d$/
 
 export const namesFolder = (location: Location): boolean =>
   isFolder(location) || location.path === "" || (location.name.endsWith("/") && !location.path.endsWith(".i"))
@@ -30,8 +31,15 @@ export const indexFileOf = Effect.fnUntraced(function* (location: Location, mayB
   // This comes first because `main.d` may well be short for `main.d.i`.
   if (location.path !== "" && (yield* isFile(completed))) return completed
   if (namesFolder(location) || (yield* isRepository(location))) return yield* notARevlog(location)
+  if (hashedDataFile.test(location.path)) {
+    return yield* new Failed({
+      message: `${location.name} has a hashed name, and its index another hash. Name the .i file beside it that starts the same way.`
+    })
+  }
   const [ending] = companionEnding.exec(location.path) ?? []
   if (ending !== undefined) return withEnding(location, ending.length, ".i")
-  // A file that is there under another name, such as `notes.i.bak`, shows by its bytes whether it is a revlog.
-  return !mayBeNew && (yield* isFile(location)) ? location : completed
+  if (mayBeNew || !(yield* isFile(location))) return completed
+  return yield* new Failed({
+    message: `${location.name} is not a revlog: the name of an index file ends in .i, and there is no ${completed.name}.`
+  })
 })

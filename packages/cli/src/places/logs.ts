@@ -10,11 +10,17 @@ import { type DiskOptions, storeOf } from "./stores.js"
 
 export type LogOptions = Revlog.OpenOptions & DiskOptions
 
+/** The repository that a revlog belongs to. */
+interface Owner {
+  readonly folder: Location
+  readonly access: Repository.RevlogAccess
+  readonly keyOf: Repository.Repository["keyOf"]
+}
+
 export interface OpenLog {
   readonly log: Revlog.Revlog
   readonly index: Location
-  /** Set if the revlog belongs to one. */
-  readonly repository: { readonly folder: Location; readonly access: Repository.RevlogAccess } | undefined
+  readonly repository: Owner | undefined
 }
 
 const openIn = (store: ByteStoreService, key: string, options: Revlog.OpenOptions) =>
@@ -24,24 +30,28 @@ const repositoryOf = Effect.fnUntraced(
   function* (index: Location, options: LogOptions) {
     const around = yield* repositoryAround(index)
     if (!around) return undefined
-    const repository = yield* (yield* loadMercurial).Repository.open(yield* placeAt(around.folder, options))
-    return { folder: around.folder, access: yield* repository.access(around.key, options) }
+    const repository = yield* (yield* loadMercurial).Repository.open(yield* placeAt(around.folder, options), options)
+    return { folder: around.folder, access: yield* repository.access(around.key, options), keyOf: repository.keyOf }
   },
   Effect.catchTag("RepositoryNotFound", () => Effect.succeed(undefined))
 )
 
-const open = Effect.fnUntraced(function* (index: Location, repository: OpenLog["repository"], options: LogOptions) {
+/** People type `data/README.i`, which Mercurial spells `data/_r_e_a_d_m_e.i`. */
+const notFound = Effect.fnUntraced(function* (index: Location, repository: Owner | undefined) {
+  const [, path] = /\.hg\/(?:store\/)?data\/(.+)\.i$/s.exec(index.path) ?? []
+  const key = repository && path !== undefined ? yield* repository.keyOf(path) : undefined
+  const isRespelled = key !== undefined && key !== repository?.access.key
+  const advice = isRespelled ? `Mercurial would keep ${path} in ${key}.` : "Check the name."
+  return yield* new Failed({ message: `There is no revlog at ${index.name}. ${advice}` })
+})
+
+const open = Effect.fnUntraced(function* (index: Location, repository: Owner | undefined, options: LogOptions) {
   const access = repository?.access
   const log = yield* (
     access
       ? Effect.provideService(openIn(access.store, access.key, access.options), ExternalTexts, access.externalTexts)
       : Effect.flatMap(storeOf(index, options), ({ key, store }) => openIn(store, key, options))
-  ).pipe(
-    Effect.catchTag(
-      "RevlogNotFound",
-      () => new Failed({ message: `There is no revlog at ${index.name}. Check the name.` })
-    )
-  )
+  ).pipe(Effect.catchTag("RevlogNotFound", () => notFound(index, repository)))
   return { log, index, repository } satisfies OpenLog
 })
 
@@ -66,5 +76,12 @@ export const openToRead = Effect.fnUntraced(function* (location: Location, optio
 /** Opens a revlog so that, inside a repository, writes keep Mercurial's rules. */
 export const openToWrite = Effect.fnUntraced(function* (location: Location, options: LogOptions) {
   const index = yield* indexFileOf(location, options.create === true)
-  return yield* open(index, yield* repositoryOf(index, options), options)
+  const opened = yield* open(index, yield* repositoryOf(index, options), options)
+  const { format } = yield* opened.log.info()
+  if (options.format !== undefined && options.format !== format) {
+    yield* warn(
+      `${index.name} stays ${format}: --format is for a new revlog. To convert it, copy --rewrite to a new name.`
+    )
+  }
+  return opened
 })

@@ -37,7 +37,7 @@ export const enclosingRepositoryHint = (folder: Location): string => {
   return ""
 }
 
-export const openRepository = Effect.fnUntraced(function* (location: Location, limits: Repository.OpenOptions) {
+export const openRepository = Effect.fnUntraced(function* (location: Location, limits: Repository.Limits) {
   const { Repository } = yield* loadMercurial
   return yield* Repository.open(yield* placeAt(location), limits).pipe(
     Effect.catchTag(
@@ -52,7 +52,10 @@ export const repositoryAround = Effect.fnUntraced(function* (file: Location) {
   const paths = file.bucket === undefined ? [withSlashes(realPath(file.path)), file.path] : [file.path]
   for (const path of paths.filter((path) => /(^|\/)\.hg\//.test(path))) {
     const found = (yield* loadMercurial).Repository.around(path)
-    if (found) return { folder: withEnding({ ...file, path }, path.length - found.folder.length, ""), key: found.key }
+    if (!found) continue
+    const folder = withEnding({ ...file, path }, path.length - found.folder.length, "")
+    // On disk the store of a place starts at the repository, and in a bucket at the top.
+    return { folder, key: file.bucket === undefined ? found.key : path }
   }
   return undefined
 })

@@ -19,6 +19,7 @@ describe("copy", () => {
     await addTexts("log", ["squeeze me ".repeat(100), "b"])
     await ok("copy", "--rewrite", "--format", "exp-v2", "--compression", "zstd", "--docket-sizes", "64", "log", "wide")
     await ok("copy", "--rewrite", "--format", "exp-v2", "log", "narrow")
+    expect((await ok("copy", "--rewrite", "--format", "v0", "log", "narrow")).err).toContain("narrow.i stays exp-v2")
     expect(await jsonLog("wide")).toEqual(await jsonLog("log"))
     expect(read("wide.i").length - read("narrow.i").length).toBe(6 * 4)
     expect(JSON.parse((await ok("stats", "--json", "wide")).out)).toMatchObject({

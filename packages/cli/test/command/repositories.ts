@@ -42,6 +42,7 @@ describeNeeding(["hg"], "repositories", () => {
     expect(await fails(1, "show", "repo", "src/old")).toContain("src/old")
     expect(await fails(1, "show", "repo/src", "new")).toContain("It lies in the repository")
     expect(await fails(1, "cat", "repo")).toContain("repo/.hg/store/00changelog.i")
+    expect(await fails(1, "cat", "repo/.hg/store/data/README")).toContain("data/_r_e_a_d_m_e.i")
     expect(await fails(1, "cat", "repo/.hg/00changelog.i")).toContain("store")
 
     expect((await ok("verify", "repo")).out).toBe("repo: 2 changesets, 5 revisions of 4 files, ok\n")
