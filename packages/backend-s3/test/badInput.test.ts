@@ -48,6 +48,20 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
+  it.scopedLive("for settings that make no sense", () =>
+    Effect.gen(function* () {
+      const openIn = (bucket: string) => Effect.flatMap(storeOf({ bucket }), (store) => store.open("a.i"))
+      useEnvironment({})
+      yield* failsWith(openIn(""), "StoreNotFound", "an empty name")
+      useEnvironment({ AWS_REGION: "two words" })
+      yield* failsWith(openIn("any"), "Refused", "Set AWS_REGION")
+      useEnvironment({ AWS_ACCESS_KEY_ID: "test-access-key\r" })
+      yield* failsWith(openIn("any"), "BadCredentials", "stray character")
+      useEnvironment({ AWS_ENDPOINT_URL: s3Env().AWS_ENDPOINT_URL!.replace("http://", "") })
+      yield* failsWith(openIn("any"), "Unreachable", "not a URL")
+    })
+  )
+
   it.scopedLive("for no permission", () =>
     Effect.gen(function* () {
       const { bucket, client, store, commit, current } = yield* setUp()

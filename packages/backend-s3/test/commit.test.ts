@@ -149,7 +149,7 @@ describeNeeding(["s3"], "a commit", () => {
     })
   )
 
-  it.scopedLive("shows in the metrics, from a layer made of Config", () =>
+  it.scoped("shows in the metrics, from a layer made of Config, and retries under a test clock", () =>
     Effect.gen(function* () {
       const { bucket, client, proxy, objects } = yield* setUp()
       const counts = Effect.forEach(Object.values(S3Store.metrics), (metric) =>

@@ -88,6 +88,18 @@ describeNeeding(["s3"], "gc", () => {
     )
   }
 
+  it.scopedLive("spares the segments of a writer that goes on uploading", () =>
+    Effect.gen(function* () {
+      const { bucket, client, proxy, gc, segments } = yield* setUp()
+      const upload = (digit: string) => putObject(bucket, `.revlog~store/a.i/w0-${digit.repeat(16)}`, "bytes")
+      yield* Effect.promise(() => upload("1"))
+      // The second request comes after the listing that found the first segment.
+      proxy.fault = async () => void (proxy.requests.length === 2 && (await upload("2")))
+      expect(yield* gc({ client })).toMatchObject({ deleted: 0, spared: 1 })
+      expect(yield* segments).toHaveLength(2)
+    })
+  )
+
   it.scopedLive("keeps to its folder or key, and to objects that it made", () =>
     Effect.gen(function* () {
       const { bucket, store, gc, objects } = yield* setUp()

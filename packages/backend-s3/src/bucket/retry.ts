@@ -1,3 +1,5 @@
+import * as Clock from "effect/Clock"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
 import * as Random from "effect/Random"
@@ -9,9 +11,14 @@ const usualPatience = 10
 
 const costOf = (failure: RequestFailure): number => (failure === timedOut ? 5 : couldNotConnect(failure) ? 2 : 1)
 
+const realClock = Clock.make()
+
+/** The server lives in real time, even if the program runs on a test clock. */
+export const sleep = (millis: number): Effect.Effect<void> => realClock.sleep(Duration.millis(millis))
+
 /** Waits before retry number `round`, from 0: exponentially longer, with full jitter. */
 export const pause = (round: number): Effect.Effect<void> =>
-  Effect.flatMap(Random.nextRange(0, Math.min(25 * 2 ** round, 2000)), (millis) => Effect.sleep(millis))
+  Effect.flatMap(Random.nextRange(0, Math.min(25 * 2 ** round, 2000)), sleep)
 
 /** For one operation: waits after each failure and gives `true`, until patience runs out. */
 export const makeBackoff = (patience = usualPatience): ((failure: RequestFailure) => Effect.Effect<boolean>) => {

@@ -3,6 +3,7 @@ import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { ObjectInfo } from "../bucket/Bucket.js"
+import { sleep } from "../bucket/retry.js"
 import { plainSource } from "../format/extents.js"
 import { adoptionMarker, fileNamed, originOf, parsePartName, partName } from "../format/names.js"
 import { raiseEpoch, type Root } from "../format/Root.js"
@@ -34,7 +35,7 @@ const showsLife = Effect.fnUntraced(function* ({ bucket, key }: Subject, root: R
   // A full segment is part of a long upload, which could not start again by itself.
   if (segments.some((segment) => segment.size === maxSegmentSize && ageOf(segment) < 15 * minute)) return true
   if (segments.every((segment) => ageOf(segment) >= minute)) return false
-  yield* Effect.sleep("2 seconds")
+  yield* sleep(2000)
   const known = new Set([...root.segments.keys(), ...segments.map(({ id }) => id), adoptionMarker])
   const parts = bucket.list(partName(key, "")).pipe(Stream.map(({ name }) => parsePartName(name)))
   return Chunk.some(yield* Stream.runCollect(parts), (part) => !!part && !known.has(part.id) && !isPast(root, part))

@@ -18,6 +18,7 @@ interface Located extends StoredFile {
 class Gone {
   readonly _tag = "Gone"
   constructor(
+    readonly source: string,
     readonly object: string,
     readonly isMissing: boolean
   ) {}
@@ -113,7 +114,9 @@ export class BucketSnapshot implements Snapshot {
         Effect.catchTag("Gone", (gone) =>
           Effect.flatMap(this.reload(), (latest) => {
             if (latest._tag !== "Root") return new StaleSnapshot({ key })
-            if (latest.etag === versionOf(head)) return explainGone(bucket, key, gone)
+            // Nothing of ours deletes an object that is in use.
+            const now = latest.root.files.get(nameInRoot(key, file)) ?? located
+            if (now.extents.some(({ source }) => source === gone.source)) return explainGone(bucket, key, gone)
             return from((this.successor = latest))
           })
         )
@@ -130,12 +133,12 @@ export class BucketSnapshot implements Snapshot {
     const { source, offset, length } = extent
     const name = source === plainSource ? file : partName(this.key, source)
     return Effect.flatMap(this.bucket.get(name, { start: offset, end: offset + length }), (object) => {
-      if (object?.bytes.length !== length) return Effect.fail(new Gone(name, object === undefined))
+      if (object?.bytes.length !== length) return Effect.fail(new Gone(source, name, object === undefined))
       // An adopted object is known by its size, since copying a bucket can change ETags.
       const isSame =
         source !== plainSource ||
         (this.head._tag === "Root" ? object.size === plain?.size : object.etag === plain?.etag)
-      return isSame ? Effect.succeed(object.bytes) : Effect.fail(new Gone(name, false))
+      return isSame ? Effect.succeed(object.bytes) : Effect.fail(new Gone(source, name, false))
     })
   }
 }
