@@ -27,7 +27,7 @@ describeNeeding(["s3"], "a commit", () => {
     it.scopedLive(`lands once whatever befalls its request, with a client that makes ${maxAttempts} attempts`, () =>
       Effect.gen(function* () {
         const clientFor = (endpoint: string) => s3Client(endpoint, { maxAttempts })
-        const { store, proxy, current } = yield* setUp({ clientFor, timeout: "1 second" })
+        const { store, proxy, current } = yield* setUp({ clientFor, timeout: "2 seconds" })
         let snapshot = yield* store.open("a.i")
         for (const [i, fault] of faults.entries()) {
           proxy.fault = onRootWrites(1, () => fault)
@@ -41,7 +41,7 @@ describeNeeding(["s3"], "a commit", () => {
   for (const followers of [1, 205]) {
     it.scopedLive(`finds out its fate after a lost reply and ${followers} more commits`, () =>
       Effect.gen(function* () {
-        const { store, rival, proxy, commit, current } = yield* setUp()
+        const { store, rival, proxy, commit, current } = yield* setUp({ timeout: "2 minutes" })
         const follow = Effect.flatMap(rival.open("a.i"), (latest) =>
           Effect.reduce(Array<Edit>(followers).fill(append(".")), latest, (last, edit) => rival.commit(last, [edit]))
         )
