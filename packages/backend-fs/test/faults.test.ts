@@ -60,6 +60,8 @@ for (const scenario of scenarios) {
           assert.include(allowed, yield* Effect.provide(scenario.look, simulatedStore(volume.afterPowerLoss())), tag)
           yield* scenario.writeAgain
           assert.deepStrictEqual(litterOn(volume), [])
+          const durable = yield* Effect.provide(scenario.look, simulatedStore(volume.afterPowerLoss()))
+          assert.strictEqual(durable, yield* scenario.look)
         }).pipe(Effect.provide(simulatedStore(volume, (call) => (fails(call) ? "EIO" : undefined))))
       })
     )

@@ -66,6 +66,17 @@ inRoot("a hard-linked file is copied before it is changed, and keeps its mode an
   })
 )
 
+inRoot("the journal and a new companion are as private as their key", (at) =>
+  Effect.gen(function* () {
+    yield* start
+    fs.chmodSync(at("a.i"), 0o660)
+    const modeOf = (file: string) => (fs.statSync(at(file)).mode & 0o777).toString(8)
+    const modeOfJournal = Stream.sync(() => utf8(modeOf("a.i~journal")))
+    yield* commit("a.i", Edit.append("a.d", modeOfJournal), Edit.append("a.s", utf8("")), Edit.append("a.i", utf8("+")))
+    assert.deepStrictEqual([yield* contents("a.i", "a.d"), modeOf("a.s")], [["index+", "data660"], "660"])
+  })
+)
+
 inRoot("a symbolic link is read, but never written through or replaced", (at) =>
   Effect.gen(function* () {
     for (const file of ["a.i", "a.d"]) {
@@ -145,7 +156,7 @@ inRoot("what cannot be a file of the store is refused with the reason", (at) =>
       assert.strictEqual((yield* Effect.flip(open(key)))._tag, "InvalidKey")
     }
     assert.match((yield* Effect.flip(open("folder.i"))).message, /folder\.i is a folder/)
-    assert.match((yield* Effect.flip(commit("a.i/b.i", Edit.append("a.i/b.i", utf8(""))))).message, /needs a folder/)
+    assert.match((yield* Effect.flip(commit("a.i/b.i", Edit.append("a.i/b.i", utf8(""))))).message, /in the way/)
     assert.strictEqual((yield* Effect.flip(listed("../")))._tag, "InvalidKey")
     assert.deepStrictEqual(yield* listed("a.i/"), [])
   })

@@ -1,10 +1,11 @@
 import { FileSystem } from "@effect/platform/FileSystem"
-import { assert, it } from "@effect/vitest"
+import { assert, beforeAll, it } from "@effect/vitest"
 import { FsStore } from "@revlog/backend-fs"
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { cpSync, readdirSync, writeFileSync } from "node:fs"
+import { cpSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs"
+import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
 import { hg, hgDump } from "../../../test/support/hg.js"
@@ -23,10 +24,12 @@ const hgCommit = (repository: string, text: string) => {
   return hg(repository, "commit", "--addremove", "--message", "change")
 }
 
-const newRepository = async () => {
+let original: string
+
+/** With one file of one revision. */
+const newRepository = () => {
   const repository = tempFolder()
-  await hg(repository, "init")
-  await hgCommit(repository, "first")
+  cpSync(original, repository, { recursive: true })
   return repository
 }
 
@@ -55,6 +58,13 @@ const crashedBefore = async (method: "open" | "remove", repository: string) => {
 }
 
 describeNeeding(["hg"], "beside Mercurial", () => {
+  beforeAll(async () => {
+    original = mkdtempSync(join(tmpdir(), "revlog-test-"))
+    await hg(original, "init")
+    await hgCommit(original, "first")
+    return () => rmSync(original, { recursive: true })
+  })
+
   const cases = [
     ["what it commits after our crash is kept", "open", "its", ["first", "its"]],
     ["what it commits on top of our unacknowledged revision is kept", "remove", "its", ["first", "ours", "its"]],
@@ -62,7 +72,7 @@ describeNeeding(["hg"], "beside Mercurial", () => {
   ] as const
   for (const [name, method, text, expected] of cases) {
     it(name, async () => {
-      const repository = await crashedBefore(method, await newRepository())
+      const repository = await crashedBefore(method, newRepository())
       await hgCommit(repository, text)
       const store = realStore(storeOf(repository))
       assert.deepStrictEqual([...(await Effect.runPromise(Effect.provide(texts, store)))], [...expected])
@@ -77,7 +87,7 @@ describeNeeding(["hg"], "beside Mercurial", () => {
   }
 
   it("a write to a repository does not reach its local clone", async () => {
-    const [repository, clone] = [await newRepository(), join(tempFolder(), "clone")]
+    const [repository, clone] = [newRepository(), join(tempFolder(), "clone")]
     await hg(repository, "clone", "--noupdate", ".", clone)
     await Effect.runPromise(Effect.provide(add("ours"), realStore(storeOf(repository))))
     const dumps = await hgDump(join(storeOf(repository), key), join(storeOf(clone), key))

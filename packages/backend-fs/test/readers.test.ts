@@ -16,18 +16,18 @@ const both = (edit: (file: string, bytes: Uint8Array) => Edit, text: string) => 
 /** A clock as coarse as the kernel's. */
 const coarseVolume = () => Object.assign(new Volume(), { clock: () => Math.floor(Date.now() / 4) * 4 })
 
-for (const seed of [1, 2, 3, 4]) {
+for (const seed of [1, 2, 3, 4, 5, 6]) {
   it.live(`readers see only whole commits, however their calls fall among a writer's (seed ${seed})`, () =>
     Effect.gen(function* () {
       const random = seeded(seed)
-      const volume = coarseVolume()
+      const volume = Object.assign(coarseVolume(), { keepsBirthTimes: seed <= 4 })
       const dawdle = () =>
         Effect.replicateEffect(Effect.yieldNow(), random.chance(0.08) ? random.below(80) : 1, { discard: true })
       const committed = new Set<string | null>([null])
       const seen = new Set<string | null>()
       let failsOnce = false
       let isDone = false
-      let writerCalls = 0
+      const writerMoved = yield* Effect.makeLatch()
 
       const write = Effect.gen(function* () {
         let text = ""
@@ -44,9 +44,10 @@ for (const seed of [1, 2, 3, 4]) {
           if (yield* Effect.isSuccess(commit("a.i", ...edits))) committed.add((text = next))
         }
         isDone = true
+        yield* writerMoved.open
       })
       const writerHook = ({ name, path }: Call) => {
-        writerCalls++
+        writerMoved.unsafeOpen()
         if (!failsOnce || !path.endsWith("a.i") || (name !== "write" && name !== "rename")) return dawdle()
         // A write fails after its first half.
         if (name === "write" && random.chance(0.5)) return dawdle()
@@ -63,10 +64,10 @@ for (const seed of [1, 2, 3, 4]) {
       }).pipe(Effect.catchTag("StaleSnapshot", () => Effect.void))
       const read = Effect.gen(function* () {
         while (!isDone) {
-          const callsBefore = writerCalls
+          yield* writerMoved.close
           yield* look
           // Spinning would starve the timer of a writer that waits for the clock.
-          if (writerCalls === callsBefore) yield* Effect.sleep(1)
+          yield* writerMoved.await
         }
       }).pipe(Effect.provide(simulatedStore(volume, dawdle)))
 

@@ -113,10 +113,6 @@ export class Disk {
     )
   }
 
-  syncFile(file: string): Effect.Effect<void, DiskError> {
-    return this.syncs ? this.change(file, "r+", () => Effect.void) : Effect.void
-  }
-
   /** Makes the names in `folder` durable. */
   syncFolder(folder: string): Effect.Effect<void, DiskError> {
     if (!this.syncs) return Effect.void

@@ -26,5 +26,7 @@ export const generationOf = (state: FileState | undefined): string => state?.ide
 export const versionOf = (state: FileState | undefined): string =>
   state ? `${state.identity}-${state.size}-${state.modified}` : "missing"
 
+export const permissionsOf = ({ info }: FileState): number => info.mode & 0o7777
+
 /** Whether the file has another name too, as after a local `hg clone`. */
 export const isShared = ({ info }: FileState): boolean => Option.exists(info.nlink, (links) => links > 1)

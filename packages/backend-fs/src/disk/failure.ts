@@ -35,7 +35,8 @@ const explain = (code: string, path: string): readonly [StoreFailure["reason"], 
     case "EROFS":
       return ["PermissionDenied", `${path} is on a read-only file system. Copy the store elsewhere to change it.`]
     case "ENOTDIR":
-      return ["Refused", `A file lies where ${path} needs a folder. Check the name.`]
+    case "EEXIST":
+      return ["Refused", `Another file is in the way of ${path}. Check the name.`]
     case "EMFILE":
     case "ENFILE":
       return ["Io", `Too many files are open to open ${path}. Do less at once, or raise the limit.`]

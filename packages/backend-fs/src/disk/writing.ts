@@ -9,7 +9,7 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { type Disk, maxTransfer } from "./Disk.js"
 import { codeOf, type DiskError } from "./failure.js"
-import { type FileState, isShared } from "./FileState.js"
+import { type FileState, isShared, permissionsOf } from "./FileState.js"
 import { folderOf } from "./names.js"
 import { pause } from "./pause.js"
 
@@ -48,7 +48,7 @@ const maxClockWait = 2500
  */
 export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, old: FileState | undefined) {
   const { fs } = disk
-  const mode = old ? old.info.mode & 0o7777 : 0o666
+  const mode = old ? permissionsOf(old) : 0o666
   const create = (path: string) => Effect.scoped(fs.open(path, { flag: "wx", mode }))
   const createAnew = disk.at(file, (path) =>
     Effect.catchIf(
@@ -88,8 +88,8 @@ export const cut = Effect.fnUntraced(function* (
   spare: string
 ) {
   const truncate = (name: string) => disk.change(name, "r+", (handle) => disk.at(name, () => handle.truncate(size)))
-  if (state.size === size) return yield* disk.syncFile(file)
-  if (!isShared(state)) return yield* truncate(file)
+  // Even at the right size: an earlier cut may never have reached the disk.
+  if (state.size === size || !isShared(state)) return yield* truncate(file)
   yield* createSuccessor(disk, spare, state)
   yield* copyInto(disk, file, spare)
   yield* truncate(spare)

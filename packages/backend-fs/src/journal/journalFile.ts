@@ -2,7 +2,6 @@
 import { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import type { DiskError } from "../disk/failure.js"
 import { strays } from "../disk/folders.js"
 import { folderOf, journalOf, within } from "../disk/names.js"
 import { writeAll } from "../disk/writing.js"
@@ -30,15 +29,17 @@ const mapNames = (journal: Journal, rename: (file: string) => string): Journal =
   appended: journal.appended
 })
 
-/** Once this returns, the journal and all other names in its folder are durable. */
-export const writeJournal = (disk: Disk, journal: Journal): Effect.Effect<void, DiskError> => {
+/**
+ * Once this returns, the journal and all other names in its folder are durable. It takes the `mode` of its key, whose
+ * readers must read it and whose bytes it holds.
+ */
+export const writeJournal = Effect.fnUntraced(function* (disk: Disk, journal: Journal, mode: number | undefined) {
   const [file, folder] = [journalOf(journal.key.file), folderOf(journal.key.file)]
   const bytes = encodeJournal(mapNames(journal, (name) => relativeTo(folder, name)))
-  return Effect.zipRight(
-    disk.change(file, "wx", (handle) => writeAll(disk, file, handle, bytes)),
-    disk.syncFolder(folder)
-  )
-}
+  const setMode = mode === undefined ? Effect.void : Effect.ignore(disk.fs.chmod(disk.pathOf(file), mode))
+  yield* disk.change(file, "wx", (handle) => Effect.zipRight(setMode, writeAll(disk, file, handle, bytes)))
+  yield* disk.syncFolder(folder)
+})
 
 const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Journal) {
   const files = [journal.key, ...journal.companions].map(({ file }) => file)
@@ -58,6 +59,7 @@ const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Jo
 export const readJournal = Effect.fnUntraced(function* (disk: Disk, key: string) {
   const file = journalOf(key)
   const state = yield* disk.stat(file)
+  if (state?.size === 0) return "void" as const
   const bytes = state && (yield* disk.read(file, { start: 0, end: Math.min(state.size, maxJournalSize) }))
   if (!bytes) return undefined
   const version = versionOfJournal(bytes) ?? journalVersion

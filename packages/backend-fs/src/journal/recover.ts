@@ -1,10 +1,11 @@
 /** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
+import type { FileState } from "../disk/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, isStagedOf, journalOf, stagedOf, within } from "../disk/names.js"
 import { pause } from "../disk/pause.js"
-import { cut } from "../disk/writing.js"
+import { cut, writeAll } from "../disk/writing.js"
 import type { Journal } from "./Journal.js"
 import { readJournal } from "./journalFile.js"
 import { isAccountedFor, judge, type Verdict } from "./verdict.js"
@@ -15,13 +16,15 @@ const clockTick = 10
 const syncFolders = (disk: Disk, { key, companions }: Journal) =>
   syncFoldersOf(disk, [key.file, ...companions.map(({ file }) => file)])
 
+/** Gives a key back the version that snapshots hold. Only its owner may; others cause one needless conflict. */
+const restoreTime = (disk: Disk, key: string, modified: number) =>
+  Effect.ignore(disk.fs.utimes(disk.pathOf(key), new Date(modified), new Date(modified)))
+
 const undoKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
   const state = key.change === "grow" && (yield* disk.stat(key.file))
   if (!state || (state.size === key.before.size && state.modified === key.modified)) return
   yield* cut(disk, key.file, state, key.before.size, stagedOf(key.file, 0))
-  // Gives back the version that snapshots hold. Only the file's owner may; the others cause one needless conflict.
-  const modified = new Date(key.modified)
-  yield* Effect.ignore(disk.fs.utimes(disk.pathOf(key.file), modified, modified))
+  yield* restoreTime(disk, key.file, key.modified)
   // A reader who saw this torn tail must not take a second one of the same size for a file at rest.
   yield* pause(clockTick)
 })
@@ -63,6 +66,15 @@ export const finish = Effect.fnUntraced(function* (disk: Disk, journal: Journal)
   yield* syncFoldersOf(disk, removed)
 })
 
+/** Writes the appended bytes again: after a sync that failed, Linux keeps them in its cache but never tries twice. */
+const confirmKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, state: FileState) {
+  if (key.change !== "grow") return
+  yield* disk.change(key.file, "r+", (handle) =>
+    Effect.zipRight(handle.seek(key.before.size, "start"), writeAll(disk, key.file, handle, appended))
+  )
+  yield* restoreTime(disk, key.file, state.modified)
+})
+
 /** Cuts nothing. If the commit never landed, a backup may be the last copy of its file, and gets a lasting name. */
 const abandon = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   const key = journal.key.file
@@ -85,7 +97,7 @@ const settle = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
     yield* abandon(disk, journal)
   } else {
     // Its writer may have died between the change and the sync.
-    if (state) yield* disk.syncFile(key)
+    if (state) yield* confirmKey(disk, journal, state)
     yield* syncFolders(disk, journal)
     yield* finish(disk, journal)
   }

@@ -2,10 +2,11 @@
  * A lock is a symbolic link whose target names its holder, so it appears whole in one step. Where there are no links
  * it is a file with that text.
  */
+import type { PlatformError } from "@effect/platform/Error"
 import { LockTimeout } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { codeOf, type DiskError } from "../disk/failure.js"
+import { codeOf, type DiskError, isMissing } from "../disk/failure.js"
 import { makeFolder } from "../disk/folders.js"
 import { folderOf, lockOf } from "../disk/names.js"
 import { pause } from "../disk/pause.js"
@@ -36,7 +37,6 @@ type Attempt = { readonly wasBroken: boolean } | { readonly rival: string; reado
 
 const linkRefusals = new Set(["EPERM", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"])
 const maxPause = 25
-const maxTextSize = 1024
 
 /** A lock that is a file is empty for a moment. One that stays so for this long has lost its maker. */
 const emptyLockLife = 20_000
@@ -44,33 +44,40 @@ const emptyLockLife = 20_000
 /** The texts of locks that this process failed to remove. It lives on, so no one else would break them. */
 const abandoned = new Set<string>()
 
-const create = ({ disk, text }: Claim, file: string): Effect.Effect<"taken" | "busy" | "noFolder", DiskError> =>
-  disk.at(file, (path) =>
-    disk.fs.symlink(text, path).pipe(
-      Effect.catchIf(
-        (error) => linkRefusals.has(codeOf(error)),
-        () =>
-          Effect.tapError(disk.fs.writeFileString(path, text, { flag: "wx" }), (error) =>
-            Effect.ignore(
-              error._tag === "SystemError" && error.syscall === "write" ? disk.fs.remove(path) : Effect.void
-            )
-          )
-      ),
-      Effect.as("taken" as const),
-      Effect.catchAll((error) => {
-        const code = codeOf(error)
-        if (code === "EEXIST") return Effect.succeed("busy" as const)
-        return code === "ENOENT" ? Effect.succeed("noFolder" as const) : Effect.fail(error)
-      })
-    )
+const createAt = ({ disk: { fs }, text }: Claim, path: string): Effect.Effect<void, PlatformError> =>
+  Effect.catchIf(
+    fs.symlink(text, path),
+    (error) => linkRefusals.has(codeOf(error)),
+    () =>
+      Effect.scoped(
+        Effect.flatMap(fs.open(path, { flag: "wx" }), (handle) =>
+          Effect.onError(handle.writeAll(new TextEncoder().encode(text)), () => Effect.ignore(fs.remove(path)))
+        )
+      )
   )
 
-const textOf = Effect.fnUntraced(function* (disk: Disk, file: string) {
-  const target = yield* disk.linkTarget(file)
-  if (target !== undefined) return target
-  const bytes = (yield* disk.stat(file)) && (yield* disk.read(file, { start: 0, end: maxTextSize }))
-  return bytes && new TextDecoder().decode(bytes)
+/** Whether the lock `file` was free, and so is ours now. */
+const take = Effect.fnUntraced(function* (claim: Claim, file: string) {
+  const { disk } = claim
+  const create = (path: string) =>
+    Effect.catchIf(
+      Effect.as(createAt(claim, path), true),
+      (error) => codeOf(error) === "EEXIST",
+      () => Effect.succeed(false)
+    )
+  const isTaken = yield* disk.ifPresent(file, create)
+  return isTaken ?? (yield* Effect.zipRight(makeFolder(disk, folderOf(file)), disk.at(file, create)))
 })
+
+/** `undefined` if the lock is gone. */
+const textOf = (disk: Disk, file: string): Effect.Effect<string | undefined, DiskError> =>
+  disk.ifPresent(file, (path) =>
+    Effect.catchIf(
+      disk.fs.readLink(path),
+      (error) => !isMissing(error),
+      () => disk.fs.readFileString(path)
+    )
+  )
 
 const isStale = Effect.fnUntraced(function* ({ disk, self }: Claim, file: string, text: string) {
   if (text === "") return Date.now() - ((yield* disk.stat(file))?.modified ?? Infinity) > emptyLockLife
@@ -89,12 +96,11 @@ const attempt = (claim: Claim, level: number): Effect.Effect<Attempt, DiskError>
   Effect.gen(function* () {
     const { disk, key } = claim
     const file = lockOf(key, level)
-    let outcome = yield* create(claim, file)
-    if (outcome === "noFolder") outcome = yield* Effect.zipRight(makeFolder(disk, folderOf(key)), create(claim, file))
-    if (outcome === "taken") return { wasBroken: false }
+    if (yield* take(claim, file)) return { wasBroken: false }
 
     const rival = yield* textOf(disk, file)
-    if (rival === undefined || !(yield* isStale(claim, file, rival))) return { rival: rival ?? "", file }
+    if (rival === undefined) return yield* attempt(claim, level)
+    if (!(yield* isStale(claim, file, rival))) return { rival, file }
     const guarded = yield* attempt(claim, level + 1)
     if ("rival" in guarded) return guarded
 
@@ -107,7 +113,7 @@ const attempt = (claim: Claim, level: number): Effect.Effect<Attempt, DiskError>
     })
     if (yield* Effect.onError(takeOver, () => release(claim, guard))) return { wasBroken: true }
     yield* release(claim, guard)
-    return { rival, file }
+    return yield* attempt(claim, level)
   })
 
 export const makeLocks = (disk: Disk, timeout: number): Locks => {

@@ -6,7 +6,7 @@ import { type CommitError, Conflict, type Edit, OutcomeUnknown, type Snapshot } 
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { type FileState, versionOf } from "../disk/FileState.js"
+import { type FileState, permissionsOf, versionOf } from "../disk/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, journalOf, stagedOf } from "../disk/names.js"
 import { append, type Restore, writeAll } from "../disk/writing.js"
@@ -32,7 +32,7 @@ const targetsOf = Effect.fnUntraced(function* <E>(disk: Disk, snapshot: Snapshot
   for (const file of new Set([key, ...edits.map(({ file }) => file)])) {
     const own = edits.filter((edit) => edit.file === file)
     const state = states.has(file) ? states.get(file) : yield* disk.stat(file)
-    targets.push({ file, state, edits: own })
+    targets.push({ file, state, model: state ?? states.get(key), edits: own })
   }
   return targets as [Target<E>, ...Array<Target<E>>]
 })
@@ -43,6 +43,17 @@ const needsJournal = ({ key, companions }: Journal): boolean => key.change === "
 /** If the old key and the new have one mark, only the staged file tells whether the commit has landed. */
 const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameMark(key.before, key.after)
 
+const announce = Effect.fnUntraced(function* (disk: Disk, journal: Journal, keyState: FileState | undefined) {
+  const folder = folderOf(journal.key.file)
+  if (needsJournal(journal)) {
+    if (isAmbiguous(journal)) yield* disk.syncFolder(folder)
+    yield* writeJournal(disk, journal, keyState && permissionsOf(keyState))
+  } else if (keyState) {
+    // With no journal to take its place, the last commit's could come back after a loss of power.
+    yield* disk.syncFolder(folder)
+  }
+})
+
 /** All that comes before the change of the key, durably. */
 const lead = Effect.fnUntraced(function* <E>(
   disk: Disk,
@@ -51,9 +62,6 @@ const lead = Effect.fnUntraced(function* <E>(
   restore: Restore
 ) {
   const key = journal.key.file
-  // Without a journal of its own to replace it, the last commit's could come back after a loss of power.
-  if (needsJournal(journal) ? isAmbiguous(journal) : journal.key.before) yield* disk.syncFolder(folderOf(key))
-  if (needsJournal(journal)) yield* writeJournal(disk, journal)
   const renamed: Array<string> = []
   for (const [index, { change, file, before }] of journal.companions.entries()) {
     if (change === "grow") {
@@ -111,6 +119,7 @@ const commitLocked = Effect.fnUntraced(function* <E>(
   let hasLanded = false
   const attempt = Effect.gen(function* () {
     const journal = yield* prepare(disk, keyTarget, others, restore)
+    yield* announce(disk, journal, keyTarget.state)
     yield* lead(disk, journal, edits, restore)
     // The last chance for an interruption to leave nothing.
     yield* restore(Effect.void)

@@ -9,27 +9,28 @@ import { markOf } from "../journal/verdict.js"
 export interface Target<E> {
   readonly file: string
   readonly state: FileState | undefined
+  /** The file whose mode and owner it is to have: itself or, if it is new, its key. */
+  readonly model: FileState | undefined
   readonly edits: ReadonlyArray<Edit<E>>
 }
 
 /** Builds what the edits make of a file, durably, under the name `staged`. Gives its mark, or `null` if they remove it. */
 export const stage = Effect.fnUntraced(function* <E>(
   disk: Disk,
-  { file, state, edits }: Target<E>,
+  { file, state, model, edits }: Target<E>,
   staged: string,
   restore: Restore
 ) {
-  yield* createSuccessor(disk, staged, state)
+  yield* createSuccessor(disk, staged, model)
   const startsFromOld = edits[0]?._tag !== "Replace" && edits[0]?._tag !== "Remove"
   if (state && startsFromOld) yield* copyInto(disk, file, staged)
 
   let exists = state !== undefined
-  let size = 0
+  let size = state && startsFromOld ? state.size : 0
   yield* disk.change(
     staged,
     "r+",
     Effect.fnUntraced(function* (handle) {
-      size = state && startsFromOld ? state.size : 0
       for (const edit of edits) {
         if (edit._tag === "Truncate" && (!exists || edit.size > size)) {
           return yield* new ShortRead({ file, end: edit.size, size })

@@ -36,11 +36,14 @@ const applyNames = (names: Map<string, Inode>, change: NameChange) => {
 }
 
 /** A write may end early, and any stretch of it may have reached the file's size but not its blocks. */
-const tear = (change: DataChange, random: Random): DataChange => {
-  if ("size" in change) return change
-  const bytes = change.bytes.slice(0, random.chance(0.5) ? undefined : random.below(change.bytes.length + 1))
-  const hole = random.below(bytes.length + 1)
-  return { at: change.at, bytes: random.chance(0.5) ? bytes.fill(0, hole, hole + 1 + random.below(512)) : bytes }
+const applyTorn = (old: Uint8Array, change: DataChange, random: Random) => {
+  if ("size" in change) return applyData(old, change)
+  const length = random.chance(0.5) ? change.bytes.length : random.below(change.bytes.length + 1)
+  const bytes = applyData(old, { at: change.at, bytes: change.bytes.subarray(0, length) })
+  const start = change.at + random.below(length + 1)
+  const end = random.chance(0.5) ? start : start + 1 + random.below(512)
+  bytes.fill(0, start, end).subarray(start, end).set(old.subarray(start, end))
+  return bytes
 }
 
 export class Volume {
@@ -51,6 +54,7 @@ export class Volume {
   boots = 0
   runs = 0
   ticks = 1_000_000
+  keepsBirthTimes = true
   clock = () => ++this.ticks
 
   constructor() {
@@ -81,7 +85,7 @@ export class Volume {
   }
 
   syncFile(inode: Inode) {
-    inode.durable = inode.bytes
+    inode.durable = inode.unsynced.reduce(applyData, inode.durable)
     inode.unsynced = []
   }
 
@@ -130,10 +134,10 @@ export class Volume {
     volume.durableNames = new Map(volume.names)
     for (const inode of volume.names.values()) {
       inode.bytes = inode.unsynced.reduce(
-        (bytes, change) => (random?.chance(0.7) ? applyData(bytes, tear(change, random)) : bytes),
+        (bytes, change) => (random?.chance(0.7) ? applyTorn(bytes, change, random) : bytes),
         inode.durable
       )
-      volume.syncFile(inode)
+      Object.assign(inode, { durable: inode.bytes, unsynced: [] })
     }
     volume.boots++
     return volume

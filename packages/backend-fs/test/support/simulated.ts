@@ -18,19 +18,19 @@ export interface Call {
 /** Runs before a call, and may give an `errno` name for it to fail with. */
 export type Hook = (call: Call) => string | void | Effect.Effect<string | void>
 
-class Errno {
-  constructor(readonly code: string) {}
-}
+/** One error for each code, since making errors would be most of a test's work. */
+const errors = new Map<string, SystemError>()
 
 const raise = (code: string): never => {
-  throw new Errno(code)
+  const make = () => new SystemError({ module: "FileSystem", method: "simulated", reason: "Unknown", cause: { code } })
+  throw errors.get(code) ?? errors.set(code, make()).get(code)
 }
 
 const infoOf = (volume: Volume, inode: Inode): FileSystem.File.Info => ({
   type: inode.type,
   mtime: Option.some(new Date(inode.modified)),
   atime: Option.none(),
-  birthtime: Option.some(new Date(inode.born)),
+  birthtime: Option.some(new Date(volume.keepsBirthTimes ? inode.born : 0)),
   dev: 1,
   ino: Option.some(inode.ino),
   mode: inode.mode,
@@ -54,9 +54,8 @@ export const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): File
       return Effect.flatMap(Effect.isEffect(verdict) ? verdict : Effect.succeed(verdict), (code) => {
         try {
           return Effect.succeed(code ? raise(code) : run())
-        } catch (cause) {
-          if (!(cause instanceof Errno)) throw cause
-          return Effect.fail(new SystemError({ module: "FileSystem", method: name, reason: "Unknown", cause }, true))
+        } catch (error) {
+          return error instanceof SystemError ? Effect.fail(error) : Effect.die(error)
         }
       })
     })
@@ -79,7 +78,12 @@ export const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): File
       fd: FileSystem.FileDescriptor(0),
       stat: call("fstat", path, false, () => infoOf(volume, inode)),
       seek: (offset) => Effect.sync(() => void (position = Number(offset))),
-      sync: call("sync", path, true, () => (inode.type === "File" ? volume.syncFile(inode) : volume.syncFolder(path))),
+      sync: call("sync", path, true, () =>
+        inode.type === "File" ? volume.syncFile(inode) : volume.syncFolder(path)
+      ).pipe(
+        // Like Linux, which never tries again to write what a sync failed on.
+        Effect.tapError(() => Effect.sync(() => (inode.unsynced = [])))
+      ),
       read: (buffer) =>
         call("read", path, false, () => {
           const bytes = inode.bytes.subarray(position, position + buffer.length)
