@@ -19,6 +19,8 @@ const requirements = {
     missing: "the S3 server of scripts/s3-server, at REVLOG_TEST_S3",
     isMet: () => /^http:\/\/127\.0\.0\.1:\d+$/.test(process.env.REVLOG_TEST_S3 ?? "")
   },
+  patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
+  script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },
   chromium: { missing: "chromium on the PATH", isMet: () => succeeds("chromium", "--version") }
 }
 

@@ -7,17 +7,17 @@ import { append, emptyFile, type MemoryFile } from "./MemoryFile.js"
 
 /** A key and its companions. A commit swaps in a new one. */
 interface State {
-  readonly version: number
-  readonly generation: number
+  readonly version: string
+  readonly generation: string
   readonly files: ReadonlyMap<string, MemoryFile>
 }
 
-const unwritten: State = { version: 0, generation: 0, files: new Map() }
+const unwritten: State = { version: "", generation: "", files: new Map() }
 
 const snapshotOf = (key: string, { version, generation, files }: State): Snapshot => ({
   key,
-  version: String(version),
-  generation: String(generation),
+  version,
+  generation,
   size: (file) => Effect.as(checkKey(file), Option.fromNullable(files.get(file)?.size)),
   read: Effect.fnUntraced(function* (file, { start, end }) {
     yield* checkKey(file)
@@ -45,19 +45,23 @@ const applyEdit = Effect.fnUntraced(function* <E>(files: Map<string, MemoryFile>
 
 const make = (): ByteStoreService => {
   const states = new Map<string, State>()
+  // So that a version remembered from one store means nothing in another.
+  const storeId = Math.random().toString(36).slice(2)
+  let commits = 0
   const stateOf = (key: string): State => states.get(key) ?? unwritten
   return {
     open: (key) => Effect.map(checkKey(key), () => snapshotOf(key, stateOf(key))),
 
     commit: Effect.fnUntraced(function* <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>) {
       const old = stateOf(key)
-      if (String(old.version) !== version) return yield* new Conflict({ key })
+      if (old.version !== version) return yield* new Conflict({ key })
       const files = new Map(old.files)
       for (const edit of edits) yield* applyEdit(files, edit)
       // A stream of bytes gives other fibers a turn.
       if (stateOf(key) !== old) return yield* new Conflict({ key })
       const onlyAppends = edits.every((edit) => edit._tag === "Append")
-      const state = { version: old.version + 1, generation: old.generation + (onlyAppends ? 0 : 1), files }
+      const next = `${storeId}-${++commits}`
+      const state = { version: next, generation: onlyAppends ? old.generation : next, files }
       states.set(key, state)
       return snapshotOf(key, state)
     }),
@@ -67,7 +71,7 @@ const make = (): ByteStoreService => {
         Stream.fromIterable(
           [...states]
             .filter(([key, { files }]) => key.startsWith(prefix) && files.has(key))
-            .map(([key, { version }]) => ({ key, version: String(version) }))
+            .map(([key, { version }]) => ({ key, version }))
         )
       )
   }

@@ -83,6 +83,8 @@ export interface Info {
   readonly format: FormatName
   readonly inline: boolean
   readonly generalDelta: boolean
+  /** The bits in each size of the docket, in the formats that have one. */
+  readonly docketSizes: 32 | 64 | undefined
   /** The store's version of the key in this handle's snapshot. */
   readonly version: string
   /** The files that exist, the key first, with the bytes of each that belong to whole revisions. */
@@ -225,7 +227,7 @@ export interface Revlog extends Revisions {
   readonly delta: (from: RevisionId, to: RevisionId) => Effect.Effect<Uint8Array, ReadError>
 
   /** The revisions with no children, in ascending order. */
-  readonly heads: () => Effect.Effect<ReadonlyArray<number>>
+  readonly heads: () => Effect.Effect<ReadonlyArray<number>, CorruptRevlog>
   /** In ascending order. The children of -1 are the roots. */
   readonly children: (id: RevisionId) => Effect.Effect<ReadonlyArray<number>, LookupError>
   /** In ascending order, without the revision itself. */
@@ -254,10 +256,10 @@ export interface Revlog extends Revisions {
     id: RevisionId,
     options?: { readonly tombstone?: string | undefined }
   ) => Effect.Effect<void, WriteError>
-  /** Cuts a damaged tail, after saving it in the same store. Damage before the last sound revision stays. */
+  /** Cuts what keeps the revlog from being written to, after saving it in the same store. */
   readonly repair: () => Effect.Effect<Repaired, WriteError>
 
-  /** Reads everything afresh from the store, and reports every problem. */
+  /** Checks everything, trusting no cache, and reports every problem. */
   readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>
   /** Sizes and chains. */
   readonly stats: () => Effect.Effect<Stats, ReadError>

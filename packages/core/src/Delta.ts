@@ -1,0 +1,60 @@
+/** Deltas in Mercurial's encoding, outside any revlog. */
+import * as Either from "effect/Either"
+import * as Schema from "effect/Schema"
+import { viewed } from "./bytes/bytes.js"
+import { Malformed, TooLarge } from "./bytes/Malformed.js"
+import { diff as diffTexts } from "./delta/diff.js"
+import { Fold } from "./delta/Fold.js"
+import { forEachHunk } from "./delta/hunks.js"
+import { MAX_TEXT_SIZE } from "./format/entries.js"
+
+/** The bytes are no delta, or none for that base. */
+export class BadDelta extends Schema.TaggedError<BadDelta>()("BadDelta", { detail: Schema.String }) {
+  override get message(): string {
+    return `Cannot patch the text: ${this.detail}.`
+  }
+}
+
+/** The delta that turns `base` into `text`. With `wholeLines`, each hunk replaces whole lines with whole lines. */
+export const diff = (
+  base: Uint8Array,
+  text: Uint8Array,
+  options?: { readonly wholeLines?: boolean | undefined }
+): Uint8Array => diffTexts(base, text, options?.wholeLines ?? false).slice()
+
+const checked = <A>(parse: () => A): Either.Either<A, BadDelta> => {
+  try {
+    return Either.right(parse())
+  } catch (error) {
+    if (!(error instanceof Malformed || error instanceof TooLarge)) throw error
+    return Either.left(new BadDelta({ detail: error.message }))
+  }
+}
+
+/** The text that `delta` makes of `base`. */
+export const apply = (base: Uint8Array, delta: Uint8Array): Either.Either<Uint8Array, BadDelta> =>
+  checked(() => {
+    const fold = new Fold(base, MAX_TEXT_SIZE)
+    fold.add(viewed(delta))
+    const text = new Uint8Array(fold.size)
+    fold.writeTo(text)
+    return text
+  })
+
+/** Replaces the bytes of the base from `start` up to `end`. */
+export interface Hunk {
+  readonly start: number
+  readonly end: number
+  /** A view of the delta. */
+  readonly bytes: Uint8Array
+}
+
+/** The hunks of `delta`, in order. */
+export const hunks = (delta: Uint8Array): Either.Either<ReadonlyArray<Hunk>, BadDelta> =>
+  checked(() => {
+    const found: Array<Hunk> = []
+    forEachHunk(viewed(delta), MAX_TEXT_SIZE, (start, end, at, length) =>
+      found.push({ start, end, bytes: delta.subarray(at, at + length) })
+    )
+    return found
+  })

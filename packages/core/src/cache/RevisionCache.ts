@@ -1,0 +1,50 @@
+/** What a value costs beyond its bytes: its objects, and its slot in the map. */
+const OVERHEAD = 300
+
+/** Values by revision, bounded in bytes. The least recently used go first, and the newest always stays. */
+export class RevisionCache<A> {
+  private readonly values = new Map<number, A>()
+  private used = 0
+
+  constructor(
+    private readonly capacity: number,
+    private readonly sizeOf: (value: A) => number,
+    private readonly onDrop?: (value: A) => void
+  ) {}
+
+  /** Does not count as a use. */
+  peek(rev: number): A | undefined {
+    return this.values.get(rev)
+  }
+
+  get(rev: number): A | undefined {
+    const value = this.values.get(rev)
+    if (value !== undefined) {
+      this.values.delete(rev)
+      this.values.set(rev, value)
+    }
+    return value
+  }
+
+  set(rev: number, value: A): void {
+    this.delete(rev)
+    const cost = this.sizeOf(value) + OVERHEAD
+    if (this.used + cost > this.capacity) {
+      // Many at a time: finding a map's oldest key gets slower with each one deleted.
+      for (const oldest of this.values.keys()) {
+        if (this.used + cost <= this.capacity * 0.9) break
+        this.delete(oldest)
+      }
+    }
+    this.values.set(rev, value)
+    this.used += cost
+  }
+
+  delete(rev: number): void {
+    const value = this.values.get(rev)
+    if (value === undefined) return
+    this.values.delete(rev)
+    this.used -= this.sizeOf(value) + OVERHEAD
+    this.onDrop?.(value)
+  }
+}

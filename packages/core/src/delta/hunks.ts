@@ -1,0 +1,45 @@
+import type { ByteRange } from "../bytes/ByteRange.js"
+import type { ViewedBytes } from "../bytes/bytes.js"
+import { Malformed } from "../bytes/Malformed.js"
+import * as Layout from "../layout/Layout.js"
+
+/** A delta is a run of these, each followed by the `length` bytes that replace `start` to `end` of the base. */
+export const hunkHeader = Layout.struct({ start: Layout.i32, end: Layout.i32, length: Layout.i32 })
+
+const { start: hunkStart, end: hunkEnd, length: hunkLength } = hunkHeader.fields
+
+/** Checks each hunk and visits it. Its bytes are the `length` from `at` in the delta. */
+export const forEachHunk = (
+  { bytes, view }: ViewedBytes,
+  baseSize: number,
+  visit: (start: number, end: number, at: number, length: number) => void
+): void => {
+  for (let at = 0, consumed = 0; at < bytes.length;) {
+    if (at + hunkHeader.size > bytes.length) throw new Malformed("its delta ends inside a hunk's header")
+    const start = hunkStart.get(view, at)
+    const end = hunkEnd.get(view, at)
+    const length = hunkLength.get(view, at)
+    at += hunkHeader.size
+    if (start < consumed || end < start) throw new Malformed(`its delta has a hunk out of order, ${start} to ${end}`)
+    if (end > baseSize) throw new Malformed(`its delta reaches byte ${end} of a base of ${baseSize}`)
+    if (length < 0 || at + length > bytes.length) throw new Malformed("its delta ends inside a hunk")
+    visit(start, end, at, length)
+    consumed = end
+    at += length
+  }
+}
+
+/** Where the bytes of each hunk land in the new text. */
+export const writtenRanges = (delta: ViewedBytes): Array<ByteRange> => {
+  const ranges: Array<ByteRange> = []
+  let growth = 0
+  forEachHunk(delta, Infinity, (start, end, _at, length) => {
+    ranges.push({ start: start + growth, end: start + growth + length })
+    growth += length - (end - start)
+  })
+  return ranges
+}
+
+/** The longest delta between texts of these sizes in which every hunk but one removes or adds a byte. */
+export const maxDeltaSize = (baseSize: number, textSize: number): number =>
+  textSize + hunkHeader.size * (baseSize + textSize + 1)

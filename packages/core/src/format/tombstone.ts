@@ -1,0 +1,15 @@
+/** The text that stands in for a censored one: a file envelope with one key, on one line. */
+export const encodeTombstone = (reason: string): Uint8Array =>
+  new TextEncoder().encode(`\x01\ncensored: ${reason.replace(/[\r\n]+/g, " ").replaceAll("\x01", " ")}\n\x01\n`)
+
+/** The reason in a tombstone, or `undefined` if `text` is none. */
+export const decodeTombstone = (text: Uint8Array): string | undefined => {
+  const envelope = new TextDecoder().decode(text.subarray(0, 2 ** 16))
+  const end = envelope.indexOf("\x01\n", 2)
+  if (!envelope.startsWith("\x01\n") || end < 0) return undefined
+  const line = envelope
+    .slice(2, end)
+    .split("\n")
+    .find((line) => line.startsWith("censored: "))
+  return line?.slice("censored: ".length)
+}

@@ -1,0 +1,77 @@
+import type { RevlogIndex } from "./RevlogIndex.js"
+
+/** What reading one revision from nothing takes. */
+export interface Chain {
+  /** The number of deltas. */
+  readonly length: number
+  /** The stored bytes of the deltas and of the full text under them. */
+  readonly bytes: number
+  /** The revision at the bottom. */
+  readonly root: number
+  /** The highest snapshot in it. A full text is a snapshot, and so is a delta against one that is not a parent. */
+  readonly snapshot: number
+}
+
+const MAX_REMEMBERED = 2 ** 15
+
+/** Measures delta chains, and remembers recent ones so that adding to a long chain does not walk it each time. */
+export class Chains {
+  private readonly known = new Map<number, Chain>()
+
+  constructor(private readonly index: RevlogIndex) {}
+
+  /** A base that cannot be counts as the bottom here. Reading reports it. */
+  of(rev: number): Chain {
+    const { index, known } = this
+    const unmeasured: Array<number> = []
+    let chain = known.get(rev)
+    for (let next = rev; chain === undefined; chain = known.get(next)) {
+      unmeasured.push(next)
+      const base = index.deltaBase(next)
+      if (base < 0 || base >= next) break
+      next = base
+    }
+    for (const next of unmeasured.reverse()) {
+      chain = this.extend(chain, next)
+      if (known.size >= MAX_REMEMBERED) known.clear()
+      known.set(next, chain)
+    }
+    return chain!
+  }
+
+  /** The chain of `rev`, given that of its base. */
+  extend(below: Chain | undefined, rev: number): Chain {
+    const { index } = this
+    const bytes = index.chunkLength(rev)
+    if (!below) return { length: 0, bytes, root: rev, snapshot: rev }
+    const base = index.deltaBase(rev)
+    const isParent = (parent: number): boolean =>
+      parent === base || (parent >= 0 && parent < rev && this.standIn(parent) === base)
+    const isSnapshot =
+      index.generalDelta && below.snapshot === base && !isParent(index.p1(rev)) && !isParent(index.p2(rev))
+    return {
+      length: below.length + 1,
+      bytes: below.bytes + bytes,
+      root: below.root,
+      snapshot: isSnapshot ? rev : below.snapshot
+    }
+  }
+
+  /** A revision whose delta is empty has the text of its base, which has the shorter chain. */
+  standIn(rev: number): number {
+    const base = this.index.deltaBase(rev)
+    return this.index.chunkLength(rev) === 0 && base >= 0 && base < rev ? base : rev
+  }
+
+  /** The snapshots under `rev`, from the highest down to the full text. */
+  snapshotsUnder(rev: number): Array<number> {
+    const { root, snapshot } = this.of(rev)
+    const snapshots = [snapshot]
+    while (snapshots.at(-1) !== root) snapshots.push(this.index.deltaBase(snapshots.at(-1)!))
+    return snapshots
+  }
+
+  clear(): void {
+    this.known.clear()
+  }
+}

@@ -1,0 +1,15 @@
+import { Buffer } from "node:buffer"
+import type { Platform } from "./Platform.js"
+
+export { nodeEngines as defaultEngines } from "../engine/nodeEngines.js"
+
+/** Below this, clearing the memory costs less than going through a Buffer. */
+const UNCLEARED_SIZE = 4096
+
+export const allocate: Platform["allocate"] = (size) =>
+  size < UNCLEARED_SIZE ? new Uint8Array(size) : new Uint8Array(Buffer.allocUnsafeSlow(size).buffer, 0, size)
+
+export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) =>
+  Buffer.compare(a.subarray(aStart, aStart + length), b.subarray(bStart, bStart + length)) === 0
+
+export const afterEvents: Platform["afterEvents"] = (resume) => void setImmediate(resume)

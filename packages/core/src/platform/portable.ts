@@ -1,0 +1,17 @@
+import { compareBytes, viewOf } from "../bytes/bytes.js"
+import type { Platform } from "./Platform.js"
+
+export { portableEngines as defaultEngines } from "../engine/portableEngines.js"
+
+export const allocate: Platform["allocate"] = (size) => new Uint8Array(size)
+
+export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) => {
+  const [aView, bView] = [viewOf(a), viewOf(b)]
+  let done = 0
+  for (; done + 4 <= length; done += 4) {
+    if (aView.getInt32(aStart + done, true) !== bView.getInt32(bStart + done, true)) return false
+  }
+  return compareBytes(a, aStart + done, b, bStart + done, length - done) === 0
+}
+
+export const afterEvents: Platform["afterEvents"] = (resume) => void setTimeout(resume)

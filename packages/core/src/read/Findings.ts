@@ -1,0 +1,71 @@
+import type { Problem } from "../revlog/api.js"
+import { CorruptRevlog, ExternalTextUnavailable, LimitExceeded } from "../revlog/RevlogError.js"
+import type { History } from "../storage/History.js"
+
+type Finding = Omit<Problem, "affected">
+
+/** Collects what `verify` finds, in any order, and works out which revisions fail only because of another. */
+export class Findings {
+  private readonly found: Array<Finding> = []
+  /** The revisions whose texts are lost, with why; `undefined` for one that was not tried, since its base is lost. */
+  private readonly lost = new Map<number, Finding | undefined>()
+  /** Those of them that have no text at all, not even a wrong one. */
+  private readonly unbuildable = new Set<number>()
+
+  constructor(private readonly history: History) {}
+
+  /** Records a problem that leaves the text readable. */
+  note(
+    rev: number | undefined,
+    reason: Problem["reason"],
+    detail: string,
+    file = this.history.source.container.files.index
+  ): void {
+    this.found.push({ file, rev, reason, detail })
+  }
+
+  /** Records what was thrown for a revision that others do not depend on for it, or throws it on if it is no finding. */
+  noteThrown(rev: number, thrown: unknown): void {
+    this.found.push(this.findingOf(rev, thrown))
+  }
+
+  wrongText(rev: number, thrown: unknown): void {
+    this.lost.set(rev, this.findingOf(rev, thrown))
+  }
+
+  noText(rev: number, thrown?: unknown): void {
+    this.lost.set(rev, thrown === undefined ? undefined : this.findingOf(rev, thrown))
+    this.unbuildable.add(rev)
+  }
+
+  hasNoText(rev: number): boolean {
+    return this.unbuildable.has(rev)
+  }
+
+  problems(): Array<Problem> {
+    const problems = this.found.map((finding) => ({ ...finding, affected: [] as Array<number> }))
+    const causes = new Map<number, (typeof problems)[number]>()
+    for (const [rev, finding] of [...this.lost].sort(([a], [b]) => a - b)) {
+      let cause = causes.get(this.history.index.deltaBase(rev))
+      cause?.affected.push(rev)
+      // A chunk that cannot be expanded is damaged whatever became of its base.
+      if (finding && (!cause || finding.reason === "BadChunk")) problems.push((cause = { ...finding, affected: [] }))
+      if (cause) causes.set(rev, cause)
+    }
+    return problems.sort((a, b) => (a.rev ?? Infinity) - (b.rev ?? Infinity) || 0)
+  }
+
+  private findingOf(rev: number, thrown: unknown): Finding {
+    const file = this.history.settings.key
+    if (thrown instanceof CorruptRevlog) return { file: thrown.file, rev, reason: thrown.reason, detail: thrown.detail }
+    if (thrown instanceof ExternalTextUnavailable)
+      return { file, rev, reason: thrown._tag, detail: `its text ${thrown.detail}` }
+    if (!(thrown instanceof LimitExceeded)) throw thrown
+    return {
+      file,
+      rev,
+      reason: thrown._tag,
+      detail: `it needs at least ${thrown.size} bytes, and ${thrown.limit} is ${thrown.max}`
+    }
+  }
+}

@@ -1,0 +1,124 @@
+import { allocate } from "#platform"
+import type { ByteRange } from "../bytes/ByteRange.js"
+import { noBytes, type ViewedBytes } from "../bytes/bytes.js"
+import { Malformed, TooLarge } from "../bytes/Malformed.js"
+import type { CachedText } from "../cache/TextCache.js"
+import { Fold } from "../delta/Fold.js"
+import { writtenRanges } from "../delta/hunks.js"
+import { baseFlaw } from "../index/flaws.js"
+import type { History } from "../storage/History.js"
+import { StaleSnapshot } from "../store/StoreError.js"
+import { ChunkReader } from "./ChunkReader.js"
+
+/** A chain whose deltas expand to more than this is folded in stages, so that they need not all be in memory. */
+const MAX_FOLDED_BYTES = 32 * 2 ** 20
+
+/** Rebuilds stored texts for one operation. They are the cache's own, to be used before the next one is asked for. */
+export class TextReader {
+  readonly chunks: ChunkReader
+  /** Texts that were stored externally, once fetched. */
+  external: Map<number, Uint8Array> | undefined
+  hits = 0
+  misses = 0
+  /** The bytes of text rebuilt so far. */
+  work = 0
+
+  constructor(
+    readonly history: History,
+    scanned?: ByteRange
+  ) {
+    this.chunks = new ChunkReader(history, scanned)
+  }
+
+  /** Its hash is not checked here. */
+  storedText(rev: number): CachedText {
+    const { index, caches, settings } = this.history
+    // Only a fiber that outlived its transaction can get here.
+    if (rev >= index.length) throw new StaleSnapshot({ key: settings.key })
+    if (index.size(rev) > settings.maxTextSize) throw this.chunks.tooLarge(rev, index.size(rev))
+    let text = caches.texts.get(rev)
+    if (text) this.hits++
+    else text = this.rebuild(rev)
+    this.work += text.bytes.length
+    return text
+  }
+
+  /** The parts of the text of `rev`, just rebuilt, that its own chunk supplies. */
+  written(rev: number, size: number): Array<ByteRange> {
+    return this.history.index.deltaBase(rev) === rev ? [{ start: 0, end: size }] : writtenRanges(this.delta(rev))
+  }
+
+  /** The delta of `rev` on its own, without its base's text. */
+  delta(rev: number): ViewedBytes {
+    const { index, caches, settings } = this.history
+    const base = index.deltaBase(rev)
+    const baseSize = base < 0 ? 0 : index.size(base) < 0 ? settings.maxTextSize : index.size(base)
+    return caches.deltas.peek(rev) ?? this.chunks.delta(rev, this.chunks.stored([rev])[0]!, baseSize)
+  }
+
+  private rebuild(rev: number): CachedText {
+    const { index, caches } = this.history
+    const chain: Array<number> = []
+    let bottom = rev
+    let base: Uint8Array | undefined
+    for (let below = index.deltaBase(bottom); below !== bottom; below = index.deltaBase(bottom)) {
+      if (below > bottom || below < -1) throw this.history.corrupt("index", baseFlaw(index, bottom)!)
+      chain.push(bottom)
+      bottom = below
+      base = below === -1 ? noBytes : caches.texts.get(below)?.bytes
+      if (base) break
+    }
+    chain.reverse()
+
+    // Taken from the cache before any is added to it, which might push them out.
+    const deltas = chain.map((link) => caches.deltas.peek(link))
+    const unexpanded = chain.filter((_, i) => !deltas[i])
+    const stored = this.chunks.stored(base ? unexpanded : [bottom, ...unexpanded])
+    let next = 0
+    if (base) {
+      this.hits++
+    } else {
+      const full = this.chunks.fullText(bottom, stored[next++]!)
+      const text = caches.texts.add(bottom, full.length, (bytes) => bytes.set(full))
+      this.misses++
+      if (bottom === rev) return text
+      base = text.bytes
+    }
+
+    const fold = this.fold(
+      base,
+      chain,
+      (i, baseSize) => deltas[i] ?? this.chunks.delta(chain[i]!, stored[next++]!, baseSize)
+    )
+    return caches.texts.add(rev, fold.size, (bytes) => fold.writeTo(bytes))
+  }
+
+  private fold(
+    base: Uint8Array,
+    chain: ReadonlyArray<number>,
+    deltaOf: (i: number, baseSize: number) => ViewedBytes
+  ): Fold {
+    const { maxTextSize } = this.history.settings
+    let fold = new Fold(base, maxTextSize)
+    let folded = 0
+    for (let i = 0; i < chain.length; i++) {
+      if (folded > MAX_FOLDED_BYTES) {
+        const stage = allocate(fold.size)
+        fold.writeTo(stage)
+        fold = new Fold(stage, maxTextSize)
+        folded = 0
+      }
+      const delta = deltaOf(i, fold.size)
+      folded += delta.bytes.length
+      try {
+        fold.add(delta)
+      } catch (error) {
+        const rev = chain[i]!
+        if (error instanceof Malformed)
+          throw this.history.corrupt("data", { rev, reason: "BadDelta", detail: error.message })
+        throw error instanceof TooLarge ? this.chunks.tooLarge(rev, error.size) : error
+      }
+    }
+    return fold
+  }
+}

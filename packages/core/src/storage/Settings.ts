@@ -1,0 +1,73 @@
+import * as Either from "effect/Either"
+import { chunkHeaders, type Compression } from "../chunk/chunk.js"
+import type { EngineSet } from "../engine/EngineSet.js"
+import { MAX_TEXT_SIZE } from "../format/entries.js"
+import { formats } from "../format/formats.js"
+import type { OpenOptions } from "../revlog/api.js"
+import type { ExternalTexts } from "../revlog/ExternalTexts.js"
+import { InvalidArgument } from "../revlog/RevlogError.js"
+import type { ByteStoreService } from "../store/ByteStore.js"
+
+/** The options that shape a new revlog. They keep their gaps, which a copy fills from its source. */
+export type Shape = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "docketSizes">
+
+export interface Services {
+  readonly store: ByteStoreService
+  readonly engines: EngineSet
+  readonly externalTexts: ExternalTexts["Type"] | undefined
+}
+
+/** All that a handle was opened with, checked and with defaults filled in. */
+export interface Settings extends Services {
+  readonly key: string
+  readonly companionKey: (ending: string) => string
+  readonly create: boolean
+  readonly shape: Shape
+  readonly compression: Compression
+  readonly wholeLines: boolean
+  readonly sparse: boolean
+  readonly maxTextSize: number
+  readonly maxIndexSize: number
+  readonly cacheSize: number
+}
+
+const flawOf = (options: OpenOptions): string | undefined => {
+  const choices = { format: Object.keys(formats), compression: Object.keys(chunkHeaders), docketSizes: [32, 64] }
+  for (const [name, allowed] of Object.entries<ReadonlyArray<unknown>>(choices)) {
+    const value = options[name as keyof typeof choices]
+    if (value !== undefined && !allowed.includes(value)) return `${name} must be one of ${allowed.join(", ")}`
+  }
+  for (const name of ["maxTextSize", "maxIndexSize", "cacheSize"] as const) {
+    if (!((options[name] ?? 0) >= 0)) return `${name} must be a number of bytes`
+  }
+  return undefined
+}
+
+export const makeSettings = (
+  name: string,
+  options: OpenOptions,
+  services: Services
+): Either.Either<Settings, InvalidArgument> => {
+  // Otherwise "notes" and "notes.i" would be two revlogs with one data file.
+  const key = name.endsWith(".i") ? name : `${name}.i`
+  const detail = /(^|\/)$/.test(name)
+    ? "the key names a folder"
+    : options.dataKey === key
+      ? "dataKey is the key itself"
+      : flawOf(options)
+  if (detail !== undefined) return Either.left(new InvalidArgument({ key: name, detail }))
+  return Either.right({
+    ...services,
+    key,
+    companionKey: (ending) =>
+      (ending === ".d" ? options.dataKey : undefined) ?? options.companionKey?.(ending) ?? key.slice(0, -2) + ending,
+    create: options.create ?? false,
+    shape: options,
+    compression: options.compression ?? "zlib",
+    wholeLines: options.wholeLines ?? /(^|\/)00manifest\.i$/.test(key),
+    sparse: options.sparse ?? true,
+    maxTextSize: Math.min(options.maxTextSize ?? 2 ** 30, MAX_TEXT_SIZE),
+    maxIndexSize: Math.min(options.maxIndexSize ?? 2 ** 30, MAX_TEXT_SIZE),
+    cacheSize: options.cacheSize ?? 64 * 2 ** 20
+  })
+}

@@ -1,0 +1,92 @@
+import type { Part, PerPart } from "../format/docket.js"
+import { isInline } from "../format/header.js"
+import type { CorruptRevlog } from "../revlog/RevlogError.js"
+import { type Container, type Extent, extentOf, sidedataEnd, sizesOf } from "./Container.js"
+import type { History } from "./History.js"
+
+/** Adds the whole entries of an index file to a history, with their chunks if it is inline. */
+export const absorb = ({ index, resident }: History, { header }: Container, file: Uint8Array): void => {
+  const inline = isInline(header)
+  for (let at = 0; at + index.entrySize <= file.length;) {
+    const rev = index.length
+    index.appendStored(file, at)
+    at += index.entrySize
+    if (!inline) continue
+    const length = index.chunkLength(rev)
+    if (length < 0 || at + length > file.length || index.hasNode(rev)) return index.truncate(rev)
+    resident.append(file.subarray(at, (at += length)))
+  }
+}
+
+export interface TailDamage extends Pick<CorruptRevlog, "rev" | "reason" | "detail"> {
+  readonly part: Part
+}
+
+/** The revisions that are there whole, and what is wrong after them, if anything. */
+export interface Trimmed {
+  readonly extent: Extent
+  readonly damage: TailDamage | undefined
+}
+
+const describeSize = (size: number | undefined): string =>
+  size === undefined ? "it is missing" : `it ends at byte ${size}`
+
+/** Drops the entries at the end that are zeroed or whose bytes are not there, but none of the first `known`. */
+export const trim = (
+  history: History,
+  container: Container,
+  found: PerPart<number | undefined>,
+  known: number
+): Trimmed => {
+  const { index } = history
+  const { docket } = container
+  const inline = isInline(container.header)
+  const listed = index.length
+  const dataSize = inline ? history.resident.length : Math.min(found.data ?? 0, docket?.files.data.size ?? Infinity)
+  const sidedataSize = Math.min(found.sidedata ?? 0, docket?.files.sidedata.size ?? 0)
+
+  let revisions = listed
+  let short: "data" | "sidedata" | undefined
+  for (let rev = listed - 1; !inline && rev >= known; revisions = rev--) {
+    const isBlank = index.hasNode(rev) || index.chunkLength(rev) < 0 || index.offset(rev) < 0
+    if (!isBlank && index.chunkEnd(rev) <= dataSize) break
+    short = isBlank ? undefined : "data"
+  }
+  if (docket && sidedataSize < docket.files.sidedata.size) {
+    let rev = 0
+    while (rev < revisions && sidedataEnd(index, rev) <= sidedataSize) rev++
+    if (rev < revisions) [revisions, short] = [rev, "sidedata"]
+  }
+  index.truncate(revisions)
+
+  const lastEnd = revisions === 0 ? 0 : index.chunkEnd(revisions - 1)
+  const extent = !docket
+    ? { revisions, data: inline ? dataSize : lastEnd, sidedata: 0 }
+    : revisions < listed
+      ? extentOf(container, index, revisions)
+      : { revisions, data: dataSize, sidedata: sidedataSize }
+  const damage = (part: Part, reason: TailDamage["reason"], detail: string, rev?: number): Trimmed => ({
+    extent,
+    damage: { part, reason, detail, rev }
+  })
+
+  if (short) {
+    const lost = listed - revisions
+    const detail = `${describeSize(found[short])}, which cuts off ${lost === 1 ? "that revision" : `${lost} revisions`}`
+    return damage(short, "MissingData", detail, revisions)
+  }
+  const whole = sizesOf(container, extent).index
+  const claimed = docket?.files.index.size ?? found.index ?? 0
+  if (claimed > whole) {
+    const detail =
+      docket && (found.index ?? 0) < claimed
+        ? `${describeSize(found.index)}, and its docket says ${claimed}`
+        : `its last ${claimed - whole} bytes, from byte ${whole}, are no whole revision`
+    return damage("index", "TornIndex", detail, revisions)
+  }
+  if (!docket && dataSize > extent.data) {
+    const detail = `its last ${dataSize - extent.data} bytes belong to no revision, as when the index has lost its end`
+    return damage("data", "SurplusData", detail)
+  }
+  return { extent, damage: undefined }
+}

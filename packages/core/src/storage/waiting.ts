@@ -1,0 +1,27 @@
+import { afterEvents } from "#platform"
+import * as Clock from "effect/Clock"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+
+const TURN_MS = 10
+let turnStart = performance.now()
+
+/** Lets timers, signals and I/O run if they have waited for a while. `Effect.yieldNow` only lets other fibers run. */
+export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
+  performance.now() - turnStart < TURN_MS
+    ? Effect.void
+    : Effect.async<void>((resume) =>
+        afterEvents(() => {
+          turnStart = performance.now()
+          resume(Effect.void)
+        })
+      )
+)
+
+// Rivals run in real time, even where the caller's tests have stopped the clock.
+const realClock = Clock.make()
+const MAX_BACKOFF_MS = 100
+
+/** A random wait that grows with each lost race. The first retry is at once. */
+export const backOff = (losses: number): Effect.Effect<void> =>
+  losses <= 1 ? Effect.void : realClock.sleep(Duration.millis(Math.random() * Math.min(2 ** losses, MAX_BACKOFF_MS)))
