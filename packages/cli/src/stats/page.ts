@@ -67,7 +67,7 @@ const plots = (revisions: Revisions): Array<string> => {
   })
   const chainBytes = series("stored bytes of its chain", "blue", "chainBytes")
   return [
-    plot("Text against stored size", "Each revision's text, and the stored bytes that it is rebuilt from.", {
+    plot("Text against stored size", "Each text, and the bytes that it is rebuilt from.", {
       style: "ranges",
       series: [series("text", "orange", "size"), chainBytes],
       format: formatBytes
@@ -87,7 +87,7 @@ const plots = (revisions: Revisions): Array<string> => {
       series: chunksBy(kinds, revisions),
       format: formatBytes
     }),
-    plot("Read span", "From the first byte of a chain to its last. The excess belongs to other chains.", {
+    plot("Read span", "From a chain's first byte to its last, gaps included.", {
       style: "ranges",
       series: [series("span", "purple", "span"), chainBytes],
       format: formatBytes
@@ -105,14 +105,10 @@ const figures = ({ chainLength, kinds, revisions, span, storedBytes, textBytes }
     `<div><dt>${name}</dt><dd>${value}<small>${note}</small></dd></div>`
   const saving = textBytes > storedBytes ? `${formatRatio(textBytes / storedBytes)} times smaller` : "index included"
   return [
-    figure(
-      "Revisions",
-      formatCount(revisions),
-      `${counted(kinds.full.revisions, "full text")}, ${counted(kinds.snapshot.revisions, "snapshot")}`
-    ),
+    figure("Revisions", formatCount(revisions), counted(kinds.full.revisions, "full text")),
     figure("Text", formatBytes(textBytes), `${formatBytes(textBytes / Math.max(1, revisions))} on average`),
     figure("Stored", formatBytes(storedBytes), saving),
-    figure("Longest chain", formatCount(chainLength.max), `${formatRatio(chainLength.mean)} deltas on average`),
+    figure("Longest chain", formatCount(chainLength.max), `${formatRatio(chainLength.mean)} on average`),
     figure("Widest read span", formatBytes(span.max), `${formatBytes(span.mean)} on average`)
   ].join("\n")
 }

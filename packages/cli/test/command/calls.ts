@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs"
+import { cpSync, readdirSync, readFileSync } from "node:fs"
 import { describe, expect, it } from "vitest"
 import manifest from "../../package.json" with { type: "json" }
 import { besideCommand, user } from "./run.js"
@@ -34,6 +34,16 @@ describe("calling the command", () => {
       offer() { COMP_WORDS=(revlog "$@"); COMP_CWORD=$#; _revlog; echo "\${COMPREPLY[*]}"; }
       offer st; offer log notes.i --g; offer add --compression z; offer add notes.i dra`)
     expect(out).toBe("stats strip\n--graph\nzlib zstd\n\n")
+  })
+
+  it("runs from a copy of its folder, and keeps bytecode for the next start", async () => {
+    const { path, shell } = user()
+    cpSync(besideCommand("."), path("copy"), { recursive: true, filter: (file) => !file.endsWith(".bytecode") })
+    const { out } = await shell("echo text | copy/revlog.js add log - >/dev/null && copy/revlog.js cat log")
+    expect(out).toBe("text\n")
+    expect(readdirSync(path("copy")).filter((file) => file.includes(".bytecode"))).toEqual([
+      expect.stringContaining(process.version)
+    ])
   })
 
   it("ships the licences of what it bundles", () => {
