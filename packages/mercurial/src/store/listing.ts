@@ -21,6 +21,9 @@ export const listStore = (store: Store): Effect.Effect<Listing, StoreError> =>
 export const isHashed = (store: Store, key: string): boolean =>
   key.startsWith(`${store.folder}dh/`) && key.endsWith(".i")
 
+/** Mercurial keeps backups beside the files that it replaces, and a tracked file may be named like one. */
+const mayBeBackup = (key: string): boolean => /\/(undo|journal)\.backup\.[^/]*\.i$/.test(key)
+
 /** The filelogs of all paths that changesets mention, and the trees of their folders. */
 const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
   const names = new Set<RevlogName>()
@@ -39,8 +42,8 @@ const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
 const isDamage = ({ _tag }: ReadError): boolean =>
   _tag === "CorruptRevlog" || _tag === "NotARevlog" || _tag === "UnknownFormat"
 
-/** The names behind hashed keys: from the fncache, and from history for what that lacks. Some may stay unknown. */
-export const unhash: (store: Store, keys: Iterable<string>) => Effect.Effect<Map<string, RevlogName>, ReadError> =
+/** The names of keys that do not speak for themselves: from the fncache, else from history. Some may stay unknown. */
+export const lookUpNames: (store: Store, keys: Iterable<string>) => Effect.Effect<Map<string, RevlogName>, ReadError> =
   Effect.fnUntraced(function* (store: Store, keys: Iterable<string>) {
     const wanted = new Set(keys)
     const found = new Map<string, RevlogName>()
@@ -60,13 +63,11 @@ export const unhash: (store: Store, keys: Iterable<string>) => Effect.Effect<Map
 /** The manifest, the trees and the filelogs in a listing, with their versions. Backups and caches are none of these. */
 export const revlogsListed: (store: Store, listing: Listing) => Effect.Effect<Map<RevlogName, string>, ReadError> =
   Effect.fnUntraced(function* (store: Store, listing: Listing) {
-    const hashed = yield* unhash(
-      store,
-      [...listing.keys()].filter((key) => isHashed(store, key))
-    )
+    const isDoubtful = (key: string): boolean => isHashed(store, key) || mayBeBackup(key.slice(store.folder.length))
+    const known = yield* lookUpNames(store, [...listing.keys()].filter(isDoubtful))
     const revlogs = new Map<RevlogName, string>()
     for (const [key, version] of listing) {
-      const name = hashed.get(key) ?? nameOfKey(store, key)
+      const name = isDoubtful(key) ? known.get(key) : nameOfKey(store, key)
       if (name !== undefined && (name === manifestName || isFilelog(name) || isTree(name))) revlogs.set(name, version)
     }
     return revlogs

@@ -2,7 +2,7 @@ import type { Compression, FormatName, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { RevlogAccess } from "../api.js"
 import { IncompatibleWrite } from "../RepositoryError.js"
-import { isHashed, unhash } from "../store/listing.js"
+import { isHashed, lookUpNames } from "../store/listing.js"
 import { changelogName, isManifest, type RevlogName } from "../store/names.js"
 import { allowsZstd, formatOf, Requirement, writeOptionsOf } from "../store/requirements.js"
 import { externalTextsOf, keysOf, nameOfKey, openRevlog } from "../store/revlogs.js"
@@ -62,7 +62,7 @@ export const access = (
     }
     if (!key.startsWith(store.folder)) return { ...unguarded, store: store.home.bytes }
 
-    const name = isHashed(store, key) ? (yield* unhash(store, [key])).get(key) : nameOfKey(store, key)
+    const name = isHashed(store, key) ? (yield* lookUpNames(store, [key])).get(key) : nameOfKey(store, key)
     if (name === undefined) {
       const detail =
         "Mercurial keeps no known path under this name, so it would never find what is written here. Check how the name is encoded."

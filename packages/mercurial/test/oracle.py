@@ -1,0 +1,101 @@
+"""Asks Mercurial, in one process, what the tests would otherwise start it hundreds of times for. Prints JSON.
+
+Bytes become strings with one character for each.
+"""
+import hashlib, json, os, sys
+from mercurial import dispatch, error, extensions, hg, metadata, store, ui as uimod
+
+
+def text(value):
+    return value.decode("latin1")
+
+
+def is_narrow(folder):
+    return os.path.exists(folder + "/.hg/store/narrowspec")
+
+
+def open_repository(folder):
+    ui = uimod.ui.load()
+    ui.setconfig(b"censor", b"policy", b"abort")
+    ui.setconfig(b"storage", b"revlog.persistent-nodemap.slow-path", b"allow")
+    ui.setconfig(b"lfs", b"usercache", b"null")
+    if is_narrow(folder):
+        ui.setconfig(b"extensions", b"narrow", b"")
+        extensions.loadall(ui)
+    return hg.repository(ui, os.fsencode(folder)).unfiltered()
+
+
+def verify(*folders):
+    """Whether `hg verify` passes each, with censored revisions allowed."""
+
+    def passes(folder):
+        options = "--config censor.policy=ignore --config storage.revlog.persistent-nodemap.slow-path=allow"
+        options += " --config lfs.usercache=null" + " --config extensions.narrow=" * is_narrow(folder)
+        arguments = [os.fsencode(word) for word in ["-R", folder, "verify", "-q", *options.split()]]
+        try:
+            return not dispatch.dispatch(dispatch.request(arguments, fout=sys.stderr.buffer))
+        except Exception:
+            return False
+
+    return [passes(folder) for folder in folders]
+
+
+def content(file):
+    try:
+        return hashlib.sha1(file.data()).hexdigest()
+    except error.Abort as abort:
+        if b"censored" not in abort.message:
+            raise
+        return "CensoredRevision"
+    except error.LookupError:
+        return "CorruptRepository"
+
+
+def changes(changeset):
+    files = metadata.compute_all_files_changes(changeset)
+    found = {text(path): ["touched"] for path in files.touched}
+    for action in ["added", "merged", "removed", "salvaged"]:
+        found.update({text(path): [action] for path in getattr(files, action)})
+    for parent, copies in [("p1", files.copied_from_p1), ("p2", files.copied_from_p2)]:
+        for path, source in copies.items():
+            found[text(path)] += [parent, text(source)]
+    return found
+
+
+def describe(folder, most_changesets, most_files):
+    """Evenly spread changesets, each with its files and the content of some, as `hg cat` gives it."""
+    repository = open_repository(folder)
+    spread = lambda items, most: items[:: -max(1, -(-len(items) // int(most)))]
+    described = []
+    for rev in spread(range(len(repository)), most_changesets):
+        changeset = repository[rev]
+        manifest = changeset.manifest()
+        paths = sorted(manifest.walk(repository.narrowmatch()))
+        stored = repository.changelog.changelogrevision(rev)
+        try:
+            changed = changes(changeset)
+        except error.LookupError:
+            changed = None
+        described.append({
+            "rev": rev,
+            "node": text(changeset.hex()),
+            "parents": [changeset.p1().rev(), changeset.p2().rev()],
+            "user": text(stored.user),
+            "date": list(changeset.date()),
+            "extras": {text(key): text(value) for key, value in changeset.extra().items()},
+            "description": text(stored.description),
+            "files": [[text(path), manifest[path].hex(), text(manifest.flags(path))] for path in paths],
+            "contents": [[text(path), content(changeset[path])] for path in spread(paths, most_files)],
+            "changes": changed,
+        })
+    return {"described": described, "passes": verify(folder)[0]}
+
+
+def encode(file):
+    """Each name under the four encodings."""
+    names = [name.encode("latin1") for name in json.load(open(file))]
+    encodings = [store.encodedir, store.encodefilename, store._plainhybridencode, store._pathencode]
+    return [[text(encoding(name)) for encoding in encodings] for name in names]
+
+
+json.dump(globals()[sys.argv[1]](*sys.argv[2:]), sys.stdout)

@@ -1,0 +1,112 @@
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import * as NodePath from "@effect/platform-node/NodePath"
+import type { FileSystem } from "@effect/platform/FileSystem"
+import type { Path } from "@effect/platform/Path"
+import { FsStore } from "@revlog/backend-fs"
+import { MemoryStore } from "@revlog/backend-memory"
+import { ByteStore, Revlog } from "@revlog/core"
+import { type DiskOptions, type Place, placeOnDisk, Repository } from "@revlog/mercurial"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import { execFile } from "node:child_process"
+import { createHash } from "node:crypto"
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
+import { promisify } from "node:util"
+import { afterAll, expect } from "vitest"
+import { tempFolder } from "../../../test/support/folders.js"
+
+const execute = promisify(execFile)
+const beside = (name: string) => fileURLToPath(new URL(name, import.meta.url))
+const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", HGUSER: "test", HGENCODING: "utf-8" }
+
+export const run = <A, E>(effect: Effect.Effect<A, E, FileSystem | Path | Scope.Scope>) =>
+  Effect.runPromise(effect.pipe(Effect.scoped, Effect.provide([NodeFileSystem.layer, NodePath.layer])))
+
+export const onDisk = (folder: string, options?: DiskOptions) =>
+  placeOnDisk(folder, (root) => FsStore.layer({ root, sync: false }), options)
+
+export const inMemory = Effect.map(Layer.build(Layer.fresh(MemoryStore.layer)), (services) => ({
+  store: Context.get(services, ByteStore)
+}))
+
+export const openOnDisk = (folder: string, options?: DiskOptions) =>
+  Effect.flatMap(onDisk(folder, options), (place) => Repository.open(place))
+
+const placeOf = (where: string | Place) => (typeof where === "string" ? onDisk(where) : Effect.succeed(where))
+
+export const copy = (from: string | Place, to: string | Place, options?: Repository.CopyOptions) =>
+  Effect.flatMap(Effect.all([placeOf(from), placeOf(to)]), ([source, target]) =>
+    Repository.copy(source, target, options)
+  )
+
+export const verify = (where: string | Place) =>
+  Effect.flatMap(placeOf(where), (place) => Effect.flatMap(Repository.open(place), (repository) => repository.verify()))
+
+/** Opens a revlog inside a repository, as the command line does. */
+export const openInside = (folder: string, key: string, wishes?: Revlog.OpenOptions, disk?: DiskOptions) =>
+  Effect.gen(function* () {
+    const access = yield* (yield* openOnDisk(folder, disk)).access(key, wishes)
+    return yield* Effect.provideService(Revlog.open(access.key, access.options), ByteStore, access.store)
+  })
+
+export const latin1 = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1")
+export const bytesOf = (text: string) => new Uint8Array(Buffer.from(text, "latin1"))
+export const sha1 = (bytes: Uint8Array) => createHash("sha1").update(bytes).digest("hex")
+
+/** Runs one of the commands of oracle.py. */
+export const oracle = async <A>(...args: Array<string>): Promise<A> =>
+  JSON.parse((await execute("/usr/bin/python3", [beside("oracle.py"), ...args], { env, maxBuffer: 2 ** 30 })).stdout)
+
+export const expectHgToVerify = async (...folders: Array<string>) =>
+  expect(await oracle("verify", ...folders)).toEqual(folders.map(() => true))
+
+let unpacked: Promise<string> | undefined
+afterAll(async () => void (unpacked && rmSync(await unpacked, { recursive: true })))
+
+/** A private copy of one of the repositories that fixtures/make.py makes. */
+export const fixture = async (name: string) => {
+  unpacked ??= (async () => {
+    const folder = mkdtempSync(join(tmpdir(), "revlog-fixtures-"))
+    await execute("tar", ["-xzf", beside("fixtures/repositories.tar.gz"), "-C", folder, "--no-same-owner"])
+    return folder
+  })()
+  const folder = join(tempFolder(), name)
+  cpSync(join(await unpacked, name), folder, { recursive: true })
+  return folder
+}
+
+export const variants = [
+  "default",
+  "zlib",
+  "uncompressed",
+  "no-generaldelta",
+  "not-sparse",
+  "v0",
+  "v2",
+  "changelog-v2",
+  "sidedata",
+  "trees",
+  "no-store",
+  "no-fncache",
+  "no-dotencode",
+  "not-share-safe",
+  "nodemap",
+  "censored",
+  "lfs",
+  "ellipsis",
+  "narrow-trees"
+]
+
+/** A digest of each file under a repository's `.hg` whose name matches. */
+export const digests = (folder: string, pattern = /\.(i|d|idx|dat|sda)$|lfs\/objects/) => {
+  const root = join(folder, ".hg")
+  const names = readdirSync(root, { recursive: true, encoding: "utf8" }).filter(
+    (name) => pattern.test(name) && !name.includes("undo.") && statSync(join(root, name)).isFile()
+  )
+  return Object.fromEntries(names.map((name) => [name, sha1(readFileSync(join(root, name)))]))
+}

@@ -1,0 +1,141 @@
+import { ByteStore, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { expect, it } from "vitest"
+import { storeOf } from "../../../test/support/folders.js"
+import { describeNeeding } from "../../../test/support/needs.js"
+import { bytesOf, digests, fixture, latin1, onDisk, openInside, openOnDisk, oracle, run, verify } from "./support.js"
+
+type Damage = (store: string, folder: string) => unknown
+
+const edit =
+  (file: string, change: (bytes: Buffer) => void): Damage =>
+  (store) => {
+    const bytes = readFileSync(join(store, file))
+    change(bytes)
+    writeFileSync(join(store, file), bytes)
+  }
+const remove =
+  (file: string): Damage =>
+  (store) =>
+    rmSync(join(store, file), { recursive: true })
+const strip =
+  (file: string, rev: number): Damage =>
+  (_, folder) =>
+    run(Effect.flatMap(openInside(folder, `.hg/store/${file}`), (log) => log.strip(rev)))
+
+/** Adds a changed copy of the last revision. */
+const append =
+  (file: string, change: (text: string) => string, options?: Revlog.AddOptions): Damage =>
+  (_, folder) =>
+    run(
+      Effect.gen(function* () {
+        const { store } = yield* onDisk(folder)
+        const log = yield* Effect.provideService(
+          Revlog.open(`.hg/store/${file}`, { wholeLines: false }),
+          ByteStore,
+          store
+        )
+        yield* log.add(bytesOf(change(latin1(yield* log.read((yield* log.length) - 1)))), options)
+      })
+    )
+
+const setLink = (link: number) => (bytes: Buffer) => void bytes.writeInt32BE(link, 20)
+const ghost = "1".repeat(40)
+
+/** The kind of repository, its damage, and what we find: problems, then warnings after a bar. */
+const cases: Record<string, [string, Damage, string]> = {
+  "a flipped bit": ["uncompressed", edit("data/right.i", (bytes) => void (bytes[70]! ^= 1)), "HashMismatch |"],
+  "a file's wrong link": ["zlib", edit("data/right.i", setLink(1)), "BadLink |"],
+  "a manifest's wrong link": ["zlib", edit("00manifest.i", setLink(9)), "BadLink |"],
+  "a tree's wrong link": ["trees", edit("meta/src/00manifest.i", setLink(2)), "BadLink |"],
+  "a changeset's wrong link": ["zlib", edit("00changelog.i", setLink(1)), "BadLink |"],
+  "a missing filelog": ["zlib", remove("data/dropped.i"), "MissingRevlog |"],
+  "a missing copy source": ["zlib", remove("data/right.i"), "BadCopySource MissingRevlog |"],
+  "an empty filelog": ["zlib", strip("data/dropped.i", 0), "MissingRevlog |"],
+  "a missing manifest": ["zlib", remove("00manifest.i"), "MissingRevlog |"],
+  "a missing changelog": ["zlib", remove("00changelog.i"), "MissingRevlog |"],
+  "a missing tree": ["trees", remove("meta/src/lib"), "MissingRevlog |"],
+  "a missing blob": ["lfs", remove("lfs"), "ExternalTextUnavailable |"],
+  "a lost file revision": ["zlib", strip("data/merged.i", 3), "MissingNode |"],
+  "a lost manifest": ["zlib", strip("00manifest.i", 5), "MissingNode UnreferencedNode |"],
+  "a lost changeset": ["zlib", strip("00changelog.i", 5), "BadLink UnreferencedNode |"],
+  "a surplus file revision": ["zlib", append("data/merged.i", (text) => `${text}x`, { link: 3 }), "UnreferencedNode |"],
+  "a changeset that is none": ["zlib", append("00changelog.i", () => "text"), "BadText |"],
+  "a file in no manifest": [
+    "zlib",
+    append("00changelog.i", (text) => text.replace("\n\n", "\nzz\n\n")),
+    "MissingFile |"
+  ],
+  "a delta that cuts a line": [
+    "zlib",
+    append("00manifest.i", (text) => text.replace(/[0-9a-f]{40}/, ghost), { link: 5 }),
+    "MidLineDelta MissingNode UnreferencedNode |"
+  ],
+  "a path that leaves the store": [
+    "no-fncache",
+    append("00changelog.i", (text) => text.replace("\n\n", "\n../../../x\x1b\n\n")),
+    "MissingFile Unreadable |"
+  ],
+  "text for a filelog": [
+    "zlib",
+    (store) => writeFileSync(join(store, "data/dropped.i"), "text ".repeat(20)),
+    "Unreadable |"
+  ],
+  "a torn fncache": ["zlib", (store) => appendFileSync(join(store, "fncache"), "data/x"), "Fncache |"],
+  "no fncache": ["default", remove("fncache"), "| Fncache"],
+  "strange names in the fncache": ["zlib", (store) => appendFileSync(join(store, "fncache"), "data/../../x.i\n"), "|"],
+  "a stray filelog": [
+    "no-fncache",
+    (store) => cpSync(join(store, "data/dropped.i"), join(store, "data/x.i")),
+    "| OrphanRevlog"
+  ],
+  "a backup": ["zlib", (store) => writeFileSync(join(store, "undo.backup.00changelog.i"), "text"), "|"],
+  "a journal": ["zlib", (store) => writeFileSync(join(store, "journal"), ""), "| Journal"]
+}
+
+const damaged = async (name: string) => {
+  const [variant, damage] = cases[name]!
+  const folder = await fixture(variant)
+  await damage(storeOf(folder), folder)
+  return folder
+}
+
+it.each(Object.keys(cases))("judges %s", async (name) => {
+  const { problems, warnings } = await run(verify(await damaged(name)))
+  const reasons = (findings: typeof problems) => [...new Set(findings.map(({ reason }) => reason))].sort()
+  expect([...reasons(problems), "|", ...reasons(warnings)].join(" ")).toBe(cases[name]![2])
+  for (const { path, detail } of problems) expect(`${path}${detail}`).not.toMatch(/\p{Cc}/u)
+})
+
+it("checks the digests of sidedata", async () => {
+  const folder = await fixture("sidedata")
+  const changelog = openInside(folder, ".hg/store/00changelog.i")
+  await run(
+    Effect.flatMap(changelog, (log) =>
+      Effect.flatMap(log.read(5), (text) => log.add(text, { sidedata: bytesOf("\0\x01") }))
+    )
+  )
+  expect((await run(verify(folder))).problems).toMatchObject([{ reason: "BadSidedata", rev: 6 }])
+})
+
+it("counts, reports progress, and writes nothing", async () => {
+  const folder = await fixture("trees")
+  const before = digests(folder, /./)
+  const steps: Array<[number, number]> = []
+  const verification = await run(
+    Effect.flatMap(openOnDisk(folder), (repository) => repository.verify({ onProgress: (...step) => steps.push(step) }))
+  )
+  expect(verification).toMatchObject({ changesets: 6, files: 19, fileRevisions: 27 })
+  expect(steps.at(-1)![0]).toBe(steps.at(-1)![1])
+  expect(digests(folder, /./)).toEqual(before)
+})
+
+describeNeeding(["hg"], "on damaged repositories", () => {
+  it("the verdict is that of hg verify", async () => {
+    const names = Object.keys(cases)
+    const verdicts = await oracle<Array<boolean>>("verify", ...(await Promise.all(names.map(damaged))))
+    expect(names.filter((_, i) => verdicts[i])).toEqual(names.filter((name) => cases[name]![2].startsWith("|")))
+  })
+})
