@@ -7,6 +7,7 @@ import { namesFolder } from "../places/indexFile.js"
 import { baseName, inside, type Location } from "../places/Location.js"
 import { type LogOptions, openToInspect, openToWrite } from "../places/logs.js"
 import { isRepository, loadMercurial, placeAt } from "../places/repositories.js"
+import { isFile } from "../places/stores.js"
 import { counted, formatBytes } from "../render/units.js"
 import { escapeControls } from "../terminal/escape.js"
 import { printLines } from "../terminal/output.js"
@@ -47,6 +48,11 @@ const copyRevlog = Effect.fnUntraced(function* (from: Location, to: Location, { 
 })
 
 const copyRepository = Effect.fnUntraced(function* (from: Location, to: Location, options: Options) {
+  if (to.bucket === undefined && (yield* isFile(to))) {
+    return yield* new Failed({
+      message: `${from.name} is a repository, and ${to.name} is a file. Name a folder to copy it to.`
+    })
+  }
   const { Repository } = yield* loadMercurial
   const [source, target] = [yield* placeAt(from), yield* placeAt(to, options)]
   const copied = yield* withProgress("copying", "revlogs", (onProgress) =>

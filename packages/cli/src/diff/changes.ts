@@ -1,6 +1,6 @@
 import { Delta } from "@revlog/core"
-import * as Layout from "@revlog/core/layout"
 import { diffArrays } from "diff"
+import * as Either from "effect/Either"
 import type { Lines } from "./Lines.js"
 
 /** Lines of the old text, and the lines of the new text that take their place. Both ranges are half-open. */
@@ -31,26 +31,20 @@ const fewestChanges = (before: Lines, after: Lines): Array<Change> | undefined =
   return changes
 }
 
-const hunkHeader = Layout.struct({ start: Layout.u32, end: Layout.u32, length: Layout.u32 })
-
 /** The engine's delta has no slow case, but may replace a few lines that could have stayed. */
 const changesOfDelta = (before: Lines, after: Lines): Array<Change> => {
-  const delta = Delta.diff(before.bytes, after.bytes, { wholeLines: true })
-  const view = new DataView(delta.buffer, delta.byteOffset, delta.length)
-  const changes: Array<Change> = []
+  const hunks = Either.getOrThrow(Delta.hunks(Delta.diff(before.bytes, after.bytes, { wholeLines: true })))
   let growth = 0
-  for (let at = 0; at < delta.length;) {
-    const { end, length, start } = hunkHeader.get(view, at)
-    changes.push({
+  return hunks.map(({ bytes, end, start }) => {
+    const placed = start + growth
+    growth += bytes.length - (end - start)
+    return {
       oldStart: before.indexAt(start),
       oldEnd: before.indexAt(end),
-      newStart: after.indexAt(start + growth),
-      newEnd: after.indexAt(start + growth + length)
-    })
-    growth += length - (end - start)
-    at += hunkHeader.size + length
-  }
-  return changes
+      newStart: after.indexAt(placed),
+      newEnd: after.indexAt(placed + bytes.length)
+    }
+  })
 }
 
 /** In order. They are the fewest possible, unless finding those would take long. */

@@ -37,7 +37,7 @@ export const enclosingRepositoryHint = (folder: Location): string => {
   return ""
 }
 
-export const openRepository = Effect.fnUntraced(function* (location: Location, limits: Repository.Limits) {
+export const openRepository = Effect.fnUntraced(function* (location: Location, limits: Repository.OpenOptions) {
   const { Repository } = yield* loadMercurial
   return yield* Repository.open(yield* placeAt(location), limits).pipe(
     Effect.catchTag(

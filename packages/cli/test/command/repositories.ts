@@ -55,6 +55,7 @@ describeNeeding(["hg"], "repositories", () => {
     await makeRepository(me)
     expect((await me.ok("copy", "repo", "new/mirror")).out).toContain("2 changesets added")
     expect((await me.ok("copy", "repo/.hg", "new/mirror/")).out).toContain("up to date")
+    expect(await me.fails(1, "copy", "repo", "repo/README")).toContain("Name a folder")
     await me.ok("copy", "repo", "small", "--rewrite", "--compression", "zlib", "--no-sync")
     for (const copy of ["new/mirror", "small"])
       expect(await hg(me.path(copy), "verify")).toContain("checked 2 changesets")

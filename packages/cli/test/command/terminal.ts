@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process"
-import { readdirSync } from "node:fs"
+import { readdirSync, watch } from "node:fs"
 import { open } from "node:fs/promises"
 import { describe, expect, it } from "vitest"
 import { describeNeeding } from "../../../../test/support/needs.js"
+import { seeded } from "../../../../test/support/random.js"
 import { outcomeOf, user, type User } from "./run.js"
 
 /** What a terminal is sent, for both streams, when `script` runs in it. */
@@ -44,5 +45,19 @@ describe("Ctrl-C", () => {
     expect(await outcomeOf(child)).toMatchObject({ signal: "SIGINT", out: "", err: "revlog: Interrupted.\n" })
     await pipe.close()
     expect(readdirSync(folder).sort()).toEqual(["a", "slow"])
+  })
+
+  it("during a commit leaves all of it or none, and no lock or journal", async () => {
+    const { addTexts, ok, path, start, write } = user()
+    await addTexts("logs/log", ["first"])
+    const random = seeded(5)
+    const child = start("add", "logs/log", ...["a", "b", "c"].map((name) => write(name, random.bytes(2_000_000))))
+    const watcher = watch(path("logs"), () => {
+      watcher.close()
+      child.kill("SIGINT")
+    })
+    await outcomeOf(child)
+    expect((await ok("verify", "logs/log")).out).toMatch(/: (1 revision|4 revisions), ok/)
+    expect(readdirSync(path("logs")).filter((name) => !/^log\.[id]$/.test(name))).toEqual([])
   })
 })
