@@ -25,7 +25,7 @@ import {
   verify
 } from "./support.js"
 
-const mirrored = /\.(i|d|idx|dat|sda)$|lfs\/objects|(requires|bookmarks|phaseroots|narrowspec)$/
+const mirrored = /\.(i|d|idx|dat|sda)$|lfs\/objects|(requires|bookmarks|phaseroots|narrowspec.*)$/
 const linesOf = (file: string) => readFileSync(file, "latin1").split("\n").filter(Boolean)
 const sound = { problems: [], warnings: [] }
 

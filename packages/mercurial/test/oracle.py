@@ -59,7 +59,8 @@ def changes(changeset):
     for parent, copies in [("p1", files.copied_from_p1), ("p2", files.copied_from_p2)]:
         for path, source in copies.items():
             found[text(path)] += [parent, text(source)]
-    return found
+    is_held = changeset.repo().narrowmatch()
+    return {path: change for path, change in found.items() if is_held(path.encode("latin1")) and path[-1] != "/"}
 
 
 def describe(folder, most_changesets, most_files):

@@ -63,6 +63,7 @@ const cases: Record<string, [string, Damage, string]> = {
   "a lost changeset": ["zlib", strip("00changelog.i", 5), "BadLink UnreferencedNode |"],
   "a surplus file revision": ["zlib", append("data/merged.i", (text) => `${text}x`, { link: 3 }), "UnreferencedNode |"],
   "a changeset that is none": ["zlib", append("00changelog.i", () => "text"), "BadText |"],
+  "a changeset with no time": ["zlib", append("00changelog.i", (text) => text.replace("1700000000", "x")), "BadText |"],
   "a file in no manifest": [
     "zlib",
     append("00changelog.i", (text) => text.replace("\n\n", "\nzz\n\n")),

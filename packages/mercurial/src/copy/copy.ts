@@ -1,46 +1,34 @@
 import { sha1 } from "@noble/hashes/legacy.js"
 import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js"
-import { Diverged } from "@revlog/core"
+import { Diverged, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import type { Copied, CopyOptions, OpenOptions } from "../api.js"
-import { type CopyRepositoryError, CorruptRepository, IncompatibleWrite, SourceChanged } from "../RepositoryError.js"
+import type { Copied, CopyOptions } from "../api.js"
+import { type CopyRepositoryError, IncompatibleWrite, SourceChanged } from "../RepositoryError.js"
 import { readFncache, updateFncache } from "../store/fncache.js"
 import { listStore, revlogsListed } from "../store/listing.js"
+import { inWorkers, retryStale } from "../store/looping.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import type { Place } from "../store/Place.js"
-import { openFile, readFile, saveFile, whileStale, writeFile } from "../store/plainFiles.js"
+import { openFile, saveFile, writeFile } from "../store/plainFiles.js"
 import { openRevlog } from "../store/revlogs.js"
-import { hasJournal, openStore, type Store } from "../store/Store.js"
-import { checkNotAhead, checkTail, copyRevlog, nodesOf, type Plan, sharedLength } from "./copyRevlog.js"
+import type { Store } from "../store/Store.js"
+import { checkNotAhead, copyRevlog, nodesOf, type Plan, sharedLength } from "./copyRevlog.js"
 import { formatInventory, type Inventory, inventoryFile, parseInventory, type Row } from "./inventory.js"
 import { aboutNodes, bookmarksHome, copyBlob, copyStoreFiles, missingBlobs, writeRequirements } from "./smallFiles.js"
+import { openSource, type Source } from "./source.js"
 import { lockTarget } from "./target.js"
 
 const defaultConcurrency = 16
 
-/** The source as it is now. What is committed to it later is left for the next copy. */
-const openSource = Effect.fnUntraced(function* (from: Place, limits: OpenOptions) {
-  const store = yield* openStore(from, limits)
-  // Before the changelog, since Mercurial moves a bookmark after it adds the changeset.
-  const { bytes, folder } = yield* bookmarksHome(store)
-  const bookmarks = yield* readFile(bytes, `${folder}bookmarks`)
-  const changelog = yield* Effect.retry(openRevlog(store, changelogName, { create: true }), whileStale)
-  yield* checkTail(store, changelog)
-  const nodes = yield* nodesOf(changelog)
-  const listing = yield* listStore(store)
-  const revlogs = yield* revlogsListed(store, listing)
-  if ((yield* changelog.info()).files.length === 0 && revlogs.has(manifestName) && !(yield* hasJournal(store))) {
-    yield* changelog.refresh()
-    if ((yield* changelog.info()).files.length === 0)
-      return yield* new CorruptRepository({
-        repository: store.repository,
-        file: changelog.key,
-        detail: "it is missing"
-      })
-  }
-  return { store, bookmarks, changelog, nodes, listing, revlogs }
-})
+/** The last step, which makes all that was copied before it part of history. Gives the number of bytes. */
+const growChangelog = (source: Source, target: Revlog.Revlog, { length, rewrite, force }: Plan) =>
+  Effect.gen(function* () {
+    yield* source.changelog.refresh()
+    if (sharedLength(source.nodes, yield* nodesOf(source.changelog)) < length)
+      return yield* new SourceChanged({ repository: source.store.repository })
+    return length === 0 ? 0 : (yield* source.changelog.copy(target, { length, rewrite, force })).bytes
+  }).pipe(retryStale)
 
 const openInventory = Effect.fnUntraced(function* ({ bytes, folder, repository }: Store) {
   let file = yield* openFile(bytes, folder + inventoryFile)
@@ -97,11 +85,10 @@ export const copy = (from: Place, to: Place, options: CopyOptions = {}): Effect.
       targetOptions,
       isExpendable: ({ link }) => !inventory.isFinished && link >= targetNodes.length
     }
-    const each = { concurrency: Math.max(1, concurrency), discard: true } as const
     if (!force && inventory.isFinished) {
       // Now, while such revisions cannot be mistaken for the leftovers of this copy.
       const touched = names.filter((name) => targetRevlogs.get(name) !== inventory.revlogs.get(name)?.target)
-      yield* Effect.forEach(touched, (name) => checkNotAhead(plan, name), each)
+      yield* inWorkers(touched, concurrency, (name) => checkNotAhead(plan, name))
     }
 
     if (needsRequirements) yield* writeRequirements(store, isNew)
@@ -113,16 +100,13 @@ export const copy = (from: Place, to: Place, options: CopyOptions = {}): Effect.
       bytes += moved
       onProgress?.(++done, blobs.length + names.length + 1)
     }
-    yield* Effect.forEach(blobs, (blob) => Effect.map(copyBlob(source.store, store, blob), advance), each)
-    yield* Effect.forEach(
-      names,
-      (name) =>
-        Effect.map(copyRevlog(plan, name), (outcome) => {
-          if (outcome.row) rows.set(name, outcome.row)
-          if (outcome.isChanged) revlogs++
-          advance(outcome.bytes)
-        }),
-      each
+    yield* inWorkers(blobs, concurrency, (blob) => Effect.map(copyBlob(source.store, store, blob), advance))
+    yield* inWorkers(names, concurrency, (name) =>
+      Effect.map(copyRevlog(plan, name), (outcome) => {
+        if (outcome.row) rows.set(name, outcome.row)
+        if (outcome.isChanged) revlogs++
+        advance(outcome.bytes)
+      })
     )
     yield* copyFncache(source.store, store, rows)
     // Before the changelog grows, or secret changesets would be public for a moment.
@@ -130,17 +114,12 @@ export const copy = (from: Place, to: Place, options: CopyOptions = {}): Effect.
     yield* copyStoreFiles(source, target, nodes)
 
     const before = yield* changelog.info()
-    const grown = yield* Effect.gen(function* () {
-      yield* source.changelog.refresh()
-      if (sharedLength(source.nodes, yield* nodesOf(source.changelog)) < length)
-        return yield* new SourceChanged({ repository: source.store.repository })
-      return length === 0 ? { bytes: 0 } : yield* source.changelog.copy(changelog, { length, rewrite, force })
-    }).pipe(Effect.retry(whileStale))
+    const grown = yield* growChangelog(source, changelog, plan)
     if ((yield* changelog.info()).version !== before.version || shared < targetNodes.length) revlogs++
 
     const bookmarks = yield* bookmarksHome(store)
     yield* writeFile(bookmarks.bytes, `${bookmarks.folder}bookmarks`, aboutNodes(source.bookmarks, nodes))
     yield* save({ origin, isFinished: true, revlogs: rows })
-    advance(grown.bytes)
+    advance(grown)
     return { changesets: length, added: length - shared, removed: targetNodes.length - shared, revlogs, bytes }
   }).pipe(Effect.scoped)

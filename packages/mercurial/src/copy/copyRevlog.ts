@@ -2,8 +2,8 @@ import { Conflict, Diverged, Edit, type Entry, type ReadError, type Revlog, type
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
-import { whileStale } from "../store/plainFiles.js"
 import { keysOf, openKeys, openRevlog } from "../store/revlogs.js"
 import { hasJournal, type Store } from "../store/Store.js"
 import type { Row } from "./inventory.js"
@@ -78,7 +78,7 @@ export const checkNotAhead = (plan: Plan, name: RevlogName): Effect.Effect<void,
     const nodes = yield* nodesOf(target)
     const rev = sharedLength(nodes, yield* nodesOf(source))
     if (rev < nodes.length) return yield* new Diverged({ key: target.key, rev })
-  }).pipe(Effect.scoped, Effect.retry(whileStale))
+  }).pipe(Effect.scoped, retryStale)
 
 /** Makes the target's revlog the source's, as far as that links to the changesets being copied. */
 export const copyRevlog = (plan: Plan, name: RevlogName): Effect.Effect<Outcome, WriteError | Diverged> =>
@@ -113,4 +113,4 @@ export const copyRevlog = (plan: Plan, name: RevlogName): Effect.Effect<Outcome,
       isChanged: after.version !== before.version,
       bytes
     }
-  }).pipe(Effect.scoped, Effect.retry(whileStale))
+  }).pipe(Effect.scoped, retryStale)

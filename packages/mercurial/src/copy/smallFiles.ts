@@ -5,7 +5,7 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Listing } from "../store/listing.js"
 import { narrowspecFile } from "../store/narrow.js"
-import { readFile, writeFile } from "../store/plainFiles.js"
+import { exists, readFile, writeFile } from "../store/plainFiles.js"
 import { formatRequirements, ofWorkingCopy, Requirement } from "../store/requirements.js"
 import { lfsFolder } from "../store/revlogs.js"
 import type { Home, Store } from "../store/Store.js"
@@ -66,12 +66,16 @@ export const copyStoreFiles = (
   target: Side,
   nodes: ReadonlySet<string>
 ): Effect.Effect<void, CommitError> =>
-  Effect.forEach(["phaseroots", "obsstore", narrowspecFile], (file) => {
-    const [from, to] = [source.store.folder + file, target.store.folder + file]
-    if (!source.listing.has(from) && !target.listing.has(to)) return Effect.void
-    return Effect.flatMap(readFile(source.store.bytes, from), (bytes) =>
-      writeFile(target.store.bytes, to, file === "phaseroots" ? aboutNodes(bytes, nodes) : bytes)
-    )
+  Effect.gen(function* () {
+    const { bytes, folder, home } = target.store
+    for (const file of ["phaseroots", "obsstore", narrowspecFile]) {
+      if (!source.listing.has(source.store.folder + file) && !target.listing.has(folder + file)) continue
+      const content = yield* readFile(source.store.bytes, source.store.folder + file)
+      yield* writeFile(bytes, folder + file, file === "phaseroots" ? aboutNodes(content, nodes) : content)
+      // Mercurial refuses a clone whose working copy has another extent, even if it has no working copy.
+      if (file === narrowspecFile && !(yield* exists(home.bytes, `${home.folder}dirstate`)))
+        yield* writeFile(home.bytes, `${home.folder}${file}.dirstate`, content)
+    }
   })
 
 /** The LFS blobs that the target lacks. Each is named for its content, so one that is there is right. */

@@ -10,6 +10,9 @@ const maxLength = 120
 const hashedFolderLength = 8
 const maxHashedFoldersLength = 68
 
+/** Most names stay as they are, and one search says so sooner than all the steps. */
+const mayNeedEncoding = /[^a-z0-9./-]|\.(hg|i|d|)\/|\.$|(^|\/)(\.|aux|con|prn|nul|com\d|lpt\d)/
+
 const escape = (character: string): string => `~${hexOf(character)}`
 
 /** Keeps folders from colliding with revlogs. The lines of the fncache have this step alone. */
@@ -44,6 +47,7 @@ const hashed = (path: Binary, encoding: Encoding): string => {
 }
 
 export const encodeName = (name: Binary, encoding: Encoding): Binary => {
+  if (name.length <= maxLength && !mayNeedEncoding.test(name)) return name
   const path = encodeFolders(name)
   if (encoding === "plain") return path
   const escaped = escapeCase(escapeBytes(path))

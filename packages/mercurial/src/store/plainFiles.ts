@@ -9,6 +9,7 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { retryStale } from "./looping.js"
 
 /** A file as it was read. `bytes` is `undefined` if there is none. */
 export interface PlainFile {
@@ -19,16 +20,11 @@ export interface PlainFile {
 /** The longest string that every JavaScript engine can hold is about twice this. */
 const maxSize = 2 ** 28
 
-export const whileStale = {
-  times: 5,
-  while: (error: { readonly _tag: string }): boolean => error._tag === "StaleSnapshot"
-}
-
 export const exists = (store: ByteStoreService, key: string): Effect.Effect<boolean, StoreError> =>
   store.open(key).pipe(
     Effect.flatMap((snapshot) => snapshot.size(key)),
     Effect.map(Option.isSome),
-    Effect.retry(whileStale)
+    retryStale
   )
 
 export const openFile: (store: ByteStoreService, key: string) => Effect.Effect<PlainFile, StoreError> =
@@ -41,7 +37,7 @@ export const openFile: (store: ByteStoreService, key: string) => Effect.Effect<P
       return yield* new StoreFailure({ key, reason: "Unsupported", detail })
     }
     return { snapshot, bytes: yield* snapshot.read(key, { start: 0, end: size.value }) }
-  }, Effect.retry(whileStale))
+  }, retryStale)
 
 export const readFile = (store: ByteStoreService, key: string): Effect.Effect<Uint8Array | undefined, StoreError> =>
   Effect.map(openFile(store, key), ({ bytes }) => bytes)

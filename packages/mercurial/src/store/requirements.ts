@@ -68,13 +68,10 @@ export const compressionOf = (requirements: Requirements): Compression =>
   allowsZstd(requirements) ? "zstd" : requirements.has(Requirement.uncompressed) ? "none" : "zlib"
 
 /** How Mercurial would write a revlog. */
-export const writeOptionsOf = (requirements: Requirements, name: RevlogName): Revlog.OpenOptions => {
-  const format = formatOf(requirements, name)
-  return {
-    format,
-    ...(format === "v1" && { generalDelta: name !== changelogName && requirements.has(Requirement.generalDelta) }),
-    compression: compressionOf(requirements),
-    sparse: requirements.has(Requirement.sparse),
-    wholeLines: isManifest(name)
-  }
-}
+export const writeOptionsOf = (requirements: Requirements, name: RevlogName): Revlog.OpenOptions => ({
+  format: formatOf(requirements, name),
+  generalDelta: name !== changelogName && requirements.has(Requirement.generalDelta),
+  compression: compressionOf(requirements),
+  sparse: requirements.has(Requirement.sparse),
+  wholeLines: isManifest(name)
+})

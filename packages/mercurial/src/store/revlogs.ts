@@ -1,5 +1,4 @@
 import { ByteStore, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
-import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { lfsTexts } from "../lfs/lfsTexts.js"
@@ -56,12 +55,11 @@ export const openKeys = (
   { name, key, companionKey }: RevlogKeys,
   options?: Revlog.OpenOptions
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> => {
-  const bytes = Context.make(ByteStore, store.bytes)
+  // Spreading several objects into one is many times slower, and this runs for every filelog.
+  const all = Object.assign(writeOptionsOf(store.requirements, name), store.limits, { companionKey }, options)
+  const opened = Effect.provideService(Revlog.open(key, all), ByteStore, store.bytes)
   const hasLfs = store.requirements.has(Requirement.lfs)
-  return Effect.provide(
-    Revlog.open(key, { ...writeOptionsOf(store.requirements, name), ...store.limits, companionKey, ...options }),
-    hasLfs ? Context.add(bytes, ExternalTexts, externalTextsOf(store)) : bytes
-  )
+  return hasLfs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(store)) : opened
 }
 
 export const openRevlog = (

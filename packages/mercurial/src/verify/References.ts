@@ -5,7 +5,7 @@ import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
 import { changelogName, filelogName, manifestName, type RevlogName, trackedPathOf, treeName } from "../store/names.js"
 import type { Extent } from "../store/narrow.js"
 import { printable } from "../texts/binary.js"
-import { splitChangeset } from "../texts/Changeset.js"
+import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
 import { type CopyRecord, hasEnvelope } from "../texts/FileText.js"
 import { linesWritten, parseLines } from "../texts/Manifest.js"
 import type { Report } from "./Report.js"
@@ -38,7 +38,9 @@ export class References {
   readonly inspectChangeset: Inspect = (entry, text) => {
     const parsed = splitChangeset(text)
     if (Either.isLeft(parsed)) return this.badText(changelogName, entry, parsed.left)
-    const { manifest, files } = parsed.right
+    const { manifest, date, files } = parsed.right
+    const whole = /^\d+ -?\d+$/.test(date) ? undefined : parseChangeset(text)
+    if (whole && Either.isLeft(whole)) this.badText(changelogName, entry, whole.left)
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
     for (const path of files)
       if (this.extent.hasFile(path)) obtain(this.fileChangesets, filelogName(path), () => []).push(entry.rev)

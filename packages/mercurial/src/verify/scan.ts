@@ -2,8 +2,8 @@ import type { Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
+import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
-import { whileStale } from "../store/plainFiles.js"
 import { keysOf, openKeys, type RevlogKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import type * as Scope from "effect/Scope"
@@ -33,7 +33,7 @@ export const openToScan = (
 ): Effect.Effect<Either.Either<Opened, ReadError>, never, Scope.Scope> =>
   keysOf(store, name).pipe(
     Effect.flatMap((keys) => Effect.map(openKeys(store, keys), (log) => ({ log, keys }))),
-    Effect.retry(whileStale),
+    retryStale,
     Effect.either
   )
 

@@ -6,6 +6,7 @@ import { sidedataFlaw } from "../history/changes.js"
 import type { Verification, VerifyOptions } from "../api.js"
 import { type Fncache, fncacheKey, hasFncache, readFncache } from "../store/fncache.js"
 import { listStore, revlogsListed } from "../store/listing.js"
+import { inWorkers } from "../store/looping.js"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../store/names.js"
 import { readExtent } from "../store/narrow.js"
 import { Requirement } from "../store/requirements.js"
@@ -79,7 +80,8 @@ export const verify = (store: Store, { onProgress }: VerifyOptions = {}): Effect
           onProgress?.(++done, total)
         })
       }
-      return Effect.as(Effect.forEach(fresh, scanOne, { concurrency: revlogsAtOnce, discard: true }), fresh.length)
+      // Spans for each of thousands of filelogs would cost more than checking them.
+      return Effect.as(inWorkers(fresh, revlogsAtOnce, scanOne).pipe(Effect.withTracerEnabled(false)), fresh.length)
     }
 
     const listed = yield* listStore(store).pipe(
