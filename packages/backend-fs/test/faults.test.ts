@@ -4,22 +4,13 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import { utf8 } from "../../../test/support/text.js"
+import { atEveryStep } from "./support/atEveryStep.js"
 import { litterOn, scenarios, stageScenario } from "./support/scenarios.js"
 import { type Call, simulatedStore } from "./support/simulated.js"
 import { commit, contents } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
 
 const needsSpace = ({ name }: Call) => ["create", "write", "copyFile", "symlink", "makeDirectory"].includes(name)
-
-/** Runs `attempt` for step 0, 1, 2 … until it no longer gets that far. `hasReached` counts the steps. */
-const atEveryStep = <E>(attempt: (hasReached: () => boolean) => Effect.Effect<void, E>) =>
-  Effect.gen(function* () {
-    for (let step = 0; ; step++) {
-      let count = 0
-      yield* attempt(() => count++ >= step)
-      if (count <= step) return assert.isAbove(step, 2)
-    }
-  })
 
 for (const scenario of scenarios) {
   it.live(`${scenario.name} on a disk that fills at any step says so and leaves nothing, then works`, () =>

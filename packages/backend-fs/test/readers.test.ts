@@ -1,9 +1,11 @@
 import { assert, it } from "@effect/vitest"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
+import { atEveryStep } from "./support/atEveryStep.js"
 import { type Call, simulatedStore } from "./support/simulated.js"
 import { commit, contents, open, textIn } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
@@ -74,6 +76,40 @@ for (const seed of [1, 2, 3, 4, 5, 6]) {
       yield* Effect.all([Effect.provide(write, simulatedStore(volume, writerHook)), read, read], { concurrency: 3 })
       assert.includeMembers([...committed], [...seen])
       assert.isAbove(seen.size, 10)
+    })
+  )
+}
+
+/** A writer's first move, which gives its second. That one is made between two of a reader's calls. */
+const ambushes: Record<string, Effect.Effect<Effect.Effect<unknown, unknown, ByteStore>, never, ByteStore>> = {
+  "an append is undone": Effect.gen(function* () {
+    const written = yield* Effect.makeLatch()
+    const stuck = Stream.concat(Stream.make(utf8("MORE")), Stream.execute(Effect.zip(written.open, Effect.never)))
+    const writer = yield* Effect.fork(commit("a.i", Edit.append("a.d", stuck), Edit.append("a.i", utf8("more"))))
+    return yield* Effect.as(written.await, Fiber.interrupt(writer))
+  }),
+  "the files are cut and grow back": Effect.succeed(
+    Effect.zip(
+      commit("a.i", Edit.truncate("a.i", 0), Edit.truncate("a.d", 0)),
+      commit("a.i", ...both(Edit.append, "new"))
+    )
+  )
+}
+
+for (const [what, firstMove] of Object.entries(ambushes)) {
+  it.live(`a reader never mixes two moments when ${what} between any two of its calls`, () =>
+    atEveryStep((hasReached) => {
+      const volume = new Volume()
+      return Effect.gen(function* () {
+        yield* commit("a.i", ...both(Edit.append, "old"))
+        const secondMove = Effect.provideService(yield* firstMove, ByteStore, yield* ByteStore)
+        const once = yield* Effect.once(Effect.orDie(secondMove))
+        const reader = simulatedStore(volume, () => (hasReached() ? once : undefined))
+        const seen = yield* Effect.provide(contents("a.i", "a.d"), reader).pipe(
+          Effect.catchTag("StaleSnapshot", () => Effect.succeed(["stale"]))
+        )
+        assert.oneOf(seen.join(), ["old,OLD", "new,NEW", "stale"])
+      }).pipe(Effect.provide(simulatedStore(volume)))
     })
   )
 }
