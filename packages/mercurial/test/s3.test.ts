@@ -50,7 +50,6 @@ const mirror = async (source: string, file: string) => {
   await expectHgToVerify(back)
   writeFileSync(join(back, ".hg/hgrc"), noUserCache)
   expect(await hg(back, "update", "tip")).toMatch(/^[1-9]\d* files updated/)
-  console.log(proxy.requests.length, "requests")
 }
 
 describeNeeding(["hg", "s3"], "a mirror on S3", () => {
@@ -58,7 +57,11 @@ describeNeeding(["hg", "s3"], "a mirror on S3", () => {
 })
 
 describeNeeding(["hg", "s3", "shared"], "a large mirror on S3", () => {
-  it("holds tldr, and takes one more commit in under 50 requests", { timeout: 900_000 }, () =>
-    mirror(unpackSample("tldr"), "pages/common/tar.md")
+  // The 7,826 files of tldr take minutes.
+  const [name, file] = process.env.REVLOG_MIRROR_TLDR
+    ? ["tldr", "pages/common/tar.md"]
+    : ["gitignore", "Node.gitignore"]
+  it(`holds ${name}, and takes one more commit in under 50 requests`, { timeout: 900_000 }, () =>
+    mirror(unpackSample(name), file)
   )
 })

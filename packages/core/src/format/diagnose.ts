@@ -5,6 +5,9 @@ const startsWith = (bytes: Uint8Array, text: string, at = 0): boolean =>
 
 const isLfsPointer = (bytes: Uint8Array): boolean => startsWith(bytes, "version https://git-lfs")
 
+/** Older ones carry the version number 2, so the header does not tell. */
+export const isPlaceholder = (bytes: Uint8Array): boolean => startsWith(bytes, " dummy changelog", 4)
+
 const LFS_POINTER = "is a Git LFS pointer, and not the file that it points to; fetch that with `git lfs pull`"
 
 const isText = (bytes: Uint8Array): boolean =>
@@ -15,7 +18,7 @@ const isText = (bytes: Uint8Array): boolean =>
 /** What a key holds, if it is plainly no revlog. */
 export const otherKindOfFile = (bytes: Uint8Array): string | undefined => {
   if (isLfsPointer(bytes)) return `it ${LFS_POINTER}`
-  if (startsWith(bytes, " dummy changelog", 4)) {
+  if (isPlaceholder(bytes)) {
     return "it is the placeholder that keeps old versions of Mercurial out; the changelog is .hg/store/00changelog.i"
   }
   if (isText(bytes)) return "it holds text"

@@ -84,7 +84,11 @@ export const u64: Field<number> = wide(u32, Number.MAX_SAFE_INTEGER)
 /** `size` raw bytes. The accessor gives a view of them, not a copy. */
 export const bytes = (size: number): Field<Uint8Array> => ({
   size,
-  schema: Schema.Uint8ArrayFromSelf.pipe(Schema.filter((value) => value.length === size || `expected ${size} bytes`)),
+  schema: Schema.Uint8ArrayFromSelf.pipe(
+    Schema.filter((value) => value.length === size || `expected ${size} bytes`, {
+      arbitrary: () => (generate) => generate.uint8Array({ minLength: size, maxLength: size })
+    })
+  ),
   placedAt: (offset) => ({
     get: (view, at) => new Uint8Array(view.buffer, view.byteOffset + at + offset, size),
     set: (view, at, value) => {

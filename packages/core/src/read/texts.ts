@@ -6,7 +6,7 @@ import { toHex } from "../bytes/bytes.js"
 import { knownRevisionFlags } from "../format/header.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { decodeTombstone } from "../format/tombstone.js"
-import { parentFlaw } from "../index/flaws.js"
+import { firstFlaw, parentFlaw } from "../index/flaws.js"
 import { CensoredRevision, type CorruptRevlog, ExternalTextUnavailable, UnknownFlags } from "../revlog/RevlogError.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import type { History } from "../storage/History.js"
@@ -89,7 +89,11 @@ export const realText = (reader: TextReader, rev: number): Uint8Array => {
   if (flags === 0) return rawText(reader, rev)
   const { key } = history.settings
   const unknown = unknownFlagsOf(history, rev)
-  if (unknown !== 0) throw new UnknownFlags({ key, rev, flags: unknown })
+  if (unknown !== 0) {
+    // In an entry that is garbage, the flags are not the trouble.
+    const flaw = firstFlaw(history.index, rev, rev + 1, history.source.container.docket !== undefined)
+    throw flaw ? history.corrupt("index", flaw) : new UnknownFlags({ key, rev, flags: unknown })
+  }
   if (flags & censored) throw new CensoredRevision({ key, rev, tombstone: tombstoneOf(reader, rev) })
   return flags & external ? externalText(reader, rev) : rawText(reader, rev)
 }

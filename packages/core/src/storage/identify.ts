@@ -1,7 +1,7 @@
 import * as Either from "effect/Either"
 import { hexNumber, viewOf } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { otherKindOfFile } from "../format/diagnose.js"
+import { isPlaceholder, otherKindOfFile } from "../format/diagnose.js"
 import { decodeDocket } from "../format/docket.js"
 import { formats } from "../format/formats.js"
 import { headerLayout } from "../format/header.js"
@@ -20,7 +20,7 @@ export const identify = (
   const { key } = settings
   const fields = head.length < headerLayout.size ? undefined : headerLayout.get(viewOf(head), 0)
   const format = Object.values(formats).find(({ version }) => version === fields?.version)
-  if (!fields || !format) {
+  if (!fields || !format || isPlaceholder(head)) {
     const kind = head.length === 0 ? undefined : otherKindOfFile(head)
     if (kind !== undefined) return Either.left(new NotARevlog({ key, detail: kind }))
     // Empty, or torn inside its header.

@@ -1,14 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
-import { hasHints } from "../format/header.js"
-import { firstFlaw } from "../index/flaws.js"
-import {
-  CannotStore,
-  type CorruptRevlog,
-  InvalidArgument,
-  type OpenError,
-  RevlogNotFound
-} from "../revlog/RevlogError.js"
+import { InvalidArgument, type OpenError, RevlogNotFound } from "../revlog/RevlogError.js"
 import type { View } from "../storage/History.js"
 import { loadView } from "../storage/load.js"
 import type { Settings } from "../storage/Settings.js"
@@ -87,18 +79,3 @@ export class Session {
 
 export const requireExisting = (view: View): Effect.Effect<View, RevlogNotFound> =>
   view.exists || view.history.settings.create ? Effect.succeed(view) : new RevlogNotFound({ key: view.container.key })
-
-/** Fails unless revisions can be added: damage may be somebody's last copy, and must not be built on. */
-export const requireWritable = (view: View): Effect.Effect<void, CorruptRevlog | CannotStore> => {
-  const { history, container, extent, damage } = view
-  if (damage) return damage
-  if (hasHints(container.header)) {
-    const detail =
-      "it has the delta-info or filelog-meta flag of Mercurial 7, which this library reads but does not write"
-    return new CannotStore({ key: container.key, detail })
-  }
-  const flaw = firstFlaw(history.index, history.flawless, extent.revisions, container.docket !== undefined)
-  if (flaw) return history.corrupt("index", flaw)
-  history.flawless = extent.revisions
-  return Effect.void
-}

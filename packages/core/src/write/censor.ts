@@ -13,7 +13,8 @@ import { encodeIndex, removeEdits, writeEdits } from "../storage/edits.js"
 import { streamRange } from "../storage/fetch.js"
 import type { View } from "../storage/History.js"
 import { packingOf } from "./Draft.js"
-import { requireWritable, type Session } from "./Session.js"
+import { requireWritable } from "./requireWritable.js"
+import type { Session } from "./Session.js"
 
 interface FullText {
   readonly size: number

@@ -41,7 +41,7 @@ const HARMLESS_FLAGS = RevisionFlags.hasCopies | RevisionFlags.ellipsis
  * a snapshot under them, which costs a delta where a full text would cost the whole.
  */
 export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
-  const { index, chains } = reader.history
+  const { index, chains, settings } = reader.history
   const size = text.length
   const tried = new Set([-1])
   let fullChunk: Chunk | undefined
@@ -51,7 +51,8 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
   const roomOn = (base: number): number => {
     const chain = chains.of(base)
     if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~HARMLESS_FLAGS) !== 0) return -1
-    if (index.size(base) >= 0 && index.size(base) * MAX_GROWTH < size) return -1
+    const baseSize = index.size(base)
+    if (baseSize > settings.maxTextSize || (baseSize >= 0 && baseSize * MAX_GROWTH < size)) return -1
     const span = policy.sparse ? Infinity : MAX_SPAN * size - (offset - index.offset(chain.root))
     return Math.min(size, MAX_CHAIN_BYTES * size - chain.bytes, span)
   }

@@ -10,7 +10,8 @@ import { commitEdits, openSnapshot } from "../store/instrument.js"
 import { Conflict } from "../store/StoreError.js"
 import { saveTails, tailsBeyond } from "./backup.js"
 import { Draft } from "./Draft.js"
-import { requireWritable, type Session } from "./Session.js"
+import { requireWritable } from "./requireWritable.js"
+import type { Session } from "./Session.js"
 
 /** An inline revlog is split when its chunks reach this size. */
 const MAX_INLINE_DATA = 128 * 1024

@@ -8,6 +8,7 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
+import type { YieldWrap } from "effect/Utils"
 
 export const diskStore = (root: string) =>
   Layer.provide(FsStore.layer({ root, sync: false }), Layer.merge(NodeFileSystem.layer, NodePath.layer))
@@ -18,10 +19,8 @@ export const onDisk = <A, E>(root: string, program: Program<A, E>) =>
   Effect.runPromise(Effect.provide(Effect.scoped(program), diskStore(root)))
 
 /** A test body that runs on an empty store in memory. */
-export const inMemory =
-  <A, E>(program: () => Program<A, E>) =>
-  () =>
-    Effect.runPromise(Effect.provide(Effect.scoped(program()), MemoryStore.layer))
+export const inMemory = (body: () => Generator<YieldWrap<Program<unknown, unknown>>, void, never>) => () =>
+  Effect.runPromise(Effect.provide(Effect.scoped(Effect.gen(body)), MemoryStore.layer))
 
 /** The bytes of a key, or of one of its companions. */
 export const getFile = Effect.fn(function* (key: string, file: string = key) {

@@ -1,6 +1,6 @@
 import type { Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
+import type * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"

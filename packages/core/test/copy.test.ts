@@ -1,0 +1,139 @@
+import { Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { describe, expect, it } from "vitest"
+import { seeded } from "../../../test/support/random.js"
+import { utf8 } from "../../../test/support/text.js"
+import { addAll, create, getFile, inMemory, putFiles, textsOf } from "./support/stores.js"
+import { digest, drafts } from "./support/texts.js"
+
+const texts = drafts(seeded(1), 6)
+
+const filesOf = Effect.fn(function* (key: string) {
+  const { files } = yield* (yield* Revlog.open(key)).info()
+  return yield* Effect.forEach(files, ({ file }) => Effect.map(getFile(key, file), digest))
+})
+
+const expectIdentical = Effect.gen(function* () {
+  expect(yield* filesOf("to.i")).toEqual(yield* filesOf("from.i"))
+})
+
+const pair = Effect.fn(function* (options?: Revlog.OpenOptions) {
+  const source = yield* create("from.i", options)
+  yield* addAll(source, texts.slice(0, 4))
+  return [source, yield* create("to.i")] as const
+})
+
+describe.each([{}, { inline: false }, { format: "v0" }, { format: "exp-v2" }] as const)("a copy of %j", (options) => {
+  it(
+    "has the same bytes, and a second one moves only what is new",
+    inMemory(function* () {
+      const [source, target] = yield* pair(options)
+      expect(yield* source.copy(target)).toMatchObject({ added: 4, removed: 0 })
+      yield* expectIdentical
+      expect(yield* source.copy(target)).toEqual({ added: 0, removed: 0, bytes: 0 })
+
+      yield* source.add(texts[4]!)
+      const { added, bytes } = yield* source.copy(target)
+      expect([added, bytes < 250]).toEqual([1, true])
+      yield* expectIdentical
+      expect(yield* textsOf(target)).toEqual(texts.slice(0, 5))
+    })
+  )
+
+  it(
+    "can stop early, and go on later",
+    inMemory(function* () {
+      const [source, target] = yield* pair(options)
+      for (const length of [0, 2, 4]) {
+        yield* source.copy(target, { length })
+        expect(yield* textsOf(yield* Revlog.open("to.i"))).toEqual(texts.slice(0, length))
+      }
+      yield* expectIdentical
+    })
+  )
+
+  it.each([false, true])("overwrites history that only the target has only by force, rewrite: %s", (rewrite) =>
+    inMemory(function* () {
+      const [source, target] = yield* pair(options)
+      yield* source.copy(target, { rewrite })
+      yield* source.strip(2)
+      yield* source.add(texts[5]!)
+
+      expect(yield* Effect.flip(source.copy(target, { rewrite }))).toMatchObject({
+        _tag: "Diverged",
+        key: "to.i",
+        rev: 2
+      })
+      expect(yield* textsOf(yield* Revlog.open("to.i"))).toEqual(texts.slice(0, 4))
+      expect(yield* source.copy(target, { rewrite, force: true })).toMatchObject({ added: 1, removed: 2 })
+      expect(yield* textsOf(yield* Revlog.open("to.i"))).toEqual([texts[0], texts[1], texts[5]])
+    })()
+  )
+})
+
+it(
+  "a copy follows its source across the split",
+  inMemory(function* () {
+    const [source, target] = yield* pair()
+    yield* source.copy(target)
+    yield* source.add(seeded(2).bytes(200_000))
+    yield* source.copy(target)
+    expect(yield* filesOf("to.i")).toHaveLength(2)
+    yield* expectIdentical
+  })
+)
+
+it.each([
+  [false, "v1"],
+  [true, "v1"],
+  [false, "exp-v2"],
+  [true, "exp-v2"]
+] as const)("a copy passes censoring on, and does not undo it, rewrite: %s, %s", (rewrite, format) =>
+  inMemory(function* () {
+    const [source, target] = yield* pair({ format })
+    const uncensored = yield* create("old.i")
+    yield* source.copy(uncensored)
+    yield* source.copy(target, { rewrite })
+    yield* source.censor(1, { tombstone: "gone" })
+    yield* source.copy(target, { rewrite })
+
+    const again = yield* Effect.either(uncensored.copy(target, { rewrite }))
+    expect(again._tag === "Left" ? again.left._tag : again.right.bytes).toBe(rewrite ? 0 : "Diverged")
+    expect(yield* (yield* Revlog.open("to.i")).verify()).toMatchObject({ problems: [], censored: [1] })
+  })()
+)
+
+it(
+  "a rewrite uses the target's compression and the source's shape",
+  inMemory(function* () {
+    const [source] = yield* pair({ generalDelta: false, compression: "none" })
+    const target = yield* create("to.i", { compression: "zstd" })
+    yield* source.copy(target, { rewrite: true })
+    expect(yield* target.info()).toMatchObject({ format: "v1", generalDelta: false })
+    expect((yield* target.stats()).revisions[0]!.compression).toBe("zstd")
+  })
+)
+
+it(
+  "a damaged source is refused, unless the copy is told to stop before the damage",
+  inMemory(function* () {
+    const [, target] = yield* pair()
+    yield* putFiles("from.i", { "from.i": (yield* getFile("from.i"))!.subarray(0, -1) })
+    const source = yield* Revlog.open("from.i")
+    expect(yield* Effect.flip(source.copy(target))).toMatchObject({ reason: "TornIndex" })
+    expect(yield* source.copy(target, { length: 3 })).toMatchObject({ added: 3 })
+  })
+)
+
+it(
+  "force restores a damaged target",
+  inMemory(function* () {
+    const [source, target] = yield* pair({ inline: false })
+    yield* source.copy(target)
+    yield* putFiles("to.i", { "to.d": utf8("x"), "to.i": yield* getFile("to.i") })
+    yield* target.refresh()
+    expect(yield* Effect.flip(source.copy(target))).toMatchObject({ reason: "MissingData" })
+    yield* source.copy(target, { force: true })
+    yield* expectIdentical
+  })
+)

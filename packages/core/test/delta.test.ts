@@ -1,0 +1,114 @@
+import { Delta } from "@revlog/core"
+import * as Either from "effect/Either"
+import { describe, expect, it } from "vitest"
+import { seeded } from "../../../test/support/random.js"
+import { utf8 } from "../../../test/support/text.js"
+import * as portable from "../src/platform/portable.js"
+import { digest, edited, joined, lines } from "./support/texts.js"
+
+const hunk = (start: number, end: number, text: string, length = text.length) => {
+  const header = Buffer.alloc(12)
+  ;[start, end, length].forEach((value, i) => header.writeInt32BE(value, 4 * i))
+  return joined(header, utf8(text))
+}
+
+/** The delta, once it is known to give `text` by the plainest reading of the format. */
+const checkedDiff = (base: Uint8Array, text: Uint8Array, wholeLines = false) => {
+  const delta = Buffer.from(Delta.diff(base, text, { wholeLines }))
+  const parts: Array<Uint8Array> = []
+  let kept = 0
+  for (let at = 0; at < delta.length; at += 12 + delta.readInt32BE(at + 8)) {
+    parts.push(base.subarray(kept, delta.readInt32BE(at)), delta.subarray(at + 12, at + 12 + delta.readInt32BE(at + 8)))
+    kept = delta.readInt32BE(at + 4)
+  }
+  expect(digest(Buffer.concat([...parts, base.subarray(kept)]))).toBe(digest(text))
+  expect(digest(Either.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
+  return delta
+}
+
+describe("diff", () => {
+  it("gives the text back, for lines, binary data and repetitions", () => {
+    const random = seeded(1)
+    for (let round = 0; round < 1500; round++) {
+      const size = random.below(random.chance(0.05) ? 3000 : 200)
+      const base = random.pick([lines(random, size), random.bytes(20 * size), utf8("ab\n".repeat(5 * size))])
+      let text: Uint8Array = base
+      for (let edits = random.below(12); edits > 0; edits--) text = edited(random, text)
+      checkedDiff(base, text)
+    }
+  })
+
+  it("replaces whole lines with whole lines when asked", () => {
+    const random = seeded(2)
+    for (let round = 0; round < 1500; round++) {
+      const base = edited(random, lines(random, random.below(100)))
+      const text = edited(random, base)
+      const hunks = Either.getOrThrow(Delta.hunks(checkedDiff(base, text, true)))
+      const startsLine = (at: number) => at === 0 || base[at - 1] === 0x0a
+      for (const { start, end, bytes } of hunks) {
+        expect(startsLine(start)).toBe(true)
+        expect(end === base.length || (startsLine(end) && (bytes.at(-1) ?? 0x0a) === 0x0a)).toBe(true)
+      }
+    }
+  })
+
+  it("is empty for equal texts", () => {
+    expect(checkedDiff(utf8("same"), utf8("same"))).toHaveLength(0)
+    expect(checkedDiff(utf8("no newline"), utf8("no newline"), true)).toHaveLength(0)
+  })
+
+  it("stores two insertions into random bytes as just those", () => {
+    const random = seeded(3)
+    const base = random.bytes(2_000_000)
+    const parts = [base.subarray(0, 1000), base.subarray(1000, 1_500_000), base.subarray(1_500_000)] as const
+    const text = joined(parts[0], random.bytes(100), parts[1], random.bytes(100), parts[2])
+    expect(checkedDiff(base, text)).toHaveLength(2 * 112)
+  })
+
+  it("pays for a moved block once, whichever way it moved", () => {
+    const random = seeded(4)
+    const [edge, small, large] = [lines(random, 5), lines(random, 100), lines(random, 3000)]
+    const [one, other] = [joined(edge, small, large, edge), joined(edge, large, small, edge)]
+    expect(checkedDiff(one, other).length).toBeLessThan(small.length + 50)
+    expect(checkedDiff(other, one).length).toBeLessThan(small.length + 50)
+  })
+
+  it("finds what is left between edits to every line", () => {
+    const random = seeded(5)
+    const rows = Array.from({ length: 5000 }, () => Buffer.from(random.bytes(40)).toString("hex"))
+    const delta = checkedDiff(utf8(rows.join("\n")), utf8(rows.join("\r\n")))
+    expect(delta.length).toBeLessThan(5000 * 14)
+  })
+
+  it("finds edits among repeated lines", () => {
+    const run = utf8("the same line\n".repeat(50_000))
+    const text = joined(run, utf8("one\n"), run, utf8("two\n"), run)
+    expect(checkedDiff(joined(run, run, run), text).length).toBeLessThan(100)
+  })
+
+  it("compares runs the same without Node", () => {
+    const a = seeded(6).bytes(1003)
+    expect(portable.sameBytes(a, 3, joined(a.subarray(2)), 1, 1000)).toBe(true)
+    for (const at of [0, 500, 1000, 1002]) expect(portable.sameBytes(a, 0, a.with(at, a[at]! ^ 1), 0, 1003)).toBe(false)
+  })
+})
+
+describe("apply", () => {
+  it("takes touching hunks and hunks that do nothing", () => {
+    const delta = joined(hunk(0, 1, "X"), hunk(1, 1, ""), hunk(1, 3, "Y"), hunk(6, 6, "!"))
+    expect(Delta.apply(utf8("abcdef"), delta)).toEqual(Either.right(utf8("XYdef!")))
+  })
+
+  it.each([
+    ["a hunk past the base", hunk(2, 7, ""), /reaches byte 7 of a base of 6/],
+    ["a hunk that runs backwards", hunk(3, 2, ""), /out of order/],
+    ["a negative start", hunk(-1, 2, ""), /out of order/],
+    ["overlapping hunks", joined(hunk(0, 3, ""), hunk(2, 4, "")), /out of order/],
+    ["a length past the end", hunk(0, 0, "x", 2 ** 31 - 1), /ends inside a hunk$/],
+    ["a negative length", hunk(0, 0, "", -12), /ends inside a hunk$/],
+    ["leftover bytes", joined(hunk(0, 0, ""), utf8("x")), /ends inside a hunk's header/]
+  ])("refuses %s", (_, delta, detail) => {
+    const error = Either.getOrThrow(Either.flip(Delta.apply(utf8("abcdef"), delta)))
+    expect(error).toMatchObject({ _tag: "BadDelta", detail: expect.stringMatching(detail) })
+  })
+})
