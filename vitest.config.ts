@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs"
+import { availableParallelism } from "node:os"
 import { fileURLToPath } from "node:url"
 import { defineConfig } from "vitest/config"
 
@@ -15,6 +16,9 @@ export default defineConfig({
   },
   test: {
     include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts", "examples/**/*.test.ts"],
+    exclude: ["**/node_modules/**", "test/packages/**"],
+    // Many tests wait for hg or a server, so no core needs to be kept free.
+    maxWorkers: availableParallelism(),
     env: { AWS_EC2_METADATA_DISABLED: "true" },
     testTimeout: 120_000,
     hookTimeout: 120_000

@@ -7,11 +7,10 @@ import { tmpdir } from "node:os"
 import { basename, dirname, join, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
 import { promisify } from "node:util"
-
-const root = fileURLToPath(new URL("..", import.meta.url))
+import { folderOf, projectRoot } from "./workspace.js"
 
 const forNode = {
-  absWorkingDir: root,
+  absWorkingDir: projectRoot,
   bundle: true,
   format: "cjs",
   platform: "node",
@@ -38,8 +37,8 @@ const thirdPartyNotices = async ({ outputs }: Metafile): Promise<string> => {
   const folders = Object.values(outputs)
     .flatMap(({ inputs }) => Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0))
     .flatMap(([path]) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [])
-  const notices = await Promise.all([...new Set(folders)].map((folder) => noticeOf(join(root, folder))))
-  const zstd = await readFile(join(root, "packages/cli/zstd-notice.txt"), "utf8")
+  const notices = await Promise.all([...new Set(folders)].map((folder) => noticeOf(join(projectRoot, folder))))
+  const zstd = await readFile(join(folderOf("cli"), "zstd-notice.txt"), "utf8")
   const heading = "The revlog command holds code from these packages."
   return `${[heading, ...notices.sort(), zstd.trim()].join(`\n\n${"-".repeat(80)}\n\n`)}\n`
 }
@@ -100,7 +99,7 @@ export const bundleCli = async (outdir: string): Promise<string> => {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const outdir = join(root, "packages/cli/dist")
+  const outdir = join(folderOf("cli"), "dist")
   await rm(outdir, { recursive: true, force: true })
   await bundleCli(outdir)
 }

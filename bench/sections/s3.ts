@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
-import { measureWorkloads } from "../packages/backend-s3/test/workloads.js"
+import { measureWorkloads } from "../../packages/backend-s3/test/workloads.js"
+import { printTable } from "../report.js"
 
 /** What each workload is called, and how many operations its figures are divided by. */
 const rows = [
@@ -13,22 +14,20 @@ const rows = [
 ] as const
 
 /** Prints time, requests and bytes for each budget of the S3 store, against the server at `REVLOG_TEST_S3`. */
-export const benchS3 = async (): Promise<void> => {
-  console.log("| Work | Added delay | ms | Requests | Round trips | KiB sent | KiB received |")
-  console.log("| --- | --: | --: | --: | --: | --: | --: |")
+export const s3 = async (): Promise<void> => {
+  if (!process.env.REVLOG_TEST_S3)
+    return console.log("\nNo figures for S3: they need scripts/s3-server, at REVLOG_TEST_S3.")
+  const table: Array<Array<string | number>> = []
   for (const delay of [0, 30]) {
     const costs = await Effect.runPromise(measureWorkloads({ writes: delay, reads: delay }))
     for (const [name, work, count] of rows) {
       const { millis, requests, roundTrips, sent, received } = costs[name]
-      const mean = (total: number, digits: number): number => Number((total / count).toFixed(digits))
-      const figures = [
-        mean(millis, 1),
-        mean(requests, 2),
-        mean(roundTrips, 2),
-        mean(sent / 1024, 1),
-        mean(received / 1024, 1)
-      ]
-      console.log(`| ${work} | ${delay} ms | ${figures.join(" | ")} |`)
+      table.push([
+        work,
+        delay,
+        ...[millis, requests, roundTrips, sent / 1024, received / 1024].map((total) => total / count)
+      ])
     }
   }
+  printTable("S3", ["Work", "Added delay, ms", "ms", "Requests", "Round trips", "KiB sent", "KiB received"], table)
 }

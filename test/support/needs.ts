@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process"
 import { existsSync } from "node:fs"
-import { fileURLToPath } from "node:url"
 import { describe } from "vitest"
+import { projectRoot } from "../../scripts/workspace.js"
 
-export const projectRoot = fileURLToPath(new URL("../../", import.meta.url))
+export { projectRoot }
 export const sharedFolder = `${projectRoot}../shared`
 
 const succeeds = (command: string, ...args: Array<string>) => spawnSync(command, args).status === 0

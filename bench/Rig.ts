@@ -1,0 +1,65 @@
+import type * as Effect from "effect/Effect"
+import { buildSync } from "esbuild"
+import { execFileSync } from "node:child_process"
+import { existsSync, mkdtempSync, rmSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { projectRoot } from "../scripts/workspace.js"
+import type * as jobs from "./jobs/index.js"
+
+type Jobs = typeof jobs
+
+/** What `hg-bench` prints, for the workloads that were asked for. */
+export type HgResult = Readonly<Record<"open" | "scan" | "random" | "append" | "appendBytes", number>>
+
+export const corpusFolder = join(projectRoot, "../shared/corpus")
+
+/** Runs each measurement in a process of its own, so that none warms up or burdens another. */
+export class Rig {
+  private readonly scratch = mkdtempSync(join(tmpdir(), "revlog-bench-"))
+  private readonly worker = join(projectRoot, ".cache/bench/jobs.mjs")
+
+  constructor() {
+    // Not through tsx, which slows down every closure by giving it a name.
+    buildSync({
+      entryPoints: [join(projectRoot, "bench/jobs/main.ts")],
+      outfile: this.worker,
+      bundle: true,
+      packages: "external",
+      format: "esm",
+      platform: "node"
+    })
+  }
+
+  run(command: string, ...args: Array<string>): string {
+    const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1" }
+    return execFileSync(command, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 2 ** 28 })
+  }
+
+  job<Name extends keyof Jobs>(
+    name: Name,
+    ...args: Parameters<Jobs[Name]>
+  ): Effect.Effect.Success<ReturnType<Jobs[Name]>> {
+    return JSON.parse(this.run(process.execPath, this.worker, JSON.stringify([name, args])))
+  }
+
+  hgBench(file: string, ...workloads: Array<string>): HgResult {
+    return JSON.parse(this.run("/usr/bin/python3", join(projectRoot, "scripts/oracle/hg-bench"), file, ...workloads))
+  }
+
+  /** A repository of the corpus, unpacked. */
+  repository(name: string): string {
+    const folder = join(this.scratch, name)
+    if (!existsSync(folder))
+      this.run("tar", "-xzf", join(corpusFolder, `${name}.tar.gz`), "-C", this.scratch, "--no-same-owner")
+    return folder
+  }
+
+  newFolder(): string {
+    return mkdtempSync(join(this.scratch, "work-"))
+  }
+
+  cleanUp(): void {
+    rmSync(this.scratch, { recursive: true, force: true })
+  }
+}

@@ -1,0 +1,22 @@
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import * as NodePath from "@effect/platform-node/NodePath"
+import { FsStore } from "@revlog/backend-fs"
+import type { ByteStore } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+
+/** With syncing on, as it is by default. */
+export const onDisk = (root: string): Layer.Layer<ByteStore> =>
+  Layer.provide(FsStore.layer({ root }), Layer.merge(NodeFileSystem.layer, NodePath.layer))
+
+/** In milliseconds. */
+export const timed = <E, R>(work: Effect.Effect<unknown, E, R>): Effect.Effect<number, E, R> =>
+  Effect.suspend(() => {
+    const start = performance.now()
+    return Effect.map(work, () => performance.now() - start)
+  })
+
+export const upTo = (length: number): Array<number> => Array.from({ length }, (_, i) => i)
+
+/** The most that this process has held so far, in bytes. */
+export const peakMemory = (): number => process.resourceUsage().maxRSS * 1024

@@ -1,0 +1,42 @@
+/** usage: pnpm bench [SECTION...]. Prints the tables of docs/performance.md and docs/s3.md. */
+import { spawnSync } from "node:child_process"
+import { existsSync } from "node:fs"
+import { cpus } from "node:os"
+import { corpusFolder, Rig } from "./Rig.js"
+import { commands } from "./sections/commands.js"
+import { concurrency } from "./sections/concurrency.js"
+import { diffs } from "./sections/diffs.js"
+import { memory } from "./sections/memory.js"
+import { revlogs } from "./sections/revlogs.js"
+import { s3 } from "./sections/s3.js"
+import { scale } from "./sections/scale.js"
+
+const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
+  revlogs,
+  commands,
+  scale,
+  memory,
+  diffs,
+  concurrency,
+  s3
+}
+
+const refuse = (message: string): never => {
+  console.error(message)
+  process.exit(2)
+}
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections)
+if (!chosen.every((name) => Object.hasOwn(sections, name)))
+  refuse(`The sections are ${Object.keys(sections).join(", ")}.`)
+if (!existsSync(corpusFolder)) refuse("The benchmark needs the histories in ../shared/corpus.")
+const hg = spawnSync("hg", ["version", "--template", "{ver}"], { encoding: "utf8" })
+if (hg.status !== 0) refuse("The benchmark needs Mercurial, with its Python modules.")
+
+console.log(`Node ${process.versions.node}, Mercurial ${hg.stdout}, ${cpus().length} cores of ${cpus()[0]?.model}`)
+const rig = new Rig()
+try {
+  for (const name of chosen) await sections[name]!(rig)
+} finally {
+  rig.cleanUp()
+}

@@ -1,0 +1,29 @@
+import { formatCount } from "../packages/cli/src/render/units.js"
+
+/** Three significant digits, or all before the point. */
+export const figure = (value: number): string =>
+  value >= 100 ? formatCount(value) : String(Number(value.toPrecision(3)))
+
+export const median = (values: ReadonlyArray<number>): number => values.toSorted((a, b) => a - b)[values.length >> 1]!
+
+export const geometricMean = (values: ReadonlyArray<number>): number =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length)
+
+export const verdict = (isMet: boolean): string => (isMet ? "met" : "**missed**")
+
+type Cell = string | number
+
+/** In Markdown, with numbers to the right. */
+export const printTable = (
+  title: string,
+  heads: ReadonlyArray<string>,
+  rows: ReadonlyArray<ReadonlyArray<Cell>>
+): void => {
+  const cells = [heads, ...rows].map((row) => row.map((cell) => (typeof cell === "number" ? figure(cell) : cell)))
+  const widths = heads.map((_, column) => Math.max(3, ...cells.map((row) => row[column]!.length)))
+  const isNumeric = (column: number): boolean => typeof rows[0]![column] === "number"
+  const line = (row: ReadonlyArray<string>): string =>
+    `| ${row.map((cell, column) => cell[isNumeric(column) ? "padStart" : "padEnd"](widths[column]!)).join(" | ")} |`
+  const rule = widths.map((width, column) => "-".repeat(width - 1) + (isNumeric(column) ? ":" : "-"))
+  console.log([`\n### ${title}\n`, ...cells.toSpliced(1, 0, rule).map(line)].join("\n"))
+}

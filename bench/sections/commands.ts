@@ -1,0 +1,36 @@
+/** Whole processes, from start to exit. */
+import { join } from "node:path"
+import { bundleCli } from "../../scripts/bundle-cli.js"
+import { median, printTable, verdict } from "../report.js"
+import type { Rig } from "../Rig.js"
+
+export const commands = async (rig: Rig): Promise<void> => {
+  const revlog = await bundleCli(rig.newFolder())
+  const time = (command: string, args: Array<string>): number => {
+    const start = performance.now()
+    rig.run(command, ...args)
+    return performance.now() - start
+  }
+  const row = (name: string, target: number, rounds: number, hgArgs: Array<string>, ourArgs: Array<string>) => {
+    const times = Array.from({ length: rounds }, () => ({ hg: time("hg", hgArgs), ours: time(revlog, ourArgs) }))
+    const [hg, ours] = [median(times.map(({ hg }) => hg)), median(times.map(({ ours }) => ours))]
+    return [name, hg, ours, hg / ours, target, verdict(hg / ours >= target)]
+  }
+  const [tz, tldr] = [rig.repository("tz"), rig.repository("tldr")]
+  const small = join(tldr, ".hg/store/data/pages/common/tar.md.i")
+  printTable(
+    "Whole commands, in ms",
+    ["Command", "Mercurial", "Ours", "Ratio", "Target", ""],
+    [
+      row("`verify` tz", 1.5, 5, ["verify", "-R", tz], ["verify", tz]),
+      row("`verify` tldr", 1, 5, ["verify", "-R", tldr], ["verify", tldr]),
+      row(
+        "`cat` of a small revlog",
+        0.5,
+        15,
+        ["debugdata", "--cwd", tldr, "pages/common/tar.md", "10"],
+        ["cat", small, "10"]
+      )
+    ]
+  )
+}

@@ -1,0 +1,87 @@
+/** Scan, random reads and append, beside Mercurial's own revlog code. */
+import { join } from "node:path"
+import type { Pass } from "../jobs/workloads.js"
+import { figure, geometricMean, median, printTable, verdict } from "../report.js"
+import type { Rig } from "../Rig.js"
+
+const ROUNDS = 3
+const PASSES = 3
+
+const subjects = [
+  { name: "tz NEWS", repository: "tz", key: "data/_n_e_w_s.i", compression: "zlib" },
+  { name: "tz asia", repository: "tz", key: "data/asia.i", compression: "zlib" },
+  { name: "gitignore manifest", repository: "gitignore", key: "00manifest.i", compression: "zlib" },
+  { name: "tldr manifest", repository: "tldr", key: "00manifest.i", compression: "zstd" },
+  { name: "tldr changelog", repository: "tldr", key: "00changelog.i", compression: "zstd" }
+] as const
+
+const WORKLOADS = ["scan", "random", "append"] as const
+type Workload = (typeof WORKLOADS)[number]
+
+const measure = (rig: Rig, { name, repository, key, compression }: (typeof subjects)[number]) => {
+  const file = join(rig.repository(repository), ".hg/store", key)
+  const subject = { file, compression, scratch: rig.newFolder() }
+  const rounds = Array.from({ length: ROUNDS }, () => ({
+    hg: rig.hgBench(file, ...WORKLOADS),
+    ours: rig.job("workloads", subject, PASSES, "native")
+  }))
+  const [portable] = rig.job("workloads", subject, 1, "portable") as [Pass]
+  const floor = rig.job("hashFloor", file)
+  const times = (workload: Workload) => ({
+    hg: median(rounds.map(({ hg }) => hg[workload])),
+    cold: median(rounds.map(({ ours }) => ours[0]![workload])),
+    warm: median(rounds.map(({ ours }) => ours.at(-1)![workload])),
+    portable: portable[workload],
+    floor: floor[workload]
+  })
+  const { bytes, chain } = rounds[0]!.ours[0]!
+  return { name, times, bytes, chain, hgBytes: rounds[0]!.hg.appendBytes }
+}
+
+export const revlogs = (rig: Rig): void => {
+  const results = subjects.map((subject) => measure(rig, subject))
+  printTable(
+    "Five real revlogs, in ms",
+    ["Work", "Revlog", "Mercurial", "Cold", "Ratio", "Warm", "Ratio", "Portable", "SHA-1"],
+    WORKLOADS.flatMap((workload) =>
+      results.map(({ name, times }) => {
+        const { hg, cold, warm, portable, floor } = times(workload)
+        return [workload, name, hg, cold, hg / cold, warm, hg / warm, portable, floor]
+      })
+    )
+  )
+
+  const target = (title: string, workload: Workload, over: typeof results, mean: number, least: number) => [
+    title,
+    `${mean}, ${least}`,
+    ...(["cold", "warm"] as const).flatMap((pass) => {
+      const ratios = over.map(({ times }) => times(workload).hg / times(workload)[pass])
+      const [ours, worst] = [geometricMean(ratios), Math.min(...ratios)]
+      return [`${figure(ours)}, ${figure(worst)}`, verdict(ours >= mean && worst >= least)]
+    })
+  ]
+  printTable(
+    "Their ratios: the geometric mean, and the least",
+    ["Work", "Target", "Cold", "", "Warm", ""],
+    [
+      target("scan, large texts", "scan", results.slice(0, -1), 2.5, 1.5),
+      target("scan, changelog", "scan", results.slice(-1), 1.2, 1.2),
+      target("random", "random", results, 3.5, 2),
+      target("append", "append", results, 5, 3)
+    ]
+  )
+
+  const total = (of: "bytes" | "hgBytes"): number => results.reduce((sum, result) => sum + result[of], 0)
+  const sizeRow = (name: string, hgBytes: number, bytes: number, chain: number, limit: number) => [
+    ...[name, hgBytes, bytes, bytes / hgBytes, limit, chain],
+    verdict(bytes <= limit * hgBytes && chain <= 1000)
+  ]
+  printTable(
+    "Bytes after append",
+    ["Revlog", "Mercurial", "Ours", "Share", "At most", "Longest chain", ""],
+    [
+      ...results.map(({ name, hgBytes, bytes, chain }) => sizeRow(name, hgBytes, bytes, chain, 1.1)),
+      sizeRow("all", total("hgBytes"), total("bytes"), Math.max(...results.map(({ chain }) => chain)), 1)
+    ]
+  )
+}

@@ -1,0 +1,28 @@
+import { join } from "node:path"
+import ts from "typescript"
+import { expect, it } from "vitest"
+import { projectRoot } from "../scripts/workspace.js"
+
+it("every export has a doc comment", () => {
+  const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: () => {} }
+  const { options } = ts.getParsedCommandLineOfConfigFile(join(projectRoot, "tsconfig.json"), {}, host)!
+  const entryPoints = Object.entries(options.paths!).filter(([name]) => name.startsWith("@revlog/"))
+  const program = ts.createProgram(
+    entryPoints.map(([, [path]]) => join(projectRoot, path!)),
+    options
+  )
+  const checker = program.getTypeChecker()
+
+  const exportsOf = (name: string, module: ts.Symbol): Array<{ name: string; isDocumented: boolean }> =>
+    checker.getExportsOfModule(module).flatMap((exported) => {
+      const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported
+      if (symbol.declarations!.some(ts.isSourceFile)) return exportsOf(`${name} ${exported.name}`, symbol)
+      return { name: `${name} ${exported.name}`, isDocumented: symbol.getDocumentationComment(checker).length > 0 }
+    })
+  const all = entryPoints.flatMap(([name, [path]]) =>
+    exportsOf(name, checker.getSymbolAtLocation(program.getSourceFile(join(projectRoot, path!))!)!)
+  )
+
+  expect(all.map(({ name }) => name)).toContain("@revlog/core Revlog open")
+  expect(all.filter(({ isDocumented }) => !isDocumented).map(({ name }) => name)).toEqual([])
+})

@@ -1,0 +1,51 @@
+// Imports point one way, those of types too.
+import { readdirSync, readFileSync } from "node:fs"
+import { dirname, join } from "node:path"
+import ts from "typescript"
+import { describe, expect, it } from "vitest"
+import { folderOf, libraries } from "../scripts/workspace.js"
+
+const importsIn = (name: string) => {
+  const source = join(folderOf(name), "src")
+  return readdirSync(source, { recursive: true, encoding: "utf8" })
+    .filter((file) => file.endsWith(".ts"))
+    .flatMap((file) =>
+      ts
+        .preProcessFile(readFileSync(join(source, file), "utf8"))
+        .importedFiles.map(({ fileName }) => ({ file, fileName }))
+    )
+}
+
+/** What is left of a graph when nodes with no way in, or no way out, are taken away until there are none. */
+const cyclesIn = (edges: Array<[string, string]>): Array<string> => {
+  const [starts, ends] = [new Set(edges.map(([from]) => from)), new Set(edges.map(([, to]) => to))]
+  const left = edges.filter(([from, to]) => from !== to && ends.has(from) && starts.has(to))
+  return left.length < edges.length ? cyclesIn(left) : [...new Set(left.map((edge) => edge.join(" -> ")))]
+}
+
+it("a cycle is found", () => {
+  const edges = ["ab", "bc", "cb", "cd"].map((edge) => [...edge] as [string, string])
+  expect(cyclesIn(edges)).toEqual(["b -> c", "c -> b"])
+})
+
+describe.each([...libraries, "cli"])("%s", (name) => {
+  const imports = importsIn(name)
+  const edges = imports
+    .filter(({ fileName }) => fileName.startsWith("."))
+    .map(({ file, fileName }): [string, string] => [file, join(dirname(file), fileName).replace(/\.js$/, ".ts")])
+
+  it("has no cycle among its files", () => expect(cyclesIn(edges)).toEqual([]))
+
+  it("has no cycle among its folders", () => {
+    const topOf = (file: string) => file.split("/")[0]!
+    expect(cyclesIn(edges.map(([from, to]) => [topOf(from), topOf(to)]))).toEqual([])
+  })
+
+  // The command is bundled, and needs nothing installed.
+  if (name === "cli") return
+  it("imports only the packages that it declares", () => {
+    const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(folderOf(name), "package.json"), "utf8"))
+    const used = imports.flatMap(({ fileName }) => /^(@[^/]+\/)?\w[\w-]*(?=\/|$)/.exec(fileName)?.[0] ?? [])
+    expect(new Set(used)).toEqual(new Set(Object.keys({ ...dependencies, ...peerDependencies })))
+  })
+})

@@ -1,0 +1,1 @@
+export const setup = async () => void (await import("../../scripts/build.js"))

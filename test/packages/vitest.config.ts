@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config"
+
+// These tests use what was built, and install from the npm registry.
+export default defineConfig({
+  test: {
+    include: ["test/packages/*.test.ts"],
+    globalSetup: "test/packages/build.ts",
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    maxWorkers: 2
+  }
+})
