@@ -1,4 +1,4 @@
-import { formatCount } from "../packages/cli/src/render/units.js"
+import { formatCount } from "../packages/cli/src/terminal/units.js"
 
 /** Three significant digits, or all before the point. */
 export const figure = (value: number): string =>

@@ -11,7 +11,7 @@ import * as Stream from "effect/Stream"
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import { drawGraph } from "../packages/cli/src/render/graph.js"
-import { formatBytes, formatPercent } from "../packages/cli/src/render/units.js"
+import { formatBytes, formatPercent } from "../packages/cli/src/terminal/units.js"
 import { projectRoot } from "./workspace.js"
 
 type Change = (text: string) => string

@@ -18,7 +18,7 @@ it("the demo draws a merge, reads all back and saves space", async () => {
 it("the repository example lists the tip's files", async () => {
   expect((await run(["examples/repository/main.ts", fixtureRepository("zlib")])).split("\n")).toEqual([
     'Changeset 5: "last"',
-    '"copied": bytes 853, revisions 5',
+    '"copied": bytes 853, revisions 4',
     '"empty": bytes 0, revisions 1',
     '"notes": bytes 858, revisions 6',
     ""

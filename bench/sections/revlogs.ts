@@ -5,7 +5,8 @@ import { figure, geometricMean, median, printTable, verdict } from "../report.js
 import type { Rig } from "../Rig.js"
 
 const ROUNDS = 3
-const PASSES = 3
+/** The first pass in a process is the cold one, and the last three are warm. */
+const PASSES = 5
 
 const subjects = [
   { name: "tz NEWS", repository: "tz", key: "data/_n_e_w_s.i", compression: "zlib" },
@@ -30,7 +31,7 @@ const measure = (rig: Rig, { name, repository, key, compression }: (typeof subje
   const times = (workload: Workload) => ({
     hg: median(rounds.map(({ hg }) => hg[workload])),
     cold: median(rounds.map(({ ours }) => ours[0]![workload])),
-    warm: median(rounds.map(({ ours }) => ours.at(-1)![workload])),
+    warm: median(rounds.flatMap(({ ours }) => ours.slice(-3).map((pass) => pass[workload]))),
     portable: portable[workload],
     floor: floor[workload]
   })

@@ -1,6 +1,6 @@
 /** How costs grow with the history and with the texts. */
 import { join } from "node:path"
-import { formatCount } from "../../packages/cli/src/render/units.js"
+import { formatCount } from "../../packages/cli/src/terminal/units.js"
 import { printTable, verdict } from "../report.js"
 import type { Rig } from "../Rig.js"
 

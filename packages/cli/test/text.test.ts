@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
-import { progressBar } from "../src/render/progressBar.js"
-import { formatBytes, formatRuns } from "../src/render/units.js"
+import { progressBar } from "../src/terminal/progressBar.js"
+import { formatBytes, formatRuns } from "../src/terminal/units.js"
 import { bytesOf, textOf } from "../src/terminal/bytes.js"
 import { escapeControls, toJson } from "../src/terminal/escape.js"
 

@@ -3,7 +3,7 @@ import { defaultEngines } from "#platform"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type * as Scope from "effect/Scope"
+import * as Scope from "effect/Scope"
 import { Engines } from "./engine/Engines.js"
 import { makeHandle } from "./handle.js"
 import type { OpenOptions, Revlog } from "./revlog/api.js"
@@ -36,6 +36,8 @@ export const open = (
   options: OpenOptions = {}
 ): Effect.Effect<Revlog, OpenError, ByteStore | Scope.Scope> =>
   traced("Revlog.open", { key }, openSession(key, options)).pipe(
-    Effect.tap((session) => Effect.addFinalizer(() => Effect.sync(() => session.view.history.dropCaches()))),
-    Effect.map(makeHandle)
+    Effect.flatMap((session) => {
+      const close = Effect.sync(() => session.view.history.dropCaches())
+      return Effect.scopeWith((scope) => Effect.as(Scope.addFinalizer(scope, close), makeHandle(session)))
+    })
   )

@@ -1,9 +1,10 @@
 import { type Compression, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
 import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
-import { create, getFile, inMemory, putFiles, textsOf } from "./support/stores.js"
+import { addAll, create, getFile, inMemory, putFiles, textsOf } from "./support/stores.js"
 import { joined, lines } from "./support/texts.js"
 
 /** Two chains of three revisions, 0 to 2 and 3 to 5, whose chunks are all compressed. */
@@ -246,15 +247,24 @@ describe("damage in the middle", () => {
     })
   )
 
-  it(
-    "a large text is hashed too, on whichever thread",
+  it.each([0, 1, 3])("large texts, which are hashed on the side, stop before a wrong one at %i", (wrong) =>
     inMemory(function* () {
       const log = yield* create("a.i", { compression: "none" })
-      yield* log.add(seeded(2).bytes(200_000))
+      const large = [0, 1, 2, 3, 4].map((seed) => seeded(seed).bytes(200_000))
+      const at = (yield* addAll(log, large))[wrong]!.offset + 1000
       const data = (yield* getFile("a.i", "a.d"))!
-      yield* putFiles("a.i", { "a.d": data.with(1000, data[1000]! ^ 1), "a.i": yield* getFile("a.i") })
-      expect((yield* log.verify()).problems).toMatchObject([{ rev: 0, reason: "HashMismatch" }])
-    })
+      yield* putFiles("a.i", { "a.d": data.with(at, data[at]! ^ 1), "a.i": yield* getFile("a.i") })
+
+      const seen: Array<number> = []
+      const stream = (yield* Revlog.open("a.i")).stream()
+      const failure = yield* Effect.flip(
+        Stream.runForEach(stream, ({ entry }) => Effect.sync(() => seen.push(entry.rev)))
+      )
+      expect([seen, failure]).toMatchObject([[0, 1, 2].slice(0, wrong), { rev: wrong, reason: "HashMismatch" }])
+      expect((yield* log.verify()).problems).toMatchObject([{ rev: wrong, reason: "HashMismatch" }])
+      const rewrite = (yield* Revlog.open("a.i")).copy(yield* create("b.i"), { rewrite: true })
+      expect(yield* Effect.flip(rewrite)).toMatchObject({ rev: wrong, reason: "HashMismatch" })
+    })()
   )
 })
 

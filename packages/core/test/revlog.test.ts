@@ -141,6 +141,24 @@ describe("adding", () => {
   )
 
   it(
+    "branches from the end of a full chain share the text that the first of them stored",
+    inMemory(function* () {
+      const random = seeded(9)
+      const log = yield* create("a.i")
+      // The text outgrows its first version, so a snapshot against that would not pay.
+      const texts = drafts(random, 1001, 200)
+      yield* addAll(log, texts)
+      const aside = texts[0]!
+      for (let branch = 0; branch < 3; branch++) {
+        yield* log.add(joined(texts[1000]!, lines(random, 1)), { p1: 1000 })
+        yield* log.add(joined(aside, lines(random, 1)), { p1: 0 })
+      }
+      const { revisions } = yield* log.stats()
+      expect([1001, 1003, 1005].map((rev) => revisions[rev]!.kind)).toEqual(["full", "snapshot", "snapshot"])
+    })
+  )
+
+  it(
     "a full chain goes on from a snapshot, not from a full text",
     inMemory(function* () {
       const log = yield* create("a.i")

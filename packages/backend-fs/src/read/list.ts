@@ -1,4 +1,5 @@
 import type { ListedKey, StoreError } from "@revlog/core"
+import * as Arr from "effect/Array"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -28,7 +29,9 @@ const listFolder = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings
       codeOf(error) === "ELOOP" ? Effect.succeed(undefined) : Effect.fail(error)
     )
   const names = (yield* filesIn(disk, folder.name)).filter((name) => name.startsWith(prefix) && !isOwnFile(name))
-  const infos = yield* Effect.forEach(names, (name) => disk.ifPresent(name, stat), { concurrency })
+  // A fiber for each name would cost more than its call.
+  const shares = Arr.split(names, concurrency).map(Effect.forEach((name: string) => disk.ifPresent(name, stat)))
+  const infos = (yield* Effect.all(shares, { concurrency })).flat()
   // Only a journal that is missing after the look at its key shows that the key was at rest.
   const ownFiles = new Set((yield* filesIn(disk, folder.name)).filter(isOwnFile))
 

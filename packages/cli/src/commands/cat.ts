@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { flag, limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openToRead } from "../places/logs.js"
-import { idOf } from "../places/revisions.js"
+import { idOf } from "../arguments/revisions.js"
 import { print } from "../terminal/output.js"
 
 export const cat = subcommand(

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { diskOptions, limitOptions, logArgument, revArgument, textOption } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openToWrite } from "../places/logs.js"
-import { idOf } from "../places/revisions.js"
+import { idOf } from "../arguments/revisions.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { printLines, warn } from "../terminal/output.js"
 

@@ -4,7 +4,7 @@ import { limitOptions, logArgument, revArgument } from "../arguments/parameters.
 import { subcommand } from "../arguments/Subcommand.js"
 import type { Rev } from "../arguments/values.js"
 import { openToRead } from "../places/logs.js"
-import { idOf } from "../places/revisions.js"
+import { idOf } from "../arguments/revisions.js"
 import { textOf } from "../terminal/bytes.js"
 import { paletteFor } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"

@@ -3,7 +3,7 @@ import type { Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import type { Palette } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
-import { counted, formatRuns } from "./units.js"
+import { counted, formatRuns } from "../terminal/units.js"
 
 const describe = (finding: Revlog.Problem | Repository.Finding): string => {
   const { affected, detail, file, rev } = finding

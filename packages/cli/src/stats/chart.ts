@@ -1,4 +1,4 @@
-import { formatCount } from "../render/units.js"
+import { formatCount } from "../terminal/units.js"
 
 /** One value for each revision. The page's style sheet gives each `colour` class its look. */
 export interface Series {

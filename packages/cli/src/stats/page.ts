@@ -1,5 +1,5 @@
 import type { Compression, Revlog } from "@revlog/core"
-import { counted, formatBytes, formatCount, formatPercent, formatRatio } from "../render/units.js"
+import { counted, formatBytes, formatCount, formatPercent, formatRatio } from "../terminal/units.js"
 import { escapeControls } from "../terminal/escape.js"
 import { type Chart, drawChart, type Series } from "./chart.js"
 import { styleSheet } from "./styleSheet.js"

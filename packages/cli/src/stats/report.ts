@@ -1,5 +1,5 @@
 import { table } from "../render/table.js"
-import { formatBytes, formatCount, formatPercent, formatRatio } from "../render/units.js"
+import { formatBytes, formatCount, formatPercent, formatRatio } from "../terminal/units.js"
 import type { Palette } from "../terminal/colour.js"
 import { describeFormat, type Kind, kindNames, type Share, type Spread, type Summary } from "./summary.js"
 

@@ -1,6 +1,6 @@
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { progressBar } from "../render/progressBar.js"
+import { progressBar } from "./progressBar.js"
 
 const redrawMillis = 100
 const eraseRestOfLine = "\x1b[K"

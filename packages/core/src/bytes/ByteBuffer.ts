@@ -1,5 +1,7 @@
 import { noBytes, viewOf } from "./bytes.js"
 
+const MIN_CAPACITY = 512
+
 /** Bytes that grow at the end in amortised constant time. `bytes` and `view` are replaced as it grows. */
 export class ByteBuffer {
   bytes: Uint8Array
@@ -13,15 +15,20 @@ export class ByteBuffer {
     this.length = initial.length
   }
 
+  /** Makes room for `count` more bytes. */
+  reserve(count: number): void {
+    const { length } = this
+    if (length + count <= this.bytes.length) return
+    const grown = new Uint8Array(Math.max(length + count, Math.floor(length * 1.5), MIN_CAPACITY))
+    grown.set(this.bytes.subarray(0, length))
+    this.bytes = grown
+    this.view = viewOf(grown)
+  }
+
   /** Adds `count` bytes of no particular value, and returns where they start. */
   extend(count: number): number {
     const start = this.length
-    if (start + count > this.bytes.length) {
-      const grown = new Uint8Array(Math.max(start + count, Math.floor(start * 1.5), 64))
-      grown.set(this.bytes.subarray(0, start))
-      this.bytes = grown
-      this.view = viewOf(grown)
-    }
+    this.reserve(count)
     this.length += count
     return start
   }

@@ -11,7 +11,7 @@ export const covers = (block: Block, start: number, end: number): boolean =>
 
 const MAX_BLOCKS = 64
 const FIRST_ALIGNMENT = 4096
-const MAX_ALIGNMENT = 2 ** 20
+const MAX_ALIGNMENT = 4 * 2 ** 20
 
 /** The latest reads of a data file, bounded in bytes. */
 export class BlockCache {
@@ -38,7 +38,7 @@ export class BlockCache {
    */
   widen(ranges: ReadonlyArray<ByteRange>, fileSize: number): Array<ByteRange> {
     const { alignment } = this
-    if (fileSize <= this.capacity) this.alignment = Math.min(alignment * 4, MAX_ALIGNMENT)
+    if (fileSize <= this.capacity) this.alignment = Math.min(alignment * 32, MAX_ALIGNMENT)
     if (alignment === FIRST_ALIGNMENT) return [...ranges]
     return ranges.map(({ start, end }) => ({
       start: start - (start % alignment),

@@ -7,7 +7,7 @@ export class RevisionCache<A> {
   private used = 0
 
   constructor(
-    private readonly capacity: number,
+    public capacity: number,
     private readonly sizeOf: (value: A) => number,
     private readonly onDrop?: (value: A) => void
   ) {}
@@ -41,10 +41,16 @@ export class RevisionCache<A> {
   }
 
   delete(rev: number): void {
+    const value = this.take(rev)
+    if (value !== undefined) this.onDrop?.(value)
+  }
+
+  /** Removes a value without dropping it. */
+  take(rev: number): A | undefined {
     const value = this.values.get(rev)
-    if (value === undefined) return
+    if (value === undefined) return undefined
     this.values.delete(rev)
     this.used -= this.sizeOf(value) + OVERHEAD
-    this.onDrop?.(value)
+    return value
   }
 }

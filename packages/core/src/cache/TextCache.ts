@@ -9,6 +9,9 @@ export interface CachedText {
   isChecked: boolean
 }
 
+/** How much to keep of texts of this size, even with room for more: an old one is rebuilt sooner than memory is found. */
+const workingSet = (size: number): number => Math.max(16 * size, Math.min(1024 * (size + 128), 4 * 2 ** 20))
+
 /** Recent texts. It reuses the memory of those it drops, since fresh pages cost far more than filling them. */
 export class TextCache {
   private readonly texts: RevisionCache<CachedText>
@@ -17,7 +20,7 @@ export class TextCache {
 
   constructor(private readonly capacity: number) {
     this.texts = new RevisionCache(
-      capacity * 0.875,
+      0,
       ({ memory }) => memory.length,
       ({ memory }) => this.recycle(memory)
     )
@@ -36,12 +39,28 @@ export class TextCache {
     const memory = this.memoryFor(size)
     const text = { bytes: memory.subarray(0, size), memory, isChecked: false }
     fill(text.bytes)
-    this.texts.set(rev, text)
-    return text
+    return this.keep(rev, text)
+  }
+
+  /** Adds a text by taking its memory over. */
+  adopt(rev: number, bytes: Uint8Array): CachedText {
+    return this.keep(rev, { bytes, memory: bytes, isChecked: false })
+  }
+
+  /** Gives up `bytes`, if they are the text of `rev` and fill a buffer of their own. */
+  surrender(rev: number, bytes: Uint8Array): boolean {
+    return this.texts.peek(rev)?.memory === bytes && this.texts.take(rev) !== undefined
   }
 
   delete(rev: number): void {
     this.texts.delete(rev)
+  }
+
+  private keep(rev: number, text: CachedText): CachedText {
+    const { texts } = this
+    texts.capacity = Math.min(Math.max(texts.capacity, workingSet(text.bytes.length)), this.capacity * 0.875)
+    texts.set(rev, text)
+    return text
   }
 
   private memoryFor(size: number): Uint8Array {

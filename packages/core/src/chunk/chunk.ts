@@ -1,5 +1,6 @@
 import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
+import { transient } from "../bytes/transient.js"
 import type { Compress } from "../engine/EngineSet.js"
 
 /** How chunks are compressed. */
@@ -57,7 +58,7 @@ export const packChunk = (bytes: Uint8Array, { compression, compress, docketEngi
   }
   if (docketEngine !== undefined) return { bytes, mode: ChunkMode.raw }
   if (bytes.length === 0 || bytes[0] === chunkHeaders.none) return { bytes, mode: ChunkMode.header }
-  const marked = new Uint8Array(bytes.length + 1)
+  const marked = transient(bytes.length + 1)
   marked[0] = RAW_HEADER
   marked.set(bytes, 1)
   return { bytes: marked, mode: ChunkMode.header }

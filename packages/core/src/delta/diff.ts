@@ -1,7 +1,5 @@
-import { ByteBuffer } from "../bytes/ByteBuffer.js"
-import { copyBytes } from "../bytes/bytes.js"
 import { heaviestChain } from "./heaviestChain.js"
-import { hunkHeader } from "./hunks.js"
+import { encodeDelta } from "./hunks.js"
 import { MIN_MATCH, search } from "./search.js"
 import { type Match, type Region, TextPair } from "./TextPair.js"
 
@@ -13,21 +11,19 @@ const MAX_DEPTH = 3
  * The delta from `base` to `text`, for text and binary data alike.
  *
  * Equal runs are skipped by native compares. At a difference, blocks are hashed in a window that grows until it holds
- * a long match, so the hashing is in proportion to what changed and no input takes more than n log n.
+ * a long match, so the hashing is in proportion to what changed and no input takes more than n log n. It is `transient`.
  */
 export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): Uint8Array => {
   const pair = new TextPair(base, text, wholeLines)
-  const delta = new ByteBuffer()
+  const changes: Array<Region> = []
   // The ends of the last match kept.
   let aDone = 0
   let bDone = 0
 
+  const rest = (aEnd: number, bEnd: number): Region => ({ a: aDone, aEnd, b: bDone, bEnd })
+
   const replaceUpTo = (a: number, b: number): void => {
-    if (a === aDone && b === bDone) return
-    const length = b - bDone
-    const at = delta.extend(hunkHeader.size + length)
-    hunkHeader.set(delta.view, at, { start: aDone, end: a, length })
-    copyBytes(text, bDone, length, delta.bytes, at + hunkHeader.size)
+    if (a !== aDone || b !== bDone) changes.push(rest(a, b))
   }
 
   const keep = ({ a, b, length }: Match): void => {
@@ -37,7 +33,6 @@ export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): U
     bDone = b + length
   }
 
-  const rest = (aEnd: number, bEnd: number): Region => ({ a: aDone, aEnd, b: bDone, bEnd })
   const shorterSide = (aEnd: number, bEnd: number): number => Math.min(aEnd - aDone, bEnd - bDone)
 
   /** Keeps what it can from the last match up to the given ends. */
@@ -75,5 +70,5 @@ export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): U
 
   align(base.length, text.length, 0)
   replaceUpTo(base.length, text.length)
-  return delta.subarray()
+  return encodeDelta(text, changes)
 }

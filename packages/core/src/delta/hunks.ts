@@ -1,12 +1,29 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
-import type { ViewedBytes } from "../bytes/bytes.js"
+import { copyBytes, type ViewedBytes, viewOf } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
+import { transient } from "../bytes/transient.js"
 import * as Layout from "../layout/Layout.js"
+import type { Region } from "./TextPair.js"
 
 /** A delta is a run of these, each followed by the `length` bytes that replace `start` to `end` of the base. */
 export const hunkHeader = Layout.struct({ start: Layout.i32, end: Layout.i32, length: Layout.i32 })
 
 const { start: hunkStart, end: hunkEnd, length: hunkLength } = hunkHeader.fields
+
+/** A hunk for each region, which replaces its part of the base with its part of `text`. */
+export const encodeDelta = (text: Uint8Array, changes: ReadonlyArray<Region>): Uint8Array => {
+  const delta = transient(changes.reduce((size, { b, bEnd }) => size + hunkHeader.size + bEnd - b, 0))
+  const view = viewOf(delta)
+  let at = 0
+  for (const { a, aEnd, b, bEnd } of changes) {
+    hunkStart.set(view, at, a)
+    hunkEnd.set(view, at, aEnd)
+    hunkLength.set(view, at, bEnd - b)
+    copyBytes(text, b, bEnd - b, delta, at + hunkHeader.size)
+    at += hunkHeader.size + bEnd - b
+  }
+  return delta
+}
 
 /** Checks each hunk and visits it. Its bytes are the `length` from `at` in the delta. */
 export const forEachHunk = (

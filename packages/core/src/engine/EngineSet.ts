@@ -3,7 +3,7 @@ export type Compress = (bytes: Uint8Array) => Uint8Array
 
 /**
  * Expands one whole zlib stream or zstd frame, and throws if it is damaged. It gives up and returns `undefined` once
- * the output passes `maxSize`. `likelySize` is only a guess.
+ * the output passes `maxSize`. `likelySize` is only a guess. The caller keeps the result.
  */
 export type Decompress = (bytes: Uint8Array, maxSize: number, likelySize: number) => Uint8Array | undefined
 
@@ -11,8 +11,8 @@ export type Decompress = (bytes: Uint8Array, maxSize: number, likelySize: number
 export interface EngineSet {
   /** The SHA-1 of `prefix` followed by `text`. */
   readonly sha1: (prefix: Uint8Array, text: Uint8Array) => Uint8Array
-  /** The same on another thread, for `verify`. It is done with its arguments by the time it returns. */
-  readonly backgroundSha1?: (prefix: Uint8Array, text: Uint8Array) => Promise<Uint8Array>
+  /** The same for scans, which can wait: it returns what gives the digest. It is done with its arguments by then. */
+  readonly deferredSha1?: (prefix: Uint8Array, text: Uint8Array) => () => Uint8Array
   readonly deflate: Compress
   readonly inflate: Decompress
   /** Called when a handle first writes zstd. */

@@ -71,6 +71,15 @@ export class Chains {
     return snapshots
   }
 
+  /** Up to `count` of the snapshots from `start` up to `end`, the latest first. */
+  latestSnapshots(start: number, end: number, count: number): Array<number> {
+    const snapshots: Array<number> = []
+    for (let rev = end - 1; rev >= start && snapshots.length < count; rev--) {
+      if (this.of(rev).snapshot === rev) snapshots.push(rev)
+    }
+    return snapshots
+  }
+
   clear(): void {
     this.known.clear()
   }

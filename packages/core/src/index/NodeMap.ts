@@ -11,6 +11,8 @@ export interface NodeTable {
 
 /** Building the table costs about as much as this many scans, and most handles look up a node or two. */
 const SCANS_BEFORE_TABLE = 3
+/** So few revisions are scanned sooner than a table is allocated. */
+const MAX_SCANNED = 32
 
 /** The first four bytes of a node, as `getInt32` reads them. */
 const leadOf = (node: Uint8Array): number => (node[0]! << 24) | (node[1]! << 16) | (node[2]! << 8) | node[3]!
@@ -36,7 +38,7 @@ export class NodeMap {
       if (rev < length && this.matches(rev, prefix, digits)) found.push(rev)
     }
 
-    if (digits < 8 || this.scans++ < SCANS_BEFORE_TABLE) {
+    if (digits < 8 || length <= MAX_SCANNED || this.scans++ < SCANS_BEFORE_TABLE) {
       const step = table.nodeAt(1) - table.nodeAt(0)
       for (let rev = 0, at = table.nodeAt(0); rev < length && found.length < limit; rev++, at += step) {
         if ((view.getInt32(at) & mask) === lead) consider(rev)

@@ -9,7 +9,8 @@ const UNCLEARED_SIZE = 4096
 export const allocate: Platform["allocate"] = (size) =>
   size < UNCLEARED_SIZE ? new Uint8Array(size) : new Uint8Array(Buffer.allocUnsafeSlow(size).buffer, 0, size)
 
+/** Buffer's methods take any `Uint8Array`, and this one needs no subarrays. */
 export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) =>
-  Buffer.compare(a.subarray(aStart, aStart + length), b.subarray(bStart, bStart + length)) === 0
+  Buffer.prototype.compare.call(a, b, bStart, bStart + length, aStart, aStart + length) === 0
 
 export const afterEvents: Platform["afterEvents"] = (resume) => void setImmediate(resume)

@@ -5,14 +5,13 @@ import * as Stream from "effect/Stream"
 import type { ByteRange } from "../bytes/ByteRange.js"
 import type { RevisionRange } from "../revlog/api.js"
 import type { ReadError } from "../revlog/RevlogError.js"
-import type { History, View } from "../storage/History.js"
-import { giveWay } from "../storage/waiting.js"
-import { resolving } from "./suspense.js"
-import { TextReader } from "./TextReader.js"
-import { reportCacheUse } from "./texts.js"
+import type { View } from "../storage/History.js"
+import type { Foresight, TextReader } from "./TextReader.js"
+import { hashMismatch } from "./texts.js"
+import { withReader } from "./withReader.js"
 
-/** A batch ends at either. Small enough to stay in the processor's cache, large enough to hide the cost of an effect. */
-const BATCH_BYTES = 2 ** 20
+/** A batch ends at either. Large enough to hide the cost of an effect, and to keep a second core busy. */
+const BATCH_BYTES = 2 * 2 ** 20
 const BATCH_REVISIONS = 1024
 
 export const clip = ({ extent }: View, range?: RevisionRange): { readonly start: number; readonly end: number } => {
@@ -22,22 +21,21 @@ export const clip = ({ extent }: View, range?: RevisionRange): { readonly start:
 }
 
 /** Goes through revisions in order, a batch to an effect. It reads ahead, and caches only the texts still to be built on. */
-export class Scan<A> {
+export class Scan<A> implements Foresight {
   /** The next revision to visit. */
   rev: number
-  private readonly history: History
+  readonly data: ByteRange
   private readonly start: number
   private readonly end: number
-  private readonly data: ByteRange
   /** For each revision from `start` on, the last one whose delta is against it. */
   private readonly lastUse: Int32Array
 
   constructor(
-    view: View,
+    private readonly view: View,
     range: RevisionRange | undefined,
     private readonly visit: (reader: TextReader, rev: number) => A
   ) {
-    const { index } = (this.history = view.history)
+    const { index } = view.history
     const { start, end } = clip(view, range)
     this.rev = this.start = start
     this.end = end
@@ -55,14 +53,16 @@ export class Scan<A> {
 
   /** The results for one revision or more. */
   next(): Effect.Effect<Array<A>, ReadError> {
-    const reader = new TextReader(this.history, this.data)
-    return giveWay.pipe(
-      Effect.zipRight(resolving(() => this.visitBatch(reader))),
-      Effect.tap(() => reportCacheUse(reader))
-    )
+    return withReader(this.view, (reader) => this.visitBatch(reader), this)
+  }
+
+  /** The last text stays, for a scan that goes on from here or an add on top of it. */
+  isDoneWith(rev: number): boolean {
+    return this.lastUse[rev - this.start] === 0 && rev < this.end - 1
   }
 
   private visitBatch(reader: TextReader): Array<A> {
+    const first = this.rev
     const batch: Array<A> = []
     try {
       do {
@@ -73,15 +73,20 @@ export class Scan<A> {
       // What came before is delivered first. The next batch meets the same obstacle at its start.
       if (batch.length === 0) throw thrown
     }
+    // The last first, since those are the ones that another thread has not begun.
+    for (const { rev, digest } of reader.deferred!.splice(0).reverse()) {
+      const mismatch = hashMismatch(this.view.history, rev, digest())
+      if (mismatch && rev === first) throw mismatch
+      if (mismatch) batch.length = (this.rev = rev) - first
+    }
     return batch
   }
 
   private release(rev: number): void {
-    const { index, caches } = this.history
+    const { index, caches } = this.view.history
     const base = index.deltaBase(rev)
     if (base >= this.start && base < rev && this.lastUse[base - this.start] === rev) caches.texts.delete(base)
-    // The last text stays, for a scan that goes on from here or an add on top of it.
-    if (this.lastUse[rev - this.start] === 0 && !this.isDone) caches.texts.delete(rev)
+    if (this.isDoneWith(rev)) caches.texts.delete(rev)
     caches.deltas.delete(rev)
   }
 }

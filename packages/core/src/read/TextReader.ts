@@ -13,11 +13,26 @@ import { ChunkReader } from "./ChunkReader.js"
 /** A chain whose deltas expand to more than this is folded in stages, so that they need not all be in memory. */
 const MAX_FOLDED_BYTES = 32 * 2 ** 20
 
+/** What a scan tells its readers of what is to come. */
+export interface Foresight {
+  /** The data that it will go through. */
+  readonly data: ByteRange
+  /** Whether it is done with the text of `rev` once it has been there. */
+  readonly isDoneWith: (rev: number) => boolean
+}
+
+export interface DeferredHash {
+  readonly rev: number
+  readonly digest: () => Uint8Array
+}
+
 /** Rebuilds stored texts for one operation. They are the cache's own, to be used before the next one is asked for. */
 export class TextReader {
   readonly chunks: ChunkReader
   /** Texts that were stored externally, once fetched. */
   external: Map<number, Uint8Array> | undefined
+  /** In a scan, the hashes that are still to be compared with their nodes, in order. */
+  readonly deferred: Array<DeferredHash> | undefined
   hits = 0
   misses = 0
   /** The bytes of text rebuilt so far. */
@@ -25,9 +40,10 @@ export class TextReader {
 
   constructor(
     readonly history: History,
-    scanned?: ByteRange
+    readonly foresight?: Foresight
   ) {
-    this.chunks = new ChunkReader(history, scanned)
+    this.chunks = new ChunkReader(history, foresight?.data)
+    this.deferred = foresight && []
   }
 
   /** Its hash is not checked here. */
@@ -78,8 +94,12 @@ export class TextReader {
     if (base) {
       this.hits++
     } else {
-      const full = this.chunks.fullText(bottom, stored[next++]!)
-      const text = caches.texts.add(bottom, full.length, (bytes) => bytes.set(full))
+      const chunk = stored[next++]!
+      const full = this.chunks.fullText(bottom, chunk)
+      const text =
+        full.length === full.buffer.byteLength && full.buffer !== chunk.buffer
+          ? caches.texts.adopt(bottom, full)
+          : caches.texts.add(bottom, full.length, (bytes) => bytes.set(full))
       this.misses++
       if (bottom === rev) return text
       base = text.bytes

@@ -14,21 +14,8 @@ import { giveWay } from "../storage/waiting.js"
 import { lookUp, lookUpOrNull, type Visible } from "./lookup.js"
 import { clip } from "./Scan.js"
 import { resolving } from "./suspense.js"
-import { TextReader } from "./TextReader.js"
-import { copyOf, ownedText, realText, reportCacheUse } from "./texts.js"
-
-/** Runs plain `work` with a reader of its own. */
-export const withReader = <A, E = ReadError>(
-  { history }: Visible,
-  work: (reader: TextReader) => A
-): Effect.Effect<A, E> =>
-  Effect.flatMap(giveWay, () => {
-    const reader = new TextReader(history)
-    return Effect.flatMap(
-      resolving<A, E>(() => work(reader)),
-      (result) => Effect.as(reportCacheUse(reader), result)
-    )
-  })
+import { copyOf, ownedText, realText } from "./texts.js"
+import { withReader } from "./withReader.js"
 
 /** What a revlog and a transaction have in common. `visible` is asked anew by each operation. */
 export const revisionsOf = (visible: () => Visible): Revisions => ({

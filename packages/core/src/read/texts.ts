@@ -1,17 +1,15 @@
 /** From stored texts to the texts that callers get: hashes checked, and flags obeyed. */
 import { allocate } from "#platform"
 import * as Effect from "effect/Effect"
-import * as Metric from "effect/Metric"
 import { toHex } from "../bytes/bytes.js"
 import { knownRevisionFlags } from "../format/header.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { decodeTombstone } from "../format/tombstone.js"
 import { firstFlaw, parentFlaw } from "../index/flaws.js"
 import { CensoredRevision, type CorruptRevlog, ExternalTextUnavailable, UnknownFlags } from "../revlog/RevlogError.js"
-import * as RevlogMetrics from "../RevlogMetrics.js"
 import type { History } from "../storage/History.js"
 import { Pending } from "./suspense.js"
-import type { TextReader } from "./TextReader.js"
+import type { DeferredHash, TextReader } from "./TextReader.js"
 
 const { censored, ellipsis, external } = RevisionFlags
 
@@ -40,10 +38,24 @@ const checkHash = (history: History, rev: number, text: Uint8Array): void => {
   if (mismatch) throw mismatch
 }
 
-/** What is stored, with its hash checked if it has one. It is the cache's own. */
+/** Below this, handing a text to another thread costs as much as hashing it. */
+const MIN_DEFERRED_SIZE = 32 * 1024
+
+/** Starts hashing a text on the side, if the engines can and it pays. */
+export const deferHash = (history: History, rev: number, text: Uint8Array): DeferredHash | undefined => {
+  const { deferredSha1 } = history.settings.engines
+  if (!deferredSha1 || text.length < MIN_DEFERRED_SIZE) return undefined
+  return { rev, digest: deferredSha1(hashPrefixOf(history, rev), text) }
+}
+
+/** What is stored, with its hash checked if it has one; a scan may check it at the end of its batch. It is the cache's own. */
 export const rawText = (reader: TextReader, rev: number): Uint8Array => {
   const text = reader.storedText(rev)
-  if (!text.isChecked && isHashed(reader.history, rev)) {
+  if (text.isChecked || !isHashed(reader.history, rev)) return text.bytes
+  const deferred = reader.deferred && deferHash(reader.history, rev, text.bytes)
+  if (deferred) {
+    reader.deferred.push(deferred)
+  } else {
     checkHash(reader.history, rev, text.bytes)
     text.isChecked = true
   }
@@ -105,13 +117,7 @@ export const copyOf = (bytes: Uint8Array): Uint8Array => {
 }
 
 /** A text for the caller to keep. */
-export const ownedText = (reader: TextReader, rev: number, raw: boolean | undefined): Uint8Array =>
-  copyOf(raw ? rawText(reader, rev) : realText(reader, rev))
-
-/** Adds what a reader has counted to the metrics. */
-export const reportCacheUse = (reader: TextReader): Effect.Effect<void> => {
-  const hits = reader.hits === 0 ? Effect.void : Metric.incrementBy(RevlogMetrics.cacheHits, reader.hits)
-  return reader.misses === 0
-    ? hits
-    : Effect.zipRight(hits, Metric.incrementBy(RevlogMetrics.cacheMisses, reader.misses))
+export const ownedText = (reader: TextReader, rev: number, raw: boolean | undefined): Uint8Array => {
+  const text = raw ? rawText(reader, rev) : realText(reader, rev)
+  return reader.foresight?.isDoneWith(rev) && reader.history.caches.texts.surrender(rev, text) ? text : copyOf(text)
 }

@@ -8,12 +8,11 @@ import type { View } from "../storage/History.js"
 import { Findings } from "./Findings.js"
 import { Scan } from "./Scan.js"
 import { resolving } from "./suspense.js"
-import { TextReader } from "./TextReader.js"
-import { hashMismatch, hashPrefixOf, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
+import { type DeferredHash, TextReader } from "./TextReader.js"
+import { deferHash, hashMismatch, hashPrefixOf, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
 
-/** Texts of these sizes are worth handing to another thread, and cheap to copy for it. */
-const BACKGROUND_SIZES = { min: 32 * 1024, max: 8 * 2 ** 20 }
-const MAX_BACKGROUND_BYTES = 8 * 2 ** 20
+/** More than another thread can have waiting, so that it is never waited for. */
+const MAX_DEFERRED = 64
 
 const attempt = <A>(work: () => A): A | CorruptRevlog | LimitExceeded => {
   try {
@@ -29,8 +28,7 @@ class Verifier {
   readonly censored: Array<number> = []
   readonly unchecked: Array<number> = []
   readonly external: Array<number> = []
-  private readonly hashing: Array<{ readonly size: number; readonly done: Promise<void> }> = []
-  private hashingBytes = 0
+  private readonly hashing: Array<DeferredHash & { readonly size: number }> = []
 
   constructor(
     private readonly view: View,
@@ -56,15 +54,12 @@ class Verifier {
     if (hasParents) this.checkText(reader, rev, text)
   }
 
-  /** Waits until at most `bytes` of text are still being hashed. */
-  drain(bytes: number): Effect.Effect<void> {
-    const awaited: Array<Promise<void>> = []
-    while (this.hashingBytes > bytes) {
-      const { size, done } = this.hashing.shift()!
-      this.hashingBytes -= size
-      awaited.push(done)
+  /** Compares the oldest deferred hashes, until at most `count` are left. */
+  settle(count: number): void {
+    while (this.hashing.length > count) {
+      const { rev, digest, size } = this.hashing.shift()!
+      this.compare(rev, digest(), size)
     }
-    return awaited.length === 0 ? Effect.void : Effect.asVoid(Effect.promise(() => Promise.all(awaited)))
   }
 
   /** Returns whether its parents exist, without which there is no hash to check. */
@@ -102,18 +97,17 @@ class Verifier {
 
   private checkHash(rev: number, text: Uint8Array): void {
     const { history } = this.view
-    const { sha1, backgroundSha1 } = history.settings.engines
-    const size = text.length
-    const compare = (digest: Uint8Array): void => {
-      const mismatch = hashMismatch(history, rev, digest)
-      if (mismatch) this.findings.wrongText(rev, mismatch)
-      else this.checkSize(rev, size)
-    }
-    const prefix = hashPrefixOf(history, rev)
-    if (!backgroundSha1 || size < BACKGROUND_SIZES.min || size > BACKGROUND_SIZES.max)
-      return compare(sha1(prefix, text))
-    this.hashing.push({ size, done: backgroundSha1(prefix, text).then(compare) })
-    this.hashingBytes += size
+    const deferred = deferHash(history, rev, text)
+    if (!deferred)
+      return this.compare(rev, history.settings.engines.sha1(hashPrefixOf(history, rev), text), text.length)
+    this.hashing.push({ rev, digest: deferred.digest, size: text.length })
+    this.settle(MAX_DEFERRED)
+  }
+
+  private compare(rev: number, digest: Uint8Array, size: number): void {
+    const mismatch = hashMismatch(this.view.history, rev, digest)
+    if (mismatch) this.findings.wrongText(rev, mismatch)
+    else this.checkSize(rev, size)
   }
 
   private checkSize(rev: number, size: number): void {
@@ -134,9 +128,9 @@ export const verifyView: (view: View, options?: VerifyOptions) => Effect.Effect<
     const scan = new Scan(view, undefined, (reader, rev) => verifier.visit(reader, rev))
     while (!scan.isDone) {
       yield* scan.next()
-      yield* verifier.drain(scan.isDone ? 0 : MAX_BACKGROUND_BYTES)
       options?.onProgress?.(scan.rev, extent.revisions)
     }
+    verifier.settle(0)
     for (const rev of verifier.external) {
       const reader = new TextReader(history)
       const note = (error: unknown): Effect.Effect<void> => Effect.sync(() => findings.noteThrown(rev, error))

@@ -31,9 +31,11 @@ export interface Settings extends Services {
   readonly cacheSize: number
 }
 
+const choices = { format: Object.keys(formats), compression: Object.keys(chunkHeaders), docketSizes: [32, 64] }
+const choiceLists = Object.entries<ReadonlyArray<unknown>>(choices)
+
 const flawOf = (options: OpenOptions): string | undefined => {
-  const choices = { format: Object.keys(formats), compression: Object.keys(chunkHeaders), docketSizes: [32, 64] }
-  for (const [name, allowed] of Object.entries<ReadonlyArray<unknown>>(choices)) {
+  for (const [name, allowed] of choiceLists) {
     const value = options[name as keyof typeof choices]
     if (value !== undefined && !allowed.includes(value)) return `${name} must be one of ${allowed.join(", ")}`
   }
@@ -46,7 +48,7 @@ const flawOf = (options: OpenOptions): string | undefined => {
 export const makeSettings = (
   name: string,
   options: OpenOptions,
-  services: Services
+  { store, engines, externalTexts }: Services
 ): Either.Either<Settings, InvalidArgument> => {
   // Otherwise "notes" and "notes.i" would be two revlogs with one data file.
   const key = name.endsWith(".i") ? name : `${name}.i`
@@ -57,7 +59,9 @@ export const makeSettings = (
       : flawOf(options)
   if (detail !== undefined) return Either.left(new InvalidArgument({ key: name, detail }))
   return Either.right({
-    ...services,
+    store,
+    engines,
+    externalTexts,
     key,
     companionKey: (ending) =>
       (ending === ".d" ? options.dataKey : undefined) ?? options.companionKey?.(ending) ?? key.slice(0, -2) + ending,

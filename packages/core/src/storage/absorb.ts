@@ -7,6 +7,7 @@ import type { History } from "./History.js"
 /** Adds the whole entries of an index file to a history, with their chunks if it is inline. */
 export const absorb = ({ index, resident }: History, { header }: Container, file: Uint8Array): void => {
   const inline = isInline(header)
+  if (inline) resident.reserve(file.length)
   for (let at = 0; at + index.entrySize <= file.length;) {
     const rev = index.length
     index.appendStored(file, at)

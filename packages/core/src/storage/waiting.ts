@@ -6,9 +6,11 @@ import * as Effect from "effect/Effect"
 const TURN_MS = 10
 let turnStart = performance.now()
 
+export const hasHadItsTurn = (): boolean => performance.now() - turnStart >= TURN_MS
+
 /** Lets timers, signals and I/O run if they have waited for a while. `Effect.yieldNow` only lets other fibers run. */
 export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
-  performance.now() - turnStart < TURN_MS
+  !hasHadItsTurn()
     ? Effect.void
     : Effect.async<void>((resume) =>
         afterEvents(() => {

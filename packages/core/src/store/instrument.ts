@@ -1,19 +1,27 @@
+import * as Context from "effect/Context"
+import { liveServices } from "effect/DefaultServices"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
 import * as Predicate from "effect/Predicate"
 import * as Stream from "effect/Stream"
+import { Tracer } from "effect/Tracer"
 import type { ByteRange } from "../bytes/ByteRange.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import type { ByteStoreService, Snapshot } from "./ByteStore.js"
 import type { Edit } from "./Edit.js"
 import type { CommitError, StoreError } from "./StoreError.js"
 
-/** Capturing a stack would make a span cost more than reading a small revision. */
+const defaultTracer = Context.get(liveServices, Tracer)
+
+/** A span costs more than reading a small revision, so there is none for the default tracer, which records nothing. */
 export const traced = <A, E, R>(
   name: string,
   attributes: Record<string, unknown>,
   effect: Effect.Effect<A, E, R>
-): Effect.Effect<A, E, R> => Effect.withSpan(effect, name, { attributes, captureStackTrace: false })
+): Effect.Effect<A, E, R> =>
+  Effect.tracerWith((tracer) =>
+    tracer === defaultTracer ? effect : Effect.withSpan(effect, name, { attributes, captureStackTrace: false })
+  )
 
 const request = <A, E>(
   name: string,

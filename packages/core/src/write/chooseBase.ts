@@ -31,8 +31,13 @@ const MAX_CHAIN_BYTES = 2
 const MAX_SPAN = 4
 /** A base this much smaller than the text has nothing to offer. */
 const MAX_GROWTH = 500
+/** A delta that holds more of the text than this saves too little to be worth a longer chain. */
+const MAX_DELTA_SHARE = 0.75
 /** Below this, a full text costs little more than a snapshot, and much less than looking for one. */
 const MIN_SNAPSHOT_TEXT = 1024
+/** Besides those under the parents, so many of the latest snapshots are tried, from among so many revisions. */
+const LATEST_SNAPSHOTS = 2
+const MAX_LOOK_BACK = 4096
 /** Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks. */
 const HARMLESS_FLAGS = RevisionFlags.hasCopies | RevisionFlags.ellipsis
 
@@ -66,6 +71,7 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
     }
     for (const { base, delta } of deltas.sort((a, b) => a.delta.length - b.delta.length)) {
       if (delta.length > size) break
+      if (delta.length > size * MAX_DELTA_SHARE) return full()
       const chunk = packChunk(delta, policy.packing)
       if (chunk.bytes.length > limitOn(base)) continue
       // A delta that holds most of the text may well be no shorter than all of it.
@@ -79,7 +85,11 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
 
   const fromSnapshot = (): Encoding | undefined => {
     if (!policy.sparse || size < MIN_SNAPSHOT_TEXT) return undefined
-    const stacks = [p1, p2, rev - 1].filter((tip) => tip >= 0).map((tip) => chains.snapshotsUnder(tip).reverse())
+    const tips = [p1, p2, rev - 1].filter((tip) => tip >= 0)
+    // A sibling may have met the same full chain, and started a new one.
+    const since = Math.max(chains.of(tips[0]!).snapshot, rev - MAX_LOOK_BACK)
+    tips.push(...chains.latestSnapshots(since + 1, rev, LATEST_SNAPSHOTS))
+    const stacks = tips.map((tip) => chains.snapshotsUnder(tip).reverse())
     for (let depth = Math.max(...stacks.map((stack) => stack.length)) - 1; depth >= 0; depth--) {
       const level = stacks.map((stack) => stack[depth] ?? -1)
       const encoding = bestOf(level, snapshotLimit)

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { hasHints } from "../format/header.js"
 import { firstFlaw } from "../index/flaws.js"
-import { withReader } from "../read/queries.js"
+import { withReader } from "../read/withReader.js"
 import { rawText } from "../read/texts.js"
 import { CannotStore, type WriteError } from "../revlog/RevlogError.js"
 import type { View } from "../storage/History.js"

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Entry } from "../index/Entry.js"
-import { revisionsOf, withReader } from "../read/queries.js"
+import { revisionsOf } from "../read/queries.js"
+import { withReader } from "../read/withReader.js"
 import type { AddOptions, Transaction } from "../revlog/api.js"
 import { InvalidArgument, type WriteError } from "../revlog/RevlogError.js"
 import { Conflict } from "../store/StoreError.js"

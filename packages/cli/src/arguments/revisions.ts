@@ -1,6 +1,6 @@
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type { Rev } from "../arguments/values.js"
+import type { Rev } from "./values.js"
 
 /** The tip of an empty revlog stays a word, so that looking it up fails with "no revision tip". */
 export const idOf = (log: Revlog.Revisions, rev: Rev): Effect.Effect<Revlog.RevisionId> =>

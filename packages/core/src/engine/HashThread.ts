@@ -1,0 +1,96 @@
+import { Worker } from "node:worker_threads"
+
+const SLOTS = 8
+/** Pages that no text has reached cost nothing. */
+export const SLOT_SIZE = 4 * 2 ** 20
+const DIGEST_SIZE = 20
+/** Far longer than any slot takes. Past it the thread is taken for dead, and its work is done here. */
+const PATIENCE_MS = 1000
+
+const [IDLE, QUEUED, HASHING] = [0, 1, 2]
+
+interface Shared {
+  readonly states: Int32Array
+  readonly lengths: Int32Array
+  readonly digests: Uint8Array
+  readonly inputs: Uint8Array
+}
+
+/** As text, so that it survives any bundler. It goes round the slots, as they are filled. */
+const threadSource = `
+  const { createHash } = require("node:crypto")
+  const { states, lengths, digests, inputs } = require("node:worker_threads").workerData
+  for (let slot = 0, idle = 0; ; slot = (slot + 1) % ${SLOTS}) {
+    if (Atomics.compareExchange(states, slot, ${QUEUED}, ${HASHING}) === ${QUEUED}) {
+      const input = inputs.subarray(slot * ${SLOT_SIZE}, slot * ${SLOT_SIZE} + lengths[slot])
+      digests.set(createHash("sha1").update(input).digest(), slot * ${DIGEST_SIZE})
+      Atomics.store(states, slot, ${IDLE})
+      Atomics.notify(states, slot)
+      idle = 0
+    } else if (++idle === ${SLOTS}) {
+      Atomics.wait(states, ${SLOTS}, 0)
+      Atomics.store(states, ${SLOTS}, 0)
+      idle = 0
+    }
+  }
+`
+
+/**
+ * Hashes on a second core, through shared memory. Whatever the thread has not begun by the time that it is needed is
+ * hashed by the caller, so both cores stay busy, and nothing depends on the thread having started at all.
+ */
+export class HashThread {
+  private readonly shared: Shared = {
+    // One more, which is set to wake the thread.
+    states: new Int32Array(new SharedArrayBuffer(4 * (SLOTS + 1))),
+    lengths: new Int32Array(new SharedArrayBuffer(4 * SLOTS)),
+    digests: new Uint8Array(new SharedArrayBuffer(DIGEST_SIZE * SLOTS)),
+    inputs: new Uint8Array(new SharedArrayBuffer(SLOT_SIZE * SLOTS))
+  }
+  /** For each slot, what takes its digest out before it is used again. */
+  private readonly collectors: Array<(() => Uint8Array) | undefined> = []
+  private next = 0
+
+  constructor(private readonly sha1: (input: Uint8Array) => Uint8Array) {
+    try {
+      new Worker(threadSource, { eval: true, workerData: this.shared, execArgv: [], env: {} })
+        .on("error", () => {})
+        .unref()
+    } catch {
+      // Threads may be forbidden, as under Node's permission model.
+    }
+  }
+
+  /** Copies its input, and returns what gives the digest; or `undefined` if the thread has enough to do. */
+  start(prefix: Uint8Array, text: Uint8Array): (() => Uint8Array) | undefined {
+    const { states, lengths, inputs } = this.shared
+    const slot = this.next
+    if (Atomics.load(states, slot) !== IDLE) return undefined
+    this.collectors[slot]?.()
+    this.next = (slot + 1) % SLOTS
+
+    inputs.set(prefix, slot * SLOT_SIZE)
+    inputs.set(text, slot * SLOT_SIZE + prefix.length)
+    lengths[slot] = prefix.length + text.length
+    Atomics.store(states, slot, QUEUED)
+    if (Atomics.exchange(states, SLOTS, 1) === 0) Atomics.notify(states, SLOTS)
+
+    let digest: Uint8Array | undefined
+    return (this.collectors[slot] = () => (digest ??= this.collect(slot)))
+  }
+
+  private collect(slot: number): Uint8Array {
+    const { states, lengths, digests, inputs } = this.shared
+    const wasQueued = Atomics.compareExchange(states, slot, QUEUED, IDLE) === QUEUED
+    if (wasQueued || !this.awaitSlot(slot)) {
+      return this.sha1(inputs.subarray(slot * SLOT_SIZE, slot * SLOT_SIZE + lengths[slot]!))
+    }
+    return digests.slice(slot * DIGEST_SIZE, (slot + 1) * DIGEST_SIZE)
+  }
+
+  private awaitSlot(slot: number): boolean {
+    // A notice that was meant for the slot's last job can come late.
+    while (Atomics.wait(this.shared.states, slot, HASHING, PATIENCE_MS) === "ok");
+    return Atomics.load(this.shared.states, slot) === IDLE
+  }
+}
