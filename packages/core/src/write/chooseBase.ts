@@ -70,12 +70,11 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
       if (limitOn(base) >= 0) deltas.push({ base, delta: diff(rawText(reader, base), text, policy.wholeLines) })
     }
     for (const { base, delta } of deltas.sort((a, b) => a.delta.length - b.delta.length)) {
-      if (delta.length > size) break
-      if (delta.length > size * MAX_DELTA_SHARE) return full()
+      if (delta.length > size * MAX_DELTA_SHARE) break
       const chunk = packChunk(delta, policy.packing)
       if (chunk.bytes.length > limitOn(base)) continue
       // A delta that holds most of the text may well be no shorter than all of it.
-      return delta.length > size / 2 && full().chunk.bytes.length <= chunk.bytes.length ? full() : { base, chunk }
+      if (delta.length <= size / 2 || chunk.bytes.length < full().chunk.bytes.length) return { base, chunk }
     }
     return undefined
   }
