@@ -22,3 +22,6 @@ export const seeded = (seed: number) => {
 }
 
 export type Random = ReturnType<typeof seeded>
+
+/** How many times longer than usual the fuzzers run. */
+export const fuzzScale = Number(process.env.REVLOG_FUZZ_SCALE ?? 1)

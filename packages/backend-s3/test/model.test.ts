@@ -4,13 +4,13 @@ import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { seeded } from "../../../test/support/random.js"
+import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { putObject, seededFaults } from "../../../test/support/s3.js"
 import { contentOf, setUp } from "./harness.js"
 
 const [key, ...companions] = ["dir/a.i", "dir/a.d", "elsewhere/a.sda"] as const
 const files = [key, ...companions]
-const seeds = Math.ceil(Number(process.env.REVLOG_FUZZ_ROUNDS ?? 0) / 20_000) + 2
+const seeds = Math.ceil(fuzzScale / 10) + 1
 
 describeNeeding(["s3"], "random edits, with faults and gc, give what they give in memory", () => {
   for (let seed = 0; seed < seeds; seed++) {

@@ -13,14 +13,14 @@ import { fileURLToPath } from "node:url"
 import { afterAll, beforeAll, onTestFinished } from "vitest"
 import { hgDump } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { seeded } from "../../../test/support/random.js"
+import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { s3Env, seededFaults, startProxy } from "../../../test/support/s3.js"
 import { textOf } from "../../../test/support/text.js"
 import { collect, contentOf, setUp } from "./harness.js"
 
 const eight = Array.from({ length: 8 }, (_, i) => i)
 // A long run meets other faults.
-const firstSeed = Number(process.env.REVLOG_FUZZ_ROUNDS ?? 0)
+const firstSeed = 100 * (fuzzScale - 1)
 
 describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
   let folder: string

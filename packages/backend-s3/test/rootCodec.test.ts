@@ -1,13 +1,13 @@
 import * as Either from "effect/Either"
 import { expect, it } from "vitest"
-import { type Random, seeded } from "../../../test/support/random.js"
+import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { concat } from "../src/format/bytes.js"
 import { plainSource } from "../src/format/extents.js"
 import { type Root, sizeOf, type StoredFile } from "../src/format/Root.js"
 import { decodeRoot, encodeRoot, hasSizeOfRemoved, Header, seal, startsLikeRoot } from "../src/format/rootCodec.js"
 
-const rounds = Number(process.env.REVLOG_FUZZ_ROUNDS ?? 1000)
+const rounds = 1000 * fuzzScale
 
 const randomRoot = (random: Random): Root => {
   const some = <A>(most: number, make: (i: number) => A) =>

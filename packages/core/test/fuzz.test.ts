@@ -3,12 +3,12 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import { expect, it } from "vitest"
-import { type Random, seeded } from "../../../test/support/random.js"
+import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { collect, create, getFile, inMemory, putFiles } from "./support/stores.js"
 import { digest, edited, joined, lines } from "./support/texts.js"
 
-const rounds = Number(process.env.REVLOG_FUZZ_ROUNDS ?? 150)
+const rounds = 150 * fuzzScale
 const timeCap = 60_000 + 200 * rounds
 const MEMORY_CAP = 1024 * 2 ** 20
 

@@ -5,10 +5,10 @@ import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import * as Stream from "effect/Stream"
 import { expect, it } from "vitest"
-import { type Random, seeded } from "../../../test/support/random.js"
+import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { bytesOf, fixture, latin1, openInside, run, sha1 } from "./support.js"
 
-const rounds = 300 * Number(process.env.REVLOG_FUZZ_ROUNDS ?? 1)
+const rounds = 300 * fuzzScale
 
 const word = (random: Random, forbidden = "") =>
   Array.from({ length: 1 + random.below(6) }, () =>

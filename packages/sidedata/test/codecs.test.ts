@@ -4,10 +4,10 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import { describe, expect, it } from "vitest"
-import { type Random, seeded } from "../../../test/support/random.js"
+import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 
-const rounds = 300 * Number(process.env.REVLOG_FUZZ_ROUNDS ?? 1)
+const rounds = 300 * fuzzScale
 
 const fromHex = (hex: string) => new Uint8Array(Buffer.from(hex.replaceAll(" ", ""), "hex"))
 
