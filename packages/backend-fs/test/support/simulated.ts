@@ -47,7 +47,7 @@ const infoOf = (volume: Volume, inode: Inode): FileSystem.File.Info => ({
 const procFile = ({ boots, runs }: Volume, path: string) =>
   path.endsWith("boot_id") ? `${boots}`.padStart(8, "0") : `${process.pid} (node) R${" 0".repeat(18)} ${runs}`
 
-export const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.FileSystem => {
+const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.FileSystem => {
   const call = <A>(name: string, path: string, writes: boolean, run: () => A) =>
     Effect.suspend(() => {
       const verdict = hook({ name, path, writes })

@@ -70,7 +70,7 @@ export const textOption = (
   description: string
 ): Options.Options<string | undefined> => optional(Options.withPseudoName(Options.text(name), placeholder), description)
 
-export const argument = <A>(name: string, spelling: Spelling<A>, description: string): Args.Args<A> =>
+const argument = <A>(name: string, spelling: Spelling<A>, description: string): Args.Args<A> =>
   Args.text({ name }).pipe(Args.withDescription(description), Args.mapEffect(parseAs(name, spelling)))
 
 export const locationArgument = (name: string, description: string): Args.Args<Location> =>

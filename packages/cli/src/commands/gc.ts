@@ -12,7 +12,9 @@ export const gc = subcommand(
   {
     name: "gc",
     summary: "Compact revlogs in a bucket, and delete what nothing refers to",
-    details: "It is safe beside live writers, and deletes only objects that revlog made.",
+    details:
+      "It is safe beside live writers. It deletes only objects that revlog made, and the plain data file of a revlog " +
+      "that has since been stripped or censored, once what is left of it has been copied.",
     examples: ['--grace "2 hours" s3://bucket/mirror', "s3://bucket/notes.i"]
   },
   {

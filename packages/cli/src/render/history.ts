@@ -15,7 +15,7 @@ export interface Listing<A extends GraphNode> {
   readonly json: (revision: A) => unknown
 }
 
-export const shortNode = (node: string): string => node.slice(0, 12)
+const shortNode = (node: string): string => node.slice(0, 12)
 
 const flagNames = (flags: number): string => {
   const known = Object.entries(RevisionFlags).filter(([, bit]) => flags & bit)

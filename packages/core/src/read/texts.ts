@@ -17,7 +17,7 @@ export const unknownFlagsOf = ({ index, source }: History, rev: number): number 
   index.flags(rev) & ~knownRevisionFlags(source.container.header)
 
 /** Whether the node is the hash of what is stored. */
-export const isHashed = (history: History, rev: number): boolean =>
+const isHashed = (history: History, rev: number): boolean =>
   (history.index.flags(rev) & (censored | ellipsis | external)) === 0 && unknownFlagsOf(history, rev) === 0
 
 export const hashPrefixOf = (history: History, rev: number): Uint8Array => {

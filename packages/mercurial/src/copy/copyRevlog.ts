@@ -103,7 +103,6 @@ export const copyRevlog = (plan: Plan, name: RevlogName): Effect.Effect<Outcome,
     const row = {
       source: (yield* source.info()).version,
       target: after.version,
-
       link: links.reduce((highest, link) => Math.max(highest, link), -1),
       endings: after.files.flatMap(({ file }) => targetKeys.endingOf(file) ?? [])
     }

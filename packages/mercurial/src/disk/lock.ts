@@ -12,6 +12,8 @@ import type * as Scope from "effect/Scope"
 export class StillHeld extends Data.TaggedError("StillHeld")<{ readonly holder: string }> {}
 
 const longestPause = 100
+/** Mercurial runs in real time, even where the caller's tests have stopped the clock. */
+const realClock = Clock.make()
 
 const isBecause =
   (reason: string) =>
@@ -92,4 +94,4 @@ export const holdLock = (
         return yield* new StillHeld({ holder: (yield* holderOf(fs, file)) ?? "another process" })
       yield* Effect.sleep(pause)
     }
-  })
+  }).pipe(Effect.withClock(realClock))

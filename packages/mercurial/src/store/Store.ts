@@ -35,7 +35,7 @@ export interface Store extends Home {
   readonly owner: Home
 }
 
-export const homeOf = ({ store, lock, prefix = "" }: Place): Home => ({
+const homeOf = ({ store, lock, prefix = "" }: Place): Home => ({
   bytes: store,
   lock,
   folder: `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`

@@ -7,7 +7,7 @@ export const changelogName: RevlogName = "00changelog"
 export const manifestName: RevlogName = "00manifest"
 
 /** Early converters left doubled slashes in paths, which file systems overlook. */
-export const normalPath = (path: Binary): Binary => (path.includes("//") ? path.replace(/\/+/g, "/") : path)
+const normalPath = (path: Binary): Binary => (path.includes("//") ? path.replace(/\/+/g, "/") : path)
 
 export const filelogName = (path: Binary): RevlogName => `data/${normalPath(path)}`
 

@@ -64,7 +64,7 @@ export const formatOf = (requirements: Requirements, name: RevlogName): FormatNa
 export const allowsZstd = (requirements: Requirements): boolean =>
   requirements.has(Requirement.zstd) || requirements.has(Requirement.earlyZstd)
 
-export const compressionOf = (requirements: Requirements): Compression =>
+const compressionOf = (requirements: Requirements): Compression =>
   allowsZstd(requirements) ? "zstd" : requirements.has(Requirement.uncompressed) ? "none" : "zlib"
 
 /** How Mercurial would write a revlog. */

@@ -54,12 +54,12 @@ const commitListed = Effect.fnUntraced(function* <E>(
   return yield* Effect.ensuring(store.bytes.commit(snapshot, edits), Effect.ignore(unlistMissing))
 })
 
-/** The store's bytes, with all of the etiquette round each commit. `keys` is the revlog to be written, if it has a name. */
-export const withEtiquette = (store: Store, keys: RevlogKeys | undefined): ByteStoreService =>
+/** The store's bytes, with all of the etiquette round each commit. `keys` is the revlog to be written. */
+export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService =>
   around(store.bytes, (snapshot, edits) =>
     Effect.scoped(
       Effect.flatMap(lockStore(store), (locked) =>
-        snapshot.key === keys?.key && (isFilelog(keys.name) || isTree(keys.name))
+        snapshot.key === keys.key && (isFilelog(keys.name) || isTree(keys.name))
           ? commitListed(locked, keys, snapshot, edits)
           : locked.bytes.commit(snapshot, edits)
       )
