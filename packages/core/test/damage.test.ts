@@ -137,6 +137,23 @@ describe("files that do not end together", () => {
       expect(yield* textsOf(yield* Revlog.open("a.i"))).toEqual(texts)
     })
   )
+
+  it(
+    "a docket whose data is cut short, with an earlier entry that points past its end",
+    inMemory(function* () {
+      const log = yield* create("a.i", { format: "exp-v2" })
+      yield* addAll(log, texts)
+      const [, index, data] = (yield* log.info()).files.map(({ file }) => file) as [string, string, string]
+      const entries = Buffer.from((yield* getFile("a.i", index))!)
+      entries.writeInt32BE(1_000_000, 96 + 8)
+      const cut = (yield* getFile("a.i", data))!.subarray(0, -1)
+      yield* putFiles("a.i", { [index]: entries, [data]: cut, "a.i": yield* getFile("a.i") })
+
+      const damaged = yield* Revlog.open("a.i")
+      expect(yield* Effect.flip(damaged.read(1))).toMatchObject({ rev: 1, reason: "BadChunk" })
+      expect(yield* damaged.read(0)).toEqual(texts[0])
+    })
+  )
 })
 
 describe("damage in the middle", () => {
@@ -217,6 +234,17 @@ describe("damage in the middle", () => {
         expect(yield* Effect.flip(question)).toMatchObject({ rev: 4, reason: "BadParent" })
       }
       yield* expectRepairable(log, 4)
+    })
+  )
+
+  it(
+    "an entry that is garbage does not pass for an ellipsis",
+    inMemory(function* () {
+      const log = yield* harmed(({ index }) => {
+        index.writeUInt16BE(0x4000, 5 * 64 + 6)
+        index.writeInt32BE(9, 5 * 64 + 24)
+      })
+      expect(yield* Effect.flip(log.read(5))).toMatchObject({ rev: 5, reason: "BadParent" })
     })
   )
 

@@ -1,3 +1,4 @@
+import { MemoryStore } from "@revlog/backend-memory"
 import { Delta, Engines, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -81,9 +82,10 @@ it.each(shapes)(
 
       for (let round = 0; round < rounds; round++) {
         const victim = random.pick(names)
-        yield* putFiles("a.i", { ...files, [victim]: mutated(random, files[victim]!) })
-        yield* putFiles("b.i", { "b.i": undefined, "b.d": undefined })
-        yield* tolerate(Effect.provide(Effect.scoped(exercise), round % 2 ? Engines.layerPortable : Layer.empty))
+        yield* putFiles("a.i", { ...files, [victim]: mutated(random, files[victim]!) }).pipe(
+          Effect.zipRight(tolerate(Effect.scoped(exercise))),
+          Effect.provide(Layer.merge(MemoryStore.layer, round % 2 ? Engines.layerPortable : Layer.empty))
+        )
         expect(process.memoryUsage().arrayBuffers).toBeLessThan(MEMORY_CAP / 4)
       }
       expect(reported).toBeGreaterThan(rounds / 3)

@@ -100,12 +100,11 @@ export const realText = (reader: TextReader, rev: number): Uint8Array => {
   const flags = history.index.flags(rev)
   if (flags === 0) return rawText(reader, rev)
   const { key } = history.settings
+  // The flags of an entry that is garbage mean nothing, and must not excuse it from its hash.
+  const flaw = firstFlaw(history.index, rev, rev + 1, history.source.container.docket !== undefined)
+  if (flaw) throw history.corrupt("index", flaw)
   const unknown = unknownFlagsOf(history, rev)
-  if (unknown !== 0) {
-    // In an entry that is garbage, the flags are not the trouble.
-    const flaw = firstFlaw(history.index, rev, rev + 1, history.source.container.docket !== undefined)
-    throw flaw ? history.corrupt("index", flaw) : new UnknownFlags({ key, rev, flags: unknown })
-  }
+  if (unknown !== 0) throw new UnknownFlags({ key, rev, flags: unknown })
   if (flags & censored) throw new CensoredRevision({ key, rev, tombstone: tombstoneOf(reader, rev) })
   return flags & external ? externalText(reader, rev) : rawText(reader, rev)
 }

@@ -32,6 +32,13 @@ export interface Trimmed {
 const describeSize = (size: number | undefined): string =>
   size === undefined ? "it is missing" : `it ends at byte ${size}`
 
+/** A flawed entry may point past the end of a file. Reading it must find that out here, and not from the store. */
+const within = ({ revisions, data, sidedata }: Extent, dataSize: number, sidedataSize: number): Extent => ({
+  revisions,
+  data: Math.min(data, dataSize),
+  sidedata: Math.min(sidedata, sidedataSize)
+})
+
 /** Drops the entries at the end that are zeroed or whose bytes are not there, but none of the first `known`. */
 export const trim = (
   history: History,
@@ -64,7 +71,7 @@ export const trim = (
   const extent = !docket
     ? { revisions, data: inline ? dataSize : lastEnd, sidedata: 0 }
     : revisions < listed
-      ? extentOf(container, index, revisions)
+      ? within(extentOf(container, index, revisions), dataSize, sidedataSize)
       : { revisions, data: dataSize, sidedata: sidedataSize }
   const damage = (part: Part, reason: TailDamage["reason"], detail: string, rev?: number): Trimmed => ({
     extent,
