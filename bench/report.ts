@@ -6,6 +6,9 @@ export const figure = (value: number): string =>
 
 export const median = (values: ReadonlyArray<number>): number => values.toSorted((a, b) => a - b)[values.length >> 1]!
 
+/** Of several rounds. Other work on the machine only ever adds time. */
+export const best = (times: ReadonlyArray<number>): number => Math.min(...times)
+
 export const geometricMean = (values: ReadonlyArray<number>): number =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length)
 

@@ -1,7 +1,7 @@
 /** Whole processes, from start to exit. */
 import { join } from "node:path"
 import { bundleCli } from "../../scripts/bundle-cli.js"
-import { median, printTable, verdict } from "../report.js"
+import { best, printTable, verdict } from "../report.js"
 import type { Rig } from "../Rig.js"
 
 export const commands = async (rig: Rig): Promise<void> => {
@@ -13,7 +13,7 @@ export const commands = async (rig: Rig): Promise<void> => {
   }
   const row = (name: string, target: number, rounds: number, hgArgs: Array<string>, ourArgs: Array<string>) => {
     const times = Array.from({ length: rounds }, () => ({ hg: time("hg", hgArgs), ours: time(revlog, ourArgs) }))
-    const [hg, ours] = [median(times.map(({ hg }) => hg)), median(times.map(({ ours }) => ours))]
+    const [hg, ours] = [best(times.map(({ hg }) => hg)), best(times.map(({ ours }) => ours))]
     return [name, hg, ours, hg / ours, target, verdict(hg / ours >= target)]
   }
   const [tz, tldr] = [rig.repository("tz"), rig.repository("tldr")]

@@ -1,7 +1,7 @@
 /** Scan, random reads and append, beside Mercurial's own revlog code. */
 import { join } from "node:path"
 import type { Pass } from "../jobs/workloads.js"
-import { figure, geometricMean, median, printTable, verdict } from "../report.js"
+import { best, figure, geometricMean, median, printTable, verdict } from "../report.js"
 import type { Rig } from "../Rig.js"
 
 const ROUNDS = 3
@@ -29,9 +29,9 @@ const measure = (rig: Rig, { name, repository, key, compression }: (typeof subje
   const [portable] = rig.job("workloads", subject, 1, "portable") as [Pass]
   const floor = rig.job("hashFloor", file)
   const times = (workload: Workload) => ({
-    hg: median(rounds.map(({ hg }) => hg[workload])),
-    cold: median(rounds.map(({ ours }) => ours[0]![workload])),
-    warm: median(rounds.flatMap(({ ours }) => ours.slice(-3).map((pass) => pass[workload]))),
+    hg: best(rounds.map(({ hg }) => hg[workload])),
+    cold: best(rounds.map(({ ours }) => ours[0]![workload])),
+    warm: best(rounds.map(({ ours }) => median(ours.slice(-3).map((pass) => pass[workload])))),
     portable: portable[workload],
     floor: floor[workload]
   })
