@@ -9,7 +9,7 @@ import { recover } from "./support/stores.js"
 import type { Volume } from "./support/Volume.js"
 
 /** How many random losses of power to try at each step. Raise it for a longer run. */
-const draws = Number(process.env.REVLOG_CRASH_DRAWS ?? 2)
+const draws = Number(process.env.REVLOG_CRASH_DRAWS ?? 3)
 
 interface Crash {
   readonly story: string

@@ -97,7 +97,7 @@ describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
             method === "PUT" && --writesLeft === 0 && doomed.child.kill("SIGKILL") ? void killed++ : faults()
           acknowledged.push(...(await doomed.acknowledged))
         }
-        return [...acknowledged, ...(await startWriter(bucket, `w${i}`, 12, own.endpoint).acknowledged)]
+        return [...acknowledged, ...(await startWriter(bucket, `w${i}`, 20, own.endpoint).acknowledged)]
       }
       const writers = Effect.promise(() => Promise.all(eight.map(work)))
       const acknowledged = (yield* Effect.raceFirst(writers, Fiber.join(collector))).flat()
@@ -108,7 +108,7 @@ describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
       expect(revisions).toEqual(expect.arrayContaining(acknowledged))
       expect(new Set(revisions.map((line) => line.split(" ")[0])).size).toBe(revisions.length)
       expect(revisions.length - acknowledged.length).toBeLessThanOrEqual(killed)
-      expect([killed, acknowledged.length >= 8 * 12, deleted > 0]).toEqual([4, true, true])
+      expect([killed, acknowledged.length >= 160, deleted > 0]).toEqual([4, true, true])
     })
   )
 })

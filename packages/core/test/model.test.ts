@@ -70,7 +70,7 @@ const runModel = Effect.fn(function* (seed: number) {
     create("model.i", {
       format,
       sparse,
-      generalDelta: seed !== 2,
+      generalDelta: seed % formats.length !== 2,
       compression: random.pick(["zlib", "zstd", "none"]),
       wholeLines: random.chance(0.3),
       cacheSize: random.pick([0, 50_000, undefined])
