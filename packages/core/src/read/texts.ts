@@ -20,12 +20,16 @@ export const unknownFlagsOf = ({ index, source }: History, rev: number): number 
 const isHashed = (history: History, rev: number): boolean =>
   (history.index.flags(rev) & (censored | ellipsis | external)) === 0 && unknownFlagsOf(history, rev) === 0
 
-export const hashPrefixOf = (history: History, rev: number): Uint8Array => {
+const hashPrefixOf = (history: History, rev: number): Uint8Array => {
   const { index } = history
   const flaw = parentFlaw(index, rev)
   if (flaw) throw history.corrupt("index", flaw)
   return index.hashPrefix(index.p1(rev), index.p2(rev))
 }
+
+/** What the node of `rev` must be, if `text` is its text. */
+export const digestOf = (history: History, rev: number, text: Uint8Array): Uint8Array =>
+  history.settings.engines.sha1(hashPrefixOf(history, rev), text)
 
 export const hashMismatch = (history: History, rev: number, digest: Uint8Array): CorruptRevlog | undefined => {
   if (history.index.hasNode(rev, digest)) return undefined
@@ -34,7 +38,7 @@ export const hashMismatch = (history: History, rev: number, digest: Uint8Array):
 }
 
 const checkHash = (history: History, rev: number, text: Uint8Array): void => {
-  const mismatch = hashMismatch(history, rev, history.settings.engines.sha1(hashPrefixOf(history, rev), text))
+  const mismatch = hashMismatch(history, rev, digestOf(history, rev, text))
   if (mismatch) throw mismatch
 }
 

@@ -9,7 +9,7 @@ import { Findings } from "./Findings.js"
 import { Scan } from "./Scan.js"
 import { resolving } from "./suspense.js"
 import { type DeferredHash, TextReader } from "./TextReader.js"
-import { deferHash, hashMismatch, hashPrefixOf, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
+import { deferHash, digestOf, hashMismatch, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
 
 /** More than another thread can have waiting, so that it is never waited for. */
 const MAX_DEFERRED = 64
@@ -98,8 +98,7 @@ class Verifier {
   private checkHash(rev: number, text: Uint8Array): void {
     const { history } = this.view
     const deferred = deferHash(history, rev, text)
-    if (!deferred)
-      return this.compare(rev, history.settings.engines.sha1(hashPrefixOf(history, rev), text), text.length)
+    if (!deferred) return this.compare(rev, digestOf(history, rev, text), text.length)
     this.hashing.push({ rev, digest: deferred.digest, size: text.length })
     this.settle(MAX_DEFERRED)
   }
