@@ -32,6 +32,8 @@ export type ProxyFault =
   | { readonly status: number; readonly code: string; readonly landed?: boolean }
   /** Lets the server act, waits for this, then hangs up. */
   | { readonly dropReplyAfter: () => Promise<unknown> }
+  /** Lets the server act, waits for this, then sends the request again and passes on that reply. */
+  | { readonly resendAfter: () => Promise<unknown> }
 
 export interface S3Proxy {
   readonly endpoint: string
@@ -97,6 +99,11 @@ export const startProxy = async (options?: Partial<Pick<S3Proxy, "delay" | "faul
       return response.writeHead(fault.status).end(`<Error><Code>${fault.code}</Code></Error>`)
     }
     const reply = await ask(incoming, body)
+    if (typeof fault === "object" && "resendAfter" in fault) {
+      await fault.resendAfter()
+      const second = await ask(incoming, body)
+      return response.writeHead(second.status, second.headers).end(second.body)
+    }
     if (typeof fault === "object") await fault.dropReplyAfter()
     if (fault === "cutReply" && reply.body.length > 1) {
       return response.writeHead(reply.status, reply.headers).write(reply.body.subarray(0, -1), () => response.destroy())

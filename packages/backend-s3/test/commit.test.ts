@@ -67,6 +67,37 @@ describeNeeding(["s3"], "a commit", () => {
     )
   }
 
+  for (const followers of [0, 1, 205]) {
+    it.scopedLive(`that landed but was answered 412 keeps its segment, with ${followers} more commits`, () =>
+      Effect.gen(function* () {
+        const { store, rival, proxy, commit, current } = yield* setUp({ timeout: "2 minutes" })
+        const follow = Effect.flatMap(rival.open("a.i"), (latest) =>
+          Effect.reduce(Array<Edit>(followers).fill(append(".")), latest, (last, edit) => rival.commit(last, [edit]))
+        )
+        yield* commit(append("first"))
+        const base = yield* store.open("a.i")
+        proxy.fault = onRootWrites(1, () => ({ resendAfter: () => Effect.runPromise(follow) }))
+        yield* store.commit(base, [append(long("won"))])
+        expect(yield* current()).toBe(`first${long("won")}${".".repeat(followers)}`)
+      })
+    )
+  }
+
+  it.scopedLive("is of unknown outcome if the root cannot be read after a 412", () =>
+    Effect.gen(function* () {
+      const { store, proxy, current } = yield* setUp()
+      const base = yield* store.commit(yield* store.open("a.i"), [append("first")])
+      proxy.fault = (request) =>
+        isRootWrite(request)
+          ? { status: 412, code: "PreconditionFailed", landed: true }
+          : request.method === "GET"
+            ? { status: 403, code: "ExpiredToken" }
+            : undefined
+      expect((yield* Effect.flip(store.commit(base, [append(long("x"))])))._tag).toBe("OutcomeUnknown")
+      expect(yield* current()).toBe(`first${long("x")}`)
+    })
+  )
+
   it.scopedLive("is of unknown outcome if the root cannot be read after a lost reply", () =>
     Effect.gen(function* () {
       const { store, proxy, current } = yield* setUp()

@@ -1,7 +1,7 @@
 import { type CommitError, Conflict, type Edit, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { BucketSnapshot } from "./BucketSnapshot.js"
-import { hasLanded } from "./hasLanded.js"
+import { hasLanded, remembersSince } from "./hasLanded.js"
 import { type Head, rootOf } from "./Head.js"
 import { link, stage } from "./stage.js"
 import { swapRoot } from "./swapRoot.js"
@@ -26,9 +26,11 @@ export const commit = Effect.fnUntraced(function* <E>(
   let { head } = base
   for (;;) {
     const root = link(staged, rootOf(head))
+    const sentAt = performance.now()
     const { outcome, head: latest } = yield* swapRoot(bucket, key, head, root)
     if (outcome === "Landed" || rootOf(latest).recent[0] === staged.id) return snapshotOf(latest)
-    if (outcome === "Doubtful" && (yield* hasLanded(staged, edits, root, snapshotOf(latest)))) {
+    const attempt = { written: root, wasRefused: outcome === "Refused", millis: performance.now() - sentAt }
+    if (yield* hasLanded(staged, edits, attempt, snapshotOf(latest))) {
       // Its ETag went with the reply. Any stand-in will do, since others have committed since.
       return snapshotOf({ _tag: "Root", etag: staged.id, root })
     }
@@ -36,7 +38,8 @@ export const commit = Effect.fnUntraced(function* <E>(
     const isUnrivalled = haveSameCommits(head, latest)
     head = latest
     if (isUnrivalled && staged.draft.isLinkableIn(rootOf(latest))) continue
-    if (outcome === "Lost") yield* staged.draft.discard()
+    // Only the root's own list proves that nothing uses the segments. Any others are left to gc.
+    if (remembersSince(staged, snapshotOf(latest))) yield* staged.draft.discard()
     return yield* isUnrivalled && edits.every(canRunAgain) ? commit(snapshotOf(latest), edits) : new Conflict({ key })
   }
 })

@@ -29,19 +29,39 @@ const holdsAppends = Effect.fnUntraced(function* (
   return holds
 })
 
-/** Finds out whether a commit whose reply was lost landed, now that the head that it was to replace is gone. */
+/** A write of the root that no reply confirmed. */
+export interface Attempt {
+  readonly written: Root
+  readonly wasRefused: boolean
+  /** From sending it to seeing the head that followed. */
+  readonly millis: number
+}
+
+/** Each commit needs the reply to the one before it, and no server is this quick. */
+const minCommitMillis = 1
+
+/** Whether `latest` still lists every commit since the one that `staged` was to follow. */
+export const remembersSince = ({ draft }: Staged, { head }: BucketSnapshot): boolean =>
+  head._tag === "Root" && head.root.commits - draft.base.commits <= head.root.recent.length
+
+/** Finds out whether a commit landed, now that the head that it was to replace is gone. */
 export const hasLanded = (
-  { id, startsGeneration, draft }: Staged,
+  staged: Staged,
   edits: ReadonlyArray<Edit<unknown>>,
-  written: Root,
+  { written, wasRefused, millis }: Attempt,
   latest: BucketSnapshot
 ): Effect.Effect<boolean, OutcomeUnknown> => {
-  const { commits, recent, generation } = rootOf(latest.head)
+  const { id, startsGeneration, draft } = staged
+  const { recent, generation } = rootOf(latest.head)
   const unknown = (detail: string, cause?: unknown) =>
-    new OutcomeUnknown({ key: latest.key, detail: `no reply came, and ${detail}`, cause })
-  if (latest.head._tag !== "Root") return unknown("another program has replaced or deleted the root object")
+    new OutcomeUnknown({ key: latest.key, detail: `no reply confirmed it, and ${detail}`, cause })
+  if (latest.head._tag !== "Root") {
+    return wasRefused ? Effect.succeed(false) : unknown("another program has replaced or deleted the root object")
+  }
   if (recent.includes(id) || generation === id) return Effect.succeed(true)
-  if (commits - draft.base.commits <= recent.length) return Effect.succeed(false)
+  if (remembersSince(staged, latest)) return Effect.succeed(false)
+  // A snapshot that was long out of date: the commits that the root lists cannot all have come since we sent ours.
+  if (wasRefused && millis < recent.length * minCommitMillis) return Effect.succeed(false)
 
   // Too many commits have followed for the root to remember ours, but its effect may still show.
   const forgotten = "too much has changed since to tell"

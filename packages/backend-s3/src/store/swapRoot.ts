@@ -11,8 +11,11 @@ import { type Head, holdsKey, loadHead, versionOf } from "./Head.js"
 export interface Swap {
   /** The head as last seen. */
   readonly head: Head
-  /** After `Lost` or `Doubtful`, the old head is gone, so the write can no longer land if it has not. */
-  readonly outcome: "Landed" | "Lost" | "Doubtful"
+  /**
+   * After `Refused` or `Unanswered`, the old head is gone, so the write can no longer land if it has not. Even a refused
+   * one may have: a gateway can send a request twice, and pass on the second reply.
+   */
+  readonly outcome: "Landed" | "Refused" | "Unanswered"
 }
 
 /** To give up on finding out is far worse than to give up on a read. */
@@ -38,7 +41,7 @@ export const swapRoot = Effect.fnUntraced(function* (
   const object = encodeRoot(root, !holdsKey(root, key))
   const backOff = makeBackoff()
   const unknown = (cause: StoreFailure) =>
-    new OutcomeUnknown({ key, detail: `no reply came, nor could the bucket tell (${cause.reason})`, cause })
+    new OutcomeUnknown({ key, detail: `no reply confirmed it, nor could the bucket tell (${cause.reason})`, cause })
   let [inDoubt, inFlight] = [false, false]
   for (;;) {
     const quoted = bucket.quotesEtags
@@ -51,10 +54,8 @@ export const swapRoot = Effect.fnUntraced(function* (
     inFlight ||= mayBeInFlight(failure)
     const wasRefused = isFailedCondition(failure)
     if (inDoubt || wasRefused) {
-      const latest = yield* inDoubt
-        ? Effect.mapError(loadHead(bucket, key, patienceInDoubt), unknown)
-        : loadHead(bucket, key)
-      if (versionOf(latest) !== versionOf(head)) return { outcome: inDoubt ? "Doubtful" : "Lost", head: latest }
+      const latest = yield* Effect.mapError(loadHead(bucket, key, patienceInDoubt), unknown)
+      if (versionOf(latest) !== versionOf(head)) return { outcome: inDoubt ? "Unanswered" : "Refused", head: latest }
       inDoubt = inFlight
       // The ETag was right, so the server may want it in the other form.
       if (wasRefused && head._tag !== "Missing") bucket.quotesEtags = !quoted
