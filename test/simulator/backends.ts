@@ -1,0 +1,65 @@
+/** The stores that schedules run on. */
+import { MemoryStore } from "@revlog/backend-memory"
+import { ByteStore, type ByteStoreService } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import { simulatedRoot, simulatedStore } from "../../packages/backend-fs/test/support/simulated.js"
+import { Volume } from "../../packages/backend-fs/test/support/Volume.js"
+import { atOnce, type World } from "./World.js"
+
+export interface Backend {
+  /** A store as one more process would have it. The world decides how long each of its steps takes. */
+  readonly connect: () => ByteStoreService
+  /** The same files, with no delay. */
+  readonly direct: ByteStoreService
+  /** Whether anything may have been written since this was last asked. */
+  readonly wasWritten: () => boolean
+  readonly disk?: {
+    readonly isLocked: (key: string) => boolean
+    /** Sets a file's bytes behind the store's back, in the same inode unless it `isReplaced`. */
+    readonly overwrite: (file: string, bytes: Uint8Array, isReplaced: boolean) => void
+  }
+}
+
+export const storeOf = (layer: Layer.Layer<ByteStore>) => atOnce(Effect.provide(ByteStore, layer))
+
+const makeFlag = () => {
+  let isSet = false
+  return { set: () => void (isSet = true), take: () => [isSet, (isSet = false)][0]! }
+}
+
+const memory = (): Backend => {
+  const [direct, written] = [storeOf(MemoryStore.layer), makeFlag()]
+  const commit: ByteStoreService["commit"] = (...args) =>
+    Effect.ensuring(direct.commit(...args), Effect.sync(written.set))
+  return { connect: () => ({ ...direct, commit }), direct, wasWritten: written.take }
+}
+
+const disk = (world: World): Backend => {
+  const [volume, written] = [new Volume(), makeFlag()]
+  const pathOf = (file: string) => `${simulatedRoot}/${file}`
+  const connect = () =>
+    storeOf(
+      simulatedStore(volume, ({ name, path }) =>
+        // A commit lands by a change to its key.
+        Effect.map(
+          world.delay(1 / 8),
+          () => void (/write|rename|remove/.test(name) && path.endsWith(".i") && written.set())
+        )
+      )
+    )
+  const overwrite = (file: string, bytes: Uint8Array, isReplaced: boolean) => {
+    const inode = (!isReplaced && volume.names.get(pathOf(file))) || volume.create(pathOf(file), "File", 0o644)
+    volume.change(inode, { size: 0 })
+    volume.change(inode, { at: 0, bytes })
+  }
+  return {
+    connect,
+    direct: storeOf(simulatedStore(volume, undefined, { sync: false })),
+    wasWritten: written.take,
+    disk: { isLocked: (key) => volume.names.has(pathOf(`${key}~lock`)), overwrite }
+  }
+}
+
+export const backends = { memory, disk }
+export type BackendName = keyof typeof backends

@@ -1,0 +1,74 @@
+/** Runs one operation, and judges what holds after every kind of them. */
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import * as Stream from "effect/Stream"
+import { type Call, demand, describeState, Violation } from "./Model.js"
+import { holds, isCensored, type Operation, type Setting } from "./operations.js"
+import type { Handle, Scene } from "./Scene.js"
+
+const outcomeOf = (exit: Exit.Exit<unknown, { readonly _tag: string }>): string => {
+  if (Exit.isSuccess(exit)) return "success"
+  for (const defect of Cause.defects(exit.cause)) {
+    throw defect instanceof Violation ? defect : new Violation("a call died", Cause.pretty(exit.cause))
+  }
+  return [...Cause.failures(exit.cause)][0]?._tag ?? "interrupted"
+}
+
+/** A handle always shows a state that was committed. After a call that had to reach the store, it is a recent one. */
+const checkHandle = Effect.fnUntraced(function* (scene: Scene, handle: Handle, call: Call, isRecent: boolean) {
+  const { model, failures } = scene
+  const entries = [...(yield* Stream.runCollect(handle.log.entries()))]
+  scene.audit()
+  const states = model.states[call.key]
+  const shown = states.findLastIndex(
+    (state) =>
+      state.revisions.length === entries.length &&
+      holds(state, entries) &&
+      entries.every((entry) => isCensored(entry) === state.revisions[entry.rev]!.isCensored)
+  )
+  demand(shown >= 0, "a handle shows a state that was never committed", handle.name)
+  const earliest = call.since[call.key] + Math.min(call.commits, 1)
+  const mustBeRecent = isRecent && scene.failures === failures
+  demand(
+    !mustBeRecent || shown >= earliest,
+    "a handle is behind the store",
+    `it shows ${describeState(states[shown]!)}`
+  )
+  const knownSince = states.findIndex(
+    (state, i) => i >= (mustBeRecent ? earliest : 0) && describeState(state) === describeState(states[shown]!)
+  )
+  for (const { node } of entries.filter(isCensored)) handle.erased.set(node, knownSince)
+})
+
+export const perform = Effect.fnUntraced(function* (setting: Setting, operation: Operation, patience?: number) {
+  const { scene } = setting
+  const { model, world, failures } = scene
+  const [key, handle] = operation.on ?? [setting.key, setting.handle]
+  const title = `${handle.name}: ${operation.title}`
+  scene.note(title)
+  const call = model.begin(key, operation.rights)
+
+  const fiber = yield* Effect.fork(Effect.suspend(() => operation.run(call)))
+  const timer = patience === undefined ? undefined : world.after(patience, () => world.fork(Fiber.interrupt(fiber)))
+  const exit = yield* Fiber.await(fiber)
+  if (timer) world.cancel(timer)
+  scene.audit()
+  model.end(call)
+
+  const outcome = outcomeOf(exit)
+  scene.note(`${title} -> ${outcome}`)
+  const isInDoubt = outcome === "interrupted" || outcome === "OutcomeUnknown"
+  const wasCaused =
+    outcome === "interrupted"
+      ? patience !== undefined
+      : (outcome === "OutcomeUnknown" || outcome === "StoreFailure") && scene.failures > failures
+  demand(outcome === "success" || wasCaused || operation.mayFailWith(outcome, call), `${outcome} for no reason`, title)
+  if (!operation.commitsAsItGoes) {
+    demand(call.commits <= 1, "one call was stored twice, or in parts", title)
+    demand(call.commits === 0 || outcome === "success" || isInDoubt, "a call that failed was stored", title)
+  }
+  const hasReachedStore = operation.refreshes && (outcome === "success" || outcome === "Conflict")
+  yield* checkHandle(scene, handle, call, hasReachedStore || call.commits > 0)
+})
