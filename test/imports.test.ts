@@ -28,6 +28,19 @@ it("a cycle is found", () => {
   expect(cyclesIn(edges)).toEqual(["b -> c", "c -> b"])
 })
 
+it("core's kernel imports nothing from outside itself but the platform, and neither imports Effect", () => {
+  const imports = importsIn("core").map(({ file, fileName }) => ({
+    file,
+    target: fileName.startsWith(".") ? join(dirname(file), fileName) : fileName
+  }))
+  const targetsOf = (folder: string) =>
+    imports.filter(({ file }) => file.startsWith(folder)).map(({ target }) => target)
+  expect(new Set(targetsOf("kernel/").filter((target) => !target.startsWith("kernel/")))).toEqual(
+    new Set(["#platform"])
+  )
+  expect(targetsOf("platform/").filter((target) => /^(@?effect|shell\/|[\w]+\.js$)/.test(target))).toEqual([])
+})
+
 describe.each([...libraries, "cli"])("%s", (name) => {
   const imports = importsIn(name)
   const edges = imports

@@ -38,7 +38,8 @@ const hgStrip = Effect.fnUntraced(function* (scene: Scene, key: Key, random: Ran
     yield* log.add(texts.get(again), { p1: Math.min(p1, (yield* log.length) - 1) })
   }
   const after = yield* filesOf(scene, scratch, key)
-  if (after.files.size > before.files.size) return
+  // Mercurial would not write another format, or a split, in place.
+  if (after.hasDocket !== before.hasDocket || after.files.size > before.files.size) return
   model.rewritten.add(key)
   for (const file of before.files.keys()) {
     backend.disk.overwrite(file, after.files.get(file) ?? new Uint8Array(), before.hasDocket && file === key)

@@ -7,11 +7,13 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { Disk } from "./disk/Disk.js"
-import { makeLocks } from "./lock/locks.js"
+import { LockFiles } from "./lock/LockFiles.js"
+import { Contention } from "./read/Contention.js"
 import { open } from "./read/FileSnapshot.js"
 import { list } from "./read/list.js"
 import { Sightings } from "./read/Sightings.js"
 import { commit } from "./write/commit.js"
+import { Locking } from "./write/locking.js"
 
 /** Options of `FsStore.layer`. */
 export interface Options {
@@ -28,12 +30,14 @@ export interface Options {
 
 const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30 seconds" }: Options) {
   const disk = new Disk(yield* FileSystem, yield* Path, root, sync)
-  const locks = makeLocks(disk, Duration.toMillis(lockTimeout))
+  const locking = new Locking(disk, new LockFiles(disk, Duration.toMillis(lockTimeout)))
+  const contention = new Contention(disk)
   const sightings = new Sightings(disk)
   return ByteStore.of({
-    open: (key) => open(disk, sightings, key),
-    commit: (snapshot, edits) => commit(disk, locks, snapshot, edits),
-    list: (prefix) => list(disk, sightings, prefix)
+    open: (key) => open(contention, sightings, key),
+    commit: (snapshot, edits, options) => commit({ disk, locking, contention }, snapshot, edits, options),
+    list: (prefix) => list({ disk, sightings, contention }, prefix),
+    locks: locking.service
   })
 })
 

@@ -12,14 +12,14 @@ import { join } from "node:path"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
-import { formatHolder, type Holder, thisProcess } from "../src/lock/Holder.js"
+import { formatHolder, type Holder, thisThread } from "../src/lock/Holder.js"
 import { litterOn } from "./support/scenarios.js"
 import { simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { commit, contents, nodePlatform, realStore } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
 
 const write = commit("a.i", Edit.append("a.i", utf8("x")))
-const self = await Effect.runPromise(Effect.provide(Effect.flatMap(FileSystem, thisProcess), nodePlatform))
+const self = await Effect.runPromise(Effect.provide(Effect.flatMap(FileSystem, thisThread), nodePlatform))
 const endedPid = spawnSync(process.execPath, ["--version"]).pid
 
 const lockedBy = (...holders: Array<Partial<Holder>>) => {

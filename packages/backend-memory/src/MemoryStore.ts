@@ -1,9 +1,30 @@
-import { ByteStore, type ByteStoreService, checkKey, Conflict, type Edit, ShortRead, type Snapshot } from "@revlog/core"
+import {
+  ByteStore,
+  type ByteStoreService,
+  checkKey,
+  Conflict,
+  type Edit,
+  InvalidKey,
+  ShortRead,
+  type Snapshot
+} from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { append, emptyFile, type MemoryFile } from "./MemoryFile.js"
+import { flawOfName, Tree } from "./strictKeys.js"
+
+/** Options of `MemoryStore.layerWith`. */
+export interface Options {
+  /** Refuses, with `InvalidKey`, the keys that a disk or a bucket would refuse. Default `false`. */
+  readonly strictKeys?: boolean | undefined
+}
+
+type Check = (file: string) => Effect.Effect<void, InvalidKey>
+
+const refuse = (key: string, detail: string | undefined): Effect.Effect<void, InvalidKey> =>
+  detail === undefined ? checkKey(key) : Effect.fail(new InvalidKey({ key, detail }))
 
 /** A key and its companions. A commit swaps in a new one. */
 interface State {
@@ -14,13 +35,13 @@ interface State {
 
 const unwritten: State = { version: "", generation: "", files: new Map() }
 
-const snapshotOf = (key: string, { version, generation, files }: State): Snapshot => ({
+const snapshotOf = (check: Check, key: string, { version, generation, files }: State): Snapshot => ({
   key,
   version,
   generation,
-  size: (file) => Effect.as(checkKey(file), Option.fromNullable(files.get(file)?.size)),
+  size: (file) => Effect.as(check(file), Option.fromNullable(files.get(file)?.size)),
   read: Effect.fnUntraced(function* (file, { start, end }) {
-    yield* checkKey(file)
+    yield* check(file)
     const { backing, size } = files.get(file) ?? emptyFile
     if (end > size) return yield* new ShortRead({ file, end, size })
     return backing.bytes.slice(start, end)
@@ -28,7 +49,6 @@ const snapshotOf = (key: string, { version, generation, files }: State): Snapsho
 })
 
 const applyEdit = Effect.fnUntraced(function* <E>(files: Map<string, MemoryFile>, edit: Edit<E>) {
-  yield* checkKey(edit.file)
   const old = files.get(edit.file)
   if (edit._tag === "Remove") {
     files.delete(edit.file)
@@ -43,27 +63,37 @@ const applyEdit = Effect.fnUntraced(function* <E>(files: Map<string, MemoryFile>
   }
 })
 
-const make = (): ByteStoreService => {
+const make = ({ strictKeys }: Options): ByteStoreService => {
+  const tree = strictKeys ? new Tree() : undefined
+  const check: Check = strictKeys ? (file) => refuse(file, flawOfName(file)) : checkKey
   const states = new Map<string, State>()
   // So that a version remembered from one store means nothing in another.
   const storeId = Math.random().toString(36).slice(2)
   let commits = 0
   const stateOf = (key: string): State => states.get(key) ?? unwritten
   return {
-    open: (key) => Effect.map(checkKey(key), () => snapshotOf(key, stateOf(key))),
+    open: (key) => Effect.map(check(key), () => snapshotOf(check, key, stateOf(key))),
 
     commit: Effect.fnUntraced(function* <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>) {
       const old = stateOf(key)
       if (old.version !== version) return yield* new Conflict({ key })
       const files = new Map(old.files)
-      for (const edit of edits) yield* applyEdit(files, edit)
+      for (const edit of edits) {
+        yield* check(edit.file)
+        yield* applyEdit(files, edit)
+      }
       // A stream of bytes gives other fibers a turn.
       if (stateOf(key) !== old) return yield* new Conflict({ key })
+      for (const file of tree ? files.keys() : []) {
+        const detail = tree?.clashOf(file)
+        if (detail !== undefined) return yield* new InvalidKey({ key: file, detail })
+      }
+      tree?.update(old.files.keys(), files.keys())
       const onlyAppends = edits.every((edit) => edit._tag === "Append")
       const next = `${storeId}-${++commits}`
       const state = { version: next, generation: onlyAppends ? old.generation : next, files }
       states.set(key, state)
-      return snapshotOf(key, state)
+      return snapshotOf(check, key, state)
     }),
 
     list: (prefix) =>
@@ -77,5 +107,8 @@ const make = (): ByteStoreService => {
   }
 }
 
+/** `layer`, with options. */
+export const layerWith = (options: Options): Layer.Layer<ByteStore> => Layer.sync(ByteStore, () => make(options))
+
 /** A store in memory, empty each time the layer is built. */
-export const layer: Layer.Layer<ByteStore> = Layer.sync(ByteStore, make)
+export const layer: Layer.Layer<ByteStore> = layerWith({})

@@ -1,4 +1,4 @@
-import { CorruptRevlog, LimitExceeded } from "@revlog/core"
+import { CorruptRevlog, LimitExceeded, LockTimeout } from "@revlog/core"
 import type { Failure } from "./errors.js"
 
 const byTag: Readonly<Record<string, string>> = {
@@ -13,6 +13,10 @@ export const adviceFor = (failure: Failure): string | undefined => {
   if (failure instanceof CorruptRevlog) return "See: revlog verify --help, revlog repair --help"
   if (failure instanceof LimitExceeded) {
     return `The option for that is ${failure.limit === "maxTextSize" ? "--max-text-size" : "--max-index-size"}.`
+  }
+  // Mercurial's own lock is not ours to break.
+  if (failure instanceof LockTimeout && /~lock\d*$/.test(failure.lock)) {
+    return `${byTag.LockTimeout} To remove it: revlog repair --break-lock LOG`
   }
   return byTag[failure._tag]
 }

@@ -1,12 +1,12 @@
 /** Deltas in Mercurial's encoding, outside any revlog. */
 import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
-import { viewed } from "./bytes/bytes.js"
-import { Malformed, TooLarge } from "./bytes/Malformed.js"
-import { diff as diffTexts } from "./delta/diff.js"
-import { Fold } from "./delta/Fold.js"
-import { forEachHunk } from "./delta/hunks.js"
-import { MAX_TEXT_SIZE } from "./format/entries.js"
+import { viewed } from "./kernel/bytes/bytes.js"
+import { Malformed, TooLarge } from "./kernel/bytes/Malformed.js"
+import { diff as diffTexts } from "./kernel/delta/diff.js"
+import { Fold } from "./kernel/delta/Fold.js"
+import { forEachHunk } from "./kernel/delta/hunks.js"
+import { MAX_TEXT_SIZE } from "./kernel/format/entries.js"
 
 /** The bytes are no delta, or none for that base. */
 export class BadDelta extends Schema.TaggedError<BadDelta>()("BadDelta", { detail: Schema.String }) {

@@ -4,28 +4,34 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
-import { Engines } from "./engine/Engines.js"
-import { makeHandle } from "./handle.js"
-import type { OpenOptions, Revlog } from "./revlog/api.js"
-import { ExternalTexts } from "./revlog/ExternalTexts.js"
-import type { OpenError } from "./revlog/RevlogError.js"
-import { loadView } from "./storage/load.js"
-import { makeSettings } from "./storage/Settings.js"
-import { ByteStore } from "./store/ByteStore.js"
-import { traced } from "./store/instrument.js"
-import { requireExisting, Session } from "./write/Session.js"
+import * as Stream from "effect/Stream"
+import { ByteStore } from "./ByteStore.js"
+import { checkKey } from "./checkKey.js"
+import { Engines } from "./Engines.js"
+import { ExternalTexts } from "./ExternalTexts.js"
+import { makeSettings, type Settings } from "./kernel/view/Settings.js"
+import type { OpenError, WriteError } from "./RevlogError.js"
+import type { OpenOptions, Revlog } from "./shell/api.js"
+import { remove as removeFiles } from "./shell/changes/cut.js"
+import { settle } from "./shell/errors.js"
+import { makeHandle } from "./shell/handle.js"
+import { HandleState, requireExisting } from "./shell/HandleState.js"
+import { load } from "./shell/load.js"
+import { traced } from "./shell/telemetry.js"
+import type { StoreError } from "./StoreError.js"
 
-export type * from "./revlog/api.js"
+export type * from "./shell/api.js"
 
-const openSession = Effect.fnUntraced(function* (key: string, options: OpenOptions) {
-  const context = yield* Effect.context<ByteStore>()
-  const settings = yield* makeSettings(key, options, {
-    store: Context.get(context, ByteStore),
-    engines: Context.getOrElse(context, Engines, () => defaultEngines),
-    externalTexts: Option.getOrUndefined(Context.getOption(context, ExternalTexts))
-  })
-  return new Session(settings, yield* requireExisting(yield* loadView(settings)))
-})
+const openState = (context: Context.Context<ByteStore>, key: string, options: OpenOptions) => {
+  const store = Context.get(context, ByteStore)
+  const engines = Context.getOrElse(context, Engines, () => defaultEngines)
+  const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
+  return settle<Settings, OpenError>(() => makeSettings(key, options, engines)).pipe(
+    Effect.flatMap((settings) => load(store, settings)),
+    Effect.flatMap(requireExisting),
+    Effect.map((loaded) => new HandleState(store, externalTexts, loaded))
+  )
+}
 
 /**
  * Opens the revlog whose index file is `key`; `.i` is added if it is left off. Opening reads the index and never
@@ -35,9 +41,41 @@ export const open = (
   key: string,
   options: OpenOptions = {}
 ): Effect.Effect<Revlog, OpenError, ByteStore | Scope.Scope> =>
-  traced("Revlog.open", { key }, openSession(key, options)).pipe(
-    Effect.flatMap((session) => {
-      const close = Effect.sync(() => session.view.history.dropCaches())
-      return Effect.scopeWith((scope) => Effect.as(Scope.addFinalizer(scope, close), makeHandle(session)))
+  Effect.flatMap(Effect.context<ByteStore | Scope.Scope>(), (context) =>
+    Effect.flatMap(
+      traced("Revlog.open", { key }, () => openState(context, key, options)),
+      (state) => {
+        const close = Effect.sync(() => state.moment.view.caches.clear())
+        return Effect.as(Scope.addFinalizer(Context.get(context, Scope.Scope), close), makeHandle(state))
+      }
+    )
+  )
+
+/** The keys that start with `prefix` and end in `.i`, sorted by their UTF-16 code units. None is opened. */
+export const list = (prefix = ""): Stream.Stream<string, StoreError, ByteStore> =>
+  Stream.unwrap(
+    Effect.gen(function* () {
+      // Only the last part of a prefix may be incomplete.
+      if (prefix.includes("/")) yield* checkKey(prefix.slice(0, prefix.lastIndexOf("/")) || prefix)
+      const keys: Array<string> = []
+      yield* Stream.runForEach((yield* ByteStore).list(prefix), ({ key }) =>
+        Effect.sync(() => key.endsWith(".i") && keys.push(key))
+      )
+      return Stream.fromIterable(keys.sort())
     })
+  )
+
+/**
+ * Removes a revlog with all of its files, in one commit, and keeps no backup. What is not a revlog is left alone.
+ * `options` name the files as those of `open` do.
+ */
+export const remove = (
+  key: string,
+  options: Pick<OpenOptions, "dataKey" | "companionKey" | "maxIndexSize"> = {}
+): Effect.Effect<void, WriteError, ByteStore> =>
+  traced("Revlog.remove", { key }, () =>
+    Effect.context<ByteStore>().pipe(
+      Effect.flatMap((context) => openState(context, key, { ...options, create: true })),
+      Effect.flatMap(removeFiles)
+    )
   )

@@ -1,17 +1,26 @@
-export type { ByteRange } from "./bytes/ByteRange.js"
-export type { Compression } from "./chunk/chunk.js"
+export {
+  ByteStore,
+  type ByteStoreService,
+  type CommitOptions,
+  type HeldLock,
+  type ListedKey,
+  type Locks,
+  type Snapshot
+} from "./ByteStore.js"
+export { checkKey } from "./checkKey.js"
 export * as Delta from "./Delta.js"
-export { Engines } from "./engine/Engines.js"
-export type { Compress, Decompress, EngineSet } from "./engine/EngineSet.js"
-export type { FormatName } from "./format/formats.js"
-export { Node, nullNode } from "./format/Node.js"
-export { RevisionFlags } from "./format/RevisionFlags.js"
-export type { Entry } from "./index/Entry.js"
+export { Edit, type EditBytes } from "./Edit.js"
+export { Engines } from "./Engines.js"
+export type { Entry } from "./Entry.js"
+export { ExternalTexts } from "./ExternalTexts.js"
+export * as IndexEntry from "./IndexEntry.js"
+export type { ByteRange } from "./kernel/bytes/ByteRange.js"
+export type { Compression } from "./kernel/chunk/chunk.js"
+export type { Compress, Decompress, EngineSet } from "./kernel/chunk/EngineSet.js"
+export type { FormatName } from "./kernel/format/formats.js"
+export { RevisionFlags } from "./kernel/format/RevisionFlags.js"
+export { Node, nullNode } from "./Node.js"
 export * as Revlog from "./Revlog.js"
-export { ExternalTexts } from "./revlog/ExternalTexts.js"
-export * from "./revlog/RevlogError.js"
+export * from "./RevlogError.js"
 export * as RevlogMetrics from "./RevlogMetrics.js"
-export { ByteStore, type ByteStoreService, type ListedKey, type Snapshot } from "./store/ByteStore.js"
-export { checkKey } from "./store/checkKey.js"
-export { Edit, type EditBytes } from "./store/Edit.js"
-export * from "./store/StoreError.js"
+export * from "./StoreError.js"

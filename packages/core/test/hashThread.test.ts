@@ -2,7 +2,7 @@ import { createHash } from "node:crypto"
 import { setTimeout } from "node:timers/promises"
 import { expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
-import { HashThread } from "../src/engine/HashThread.js"
+import { HashThread } from "../src/platform/engines/HashThread.js"
 
 const sha1 = (...parts: Array<Uint8Array>) => createHash("sha1").update(Buffer.concat(parts)).digest()
 const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString("hex")

@@ -4,12 +4,14 @@ import * as FastCheck from "effect/FastCheck"
 import * as Schema from "effect/Schema"
 import { expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
-import { hunkHeader } from "../src/delta/hunks.js"
-import { decodeDocket, type Docket, docketLayouts, encodeDocket, perPart } from "../src/format/docket.js"
-import { changelogV2Entry, v0Entry, v1Entry, v2Entry } from "../src/format/entries.js"
-import { headerLayout } from "../src/format/header.js"
+import { hunkHeader } from "../src/kernel/delta/hunks.js"
+import { decodeDocket, type Docket, docketLayouts, encodeDocket, perPart } from "../src/kernel/format/docket.js"
+import { changelogV2Entry, v0Entry, v1Entry, v2Entry } from "../src/kernel/format/entries.js"
+import { headerLayout } from "../src/kernel/format/header.js"
+import type { Struct } from "../src/kernel/layout/fields.js"
+import { codecOf, schemaOf } from "../src/shell/schemas.js"
 
-const layouts: Array<[string, number, Layout.Struct<never>]> = [
+const layouts: Array<[string, number, Struct<never>]> = [
   ["the header", 4, headerLayout],
   ["a hunk's header", 12, hunkHeader],
   ["a v0 entry", 76, v0Entry],
@@ -21,10 +23,10 @@ const layouts: Array<[string, number, Layout.Struct<never>]> = [
 ] as never
 
 it.each(layouts)("%s takes %i bytes, round-trips, and reads the same in place", (_, size, layout) => {
-  for (const record of FastCheck.sample(Arbitrary.make(layout.schema), { seed: 1, numRuns: 100 })) {
-    const bytes = Schema.encodeSync(layout.codec)(record)
+  for (const record of FastCheck.sample(Arbitrary.make(schemaOf<never>(layout.domain)), { seed: 1, numRuns: 100 })) {
+    const bytes = Schema.encodeSync(codecOf(layout))(record)
     expect(bytes).toHaveLength(size)
-    expect(Schema.decodeSync(layout.codec)(bytes)).toEqual(record)
+    expect(Schema.decodeSync(codecOf(layout))(bytes)).toEqual(record)
     const shifted = new DataView(Uint8Array.of(1, 2, 3, ...bytes).buffer)
     for (const [name, field] of Object.entries<Layout.Accessor<unknown>>(layout.fields)) {
       expect(field.get(shifted, 3)).toEqual(record[name])
@@ -58,8 +60,8 @@ it("integers are big-endian, and bit fields count from the lowest bit", () => {
 })
 
 it("a codec refuses values that do not fit, and input of another length", () => {
-  expect(() => Schema.encodeSync(headerLayout.codec)({ flags: 0x10000, version: 1 })).toThrow(/flags/)
-  expect(() => Schema.decodeSync(headerLayout.codec)(new Uint8Array(5))).toThrow(/4 bytes/)
+  expect(() => Schema.encodeSync(codecOf(headerLayout))({ flags: 0x10000, version: 1 })).toThrow(/flags/)
+  expect(() => Schema.decodeSync(codecOf(headerLayout))(new Uint8Array(5))).toThrow(/4 bytes/)
   expect(() => Schema.decodeSync(Layout.struct({ size: Layout.u64 }).codec)(new Uint8Array(8).fill(255))).toThrow(
     /size/
   )

@@ -80,6 +80,7 @@ export interface Finding {
     | "OrphanRevlog"
     | "Fncache"
     | "Journal"
+    | "Lock"
   readonly detail: string
   /** The later revisions of the file that cannot be read because their deltas build on this one. */
   readonly affected: ReadonlyArray<number>

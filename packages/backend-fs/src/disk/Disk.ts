@@ -25,6 +25,11 @@ const readFrom = Effect.fnUntraced(function* (handle: File, { start, end }: Byte
   return bytes
 })
 
+export interface Stamped {
+  readonly bytes: Uint8Array
+  readonly state: FileState
+}
+
 /** The files under a root, by their names in the store and with the store's errors. */
 export class Disk {
   readonly root: string
@@ -84,12 +89,10 @@ export class Disk {
     return this.reading(file, (handle) => readFrom(handle, range))
   }
 
-  /** Like `read`, but `undefined` too if another file has taken the name. */
-  readExactly(file: string, identity: string, range: ByteRange): Effect.Effect<Uint8Array | undefined, DiskError> {
+  /** Like `read`, with the state of the file that was read, as it was afterwards. */
+  readStamped(file: string, range: ByteRange): Effect.Effect<Stamped | undefined, DiskError> {
     return this.reading(file, (handle) =>
-      Effect.flatMap(handle.stat, (info) =>
-        stateOf(info).identity === identity ? readFrom(handle, range) : Effect.succeed(undefined)
-      )
+      Effect.zipWith(readFrom(handle, range), handle.stat, (bytes, info) => ({ bytes, state: stateOf(info) }))
     )
   }
 
@@ -104,9 +107,10 @@ export class Disk {
   change<E>(
     file: string,
     flag: OpenFlag,
-    change: (handle: File) => Effect.Effect<void, E>
+    change: (handle: File) => Effect.Effect<void, E>,
+    mode?: number
   ): Effect.Effect<void, E | DiskError> {
-    return this.at(file, (path) => this.fs.open(path, { flag })).pipe(
+    return this.at(file, (path) => this.fs.open(path, { flag, ...(mode !== undefined && { mode }) })).pipe(
       Effect.tap(change),
       Effect.flatMap((handle) => (this.syncs ? this.at(file, () => handle.sync) : Effect.void)),
       Effect.scoped

@@ -1,32 +1,68 @@
 import type { File } from "@effect/platform/FileSystem"
 import * as Option from "effect/Option"
 
+export interface Owner {
+  readonly uid: number
+  readonly gid: number
+}
+
 /** What `stat` says of a file. Times are in milliseconds. */
 export interface FileState {
   /** Tells this file from the others that have had its name. An inode number alone is reused at once. */
   readonly identity: string
+  readonly inode: number | undefined
   /** Where the file system keeps no time of birth, that of the last change: identities then change more often. */
   readonly born: number
   readonly modified: number
   readonly size: number
-  readonly info: File.Info
+  readonly mode: number
+  readonly owner: Owner | undefined
+  /** Whether it has another name too, as after a local `hg clone`. */
+  readonly isShared: boolean
 }
 
-const millisOf = (time: Option.Option<Date>): number => (Option.isSome(time) ? time.value.getTime() : 0)
-
-export const stateOf = (info: File.Info): FileState => {
-  const modified = millisOf(info.mtime)
-  const born = millisOf(info.birthtime) || modified
-  return { identity: `${Option.getOrUndefined(info.ino)}-${born}`, born, modified, size: Number(info.size), info }
+/** The fields of Node's own `Stats` that matter here. Other file systems may lack some. */
+interface Status {
+  readonly ino: number | undefined
+  readonly birthtime: Date | undefined
+  readonly mtime: Date | undefined
+  readonly size: number
+  readonly mode: number
+  readonly uid: number | undefined
+  readonly gid: number | undefined
+  readonly nlink: number | undefined
 }
+
+export const stateOfStatus = ({ ino, birthtime, mtime, size, mode, uid, gid, nlink = 1 }: Status): FileState => {
+  const modified = mtime?.getTime() ?? 0
+  const born = birthtime?.getTime() || modified
+  const owner = uid === undefined || gid === undefined ? undefined : { uid, gid }
+  return {
+    identity: `${ino}-${born}`,
+    inode: ino,
+    born,
+    modified,
+    size,
+    mode: mode & 0o7777,
+    owner,
+    isShared: nlink > 1
+  }
+}
+
+export const stateOf = (info: File.Info): FileState =>
+  stateOfStatus({
+    ino: Option.getOrUndefined(info.ino),
+    birthtime: Option.getOrUndefined(info.birthtime),
+    mtime: Option.getOrUndefined(info.mtime),
+    size: Number(info.size),
+    mode: info.mode,
+    uid: Option.getOrUndefined(info.uid),
+    gid: Option.getOrUndefined(info.gid),
+    nlink: Option.getOrUndefined(info.nlink)
+  })
 
 export const generationOf = (state: FileState | undefined): string => state?.identity ?? "missing"
 
 /** The time shows a change in place that restores the size, as `hg strip` and `hg commit` can make. */
 export const versionOf = (state: FileState | undefined): string =>
   state ? `${state.identity}-${state.size}-${state.modified}` : "missing"
-
-export const permissionsOf = ({ info }: FileState): number => info.mode & 0o7777
-
-/** Whether the file has another name too, as after a local `hg clone`. */
-export const isShared = ({ info }: FileState): boolean => Option.exists(info.nlink, (links) => links > 1)

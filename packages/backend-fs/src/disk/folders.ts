@@ -1,19 +1,32 @@
+import type { File } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import type { Disk } from "./Disk.js"
 import type { DiskError } from "./failure.js"
+import { stateOf } from "./FileState.js"
 import { folderOf } from "./names.js"
+import { adopt, modelFrom } from "./ownership.js"
 
 /** For each disk, the folders whose own names are known to be durable. */
 const anchored = new WeakMap<Disk, Set<string>>()
 const maxRemembered = 10_000
 
-/** Creates `folder` and those above it. */
-export const makeFolder = (disk: Disk, folder: string): Effect.Effect<void, DiskError> =>
-  Effect.suspend(() => {
-    // If we remember it, then someone has removed it, and perhaps those above it too.
-    if (anchored.get(disk)?.has(folder)) anchored.delete(disk)
-    return disk.at(folder, (path) => disk.fs.makeDirectory(path, { recursive: true }))
-  })
+/** Creates `folder` and those above it, like the nearest one that is there. */
+export const makeFolder = Effect.fnUntraced(function* (disk: Disk, folder: string) {
+  const { fs, path } = disk
+  // If we remember it, then someone has removed it, and perhaps those above it too.
+  if (anchored.get(disk)?.has(folder)) anchored.delete(disk)
+  const missing: Array<string> = []
+  let nearest: File.Info | undefined
+  for (let at = disk.pathOf(folder); at !== missing[0]; at = path.dirname(at)) {
+    nearest = yield* disk.ifPresent(folder, () => fs.stat(at))
+    if (nearest) break
+    missing.unshift(at)
+  }
+  const model = nearest && modelFrom(stateOf(nearest), "folder")
+  yield* disk.at(folder, (whole) => fs.makeDirectory(whole, { recursive: true, mode: model?.mode ?? 0o777 }))
+  // A rival may have made some of them, and then they are not ours to change.
+  for (const made of missing) if (model) yield* Effect.ignore(adopt(fs, made, model))
+})
 
 /** We may have created the root and folders above it. Those that we cannot sync are not of our making. */
 const anchorRoot = Effect.fnUntraced(function* ({ fs, path, root }: Disk) {

@@ -5,12 +5,12 @@
 import type { File } from "@effect/platform/FileSystem"
 import type { EditBytes } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { type Disk, maxTransfer } from "./Disk.js"
 import { codeOf, type DiskError } from "./failure.js"
-import { type FileState, isShared, permissionsOf } from "./FileState.js"
+import type { FileState } from "./FileState.js"
 import { folderOf } from "./names.js"
+import { adopt, type Model } from "./ownership.js"
 import { pause } from "./pause.js"
 
 /** Gives an effect back the interruptibility that the commit's caller had. */
@@ -43,13 +43,12 @@ export const append = <E>(
 const maxClockWait = 2500
 
 /**
- * Creates the empty file that will take the place of `old`, with its mode and, if we may, its owner. It is born on a
- * later tick than `old`, so no two files that follow each other under one name ever share an identity.
+ * Creates an empty file like `model`. It is born on a later tick than the file that it replaces, so no two files that
+ * follow each other under one name ever share an identity.
  */
-export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, old: FileState | undefined) {
+export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, model: Model) {
   const { fs } = disk
-  const mode = old ? permissionsOf(old) : 0o666
-  const create = (path: string) => Effect.scoped(fs.open(path, { flag: "wx", mode }))
+  const create = (path: string) => Effect.scoped(fs.open(path, { flag: "wx", mode: model.mode }))
   const createAnew = disk.at(file, (path) =>
     Effect.catchIf(
       create(path),
@@ -58,23 +57,14 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
     )
   )
   yield* createAnew
-  if (!old) return
-  let fresh = yield* disk.stat(file)
-  for (let wait = 1; fresh?.born === old.born && wait < maxClockWait; wait *= 2) {
+  let fresh = model.born === undefined ? undefined : yield* disk.stat(file)
+  for (let wait = 1; fresh && fresh.born === model.born && wait < maxClockWait; wait *= 2) {
     yield* pause(wait)
     yield* createAnew
     fresh = yield* disk.stat(file)
   }
-  const owner = Option.all([old.info.uid, old.info.gid])
-  if (Option.isSome(owner) && !(fresh && hasOwner(fresh, ...owner.value))) {
-    const [path, [uid, gid]] = [disk.pathOf(file), owner.value]
-    yield* Effect.ignore(Effect.orElse(fs.chown(path, uid, gid), () => fs.chown(path, -1, gid)))
-  }
-  if (fresh?.info.mode !== old.info.mode) yield* disk.at(file, (path) => fs.chmod(path, mode))
+  yield* disk.at(file, (path) => adopt(fs, path, model, fresh))
 })
-
-const hasOwner = ({ info }: FileState, uid: number, gid: number): boolean =>
-  Option.contains(info.uid, uid) && Option.contains(info.gid, gid)
 
 export const copyInto = (disk: Disk, from: string, to: string): Effect.Effect<void, DiskError> =>
   disk.at(to, (path) => disk.fs.copyFile(disk.pathOf(from), path))
@@ -89,7 +79,7 @@ export const cut = Effect.fnUntraced(function* (
 ) {
   const truncate = (name: string) => disk.change(name, "r+", (handle) => disk.at(name, () => handle.truncate(size)))
   // Even at the right size: an earlier cut may never have reached the disk.
-  if (state.size === size || !isShared(state)) return yield* truncate(file)
+  if (state.size === size || !state.isShared) return yield* truncate(file)
   yield* createSuccessor(disk, spare, state)
   yield* copyInto(disk, file, spare)
   yield* truncate(spare)

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import { strays } from "../disk/folders.js"
 import { folderOf, journalOf, within } from "../disk/names.js"
+import { adopt, type Model } from "../disk/ownership.js"
 import { writeAll } from "../disk/writing.js"
 import {
   decodeJournal,
@@ -30,14 +31,14 @@ const mapNames = (journal: Journal, rename: (file: string) => string): Journal =
 })
 
 /**
- * Once this returns, the journal and all other names in its folder are durable. It takes the `mode` of its key, whose
+ * Once this returns, the journal and all other names in its folder are durable. It is made like its key, whose
  * readers must read it and whose bytes it holds.
  */
-export const writeJournal = Effect.fnUntraced(function* (disk: Disk, journal: Journal, mode: number | undefined) {
+export const writeJournal = Effect.fnUntraced(function* (disk: Disk, journal: Journal, model: Model) {
   const [file, folder] = [journalOf(journal.key.file), folderOf(journal.key.file)]
   const bytes = encodeJournal(mapNames(journal, (name) => relativeTo(folder, name)))
-  const setMode = mode === undefined ? Effect.void : Effect.ignore(disk.fs.chmod(disk.pathOf(file), mode))
-  yield* disk.change(file, "wx", (handle) => Effect.zipRight(setMode, writeAll(disk, file, handle, bytes)))
+  const liken = Effect.ignore(adopt(disk.fs, disk.pathOf(file), model))
+  yield* disk.change(file, "wx", (handle) => Effect.zipRight(liken, writeAll(disk, file, handle, bytes)), model.mode)
   yield* disk.syncFolder(folder)
 })
 

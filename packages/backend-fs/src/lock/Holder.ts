@@ -1,10 +1,13 @@
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
+import { readlinkSync } from "node:fs"
 import { hostname } from "node:os"
+import { isMainThread } from "node:worker_threads"
 
 /** A process, told from every other. What only Linux reveals is `unknown` elsewhere. */
 export interface Holder {
+  /** On Linux a worker thread has a number of its own, which ends with it and is looked up as a pid is. */
   readonly pid: number
   readonly host: string
   /** Changes when the machine restarts. */
@@ -39,18 +42,26 @@ const statusOf = (fs: FileSystem, pid: number | "self") =>
     Effect.orElseSucceed(() => undefined)
   )
 
-export const thisProcess = Effect.fnUntraced(function* (fs: FileSystem) {
+/** This blocks, since any other call would be made by another thread. */
+const workerId = Effect.try(() => Number(readlinkSync("/proc/thread-self").split("/").at(-1))).pipe(
+  Effect.orElseSucceed(() => undefined)
+)
+
+export const thisThread = Effect.fnUntraced(function* (fs: FileSystem) {
   const orEmpty = Effect.orElseSucceed(() => "")
   const boot = yield* orEmpty(fs.readFileString("/proc/sys/kernel/random/boot_id"))
   const namespace = /\d+/.exec(yield* orEmpty(fs.readLink("/proc/self/ns/pid")))
   const status = yield* statusOf(fs, "self")
+  // Under another number, this /proc shows the processes of another namespace.
+  const own = status?.pid === process.pid ? status : undefined
+  const worker = own && !isMainThread ? yield* workerId : undefined
+  const thread = (worker && (yield* statusOf(fs, worker))) || own
   const holder: Holder = {
-    pid: process.pid,
+    pid: thread?.pid ?? process.pid,
     host: encodeURIComponent(hostname()),
     boot: boot.slice(0, 8) || unknown,
     namespace: namespace ? Number(namespace[0]).toString(36) : unknown,
-    // Under another number, this /proc shows the processes of another namespace.
-    started: status?.pid === process.pid ? status.started : unknown
+    started: thread?.started ?? unknown
   }
   return holder
 })

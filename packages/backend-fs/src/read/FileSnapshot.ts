@@ -1,8 +1,9 @@
 import { type ByteRange, ShortRead, type Snapshot, StaleSnapshot, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { Disk } from "../disk/Disk.js"
 import { type FileState, generationOf, versionOf } from "../disk/FileState.js"
+import { readRun } from "../journal/lineage.js"
+import type { Contention } from "./Contention.js"
 import { type Located, locatedAt, observeCompanion, observeKey } from "./observe.js"
 import type { Sightings } from "./Sightings.js"
 
@@ -14,18 +15,26 @@ const companionsBySnapshot = new WeakMap<Snapshot, Companions>()
 export const companionsOf = (snapshot: Snapshot): Companions => new Map(companionsBySnapshot.get(snapshot))
 
 interface Moment {
-  readonly disk: Disk
+  readonly contention: Contention
   readonly key: string
   readonly state: FileState | undefined
+  /** If a note gave it one. */
+  readonly lineage?: string | undefined
   readonly companions: Companions
   /** All of the key, if it was read along the way. */
   readonly keyBytes?: Uint8Array | undefined
+  /** Set once a read has found the key changed. */
+  isOutdated?: boolean
 }
 
-const discover = Effect.fnUntraced(function* ({ disk, key, state, companions }: Moment, file: string) {
-  yield* disk.check(file)
-  const now = yield* observeCompanion(disk, key, file)
-  if (versionOf(now.key) !== versionOf(state)) return yield* new StaleSnapshot({ key })
+const stale = ({ contention, key }: Moment): Effect.Effect<never, StaleSnapshot> =>
+  Effect.flatMap(contention.lose(key), () => new StaleSnapshot({ key }))
+
+const discover = Effect.fnUntraced(function* (moment: Moment, file: string) {
+  const { contention, key, state, companions } = moment
+  yield* contention.diskFor(key).check(file)
+  const now = yield* observeCompanion(contention, key, file)
+  if (versionOf(now.key) !== versionOf(state)) return yield* stale(moment)
   if (!companions.has(file)) companions.set(file, now.companion)
   return companions.get(file)
 })
@@ -36,36 +45,53 @@ const locate = (moment: Moment, file: string): Effect.Effect<Located | undefined
     return moment.companions.has(file) ? Effect.succeed(moment.companions.get(file)) : discover(moment, file)
   })
 
+/** Takes the state of the key after a read. Gives whether it is still the same file. */
+const hasSameKey = (moment: Moment, now: FileState | undefined): boolean => {
+  moment.isOutdated ||= versionOf(now) !== versionOf(moment.state)
+  return generationOf(now) === generationOf(moment.state)
+}
+
+const readKey = (moment: Moment, range: ByteRange) =>
+  Effect.map(moment.contention.diskFor(moment.key).readStamped(moment.key, range), (read) =>
+    hasSameKey(moment, read?.state) ? read?.bytes : undefined
+  )
+
 const readCompanion = Effect.fnUntraced(function* (moment: Moment, file: string, located: Located, range: ByteRange) {
-  const { disk, key } = moment
-  let bytes = yield* disk.readExactly(located.source, located.identity, range)
-  if (!bytes) {
+  const { contention, key, lineage } = moment
+  const disk = contention.diskFor(key)
+  let read = yield* disk.readStamped(located.source, range)
+  if (read?.state.identity !== located.identity) {
     // A commit that has not landed may have moved it aside, or its undoing may have moved it back.
-    const { companion } = yield* observeCompanion(disk, key, file)
-    bytes = companion && (yield* disk.readExactly(companion.source, located.identity, range))
+    const { companion } = yield* observeCompanion(contention, key, file)
+    read = companion && (yield* disk.readStamped(companion.source, range))
   }
-  // A companion is cut in place, but only once the key has a new identity.
-  return generationOf(yield* disk.stat(key)) === generationOf(moment.state) ? bytes : undefined
+  if (read?.state.identity !== located.identity) return undefined
+  // We cut a companion in place, but only once the key has a new identity, and its note is gone.
+  const isUncut =
+    hasSameKey(moment, yield* disk.stat(key)) ||
+    (lineage !== undefined && (yield* readRun(disk, key))?.first === lineage)
+  return isUncut ? read.bytes : undefined
 })
 
 const read = Effect.fnUntraced(function* (moment: Moment, file: string, range: ByteRange) {
-  const { disk, key } = moment
   const located = yield* locate(moment, file)
   const size = located?.size ?? 0
   if (range.end > size) return yield* new ShortRead({ file, end: range.end, size })
   if (!located || range.end <= range.start) return new Uint8Array()
-  if (file === key && moment.keyBytes) return new Uint8Array(moment.keyBytes.subarray(range.start, range.end))
-  const bytes = yield* file === key
-    ? disk.readExactly(key, located.identity, range)
-    : readCompanion(moment, file, located, range)
-  return bytes?.length === range.end - range.start ? bytes : yield* new StaleSnapshot({ key })
+  const isKey = file === moment.key
+  if (isKey && moment.keyBytes) return new Uint8Array(moment.keyBytes.subarray(range.start, range.end))
+  const bytes = yield* isKey ? readKey(moment, range) : readCompanion(moment, file, located, range)
+  return bytes?.length === range.end - range.start ? bytes : yield* stale(moment)
 })
 
 export const makeSnapshot = (moment: Moment): Snapshot => {
+  const version = versionOf(moment.state)
   const snapshot: Snapshot = {
     key: moment.key,
-    version: versionOf(moment.state),
+    version,
     generation: generationOf(moment.state),
+    lineage: moment.lineage ?? version,
+    isOutdated: () => moment.isOutdated === true,
     size: (file) => Effect.map(locate(moment, file), (located) => Option.fromNullable(located?.size)),
     read: (file, range) => read(moment, file, range)
   }
@@ -73,9 +99,10 @@ export const makeSnapshot = (moment: Moment): Snapshot => {
   return snapshot
 }
 
-export const open = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings, key: string) {
-  yield* disk.check(key)
+export const open = Effect.fnUntraced(function* (contention: Contention, sightings: Sightings, key: string) {
+  yield* contention.diskFor(key).check(key)
+  contention.cool(key)
   const loaded = yield* sightings.load(key)
-  const state = loaded ? loaded.state : yield* observeKey(disk, key)
-  return makeSnapshot({ disk, key, state, companions: new Map(), keyBytes: loaded?.bytes })
+  const seen = loaded ? { state: loaded.state, keyBytes: loaded.bytes } : yield* observeKey(contention, key)
+  return makeSnapshot({ contention, key, companions: new Map(), ...seen })
 })

@@ -6,10 +6,17 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Disk } from "../disk/Disk.js"
 import { codeOf } from "../disk/failure.js"
-import { stateOf, versionOf } from "../disk/FileState.js"
-import { folderOf, isOwnFile, journalOf, within } from "../disk/names.js"
+import { type FileState, stateOf, versionOf } from "../disk/FileState.js"
+import { folderOf, isOwnFile, journalOf, lockOf, within } from "../disk/names.js"
+import type { Contention } from "./Contention.js"
 import { observeKey } from "./observe.js"
 import type { Sightings } from "./Sightings.js"
+
+export interface Lister {
+  readonly disk: Disk
+  readonly sightings: Sightings
+  readonly contention: Contention
+}
 
 interface Folder {
   readonly name: string
@@ -23,7 +30,8 @@ const concurrency = 8
 const filesIn = (disk: Disk, folder: string) =>
   Effect.map(disk.names(folder), (names) => names.map((name) => within(folder, name)))
 
-const listFolder = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings, prefix: string, folder: Folder) {
+const listFolder = Effect.fnUntraced(function* (lister: Lister, prefix: string, folder: Folder) {
+  const { disk, sightings, contention } = lister
   const stat = (path: string) =>
     Effect.catchAll(disk.fs.stat(path), (error) =>
       codeOf(error) === "ELOOP" ? Effect.succeed(undefined) : Effect.fail(error)
@@ -35,6 +43,12 @@ const listFolder = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings
   // Only a journal that is missing after the look at its key shows that the key was at rest.
   const ownFiles = new Set((yield* filesIn(disk, folder.name)).filter(isOwnFile))
 
+  const listed = (key: string, state: FileState): ListedKey => ({
+    key,
+    version: versionOf(state),
+    ...(ownFiles.size > 0 && ownFiles.has(lockOf(key, 0)) && { isLocked: true })
+  })
+
   const keys: Array<ListedKey> = []
   const folders: Array<Folder> = []
   for (const [index, info] of infos.entries()) {
@@ -43,19 +57,20 @@ const listFolder = Effect.fnUntraced(function* (disk: Disk, sightings: Sightings
     if (info.type === "Directory" && !folder.trail.includes(state.identity)) {
       folders.push({ name, trail: [...folder.trail, state.identity] })
     } else if (info.type === "File" && ownFiles.has(journalOf(name))) {
-      const committed = yield* observeKey(disk, name)
-      if (committed) keys.push({ key: name, version: versionOf(committed) })
+      const { state: committed } = yield* observeKey(contention, name)
+      if (committed) keys.push(listed(name, committed))
     } else if (info.type === "File") {
       sightings.add(name, state)
-      keys.push({ key: name, version: versionOf(state) })
+      keys.push(listed(name, state))
     }
   }
   return { keys, folders }
 })
 
-export const list = (disk: Disk, sightings: Sightings, prefix: string): Stream.Stream<ListedKey, StoreError> =>
+export const list = (lister: Lister, prefix: string): Stream.Stream<ListedKey, StoreError> =>
   Stream.unwrap(
     Effect.gen(function* () {
+      const { disk } = lister
       const name = folderOf(prefix)
       if (prefix.includes("/")) yield* disk.check(name || prefix)
       const info = yield* disk.ifPresent(name, disk.fs.stat)
@@ -64,7 +79,7 @@ export const list = (disk: Disk, sightings: Sightings, prefix: string): Stream.S
       return Stream.paginateChunkEffect<Folder, ListedKey, StoreError, never>(
         { name, trail: [stateOf(info).identity] },
         (folder) =>
-          Effect.map(listFolder(disk, sightings, prefix, folder), ({ keys, folders }) => {
+          Effect.map(listFolder(lister, prefix, folder), ({ keys, folders }) => {
             for (const found of folders) waiting.push(found)
             return [Chunk.unsafeFromArray(keys), Option.fromNullable(waiting.pop())]
           })

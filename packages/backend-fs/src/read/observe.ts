@@ -6,9 +6,11 @@ import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import { type FileState, versionOf } from "../disk/FileState.js"
 import { backupOf } from "../disk/names.js"
-import type { Journal } from "../journal/Journal.js"
+import type { Journal, KeyChange } from "../journal/Journal.js"
 import { readJournal } from "../journal/journalFile.js"
+import { minNotedKey, readRun } from "../journal/lineage.js"
 import { isAccountedFor, judge, type Verdict } from "../journal/verdict.js"
+import type { Contention } from "./Contention.js"
 
 /** The committed part of a companion, and the name under which it lies for now. */
 export interface Located {
@@ -31,22 +33,41 @@ const unfinishedCommit = Effect.fnUntraced(function* (disk: Disk, key: string, s
   return { journal, verdict: yield* judge(disk, journal, state) }
 })
 
-const committedKey = (state: FileState | undefined, unfinished: Unfinished | undefined): FileState | undefined => {
-  if (!state || unfinished?.verdict !== "pending" || unfinished.journal.key.change !== "grow") return state
-  const { before, modified } = unfinished.journal.key
-  return { ...state, size: before.size, modified }
-}
+const beforeGrowth = (state: FileState, { before, modified }: KeyChange & { readonly change: "grow" }): FileState => ({
+  ...state,
+  size: before.size,
+  modified
+})
 
-export const observeKey = Effect.fnUntraced(function* (disk: Disk, key: string) {
-  let state = yield* disk.stat(key)
+const committedKey = (state: FileState | undefined, unfinished: Unfinished | undefined): FileState | undefined =>
+  state && unfinished?.verdict === "pending" && unfinished.journal.key.change === "grow"
+    ? beforeGrowth(state, unfinished.journal.key)
+    : state
+
+/** The lineage of the committed `state`, if a note tells it. */
+const notedLineage = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, unfinished?: Unfinished) {
+  const run = yield* readRun(disk, key)
+  // The note follows a commit that has landed only just before its journal goes.
+  const change = unfinished?.verdict === "landed" ? unfinished.journal.key : undefined
+  const before = change?.change === "grow" ? beforeGrowth(state, change) : state
+  return run && [state, before].map(versionOf).includes(run.last) ? run.first : undefined
+})
+
+export const observeKey = Effect.fnUntraced(function* (contention: Contention, key: string) {
+  let state = yield* contention.diskFor(key).stat(key)
   // A key comes into being whole, by a rename.
   while (state) {
+    const disk = contention.diskFor(key)
     const unfinished = yield* unfinishedCommit(disk, key, state)
-    const again = yield* disk.stat(key)
-    if (versionOf(again) === versionOf(state)) return committedKey(state, unfinished)
-    state = again
+    const committed = committedKey(state, unfinished)!
+    // A small key has a note only if it has large companions, and that matters only beside a writer.
+    const mayBeNoted = state.size >= minNotedKey || contention.isHot(key)
+    const lineage = mayBeNoted ? yield* notedLineage(disk, key, committed, unfinished) : undefined
+    if (versionOf(yield* disk.stat(key)) === versionOf(state)) return { state: committed, lineage }
+    yield* contention.lose(key)
+    state = yield* contention.diskFor(key).stat(key)
   }
-  return undefined
+  return { state: undefined, lineage: undefined }
 })
 
 /** What recovery would make of `file`, or `"untouched"` if it would leave it as it is. */
@@ -69,8 +90,9 @@ const afterRecovery = Effect.fnUntraced(function* (
 })
 
 /** A companion, and the state of the key at the same moment. */
-export const observeCompanion = Effect.fnUntraced(function* (disk: Disk, key: string, file: string) {
-  while (true) {
+export const observeCompanion = Effect.fnUntraced(function* (contention: Contention, key: string, file: string) {
+  for (; ; yield* contention.lose(key)) {
+    const disk = contention.diskFor(key)
     const keyState = yield* disk.stat(key)
     const state = yield* disk.stat(file)
     const unfinished = yield* unfinishedCommit(disk, key, keyState)

@@ -2,25 +2,48 @@
  * A commit lands at one step: the change of its key. What companions gain comes before that step and can be undone;
  * what they lose comes after it and can be redone.
  */
-import { type CommitError, Conflict, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
+import { type CommitError, type CommitOptions, Conflict, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { type FileState, permissionsOf, versionOf } from "../disk/FileState.js"
+import { type FileState, stateOf, versionOf } from "../disk/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
-import { backupOf, folderOf, journalOf, stagedOf } from "../disk/names.js"
+import { backupOf, folderOf, journalOf, lineageNoteOf, stagedOf } from "../disk/names.js"
+import { type Model, modelFrom } from "../disk/ownership.js"
 import { append, type Restore, writeAll } from "../disk/writing.js"
 import { type Journal, sameMark } from "../journal/Journal.js"
 import { writeJournal } from "../journal/journalFile.js"
+import { continuesRun, isWorthNoting, readRun, writeRun } from "../journal/lineage.js"
+import type { Contention } from "../read/Contention.js"
 import { finish, recover, sweep } from "../journal/recover.js"
-import type { Locks } from "../lock/locks.js"
 import { type Companions, companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
 import { locatedAt } from "../read/observe.js"
+import type { Locking } from "./locking.js"
 import { bytesOf, prepare } from "./prepare.js"
 import type { Target } from "./stage.js"
 
+/** What a commit works with. */
+export interface Writer {
+  readonly disk: Disk
+  readonly locking: Locking
+  readonly contention: Contention
+}
+
+const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, like: string | undefined) {
+  const state = like === undefined ? undefined : yield* Effect.zipRight(disk.check(like), disk.stat(like))
+  const model: Model = state
+    ? { mode: state.mode, owner: state.owner }
+    : modelFrom(stateOf(yield* disk.at(folderOf(key), disk.fs.stat)), "file")
+  return model
+})
+
 /** The files that the edits name, the key first. Fails unless all that the snapshot has seen is still so. */
-const targetsOf = Effect.fnUntraced(function* <E>(disk: Disk, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>) {
+const targetsOf = Effect.fnUntraced(function* <E>(
+  disk: Disk,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  like: string | undefined
+) {
   const { key } = snapshot
   const states = new Map<string, FileState | undefined>([[key, yield* disk.stat(key)]])
   if (versionOf(states.get(key)) !== snapshot.version) return yield* new Conflict({ key })
@@ -28,11 +51,12 @@ const targetsOf = Effect.fnUntraced(function* <E>(disk: Disk, snapshot: Snapshot
     states.set(file, yield* disk.stat(file))
     if (states.get(file)?.size !== seen?.size) return yield* new Conflict({ key })
   }
+  const keyModel = states.get(key) ?? (yield* modelOfNewKey(disk, key, like))
   const targets: Array<Target<E>> = []
   for (const file of new Set([key, ...edits.map(({ file }) => file)])) {
     const own = edits.filter((edit) => edit.file === file)
     const state = states.has(file) ? states.get(file) : yield* disk.stat(file)
-    targets.push({ file, state, model: state ?? states.get(key), edits: own })
+    targets.push({ file, state, model: state ?? keyModel, edits: own })
   }
   return targets as [Target<E>, ...Array<Target<E>>]
 })
@@ -43,11 +67,16 @@ const needsJournal = ({ key, companions }: Journal): boolean => key.change === "
 /** If the old key and the new have one mark, only the staged file tells whether the commit has landed. */
 const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameMark(key.before, key.after)
 
-const announce = Effect.fnUntraced(function* (disk: Disk, journal: Journal, keyState: FileState | undefined) {
+const announce = Effect.fnUntraced(function* (
+  disk: Disk,
+  journal: Journal,
+  { state: keyState, model }: Target<unknown>
+) {
   const folder = folderOf(journal.key.file)
+  if (keyState && !continuesRun(journal)) yield* disk.remove(lineageNoteOf(journal.key.file))
   if (needsJournal(journal)) {
     if (isAmbiguous(journal)) yield* disk.syncFolder(folder)
-    yield* writeJournal(disk, journal, keyState && permissionsOf(keyState))
+    yield* writeJournal(disk, journal, model)
   } else if (keyState) {
     // With no journal to take its place, the last commit's could come back after a loss of power.
     yield* disk.syncFolder(folder)
@@ -98,35 +127,54 @@ const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
 })
 
-const snapshotAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, journal: Journal) {
+/** The lineage of the key's new `state`, if it is that of `old`. While the journal is there, readers work it out too. */
+const extendRun = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, journal: Journal, state?: FileState) {
+  if (!state || !continuesRun(journal) || !isWorthNoting(journal)) return undefined
+  const { key, version, lineage = version } = old
+  const run = lineage === version ? yield* readRun(disk, key) : undefined
+  const first = run?.last === version ? run.first : lineage
+  yield* Effect.ignore(writeRun(disk, key, state, { first, last: versionOf(state) }))
+  return first
+})
+
+const companionsAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, journal: Journal) {
   const companions: Companions = new Map([...companionsOf(old)].filter(([file, seen]) => seen?.source === file))
   for (const companion of journal.companions) {
     const { file } = companion
     const size = companion.change === "cut" ? companion.size : undefined
     companions.set(file, size === null ? undefined : locatedAt(file, yield* disk.stat(file), size))
   }
-  return makeSnapshot({ disk, key: old.key, state: yield* disk.stat(old.key), companions })
+  return companions
 })
 
 const commitLocked = Effect.fnUntraced(function* <E>(
-  disk: Disk,
+  { disk, contention }: Writer,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions | undefined,
   restore: Restore
 ) {
   const { key } = snapshot
-  const [keyTarget, ...others] = yield* targetsOf(disk, snapshot, edits)
+  const [keyTarget, ...others] = yield* targetsOf(disk, snapshot, edits, options?.like)
   let hasLanded = false
   const attempt = Effect.gen(function* () {
     const journal = yield* prepare(disk, keyTarget, others, restore)
-    yield* announce(disk, journal, keyTarget.state)
+    yield* announce(disk, journal, keyTarget)
     yield* lead(disk, journal, edits, restore)
     // The last chance for an interruption to leave nothing.
     yield* restore(Effect.void)
     yield* land(disk, journal, () => (hasLanded = true))
+    const state = yield* disk.stat(key)
+    const lineage = yield* extendRun(disk, snapshot, journal, state)
     // The commit is durable. What is left undone here, readers allow for and the next writer does.
     yield* Effect.ignore(tidy(disk, journal))
-    return yield* snapshotAfter(disk, snapshot, journal)
+    return makeSnapshot({
+      contention,
+      key,
+      state,
+      lineage,
+      companions: yield* companionsAfter(disk, snapshot, journal)
+    })
   })
   return yield* Effect.catchAllCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
     if (hasLanded) {
@@ -139,20 +187,15 @@ const commitLocked = Effect.fnUntraced(function* <E>(
 })
 
 export const commit = <E>(
-  disk: Disk,
-  locks: Locks,
+  writer: Writer,
   snapshot: Snapshot,
-  edits: ReadonlyArray<Edit<E>>
+  edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions | undefined
 ): Effect.Effect<Snapshot, CommitError | E> =>
   Effect.uninterruptibleMask((restore) =>
     Effect.gen(function* () {
-      const { key } = snapshot
-      for (const { file } of edits) yield* disk.check(file)
-      const lock = yield* locks.acquire(key, restore)
-      return yield* recover(disk, key).pipe(
-        Effect.zipRight(lock.wasBroken ? sweep(disk, key) : Effect.void),
-        Effect.zipRight(commitLocked(disk, snapshot, edits, restore)),
-        Effect.ensuring(lock.release)
-      )
+      for (const { file } of edits) yield* writer.disk.check(file)
+      const lock = yield* writer.locking.acquire(snapshot.key, restore)
+      return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)
     })
   )

@@ -2,7 +2,7 @@
 import { type Edit, type EditBytes, ShortRead, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { type FileState, isShared } from "../disk/FileState.js"
+import type { FileState } from "../disk/FileState.js"
 import { anchorFolder, makeFolder, strays } from "../disk/folders.js"
 import { folderOf, stagedOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"
@@ -53,7 +53,7 @@ const prepareCompanion = Effect.fnUntraced(function* <E>(
 ) {
   const { file, state, edits } = target
   const before = yield* markOrMissing(disk, file, state)
-  const inPlace = before && state && !isShared(state)
+  const inPlace = before && state && !state.isShared
   let change: CompanionChange | undefined
   if (inPlace && only("Append", target)) {
     const limit = before.size + lengthOf(bytesOf(edits))
@@ -101,7 +101,7 @@ export const prepare = Effect.fnUntraced(function* <E>(
     companions.every((companion) => companion.change === "grow" || companion.before === null)
   const before = yield* markOrMissing(disk, file, state)
   const journal: Journal =
-    grows && before && state && !isShared(state)
+    grows && before && state && !state.isShared
       ? {
           key: { change: "grow", file, before, modified: state.modified },
           companions,

@@ -2,6 +2,7 @@ import { type Edit, ShortRead } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import type { FileState } from "../disk/FileState.js"
+import type { Model } from "../disk/ownership.js"
 import { append, copyInto, createSuccessor, type Restore } from "../disk/writing.js"
 import { markOf } from "../journal/verdict.js"
 
@@ -9,8 +10,8 @@ import { markOf } from "../journal/verdict.js"
 export interface Target<E> {
   readonly file: string
   readonly state: FileState | undefined
-  /** The file whose mode and owner it is to have: itself or, if it is new, its key. */
-  readonly model: FileState | undefined
+  /** What it is to be like: itself or, if it is new, its key. */
+  readonly model: Model
   readonly edits: ReadonlyArray<Edit<E>>
 }
 

@@ -1,9 +1,11 @@
 import { OutcomeUnknown, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
 import type { Bucket, PutHeaders } from "../bucket/Bucket.js"
 import { isFailedCondition, isTransient, mayBeInFlight, mayHaveLanded } from "../bucket/RequestFailure.js"
-import { makeBackoff } from "../bucket/retry.js"
+import { makeBackoff, sleep } from "../bucket/retry.js"
 import type { Root } from "../format/Root.js"
 import { encodeRoot, rootContentType } from "../format/rootCodec.js"
 import { type Head, holdsKey, loadHead, versionOf } from "./Head.js"
@@ -20,6 +22,21 @@ export interface Swap {
 
 /** To give up on finding out is far worse than to give up on a read. */
 const patienceInDoubt = 20
+const graceMillis = 2000
+
+/**
+ * A write that is aborted may still land, after its caller has looked and found nothing. So an interruption first gives
+ * the server a moment to answer.
+ */
+const withGrace = <A>(write: Effect.Effect<A>): Effect.Effect<A> =>
+  Effect.acquireUseRelease(Effect.forkDaemon(Effect.interruptible(write)), Fiber.join, (fiber, exit) =>
+    Exit.isSuccess(exit)
+      ? Effect.void
+      : Effect.zipRight(
+          Effect.raceFirst(Effect.interruptible(Fiber.await(fiber)), Effect.interruptible(sleep(graceMillis))),
+          Fiber.interrupt(fiber)
+        )
+  )
 
 const conditionFor = (head: Head, quoted: boolean): PutHeaders =>
   head._tag === "Missing" ? { IfNoneMatch: "*" } : { IfMatch: quoted ? `"${head.etag}"` : head.etag }
@@ -46,7 +63,7 @@ export const swapRoot = Effect.fnUntraced(function* (
   for (;;) {
     const quoted = bucket.quotesEtags
     const headers = { ...conditionFor(head, quoted), ContentType: rootContentType }
-    const reply = yield* Effect.either(bucket.putOnce(key, object, headers))
+    const reply = yield* withGrace(Effect.either(bucket.putOnce(key, object, headers)))
     if (Either.isRight(reply)) return { outcome: "Landed", head: { _tag: "Root", etag: reply.right, root } }
 
     const failure = reply.left

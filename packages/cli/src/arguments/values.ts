@@ -3,8 +3,7 @@ import type { Revlog } from "@revlog/core"
 import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
 
-/** A revision as it was typed. What `tip` means is known only once the revlog is open. */
-export type Rev = Revlog.RevisionId | "tip"
+export type Rev = Revlog.RevisionId
 
 export const readRev = (text: string): Rev | undefined => {
   const word = text.trim().toLowerCase()

@@ -3,7 +3,6 @@ import * as Effect from "effect/Effect"
 import { flag, limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openToRead } from "../places/logs.js"
-import { idOf } from "../arguments/revisions.js"
 import { print } from "../terminal/output.js"
 
 export const cat = subcommand(
@@ -21,6 +20,6 @@ export const cat = subcommand(
   },
   Effect.fnUntraced(function* ({ limits, location, raw, rev }) {
     const { log } = yield* openToRead(location, limits)
-    yield* print(yield* log.read(yield* idOf(log, rev), { raw }))
+    yield* print(yield* log.read(rev, { raw }))
   })
 )

@@ -2,7 +2,6 @@ import * as Effect from "effect/Effect"
 import { diskOptions, limitOptions, logArgument, revArgument, textOption } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openToWrite } from "../places/logs.js"
-import { idOf } from "../arguments/revisions.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { printLines, warn } from "../terminal/output.js"
 
@@ -24,7 +23,7 @@ export const censor = subcommand(
   },
   Effect.fnUntraced(function* ({ disk, limits, location, rev, tombstone }) {
     const { index, log } = yield* openToWrite(location, { ...disk, ...limits })
-    const entry = yield* log.entry(yield* idOf(log, rev))
+    const entry = yield* log.entry(rev)
     yield* log.censor(entry.node, { tombstone })
     yield* printLines([`${escapeControls(index.name)}: revision ${entry.rev} censored`])
     if (index.bucket === undefined) return

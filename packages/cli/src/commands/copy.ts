@@ -42,7 +42,7 @@ const copyRevlog = Effect.fnUntraced(function* (from: Location, to: Location, { 
   })
   if (target.repository && !rewrite) yield* target.repository.access.checkVerbatimCopy(source.log)
   const copied = yield* withProgress("copying", rewrite ? "revisions" : "bytes", (onProgress) =>
-    source.log.copy(target.log, { force, rewrite, onProgress })
+    source.log.copy(target.log, { force, rewrite, onProgress, refresh: false })
   )
   return outcome(target.index, "revision", copied, false)
 })

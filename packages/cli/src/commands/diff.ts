@@ -4,7 +4,6 @@ import { limitOptions, logArgument, revArgument } from "../arguments/parameters.
 import { subcommand } from "../arguments/Subcommand.js"
 import type { Rev } from "../arguments/values.js"
 import { openToRead } from "../places/logs.js"
-import { idOf } from "../arguments/revisions.js"
 import { textOf } from "../terminal/bytes.js"
 import { paletteFor } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
@@ -12,7 +11,7 @@ import { note, printLines } from "../terminal/output.js"
 
 const readSide = Effect.fnUntraced(function* (log: Revlog.Revlog, name: string, rev: Rev) {
   if (rev === -1) return { name, label: "(no revision)", text: new Uint8Array() }
-  const entry = yield* log.entry(yield* idOf(log, rev))
+  const entry = yield* log.entry(rev)
   return { name, label: `(revision ${entry.rev})`, text: yield* log.read(entry.rev) }
 })
 

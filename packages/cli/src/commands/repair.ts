@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect"
-import { diskOptions, limitOptions, logArgument } from "../arguments/parameters.js"
+import { diskOptions, flag, limitOptions, logArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { Failed } from "../errors.js"
 import { withEnding } from "../places/Location.js"
 import { openToWrite } from "../places/logs.js"
+import { describeLock } from "../render/verdict.js"
 import { counted } from "../terminal/units.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { printLines } from "../terminal/output.js"
@@ -15,19 +16,26 @@ export const repair = subcommand(
     summary: "Cut off a damaged tail",
     details:
       "Saves what it cuts beside the revlog, which can then be written to again. " +
-      "Damage before the last sound revision stays, and the exit status is then 1.",
-    examples: ["notes.i"]
+      "Damage before the last sound revision stays, and so does the lock of a writer that may be alive. " +
+      "The exit status is then 1.",
+    examples: ["notes.i", "--break-lock notes.i"]
   },
-  { location: logArgument, disk: diskOptions, limits: limitOptions },
-  Effect.fnUntraced(function* ({ disk, limits, location }) {
+  {
+    location: logArgument,
+    breakLock: flag("break-lock", "Take the lock from a writer that you know to be gone."),
+    disk: diskOptions,
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ breakLock, disk, limits, location }) {
     const { index, log } = yield* openToWrite(location, { ...disk, ...limits })
-    const { length, saved } = yield* log.repair()
+    const { length, saved, lock, brokenLock } = yield* log.repair({ breakLock })
     const nameOf = (key: string): string => {
       let shared = 0
       while (shared < key.length && key[shared] === log.key[shared]) shared++
       return withEnding(index, log.key.length - shared, key.slice(shared)).name
     }
     const lines = [
+      ...(brokenLock ? [`${index.name}: broke the lock of ${brokenLock.holder}`] : []),
       ...saved.map(
         ({ backup, file, offset, size }) =>
           `${nameOf(file)}: cut ${counted(size, "byte")} at ${offset}, saved as ${nameOf(backup)}`
@@ -35,6 +43,7 @@ export const repair = subcommand(
       `${index.name}: ${saved.length === 0 ? "nothing to cut, " : ""}${counted(length, "revision")} kept`
     ]
     yield* printLines(lines.map(escapeControls))
+    if (lock) return yield* new Failed({ message: `Nobody can write yet: ${describeLock(index.name, lock)}` })
     const { problems } = yield* withProgress("verifying", "revisions", (onProgress) => log.verify({ onProgress }))
     if (problems.length === 0) return
     return yield* new Failed({

@@ -3,8 +3,7 @@ import { diskOptions, flag, limitOptions, logArgument, revArgument } from "../ar
 import { subcommand } from "../arguments/Subcommand.js"
 import { WrongCall } from "../errors.js"
 import { baseName, inside, withEnding } from "../places/Location.js"
-import { type LogOptions, type OpenLog, openToWrite } from "../places/logs.js"
-import { idOf } from "../arguments/revisions.js"
+import { createBackup, type LogOptions, type OpenLog, openToWrite } from "../places/logs.js"
 import { isFile } from "../places/stores.js"
 import { counted } from "../terminal/units.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
@@ -21,9 +20,10 @@ const freeBackupName = Effect.fnUntraced(function* ({ index, repository }: OpenL
 })
 
 const backUp = Effect.fnUntraced(function* (opened: OpenLog, options: LogOptions) {
-  const backup = yield* openToWrite(yield* freeBackupName(opened), { ...options, create: true })
-  yield* withProgress("backing up", "bytes", (onProgress) => opened.log.copy(backup.log, { onProgress }))
-  const words = [backup.index.name, opened.index.name]
+  const index = yield* freeBackupName(opened)
+  const backup = yield* createBackup(index, opened.index, options)
+  yield* withProgress("backing up", "bytes", (onProgress) => opened.log.copy(backup, { onProgress, refresh: false }))
+  const words = [index.name, opened.index.name]
   const dashes = words.some((word) => word.startsWith("-")) ? ["--"] : []
   yield* note(`Saved a backup. To put it back: revlog copy ${[...dashes, ...words].map(quoteForShell).join(" ")}`)
 })
@@ -52,7 +52,7 @@ export const strip = subcommand(
     const { damage } = yield* log.info()
     if (damage) return yield* damage
     const length = yield* log.length
-    const first = yield* log.entry(yield* idOf(log, rev))
+    const first = yield* log.entry(rev)
     if (!noBackup) yield* backUp(opened, { ...disk, ...limits })
     // This fails with `Conflict` if anyone has written since, so nothing goes that the backup lacks.
     yield* log.strip(first.rev)

@@ -13,7 +13,9 @@ import { withProgress } from "../terminal/progress.js"
 
 const verifyRevlog = Effect.fnUntraced(function* (location: Location, limits: LogOptions) {
   const { index, log } = yield* openToInspect(location, limits)
-  const found = yield* withProgress("verifying", "revisions", (onProgress) => log.verify({ onProgress }))
+  const found = yield* withProgress("verifying", "revisions", (onProgress) =>
+    log.verify({ onProgress, refresh: false })
+  )
   return { found, lines: revlogVerdict(index.name, found, paletteFor(process.stdout)) }
 })
 

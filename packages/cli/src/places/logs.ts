@@ -6,7 +6,7 @@ import { warn } from "../terminal/output.js"
 import { indexFileOf } from "./indexFile.js"
 import type { Location } from "./Location.js"
 import { loadMercurial, placeAt, repositoryAround } from "./repositories.js"
-import { type DiskOptions, storeOf } from "./stores.js"
+import { type DiskOptions, storeLike, storeOf } from "./stores.js"
 
 export type LogOptions = Revlog.OpenOptions & DiskOptions
 
@@ -84,4 +84,10 @@ export const openToWrite = Effect.fnUntraced(function* (location: Location, opti
     )
   }
   return opened
+})
+
+/** A new revlog that is no more readable than `original`. */
+export const createBackup = Effect.fnUntraced(function* (index: Location, original: Location, options: LogOptions) {
+  const { store, key } = yield* storeLike(index, original, options)
+  return yield* openIn(store, key, { ...options, create: true })
 })

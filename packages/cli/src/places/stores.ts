@@ -6,7 +6,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import { realpathSync, type Stats, statSync } from "node:fs"
-import { basename, dirname, join } from "node:path"
+import { basename, dirname, join, relative, sep } from "node:path"
 import type { Location } from "./Location.js"
 
 /** How to write to a disk. */
@@ -34,6 +34,21 @@ export const storeOf = Effect.fnUntraced(function* (file: Location, options: Dis
   if (file.bucket !== undefined) return { store: yield* bucketStore(file.bucket), key: file.path }
   const path = realPath(file.path)
   return { store: Context.get(yield* Layer.build(diskLayer(dirname(path), options)), ByteStore), key: basename(path) }
+})
+
+/** Like `storeOf`, but a new key gets the mode and the owner of `original`, which is on the same medium. */
+export const storeLike = Effect.fnUntraced(function* (file: Location, original: Location, options: DiskOptions) {
+  if (file.bucket !== undefined) return yield* storeOf(file, options)
+  const [path, model] = [realPath(file.path), realPath(original.path)]
+  let root = dirname(path)
+  while (relative(root, model).split(sep)[0] === "..") root = dirname(root)
+  const keyOf = (path: string): string => relative(root, path).replaceAll(sep, "/")
+  const disk = Context.get(yield* Layer.build(diskLayer(root, options)), ByteStore)
+  const store = ByteStore.of({
+    ...disk,
+    commit: (snapshot, edits) => disk.commit(snapshot, edits, { like: keyOf(model) })
+  })
+  return { store, key: keyOf(path) }
 })
 
 /** With links followed, as far as the path exists. */

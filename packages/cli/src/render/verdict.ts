@@ -1,8 +1,8 @@
 /** The lines that `verify` prints. */
-import type { Revlog } from "@revlog/core"
+import type { HeldLock, Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import type { Palette } from "../terminal/colour.js"
-import { escapeControls } from "../terminal/escape.js"
+import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { counted, formatRuns } from "../terminal/units.js"
 
 const describe = (finding: Revlog.Problem | Repository.Finding): string => {
@@ -23,8 +23,14 @@ const describe = (finding: Revlog.Problem | Repository.Finding): string => {
 const conclusion = (name: string, checked: string, problems: number, palette: Palette): string =>
   `${escapeControls(name)}: ${checked}, ${problems === 0 ? palette.green("ok") : palette.red(counted(problems, "problem"))}`
 
+export const describeLock = (name: string, { file, holder }: HeldLock): string =>
+  escapeControls(
+    `${holder} holds the lock ${file}. If that writer is gone: revlog repair --break-lock ${quoteForShell(name)}`
+  )
+
 export const revlogVerdict = (name: string, found: Revlog.Verification, palette: Palette): Array<string> => [
   ...found.problems.map((problem) => `${palette.red("problem:")} ${describe(problem)}`),
+  ...(found.lock ? [`${palette.yellow("warning:")} ${describeLock(name, found.lock)}`] : []),
   ...(found.censored.length > 0 ? [`censored: ${formatRuns(found.censored)}`] : []),
   ...(found.unchecked.length > 0 ? [`hash cannot be checked: ${formatRuns(found.unchecked)}`] : []),
   conclusion(name, counted(found.revisions, "revision"), found.problems.length, palette)

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer"
 import type { Platform } from "./Platform.js"
 
-export { nodeEngines as defaultEngines } from "../engine/nodeEngines.js"
+export { nodeEngines as defaultEngines } from "./engines/nodeEngines.js"
 
 /** Below this, clearing the memory costs less than going through a Buffer. */
 const UNCLEARED_SIZE = 4096

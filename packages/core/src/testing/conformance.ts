@@ -2,9 +2,9 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { ByteStore, type ByteStoreService, type Snapshot } from "../store/ByteStore.js"
-import { Edit } from "../store/Edit.js"
-import type { CommitError, StoreError } from "../store/StoreError.js"
+import { ByteStore, type ByteStoreService, type Snapshot } from "../ByteStore.js"
+import { Edit } from "../Edit.js"
+import type { CommitError, StoreError } from "../StoreError.js"
 
 /** One rule of the `ByteStore` contract. `check` dies if the store breaks it, and needs the live clock. */
 export interface ConformanceCase {

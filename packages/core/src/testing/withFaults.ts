@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { ByteRange } from "../bytes/ByteRange.js"
-import type { ByteStoreService, Snapshot } from "../store/ByteStore.js"
-import type { Edit } from "../store/Edit.js"
-import type { CommitError, StoreError } from "../store/StoreError.js"
+import type { ByteRange } from "../kernel/bytes/ByteRange.js"
+import type { ByteStoreService, Snapshot } from "../ByteStore.js"
+import type { Edit } from "../Edit.js"
+import type { CommitError, StoreError } from "../StoreError.js"
 
 /** A call that is about to reach a store. */
 export type StoreCall =
@@ -28,11 +28,13 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
     Effect.suspend(() => fault.before?.(call) ?? Effect.void)
 
   const watch = (original: Snapshot): Snapshot => {
-    const { key, version, generation } = original
+    const { key, version, generation, lineage, isOutdated } = original
     const snapshot: Snapshot = {
       key,
       version,
       generation,
+      lineage,
+      isOutdated,
       size: (file) => Effect.zipRight(before({ operation: "size", key, file }), original.size(file)),
       read: (file, range) =>
         Effect.zipRight(before({ operation: "read", key, file, range }), original.read(file, range))
@@ -43,12 +45,13 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
 
   return {
     open: (key) => before({ operation: "open", key }).pipe(Effect.zipRight(store.open(key)), Effect.map(watch)),
-    commit: (snapshot, edits) =>
+    commit: (snapshot, edits, options) =>
       before({ operation: "commit", key: snapshot.key, edits }).pipe(
-        Effect.zipRight(store.commit(originals.get(snapshot) ?? snapshot, edits)),
+        Effect.zipRight(store.commit(originals.get(snapshot) ?? snapshot, edits, options)),
         Effect.tap(() => fault.afterCommit?.(snapshot.key) ?? Effect.void),
         Effect.map(watch)
       ),
-    list: (prefix) => Stream.unwrap(Effect.as(before({ operation: "list", prefix }), store.list(prefix)))
+    list: (prefix) => Stream.unwrap(Effect.as(before({ operation: "list", prefix }), store.list(prefix))),
+    locks: store.locks
   }
 }

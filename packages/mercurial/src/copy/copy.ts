@@ -27,7 +27,7 @@ const growChangelog = (source: Source, target: Revlog.Revlog, { length, rewrite,
     yield* source.changelog.refresh()
     if (sharedLength(source.nodes, yield* nodesOf(source.changelog)) < length)
       return yield* new SourceChanged({ repository: source.store.repository })
-    return length === 0 ? 0 : (yield* source.changelog.copy(target, { length, rewrite, force })).bytes
+    return length === 0 ? 0 : (yield* source.changelog.copy(target, { length, rewrite, force, refresh: false })).bytes
   }).pipe(retryStale)
 
 const openInventory = Effect.fnUntraced(function* ({ bytes, folder, repository }: Store) {

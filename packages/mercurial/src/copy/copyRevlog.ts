@@ -93,9 +93,11 @@ export const copyRevlog = (plan: Plan, name: RevlogName): Effect.Effect<Outcome,
     if (length === 0) return { row: undefined, isChanged: yield* remove(plan, target), bytes: 0 }
 
     const before = yield* target.info()
-    const { bytes } = yield* Effect.catchTag(source.copy(target, { length, rewrite, force }), "Diverged", (error) =>
+    // `length` was counted in the source as it was opened.
+    const copy = (force: boolean) => source.copy(target, { length, rewrite, force, refresh: false })
+    const { bytes } = yield* Effect.catchTag(copy(force), "Diverged", (error) =>
       Effect.if(mayOverwrite(plan, target, error.rev), {
-        onTrue: () => source.copy(target, { length, rewrite, force: true }),
+        onTrue: () => copy(true),
         onFalse: () => Effect.fail(error)
       })
     )

@@ -11,10 +11,15 @@ import type { Store } from "./Store.js"
 /** The version of each key of a store. */
 export type Listing = ReadonlyMap<string, string>
 
-export const listStore = (store: Store): Effect.Effect<Listing, StoreError> =>
+export const listStore = (store: Store, onLocked?: (key: string) => void): Effect.Effect<Listing, StoreError> =>
   Effect.suspend(() =>
-    Stream.runFold(store.bytes.list(store.folder), new Map<string, string>(), (versions, { key, version }) =>
-      versions.set(key, version)
+    Stream.runFold(
+      store.bytes.list(store.folder),
+      new Map<string, string>(),
+      (versions, { key, version, isLocked }) => {
+        if (isLocked) onLocked?.(key)
+        return versions.set(key, version)
+      }
     )
   )
 

@@ -1,4 +1,4 @@
-import type { Node, ReadError, Revlog } from "@revlog/core"
+import type { ByteStoreService, Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
@@ -27,12 +27,21 @@ export interface Scanning {
 
 type Opened = { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
 
+/** The listing shows the few locks that there are, at far less cost than a look for each revlog. */
+const withoutLocks = (bytes: ByteStoreService): ByteStoreService => ({
+  open: (key) => bytes.open(key),
+  list: (prefix) => bytes.list(prefix),
+  commit: (...args) => bytes.commit(...args)
+})
+
 export const openToScan = (
   store: Store,
   name: RevlogName
 ): Effect.Effect<Either.Either<Opened, ReadError>, never, Scope.Scope> =>
   keysOf(store, name).pipe(
-    Effect.flatMap((keys) => Effect.map(openKeys(store, keys), (log) => ({ log, keys }))),
+    Effect.flatMap((keys) =>
+      Effect.map(openKeys({ ...store, bytes: withoutLocks(store.bytes) }, keys), (log) => ({ log, keys }))
+    ),
     retryStale,
     Effect.either
   )
@@ -57,6 +66,8 @@ const verifyOpened = Effect.fnUntraced(function* (
   }
   let inspected = 0
   const { revisions, problems, censored, unchecked } = yield* log.verify({
+    // The revlogs are opened in an order that makes them agree.
+    refresh: false,
     onProgress: options.onProgress,
     inspect: (entry, text, written) => {
       inspected++

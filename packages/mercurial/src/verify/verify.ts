@@ -84,7 +84,8 @@ export const verify = (store: Store, { onProgress }: VerifyOptions = {}): Effect
       return Effect.as(inWorkers(fresh, revlogsAtOnce, scanOne).pipe(Effect.withTracerEnabled(false)), fresh.length)
     }
 
-    const listed = yield* listStore(store).pipe(
+    const locked: Array<string> = []
+    const listed = yield* listStore(store, (key) => locked.push(key)).pipe(
       Effect.flatMap((listing) => revlogsListed(store, listing)),
       Effect.map((versions) => [...versions.keys()]),
       Effect.cached
@@ -115,6 +116,12 @@ export const verify = (store: Store, { onProgress }: VerifyOptions = {}): Effect
     if (yield* hasJournal(store)) {
       const detail = 'a transaction is unfinished; if Mercurial is not running, run "hg recover"'
       report.warning("", "Journal", detail, { file: `${store.folder}journal` })
+    }
+    for (const file of locked) {
+      const lock = store.bytes.locks && (yield* store.bytes.locks.find(file))
+      if (!lock) continue
+      const detail = `${lock.holder} holds its lock; if that writer is gone, remove ${lock.file}, or have repair break it`
+      report.warning("", "Lock", detail, { file })
     }
 
     const filelogs = [...revlogs.values()].filter(

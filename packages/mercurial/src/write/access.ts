@@ -33,7 +33,10 @@ const objectionToBytes = Effect.fnUntraced(function* (store: Store, name: Revlog
   const found = objection(store, name, { format, compression })
   if (found !== undefined || !isManifest(name)) return found
   let cutsLines = false
-  yield* source.verify({ inspect: (_, text, written) => void (cutsLines ||= !linesWritten(text, written).areWhole) })
+  yield* source.verify({
+    refresh: false,
+    inspect: (_, text, written) => void (cutsLines ||= !linesWritten(text, written).areWhole)
+  })
   return cutsLines ? `A manifest's deltas must replace whole lines, and those of ${source.key} do not.` : undefined
 })
 

@@ -1,8 +1,9 @@
 /** What Mercurial expects of anyone who writes to its store. */
 import { type ByteStoreService, type CommitError, type Edit, type Snapshot, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
-import type * as Scope from "effect/Scope"
+import * as Scope from "effect/Scope"
 import { updateFncache } from "../store/fncache.js"
 import { isFilelog, isTree } from "../store/names.js"
 import { writeFile } from "../store/plainFiles.js"
@@ -24,15 +25,15 @@ export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scop
     return yield* new StoreFailure({ key: `${folder}journal`, reason: "Refused", detail })
   }
   const dropUndo = yield* Effect.cached(writeFile(bytes, `${folder}undo`, undefined))
-  const commit: ByteStoreService["commit"] = (snapshot, edits) =>
-    Effect.zipRight(dropUndo, bytes.commit(snapshot, edits))
+  const commit: ByteStoreService["commit"] = (...args) => Effect.zipRight(dropUndo, bytes.commit(...args))
   return { ...store, bytes: around(bytes, commit) }
 })
 
 const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
   open: (key) => bytes.open(key),
   list: (prefix) => bytes.list(prefix),
-  commit
+  commit,
+  locks: bytes.locks
 })
 
 /** Files are listed before they exist and unlisted after they are gone: a spare line is harmless, a missing one is not. */
@@ -55,16 +56,31 @@ const commitListed = Effect.fnUntraced(function* <E>(
 })
 
 /** The store's bytes, with all of the etiquette round each commit. `keys` is the revlog to be written. */
-export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService =>
-  around(store.bytes, (snapshot, edits) =>
-    Effect.scoped(
-      Effect.flatMap(lockStore(store), (locked) =>
-        snapshot.key === keys.key && (isFilelog(keys.name) || isTree(keys.name))
-          ? commitListed(locked, keys, snapshot, edits)
-          : locked.bytes.commit(snapshot, edits)
-      )
+export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService => {
+  const alreadyLocked = FiberRef.unsafeMake<Store | undefined>(undefined)
+  const whileLocked = <A, E, R>(use: (locked: Store) => Effect.Effect<A, E, R>): Effect.Effect<A, E | CommitError, R> =>
+    Effect.flatMap(FiberRef.get(alreadyLocked), (locked) =>
+      locked ? use(locked) : Effect.scopedWith((scope) => Effect.flatMap(Scope.extend(lockStore(store), scope), use))
+    )
+  const bytes = around(store.bytes, (snapshot, edits, options) =>
+    whileLocked((locked) =>
+      snapshot.key === keys.key && (isFilelog(keys.name) || isTree(keys.name))
+        ? commitListed(locked, keys, snapshot, edits)
+        : locked.bytes.commit(snapshot, edits, options)
     )
   )
+  const { locks } = bytes
+  if (!locks || !store.lock) return bytes
+  return {
+    ...bytes,
+    locks: {
+      find: (key) => locks.find(key),
+      free: (key, lock) => locks.free(key, lock),
+      // Every rival takes Mercurial's lock first, so that is the one to hold.
+      hold: (_key, _millis, work) => whileLocked((locked) => Effect.locally(work, alreadyLocked, locked))
+    }
+  }
+}
 
 /** The store's bytes, for reading only. */
 export const refusingWrites = (store: Store, detail: string): ByteStoreService =>

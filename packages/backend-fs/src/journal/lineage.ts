@@ -1,0 +1,61 @@
+/**
+ * Mercurial strips in place, so a file that has kept its identity may still have lost bytes. To tell our own appends
+ * from that without reading a large revlog again, its writers note the first and the last version of each unbroken run
+ * of them. The note is only a hint: without a true one, a version is a lineage of its own.
+ */
+import * as Effect from "effect/Effect"
+import type { Disk } from "../disk/Disk.js"
+import type { DiskError } from "../disk/failure.js"
+import type { FileState } from "../disk/FileState.js"
+import { lineageNoteOf } from "../disk/names.js"
+import { adopt } from "../disk/ownership.js"
+import type { Journal } from "./Journal.js"
+
+export interface Run {
+  readonly first: string
+  readonly last: string
+}
+
+/** A smaller key is read again whole for less than a note costs. */
+export const minNotedKey = 2 ** 18
+/** The same for the companions of a key that each commit replaces. */
+const minNotedCompanion = 2 ** 20
+
+/** Always the same, so that one write replaces all of it. */
+const noteSize = 192
+
+export const readRun = Effect.fnUntraced(
+  function* (disk: Disk, key: string) {
+    const file = lineageNoteOf(key)
+    const isThere = (yield* disk.stat(file))?.size === noteSize
+    const bytes = isThere ? yield* disk.read(file, { start: 0, end: noteSize }) : undefined
+    const match = /^revlog lineage 1 (\S+) (\S+) *\n$/.exec(new TextDecoder().decode(bytes))
+    return match ? { first: match[1]!, last: match[2]! } : undefined
+  },
+  Effect.orElseSucceed((): Run | undefined => undefined)
+)
+
+/** Whether the commit takes nothing from any companion, and is more than a new key. */
+export const continuesRun = ({ key, companions }: Journal): boolean =>
+  companions.every(({ change }) => change === "grow") &&
+  (key.change === "grow" || (companions.length > 0 && key.before !== null && key.after !== null))
+
+export const isWorthNoting = ({ key, companions }: Journal): boolean =>
+  key.change === "grow"
+    ? key.before.size >= minNotedKey
+    : companions.some(({ before }) => (before?.size ?? 0) >= minNotedCompanion)
+
+/** Not synced: a note that a crash leaves behind is still true of the versions that it names. */
+export const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, { first, last }: Run) {
+  const file = lineageNoteOf(key)
+  const bytes = new TextEncoder().encode(`${`revlog lineage 1 ${first} ${last}`.padEnd(noteSize - 1)}\n`)
+  const write = (flag: "r+" | "wx"): Effect.Effect<void, DiskError> =>
+    disk.at(file, (path) =>
+      Effect.scoped(Effect.flatMap(disk.fs.open(path, { flag, mode: state.mode }), (handle) => handle.writeAll(bytes)))
+    )
+  const old = (yield* disk.linkTarget(file)) === undefined ? yield* disk.stat(file) : undefined
+  if (old?.size === noteSize && old.mode === state.mode && !old.isShared) return yield* write("r+")
+  yield* disk.remove(file)
+  yield* write("wx")
+  yield* disk.at(file, (path) => adopt(disk.fs, path, state))
+})

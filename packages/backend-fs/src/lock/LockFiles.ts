@@ -1,0 +1,187 @@
+/**
+ * A lock is a symbolic link whose target names its holder, so it appears whole in one step. Where there are no links
+ * it is a file with that text.
+ */
+import type { PlatformError } from "@effect/platform/Error"
+import { type HeldLock, LockTimeout } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { Disk } from "../disk/Disk.js"
+import { codeOf, type DiskError, isMissing } from "../disk/failure.js"
+import { makeFolder } from "../disk/folders.js"
+import { folderOf, lockOf } from "../disk/names.js"
+import { pause } from "../disk/pause.js"
+import type { Restore } from "../disk/writing.js"
+import { describeHolder, formatHolder, type Holder, isDead, parseHolder, thisThread } from "./Holder.js"
+
+export interface Lock {
+  /** Whether it was taken from a dead holder, who may have left files behind. */
+  readonly wasBroken: boolean
+  readonly release: Effect.Effect<void>
+}
+
+/** One process's attempt at the lock of one key. */
+interface Claim {
+  readonly disk: Disk
+  readonly key: string
+  readonly self: Holder
+  readonly text: string
+  /** The text of a lock whose holder is to be taken for dead. */
+  readonly condemned: string | undefined
+}
+
+/** The outcome of one try: the lock is ours, or `rival` is the text of the one in the way. */
+type Attempt = { readonly wasBroken: boolean } | { readonly rival: string; readonly file: string }
+
+const linkRefusals = new Set(["EPERM", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"])
+const maxPause = 25
+
+/** A lock that stays for this long is worth a mention. */
+const lastingLockLife = 100
+
+/** A lock that is a file is empty for a moment. One that stays so for this long has lost its maker. */
+const emptyLockLife = 20_000
+
+/** The texts of locks that this process failed to remove. It lives on, so no one else would break them. */
+const abandoned = new Set<string>()
+
+const createAt = ({ disk: { fs }, text }: Claim, path: string): Effect.Effect<void, PlatformError> =>
+  Effect.catchIf(
+    fs.symlink(text, path),
+    (error) => linkRefusals.has(codeOf(error)),
+    () =>
+      Effect.scoped(
+        Effect.flatMap(fs.open(path, { flag: "wx" }), (handle) =>
+          Effect.onError(handle.writeAll(new TextEncoder().encode(text)), () => Effect.ignore(fs.remove(path)))
+        )
+      )
+  )
+
+/** Whether the lock `file` was free, and so is ours now. */
+const take = Effect.fnUntraced(function* (claim: Claim, file: string) {
+  const { disk } = claim
+  const create = (path: string) =>
+    Effect.catchIf(
+      Effect.as(createAt(claim, path), true),
+      (error) => codeOf(error) === "EEXIST",
+      () => Effect.succeed(false)
+    )
+  const isTaken = yield* disk.ifPresent(file, create)
+  return isTaken ?? (yield* Effect.zipRight(makeFolder(disk, folderOf(file)), disk.at(file, create)))
+})
+
+/** `undefined` if the lock is gone. */
+const textOf = (disk: Disk, file: string): Effect.Effect<string | undefined, DiskError> =>
+  disk.ifPresent(file, (path) =>
+    Effect.catchIf(
+      disk.fs.readLink(path),
+      (error) => !isMissing(error),
+      () => disk.fs.readFileString(path)
+    )
+  )
+
+const isStale = Effect.fnUntraced(function* ({ disk, self, condemned }: Claim, file: string, text: string) {
+  if (text === condemned) return true
+  if (text === "") return Date.now() - ((yield* disk.stat(file))?.modified ?? Infinity) > emptyLockLife
+  const holder = parseHolder(text)
+  return abandoned.has(text) || (holder !== undefined && (yield* isDead(disk.fs, self, holder)))
+})
+
+const release = ({ disk, text }: Claim, file: string): Effect.Effect<void> =>
+  Effect.catchAll(disk.remove(file), () => Effect.sync(() => void abandoned.add(text)))
+
+/**
+ * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves
+ * that lock over the dead one. If it dies first, its own lock is broken the same way.
+ */
+const attempt = (claim: Claim, level: number): Effect.Effect<Attempt, DiskError> =>
+  Effect.gen(function* () {
+    const { disk, key } = claim
+    const file = lockOf(key, level)
+    if (yield* take(claim, file)) return { wasBroken: false }
+
+    const rival = yield* textOf(disk, file)
+    if (rival === undefined) return yield* attempt(claim, level)
+    if (!(yield* isStale(claim, file, rival))) return { rival, file }
+    const guarded = yield* attempt(claim, level + 1)
+    if ("rival" in guarded) return guarded
+
+    const guard = lockOf(key, level + 1)
+    const takeOver = Effect.gen(function* () {
+      if ((yield* textOf(disk, file)) !== rival || !(yield* isStale(claim, file, rival))) return false
+      yield* disk.rename(guard, file)
+      abandoned.delete(rival)
+      return true
+    })
+    if (yield* Effect.onError(takeOver, () => release(claim, guard))) return { wasBroken: true }
+    yield* release(claim, guard)
+    return yield* attempt(claim, level)
+  })
+
+export class LockFiles {
+  private self: Holder | undefined
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly timeout: number
+  ) {}
+
+  /** To be run uninterruptibly; it waits under `restore`. */
+  acquire(key: string, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> {
+    return Effect.gen(this, function* () {
+      const claim = yield* this.claim(key)
+      let waiting: { readonly rival: string; readonly since: number } | undefined
+      for (let longest = 2; ; longest = Math.min(longest * 2, maxPause)) {
+        const outcome = yield* attempt(claim, 0)
+        if ("wasBroken" in outcome) return { ...outcome, release: release(claim, lockOf(key, 0)) }
+        // A lock that changes hands is busy, not stuck.
+        if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
+        if (performance.now() - waiting.since >= this.timeout) {
+          const { file: lock, holder } = describe(claim, outcome.file, outcome.rival)
+          return yield* new LockTimeout({ key, lock, holder })
+        }
+        yield* restore(pause(Math.random() * longest))
+      }
+    })
+  }
+
+  /** `undefined` if someone holds it who may be alive, other than the holder of `condemned`. */
+  tryAcquire(key: string, condemned: HeldLock | undefined): Effect.Effect<Lock | undefined, DiskError> {
+    return Effect.flatMap(this.claim(key, condemned?.id), (claim) =>
+      Effect.map(attempt(claim, 0), (outcome) =>
+        "wasBroken" in outcome ? { ...outcome, release: release(claim, lockOf(key, 0)) } : undefined
+      )
+    )
+  }
+
+  exists(key: string): Effect.Effect<boolean, DiskError> {
+    return Effect.map(textOf(this.disk, lockOf(key, 0)), (text) => text !== undefined)
+  }
+
+  /** The lock that a writer would wait for, if it stays. */
+  find(key: string): Effect.Effect<HeldLock | undefined, DiskError> {
+    return Effect.gen(this, function* () {
+      for (let level = 0; ; level++) {
+        const file = lockOf(key, level)
+        const text = yield* textOf(this.disk, file)
+        if (text === undefined) return undefined
+        const claim = yield* this.claim(key)
+        if (yield* isStale(claim, file, text)) continue
+        yield* pause(lastingLockLife)
+        return (yield* textOf(this.disk, file)) === text ? describe(claim, file, text) : undefined
+      }
+    })
+  }
+
+  private claim(key: string, condemned?: string): Effect.Effect<Claim> {
+    return Effect.map(this.self ? Effect.succeed(this.self) : thisThread(this.disk.fs), (self) => {
+      const text = formatHolder((this.self = self), Math.random().toString(36).slice(2, 8) || "0")
+      return { disk: this.disk, key, self, text, condemned }
+    })
+  }
+}
+
+const describe = ({ disk, self }: Claim, file: string, text: string): HeldLock => ({
+  file: disk.pathOf(file),
+  holder: describeHolder(self, parseHolder(text)),
+  id: text
+})

@@ -1,0 +1,99 @@
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+import type * as Stream from "effect/Stream"
+import type { ByteRange } from "./kernel/bytes/ByteRange.js"
+import type { Edit } from "./Edit.js"
+import type { CommitError, StoreError } from "./StoreError.js"
+
+/**
+ * The file `key` and its companion files at one moment. A companion is any other file that commits to `key` edit, and
+ * belongs to that key alone. A snapshot holds no resource.
+ *
+ * It answers as of its moment or fails with `StaleSnapshot`; it never mixes two moments. While the generation lasts,
+ * it keeps answering for `key` and for each companion that it has already been asked about.
+ */
+export interface Snapshot {
+  readonly key: string
+  /** Opaque. Changes with every commit to `key`. */
+  readonly version: string
+  /** Opaque. Changes with every commit that does more than append, so equal generations differ only by appends. */
+  readonly generation: string
+  /**
+   * Opaque, and only in a store whose files other programs can cut and regrow in place, which no generation shows.
+   * Between equal lineages no other program has written, and companions have only been appended to.
+   */
+  readonly lineage?: string | undefined
+  /** In such a store: whether a read has seen the key changed. What it gave is sure only if the lineage is the same. */
+  readonly isOutdated?: (() => boolean) | undefined
+  /** `None` if the file does not exist. */
+  readonly size: (file: string) => Effect.Effect<Option.Option<number>, StoreError>
+  /** All of `range` or a failure, never a part. The caller owns the result. */
+  readonly read: (file: string, range: ByteRange) => Effect.Effect<Uint8Array, StoreError>
+}
+
+/** A key, and the `version` that a snapshot of it would have. */
+export interface ListedKey {
+  readonly key: string
+  readonly version: string
+  /** Whether a writer's lock was seen on it. */
+  readonly isLocked?: boolean | undefined
+}
+
+/** Options of `commit`. A store may ignore them. */
+export interface CommitOptions {
+  /** A file whose owner and permissions a new key is to have, as when it is that file's backup. */
+  readonly like?: string | undefined
+}
+
+/** A lock on a key that stays, and whose holder the store cannot show to be gone. */
+export interface HeldLock {
+  /** Where it is, for people to read. */
+  readonly file: string
+  /** Who holds it, for people to read. */
+  readonly holder: string
+  /** Opaque. Tells this taking of the lock from any other. */
+  readonly id: string
+}
+
+/** What a store that commits under a lock offers besides. */
+export interface Locks {
+  /** Runs `work` with the lock held for its first commit to `key`, if that begins within `millis`. */
+  readonly hold: <A, E, R>(
+    key: string,
+    millis: number,
+    work: Effect.Effect<A, E, R>
+  ) => Effect.Effect<A, E | CommitError, R>
+  /** Never writes. */
+  readonly find: (key: string) => Effect.Effect<HeldLock | undefined, StoreError>
+  /**
+   * Ends what a writer that is gone left unfinished, and takes the holder of `lock` for one. It waits for no other
+   * holder, and gives false if there is one.
+   */
+  readonly free: (key: string, lock?: HeldLock) => Effect.Effect<boolean, CommitError>
+}
+
+/** What a backend implements. Keys and file names are paths with `/` between their parts; see `checkKey`. */
+export interface ByteStoreService {
+  /** Succeeds for a missing key too. Never writes, and never waits for a writer. */
+  readonly open: (key: string) => Effect.Effect<Snapshot, StoreError>
+  /**
+   * Applies `edits` in the order given, all or none, durably, and returns the new snapshot. Fails with `Conflict` if
+   * anyone has committed to the key since `snapshot`, which came from this store. One of the edits always names the key.
+   */
+  readonly commit: <E = never>(
+    snapshot: Snapshot,
+    edits: ReadonlyArray<Edit<E>>,
+    options?: CommitOptions
+  ) => Effect.Effect<Snapshot, CommitError | E>
+  /**
+   * Every existing key that starts with `prefix`, in no promised order. A store that cannot tell keys from companions
+   * lists both; it never lists files of its own, such as locks.
+   */
+  readonly list: (prefix: string) => Stream.Stream<ListedKey, StoreError>
+  /** Only in a store that has locks. */
+  readonly locks?: Locks | undefined
+}
+
+/** Files of bytes with snapshots and one atomic, conditional commit. It knows nothing of revlogs. */
+export class ByteStore extends Context.Tag("revlog/ByteStore")<ByteStore, ByteStoreService>() {}

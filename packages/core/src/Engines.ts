@@ -1,0 +1,13 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type { EngineSet } from "./kernel/chunk/EngineSet.js"
+
+/** Swaps the engines of the revlogs opened under it. Without it they are native under Node, and portable elsewhere. */
+export class Engines extends Context.Tag("revlog/Engines")<Engines, EngineSet>() {
+  /** pako, fzstd and noble, on any platform. */
+  static readonly layerPortable: Layer.Layer<Engines> = Layer.effect(
+    Engines,
+    Effect.promise(async () => (await import("./platform/engines/portableEngines.js")).portableEngines)
+  )
+}

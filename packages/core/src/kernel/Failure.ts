@@ -1,0 +1,71 @@
+/** The ways in which stored bytes can be damaged. */
+export const DAMAGE_REASONS = [
+  "BadChunk",
+  "BadDelta",
+  "BadBase",
+  "BadParent",
+  "BadSize",
+  "BadDocket",
+  "BadSidedata",
+  "HashMismatch",
+  "MissingTombstone",
+  "DuplicateNode",
+  "Overlap",
+  "TornIndex",
+  "MissingData",
+  "SurplusData",
+  "BadEntry"
+] as const
+
+/** What is wrong, before it is known in which file. */
+export interface Flaw {
+  readonly rev?: number | undefined
+  readonly reason: (typeof DAMAGE_REASONS)[number]
+  readonly detail: string
+}
+
+interface Keyed {
+  readonly key: string
+}
+
+interface Explained extends Keyed {
+  readonly detail: string
+}
+
+interface AtRevision extends Keyed {
+  readonly rev: number
+}
+
+/** What each kind of failure says. The shell makes the tagged error of the same name from it. */
+export interface Facts {
+  readonly AmbiguousPrefix: Keyed & { readonly prefix: string; readonly candidates: ReadonlyArray<string> }
+  readonly CannotStore: Explained
+  readonly CensoredRevision: AtRevision & { readonly tombstone: string }
+  readonly CorruptRevlog: Keyed & Flaw & { readonly file: string }
+  readonly ExternalTextUnavailable: AtRevision & Explained & { readonly cause?: unknown }
+  readonly InvalidArgument: Explained
+  readonly LimitExceeded: Keyed & {
+    readonly rev?: number
+    readonly limit: "maxTextSize" | "maxIndexSize"
+    readonly size: number
+    readonly max: number
+  }
+  readonly NotARevlog: Explained
+  readonly RevisionNotFound: Keyed & { readonly revision: number | string; readonly length: number }
+  readonly StaleSnapshot: Keyed
+  readonly UnknownFlags: AtRevision & { readonly flags: number }
+  readonly UnknownFormat: Explained & { readonly version: number; readonly flags: number }
+}
+
+/** Thrown for bad input or damage. Anything else that the kernel throws, but for a `Lack`, is a bug. */
+export class Failure<Tag extends keyof Facts = keyof Facts> {
+  constructor(
+    readonly tag: Tag,
+    readonly facts: Facts[Tag]
+  ) {}
+}
+
+export type Damage = Failure<"CorruptRevlog">
+
+export const isFailure = <Tag extends keyof Facts>(thrown: unknown, tag: Tag): thrown is Failure<Tag> =>
+  thrown instanceof Failure && thrown.tag === tag

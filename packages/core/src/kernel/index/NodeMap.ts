@@ -1,0 +1,134 @@
+import { compareBytes } from "../bytes/bytes.js"
+import { NODE_SIZE } from "../format/entries.js"
+
+/** Entries end to end, each with a node at `nodeAt(rev)`. */
+export interface NodeTable {
+  readonly length: number
+  readonly bytes: Uint8Array
+  readonly view: DataView
+  nodeAt(rev: number): number
+}
+
+/** Building the table costs about as much as this many scans, and most handles look up a node or two. */
+const SCANS_BEFORE_TABLE = 3
+/** So few revisions are scanned sooner than a table is allocated. */
+const MAX_SCANNED = 32
+
+/** By chance, no run of full slots gets this long. */
+const MAX_PROBES = 256
+
+/** One for each word of a node. They are secret, so that no file can be made to crowd the table. */
+const multipliers = Int32Array.from({ length: NODE_SIZE / 4 }, () => (Math.random() * 2 ** 32) | 1)
+
+/** The four bytes from `at`, as `getInt32` reads them. */
+const wordAt = (bytes: Uint8Array, at: number): number =>
+  (bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!
+
+/**
+ * Finds revisions by node. The table is open-addressed by a node's first word, so it serves prefixes too. If many nodes
+ * share that word, as no hashes would, it goes by all of the node.
+ */
+export class NodeMap {
+  private scans = 0
+  /** Revisions plus one; zero is a free slot. */
+  private slots = new Int32Array(0)
+  private shift = 0
+  private indexed = 0
+  private hashedWords = 1
+
+  constructor(private readonly table: NodeTable) {}
+
+  /** Up to `limit` revisions below `length` whose nodes start with the first `digits` hex digits of `prefix`. */
+  find(prefix: Uint8Array, digits: number, length: number, limit: number): Array<number> {
+    const { table } = this
+    const { view } = table
+    const lead = wordAt(prefix, 0)
+    const mask = digits >= 8 ? -1 : ~(-1 >>> (4 * digits))
+    const found: Array<number> = []
+    const consider = (rev: number): void => {
+      if (rev < length && this.matches(rev, prefix, digits)) found.push(rev)
+    }
+
+    const usesTable = digits >= 8 && length > MAX_SCANNED && this.scans++ >= SCANS_BEFORE_TABLE
+    if (usesTable) this.catchUp()
+    if (!usesTable || digits < 8 * this.hashedWords) {
+      const step = table.nodeAt(1) - table.nodeAt(0)
+      for (let rev = 0, at = table.nodeAt(0); rev < length && found.length < limit; rev++, at += step) {
+        if ((view.getInt32(at) & mask) === lead) consider(rev)
+      }
+      return found
+    }
+    for (let slot = this.slotOf(prefix, 0); this.slots[slot] !== 0 && found.length < limit; slot = this.after(slot)) {
+      consider(this.slots[slot]! - 1)
+    }
+    return found
+  }
+
+  /** The first revision below `length` with this node, or -1. */
+  revOf(node: Uint8Array, length: number): number {
+    return this.find(node, 2 * NODE_SIZE, length, 1)[0] ?? -1
+  }
+
+  /** Forgets revisions from `length` on. Call it while their entries are still there. */
+  truncate(length: number): void {
+    // Last in, first out, so no entry that stays was displaced by one that goes.
+    for (; this.indexed > length; this.indexed--) {
+      const slot = this.slotFor(this.indexed - 1)
+      if (this.slots[slot] === this.indexed) this.slots[slot] = 0
+    }
+  }
+
+  private matches(rev: number, prefix: Uint8Array, digits: number): boolean {
+    const { bytes } = this.table
+    const at = this.table.nodeAt(rev)
+    const whole = digits >> 1
+    if (compareBytes(bytes, at, prefix, 0, whole) !== 0) return false
+    return digits % 2 === 0 || (bytes[at + whole]! & 0xf0) === prefix[whole]
+  }
+
+  private catchUp(): void {
+    const { length } = this.table
+    if (length * 2 >= this.slots.length) {
+      this.shift = Math.clz32(length * 2 + 8)
+      this.slots = new Int32Array(2 ** (32 - this.shift))
+      this.indexed = 0
+    }
+    for (; this.indexed < length; this.indexed++) {
+      const slot = this.slotFor(this.indexed)
+      const probes = (slot - this.slotOf(this.table.bytes, this.table.nodeAt(this.indexed))) & (this.slots.length - 1)
+      if (probes > MAX_PROBES && this.hashedWords === 1) {
+        this.hashedWords = multipliers.length
+        this.slots = new Int32Array(0)
+        return this.catchUp()
+      }
+      if (this.slots[slot] === 0) this.slots[slot] = this.indexed + 1
+    }
+  }
+
+  /** The slot of `rev`, or a free one. A repeated node gets none, or a run of zeroed entries would make this quadratic. */
+  private slotFor(rev: number): number {
+    const { table, slots } = this
+    const at = table.nodeAt(rev)
+    let slot = this.slotOf(table.bytes, at)
+    while (
+      slots[slot] !== 0 &&
+      compareBytes(table.bytes, table.nodeAt(slots[slot]! - 1), table.bytes, at, NODE_SIZE) !== 0
+    ) {
+      slot = this.after(slot)
+    }
+    return slot
+  }
+
+  private slotOf(bytes: Uint8Array, at: number): number {
+    let hash = 0
+    for (let word = 0; word < this.hashedWords; word++) {
+      hash = Math.imul(hash ^ wordAt(bytes, at + 4 * word), multipliers[word]!)
+      hash ^= hash >>> 15
+    }
+    return Math.imul(hash, 0x9e3779b1) >>> this.shift
+  }
+
+  private after(slot: number): number {
+    return (slot + 1) & (this.slots.length - 1)
+  }
+}

@@ -1,0 +1,176 @@
+import { sameBytes } from "#platform"
+import { ByteBuffer } from "../bytes/ByteBuffer.js"
+import { compareBytes, copyBytes, toHex } from "../bytes/bytes.js"
+import { type EntryFormat, NODE_SIZE, type StoredEntry } from "../format/entries.js"
+import { NodeMap } from "./NodeMap.js"
+
+/** What callers are told of a revision. */
+export type NamedEntry = Pick<
+  StoredEntry,
+  "p1" | "p2" | "link" | "size" | "flags" | "base" | "offset" | "chunkLength"
+> & {
+  readonly rev: number
+  readonly node: string
+}
+
+const nullNodeBytes = new Uint8Array(NODE_SIZE)
+
+/** The entries of a revlog as one buffer, with no header and no inline data. Fields are read in place, unchecked. */
+export class RevlogIndex {
+  readonly entrySize: number
+  readonly nodes: NodeMap = new NodeMap(this)
+  length: number
+  private readonly buffer: ByteBuffer
+  private readonly columns: EntryFormat["columns"]
+
+  /** Takes `entries` over. */
+  constructor(
+    private readonly format: EntryFormat,
+    readonly generalDelta: boolean,
+    entries?: Uint8Array
+  ) {
+    this.entrySize = format.size
+    this.columns = format.columns
+    this.buffer = new ByteBuffer(entries)
+    this.length = this.buffer.length / format.size
+  }
+
+  get bytes(): Uint8Array {
+    return this.buffer.bytes
+  }
+
+  get view(): DataView {
+    return this.buffer.view
+  }
+
+  offset(rev: number): number {
+    return this.columns.offset(this, rev * this.entrySize, rev)
+  }
+
+  chunkLength(rev: number): number {
+    return this.columns.chunkLength(this, rev * this.entrySize, rev)
+  }
+
+  chunkEnd(rev: number): number {
+    return this.offset(rev) + this.chunkLength(rev)
+  }
+
+  flags(rev: number): number {
+    return this.columns.flags(this, rev * this.entrySize, rev)
+  }
+
+  size(rev: number): number {
+    return this.columns.size(this, rev * this.entrySize, rev)
+  }
+
+  base(rev: number): number {
+    return this.columns.base(this, rev * this.entrySize, rev)
+  }
+
+  p1(rev: number): number {
+    return this.columns.p1(this, rev * this.entrySize, rev)
+  }
+
+  p2(rev: number): number {
+    return this.columns.p2(this, rev * this.entrySize, rev)
+  }
+
+  /** Any field, for the code that is not hot. */
+  field<K extends keyof EntryFormat["columns"]>(name: K, rev: number): StoredEntry[K] {
+    return this.columns[name](this, rev * this.entrySize, rev) as StoredEntry[K]
+  }
+
+  /** What the chunk applies to: `rev` itself if it is a full text, and -1 for the empty text. */
+  deltaBase(rev: number): number {
+    const base = this.base(rev)
+    return this.generalDelta || base >= rev || base < -1 ? base : rev - 1
+  }
+
+  nodeAt(rev: number): number {
+    return rev * this.entrySize + this.format.nodeOffset
+  }
+
+  /** A view, valid until the index is cut. */
+  nodeOf(rev: number): Uint8Array {
+    return rev < 0 ? nullNodeBytes : this.buffer.subarray(this.nodeAt(rev), this.nodeAt(rev) + NODE_SIZE)
+  }
+
+  hasNode(rev: number, node: Uint8Array = nullNodeBytes): boolean {
+    return compareBytes(this.bytes, this.nodeAt(rev), node, 0, NODE_SIZE) === 0
+  }
+
+  revOf(node: Uint8Array): number {
+    return this.nodes.revOf(node, this.length)
+  }
+
+  /** What a node's hash covers before the text: its parents' nodes, the lower first. */
+  hashPrefix(p1: number, p2: number): Uint8Array {
+    const { bytes } = this
+    const isInOrder = p1 < 0 || (p2 >= 0 && compareBytes(bytes, this.nodeAt(p1), bytes, this.nodeAt(p2), NODE_SIZE) < 0)
+    const [lower, higher] = isInOrder ? [p1, p2] : [p2, p1]
+    const prefix = new Uint8Array(2 * NODE_SIZE)
+    if (lower >= 0) copyBytes(bytes, this.nodeAt(lower), NODE_SIZE, prefix, 0)
+    if (higher >= 0) copyBytes(bytes, this.nodeAt(higher), NODE_SIZE, prefix, NODE_SIZE)
+    return prefix
+  }
+
+  entry(rev: number): NamedEntry {
+    return {
+      rev,
+      node: toHex(this.bytes, this.nodeAt(rev), this.nodeAt(rev) + NODE_SIZE),
+      p1: this.p1(rev),
+      p2: this.p2(rev),
+      link: this.columns.link(this, rev * this.entrySize, rev),
+      size: this.size(rev),
+      flags: this.flags(rev),
+      base: this.base(rev),
+      offset: this.offset(rev),
+      chunkLength: this.chunkLength(rev)
+    }
+  }
+
+  storedEntry(rev: number): StoredEntry {
+    return {
+      ...this.entry(rev),
+      node: this.nodeOf(rev),
+      sidedataOffset: this.field("sidedataOffset", rev),
+      sidedataLength: this.field("sidedataLength", rev),
+      modes: this.field("modes", rev),
+      rank: this.field("rank", rev)
+    }
+  }
+
+  /** A view of the entries from `start` up to `end`. */
+  entryBytes(start: number, end: number): Uint8Array {
+    return this.buffer.subarray(start * this.entrySize, end * this.entrySize)
+  }
+
+  /** How many of the first `limit` entries are the same in both, byte for byte. */
+  sameEntries(other: RevlogIndex, limit: number): number {
+    if (this.format !== other.format || this.generalDelta !== other.generalDelta) return 0
+    if (sameBytes(this.bytes, 0, other.bytes, 0, limit * this.entrySize)) return limit
+    let at = 0
+    while (this.bytes[at] === other.bytes[at]) at++
+    return Math.floor(at / this.entrySize)
+  }
+
+  append(entry: StoredEntry): void {
+    const at = this.buffer.extend(this.entrySize)
+    this.buffer.bytes.fill(0, at, at + this.entrySize)
+    this.format.write(this, at, entry)
+    this.length++
+  }
+
+  /** Appends one entry as it lies at `start` in `file`. */
+  appendStored(file: Uint8Array, start: number): void {
+    const at = this.buffer.extend(this.entrySize)
+    copyBytes(file, start, this.entrySize, this.buffer.bytes, at)
+    this.length++
+  }
+
+  truncate(length: number): void {
+    this.nodes.truncate(length)
+    this.buffer.length = length * this.entrySize
+    this.length = length
+  }
+}

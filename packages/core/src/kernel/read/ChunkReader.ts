@@ -1,0 +1,134 @@
+import type { ByteRange } from "../bytes/ByteRange.js"
+import { noBytes, type ViewedBytes, viewed } from "../bytes/bytes.js"
+import { Malformed } from "../bytes/Malformed.js"
+import { type Compression, openChunk } from "../chunk/chunk.js"
+import { maxDeltaSize } from "../delta/hunks.js"
+import { type Damage, Failure } from "../Failure.js"
+import { MAX_TEXT_SIZE } from "../format/entries.js"
+import { corrupt, type View } from "../view/View.js"
+import { decompressorOf } from "./engines.js"
+import { Lack } from "./Lack.js"
+import { type RangedPart, RangeReader } from "./RangeReader.js"
+
+/** Mercurial reads past a wrong size in an entry. So do we, while that costs nothing. */
+const SIZE_LENIENCE = 2 ** 16
+/** The most that each can shrink anything by. */
+const MAX_RATIO = { zlib: 1032, zstd: 32768 }
+/** Output that outgrows its room is gathered in parts and joined, which doubles it. Past this, it is not worth that. */
+const MAX_JOINED = 16 * 2 ** 20
+
+/** Finds and expands chunks for one operation. What it returns may be a view, to be used before the next effect. */
+export class ChunkReader {
+  private readonly data: RangeReader
+  private sidedataReader: RangeReader | undefined
+
+  constructor(
+    private readonly view: View,
+    private readonly scanned?: ByteRange
+  ) {
+    this.data = new RangeReader(view, "data", scanned)
+  }
+
+  /** The stored chunks of `revs`, all fetched together if need be. */
+  stored(revs: ReadonlyArray<number>): Array<Uint8Array> {
+    const { index, settings } = this.view
+    const chunks: Array<Uint8Array> = []
+    const missing: Array<ByteRange> = []
+    for (const rev of revs) {
+      const start = index.offset(rev)
+      const end = start + index.chunkLength(rev)
+      if (!this.data.exists(start, end))
+        throw this.damaged("data", rev, `its chunk at bytes ${start} to ${end} is not there`)
+      if (end - start > settings.maxTextSize + 1) throw this.tooLarge(rev, end - start - 1)
+      const chunk = this.data.find(start, end)
+      if (chunk) chunks.push(chunk)
+      else missing.push({ start, end })
+    }
+    if (missing.length > 0) throw new Lack({ _tag: "Ranges", reader: this.data, missing })
+    return chunks
+  }
+
+  fullText(rev: number, stored: Uint8Array): Uint8Array {
+    const size = this.view.index.size(rev)
+    const likelySize = size < 0 ? 4 * stored.length : Math.min(size, MAX_RATIO.zlib * stored.length)
+    const text = this.expand("data", rev, stored, this.textBound(rev), likelySize)
+    if (text.length > this.view.settings.maxTextSize) throw this.tooLarge(rev, text.length)
+    return text
+  }
+
+  delta(rev: number, stored: Uint8Array, baseSize: number): ViewedBytes {
+    const ceiling = Math.min(2 * this.view.settings.maxTextSize + SIZE_LENIENCE, MAX_TEXT_SIZE)
+    const bound = Math.min(maxDeltaSize(baseSize, this.textBound(rev)), ceiling)
+    const bytes = this.expand("data", rev, stored, bound, Math.min(3 * stored.length, bound))
+    // An uncompressed delta is a view of a block, which it must not keep alive. Nor is a huge one kept.
+    if (bytes.buffer === stored.buffer || bytes.length > MAX_JOINED) return viewed(bytes)
+    const delta = viewed(bytes)
+    this.view.caches.contents.deltas.set(rev, delta)
+    return delta
+  }
+
+  sidedata(rev: number): Uint8Array {
+    const { index, settings } = this.view
+    const start = index.field("sidedataOffset", rev)
+    const end = start + index.field("sidedataLength", rev)
+    if (start === end) return noBytes
+    const reader = (this.sidedataReader ??= new RangeReader(
+      this.view,
+      "sidedata",
+      this.scanned && { start: 0, end: Infinity }
+    ))
+    if (!reader.exists(start, end))
+      throw this.damaged("sidedata", rev, `its sidedata at bytes ${start} to ${end} is not there`)
+    const stored = reader.find(start, end)
+    if (!stored) throw new Lack({ _tag: "Ranges", reader, missing: [{ start, end }] })
+    return this.expand("sidedata", rev, stored, settings.maxTextSize, 3 * stored.length)
+  }
+
+  compression(rev: number): Compression {
+    return this.open("data", rev, this.stored([rev])[0]!).compression
+  }
+
+  tooLarge(rev: number, size: number): Failure<"LimitExceeded"> {
+    const { key, maxTextSize: max } = this.view.settings
+    return new Failure("LimitExceeded", { key, rev, limit: "maxTextSize", size, max })
+  }
+
+  private textBound(rev: number): number {
+    const size = this.view.index.size(rev)
+    return Math.min(size < 0 ? Infinity : Math.max(size, SIZE_LENIENCE), this.view.settings.maxTextSize)
+  }
+
+  private open(part: RangedPart, rev: number, bytes: Uint8Array): ReturnType<typeof openChunk> {
+    const { index, container } = this.view
+    const mode = index.field("modes", rev)[part === "data" ? "chunk" : "sidedata"]
+    try {
+      return openChunk({ bytes, mode }, container.docket?.engine)
+    } catch (error) {
+      throw error instanceof Malformed ? this.damaged(part, rev, error.message) : error
+    }
+  }
+
+  private expand(part: RangedPart, rev: number, stored: Uint8Array, bound: number, likelySize: number): Uint8Array {
+    const { compression, payload } = this.open(part, rev, stored)
+    if (compression === "none") return payload
+    const { engines, maxTextSize } = this.view.settings
+    const decompress = decompressorOf(engines, compression)
+    let bytes: Uint8Array | undefined
+    try {
+      const modest = Math.min(Math.max(2 * likelySize, MAX_JOINED), bound)
+      bytes = decompress(payload, modest, Math.min(likelySize, modest))
+      if (!bytes && modest < bound)
+        bytes = decompress(payload, bound, Math.min(MAX_RATIO[compression] * payload.length, bound))
+    } catch (error) {
+      const why = error instanceof Error ? error.message : String(error)
+      throw this.damaged(part, rev, `its ${compression} chunk does not expand (${why})`)
+    }
+    if (bytes) return bytes
+    if (bound >= maxTextSize) throw this.tooLarge(rev, maxTextSize + 1)
+    throw this.damaged(part, rev, `its ${compression} chunk expands past ${bound} bytes, more than its entry can need`)
+  }
+
+  private damaged(part: RangedPart, rev: number, detail: string): Damage {
+    return corrupt(this.view, part, { rev, reason: part === "data" ? "BadChunk" : "BadSidedata", detail })
+  }
+}

@@ -1,0 +1,135 @@
+import type { ByteRange } from "../bytes/ByteRange.js"
+import { hexNumber } from "../bytes/bytes.js"
+import { Failure } from "../Failure.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import { parentFlaw, placementFlaw } from "../index/flaws.js"
+import type { NamedEntry } from "../index/RevlogIndex.js"
+import type { View } from "../view/View.js"
+import { Findings } from "./Findings.js"
+import type { DeferredHash, TextReader } from "./TextReader.js"
+import { deferHash, digestOf, hashMismatch, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
+
+/** More than another thread can have waiting, so that it is never waited for. */
+const MAX_DEFERRED = 64
+
+const attempt = <A>(work: () => A): A | Failure => {
+  try {
+    return work()
+  } catch (thrown) {
+    if (thrown instanceof Failure) return thrown
+    throw thrown
+  }
+}
+
+export interface Checks {
+  /** Whether external texts can be fetched. */
+  readonly hasResolver: boolean
+  /** Why the layout does not allow the entry of `rev`, if it does not. */
+  readonly objectionTo: (rev: number) => string | undefined
+  readonly inspect: ((entry: NamedEntry, text: Uint8Array, written: ReadonlyArray<ByteRange>) => void) | undefined
+}
+
+/** Checks each revision that it visits. The view must have no caches yet, which could hide damage. */
+export class Verifier {
+  readonly findings: Findings
+  readonly censored: Array<number> = []
+  readonly unchecked: Array<number> = []
+  readonly external: Array<number> = []
+  private readonly hashing: Array<DeferredHash & { readonly size: number }> = []
+
+  constructor(
+    private readonly view: View,
+    private readonly checks: Checks
+  ) {
+    this.findings = new Findings(view)
+  }
+
+  visit(reader: TextReader, rev: number): void {
+    const { findings } = this
+    const { inspect } = this.checks
+    const { index } = reader.view
+    // All reading comes first, since it may have to be run again. A lost base still leaves the chunk to be checked.
+    const sidedata = attempt(() => reader.chunks.sidedata(rev))
+    const text = attempt(() =>
+      findings.hasNoText(index.deltaBase(rev)) ? void reader.delta(rev) : reader.storedText(rev).bytes
+    )
+    const written = inspect && text instanceof Uint8Array ? reader.written(rev, text.length) : []
+
+    const hasParents = this.checkEntry(rev)
+    if (!(sidedata instanceof Uint8Array)) findings.noteThrown(rev, sidedata)
+    if (!(text instanceof Uint8Array)) return findings.noText(rev, text)
+    inspect?.(index.entry(rev), text, written)
+    if (hasParents) this.checkText(reader, rev, text)
+  }
+
+  /** Checks one of the revisions in `external`. */
+  visitExternal(reader: TextReader, rev: number): void {
+    const text = attempt(() => realText(reader, rev))
+    if (text instanceof Failure) this.findings.noteThrown(rev, text)
+  }
+
+  /** Compares the oldest deferred hashes, until at most `count` are left. */
+  settle(count: number): void {
+    while (this.hashing.length > count) {
+      const { rev, digest, size } = this.hashing.shift()!
+      this.compare(rev, digest(), size)
+    }
+  }
+
+  /** Returns whether its parents exist, without which there is no hash to check. */
+  private checkEntry(rev: number): boolean {
+    const { index, container, likelyCause } = this.view
+    const badParent = parentFlaw(index, rev)
+    for (const flaw of [placementFlaw(index, rev, container.docket !== undefined), badParent]) {
+      if (flaw) this.findings.note(rev, flaw.reason, flaw.detail + likelyCause)
+    }
+    // The other fields that can be out of range are reported by what goes wrong with them.
+    const objection =
+      index.field("link", rev) < -1 || index.field("rank", rev) < -1 ? this.checks.objectionTo(rev) : undefined
+    if (objection !== undefined) this.findings.note(rev, "BadEntry", objection + likelyCause)
+    const first = index.revOf(index.nodeOf(rev))
+    if (first !== rev) this.findings.note(rev, "DuplicateNode", `it has the node of revision ${first}`)
+    return badParent === undefined
+  }
+
+  private checkText(reader: TextReader, rev: number, text: Uint8Array): void {
+    const { view } = reader
+    const flags = view.index.flags(rev)
+    const unknown = unknownFlagsOf(view, rev)
+    if (unknown !== 0)
+      return this.findings.note(rev, "UnknownFlags", `it has the unknown flags ${hexNumber(unknown, 4)}`)
+    if (flags & RevisionFlags.censored) {
+      const tombstone = attempt(() => tombstoneOf(reader, rev))
+      if (typeof tombstone === "string") this.censored.push(rev)
+      else this.findings.noteThrown(rev, tombstone)
+    } else if (flags & RevisionFlags.external && this.checks.hasResolver) {
+      this.external.push(rev)
+    } else if (flags & (RevisionFlags.external | RevisionFlags.ellipsis)) {
+      this.unchecked.push(rev)
+    } else {
+      return this.checkHash(rev, text)
+    }
+    this.checkSize(rev, text.length)
+  }
+
+  private checkHash(rev: number, text: Uint8Array): void {
+    const { view } = this
+    const deferred = deferHash(view, rev, text)
+    if (!deferred) return this.compare(rev, digestOf(view, rev, text), text.length)
+    this.hashing.push({ rev, digest: deferred.digest, size: text.length })
+    this.settle(MAX_DEFERRED)
+  }
+
+  private compare(rev: number, digest: Uint8Array, size: number): void {
+    const mismatch = hashMismatch(this.view, rev, digest)
+    if (mismatch) this.findings.wrongText(rev, mismatch)
+    else this.checkSize(rev, size)
+  }
+
+  private checkSize(rev: number, size: number): void {
+    const claimed = this.view.index.size(rev)
+    if (claimed !== size && claimed !== -1) {
+      this.findings.note(rev, "BadSize", `its text has ${size} bytes, and its entry says ${claimed}`)
+    }
+  }
+}

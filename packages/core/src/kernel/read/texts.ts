@@ -1,0 +1,120 @@
+/** From stored texts to the texts that callers get: hashes checked, and flags obeyed. */
+import { allocate } from "#platform"
+import { noBytes, toHex } from "../bytes/bytes.js"
+import { diff } from "../delta/diff.js"
+import { type Damage, Failure } from "../Failure.js"
+import { knownRevisionFlags } from "../format/header.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import { decodeTombstone } from "../format/tombstone.js"
+import { firstFlaw, parentFlaw } from "../index/flaws.js"
+import { corrupt, type View } from "../view/View.js"
+import { Lack } from "./Lack.js"
+import type { DeferredHash, TextReader } from "./TextReader.js"
+
+const { censored, ellipsis, external } = RevisionFlags
+
+export const unknownFlagsOf = ({ index, container }: View, rev: number): number =>
+  index.flags(rev) & ~knownRevisionFlags(container.header)
+
+/** Whether the node is the hash of what is stored. */
+const isHashed = (view: View, rev: number): boolean =>
+  (view.index.flags(rev) & (censored | ellipsis | external)) === 0 && unknownFlagsOf(view, rev) === 0
+
+const hashPrefixOf = (view: View, rev: number): Uint8Array => {
+  const { index } = view
+  const flaw = parentFlaw(index, rev)
+  if (flaw) throw corrupt(view, "index", flaw)
+  return index.hashPrefix(index.p1(rev), index.p2(rev))
+}
+
+/** What the node of `rev` must be, if `text` is its text. */
+export const digestOf = (view: View, rev: number, text: Uint8Array): Uint8Array =>
+  view.settings.engines.sha1(hashPrefixOf(view, rev), text)
+
+export const hashMismatch = (view: View, rev: number, digest: Uint8Array): Damage | undefined => {
+  if (view.index.hasNode(rev, digest)) return undefined
+  const detail = `its text hashes to ${toHex(digest)}, not to its node ${toHex(view.index.nodeOf(rev))}`
+  return corrupt(view, "data", { rev, reason: "HashMismatch", detail })
+}
+
+const checkHash = (view: View, rev: number, text: Uint8Array): void => {
+  const mismatch = hashMismatch(view, rev, digestOf(view, rev, text))
+  if (mismatch) throw mismatch
+}
+
+/** Below this, handing a text to another thread costs as much as hashing it. */
+const MIN_DEFERRED_SIZE = 32 * 1024
+
+/** Starts hashing a text on the side, if the engines can and it pays. */
+export const deferHash = (view: View, rev: number, text: Uint8Array): DeferredHash | undefined => {
+  const { deferredSha1 } = view.settings.engines
+  if (!deferredSha1 || text.length < MIN_DEFERRED_SIZE) return undefined
+  return { rev, digest: deferredSha1(hashPrefixOf(view, rev), text) }
+}
+
+/** What is stored, with its hash checked if it has one; a scan may check it at the end of its batch. It is the cache's own. */
+export const rawText = (reader: TextReader, rev: number): Uint8Array => {
+  const text = reader.storedText(rev)
+  if (text.isChecked || !isHashed(reader.view, rev)) return text.bytes
+  const deferred = reader.deferred && deferHash(reader.view, rev, text.bytes)
+  if (deferred) {
+    reader.deferred.push(deferred)
+  } else {
+    checkHash(reader.view, rev, text.bytes)
+    text.isChecked = true
+  }
+  return text.bytes
+}
+
+export const tombstoneOf = (reader: TextReader, rev: number): string => {
+  const tombstone = decodeTombstone(reader.storedText(rev).bytes)
+  if (tombstone !== undefined) return tombstone
+  const detail = "it is flagged as censored, but holds no tombstone"
+  throw corrupt(reader.view, "data", { rev, reason: "MissingTombstone", detail })
+}
+
+const externalText = (reader: TextReader, rev: number): Uint8Array => {
+  const { index, settings } = reader.view
+  const text = reader.external?.get(rev)
+  if (!text) throw new Lack({ _tag: "ExternalText", rev, pointer: reader.storedText(rev).bytes.slice() })
+  if (text instanceof Failure) throw text
+  if (text.length > settings.maxTextSize) throw reader.chunks.tooLarge(rev, text.length)
+  if ((index.flags(rev) & ellipsis) === 0) checkHash(reader.view, rev, text)
+  reader.work += text.length
+  return text
+}
+
+/** The revision's real text. It is the cache's own, or the resolver's. */
+export const realText = (reader: TextReader, rev: number): Uint8Array => {
+  const { view } = reader
+  const flags = view.index.flags(rev)
+  if (flags === 0) return rawText(reader, rev)
+  const { key } = view.settings
+  // The flags of an entry that is garbage mean nothing, and must not excuse it from its hash.
+  const flaw = firstFlaw(view.index, rev, rev + 1, view.container.docket !== undefined)
+  if (flaw) throw corrupt(view, "index", flaw)
+  const unknown = unknownFlagsOf(view, rev)
+  if (unknown !== 0) throw new Failure("UnknownFlags", { key, rev, flags: unknown })
+  if (flags & censored) throw new Failure("CensoredRevision", { key, rev, tombstone: tombstoneOf(reader, rev) })
+  return flags & external ? externalText(reader, rev) : rawText(reader, rev)
+}
+
+export const copyOf = (bytes: Uint8Array): Uint8Array => {
+  const copy = allocate(bytes.length)
+  copy.set(bytes)
+  return copy
+}
+
+/** A text for the caller to keep. */
+export const ownedText = (reader: TextReader, rev: number, raw: boolean | undefined): Uint8Array => {
+  const text = raw ? rawText(reader, rev) : realText(reader, rev)
+  return reader.foresight?.isDoneWith(rev) && reader.view.caches.contents.texts.surrender(rev, text)
+    ? text
+    : copyOf(text)
+}
+
+/** The delta from one real text to another, for the caller to keep. Revision -1 is the empty text. */
+export const deltaBetween = (reader: TextReader, from: number, to: number): Uint8Array => {
+  const textOf = (rev: number): Uint8Array => (rev < 0 ? noBytes : realText(reader, rev))
+  return copyOf(diff(copyOf(textOf(from)), textOf(to), reader.view.settings.wholeLines))
+}

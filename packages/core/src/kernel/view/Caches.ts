@@ -1,0 +1,52 @@
+import type { ViewedBytes } from "../bytes/bytes.js"
+import { BlockCache } from "../cache/BlockCache.js"
+import { RevisionCache } from "../cache/RevisionCache.js"
+import { TextCache } from "../cache/TextCache.js"
+import { Chains } from "../index/Chains.js"
+import type { RevlogIndex } from "../index/RevlogIndex.js"
+
+interface Contents {
+  readonly texts: TextCache
+  readonly deltas: RevisionCache<ViewedBytes>
+  readonly data: BlockCache
+  readonly sidedata: BlockCache
+  readonly chains: Chains
+}
+
+/** What is remembered about the revisions of one index. It is true of every view that shares that index. */
+export class Caches {
+  /** The revisions whose entries were found to have no flaw. */
+  flawless = 0
+  private made: Contents | undefined
+
+  constructor(
+    private readonly index: RevlogIndex,
+    private readonly size: number
+  ) {}
+
+  get contents(): Contents {
+    const { size } = this
+    return (this.made ??= {
+      texts: new TextCache(size / 2),
+      deltas: new RevisionCache(size / 4, ({ bytes }) => bytes.length),
+      data: new BlockCache(size * (3 / 16)),
+      sidedata: new BlockCache(size / 16),
+      chains: new Chains(this.index)
+    })
+  }
+
+  /** Call it before the index is cut back to `length`. */
+  forgetFrom(length: number): void {
+    const { texts, deltas, chains } = this.contents
+    for (let rev = length; rev < this.index.length; rev++) {
+      texts.delete(rev)
+      deltas.delete(rev)
+    }
+    chains.clear()
+    this.flawless = Math.min(this.flawless, length)
+  }
+
+  clear(): void {
+    this.made = undefined
+  }
+}

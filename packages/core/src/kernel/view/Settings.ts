@@ -1,0 +1,67 @@
+import { chunkHeaders, type Compression } from "../chunk/chunk.js"
+import type { EngineSet } from "../chunk/EngineSet.js"
+import { Failure } from "../Failure.js"
+import { MAX_TEXT_SIZE } from "../format/entries.js"
+import { formats } from "../format/formats.js"
+import type { OpenOptions } from "./OpenOptions.js"
+
+/** The options that shape a new revlog. They keep their gaps, which a copy fills from its source. */
+export type Shape = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "docketSizes">
+
+/** All that a handle was opened with, checked and with defaults filled in. */
+export interface Settings {
+  readonly engines: EngineSet
+  readonly key: string
+  readonly companionKey: (ending: string) => string
+  readonly create: boolean
+  readonly shape: Shape
+  readonly compression: Compression
+  readonly wholeLines: boolean
+  readonly sparse: boolean
+  readonly maxTextSize: number
+  readonly maxIndexSize: number
+  readonly cacheSize: number
+}
+
+const choices = { format: Object.keys(formats), compression: Object.keys(chunkHeaders), docketSizes: [32, 64] }
+const choiceLists = Object.entries<ReadonlyArray<unknown>>(choices)
+
+const flawOf = (options: OpenOptions): string | undefined => {
+  for (const [name, allowed] of choiceLists) {
+    const value = options[name as keyof typeof choices]
+    if (value !== undefined && !allowed.includes(value)) return `${name} must be one of ${allowed.join(", ")}`
+  }
+  for (const name of ["maxTextSize", "maxIndexSize", "cacheSize"] as const) {
+    if (!((options[name] ?? 0) >= 0)) return `${name} must be a number of bytes`
+  }
+  return undefined
+}
+
+export const makeSettings = (name: string, options: OpenOptions, engines: EngineSet): Settings => {
+  // Otherwise "notes" and "notes.i" would be two revlogs with one data file.
+  const key = name.endsWith(".i") ? name : `${name}.i`
+  const detail = /(^|\/)$/.test(name)
+    ? "the key names a folder"
+    : options.dataKey === key
+      ? "dataKey is the key itself"
+      : flawOf(options)
+  if (detail !== undefined) throw new Failure("InvalidArgument", { key: name, detail })
+  return {
+    engines,
+    key,
+    companionKey: (ending) =>
+      (ending === ".d" ? options.dataKey : undefined) ?? options.companionKey?.(ending) ?? key.slice(0, -2) + ending,
+    create: options.create ?? false,
+    shape: options,
+    compression: options.compression ?? "zlib",
+    wholeLines: options.wholeLines ?? /(^|\/)00manifest\.i$/.test(key),
+    sparse: options.sparse ?? true,
+    maxTextSize: Math.min(options.maxTextSize ?? 2 ** 30, MAX_TEXT_SIZE),
+    maxIndexSize: Math.min(options.maxIndexSize ?? 2 ** 30, MAX_TEXT_SIZE),
+    cacheSize: options.cacheSize ?? 64 * 2 ** 20
+  }
+}
+
+export const checkIndexSize = ({ key, maxIndexSize: max }: Settings, size: number): void => {
+  if (size > max) throw new Failure("LimitExceeded", { key, limit: "maxIndexSize", size, max })
+}

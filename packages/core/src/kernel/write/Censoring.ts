@@ -1,0 +1,112 @@
+import { ByteBuffer } from "../bytes/ByteBuffer.js"
+import type { ByteRange } from "../bytes/ByteRange.js"
+import { type Chunk, packChunk } from "../chunk/chunk.js"
+import { Failure } from "../Failure.js"
+import { isInline } from "../format/header.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import type { TextReader } from "../read/TextReader.js"
+import { rawText } from "../read/texts.js"
+import { containerFor, makeContainer, newDocketFiles } from "../view/Container.js"
+import { newIndex, newView, storedAs, type View } from "../view/View.js"
+import { packingOf } from "./Draft.js"
+
+/** New chunks past this are made twice, to be measured and to be written, so that they need not all be in memory. */
+const MAX_KEPT_BYTES = 8 * 2 ** 20
+
+interface Replacement {
+  readonly size: number
+  readonly chunkLength: number
+  readonly mode: number
+  readonly kept: Uint8Array | undefined
+}
+
+/** A run of the old data, or the revision whose new chunk comes next. */
+export type Piece = ByteRange | number
+
+/** Puts a tombstone in place of a revision. Those whose deltas are against it become full texts. */
+export class Censoring {
+  /** The revisions that get new chunks. Each is measured, in order, before the `outcome` is asked for. */
+  readonly replaced: Array<number>
+  private readonly replacements = new Map<number, Replacement>()
+  private newBytes = 0
+
+  constructor(
+    private readonly view: View,
+    private readonly censored: number,
+    private readonly tombstone: Uint8Array
+  ) {
+    const { key, maxTextSize: max } = view.settings
+    const { name, holds } = view.container.header.format
+    if (!holds.flags) {
+      throw new Failure("CannotStore", { key, detail: `the format ${name} has no flag to mark a censored revision` })
+    }
+    if (tombstone.length > max)
+      throw new Failure("LimitExceeded", { key, limit: "maxTextSize", size: tombstone.length, max })
+    this.replaced = [censored]
+    for (let rev = censored + 1; rev < view.extent.revisions; rev++) {
+      if (view.index.deltaBase(rev) === censored) this.replaced.push(rev)
+    }
+  }
+
+  measure(reader: TextReader, rev: number): void {
+    const { size, bytes, mode } = this.pack(reader, rev)
+    const kept = (this.newBytes += bytes.length) <= MAX_KEPT_BYTES ? bytes.slice() : undefined
+    this.replacements.set(rev, { size, chunkLength: bytes.length, mode, kept })
+  }
+
+  /** The new chunk of `rev`, for the caller to keep. */
+  chunkOf(reader: TextReader, rev: number): Uint8Array {
+    const { kept, chunkLength } = this.replacements.get(rev)!
+    const bytes = kept ?? this.pack(reader, rev).bytes.slice()
+    if (bytes.length === chunkLength) return bytes
+    const detail = "its engine compressed one text in two ways"
+    throw new Failure("CannotStore", { key: this.view.settings.key, detail })
+  }
+
+  /** The view that results, and what its data is made of. */
+  outcome(): { readonly next: View; readonly pieces: ReadonlyArray<Piece> } {
+    const { view, censored } = this
+    const { settings, index: old } = view
+    const index = newIndex(view.container)
+    const pieces: Array<number | { start: number; end: number }> = []
+    let offset = 0
+    for (let rev = 0; rev < view.extent.revisions; rev++) {
+      const entry = { ...old.storedEntry(rev), offset }
+      const full = this.replacements.get(rev)
+      if (full) {
+        const flags = rev === censored ? (entry.flags & RevisionFlags.hasCopies) | RevisionFlags.censored : entry.flags
+        const modes = { ...entry.modes, chunk: full.mode }
+        index.append({ ...entry, flags, modes, base: rev, size: full.size, chunkLength: full.chunkLength })
+        pieces.push(rev)
+      } else {
+        // Without generaldelta the field names the start of the chain, which may have moved up.
+        const continuesChain = !old.generalDelta && rev > censored && entry.base !== rev
+        index.append(continuesChain ? { ...entry, base: index.base(rev - 1) } : entry)
+        const last = pieces.at(-1)
+        if (typeof last === "object" && last.end === old.offset(rev)) last.end = old.chunkEnd(rev)
+        else pieces.push({ start: old.offset(rev), end: old.chunkEnd(rev) })
+      }
+      offset += index.chunkLength(rev)
+    }
+
+    const extent = { ...view.extent, data: offset }
+    const { header, docket } = view.container
+    const renamed = makeContainer(settings, header, docket && { ...docket, ...newDocketFiles() })
+    const container = containerFor(settings, renamed, extent)
+    const held = new ByteBuffer()
+    for (const piece of isInline(container.header) ? pieces : []) {
+      held.append(
+        typeof piece === "number" ? this.replacements.get(piece)!.kept! : view.held.subarray(piece.start, piece.end)
+      )
+    }
+    return { next: storedAs(newView(settings, container, index, held), container, extent), pieces }
+  }
+
+  private pack(reader: TextReader, rev: number): Chunk & { readonly size: number } {
+    const packing = packingOf(this.view)
+    const isTombstone = rev === this.censored
+    const text = isTombstone ? this.tombstone : rawText(reader, rev)
+    // The tombstone is not compressed, so that its reason can be seen in the file.
+    return { ...packChunk(text, isTombstone ? { ...packing, compression: "none" } : packing), size: text.length }
+  }
+}

@@ -1,0 +1,143 @@
+import { ByteBuffer } from "../bytes/ByteBuffer.js"
+import { ChunkMode, packChunk, type Packing } from "../chunk/chunk.js"
+import { Failure } from "../Failure.js"
+import { isInline } from "../format/header.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import { countBeyond } from "../graph/graph.js"
+import { compressorOf } from "../read/engines.js"
+import { graphOf } from "../read/lookup.js"
+import type { TextReader } from "../read/TextReader.js"
+import { containerFor, emptyExtent, type Extent } from "../view/Container.js"
+import { encodeIndexFile } from "../view/indexFile.js"
+import { growable, storedAs, type View } from "../view/View.js"
+import { chooseBase, type Policy } from "./chooseBase.js"
+import { type Step, trimEdits, writeEdits } from "./edits.js"
+import { misfit, type NewRevision } from "./NewRevision.js"
+
+/** A draft's chunks wait in one buffer. */
+const MAX_DRAFT_BYTES = 2.5 * 2 ** 30
+
+export const packingOf = ({ settings, container }: View): Packing => ({
+  compression: settings.compression,
+  compress: compressorOf(settings.engines, settings.compression),
+  docketEngine: container.docket?.engine
+})
+
+/** Revisions on their way to one commit. */
+export class Draft {
+  /** `base` and all that has been added. Nobody else has it, and nothing may read it once it is discarded. */
+  view: View
+  private readonly sidedata = new ByteBuffer()
+  private readonly policy: Policy
+
+  constructor(
+    readonly base: View,
+    wholeLines = base.settings.wholeLines
+  ) {
+    this.view = isInline(base.container.header) ? base : { ...base, held: new ByteBuffer() }
+    this.policy = { packing: packingOf(base), wholeLines, sparse: base.settings.sparse }
+  }
+
+  get isEmpty(): boolean {
+    return this.view.extent === this.base.extent
+  }
+
+  /** Returns the revision's number. `reader` reads `view`. If this throws, the draft is as it was. */
+  add(reader: TextReader, revision: NewRevision): number {
+    const { stored: text, node, p1, p2, flags } = revision
+    const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.extent
+    const known = this.view.index.nodes.revOf(node, rev)
+    if (known >= 0) return known
+
+    const { format } = this.base.container.header
+    const link = revision.link ?? rev
+    this.refuse(misfit(format, rev, link, flags, revision.sidedata.length > 0))
+
+    const isStandIn = (flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
+    const { base, chunk } =
+      format.holds.basesAndLinks && !isStandIn
+        ? chooseBase(reader, { rev, text, p1, p2, offset }, this.policy)
+        : { base: rev, chunk: packChunk(text, this.policy.packing) }
+    const sidedata = revision.sidedata.length > 0 ? packChunk(revision.sidedata, this.policy.packing) : undefined
+    const sidedataLength = sidedata?.bytes.length ?? 0
+    const extent = { revisions: rev + 1, data: offset + chunk.bytes.length, sidedata: sidedataOffset + sidedataLength }
+    this.refuse(this.overflow(extent))
+    const rank = format.holds.ranks ? this.rankOf(p1, p2) : -1
+
+    const view = growable(this.view)
+    const { index, held, caches } = view
+    // Running out of memory must come before anything has changed.
+    held.reserve(chunk.bytes.length)
+    this.sidedata.reserve(sidedataLength)
+    index.append({
+      offset,
+      flags,
+      chunkLength: chunk.bytes.length,
+      size: text.length,
+      base: index.generalDelta || base === rev ? base : caches.contents.chains.of(base).root,
+      link,
+      p1,
+      p2,
+      node,
+      sidedataOffset: sidedata ? sidedataOffset : 0,
+      sidedataLength,
+      modes: { chunk: chunk.mode, sidedata: sidedata?.mode ?? ChunkMode.header },
+      rank
+    })
+    held.append(chunk.bytes)
+    if (sidedata) this.sidedata.append(sidedata.bytes)
+    this.view = { ...view, extent }
+    caches.contents.texts.add(rev, text.length, (bytes) => bytes.set(text)).isChecked = true
+    return rev
+  }
+
+  /** The commit that stores it. */
+  step(): Step {
+    const { base, view } = this
+    const { extent } = view
+    const container = containerFor(view.settings, base.container, extent)
+    const from = container === base.container ? base.extent : emptyExtent
+    const content = {
+      index: encodeIndexFile(view, container, from, extent),
+      data: view.held.subarray(),
+      sidedata: this.sidedata.subarray()
+    }
+    const how = from.revisions < base.extent.revisions ? "Replace" : "Append"
+    view.caches.flawless = extent.revisions
+    return {
+      edits: [...trimEdits(base, base.extent), ...writeEdits(how, container, content, extent)],
+      next: storedAs(view, container, extent)
+    }
+  }
+
+  /** Gives the buffers that it shares with `base` back, so that `base` can grow in place again. */
+  discard(): void {
+    if (this.isEmpty) return
+    const { index, held, heldStart, caches } = this.view
+    const { revisions, data } = this.base.extent
+    caches.forgetFrom(revisions)
+    index.truncate(revisions)
+    held.length = data - heldStart
+  }
+
+  /** The number of ancestors of a child of these parents, itself included. */
+  private rankOf(p1: number, p2: number): number {
+    const [low, high] = p1 < p2 ? [p1, p2] : [p2, p1]
+    const known = high < 0 ? 0 : this.view.index.field("rank", high)
+    const graph = graphOf(this.view)
+    return 1 + (known < 0 ? countBeyond(graph, -1, high) : known) + countBeyond(graph, high, low)
+  }
+
+  private overflow({ revisions, data, sidedata }: Extent): string | undefined {
+    const { index, settings, container, extent } = this.base
+    const reach = container.docket?.sizeBits === 32 ? 2 ** 32 - 1 : container.header.format.holds.dataSize
+    if (Math.max(data, sidedata) > reach) return `its files cannot pass ${reach} bytes in this format`
+    if (revisions * index.entrySize > settings.maxIndexSize) return `its index would pass the limit maxIndexSize`
+    const isTooLarge = Math.max(data - extent.data, sidedata - extent.sidedata) > MAX_DRAFT_BYTES
+    return isTooLarge ? "one transaction cannot store more than 2.5 GiB; commit more often" : undefined
+  }
+
+  private refuse(detail: string | undefined): void {
+    if (detail !== undefined) throw new Failure("CannotStore", { key: this.base.settings.key, detail })
+  }
+}

@@ -1,0 +1,104 @@
+import { fromHex, noBytes } from "../bytes/bytes.js"
+import { Failure } from "../Failure.js"
+import type { Format } from "../format/formats.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
+import type { View } from "../view/View.js"
+
+/** What a caller may say of a new revision, besides its text. */
+export interface Particulars {
+  readonly p1?: RevisionId | undefined
+  readonly p2?: RevisionId | undefined
+  readonly link?: number | undefined
+  readonly sidedata?: Uint8Array | undefined
+  readonly hasCopies?: boolean | undefined
+  readonly ellipsis?: string | undefined
+  readonly pointer?: Uint8Array | undefined
+}
+
+/** A revision with its node worked out, ready to be stored. */
+export interface NewRevision {
+  /** The text, or its pointer or tombstone. */
+  readonly stored: Uint8Array
+  readonly node: Uint8Array
+  readonly p1: number
+  readonly p2: number
+  /** `undefined` for the revision's own number. */
+  readonly link: number | undefined
+  readonly flags: number
+  readonly sidedata: Uint8Array
+}
+
+const isBytes = (value: unknown): boolean =>
+  ArrayBuffer.isView(value) && "length" in value && value.length === value.byteLength
+
+/** Such bytes pass for empty ones until they are copied. */
+const isDetached = (bytes: Uint8Array): boolean => {
+  if (bytes.length > 0 || bytes === noBytes) return false
+  try {
+    new Uint8Array(bytes)
+    return false
+  } catch {
+    return true
+  }
+}
+
+const flawOf = (
+  text: Uint8Array,
+  { link = 0, ellipsis, pointer = noBytes, sidedata = noBytes }: Particulars
+): string | undefined => {
+  if (!isBytes(text) || !isBytes(pointer) || !isBytes(sidedata))
+    return "texts, pointers and sidedata must be Uint8Arrays"
+  if (isDetached(text) || isDetached(pointer) || isDetached(sidedata))
+    return "the buffer of the bytes to add has been transferred elsewhere"
+  if (!Number.isInteger(link) || link < -1 || link >= 2 ** 31) return `the link ${link} is not a revision number`
+  if (ellipsis !== undefined && (!/^[0-9a-f]{40}$/.test(ellipsis) || /^(0+|f+)$/.test(ellipsis))) {
+    return "an ellipsis needs a node of 40 hex digits, other than the reserved all-0 and all-f"
+  }
+  return undefined
+}
+
+/** Checks the arguments of `add`, and hashes the text. */
+export const describeRevision = (view: View, text: Uint8Array, options: Particulars): NewRevision => {
+  const { index, settings } = view
+  const { key, maxTextSize: max } = settings
+  const { link, ellipsis, pointer, hasCopies, sidedata = noBytes } = options
+  const detail = flawOf(text, options)
+  if (detail !== undefined) throw new Failure("InvalidArgument", { key, detail })
+  const size = Math.max(text.length, sidedata.length, pointer?.length ?? 0)
+  if (size > max) throw new Failure("LimitExceeded", { key, limit: "maxTextSize", size, max })
+
+  const p1 = lookUpOrNull(view, options.p1 ?? "tip")
+  const p2 = lookUpOrNull(view, options.p2 ?? -1)
+  const node = ellipsis ? fromHex(ellipsis) : settings.engines.sha1(index.hashPrefix(p1, p2), text)
+  const flags =
+    (ellipsis ? RevisionFlags.ellipsis : 0) |
+    (pointer ? RevisionFlags.external : 0) |
+    (hasCopies ? RevisionFlags.hasCopies : 0)
+  return { stored: pointer ?? text, node, p1, p2, link, flags, sidedata }
+}
+
+/** A given parent means the node that it names now, whatever number that has later. The tip stays the tip. */
+export const pinParents = (view: View, options: Particulars): Particulars => {
+  const pin = (id: RevisionId | undefined): RevisionId | undefined => {
+    if (id === undefined || id === "tip") return id
+    const rev = lookUpOrNull(view, id)
+    return rev < 0 ? rev : view.index.entry(rev).node
+  }
+  return { ...options, p1: pin(options.p1), p2: pin(options.p2) }
+}
+
+/** Why `format` cannot hold such a revision as number `rev`, if it cannot. */
+export const misfit = (
+  { name, holds }: Format,
+  rev: number,
+  link: number,
+  flags: number,
+  hasSidedata: boolean
+): string | undefined => {
+  if (flags !== 0 && !holds.flags) return `revision ${rev} has flags, which the format ${name} cannot hold`
+  if (hasSidedata && !holds.sidedata) return `revision ${rev} has sidedata, which the format ${name} cannot hold`
+  if (link !== rev && !holds.basesAndLinks)
+    return `revision ${rev} links to ${link}, and in ${name} each links to itself`
+  return undefined
+}

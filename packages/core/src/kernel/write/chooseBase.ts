@@ -1,0 +1,105 @@
+import { type Chunk, packChunk, type Packing } from "../chunk/chunk.js"
+import { diff } from "../delta/diff.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import type { TextReader } from "../read/TextReader.js"
+import { rawText } from "../read/texts.js"
+
+/** How a new revision is stored. `base` is its own number for a full text. */
+export interface Encoding {
+  readonly base: number
+  readonly chunk: Chunk
+}
+
+/** A text about to become revision `rev`, with its chunk at byte `offset`. */
+export interface Newcomer {
+  readonly rev: number
+  readonly text: Uint8Array
+  readonly p1: number
+  readonly p2: number
+  readonly offset: number
+}
+
+export interface Policy {
+  readonly packing: Packing
+  readonly wholeLines: boolean
+  readonly sparse: boolean
+}
+
+const MAX_CHAIN_LENGTH = 1000
+/** A chain's stored bytes, and without `sparse` its span, in multiples of the text's size. */
+const MAX_CHAIN_BYTES = 2
+const MAX_SPAN = 4
+/** A base this much smaller than the text has nothing to offer. */
+const MAX_GROWTH = 500
+/** A delta that holds more of the text than this saves too little to be worth a longer chain. */
+const MAX_DELTA_SHARE = 0.75
+/** Below this, a full text costs little more than a snapshot, and much less than looking for one. */
+const MIN_SNAPSHOT_TEXT = 1024
+/** Besides those under the parents, so many of the latest snapshots are tried, from among so many revisions. */
+const LATEST_SNAPSHOTS = 2
+const MAX_LOOK_BACK = 4096
+/** Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks. */
+const HARMLESS_FLAGS = RevisionFlags.hasCopies | RevisionFlags.ellipsis
+
+/**
+ * Picks a delta base: the better parent, else the previous revision. When their chains are full, a new one starts from
+ * a snapshot under them, which costs a delta where a full text would cost the whole.
+ */
+export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
+  const { index, caches, settings } = reader.view
+  const { chains } = caches.contents
+  const size = text.length
+  const tried = new Set([-1])
+  let fullChunk: Chunk | undefined
+  const full = (): Encoding => ({ base: rev, chunk: (fullChunk ??= packChunk(text, policy.packing)) })
+
+  /** The longest chunk that the chain of `base` has room for; negative if none. */
+  const roomOn = (base: number): number => {
+    const chain = chains.of(base)
+    if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~HARMLESS_FLAGS) !== 0) return -1
+    const baseSize = index.size(base)
+    if (baseSize > settings.maxTextSize || (baseSize >= 0 && baseSize * MAX_GROWTH < size)) return -1
+    const span = policy.sparse ? Infinity : MAX_SPAN * size - (offset - index.offset(chain.root))
+    return Math.min(size, MAX_CHAIN_BYTES * size - chain.bytes, span)
+  }
+
+  const bestOf = (bases: ReadonlyArray<number>, limitOn: (base: number) => number = roomOn): Encoding | undefined => {
+    const deltas: Array<{ readonly base: number; readonly delta: Uint8Array }> = []
+    for (const base of bases) {
+      if (tried.has(base)) continue
+      tried.add(base)
+      if (limitOn(base) >= 0) deltas.push({ base, delta: diff(rawText(reader, base), text, policy.wholeLines) })
+    }
+    for (const { base, delta } of deltas.sort((a, b) => a.delta.length - b.delta.length)) {
+      if (delta.length > size * MAX_DELTA_SHARE) break
+      const chunk = packChunk(delta, policy.packing)
+      if (chunk.bytes.length > limitOn(base)) continue
+      // A delta that holds most of the text may well be no shorter than all of it.
+      if (delta.length <= size / 2 || chunk.bytes.length < full().chunk.bytes.length) return { base, chunk }
+    }
+    return undefined
+  }
+
+  /** Each level is at most half the one below, so there are few levels and each leaves room for a long chain. */
+  const snapshotLimit = (base: number): number => Math.min(roomOn(base) / 2, index.chunkLength(base) / 2)
+
+  const fromSnapshot = (): Encoding | undefined => {
+    if (!policy.sparse || size < MIN_SNAPSHOT_TEXT) return undefined
+    const tips = [p1, p2, rev - 1].filter((tip) => tip >= 0)
+    // A sibling may have met the same full chain, and started a new one.
+    const since = Math.max(chains.of(tips[0]!).snapshot, rev - MAX_LOOK_BACK)
+    tips.push(...chains.latestSnapshots(since + 1, rev, LATEST_SNAPSHOTS))
+    const stacks = tips.map((tip) => chains.snapshotsUnder(tip).reverse())
+    for (let depth = Math.max(...stacks.map((stack) => stack.length)) - 1; depth >= 0; depth--) {
+      const level = stacks.map((stack) => stack[depth] ?? -1)
+      const encoding = bestOf(level, snapshotLimit)
+      if (encoding) return encoding
+    }
+    return undefined
+  }
+
+  if (size === 0 || rev === 0) return full()
+  if (!index.generalDelta) return bestOf([rev - 1]) ?? full()
+  const standIn = (base: number): number => (base < 0 ? base : chains.standIn(base))
+  return bestOf([standIn(p1), standIn(p2)]) ?? bestOf([standIn(rev - 1)]) ?? fromSnapshot() ?? full()
+}

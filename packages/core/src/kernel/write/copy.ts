@@ -1,0 +1,108 @@
+/** What a copy has to do to its target. */
+import { Failure } from "../Failure.js"
+import { ENVELOPE_HINT, hasGeneralDelta, LASTING_FLAGS } from "../format/header.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import { parentFlaw } from "../index/flaws.js"
+import type { TextReader } from "../read/TextReader.js"
+import { copyOf, ownedText, unknownFlagsOf } from "../read/texts.js"
+import {
+  type Container,
+  emptyExtent,
+  type Extent,
+  extentOf,
+  isAlike,
+  makeContainer,
+  newContainer,
+  sizesOf
+} from "../view/Container.js"
+import { encodeIndexFile } from "../view/indexFile.js"
+import { checkIndexSize } from "../view/Settings.js"
+import { corrupt, emptyView, sameEntries, type View, viewOfCopy } from "../view/View.js"
+import { cutTo } from "./cut.js"
+import { cutEdits, removeEdits, type Step, trimEdits, writeEdits } from "./edits.js"
+import { misfit, type NewRevision } from "./NewRevision.js"
+
+/** The first of `length` revisions that is censored in `erased` and not in `other`; `length` if there is none. */
+export const firstErased = (erased: View, other: View, length: number): number => {
+  let rev = 0
+  while (rev < length && !(erased.index.flags(rev) & ~other.index.flags(rev) & RevisionFlags.censored)) rev++
+  return rev
+}
+
+/**
+ * The commit that makes the target's files the source's, and keeps what they have in common; `undefined` if they are
+ * the same. `rest` stands for the source's bytes of a part from `kept` on.
+ */
+export const copyStep = <Bytes>(
+  source: View,
+  target: View,
+  rest: (part: "data" | "sidedata", kept: Extent) => Bytes
+): (Step<Bytes> & { readonly kept: Extent }) | undefined => {
+  const { extent } = source
+  const container = makeContainer(target.settings, source.container.header, source.container.docket)
+  const isCompatible = !target.damage && isAlike(container, target.container)
+  const same = isCompatible ? sameEntries(source, target) : 0
+  const isWhole = same === target.extent.revisions
+  // An empty revlog without a docket has no header to differ in.
+  const isEqual = isWhole && same === extent.revisions && (isCompatible || !(container.docket || target.hasHeader))
+  if (isEqual && target.exists && !target.damage) return undefined
+  checkIndexSize(target.settings, sizesOf(container, extent).index)
+
+  const kept = same === 0 ? emptyExtent : isWhole ? target.extent : extentOf(container, source.index, same)
+  const index = encodeIndexFile(source, container, kept, extent)
+  const content = { index, data: rest("data", kept), sidedata: rest("sidedata", kept) }
+  const edits =
+    same > 0
+      ? [...(isWhole ? trimEdits : cutEdits)(target, kept), ...writeEdits<Bytes>("Append", container, content, extent)]
+      : target.exists || target.damage || container.docket
+        ? [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(target, container)]
+        : writeEdits<Bytes>("Append", container, content, extent)
+  return { edits, kept, next: viewOfCopy(source, target.settings, container, extent) }
+}
+
+/** What the target was not told about its shape, it takes from the source. */
+const containerLike = ({ container: { header, docket } }: View, { settings }: View): Container => {
+  const { format, generalDelta, inline, docketSizes } = settings.shape
+  return newContainer(settings, {
+    format: format ?? header.format.name,
+    generalDelta: generalDelta ?? (format !== undefined || hasGeneralDelta(header)),
+    inline,
+    docketSizes: docketSizes ?? docket?.sizeBits
+  })
+}
+
+/** Throws the first reason why `container` cannot take the source's revisions. */
+const requireFit = (source: View, { key, header: { format } }: Container): void => {
+  const { index } = source
+  for (let rev = 0; rev < source.extent.revisions; rev++) {
+    const flags = index.flags(rev)
+    const flaw = parentFlaw(index, rev)
+    const unknown = unknownFlagsOf(source, rev)
+    if (flaw) throw corrupt(source, "index", flaw)
+    if (unknown !== 0) throw new Failure("UnknownFlags", { key: source.settings.key, rev, flags: unknown })
+    const detail =
+      flags & ENVELOPE_HINT && index.p1(rev) >= 0
+        ? `without Mercurial 7's filelog-meta flag, a copy recorded in revision ${rev} would go unseen`
+        : misfit(format, rev, index.field("link", rev), flags & LASTING_FLAGS, index.field("sidedataLength", rev) > 0)
+    if (detail !== undefined) throw new Failure("CannotStore", { key, detail })
+  }
+}
+
+/** The cut, which may have no edits, after which a rewriting copy only has to add. The first `shared` nodes are equal. */
+export const rewriteBase = (source: View, target: View, shared: number): Step => {
+  // Of an empty revlog, only a docket has a format of its own.
+  const keepsFormat = target.hasHeader && target.container.docket !== undefined
+  const container = shared === 0 && !keepsFormat ? containerLike(source, target) : target.container
+  requireFit(source, container)
+  let kept = 0
+  while (kept < shared && source.index.field("link", kept) === target.index.field("link", kept)) kept++
+  const { edits, next } = kept < target.extent.revisions ? cutTo(target, kept) : { edits: [], next: target }
+  return { edits, next: kept === 0 && !keepsFormat ? emptyView(target.settings, container, target.exists) : next }
+}
+
+/** A revision as it would be added to another revlog. */
+export const revisionAt = (reader: TextReader, rev: number): NewRevision => {
+  const { node, p1, p2, link, flags } = reader.view.index.storedEntry(rev)
+  const sidedata = copyOf(reader.chunks.sidedata(rev))
+  return { stored: ownedText(reader, rev, true), node, p1, p2, link, flags: flags & LASTING_FLAGS, sidedata }
+}

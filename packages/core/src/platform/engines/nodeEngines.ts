@@ -1,0 +1,87 @@
+import * as crypto from "node:crypto"
+import { availableParallelism } from "node:os"
+import * as zlib from "node:zlib"
+import { noBytes } from "../../kernel/bytes/bytes.js"
+import type { Compress, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
+import { HashThread, SLOT_SIZE } from "./HashThread.js"
+import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
+import { inspectZstdFrame } from "./zstdFrame.js"
+
+/** Below this, copying into one buffer for the one-shot call costs less than making a hash object. */
+const ONE_SHOT_SIZE = 16 * 1024
+
+const scratch = new Uint8Array(ONE_SHOT_SIZE)
+
+const joined = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
+  scratch.set(prefix)
+  scratch.set(text, prefix.length)
+  return scratch.subarray(0, prefix.length + text.length)
+}
+
+const sha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
+  // As a string: a Buffer for the digest would cost more than hashing a short text.
+  const digest =
+    prefix.length + text.length < ONE_SHOT_SIZE
+      ? crypto.hash("sha1", joined(prefix, text), "binary")
+      : crypto.createHash("sha1").update(prefix).update(text).digest("binary")
+  const bytes = new Uint8Array(digest.length)
+  for (let i = 0; i < bytes.length; i++) bytes[i] = digest.charCodeAt(i)
+  return bytes
+}
+
+/** Starting a thread costs about as much as hashing this. */
+const BYTES_BEFORE_THREAD = 64 * 2 ** 20
+
+let deferredBytes = 0
+let thread: HashThread | undefined
+
+const deferredSha1 = (prefix: Uint8Array, text: Uint8Array): (() => Uint8Array) => {
+  if (prefix.length + text.length <= SLOT_SIZE && (deferredBytes += text.length) > BYTES_BEFORE_THREAD) {
+    const started = (thread ??= new HashThread((input) => sha1(noBytes, input))).start(prefix, text)
+    if (started) return started
+  }
+  const digest = sha1(prefix, text)
+  return () => digest
+}
+
+/** A Buffer's own methods are slower, and would make every loop over bytes handle two kinds. */
+const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length)
+
+const bounded =
+  (expand: (bytes: Uint8Array, options: { chunkSize: number; maxOutputLength: number }) => Buffer): Decompress =>
+  (bytes, maxSize, likelySize) => {
+    try {
+      return plain(expand(bytes, { chunkSize: likelySize + 64, maxOutputLength: Math.max(1, maxSize) }))
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") return undefined
+      throw error
+    }
+  }
+
+const roomFor = (bytes: Uint8Array): number => Math.min(bytes.length + 64, 64 * 1024)
+
+const nativeZstd: Compress = (bytes) =>
+  plain(
+    zlib.zstdCompressSync(bytes, {
+      chunkSize: roomFor(bytes),
+      params: { [zlib.constants.ZSTD_c_compressionLevel]: ZSTD_LEVEL }
+    })
+  )
+
+const nativeUnzstd = bounded((frame, options) => {
+  // Node takes a frame that is cut short for a whole one.
+  inspectZstdFrame(frame)
+  return zlib.zstdDecompressSync(frame, options)
+})
+
+/** From Node 22.15. */
+const hasNativeZstd = "zstdCompressSync" in zlib
+
+export const nodeEngines: EngineSet = {
+  sha1,
+  ...(availableParallelism() > 1 && { deferredSha1 }),
+  deflate: (bytes) => plain(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) })),
+  inflate: bounded(zlib.inflateSync),
+  loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,
+  loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadWasmUnzstd
+}

@@ -1,0 +1,105 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { ByteStoreService } from "../ByteStore.js"
+import type { ByteRange } from "../kernel/bytes/ByteRange.js"
+import { isInline } from "../kernel/format/header.js"
+import type { RangedPart } from "../kernel/read/RangeReader.js"
+import { emptyExtent, extentOf } from "../kernel/view/Container.js"
+import { sameEntries, type View } from "../kernel/view/View.js"
+import type { OpenError } from "../RevlogError.js"
+import { StaleSnapshot } from "../StoreError.js"
+import { hasOnlyGrown, load, type Loaded } from "./load.js"
+import { openSnapshot, readRange } from "./storeCalls.js"
+import { backOff } from "./waiting.js"
+
+const MAX_ATTEMPTS = 50
+/** Beside a program that never stops writing, bytes are believed once the entries were the same before and after. */
+const MAX_DOUBTS = 3
+const PIECE_SIZE = 4 * 2 ** 20
+
+/**
+ * Fetches the data and sidedata of all views that share an index. When its snapshot goes stale, it goes on from the
+ * store as it is now, as far as the entries there are the same. So a compaction, or a strip of later revisions, does
+ * not disturb a reader, and no other revision's bytes reach it.
+ */
+export class Fetcher {
+  /** The longest of those views, with the files and the extent in which its bytes can still be found. */
+  private place: Loaded
+
+  constructor(
+    private readonly store: ByteStoreService,
+    loaded: Loaded
+  ) {
+    this.place = loaded
+  }
+
+  /** The fetcher of a later view: this one, if that shares the index. */
+  follow(loaded: Loaded): Fetcher {
+    const { view } = this.place
+    if (loaded.view.index !== view.index) return new Fetcher(this.store, loaded)
+    if (loaded.view.extent.revisions >= view.extent.revisions) this.place = loaded
+    return this
+  }
+
+  /** How many bytes of a part can be fetched, as far as is known. */
+  reach(part: RangedPart): number {
+    return this.place.view.extent[part]
+  }
+
+  fetch(part: RangedPart, range: ByteRange, attempt = 1): Effect.Effect<Uint8Array, OpenError> {
+    const { place } = this
+    const { view, snapshot } = place
+    const file = view.container.files[part]
+    if (file === undefined || range.end > view.extent[part] || attempt > MAX_ATTEMPTS) {
+      return Effect.fail(new StaleSnapshot({ key: view.settings.key }))
+    }
+    const again = () => this.fetch(part, range, attempt + 1)
+    // Another program may have cut the files in place, and put other bytes there.
+    const confirm = (bytes: Uint8Array) =>
+      Effect.flatMap(openSnapshot(this.store, snapshot.key), (now) =>
+        hasOnlyGrown(place, now)
+          ? Effect.succeed(bytes)
+          : Effect.flatMap(this.findAgain(place), () =>
+              attempt >= MAX_DOUBTS && range.end <= this.reach(part) ? Effect.succeed(bytes) : again()
+            )
+      )
+    return Effect.matchEffect(readRange(snapshot, file, range), {
+      onSuccess: (bytes) => (snapshot.isOutdated?.() ? confirm(bytes) : Effect.succeed(bytes)),
+      onFailure: (error) =>
+        error._tag === "StaleSnapshot" || error._tag === "ShortRead"
+          ? backOff(attempt).pipe(
+              Effect.flatMap(() => this.findAgain(place)),
+              Effect.flatMap(again)
+            )
+          : Effect.fail(error)
+    })
+  }
+
+  /** A range of any length of one of its views, a piece at a time. */
+  stream({ container, held }: View, part: RangedPart, range: ByteRange): Stream.Stream<Uint8Array, OpenError> {
+    return part === "data" && isInline(container.header)
+      ? Stream.succeed(held.subarray(range.start, range.end))
+      : inPieces(range, (piece) => this.fetch(part, piece))
+  }
+
+  private findAgain(stale: Loaded): Effect.Effect<void, OpenError> {
+    if (this.place !== stale) return Effect.void
+    const { view } = stale
+    return Effect.map(load(this.store, view.settings), ({ snapshot, view: now }) => {
+      if (this.place !== stale) return
+      const { container } = now
+      const same = isInline(container.header) ? 0 : sameEntries(view, now)
+      const extent = same === 0 ? emptyExtent : extentOf(container, view.index, same)
+      this.place = { snapshot, view: { ...view, container, extent } }
+    })
+  }
+}
+
+export const inPieces = <E>(
+  { start, end }: ByteRange,
+  read: (piece: ByteRange) => Effect.Effect<Uint8Array, E>
+): Stream.Stream<Uint8Array, E> =>
+  Stream.iterate(start, (at) => at + PIECE_SIZE).pipe(
+    Stream.takeWhile((at) => at < end),
+    Stream.mapEffect((at) => read({ start: at, end: Math.min(at + PIECE_SIZE, end) }))
+  )

@@ -1,0 +1,175 @@
+/**
+ * The one way through for every change: take the turn, decide on a view, commit against exactly its snapshot, and move
+ * to the view that was committed. The commit proves that the view was current. Without one, the store is asked.
+ */
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Predicate from "effect/Predicate"
+import type * as Stream from "effect/Stream"
+import { sameEntries, type View } from "../kernel/view/View.js"
+import { Draft } from "../kernel/write/Draft.js"
+import type { Step } from "../kernel/write/edits.js"
+import type { WriteError } from "../RevlogError.js"
+import { Conflict } from "../StoreError.js"
+import type { HandleState, Moment } from "./HandleState.js"
+import { commitEdits } from "./storeCalls.js"
+import { backOff } from "./waiting.js"
+
+/** A failure that says nothing of the revlog being changed, such as that of a copy's source. It is passed on as it is. */
+export class Unrelated<E> {
+  readonly _tag = "Unrelated"
+  constructor(readonly error: E) {}
+}
+
+export const unrelated = <E>(error: E): Unrelated<E> => new Unrelated(error)
+
+export type Bytes<E = never> = Stream.Stream<Uint8Array, WriteError | Unrelated<E>>
+
+export interface Decision<A, E = never> {
+  readonly result: A
+  /** Absent if there is nothing to change. */
+  readonly step?: Step<Bytes<E>> | undefined
+  /** Whether there is more to decide once the step has landed. */
+  readonly isPartial?: boolean
+  /** Whether having nothing to change would still be right if others had only added revisions. */
+  readonly survivesAppends?: boolean
+}
+
+/** What a change decides on. */
+export interface Basis extends Moment {
+  /** A draft from here is discarded unless it lands. */
+  readonly startDraft: (base: View, wholeLines?: boolean) => Draft
+}
+
+export interface Change<A, E, R> {
+  /** Whether to decide again when another writer got there first. If not, the change fails with `Conflict`. */
+  readonly retries: boolean
+  /** Whether to decide on a view that was just compared with all of the store's index. */
+  readonly distrustsMemory?: boolean
+  /** Called when the turn has come. */
+  readonly onTurn?: () => void
+  readonly decide: (basis: Basis) => Effect.Effect<Decision<A, E>, WriteError | E | Unrelated<E>, R>
+}
+
+export interface Changed<A> {
+  readonly result: A
+  /** The bytes committed. */
+  readonly bytes: number
+}
+
+/** After so many lost races in a row, a store that has locks is asked to keep the rivals waiting. */
+const LOSSES_BEFORE_LOCKING = 2
+const MIN_HOLD_MS = 250
+
+const hasTag = (error: unknown, ...tags: Array<string>): boolean => tags.some((tag) => Predicate.isTagged(error, tag))
+
+/** Whether a commit that ended so may have landed, or has shown the view to be behind. */
+const voids = (cause: Cause.Cause<unknown>): boolean =>
+  !Cause.isFailType(cause) || hasTag(cause.error, "OutcomeUnknown", "Conflict")
+
+class Changing<A, E, R> {
+  bytes = 0
+  /** Whether the store has shown the handle's view to be current since this began. */
+  private isConfirmed = false
+  private losses = 0
+  /** How long the last attempt took to reach its commit. */
+  private millis = 0
+
+  constructor(
+    private readonly state: HandleState,
+    private readonly change: Change<A, E, R>
+  ) {}
+
+  run(): Effect.Effect<A, WriteError | E | Unrelated<E>, R> {
+    const { store, settings } = this.state
+    const attempt = Effect.suspend(() => this.attempt())
+    const guarded =
+      store.locks && this.losses >= LOSSES_BEFORE_LOCKING
+        ? store.locks.hold(settings.key, MIN_HOLD_MS + 2 * this.millis, attempt)
+        : attempt
+    return Effect.flatMap(guarded, (decision) => {
+      if (decision) {
+        this.losses = 0
+        return decision.isPartial ? this.run() : Effect.succeed(decision.result)
+      }
+      if (this.change.retries) return Effect.flatMap(backOff(++this.losses), () => this.run())
+      return Effect.flatMap(this.state.catchUp(), () => Effect.fail(new Conflict({ key: settings.key })))
+    })
+  }
+
+  /** Gives `undefined` if another writer got there first. */
+  private attempt(): Effect.Effect<Decision<A, E> | undefined, WriteError | E | Unrelated<E>, R> {
+    const { state, change } = this
+    const start = performance.now()
+    const { damage, exists } = state.moment.view
+    // What looked like damage may have been Mercurial at work.
+    const isUnusable = state.isVoid || damage || !(exists || state.settings.create)
+    const reloads = isUnusable || this.losses > 0 || change.distrustsMemory
+    this.isConfirmed ||= Boolean(reloads)
+    return Effect.flatMap(
+      reloads ? state.catchUp(change.distrustsMemory ? "nothing" : undefined) : Effect.succeed(state.moment),
+      (moment) => {
+        let draft: Draft | undefined
+        const startDraft: Basis["startDraft"] = (base, wholeLines) => (draft = new Draft(base, wholeLines))
+        const landed = (): void => void (draft = undefined)
+        return change.decide({ ...moment, startDraft }).pipe(
+          Effect.flatMap((decision) => {
+            this.millis = performance.now() - start
+            const stands = decision.step
+              ? Effect.as(this.commit(moment, decision.step, landed), true)
+              : this.confirm(moment, decision.survivesAppends)
+            return Effect.map(stands, (stands) => (stands ? decision : undefined))
+          }),
+          Effect.onError(() => Effect.sync(() => draft?.discard())),
+          Effect.catchAll((error) => {
+            // A delta base can only vanish if another writer cut the revlog.
+            if (hasTag(error, "Conflict", "StaleSnapshot")) return Effect.succeed(undefined)
+            if (!hasTag(error, "CorruptRevlog", "Diverged")) return Effect.fail(error)
+            return Effect.flatMap(this.confirm(moment), (stands) =>
+              stands ? Effect.fail(error) : Effect.succeed(undefined)
+            )
+          })
+        )
+      }
+    )
+  }
+
+  private commit({ snapshot }: Moment, { edits, next }: Step<Bytes<E>>, landed: () => void) {
+    const { state } = this
+    return Effect.onExit(commitEdits(state.store, snapshot, edits), (exit) =>
+      Effect.sync(() => {
+        if (Exit.isFailure(exit)) return void (state.isVoid ||= voids(exit.cause))
+        landed()
+        this.isConfirmed = true
+        this.bytes += exit.value.bytes
+        state.moveTo({ view: next, snapshot: exit.value.snapshot })
+      })
+    )
+  }
+
+  /** Whether what was decided on `moment` holds for the store too. */
+  private confirm({ view, snapshot }: Moment, survivesAppends = false): Effect.Effect<boolean, WriteError> {
+    if (this.isConfirmed) return Effect.succeed(true)
+    return Effect.map(this.state.catchUp(), (now) =>
+      survivesAppends
+        ? sameEntries(view, now.view) === view.extent.revisions
+        : now.snapshot.version === snapshot.version && !now.view.damage
+    )
+  }
+}
+
+export const change = <A, E = never, R = never>(
+  state: HandleState,
+  change: Change<A, E, R>
+): Effect.Effect<Changed<A>, WriteError | E, R> =>
+  state.turns.take(
+    Effect.suspend(() => {
+      change.onTurn?.()
+      const changing = new Changing(state, change)
+      return Effect.mapBoth(changing.run(), {
+        onSuccess: (result) => ({ result, bytes: changing.bytes }),
+        onFailure: (error) => (error instanceof Unrelated ? error.error : error)
+      })
+    })
+  )

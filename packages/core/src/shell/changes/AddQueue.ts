@@ -1,0 +1,113 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import * as Runtime from "effect/Runtime"
+import type { Entry } from "../../Entry.js"
+import { type Particulars, pinParents } from "../../kernel/write/NewRevision.js"
+import type { LookupError, WriteError } from "../../RevlogError.js"
+import { type Basis, change } from "../change.js"
+import { settle } from "../errors.js"
+import type { HandleState, Moment } from "../HandleState.js"
+import { outsideTurns } from "../Turns.js"
+import { withReader } from "../withReader.js"
+import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
+
+interface Request {
+  readonly text: Uint8Array
+  readonly options: Particulars
+  /** False once its fiber has been interrupted. */
+  isWanted: boolean
+  /** Whether it has been put in a draft, from which it cannot be taken out. */
+  isDrafted: boolean
+}
+
+/** `undefined` for a request that was withdrawn. */
+type Outcome = Exit.Exit<Entry | undefined, WriteError>
+
+/** Adds that will share a commit. It runs in a fiber of its own, so that no one of them can interrupt it for all. */
+interface Batch {
+  readonly requests: Array<Request>
+  readonly fiber: Fiber.Fiber<ReadonlyArray<Outcome>, WriteError>
+}
+
+const isStale = (outcome: Outcome): outcome is Exit.Failure<never, WriteError> =>
+  Exit.isFailure(outcome) && Cause.isFailType(outcome.cause) && outcome.cause.error._tag === "StaleSnapshot"
+
+/** Single adds. Those that arrive while a commit is under way all go into the next. */
+export class AddQueue {
+  private gathering: Batch | undefined
+
+  constructor(private readonly state: HandleState) {}
+
+  add(text: Uint8Array, options: Particulars): Effect.Effect<Entry, WriteError> {
+    const { state } = this
+    const pin = ({ view }: Moment) => settle<Particulars, LookupError>(() => pinParents(view, options))
+    return state.read(pin).pipe(
+      Effect.catchIf(
+        // The parent may be one that another writer has added, or mended.
+        (error) => error._tag === "RevisionNotFound" || error._tag === "CorruptRevlog",
+        () => Effect.flatMap(state.turns.take(state.catchUp()), pin)
+      ),
+      Effect.flatMap((options) =>
+        state.turns.dependOn(this.enqueue({ text, options, isWanted: true, isDrafted: false }))
+      )
+    )
+  }
+
+  private enqueue(request: Request): Effect.Effect<Entry, WriteError> {
+    return Effect.uninterruptibleMask((restore) =>
+      Effect.flatMap(Effect.runtime(), (runtime) => {
+        const batch = (this.gathering ??= this.startBatch(runtime))
+        const place = batch.requests.push(request) - 1
+        return restore(Effect.flatten(Fiber.await(batch.fiber))).pipe(
+          Effect.onInterrupt(() => this.withdraw(request, batch)),
+          Effect.flatMap((outcomes) => outcomes[place] as Exit.Exit<Entry, WriteError>)
+        )
+      })
+    )
+  }
+
+  private startBatch(runtime: Runtime.Runtime<never>): Batch {
+    const requests: Array<Request> = []
+    const close = (): void => void (this.gathering?.requests === requests && (this.gathering = undefined))
+    const committed = change(this.state, {
+      retries: true,
+      onTurn: close,
+      decide: (basis) => this.decide(basis, requests)
+    })
+    const run = Effect.interruptible(outsideTurns(Effect.map(committed, ({ result }) => result)))
+    return { requests, fiber: Runtime.runFork(runtime, run, { immediate: false }) }
+  }
+
+  /** Returns once the request has landed or never will. */
+  private withdraw(request: Request, batch: Batch): Effect.Effect<unknown> {
+    request.isWanted = false
+    if (batch.requests.some(({ isWanted }) => isWanted))
+      return request.isDrafted ? Fiber.await(batch.fiber) : Effect.void
+    if (this.gathering === batch) this.gathering = undefined
+    return Fiber.interrupt(batch.fiber)
+  }
+
+  private decide(basis: Basis, requests: ReadonlyArray<Request>) {
+    return Effect.gen(this, function* () {
+      for (const request of requests) request.isDrafted = false
+      const drafting = yield* beginDraft(basis)
+      const result: Array<Outcome> = []
+      for (const request of requests) {
+        const outcome: Outcome = yield* Effect.exit(
+          withReader(drafting, (reader) => {
+            if (!request.isWanted) return undefined
+            const entry = addToDraft(drafting.draft, reader, request.text, request.options)
+            request.isDrafted = true
+            return entry
+          })
+        )
+        // One add's failure is its own, but a lost race is everybody's.
+        if (isStale(outcome)) return yield* outcome
+        result.push(outcome)
+      }
+      return { result, step: yield* finishDraft(this.state, basis, drafting.draft) }
+    })
+  }
+}

@@ -1,0 +1,47 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { encodeTombstone } from "../../kernel/format/tombstone.js"
+import { lookUp, type RevisionId } from "../../kernel/read/lookup.js"
+import { emptyExtent } from "../../kernel/view/Container.js"
+import { encodeIndexFile } from "../../kernel/view/indexFile.js"
+import { Censoring } from "../../kernel/write/Censoring.js"
+import { removeEdits, type Step, writeEdits } from "../../kernel/write/edits.js"
+import { requireWritable } from "../../kernel/write/requireWritable.js"
+import type { WriteError } from "../../RevlogError.js"
+import { type Basis, type Bytes, change } from "../change.js"
+import type { HandleState } from "../HandleState.js"
+import { withReader } from "../withReader.js"
+
+/** Replaces the files with ones in which `tombstone` stands for a revision. */
+export const censorStep: (
+  basis: Basis,
+  id: RevisionId,
+  tombstone: Uint8Array
+) => Effect.Effect<Step<Bytes>, WriteError> = Effect.fnUntraced(function* (basis, id, tombstone) {
+  const { view, fetcher } = basis
+  const censoring = yield* withReader(basis, (reader) => {
+    const rev = lookUp(view, id)
+    requireWritable(reader)
+    return new Censoring(view, rev, tombstone)
+  })
+  for (const rev of censoring.replaced) yield* withReader(basis, (reader) => censoring.measure(reader, rev))
+
+  const { next, pieces } = censoring.outcome()
+  const { container, extent } = next
+  const content = {
+    index: encodeIndexFile(next, container, emptyExtent, extent),
+    data: Stream.flatMap(Stream.fromIterable(pieces), (piece) =>
+      typeof piece === "number"
+        ? Stream.fromEffect(withReader(basis, (reader) => censoring.chunkOf(reader, piece)))
+        : fetcher.stream(view, "data", piece)
+    ),
+    sidedata: fetcher.stream(view, "sidedata", { start: 0, end: extent.sidedata })
+  }
+  return { next, edits: [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(view, container)] }
+})
+
+export const censor = (state: HandleState, id: RevisionId, reason: string): Effect.Effect<void, WriteError> => {
+  const decide = (basis: Basis) =>
+    Effect.map(censorStep(basis, id, encodeTombstone(reason)), (step) => ({ result: undefined, step }))
+  return Effect.asVoid(change(state, { retries: false, decide }))
+}

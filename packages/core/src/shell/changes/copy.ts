@@ -1,0 +1,73 @@
+import * as Effect from "effect/Effect"
+import { firstRevisions, sameNodes } from "../../kernel/view/View.js"
+import { firstErased } from "../../kernel/write/copy.js"
+import { Diverged, InvalidArgument, type ReadError, type WriteError } from "../../RevlogError.js"
+import type { Copied, CopyOptions } from "../api.js"
+import { type Basis, change, unrelated } from "../change.js"
+import { errorOf } from "../errors.js"
+import { type HandleState, type Moment, requireExisting } from "../HandleState.js"
+import { backOff } from "../waiting.js"
+import { copyBytes } from "./copyBytes.js"
+import { rewrite } from "./rewrite.js"
+
+/** Each takes a strip or a censoring of the source in the middle of the copy. */
+const MAX_RESTARTS = 20
+
+const sourceOf = Effect.fnUntraced(function* (state: HandleState, { length = Infinity, refresh }: CopyOptions) {
+  const moment = yield* refresh === false ? state.read(Effect.succeed) : Effect.flatMap(state.latest(), requireExisting)
+  const { damage, extent } = moment.view
+  if (damage && length > extent.revisions) return yield* errorOf(damage)
+  return { ...moment, view: firstRevisions(moment.view, length) }
+})
+
+export const copy = (
+  from: HandleState,
+  to: HandleState,
+  options: CopyOptions,
+  restarts = 0
+): Effect.Effect<Copied, WriteError | Diverged> => {
+  const { length, force = false, onProgress } = options
+  if (length !== undefined && !(Number.isInteger(length) && length >= 0)) {
+    return new InvalidArgument({ key: from.settings.key, detail: `${length} is not a number of revisions` })
+  }
+  /** What a rewrite carries from one commit to the next, as long as no other writer comes between. */
+  let course: { readonly source: Moment; readonly added: number; readonly removed: number; next?: unknown } | undefined
+
+  const decide = Effect.fnUntraced(function* (target: Basis) {
+    const resumed = course?.next === target.view ? course : undefined
+    const source = resumed?.source ?? (yield* Effect.mapError(sourceOf(from, options), unrelated))
+    const { damage, extent } = target.view
+    if (damage && (!force || options.rewrite)) return yield* errorOf(damage)
+
+    const shared = sameNodes(source.view, target.view)
+    // The source's own bytes would bring back what the target censored.
+    const safe = options.rewrite ? shared : firstErased(target.view, source.view, shared)
+    if (safe < extent.revisions && !force) return yield* new Diverged({ key: to.settings.key, rev: safe })
+
+    const { added, removed } = resumed ?? {
+      added: source.view.extent.revisions - shared,
+      removed: extent.revisions - shared
+    }
+    const decision = yield* options.rewrite
+      ? rewrite(source, to, target, shared, onProgress)
+      : copyBytes(source, target.view, onProgress)
+    course = { source, added, removed, next: decision.step?.next }
+    return { ...decision, result: { added, removed, total: decision.result } }
+  })
+
+  // Force overwrites only what the caller has had the chance to see.
+  return change<{ added: number; removed: number; total: number | undefined }, ReadError | Diverged>(to, {
+    retries: !force,
+    decide
+  }).pipe(
+    Effect.map(({ result: { added, removed, total }, bytes }) => {
+      if (total !== undefined) onProgress?.(total, total)
+      return { added, removed, bytes }
+    }),
+    Effect.catchTag("StaleSnapshot", (error) =>
+      options.refresh === false || restarts === MAX_RESTARTS
+        ? error
+        : Effect.flatMap(backOff(restarts), () => copy(from, to, options, restarts + 1))
+    )
+  )
+}

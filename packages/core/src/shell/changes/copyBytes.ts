@@ -1,0 +1,33 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { PARTS } from "../../kernel/format/docket.js"
+import type { RangedPart } from "../../kernel/read/RangeReader.js"
+import { type Extent, sizesOf } from "../../kernel/view/Container.js"
+import type { View } from "../../kernel/view/View.js"
+import { copyStep } from "../../kernel/write/copy.js"
+import type { ReadError, WriteError } from "../../RevlogError.js"
+import type { OnProgress } from "../api.js"
+import { type Bytes, type Decision, unrelated } from "../change.js"
+import { settle } from "../errors.js"
+import type { Readable } from "../withReader.js"
+
+/** Makes the target's files the source's. The result is the number of bytes that this moves, if it commits. */
+export const copyBytes = (
+  { view, fetcher }: Readable,
+  target: View,
+  onProgress: OnProgress | undefined
+): Effect.Effect<Decision<number | undefined, ReadError>, WriteError> =>
+  settle(() => {
+    const { container, extent } = view
+    let [done, total] = [0, 0]
+    const rest = (part: RangedPart, kept: Extent): Bytes<ReadError> =>
+      fetcher.stream(view, part, { start: kept[part], end: extent[part] }).pipe(
+        Stream.tap(({ length }) => Effect.sync(() => onProgress?.((done += length), total))),
+        Stream.mapError(unrelated)
+      )
+    const step = copyStep(view, target, rest)
+    if (!step) return { result: undefined }
+    const [from, to] = [sizesOf(container, step.kept), sizesOf(container, extent)]
+    for (const part of PARTS) total += container.files[part] === undefined ? 0 : to[part] - from[part]
+    return { result: total, step }
+  })

@@ -1,0 +1,50 @@
+import * as Effect from "effect/Effect"
+import * as Predicate from "effect/Predicate"
+import { Failure } from "../../kernel/Failure.js"
+import type { WriteError } from "../../RevlogError.js"
+import { Conflict } from "../../StoreError.js"
+import type { Transaction } from "../api.js"
+import { type Basis, change, unrelated } from "../change.js"
+import type { HandleState } from "../HandleState.js"
+import { findEntry, readText } from "../queries.js"
+import { type Readable, withReader } from "../withReader.js"
+import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
+
+export const transaction = <A, E, R>(
+  state: HandleState,
+  body: (transaction: Transaction) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E | WriteError, R> => {
+  const { key } = state.settings
+  const decide = Effect.fnUntraced(function* (basis: Basis) {
+    const drafting = yield* beginDraft(basis)
+    let isOpen = true
+    /** The conflict that one of its own adds met, as opposed to any that `body` met elsewhere. */
+    let conflict: Conflict | undefined
+    // A fiber that outlives the transaction reads the handle.
+    const readable: Readable = {
+      externalTexts: basis.externalTexts,
+      get view() {
+        return (isOpen ? drafting : state.moment).view
+      },
+      get fetcher() {
+        return (isOpen ? drafting : state.moment).fetcher
+      }
+    }
+    const transaction: Transaction = {
+      length: Effect.sync(() => readable.view.extent.revisions),
+      entry: (id) => Effect.suspend(() => findEntry(readable.view, id)),
+      read: (id, options) => readText(readable, id, options),
+      add: (text, options = {}) =>
+        withReader<ReturnType<typeof addToDraft>, WriteError>(readable, (reader) => {
+          if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
+          return addToDraft(drafting.draft, reader, text, options)
+        }).pipe(Effect.catchTag("StaleSnapshot", () => (conflict = new Conflict({ key }))))
+    }
+    const result = yield* Effect.suspend(() => body(transaction)).pipe(
+      Effect.ensuring(Effect.sync(() => (isOpen = false))),
+      Effect.mapError((error) => (conflict && Predicate.isTagged(error, "Conflict") ? conflict : unrelated(error)))
+    )
+    return { result, step: yield* finishDraft(state, basis, drafting.draft), survivesAppends: true }
+  })
+  return Effect.map(change(state, { retries: false, decide }), ({ result }) => result)
+}

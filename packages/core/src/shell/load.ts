@@ -1,0 +1,75 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { ByteStoreService, Snapshot } from "../ByteStore.js"
+import { loadGrown, type Loading, loadWhole } from "../kernel/view/load.js"
+import type { Settings } from "../kernel/view/Settings.js"
+import type { View } from "../kernel/view/View.js"
+import type { OpenError } from "../RevlogError.js"
+import { raise } from "./errors.js"
+import { openSnapshot, readRange } from "./storeCalls.js"
+import { backOff } from "./waiting.js"
+
+/** A view, and the snapshot that it was made from. */
+export interface Loaded {
+  readonly view: View
+  readonly snapshot: Snapshot
+}
+
+const MAX_ATTEMPTS = 200
+/** Beside a steady writer every snapshot is outdated, and damage may be real. */
+const MAX_DOUBTS = 3
+
+const answer = <A>(
+  snapshot: Snapshot,
+  loading: Loading<A>,
+  reply?: Uint8Array | number
+): Effect.Effect<A, OpenError> => {
+  try {
+    const step = loading.next(reply)
+    if (step.done) return Effect.succeed(step.value)
+    const { file, range } = step.value
+    return range
+      ? Effect.flatMap(readRange(snapshot, file, range), (bytes) => answer(snapshot, loading, bytes))
+      : Effect.flatMap(snapshot.size(file), (size) => answer(snapshot, loading, Option.getOrUndefined(size)))
+  } catch (thrown) {
+    return raise(thrown)
+  }
+}
+
+/** Whether the store vouches that the revlog has only been appended to since `known`. */
+export const hasOnlyGrown = ({ view, snapshot: old }: Loaded, snapshot: Snapshot): boolean =>
+  snapshot.lineage === old.lineage &&
+  // Each commit replaces a docket, so there only a lineage can tell.
+  (snapshot.generation === old.generation || (view.container.docket !== undefined && old.lineage !== undefined))
+
+/** Whether the store is believed when it says that a revlog has only grown, or all of the index is read anyway. */
+export type Trust = "store" | "nothing"
+
+function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<View> {
+  const { view } = known
+  const isSameFile = snapshot.generation === known.snapshot.generation && !view.container.docket
+  // Another program may have cut in place and grown back to the same last entry. Only all of the index shows that.
+  const compared = trust === "store" && hasOnlyGrown(known, snapshot) ? "last" : isSameFile && "all"
+  return (compared && (yield* loadGrown(view, compared))) || (yield* loadWhole(view.settings))
+}
+
+/**
+ * The revlog as it is now, whether or not it exists. With `known`, it reads no more than it must, and keeps the caches
+ * if it can. A writer that moves the files meanwhile costs another attempt.
+ */
+export const load = (
+  store: ByteStoreService,
+  settings: Settings,
+  known?: Loaded,
+  trust: Trust = "store",
+  attempt = 1
+): Effect.Effect<Loaded, OpenError> => {
+  const again = () => Effect.flatMap(backOff(attempt), () => load(store, settings, known, trust, attempt + 1))
+  return Effect.flatMap(openSnapshot(store, settings.key), (snapshot) =>
+    Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
+      onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),
+      onSuccess: (view) =>
+        view.damage && attempt <= MAX_DOUBTS && snapshot.isOutdated?.() ? again() : Effect.succeed({ view, snapshot })
+    })
+  )
+}

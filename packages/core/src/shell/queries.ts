@@ -1,0 +1,85 @@
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import type { Entry } from "../Entry.js"
+import { Failure } from "../kernel/Failure.js"
+import { hasGeneralDelta, isInline } from "../kernel/format/header.js"
+import { lookUp, type RevisionId } from "../kernel/read/lookup.js"
+import { clip, type RevisionRange, Scan } from "../kernel/read/Scan.js"
+import { filesOf, type RevisionStats, statsOfRevision } from "../kernel/read/stats.js"
+import { ownedText } from "../kernel/read/texts.js"
+import type { View } from "../kernel/view/View.js"
+import type { LookupError, ReadError } from "../RevlogError.js"
+import type { Info, ReadOptions, Revision, Stats } from "./api.js"
+import { errorOf, settle } from "./errors.js"
+import type { HandleState, Moment } from "./HandleState.js"
+import { giveWay } from "./waiting.js"
+import { nextBatch, type Readable, withReader } from "./withReader.js"
+
+export const entryAt = ({ index }: View, rev: number): Entry => index.entry(rev) as Entry
+
+export const findEntry = (view: View, id: RevisionId): Effect.Effect<Entry, LookupError> =>
+  settle(() => entryAt(view, lookUp(view, id)))
+
+export const readText = (
+  readable: Readable,
+  id: RevisionId,
+  options?: ReadOptions
+): Effect.Effect<Uint8Array, ReadError> =>
+  withReader(readable, (reader) => ownedText(reader, lookUp(reader.view, id), options?.raw))
+
+export const infoOf = ({ view, snapshot }: Moment): Info => {
+  const { header, docket } = view.container
+  return {
+    format: header.format.name,
+    inline: isInline(header),
+    generalDelta: hasGeneralDelta(header),
+    docketSizes: docket?.sizeBits,
+    version: snapshot.version,
+    files: filesOf(view),
+    damage: view.damage && errorOf(view.damage)
+  }
+}
+
+/** The items of each batch, until there is none. */
+export const inBatches = <A, E>(next: () => Effect.Effect<Array<A>, E> | undefined): Stream.Stream<A, E> =>
+  Stream.unfoldChunkEffect(undefined, () => {
+    const batch = next()
+    return batch
+      ? Effect.map(batch, (items) => Option.some([Chunk.unsafeFromArray(items), undefined] as const))
+      : Effect.succeedNone
+  })
+
+const ENTRY_BATCH = 4096
+
+export const streamEntries = (view: View, range?: RevisionRange): Stream.Stream<Entry> =>
+  Stream.suspend(() => {
+    const { start, end } = clip(view, range)
+    let rev = start
+    const batch = (): Array<Entry> =>
+      Array.from({ length: Math.min(ENTRY_BATCH, end - rev) }, () => entryAt(view, rev++))
+    return inBatches(() => (rev < end ? Effect.map(giveWay, batch) : undefined))
+  })
+
+export const streamRevisions = (
+  state: HandleState,
+  moment: Moment,
+  options?: RevisionRange & ReadOptions
+): Stream.Stream<Revision, ReadError> => {
+  const { view } = moment
+  const scan = new Scan(view, options, (reader, rev) => {
+    if (state.hasErased(view, rev)) throw new Failure("StaleSnapshot", { key: view.settings.key })
+    return { entry: entryAt(view, rev), text: ownedText(reader, rev, options?.raw) }
+  })
+  return inBatches(() => (scan.isDone ? undefined : nextBatch(moment, scan)))
+}
+
+export const statsOf: (moment: Moment) => Effect.Effect<Stats, ReadError> = Effect.fnUntraced(function* (moment) {
+  const revisions: Array<RevisionStats> = []
+  const scan = new Scan(moment.view, undefined, statsOfRevision)
+  while (!scan.isDone) revisions.push(...(yield* nextBatch(moment, scan)))
+  const total = (items: ReadonlyArray<{ readonly size: number }>): number =>
+    items.reduce((sum, { size }) => sum + size, 0)
+  return { textBytes: total(revisions), storedBytes: total(filesOf(moment.view)), revisions }
+})

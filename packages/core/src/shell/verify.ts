@@ -1,0 +1,44 @@
+import * as Effect from "effect/Effect"
+import { Scan } from "../kernel/read/Scan.js"
+import { type Checks, Verifier } from "../kernel/read/Verifier.js"
+import { withoutCaches } from "../kernel/view/View.js"
+import type { ReadError } from "../RevlogError.js"
+import type { Verification, VerifyOptions } from "./api.js"
+import { entryCodecs } from "./entryCodecs.js"
+import { type HandleState, requireExisting } from "./HandleState.js"
+import { objectionOf } from "./schemas.js"
+import { nextBatch, type Readable, withReader } from "./withReader.js"
+
+/** Checks every revision of a view, with caches of its own. */
+export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect.Effect<Verification, ReadError> =
+  Effect.fnUntraced(function* (given, options) {
+    const readable = { ...given, view: withoutCaches(given.view) }
+    const { view } = readable
+    const { index, container, extent, damage } = view
+    const verifier = new Verifier(view, {
+      hasResolver: readable.externalTexts !== undefined,
+      objectionTo: (rev) => objectionOf(entryCodecs[container.header.format.name], index.entryBytes(rev, rev + 1)),
+      inspect: options?.inspect as Checks["inspect"]
+    })
+    const { findings, censored, unchecked } = verifier
+
+    const scan = new Scan(view, undefined, (reader, rev) => verifier.visit(reader, rev))
+    while (!scan.isDone) {
+      yield* nextBatch(readable, scan)
+      options?.onProgress?.(scan.rev, extent.revisions)
+    }
+    verifier.settle(0)
+    for (const rev of verifier.external) yield* withReader(readable, (reader) => verifier.visitExternal(reader, rev))
+    if (damage) findings.note(damage.facts.rev, damage.facts.reason, damage.facts.detail, damage.facts.file)
+    return { revisions: extent.revisions, problems: findings.problems(), censored, unchecked }
+  })
+
+export const verify: (state: HandleState, options?: VerifyOptions) => Effect.Effect<Verification, ReadError> =
+  Effect.fnUntraced(function* (state, options) {
+    const moment = yield* options?.refresh === false
+      ? state.read(Effect.succeed)
+      : Effect.flatMap(state.latest("nothing"), requireExisting)
+    const verification = yield* verifyView(moment, options)
+    const lock = state.store.locks && (yield* state.store.locks.find(state.settings.key))
+    return lock ? { ...verification, lock } : verification
+  })

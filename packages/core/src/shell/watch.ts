@@ -1,0 +1,45 @@
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import type { Entry } from "../Entry.js"
+import { sameNodes, type View } from "../kernel/view/View.js"
+import { InvalidArgument, type OpenError } from "../RevlogError.js"
+import type { WatchOptions } from "./api.js"
+import type { HandleState } from "./HandleState.js"
+import { streamEntries } from "./queries.js"
+
+/** Succeeds once the handle shows another view than `seen`. */
+const moved = (state: HandleState, seen: View): Effect.Effect<void> =>
+  Effect.async((resume) => {
+    const watcher = (): void => {
+      if (state.moment.view === seen) return
+      state.watchers.delete(watcher)
+      resume(Effect.void)
+    }
+    state.watchers.add(watcher)
+    watcher()
+    return Effect.sync(() => state.watchers.delete(watcher))
+  })
+
+export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream<Entry, OpenError> =>
+  Stream.suspend(() => {
+    const every = Option.getOrElse(Duration.decodeUnknown(options?.every ?? "1 second"), () => Duration.zero)
+    if (Duration.isZero(every)) {
+      return Stream.fail(
+        new InvalidArgument({ key: state.settings.key, detail: "every must be a duration above zero" })
+      )
+    }
+    let seen = state.moment.view
+    let isDue = true
+    const next = Effect.gen(function* () {
+      // Only a wait that runs out makes the store be asked. A move of the handle has just asked it.
+      isDue ||= Option.isNone(yield* Effect.timeoutOption(Effect.interruptible(moved(state, seen)), every))
+      if (isDue) yield* state.turns.take(state.catchUp())
+      isDue = false
+      const { view } = state.moment
+      const start = sameNodes(seen, view)
+      return streamEntries((seen = view), { start })
+    })
+    return Stream.flatten(Stream.repeatEffect(next))
+  })

@@ -1,0 +1,99 @@
+/** The bridge between the kernel, which says what it lacks, and the effects that get it. */
+import * as Effect from "effect/Effect"
+import type { ExternalTexts } from "../ExternalTexts.js"
+import type { ByteRange } from "../kernel/bytes/ByteRange.js"
+import { Failure } from "../kernel/Failure.js"
+import { loadEngine } from "../kernel/read/engines.js"
+import { Lack, type Need } from "../kernel/read/Lack.js"
+import type { Scan } from "../kernel/read/Scan.js"
+import { type Foresight, TextReader } from "../kernel/read/TextReader.js"
+import type { View } from "../kernel/view/View.js"
+import { EngineUnavailable, type ReadError } from "../RevlogError.js"
+import * as RevlogMetrics from "../RevlogMetrics.js"
+import { raise } from "./errors.js"
+import type { Fetcher } from "./Fetcher.js"
+import { counting } from "./telemetry.js"
+import { giveWay, hasHadItsTurn } from "./waiting.js"
+
+/** A view, and the means to get what it lacks. */
+export interface Readable {
+  readonly view: View
+  readonly fetcher: Fetcher
+  readonly externalTexts: ExternalTexts["Type"] | undefined
+}
+
+type NeedOf<Tag> = Extract<Need, { readonly _tag: Tag }>
+
+const PARALLEL_READS = 16
+
+const supplyRanges = ({ view, fetcher }: Readable, { reader, missing }: NeedOf<"Ranges">) => {
+  const { part } = reader
+  const reach = fetcher.reach(part)
+  const fetch = (range: ByteRange) =>
+    Effect.map(fetcher.fetch(part, range), (bytes) => reader.supply({ start: range.start, bytes }))
+  const ranges = reader.plan(missing, Math.min(reach, view.extent[part]))
+  const fetched =
+    ranges.length === 1
+      ? fetch(ranges[0]!)
+      : Effect.forEach(ranges, fetch, { concurrency: PARALLEL_READS, discard: true })
+  // If the revlog was cut, what is really needed may still be there, without what was read for later.
+  return Effect.catchTag(fetched, "StaleSnapshot", (error) => (fetcher.reach(part) < reach ? Effect.void : error))
+}
+
+const supplyText = (
+  { view, externalTexts }: Readable,
+  reader: TextReader,
+  { rev, pointer }: NeedOf<"ExternalText">
+) => {
+  const keep = (text: Uint8Array | Failure): void => void (reader.external ??= new Map()).set(rev, text)
+  const refuse = (detail: string, more?: { readonly cause: unknown }): void =>
+    keep(new Failure("ExternalTextUnavailable", { key: view.settings.key, rev, detail, ...more }))
+  if (!externalTexts) return Effect.sync(() => refuse("no resolver of external texts was provided"))
+  return Effect.match(externalTexts.resolve(pointer), {
+    onSuccess: keep,
+    onFailure: (cause) => refuse(`could not be fetched: ${cause.message.replace(/\.$/, "")}`, { cause })
+  })
+}
+
+const supply = (readable: Readable, reader: TextReader, need: Need): Effect.Effect<void, ReadError> => {
+  switch (need._tag) {
+    case "Ranges":
+      return supplyRanges(readable, need)
+    case "ExternalText":
+      return supplyText(readable, reader, need)
+    case "Engine":
+      return Effect.tryPromise({
+        try: () => loadEngine(readable.view.settings.engines, need.engine),
+        catch: (cause) => new EngineUnavailable({ cause })
+      })
+  }
+}
+
+/**
+ * Runs plain `work` with a reader of its own, until it lacks nothing. `readable.view` is looked at anew for each run,
+ * since that of a draft moves on.
+ */
+export const withReader = <A, E = never>(
+  readable: Readable,
+  work: (reader: TextReader) => A,
+  foresight?: Foresight
+): Effect.Effect<A, E | ReadError> =>
+  counting((count) => {
+    let reader: TextReader | undefined
+    const run = (): Effect.Effect<A, E | ReadError> => {
+      const { view } = readable
+      if (reader?.view !== view) reader = new TextReader(view, foresight)
+      try {
+        const result = work(reader)
+        if (reader.hits > 0) count(RevlogMetrics.cacheHits, reader.hits)
+        if (reader.misses > 0) count(RevlogMetrics.cacheMisses, reader.misses)
+        return Effect.succeed(result)
+      } catch (thrown) {
+        return thrown instanceof Lack ? Effect.flatMap(supply(readable, reader, thrown.need), run) : raise(thrown)
+      }
+    }
+    return hasHadItsTurn() ? Effect.flatMap(giveWay, run) : run()
+  })
+
+export const nextBatch = <A>(readable: Readable, scan: Scan<A>): Effect.Effect<Array<A>, ReadError> =>
+  withReader(readable, (reader) => scan.visitBatch(reader), scan)
