@@ -37,7 +37,7 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
     open: (key) => open(contention, sightings, key),
     commit: (snapshot, edits, options) => commit({ disk, locking, contention }, snapshot, edits, options),
     list: (prefix) => list({ disk, sightings, contention }, prefix),
-    locks: locking.service
+    lockControl: locking.service
   })
 })
 

@@ -1,14 +1,17 @@
 import { FileSystem } from "@effect/platform/FileSystem"
-import { assert, describe, it } from "@effect/vitest"
+import { assert, describe, expect, it } from "@effect/vitest"
 import { FsStore } from "@revlog/backend-fs"
-import { Edit } from "@revlog/core"
+import { ByteStore, Edit, Revlog } from "@revlog/core"
 import { SystemError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
+import { build } from "esbuild"
 import { spawnSync } from "node:child_process"
+import { once } from "node:events"
 import { readdirSync, readFileSync, readlinkSync, symlinkSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
+import { Worker } from "node:worker_threads"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
@@ -168,3 +171,71 @@ it.live("where there are no symbolic links, the lock is a file", () => {
     Effect.provide(nodePlatform)
   )
 })
+
+describe("a lock whose holder cannot be judged", () => {
+  const opened = (root: string) =>
+    Effect.provide(Revlog.open("a.i", { create: true }), realStore(root, { lockTimeout: "30 millis" }))
+
+  for (const [file, holders] of [
+    ["a.i~lock", [{ host: "container" }]],
+    ["a.i~lock1", [{ pid: endedPid }, { host: "container" }]]
+  ] as const) {
+    it.scopedLive(`is named by verify and repair as ${file}, and broken only on request`, () =>
+      Effect.gen(function* () {
+        const root = lockedBy(...holders)
+        const [log, lock] = [
+          yield* opened(root),
+          { file: join(root, file), holder: `process ${self.pid} on container` }
+        ]
+        expect(yield* log.verify()).toMatchObject({ problems: [], lock })
+        expect(yield* log.repair()).toMatchObject({ lock })
+        expect((yield* Effect.flip(log.add(utf8("x"))))._tag).toBe("LockTimeout")
+
+        expect(yield* log.repair({ breakLock: true })).toEqual({
+          length: 0,
+          saved: [],
+          brokenLock: expect.objectContaining(lock)
+        })
+        yield* log.add(utf8("x"))
+        expect([readdirSync(root), "lock" in (yield* log.verify())]).toEqual([["a.i"], false])
+      })
+    )
+  }
+
+  it.live("is not broken once it has changed hands", () =>
+    Effect.gen(function* () {
+      const found = yield* (yield* Effect.provide(ByteStore, realStore(lockedBy({ host: "one" })))).lockControl!.find(
+        "a.i"
+      )
+      const root = lockedBy({ host: "another" })
+      expect(yield* (yield* Effect.provide(ByteStore, realStore(root))).lockControl!.free("a.i", found)).toBe(false)
+      expect(readdirSync(root)).toEqual(["a.i~lock"])
+    })
+  )
+
+  it.scopedLive("is told from a dead one, which repair removes without a word", () =>
+    Effect.gen(function* () {
+      const root = lockedBy({ pid: endedPid })
+      const log = yield* opened(root)
+      expect(["lock" in (yield* log.verify()), yield* log.repair(), readdirSync(root)]).toEqual([
+        false,
+        { length: 0, saved: [] },
+        []
+      ])
+    })
+  )
+})
+
+it.live("the lock of a worker thread holds while that lives, and is broken once it has been terminated", () =>
+  Effect.gen(function* () {
+    const [root, outfile] = [tempFolder(), join(tempFolder(), "worker.mjs")]
+    const entryPoints = [join(import.meta.dirname, "support/worker.ts")]
+    yield* Effect.promise(() => build({ entryPoints, outfile, bundle: true, platform: "node", format: "esm" }))
+    const worker = new Worker(outfile, { workerData: root })
+    yield* Effect.promise(() => once(worker, "message"))
+    const refused = yield* Effect.flip(Effect.provide(write, realStore(root, { lockTimeout: "30 millis" })))
+    yield* Effect.promise(() => worker.terminate())
+    expect(refused._tag).toBe("LockTimeout")
+    yield* expectBroken(root)
+  })
+)

@@ -4,6 +4,7 @@ import { ByteStore, Edit } from "@revlog/core"
 import * as Config from "effect/Config"
 import * as ConfigProvider from "effect/ConfigProvider"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import * as Metric from "effect/Metric"
 import * as Stream from "effect/Stream"
 import { vi } from "vitest"
@@ -121,6 +122,21 @@ describeNeeding(["s3"], "a commit", () => {
       yield* Effect.raceFirst(store.commit(yield* store.open("a.i"), [append("x")]), sent.await)
       yield* Effect.promise(() => vi.waitUntil(() => proxy.requests.at(-1)!.abandoned, 20_000))
       expect(yield* current()).toBeUndefined()
+    })
+  )
+
+  it.scopedLive("has landed by the time that its interruption returns, if the server answers soon", () =>
+    Effect.gen(function* () {
+      const { store, proxy, current } = yield* setUp()
+      const base = yield* store.commit(yield* store.open("a.i"), [append("first")])
+      const sent = yield* Effect.makeLatch()
+      proxy.fault = (request) =>
+        isRootWrite(request)
+          ? Effect.runPromise(Effect.as(Effect.zipRight(sent.open, Effect.sleep(200)), undefined))
+          : undefined
+      const committing = yield* Effect.fork(store.commit(base, [append("x")]))
+      yield* Effect.zipRight(sent.await, Fiber.interrupt(committing))
+      expect([yield* current(), proxy.requests.some(({ abandoned }) => abandoned)]).toEqual(["firstx", false])
     })
   )
 

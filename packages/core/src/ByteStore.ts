@@ -57,7 +57,7 @@ export interface HeldLock {
 }
 
 /** What a store that commits under a lock offers besides. */
-export interface Locks {
+export interface LockControl {
   /** Runs `work` with the lock held for its first commit to `key`, if that begins within `millis`. */
   readonly hold: <A, E, R>(
     key: string,
@@ -92,7 +92,7 @@ export interface ByteStoreService {
    */
   readonly list: (prefix: string) => Stream.Stream<ListedKey, StoreError>
   /** Only in a store that has locks. */
-  readonly locks?: Locks | undefined
+  readonly lockControl?: LockControl | undefined
 }
 
 /** Files of bytes with snapshots and one atomic, conditional commit. It knows nothing of revlogs. */

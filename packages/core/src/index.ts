@@ -4,7 +4,7 @@ export {
   type CommitOptions,
   type HeldLock,
   type ListedKey,
-  type Locks,
+  type LockControl,
   type Snapshot
 } from "./ByteStore.js"
 export { checkKey } from "./checkKey.js"

@@ -357,3 +357,30 @@ describe("what is no damage", () => {
     })
   )
 })
+
+it(
+  "an entry that repeats an earlier offset takes no sound revision with it",
+  inMemory(function* () {
+    // Revision 3 is a full text, and revision 4 a much shorter delta.
+    const log = yield* harmed(({ index, data, at }) => {
+      index.copy(index, 4 * 64, 3 * 64, 3 * 64 + 6)
+      return { index: index.subarray(0, 5 * 64), data: data.subarray(0, at(5)) }
+    })
+    expect(yield* log.read(3)).toEqual(texts[3])
+    expect((yield* log.repair()).length).toBe(4)
+    expect((yield* log.verify()).problems).toEqual([])
+  })
+)
+
+it.each([true, false])("verify looks at the store, on a handle that has done nothing, with inline: %s", (inline) =>
+  inMemory(function* () {
+    const writer = yield* create("a.i", { inline })
+    yield* addAll(writer, texts)
+    const [monitor, file] = [yield* Revlog.open("a.i"), inline ? "a.i" : "a.d"]
+    yield* writer.strip(5)
+    expect(yield* monitor.verify()).toMatchObject({ revisions: 5, problems: [] })
+    const bytes = (yield* getFile("a.i", file))!
+    yield* putFiles("a.i", { "a.i": yield* getFile("a.i"), [file]: bytes.with(100, ~bytes[100]!) })
+    expect((yield* monitor.verify()).problems).toMatchObject([{ rev: 0 }])
+  })()
+)

@@ -161,3 +161,25 @@ it("offsets past 4 GiB are read and written", async () => {
   const read = Effect.flatMap(Revlog.open("a.i"), (log) => Effect.forEach([0, 4], (rev) => log.read(rev)))
   expect(await onDisk(folder, read)).toEqual(texts)
 })
+
+it(
+  "what a handle has written, the same maxIndexSize opens again",
+  inMemory(function* () {
+    const options = { maxIndexSize: 10_000 }
+    const log = yield* create("a.i", options)
+    yield* log.add(seeded(1).bytes(20_000))
+    expect(yield* (yield* Revlog.open("a.i", options)).info()).toMatchObject({ inline: false })
+
+    const inline = yield* create("inline.i")
+    yield* inline.add(seeded(1).bytes(20_000))
+    const target = yield* create("b.i", options)
+    expect(yield* Effect.flip(inline.copy(target))).toMatchObject({ key: "b.i", limit: "maxIndexSize" })
+    const narrow = yield* create("b.i", { maxTextSize: 10_000 })
+    expect(yield* Effect.flip(inline.copy(narrow, { rewrite: true }))).toMatchObject({
+      key: "b.i",
+      limit: "maxTextSize"
+    })
+    yield* inline.copy(target, { rewrite: true })
+    expect(yield* (yield* Revlog.open("b.i", options)).length).toBe(1)
+  })
+)

@@ -314,3 +314,20 @@ describe("observing", () => {
     })
   )
 })
+
+it(
+  '"tip" names the last revision wherever one is named, and no parent in an empty revlog',
+  inMemory(function* () {
+    const [log, rival] = [yield* create("a.i"), yield* create("a.i")]
+    expect(yield* Effect.flip(log.read("tip"))).toMatchObject({ _tag: "RevisionNotFound", revision: "tip" })
+    expect(yield* log.add(utf8("a"), { p1: "tip" })).toMatchObject({ rev: 0, p1: -1 })
+    expect(yield* rival.add(utf8("b"), { p1: "tip" })).toMatchObject({ rev: 1, p1: 0 })
+    expect(yield* log.add(utf8("c"), { p1: 0, p2: "tip" })).toMatchObject({ rev: 2, p2: 1 })
+    expect([yield* log.read("tip"), yield* log.ancestors("tip")]).toEqual([utf8("c"), [0, 1]])
+    expect(yield* log.delta(1, "tip")).toEqual(yield* log.delta(1, 2))
+    expect((yield* log.transaction((tx) => Effect.zipRight(tx.add(utf8("d")), tx.entry("tip")))).rev).toBe(3)
+    yield* log.strip("tip")
+    yield* log.censor("tip")
+    expect(yield* log.verify()).toMatchObject({ revisions: 3, censored: [2] })
+  })
+)

@@ -1,6 +1,6 @@
 import { ByteStore, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { appendFileSync, cpSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
 import { storeOf } from "../../../test/support/folders.js"
@@ -93,7 +93,12 @@ const cases: Record<string, [string, Damage, string]> = {
     "| OrphanRevlog"
   ],
   "a backup": ["zlib", (store) => writeFileSync(join(store, "undo.backup.00changelog.i"), "text"), "|"],
-  "a journal": ["zlib", (store) => writeFileSync(join(store, "journal"), ""), "| Journal"]
+  "a journal": ["zlib", (store) => writeFileSync(join(store, "journal"), ""), "| Journal"],
+  "a lock from another host": [
+    "zlib",
+    (store) => symlinkSync("7@elsewhere,-,-,-,x", join(store, "00changelog.i~lock")),
+    "| Lock"
+  ]
 }
 
 const damaged = async (name: string) => {

@@ -5,7 +5,6 @@
  */
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import type { DiskError } from "../disk/failure.js"
 import type { FileState } from "../disk/FileState.js"
 import { lineageNoteOf } from "../disk/names.js"
 import { adopt } from "../disk/ownership.js"
@@ -49,13 +48,14 @@ export const isWorthNoting = ({ key, companions }: Journal): boolean =>
 export const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, { first, last }: Run) {
   const file = lineageNoteOf(key)
   const bytes = new TextEncoder().encode(`${`revlog lineage 1 ${first} ${last}`.padEnd(noteSize - 1)}\n`)
-  const write = (flag: "r+" | "wx"): Effect.Effect<void, DiskError> =>
-    disk.at(file, (path) =>
-      Effect.scoped(Effect.flatMap(disk.fs.open(path, { flag, mode: state.mode }), (handle) => handle.writeAll(bytes)))
-    )
   const old = (yield* disk.linkTarget(file)) === undefined ? yield* disk.stat(file) : undefined
-  if (old?.size === noteSize && old.mode === state.mode && !old.isShared) return yield* write("r+")
-  yield* disk.remove(file)
-  yield* write("wx")
-  yield* disk.at(file, (path) => adopt(disk.fs, path, state))
+  const isReusable = old?.size === noteSize && old.mode === state.mode && !old.isShared
+  if (!isReusable) yield* disk.remove(file)
+  yield* disk.at(file, (path) =>
+    disk.fs.open(path, { flag: isReusable ? "r+" : "wx", mode: state.mode }).pipe(
+      Effect.tap(() => (isReusable ? Effect.void : adopt(disk.fs, path, state))),
+      Effect.flatMap((handle) => handle.writeAll(bytes)),
+      Effect.scoped
+    )
+  )
 })

@@ -1,5 +1,5 @@
 /** The lock of a key, as commits and core use it. Whoever takes it first ends what the last holder left unfinished. */
-import type { CommitError, HeldLock, Locks } from "@revlog/core"
+import type { CommitError, HeldLock, LockControl } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
@@ -31,7 +31,7 @@ export class Locking {
     private readonly files: LockFiles
   ) {}
 
-  readonly service: Locks = {
+  readonly service: LockControl = {
     hold: (key, millis, work) => Effect.flatMap(this.disk.check(key), () => this.hold(key, millis, work)),
     find: (key) => Effect.flatMap(this.disk.check(key), () => this.files.find(key)),
     free: (key, lock) => Effect.flatMap(this.disk.check(key), () => this.free(key, lock))

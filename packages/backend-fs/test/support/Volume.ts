@@ -7,6 +7,7 @@ export interface Inode {
   readonly type: "File" | "Directory" | "SymbolicLink"
   modified: number
   mode: number
+  owner?: { readonly uid: number; readonly gid: number }
   /** Never changed in place, so copies of a volume share it. */
   bytes: Uint8Array
   durable: Uint8Array

@@ -35,8 +35,8 @@ const infoOf = (volume: Volume, inode: Inode): FileSystem.File.Info => ({
   ino: Option.some(inode.ino),
   mode: inode.mode,
   nlink: Option.some([...volume.names.values()].filter((other) => other === inode).length),
-  uid: Option.none(),
-  gid: Option.none(),
+  uid: Option.fromNullable(inode.owner?.uid),
+  gid: Option.fromNullable(inode.owner?.gid),
   rdev: Option.none(),
   size: FileSystem.Size(inode.bytes.length),
   blksize: Option.none(),
@@ -122,15 +122,16 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.
         handleOf(path, flag === "wx" ? create(path, "File", mode) : find(path), flag === "a")
       ),
     symlink: (target, path) => call("symlink", path, true, () => void create(path, "SymbolicLink", 0, utf8(target))),
-    makeDirectory: (path) =>
+    makeDirectory: (path, { mode = 0o755 } = {}) =>
       call("makeDirectory", path, true, () => {
         for (const { index } of path.matchAll(/(?<=.)(\/|$)/g)) {
-          if (!volume.names.has(path.slice(0, index))) create(path.slice(0, index), "Directory", 0o755)
+          if (!volume.names.has(path.slice(0, index))) create(path.slice(0, index), "Directory", mode)
         }
       }),
     copyFile: (from, to) =>
       call("copyFile", to, true, () => volume.change(find(to), { at: 0, bytes: find(from).bytes })),
     chmod: (path, mode) => call("chmod", path, true, () => void (find(path).mode = mode)),
+    chown: (path, uid, gid) => call("chown", path, true, () => void (find(path).owner = { uid, gid })),
     utimes: (path, _, time) => call("utimes", path, true, () => void (find(path).modified = Number(time))),
     remove: (path) => call("remove", path, true, () => find(path) && volume.rename([[path, undefined]])),
     rename: (from, to) =>

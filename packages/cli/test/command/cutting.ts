@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync } from "node:fs"
+import { appendFileSync, chmodSync, existsSync, statSync, symlinkSync } from "node:fs"
 import { describe, expect, it } from "vitest"
 import { user } from "./run.js"
 
@@ -26,6 +26,31 @@ describe("strip, repair and censor", () => {
     const { out } = await ok("repair", "logs/log")
     expect(String(read(/cut 4 bytes at \d+, saved as (.*)/.exec(out)![1]!))).toBe("torn")
     expect((await addTexts("logs/log", ["c"])).out).toMatch(/^2 /)
+  })
+
+  it("the backup of a strip is no more readable than the revlog", async () => {
+    const { addTexts, ok, path } = user()
+    await addTexts("log", ["a", "b"])
+    chmodSync(path("."), 0o755)
+    chmodSync(path("log.i"), 0o640)
+    await ok("strip", "log", "1")
+    expect(statSync(path("log.backup-1.i")).mode & 0o777).toBe(0o640)
+  })
+
+  it("a lock from another container is named, with a command that breaks it", async () => {
+    const { addTexts, fails, ok, path, shell } = user()
+    await addTexts("log", ["a"])
+    symlinkSync("7@container,-,-,-,token", path("log.i~lock"))
+    expect(await fails(1, "add", "log", "texts/0", "--lock-timeout", "10ms")).toContain("revlog repair --break-lock")
+    expect(JSON.parse((await ok("verify", "--json", "log")).out)).toMatchObject({
+      ok: true,
+      lock: { holder: "process 7 on container" }
+    })
+    expect((await shell("revlog repair log")).status).toBe(1)
+
+    const advice = /revlog repair .*/.exec((await ok("verify", "log")).out)![0]
+    expect((await shell(advice)).out).toContain("broke the lock of process 7 on container")
+    expect((await addTexts("log", ["b"])).out).toMatch(/^1 /)
   })
 
   it("censor erases one text, and its tombstone is shown as text", async () => {

@@ -85,8 +85,8 @@ class Changing<A, E, R> {
     const { store, settings } = this.state
     const attempt = Effect.suspend(() => this.attempt())
     const guarded =
-      store.locks && this.losses >= LOSSES_BEFORE_LOCKING
-        ? store.locks.hold(settings.key, MIN_HOLD_MS + 2 * this.millis, attempt)
+      store.lockControl && this.losses >= LOSSES_BEFORE_LOCKING
+        ? store.lockControl.hold(settings.key, MIN_HOLD_MS + 2 * this.millis, attempt)
         : attempt
     return Effect.flatMap(guarded, (decision) => {
       if (decision) {

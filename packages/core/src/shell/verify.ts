@@ -39,6 +39,6 @@ export const verify: (state: HandleState, options?: VerifyOptions) => Effect.Eff
       ? state.read(Effect.succeed)
       : Effect.flatMap(state.latest("nothing"), requireExisting)
     const verification = yield* verifyView(moment, options)
-    const lock = state.store.locks && (yield* state.store.locks.find(state.settings.key))
+    const lock = state.store.lockControl && (yield* state.store.lockControl.find(state.settings.key))
     return lock ? { ...verification, lock } : verification
   })

@@ -52,6 +52,6 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
         Effect.map(watch)
       ),
     list: (prefix) => Stream.unwrap(Effect.as(before({ operation: "list", prefix }), store.list(prefix))),
-    locks: store.locks
+    lockControl: store.lockControl
   }
 }

@@ -118,7 +118,7 @@ export const verify = (store: Store, { onProgress }: VerifyOptions = {}): Effect
       report.warning("", "Journal", detail, { file: `${store.folder}journal` })
     }
     for (const file of locked) {
-      const lock = store.bytes.locks && (yield* store.bytes.locks.find(file))
+      const lock = store.bytes.lockControl && (yield* store.bytes.lockControl.find(file))
       if (!lock) continue
       const detail = `${lock.holder} holds its lock; if that writer is gone, remove ${lock.file}, or have repair break it`
       report.warning("", "Lock", detail, { file })

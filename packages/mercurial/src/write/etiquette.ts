@@ -33,7 +33,7 @@ const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): By
   open: (key) => bytes.open(key),
   list: (prefix) => bytes.list(prefix),
   commit,
-  locks: bytes.locks
+  lockControl: bytes.lockControl
 })
 
 /** Files are listed before they exist and unlisted after they are gone: a spare line is harmless, a missing one is not. */
@@ -69,11 +69,11 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
         : locked.bytes.commit(snapshot, edits, options)
     )
   )
-  const { locks } = bytes
+  const { lockControl: locks } = bytes
   if (!locks || !store.lock) return bytes
   return {
     ...bytes,
-    locks: {
+    lockControl: {
       find: (key) => locks.find(key),
       free: (key, lock) => locks.free(key, lock),
       // Every rival takes Mercurial's lock first, so that is the one to hold.

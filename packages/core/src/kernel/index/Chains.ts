@@ -12,11 +12,14 @@ export interface Chain {
   readonly snapshot: number
 }
 
-const MAX_REMEMBERED = 2 ** 15
+const FIRST_CAPACITY = 2 ** 15
+/** No writer makes a longer chain. To walk such a one again and again would take quadratic time. */
+const LONG_WALK = 1024
 
 /** Measures delta chains, and remembers recent ones so that adding to a long chain does not walk it each time. */
 export class Chains {
   private readonly known = new Map<number, Chain>()
+  private capacity = FIRST_CAPACITY
 
   constructor(private readonly index: RevlogIndex) {}
 
@@ -31,9 +34,10 @@ export class Chains {
       if (base < 0 || base >= next) break
       next = base
     }
+    if (unmeasured.length > LONG_WALK) this.capacity = Math.min(2 * this.capacity, index.length + FIRST_CAPACITY)
     for (const next of unmeasured.reverse()) {
       chain = this.extend(chain, next)
-      if (known.size >= MAX_REMEMBERED) known.clear()
+      if (known.size >= this.capacity) known.clear()
       known.set(next, chain)
     }
     return chain!

@@ -72,7 +72,7 @@ const containerLike = ({ container: { header, docket } }: View, { settings }: Vi
 }
 
 /** Throws the first reason why `container` cannot take the source's revisions. */
-const requireFit = (source: View, { key, header: { format } }: Container): void => {
+const requireFit = (source: View, { key, header: { format } }: Container, max: number): void => {
   const { index } = source
   for (let rev = 0; rev < source.extent.revisions; rev++) {
     const flags = index.flags(rev)
@@ -80,6 +80,8 @@ const requireFit = (source: View, { key, header: { format } }: Container): void 
     const unknown = unknownFlagsOf(source, rev)
     if (flaw) throw corrupt(source, "index", flaw)
     if (unknown !== 0) throw new Failure("UnknownFlags", { key: source.settings.key, rev, flags: unknown })
+    const size = index.size(rev)
+    if (size > max) throw new Failure("LimitExceeded", { key, rev, limit: "maxTextSize", size, max })
     const detail =
       flags & ENVELOPE_HINT && index.p1(rev) >= 0
         ? `without Mercurial 7's filelog-meta flag, a copy recorded in revision ${rev} would go unseen`
@@ -93,7 +95,7 @@ export const rewriteBase = (source: View, target: View, shared: number): Step =>
   // Of an empty revlog, only a docket has a format of its own.
   const keepsFormat = target.hasHeader && target.container.docket !== undefined
   const container = shared === 0 && !keepsFormat ? containerLike(source, target) : target.container
-  requireFit(source, container)
+  requireFit(source, container, target.settings.maxTextSize)
   let kept = 0
   while (kept < shared && source.index.field("link", kept) === target.index.field("link", kept)) kept++
   const { edits, next } = kept < target.extent.revisions ? cutTo(target, kept) : { edits: [], next: target }

@@ -45,9 +45,9 @@ const cutDamage = Effect.fnUntraced(function* ({ store }: HandleState, basis: Ba
 export const repair: (state: HandleState, options?: RepairOptions) => Effect.Effect<Repaired, WriteError> =
   Effect.fnUntraced(function* (state, options) {
     const { store, settings } = state
-    const lock = store.locks && (yield* store.locks.find(settings.key))
+    const lock = store.lockControl && (yield* store.lockControl.find(settings.key))
     const broken = options?.breakLock ? lock : undefined
-    const isFree = !store.locks || (yield* store.locks.free(settings.key, broken))
+    const isFree = !store.lockControl || (yield* store.lockControl.free(settings.key, broken))
     const { result } = yield* change<Repaired>(state, {
       retries: false,
       distrustsMemory: true,
