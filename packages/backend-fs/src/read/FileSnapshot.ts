@@ -52,9 +52,11 @@ const hasSameKey = (moment: Moment, now: FileState | undefined): boolean => {
 }
 
 const readKey = (moment: Moment, range: ByteRange) =>
-  Effect.map(moment.contention.diskFor(moment.key).readStamped(moment.key, range), (read) =>
-    hasSameKey(moment, read?.state) ? read?.bytes : undefined
-  )
+  Effect.flatMap(moment.contention.diskFor(moment.key).readStamped(moment.key, range), (read) => {
+    const bytes = hasSameKey(moment, read?.state) ? read?.bytes : undefined
+    // Its reader will want to look again.
+    return bytes && moment.isOutdated ? Effect.as(moment.contention.lose(moment.key), bytes) : Effect.succeed(bytes)
+  })
 
 const readCompanion = Effect.fnUntraced(function* (moment: Moment, file: string, located: Located, range: ByteRange) {
   const { contention, key, lineage } = moment

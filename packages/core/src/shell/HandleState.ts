@@ -42,12 +42,12 @@ export class HandleState {
 
   /** Runs `use` on the handle's moment, which is loaded again first if it is void. */
   read<A, E>(use: (moment: Moment) => Effect.Effect<A, E>): Effect.Effect<A, E | OpenError> {
-    return this.isVoid ? Effect.flatMap(this.catchUp(), use) : use(this.moment)
+    return this.isVoid ? Effect.flatMap(this.revive(), use) : use(this.moment)
   }
 
   /** The same for those who cannot report a failure of the store, and then get the last moment that was certain. */
   peek<A, E>(use: (moment: Moment) => Effect.Effect<A, E>): Effect.Effect<A, E> {
-    return this.isVoid ? Effect.flatMap(Effect.ignore(this.catchUp()), () => use(this.moment)) : use(this.moment)
+    return this.isVoid ? Effect.flatMap(Effect.ignore(this.revive()), () => use(this.moment)) : use(this.moment)
   }
 
   /** The store's latest moment, without moving to it. */
@@ -58,14 +58,24 @@ export class HandleState {
     })
   }
 
-  /** Moves to the store's latest moment. Call it in a turn, or while the handle is void. */
+  /** Moves to the store's latest moment. Call it in a turn. */
   catchUp(trust?: Trust): Effect.Effect<Moment, OpenError> {
+    // What a reader has found meanwhile may be older, if it began sooner.
+    return this.advance(trust, () => false)
+  }
+
+  /** Needs no turn: whatever anyone finds from now on is later than the commit in doubt. */
+  private revive(): Effect.Effect<Moment, OpenError> {
+    return this.advance(undefined, () => !this.isVoid)
+  }
+
+  /** Loads until it has moved the handle itself, or another has moved it and that `willDo`. */
+  private advance(trust: Trust | undefined, willDo: () => boolean): Effect.Effect<Moment, OpenError> {
     return Effect.suspend(() => {
-      const { moment, isVoid } = this
+      const { moment } = this
       return Effect.flatMap(this.latest(trust), (latest) => {
-        // A reader may have got there first. If it began before this did, what it found may be older.
         if (this.moment === moment) this.moveTo(latest)
-        else if (!isVoid || this.isVoid || trust) return this.catchUp(trust)
+        else if (!willDo()) return this.advance(trust, willDo)
         return requireExisting(this.moment)
       })
     })

@@ -16,7 +16,7 @@ export interface Loaded {
 }
 
 const MAX_ATTEMPTS = 200
-/** Beside a steady writer every snapshot is outdated, and damage may be real. */
+/** Beside a program that never stops writing, every snapshot is outdated. */
 const MAX_DOUBTS = 3
 
 const answer = <A>(
@@ -68,8 +68,14 @@ export const load = (
   return Effect.flatMap(openSnapshot(store, settings.key), (snapshot) =>
     Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
       onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),
-      onSuccess: (view) =>
-        view.damage && attempt <= MAX_DOUBTS && snapshot.isOutdated?.() ? again() : Effect.succeed({ view, snapshot })
+      onSuccess: (view) => {
+        const loaded = { view, snapshot }
+        if (attempt > MAX_DOUBTS || !snapshot.isOutdated?.()) return Effect.succeed(loaded)
+        // The bytes may be those of another program's cut and regrowth, with the sizes from before.
+        return Effect.flatMap(openSnapshot(store, settings.key), (now) =>
+          hasOnlyGrown(loaded, now) ? Effect.succeed(loaded) : again()
+        )
+      }
     })
   )
 }
