@@ -1,6 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { S3Store } from "@revlog/backend-s3"
-import { ByteStore, Edit } from "@revlog/core"
+import { type ByteStoreService, ByteStore, Edit } from "@revlog/core"
 import * as Config from "effect/Config"
 import * as ConfigProvider from "effect/ConfigProvider"
 import * as Effect from "effect/Effect"
@@ -14,6 +14,11 @@ import { utf8 } from "../../../test/support/text.js"
 import { changingRequests, contentOf, isRootWrite, isSegment, long, onRootWrites, setUp } from "./harness.js"
 
 const append = (text: string) => Edit.append("a.i", utf8(text))
+
+const appendDots = (store: ByteStoreService, count: number) =>
+  Effect.flatMap(store.open("a.i"), (latest) =>
+    Effect.reduce(Array<Edit>(count).fill(append(".")), latest, (last, edit) => store.commit(last, [edit]))
+  )
 
 describeNeeding(["s3"], "a commit", () => {
   const faults: Array<ProxyFault> = [
@@ -43,9 +48,7 @@ describeNeeding(["s3"], "a commit", () => {
     it.scopedLive(`finds out its fate after a lost reply and ${followers} more commits`, () =>
       Effect.gen(function* () {
         const { store, rival, proxy, commit, current } = yield* setUp({ timeout: "2 minutes" })
-        const follow = Effect.flatMap(rival.open("a.i"), (latest) =>
-          Effect.reduce(Array<Edit>(followers).fill(append(".")), latest, (last, edit) => rival.commit(last, [edit]))
-        )
+        const follow = appendDots(rival, followers)
         yield* commit(append("first"))
         const base = yield* store.open("a.i")
 
@@ -72,9 +75,7 @@ describeNeeding(["s3"], "a commit", () => {
     it.scopedLive(`that landed but was answered 412 keeps its segment, with ${followers} more commits`, () =>
       Effect.gen(function* () {
         const { store, rival, proxy, commit, current } = yield* setUp({ timeout: "2 minutes" })
-        const follow = Effect.flatMap(rival.open("a.i"), (latest) =>
-          Effect.reduce(Array<Edit>(followers).fill(append(".")), latest, (last, edit) => rival.commit(last, [edit]))
-        )
+        const follow = appendDots(rival, followers)
         yield* commit(append("first"))
         const base = yield* store.open("a.i")
         proxy.fault = onRootWrites(1, () => ({ resendAfter: () => Effect.runPromise(follow) }))

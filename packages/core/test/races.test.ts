@@ -1,5 +1,5 @@
 // One interleaving of each kind, written out. The simulator tries them all at random.
-import type { Revlog} from "@revlog/core";
+import type { Revlog } from "@revlog/core"
 import { ByteStore, OutcomeUnknown, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"

@@ -202,6 +202,21 @@ describe.each(["v1", "exp-v2"] as const)("a reader of %s on disk", (format) => {
       })
     ))
 
+  it("whose transaction reads what was stripped is left refreshed, so that a retry ends", () =>
+    onDisk(
+      tempFolder(),
+      Effect.gen(function* () {
+        const writer = yield* create("a.i", { format, inline: false })
+        yield* addAll(writer, [utf8("kept"), seeded(1).bytes(9000)])
+        const log = yield* Revlog.open("a.i", { cacheSize: 0 })
+        yield* log.add(utf8("last"), { p1: -1 })
+        yield* Effect.zipRight(writer.refresh(), writer.strip(1))
+        const readSecond = log.transaction((tx) => tx.read(1))
+        expect((yield* Effect.flip(readSecond))._tag).toBe("StaleSnapshot")
+        expect(yield* log.length).toBe(1)
+      })
+    ))
+
   it("is not disturbed by appends, nor by the split", () =>
     onDisk(
       tempFolder(),

@@ -63,7 +63,9 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
     yield* createAnew
     fresh = yield* disk.stat(file)
   }
-  yield* disk.at(file, (path) => adopt(fs, path, model, fresh))
+  const liken = disk.at(file, (path) => adopt(fs, path, model, fresh))
+  // Some file systems have no modes to set. Only a file that had one must keep it.
+  yield* fresh ? liken : Effect.ignore(liken)
 })
 
 export const copyInto = (disk: Disk, from: string, to: string): Effect.Effect<void, DiskError> =>

@@ -64,6 +64,11 @@ export class HandleState {
     return this.advance(trust, () => false)
   }
 
+  /** `catchUp`, in a turn of its own. */
+  refresh(): Effect.Effect<Moment, OpenError> {
+    return this.turns.take(this.catchUp())
+  }
+
   /** Needs no turn: whatever anyone finds from now on is later than the commit in doubt. */
   private revive(): Effect.Effect<Moment, OpenError> {
     return this.advance(undefined, () => !this.isVoid)

@@ -64,6 +64,9 @@ const MIN_HOLD_MS = 250
 
 const hasTag = (error: unknown, ...tags: Array<string>): boolean => tags.some((tag) => Predicate.isTagged(error, tag))
 
+/** What was being read can only vanish if another writer cut the revlog. */
+export const isLostRace = (error: unknown): boolean => hasTag(error, "Conflict", "StaleSnapshot")
+
 /** Whether a commit that ended so may have landed, or has shown the view to be behind. */
 const voids = (cause: Cause.Cause<unknown>): boolean =>
   !Cause.isFailType(cause) || hasTag(cause.error, "OutcomeUnknown", "Conflict")
@@ -123,8 +126,7 @@ class Changing<A, E, R> {
           }),
           Effect.onError(() => Effect.sync(() => draft?.discard())),
           Effect.catchAll((error) => {
-            // A delta base can only vanish if another writer cut the revlog.
-            if (hasTag(error, "Conflict", "StaleSnapshot")) return Effect.succeed(undefined)
+            if (isLostRace(error)) return Effect.succeed(undefined)
             if (!hasTag(error, "CorruptRevlog", "Diverged")) return Effect.fail(error)
             return Effect.flatMap(this.confirm(moment), (stands) =>
               stands ? Effect.fail(error) : Effect.succeed(undefined)

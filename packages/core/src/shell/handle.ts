@@ -46,7 +46,7 @@ export const makeHandle = (state: HandleState): Revlog => {
     length: peek(({ view }) => view.extent.revisions),
     entry: (id) => Effect.suspend(() => state.peek(({ view }) => findEntry(view, id))),
     info: () => peek(infoOf),
-    refresh: () => operation("refresh", () => Effect.asVoid(state.turns.take(state.catchUp()))),
+    refresh: () => operation("refresh", () => Effect.asVoid(state.refresh())),
     watch: (options) => watch(state, options),
 
     read: (id, options) => operation("read", () => state.read((moment) => readText(moment, id, options))),

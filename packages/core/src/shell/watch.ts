@@ -35,7 +35,7 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
     const next = Effect.gen(function* () {
       // Only a wait that runs out makes the store be asked. A move of the handle has just asked it.
       isDue ||= Option.isNone(yield* Effect.timeoutOption(Effect.interruptible(moved(state, seen)), every))
-      if (isDue) yield* state.turns.take(state.catchUp())
+      if (isDue) yield* state.refresh()
       isDue = false
       const { view } = state.moment
       const start = sameNodes(seen, view)

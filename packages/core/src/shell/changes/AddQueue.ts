@@ -47,7 +47,7 @@ export class AddQueue {
       Effect.catchIf(
         // The parent may be one that another writer has added, or mended.
         (error) => error._tag === "RevisionNotFound" || error._tag === "CorruptRevlog",
-        () => Effect.flatMap(state.turns.take(state.catchUp()), pin)
+        () => Effect.flatMap(state.refresh(), pin)
       ),
       Effect.flatMap((options) =>
         state.turns.dependOn(this.enqueue({ text, options, isWanted: true, isDrafted: false }))

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { firstRevisions, sameNodes } from "../../kernel/view/View.js"
+import { firstRevisions, sameNodes, type View } from "../../kernel/view/View.js"
 import { firstErased } from "../../kernel/write/copy.js"
 import { Diverged, InvalidArgument, type ReadError, type WriteError } from "../../RevlogError.js"
 import type { Copied, CopyOptions } from "../api.js"
@@ -12,6 +12,14 @@ import { rewrite } from "./rewrite.js"
 
 /** Each takes a strip or a censoring of the source in the middle of the copy. */
 const MAX_RESTARTS = 20
+
+type Counts = Pick<Copied, "added" | "removed">
+
+/** What a rewrite carries from one commit to the next, as long as the target is at the view that it left. */
+interface Course extends Counts {
+  readonly source: Moment
+  readonly next: View | undefined
+}
 
 const sourceOf = Effect.fnUntraced(function* (state: HandleState, { length = Infinity, refresh }: CopyOptions) {
   const moment = yield* refresh === false ? state.read(Effect.succeed) : Effect.flatMap(state.latest(), requireExisting)
@@ -30,8 +38,7 @@ export const copy = (
   if (length !== undefined && !(Number.isInteger(length) && length >= 0)) {
     return new InvalidArgument({ key: from.settings.key, detail: `${length} is not a number of revisions` })
   }
-  /** What a rewrite carries from one commit to the next, as long as no other writer comes between. */
-  let course: { readonly source: Moment; readonly added: number; readonly removed: number; next?: unknown } | undefined
+  let course: Course | undefined
 
   const decide = Effect.fnUntraced(function* (target: Basis) {
     const resumed = course?.next === target.view ? course : undefined
@@ -56,7 +63,7 @@ export const copy = (
   })
 
   // Force overwrites only what the caller has had the chance to see.
-  return change<{ added: number; removed: number; total: number | undefined }, ReadError | Diverged>(to, {
+  return change<Counts & { readonly total: number | undefined }, ReadError | Diverged>(to, {
     retries: !force,
     decide
   }).pipe(

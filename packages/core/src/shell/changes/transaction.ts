@@ -1,10 +1,10 @@
 import * as Effect from "effect/Effect"
-import * as Predicate from "effect/Predicate"
+import type { Entry } from "../../Entry.js"
 import { Failure } from "../../kernel/Failure.js"
 import type { WriteError } from "../../RevlogError.js"
 import { Conflict } from "../../StoreError.js"
 import type { Transaction } from "../api.js"
-import { type Basis, change, unrelated } from "../change.js"
+import { type Basis, change, isLostRace, unrelated } from "../change.js"
 import type { HandleState } from "../HandleState.js"
 import { findEntry, readText } from "../queries.js"
 import { type Readable, withReader } from "../withReader.js"
@@ -15,11 +15,11 @@ export const transaction = <A, E, R>(
   body: (transaction: Transaction) => Effect.Effect<A, E, R>
 ): Effect.Effect<A, E | WriteError, R> => {
   const { key } = state.settings
+  /** Whether `body` failed in a way that a refresh may cure. */
+  let isBehind = false
   const decide = Effect.fnUntraced(function* (basis: Basis) {
     const drafting = yield* beginDraft(basis)
     let isOpen = true
-    /** The conflict that one of its own adds met, as opposed to any that `body` met elsewhere. */
-    let conflict: Conflict | undefined
     // A fiber that outlives the transaction reads the handle.
     const readable: Readable = {
       externalTexts: basis.externalTexts,
@@ -35,16 +35,20 @@ export const transaction = <A, E, R>(
       entry: (id) => Effect.suspend(() => findEntry(readable.view, id)),
       read: (id, options) => readText(readable, id, options),
       add: (text, options = {}) =>
-        withReader<ReturnType<typeof addToDraft>, WriteError>(readable, (reader) => {
+        withReader<Entry, WriteError>(readable, (reader) => {
           if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
           return addToDraft(drafting.draft, reader, text, options)
-        }).pipe(Effect.catchTag("StaleSnapshot", () => (conflict = new Conflict({ key }))))
+        }).pipe(Effect.catchTag("StaleSnapshot", () => new Conflict({ key })))
     }
     const result = yield* Effect.suspend(() => body(transaction)).pipe(
       Effect.ensuring(Effect.sync(() => (isOpen = false))),
-      Effect.mapError((error) => (conflict && Predicate.isTagged(error, "Conflict") ? conflict : unrelated(error)))
+      Effect.tapError((error) => Effect.sync(() => (isBehind = isLostRace(error)))),
+      Effect.mapError(unrelated)
     )
     return { result, step: yield* finishDraft(state, basis, drafting.draft), survivesAppends: true }
   })
-  return Effect.map(change(state, { retries: false, decide }), ({ result }) => result)
+  return change(state, { retries: false, decide }).pipe(
+    Effect.tapError(() => (isBehind ? state.refresh() : Effect.void)),
+    Effect.map(({ result }) => result)
+  )
 }
