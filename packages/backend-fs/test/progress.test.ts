@@ -56,6 +56,15 @@ describe.each([
       expect([rev > 1, textOf(yield* log.read(rev))]).toEqual([true, "mine"])
     })
   )
+
+  it.scopedLive("a transaction that is tried again wins", () =>
+    Effect.gen(function* () {
+      const transaction = (yield* besideRival(options, size)).transaction((tx) => tx.add(utf8("mine")))
+      expect(
+        (yield* Effect.retry(transaction, { times: 4, while: ({ _tag }) => _tag === "Conflict" })).rev
+      ).toBeGreaterThan(2)
+    })
+  )
 })
 
 it.scopedLive("a lock that is held ahead of a commit lapses, so a writer may wait for its rival", () =>
@@ -77,15 +86,11 @@ it.scopedLive("a lock that is held ahead of a commit lapses, so a writer may wai
   })
 )
 
-it.live("a lock that is held for work that never commits is released", () =>
+it.live("a lock that is reserved and never used is released", () =>
   Effect.gen(function* () {
     const root = tempFolder()
     const store = yield* Effect.provide(ByteStore, realStore(root))
-    const inside = yield* store.lockControl!.hold(
-      "a.i",
-      60_000,
-      Effect.sync(() => readdirSync(root))
-    )
+    const inside = yield* Effect.scoped(Effect.map(store.lockControl!.reserve("a.i"), () => readdirSync(root)))
     expect([inside, readdirSync(root)]).toEqual([["a.i~lock"], []])
     yield* store.commit(yield* store.open("a.i"), [Edit.append("a.i", utf8("x"))])
   })

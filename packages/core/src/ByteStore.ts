@@ -1,6 +1,7 @@
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { ByteRange } from "./kernel/bytes/ByteRange.js"
 import type { Edit } from "./Edit.js"
@@ -56,14 +57,13 @@ export interface HeldLock {
   readonly id: string
 }
 
+/** Lets the first commit in `work` take over a reserved lock, if that is still held. */
+export type UnderLock = <A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+
 /** What a store that commits under a lock offers besides. */
 export interface LockControl {
-  /** Runs `work` with the lock held for its first commit to `key`, if that begins within `millis`. */
-  readonly hold: <A, E, R>(
-    key: string,
-    millis: number,
-    work: Effect.Effect<A, E, R>
-  ) => Effect.Effect<A, E | CommitError, R>
+  /** Takes the lock ahead of a commit to `key`. The scope releases it, unless such a commit has taken it over. */
+  readonly reserve: (key: string) => Effect.Effect<UnderLock, CommitError, Scope.Scope>
   /** Never writes. */
   readonly find: (key: string) => Effect.Effect<HeldLock | undefined, StoreError>
   /**

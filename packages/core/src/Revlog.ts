@@ -45,7 +45,7 @@ export const open = (
     Effect.flatMap(
       traced("Revlog.open", { key }, () => openState(context, key, options)),
       (state) => {
-        const close = Effect.sync(() => state.moment.view.caches.clear())
+        const close = Effect.map(state.lease.end(), () => state.moment.view.caches.clear())
         return Effect.as(Scope.addFinalizer(Context.get(context, Scope.Scope), close), makeHandle(state))
       }
     )

@@ -5,7 +5,8 @@ export {
   type HeldLock,
   type ListedKey,
   type LockControl,
-  type Snapshot
+  type Snapshot,
+  type UnderLock
 } from "./ByteStore.js"
 export { checkKey } from "./checkKey.js"
 export * as Delta from "./Delta.js"

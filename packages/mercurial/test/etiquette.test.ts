@@ -63,6 +63,26 @@ it("waits for a live holder of the lock, and names it when the time is up", asyn
   expect(isLocked(lock)).toBe(false)
 })
 
+it("a handle that keeps losing reserves Mercurial's lock, and gives it up after its commit or with its scope", async () => {
+  const folder = await fixture("zlib")
+  const lock = join(storeOf(folder), "lock")
+  const loseThrice = Effect.gen(function* () {
+    const log = yield* openInside(folder, filelog)
+    for (const word of ["a", "b", "c"]) {
+      expect(isLocked(lock)).toBe(false)
+      const lost = log.transaction((tx) => Effect.zipRight(add(folder, filelog, utf8(word)), tx.add(utf8("ours"))))
+      expect((yield* Effect.flip(lost))._tag).toBe("Conflict")
+    }
+    expect(isLocked(lock)).toBe(true)
+    return log
+  })
+  await run(
+    Effect.flatMap(loseThrice, (log) => Effect.map(log.add(utf8("ours")), () => expect(isLocked(lock)).toBe(false)))
+  )
+  await run(loseThrice)
+  expect(isLocked(lock)).toBe(false)
+})
+
 it("breaks the lock of a dead process on this host, as a link or as a file", async () => {
   const folder = await fixture("zlib")
   const lock = join(storeOf(folder), "lock")

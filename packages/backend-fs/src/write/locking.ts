@@ -1,11 +1,10 @@
 /** The lock of a key, as commits and core use it. Whoever takes it first ends what the last holder left unfinished. */
-import type { CommitError, HeldLock, LockControl } from "@revlog/core"
+import type { CommitError, HeldLock, LockControl, UnderLock } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
+import type * as Scope from "effect/Scope"
 import type { Disk } from "../disk/Disk.js"
 import { journalOf } from "../disk/names.js"
-import { pause } from "../disk/pause.js"
 import type { Restore } from "../disk/writing.js"
 import { recover, sweep } from "../journal/recover.js"
 import type { Lock, LockFiles } from "../lock/LockFiles.js"
@@ -32,7 +31,7 @@ export class Locking {
   ) {}
 
   readonly service: LockControl = {
-    hold: (key, millis, work) => Effect.flatMap(this.disk.check(key), () => this.hold(key, millis, work)),
+    reserve: (key) => Effect.flatMap(this.disk.check(key), () => this.reserve(key)),
     find: (key) => Effect.flatMap(this.disk.check(key), () => this.files.find(key)),
     free: (key, lock) => Effect.flatMap(this.disk.check(key), () => this.free(key, lock))
   }
@@ -54,19 +53,12 @@ export class Locking {
     )
   }
 
-  private hold<A, E, R>(
-    key: string,
-    millis: number,
-    work: Effect.Effect<A, E, R>
-  ): Effect.Effect<A, E | CommitError, R> {
+  private reserve(key: string): Effect.Effect<UnderLock, CommitError, Scope.Scope> {
     return Effect.uninterruptibleMask((restore) =>
       Effect.gen(this, function* () {
         const reservation: Reservation = { locking: this, key, lock: yield* this.acquire(key, restore) }
-        const giveUp = Effect.uninterruptible(Effect.suspend(() => takeFrom(reservation)?.release ?? Effect.void))
-        // The work may be waiting for one of the rivals that the lock keeps out.
-        const expiry = yield* Effect.fork(Effect.interruptible(Effect.flatMap(pause(millis), () => giveUp)))
-        const end = Effect.flatMap(Fiber.interrupt(expiry), () => giveUp)
-        return yield* Effect.ensuring(restore(Effect.locally(work, currentReservation, reservation)), end)
+        yield* Effect.addFinalizer(() => takeFrom(reservation)?.release ?? Effect.void)
+        return Effect.locally(currentReservation, reservation)
       })
     )
   }

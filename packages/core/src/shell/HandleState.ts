@@ -6,6 +6,7 @@ import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import { type OpenError, RevlogNotFound } from "../RevlogError.js"
 import { Fetcher } from "./Fetcher.js"
+import { Lease } from "./Lease.js"
 import { load, type Loaded, type Trust } from "./load.js"
 import { Turns } from "./Turns.js"
 import type { Readable } from "./withReader.js"
@@ -25,6 +26,11 @@ export class HandleState {
   moment: Moment
   /** Set while a commit may have landed that `moment` does not show. */
   isVoid = false
+  /** The races that it has lost since its last commit. */
+  losses = 0
+  /** How long it last took to move to the store's latest moment. */
+  loadMillis = 0
+  readonly lease = new Lease()
   /** Each is called when the handle moves to another moment. */
   readonly watchers = new Set<() => void>()
   /** The nodes that it has seen censored since it was opened. */
@@ -78,7 +84,9 @@ export class HandleState {
   private advance(trust: Trust | undefined, willDo: () => boolean): Effect.Effect<Moment, OpenError> {
     return Effect.suspend(() => {
       const { moment } = this
+      const start = performance.now()
       return Effect.flatMap(this.latest(trust), (latest) => {
+        this.loadMillis = performance.now() - start
         if (this.moment === moment) this.moveTo(latest)
         else if (!willDo()) return this.advance(trust, willDo)
         return requireExisting(this.moment)

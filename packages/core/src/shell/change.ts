@@ -58,9 +58,8 @@ export interface Changed<A> {
   readonly bytes: number
 }
 
-/** After so many lost races in a row, a store that has locks is asked to keep the rivals waiting. */
-const LOSSES_BEFORE_LOCKING = 2
-const MIN_HOLD_MS = 250
+/** After so many lost races in a row, a lease keeps the rivals waiting. A caller may not want to try again at all. */
+const LOSSES_BEFORE_LEASE = { retried: 2, reported: 3 }
 
 const hasTag = (error: unknown, ...tags: Array<string>): boolean => tags.some((tag) => Predicate.isTagged(error, tag))
 
@@ -75,8 +74,8 @@ class Changing<A, E, R> {
   bytes = 0
   /** Whether the store has shown the handle's view to be current since this began. */
   private isConfirmed = false
-  private losses = 0
-  /** How long the last attempt took to reach its commit. */
+  private hasLost = false
+  /** How long the last attempt took to decide. */
   private millis = 0
 
   constructor(
@@ -85,34 +84,44 @@ class Changing<A, E, R> {
   ) {}
 
   run(): Effect.Effect<A, WriteError | E | Unrelated<E>, R> {
-    const { store, settings } = this.state
-    const attempt = Effect.suspend(() => this.attempt())
-    const guarded =
-      store.lockControl && this.losses >= LOSSES_BEFORE_LOCKING
-        ? store.lockControl.hold(settings.key, MIN_HOLD_MS + 2 * this.millis, attempt)
-        : attempt
-    return Effect.flatMap(guarded, (decision) => {
-      if (decision) {
-        this.losses = 0
+    const { state } = this
+    return Effect.flatMap(
+      Effect.suspend(() => state.lease.spendOn(this.attempt())),
+      (decision) => {
+        this.hasLost = !decision
+        if (!decision) return this.afterLoss()
+        state.losses = 0
         return decision.isPartial ? this.run() : Effect.succeed(decision.result)
       }
-      if (this.change.retries) return Effect.flatMap(backOff(++this.losses), () => this.run())
-      return Effect.flatMap(this.state.catchUp(), () => Effect.fail(new Conflict({ key: settings.key })))
-    })
+    )
+  }
+
+  /** A change that is not tried again here may be by its caller, and the lease is then there for that. */
+  private afterLoss(): Effect.Effect<A, WriteError | E | Unrelated<E>, R> {
+    const { state, change } = this
+    const { lockControl } = state.store
+    const { key } = state.settings
+    const wait =
+      ++state.losses >= LOSSES_BEFORE_LEASE[change.retries ? "retried" : "reported"] && lockControl
+        ? state.lease.take(lockControl, key, state.loadMillis + this.millis)
+        : backOff(change.retries ? state.losses : 0)
+    return Effect.flatMap(wait, () =>
+      change.retries ? this.run() : Effect.flatMap(state.catchUp(), () => Effect.fail(new Conflict({ key })))
+    )
   }
 
   /** Gives `undefined` if another writer got there first. */
   private attempt(): Effect.Effect<Decision<A, E> | undefined, WriteError | E | Unrelated<E>, R> {
     const { state, change } = this
-    const start = performance.now()
     const { damage, exists } = state.moment.view
     // What looked like damage may have been Mercurial at work.
     const isUnusable = state.isVoid || damage || !(exists || state.settings.create)
-    const reloads = isUnusable || this.losses > 0 || change.distrustsMemory
+    const reloads = isUnusable || this.hasLost || change.distrustsMemory
     this.isConfirmed ||= Boolean(reloads)
     return Effect.flatMap(
       reloads ? state.catchUp(change.distrustsMemory ? "nothing" : undefined) : Effect.succeed(state.moment),
       (moment) => {
+        const start = performance.now()
         let draft: Draft | undefined
         const startDraft: Basis["startDraft"] = (base, wholeLines) => (draft = new Draft(base, wholeLines))
         const landed = (): void => void (draft = undefined)

@@ -24,6 +24,8 @@ export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
 const realClock = Clock.make()
 const MAX_BACKOFF_MS = 100
 
+export const sleep = (millis: number): Effect.Effect<void> => realClock.sleep(Duration.millis(millis))
+
 /** A random wait that grows with each lost race. The first retry is at once. */
 export const backOff = (losses: number): Effect.Effect<void> =>
-  losses <= 1 ? Effect.void : realClock.sleep(Duration.millis(Math.random() * Math.min(2 ** losses, MAX_BACKOFF_MS)))
+  losses <= 1 ? Effect.void : sleep(Math.random() * Math.min(2 ** losses, MAX_BACKOFF_MS))

@@ -1,6 +1,7 @@
 /** What Mercurial expects of anyone who writes to its store. */
 import { type ByteStoreService, type CommitError, type Edit, type Snapshot, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
@@ -55,13 +56,29 @@ const commitListed = Effect.fnUntraced(function* <E>(
   return yield* Effect.ensuring(store.bytes.commit(snapshot, edits), Effect.ignore(unlistMissing))
 })
 
+/** Holds Mercurial's lock until a commit or the end of the reservation takes it out, and releases it. */
+type Reservation = Array<{ readonly locked: Store; readonly release: Effect.Effect<void> }>
+
 /** The store's bytes, with all of the etiquette round each commit. `keys` is the revlog to be written. */
 export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService => {
-  const alreadyLocked = FiberRef.unsafeMake<Store | undefined>(undefined)
-  const whileLocked = <A, E, R>(use: (locked: Store) => Effect.Effect<A, E, R>): Effect.Effect<A, E | CommitError, R> =>
-    Effect.flatMap(FiberRef.get(alreadyLocked), (locked) =>
-      locked ? use(locked) : Effect.scopedWith((scope) => Effect.flatMap(Scope.extend(lockStore(store), scope), use))
+  const reserved = FiberRef.unsafeMake<Reservation | undefined>(undefined)
+  const whileLocked = <A, E>(use: (locked: Store) => Effect.Effect<A, E>): Effect.Effect<A, E | CommitError> =>
+    Effect.acquireUseRelease(
+      Effect.map(FiberRef.get(reserved), (reservation) => reservation?.pop()),
+      (held) => (held ? use(held.locked) : Effect.scoped(Effect.flatMap(lockStore(store), use))),
+      (held) => held?.release ?? Effect.void
     )
+  // Every rival takes Mercurial's lock first, so that is the one to reserve.
+  const reserve = Effect.uninterruptibleMask((restore) =>
+    Effect.gen(function* () {
+      const scope = yield* Scope.make()
+      const release = Scope.close(scope, Exit.void)
+      const locked = yield* Effect.onError(restore(Scope.extend(lockStore(store), scope)), () => release)
+      const reservation: Reservation = [{ locked, release }]
+      yield* Effect.addFinalizer(() => reservation.pop()?.release ?? Effect.void)
+      return Effect.locally(reserved, reservation)
+    })
+  )
   const bytes = around(store.bytes, (snapshot, edits, options) =>
     whileLocked((locked) =>
       snapshot.key === keys.key && (isFilelog(keys.name) || isTree(keys.name))
@@ -76,8 +93,7 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
     lockControl: {
       find: (key) => locks.find(key),
       free: (key, lock) => locks.free(key, lock),
-      // Every rival takes Mercurial's lock first, so that is the one to hold.
-      hold: (_key, _millis, work) => whileLocked((locked) => Effect.locally(work, alreadyLocked, locked))
+      reserve: () => reserve
     }
   }
 }

@@ -20,6 +20,8 @@ const MAX_JOINED = 16 * 2 ** 20
 /** Finds and expands chunks for one operation. What it returns may be a view, to be used before the next effect. */
 export class ChunkReader {
   private readonly data: RangeReader
+  /** The last delta that was too large for the cache. */
+  private huge: { readonly rev: number; readonly delta: ViewedBytes } | undefined
   private sidedataReader: RangeReader | undefined
 
   constructor(
@@ -57,13 +59,15 @@ export class ChunkReader {
   }
 
   delta(rev: number, stored: Uint8Array, baseSize: number): ViewedBytes {
+    if (this.huge?.rev === rev) return this.huge.delta
     const ceiling = Math.min(2 * this.view.settings.maxTextSize + SIZE_LENIENCE, MAX_TEXT_SIZE)
     const bound = Math.min(maxDeltaSize(baseSize, this.textBound(rev)), ceiling)
     const bytes = this.expand("data", rev, stored, bound, Math.min(3 * stored.length, bound))
-    // An uncompressed delta is a view of a block, which it must not keep alive. Nor is a huge one kept.
-    if (bytes.buffer === stored.buffer || bytes.length > MAX_JOINED) return viewed(bytes)
+    // An uncompressed delta is a view of a block, which it must not keep alive. It is as quick to find again.
+    if (bytes.buffer === stored.buffer) return viewed(bytes)
     const delta = viewed(bytes)
-    this.view.caches.contents.deltas.set(rev, delta)
+    if (bytes.length > MAX_JOINED) this.huge = { rev, delta }
+    else this.view.caches.contents.deltas.set(rev, delta)
     return delta
   }
 

@@ -1,0 +1,50 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import * as Scope from "effect/Scope"
+import type { LockControl, UnderLock } from "../ByteStore.js"
+import type { CommitError } from "../StoreError.js"
+import { sleep } from "./waiting.js"
+
+const [MIN_MS, MAX_MS] = [250, 10_000]
+
+interface Held {
+  readonly lend: UnderLock
+  readonly release: Effect.Effect<void>
+  readonly expiry: Fiber.Fiber<void>
+}
+
+/**
+ * The store's lock, taken ahead for a handle that keeps losing races, so that it wins the next. It lapses, since that
+ * commit may never come, or may be waiting for one of the rivals that the lock keeps out.
+ */
+export class Lease {
+  private held: Held | undefined
+
+  /** `millis` is how long it last took to get as far as a commit. */
+  take(control: LockControl, key: string, millis: number): Effect.Effect<void, CommitError> {
+    const life = Effect.interruptible(sleep(Math.min(MIN_MS + 2 * millis, MAX_MS)))
+    return Effect.uninterruptibleMask((restore) =>
+      Effect.gen(this, function* () {
+        yield* this.end()
+        const scope = yield* Scope.make()
+        const release = Effect.uninterruptible(Scope.close(scope, Exit.void))
+        const lend = yield* Effect.onError(restore(Scope.extend(control.reserve(key), scope)), () => release)
+        this.held = { lend, release, expiry: yield* Effect.forkDaemon(Effect.flatMap(life, () => release)) }
+      })
+    )
+  }
+
+  /** Runs an attempt with the lock, if that is still held, and ends the lease. */
+  spendOn<A, E, R>(attempt: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
+    return this.held ? Effect.ensuring(this.held.lend(attempt), this.end()) : attempt
+  }
+
+  end(): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      const { held } = this
+      this.held = undefined
+      return held ? Effect.flatMap(Fiber.interrupt(held.expiry), () => held.release) : Effect.void
+    })
+  }
+}
