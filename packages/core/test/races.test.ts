@@ -92,6 +92,17 @@ describe.each([false, true])("a copy with rewrite: %s", (rewrite) => {
   )
 
   it(
+    "brings back no text that the target has censored, though their links differ",
+    inMemory(function* () {
+      const [source, target] = [yield* create("a.i"), yield* create("b.i")]
+      yield* source.add(utf8("secret"), { link: 1 })
+      yield* target.add(utf8("secret"), { link: 2 })
+      yield* target.censor(0)
+      expect(yield* Effect.flip(source.copy(target, { rewrite }))).toMatchObject({ _tag: "Diverged", rev: 0 })
+    })
+  )
+
+  it(
     "that fails leaves the target and its handle as they were",
     inMemory(function* () {
       const [source, { hooks, log: target }] = [yield* create("a.i", { format: "exp-v2" }), yield* hooked("b.i")]

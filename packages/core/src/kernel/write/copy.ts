@@ -22,10 +22,10 @@ import { cutTo } from "./cut.js"
 import { cutEdits, removeEdits, type Step, trimEdits, writeEdits } from "./edits.js"
 import { misfit, type NewRevision } from "./NewRevision.js"
 
-/** The first of `length` revisions that is censored in `erased` and not in `other`; `length` if there is none. */
-export const firstErased = (erased: View, other: View, length: number): number => {
-  let rev = 0
-  while (rev < length && !(erased.index.flags(rev) & ~other.index.flags(rev) & RevisionFlags.censored)) rev++
+/** The first revision from `start` that is censored in `erased` and not in `other`; `end` if there is none before it. */
+export const firstErased = (erased: View, other: View, start: number, end: number): number => {
+  let rev = start
+  while (rev < end && !(erased.index.flags(rev) & ~other.index.flags(rev) & RevisionFlags.censored)) rev++
   return rev
 }
 
@@ -90,14 +90,20 @@ const requireFit = (source: View, { key, header: { format } }: Container, max: n
   }
 }
 
+/** How many of the first `shared` revisions a rewriting copy keeps. It adds the others again, for their links. */
+export const sameLinks = (source: View, target: View, shared: number): number => {
+  let rev = 0
+  while (rev < shared && source.index.field("link", rev) === target.index.field("link", rev)) rev++
+  return rev
+}
+
 /** The cut, which may have no edits, after which a rewriting copy only has to add. The first `shared` nodes are equal. */
 export const rewriteBase = (source: View, target: View, shared: number): Step => {
   // Of an empty revlog, only a docket has a format of its own.
   const keepsFormat = target.hasHeader && target.container.docket !== undefined
   const container = shared === 0 && !keepsFormat ? containerLike(source, target) : target.container
   requireFit(source, container, target.settings.maxTextSize)
-  let kept = 0
-  while (kept < shared && source.index.field("link", kept) === target.index.field("link", kept)) kept++
+  const kept = sameLinks(source, target, shared)
   const { edits, next } = kept < target.extent.revisions ? cutTo(target, kept) : { edits: [], next: target }
   return { edits, next: kept === 0 && !keepsFormat ? emptyView(target.settings, container, target.exists) : next }
 }

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { firstRevisions, sameNodes, type View } from "../../kernel/view/View.js"
-import { firstErased } from "../../kernel/write/copy.js"
+import { firstErased, sameLinks } from "../../kernel/write/copy.js"
 import { Diverged, InvalidArgument, type ReadError, type WriteError } from "../../RevlogError.js"
 import type { Copied, CopyOptions } from "../api.js"
 import { type Basis, change, unrelated } from "../change.js"
@@ -47,8 +47,9 @@ export const copy = (
     if (damage && (!force || options.rewrite)) return yield* errorOf(damage)
 
     const shared = sameNodes(source.view, target.view)
-    // The source's own bytes would bring back what the target censored.
-    const safe = options.rewrite ? shared : firstErased(target.view, source.view, shared)
+    // To write a revision again would bring back what the target censored.
+    const untouched = options.rewrite ? sameLinks(source.view, target.view, shared) : 0
+    const safe = firstErased(target.view, source.view, untouched, shared)
     if (safe < extent.revisions && !force) return yield* new Diverged({ key: to.settings.key, rev: safe })
 
     const { added, removed } = resumed ?? {

@@ -32,7 +32,7 @@ export const rewrite: (
     const cut = yield* settle<Step, WriteError>(() => rewriteBase(view, target.view, shared))
     const kept = cut.next.extent.revisions
 
-    const erased = firstErased(view, target.view, kept)
+    const erased = firstErased(view, target.view, 0, kept)
     if (erased < kept) {
       const tombstone = yield* Effect.mapError(
         withReader(source, (reader) => ownedText(reader, erased, true)),
