@@ -43,7 +43,7 @@ export const infoOf = ({ view, snapshot }: Moment): Info => {
 }
 
 /** The items of each batch, until there is none. */
-export const inBatches = <A, E>(next: () => Effect.Effect<Array<A>, E> | undefined): Stream.Stream<A, E> =>
+const inBatches = <A, E>(next: () => Effect.Effect<Array<A>, E> | undefined): Stream.Stream<A, E> =>
   Stream.unfoldChunkEffect(undefined, () => {
     const batch = next()
     return batch
