@@ -13,6 +13,7 @@ import { makeSettings, type Settings } from "./kernel/view/Settings.js"
 import type { OpenError, WriteError } from "./RevlogError.js"
 import type { OpenOptions, Revlog } from "./shell/api.js"
 import { remove as removeFiles } from "./shell/changes/cut.js"
+import { objectionTo } from "./shell/entryCodecs.js"
 import { settle } from "./shell/errors.js"
 import { makeHandle } from "./shell/handle.js"
 import { HandleState, requireExisting } from "./shell/HandleState.js"
@@ -26,7 +27,7 @@ const openState = (context: Context.Context<ByteStore>, key: string, options: Op
   const store = Context.get(context, ByteStore)
   const engines = Context.getOrElse(context, Engines, () => defaultEngines)
   const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
-  return settle<Settings, OpenError>(() => makeSettings(key, options, engines)).pipe(
+  return settle<Settings, OpenError>(() => makeSettings(key, options, { engines, objectionTo })).pipe(
     Effect.flatMap((settings) => load(store, settings)),
     Effect.flatMap(requireExisting),
     Effect.map((loaded) => new HandleState(store, externalTexts, loaded))

@@ -1,4 +1,4 @@
-import { IndexEntry, Revlog } from "@revlog/core"
+import { type FormatName, IndexEntry, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import { cpSync, readdirSync, readFileSync } from "node:fs"
@@ -6,6 +6,7 @@ import { join } from "node:path"
 import { expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { utf8 } from "../../../test/support/text.js"
+import { formats } from "../src/kernel/format/formats.js"
 import { addAll, collect, create, getFile, inMemory, onDisk, putFiles } from "./support/stores.js"
 
 const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString("hex")
@@ -55,7 +56,7 @@ it("a codec refuses what no entry can hold", () => {
 })
 
 it(
-  "verify reports an entry that its codec refuses, though its text is sound",
+  "an entry that its codec refuses is reported, is neither built on nor rewritten, and is cut by repair",
   inMemory(function* () {
     const log = yield* create("a.i", { inline: false })
     yield* addAll(log, [utf8("a"), utf8("b")])
@@ -65,5 +66,29 @@ it(
     expect((yield* log.verify()).problems).toMatchObject([
       { rev: 1, reason: "BadEntry", detail: expect.stringMatching(/link.*-7/) }
     ])
+    const reopened = yield* Revlog.open("a.i")
+    const refusal = { _tag: "CorruptRevlog", rev: 1, reason: "BadEntry" }
+    expect(yield* reopened.read(1)).toEqual(utf8("b"))
+    expect(yield* Effect.flip(reopened.add(utf8("c")))).toMatchObject(refusal)
+    expect(yield* Effect.flip(reopened.copy(yield* create("b.i"), { rewrite: true }))).toMatchObject(refusal)
+    expect(yield* reopened.repair()).toMatchObject({ length: 1 })
   })
 )
+
+it.each([
+  ["v0", IndexEntry.v0],
+  ["v1", IndexEntry.v1],
+  ["exp-v2", IndexEntry.v2],
+  ["exp-changelog-v2", IndexEntry.changelogV2]
+] as Array<[FormatName, Schema.Schema.AnyNoContext]>)("the screen of %s agrees with its codec", (format, codec) => {
+  const { entries } = formats[format]
+  const verdicts = Array.from({ length: entries.size }).flatMap((_, at) =>
+    [0x7f, 0x80, 0xff].map((byte) => {
+      const bytes = new Uint8Array(entries.size).fill(byte, at, at + 4)
+      const isTaken = Schema.decodeEither(codec)(bytes)._tag === "Right"
+      expect(entries.isInRange(new DataView(bytes.buffer), 0)).toBe(isTaken)
+      return isTaken
+    })
+  )
+  expect(new Set(verdicts).size).toBe(2)
+})

@@ -3,11 +3,11 @@ import * as Args from "@effect/cli/Args"
 import * as HelpDoc from "@effect/cli/HelpDoc"
 import * as Options from "@effect/cli/Options"
 import * as ValidationError from "@effect/cli/ValidationError"
-import type { Compression, FormatName } from "@revlog/core"
+import type { Compression, FormatName, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type Location, readLocation } from "../places/Location.js"
-import { readDuration, readRev, readSize, type Rev } from "./values.js"
+import { readDuration, readRev, readSize } from "./values.js"
 
 /** A kind of value: how to read it, and what to say when that fails. */
 export interface Spelling<A> {
@@ -22,7 +22,7 @@ const location: Spelling<Location> = {
   expected: "a path or s3://bucket/key, in UTF-8"
 }
 
-export const rev: Spelling<Rev> = {
+export const rev: Spelling<Revlog.RevisionId> = {
   placeholder: "REV",
   read: readRev,
   expected: "tip, a revision number (-1 for none) or the start of a node in hex"
@@ -85,7 +85,7 @@ export const logOrRepositoryArgument = locationArgument(
   "An index file or a Mercurial repository, as a path or s3://bucket/key."
 )
 
-export const revArgument = (name: string, what: string): Args.Args<Rev> =>
+export const revArgument = (name: string, what: string): Args.Args<Revlog.RevisionId> =>
   argument(name, rev, `${what}: tip, a number, or the start of a node in hex.`)
 
 export const limitOptions = {

@@ -3,9 +3,7 @@ import type { Revlog } from "@revlog/core"
 import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
 
-export type Rev = Revlog.RevisionId
-
-export const readRev = (text: string): Rev | undefined => {
+export const readRev = (text: string): Revlog.RevisionId | undefined => {
   const word = text.trim().toLowerCase()
   if (word === "tip") return "tip"
   if (word === "null") return -1

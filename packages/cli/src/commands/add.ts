@@ -4,14 +4,14 @@ import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
 import { diskOptions, formatOptions, limitOptions, logArgument, option, rev } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
-import { readLink, type Rev } from "../arguments/values.js"
+import { readLink } from "../arguments/values.js"
 import { WrongCall } from "../errors.js"
 import { prepareInput } from "../places/inputs.js"
 import { openToWrite } from "../places/logs.js"
 import { printLines } from "../terminal/output.js"
 
 /** A retry must not let a number that was given come to mean another revision. */
-const pin = Effect.fnUntraced(function* (log: Revlog.Revlog, parent: Rev | undefined) {
+const pin = Effect.fnUntraced(function* (log: Revlog.Revlog, parent: Revlog.RevisionId | undefined) {
   const id = parent === "tip" ? (yield* log.length) - 1 : parent
   return id === undefined || id === -1 ? id : (yield* log.entry(id)).node
 })

@@ -2,14 +2,13 @@ import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
-import type { Rev } from "../arguments/values.js"
 import { openToRead } from "../places/logs.js"
 import { textOf } from "../terminal/bytes.js"
 import { paletteFor } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
 import { note, printLines } from "../terminal/output.js"
 
-const readSide = Effect.fnUntraced(function* (log: Revlog.Revlog, name: string, rev: Rev) {
+const readSide = Effect.fnUntraced(function* (log: Revlog.Revlog, name: string, rev: Revlog.RevisionId) {
   if (rev === -1) return { name, label: "(no revision)", text: new Uint8Array() }
   const entry = yield* log.entry(rev)
   return { name, label: `(revision ${entry.rev})`, text: yield* log.read(entry.rev) }

@@ -1,7 +1,7 @@
 import type * as Schema from "effect/Schema"
 import { changelogV2Entry, v0Entry, v1Entry, v2Entry } from "../kernel/format/entries.js"
 import type { FormatName } from "../kernel/format/formats.js"
-import { codecOf } from "./schemas.js"
+import { codecOf, objectionOf } from "./schemas.js"
 
 const v1 = codecOf(v1Entry)
 
@@ -13,3 +13,6 @@ export const entryCodecs = {
   "exp-v2": codecOf(v2Entry),
   "exp-changelog-v2": codecOf(changelogV2Entry)
 } satisfies Record<FormatName, Schema.Schema.AnyNoContext>
+
+export const objectionTo = (format: FormatName, entry: Uint8Array): string | undefined =>
+  objectionOf(entryCodecs[format], entry)

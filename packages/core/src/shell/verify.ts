@@ -4,9 +4,7 @@ import { type Checks, Verifier } from "../kernel/read/Verifier.js"
 import { withoutCaches } from "../kernel/view/View.js"
 import type { ReadError } from "../RevlogError.js"
 import type { Verification, VerifyOptions } from "./api.js"
-import { entryCodecs } from "./entryCodecs.js"
 import { type HandleState, requireExisting } from "./HandleState.js"
-import { objectionOf } from "./schemas.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
 /** Checks every revision of a view, with caches of its own. */
@@ -14,10 +12,9 @@ export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect
   Effect.fnUntraced(function* (given, options) {
     const readable = { ...given, view: withoutCaches(given.view) }
     const { view } = readable
-    const { index, container, extent, damage } = view
+    const { extent, damage } = view
     const verifier = new Verifier(view, {
       hasResolver: readable.externalTexts !== undefined,
-      objectionTo: (rev) => objectionOf(entryCodecs[container.header.format.name], index.entryBytes(rev, rev + 1)),
       inspect: options?.inspect as Checks["inspect"]
     })
     const { findings, censored, unchecked } = verifier

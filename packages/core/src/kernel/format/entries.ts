@@ -1,5 +1,17 @@
 import { ChunkMode } from "../chunk/chunk.js"
-import { type Accessor, bits, bytes, i32From, struct, type Struct, u16, u48, u64, u8 } from "../layout/fields.js"
+import {
+  type Accessor,
+  bits,
+  bytes,
+  i32From,
+  screenOf,
+  struct,
+  type Struct,
+  u16,
+  u48,
+  u64,
+  u8
+} from "../layout/fields.js"
 
 export const NODE_SIZE = 20
 export const NULL_NODE = "0".repeat(2 * NODE_SIZE)
@@ -43,6 +55,8 @@ export interface EntryFormat {
   readonly size: number
   readonly nodeOffset: number
   readonly columns: Columns
+  /** Whether its codec would take the entry at byte `at`, at a small part of the cost of asking. */
+  readonly isInRange: (view: DataView, at: number) => boolean
   readonly write: (table: EntryTable, at: number, entry: StoredEntry) => void
 }
 
@@ -71,6 +85,7 @@ const columnsOf = <A>(layout: Struct<A>): { readonly [K in keyof A]: Column<A[K]
 export const v0Entries: EntryFormat = {
   size: v0Entry.size,
   nodeOffset: v0Entry.fields.node.offset,
+  isInRange: screenOf(v0Entry),
   columns: {
     ...implied,
     ...columnsOf(v0Entry),
@@ -87,6 +102,7 @@ type Required = Omit<StoredEntry, keyof typeof implied>
 const entriesOf = <A extends Required & Partial<StoredEntry>>(layout: Struct<A>): EntryFormat => ({
   size: layout.size,
   nodeOffset: layout.fields.node.offset,
+  isInRange: screenOf(layout),
   columns: { ...implied, ...columnsOf(layout) } as Columns,
   write: (table, at, entry) => layout.set(table.view, at, entry as A)
 })

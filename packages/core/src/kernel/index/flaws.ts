@@ -1,24 +1,24 @@
 /** What an entry says of other entries that cannot be so. */
-import type { Flaw as AnyFlaw } from "../Failure.js"
+import type { Flaw } from "../Failure.js"
 import type { RevlogIndex } from "./RevlogIndex.js"
 
-type Flaw = AnyFlaw & { readonly rev: number }
+export type EntryFlaw = Flaw & { readonly rev: number }
 
-export const parentFlaw = (index: RevlogIndex, rev: number): Flaw | undefined => {
+export const parentFlaw = (index: RevlogIndex, rev: number): EntryFlaw | undefined => {
   const p1 = index.p1(rev)
   const parent = p1 < -1 || p1 >= rev ? p1 : index.p2(rev)
   if (parent >= -1 && parent < rev) return undefined
   return { rev, reason: "BadParent", detail: `its parent ${parent} is not an earlier revision` }
 }
 
-export const baseFlaw = (index: RevlogIndex, rev: number): Flaw | undefined => {
+export const baseFlaw = (index: RevlogIndex, rev: number): EntryFlaw | undefined => {
   const base = index.base(rev)
   if (base >= -1 && base <= rev) return undefined
   return { rev, reason: "BadBase", detail: `its delta base ${base} is not an earlier revision` }
 }
 
 /** Chunks follow one another. Only a docket's data may have gaps. */
-export const placementFlaw = (index: RevlogIndex, rev: number, allowsGaps: boolean): Flaw | undefined => {
+export const placementFlaw = (index: RevlogIndex, rev: number, allowsGaps: boolean): EntryFlaw | undefined => {
   const offset = index.offset(rev)
   const length = index.chunkLength(rev)
   const expected = rev === 0 ? 0 : index.chunkEnd(rev - 1)
@@ -26,12 +26,4 @@ export const placementFlaw = (index: RevlogIndex, rev: number, allowsGaps: boole
   if (offset === expected || (allowsGaps && offset > expected)) return undefined
   const fault = offset < expected ? "overlaps" : "leaves a gap after"
   return { rev, reason: "Overlap", detail: `its chunk at byte ${offset} ${fault} the one that ends at ${expected}` }
-}
-
-export const firstFlaw = (index: RevlogIndex, start: number, end: number, allowsGaps: boolean): Flaw | undefined => {
-  for (let rev = start; rev < end; rev++) {
-    const flaw = placementFlaw(index, rev, allowsGaps) ?? baseFlaw(index, rev) ?? parentFlaw(index, rev)
-    if (flaw) return flaw
-  }
-  return undefined
 }

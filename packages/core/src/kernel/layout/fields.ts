@@ -8,7 +8,7 @@ export interface Accessor<A> {
 
 /** The values that a field may have. The shell makes a `Schema` of it. */
 export type Domain =
-  | { readonly _tag: "Integer"; readonly min: number; readonly max: number }
+  | { readonly _tag: "Integer"; readonly min: number; readonly max: number; readonly isWhole: boolean }
   | { readonly _tag: "Bytes"; readonly length: number }
   | { readonly _tag: "Record"; readonly fields: Readonly<Record<string, Domain>> }
 
@@ -33,11 +33,17 @@ export interface Struct<A> extends Placement<A>, Field<A> {}
 export const mapValues = <A, B>(record: Readonly<Record<string, A>>, map: (value: A) => B): Record<string, B> =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]))
 
-const between = (min: number, max: number): Domain => ({ _tag: "Integer", min, max })
+/** It is whole if `width` bits can hold no other value. */
+const between = (min: number, max: number, width: number): Domain => ({
+  _tag: "Integer",
+  min,
+  max,
+  isWhole: max - min + 1 === 2 ** width
+})
 
 const integer = (size: number, min: number, max: number, placedAt: Field<number>["placedAt"]): Field<number> => ({
   size,
-  domain: between(min, max),
+  domain: between(min, max, 8 * size),
   placedAt
 })
 
@@ -107,7 +113,7 @@ export const bits = <Name extends string>(
   })
   return {
     size: whole.size,
-    domain: { _tag: "Record", fields: mapValues<number, Domain>(widths, (width) => between(0, 2 ** width - 1)) },
+    domain: { _tag: "Record", fields: mapValues<number, Domain>(widths, (width) => between(0, 2 ** width - 1, width)) },
     placedAt: (offset) => {
       const accessor = whole.placedAt(offset)
       return {
@@ -144,6 +150,20 @@ export const place = <A>(fields: Readonly<Record<string, Placeable<unknown>>>, s
     }
   })
   return { ...placedAt(0), size: size ?? end, placedAt, fields: accessors as Placement<A>["fields"] }
+}
+
+/** Whether the integers of a record lie in their domains. It reads only those whose bytes can hold other values. */
+export const screenOf = <A>({ domain, fields }: Struct<A>): ((view: DataView, at: number) => boolean) => {
+  const narrow = Object.entries(domain._tag === "Record" ? domain.fields : {}).flatMap(([name, range]) =>
+    range._tag === "Integer" && !range.isWhole ? [{ ...range, field: fields[name as keyof A] as Accessor<number> }] : []
+  )
+  return (view, at) => {
+    for (const { field, min, max } of narrow) {
+      const value = field.get(view, at)
+      if (value < min || value > max) return false
+    }
+    return true
+  }
 }
 
 export const struct = <Fields extends Readonly<Record<string, Field<unknown>>>>(

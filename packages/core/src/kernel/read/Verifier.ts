@@ -2,8 +2,9 @@ import type { ByteRange } from "../bytes/ByteRange.js"
 import { hexNumber } from "../bytes/bytes.js"
 import { Failure } from "../Failure.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
-import { parentFlaw, placementFlaw } from "../index/flaws.js"
+import { baseFlaw, parentFlaw, placementFlaw } from "../index/flaws.js"
 import type { NamedEntry } from "../index/RevlogIndex.js"
+import { rangeFlaw } from "../view/entryFlaws.js"
 import type { View } from "../view/View.js"
 import { Findings } from "./Findings.js"
 import type { DeferredHash, TextReader } from "./TextReader.js"
@@ -24,8 +25,6 @@ const attempt = <A>(work: () => A): A | Failure => {
 export interface Checks {
   /** Whether external texts can be fetched. */
   readonly hasResolver: boolean
-  /** Why the layout does not allow the entry of `rev`, if it does not. */
-  readonly objectionTo: (rev: number) => string | undefined
   readonly inspect: ((entry: NamedEntry, text: Uint8Array, written: ReadonlyArray<ByteRange>) => void) | undefined
 }
 
@@ -80,13 +79,12 @@ export class Verifier {
   private checkEntry(rev: number): boolean {
     const { index, container, likelyCause } = this.view
     const badParent = parentFlaw(index, rev)
-    for (const flaw of [placementFlaw(index, rev, container.docket !== undefined), badParent]) {
+    const misplaced = placementFlaw(index, rev, container.docket !== undefined)
+    // A bad base is reported by the text that it loses.
+    const outOfRange = (misplaced ?? badParent ?? baseFlaw(index, rev)) ? undefined : rangeFlaw(this.view, rev)
+    for (const flaw of [misplaced, badParent, outOfRange]) {
       if (flaw) this.findings.note(rev, flaw.reason, flaw.detail + likelyCause)
     }
-    // The other fields that can be out of range are reported by what goes wrong with them.
-    const objection =
-      index.field("link", rev) < -1 || index.field("rank", rev) < -1 ? this.checks.objectionTo(rev) : undefined
-    if (objection !== undefined) this.findings.note(rev, "BadEntry", objection + likelyCause)
     const first = index.revOf(index.nodeOf(rev))
     if (first !== rev) this.findings.note(rev, "DuplicateNode", `it has the node of revision ${first}`)
     return badParent === undefined

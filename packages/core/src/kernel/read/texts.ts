@@ -6,7 +6,8 @@ import { type Damage, Failure } from "../Failure.js"
 import { knownRevisionFlags } from "../format/header.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { decodeTombstone } from "../format/tombstone.js"
-import { firstFlaw, parentFlaw } from "../index/flaws.js"
+import { parentFlaw } from "../index/flaws.js"
+import { firstFlaw } from "../view/entryFlaws.js"
 import { corrupt, type View } from "../view/View.js"
 import { Lack } from "./Lack.js"
 import type { DeferredHash, TextReader } from "./TextReader.js"
@@ -91,7 +92,7 @@ export const realText = (reader: TextReader, rev: number): Uint8Array => {
   if (flags === 0) return rawText(reader, rev)
   const { key } = view.settings
   // The flags of an entry that is garbage mean nothing, and must not excuse it from its hash.
-  const flaw = firstFlaw(view.index, rev, rev + 1, view.container.docket !== undefined)
+  const flaw = firstFlaw(view, rev, rev + 1)
   if (flaw) throw corrupt(view, "index", flaw)
   const unknown = unknownFlagsOf(view, rev)
   if (unknown !== 0) throw new Failure("UnknownFlags", { key, rev, flags: unknown })

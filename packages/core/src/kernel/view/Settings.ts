@@ -2,15 +2,21 @@ import { chunkHeaders, type Compression } from "../chunk/chunk.js"
 import type { EngineSet } from "../chunk/EngineSet.js"
 import { Failure } from "../Failure.js"
 import { MAX_TEXT_SIZE } from "../format/entries.js"
-import { formats } from "../format/formats.js"
+import { type FormatName, formats } from "../format/formats.js"
 import type { OpenOptions } from "./OpenOptions.js"
 
 /** The options that shape a new revlog. They keep their gaps, which a copy fills from its source. */
 export type Shape = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "docketSizes">
 
-/** All that a handle was opened with, checked and with defaults filled in. */
-export interface Settings {
+/** What the kernel is given to work with. */
+interface Services {
   readonly engines: EngineSet
+  /** Why the codec of a format's index entry refuses these bytes, if it does. */
+  readonly objectionTo: (format: FormatName, entry: Uint8Array) => string | undefined
+}
+
+/** All that a handle was opened with, checked and with defaults filled in. */
+export interface Settings extends Services {
   readonly key: string
   readonly companionKey: (ending: string) => string
   readonly create: boolean
@@ -37,7 +43,7 @@ const flawOf = (options: OpenOptions): string | undefined => {
   return undefined
 }
 
-export const makeSettings = (name: string, options: OpenOptions, engines: EngineSet): Settings => {
+export const makeSettings = (name: string, options: OpenOptions, { engines, objectionTo }: Services): Settings => {
   // Otherwise "notes" and "notes.i" would be two revlogs with one data file.
   const key = name.endsWith(".i") ? name : `${name}.i`
   const detail = /(^|\/)$/.test(name)
@@ -48,6 +54,7 @@ export const makeSettings = (name: string, options: OpenOptions, engines: Engine
   if (detail !== undefined) throw new Failure("InvalidArgument", { key: name, detail })
   return {
     engines,
+    objectionTo,
     key,
     companionKey: (ending) =>
       (ending === ".d" ? options.dataKey : undefined) ?? options.companionKey?.(ending) ?? key.slice(0, -2) + ending,

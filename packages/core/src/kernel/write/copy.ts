@@ -15,6 +15,7 @@ import {
   newContainer,
   sizesOf
 } from "../view/Container.js"
+import { rangeFlaw } from "../view/entryFlaws.js"
 import { encodeIndexFile } from "../view/indexFile.js"
 import { checkIndexSize } from "../view/Settings.js"
 import { corrupt, emptyView, sameEntries, type View, viewOfCopy } from "../view/View.js"
@@ -76,7 +77,7 @@ const requireFit = (source: View, { key, header: { format } }: Container, max: n
   const { index } = source
   for (let rev = 0; rev < source.extent.revisions; rev++) {
     const flags = index.flags(rev)
-    const flaw = parentFlaw(index, rev)
+    const flaw = parentFlaw(index, rev) ?? rangeFlaw(source, rev)
     const unknown = unknownFlagsOf(source, rev)
     if (flaw) throw corrupt(source, "index", flaw)
     if (unknown !== 0) throw new Failure("UnknownFlags", { key: source.settings.key, rev, flags: unknown })

@@ -1,9 +1,9 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { PARTS } from "../format/docket.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
-import { firstFlaw } from "../index/flaws.js"
 import type { Findings } from "../read/Findings.js"
 import { type Extent, extentOf, newContainer, sizesOf } from "../view/Container.js"
+import { firstFlaw } from "../view/entryFlaws.js"
 import { emptyView, type View, viewOfCopy } from "../view/View.js"
 import { cutEdits, removeEdits, type Step } from "./edits.js"
 
@@ -37,11 +37,12 @@ type Problems = Readonly<ReturnType<Findings["problems"]>>
 const LOSSES: ReadonlyArray<Problems[number]["reason"]> = ["BadChunk", "BadDelta", "HashMismatch", "BadSidedata"]
 
 /** The revisions before the first flawed entry, less those at their end that cannot be read. */
-export const soundLength = ({ index, container, extent }: View, problems: Problems): number => {
+export const soundLength = (view: View, problems: Problems): number => {
+  const { index, extent } = view
   const lost = new Set(
     problems.flatMap(({ reason, rev, affected }) => (LOSSES.includes(reason) ? [rev, ...affected] : []))
   )
-  let length = firstFlaw(index, 0, extent.revisions, container.docket !== undefined)?.rev ?? extent.revisions
+  let length = firstFlaw(view, 0, extent.revisions)?.rev ?? extent.revisions
   // An external text with the wrong hash is the fault of its blob, and not of the revlog.
   while (lost.has(length - 1) && (index.flags(length - 1) & RevisionFlags.external) === 0) length--
   return length

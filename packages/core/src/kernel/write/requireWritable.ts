@@ -1,8 +1,8 @@
 import { Failure, isFailure } from "../Failure.js"
 import { hasHints } from "../format/header.js"
-import { firstFlaw } from "../index/flaws.js"
 import type { TextReader } from "../read/TextReader.js"
 import { rawText } from "../read/texts.js"
+import { firstFlaw } from "../view/entryFlaws.js"
 import { corrupt } from "../view/View.js"
 
 const HINTED = "it has the delta-info or filelog-meta flag of Mercurial 7, which this library reads but does not write"
@@ -10,11 +10,11 @@ const HINTED = "it has the delta-info or filelog-meta flag of Mercurial 7, which
 /** Throws unless revisions can be added: damage may be somebody's last copy, and must not be built on. */
 export const requireWritable = (reader: TextReader): void => {
   const { view } = reader
-  const { index, container, extent, caches, damage } = view
+  const { container, extent, caches, damage } = view
   if (damage) throw damage
   if (hasHints(container.header)) throw new Failure("CannotStore", { key: container.key, detail: HINTED })
   if (caches.flawless >= extent.revisions) return
-  const flaw = firstFlaw(index, caches.flawless, extent.revisions, container.docket !== undefined)
+  const flaw = firstFlaw(view, caches.flawless, extent.revisions)
   if (flaw) throw corrupt(view, "index", flaw)
   caches.flawless = extent.revisions - 1
   try {
