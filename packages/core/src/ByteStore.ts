@@ -45,6 +45,8 @@ export interface ListedKey {
 export interface CommitOptions {
   /** A file whose owner and permissions a new key is to have, as when it is that file's backup. */
   readonly like?: string | undefined
+  /** The revision whose text the commit censors. A store that keeps that text elsewhere too erases it there first. */
+  readonly censors?: number | undefined
 }
 
 /** A lock on a key that stays, and whose holder the store cannot show to be gone. */

@@ -139,9 +139,17 @@ export class CannotStore extends Schema.TaggedError<CannotStore>()("CannotStore"
 }
 
 /** The target of a copy has history that the source lacks, from `rev` on. Nothing was written. */
-export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", { key, rev }) {
+export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
+  key,
+  /** The first revision that differs; -1 if the key is no revlog. */
+  rev,
+  /** Then, what it is that only the target has. */
+  detail: Schema.optional(Schema.String)
+}) {
   override get message(): string {
-    return `From revision ${this.rev} on, ${this.key} has history that the source lacks. Force the copy to overwrite it.`
+    return this.detail === undefined
+      ? `From revision ${this.rev} on, ${this.key} has history that the source lacks. Force the copy to overwrite it.`
+      : `The target's ${this.key} has ${this.detail}. Force the copy to overwrite that.`
   }
 }
 

@@ -137,3 +137,67 @@ it(
     yield* expectIdentical
   })
 )
+
+/** Changes one byte of a file of a revlog, `fromEnd` bytes before its end. */
+const rot = Effect.fn(function* (key: string, place: number, fromEnd: number) {
+  const { file } = (yield* (yield* Revlog.open(key)).info()).files.at(place)!
+  const bytes = (yield* getFile(key, file))!
+  bytes[bytes.length - fromEnd]! ^= 0x10
+  yield* putFiles(key, { [file]: bytes, ...(file !== key && { [key]: yield* getFile(key) }) })
+})
+
+describe.each([
+  [{ compression: "none" }, 0],
+  [{ compression: "none", inline: false }, 1],
+  [{ compression: "none", format: "exp-v2" }, 2]
+] as const)("when a text has rotted in %j", (options, place) => {
+  it.each([false, true])("force mends the target, rewrite: %s", (rewrite) =>
+    inMemory(function* () {
+      const [source] = yield* pair(options)
+      yield* source.copy(yield* create("to.i", options), { rewrite })
+      yield* rot("to.i", place, 1)
+      const target = yield* create("to.i", options)
+      expect((yield* target.verify()).problems).toMatchObject([{ rev: 3 }])
+      expect(yield* source.copy(target, { force: true, rewrite })).toMatchObject({ added: 0, removed: 0 })
+      expect((yield* target.verify()).problems).toEqual([])
+      expect(yield* source.copy(target, { force: true, rewrite })).toMatchObject({ bytes: 0 })
+      if (!rewrite) yield* expectIdentical
+    })()
+  )
+
+  it(
+    "force does not put the source's over the last good copy",
+    inMemory(function* () {
+      const [source, target] = yield* pair(options)
+      yield* source.copy(target)
+      yield* rot("from.i", place, 1)
+      const error = yield* Effect.flip((yield* Revlog.open("from.i")).copy(target, { force: true }))
+      expect(error).toMatchObject({ _tag: "CorruptRevlog", key: "from.i", rev: 3 })
+      expect(yield* textsOf(yield* Revlog.open("to.i"))).toEqual(texts.slice(0, 4))
+    })
+  )
+})
+
+it(
+  "an entry that has rotted in the source is not put over the target's",
+  inMemory(function* () {
+    const [source, target] = yield* pair({ inline: false })
+    yield* source.copy(target)
+    // The low byte of its delta base.
+    yield* rot("from.i", 0, 64 - 19)
+    expect(yield* Effect.flip(source.copy(target))).toMatchObject({ _tag: "CorruptRevlog", key: "from.i", rev: 3 })
+    expect(yield* textsOf(yield* Revlog.open("to.i"))).toEqual(texts.slice(0, 4))
+  })
+)
+
+it(
+  "verify can start at a later revision",
+  inMemory(function* () {
+    const log = yield* create("a.i", { compression: "none", inline: false })
+    yield* addAll(log, [seeded(1).bytes(100), seeded(2).bytes(100)])
+    yield* rot("a.i", 1, 150)
+    const revsOf = (start: number) =>
+      Effect.map(log.verify({ start }), ({ problems }) => problems.map(({ rev }) => rev))
+    expect([yield* revsOf(0), yield* revsOf(1)]).toEqual([[0], []])
+  })
+)

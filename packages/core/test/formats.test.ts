@@ -13,7 +13,14 @@ import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { freshBucket, s3Client } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
-import { expectedRows, fixtureRepository, flaggedVariants, plainVariants } from "./support/fixtures.js"
+import {
+  expectedRows,
+  fixtureRepository,
+  flaggedVariants,
+  forMercurial,
+  plainVariants,
+  variants7
+} from "./support/fixtures.js"
 import { rowsOf, withoutVerdict } from "./support/rows.js"
 import { addAll, collect, create, diskStore, getFile, inMemory, onDisk, putFiles, textsOf } from "./support/stores.js"
 import { drafts, joined } from "./support/texts.js"
@@ -26,7 +33,7 @@ describe.each([
   ["native", Layer.empty],
   ["portable", Engines.layerPortable]
 ])("with the %s engines", (_, engines) => {
-  it.each([...plainVariants, ...flaggedVariants])("reads what Mercurial wrote as %s", async (variant) => {
+  it.each([...plainVariants, ...flaggedVariants, ...variants7])("reads what Mercurial wrote as %s", async (variant) => {
     const store = storeOf(fixtureRepository(variant))
     const read = Effect.fn(function* (key: string) {
       const log = yield* Revlog.open(key)
@@ -84,25 +91,6 @@ describe("headers", () => {
       const error = yield* Effect.flip(create("a.i"))
       expect(error).toMatchObject({ _tag: tag, key: "a.i", message: expect.stringMatching(message) })
     })()
-  )
-
-  it(
-    "Mercurial 7's hints are read past, never written, and dropped by a rewrite",
-    inMemory(function* () {
-      yield* (yield* create("a.i")).add(utf8("\x01\n\x01\ntext"))
-      const file = (yield* getFile("a.i"))!
-      file[1] = 0x0f
-      file.set([0x0f, 0xc0], 6)
-      yield* putFiles("a.i", { "a.i": file })
-
-      const [log, plain] = [yield* Revlog.open("a.i"), yield* create("b.i")]
-      expect(yield* log.read(0)).toEqual(utf8("\x01\n\x01\ntext"))
-      expect((yield* log.verify()).problems).toEqual([])
-      expect(yield* Effect.flip(log.add(utf8("more")))).toMatchObject({ _tag: "CannotStore" })
-      expect(yield* getFile("a.i")).toEqual(file)
-      yield* log.copy(plain, { rewrite: true })
-      expect(yield* plain.entry(0)).toMatchObject({ flags: 0, node: (yield* log.entry(0)).node })
-    })
   )
 })
 
@@ -257,15 +245,15 @@ const throughBackend = async (
   expect(identities(await hgDump(...keys.map((key) => join(store, key))))).toEqual(identities(expectedRows(variant)))
 }
 
-const cases = plainVariants.flatMap((variant) =>
-  (["written", "appended"] as const).map((how) => [variant, how] as const)
-)
+const cases = plainVariants
+  .map(forMercurial)
+  .flatMap((variant) => (["written", "appended"] as const).map((how) => [variant, how] as const))
 
 describeNeeding(["hg"], "Mercurial accepts our revlogs", () => {
   it.each(cases)("%s, %s in memory", (variant, how) => throughBackend(variant, MemoryStore.layer, how))
   it.each(cases)("%s, %s on disk", (variant, how) => throughBackend(variant, diskStore(tempFolder()), how))
 
-  it.each(["zlib", "no-generaldelta", "exp-v2"])("%s, censored by us", async (variant) => {
+  it.each(["zlib", "no-generaldelta", forMercurial("exp-v2")])("%s, censored by us", async (variant) => {
     const repository = fixtureRepository(variant)
     const before = await hg(repository, "cat", "-r", "2", "notes")
     const censor = (log: Revlog.Revlog) => log.censor(1, { tombstone: "a password" })

@@ -79,7 +79,7 @@ export class Fetcher {
   stream({ container, held }: View, part: RangedPart, range: ByteRange): Stream.Stream<Uint8Array, OpenError> {
     return part === "data" && isInline(container.header)
       ? Stream.succeed(held.subarray(range.start, range.end))
-      : inPieces(range, (piece) => this.fetch(part, piece))
+      : Stream.mapEffect(piecesOf(range), (piece) => this.fetch(part, piece))
   }
 
   private findAgain(stale: Loaded): Effect.Effect<void, OpenError> {
@@ -95,11 +95,8 @@ export class Fetcher {
   }
 }
 
-export const inPieces = <E>(
-  { start, end }: ByteRange,
-  read: (piece: ByteRange) => Effect.Effect<Uint8Array, E>
-): Stream.Stream<Uint8Array, E> =>
+export const piecesOf = ({ start, end }: ByteRange): Stream.Stream<ByteRange> =>
   Stream.iterate(start, (at) => at + PIECE_SIZE).pipe(
     Stream.takeWhile((at) => at < end),
-    Stream.mapEffect((at) => read({ start: at, end: Math.min(at + PIECE_SIZE, end) }))
+    Stream.map((at) => ({ start: at, end: Math.min(at + PIECE_SIZE, end) }))
   )

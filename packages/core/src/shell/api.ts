@@ -55,6 +55,10 @@ export interface Info {
   readonly format: FormatName
   readonly inline: boolean
   readonly generalDelta: boolean
+  /** Mercurial 7's header flag under which a revision flag marks the texts that have an envelope. */
+  readonly filelogMeta: boolean
+  /** Mercurial 7's header flag under which a revision flag marks snapshots. */
+  readonly deltaInfo: boolean
   /** The bits in each size of the docket, in the formats that have one. */
   readonly docketSizes: 32 | 64 | undefined
   /** The store's version of the key in this handle's snapshot. */
@@ -72,6 +76,8 @@ export type OnProgress = (done: number, total: number) => void
 export interface VerifyOptions {
   /** Counts revisions. */
   readonly onProgress?: OnProgress | undefined
+  /** The first revision to check. Default 0. Earlier ones are read only as far as later texts build on them. */
+  readonly start?: number | undefined
   /**
    * Sees the stored text of each revision that could be rebuilt, in order, for checks of the caller's own. The hash
    * may not be checked yet, and `text` is valid only during the call. `written` holds the parts of it that the
@@ -121,7 +127,10 @@ export interface CopyOptions {
    * source's. Without this the target's files become the source's, byte for byte.
    */
   readonly rewrite?: boolean | undefined
-  /** Overwrites history that only the target has, where the copy would otherwise fail with `Diverged`. */
+  /**
+   * Overwrites history that only the target has, where the copy would otherwise fail with `Diverged`, and whatever is
+   * damaged there. To find that, it reads all that both have.
+   */
   readonly force?: boolean | undefined
   /** Copies as if the source ended after this many revisions, and so overlooks a damaged tail. */
   readonly length?: number | undefined

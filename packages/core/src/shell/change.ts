@@ -146,9 +146,10 @@ class Changing<A, E, R> {
     )
   }
 
-  private commit({ snapshot }: Moment, { edits, next }: Step<Bytes<E>>, landed: () => void) {
+  private commit({ snapshot }: Moment, { edits, next, censors }: Step<Bytes<E>>, landed: () => void) {
     const { state } = this
-    return Effect.onExit(commitEdits(state.store, snapshot, edits), (exit) =>
+    const options = censors === undefined ? undefined : { censors }
+    return Effect.onExit(commitEdits(state.store, snapshot, edits, options), (exit) =>
       Effect.sync(() => {
         if (Exit.isFailure(exit)) return void (state.isVoid ||= voids(exit.cause))
         landed()

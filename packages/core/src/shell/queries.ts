@@ -4,7 +4,7 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Entry } from "../Entry.js"
 import { Failure } from "../kernel/Failure.js"
-import { hasGeneralDelta, isInline } from "../kernel/format/header.js"
+import { hasDeltaInfo, hasFilelogMeta, hasGeneralDelta, isInline } from "../kernel/format/header.js"
 import { lookUp, type RevisionId } from "../kernel/read/lookup.js"
 import { clip, type RevisionRange, Scan } from "../kernel/read/Scan.js"
 import { filesOf, type RevisionStats, statsOfRevision } from "../kernel/read/stats.js"
@@ -35,6 +35,8 @@ export const infoOf = ({ view, snapshot }: Moment): Info => {
     format: header.format.name,
     inline: isInline(header),
     generalDelta: hasGeneralDelta(header),
+    filelogMeta: hasFilelogMeta(header),
+    deltaInfo: hasDeltaInfo(header),
     docketSizes: docket?.sizeBits,
     version: snapshot.version,
     files: filesOf(view),

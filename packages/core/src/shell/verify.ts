@@ -19,7 +19,7 @@ export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect
     })
     const { findings, censored, unchecked } = verifier
 
-    const scan = new Scan(view, undefined, (reader, rev) => verifier.visit(reader, rev))
+    const scan = new Scan(view, { start: options?.start }, (reader, rev) => verifier.visit(reader, rev))
     while (!scan.isDone) {
       yield* nextBatch(readable, scan)
       options?.onProgress?.(scan.rev, extent.revisions)

@@ -1,3 +1,4 @@
+import { SNAPSHOT_HINT } from "../format/hints.js"
 import type { RevlogIndex } from "./RevlogIndex.js"
 
 /** What reading one revision from nothing takes. */
@@ -49,16 +50,22 @@ export class Chains {
     const bytes = index.chunkLength(rev)
     if (!below) return { length: 0, bytes, root: rev, snapshot: rev }
     const base = index.deltaBase(rev)
-    const isParent = (parent: number): boolean =>
-      parent === base || (parent >= 0 && parent < rev && this.standIn(parent) === base)
-    const isSnapshot =
-      index.generalDelta && below.snapshot === base && !isParent(index.p1(rev)) && !isParent(index.p2(rev))
+    const isSnapshot = index.marksSnapshots
+      ? below.snapshot === base && (index.flags(rev) & SNAPSHOT_HINT) !== 0
+      : this.makesSnapshot(below, base, rev, index.p1(rev), index.p2(rev))
     return {
       length: below.length + 1,
       bytes: below.bytes + bytes,
       root: below.root,
       snapshot: isSnapshot ? rev : below.snapshot
     }
+  }
+
+  /** Whether a delta against `base`, whose chain is `below`, makes `rev` a snapshot. */
+  makesSnapshot(below: Chain, base: number, rev: number, p1: number, p2: number): boolean {
+    const isParent = (parent: number): boolean =>
+      parent === base || (parent >= 0 && parent < rev && this.standIn(parent) === base)
+    return this.index.generalDelta && below.snapshot === base && !isParent(p1) && !isParent(p2)
   }
 
   /** A revision whose delta is empty has the text of its base, which has the shorter chain. */

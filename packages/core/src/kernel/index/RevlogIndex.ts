@@ -27,6 +27,8 @@ export class RevlogIndex {
   constructor(
     private readonly format: EntryFormat,
     readonly generalDelta: boolean,
+    /** Whether a flag tells snapshots from other deltas. */
+    readonly marksSnapshots: boolean,
     entries?: Uint8Array
   ) {
     this.entrySize = format.size

@@ -1,7 +1,7 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import { type Damage, Failure, type Flaw } from "../Failure.js"
 import { type Part, type PerPart, perPart } from "../format/docket.js"
-import { hasGeneralDelta, isInline } from "../format/header.js"
+import { hasDeltaInfo, hasGeneralDelta, isInline } from "../format/header.js"
 import { RevlogIndex } from "../index/RevlogIndex.js"
 import { Caches } from "./Caches.js"
 import { type Container, emptyExtent, type Extent, extentOf, newContainer, sizesOf } from "./Container.js"
@@ -47,7 +47,7 @@ export const corrupt = ({ container, likelyCause }: View, part: Part, { rev, rea
 
 /** Takes `entries` over. */
 export const newIndex = ({ header }: Container, entries?: Uint8Array): RevlogIndex =>
-  new RevlogIndex(header.format.entries, hasGeneralDelta(header), entries)
+  new RevlogIndex(header.format.entries, hasGeneralDelta(header), hasDeltaInfo(header), entries)
 
 /** `view`, once the files of `container` hold exactly `extent` of it. */
 export const storedAs = (view: View, container: Container, extent: Extent): View => {

@@ -3,6 +3,7 @@ import type { ByteRange } from "../bytes/ByteRange.js"
 import { type Chunk, packChunk } from "../chunk/chunk.js"
 import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
+import { ENVELOPE_HINT, hintsFor, knownRevisionFlags, LASTING_FLAGS } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import type { TextReader } from "../read/TextReader.js"
 import { rawText } from "../read/texts.js"
@@ -23,6 +24,15 @@ interface Replacement {
 /** A run of the old data, or the revision whose new chunk comes next. */
 export type Piece = ByteRange | number
 
+/** The flags of a revision once it is stored in full, as its text or as a tombstone. */
+const flagsInFull = ({ index, container: { header } }: View, rev: number, isTombstone: boolean): number => {
+  const old = index.flags(rev)
+  const kept = isTombstone
+    ? (old & RevisionFlags.hasCopies) | RevisionFlags.censored
+    : old & (LASTING_FLAGS | ENVELOPE_HINT | ~knownRevisionFlags(header))
+  return kept | hintsFor(header, false, true)
+}
+
 /** Puts a tombstone in place of a revision. Those whose deltas are against it become full texts. */
 export class Censoring {
   /** The revisions that get new chunks. Each is measured, in order, before the `outcome` is asked for. */
@@ -32,7 +42,7 @@ export class Censoring {
 
   constructor(
     private readonly view: View,
-    private readonly censored: number,
+    readonly censored: number,
     private readonly tombstone: Uint8Array
   ) {
     const { key, maxTextSize: max } = view.settings
@@ -74,7 +84,7 @@ export class Censoring {
       const entry = { ...old.storedEntry(rev), offset }
       const full = this.replacements.get(rev)
       if (full) {
-        const flags = rev === censored ? (entry.flags & RevisionFlags.hasCopies) | RevisionFlags.censored : entry.flags
+        const flags = flagsInFull(view, rev, rev === censored)
         const modes = { ...entry.modes, chunk: full.mode }
         index.append({ ...entry, flags, modes, base: rev, size: full.size, chunkLength: full.chunkLength })
         pieces.push(rev)

@@ -2,6 +2,7 @@ import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import { ChunkMode, packChunk, type Packing } from "../chunk/chunk.js"
 import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
+import { hintsFor } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { countBeyond } from "../graph/graph.js"
 import { compressorOf } from "../read/engines.js"
@@ -49,7 +50,8 @@ export class Draft {
     const known = this.view.index.nodes.revOf(node, rev)
     if (known >= 0) return known
 
-    const { format } = this.base.container.header
+    const { header } = this.base.container
+    const { format } = header
     const link = revision.link ?? rev
     this.refuse(misfit(format, rev, link, flags, revision.sidedata.length > 0))
 
@@ -66,15 +68,18 @@ export class Draft {
 
     const view = growable(this.view)
     const { index, held, caches } = view
+    const { chains } = caches.contents
+    const isSnapshot =
+      base === rev || (index.marksSnapshots && chains.makesSnapshot(chains.of(base), base, rev, p1, p2))
     // Running out of memory must come before anything has changed.
     held.reserve(chunk.bytes.length)
     this.sidedata.reserve(sidedataLength)
     index.append({
       offset,
-      flags,
+      flags: flags | hintsFor(header, revision.hasEnvelope, isSnapshot),
       chunkLength: chunk.bytes.length,
       size: text.length,
-      base: index.generalDelta || base === rev ? base : caches.contents.chains.of(base).root,
+      base: index.generalDelta || base === rev ? base : chains.of(base).root,
       link,
       p1,
       p2,

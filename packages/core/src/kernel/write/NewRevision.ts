@@ -1,6 +1,7 @@
 import { fromHex, noBytes } from "../bytes/bytes.js"
 import { Failure } from "../Failure.js"
 import type { Format } from "../format/formats.js"
+import { startsWithEnvelope } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
 import type { View } from "../view/View.js"
@@ -25,7 +26,10 @@ export interface NewRevision {
   readonly p2: number
   /** `undefined` for the revision's own number. */
   readonly link: number | undefined
+  /** Without hints, which depend on where it is stored. */
   readonly flags: number
+  /** Of the real text. */
+  readonly hasEnvelope: boolean
   readonly sidedata: Uint8Array
 }
 
@@ -75,7 +79,7 @@ export const describeRevision = (view: View, text: Uint8Array, options: Particul
     (ellipsis ? RevisionFlags.ellipsis : 0) |
     (pointer ? RevisionFlags.external : 0) |
     (hasCopies ? RevisionFlags.hasCopies : 0)
-  return { stored: pointer ?? text, node, p1, p2, link, flags, sidedata }
+  return { stored: pointer ?? text, node, p1, p2, link, flags, hasEnvelope: startsWithEnvelope(text), sidedata }
 }
 
 /** A given parent means the node that it names now, whatever number that has later. The tip stays the tip. */

@@ -1,5 +1,6 @@
 import { type Chunk, packChunk, type Packing } from "../chunk/chunk.js"
 import { diff } from "../delta/diff.js"
+import { knownRevisionFlags } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import type { TextReader } from "../read/TextReader.js"
 import { rawText } from "../read/texts.js"
@@ -38,15 +39,16 @@ const MIN_SNAPSHOT_TEXT = 1024
 /** Besides those under the parents, so many of the latest snapshots are tried, from among so many revisions. */
 const LATEST_SNAPSHOTS = 2
 const MAX_LOOK_BACK = 4096
-/** Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks. */
-const HARMLESS_FLAGS = RevisionFlags.hasCopies | RevisionFlags.ellipsis
+const STAND_IN_FLAGS = RevisionFlags.censored | RevisionFlags.external
 
 /**
  * Picks a delta base: the better parent, else the previous revision. When their chains are full, a new one starts from
  * a snapshot under them, which costs a delta where a full text would cost the whole.
  */
 export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
-  const { index, caches, settings } = reader.view
+  const { index, caches, settings, container } = reader.view
+  // Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks.
+  const harmlessFlags = knownRevisionFlags(container.header) & ~STAND_IN_FLAGS
   const { chains } = caches.contents
   const size = text.length
   const tried = new Set([-1])
@@ -56,7 +58,7 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
   /** The longest chunk that the chain of `base` has room for; negative if none. */
   const roomOn = (base: number): number => {
     const chain = chains.of(base)
-    if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~HARMLESS_FLAGS) !== 0) return -1
+    if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~harmlessFlags) !== 0) return -1
     const baseSize = index.size(base)
     if (baseSize > settings.maxTextSize || (baseSize >= 0 && baseSize * MAX_GROWTH < size)) return -1
     const span = policy.sparse ? Infinity : MAX_SPAN * size - (offset - index.offset(chain.root))

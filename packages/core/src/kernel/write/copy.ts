@@ -1,6 +1,8 @@
 /** What a copy has to do to its target. */
 import { Failure } from "../Failure.js"
-import { ENVELOPE_HINT, hasGeneralDelta, LASTING_FLAGS } from "../format/header.js"
+import { perPart } from "../format/docket.js"
+import { hasFilelogMeta, hasGeneralDelta, type Header } from "../format/header.js"
+import { ENVELOPE_HINT, LASTING_FLAGS, recordsCopy, startsWithEnvelope } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { parentFlaw } from "../index/flaws.js"
 import type { TextReader } from "../read/TextReader.js"
@@ -30,23 +32,34 @@ export const firstErased = (erased: View, other: View, start: number, end: numbe
   return rev
 }
 
+/** The files that a copy of the source has. It takes no retired ones, which hold what was censored. */
+const containerOfCopy = ({ container: { header, docket } }: View, target: View): Container =>
+  makeContainer(target.settings, header, docket && { ...docket, retired: perPart(() => []) })
+
+/** How many revisions from the start lie in the target's files where they do in the source's, by their entries. */
+export const samePlaces = (source: View, target: View): number =>
+  !target.damage && isAlike(containerOfCopy(source, target), target.container) ? sameEntries(source, target) : 0
+
 /**
- * The commit that makes the target's files the source's, and keeps what they have in common; `undefined` if they are
+ * The commit that makes the target's files the source's, and keeps the first `same` revisions; `undefined` if they are
  * the same. `rest` stands for the source's bytes of a part from `kept` on.
  */
 export const copyStep = <Bytes>(
   source: View,
   target: View,
+  same: number,
   rest: (part: "data" | "sidedata", kept: Extent) => Bytes
 ): (Step<Bytes> & { readonly kept: Extent }) | undefined => {
   const { extent } = source
-  const container = makeContainer(target.settings, source.container.header, source.container.docket)
-  const isCompatible = !target.damage && isAlike(container, target.container)
-  const same = isCompatible ? sameEntries(source, target) : 0
+  const container = containerOfCopy(source, target)
   const isWhole = same === target.extent.revisions
   // An empty revlog without a docket has no header to differ in.
-  const isEqual = isWhole && same === extent.revisions && (isCompatible || !(container.docket || target.hasHeader))
-  if (isEqual && target.exists && !target.damage) return undefined
+  const isEqual =
+    isWhole &&
+    same === extent.revisions &&
+    (isAlike(container, target.container) || !(container.docket || target.hasHeader))
+  const removals = removeEdits(target, container)
+  if (isEqual && target.exists && !target.damage && !(container.docket && removals.length > 0)) return undefined
   checkIndexSize(target.settings, sizesOf(container, extent).index)
 
   const kept = same === 0 ? emptyExtent : isWhole ? target.extent : extentOf(container, source.index, same)
@@ -54,9 +67,13 @@ export const copyStep = <Bytes>(
   const content = { index, data: rest("data", kept), sidedata: rest("sidedata", kept) }
   const edits =
     same > 0
-      ? [...(isWhole ? trimEdits : cutEdits)(target, kept), ...writeEdits<Bytes>("Append", container, content, extent)]
+      ? [
+          ...(isWhole ? trimEdits : cutEdits)(target, kept),
+          ...writeEdits<Bytes>("Append", container, content, extent),
+          ...removals
+        ]
       : target.exists || target.damage || container.docket
-        ? [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(target, container)]
+        ? [...writeEdits<Bytes>("Replace", container, content, extent), ...removals]
         : writeEdits<Bytes>("Append", container, content, extent)
   return { edits, kept, next: viewOfCopy(source, target.settings, container, extent) }
 }
@@ -83,10 +100,8 @@ const requireFit = (source: View, { key, header: { format } }: Container, max: n
     if (unknown !== 0) throw new Failure("UnknownFlags", { key: source.settings.key, rev, flags: unknown })
     const size = index.size(rev)
     if (size > max) throw new Failure("LimitExceeded", { key, rev, limit: "maxTextSize", size, max })
-    const detail =
-      flags & ENVELOPE_HINT && index.p1(rev) >= 0
-        ? `without Mercurial 7's filelog-meta flag, a copy recorded in revision ${rev} would go unseen`
-        : misfit(format, rev, index.field("link", rev), flags & LASTING_FLAGS, index.field("sidedataLength", rev) > 0)
+    const hasSidedata = index.field("sidedataLength", rev) > 0
+    const detail = misfit(format, rev, index.field("link", rev), flags & LASTING_FLAGS, hasSidedata)
     if (detail !== undefined) throw new Failure("CannotStore", { key, detail })
   }
 }
@@ -105,13 +120,23 @@ export const rewriteBase = (source: View, target: View, shared: number): Step =>
   const container = shared === 0 && !keepsFormat ? containerLike(source, target) : target.container
   requireFit(source, container, target.settings.maxTextSize)
   const kept = sameLinks(source, target, shared)
-  const { edits, next } = kept < target.extent.revisions ? cutTo(target, kept) : { edits: [], next: target }
+  const { edits, next } =
+    kept < target.extent.revisions || target.damage ? cutTo(target, kept) : { edits: [], next: target }
   return { edits, next: kept === 0 && !keepsFormat ? emptyView(target.settings, container, target.exists) : next }
 }
 
-/** A revision as it would be added to another revlog. */
-export const revisionAt = (reader: TextReader, rev: number): NewRevision => {
-  const { node, p1, p2, link, flags } = reader.view.index.storedEntry(rev)
+/** A revision as it would be added to a revlog with the header `target`. */
+export const revisionAt = (reader: TextReader, rev: number, target: Header): NewRevision => {
+  const { index, container } = reader.view
+  const { node, p1, p2, link, flags } = index.storedEntry(rev)
   const sidedata = copyOf(reader.chunks.sidedata(rev))
-  return { stored: ownedText(reader, rev, true), node, p1, p2, link, flags: flags & LASTING_FLAGS, sidedata }
+  const stored = ownedText(reader, rev, true)
+  const isPointer = (flags & RevisionFlags.external) !== 0
+  const hasEnvelope = hasFilelogMeta(container.header)
+    ? (flags & ENVELOPE_HINT) !== 0
+    : (flags & RevisionFlags.censored) === 0 && (isPointer ? recordsCopy(stored, true) : startsWithEnvelope(stored))
+  // Without the hint, Mercurial looks for a copy only where the first parent is null.
+  const losesHint = (flags & ENVELOPE_HINT) !== 0 && !hasFilelogMeta(target)
+  const parents = losesHint && p2 === -1 && recordsCopy(stored, isPointer) ? { p1: p2, p2: p1 } : { p1, p2 }
+  return { stored, node, ...parents, link, flags: flags & LASTING_FLAGS, hasEnvelope, sidedata }
 }

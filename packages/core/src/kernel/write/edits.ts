@@ -15,6 +15,8 @@ export type FileEdit<Bytes = never> =
 export interface Step<Bytes = never> {
   readonly edits: ReadonlyArray<FileEdit<Bytes>>
   readonly next: View
+  /** The revision whose text it erases. */
+  readonly censors?: number
 }
 
 const docketEdits = (container: Container, extent: Extent): Array<FileEdit> => {

@@ -37,7 +37,8 @@ export const censorStep: (
     ),
     sidedata: fetcher.stream(view, "sidedata", { start: 0, end: extent.sidedata })
   }
-  return { next, edits: [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(view, container)] }
+  const edits = [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(view, container)]
+  return { next, edits, censors: censoring.censored }
 })
 
 export const censor = (state: HandleState, id: RevisionId, reason: string): Effect.Effect<void, WriteError> => {

@@ -1,12 +1,13 @@
 import * as Effect from "effect/Effect"
 import { firstRevisions, sameNodes, type View } from "../../kernel/view/View.js"
-import { firstErased, sameLinks } from "../../kernel/write/copy.js"
+import { firstErased, sameLinks, samePlaces } from "../../kernel/write/copy.js"
 import { Diverged, InvalidArgument, type ReadError, type WriteError } from "../../RevlogError.js"
 import type { Copied, CopyOptions } from "../api.js"
 import { type Basis, change, unrelated } from "../change.js"
 import { errorOf } from "../errors.js"
 import { type HandleState, type Moment, requireExisting } from "../HandleState.js"
 import { backOff } from "../waiting.js"
+import { requireNoWorse, sameContent, soundStart } from "./compare.js"
 import { copyBytes } from "./copyBytes.js"
 import { rewrite } from "./rewrite.js"
 
@@ -28,6 +29,16 @@ const sourceOf = Effect.fnUntraced(function* (state: HandleState, { length = Inf
   return { ...moment, view: firstRevisions(moment.view, length) }
 })
 
+/** How many of the `shared` revisions may stay as they are. With `force`, none stays whose bytes have rotted. */
+const keptOf = Effect.fnUntraced(function* (source: Moment, target: Basis, shared: number, options: CopyOptions) {
+  const same = options.rewrite ? shared : samePlaces(source.view, target.view)
+  const kept = !options.force
+    ? same
+    : yield* options.rewrite ? soundStart(target, same) : sameContent(source, target, same)
+  yield* requireNoWorse(source, target, kept, shared)
+  return kept
+})
+
 export const copy = (
   from: HandleState,
   to: HandleState,
@@ -44,7 +55,7 @@ export const copy = (
     const resumed = course?.next === target.view ? course : undefined
     const source = resumed?.source ?? (yield* Effect.mapError(sourceOf(from, options), unrelated))
     const { damage, extent } = target.view
-    if (damage && (!force || options.rewrite)) return yield* errorOf(damage)
+    if (damage && !force) return yield* errorOf(damage)
 
     const shared = sameNodes(source.view, target.view)
     // To write a revision again would bring back what the target censored.
@@ -56,9 +67,10 @@ export const copy = (
       added: source.view.extent.revisions - shared,
       removed: extent.revisions - shared
     }
+    const kept = yield* keptOf(source, target, shared, { ...options, force: force && !resumed })
     const decision = yield* options.rewrite
-      ? rewrite(source, to, target, shared, onProgress)
-      : copyBytes(source, target.view, onProgress)
+      ? rewrite(source, to, target, kept, onProgress)
+      : copyBytes(source, target.view, kept, onProgress)
     course = { source, added, removed, next: decision.step?.next }
     return { ...decision, result: { added, removed, total: decision.result } }
   })

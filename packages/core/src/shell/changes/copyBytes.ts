@@ -11,10 +11,11 @@ import { type Bytes, type Decision, unrelated } from "../change.js"
 import { settle } from "../errors.js"
 import type { Readable } from "../withReader.js"
 
-/** Makes the target's files the source's. The result is the number of bytes that this moves, if it commits. */
+/** Makes the target's files the source's, after its first `same` revisions. Its result is the bytes to move. */
 export const copyBytes = (
   { view, fetcher }: Readable,
   target: View,
+  same: number,
   onProgress: OnProgress | undefined
 ): Effect.Effect<Decision<number | undefined, ReadError>, WriteError> =>
   settle(() => {
@@ -25,7 +26,7 @@ export const copyBytes = (
         Stream.tap(({ length }) => Effect.sync(() => onProgress?.((done += length), total))),
         Stream.mapError(unrelated)
       )
-    const step = copyStep(view, target, rest)
+    const step = copyStep(view, target, same, rest)
     if (!step) return { result: undefined }
     const [from, to] = [sizesOf(container, step.kept), sizesOf(container, extent)]
     for (const part of PARTS) total += container.files[part] === undefined ? 0 : to[part] - from[part]

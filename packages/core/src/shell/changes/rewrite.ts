@@ -45,7 +45,7 @@ export const rewrite: (
 
     const drafting = yield* beginDraft(target, cut.next, state.settings.wholeLines || view.settings.wholeLines)
     const { draft } = drafting
-    const scan = new Scan(view, { start: kept }, revisionAt)
+    const scan = new Scan(view, { start: kept }, (reader, rev) => revisionAt(reader, rev, draft.base.container.header))
     while (!scan.isDone && draft.view.extent.data - draft.base.extent.data < COMMIT_BYTES) {
       for (const revision of yield* Effect.mapError(nextBatch(source, scan), unrelated)) {
         const expected = draft.view.extent.revisions

@@ -1,0 +1,80 @@
+/** What a copy reads of both sides before it writes over revisions that both have. */
+import { sameBytes } from "#platform"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import type { ByteRange } from "../../kernel/bytes/ByteRange.js"
+import { isInline } from "../../kernel/format/header.js"
+import type { RangedPart } from "../../kernel/read/RangeReader.js"
+import { extentOf, sidedataEnd } from "../../kernel/view/Container.js"
+import { firstRevisions } from "../../kernel/view/View.js"
+import { CorruptRevlog, ExternalTextUnavailable, type ReadError } from "../../RevlogError.js"
+import type { Problem } from "../api.js"
+import { unrelated, type Unrelated } from "../change.js"
+import { piecesOf } from "../Fetcher.js"
+import { verifyView } from "../verify.js"
+import type { Readable } from "../withReader.js"
+
+type Comparing<A> = Effect.Effect<A, ReadError | Unrelated<ReadError>>
+
+const bytesOf = ({ view, fetcher }: Readable, part: RangedPart, { start, end }: ByteRange) =>
+  part === "data" && isInline(view.container.header)
+    ? Effect.succeed(view.held.subarray(start, end))
+    : fetcher.fetch(part, { start, end })
+
+/** The first byte before `end` at which a part differs; `Infinity` if there is none. */
+const firstDifference = (source: Readable, target: Readable, part: RangedPart, end: number): Comparing<number> =>
+  piecesOf({ start: 0, end }).pipe(
+    Stream.mapEffect((piece) =>
+      Effect.zipWith(Effect.mapError(bytesOf(source, part, piece), unrelated), bytesOf(target, part, piece), (a, b) =>
+        sameBytes(a, 0, b, 0, a.length) ? Infinity : piece.start + a.findIndex((byte, at) => byte !== b[at])
+      )
+    ),
+    Stream.filter(Number.isFinite),
+    Stream.runHead,
+    Effect.map(Option.getOrElse(() => Infinity))
+  )
+
+/** How many of the first `same` revisions, whose entries are equal, have equal bytes too. */
+export const sameContent: (source: Readable, target: Readable, same: number) => Comparing<number> = Effect.fnUntraced(
+  function* (source, target, same) {
+    const { container, index } = source.view
+    const extent = extentOf(container, index, same)
+    const data = yield* firstDifference(source, target, "data", extent.data)
+    const sidedata = yield* firstDifference(source, target, "sidedata", extent.sidedata)
+    let rev = 0
+    while (rev < same && index.chunkEnd(rev) <= data && sidedataEnd(index, rev) <= sidedata) rev++
+    return rev
+  }
+)
+
+type Damage = Problem & { readonly rev: number; readonly reason: CorruptRevlog["reason"] | "ExternalTextUnavailable" }
+
+const isDamage = (problem: Problem): problem is Damage =>
+  problem.rev !== undefined && problem.reason !== "UnknownFlags" && problem.reason !== "LimitExceeded"
+
+const damageIn = (readable: Readable, start: number, end: number): Effect.Effect<Array<Damage>, ReadError> =>
+  Effect.map(verifyView({ ...readable, view: firstRevisions(readable.view, end) }, { start }), ({ problems }) =>
+    problems.filter(isDamage).filter(({ rev }) => rev < end)
+  )
+
+/** How many of the first `shared` revisions are sound. An external text is no part of the revlog. */
+export const soundStart = (target: Readable, shared: number): Comparing<number> =>
+  Effect.map(damageIn({ ...target, externalTexts: undefined }, 0, shared), ([first]) => first?.rev ?? shared)
+
+const errorAbout = (key: string, { file, rev, reason, detail }: Damage): ReadError =>
+  reason === "ExternalTextUnavailable"
+    ? new ExternalTextUnavailable({ key, rev, detail })
+    : new CorruptRevlog({ key, file, rev, reason, detail })
+
+/** Fails if the source is damaged in a revision, from `start` up to `end`, that the target still has whole. */
+export const requireNoWorse: (source: Readable, target: Readable, start: number, end: number) => Comparing<void> =
+  Effect.fnUntraced(function* (source, target, start, end) {
+    // Only the pointers are replaced, so what counts is whether they resolve at the target.
+    const moved = { ...source, externalTexts: target.externalTexts }
+    const damage = start < end ? yield* Effect.mapError(damageIn(moved, start, end), unrelated) : []
+    if (damage.length === 0) return
+    const lost = new Set((yield* damageIn(target, start, end)).flatMap(({ rev, affected }) => [rev, ...affected]))
+    const worse = damage.find(({ rev, affected }) => [rev, ...affected].some((it) => !lost.has(it)))
+    if (worse) return yield* Effect.fail(unrelated(errorAbout(source.view.settings.key, worse)))
+  })
