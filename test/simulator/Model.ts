@@ -54,6 +54,7 @@ export class Model {
   /** The revlogs that have had anything but appends done to them, or may have. */
   readonly rewritten = new Set<Key>()
   private readonly calls = new Set<Call>()
+  private readonly lingering: Array<Call> = []
 
   current(key: Key): State {
     return this.states[key].at(-1) ?? { revisions: [], isTorn: false }
@@ -69,6 +70,17 @@ export class Model {
 
   end(call: Call) {
     this.calls.delete(call)
+  }
+
+  /** Lets the commit of a call that ended in doubt land later, until `endLingering`. */
+  linger(call: Call) {
+    const ghost = { ...call }
+    this.calls.add(ghost)
+    this.lingering.push(ghost)
+  }
+
+  endLingering() {
+    for (const ghost of this.lingering.splice(0)) this.end(ghost)
   }
 
   /** The states that `key` has been in since `call` began. */

@@ -84,15 +84,19 @@ export class Scene {
   start() {
     this.isUnderWay = true
     this.world.now = 0
+    this.backend.bucket?.start((lie) => {
+      this.failures++
+      this.note(`gateway: ${lie}`)
+    })
   }
 
   /** Judges what has been committed since the last look. */
   audit() {
-    if (!this.backend.wasWritten()) return
-    for (const key of keys) {
+    for (const key of this.backend.wasWritten() ? keys : []) {
       const state = this.look(key, this.model.current(key).isTorn)
       if (state) this.model.commit(key, state)
     }
+    if (!this.backend.bucket?.isHoldingWrites()) this.model.endLingering()
   }
 
   /** Takes the word of the store for what the simulator itself has done to `key`. */
@@ -104,7 +108,9 @@ export class Scene {
   /** The state of `key`, if it is a new one. It must verify. */
   private look(key: Key, mayBeTorn: boolean): State | undefined {
     const { version } = atOnce(this.backend.direct.open(key))
-    if (version === this.versions.get(key)) return undefined
+    const isNew = version !== this.versions.get(key)
+    // In a bucket, to delete a segment damages a revlog without changing its version.
+    if (!isNew && !this.backend.bucket?.hasDeleted(key)) return undefined
     this.versions.set(key, version)
 
     const revisions: Array<Revision> = []
@@ -121,6 +127,7 @@ export class Scene {
     )
     const isTorn = mayBeTorn && problems.join() === "TornIndex"
     demand(isTorn || problems.length === 0, "a committed state does not verify", `${key} has ${problems}`)
+    if (!isNew) return undefined
     this.note(`${key} is ${describeState({ revisions, isTorn })}`)
     return { revisions, isTorn }
   }

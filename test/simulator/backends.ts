@@ -5,6 +5,11 @@ import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import { simulatedRoot, simulatedStore } from "../../packages/backend-fs/test/support/simulated.js"
 import { Volume } from "../../packages/backend-fs/test/support/Volume.js"
+import { makeBucket } from "../../packages/backend-s3/src/bucket/Bucket.js"
+import { keyOf } from "../../packages/backend-s3/src/format/names.js"
+import { collect } from "../../packages/backend-s3/src/gc/collect.js"
+import { makeStore } from "../../packages/backend-s3/src/store/makeStore.js"
+import { Gateway, makeServer } from "./bucket.js"
 import { atOnce, type World } from "./World.js"
 
 export interface Backend {
@@ -14,6 +19,14 @@ export interface Backend {
   readonly direct: ByteStoreService
   /** Whether anything may have been written since this was last asked. */
   readonly wasWritten: () => boolean
+  readonly bucket?: {
+    /** Lets the gateway lie from now on, and sets gc going now and then. */
+    readonly start: (onLie: (lie: string) => void) => void
+    /** Whether a write that has been answered may yet arrive. */
+    readonly isHoldingWrites: () => boolean
+    /** Whether an object of `key` has been deleted since this was last asked. */
+    readonly hasDeleted: (key: string) => boolean
+  }
   readonly disk?: {
     readonly isLocked: (key: string) => boolean
     /** Sets a file's bytes behind the store's back, in the same inode unless it `isReplaced`. */
@@ -61,5 +74,32 @@ const disk = (world: World): Backend => {
   }
 }
 
-export const backends = { memory, disk }
+const s3 = (world: World): Backend => {
+  const { random } = world
+  const written = makeFlag()
+  const deletedFrom = new Set<string>()
+  const server = makeServer(random.chance(0.3), (name, isDeleted) => {
+    written.set()
+    if (isDeleted) deletedFrom.add(keyOf(name))
+  })
+  let onLie: (lie: string) => void = () => {}
+  const gateway = new Gateway(world, server, (lie) => onLie(lie))
+  const connect = () => makeBucket(gateway.requests, "bucket", "", 32)
+  const start = (listener: typeof onLie) => {
+    onLie = listener
+    gateway.rate = random.pick([0, 0.3, 0.6, 0.9])
+    for (let runs = random.below(4); runs > 0; runs--) {
+      const gc = Effect.ignore(collect(connect(), { bucket: "bucket", grace: 0 }))
+      world.after(random.below(random.pick([20, 300])), () => world.fork(gc))
+    }
+  }
+  return {
+    connect: () => makeStore(connect()),
+    direct: makeStore(makeBucket(server, "bucket", "", 32)),
+    wasWritten: written.take,
+    bucket: { start, isHoldingWrites: () => gateway.held > 0, hasDeleted: (key) => deletedFrom.delete(key) }
+  }
+}
+
+export const backends = { memory, disk, s3 }
 export type BackendName = keyof typeof backends

@@ -1,4 +1,4 @@
-/** Usage: simulate memory|disk FIRST_SEED [COUNT]. Shows one short schedule for each rule that was broken. */
+/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT]. Shows one short schedule for each rule that was broken. */
 import type { BackendName } from "./backends.js"
 import { report, simulate } from "./simulate.js"
 

@@ -60,6 +60,7 @@ export const perform = Effect.fnUntraced(function* (setting: Setting, operation:
   const outcome = outcomeOf(exit)
   scene.note(`${title} -> ${outcome}`)
   const isInDoubt = outcome === "interrupted" || outcome === "OutcomeUnknown"
+  if (isInDoubt && scene.backend.bucket?.isHoldingWrites()) model.linger(call)
   const wasCaused =
     outcome === "interrupted"
       ? patience !== undefined

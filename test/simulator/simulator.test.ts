@@ -8,7 +8,7 @@ import { report, runPlan, simulate } from "./simulate.js"
 
 const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed)
 
-describe.each(["memory", "disk"] as const)("on %s", (backend) => {
+describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
   it("no schedule breaks a rule", () => {
     for (const seed of seeds(backend === "memory" ? 150 : 50)) {
       const rule = simulate(backend, seed)

@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process"
 import { promisify } from "node:util"
+import { mercurial, mercurial7 } from "./mercurials.js"
 import { projectRoot } from "./needs.js"
 
 const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", HGUSER: "test" }
@@ -10,10 +11,14 @@ const run = (command: string, args: Array<string>, cwd?: string) =>
 
 /** Runs Mercurial in a folder and returns its output. Rejects if it fails. */
 export const hgBytes = async (folder: string, ...args: Array<string>) =>
-  new Uint8Array((await run("hg", args, folder)).stdout)
+  new Uint8Array((await run(mercurial.hg, args, folder)).stdout)
 
 export const hg = async (folder: string, ...args: Array<string>) =>
   new TextDecoder().decode(await hgBytes(folder, ...args))
+
+/** Runs Mercurial 7.1, whichever the other tests use. */
+export const hg7 = async (folder: string, ...args: Array<string>) =>
+  (await run(mercurial7.hg, args, folder)).stdout.toString()
 
 export interface DumpRow {
   rev: number
@@ -32,7 +37,7 @@ export interface DumpRow {
 
 /** Mercurial's own reading of each index file. */
 export const hgDump = async (...indexFiles: Array<string>): Promise<Array<Array<DumpRow>>> => {
-  const { stdout } = await run("/usr/bin/python3", [`${projectRoot}scripts/oracle/hg-dump`, ...indexFiles])
+  const { stdout } = await run(mercurial.python, [`${projectRoot}scripts/oracle/hg-dump`, ...indexFiles])
   return stdout
     .toString()
     .trimEnd()

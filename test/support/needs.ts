@@ -2,22 +2,30 @@ import { spawnSync } from "node:child_process"
 import { existsSync } from "node:fs"
 import { describe } from "vitest"
 import { projectRoot } from "../../scripts/workspace.js"
+import { mercurial, mercurial7 } from "./mercurials.js"
 
 export { projectRoot }
 export const sharedFolder = `${projectRoot}../shared`
 
 const succeeds = (command: string, ...args: Array<string>) => spawnSync(command, args).status === 0
 
+const isOnLoopback = (endpoint = "") => /^http:\/\/127\.0\.0\.1:\d+$/.test(endpoint)
+
 const requirements = {
   hg: {
     missing: "Mercurial, with its Python modules",
-    isMet: () => succeeds("hg", "--version") && succeeds("/usr/bin/python3", "-c", "import mercurial")
+    isMet: () => succeeds(mercurial.hg, "--version") && succeeds(mercurial.python, "-c", "import mercurial")
+  },
+  hg7: { missing: "Mercurial 7.1, in the folder REVLOG_TEST_HG7", isMet: () => succeeds(mercurial7.hg, "--version") },
+  minio: {
+    missing: "the server of scripts/minio-server, at REVLOG_TEST_MINIO",
+    isMet: () => isOnLoopback(process.env.REVLOG_TEST_MINIO)
   },
   shared: { missing: "the sample stores in ../shared", isMet: () => existsSync(`${sharedFolder}/corpus`) },
   // Not AWS_ENDPOINT_URL: a developer's own settings must never lead the tests to a real bucket.
   s3: {
     missing: "the S3 server of scripts/s3-server, at REVLOG_TEST_S3",
-    isMet: () => /^http:\/\/127\.0\.0\.1:\d+$/.test(process.env.REVLOG_TEST_S3 ?? "")
+    isMet: () => isOnLoopback(process.env.REVLOG_TEST_S3)
   },
   patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
   script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },

@@ -11,7 +11,15 @@ import { randomBytes } from "node:crypto"
 import { readdirSync, readFileSync, statSync } from "node:fs"
 import { join } from "node:path"
 
-export { type ProxiedRequest, type ProxyFault, type S3Proxy, seededFaults, startProxy } from "./s3Proxy.js"
+export {
+  type ProxiedRequest,
+  type ProxyFault,
+  refusal,
+  type Reply,
+  type S3Proxy,
+  seededFaults,
+  startProxy
+} from "./s3Proxy.js"
 
 process.env.AWS_EC2_METADATA_DISABLED = "true"
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true"

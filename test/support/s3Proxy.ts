@@ -1,7 +1,15 @@
 import { once } from "node:events"
-import { Agent, createServer, type IncomingMessage, request as forward, type ServerResponse } from "node:http"
+import {
+  Agent,
+  createServer,
+  type IncomingMessage,
+  type OutgoingHttpHeaders,
+  request as forward,
+  type ServerResponse
+} from "node:http"
 import type { AddressInfo } from "node:net"
 import { buffer } from "node:stream/consumers"
+import { pipeline } from "node:stream/promises"
 import { setTimeout as sleep } from "node:timers/promises"
 import { seeded } from "./random.js"
 
@@ -34,11 +42,27 @@ export type ProxyFault =
   | { readonly dropReplyAfter: () => Promise<unknown> }
   /** Lets the server act, waits for this, then sends the request again and passes on that reply. */
   | { readonly resendAfter: () => Promise<unknown> }
+  /** Does as it likes. `forward` asks the server. */
+  | { readonly gateway: (forward: () => Promise<Reply>) => Promise<Reply> }
+
+export interface Reply {
+  readonly status: number
+  readonly headers: OutgoingHttpHeaders
+  readonly body: Buffer | AsyncIterable<Buffer>
+}
+
+export const refusal = (status: number, code: string, headers = {}): Reply => ({
+  status,
+  headers,
+  body: Buffer.from(`<Error><Code>${code}</Code></Error>`)
+})
 
 export interface S3Proxy {
   readonly endpoint: string
   /** Every request since the start, or since `reset`. */
   readonly requests: Array<ProxiedRequest>
+  /** The most requests that were open at one time. */
+  mostAtOnce: number
   /** Milliseconds added to each request. */
   delay: number
   /** Decides each request's fate. It may wait, to hold the request back. */
@@ -57,7 +81,8 @@ export const seededFaults = (seed: number, rate: number) => {
     { status: 409, code: "ConditionalRequestConflict" },
     { status: 500, code: "InternalError" },
     { status: 500, code: "InternalError", landed: true },
-    { status: 503, code: "SlowDown" }
+    { status: 503, code: "SlowDown" },
+    { status: 524, code: "Timeout", landed: true }
   ]
   return () => (random.chance(rate) ? random.pick(faults) : undefined)
 }
@@ -67,6 +92,7 @@ export const startProxy = async (options?: Partial<Pick<S3Proxy, "delay" | "faul
   const { port } = new URL(process.env.REVLOG_TEST_S3!)
   const agent = new Agent({ keepAlive: true })
   let roundTrips = 0
+  let open: Array<ServerResponse> = []
 
   const ask = async ({ method, url, headers }: IncomingMessage, body: Buffer) => {
     const outgoing = forward({ host: "127.0.0.1", port, agent, method, path: url, headers })
@@ -88,6 +114,10 @@ export const startProxy = async (options?: Partial<Pick<S3Proxy, "delay" | "faul
       abandoned: false
     }
     proxy.requests.push(request)
+    proxy.mostAtOnce = Math.max(
+      proxy.mostAtOnce,
+      (open = open.filter((it) => !it.writableEnded && !it.destroyed)).push(response)
+    )
     response.on("close", () => (request.abandoned = !response.writableEnded))
     if (proxy.delay > 0) await sleep(proxy.delay)
 
@@ -97,6 +127,10 @@ export const startProxy = async (options?: Partial<Pick<S3Proxy, "delay" | "faul
     if (typeof fault === "object" && "status" in fault) {
       if (fault.landed) await ask(incoming, body)
       return response.writeHead(fault.status).end(`<Error><Code>${fault.code}</Code></Error>`)
+    }
+    if (typeof fault === "object" && "gateway" in fault) {
+      const { status, headers, body: answer } = await fault.gateway(() => ask(incoming, body))
+      return pipeline(Buffer.isBuffer(answer) ? [answer] : answer, response.writeHead(status, headers))
     }
     const reply = await ask(incoming, body)
     if (typeof fault === "object" && "resendAfter" in fault) {
@@ -119,6 +153,7 @@ export const startProxy = async (options?: Partial<Pick<S3Proxy, "delay" | "faul
   const proxy: S3Proxy = {
     endpoint: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     requests: [],
+    mostAtOnce: 0,
     delay: options?.delay ?? 0,
     fault: options?.fault,
     reset: () => {

@@ -8,7 +8,7 @@ export interface Options {
   readonly prefix?: string | undefined
   /** Stays the caller's to destroy. Default: one made from the usual `AWS_*` variables. */
   readonly client?: S3Client | undefined
-  /** How long a request may go without progress. Uploads get a second more for each 64 KiB. Default 5 seconds. */
+  /** How long a request may go without progress. An upload gets more, for the bytes in buffers. Default 5 seconds. */
   readonly timeout?: Duration.DurationInput | undefined
   /** The most requests in flight at once. Default 32. */
   readonly concurrency?: number | undefined
@@ -32,6 +32,9 @@ export interface GcResult {
   readonly deleted: number
   /** Their sizes, added up. */
   readonly deletedBytes: number
-  /** The objects that a later run may delete: they are younger than `grace`, or a writer was busy with them. */
+  /**
+   * The unused objects that are left: they are younger than `grace`, or a writer was busy with them, or they are plain
+   * objects that have changed since a key took them over.
+   */
   readonly spared: number
 }

@@ -3,25 +3,17 @@ import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { inspect } from "node:util"
-import { onTestFinished, vi } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject, s3Client, s3Env, startProxy } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { Header, rootContentType, seal } from "../src/format/rootCodec.js"
-import { collect, long, setUp, storeOf } from "./harness.js"
+import { collect, long, setUp, storeOf, useEnvironment } from "./harness.js"
 
 const failsWith = <R>(effect: Effect.Effect<unknown, unknown, R>, reason: string, words: string) =>
   Effect.tap(Effect.flip(effect), (error) => {
     expect(error).toMatchObject({ _tag: "StoreFailure", reason, message: expect.stringContaining(words) })
     expect(inspect(error, { depth: 9, showHidden: true })).not.toMatch(/(test|wrong)-(access|secret|token)/)
   })
-
-/** For a store without a client. */
-const useEnvironment = (changes: NodeJS.ProcessEnv) => {
-  const env = { ...s3Env(), ...changes }
-  onTestFinished(() => void vi.unstubAllEnvs())
-  for (const name of Object.keys({ ...process.env, ...env })) if (name.startsWith("AWS_")) vi.stubEnv(name, env[name])
-}
 
 describeNeeding(["s3"], "a clear message with no secret in it", () => {
   it.scopedLive("for a missing bucket", () =>

@@ -6,7 +6,8 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { freshBucket, objectsIn, type ProxiedRequest, s3Client, startProxy } from "../../../test/support/s3.js"
+import { onTestFinished, vi } from "vitest"
+import { freshBucket, objectsIn, type ProxiedRequest, s3Client, s3Env, startProxy } from "../../../test/support/s3.js"
 
 export const storeOf = (options: S3Store.Options) =>
   Effect.map(Layer.build(S3Store.layer(options)), Context.get(ByteStore))
@@ -71,3 +72,10 @@ export const contentOf = Effect.fnUntraced(function* (snapshot: Snapshot, file =
 export const long = (text: string) => text.repeat(Math.ceil(200_000 / text.length))
 
 export const collect = <A, E>(stream: Stream.Stream<A, E>) => Effect.map(Stream.runCollect(stream), (all) => [...all])
+
+/** For a store without a client. */
+export const useEnvironment = (changes: NodeJS.ProcessEnv) => {
+  const env = { ...s3Env(), ...changes }
+  onTestFinished(() => void vi.unstubAllEnvs())
+  for (const name of Object.keys({ ...process.env, ...env })) if (name.startsWith("AWS_")) vi.stubEnv(name, env[name])
+}

@@ -1,3 +1,4 @@
+import * as S3 from "@aws-sdk/client-s3"
 import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, type ByteStoreService, Revlog } from "@revlog/core"
@@ -105,8 +106,29 @@ describeNeeding(["s3"], "plain objects", () => {
       const { bucket, store, gc, objects } = yield* setUpPlain(100_000)
       yield* (yield* openIn(store)).censor(1)
       yield* Effect.promise(() => putObject(bucket, "a.d", "something else"))
-      yield* gc()
+      expect(yield* gc()).toMatchObject({ spared: 1 })
       expect(yield* objects).toContain("a.d")
     })
   )
+
+  for (const prefix of ["", "a.i"]) {
+    it.scopedLive(
+      `hold no censored text after gc of "${prefix}", though a move gave new ETags and dropped empty objects`,
+      () =>
+        Effect.gen(function* () {
+          const { bucket: Bucket, client, store, gc, objects } = yield* setUpPlain(1000, { inline: false })
+          yield* (yield* openIn(store)).censor(1)
+          yield* Effect.promise(async () => {
+            const [at, Body] = [{ Bucket, Key: "a.d" }, await getObject(Bucket, "a.d")]
+            const { UploadId } = await client.send(new S3.CreateMultipartUploadCommand(at))
+            const { ETag } = await client.send(new S3.UploadPartCommand({ ...at, UploadId, PartNumber: 1, Body }))
+            const MultipartUpload = { Parts: [{ ETag, PartNumber: 1 }] }
+            await client.send(new S3.CompleteMultipartUploadCommand({ ...at, UploadId, MultipartUpload }))
+            await client.send(new S3.DeleteObjectCommand({ Bucket, Key: ".revlog~store/a.i/adopted" }))
+          })
+          expect(yield* gc({ prefix })).toMatchObject({ deleted: 1, spared: 0 })
+          expect(yield* objects).not.toContain("a.d")
+        })
+    )
+  }
 })

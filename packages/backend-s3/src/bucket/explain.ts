@@ -1,16 +1,18 @@
 import { StoreFailure } from "@revlog/core"
-import { isTransient, type RequestFailure } from "./RequestFailure.js"
+import { isTransient, type RequestFailure } from "../http/RequestFailure.js"
 
 /** What a request was for. */
 interface Purpose {
   readonly bucket: string
   readonly key: string
+  /** Of the object. */
+  readonly url: string
   /** The IAM actions that it needs. */
   readonly needs: string
 }
 
-const diagnose = (failure: RequestFailure, { bucket, needs }: Purpose): [StoreFailure["reason"], string] => {
-  const { status, code, host } = failure
+const diagnose = (failure: RequestFailure, { bucket, url, needs }: Purpose): [StoreFailure["reason"], string] => {
+  const { status, code, host, region } = failure
   const keys = "AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY"
   if (code === "NoSuchBucket" || code === "InvalidBucketName")
     return [
@@ -19,6 +21,21 @@ const diagnose = (failure: RequestFailure, { bucket, needs }: Purpose): [StoreFa
     ]
   if (code === "CredentialsProviderError")
     return ["BadCredentials", `No AWS credentials were found. Set ${keys}, or AWS_PROFILE, or sign in again.`]
+  if (code === "CredentialsTimeout")
+    return [
+      "BadCredentials",
+      "The source of the AWS credentials did not answer. Check the profile's credential_process, or sign in again."
+    ]
+  if (code === "InvalidObjectState")
+    return [
+      "Refused",
+      `The object ${url} is archived (${code}). Restore it, and keep lifecycle rules from moving the objects of revlogs to a storage class that must be restored.`
+    ]
+  if (code.startsWith("KMS.") && !isTransient(failure))
+    return [
+      "PermissionDenied",
+      `The key that encrypts bucket ${bucket} cannot be used (${code}). Enable it, and allow these credentials kms:Decrypt and kms:GenerateDataKey.`
+    ]
   if (code === "ERR_INVALID_CHAR")
     return ["BadCredentials", `The credentials hold a stray character, such as a line end. Check ${keys}.`]
   if (code === "ERR_INVALID_URL")
@@ -27,9 +44,12 @@ const diagnose = (failure: RequestFailure, { bucket, needs }: Purpose): [StoreFa
     return ["BadCredentials", `The server does not accept the credentials (${code}). Check ${keys}, or renew them.`]
   if (code === "RequestTimeTooSkewed")
     return ["Refused", "This machine's clock is too far from the server's. Set it right."]
-  if (code === "InvalidRegion" || code === "AuthorizationHeaderMalformed" || status === 301)
-    return ["Refused", `The region is missing or wrong (${code}). Set AWS_REGION to that of bucket ${bucket}.`]
-  if (code === "QuotaExceeded" || status === 507)
+  if (code === "InvalidRegion" || code === "AuthorizationHeaderMalformed" || status === 301 || status === 307)
+    return [
+      "Refused",
+      `The region is missing or wrong (${code}). Set AWS_REGION, or the client's region, to that of bucket ${bucket}${region ? `: ${region}` : ""}.`
+    ]
+  if (/QuotaExceeded|StorageFull/.test(code) || status === 507)
     return ["NoSpace", `Bucket ${bucket} is full (${code}). Free some space, or raise its quota.`]
   if (status === 401 || status === 403)
     return ["PermissionDenied", `Access to bucket ${bucket} was denied (${code}). Allow these credentials ${needs}.`]

@@ -2,14 +2,18 @@ import * as Clock from "effect/Clock"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
-import * as Random from "effect/Random"
 import { metrics } from "../metrics.js"
-import { couldNotConnect, isTransient, type RequestFailure, timedOut } from "./RequestFailure.js"
+import { couldNotConnect, isTransient, type RequestFailure, timedOut } from "../http/RequestFailure.js"
 
 /** The failures to put up with. A server that is not there uses them up faster, so that it is reported in seconds. */
 const usualPatience = 10
 
-const costOf = (failure: RequestFailure): number => (failure === timedOut ? 5 : couldNotConnect(failure) ? 2 : 1)
+const costOf = (failure: RequestFailure): number =>
+  failure.code === timedOut.code || failure.code === "RequestTimeTooSkewed" || !isTransient(failure)
+    ? 5
+    : couldNotConnect(failure)
+      ? 2
+      : 1
 
 const realClock = Clock.make()
 
@@ -18,7 +22,7 @@ export const sleep = (millis: number): Effect.Effect<void> => realClock.sleep(Du
 
 /** Waits before retry number `round`, from 0: exponentially longer, with full jitter. */
 export const pause = (round: number): Effect.Effect<void> =>
-  Effect.flatMap(Random.nextRange(0, Math.min(25 * 2 ** round, 2000)), sleep)
+  Effect.suspend(() => sleep(Math.random() * Math.min(25 * 2 ** round, 2000)))
 
 /** For one operation: waits after each failure and gives `true`, until patience runs out. */
 export const makeBackoff = (patience = usualPatience): ((failure: RequestFailure) => Effect.Effect<boolean>) => {
@@ -30,6 +34,10 @@ export const makeBackoff = (patience = usualPatience): ((failure: RequestFailure
   }
 }
 
+/** The answer to a HEAD has no body, and so no code to say that a 400 will pass. */
+const mayBeThrottledHead = ({ status, code }: RequestFailure): boolean =>
+  status === 400 && /^(BadRequest|Unknown|400)/.test(code)
+
 /** For a request that does no harm when it arrives twice. */
 export const retrying = <A>(
   request: Effect.Effect<A, RequestFailure>,
@@ -38,6 +46,7 @@ export const retrying = <A>(
   Effect.suspend(() => {
     const backOff = makeBackoff(patience)
     return Effect.retry(request, {
-      while: (failure) => (isTransient(failure) ? backOff(failure) : Effect.succeed(false))
+      while: (failure) =>
+        isTransient(failure) || mayBeThrottledHead(failure) ? backOff(failure) : Effect.succeed(false)
     })
   })

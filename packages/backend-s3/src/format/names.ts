@@ -35,6 +35,9 @@ export const partName = (key: string, id: string): string =>
 
 export const probeName = (key: string): string => folderOf(key) + ownFolder + "probe"
 
+/** Exists only on a server that let a write replace it when it did not. */
+export const absentProbeName = (key: string): string => `${probeName(key)}-absent`
+
 /** The inverse of `partName`. `undefined` for any object that we would not have named so. */
 export const parsePartName = (name: string): { readonly key: string; readonly id: string } | undefined => {
   const [, folder, base, id] = /^(|.*\/)\.revlog~store\/([^/]+)\/([^/]+)$/s.exec(name) ?? []

@@ -85,7 +85,7 @@ export const compact = Effect.fnUntraced(function* (subject: Subject): Effect.fn
     if (moves.length === 0) return { head, outcome: "Needless" }
     if (tries === maxTries) return { head, outcome: "Overtaken" }
 
-    yield* subject.probe
+    yield* bucket.server.requireFit(key)
     const snapshot = new BucketSnapshot(bucket, key, head)
     const draft = new Draft(bucket, key, "c", rootOf(head))
     const copied = yield* Effect.either(copyMoves(snapshot, moves, draft))

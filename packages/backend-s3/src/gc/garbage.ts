@@ -2,11 +2,13 @@ import type { StoreFailure } from "@revlog/core"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { ObjectInfo } from "../bucket/Bucket.js"
+import { createHash } from "node:crypto"
+import type { Bucket } from "../bucket/Bucket.js"
 import { sleep } from "../bucket/retry.js"
 import { plainSource } from "../format/extents.js"
 import { adoptionMarker, fileNamed, originOf, parsePartName, partName } from "../format/names.js"
-import { raiseEpoch, type Root } from "../format/Root.js"
+import { type PlainObject, raiseEpoch, type Root } from "../format/Root.js"
+import type { ObjectInfo } from "../http/Requests.js"
 import { checkName } from "../store/checkName.js"
 import { maxSegmentSize } from "../store/Draft.js"
 import { rootOf } from "../store/Head.js"
@@ -55,7 +57,6 @@ export const deadSegments = Effect.fnUntraced(function* (
   const current = unlinked.filter((segment) => !isPast(root, segment))
   if (current.length === 0 || !current.every(isOld) || (yield* showsLife(subject, root, current))) return past
 
-  yield* subject.probe
   const makers = new Set(current.map(({ id }) => originOf(id).maker))
   const stillOpen = (latest: Root) => [...makers].filter((maker) => latest.epochs[maker] <= root.epochs[maker])
   const latest = rootOf(
@@ -66,20 +67,42 @@ export const deadSegments = Effect.fnUntraced(function* (
   return stillOpen(latest).length > 0 ? past : unlinked.filter(({ id }) => !latest.segments.has(id))
 })
 
-/** The plain objects under `folder` that the key took over and no longer uses, if they are still the same objects. */
+/** A copy of a bucket can change ETags. But that of a simple upload is the MD5 of its bytes, which can be checked. */
+const isAdopted = Effect.fnUntraced(function* (bucket: Bucket, name: string, object: ObjectInfo, adopted: PlainObject) {
+  if (object.etag === adopted.etag) return true
+  if (object.size !== adopted.size || !/^[0-9a-f]{32}$/.test(adopted.etag)) return false
+  const hash = createHash("md5")
+  for (let start = 0; start < object.size; start += maxSegmentSize) {
+    const piece = yield* bucket.get(name, { start, end: start + maxSegmentSize })
+    if (piece?.etag !== object.etag) return false
+    hash.update(piece.bytes)
+  }
+  return hash.digest("hex") === adopted.etag
+})
+
+export interface Retired {
+  /** Those under the folder that are still what was taken over. */
+  readonly ours: ReadonlyArray<Unused>
+  /** How many others there are. They may hold cut bytes too, but are not gc's to delete. */
+  readonly others: number
+}
+
+/** The plain objects that the key took over and no longer uses. */
 export const retiredPlainObjects = Effect.fnUntraced(function* (
   { bucket, key }: Subject,
   root: Root,
   folder: string
-): Effect.fn.Return<ReadonlyArray<Unused>, StoreFailure> {
-  const retired: Array<Unused> = []
-  for (const [nameInRoot, { etag, size }] of root.plain) {
+): Effect.fn.Return<Retired, StoreFailure> {
+  const ours: Array<Unused> = []
+  let others = 0
+  for (const [nameInRoot, adopted] of root.plain) {
     const file = root.files.get(nameInRoot)
-    if (file && (size === 0 || file.extents.some(({ source }) => source === plainSource))) continue
+    if (file && (adopted.size === 0 || file.extents.some(({ source }) => source === plainSource))) continue
     const name = fileNamed(key, nameInRoot)
-    if (!name.startsWith(folder) || (yield* Effect.isFailure(checkName(bucket, name)))) continue
-    const object = yield* bucket.head(name)
-    if (object?.etag === etag) retired.push({ ...object, name })
+    const object = (yield* Effect.isSuccess(checkName(bucket, name))) ? yield* bucket.head(name) : undefined
+    if (!object) continue
+    if (name.startsWith(folder) && (yield* isAdopted(bucket, name, object, adopted))) ours.push({ ...object, name })
+    else others++
   }
-  return retired
+  return { ours, others }
 })

@@ -10,8 +10,6 @@ import { swapRoot } from "../store/swapRoot.js"
 export interface Subject {
   readonly bucket: Bucket
   readonly key: string
-  /** Checks that the server enforces conditions. */
-  readonly probe: Effect.Effect<void, StoreFailure>
 }
 
 /** Writers come first: after so many lost races, the work is left to a later run. */
@@ -29,17 +27,11 @@ export const updateRoot = Effect.fnUntraced(function* (
     const head = yield* loadHead(bucket, key)
     const root = head._tag === "Plain" || race === maxRaces ? undefined : change(rootOf(head))
     if (root === undefined) return head
-    const swap = yield* Effect.catchTag(
-      swapRoot(bucket, key, head, root),
-      "OutcomeUnknown",
-      (cause) =>
-        new StoreFailure({
-          key,
-          reason: "Unreachable",
-          detail: "The server stopped answering while gc was at work. Nothing is lost; run it again.",
-          cause
-        })
-    )
+    yield* bucket.server.requireFit(key)
+    const swap = yield* Effect.catchTag(swapRoot(bucket, key, head, root), "OutcomeUnknown", ({ cause }) => {
+      const { reason, detail } = cause as StoreFailure
+      return new StoreFailure({ key, reason, detail: `${detail} Nothing is lost; run gc again.`, cause })
+    })
     if (swap.outcome === "Landed") return swap.head
     yield* pause(Math.min(race, 2))
   }

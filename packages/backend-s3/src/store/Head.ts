@@ -1,23 +1,45 @@
 import { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import type { Bucket, Download } from "../bucket/Bucket.js"
+import type { Bucket } from "../bucket/Bucket.js"
 import { nameInRoot } from "../format/names.js"
 import { emptyRoot, type Root } from "../format/Root.js"
 import { decodeRoot, layoutVersion, rootContentType, type RootFlaw, startsLikeRoot } from "../format/rootCodec.js"
+import type { Download } from "../http/Requests.js"
 
 /** What the object with a key's name was at one moment. */
 export type Head =
   | { readonly _tag: "Missing" }
-  | { readonly _tag: "Plain"; readonly etag: string; readonly size: number; readonly start: Uint8Array }
+  | {
+      readonly _tag: "Plain"
+      readonly etag: string
+      readonly size: number
+      readonly modified: number
+      readonly start: Uint8Array
+    }
   | { readonly _tag: "Root"; readonly etag: string; readonly root: Root }
 
 export const rootOf = (head: Head): Root => (head._tag === "Root" ? head.root : emptyRoot)
 
-/** The ETag, since a listing has that too. */
-export const versionOf = (head: Head): string => (head._tag === "Missing" ? "none" : head.etag)
+const writesOf = ({ epochs }: Root): number => epochs.w + epochs.c
 
-export const generationOf = (head: Head): string => (head._tag === "Plain" ? head.etag : rootOf(head).generation)
+/** The ETag, since a listing has that too. Behind a gateway that drops it, a reader can still tell heads apart. */
+export const versionOf = (head: Head): string => {
+  if (head._tag === "Missing") return "none"
+  return (
+    head.etag ||
+    (head._tag === "Root" ? `${head.root.recent[0]}-${writesOf(head.root)}` : `${head.size}-${head.modified}`)
+  )
+}
+
+export const generationOf = (head: Head): string => (head._tag === "Plain" ? versionOf(head) : rootOf(head).generation)
+
+/** Whether `other` is a root from before `head`, as a cache may serve, and not one that was made afresh. */
+export const isBefore = (other: Head, head: Head): boolean => {
+  if (other._tag !== "Root" || head._tag !== "Root" || writesOf(other.root) >= writesOf(head.root)) return false
+  const behind = head.root.commits - other.root.commits
+  return behind >= head.root.recent.length || head.root.recent[behind] === other.root.recent[0]
+}
 
 export const holdsKey = (root: Root, key: string): boolean => root.files.has(nameInRoot(key, key))
 
@@ -50,8 +72,8 @@ export const loadHead = Effect.fnUntraced(function* (
   if (object && isRoot(object) && object.size > firstRead && object.size <= maxRootSize)
     object = yield* bucket.get(key, { start: 0, end: maxRootSize }, patience)
   if (object === undefined) return { _tag: "Missing" }
-  const { etag, size, bytes } = object
-  if (!isRoot(object)) return { _tag: "Plain", etag, size, start: bytes }
+  const { etag, size, modified, bytes } = object
+  if (!isRoot(object)) return { _tag: "Plain", etag, size, modified, start: bytes }
   const root = yield* Either.mapLeft(decodeRoot(bytes), (flaw) => explainFlaw(bucket.urlOf(key), key, flaw))
   return { _tag: "Root", etag, root }
 })

@@ -1,9 +1,10 @@
 import type { ListedKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { Bucket, ListedObject } from "../bucket/Bucket.js"
+import type { Bucket } from "../bucket/Bucket.js"
 import { ownFolder } from "../format/names.js"
 import { hasSizeOfRemoved } from "../format/rootCodec.js"
+import type { ListedObject } from "../http/Requests.js"
 import { checkName } from "./checkName.js"
 import { holdsKey, loadHead } from "./Head.js"
 

@@ -3,12 +3,13 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
-import type { Bucket, PutHeaders } from "../bucket/Bucket.js"
-import { isFailedCondition, isTransient, mayBeInFlight, mayHaveLanded } from "../bucket/RequestFailure.js"
+import type { Bucket } from "../bucket/Bucket.js"
 import { makeBackoff, sleep } from "../bucket/retry.js"
+import { dropsEtags, unfit } from "../bucket/Server.js"
 import type { Root } from "../format/Root.js"
 import { encodeRoot, rootContentType } from "../format/rootCodec.js"
-import { type Head, holdsKey, loadHead, versionOf } from "./Head.js"
+import { isFailedCondition, isTransient, timedOut, wasSent } from "../http/RequestFailure.js"
+import { type Head, holdsKey, isBefore, loadHead, rootOf, versionOf } from "./Head.js"
 
 export interface Swap {
   /** The head as last seen. */
@@ -38,47 +39,76 @@ const withGrace = <A>(write: Effect.Effect<A>): Effect.Effect<A> =>
         )
   )
 
-const conditionFor = (head: Head, quoted: boolean): PutHeaders =>
-  head._tag === "Missing" ? { IfNoneMatch: "*" } : { IfMatch: quoted ? `"${head.etag}"` : head.etag }
+/**
+ * Whether the key has been deleted by hand, on a server that would let `root` take its place all the same. That matters
+ * only if `root` needs other objects, which will have gone with it.
+ */
+const isDeletedUnseen = (bucket: Bucket, key: string, head: Head, root: Root): Effect.Effect<boolean, StoreFailure> =>
+  head._tag !== "Missing" &&
+  (root.plain.size > 0 || [...root.segments.keys()].some((id) => rootOf(head).segments.has(id)))
+    ? Effect.flatMap(bucket.server.matchesAbsence(key), (matches) =>
+        matches ? Effect.map(bucket.head(key), (found) => found === undefined) : Effect.succeed(false)
+      )
+    : Effect.succeed(false)
 
 const refusesEveryWrite = (key: string): StoreFailure =>
   new StoreFailure({
     key,
     reason: "Unsupported",
-    detail: "The server refuses conditional writes even when their condition holds. Use a server that supports them."
+    detail:
+      "The server refuses a write whose condition holds, or serves an old root. Check any gateway or cache before it."
   })
 
-/** Puts `root` in place of `head` by one conditional write, which it repeats for as long as `head` is still there. */
+/** A write that succeeded, but whose ETag has to be read. */
+const noEtag = { ...timedOut, code: "NoETag" }
+
+/**
+ * Puts `root` in place of `head` by one conditional write, which it repeats for as long as `head` is still there. Only
+ * another head proves that the write cannot land: whatever a gateway answers, it may have passed the write on.
+ */
 export const swapRoot = Effect.fnUntraced(function* (
   bucket: Bucket,
   key: string,
   head: Head,
   root: Root
 ): Effect.fn.Return<Swap, StoreFailure | OutcomeUnknown> {
+  const { server } = bucket
+  const etag = head._tag === "Missing" ? undefined : head.etag
+  if (etag === "") return yield* unfit(key, dropsEtags)
+  if (yield* isDeletedUnseen(bucket, key, head, root)) return { outcome: "Refused", head: { _tag: "Missing" } }
+
   const object = encodeRoot(root, !holdsKey(root, key))
   const backOff = makeBackoff()
   const unknown = (cause: StoreFailure) =>
-    new OutcomeUnknown({ key, detail: `no reply confirmed it, nor could the bucket tell (${cause.reason})`, cause })
-  let [inDoubt, inFlight] = [false, false]
+    new OutcomeUnknown({
+      key,
+      detail: `no reply confirmed it, nor could the bucket tell (${cause.detail.replace(/\.$/, "")})`,
+      cause
+    })
+  let [isSent, isOnlyRefused, isOnlyDenied] = [false, true, true]
   for (;;) {
-    const quoted = bucket.quotesEtags
-    const headers = { ...conditionFor(head, quoted), ContentType: rootContentType }
+    const quoted = server.quotesEtags
+    const headers = { ...server.conditionOn(etag), ContentType: rootContentType }
     const reply = yield* withGrace(Effect.either(bucket.putOnce(key, object, headers)))
-    if (Either.isRight(reply)) return { outcome: "Landed", head: { _tag: "Root", etag: reply.right, root } }
+    if (Either.isRight(reply) && reply.right !== "")
+      return { outcome: "Landed", head: { _tag: "Root", etag: reply.right, root } }
 
-    const failure = reply.left
-    inDoubt ||= mayHaveLanded(failure)
-    inFlight ||= mayBeInFlight(failure)
+    const failure = Either.isLeft(reply) ? reply.left : noEtag
     const wasRefused = isFailedCondition(failure)
-    if (inDoubt || wasRefused) {
+    isSent ||= wasSent(failure)
+    isOnlyRefused &&= (wasRefused && !failure.resent) || !wasSent(failure)
+    isOnlyDenied &&= !wasRefused && !isTransient(failure) && !failure.resent
+    if (isSent) {
       const latest = yield* Effect.mapError(loadHead(bucket, key, patienceInDoubt), unknown)
-      if (versionOf(latest) !== versionOf(head)) return { outcome: inDoubt ? "Unanswered" : "Refused", head: latest }
-      inDoubt = inFlight
+      const isSame = versionOf(latest) === versionOf(head)
+      if (!isSame && !isBefore(latest, head)) return { outcome: isOnlyRefused ? "Refused" : "Unanswered", head: latest }
       // The ETag was right, so the server may want it in the other form.
-      if (wasRefused && head._tag !== "Missing") bucket.quotesEtags = !quoted
+      if (isSame && wasRefused && etag !== undefined) server.quotesEtags = !quoted
     }
-    if ((wasRefused || isTransient(failure)) && (yield* backOff(failure))) continue
+    if ((isSent || isTransient(failure)) && (yield* backOff(wasRefused ? { ...failure, status: 409 } : failure)))
+      continue
     const error = wasRefused ? refusesEveryWrite(key) : bucket.explainPut(key, failure)
-    return yield* inFlight ? unknown(error) : error
+    const cannotLand = !isSent || (isOnlyDenied && (yield* server.deniesAllWrites(key, failure)))
+    return yield* cannotLand ? error : unknown(error)
   }
 })

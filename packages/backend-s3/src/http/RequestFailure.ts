@@ -11,6 +11,8 @@ export interface RequestFailure {
   readonly host: string | undefined
   /** Whether a caller's client sent the request more than once, so that this is only the fate of the last. */
   readonly resent: boolean
+  /** The bucket's, if the server named it. */
+  readonly region?: string | undefined
 }
 
 interface SdkError {
@@ -21,9 +23,12 @@ interface SdkError {
   readonly address?: string
   readonly port?: number
   readonly $metadata?: { readonly httpStatusCode?: number; readonly attempts?: number }
+  readonly $response?: { readonly headers?: Readonly<Record<string, string>> }
 }
 
 export const timedOut: RequestFailure = { status: undefined, code: "ETIMEDOUT", host: undefined, resent: false }
+
+export const noCredentialsInTime: RequestFailure = { ...timedOut, code: "CredentialsTimeout" }
 
 /** The SDK gives no name to some of its own complaints. */
 const codeIn = (message = ""): string | undefined =>
@@ -34,14 +39,15 @@ const codeIn = (message = ""): string | undefined =>
       : undefined
 
 export const failureOf = (thrown: unknown): RequestFailure => {
-  const { name, message, code, hostname, address, port, $metadata } = Object(thrown) as SdkError
+  const { name, message, code, hostname, address, port, $metadata, $response } = Object(thrown) as SdkError
   const status = $metadata?.httpStatusCode
   return {
     // After a 2xx, the failure lay in reading the body.
     status: status !== undefined && status >= 300 ? status : undefined,
     code: codeIn(message) ?? String(code ?? name).replace(/[^\w.-]|(?<=.{64})./g, ""),
     host: hostname ?? (address && `${address}:${port}`),
-    resent: ($metadata?.attempts ?? 1) > 1
+    resent: ($metadata?.attempts ?? 1) > 1,
+    region: /^[\w-]{1,40}$/.exec($response?.headers?.["x-amz-bucket-region"] ?? "")?.[0]
   }
 }
 
@@ -51,7 +57,9 @@ const isOneOf =
     pattern.test(code)
 
 /** Found before anything is sent. */
-const isBadSetup = isOneOf(/^(CredentialsProviderError|InvalidRegion|InvalidBucketName|ERR_INVALID_(URL|CHAR))$|CERT/)
+const isBadSetup = isOneOf(
+  /^(CredentialsProviderError|CredentialsTimeout|InvalidRegion|InvalidBucketName|ERR_INVALID_(URL|CHAR))$|CERT/
+)
 export const couldNotConnect = isOneOf(/^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)$/)
 
 export const isMissingObject = ({ status, code }: RequestFailure): boolean => status === 404 && code !== "NoSuchBucket"
@@ -60,17 +68,24 @@ export const isMissingObject = ({ status, code }: RequestFailure): boolean => st
 export const isFailedCondition = (failure: RequestFailure): boolean =>
   failure.status === 412 || isMissingObject(failure)
 
-export const isTransient = (failure: RequestFailure): boolean =>
-  failure.status === undefined
-    ? !isBadSetup(failure)
-    : [408, 409, 429, 500, 502, 503, 504].includes(failure.status) || failure.code === "RequestTimeout"
+/** These come with a 400 or a 403, and pass. The SDK puts its clock right after the last. */
+const isPassing = isOneOf(
+  /Throttl|TooManyRequests|LimitExceeded|^(SlowDown|RequestTimeout|PriorRequestNotComplete|BadDigest|IncompleteBody|XAmzContentSHA256Mismatch|RequestTimeTooSkewed)/
+)
 
-/** Whether the server may yet act on the request, since nothing says that it is done with it. */
-export const mayBeInFlight = (failure: RequestFailure): boolean =>
-  failure.resent ||
-  failure.status === 502 ||
-  failure.status === 504 ||
-  (failure.status === undefined && !couldNotConnect(failure) && !isBadSetup(failure))
+/** Gateways have statuses of their own, such as 499 and 520 to 530. */
+export const isTransient = (failure: RequestFailure): boolean => {
+  const { status } = failure
+  if (status === undefined) return !isBadSetup(failure)
+  return (
+    [408, 409, 429, 499].includes(status) || (status >= 500 && ![501, 505, 507].includes(status)) || isPassing(failure)
+  )
+}
 
-export const mayHaveLanded = (failure: RequestFailure): boolean =>
-  mayBeInFlight(failure) || (failure.status !== undefined && isTransient(failure))
+/** Whether the request went out at all. If it did, no answer proves that the server has not acted on it, or will not. */
+export const wasSent = (failure: RequestFailure): boolean =>
+  failure.resent || failure.status !== undefined || !(couldNotConnect(failure) || isBadSetup(failure))
+
+/** Whether these credentials may not write, or the bucket is full. */
+export const isDenial = (failure: RequestFailure): boolean =>
+  !isTransient(failure) && [400, 401, 403, 507].includes(failure.status ?? 0)
