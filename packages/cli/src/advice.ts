@@ -18,5 +18,7 @@ export const adviceFor = (failure: Failure): string | undefined => {
   if (failure instanceof LockTimeout && /~lock\d*$/.test(failure.lock)) {
     return `${byTag.LockTimeout} To remove it: revlog repair --break-lock LOG`
   }
+  if (failure.message.includes("(ETIMEDOUT)"))
+    return "On a slow line, give a longer --timeout, or a lower --concurrency."
   return byTag[failure._tag]
 }

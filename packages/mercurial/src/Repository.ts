@@ -45,7 +45,7 @@ export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Reposito
       history: (id, path) => fileHistory(reader, id, binaryOf(path)).pipe(traced("history", id)),
       changes: (id) => readChanges(reader, id).pipe(traced("changes", id)),
       verify: (options) => verify(store, options).pipe(traced("verify")),
-      keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path))), ({ key }) => key),
+      keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path), store.encoding)), ({ key }) => key),
       access: (key, options) => access(store, key, options)
     }
     return repository
@@ -55,8 +55,9 @@ export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Reposito
 export const exists = (place: Place): Effect.Effect<boolean, StoreError> => hasRepository(place)
 
 /**
- * Makes the store, bookmarks and phases at `to` those of `from`, moving only what is missing. The changelog is cut first
- * and grows last, so an interrupted copy reads at an earlier changeset, and the next one finishes it.
+ * Makes the history, bookmarks, phases and markers at `to` those that `from` had at one moment. It checks and moves only
+ * what is missing. An interrupted copy reads at an earlier changeset, says that it is unfinished, and is finished by
+ * the next.
  */
 export const copy = (from: Place, to: Place, options?: CopyOptions): Effect.Effect<Copied, CopyRepositoryError> =>
   copyRepository(from, to, options).pipe(span("copy", { from: from.name, to: to.name }))

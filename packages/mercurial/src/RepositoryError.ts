@@ -18,7 +18,7 @@ export class UnknownRequirements extends Schema.TaggedError<UnknownRequirements>
 }) {
   override get message(): string {
     const names = this.requirements.map((name) => JSON.stringify(name)).join(", ")
-    return `The repository at ${this.repository} requires ${names}, which this library does not know. Use a copy made by "hg clone --pull" with default settings.`
+    return `The repository at ${this.repository} requires ${names}, which this library does not know. If that is only a way of storing history, "hg clone --pull" with default settings makes a copy without it.`
   }
 }
 
@@ -70,10 +70,10 @@ export class IncompatibleWrite extends Schema.TaggedError<IncompatibleWrite>()("
   }
 }
 
-/** The source of a copy was stripped while the copy ran. The target still reads at an earlier changeset. */
+/** The source of a copy was stripped while the copy ran, or never stood still. The target still reads at an earlier changeset. */
 export class SourceChanged extends Schema.TaggedError<SourceChanged>()("SourceChanged", { repository }) {
   override get message(): string {
-    return `The repository at ${this.repository} was stripped while it was being copied. Copy it again.`
+    return `The repository at ${this.repository} was stripped or rewritten while it was being copied. Copy it again.`
   }
 }
 

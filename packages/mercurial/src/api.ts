@@ -6,7 +6,7 @@ import type { FileNotFound, IncompatibleWrite, ReadRepositoryError } from "./Rep
 import type { Changeset } from "./texts/Changeset.js"
 import type { Manifest } from "./texts/Manifest.js"
 
-/** A changeset's number, its node, a unique prefix of its node, or `"tip"`. */
+/** A changeset's number, its node, a unique prefix of its node, or `"tip"`: the last that is not hidden. */
 export type ChangesetId = number | string
 
 /** A tracked file's path from the repository's root, with `/` between its parts. A string stands for its UTF-8. */
@@ -40,13 +40,26 @@ export interface FileRevision {
 /** How to open one revlog of a repository: `Revlog.open(key, options)`, with `store` as the `ByteStore`. */
 export interface RevlogAccess {
   readonly key: string
-  /** Each commit holds Mercurial's lock, refuses while its journal exists, drops `undo` and updates the fncache. */
+  /**
+   * Each commit holds Mercurial's lock, refuses while its journal exists, drops `undo` and stale caches, and updates
+   * the fncache. One that censors first erases the text's blob, and Mercurial's backups of the revlog.
+   */
   readonly store: ByteStoreService
   readonly options: Revlog.OpenOptions
   /** Resolves the repository's LFS pointers, when provided as `ExternalTexts`. */
   readonly externalTexts: ExternalTexts["Type"]
   /** Fails unless Mercurial could read the bytes of `source` here. Call it before a copy that does not rewrite. */
   readonly checkVerbatimCopy: (source: Revlog.Revlog) => Effect.Effect<void, ReadError | IncompatibleWrite>
+  /** The other files of the repository that may hold the text of a revision. Ask before censoring it. */
+  readonly otherCopies: (rev: number) => Effect.Effect<ReadonlyArray<OtherCopy>, ReadError>
+}
+
+/** A file that may hold a text besides its revlog. */
+export interface OtherCopy {
+  /** Its key. */
+  readonly file: string
+  /** Why censoring leaves it; `undefined` if it is erased too. */
+  readonly stays: string | undefined
 }
 
 /** Options of `verify`. */
@@ -81,6 +94,10 @@ export interface Finding {
     | "Fncache"
     | "Journal"
     | "Lock"
+    | "UnfinishedCopy"
+    | "LostChangesets"
+    | "BadMarks"
+    | "BadBlob"
   readonly detail: string
   /** The later revisions of the file that cannot be read because their deltas build on this one. */
   readonly affected: ReadonlyArray<number>
@@ -112,7 +129,10 @@ export interface CopyOptions extends OpenOptions {
   readonly compression?: Compression | undefined
   /** With `rewrite`, for new dockets. */
   readonly docketSizes?: 32 | 64 | undefined
-  /** Overwrites history that only the target has, where the copy would otherwise fail with `Diverged`. */
+  /**
+   * Overwrites the history, bookmarks, phases and markers that only the target has, where the copy would otherwise fail
+   * with `Diverged`, and whatever is damaged there. It reads all of both sides, and still refuses a damaged source.
+   */
   readonly force?: boolean | undefined
   /** How many revlogs are copied at once. Default 16. */
   readonly concurrency?: number | undefined
@@ -130,15 +150,40 @@ export interface Copied {
   readonly removed: number
   /** The revlogs that were written to or removed. */
   readonly revlogs: number
-  /** The bytes of revlogs and LFS blobs committed. */
+  /** The bytes of revlogs and blobs committed. */
   readonly bytes: number
+  /** What else it did to what the target already had. */
+  readonly changes: ReadonlyArray<CopyChange>
+  /** What the source has, or refers to, and the target did not get. */
+  readonly omitted: ReadonlyArray<Omission>
+  /**
+   * What is wrong with the source, though the rest could be copied: missing blobs, lost changesets, or that it is
+   * itself an unfinished copy. The target is a whole copy only if there are none.
+   */
+  readonly sourceProblems: ReadonlyArray<Finding>
+}
+
+/** One change to the target of a copy, besides the revisions that it gained or lost. */
+export interface CopyChange {
+  readonly kind: "Bookmark" | "Phases" | "Markers" | "Censored" | "Requirements" | "Narrowspec" | "Fncache"
+  /** Fit for a terminal. */
+  readonly detail: string
+}
+
+/** Something that a copy left out. */
+export interface Omission {
+  readonly kind: "Subrepository" | "Shelf" | "Patches" | "LocalTags" | "StripBackups" | "Blob" | "Revisions" | "Other"
+  /** Its key in the source, or the path of a subrepository. Fit for a terminal. */
+  readonly name: string
+  /** What it is. */
+  readonly detail: string
 }
 
 /** An open repository. It sees the changesets that there were when it first read one; many fibers may share it. */
 export interface Repository {
   /** From both `requires` files. */
   readonly requirements: ReadonlySet<string>
-  /** The number of changesets. */
+  /** The number of changesets, hidden ones included. */
   readonly length: Effect.Effect<number, ReadRepositoryError>
   readonly changeset: (id: ChangesetId) => Effect.Effect<LoggedChangeset, ReadRepositoryError>
   /** Oldest first. */

@@ -2,8 +2,9 @@ import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { expect, it } from "vitest"
 import { corpusSamples, unpackSample, wildSamples } from "../../../test/support/folders.js"
+import { usesMercurial7 } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { bytesOf, fixture, latin1, onDisk, oracle, run, sha1, variants } from "./support.js"
+import { bytesOf, fixture, latin1, onDisk, oracle, run, sha1, variants, variants7 } from "./support.js"
 
 interface Described {
   rev: number
@@ -59,11 +60,13 @@ const expectAgreement = async (folder: string, changesets: number, files: number
 }
 
 describeNeeding(["hg"], "agrees with Mercurial on each kind of repository", () => {
-  it.each(variants)("%s", async (name) => {
+  it.each(usesMercurial7 ? [...variants, ...variants7] : variants)("%s", async (name) => {
     const { problems, warnings, censored, unchecked } = await expectAgreement(await fixture(name), 6, 20)
     expect([problems, warnings]).toEqual([[], []])
     expect(unchecked > 0).toBe(name === "ellipsis")
-    expect(censored).toEqual(name === "censored" ? [{ file: ".hg/store/data/a.txt.i", path: "a.txt", rev: 1 }] : [])
+    expect(censored).toEqual(
+      name.endsWith("censored") ? [{ file: ".hg/store/data/a.txt.i", path: "a.txt", rev: 1 }] : []
+    )
   })
 })
 

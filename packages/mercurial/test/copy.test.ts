@@ -8,11 +8,13 @@ import { join } from "node:path"
 import { expect, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
 import { hg } from "../../../test/support/hg.js"
+import { docketSizes } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { utf8 } from "../../../test/support/text.js"
-import { formatInventory, parseInventory } from "../src/copy/inventory.js"
+import { formatInventory, parseInventory } from "../src/store/inventory.js"
 import {
   copy,
+  copyOf,
   digests,
   expectHgToVerify,
   fixture,
@@ -22,25 +24,21 @@ import {
   openOnDisk,
   run,
   variants,
+  variants7,
   verify
 } from "./support.js"
 
-const mirrored = /\.(i|d|idx|dat|sda)$|lfs\/objects|(requires|bookmarks|phaseroots|narrowspec.*)$/
+const mirrored =
+  /\.(i|d|idx|dat|sda)$|lfs\/objects|largefiles\/[0-9a-f]{40}|(requires|bookmarks|phaseroots|narrowspec.*)$/
 const linesOf = (file: string) => readFileSync(file, "latin1").split("\n").filter(Boolean)
 const sound = { problems: [], warnings: [] }
-
-const copyOf = async (source: string, options?: Repository.CopyOptions) => {
-  const target = join(tempFolder(), "copy")
-  await run(copy(source, target, options))
-  return target
-}
 
 const commitChange = async (folder: string, file: string, content: string | Uint8Array) => {
   writeFileSync(join(folder, file), content)
   await hg(folder, "commit", "-Am", file)
 }
 
-it.each(variants)("takes a %s repository to memory and back, byte for byte", async (name) => {
+it.each([...variants, ...variants7])("takes a %s repository to memory and back, byte for byte", async (name) => {
   const [source, target] = [await fixture(name), join(tempFolder(), "back")]
   await run(
     Effect.gen(function* () {
@@ -190,7 +188,7 @@ describeNeeding(["hg"], "a copy, beside Mercurial", () => {
     const targets: Array<string> = []
     for (const [name, options, expected] of cases) {
       const source = await fixture(name)
-      const target = await copyOf(source, { rewrite: true, ...options })
+      const target = await copyOf(source, { rewrite: true, docketSizes, ...options })
       const [before, after] = await run(Effect.all([openOnDisk(source), openOnDisk(target)]))
       if (expected) expect([...after.requirements].filter((it) => /v\d|compression/.test(it)).sort()).toEqual(expected)
       else expect(after.requirements).toEqual(before.requirements)

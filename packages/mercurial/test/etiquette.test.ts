@@ -2,7 +2,16 @@ import { ByteStore, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { execFileSync, spawnSync } from "node:child_process"
-import { existsSync, lstatSync, readFileSync, readlinkSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
+import {
+  existsSync,
+  lstatSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync
+} from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
@@ -153,6 +162,19 @@ it("refuses a verbatim copy of zstd chunks, or of deltas that cut a manifest's l
   expect(await run(check(".hg/store/00manifest.i", {}))).toContain("whole lines")
 })
 
+it("refuses a verbatim copy of header flags that the requirements lack", async () => {
+  const source = openInside(await fixture("7-flags"), filelog)
+  const check = async (name: string) => {
+    const folder = await fixture(name)
+    const access = Effect.flatMap(openOnDisk(folder), (repository) => repository.access(filelog))
+    const checked = Effect.flatMap(Effect.all([access, source]), ([access, log]) => access.checkVerbatimCopy(log))
+    return run(Effect.match(checked, { onSuccess: () => "", onFailure: String }))
+  }
+  expect(await check("7-flags")).toBe("")
+  expect(await check("7-delta-info")).toContain("lack exp-filelog-metaflag")
+  expect(await check("7-filelog-meta")).toContain("lack exp-delta-info-revlog")
+})
+
 it("leaves a hard-linked clone as it was", async () => {
   const [folder, clone] = [await fixture("zlib"), join(tempFolder(), "clone")]
   execFileSync("cp", ["-al", folder, clone])
@@ -171,6 +193,19 @@ describeNeeding(["hg"], "beside Mercurial", () => {
     expect(
       await run(Effect.flatMap(onDisk(folder), ({ lock }) => Effect.zipRight(lock!(".hg/store/lock"), rival)))
     ).toContain(`held by`)
+  })
+
+  it("refuses while the fncache is torn, until Mercurial has mended it as the message says", async () => {
+    const folder = await fixture("zlib")
+    const whole = fncacheOf(folder).sort()
+    truncateSync(join(storeOf(folder), "fncache"), 30)
+    const before = digests(folder, /./)
+    const censor = Effect.flatMap(openInside(folder, filelog), (log) => log.censor(1))
+    const { message } = await run(Effect.flip(censor))
+    expect(digests(folder, /./)).toEqual(before)
+    await hg(folder, /"hg (\w+)"/.exec(message)![1]!)
+    await run(censor)
+    expect(fncacheOf(folder).sort()).toEqual(whole)
   })
 
   it("strips and appends again in each kind of revlog, and Mercurial accepts the result", async () => {

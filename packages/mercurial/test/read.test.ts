@@ -30,7 +30,7 @@ it("says when there is no repository, and names an unknown requirement", async (
 })
 
 it("follows a share, and only to a repository", async () => {
-  const share = shareOf(join(await fixture("zlib"), ".hg"))
+  const share = shareOf(`${join(await fixture("zlib"), ".hg")}\n\n`)
   expect(await run(verify(share))).toMatchObject({ changesets: 6, problems: [] })
   const confined = Effect.flatMap(onDisk(share), ({ store }) => Repository.open({ store }))
   for (const open of [confined, openOnDisk(shareOf(tempFolder())), openOnDisk(shareOf(join(tempFolder(), "gone/.hg")))])
@@ -113,4 +113,22 @@ it("resolves LFS pointers for a single revlog, and refuses a blob that is wrong"
       expect(yield* failure(utf8("oid sha256:../../x\nsize 1\n"))).toContain("lacks the oid")
     })
   )
+})
+
+it("reads a largefile by its own path, and refuses one that is wrong or missing", async () => {
+  const [folder, plain] = [await fixture("7-largefiles"), await fixture("7-default")]
+  const readAll = (repository: Repository.Repository) =>
+    Effect.all([repository.readFile(1, "a.txt"), repository.readFile("tip", "src/renamed.txt")])
+  expect(await reading(folder, readAll)).toEqual(await reading(plain, readAll))
+  expect(await reading(folder, (it) => it.history("tip", "src/renamed.txt"))).toHaveLength(4)
+
+  const blob = join(
+    folder,
+    ".hg/largefiles",
+    textOf(await reading(folder, (it) => it.readFile(1, ".hglf/a.txt"))).trim()
+  )
+  appendFileSync(blob, "x")
+  expect((await reading(folder, (it) => Effect.flip(readAll(it)))).message).toContain("does not have the hash")
+  rmSync(blob)
+  expect((await reading(folder, (it) => Effect.flip(readAll(it)))).message).toContain("is missing")
 })

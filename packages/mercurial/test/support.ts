@@ -12,13 +12,14 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { execFile } from "node:child_process"
 import { createHash } from "node:crypto"
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs"
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { promisify } from "node:util"
 import { afterAll, expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { mercurial, usesMercurial7 } from "../../../test/support/mercurials.js"
 
 const execute = promisify(execFile)
 const beside = (name: string) => fileURLToPath(new URL(name, import.meta.url))
@@ -54,13 +55,32 @@ export const openInside = (folder: string, key: string, wishes?: Revlog.OpenOpti
     return yield* Effect.provideService(Revlog.open(access.key, access.options), ByteStore, access.store)
   })
 
+export const openFilelog = (folder: string, path: string) =>
+  Effect.flatMap(openOnDisk(folder), (repository) =>
+    Effect.flatMap(repository.keyOf(path), (key) => openInside(folder, key))
+  )
+
+/** A new folder with a copy of a repository. */
+export const copyOf = async (source: string, options?: Repository.CopyOptions) => {
+  const target = join(tempFolder(), "copy")
+  await run(copy(source, target, options))
+  return target
+}
+
+/** Changes one byte of a file, `at` bytes from its start, or from its end if that is negative. */
+export const flipByte = (file: string, at: number) => {
+  const bytes = readFileSync(file)
+  bytes[(at + bytes.length) % bytes.length]! ^= 0x10
+  writeFileSync(file, bytes)
+}
+
 export const latin1 = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1")
 export const bytesOf = (text: string) => new Uint8Array(Buffer.from(text, "latin1"))
 export const sha1 = (bytes: Uint8Array) => createHash("sha1").update(bytes).digest("hex")
 
 /** Runs one of the commands of oracle.py. */
 export const oracle = async <A>(...args: Array<string>): Promise<A> =>
-  JSON.parse((await execute("/usr/bin/python3", [beside("oracle.py"), ...args], { env, maxBuffer: 2 ** 30 })).stdout)
+  JSON.parse((await execute(mercurial.python, [beside("oracle.py"), ...args], { env, maxBuffer: 2 ** 30 })).stdout)
 
 export const expectHgToVerify = async (...folders: Array<string>) =>
   expect(await oracle("verify", ...folders)).toEqual(folders.map(() => true))
@@ -68,17 +88,37 @@ export const expectHgToVerify = async (...folders: Array<string>) =>
 let unpacked: Promise<string> | undefined
 afterAll(async () => void (unpacked && rmSync(await unpacked, { recursive: true })))
 
-/** A private copy of one of the repositories that fixtures/make.py makes. */
+export const withDockets = ["v2", "changelog-v2", "sidedata"]
+
+/** A private copy of one of the repositories that fixtures/make.py makes. Dockets are those of the Mercurial in use. */
 export const fixture = async (name: string) => {
   unpacked ??= (async () => {
     const folder = mkdtempSync(join(tmpdir(), "revlog-fixtures-"))
-    await execute("tar", ["-xzf", beside("fixtures/repositories.tar.gz"), "-C", folder, "--no-same-owner"])
+    for (const archive of ["repositories", "repositories-7.1"])
+      await execute("tar", ["-xzf", beside(`fixtures/${archive}.tar.gz`), "-C", folder, "--no-same-owner"])
     return folder
   })()
   const folder = join(tempFolder(), name)
-  cpSync(join(await unpacked, name), folder, { recursive: true })
+  cpSync(join(await unpacked, usesMercurial7 && withDockets.includes(name) ? `7-${name}` : name), folder, {
+    recursive: true
+  })
+  // The LFS cache of whoever made it.
+  rmSync(join(folder, ".hg/null"), { recursive: true, force: true })
   return folder
 }
+
+/** Those that Mercurial 7.1 made. */
+export const variants7 = [
+  "default",
+  "delta-info",
+  "filelog-meta",
+  "flags",
+  "flags-trees",
+  "flags-lfs",
+  "flags-censored",
+  "largefiles",
+  ...withDockets
+].map((name) => `7-${name}`)
 
 export const variants = [
   "default",

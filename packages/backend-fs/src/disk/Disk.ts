@@ -1,7 +1,7 @@
 import type { PlatformError } from "@effect/platform/Error"
 import type { File, FileSystem, OpenFlag } from "@effect/platform/FileSystem"
 import type { Path } from "@effect/platform/Path"
-import { type ByteRange, type InvalidKey, StoreFailure } from "@revlog/core"
+import { type ByteRange, InvalidKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { codeOf, type DiskError, diskError, isMissing } from "./failure.js"
 import { type FileState, stateOf } from "./FileState.js"
@@ -34,6 +34,8 @@ export interface Stamped {
 export class Disk {
   readonly root: string
   private readonly prefix: string
+  /** Node puts U+FFFD for the bytes of a working folder's name that are not UTF-8, which names another folder. */
+  private readonly isMisnamed: boolean
 
   constructor(
     readonly fs: FileSystem,
@@ -42,6 +44,7 @@ export class Disk {
     readonly syncs: boolean
   ) {
     this.root = path.resolve(root)
+    this.isMisnamed = !path.isAbsolute(root) && path.resolve().includes("\ufffd")
     this.prefix = this.root.endsWith(path.sep) ? this.root : this.root + path.sep
   }
 
@@ -50,6 +53,8 @@ export class Disk {
   }
 
   check(file: string): Effect.Effect<void, InvalidKey> {
+    if (this.isMisnamed)
+      return new InvalidKey({ key: file, detail: "the store's root is relative to a folder whose name is not UTF-8" })
     return checkName(file, this.path.sep)
   }
 

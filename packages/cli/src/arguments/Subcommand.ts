@@ -7,7 +7,9 @@ import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
 import type { Simplify } from "effect/Types"
 import { type Failure, WrongCall } from "../errors.js"
+import { type BucketOptions, type Buckets, withBuckets } from "../places/buckets.js"
 import { arrange } from "./arrange.js"
+import { bucketOptions } from "./parameters.js"
 import { cliConfig, paragraphsOf, parametersOf } from "./syntax.js"
 
 export type Services = FileSystem | Path | Scope
@@ -40,10 +42,13 @@ const noPrompts = Terminal.Terminal.of({
 export const subcommand = <const Config extends Command.Command.Config>(
   manual: Manual,
   config: Config,
-  handler: (input: Simplify<Command.Command.ParseConfig<Config>>) => Effect.Effect<unknown, Failure, Services>
+  handler: (input: Simplify<Command.Command.ParseConfig<Config>>) => Effect.Effect<unknown, Failure, Services | Buckets>
 ): Subcommand => {
   const descriptor = () =>
-    CommandDescriptor.withDescription(Command.make(manual.name, config).descriptor, manual.summary)
+    CommandDescriptor.withDescription(
+      Command.make(manual.name, { input: config, buckets: bucketOptions }).descriptor,
+      manual.summary
+    )
   const run = Effect.fnUntraced(function* (words: ReadonlyArray<string>) {
     const command = descriptor()
     const arranged = yield* arrange(parametersOf(command), words)
@@ -52,7 +57,9 @@ export const subcommand = <const Config extends Command.Command.Config>(
       Effect.mapError(({ error }) => new WrongCall({ message: paragraphsOf(error).join(" ") }))
     )
     // `arrange` lets none of the parser's built-in options through.
-    if (directive._tag === "UserDefined") yield* handler(directive.value)
+    if (directive._tag !== "UserDefined") return
+    const { input, buckets } = directive.value as { input: Parameters<typeof handler>[0]; buckets: BucketOptions }
+    yield* withBuckets(handler(input), buckets)
   })
   return { ...manual, descriptor, run }
 }

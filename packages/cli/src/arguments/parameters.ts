@@ -4,6 +4,7 @@ import * as HelpDoc from "@effect/cli/HelpDoc"
 import * as Options from "@effect/cli/Options"
 import * as ValidationError from "@effect/cli/ValidationError"
 import type { Compression, FormatName, Revlog } from "@revlog/core"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type Location, readLocation } from "../places/Location.js"
@@ -19,7 +20,7 @@ export interface Spelling<A> {
 const location: Spelling<Location> = {
   placeholder: "LOG",
   read: readLocation,
-  expected: "a path or s3://bucket/key, in UTF-8"
+  expected: "a path or s3://bucket/key, in UTF-8 from the root down"
 }
 
 export const rev: Spelling<Revlog.RevisionId> = {
@@ -96,6 +97,27 @@ export const limitOptions = {
 export const diskOptions = {
   noSync: flag("no-sync", "Do not wait for the disk. Faster, but a power cut may lose or damage what was written."),
   lockTimeout: option("lock-timeout", duration, "How long to wait for another writer's lock.")
+}
+
+const count: Spelling<number> = {
+  placeholder: "N",
+  read: (text) => (/^[1-9]\d{0,3}$/.test(text) ? Number(text) : undefined),
+  expected: "a number from 1 to 9999"
+}
+
+const timeout: Spelling<Duration.Duration> = {
+  ...duration,
+  read: (text) => {
+    const value = readDuration(text)
+    return value && !Duration.isZero(value) ? value : undefined
+  },
+  expected: 'a duration above zero, such as "30 seconds"'
+}
+
+/** Every command has these. */
+export const bucketOptions = {
+  timeout: option("timeout", timeout, 'How long a request to a bucket may go without progress. Default "5 seconds".'),
+  concurrency: option("concurrency", count, "The most requests to a bucket at once. Default 32.")
 }
 
 const formatNames: ReadonlyArray<FormatName> = ["v0", "v1", "v2", "exp-v2", "exp-changelog-v2"]

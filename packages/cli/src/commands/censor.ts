@@ -1,17 +1,28 @@
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import { diskOptions, limitOptions, logArgument, revArgument, textOption } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { collectGarbage } from "../places/buckets.js"
 import { openToWrite } from "../places/logs.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { printLines, warn } from "../terminal/output.js"
+
+/** In a bucket, what a commit has replaced stays in old segments until they are collected. */
+const eraseSegments = Effect.fnUntraced(function* (bucket: string, key: string) {
+  const collected = yield* Effect.either(collectGarbage({ bucket, prefix: key, grace: 0 }))
+  if (Either.isRight(collected) && collected.right.spared === 0) return
+  const why = Either.isRight(collected) ? "Some of its objects were spared." : collected.left.message
+  const command = `revlog gc --grace "0 seconds" ${quoteForShell(`s3://${bucket}/${key}`)}`
+  yield* warn(`The bucket may hold the text until gc has run. ${why} To finish: ${command}`)
+})
 
 export const censor = subcommand(
   {
     name: "censor",
     summary: "Erase the text of one revision for good",
     details:
-      "Its node stays, and later revisions stay readable. Copies and backups keep the text, " +
-      "and so does a bucket until gc has run.",
+      "Its node stays, and later revisions stay readable. Its LFS blob or largefile goes too, as do Mercurial's " +
+      "backups of the revlog, and in a bucket the old segments. Copies, and the backups of strip and repair, keep the text.",
     examples: ['notes.i 4 --tombstone "held a password"']
   },
   {
@@ -22,13 +33,22 @@ export const censor = subcommand(
     limits: limitOptions
   },
   Effect.fnUntraced(function* ({ disk, limits, location, rev, tombstone }) {
-    const { index, log } = yield* openToWrite(location, { ...disk, ...limits })
+    const { index, log, repository } = yield* openToWrite(location, { ...disk, ...limits })
     const entry = yield* log.entry(rev)
+    const copies = repository ? yield* repository.access.otherCopies(entry.rev) : []
     yield* log.censor(entry.node, { tombstone })
-    yield* printLines([`${escapeControls(index.name)}: revision ${entry.rev} censored`])
-    if (index.bucket === undefined) return
-    yield* warn(
-      `The bucket may hold the text until gc has run: revlog gc --grace "0 seconds" ${quoteForShell(index.name)}`
+
+    const erased = copies.flatMap(({ file, stays }) => (stays === undefined ? [file] : []))
+    yield* printLines(
+      [`${index.name}: revision ${entry.rev} censored`, ...erased.map((file) => `${file}: erased with it`)].map(
+        escapeControls
+      )
     )
+    for (const { file, stays } of copies)
+      if (stays !== undefined) yield* warn(`${file} may still hold the text: ${stays}.`)
+    if (copies.some(({ file }) => /\/(lfs\/objects|largefiles)\//.test(file)))
+      yield* warn("The blob may also be in Mercurial's user cache, and on the server that it came from.")
+    const { bucket } = index
+    if (bucket !== undefined) for (const key of [index.path, ...erased]) yield* eraseSegments(bucket, key)
   })
 )

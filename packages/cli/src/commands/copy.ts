@@ -1,16 +1,19 @@
 import type { Revlog } from "@revlog/core"
+import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { diskOptions, flag, formatOptions, limitOptions, locationArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { Failed, WrongCall } from "../errors.js"
+import { Buckets } from "../places/buckets.js"
 import { namesFolder } from "../places/indexFile.js"
 import { baseName, inside, type Location } from "../places/Location.js"
 import { type LogOptions, openToInspect, openToWrite } from "../places/logs.js"
 import { isRepository, loadMercurial, placeAt } from "../places/repositories.js"
 import { isFile } from "../places/stores.js"
+import { describeFinding } from "../render/verdict.js"
 import { counted, formatBytes } from "../terminal/units.js"
-import { escapeControls } from "../terminal/escape.js"
-import { printLines } from "../terminal/output.js"
+import { escapeControls, quoteForShell } from "../terminal/escape.js"
+import { printLines, warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 
 type Options = LogOptions & { readonly rewrite: boolean; readonly force: boolean }
@@ -44,7 +47,34 @@ const copyRevlog = Effect.fnUntraced(function* (from: Location, to: Location, { 
   const copied = yield* withProgress("copying", rewrite ? "revisions" : "bytes", (onProgress) =>
     source.log.copy(target.log, { force, rewrite, onProgress, refresh: false })
   )
-  return outcome(target.index, "revision", copied, false)
+  yield* printLines([outcome(target.index, "revision", copied, false)])
+})
+
+/** Past so many of a kind, the rest are only counted. */
+const maxNamed = 10
+
+const warnOfEach = Effect.fnUntraced(function* (lines: ReadonlyArray<string>, rest: (count: number) => string) {
+  yield* Effect.forEach(lines.slice(0, maxNamed), warn)
+  if (lines.length > maxNamed) yield* warn(rest(lines.length - maxNamed))
+})
+
+const report = Effect.fnUntraced(function* (from: Location, to: Location, copied: Repository.Copied) {
+  const { changes, omitted, sourceProblems, revlogs } = copied
+  const summary = outcome(to, "changeset", copied, revlogs + changes.length + sourceProblems.length > 0)
+  yield* printLines([summary, ...changes.map(({ detail }) => `  ${escapeControls(detail)}`)])
+  for (const kind of new Set(omitted.map(({ kind }) => kind))) {
+    const lines = omitted.flatMap((it) => (it.kind === kind ? [`Left out ${it.name}: ${it.detail}.`] : []))
+    yield* warnOfEach(lines, (count) => `Left out ${count} more of that kind.`)
+  }
+  if (to.bucket !== undefined && changes.some(({ kind }) => kind === "Censored"))
+    yield* warn(
+      `The bucket may hold censored text until gc has run: revlog gc --grace "0 seconds" ${quoteForShell(to.name)}`
+    )
+  if (sourceProblems.length === 0) return
+  yield* warnOfEach(sourceProblems.map(describeFinding), (count) => `And ${counted(count, "more problem")}.`)
+  return yield* new Failed({
+    message: `The source, ${from.name}, is damaged or incomplete. ${to.name} got all that could be copied.`
+  })
 })
 
 const copyRepository = Effect.fnUntraced(function* (from: Location, to: Location, options: Options) {
@@ -55,10 +85,11 @@ const copyRepository = Effect.fnUntraced(function* (from: Location, to: Location
   }
   const { Repository } = yield* loadMercurial
   const [source, target] = [yield* placeAt(from), yield* placeAt(to, options)]
+  const { concurrency } = (yield* Buckets).options
   const copied = yield* withProgress("copying", "revlogs", (onProgress) =>
-    Repository.copy(source, target, { ...options, onProgress })
+    Repository.copy(source, target, { ...options, concurrency, onProgress })
   )
-  return outcome(to, "changeset", copied, copied.revlogs > 0)
+  yield* report(from, to, copied)
 })
 
 export const copy = subcommand(
@@ -67,7 +98,8 @@ export const copy = subcommand(
     summary: "Copy a revlog or a repository, or bring a copy up to date",
     details:
       "Moves only what is missing, between any two places, and the next run finishes one that was interrupted. " +
-      "Of a repository it takes the store, bookmarks and phases, but no working copy and no hgrc.",
+      "Of a repository it checks and takes the history, blobs, bookmarks, phases and markers, but no working copy and no hgrc, " +
+      "and names whatever else it leaves out. The exit status is 0 only if the copy is a whole repository.",
     examples: ["repo s3://bucket/mirror", "notes.i backup/", "--rewrite --compression zstd notes.i small.i"]
   },
   {
@@ -78,7 +110,7 @@ export const copy = subcommand(
       "Compute deltas and chunks afresh, keeping every node. Without this the bytes stay identical."
     ),
     layout: formatOptions,
-    force: flag("force", "Overwrite history that only the target has."),
+    force: flag("force", "Overwrite what only the target has, and what is damaged there."),
     disk: diskOptions,
     limits: limitOptions
   },
@@ -89,9 +121,7 @@ export const copy = subcommand(
       })
     }
     const options = { ...layout, ...disk, ...limits, force, rewrite }
-    const line = (yield* isRepository(from))
-      ? yield* copyRepository(from, to, options)
-      : yield* copyRevlog(from, to, options)
-    yield* printLines([line])
+    if (yield* isRepository(from)) yield* copyRepository(from, to, options)
+    else yield* copyRevlog(from, to, options)
   })
 )

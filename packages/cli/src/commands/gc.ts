@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { duration, locationArgument, option } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { WrongCall } from "../errors.js"
-import { loadS3 } from "../places/stores.js"
+import { collectGarbage } from "../places/buckets.js"
 import { counted, formatBytes, formatCount } from "../terminal/units.js"
 import { escapeControls } from "../terminal/escape.js"
 import { note, printLines } from "../terminal/output.js"
@@ -27,9 +27,10 @@ export const gc = subcommand(
         message: `gc takes s3://bucket/prefix, not "${name}". A disk has nothing to collect.`
       })
     }
-    const S3Store = yield* loadS3
+    // The slash says that it is a folder, so that nothing beside it need be listed.
+    const prefix = name.endsWith("/") && !path.endsWith(".i") ? `${path}/` : path
     const { compacted, deleted, deletedBytes, keys, spared } = yield* withProgress("collecting", "keys", (onProgress) =>
-      S3Store.gc({ bucket, prefix: path, grace, onProgress })
+      collectGarbage({ bucket, prefix, grace, onProgress })
     )
     const parts = [
       `${counted(keys, "key")} examined`,
@@ -37,6 +38,9 @@ export const gc = subcommand(
       `${counted(deleted, "object")} deleted (${formatBytes(deletedBytes)})`
     ]
     yield* printLines([`${escapeControls(name)}: ${parts.join(", ")}`])
-    if (spared > 0) yield* note(`Spared ${counted(spared, "object")}, younger than --grace or in use, for a later run.`)
+    if (spared > 0)
+      yield* note(
+        `Spared ${counted(spared, "object")}: younger than --grace, in use, or a plain data file that has been overwritten.`
+      )
   })
 )

@@ -1,4 +1,6 @@
-import { resolve, sep } from "node:path"
+import { isUtf8 } from "node:buffer"
+import { realpathSync } from "node:fs"
+import { isAbsolute, resolve, sep } from "node:path"
 
 /** A file or folder, on disk or in a bucket. It need not exist. */
 export interface Location {
@@ -12,6 +14,10 @@ export interface Location {
 
 export const withSlashes = (path: string): string => path.replaceAll(sep, "/")
 
+/** Node puts U+FFFD for other bytes, which makes it the name of another folder. */
+const isWorkingFolderUtf8 = (): boolean =>
+  !process.cwd().includes("\ufffd") || isUtf8(realpathSync.native(".", "buffer"))
+
 export const readLocation = (name: string): Location | undefined => {
   // Stores name their files in UTF-8, and would take other bytes for some other name.
   if (/\p{Cs}/u.test(name)) return undefined
@@ -19,6 +25,7 @@ export const readLocation = (name: string): Location | undefined => {
   if (bucket !== undefined) return { bucket, path: key.split("/").filter(Boolean).join("/"), name }
   // Taken for a path, `s3:/bucket` or `https://host` would quietly become a folder on this disk.
   if (/^s3:|^[a-z][a-z\d+]+:\/\//i.test(name)) return undefined
+  if (!isAbsolute(name) && !isWorkingFolderUtf8()) return undefined
   return { bucket: undefined, path: withSlashes(resolve(name)), name }
 }
 

@@ -2,8 +2,9 @@ import type { Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { dirname } from "node:path"
 import { Failed } from "../errors.js"
+import { bucketStore } from "./buckets.js"
 import { inside, type Location, repositoryNamedBy, withEnding, withSlashes } from "./Location.js"
-import { bucketStore, diskLayer, type DiskOptions, isFolder, realPath } from "./stores.js"
+import { diskLayer, type DiskOptions, isFolder, realPath } from "./stores.js"
 
 /** Loaded on demand: a revlog on its own needs none of it. */
 export const loadMercurial = Effect.promise(() => import("@revlog/mercurial"))
@@ -11,7 +12,13 @@ export const loadMercurial = Effect.promise(() => import("@revlog/mercurial"))
 /** Where a repository is, or is to be. */
 export const placeAt = Effect.fnUntraced(function* (location: Location, options: DiskOptions = {}) {
   const { bucket, name, path } = repositoryNamedBy(location) ?? location
-  if (bucket !== undefined) return { store: yield* bucketStore(bucket), prefix: path, name } satisfies Place as Place
+  if (bucket !== undefined)
+    return {
+      store: yield* bucketStore(bucket),
+      prefix: path,
+      name,
+      id: `s3://${bucket}/${path}`
+    } satisfies Place as Place
   const { placeOnDisk } = yield* loadMercurial
   const place = yield* placeOnDisk(path || "/", (root) => diskLayer(root, options), {
     lockTimeout: options.lockTimeout

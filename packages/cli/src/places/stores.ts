@@ -5,8 +5,10 @@ import type { Duration } from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
+import { isUtf8 } from "node:buffer"
 import { realpathSync, type Stats, statSync } from "node:fs"
 import { basename, dirname, join, relative, sep } from "node:path"
+import { bucketStore } from "./buckets.js"
 import type { Location } from "./Location.js"
 
 /** How to write to a disk. */
@@ -17,17 +19,6 @@ export interface DiskOptions {
 
 export const diskLayer = (root: string, { lockTimeout, noSync }: DiskOptions): ReturnType<typeof FsStore.layer> =>
   FsStore.layer({ root, sync: !noSync, lockTimeout })
-
-/** The AWS SDK takes longer to load than most commands take to run, so it waits for an `s3://`. */
-export const loadS3 = Effect.promise(async () => {
-  // Its notice about Node's release schedule is for whoever picks the SDK's version, which our users do not.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true"
-  return (await import("@revlog/backend-s3")).S3Store
-})
-
-export const bucketStore = Effect.fnUntraced(function* (bucket: string) {
-  return Context.get(yield* Layer.build((yield* loadS3).layer({ bucket })), ByteStore)
-})
 
 /** A store that holds `file`, and its key there. */
 export const storeOf = Effect.fnUntraced(function* (file: Location, options: DiskOptions) {
@@ -51,10 +42,11 @@ export const storeLike = Effect.fnUntraced(function* (file: Location, original: 
   return { store, key: keyOf(path) }
 })
 
-/** With links followed, as far as the path exists. */
+/** With links followed, as far as the path exists and they lead to names in UTF-8, which are all that a store can use. */
 export const realPath = (path: string): string => {
   try {
-    return realpathSync.native(path)
+    const real = realpathSync.native(path, "buffer")
+    return isUtf8(real) ? real.toString() : path
   } catch {
     return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path))
   }

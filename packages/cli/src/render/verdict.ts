@@ -5,7 +5,7 @@ import type { Palette } from "../terminal/colour.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { counted, formatRuns } from "../terminal/units.js"
 
-const describe = (finding: Revlog.Problem | Repository.Finding): string => {
+export const describeFinding = (finding: Revlog.Problem | Repository.Finding): string => {
   const { affected, detail, file, rev } = finding
   const { changeset, path } = "path" in finding ? finding : { changeset: undefined, path: undefined }
   const where = [
@@ -29,7 +29,7 @@ export const describeLock = (name: string, { file, holder }: HeldLock): string =
   )
 
 export const revlogVerdict = (name: string, found: Revlog.Verification, palette: Palette): Array<string> => [
-  ...found.problems.map((problem) => `${palette.red("problem:")} ${describe(problem)}`),
+  ...found.problems.map((problem) => `${palette.red("problem:")} ${describeFinding(problem)}`),
   ...(found.lock ? [`${palette.yellow("warning:")} ${describeLock(name, found.lock)}`] : []),
   ...(found.censored.length > 0 ? [`censored: ${formatRuns(found.censored)}`] : []),
   ...(found.unchecked.length > 0 ? [`hash cannot be checked: ${formatRuns(found.unchecked)}`] : []),
@@ -37,8 +37,8 @@ export const revlogVerdict = (name: string, found: Revlog.Verification, palette:
 ]
 
 export const repositoryVerdict = (name: string, found: Repository.Verification, palette: Palette): Array<string> => [
-  ...found.problems.map((problem) => `${palette.red("problem:")} ${describe(problem)}`),
-  ...found.warnings.map((warning) => `${palette.yellow("warning:")} ${describe(warning)}`),
+  ...found.problems.map((problem) => `${palette.red("problem:")} ${describeFinding(problem)}`),
+  ...found.warnings.map((warning) => `${palette.yellow("warning:")} ${describeFinding(warning)}`),
   ...found.censored.map(({ path, rev }) => `censored: ${escapeControls(path)}, revision ${rev}`),
   ...(found.unchecked > 0 ? [`hash cannot be checked: ${counted(found.unchecked, "revision")}`] : []),
   conclusion(

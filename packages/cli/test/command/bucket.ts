@@ -1,8 +1,8 @@
-import { expect, it } from "vitest"
+import { expect, it, onTestFinished } from "vitest"
 import { hg } from "../../../../test/support/hg.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
-import { freshBucket, getObject, objectsIn, s3Env } from "../../../../test/support/s3.js"
+import { freshBucket, getObject, objectsIn, s3Env, startProxy } from "../../../../test/support/s3.js"
 import { makeRepository } from "./repositories.js"
 import { user } from "./run.js"
 
@@ -19,19 +19,38 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
     for (const ending of [".i", ".d"]) expect(read(`back/100%25${ending}`).equals(read(`log${ending}`))).toBe(true)
   })
 
-  it("loses a censored text once the gc that the command names has run", async () => {
-    const { addTexts, ok, shell } = user(s3Env())
-    const bucket = await freshBucket()
-    const holdsSecret = async () => {
+  it("loses a censored text at once, or else when the gc that the command names has run", async () => {
+    const [bucket, proxy] = [await freshBucket(), await startProxy()]
+    onTestFinished(proxy.close)
+    const { addTexts, ok, shell } = user(s3Env(proxy.endpoint))
+    const holds = async (text: string) => {
       const objects = await Promise.all((await objectsIn(bucket)).map((key) => getObject(bucket, key)))
-      return objects.some((bytes) => Buffer.from(bytes).includes("the secret"))
+      return objects.some((bytes) => Buffer.from(bytes).includes(text))
     }
-    await addTexts(`s3://${bucket}/log.i`, [seeded(4).bytes(600_000), "the secret", "after"], "--compression", "none")
-    expect(await holdsSecret()).toBe(true)
-    const { err } = await ok("censor", `s3://${bucket}/log.i`, "1")
+    const url = `s3://${bucket}/log.i`
+    await addTexts(url, [seeded(4).bytes(600_000), "the secret", "another one", "after"], "--compression", "none")
+    expect(await holds("the secret")).toBe(true)
+    expect((await ok("censor", url, "1")).err).toBe("")
+    expect(await holds("the secret")).toBe(false)
+
+    proxy.fault = ({ method }) => (method === "DELETE" ? { status: 403, code: "AccessDenied" } : undefined)
+    const { err } = await ok("censor", url, "2")
+    expect([err.includes("s3:DeleteObject"), await holds("another one")]).toEqual([true, true])
+    proxy.fault = undefined
     expect((await shell(/revlog gc .*/.exec(err)![0])).status).toBe(0)
-    expect(await holdsSecret()).toBe(false)
-    expect((await ok("verify", `s3://${bucket}/log.i`)).out).toContain("censored: 1\n")
+    expect(await holds("another one")).toBe(false)
+    expect((await ok("verify", url)).out).toContain("censored: 1-2\n")
+  })
+
+  it("is waited for as long as --timeout says", async () => {
+    const [bucket, proxy] = [await freshBucket(), await startProxy()]
+    onTestFinished(proxy.close)
+    const { addTexts, fails, ok } = user(s3Env(proxy.endpoint))
+    await addTexts(`s3://${bucket}/log.i`, ["text"])
+    proxy.delay = 500
+    expect(await fails(1, "cat", "--timeout", "50ms", `s3://${bucket}/log.i`)).toContain("--timeout")
+    expect((await ok("cat", "--timeout", "1 minute", `s3://${bucket}/log.i`)).out).toBe("text")
+    for (const option of ["--timeout", "--concurrency"]) await fails(2, "cat", option, "0", `s3://${bucket}/log.i`)
   })
 
   it("names a missing bucket", async () => {
@@ -41,10 +60,13 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
 
 describeNeeding(["s3", "hg"], "a repository in a bucket", () => {
   it("is mirrored, read in place, and brought back for Mercurial", async () => {
-    const me = user(s3Env())
+    const proxy = await startProxy({ delay: 5 })
+    onTestFinished(proxy.close)
+    const me = user(s3Env(proxy.endpoint))
     await makeRepository(me)
     const url = `s3://${await freshBucket()}/mirror`
-    await me.ok("copy", "repo", url)
+    await me.ok("copy", "--concurrency", "2", "repo", url)
+    expect(proxy.mostAtOnce).toBe(2)
     expect((await me.ok("show", `${url}/`, "src/new")).out).toBe("code\n")
     expect((await me.ok("cat", `${url}/.hg/store/data/_r_e_a_d_m_e.i`)).out).toBe("two\n")
     expect((await me.ok("verify", url)).out).toContain("2 changesets")

@@ -61,6 +61,42 @@ describeNeeding(["hg"], "repositories", () => {
       expect(await hg(me.path(copy), "verify")).toContain("checked 2 changesets")
   })
 
+  it("are copied with a word of all that changed or was left out, and with status 0 only if whole", async () => {
+    const me = user()
+    const { fails, ok, path, run, write } = me
+    await makeRepository(me)
+    await ok("copy", "repo", "mirror")
+    await hg(path("repo"), "bookmark", "new\u00e9")
+    await hg(path("repo"), "tag", "--local", "mine")
+    expect(await ok("copy", "repo", "mirror")).toMatchObject({
+      out: expect.stringMatching(/^mirror: 0 changesets added, .*\n {2}bookmark new.* added at \w{12}\n$/),
+      err: "warning: Left out .hg/localtags: local tags.\n"
+    })
+    await hg(path("mirror"), "bookmark", "-r0", "theirs")
+    expect(await fails(1, "copy", "repo", "mirror")).toMatch(/bookmark theirs[^]*--force/)
+
+    write("repo/.hg/hgrc", "[extensions]\nlfs=\n[lfs]\ntrack=all()\nusercache=null\n")
+    write("repo/large", "the secret\n")
+    await commit(me, "large")
+    await ok("copy", "repo", "whole")
+    expect((await ok("censor", "whole/.hg/store/data/large.i", "0")).out).toMatch(/lfs\/objects\/.*: erased with it/)
+    rmSync(path("repo/.hg/store/lfs"), { recursive: true })
+    expect(await run("copy", "repo", "lacking")).toMatchObject({
+      status: 1,
+      out: expect.stringContaining("3 changesets added"),
+      err: expect.stringMatching(/Left out .*: a blob of large[^]*damaged or incomplete/)
+    })
+  })
+
+  it("are not taken for others, under a folder whose name is not UTF-8", async () => {
+    const { shell, write, path } = user()
+    write("text", "text")
+    const inside = await shell(`mkdir $'caf\\xe9' && ln -s $'caf\\xe9' link && cd link && revlog add a.i "$HOME/text"`)
+    expect(inside).toMatchObject({ status: 2, err: expect.stringContaining("UTF-8") })
+    expect((await shell(`revlog add link/a.i text && ls $'caf\\xe9'`)).out).toContain("a.i")
+    expect(existsSync(path("caf\ufffd"))).toBe(false)
+  })
+
   it("are written to by Mercurial's rules", async () => {
     const me = user()
     const { addTexts, fails, ok, path, read, shell, write } = me

@@ -1,24 +1,24 @@
-import { Conflict, Diverged, Edit, type Entry, type ReadError, type Revlog, type WriteError } from "@revlog/core"
-import * as Chunk from "effect/Chunk"
+import { type Diverged, Edit, type Revlog, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
+import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
+import { SourceChanged } from "../RepositoryError.js"
+import type { Row } from "../store/inventory.js"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
-import { keysOf, openKeys, openRevlog } from "../store/revlogs.js"
-import { hasJournal, type Store } from "../store/Store.js"
-import type { Row } from "./inventory.js"
+import { keysUnder } from "../store/plainFiles.js"
+import { entriesOf, isDamage, keysOf, openKeys, openRevlog, type RevlogKeys } from "../store/revlogs.js"
+import type { Store } from "../store/Store.js"
+import { ownedOf } from "./differences.js"
+import type { Plan, Task } from "./plan.js"
+import { companionsIn } from "./Side.js"
+import { withoutBlobs } from "./Standing.js"
 
-/** What holds for every revlog of one copy. */
-export interface Plan {
-  readonly source: Store
-  readonly target: Store
-  /** The changesets to copy. */
-  readonly length: number
-  readonly rewrite: boolean
+/** A plan, and how to write its target. */
+export interface Run extends Plan {
+  /** The target's, under its lock. */
+  readonly store: Store
   readonly targetOptions: Revlog.OpenOptions
-  /** Whether a revision that only the target has may be overwritten. */
-  readonly isExpendable: (entry: Entry) => boolean
-  readonly force: boolean
 }
 
 export interface Outcome {
@@ -28,90 +28,90 @@ export interface Outcome {
   readonly bytes: number
 }
 
-const mapEntries = <A>(log: Revlog.Revlog, f: (entry: Entry) => A, start = 0): Effect.Effect<ReadonlyArray<A>> =>
-  Effect.map(Stream.runCollect(Stream.map(log.entries({ start }), f)), Chunk.toReadonlyArray)
+type Copying<A, R = never> = Effect.Effect<A, WriteError | Diverged | SourceChanged, R>
 
-export const nodesOf = (log: Revlog.Revlog): Effect.Effect<ReadonlyArray<string>> => mapEntries(log, ({ node }) => node)
-
-export const sharedLength = (a: ReadonlyArray<string>, b: ReadonlyArray<string>): number => {
-  const first = a.findIndex((node, rev) => node !== b[rev])
-  return first < 0 ? a.length : first
-}
-
-/** A torn tail is either a commit in progress, which is past what we copy, or damage, which a copy must not hide. */
-export const checkTail: (source: Store, log: Revlog.Revlog) => Effect.Effect<void, ReadError> = Effect.fnUntraced(
-  function* (source: Store, log: Revlog.Revlog) {
-    for (let info = yield* log.info(); info.damage;) {
-      if (yield* hasJournal(source)) return
-      yield* log.refresh()
-      const before = info
-      info = yield* log.info()
-      if (info.damage && info.version === before.version && !(yield* hasJournal(source))) return yield* info.damage
-    }
-  }
-)
-
-const mayOverwrite = (plan: Plan, target: Revlog.Revlog, start: number): Effect.Effect<boolean> =>
-  plan.force
-    ? Effect.succeed(true)
-    : Effect.map(mapEntries(target, plan.isExpendable, start), (all) => all.every(Boolean))
-
-const remove = Effect.fnUntraced(function* (plan: Plan, target: Revlog.Revlog) {
-  const { files, version, damage } = yield* target.info()
-  if (files.length === 0) return false
-  if (!(yield* mayOverwrite(plan, target, 0)) || (damage && !plan.force))
-    return yield* new Diverged({ key: target.key, rev: 0 })
-  const snapshot = yield* plan.target.bytes.open(target.key)
-  if (snapshot.version !== version) return yield* new Conflict({ key: target.key })
-  yield* plan.target.bytes.commit(
+/** Removes a revlog without reading it, since it may be damaged past that. */
+const wipe = Effect.fnUntraced(function* ({ bytes }: Store, keys: RevlogKeys, known: ReadonlyArray<string> = []) {
+  const stem = keys.key.slice(0, -".i".length)
+  const isOfDocket = (key: string): boolean => /^-[0-9a-f]{8}\.(idx|dat|sda)$/.test(key.slice(stem.length))
+  const listed = known.length > 0 ? [] : (yield* keysUnder(bytes, `${stem}-`)).filter(isOfDocket)
+  const snapshot = yield* bytes.open(keys.key)
+  const others = [...new Set([...known, keys.companionKey(".d"), ...listed])].filter((file) => file !== keys.key)
+  const present = yield* Effect.filter(others, (file) => Effect.map(snapshot.size(file), Option.isSome))
+  yield* bytes.commit(
     snapshot,
-    files.map(({ file }) => Edit.remove(file))
+    [keys.key, ...present].map((file) => Edit.remove(file))
   )
-  return true
 })
 
-/** Fails if the target's revlog has a revision that the source's lacks. */
-export const checkNotAhead = (plan: Plan, name: RevlogName): Effect.Effect<void, ReadError | Diverged> =>
-  Effect.gen(function* () {
-    const source = yield* openRevlog(plan.source, name, { create: true })
-    const target = yield* openRevlog(plan.target, name, { create: true })
-    const nodes = yield* nodesOf(target)
-    const rev = sharedLength(nodes, yield* nodesOf(source))
-    if (rev < nodes.length) return yield* new Diverged({ key: target.key, rev })
-  }).pipe(Effect.scoped, retryStale)
+/** Whether the target's revlog is so damaged that reading it fails, where it should find problems. */
+const isUnreadable = ({ store }: Run, name: RevlogName): Effect.Effect<boolean> =>
+  openRevlog(withoutBlobs(store), name, { create: true }).pipe(
+    Effect.flatMap((log) => log.verify({ refresh: false })),
+    Effect.scoped,
+    Effect.match({ onSuccess: () => false, onFailure: isDamage })
+  )
 
-/** Makes the target's revlog the source's, as far as that links to the changesets being copied. */
-export const copyRevlog = (plan: Plan, name: RevlogName): Effect.Effect<Outcome, WriteError | Diverged> =>
-  Effect.gen(function* () {
-    const { rewrite, force } = plan
-    const targetKeys = yield* keysOf(plan.target, name)
-    const source = yield* openKeys(plan.source, yield* keysOf(plan.source, name), { create: true })
-    const target = yield* openKeys(plan.target, targetKeys, plan.targetOptions)
-    yield* checkTail(plan.source, source)
-    const links = yield* mapEntries(source, ({ link }) => link)
-    const length = links.findLastIndex((link) => link < plan.length) + 1
-    if (length === 0) return { row: undefined, isChanged: yield* remove(plan, target), bytes: 0 }
-
+/** Makes the target's revlog the first `length` revisions of `source`, as that handle sees it. */
+export const copyFirst = (
+  run: Run,
+  source: { readonly log: Revlog.Revlog; readonly keys: RevlogKeys },
+  length: number,
+  force = run.force
+): Copying<Outcome & { readonly row: Row }, Scope.Scope> => {
+  const { name } = source.keys
+  const attempt = Effect.gen(function* () {
+    const keys = yield* keysOf(run.store, name)
+    const target = yield* openKeys(run.store, keys, run.targetOptions)
     const before = yield* target.info()
-    // `length` was counted in the source as it was opened.
-    const copy = (force: boolean) => source.copy(target, { length, rewrite, force, refresh: false })
-    const { bytes } = yield* Effect.catchTag(copy(force), "Diverged", (error) =>
-      Effect.if(mayOverwrite(plan, target, error.rev), {
-        onTrue: () => copy(true),
-        onFalse: () => Effect.fail(error)
-      })
-    )
-    const after = yield* target.info()
+    const { bytes } = yield* source.log.copy(target, { length, rewrite: run.rewrite, force, refresh: false })
+    const [from, to] = [yield* source.log.info(), yield* target.info()]
+    const endingsOf = ({ files }: Revlog.Info, { endingOf }: RevlogKeys) =>
+      files.flatMap(({ file }) => endingOf(file) ?? [])
+    const companions = companionsIn(run.source.store, run.source.listing, name, endingsOf(from, source.keys))
+    const entries = yield* entriesOf(source.log)
     const row = {
-      source: (yield* source.info()).version,
-      target: after.version,
-      link: links.reduce((highest, link) => Math.max(highest, link), -1),
-      endings: after.files.flatMap(({ file }) => targetKeys.endingOf(file) ?? [])
-    }
-    return {
       // A revlog that was copied in part must be looked at again.
-      row: length < links.length ? { ...row, source: "" } : row,
-      isChanged: after.version !== before.version,
-      bytes
+      source: length < entries.length ? "" : from.version,
+      target: to.version,
+      link: entries.reduce((highest, { link }) => Math.max(highest, link), -1),
+      endings: endingsOf(to, keys),
+      ...(companions.length > 0 && { companions: { source: companions, target: [] } })
     }
+    return { row, isChanged: to.version !== before.version, bytes }
+  })
+  return Effect.catchIf(attempt, isDamage, (error) =>
+    Effect.gen(function* () {
+      if (!run.force || !(yield* isUnreadable(run, name))) return yield* error
+      yield* wipe(run.store, yield* keysOf(run.store, name))
+      return yield* attempt
+    })
+  )
+}
+
+const remove = Effect.fnUntraced(function* ({ store }: Run, name: RevlogName) {
+  const keys = yield* keysOf(store, name)
+  const files = yield* openKeys(store, keys, { create: true }).pipe(
+    Effect.flatMap((log) => log.info()),
+    Effect.map(({ files }) => files.map(({ file }) => file)),
+    Effect.catchIf(isDamage, () => Effect.succeed([]))
+  )
+  yield* wipe(store, keys, files)
+  return { row: undefined, isChanged: true, bytes: 0 }
+})
+
+export const copyRevlog = (run: Run, { name, length, lastNode, blobs, standing }: Task): Copying<Outcome> =>
+  Effect.gen(function* () {
+    if (length === 0) return yield* remove(run, name)
+    const { store } = run.source
+    const keys = yield* keysOf(store, name)
+    const log = yield* openKeys(store, keys, { create: true })
+    if ((yield* log.length) < length || (yield* log.entry(length - 1)).node !== lastNode)
+      return yield* new SourceChanged({ repository: store.repository })
+    const hasLeftovers =
+      Math.min(standing.shared, length) < standing.entries.length && ownedOf(run, standing) < standing.entries.length
+    // An index that is gone may have left its data.
+    const hasRemains = standing.entries.length === 0 && run.target.inventory.revlogs.has(name)
+    const outcome = yield* copyFirst(run, { log, keys }, length, run.force || hasLeftovers || hasRemains)
+    return blobs.length > 0 ? { ...outcome, row: { ...outcome.row, blobs } } : outcome
   }).pipe(Effect.scoped, retryStale)

@@ -1,49 +1,74 @@
-import type { Revlog } from "@revlog/core"
+import type { Entry, Revlog } from "@revlog/core"
+import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { OpenOptions } from "../api.js"
-import { type CopyRepositoryError, CorruptRepository } from "../RepositoryError.js"
-import { listStore, revlogsListed } from "../store/listing.js"
+import { flawsOf, readMarks } from "../marks/Marks.js"
+import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../RepositoryError.js"
+import type { Journal } from "../store/journal.js"
 import { retryStale } from "../store/looping.js"
-import { changelogName, manifestName, type RevlogName } from "../store/names.js"
-import type { Place } from "../store/Place.js"
-import { exists, readFile } from "../store/plainFiles.js"
-import { openRevlog } from "../store/revlogs.js"
-import { hasJournal, openStore } from "../store/Store.js"
-import { checkTail, nodesOf } from "./copyRevlog.js"
-import { bookmarksHome, type Side } from "./smallFiles.js"
+import { changelogName } from "../store/names.js"
+import { entriesOf, haveSameNode, keysOf, openKeys, type RevlogKeys, sharedLength } from "../store/revlogs.js"
+import { type Store, writerOf } from "../store/Store.js"
+import { readSide, type Side } from "./Side.js"
 
-/** The source as it was when the copy began. What is committed to it later is left for the next copy. */
+/** The source at one moment. What is committed to it later is left for the next copy. */
 export interface Source extends Side {
-  readonly changelog: Revlog.Revlog
-  readonly nodes: ReadonlyArray<string>
-  /** The versions of the other revlogs. */
-  readonly revlogs: ReadonlyMap<RevlogName, string>
-  readonly bookmarks: Uint8Array | undefined
+  readonly changelog: { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
+  readonly changesets: ReadonlyArray<Entry>
 }
 
-export const openSource = (
-  from: Place,
-  options: OpenOptions
-): Effect.Effect<Source, CopyRepositoryError, Scope.Scope> =>
-  Effect.gen(function* () {
-    const store = yield* openStore(from, options)
-    // Before the changelog, since Mercurial moves a bookmark after it adds the changeset.
-    const { bytes, folder } = yield* bookmarksHome(store)
-    const bookmarks = yield* readFile(bytes, `${folder}bookmarks`)
-    const changelog = yield* retryStale(openRevlog(store, changelogName, { create: true }))
-    yield* checkTail(store, changelog)
-    const nodes = yield* nodesOf(changelog)
-    const listing = yield* listStore(store)
-    const revlogs = yield* revlogsListed(store, listing)
+/**
+ * An amend or a strip is several transactions under one lock, and between them changesets are missing. So a copy waits
+ * a little for the lock to go. It cannot wait for ever, as a hook of that very command may be running it.
+ */
+const patienceMillis = 3000
+const pauseMillis = 10
+const maxLooks = 100
 
-    // A lost changelog must not pass for an empty history. During the very first commit there is none yet either.
-    const mayBeLost = nodes.length === 0 && revlogs.has(manifestName) && !(yield* hasJournal(store))
-    if (mayBeLost && !(yield* exists(store.bytes, changelog.key)))
-      return yield* new CorruptRepository({
-        repository: store.repository,
-        file: changelog.key,
-        detail: "it is missing"
-      })
-    return { store, listing, changelog, nodes, revlogs, bookmarks }
-  })
+/** Mercurial runs in real time, even where the caller's tests have stopped the clock. */
+const realClock = Clock.make()
+
+/** The changesets that were there before an open transaction. */
+const committedOf = Effect.fnUntraced(function* ({ log, keys }: Source["changelog"], journal: Journal | undefined) {
+  const entries = yield* entriesOf(log)
+  const { files, inline, docketSizes } = yield* log.info()
+  const index = files[docketSizes ? 1 : 0]
+  const size = index && journal?.sizes.get(changelogName + keys.endingOf(index.file))
+  const last = entries.at(-1)
+  if (size === undefined || !last) return entries
+  const dataEnd = ({ offset, chunkLength }: Entry): number => (inline ? offset + chunkLength : 0)
+  const entrySize = (index!.size - dataEnd(last)) / entries.length
+  return entries.filter((entry) => (entry.rev + 1) * entrySize + dataEnd(entry) <= size)
+})
+
+const readMoment = Effect.fnUntraced(function* (store: Store) {
+  const deadline = performance.now() + patienceMillis
+  const mayWait = Effect.map(writerOf(store), (writer) => writer !== undefined && performance.now() < deadline)
+  const keys = yield* keysOf(store, changelogName)
+  for (let look = 0; look < maxLooks; look++) {
+    while (yield* mayWait) yield* Effect.withClock(Effect.sleep(pauseMillis), realClock)
+    const { marks, journal, isCurrent } = yield* readMarks(store)
+    const changelog = { log: yield* retryStale(openKeys(store, keys, { create: true })), keys }
+    if ((yield* isCurrent) && !(yield* mayWait))
+      return { marks, changelog, changesets: yield* committedOf(changelog, journal) }
+  }
+  return yield* new SourceChanged({ repository: store.repository })
+})
+
+export const readSource: (store: Store) => Effect.Effect<Source, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(
+  function* (store: Store) {
+    const { marks, changelog, changesets } = yield* readMoment(store)
+    for (const [file, detail] of flawsOf(marks))
+      return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
+    return { ...(yield* readSide(store, marks)), changelog, changesets }
+  }
+)
+
+/** Fails if any of the changesets is no longer in its place. */
+export const requireUnstripped: (source: Source) => Effect.Effect<void, CopyRepositoryError> = Effect.fnUntraced(
+  function* ({ store, changelog: { log }, changesets }: Source) {
+    yield* log.refresh()
+    if (sharedLength(changesets, yield* entriesOf(log), haveSameNode) < changesets.length)
+      return yield* new SourceChanged({ repository: store.repository })
+  }
+)

@@ -5,7 +5,8 @@ import { ofWorkingCopy, Requirement, type Requirements } from "../store/requirem
 
 const { v1, v2, changelogV2, changedFiles, generalDelta, sparse, zstd, earlyZstd, uncompressed } = Requirement
 
-const ofFormat: ReadonlyArray<string> = [v1, v2, changelogV2, generalDelta, sparse]
+const ofHeaderFlags = [Requirement.headerFlags, Requirement.deltaInfo, Requirement.filelogMeta]
+const ofFormat: ReadonlyArray<string> = [v1, v2, changelogV2, generalDelta, sparse, ...ofHeaderFlags]
 const ofCompression: ReadonlyArray<string> = [zstd, earlyZstd, uncompressed]
 
 /** A repository cannot gain or lose these in place. */

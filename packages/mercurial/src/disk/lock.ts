@@ -49,6 +49,16 @@ const holderOf = (fs: FileSystem, file: string): Effect.Effect<string | undefine
     Effect.catchIf(isBecause("NotFound"), () => Effect.succeed(undefined))
   )
 
+/** A lock that cannot be read tells a reader nothing. */
+export const liveHolderOf = (fs: FileSystem, file: string): Effect.Effect<string | undefined> =>
+  Effect.flatMap(
+    Effect.orElseSucceed(holderOf(fs, file), () => undefined),
+    (holder) =>
+      holder === undefined
+        ? Effect.succeed(undefined)
+        : Effect.map(thisHost(fs), (host) => (isDead(holder, host) ? undefined : holder))
+  )
+
 const create = (fs: FileSystem, file: string, holder: string): Effect.Effect<boolean, PlatformError> =>
   fs.symlink(holder, file).pipe(
     Effect.catchIf(

@@ -1,7 +1,7 @@
 import type { PlatformError } from "@effect/platform/Error"
 import { FileSystem } from "@effect/platform/FileSystem"
 import { Path } from "@effect/platform/Path"
-import { ByteStore, checkKey, LockTimeout, type StoreError, StoreFailure } from "@revlog/core"
+import { ByteStore, checkKey, InvalidKey, LockTimeout, type StoreError, StoreFailure } from "@revlog/core"
 import * as Context from "effect/Context"
 import type * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -9,13 +9,15 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import type { Place } from "../store/Place.js"
 import { binaryOf, printable } from "../texts/binary.js"
-import { holdLock } from "./lock.js"
+import { holdLock, liveHolderOf } from "./lock.js"
 
 /** Options of `placeOnDisk`. */
 export interface DiskOptions {
   /** How long a write waits for Mercurial's lock. Default 30 seconds. */
   readonly lockTimeout?: Duration.DurationInput | undefined
 }
+
+const describe = (holder: string): string => printable(binaryOf(holder.slice(0, 200)))
 
 const cannotLock = (key: string, cause: PlatformError): StoreFailure =>
   new StoreFailure({
@@ -45,8 +47,7 @@ export const placeOnDisk = <R>(
         Effect.zipRight(fs.makeDirectory(path.dirname(lock), { recursive: true })),
         Effect.zipRight(holdLock(fs, lock, lockTimeout)),
         Effect.catchTags({
-          StillHeld: ({ holder }) =>
-            new LockTimeout({ key: root, lock, holder: printable(binaryOf(holder.slice(0, 200))) }),
+          StillHeld: ({ holder }) => new LockTimeout({ key: root, lock, holder: describe(holder) }),
           SystemError: (cause) => cannotLock(key, cause),
           BadArgument: (cause) => cannotLock(key, cause)
         })
@@ -57,14 +58,19 @@ export const placeOnDisk = <R>(
       Effect.map(Effect.provide(Layer.build(storeAt(root)), context), (services) => ({
         store: Context.get(services, ByteStore),
         name: root,
+        id: root,
         // A relative path starts from the real folder, whatever links lead to it.
         follow: (sharedPath) =>
           fs.realPath(path.join(root, ".hg")).pipe(
             Effect.orElseSucceed(() => path.join(root, ".hg")),
             Effect.flatMap((home) => placeAt(path.dirname(path.resolve(home, sharedPath))))
           ),
-        lock: (key) => lockIn(root, key)
+        lock: (key) => lockIn(root, key),
+        lockHolder: (key) => Effect.map(liveHolderOf(fs, path.join(root, key)), (holder) => holder && describe(holder))
       }))
 
+    // Node puts U+FFFD for the bytes of a working folder's name that are not UTF-8, which names another folder.
+    if (!path.isAbsolute(folder) && path.resolve().includes("\ufffd"))
+      return yield* new InvalidKey({ key: folder, detail: "it is relative to a folder whose name is not UTF-8" })
     return yield* placeAt(path.resolve(folder))
   })

@@ -3,11 +3,13 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Scope from "effect/Scope"
 import { CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
+import { readMarks } from "../marks/Marks.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import { type Extent, readExtent } from "../store/narrow.js"
 import { keyOf, openRevlog } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import type { Parsed } from "../texts/textCodec.js"
+import { findTip } from "./tip.js"
 
 export type Reading<A, R = never> = Effect.Effect<A, ReadRepositoryError, R>
 
@@ -15,6 +17,8 @@ export type Reading<A, R = never> = Effect.Effect<A, ReadRepositoryError, R>
 export interface Reader {
   readonly store: Store
   readonly changelog: Reading<Revlog.Revlog>
+  /** -1 if there is none. */
+  readonly tip: Reading<number>
   readonly manifest: Reading<Revlog.Revlog>
   readonly extent: Reading<Extent>
 }
@@ -43,9 +47,21 @@ const once = <A>(effect: Reading<A>): Reading<A> => {
 }
 
 export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Scope> =>
-  Effect.map(Effect.scope, (scope) => ({
-    store,
-    changelog: once(Scope.extend(openRevlog(store, changelogName, { create: true }), scope)),
-    manifest: once(Scope.extend(openReferenced(store, manifestName), scope)),
-    extent: once(readExtent(store))
-  }))
+  Effect.map(Effect.scope, (scope) => {
+    const openChangelog = Scope.extend(openRevlog(store, changelogName, { create: true }), scope)
+    // Markers that came later could hide the tip without showing what replaced it.
+    const opened = once(Effect.all([openChangelog, Effect.either(readMarks(store))], { concurrency: "unbounded" }))
+    const tip = Effect.flatMap(opened, ([changelog, first]) =>
+      Effect.flatMap(
+        Effect.orElse(first, () => readMarks(store)),
+        ({ marks }) => findTip(store, changelog, marks)
+      )
+    )
+    return {
+      store,
+      changelog: Effect.map(opened, ([changelog]) => changelog),
+      tip: once(tip),
+      manifest: once(Scope.extend(openReferenced(store, manifestName), scope)),
+      extent: once(readExtent(store))
+    }
+  })

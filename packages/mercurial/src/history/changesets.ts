@@ -1,4 +1,4 @@
-import type { Revlog } from "@revlog/core"
+import { RevisionNotFound, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { ChangesetId, LoggedChangeset } from "../api.js"
@@ -19,7 +19,9 @@ const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlo
 export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedChangeset> =>
   Effect.gen(function* () {
     const changelog = yield* reader.changelog
-    const entry = yield* changelog.entry(id === "tip" ? Math.max((yield* changelog.length) - 1, 0) : id)
+    const tip = id === "tip" ? yield* reader.tip : undefined
+    if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
+    const entry = yield* changelog.entry(tip ?? id)
     return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
   })
 

@@ -3,21 +3,29 @@ import * as Effect from "effect/Effect"
 import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
 import type { ChangesetId, FileRevision } from "../api.js"
 import { FileNotFound, type ReadRepositoryError } from "../RepositoryError.js"
+import { standinFolder } from "../store/blobs.js"
 import { filelogName } from "../store/names.js"
+import { Requirement } from "../store/requirements.js"
 import { type Binary, printable, toBytes } from "../texts/binary.js"
 import { type CopyRecord, splitEnvelope } from "../texts/FileText.js"
 import { readChangeset } from "./changesets.js"
+import { readLargefile } from "./largefiles.js"
 import { findFile } from "./manifests.js"
 import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
 
 type ReadingFile<A> = Effect.Effect<A, ReadRepositoryError | FileNotFound>
 
-const fileNodeAt = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
+/** The file revision that a path means at a changeset. A largefile's is that of its standin. */
+const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
   const { rev, manifest } = yield* readChangeset(reader, id)
+  const { repository, requirements } = reader.store
   const isOutsideClone = !(yield* reader.extent).hasFile(path)
-  const node = isOutsideClone ? undefined : yield* findFile(reader, manifest, path)
-  const { repository } = reader.store
-  return node ?? (yield* new FileNotFound({ repository, path: printable(path), rev, isOutsideClone }))
+  const tracked = requirements.has(Requirement.largefiles) ? [path, standinFolder + path] : [path]
+  for (const source of isOutsideClone ? [] : tracked) {
+    const node = yield* findFile(reader, manifest, source)
+    if (node !== undefined) return { source, node }
+  }
+  return yield* new FileNotFound({ repository, path: printable(path), rev, isOutsideClone })
 })
 
 /** Runs `use` on a file revision that history refers to. */
@@ -28,8 +36,8 @@ export const withFileRevision = <A>(
   use: (filelog: Revlog.Revlog, entry: Entry) => Reading<A>
 ): Reading<A> =>
   Effect.gen(function* () {
-    const filelog = yield* openReferenced(store, filelogName(path))
-    return yield* use(filelog, yield* entryReferenced(store, filelogName(path), filelog, node))
+    const filelog = yield* openReferenced(store, filelogName(path, store.encoding))
+    return yield* use(filelog, yield* entryReferenced(store, filelogName(path, store.encoding), filelog, node))
   }).pipe(Effect.scoped)
 
 /** Reads raw, so that neither an LFS blob nor a censored text is needed. */
@@ -41,17 +49,19 @@ export const readCopy = (
 ): Reading<CopyRecord | undefined> =>
   mayBeCopy(entry)
     ? Effect.flatMap(filelog.read(entry.rev, { raw: true }), (stored) =>
-        sound(store, filelogName(path), entry.rev, copyRecordOf(entry, stored))
+        sound(store, filelogName(path, store.encoding), entry.rev, copyRecordOf(entry, stored))
       )
     : Effect.succeed(undefined)
 
 export const readFile = (reader: Reader, id: ChangesetId, path: Binary): ReadingFile<Uint8Array> =>
-  Effect.flatMap(fileNodeAt(reader, id, path), (node) =>
-    withFileRevision(reader, path, node, (filelog, { rev }) =>
-      filelog.read(rev).pipe(
-        Effect.flatMap((text) => sound(reader.store, filelogName(path), rev, splitEnvelope(text))),
-        Effect.map(({ content }) => content)
-      )
+  Effect.flatMap(locate(reader, id, path), ({ source, node }) =>
+    withFileRevision(reader, source, node, (filelog, { rev }) =>
+      Effect.gen(function* () {
+        const { store } = reader
+        const text = yield* filelog.read(rev)
+        const { content } = yield* sound(store, filelogName(source, store.encoding), rev, splitEnvelope(text))
+        return source === path ? content : yield* readLargefile(store, filelog.key, rev, content)
+      })
     )
   )
 
@@ -59,7 +69,7 @@ export const fileHistory = (reader: Reader, id: ChangesetId, start: Binary): Rea
   Effect.gen(function* () {
     const extent = yield* reader.extent
     const found = new Map<string, FileRevision>()
-    const heads: Array<CopyRecord> = [{ source: start, node: yield* fileNodeAt(reader, id, start) }]
+    const heads: Array<CopyRecord> = [yield* locate(reader, id, start)]
 
     const addAncestry = Effect.fnUntraced(function* (path: Binary, filelog: Revlog.Revlog, head: Entry) {
       for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {

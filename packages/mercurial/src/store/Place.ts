@@ -9,8 +9,12 @@ export interface Place {
   readonly prefix?: string | undefined
   /** What messages call the place, such as its path or URL. */
   readonly name?: string | undefined
+  /** Tells it from any other place, as an absolute path does, so that a copy knows its source again. Default: `name`. */
+  readonly id?: string | undefined
   /** Finds the repository whose `.hg` is `sharedPath`, as a share's `.hg/sharedpath` has it. That text is untrusted. */
   readonly follow?: ((sharedPath: string) => Effect.Effect<Place, StoreError>) | undefined
   /** Holds Mercurial's lock at a key of `store` until the scope closes. Give it wherever `hg` may be running. */
   readonly lock?: ((key: string) => Effect.Effect<void, CommitError, Scope.Scope>) | undefined
+  /** Who holds Mercurial's lock at a key of `store`, unless that process is known to be dead. */
+  readonly lockHolder?: ((key: string) => Effect.Effect<string | undefined>) | undefined
 }

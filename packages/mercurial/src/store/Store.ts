@@ -18,6 +18,7 @@ import { encodingOf, parseRequirements, Requirement, type Requirements, sharing,
 export interface Home {
   readonly bytes: ByteStoreService
   readonly lock: Place["lock"]
+  readonly lockHolder: Place["lockHolder"]
   /** Its key, with a final slash. */
   readonly folder: string
 }
@@ -29,15 +30,18 @@ export interface Store extends Home {
   readonly requirements: Requirements
   readonly encoding: Encoding
   readonly limits: OpenOptions
+  /** Whether its revlogs resolve LFS pointers. */
+  readonly readsBlobs: boolean
   /** The repository's own `.hg`. */
   readonly home: Home
   /** The `.hg` that holds the store, which is another's for a share. */
   readonly owner: Home
 }
 
-const homeOf = ({ store, lock, prefix = "" }: Place): Home => ({
+const homeOf = ({ store, lock, lockHolder, prefix = "" }: Place): Home => ({
   bytes: store,
   lock,
+  lockHolder,
   folder: `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
 })
 
@@ -57,7 +61,8 @@ export const storeAt = (place: Place, requirements: Requirements, limits: OpenOp
     encoding,
     home,
     owner,
-    limits: { maxTextSize, maxIndexSize }
+    limits: { maxTextSize, maxIndexSize },
+    readsBlobs: requirements.has(Requirement.lfs)
   }
 }
 
@@ -69,7 +74,7 @@ export const hasRepository = (place: Place): Effect.Effect<boolean, StoreError> 
 
 const followShare = Effect.fnUntraced(function* (place: Place) {
   const { bytes, folder } = homeOf(place)
-  const text = toBinary((yield* readFile(bytes, `${folder}sharedpath`)) ?? new Uint8Array()).replace(/\r?\n$/, "")
+  const text = toBinary((yield* readFile(bytes, `${folder}sharedpath`)) ?? new Uint8Array()).replace(/[\r\n]+$/, "")
   const unavailable = (detail: string): SharedStoreUnavailable =>
     new SharedStoreUnavailable({ repository: nameOf(place), sharedPath: printable(text.slice(0, 1024)), detail })
   const path = toUnicode(text)
@@ -105,5 +110,6 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
     return storeAt(place, requirements, limits, shared)
   })
 
-export const hasJournal = (store: Store): Effect.Effect<boolean, StoreError> =>
-  exists(store.bytes, `${store.folder}journal`)
+/** Who is writing to the store, or was when a machine or container died. */
+export const writerOf = ({ lockHolder, folder }: Store): Effect.Effect<string | undefined> =>
+  lockHolder?.(`${folder}lock`) ?? Effect.succeed(undefined)

@@ -56,6 +56,15 @@ export const encodeName = (name: Binary, encoding: Encoding): Binary => {
   return safe.length > maxLength ? hashed(path, encoding) : safe
 }
 
+const emptyParts = /\/\/+/g
+
+/** The file that a name leads to. Converters have left paths such as `/top` and `gui//main`, which file systems forgive. */
+export const fileOf = (name: Binary, encoding: Encoding): Binary => encodeName(name, encoding).replace(emptyParts, "/")
+
+/** One name for all that lead to the same file. A hashed name leads to a file of its own, however it is spelled. */
+export const plainSpelling = (name: Binary, encoding: Encoding): Binary =>
+  name.search(emptyParts) < 0 ? name : (decodeName(fileOf(name, encoding), encoding) ?? name)
+
 /** `undefined` if the path is hashed, or is not what Mercurial would make of any name. */
 export const decodeName = (path: Binary, encoding: Encoding): Binary | undefined => {
   if (path.startsWith("dh/")) return undefined

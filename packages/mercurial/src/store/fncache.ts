@@ -2,7 +2,7 @@
 import type { CommitError, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { type Binary, toBinary, toBytes } from "../texts/binary.js"
-import { decodeFolders, encodeFolders } from "./encoding.js"
+import { decodeFolders, encodeFolders, plainSpelling } from "./encoding.js"
 import { isFilelog, isTree, type RevlogName } from "./names.js"
 import { openFile, readFile, saveFile } from "./plainFiles.js"
 import type { Store } from "./Store.js"
@@ -17,30 +17,34 @@ export const hasFncache = ({ encoding }: Store): boolean => encoding === "fncach
 
 export const fncacheKey = (store: Store): string => `${store.folder}fncache`
 
-const parse = (bytes: Uint8Array | undefined): Fncache => {
+const parse = ({ encoding }: Store, bytes: Uint8Array | undefined): Fncache => {
   const lines = decodeFolders(bytes ? toBinary(bytes) : "").split(/\r?\n/)
   const unfinished = lines.pop()
-  return { files: new Set(lines.filter(Boolean)), isWellFormed: unfinished === "" && !lines.includes("") }
+  const files = new Set(lines.filter(Boolean).map((file) => plainSpelling(file, encoding)))
+  return { files, isWellFormed: unfinished === "" && !lines.includes("") }
 }
 
 export const readFncache = (store: Store): Effect.Effect<Fncache, StoreError> =>
-  hasFncache(store) ? Effect.map(readFile(store.bytes, fncacheKey(store)), parse) : Effect.succeed(parse(undefined))
+  Effect.map(hasFncache(store) ? readFile(store.bytes, fncacheKey(store)) : Effect.succeed(undefined), (bytes) =>
+    parse(store, bytes)
+  )
 
 export const revlogsIn = ({ files }: Fncache): Array<RevlogName> =>
   [...files]
     .flatMap((file) => (file.endsWith(".i") ? [file.slice(0, -2)] : []))
     .filter((name) => isFilelog(name) || isTree(name))
 
-/** Commits only if `update` changes which files are listed. */
+/** Commits only if `update` changes which files are listed, and says whether it did. */
 export const updateFncache = (
   store: Store,
   update: (files: ReadonlySet<Binary>) => Iterable<Binary>
-): Effect.Effect<void, CommitError> =>
+): Effect.Effect<boolean, CommitError> =>
   Effect.gen(function* () {
-    if (!hasFncache(store)) return
+    if (!hasFncache(store)) return false
     const file = yield* openFile(store.bytes, fncacheKey(store))
-    const old = parse(file.bytes)
+    const old = parse(store, file.bytes)
     const files = [...new Set(update(old.files))]
-    if (old.isWellFormed && files.length === old.files.size && files.every((name) => old.files.has(name))) return
+    if (old.isWellFormed && files.length === old.files.size && files.every((name) => old.files.has(name))) return false
     yield* saveFile(store.bytes, file, toBytes(files.map((name) => `${encodeFolders(name)}\n`).join("")))
+    return true
   }).pipe(Effect.retry({ times: 20, while: (error) => error._tag === "Conflict" }))

@@ -3,25 +3,63 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
 import { splitChangeset } from "../texts/Changeset.js"
+import { largefilesFolder } from "./blobs.js"
 import { readFncache, revlogsIn } from "./fncache.js"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName, treeName } from "./names.js"
-import { keyOf, nameOfKey, openRevlog } from "./revlogs.js"
-import type { Store } from "./Store.js"
+import { isDamage, keyOf, nameOfKey, openRevlog } from "./revlogs.js"
+import type { Home, Store } from "./Store.js"
 
 /** The version of each key of a store. */
 export type Listing = ReadonlyMap<string, string>
 
-export const listStore = (store: Store, onLocked?: (key: string) => void): Effect.Effect<Listing, StoreError> =>
-  Effect.suspend(() =>
-    Stream.runFold(
-      store.bytes.list(store.folder),
-      new Map<string, string>(),
-      (versions, { key, version, isLocked }) => {
-        if (isLocked) onLocked?.(key)
-        return versions.set(key, version)
-      }
+/** The starts of all that Mercurial itself keeps in `.hg` and in a store. */
+const knownStarts = [
+  "00",
+  "data/",
+  "dh/",
+  "meta/",
+  "lfs/",
+  "undo",
+  largefilesFolder,
+  "shelved/",
+  "patches",
+  "localtags"
+]
+
+const isDenied = (error: StoreError): boolean => error._tag === "StoreFailure" && error.reason === "PermissionDenied"
+
+/**
+ * The keys in a folder of the repository. Mercurial never lists, so a folder that cannot be read, such as `lost+found`,
+ * is passed over. Whatever history refers to is opened by name, and fails then if it is out of reach.
+ */
+export const listFolder = (
+  store: Store,
+  { bytes, folder }: Home,
+  onLocked?: (key: string) => void
+): Effect.Effect<Listing, StoreError> =>
+  Effect.suspend(() => {
+    const versions = new Map<string, string>()
+    const add = (prefix: string): Effect.Effect<void, StoreError> =>
+      Stream.runForEachChunk(bytes.list(prefix), (keys) =>
+        Effect.sync(() => {
+          for (const { key, version, isLocked } of keys) {
+            if (isLocked && !versions.has(key)) onLocked?.(key)
+            versions.set(key, version)
+          }
+        })
+      )
+    const [first, ...others] = [...new Set([folder, store.folder])].flatMap((it) =>
+      knownStarts.map((start) => it + start)
     )
-  )
+    const addKnown = Effect.zipRight(
+      add(first!),
+      Effect.forEach(others, (prefix) => Effect.catchIf(add(prefix), isDenied, () => Effect.void))
+    )
+    return Effect.as(
+      Effect.catchIf(add(folder), isDenied, () => addKnown),
+      versions
+    )
+  })
 
 export const isHashed = (store: Store, key: string): boolean =>
   key.startsWith(`${store.folder}dh/`) && key.endsWith(".i")
@@ -36,16 +74,13 @@ const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
   yield* Stream.runForEach(changelog.stream(), ({ text }) =>
     Effect.sync(() => {
       for (const path of Either.getOrUndefined(splitChangeset(text))?.files ?? []) {
-        names.add(filelogName(path))
+        names.add(filelogName(path, store.encoding))
         for (const { index } of path.matchAll(/\//g)) names.add(treeName(path.slice(0, index + 1)))
       }
     })
   )
   return names
 }, Effect.scoped)
-
-const isDamage = ({ _tag }: ReadError): boolean =>
-  _tag === "CorruptRevlog" || _tag === "NotARevlog" || _tag === "UnknownFormat"
 
 /** The names of keys that do not speak for themselves: from the fncache, else from history. Some may stay unknown. */
 export const lookUpNames: (store: Store, keys: Iterable<string>) => Effect.Effect<Map<string, RevlogName>, ReadError> =

@@ -1,4 +1,5 @@
 import type { Binary } from "../texts/binary.js"
+import { type Encoding, plainSpelling } from "./encoding.js"
 
 /** A revlog's name in its store, before any encoding and without an ending, such as `data/README`. */
 export type RevlogName = Binary
@@ -6,10 +7,8 @@ export type RevlogName = Binary
 export const changelogName: RevlogName = "00changelog"
 export const manifestName: RevlogName = "00manifest"
 
-/** Early converters left doubled slashes in paths, which file systems overlook. */
-const normalPath = (path: Binary): Binary => (path.includes("//") ? path.replace(/\/+/g, "/") : path)
-
-export const filelogName = (path: Binary): RevlogName => `data/${normalPath(path)}`
+export const filelogName = (path: Binary, encoding: Encoding): RevlogName =>
+  plainSpelling(`data/${path}.i`, encoding).slice(0, -".i".length)
 
 /** `folder` is empty for the root, and ends with a slash otherwise. */
 export const treeName = (folder: Binary): RevlogName => (folder === "" ? manifestName : `meta/${folder}${manifestName}`)

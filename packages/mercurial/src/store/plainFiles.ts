@@ -9,6 +9,7 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
 import { retryStale } from "./looping.js"
 
 /** A file as it was read. `bytes` is `undefined` if there is none. */
@@ -42,7 +43,7 @@ export const openFile: (store: ByteStoreService, key: string) => Effect.Effect<P
 export const readFile = (store: ByteStoreService, key: string): Effect.Effect<Uint8Array | undefined, StoreError> =>
   Effect.map(openFile(store, key), ({ bytes }) => bytes)
 
-const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
+export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
   a && b ? a.length === b.length && a.every((byte, i) => byte === b[i]) : a === b
 
 /** Commits only if something changes. `undefined` removes the file. */
@@ -62,3 +63,14 @@ export const writeFile = (
   key: string,
   bytes: Uint8Array | undefined
 ): Effect.Effect<void, CommitError> => Effect.flatMap(openFile(store, key), (file) => saveFile(store, file, bytes))
+
+/** Removes a file of any size, if it is there. */
+export const removeFile: (store: ByteStoreService, key: string) => Effect.Effect<void, CommitError> = Effect.fnUntraced(
+  function* (store: ByteStoreService, key: string) {
+    const snapshot = yield* store.open(key)
+    if (Option.isSome(yield* snapshot.size(key))) yield* store.commit(snapshot, [Edit.remove(key)])
+  }
+)
+
+export const keysUnder = (store: ByteStoreService, prefix: string): Effect.Effect<Array<string>, StoreError> =>
+  Effect.map(Stream.runCollect(store.list(prefix)), (keys) => Array.from(keys, ({ key }) => key))

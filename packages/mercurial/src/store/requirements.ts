@@ -23,6 +23,11 @@ export const Requirement = {
   trees: "treemanifest",
   narrow: "narrowhg-experimental",
   lfs: "lfs",
+  largefiles: "largefiles",
+  /** Mercurial 7.2's name for the next two together. */
+  headerFlags: "delta-info-revlog",
+  deltaInfo: "exp-delta-info-revlog",
+  filelogMeta: "exp-filelog-metaflag",
   bookmarksInStore: "bookmarksinstore"
 } as const
 
@@ -32,7 +37,7 @@ export const sharing: ReadonlyArray<string> = ["shared", "relshared"]
 export const ofWorkingCopy: ReadonlyArray<string> = [...sharing, "dirstate-v2", "dirstate-tracked-key-v1", "exp-sparse"]
 
 /** These ask nothing of us that a revlog's own header does not. */
-const harmless = ["persistent-nodemap", "delta-info-revlog", "internal-phase", "internal-phase-2", "exp-archived-phase"]
+const harmless = ["persistent-nodemap", "internal-phase", "internal-phase-2", "exp-archived-phase"]
 
 const known = new Set([...Object.values(Requirement), ...ofWorkingCopy, ...harmless])
 
@@ -40,7 +45,11 @@ export const unknownAmong = (requirements: Requirements): Array<string> =>
   [...requirements].filter((name) => !known.has(name))
 
 export const parseRequirements = (text: Uint8Array | undefined): Array<Binary> =>
-  text ? toBinary(text).split(/\r?\n/).filter(Boolean) : []
+  text
+    ? toBinary(text)
+        .split(/[\r\n]/)
+        .filter(Boolean)
+    : []
 
 export const formatRequirements = (names: Iterable<string>): Uint8Array =>
   toBytes(

@@ -1,11 +1,14 @@
-import { ByteStore, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
+import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
+import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
 import { lfsTexts } from "../lfs/lfsTexts.js"
 import { type Binary, binaryOf, printable, toUnicode } from "../texts/binary.js"
-import { decodeName, encodeName } from "./encoding.js"
+import { lfsFolder } from "./blobs.js"
+import { decodeName, fileOf } from "./encoding.js"
 import type { RevlogName } from "./names.js"
-import { Requirement, writeOptionsOf } from "./requirements.js"
+import { writeOptionsOf } from "./requirements.js"
 import type { Store } from "./Store.js"
 
 /** The keys of one revlog's files. */
@@ -17,11 +20,9 @@ export interface RevlogKeys {
   readonly endingOf: (file: string) => string | undefined
 }
 
-export const lfsFolder = "lfs/objects/"
-
 /** For messages: it names no file if the store is `plain` and the name is not UTF-8. */
 export const keyOf = (store: Store, file: Binary): string => {
-  const path = encodeName(file, store.encoding)
+  const path = fileOf(file, store.encoding)
   return store.folder + (toUnicode(path) ?? printable(path))
 }
 
@@ -58,8 +59,7 @@ export const openKeys = (
   // Spreading several objects into one is many times slower, and this runs for every filelog.
   const all = Object.assign(writeOptionsOf(store.requirements, name), store.limits, { companionKey }, options)
   const opened = Effect.provideService(Revlog.open(key, all), ByteStore, store.bytes)
-  const hasLfs = store.requirements.has(Requirement.lfs)
-  return hasLfs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(store)) : opened
+  return store.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(store)) : opened
 }
 
 export const openRevlog = (
@@ -68,3 +68,23 @@ export const openRevlog = (
   options?: Revlog.OpenOptions
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> =>
   Effect.flatMap(keysOf(store, name), (keys) => openKeys(store, keys, options))
+
+export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>
+  Effect.map(Stream.runCollect(log.entries(range)), Chunk.toReadonlyArray)
+
+/** How many of the first items of `a` are alike in `b`. */
+export const sharedLength = <A, B>(
+  a: ReadonlyArray<A>,
+  b: ReadonlyArray<B>,
+  areAlike: (a: A, b: B) => boolean
+): number => {
+  const first = a.findIndex((item, at) => at >= b.length || !areAlike(item, b[at]!))
+  return first < 0 ? a.length : first
+}
+
+export const haveSameNode = (a: Entry, b: Entry): boolean => a.node === b.node
+
+/** Whether an error says that stored bytes are lost, and not that they are out of reach. */
+export const isDamage = (error: { readonly _tag: string; readonly reason?: string }): boolean =>
+  ["CorruptRevlog", "NotARevlog", "UnknownFormat"].includes(error._tag) ||
+  (error._tag === "StoreFailure" && error.reason === "Damaged")

@@ -2,8 +2,11 @@
 import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Either from "effect/Either"
 import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
+import { type Blob, blobOf, mayHaveBlobs } from "../store/blobs.js"
 import { changelogName, filelogName, manifestName, type RevlogName, trackedPathOf, treeName } from "../store/names.js"
 import type { Extent } from "../store/narrow.js"
+import { Requirement } from "../store/requirements.js"
+import type { Store } from "../store/Store.js"
 import { printable } from "../texts/binary.js"
 import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
 import { type CopyRecord, hasEnvelope } from "../texts/FileText.js"
@@ -26,14 +29,21 @@ export class References {
   /** For each filelog, the changesets that list its path, in ascending order. */
   readonly fileChangesets = new Map<RevlogName, Array<number>>()
   readonly copies: Array<{ readonly name: RevlogName; readonly entry: Entry; readonly copy: CopyRecord }> = []
+  /** For each filelog, the blobs of its revisions. */
+  readonly blobs = new Map<RevlogName, Map<number, Blob>>()
   /** The revlogs with a text that could not be parsed. */
   readonly unparsed = new Set<RevlogName>()
 
   constructor(
+    private readonly store: Store,
     private readonly report: Report,
-    private readonly extent: Extent,
-    private readonly hasTrees: boolean
+    readonly extent: Extent
   ) {}
+
+  /** Whether a changeset or a manifest that was read refers to a revlog. */
+  refersTo(name: RevlogName): boolean {
+    return this.manifestNodes.has(name) || this.fileNodes.has(name) || this.fileChangesets.has(name)
+  }
 
   readonly inspectChangeset: Inspect = (entry, text) => {
     const parsed = splitChangeset(text)
@@ -43,12 +53,14 @@ export class References {
     if (whole && Either.isLeft(whole)) this.badText(changelogName, entry, whole.left)
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
     for (const path of files)
-      if (this.extent.hasFile(path)) obtain(this.fileChangesets, filelogName(path), () => []).push(entry.rev)
+      if (this.extent.hasFile(path))
+        obtain(this.fileChangesets, filelogName(path, this.store.encoding), () => []).push(entry.rev)
   }
 
   /** Looks only at the lines that each revision wrote: the others were seen in its delta base. */
   inspectManifest(name: RevlogName): Inspect {
     const folder = trackedPathOf(name) ?? ""
+    const hasTrees = this.store.requirements.has(Requirement.trees)
     return (entry, text, written) => {
       const { ranges, areWhole } = linesWritten(text, written)
       if (!areWhole) {
@@ -60,7 +72,7 @@ export class References {
         const lines = parseLines(text, start, end)
         if (Either.isLeft(lines)) return this.badText(name, entry, lines.left)
         for (const { path, node, kind } of lines.right) {
-          if (!this.hasTrees && path <= previous) return this.badText(name, entry, `${printable(path)} is out of order`)
+          if (!hasTrees && path <= previous) return this.badText(name, entry, `${printable(path)} is out of order`)
           previous = path
           if (kind !== "tree") this.referToFile(folder + path, node, entry.link)
           else if (this.extent.hasTree(`${folder}${path}/`))
@@ -71,7 +83,10 @@ export class References {
   }
 
   inspectFile(name: RevlogName): Inspect {
+    const mayBeBlob = mayHaveBlobs(this.store)
     return (entry, stored) => {
+      const blob = mayBeBlob ? blobOf(this.store, name, entry, stored) : undefined
+      if (blob !== undefined) obtain(this.blobs, name, () => new Map<number, Blob>()).set(entry.rev, blob)
       if (entry.flags === 0 && !hasEnvelope(stored)) return
       const parsed = copyRecordOf(entry, stored)
       if (Either.isLeft(parsed)) return this.badText(name, entry, parsed.left)
@@ -91,7 +106,7 @@ export class References {
 
   private referToFile(path: string, node: Node, changeset: number): void {
     if (!this.extent.hasFile(path)) return
-    const nodes = obtain(this.fileNodes, filelogName(path), () => new Map<Node, number>())
+    const nodes = obtain(this.fileNodes, filelogName(path, this.store.encoding), () => new Map<Node, number>())
     if (!nodes.has(node)) nodes.set(node, changeset)
   }
 

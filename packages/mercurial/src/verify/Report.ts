@@ -6,38 +6,54 @@ import { byteOrder, printable } from "../texts/binary.js"
 
 type Details = Partial<Pick<Finding, "file" | "rev" | "changeset" | "affected">>
 
-const inOrder = (a: { file: string; rev: number | undefined }, b: typeof a): number =>
-  byteOrder(a.file, b.file) || (a.rev ?? -1) - (b.rev ?? -1)
+type About<A> = readonly [RevlogName, A]
+
+/** These explain much else. Then comes the order of files: the changelog, the manifest, and what they refer to. */
+const causes: ReadonlyArray<string> = ["Journal", "UnfinishedCopy"]
+
+const inOrder = (a: { file: string; rev: number | undefined; reason?: string }, b: typeof a): number =>
+  causes.indexOf(b.reason ?? "") - causes.indexOf(a.reason ?? "") ||
+  byteOrder(a.file, b.file) ||
+  (a.rev ?? -1) - (b.rev ?? -1)
 
 /** Collects findings, which arrive in no fixed order. */
 export class Report {
-  unchecked = 0
-  private readonly problems: Array<Finding> = []
-  private readonly warnings: Array<Finding> = []
-  private readonly censored: Array<Verification["censored"][number]> = []
+  private problems: Array<About<Finding>> = []
+  private warnings: Array<About<Finding>> = []
+  private censored: Array<About<Verification["censored"][number]>> = []
 
   constructor(private readonly store: Store) {}
 
   problem(name: RevlogName, reason: Finding["reason"], detail: string, details?: Details): void {
-    this.problems.push(this.finding(name, reason, detail, details))
+    this.problems.push([name, this.finding(name, reason, detail, details)])
   }
 
   warning(name: RevlogName, reason: Finding["reason"], detail: string, details?: Details): void {
-    this.warnings.push(this.finding(name, reason, detail, details))
+    this.warnings.push([name, this.finding(name, reason, detail, details)])
   }
 
   censor(name: RevlogName, rev: number): void {
-    this.censored.push({ file: keyOf(this.store, `${name}.i`), path: printable(trackedPathOf(name) ?? name), rev })
+    const path = printable(trackedPathOf(name) ?? name)
+    this.censored.push([name, { file: keyOf(this.store, `${name}.i`), path, rev }])
   }
 
-  sorted(): Pick<Verification, "problems" | "warnings" | "censored" | "unchecked"> {
-    const { problems, warnings, censored, unchecked } = this
-    return {
-      problems: problems.sort(inOrder),
-      warnings: warnings.sort(inOrder),
-      censored: censored.sort(inOrder),
-      unchecked
-    }
+  /** Those of some revlogs that have problems. */
+  unsoundAmong(names: ReadonlySet<RevlogName>): Set<RevlogName> {
+    return new Set(this.problems.map(([name]) => name).filter((name) => names.has(name)))
+  }
+
+  /** Takes back all that was said of some revlogs. */
+  forget(names: ReadonlySet<RevlogName>): void {
+    const isKept = ([name]: About<unknown>): boolean => !names.has(name)
+    this.problems = this.problems.filter(isKept)
+    this.warnings = this.warnings.filter(isKept)
+    this.censored = this.censored.filter(isKept)
+  }
+
+  sorted(): Pick<Verification, "problems" | "warnings" | "censored"> {
+    const sort = <A extends Parameters<typeof inOrder>[0]>(items: Array<About<A>>): Array<A> =>
+      items.map(([, item]) => item).sort(inOrder)
+    return { problems: sort(this.problems), warnings: sort(this.warnings), censored: sort(this.censored) }
   }
 
   private finding(name: RevlogName, reason: Finding["reason"], detail: string, details: Details = {}): Finding {

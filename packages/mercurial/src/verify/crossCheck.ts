@@ -1,20 +1,35 @@
 /** How the revlogs of a repository must refer to each other. Where a text was lost, what follows from that is not reported. */
 import { type Node, nullNode } from "@revlog/core"
+import { inventoryKey } from "../store/inventory.js"
 import { changelogName, filelogName, isFilelog, isManifest, manifestName, type RevlogName } from "../store/names.js"
-import type { Extent } from "../store/narrow.js"
+import type { Store } from "../store/Store.js"
 import { printable } from "../texts/binary.js"
+import type { Activity } from "./looseEnds.js"
 import type { References } from "./References.js"
 import type { Report } from "./Report.js"
 import type { Scanned } from "./scan.js"
 
 /** All that was learnt from reading a repository. */
-export interface Survey {
+interface Evidence {
+  readonly store: Store
   readonly report: Report
   readonly references: References
-  readonly extent: Extent
   readonly revlogs: ReadonlyMap<RevlogName, Scanned>
-  /** Whether a changeset was committed after the changelog was read. What links to it is not judged. */
+  readonly changesets: number
+  readonly activity: Activity
+  readonly hasWorkingParent: boolean
+}
+
+interface Checking extends Evidence {
+  /** Whether a changeset lies past the changelog for a known reason. What links to it is not judged. */
   readonly isNewer: (changeset: number) => boolean
+}
+
+export interface Verdict {
+  /** Whether all changesets and manifests were read, so that what they do not refer to is no part of history. */
+  readonly knowsHistory: boolean
+  /** The revlogs that nothing read refers to, each with whether it is sound. */
+  readonly unreferenced: ReadonlyMap<RevlogName, boolean>
 }
 
 /** What others say of one revlog. */
@@ -41,21 +56,20 @@ const holds = (ascending: ReadonlyArray<number>, value: number): boolean => {
   return ascending[low] === value
 }
 
-const checkRevlog = (
-  { report, isNewer }: Survey,
-  { name, state, nodes, links }: Scanned,
-  expected: Expectation
-): void => {
+const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, expected: Expectation): void => {
+  const { name, state, nodes, links } = revlog
   if (state === "unreadable") return
+  // What a torn tail has cut off was reported with it.
+  const isTorn = activity.torn.includes(revlog) && revlog.tailDamage?.rev !== undefined
   const wanted = [...expected.nodes].filter(([, changeset]) => !isNewer(changeset))
-  if (nodes.length === 0 && wanted.length > 0) {
+  if (nodes.length === 0 && wanted.length > 0 && !isTorn) {
     const changeset = wanted.reduce((first, [, it]) => Math.min(first, it), Infinity)
     const detail = `it is ${state === "missing" ? "missing" : "empty"}, but ${expected.referrer} refers to it`
     return report.problem(name, "MissingRevlog", detail, { changeset })
   }
   for (const [rev, node] of nodes.entries()) {
     const link = links[rev]!
-    if (isNewer(link)) continue
+    if (isNewer(link) && isNewer(expected.nodes.get(node) ?? link)) continue
     const allowed = expected.linksOf(node)
     if (expected.isComplete && !expected.nodes.has(node))
       report.problem(name, "UnreferencedNode", `${expected.referrer} should refer to ${short(node)}, and none does`, {
@@ -68,55 +82,90 @@ const checkRevlog = (
     }
   }
   const present = new Set(nodes)
-  for (const [node, changeset] of wanted)
-    if (!present.has(node))
-      report.problem(name, "MissingNode", `it lacks revision ${short(node)}, to which ${expected.referrer} refers`, {
-        changeset
-      })
+  const [first, ...others] = isTorn ? [] : wanted.filter(([node]) => !present.has(node)).sort(([, a], [, b]) => a - b)
+  if (!first) return
+  const more = others.length > 0 ? `, and ${others.length} more` : ""
+  const detail = `it lacks revision ${short(first[0])}, to which ${expected.referrer} refers${more}`
+  report.problem(name, "MissingNode", detail, { changeset: first[1] })
 }
 
-const checkChangelog = ({ report, revlogs, isNewer }: Survey): boolean => {
-  const { state, links } = revlogs.get(changelogName)!
+/** Reports a changelog that has lost its end, or all of itself, and says whether it has. */
+const checkChangelog = ({ report, references, revlogs, changesets, activity, hasWorkingParent }: Evidence): boolean => {
+  const changelog = revlogs.get(changelogName)!
+  const { state, links } = changelog
   for (const [rev, link] of links.entries())
     if (link !== rev)
       report.problem(changelogName, "BadLink", `it links to ${link}, not to itself`, { rev, changeset: rev })
-  const isLost = links.length === 0 && revlogs.get(manifestName)!.links.some((link) => !isNewer(link))
-  if (isLost && state !== "unreadable")
-    report.problem(
-      changelogName,
-      "MissingRevlog",
-      `it is ${state === "missing" ? "missing" : "empty"}, but there are manifests`
-    )
-  return !isLost
+  if (state === "unreadable" || activity.torn.includes(changelog)) return true
+  if (activity.explainsLinks) return false
+
+  if (changesets === 0) {
+    const hasHistory = [...revlogs.values()].some(({ nodes }) => nodes.length > 0)
+    const sign = hasHistory ? "other revlogs are not" : "the working copy is based on a changeset"
+    if (!hasHistory && !(state === "missing" && hasWorkingParent)) return false
+    report.problem(changelogName, "MissingRevlog", `it is ${state === "missing" ? "missing" : "empty"}, but ${sign}`)
+    return true
+  }
+  const manifest = revlogs.get(manifestName)!
+  const last = manifest.links.at(-1) ?? -1
+  if (last < changesets || references.manifestNodes.get(manifestName)?.has(manifest.nodes.at(-1)!)) return false
+  const detail = `it ends after changeset ${changesets - 1}, but the manifest goes on to changeset ${last}; "revlog copy" to a new place takes what is left`
+  report.problem(changelogName, "LostChangesets", detail, { changeset: changesets })
+  return true
 }
 
-const checkCopies = ({ report, references, revlogs, extent }: Survey): void => {
-  const nodesOf = new Map<Scanned | undefined, ReadonlySet<Node>>()
+const checkCopies = (
+  { store, report, references, revlogs, isNewer }: Checking,
+  unreferenced: ReadonlySet<RevlogName>
+): void => {
+  const nodesOf = new Map<Scanned, ReadonlySet<Node>>()
   for (const { name, entry, copy } of references.copies) {
-    const source = revlogs.get(filelogName(copy.source))
-    if (!extent.hasFile(copy.source) || source?.state === "unreadable") continue
-    if (!nodesOf.has(source)) nodesOf.set(source, new Set(source?.nodes))
+    const sourceName = filelogName(copy.source, store.encoding)
+    const source = revlogs.get(sourceName)
+    if (!source || source.state === "unreadable" || unreferenced.has(name) || isNewer(entry.link)) continue
+    if (!nodesOf.has(source)) nodesOf.set(source, new Set(source.nodes))
     const nodes = nodesOf.get(source)!
-    if (nodes.has(copy.node)) continue
+    // A revision that a manifest refers to was reported as missing already.
+    if (nodes.has(copy.node) || references.fileNodes.get(sourceName)?.has(copy.node)) continue
     const detail = `it is a copy of ${printable(copy.source)} at ${short(copy.node)}, which does not exist`
     const severity = copy.node === nullNode && nodes.size > 0 ? "warning" : "problem"
     report[severity](name, "BadCopySource", detail, { rev: entry.rev, changeset: entry.link })
   }
 }
 
-export const crossCheck = (survey: Survey): void => {
-  const { report, references, revlogs, isNewer } = survey
-  const isKnown = ({ name, state, nodes }: Scanned): boolean =>
-    !references.unparsed.has(name) &&
-    (nodes.length > 0 ? state === "whole" : state !== "unreadable" && !references.manifestNodes.has(name))
-  const knowsChangesets = checkChangelog(survey) && isKnown(revlogs.get(changelogName)!)
-  const knowsManifests = [...revlogs.values()].every((revlog) => !isManifest(revlog.name) || isKnown(revlog))
+export const crossCheck = (evidence: Evidence): Verdict => {
+  const { store, report, references, revlogs, changesets, activity } = evidence
+  if (activity.isUnfinishedCopy) {
+    const detail =
+      "the copy that made this repository is unfinished, so it is at best an earlier state of its source; unless that copy is still running, run it again"
+    report.problem("", "UnfinishedCopy", detail, { file: inventoryKey(store) })
+  }
+  for (const { name, tailDamage } of activity.torn) {
+    const { reason, detail, file, rev } = tailDamage!
+    report.problem(name, reason, detail, { file, rev })
+  }
+  const hasLostChangesets = checkChangelog(evidence)
+  const isNewer = (changeset: number): boolean =>
+    changeset >= changesets && (activity.explainsLinks || hasLostChangesets)
+  const checking = { ...evidence, isNewer }
+
+  const isKnown = ({ name, state, nodes }: Scanned): boolean => {
+    const present = new Set(nodes)
+    const referred = [...(references.manifestNodes.get(name) ?? [])]
+    const lacksNone = referred.every(([node, changesets]) => present.has(node) || changesets.every(isNewer))
+    return !references.unparsed.has(name) && (state === "whole" || state === "missing") && lacksNone
+  }
+  const knowsChangesets = isKnown(revlogs.get(changelogName)!)
+  const knowsManifests = [manifestName, ...references.manifestNodes.keys()].every(
+    (name) => revlogs.has(name) && isKnown(revlogs.get(name)!)
+  )
+  const knowsHistory = knowsChangesets && knowsManifests
 
   const checkManifest = (revlog: Scanned): void => {
     const isRoot = revlog.name === manifestName
     const referred = references.manifestNodes.get(revlog.name) ?? new Map<Node, Array<number>>()
     const isComplete = isRoot ? knowsChangesets : knowsManifests
-    checkRevlog(survey, revlog, {
+    checkRevlog(checking, revlog, {
       referrer: isRoot ? "a changeset" : "a manifest",
       nodes: new Map([...referred].map(([node, changesets]) => [node, changesets[0]!])),
       isComplete,
@@ -129,16 +178,11 @@ export const crossCheck = (survey: Survey): void => {
     const nodes = references.fileNodes.get(name)
     const changesets = references.fileChangesets.get(name)
     const [first] = nodes?.values() ?? []
-    if (!nodes && !changesets) {
-      if (knowsChangesets && knowsManifests && revlog.links.some((link) => !isNewer(link)))
-        report.warning(name, "OrphanRevlog", "no changeset or manifest refers to it")
-      return
-    }
-    if (!nodes && knowsManifests)
+    if (!nodes && knowsManifests && !isNewer(changesets![0]!))
       report.problem(name, "MissingFile", "a changeset lists it, but no manifest does", { changeset: changesets![0] })
     if (!changesets && knowsChangesets && !isNewer(first!))
       report.problem(name, "MissingFile", "a manifest lists it, but no changeset does", { changeset: first })
-    checkRevlog(survey, revlog, {
+    checkRevlog(checking, revlog, {
       referrer: "a manifest",
       nodes: nodes ?? new Map(),
       isComplete: knowsManifests && nodes !== undefined,
@@ -146,9 +190,22 @@ export const crossCheck = (survey: Survey): void => {
     })
   }
 
+  const unreferenced = new Set<RevlogName>()
   for (const revlog of revlogs.values()) {
-    if (isFilelog(revlog.name)) checkFilelog(revlog)
-    else if (isManifest(revlog.name)) checkManifest(revlog)
+    const { name } = revlog
+    if (name === changelogName) continue
+    if (name !== manifestName && !references.refersTo(name)) unreferenced.add(name)
+    else if (isFilelog(name)) checkFilelog(revlog)
+    else if (isManifest(name)) checkManifest(revlog)
   }
-  checkCopies(survey)
+  checkCopies(checking, unreferenced)
+
+  const unsound = report.unsoundAmong(unreferenced)
+  // As Mercurial does, look no further into a file that is no part of history.
+  if (knowsHistory) report.forget(unreferenced)
+  for (const name of knowsHistory ? unreferenced : []) {
+    if (unsound.has(name) || revlogs.get(name)!.links.some((link) => !isNewer(link)))
+      report.warning(name, "OrphanRevlog", "no changeset or manifest refers to it")
+  }
+  return { knowsHistory, unreferenced: new Map([...unreferenced].map((name) => [name, !unsound.has(name)])) }
 }

@@ -1,4 +1,4 @@
-import type { ByteStoreService, Node, ReadError, Revlog } from "@revlog/core"
+import type { ByteStoreService, CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
@@ -12,12 +12,16 @@ import type { Report } from "./Report.js"
 /** What the cross-checks need of a revlog that has been verified and closed. */
 export interface Scanned {
   readonly name: RevlogName
-  /** `partial`: some texts could not be read, so what they refer to is unknown. */
+  /** `partial`: some texts were not read, so what they refer to is unknown. */
   readonly state: "whole" | "partial" | "unreadable" | "missing"
   readonly nodes: ReadonlyArray<Node>
   readonly links: ReadonlyArray<number>
   /** The endings of its files that are not empty. */
   readonly endings: ReadonlyArray<string>
+  readonly version: string
+  /** Not reported yet, since it may be a commit in progress. */
+  readonly tailDamage: CorruptRevlog | undefined
+  readonly unchecked: number
 }
 
 export interface Scanning {
@@ -25,7 +29,7 @@ export interface Scanning {
   readonly report: Report
 }
 
-type Opened = { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
+export type Opened = { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
 
 /** The listing shows the few locks that there are, at far less cost than a look for each revlog. */
 const withoutLocks = (bytes: ByteStoreService): ByteStoreService => ({
@@ -52,6 +56,17 @@ const isOurs = (error: ReadError): boolean =>
   error._tag === "StaleSnapshot" ||
   (error._tag === "StoreFailure" && ["Unreachable", "BadCredentials", "StoreNotFound"].includes(error.reason))
 
+const unread = (name: RevlogName, state: "missing" | "unreadable"): Scanned => ({
+  name,
+  state,
+  nodes: [],
+  links: [],
+  endings: [],
+  version: "",
+  tailDamage: undefined,
+  unchecked: 0
+})
+
 const verifyOpened = Effect.fnUntraced(function* (
   report: Report,
   { log, keys }: Opened,
@@ -65,9 +80,15 @@ const verifyOpened = Effect.fnUntraced(function* (
     links[rev] = link
   }
   let inspected = 0
-  const { revisions, problems, censored, unchecked } = yield* log.verify({
+  const {
+    revisions,
+    problems: found,
+    censored,
+    unchecked
+  } = yield* log.verify({
     // The revlogs are opened in an order that makes them agree.
     refresh: false,
+    start: options.start,
     onProgress: options.onProgress,
     inspect: (entry, text, written) => {
       inspected++
@@ -76,17 +97,28 @@ const verifyOpened = Effect.fnUntraced(function* (
     }
   })
   if (inspected < revisions) yield* Stream.runForEach(log.entries(), (entry) => Effect.sync(() => note(entry)))
+  const { files, version, damage } = yield* log.info()
+  if (files.length === 0 && !damage) return unread(name, "missing")
+  const problems = found.filter(({ reason, detail }) => reason !== damage?.reason || detail !== damage.detail)
   for (const { reason, detail, ...where } of problems)
     report.problem(name, reason, detail, {
       ...where,
       changeset: where.rev === undefined ? undefined : links[where.rev]
     })
   for (const rev of censored) report.censor(name, rev)
-  report.unchecked += unchecked.length
-  const { files } = yield* log.info()
   const endings = files.flatMap(({ file, size }) => (size > 0 && keys.endingOf(file)) || [])
-  const isWhole = problems.every(({ reason }) => reason === "BadSize" || reason === "ExternalTextUnavailable")
-  return { name, state: isWhole ? "whole" : "partial", nodes, links, endings } satisfies Scanned
+  const isWhole =
+    !options.start && problems.every(({ reason }) => reason === "BadSize" || reason === "ExternalTextUnavailable")
+  return {
+    name,
+    state: isWhole ? "whole" : "partial",
+    nodes,
+    links,
+    endings,
+    version,
+    tailDamage: damage,
+    unchecked: unchecked.length
+  } satisfies Scanned
 })
 
 export const scanOpened = (
@@ -101,13 +133,7 @@ export const scanOpened = (
       if (isOurs(error)) return Effect.fail(error)
       const isMissing = error._tag === "RevlogNotFound"
       if (!isMissing) report.problem(name, "Unreadable", error.message.replace(/\.$/, ""))
-      return Effect.succeed({
-        name,
-        state: isMissing ? "missing" : "unreadable",
-        nodes: [],
-        links: [],
-        endings: []
-      } as const)
+      return Effect.succeed(unread(name, isMissing ? "missing" : "unreadable"))
     }
   )
 

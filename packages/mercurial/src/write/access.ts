@@ -9,6 +9,7 @@ import { externalTextsOf, keysOf, nameOfKey, openRevlog } from "../store/revlogs
 import type { Store } from "../store/Store.js"
 import { linesWritten } from "../texts/Manifest.js"
 import { refusingWrites, withEtiquette } from "./etiquette.js"
+import { otherCopies } from "./otherCopies.js"
 
 interface Traits {
   readonly format?: FormatName | undefined
@@ -24,11 +25,15 @@ const objection = ({ requirements }: Store, name: RevlogName, { format, compress
 }
 
 const objectionToBytes = Effect.fnUntraced(function* (store: Store, name: RevlogName, source: Revlog.Revlog) {
-  const { format, generalDelta } = yield* source.info()
+  const { format, generalDelta, deltaInfo, filelogMeta } = yield* source.info()
   const { revisions } = yield* source.stats()
   if (revisions.length === 0) return undefined
   if (format === "v1" && generalDelta && !store.requirements.has(Requirement.generalDelta))
     return "Its requirements lack generaldelta."
+  const lacks = (name: string): boolean =>
+    !store.requirements.has(name) && !store.requirements.has(Requirement.headerFlags)
+  if (deltaInfo && lacks(Requirement.deltaInfo)) return `Its requirements lack ${Requirement.deltaInfo}.`
+  if (filelogMeta && lacks(Requirement.filelogMeta)) return `Its requirements lack ${Requirement.filelogMeta}.`
   const compression = revisions.find((revision) => revision.compression === "zstd")?.compression
   const found = objection(store, name, { format, compression })
   if (found !== undefined || !isManifest(name)) return found
@@ -61,7 +66,8 @@ export const access = (
       key,
       options: wishes,
       externalTexts: externalTextsOf(store),
-      checkVerbatimCopy: () => Effect.void
+      checkVerbatimCopy: () => Effect.void,
+      otherCopies: () => Effect.succeed([])
     }
     if (!key.startsWith(store.folder)) return { ...unguarded, store: store.home.bytes }
 
@@ -92,6 +98,7 @@ export const access = (
         companionKey: keys.companionKey
       },
       checkVerbatimCopy: (source: Revlog.Revlog) =>
-        Effect.flatMap(objectionToBytes(store, name, source), (reason) => refuse(reason, "Rewrite as you copy."))
+        Effect.flatMap(objectionToBytes(store, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
+      otherCopies: (rev: number) => otherCopies(store, keys, rev)
     }
   })

@@ -1,32 +1,47 @@
 /** What Mercurial expects of anyone who writes to its store. */
-import { type ByteStoreService, type CommitError, type Edit, type Snapshot, StoreFailure } from "@revlog/core"
+import {
+  type ByteStoreService,
+  type CommitError,
+  type CommitOptions,
+  Conflict,
+  type Edit,
+  type Snapshot,
+  StoreFailure
+} from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
-import { updateFncache } from "../store/fncache.js"
+import { fncacheKey, readFncache, updateFncache } from "../store/fncache.js"
+import { hasJournal, journalKey } from "../store/journal.js"
 import { isFilelog, isTree } from "../store/names.js"
-import { writeFile } from "../store/plainFiles.js"
+import { removeFile } from "../store/plainFiles.js"
 import type { RevlogKeys } from "../store/revlogs.js"
-import { hasJournal, type Store } from "../store/Store.js"
+import type { Store } from "../store/Store.js"
+import { dropStaleCaches } from "./caches.js"
+import { eraseOtherCopies } from "./otherCopies.js"
 
 /**
  * Holds the store's lock until the scope closes, and refuses while a journal exists. Gives the store to write through,
- * which first drops `undo`: with it, `hg rollback` would cut off what we add.
+ * which first drops what a commit would make wrong: stale caches, and `undo`, with which `hg rollback` would cut off
+ * what we add.
  */
 export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scope.Scope> = Effect.fnUntraced(function* (
   store: Store
 ) {
   const { bytes, folder, lock } = store
-  if (!lock) return store
-  yield* lock(`${folder}lock`)
-  if (yield* hasJournal(store)) {
+  if (lock) yield* lock(`${folder}lock`)
+  if (lock && (yield* hasJournal(store))) {
     const detail = `Mercurial left a transaction unfinished in ${store.repository}, so nothing was written. Run "hg recover" there.`
-    return yield* new StoreFailure({ key: `${folder}journal`, reason: "Refused", detail })
+    return yield* new StoreFailure({ key: journalKey(store), reason: "Refused", detail })
   }
-  const dropUndo = yield* Effect.cached(writeFile(bytes, `${folder}undo`, undefined))
-  const commit: ByteStoreService["commit"] = (...args) => Effect.zipRight(dropUndo, bytes.commit(...args))
+  const dropUndo = lock ? yield* Effect.cached(removeFile(bytes, `${folder}undo`)) : Effect.void
+  const commit: ByteStoreService["commit"] = (snapshot, edits, options) =>
+    dropUndo.pipe(
+      Effect.zipRight(dropStaleCaches(store, snapshot.key, edits)),
+      Effect.zipRight(bytes.commit(snapshot, edits, options))
+    )
   return { ...store, bytes: around(bytes, commit) }
 })
 
@@ -42,7 +57,8 @@ const commitListed = Effect.fnUntraced(function* <E>(
   store: Store,
   keys: RevlogKeys,
   snapshot: Snapshot,
-  edits: ReadonlyArray<Edit<E>>
+  edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions | undefined
 ) {
   const files = [...new Set(edits.map(({ file }) => file))].filter((file) => keys.endingOf(file) !== undefined)
   const nameOf = (file: string): string => keys.name + keys.endingOf(file)!
@@ -53,7 +69,30 @@ const commitListed = Effect.fnUntraced(function* <E>(
       yield* updateFncache(store, (listed) => [...listed].filter((name) => !missing.includes(name)))
   })
   yield* updateFncache(store, (listed) => [...listed, ...files.map(nameOf)])
-  return yield* Effect.ensuring(store.bytes.commit(snapshot, edits), Effect.ignore(unlistMissing))
+  return yield* Effect.ensuring(store.bytes.commit(snapshot, edits, options), Effect.ignore(unlistMissing))
+})
+
+const commitToRevlog = Effect.fnUntraced(function* <E>(
+  store: Store,
+  keys: RevlogKeys,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions | undefined
+) {
+  const isListed = isFilelog(keys.name) || isTree(keys.name)
+  // Written again without its torn line, it would pass for whole, and local clones would leave files out.
+  if (isListed && !(yield* readFncache(store)).isWellFormed) {
+    const detail = `The fncache of ${store.repository} has an empty or unfinished line, so nothing was written. Run "hg debugrebuildfncache" there.`
+    return yield* new StoreFailure({ key: fncacheKey(store), reason: "Refused", detail })
+  }
+  // First, since after the commit nothing says which blob it was.
+  if (options?.censors !== undefined) {
+    if ((yield* store.bytes.open(keys.key)).version !== snapshot.version) return yield* new Conflict({ key: keys.key })
+    yield* eraseOtherCopies(store, keys, options.censors)
+  }
+  return yield* isListed
+    ? commitListed(store, keys, snapshot, edits, options)
+    : store.bytes.commit(snapshot, edits, options)
 })
 
 /** Holds Mercurial's lock until a commit or the end of the reservation takes it out, and releases it. */
@@ -81,8 +120,8 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
   )
   const bytes = around(store.bytes, (snapshot, edits, options) =>
     whileLocked((locked) =>
-      snapshot.key === keys.key && (isFilelog(keys.name) || isTree(keys.name))
-        ? commitListed(locked, keys, snapshot, edits)
+      snapshot.key === keys.key
+        ? commitToRevlog(locked, keys, snapshot, edits, options)
         : locked.bytes.commit(snapshot, edits, options)
     )
   )

@@ -1,0 +1,155 @@
+/** The writes of a copy, in an order that leaves a repository which reads, and says that it is unfinished, at every step. */
+import type { Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { Copied, CopyChange } from "../api.js"
+import { bookmarksFile, bookmarksHome } from "../marks/bookmarks.js"
+import { markersFile } from "../marks/markers.js"
+import { phaseRootsFile } from "../marks/phases.js"
+import type { CopyRepositoryError } from "../RepositoryError.js"
+import { updateFncache } from "../store/fncache.js"
+import { formatInventory, type Inventory, type Row } from "../store/inventory.js"
+import { listFolder } from "../store/listing.js"
+import { inWorkers, retryStale } from "../store/looping.js"
+import { changelogName, isFilelog, isTree, type RevlogName, trackedPathOf } from "../store/names.js"
+import { narrowspecFile } from "../store/narrow.js"
+import { areSame, exists, keysUnder, saveFile, writeFile } from "../store/plainFiles.js"
+import { keyOf } from "../store/revlogs.js"
+import { printable } from "../texts/binary.js"
+import { writtenOf } from "./compareMarks.js"
+import { copyBlob, eraseCensored, planBlobs } from "./copyBlobs.js"
+import { copyFirst, copyRevlog, type Outcome, type Run } from "./copyRevlog.js"
+import { companionsIn } from "./Side.js"
+import { requireUnstripped } from "./source.js"
+import { writeRequirements } from "./target.js"
+
+type Rows = Map<RevlogName, Row>
+
+/** In the source's order, so that the two files are the same where they can be. */
+const copyFncache = ({ source, store }: Run, rows: Rows) => {
+  const listed = [...rows].filter(([name]) => isFilelog(name) || isTree(name))
+  const files = new Set(listed.flatMap(([name, { endings }]) => endings.map((ending) => name + ending)))
+  return updateFncache(store, () => [...[...source.fncache.files].filter((file) => files.has(file)), ...files])
+}
+
+const copyNarrowspec = Effect.fnUntraced(function* ({ source, store: { bytes, folder, home } }: Run) {
+  yield* writeFile(bytes, folder + narrowspecFile, source.narrowspec)
+  // Mercurial refuses a clone whose working copy has another extent, even if it has no working copy.
+  if (!(yield* exists(home.bytes, `${home.folder}dirstate`)))
+    yield* writeFile(home.bytes, `${home.folder}${narrowspecFile}.dirstate`, source.narrowspec)
+})
+
+/** Notes the versions of the companions that were written, if the store lists such files. */
+const noteCompanions = Effect.fnUntraced(function* ({ store, current }: Run, rows: Rows) {
+  const written = [...rows].filter(([name, { endings }]) => !current.has(name) && endings.length > 1)
+  const [first] = written.map(([name, { endings }]) => keyOf(store, name + endings[1]!))
+  if (first === undefined || !(yield* keysUnder(store.bytes, first)).includes(first)) return
+  const listing = yield* listFolder(store, store)
+  for (const [name, row] of written) {
+    const companions = { source: row.companions?.source ?? [], target: companionsIn(store, listing, name, row.endings) }
+    rows.set(name, { ...row, companions })
+  }
+})
+
+const plannedChanges = ({ source, target, tasks, marksPlan }: Run): Array<CopyChange> =>
+  target.isNew
+    ? []
+    : [
+        ...target.newRequirements.map(
+          (name) => ({ kind: "Requirements", detail: `requirement ${name} added` }) as const
+        ),
+        ...tasks.flatMap(({ name, standing }) =>
+          standing.toCensor.map(
+            (rev) =>
+              ({
+                kind: "Censored",
+                detail: `revision ${rev} of ${printable(trackedPathOf(name) ?? name)} censored`
+              }) as const
+          )
+        ),
+        ...(areSame(source.narrowspec, target.narrowspec)
+          ? []
+          : [{ kind: "Narrowspec", detail: "narrowspec replaced" } as const]),
+        ...marksPlan.changes
+      ]
+
+export const carryOut: (
+  run: Run,
+  onProgress: Revlog.OnProgress | undefined
+) => Effect.Effect<Copied, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(function* (
+  run: Run,
+  onProgress: Revlog.OnProgress | undefined
+) {
+  const { source, target, store, origin, sourceId, shared, tasks, concurrency } = run
+  const { marks } = run.marksPlan
+  const [length, removed] = [source.changesets.length, target.changesets.length - shared]
+  const blobs = planBlobs(run)
+  const changes = plannedChanges(run)
+  const rows: Rows = new Map(run.current)
+
+  let file = target.inventoryFile
+  const save = (isFinished: boolean, written: Inventory["written"]) => {
+    const inventory = {
+      origin,
+      isFinished,
+      written,
+      blobs: blobs.whole.size > 0 ? [...blobs.whole].sort() : undefined,
+      revlogs: rows
+    }
+    return Effect.map(saveFile(store.bytes, file, formatInventory(inventory)), (saved) => void (file = saved))
+  }
+  const work = tasks.length + blobs.toLookAt.length
+  if (target.isNew || work + changes.length + removed > 0 || shared < length || run.force)
+    yield* save(false, writtenOf(sourceId, target.marks, marks))
+  if (target.isNew || target.newRequirements.length > 0) yield* writeRequirements({ ...target, store })
+
+  let [done, revlogs, bytes] = [0, 0, 0]
+  const advance = (moved: number): void => {
+    bytes += moved
+    onProgress?.(++done, work + 1)
+  }
+  const note = (name: RevlogName, { row, isChanged, bytes }: Outcome): void => {
+    if (row) rows.set(name, row)
+    if (isChanged) revlogs++
+    advance(bytes)
+  }
+  const copyChangelog = (length: number) =>
+    retryStale(Effect.zipRight(requireUnstripped(source), copyFirst(run, source.changelog, length)))
+
+  // The changelog is cut first and grows last, so that all it refers to is there at every step.
+  if (removed > 0) yield* copyChangelog(shared)
+  yield* eraseCensored(run, blobs)
+  yield* inWorkers(blobs.toLookAt, concurrency, (blob) => Effect.map(copyBlob(run, blobs, blob), advance))
+  yield* inWorkers(tasks, concurrency, (task) =>
+    Effect.map(copyRevlog(run, task), (outcome) => note(task.name, outcome))
+  )
+  const hasNewFncache = yield* copyFncache(run, rows)
+  if (hasNewFncache && revlogs === 0) changes.push({ kind: "Fncache", detail: "fncache mended" })
+
+  // Before the changelog grows, or secret changesets would be public for a moment.
+  yield* requireUnstripped(source)
+  if (!areSame(target.marks.phaseRoots, marks.phaseRoots))
+    yield* writeFile(store.bytes, store.folder + phaseRootsFile, marks.phaseRoots)
+  if (!areSame(target.marks.markers, marks.markers))
+    yield* writeFile(store.bytes, store.folder + markersFile, marks.markers)
+  if (source.narrowspec ?? target.narrowspec) yield* copyNarrowspec(run)
+  const grown = length > 0 ? yield* copyChangelog(length) : { row: undefined, isChanged: false, bytes: 0 }
+  if (!areSame(target.marks.bookmarks, marks.bookmarks)) {
+    const home = yield* bookmarksHome(store)
+    yield* writeFile(home.bytes, home.folder + bookmarksFile, marks.bookmarks)
+  }
+
+  note(changelogName, { ...grown, isChanged: grown.isChanged || removed > 0 })
+  yield* noteCompanions(run, rows)
+  yield* save(true, writtenOf(sourceId, marks))
+  return {
+    changesets: length,
+    added: length - shared,
+    removed,
+    revlogs,
+    bytes,
+    changes,
+    omitted: [...run.omitted, ...blobs.omitted],
+    sourceProblems: [...run.sourceProblems, ...blobs.problems]
+  }
+})

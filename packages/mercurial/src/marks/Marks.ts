@@ -1,0 +1,73 @@
+/** What a repository says of its changesets outside the changelog. */
+import type { StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { type Journal, journalKey, parseJournal } from "../store/journal.js"
+import { openFile, readFile } from "../store/plainFiles.js"
+import type { Home, Store } from "../store/Store.js"
+import { bookmarksFile, bookmarksHome } from "./bookmarks.js"
+import { linesOf } from "./lines.js"
+import { markersFile, parseMarkers } from "./markers.js"
+import { phaseRootsFile, phaseRootsFlaw } from "./phases.js"
+
+/** The bytes of three files; `undefined` for one that does not exist. */
+export interface Marks {
+  readonly bookmarks: Uint8Array | undefined
+  readonly phaseRoots: Uint8Array | undefined
+  readonly markers: Uint8Array | undefined
+}
+
+export interface MarksRead {
+  /** As they were before the transaction, if one is open. */
+  readonly marks: Marks
+  readonly journal: Journal | undefined
+  /** Whether none of the files has changed since. If so, they are all of one moment. */
+  readonly isCurrent: Effect.Effect<boolean, StoreError>
+}
+
+export const readMarks: (store: Store) => Effect.Effect<MarksRead, StoreError> = Effect.fnUntraced(function* (
+  store: Store
+) {
+  const checks: Array<Effect.Effect<boolean, StoreError>> = []
+  const read = ({ bytes }: Home, key: string) =>
+    Effect.map(openFile(bytes, key), (file) => {
+      checks.push(Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version))
+      return file.bytes
+    })
+  const home = yield* bookmarksHome(store)
+  const [bookmarks, phaseRoots, markers, journalFile] = yield* Effect.all(
+    [
+      read(home, home.folder + bookmarksFile),
+      read(store, store.folder + phaseRootsFile),
+      read(store, store.folder + markersFile),
+      read(store, journalKey(store))
+    ],
+    { concurrency: "unbounded" }
+  )
+  const isCurrent = Effect.suspend(() =>
+    Effect.map(Effect.all(checks, { concurrency: "unbounded" }), (all) => all.every(Boolean))
+  )
+  if (!journalFile) return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, isCurrent }
+
+  const journal = parseJournal(journalFile, yield* read(store, `${journalKey(store)}.backupfiles`))
+  const before = ({ bytes, folder }: Home, name: string, now: Uint8Array | undefined) => {
+    const backup = journal.backups.get(name)
+    if (backup === undefined || !/^[\w.]*$/.test(backup)) return Effect.succeed(now)
+    return backup === "" ? Effect.succeed(undefined) : Effect.map(readFile(bytes, folder + backup), (old) => old ?? now)
+  }
+  const markersSize = journal.sizes.get(markersFile)
+  const marks = {
+    bookmarks: yield* before(home, bookmarksFile, bookmarks),
+    phaseRoots: yield* before(store, phaseRootsFile, phaseRoots),
+    markers: markersSize === 0 ? undefined : markers?.subarray(0, markersSize)
+  }
+  return { marks, journal, isCurrent }
+})
+
+/** The files that stop Mercurial, by their names in the store, and why. */
+export const flawsOf = ({ phaseRoots, markers }: Marks): Array<readonly [file: string, flaw: string]> =>
+  (
+    [
+      [phaseRootsFile, phaseRootsFlaw(linesOf(phaseRoots))],
+      [markersFile, parseMarkers(markers).flaw]
+    ] as const
+  ).flatMap(([file, flaw]) => (flaw === undefined ? [] : [[file, flaw] as const]))

@@ -1,0 +1,44 @@
+/** `phaseroots` lists the first changesets of each phase but public. Their descendants are in that phase or a higher one. */
+import type { Entry } from "@revlog/core"
+import type { Binary } from "../texts/binary.js"
+
+export const phaseRootsFile = "phaseroots"
+
+export const Phase = { public: 0, draft: 1, secret: 2, archived: 32, internal: 96 } as const
+
+export const phaseName = (phase: number): string => Object.entries(Phase).find(([, it]) => it === phase)![0]
+
+const parseRoot = (line: Binary): readonly [node: string, phase: number] | undefined => {
+  const [, phase, node] = /^[ \t]*(\d+)[ \t]+([0-9a-f]{40})[ \t]*$/i.exec(line) ?? []
+  return node !== undefined && Object.values<number>(Phase).includes(Number(phase))
+    ? [node.toLowerCase(), Number(phase)]
+    : undefined
+}
+
+/** Why Mercurial cannot read the file, if it cannot. */
+export const phaseRootsFlaw = (lines: ReadonlyArray<Binary>): string | undefined => {
+  const at = lines.findIndex((line) => !parseRoot(line))
+  return at < 0 ? undefined : `its line ${at + 1} is not a phase and a node`
+}
+
+/** The highest phase of which each node is a root. */
+export const parseRoots = (lines: ReadonlyArray<Binary>): Map<string, number> =>
+  new Map(
+    lines
+      .map(parseRoot)
+      .filter((root) => root !== undefined)
+      .sort(([, a], [, b]) => a - b)
+  )
+
+/** The phase of a revision among `entries`, which are in order and begin no later than the first root. */
+export const phasesOf = (
+  roots: ReadonlyMap<string, number>,
+  entries: ReadonlyArray<Entry>
+): ((rev: number) => number) => {
+  const start = entries[0]?.rev ?? 0
+  const phases = new Uint8Array(entries.length)
+  const phaseOf = (rev: number): number => phases[rev - start] ?? Phase.public
+  for (const { rev, node, p1, p2 } of entries)
+    phases[rev - start] = Math.max(roots.get(node) ?? 0, phaseOf(p1), phaseOf(p2))
+  return phaseOf
+}

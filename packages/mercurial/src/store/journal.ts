@@ -1,0 +1,29 @@
+/** Mercurial's record of an open transaction: how long files were before it, and where it saved those it replaces. */
+import type { StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { type Binary, toBinary } from "../texts/binary.js"
+import { exists } from "./plainFiles.js"
+import type { Store } from "./Store.js"
+
+export interface Journal {
+  /** By name in the store. */
+  readonly sizes: ReadonlyMap<Binary, number>
+  /** By name in the store or in `.hg`, the backup beside it; empty if there was no such file. */
+  readonly backups: ReadonlyMap<Binary, Binary>
+}
+
+export const journalKey = (store: Store): string => `${store.folder}journal`
+
+export const hasJournal = (store: Store): Effect.Effect<boolean, StoreError> => exists(store.bytes, journalKey(store))
+
+const rowsOf = (bytes: Uint8Array | undefined): Array<Array<Binary>> =>
+  (bytes ? toBinary(bytes) : "")
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => line.split("\0"))
+
+/** From the files `journal` and `journal.backupfiles`. */
+export const parseJournal = (journal: Uint8Array | undefined, backupFiles: Uint8Array | undefined): Journal => ({
+  sizes: new Map(rowsOf(journal).flatMap(([name, size = ""]) => (/^\d+$/.test(size) ? [[name!, Number(size)]] : []))),
+  backups: new Map(rowsOf(journal && backupFiles).flatMap(([, name, backup = ""]) => (name ? [[name, backup]] : [])))
+})
