@@ -151,10 +151,16 @@ it("refuses what Mercurial could not read", async () => {
 })
 
 it("reads and writes version 1 of the inventory, and refuses a later one", async () => {
-  const sample = new Uint8Array(readFileSync(new URL("fixtures/inventory-1.json", import.meta.url)))
-  const inventory = Either.getOrThrow(parseInventory(sample))
-  expect(inventory.revlogs.get("data/caf\xe9")).toMatchObject({ link: 0, endings: [".i"] })
-  expect(formatInventory(inventory)).toEqual(sample)
+  const [plain, checked] = ["inventory-1", "inventory-1-checked"].map((name) => {
+    const sample = new Uint8Array(readFileSync(new URL(`fixtures/${name}.json`, import.meta.url)))
+    const inventory = Either.getOrThrow(parseInventory(sample))
+    expect(formatInventory(inventory)).toEqual(sample)
+    return inventory
+  })
+  expect(plain.revlogs.get("data/caf\xe9")).toMatchObject({ link: 0, endings: [".i"] })
+  expect(checked.written.bookmarks).toEqual([expect.stringMatching(/ main$/)])
+  expect(checked.revlogs.get("data/large").blobs).toEqual(checked.blobs.map(([name]) => name))
+  expect(checked.revlogs.get("data/long").companions.target).toEqual([[".d", expect.any(String)]])
 
   const source = await fixture("zlib")
   await run(

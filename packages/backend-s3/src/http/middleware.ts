@@ -27,7 +27,8 @@ const minStreamedSize = 2 ** 20
 const withoutChecksums =
   (next: Handler): Handler =>
   (args) => {
-    for (const name of Object.keys(args.request.headers)) if (sdkChecksum.test(name)) delete args.request.headers[name]
+    const { headers } = args.request
+    for (const name of Object.keys(headers)) if (sdkChecksum.test(name)) Reflect.deleteProperty(headers, name)
     return next(args)
   }
 

@@ -18,7 +18,10 @@ export class Buckets extends Context.Tag("revlog/Buckets")<
   { readonly options: BucketOptions; readonly stores: Map<string, ByteStoreService>; readonly scope: Scope.Scope }
 >() {}
 
-export const withBuckets = <A, E, R>(command: Effect.Effect<A, E, R>, options: BucketOptions) =>
+export const withBuckets = <A, E, R>(
+  command: Effect.Effect<A, E, R>,
+  options: BucketOptions
+): Effect.Effect<A, E, Exclude<R, Buckets> | Scope.Scope> =>
   Effect.flatMap(Effect.scope, (scope) =>
     Effect.provideService(command, Buckets, { options, stores: new Map(), scope })
   )

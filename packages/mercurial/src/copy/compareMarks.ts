@@ -142,7 +142,7 @@ const compareMarkers = ({ target }: Differences, next: Marks): Array<Difference>
 }
 
 export const compareMarks = (differences: Differences): MarksPlan => {
-  const { source, target } = differences
+  const { source } = differences
   const nodes = new Set(source.changesets.map(({ node }) => node))
   const { bookmarks, phaseRoots, markers } = source.marks
   const marks = { bookmarks: aboutNodes(bookmarks, nodes), phaseRoots: aboutNodes(phaseRoots, nodes), markers }

@@ -1,6 +1,6 @@
 /** Mercurial's record of an open transaction: how long files were before it, and where it saved those it replaces. */
 import type { StoreError } from "@revlog/core"
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import { type Binary, toBinary } from "../texts/binary.js"
 import { exists } from "./plainFiles.js"
 import type { Store } from "./Store.js"
