@@ -1,4 +1,4 @@
-// Revlogs with the header flags of Mercurial 7.1. packages/mercurial/test/mercurial7.test.ts has it judge them.
+// Revlogs with the header flags of Mercurial 7.1. packages/mercurial/test/mercurial7.long.test.ts has it judge them.
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { expect, it } from "vitest"

@@ -22,12 +22,14 @@ import {
   withDockets
 } from "./support.js"
 
+const isNarrow = (name: string) => /narrow|ellipsis/.test(name)
+
 const settingsFor = (name: string) =>
   [
     "[censor]\npolicy=ignore\n[extensions]\n",
     name.endsWith("lfs") ? "lfs=\n[lfs]\nusercache=null\n" : "",
     name.endsWith("largefiles") ? `largefiles=\n[largefiles]\nusercache=${tempFolder()}\n` : "",
-    /narrow|ellipsis/.test(name) ? "narrow=\n" : ""
+    isNarrow(name) ? "narrow=\n" : ""
   ].join("")
 
 const story = ["log", "-T", "{node} {phase} {bookmarks} {file_copies}\n"]
@@ -39,7 +41,7 @@ const expectUsable = async (folder: string, name: string) => {
   writeFileSync(join(folder, ".hg/hgrc"), `%include ${settings}\n`)
   expect(await hg7(folder, "verify", "--full")).toMatch(/^checked \d changesets/m)
   await hg7(folder, "update", "tip")
-  const changed = /narrow|ellipsis/.test(name) ? ["src/left.c"] : ["src/left.c", "merged", "from-p2"]
+  const changed = isNarrow(name) ? ["src/left.c"] : ["src/left.c", "merged", "from-p2"]
   for (const file of changed) appendFileSync(join(folder, file), "more\n")
   await hg7(folder, "commit", "-m", "More")
   await hg7(folder, "phase", "--draft", "tip")
@@ -62,10 +64,12 @@ const names = [...variants.filter((name) => !withDockets.includes(name)), ...var
 describeNeeding(["hg7"], "Mercurial 7.1 verifies, updates, commits to and clones", () => {
   it.each(names)("a %s repository that we copied, rewrote and censored", async (name) => {
     const [source, copied, rewritten, censored] = [await fixture(name), tempFolder(), tempFolder(), tempFolder()]
+    // A narrow clone has no file with a second revision until Mercurial commits one.
+    if (isNarrow(name)) await expectUsable(source, name)
     await run(Effect.all([copy(source, copied), copy(source, rewritten, { rewrite: true }), copy(source, censored)]))
     // Version 0 has no flag to censor with.
     const targets = name === "v0" ? [copied, rewritten] : [copied, rewritten, censored]
-    const path = /narrow|ellipsis/.test(name) ? "src/renamed.txt" : "merged"
+    const path = isNarrow(name) ? "src/left.c" : "merged"
     // Not revision 0: with no first parent, Mercurial's verify fails on a censored revision even if it censored it.
     if (name !== "v0") await run(Effect.flatMap(openFilelog(censored, path), (log) => log.censor(1)))
     await Promise.all(targets.map((target) => expectUsable(target, name)))
