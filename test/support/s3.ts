@@ -32,6 +32,8 @@ const onLoopback = (endpoint = process.env.REVLOG_TEST_S3 ?? "") => {
   throw new Error("Set REVLOG_TEST_S3 to the http://127.0.0.1:PORT of scripts/s3-server.")
 }
 
+export const usesMinio = process.env.REVLOG_TEST_S3 === process.env.REVLOG_TEST_MINIO
+
 /** A client of the test server, or of a proxy before it. */
 export const s3Client = (endpoint?: string, config?: S3ClientConfig) =>
   new S3Client({

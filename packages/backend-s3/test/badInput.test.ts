@@ -4,7 +4,7 @@ import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { inspect } from "node:util"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { getObject, putObject, s3Client, s3Env, startProxy } from "../../../test/support/s3.js"
+import { getObject, putObject, s3Client, s3Env, startProxy, usesMinio } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { Header, rootContentType, seal } from "../src/format/rootCodec.js"
 import { collect, long, setUp, storeOf, useEnvironment } from "./harness.js"
@@ -56,16 +56,41 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
 
   it.scopedLive("for no permission", () =>
     Effect.gen(function* () {
-      const { bucket, client, store, commit, current } = yield* setUp()
-      yield* commit(Edit.append("a.i", utf8("x")))
+      const { bucket, client, store, current, proxy } = yield* setUp()
+      const earlier = yield* storeOf({ bucket, client })
+      const written = yield* earlier.commit(yield* earlier.open("a.i"), [Edit.append("a.i", utf8("x"))])
       const deny = { Effect: "Deny", Principal: "*", Action: "s3:PutObject", Resource: `arn:aws:s3:::${bucket}/*` }
       const Policy = JSON.stringify({ Version: "2012-10-17", Statement: [deny] })
       yield* Effect.promise(() => client.send(new PutBucketPolicyCommand({ Bucket: bucket, Policy })))
+      // No policy binds MinIO's owner. The command's tests have a user whom one does.
+      if (usesMinio)
+        proxy.fault = ({ method }) => (method === "PUT" ? { status: 403, code: "AccessDenied" } : undefined)
 
       const write = store.commit(yield* store.open("a.i"), [Edit.append("a.i", utf8("y"))])
       yield* failsWith(write, "PermissionDenied", "s3:PutObject")
-      yield* failsWith(commit(Edit.append("a.i", utf8("y"))), "PermissionDenied", "s3:PutObject")
+      yield* failsWith(earlier.commit(written, [Edit.append("a.i", utf8("y"))]), "PermissionDenied", "s3:PutObject")
       expect(yield* current()).toBe("x")
+    })
+  )
+
+  it.scopedLive("for a name that the server does not take", () =>
+    Effect.gen(function* () {
+      const { store, proxy } = yield* setUp()
+      if (!usesMinio) proxy.fault = () => ({ status: 400, code: "KeyTooLongError" })
+      const key = "n".repeat(300)
+      const write = Effect.flatMap(store.open(key), (missing) => store.commit(missing, [Edit.append(key, utf8("x"))]))
+      yield* failsWith(write, "Refused", "255 bytes between slashes")
+    })
+  )
+
+  it.scopedLive("for a listing that gets no further", () =>
+    Effect.gen(function* () {
+      const { store, proxy } = yield* setUp()
+      for (const token of ["", "<NextContinuationToken>again</NextContinuationToken>"]) {
+        const body = Buffer.from(`<ListBucketResult><IsTruncated>true</IsTruncated>${token}</ListBucketResult>`)
+        proxy.fault = () => ({ gateway: async () => ({ status: 200, headers: {}, body }) })
+        yield* failsWith(collect(store.list("")), "Unsupported", "lists only a part")
+      }
     })
   )
 

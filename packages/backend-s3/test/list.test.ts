@@ -2,7 +2,7 @@ import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { getObject, putObject } from "../../../test/support/s3.js"
+import { getObject, putObject, usesMinio } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { changingRequests, collect, contentOf, long, setUp, storeOf } from "./harness.js"
 
@@ -21,6 +21,22 @@ describeNeeding(["s3"], "keys", () => {
       expect(listed.map(({ key }) => key).sort()).toEqual(keys.sort())
       expect(proxy.requests.map(({ method }) => method)).toEqual(["LIST", "LIST", "LIST"])
       expect((yield* store.open(listed[0]!.key)).version).toBe(listed[0]!.version)
+    })
+  )
+
+  it.scopedLive("are all listed wherever a page ends", () =>
+    Effect.gen(function* () {
+      let MaxKeys = 0
+      const { bucket, store } = yield* setUp({ clientFor: changingRequests(() => ({ MaxKeys })) })
+      const keys = ["", "a/", "a/é/", "b c/"].flatMap((folder) =>
+        [".a", ".revlog~store0", "z"].map((it) => folder + it)
+      )
+      const segments = keys.flatMap((key) =>
+        [1, 2].map((n) => key.replace(/[^/]+$/, `.revlog~store/$&/w${n}-0123456789abcdef`))
+      )
+      yield* Effect.promise(() => Promise.all([...keys, ...segments].map((name) => putObject(bucket, name, "x"))))
+      for (MaxKeys = 1; MaxKeys <= 8; MaxKeys++)
+        expect((yield* collect(store.list(""))).map(({ key }) => key).sort()).toEqual(keys.sort())
     })
   )
 
@@ -46,7 +62,9 @@ describeNeeding(["s3"], "keys", () => {
     Effect.gen(function* () {
       const { bucket, client, store, gc } = yield* setUp()
       const inFolder = yield* storeOf({ bucket, client, prefix: "top/a+b" })
-      const names = ["tab\tand\nline.i", "\u0001\u007f.i", "back\\slash?x=1.i", "'\"*:|.i", " .i ", "n".repeat(900)]
+      // MinIO keeps each name between slashes as a file's.
+      const longest = usesMinio ? Array(4).fill("n".repeat(224)).join("/") : "n".repeat(900)
+      const names = ["tab\tand\nline.i", "\u0001\u007f.i", "back\\slash?x=1.i", "'\"*:|.i", " .i ", longest]
       for (const name of names) {
         const edits = [Edit.append(`${name}.d`, utf8(long(name))), Edit.append(name, utf8("index"))]
         yield* inFolder.commit(yield* inFolder.open(name), edits)

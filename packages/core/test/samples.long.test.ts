@@ -12,12 +12,15 @@ import {
   wildSamples
 } from "../../../test/support/folders.js"
 import { hg, hgDump } from "../../../test/support/hg.js"
+import { usesMercurial7 } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { rowsOf, withoutVerdict } from "./support/rows.js"
 import { create, diskStore, onDisk } from "./support/stores.js"
 
 describeNeeding(["hg", "shared"], "real repositories", () => {
-  it.each([...wildSamples, ...corpusSamples])("every field and text of %s is what Mercurial reads", async (name) => {
+  // The largest takes a minute, so one Mercurial is asked about it.
+  const samples = [...wildSamples, ...corpusSamples].filter((name) => !usesMercurial7 || name !== "tldr")
+  it.each(samples)("every field and text of %s is what Mercurial reads", async (name) => {
     const store = storeOf(unpackSample(name))
     const keys = revlogsIn(store)
     const [theirs, ours] = await Promise.all([

@@ -14,6 +14,7 @@ import {
 import { join } from "node:path"
 import { expect, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
+import { usesMercurial7 } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import {
   bytesOf,
@@ -134,7 +135,15 @@ const cases: Record<string, [string, Damage, string]> = {
   "a torn changelog": ["zlib", cut("00changelog.i", 3), "TornIndex |"],
   "an emptied changelog": ["zlib", strip("00changelog.i", 0), "MissingRevlog |"],
   "torn phases": ["zlib", cut("phaseroots", 10), "BadMarks |"],
-  "an unknown phase": ["zlib", (store) => appendFileSync(join(store, "phaseroots"), `7 ${ghost}\n`), "BadMarks |"],
+  "an unknown phase": ["zlib", edit("phaseroots", (bytes) => bytes.write("7")), "BadMarks |"],
+  // Mercurial 7.1 passes over such a line, and 6.3 fails on it.
+  ...(!usesMercurial7 && {
+    "an unknown phase of an unknown changeset": [
+      "zlib",
+      (store) => appendFileSync(join(store, "phaseroots"), `7 ${ghost}\n`),
+      "BadMarks |"
+    ]
+  }),
   "a blank line among phases": ["zlib", (store) => appendFileSync(join(store, "phaseroots"), "\n"), "BadMarks |"],
   "the phase of an unknown changeset": [
     "zlib",

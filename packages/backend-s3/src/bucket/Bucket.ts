@@ -7,8 +7,9 @@ import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { keyOf } from "../format/names.js"
 import { clientOf } from "../http/client.js"
-import { isMissingObject, type RequestFailure } from "../http/RequestFailure.js"
+import { isMissingObject, type RequestFailure, stuckListing } from "../http/RequestFailure.js"
 import {
+  type Cursor,
   type Download,
   type ListedObject,
   makeRequests,
@@ -48,6 +49,8 @@ const toWrite = "s3:PutObject and s3:GetObject"
 /** The answer to a HEAD has no code. */
 const mayHideAbsence = ({ status, code }: RequestFailure): boolean =>
   status === 403 && /^(AccessDenied|Forbidden|Unknown|403)/.test(code)
+
+const placeOf = ({ ContinuationToken, StartAfter }: Cursor): string | undefined => ContinuationToken ?? StartAfter
 
 export const makeBucket = (requests: Requests, bucket: string, prefix: string, concurrency: number): Bucket => {
   const slots = Effect.unsafeMakeSemaphore(concurrency)
@@ -105,12 +108,21 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
         Effect.mapError(explaining(name, "s3:DeleteObject"))
       ),
     list: (start, Delimiter) =>
-      Stream.paginateEffect({ token: undefined as string | undefined, seen: new Set<string>() }, ({ token, seen }) =>
-        Effect.map(page(start, { Delimiter, ContinuationToken: token }), ({ objects, next }) => [
-          // SeaweedFS repeats names from one page on the next.
-          objects.filter(({ name }) => !seen.has(name)),
-          Option.map(Option.fromNullable(next), (token) => ({ token, seen: new Set(objects.map(({ name }) => name)) }))
-        ])
+      Stream.paginateEffect({ cursor: {} as Cursor, seen: new Set<string>() }, ({ cursor, seen }) =>
+        page(start, { Delimiter, ...cursor }).pipe(
+          Effect.filterOrFail(
+            ({ next }) => next === undefined || (placeOf(next) !== undefined && placeOf(next) !== placeOf(cursor)),
+            () => stuckListing
+          ),
+          Effect.map(({ objects, next }) => [
+            // SeaweedFS repeats names from one page on the next.
+            objects.filter(({ name }) => !seen.has(name)),
+            Option.map(Option.fromNullable(next), (cursor) => ({
+              cursor,
+              seen: new Set(objects.map(({ name }) => name))
+            }))
+          ])
+        )
       ).pipe(Stream.flattenIterables, Stream.mapError(explaining(start, "s3:ListBucket")))
   }
 }

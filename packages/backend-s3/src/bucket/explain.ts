@@ -31,6 +31,13 @@ const diagnose = (failure: RequestFailure, { bucket, url, needs }: Purpose): [St
       "Refused",
       `The object ${url} is archived (${code}). Restore it, and keep lifecycle rules from moving the objects of revlogs to a storage class that must be restored.`
     ]
+  if (code === "XMinioInvalidObjectName" || code === "KeyTooLongError")
+    return [
+      "Refused",
+      `The server does not take the name ${url} (${code}). Some allow only 255 bytes between slashes: choose a shorter one.`
+    ]
+  if (code === "StuckListing")
+    return ["Unsupported", `The server lists only a part of ${url}, and gives no way to the rest. Use another.`]
   if (code.startsWith("KMS.") && !isTransient(failure))
     return [
       "PermissionDenied",

@@ -30,6 +30,8 @@ export const timedOut: RequestFailure = { status: undefined, code: "ETIMEDOUT", 
 
 export const noCredentialsInTime: RequestFailure = { ...timedOut, code: "CredentialsTimeout" }
 
+export const stuckListing: RequestFailure = { ...timedOut, status: 200, code: "StuckListing" }
+
 /** The SDK gives no name to some of its own complaints. */
 const codeIn = (message = ""): string | undefined =>
   /^Region (is missing|not accepted)/.test(message)

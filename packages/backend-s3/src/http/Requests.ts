@@ -4,6 +4,7 @@ import {
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
+  type ListObjectsV2Output,
   PutObjectCommand
 } from "@aws-sdk/client-s3"
 import type { ByteRange } from "@revlog/core"
@@ -38,16 +39,21 @@ export interface PutHeaders {
   readonly ContentType?: string
 }
 
-export interface PageOptions {
+/** Where a page begins. */
+export interface Cursor {
+  readonly ContinuationToken?: string | undefined
+  readonly StartAfter?: string
+}
+
+export interface PageOptions extends Cursor {
   /** The server passes over the names that have this in them after the prefix. */
   readonly Delimiter?: string | undefined
-  readonly ContinuationToken?: string | undefined
   readonly MaxKeys?: number
 }
 
 export interface Page {
   readonly objects: ReadonlyArray<ListedObject>
-  readonly next: string | undefined
+  readonly next: Cursor | undefined
 }
 
 type Request<A> = Effect.Effect<A, RequestFailure>
@@ -70,6 +76,19 @@ const infoOf = (reply: { ETag?: string | undefined; LastModified?: Date | undefi
   size,
   modified: reply.LastModified?.getTime() ?? Date.now()
 })
+
+const nameIn = ({ EncodingType }: ListObjectsV2Output, listed = ""): string =>
+  EncodingType ? decodeURIComponent(listed.replaceAll("+", " ")) : listed
+
+const cursorAfter = (reply: ListObjectsV2Output): Cursor | undefined => {
+  if (!reply.IsTruncated) return undefined
+  const object = nameIn(reply, reply.Contents?.at(-1)?.Key)
+  const folder = nameIn(reply, reply.CommonPrefixes?.at(-1)?.Prefix)
+  // After a page that ends with a folder passed over, MinIO's token leads to that folder again, for ever.
+  return Buffer.compare(Buffer.from(folder), Buffer.from(object)) > 0
+    ? { StartAfter: `${folder}\u{10ffff}` }
+    : { ContinuationToken: reply.NextContinuationToken }
+}
 
 export const makeRequests = (send: Send, Bucket: string, prefix: string): Requests => {
   const at = (name: string) => ({ Bucket, Key: prefix + name })
@@ -123,12 +142,11 @@ export const makeRequests = (send: Send, Bucket: string, prefix: string): Reques
       // XML cannot carry every character that a name can.
       const command = new ListObjectsV2Command({ Bucket, Prefix: prefix + start, EncodingType: "url", ...more })
       const reply = await client.send(prepare(command, watchdog), options)
-      const decode = (key: string) => (reply.EncodingType ? decodeURIComponent(key.replaceAll("+", " ")) : key)
       const objects = (reply.Contents ?? []).map((object) => ({
         ...infoOf(object, object.Size),
-        name: decode(object.Key ?? "").slice(prefix.length)
+        name: nameIn(reply, object.Key).slice(prefix.length)
       }))
-      return { objects, next: reply.IsTruncated ? reply.NextContinuationToken : undefined }
+      return { objects, next: cursorAfter(reply) }
     })
 
   return {
