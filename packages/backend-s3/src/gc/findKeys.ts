@@ -9,7 +9,11 @@ import type { Segment } from "./garbage.js"
 const companionEnding = /(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/
 
 /** The segments of a single key lie beside it, where a policy that is limited to a folder allows no listing. */
-const listAll = Effect.fnUntraced(function* (bucket: Bucket, path: string, isFolder: boolean) {
+const listAll = Effect.fnUntraced(function* (
+  bucket: Bucket,
+  path: string,
+  isFolder: boolean
+): Effect.fn.Return<{ objects: Array<ListedObject>; singles: Array<string> }, StoreFailure> {
   const list = (prefix: string) => Effect.map(Stream.runCollect(bucket.list(prefix)), (objects) => [...objects])
   const inside = yield* list(path === "" ? "" : `${path}/`)
   if (path === "" || (isFolder && inside.length > 0)) return { objects: inside, singles: [] }
@@ -32,11 +36,7 @@ export const findKeys = Effect.fnUntraced(function* (
   path: string,
   isFolder: boolean
 ): Effect.fn.Return<Map<string, Array<Segment> | undefined>, StoreFailure> {
-  const { objects, singles }: { objects: Array<ListedObject>; singles: Array<string> } = yield* listAll(
-    bucket,
-    path,
-    isFolder
-  )
+  const { objects, singles } = yield* listAll(bucket, path, isFolder)
   const keys = new Map<string, Array<Segment> | undefined>()
   for (const object of objects) {
     const part = parsePartName(object.name)

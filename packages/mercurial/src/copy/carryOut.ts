@@ -7,11 +7,11 @@ import { bookmarksFile, bookmarksHome } from "../marks/bookmarks.js"
 import { markersFile } from "../marks/markers.js"
 import { phaseRootsFile } from "../marks/phases.js"
 import type { CopyRepositoryError } from "../RepositoryError.js"
-import { updateFncache } from "../store/fncache.js"
+import { belongsInFncache, updateFncache } from "../store/fncache.js"
 import { formatInventory, type Inventory, type Row } from "../store/inventory.js"
 import { listFolder } from "../store/listing.js"
 import { inWorkers, retryStale } from "../store/looping.js"
-import { changelogName, isFilelog, isTree, type RevlogName, trackedPathOf } from "../store/names.js"
+import { changelogName, type RevlogName, trackedPathOf } from "../store/names.js"
 import { narrowspecFile } from "../store/narrow.js"
 import { areSame, exists, keysUnder, saveFile, writeFile } from "../store/plainFiles.js"
 import { keyOf } from "../store/revlogs.js"
@@ -27,7 +27,7 @@ type Rows = Map<RevlogName, Row>
 
 /** In the source's order, so that the two files are the same where they can be. */
 const copyFncache = ({ source, store }: Run, rows: Rows) => {
-  const listed = [...rows].filter(([name]) => isFilelog(name) || isTree(name))
+  const listed = [...rows].filter(([name]) => belongsInFncache(name))
   const files = new Set(listed.flatMap(([name, { endings }]) => endings.map((ending) => name + ending)))
   return updateFncache(store, () => [...[...source.fncache.files].filter((file) => files.has(file)), ...files])
 }

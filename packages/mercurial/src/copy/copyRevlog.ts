@@ -7,7 +7,16 @@ import type { Row } from "../store/inventory.js"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
 import { keysUnder } from "../store/plainFiles.js"
-import { entriesOf, isDamage, keysOf, openKeys, openRevlog, type RevlogKeys } from "../store/revlogs.js"
+import {
+  entriesOf,
+  indexBeside,
+  isDamage,
+  keysOf,
+  type Opened,
+  openKeys,
+  openRevlog,
+  type RevlogKeys
+} from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { ownedOf } from "./differences.js"
 import type { Plan, Task } from "./plan.js"
@@ -33,8 +42,8 @@ type Copying<A, R = never> = Effect.Effect<A, WriteError | Diverged | SourceChan
 /** Removes a revlog without reading it, since it may be damaged past that. */
 const wipe = Effect.fnUntraced(function* ({ bytes }: Store, keys: RevlogKeys, known: ReadonlyArray<string> = []) {
   const stem = keys.key.slice(0, -".i".length)
-  const isOfDocket = (key: string): boolean => /^-[0-9a-f]{8}\.(idx|dat|sda)$/.test(key.slice(stem.length))
-  const listed = known.length > 0 ? [] : (yield* keysUnder(bytes, `${stem}-`)).filter(isOfDocket)
+  const listed =
+    known.length > 0 ? [] : (yield* keysUnder(bytes, `${stem}-`)).filter((key) => indexBeside(key) === keys.key)
   const snapshot = yield* bytes.open(keys.key)
   const others = [...new Set([...known, keys.companionKey(".d"), ...listed])].filter((file) => file !== keys.key)
   const present = yield* Effect.filter(others, (file) => Effect.map(snapshot.size(file), Option.isSome))
@@ -55,7 +64,7 @@ const isUnreadable = ({ store }: Run, name: RevlogName): Effect.Effect<boolean> 
 /** Makes the target's revlog the first `length` revisions of `source`, as that handle sees it. */
 export const copyFirst = (
   run: Run,
-  source: { readonly log: Revlog.Revlog; readonly keys: RevlogKeys },
+  source: Opened,
   length: number,
   force = run.force
 ): Copying<Outcome & { readonly row: Row }, Scope.Scope> => {

@@ -7,7 +7,7 @@ import { linesOf } from "../marks/lines.js"
 import { blobAt } from "../store/blobs.js"
 import { listFolder } from "../store/listing.js"
 import { filelogName } from "../store/names.js"
-import { keyOf, openRevlog } from "../store/revlogs.js"
+import { indexBeside, keyOf, openRevlog } from "../store/revlogs.js"
 import { binaryOf, printable } from "../texts/binary.js"
 import type { Source } from "./source.js"
 
@@ -19,8 +19,6 @@ const unremarkable = [
   /^(w?lock|hgrc|dirstate|branch|shared(path)?|sparse|last-message|blackbox|bisect|\w+state|\.DS_Store)($|[.-])/,
   /^(w?cache|merge|logexchange|largefiles\/(dirstate|locallfsdirstate))($|\/)/
 ]
-
-const companionEnding = /(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/
 
 const described = (folder: string, path: string): Omission => {
   const [top = "", ...rest] = path.split("/")
@@ -66,9 +64,7 @@ export const findOmissions: (source: Source) => Effect.Effect<Array<Omission>, R
     const indexes = new Set([...revlogs.keys()].map((name) => keyOf(store, `${name}.i`)))
     // The hash in a companion's name is not that of its index.
     const isOfRevlog = (key: string): boolean =>
-      indexes.has(key) ||
-      indexes.has(key.replace(companionEnding, ".i")) ||
-      /\/dh\/.*[0-9a-f]{40}\.(d|idx|dat|sda)$/.test(key)
+      indexes.has(indexBeside(key)) || /\/dh\/.*[0-9a-f]{40}\.(d|idx|dat|sda)$/.test(key)
 
     const inStore = [...listing.keys()].filter((key) => key.startsWith(store.folder))
     const inHome =

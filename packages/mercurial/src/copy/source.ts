@@ -1,4 +1,4 @@
-import type { Entry, Revlog } from "@revlog/core"
+import type { Entry } from "@revlog/core"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -7,13 +7,13 @@ import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../R
 import type { Journal } from "../store/journal.js"
 import { retryStale } from "../store/looping.js"
 import { changelogName } from "../store/names.js"
-import { entriesOf, haveSameNode, keysOf, openKeys, type RevlogKeys, sharedLength } from "../store/revlogs.js"
+import { entriesOf, haveSameNode, keysOf, type Opened, openKeys, sharedLength } from "../store/revlogs.js"
 import { type Store, writerOf } from "../store/Store.js"
 import { readSide, type Side } from "./Side.js"
 
 /** The source at one moment. What is committed to it later is left for the next copy. */
 export interface Source extends Side {
-  readonly changelog: { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
+  readonly changelog: Opened
   readonly changesets: ReadonlyArray<Entry>
 }
 
@@ -29,7 +29,7 @@ const maxLooks = 100
 const realClock = Clock.make()
 
 /** The changesets that were there before an open transaction. */
-const committedOf = Effect.fnUntraced(function* ({ log, keys }: Source["changelog"], journal: Journal | undefined) {
+const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, journal: Journal | undefined) {
   const entries = yield* entriesOf(log)
   const { files, inline, docketSizes } = yield* log.info()
   const index = files[docketSizes ? 1 : 0]

@@ -15,6 +15,8 @@ export interface Fncache {
 
 export const hasFncache = ({ encoding }: Store): boolean => encoding === "fncache" || encoding === "dotencode"
 
+export const belongsInFncache = (name: RevlogName): boolean => isFilelog(name) || isTree(name)
+
 export const fncacheKey = (store: Store): string => `${store.folder}fncache`
 
 const parse = ({ encoding }: Store, bytes: Uint8Array | undefined): Fncache => {
@@ -30,9 +32,7 @@ export const readFncache = (store: Store): Effect.Effect<Fncache, StoreError> =>
   )
 
 export const revlogsIn = ({ files }: Fncache): Array<RevlogName> =>
-  [...files]
-    .flatMap((file) => (file.endsWith(".i") ? [file.slice(0, -2)] : []))
-    .filter((name) => isFilelog(name) || isTree(name))
+  [...files].flatMap((file) => (file.endsWith(".i") ? [file.slice(0, -2)] : [])).filter(belongsInFncache)
 
 /** Commits only if `update` changes which files are listed, and says whether it did. */
 export const updateFncache = (

@@ -23,7 +23,7 @@ const rowsOf = (bytes: Uint8Array | undefined): Array<Array<Binary>> =>
     .map((line) => line.split("\0"))
 
 /** From the files `journal` and `journal.backupfiles`. */
-export const parseJournal = (journal: Uint8Array | undefined, backupFiles: Uint8Array | undefined): Journal => ({
+export const parseJournal = (journal: Uint8Array, backupFiles: Uint8Array | undefined): Journal => ({
   sizes: new Map(rowsOf(journal).flatMap(([name, size = ""]) => (/^\d+$/.test(size) ? [[name!, Number(size)]] : []))),
-  backups: new Map(rowsOf(journal && backupFiles).flatMap(([, name, backup = ""]) => (name ? [[name, backup]] : [])))
+  backups: new Map(rowsOf(backupFiles).flatMap(([, name, backup = ""]) => (name ? [[name, backup]] : [])))
 })

@@ -20,6 +20,14 @@ export interface RevlogKeys {
   readonly endingOf: (file: string) => string | undefined
 }
 
+export interface Opened {
+  readonly log: Revlog.Revlog
+  readonly keys: RevlogKeys
+}
+
+/** The index that a companion's key lies beside, unless its name is hashed. Any other key is given back. */
+export const indexBeside = (key: string): string => key.replace(/(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/, ".i")
+
 /** For messages: it names no file if the store is `plain` and the name is not UTF-8. */
 export const keyOf = (store: Store, file: Binary): string => {
   const path = fileOf(file, store.encoding)

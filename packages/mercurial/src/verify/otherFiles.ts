@@ -4,9 +4,8 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { flawsOf, readMarks } from "../marks/Marks.js"
 import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../store/blobs.js"
-import { fncacheKey, hasFncache, readFncache } from "../store/fncache.js"
+import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../store/fncache.js"
 import { hasJournal, journalKey } from "../store/journal.js"
-import { isFilelog, isTree } from "../store/names.js"
 import { keyOf } from "../store/revlogs.js"
 import { type Store, writerOf } from "../store/Store.js"
 import { isAsItWas } from "./looseEnds.js"
@@ -32,7 +31,7 @@ export const checkFncache: Check = Effect.fnUntraced(function* (store: Store, su
   const unlistedOf = ({ name, endings }: Scanned) =>
     endings.filter((it) => !fncache.files.has(name + it)).map((it) => [name, it] as const)
   const suspects = [...revlogs.values()]
-    .filter(({ name }) => (isFilelog(name) || isTree(name)) && !unreferenced.has(name))
+    .filter(({ name }) => belongsInFncache(name) && !unreferenced.has(name))
     .filter(({ links }) => !activity.explainsLinks || links.every((link) => link < survey.changesets))
     .filter((revlog) => unlistedOf(revlog).length > 0)
   // A strip since then would have unlisted them rightly.

@@ -4,7 +4,7 @@ import type * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
-import { keysOf, openKeys, type RevlogKeys } from "../store/revlogs.js"
+import { keysOf, type Opened, openKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import type * as Scope from "effect/Scope"
 import type { Report } from "./Report.js"
@@ -28,8 +28,6 @@ export interface Scanning {
   readonly store: Store
   readonly report: Report
 }
-
-export type Opened = { readonly log: Revlog.Revlog; readonly keys: RevlogKeys }
 
 /** The listing shows the few locks that there are, at far less cost than a look for each revlog. */
 const withoutLocks = (bytes: ByteStoreService): ByteStoreService => ({

@@ -6,13 +6,14 @@ import type * as Scope from "effect/Scope"
 import { inWorkers } from "../store/looping.js"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../store/names.js"
 import { readExtent } from "../store/narrow.js"
+import type { Opened } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { workingParents } from "../store/workingCopy.js"
 import { crossCheck, type Verdict } from "./crossCheck.js"
 import { type Activity, findActivity } from "./looseEnds.js"
 import { References } from "./References.js"
 import { Report } from "./Report.js"
-import { type Opened, openToScan, scan, type Scanned, scanOpened } from "./scan.js"
+import { openToScan, scan, type Scanned, scanOpened } from "./scan.js"
 
 const revlogsAtOnce = 8
 

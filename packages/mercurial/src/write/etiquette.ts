@@ -13,9 +13,8 @@ import * as Exit from "effect/Exit"
 import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
-import { fncacheKey, readFncache, updateFncache } from "../store/fncache.js"
+import { belongsInFncache, fncacheKey, readFncache, updateFncache } from "../store/fncache.js"
 import { hasJournal, journalKey } from "../store/journal.js"
-import { isFilelog, isTree } from "../store/names.js"
 import { removeFile } from "../store/plainFiles.js"
 import type { RevlogKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
@@ -52,24 +51,13 @@ const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): By
   lockControl: bytes.lockControl
 })
 
-/** Files are listed before they exist and unlisted after they are gone: a spare line is harmless, a missing one is not. */
-const commitListed = Effect.fnUntraced(function* <E>(
-  store: Store,
-  keys: RevlogKeys,
-  snapshot: Snapshot,
-  edits: ReadonlyArray<Edit<E>>,
-  options: CommitOptions | undefined
-) {
-  const files = [...new Set(edits.map(({ file }) => file))].filter((file) => keys.endingOf(file) !== undefined)
-  const nameOf = (file: string): string => keys.name + keys.endingOf(file)!
-  const unlistMissing = Effect.gen(function* () {
-    const now = yield* store.bytes.open(keys.key)
-    const missing = (yield* Effect.filter(files, (file) => Effect.map(now.size(file), Option.isNone))).map(nameOf)
-    if (missing.length > 0)
-      yield* updateFncache(store, (listed) => [...listed].filter((name) => !missing.includes(name)))
-  })
-  yield* updateFncache(store, (listed) => [...listed, ...files.map(nameOf)])
-  return yield* Effect.ensuring(store.bytes.commit(snapshot, edits, options), Effect.ignore(unlistMissing))
+/** The files in the fncache. Fails if it is torn. */
+const readListed = Effect.fnUntraced(function* (store: Store) {
+  const { files, isWellFormed } = yield* readFncache(store)
+  if (isWellFormed) return files
+  // Written again without its torn line, it would pass for whole, and local clones would leave files out.
+  const detail = `The fncache of ${store.repository} has an empty or unfinished line, so nothing was written. Run "hg debugrebuildfncache" there.`
+  return yield* new StoreFailure({ key: fncacheKey(store), reason: "Refused", detail })
 })
 
 const commitToRevlog = Effect.fnUntraced(function* <E>(
@@ -79,20 +67,26 @@ const commitToRevlog = Effect.fnUntraced(function* <E>(
   edits: ReadonlyArray<Edit<E>>,
   options: CommitOptions | undefined
 ) {
-  const isListed = isFilelog(keys.name) || isTree(keys.name)
-  // Written again without its torn line, it would pass for whole, and local clones would leave files out.
-  if (isListed && !(yield* readFncache(store)).isWellFormed) {
-    const detail = `The fncache of ${store.repository} has an empty or unfinished line, so nothing was written. Run "hg debugrebuildfncache" there.`
-    return yield* new StoreFailure({ key: fncacheKey(store), reason: "Refused", detail })
-  }
+  const listed = belongsInFncache(keys.name) ? yield* readListed(store) : undefined
   // First, since after the commit nothing says which blob it was.
   if (options?.censors !== undefined) {
     if ((yield* store.bytes.open(keys.key)).version !== snapshot.version) return yield* new Conflict({ key: keys.key })
     yield* eraseOtherCopies(store, keys, options.censors)
   }
-  return yield* isListed
-    ? commitListed(store, keys, snapshot, edits, options)
-    : store.bytes.commit(snapshot, edits, options)
+  const commit = Effect.suspend(() => store.bytes.commit(snapshot, edits, options))
+  if (!listed) return yield* commit
+
+  // Files are listed before they exist and unlisted after they are gone: a spare line is harmless, a missing one is not.
+  const files = [...new Set(edits.map(({ file }) => file))].filter((file) => keys.endingOf(file) !== undefined)
+  const nameOf = (file: string): string => keys.name + keys.endingOf(file)!
+  const unlistMissing = Effect.gen(function* () {
+    const now = yield* store.bytes.open(keys.key)
+    const missing = (yield* Effect.filter(files, (file) => Effect.map(now.size(file), Option.isNone))).map(nameOf)
+    if (missing.length > 0) yield* updateFncache(store, (names) => [...names].filter((name) => !missing.includes(name)))
+  })
+  if (!files.every((file) => listed.has(nameOf(file))))
+    yield* updateFncache(store, (names) => [...names, ...files.map(nameOf)])
+  return yield* Effect.ensuring(commit, Effect.ignore(unlistMissing))
 })
 
 /** Holds Mercurial's lock until a commit or the end of the reservation takes it out, and releases it. */
