@@ -18,7 +18,8 @@ export {
   type Reply,
   type S3Proxy,
   seededFaults,
-  startProxy
+  startProxy,
+  usesMinio
 } from "./s3Proxy.js"
 
 process.env.AWS_EC2_METADATA_DISABLED = "true"
@@ -31,8 +32,6 @@ const onLoopback = (endpoint = process.env.REVLOG_TEST_S3 ?? "") => {
   if (/^http:\/\/127\.0\.0\.1:\d+$/.test(endpoint)) return endpoint
   throw new Error("Set REVLOG_TEST_S3 to the http://127.0.0.1:PORT of scripts/s3-server.")
 }
-
-export const usesMinio = process.env.REVLOG_TEST_S3 === process.env.REVLOG_TEST_MINIO
 
 /** A client of the test server, or of a proxy before it. */
 export const s3Client = (endpoint?: string, config?: S3ClientConfig) =>

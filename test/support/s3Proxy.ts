@@ -13,6 +13,8 @@ import { pipeline } from "node:stream/promises"
 import { setTimeout as sleep } from "node:timers/promises"
 import { seeded } from "./random.js"
 
+export const usesMinio = process.env.REVLOG_TEST_S3 === process.env.REVLOG_TEST_MINIO
+
 export interface ProxiedRequest {
   /** The HTTP method, or `LIST`. */
   readonly method: string
@@ -90,7 +92,8 @@ export const seededFaults = (seed: number, rate: number) => {
 /** A proxy on loopback before the test server, which counts requests, delays them and makes them fail. */
 export const startProxy = async (options?: Partial<Pick<S3Proxy, "delay" | "fault">>): Promise<S3Proxy> => {
   const { port } = new URL(process.env.REVLOG_TEST_S3!)
-  const agent = new Agent({ keepAlive: true })
+  // MinIO now and then resets a connection that is used again, which would be a fault that no test asked for.
+  const agent = new Agent({ keepAlive: !usesMinio })
   let roundTrips = 0
   let open: Array<ServerResponse> = []
 
