@@ -1,22 +1,42 @@
-import { readFileSync } from "node:fs"
+import { readFileSync, realpathSync } from "node:fs"
 import { availableParallelism } from "node:os"
-import { fileURLToPath } from "node:url"
-import { defineConfig } from "vitest/config"
+import { join } from "node:path"
+import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config"
+import { type Major, majors, projectRoot, tsconfigOf } from "./scripts/workspace.js"
 
-const inRoot = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
+/** Tests run on the source, through the same paths that tsc, tsx and esbuild follow. */
+const aliasesOf = (major: Major) => {
+  const { paths } = JSON.parse(readFileSync(tsconfigOf(major), "utf8")).compilerOptions
+  return Object.entries<[string]>(paths).map(([name, [path]]) => {
+    const [folder, rest] = path.split(/(?=\*)/) as [string, string?]
+    // Node loads a package from its real place, and there must not be two of it.
+    const start = realpathSync(join(projectRoot, folder))
+    return {
+      find: new RegExp(`^${name.replace("*", "(.+)")}$`),
+      replacement: rest ? join(start, rest.replace("*", "$1")) : start
+    }
+  })
+}
 
-// Tests run on the source, through the same paths that tsc, tsx and esbuild follow.
-const { paths } = (
-  JSON.parse(readFileSync(inRoot("tsconfig.json"), "utf8")) as { compilerOptions: { paths: Record<string, [string]> } }
-).compilerOptions
+const project = (name: string, major: Major, include: Array<string>, exclude: Array<string> = []) =>
+  ({
+    extends: true,
+    resolve: { alias: aliasesOf(major) },
+    test: { name, include, exclude, env: { REVLOG_TEST_EFFECT: `${major}` } }
+  }) satisfies TestProjectInlineConfiguration
+
+const libraries = "{packages/*/test,test/simulator}/**/*.test.ts"
+const [command, long] = ["packages/cli/**/*.test.ts", "packages/*/test/*.long.test.ts"]
 
 export default defineConfig({
-  resolve: {
-    alias: Object.entries(paths).map(([name, [path]]) => ({ find: new RegExp(`^${name}$`), replacement: inRoot(path) }))
-  },
   test: {
-    include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts", "examples/**/*.test.ts"],
-    exclude: ["**/node_modules/**", "test/packages/**"],
+    projects: [
+      ...majors.map((major) => project(`effect${major}`, major, [libraries], [command, long])),
+      ...majors.map((major) => project(`long${major}`, major, [long])),
+      project("command", 4, [command]),
+      project("project", 4, ["test/*.test.ts", "examples/**/*.test.ts"])
+    ],
+    exclude: ["**/node_modules/**"],
     // Many tests wait for hg or a server, so no core needs to be kept free.
     maxWorkers: availableParallelism(),
     env: { AWS_EC2_METADATA_DISABLED: "true" },

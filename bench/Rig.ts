@@ -36,10 +36,7 @@ export class Rig {
     return execFileSync(command, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 2 ** 28 })
   }
 
-  job<Name extends keyof Jobs>(
-    name: Name,
-    ...args: Parameters<Jobs[Name]>
-  ): Effect.Effect.Success<ReturnType<Jobs[Name]>> {
+  job<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Effect.Success<ReturnType<Jobs[Name]>> {
     return JSON.parse(this.run(process.execPath, this.worker, JSON.stringify([name, args])))
   }
 

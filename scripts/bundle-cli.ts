@@ -1,5 +1,5 @@
 /** Bundles the `revlog` command, so that it runs with nothing installed but Node. */
-import { build, type BuildOptions, type Metafile, type Plugin } from "esbuild"
+import { build, type BuildOptions, type Metafile } from "esbuild"
 import { execFile } from "node:child_process"
 import { chmod, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises"
 import { createRequire } from "node:module"
@@ -17,13 +17,6 @@ const forNode = {
   target: "node20",
   logLevel: "warning"
 } as const satisfies BuildOptions
-
-/** @effect/cli imports these to read configuration files. We read none, but they do not say that they can be dropped. */
-const dropUnusedParsers: Plugin = {
-  name: "drop-unused-parsers",
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^(ini|toml|yaml)$/ }, ({ path }) => ({ path, external: true, sideEffects: false }))
-}
 
 const noticeOf = async (folder: string): Promise<string> => {
   const { license, name, version } = JSON.parse(await readFile(join(folder, "package.json"), "utf8"))
@@ -57,8 +50,7 @@ const bundleProgram = async (outdir: string): Promise<Metafile> => {
     // A script that is not a module cannot `import()`. zstd-wasm finds its .wasm through `__dirname`.
     supported: { "dynamic-import": false },
     banner: { js: '(function (require, __dirname) { "use strict";' },
-    footer: { js: "})" },
-    plugins: [dropUnusedParsers]
+    footer: { js: "})" }
   })
   return metafile
 }

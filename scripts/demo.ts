@@ -1,12 +1,11 @@
 /** Stores a branching history in a temporary folder, reads it back, verifies it, and shows what that took. */
-import { FileSystem } from "@effect/platform/FileSystem"
-import * as NodeContext from "@effect/platform-node/NodeContext"
+import * as NodeServices from "@effect/platform-node/NodeServices"
 import * as NodeRuntime from "@effect/platform-node/NodeRuntime"
 import { FsStore } from "@revlog/backend-fs"
 import { type Entry, Revlog } from "@revlog/core"
-import * as Chunk from "effect/Chunk"
 import * as Console from "effect/Console"
 import * as Effect from "effect/Effect"
+import { FileSystem } from "effect/FileSystem"
 import * as Stream from "effect/Stream"
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
@@ -48,7 +47,7 @@ const store = Effect.gen(function* () {
 
 const inspect = Effect.gen(function* () {
   const log = yield* Revlog.open("page.i")
-  const revisions = Chunk.toArray(yield* Stream.runCollect(log.stream()))
+  const revisions = yield* Stream.runCollect(log.stream())
   const newestFirst = revisions.map(({ entry }) => entry).reverse()
   for (const line of drawGraph(newestFirst, (entry) => `\t${describe(entry)}`)) yield* Console.log(line)
 
@@ -66,5 +65,5 @@ const inspect = Effect.gen(function* () {
 
 Effect.gen(function* () {
   const root = yield* (yield* FileSystem).makeTempDirectoryScoped({ prefix: "revlog-demo-" })
-  yield* Effect.provide(Effect.zipRight(store, inspect), FsStore.layer({ root }))
-}).pipe(Effect.scoped, Effect.provide(NodeContext.layer), NodeRuntime.runMain)
+  yield* Effect.provide(Effect.andThen(store, inspect), FsStore.layer({ root }))
+}).pipe(Effect.scoped, Effect.provide(NodeServices.layer), NodeRuntime.runMain)

@@ -7,3 +7,11 @@ export const projectRoot: string = fileURLToPath(new URL("..", import.meta.url))
 export const libraries = ["core", "backend-memory", "backend-fs", "backend-s3", "sidedata", "mercurial"] as const
 
 export const folderOf = (name: string): string => join(projectRoot, "packages", name)
+
+/** The majors of Effect that the one source tree is compiled for. */
+export const majors = [3, 4] as const
+export type Major = (typeof majors)[number]
+
+/** Its `paths` choose the major, for tsc, tsx, esbuild and Vitest alike. */
+export const tsconfigOf = (major: Major): string =>
+  join(projectRoot, major === 3 ? "tsconfig.v3.json" : "tsconfig.json")

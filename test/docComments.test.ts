@@ -1,12 +1,15 @@
 import { join } from "node:path"
 import ts from "typescript"
 import { expect, it } from "vitest"
-import { projectRoot } from "../scripts/workspace.js"
+import { projectOf } from "../scripts/compiler.js"
+import { libraries, projectRoot } from "../scripts/workspace.js"
 
 it("every export has a doc comment", () => {
-  const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: () => {} }
-  const { options } = ts.getParsedCommandLineOfConfigFile(join(projectRoot, "tsconfig.json"), {}, host)!
-  const entryPoints = Object.entries(options.paths!).filter(([name]) => name.startsWith("@revlog/"))
+  const { options } = projectOf(4)
+  const entryPoints = [
+    ...libraries.map((name) => [`@revlog/${name}`, [`packages/${name}/src/index.ts`]] as const),
+    ...Object.entries(options.paths!).filter(([name]) => name.startsWith("@revlog/core/v4/"))
+  ]
   const program = ts.createProgram(
     entryPoints.map(([, [path]]) => join(projectRoot, path!)),
     options

@@ -6,7 +6,7 @@ import { expect, it } from "vitest"
 import { codeBlocks, pages, pageText } from "./support/markdown.js"
 import { projectRoot } from "./support/needs.js"
 
-it("every block of TypeScript compiles on its own", async () => {
+it("every block of TypeScript compiles on its own, for Effect 4", async () => {
   // Inside the project, where its dependencies are found.
   const folder = join(projectRoot, ".cache/docs")
   rmSync(folder, { recursive: true, force: true })
@@ -23,6 +23,7 @@ it("every block of TypeScript compiles on its own", async () => {
     folder
   ])
   expect(await tsc.catch((failure) => failure)).toEqual({ stdout: "", stderr: "" })
+  expect(blocks.filter(([, code]) => /"@revlog\/[\w-]+(?![\w-]|\/v4)/.test(code))).toEqual([])
   expect(blocks.length).toBeGreaterThan(10)
 })
 

@@ -38,7 +38,7 @@ it("core's kernel imports nothing from outside itself but the platform, and neit
   expect(new Set(targetsOf("kernel/").filter((target) => !target.startsWith("kernel/")))).toEqual(
     new Set(["#platform"])
   )
-  expect(targetsOf("platform/").filter((target) => /^(@?effect|shell\/|[\w]+\.js$)/.test(target))).toEqual([])
+  expect(targetsOf("platform/").filter((target) => /^([@#]?effect|shell\/|[\w]+\.js$)/.test(target))).toEqual([])
 })
 
 describe.each([...libraries, "cli"])("%s", (name) => {
@@ -58,7 +58,11 @@ describe.each([...libraries, "cli"])("%s", (name) => {
   if (name === "cli") return
   it("imports only the packages that it declares", () => {
     const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(folderOf(name), "package.json"), "utf8"))
-    const used = imports.flatMap(({ fileName }) => /^(@[^/]+\/)?\w[\w-]*(?=\/|$)/.exec(fileName)?.[0] ?? [])
-    expect(new Set(used)).toEqual(new Set(Object.keys({ ...dependencies, ...peerDependencies })))
+    const used = imports
+      .map(({ fileName }) => fileName.replace("#effect/platform", "@effect/platform").replace("#effect", "effect"))
+      .flatMap((fileName) => /^(@[^/]+\/)?\w[\w-]*(?=\/|$)/.exec(fileName)?.[0] ?? [])
+    const declared = Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== "@types/node")
+    expect(new Set(used)).toEqual(new Set(declared))
+    expect(imports.filter(({ fileName }) => fileName === "#effect/testing")).toEqual([])
   })
 })

@@ -39,6 +39,6 @@ export const diffCase = (name: DiffCase, size: number) =>
     const [base, text] = pairs[name](size)
     const millis = yield* timed(Effect.sync(() => Delta.diff(base, text)))
     const log = yield* Revlog.open("log.i", { create: true, compression: "none" })
-    const { chunkLength } = yield* Effect.zipRight(log.add(base), log.add(text))
+    const { chunkLength } = yield* Effect.andThen(log.add(base), log.add(text))
     return { millis, chunkLength }
   }).pipe(Effect.scoped, Effect.provide(MemoryStore.layer))

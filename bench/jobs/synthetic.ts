@@ -2,6 +2,7 @@
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { ok } from "node:assert"
 import { randomFillSync } from "node:crypto"
 import { seeded } from "../../test/support/random.js"
 import { onDisk, peakMemory, timed, upTo } from "./support.js"
@@ -23,7 +24,11 @@ const editor = (size: number): (() => Uint8Array) => {
 
 const addMany = (log: Revlog.Revlog, count: number, next: () => Uint8Array) =>
   log.transaction((tx) =>
-    Effect.loop(0, { while: (i) => i < count, step: (i) => i + 1, body: () => tx.add(next()), discard: true })
+    Effect.replicateEffect(
+      Effect.suspend(() => tx.add(next())),
+      count,
+      { discard: true }
+    )
   )
 
 /** Writes a history and scans it. */
@@ -47,7 +52,7 @@ export const openAndFind = (root: string) =>
   Effect.gen(function* () {
     const middle = yield* withLog(root, (log) => Effect.flatMap(log.length, (length) => log.entry(length >> 1)))
     const once = withLog(root, (log) => log.entry(middle.node))
-    return (yield* timed(Effect.repeatN(once, 19))) / 20
+    return (yield* timed(Effect.replicateEffect(once, 20))) / 20
   })
 
 /** The mean time of a look-up by node after the first few, and of a durable add after the first. */
@@ -63,8 +68,8 @@ export const steadyCosts = (root: string) =>
       const next = editor(1024)
       const adds = timed(Effect.forEach(upTo(300), () => log.add(next()), { discard: true }))
       return {
-        lookUp: (yield* Effect.zipRight(lookUps, lookUps)) / nodes.length,
-        add: (yield* Effect.zipRight(adds, adds)) / 300
+        lookUp: (yield* Effect.andThen(lookUps, lookUps)) / nodes.length,
+        add: (yield* Effect.andThen(adds, adds)) / 300
       }
     })
   )
@@ -96,7 +101,7 @@ export const longWork = (root: string, key: string, work: LongWork, targetRoot: 
     const stall = yield* longestStall(
       {
         stream: Stream.runDrain(log.stream()),
-        verify: Effect.filterOrDieMessage(log.verify(), ({ problems }) => problems.length === 0, `${key} is damaged`),
+        verify: Effect.map(log.verify(), ({ problems }) => ok(problems.length === 0, `${key} is damaged`)),
         copy: log.copy(target),
         rewrite: log.copy(target, { rewrite: true })
       }[work]

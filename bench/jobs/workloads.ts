@@ -51,7 +51,7 @@ const pass = Effect.fnUntraced(function* (subject: Subject) {
   return { scan, random, ...(yield* append(subject)) }
 })
 
-export type Pass = Effect.Effect.Success<ReturnType<typeof pass>>
+export type Pass = Effect.Success<ReturnType<typeof pass>>
 
 export const workloads = (subject: Subject, passes: number, engines: "native" | "portable") =>
   Effect.provide(

@@ -1,8 +1,8 @@
-import { expect, it } from "@effect/vitest"
-import { Revlog } from "@revlog/core"
-import { conformance } from "@revlog/core/testing"
+import { Revlog } from "@revlog/core/v4"
+import { conformance } from "@revlog/core/v4/testing"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { expect, it } from "vitest"
 import * as RowStore from "./RowStore.js"
 
 /** A map stands in for the database. */
@@ -13,11 +13,10 @@ const store = RowStore.layer({
   scan: (prefix) => Stream.suspend(() => Stream.fromIterable([...rows].filter(([key]) => key.startsWith(prefix))))
 })
 
-for (const { name, check } of conformance) it.live(name, () => Effect.provide(check, store))
+for (const { name, check } of conformance) it(name, () => Effect.runPromise(Effect.provide(check, store)))
 
-it.scopedLive("holds a revlog", () =>
+it("holds a revlog", () =>
   Effect.gen(function* () {
     const { node } = yield* (yield* Revlog.open("notes.i", { create: true })).add(Uint8Array.of(1, 2, 3))
     expect(yield* (yield* Revlog.open("notes.i")).read(node)).toEqual(Uint8Array.of(1, 2, 3))
-  }).pipe(Effect.provide(store))
-)
+  }).pipe(Effect.scoped, Effect.provide(store), Effect.runPromise))

@@ -1,5 +1,5 @@
 /** A backend for any database that can compare and swap one row. A key and its companions share a row. */
-import { ByteStore, checkKey, Conflict, type Edit, ShortRead, type Snapshot, type StoreFailure } from "@revlog/core"
+import { ByteStore, checkKey, Conflict, type Edit, ShortRead, type Snapshot, type StoreFailure } from "@revlog/core/v4"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
@@ -41,8 +41,8 @@ const snapshotOf = (key: string, row: Row): Snapshot => ({
   key,
   version: String(row.version),
   generation: String(row.generation),
-  size: (file) => Effect.as(checkKey(file), Option.fromNullable(row.files.get(file)?.length)),
-  read: (file, { start, end }) => Effect.zipRight(checkKey(file), slice(row, file, start, end))
+  size: (file) => Effect.as(checkKey(file), Option.fromNullishOr(row.files.get(file)?.length)),
+  read: (file, { start, end }) => Effect.andThen(checkKey(file), slice(row, file, start, end))
 })
 
 const applyEdit = Effect.fnUntraced(function* <E>(row: Row, edit: Edit<E>) {
@@ -55,13 +55,13 @@ const applyEdit = Effect.fnUntraced(function* <E>(row: Row, edit: Edit<E>) {
   } else {
     const kept = edit._tag === "Append" ? (files.get(edit.file) ?? noBytes) : noBytes
     const parts = edit.bytes instanceof Uint8Array ? Stream.make(edit.bytes) : edit.bytes
-    files.set(edit.file, yield* Stream.runFold(parts, kept, concat))
+    files.set(edit.file, yield* Stream.runFold(parts, () => kept, concat))
   }
   return { files, version: row.version, generation: edit._tag === "Append" ? row.generation : row.version }
 })
 
 export const layer = (table: Table): Layer.Layer<ByteStore> => {
-  const rowOf = (key: string) => Effect.map(Effect.zipRight(checkKey(key), table.get(key)), (row) => row ?? noRow)
+  const rowOf = (key: string) => Effect.map(Effect.andThen(checkKey(key), table.get(key)), (row) => row ?? noRow)
   return Layer.succeed(ByteStore, {
     open: (key) => Effect.map(rowOf(key), (row) => snapshotOf(key, row)),
 

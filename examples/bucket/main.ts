@@ -4,7 +4,7 @@
  *     BUCKET=my-bucket npx tsx examples/bucket/main.ts "Plant beans."
  */
 import * as NodeRuntime from "@effect/platform-node/NodeRuntime"
-import { S3Store } from "@revlog/backend-s3"
+import { S3Store } from "@revlog/backend-s3/v4"
 import * as Config from "effect/Config"
 import * as Console from "effect/Console"
 import * as Effect from "effect/Effect"
@@ -19,6 +19,6 @@ const program = Effect.gen(function* () {
   }
 })
 
-const store = S3Store.layerConfig({ bucket: Config.string("BUCKET") })
+const store = S3Store.layerConfig({ bucket: Config.String("BUCKET") })
 
-NodeRuntime.runMain(Effect.provide(program, Layer.provide(Documents.Default, store)))
+NodeRuntime.runMain(Effect.provide(program, Layer.provide(Documents.layer, store)))

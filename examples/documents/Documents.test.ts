@@ -1,12 +1,12 @@
-import { expect, it } from "@effect/vitest"
-import { MemoryStore } from "@revlog/backend-memory"
+import { MemoryStore } from "@revlog/backend-memory/v4"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { expect, it } from "vitest"
 import { Documents } from "./Documents.js"
 
-const inMemory = Effect.provide(Layer.provide(Documents.Default, MemoryStore.layer))
+const inMemory = Effect.provide(Layer.provide(Documents.layer, MemoryStore.layer))
 
-it.effect("keeps every version", () =>
+it("keeps every version", () =>
   Effect.gen(function* () {
     const documents = yield* Documents
     const draft = yield* documents.save("../plans/2027", "Plant tomatoes.")
@@ -14,10 +14,9 @@ it.effect("keeps every version", () =>
 
     expect(yield* documents.load("../plans/2027", draft)).toBe("Plant tomatoes.")
     expect(yield* documents.history("../plans/2027")).toMatchObject([{ version: draft }, { text: "Plant beans." }])
-  }).pipe(inMemory)
-)
+  }).pipe(inMemory, Effect.runPromise))
 
-it.effect("keeps both of two edits to one version", () =>
+it("keeps both of two edits to one version", () =>
   Effect.gen(function* () {
     const documents = yield* Documents
     const draft = yield* documents.save("plan", "Plant tomatoes.")
@@ -30,12 +29,10 @@ it.effect("keeps both of two edits to one version", () =>
     )
 
     expect(new Set(yield* documents.latest("plan"))).toEqual(new Set(edits))
-  }).pipe(inMemory)
-)
+  }).pipe(inMemory, Effect.runPromise))
 
-it.effect("tells of a document that was never saved", () =>
+it("tells of a document that was never saved", () =>
   Effect.gen(function* () {
     const documents = yield* Documents
     expect(yield* Effect.flip(documents.history("plan"))).toMatchObject({ _tag: "RevlogNotFound" })
-  }).pipe(inMemory)
-)
+  }).pipe(inMemory, Effect.runPromise))

@@ -1,14 +1,15 @@
 /** Document history as an Effect service: a revlog for each document, in whichever store is provided. */
-import { ByteStore, type Node, Revlog } from "@revlog/core"
-import * as Chunk from "effect/Chunk"
+import { ByteStore, type Node, Revlog } from "@revlog/core/v4"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
 import * as Stream from "effect/Stream"
 
 const encode = (text: string): Uint8Array => new TextEncoder().encode(text)
 const decode = (bytes: Uint8Array): string => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes)
 
-export class Documents extends Effect.Service<Documents>()("Documents", {
-  effect: Effect.map(ByteStore, (store) => {
+export class Documents extends Context.Service<Documents>()("Documents", {
+  make: Effect.map(ByteStore, (store) => {
     const withLog = <A, E>(name: string, create: boolean, use: (log: Revlog.Revlog) => Effect.Effect<A, E>) =>
       Revlog.open(`documents/${encodeURIComponent(name)}.i`, { create }).pipe(
         Effect.flatMap(use),
@@ -28,8 +29,7 @@ export class Documents extends Effect.Service<Documents>()("Documents", {
         withLog(name, false, (log) =>
           log.stream().pipe(
             Stream.map(({ entry, text }) => ({ version: entry.node, text: decode(text) })),
-            Stream.runCollect,
-            Effect.map(Chunk.toArray)
+            Stream.runCollect
           )
         ),
 
@@ -43,4 +43,6 @@ export class Documents extends Effect.Service<Documents>()("Documents", {
         )
     }
   })
-}) {}
+}) {
+  static readonly layer = Layer.effect(Documents, Documents.make)
+}

@@ -3,10 +3,10 @@
  *
  *     npx tsx examples/repository/main.ts path/to/repository
  */
-import * as NodeContext from "@effect/platform-node/NodeContext"
+import * as NodeServices from "@effect/platform-node/NodeServices"
 import * as NodeRuntime from "@effect/platform-node/NodeRuntime"
-import { FsStore } from "@revlog/backend-fs"
-import { placeOnDisk, Repository } from "@revlog/mercurial"
+import { FsStore } from "@revlog/backend-fs/v4"
+import { placeOnDisk, Repository } from "@revlog/mercurial/v4"
 import * as Console from "effect/Console"
 import * as Effect from "effect/Effect"
 
@@ -26,4 +26,4 @@ const program = Effect.gen(function* () {
   }
 })
 
-program.pipe(Effect.scoped, Effect.provide(NodeContext.layer), NodeRuntime.runMain)
+program.pipe(Effect.scoped, Effect.provide(NodeServices.layer), NodeRuntime.runMain)

@@ -43,6 +43,6 @@ const reportOf = (name: string, types: string) => {
 
 it.each(entryPoints)("@revlog/%s offers what its report says", async (entryPoint, name, types) => {
   await expect(reportOf(name, types)).toMatchFileSnapshot(
-    join(projectRoot, "api", `${entryPoint.replace("/", "-")}.md`)
+    join(projectRoot, "api", `${entryPoint.replaceAll("/", "-")}.md`)
   )
 })

@@ -5,38 +5,40 @@ import { createServer } from "node:http"
 import type { AddressInfo } from "node:net"
 import { join } from "node:path"
 import { chromium, type Page } from "playwright-core"
-import { beforeAll, expect, it } from "vitest"
-import { folderOf, projectRoot } from "../../scripts/workspace.js"
+import { beforeAll, expect, inject, it } from "vitest"
+import { bundleSizes } from "../../scripts/bundle-sizes.js"
+import { folderOf, type Major, majors, projectRoot } from "../../scripts/workspace.js"
 import { tempFolder } from "../support/folders.js"
 import { hgDump } from "../support/hg.js"
 import { describeNeeding } from "../support/needs.js"
+import { forMajor } from "./run.js"
 
-const bundle = async () => {
-  const alias = Object.fromEntries(
-    ["backend-memory", "sidedata"].map((name) => [`@revlog/${name}`, join(folderOf(name), "dist/index.js")])
-  )
+/** The page's script and its chunks, from what is installed in the project for `major`. */
+const bundle = async (major: Major) => {
+  const contents = forMajor(major, readFileSync(new URL("page.js", import.meta.url), "utf8"))
   const { outputFiles } = await build({
-    stdin: { contents: readFileSync(new URL("page.js", import.meta.url)), resolveDir: folderOf("sidedata") },
-    alias,
-    // Not the project's own, whose paths lead to the source and to Node's platform.
-    tsconfigRaw: {},
+    stdin: { contents, resolveDir: join(inject("home"), `effect${major}`) },
+    entryNames: "page",
+    outdir: "/",
     bundle: true,
+    splitting: true,
     format: "esm",
     platform: "browser",
     write: false
   })
-  return outputFiles[0]!.contents
+  return outputFiles.map(({ path, contents }) => [path, ["text/javascript", contents]])
 }
 
-describeNeeding(["chromium", "hg"], "in Chromium", () => {
+const inChromium = (major: Major) => () => {
   let page: Page
+  let openPage: () => Promise<Page>
   const call = (name: string, ...args: Array<unknown>) =>
     page.evaluate(`import("/page.js").then((page) => page.${name}(...${JSON.stringify(args)}))`)
 
   beforeAll(async () => {
     const files: Record<string, [string, Uint8Array | string]> = {
       "/": ["text/html", "<!doctype html><title>revlog</title>"],
-      "/page.js": ["text/javascript", await bundle()],
+      ...Object.fromEntries(await bundle(major)),
       "/zstd.wasm": [
         "application/wasm",
         readFileSync(join(projectRoot, "node_modules/@bokuweb/zstd-wasm/dist/web/zstd.wasm"))
@@ -57,8 +59,12 @@ describeNeeding(["chromium", "hg"], "in Chromium", () => {
         "--disable-sync"
       ]
     })
-    page = await browser.newPage()
-    await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`)
+    openPage = async () => {
+      const page = await browser.newPage()
+      await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`)
+      return page
+    }
+    page = await openPage()
     return async () => {
       await browser.close()
       server.close()
@@ -87,4 +93,31 @@ describeNeeding(["chromium", "hg"], "in Chromium", () => {
   it("changed files are kept as sidedata", async () => {
     expect(await call("keepChangedFile", "naïve.txt")).toEqual(["naïve.txt", "added"])
   })
+
+  it("the operations that load on first use work, and adds made at once share a commit", async () => {
+    expect(await call("tend")).toEqual({ commits: 1, problems: [], censored: [1], length: 40, keys: ["b.i"] })
+  })
+
+  it.each([
+    ["adding", "operations"],
+    ["zlib", "zlib"]
+  ])("a chunk for %s that cannot be fetched is named", async (chunk, part) => {
+    const offline = await openPage()
+    await offline.route(`**/${chunk}-*.js`, (route) => route.abort())
+    expect(await offline.evaluate(`import("/page.js").then((page) => page.failToAdd())`)).toEqual([
+      "EngineUnavailable",
+      part
+    ])
+  })
+}
+
+for (const major of majors) describeNeeding(["chromium", "hg"], `in Chromium, on Effect ${major}`, inChromium(major))
+
+it.each([
+  [3, 100_000],
+  [4, 70_000]
+] as const)("on Effect %i, a page starts with under %i bytes", async (major, most) => {
+  const { start, adding, zlib } = await bundleSizes(major)
+  expect(start).toBeLessThan(most)
+  expect(Math.min(start, adding, zlib)).toBeGreaterThan(1000)
 })

@@ -1,84 +1,47 @@
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
-import { tmpdir } from "node:os"
+import { existsSync, readdirSync, readFileSync } from "node:fs"
 import { join } from "node:path"
-import { afterAll, beforeAll, describe, expect, it } from "vitest"
-import { folderOf, libraries, projectRoot } from "../../scripts/workspace.js"
-import { codeBlocks } from "../support/markdown.js"
-import { describeNeeding } from "../support/needs.js"
-import { freshBucket, s3Env } from "../support/s3.js"
-import { npmInstall, run } from "./run.js"
+import { describe, expect, inject, it } from "vitest"
+import { libraries, majors, projectRoot } from "../../scripts/workspace.js"
+import { run } from "./run.js"
 
-const packages = [...libraries, "cli"]
-const project = mkdtempSync(join(tmpdir(), "revlog-user-"))
-const tarballOf = (name: string) => join(project, `${name}.tgz`)
+const home = inject("home")
+const tarballOf = (name: string) => join(home, "revlog/tarballs", `${name}.tgz`)
+const installed = (name: string) => join(home, "effect4/node_modules/@revlog", name)
 const tool = (name: string) => join(projectRoot, "node_modules/.bin", name)
 
-beforeAll(async () => {
-  for (const name of packages) await run(folderOf(name), ["npx", "-y", "pnpm@10", "pack", "--out", tarballOf(name)])
-  writeFileSync(join(project, "package.json"), JSON.stringify({ type: "module" }))
-  await npmInstall(project, ...packages.map(tarballOf), "effect@3", "@effect/platform-node@0.108")
-})
-afterAll(() => rmSync(project, { recursive: true }))
-
-describe.each(packages)("the tarball of %s", (name) => {
+describe.each([...libraries, "cli"])("the tarball of %s", (name) => {
   it("passes publint", async () => {
-    expect(await run(project, [tool("publint"), "--strict", tarballOf(name)])).toContain("All good")
+    expect(await run(home, [tool("publint"), "--strict", tarballOf(name)])).toContain("All good")
   })
 
   it("has a README and the licence, and no tests", () => {
-    const files = readdirSync(join(project, "node_modules/@revlog", name))
+    const files = readdirSync(installed(name))
     expect(files).toEqual(expect.arrayContaining(["README.md", "LICENSE", "dist"]))
     expect(files).not.toContain("test")
   })
 })
 
 describe.each(libraries)("the library %s", (name) => {
+  const json = (file: string) => JSON.parse(readFileSync(join(installed(name), file), "utf8"))
+
   it("has types that resolve", async () => {
-    expect(await run(project, [tool("attw"), "--profile", "esm-only", tarballOf(name)])).toContain(`@revlog/${name}`)
+    expect(await run(home, [tool("attw"), "--profile", "esm-only", tarballOf(name)])).toContain(`@revlog/${name}/v4`)
   })
 
-  it("has source maps that lead to its source, and effect as a peer", () => {
-    const folder = join(project, "node_modules/@revlog", name)
-    const json = (file: string) => JSON.parse(readFileSync(join(folder, file), "utf8"))
-    for (const map of ["index.js.map", "index.d.ts.map"]) {
-      expect(existsSync(join(folder, "dist", json(`dist/${map}`).sources[0]))).toBe(true)
-    }
-    expect(json("package.json").peerDependencies).toHaveProperty("effect")
-  })
-})
-
-/** Runs the README's example with another of its layers. */
-const runExample = async (layer: string, bucket = "my-bucket", env = process.env) => {
-  const example = codeBlocks("README.md")[0]!
-  expect(example).toContain("Effect.provide(stores.disk)")
-  writeFileSync(
-    join(project, "example.js"),
-    example.replace("stores.disk", `stores.${layer}`).replace("my-bucket", bucket)
-  )
-  return run(project, [process.execPath, "example.js"], env)
-}
-
-describe("in a new project", () => {
-  it("the README's example runs in memory", async () => expect(await runExample("memory")).toBe("milk\n"))
-
-  it("it runs on disk, where the command finds what it wrote", async () => {
-    expect(await runExample("disk")).toBe("milk\n")
-    expect(await run(project, ["node_modules/.bin/revlog", "cat", "logs/list.i"])).toBe("milk\neggs\n")
+  it("has each entry point for both majors, and effect as a peer", () => {
+    const { exports, peerDependencies } = json("package.json")
+    const plain = Object.keys(exports).filter((path) => !path.startsWith("./v4"))
+    expect(Object.keys(exports)).toEqual([...plain, ...plain.map((path) => path.replace(".", "./v4"))])
+    expect(peerDependencies.effect).toMatch(/^\^3\S+ \|\| \^4\S+$/)
   })
 
-  it("every entry point loads, and compiles with the example", async () => {
-    const entries = [...libraries, "core/layout", "core/testing"].map(
-      (name, i) => `export * as e${i} from "@revlog/${name}"\n`
+  it.each(majors)("has source maps that lead from its build for Effect %i to its source", (major) => {
+    const dist = `dist/v${major}`
+    const maps = readdirSync(join(installed(name), dist), { recursive: true, encoding: "utf8" }).filter((file) =>
+      file.endsWith(".map")
     )
-    for (const ending of ["js", "ts"]) writeFileSync(join(project, `entries.${ending}`), entries.join(""))
-    writeFileSync(join(project, "example.ts"), codeBlocks("README.md")[0]!)
-    const options = ["--strict", "--noEmit", "--skipLibCheck", "--module", "nodenext", "--target", "es2022"]
-    expect(await run(project, [process.execPath, "entries.js"])).toBe("")
-    expect(await run(project, [tool("tsc"), ...options, "entries.ts", "example.ts"])).toBe("")
+    expect(maps).toEqual(expect.arrayContaining(["index.js.map", "index.d.ts.map"]))
+    const sourceOf = (map: string) => join(installed(name), dist, map, "..", json(join(dist, map)).sources[0])
+    expect(maps.filter((map) => !existsSync(sourceOf(map)))).toEqual([])
   })
-})
-
-describeNeeding(["s3"], "in a new project, with a bucket", () => {
-  it("the README's example runs", async () =>
-    expect(await runExample("s3", await freshBucket(), s3Env())).toBe("milk\n"))
 })

@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config"
 export default defineConfig({
   test: {
     include: ["test/packages/*.test.ts"],
-    globalSetup: "test/packages/build.ts",
+    globalSetup: "test/packages/setup.ts",
     testTimeout: 300_000,
     hookTimeout: 300_000,
     maxWorkers: 2

@@ -1,4 +1,5 @@
 /** One schedule's world, store and model, and the audit that tells the model of each commit. */
+import { poll } from "#effect/testing"
 import {
   ByteStore,
   type ByteStoreService,
@@ -78,7 +79,7 @@ export class Scene {
     })
     const opening = world.fork(this.open(store, key))
     while (world.step());
-    return { name, log: atOnce(opening.unsafePoll()!), erased: new Map() }
+    return { name, log: atOnce(poll(opening)!), erased: new Map() }
   }
 
   start() {

@@ -1,6 +1,7 @@
 /** Time, chance and the order of fibers, all decided by one seed. A whole schedule runs without waiting for anything. */
+import { callback } from "#effect"
+import { poll, schedulerOn } from "#effect/testing"
 import * as Effect from "effect/Effect"
-import type { Scheduler } from "effect/Scheduler"
 import { type Random, seeded } from "../support/random.js"
 
 interface Timer {
@@ -19,10 +20,7 @@ export class World {
   readonly random: Random
   private readonly timers: Array<Timer> = []
   private readonly tasks: Array<() => void> = []
-  private readonly scheduler: Scheduler = {
-    shouldYield: () => false,
-    scheduleTask: (task) => void this.tasks.push(task)
-  }
+  private readonly scheduler = schedulerOn((task) => void this.tasks.push(task))
 
   constructor(seed: number) {
     this.random = seeded(seed)
@@ -40,7 +38,7 @@ export class World {
 
   /** Mostly a short wait, and now and then one in which much else happens. */
   delay(usual: number): Effect.Effect<void> {
-    return Effect.async((resume) => {
+    return callback((resume) => {
       const longest = this.random.chance(0.08) ? 30 * usual : usual
       const timer = this.after((this.random.below(1000) / 1000) * longest, () => resume(Effect.void))
       return Effect.sync(() => this.cancel(timer))
@@ -94,8 +92,8 @@ export const atOnce = <A, E>(effect: Effect.Effect<A, E>): A => {
   })
   try {
     const fiber = world.fork(effect)
-    while (!fiber.unsafePoll() && world.step());
-    return Effect.runSync(fiber.unsafePoll() ?? Effect.dieMessage("it hangs"))
+    while (!poll(fiber) && world.step());
+    return Effect.runSync(poll(fiber) ?? Effect.die(new Error("it hangs")))
   } finally {
     Object.assign(globalThis, { setTimeout, setImmediate })
   }

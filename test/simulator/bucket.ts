@@ -1,6 +1,5 @@
 /** A model of an S3 server, and a gateway before it that lies about what became of each request. */
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import type { RequestFailure } from "../../packages/backend-s3/src/http/RequestFailure.js"
 import type { Requests } from "../../packages/backend-s3/src/http/Requests.js"
 import type { World } from "./World.js"
@@ -24,7 +23,9 @@ export const makeServer = (matchesAbsence: boolean, onWrite: (name: string, isDe
   let writes = 0
   const infoOf = ({ bytes, etag }: Stored) => ({ etag, size: bytes.length, modified: 0 })
   const find = (name: string) =>
-    Effect.suspend(() => Either.fromNullable(objects.get(name), () => answer(404, "NoSuchKey")))
+    Effect.suspend(() =>
+      objects.has(name) ? Effect.succeed(objects.get(name)!) : Effect.fail(answer(404, "NoSuchKey"))
+    )
   return {
     head: (name) => Effect.map(find(name), infoOf),
     get: (name, { start, end }) =>
@@ -94,7 +95,7 @@ export class Gateway {
     const { world } = this
     const { random } = world
     const travel = world.delay(1 / 4)
-    const delivered = Effect.zipLeft(Effect.zipRight(travel, request), travel)
+    const delivered = Effect.tap(Effect.andThen(travel, request), travel)
     return Effect.suspend((): Effect.Effect<A, RequestFailure> => {
       if (this.outage === 0 && !random.chance(/^PUT \w+\.i$/.test(what) ? this.rate : this.rate / 20)) return delivered
       this.outage = this.outage > 0 ? this.outage - 1 : random.chance(0.03) ? random.below(25) : 0
@@ -106,7 +107,7 @@ export class Gateway {
         `${what.replace(/-[0-9a-f]{16}$/, "")} is ${how}${how === "passed on twice" ? "" : `, and answered ${lie.status ?? lie.code}`}`
       )
       if (how === "passed on twice")
-        return Effect.zipRight(Effect.zipRight(Effect.ignore(delivered), world.delay(random.pick([1, 40]))), delivered)
+        return Effect.andThen(Effect.andThen(Effect.ignore(delivered), world.delay(random.pick([1, 40]))), delivered)
       if (how === "held back") {
         this.held++
         world.after(random.pick([1, 10, 100, 5000]) * random.below(4), () =>
@@ -118,7 +119,7 @@ export class Gateway {
           )
         )
       }
-      return Effect.zipRight(how === "passed on" ? Effect.ignore(delivered) : travel, Effect.fail(lie))
+      return Effect.andThen(how === "passed on" ? Effect.ignore(delivered) : travel, Effect.fail(lie))
     })
   }
 }

@@ -1,7 +1,7 @@
 /** What users of a handle do, each with what it may change, how it may fail, and what its success promises. */
+import { runForEachArray } from "#effect"
 import { type Entry, RevisionFlags, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import type { Random } from "../support/random.js"
 import { type Call, demand, type Rights, type State } from "./Model.js"
 import type { Key, OperationName } from "./plan.js"
@@ -250,7 +250,7 @@ export const operations: Record<OperationName, (setting: Setting) => Operation |
       title: "stream",
       rights: {},
       refreshes: false,
-      run: () => Stream.runForEachChunk(handle.log.stream({ raw: true }), consume),
+      run: () => runForEachArray(handle.log.stream({ raw: true }), consume),
       mayFailWith: (tag) => mayGoStale(scene, tag, key)
     }
   },

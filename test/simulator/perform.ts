@@ -1,25 +1,26 @@
 /** Runs one operation, and judges what holds after every kind of them. */
+import { runCollect } from "#effect"
+import { defectsOf, failuresOf, forkChild } from "#effect/testing"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
-import * as Stream from "effect/Stream"
 import { type Call, demand, describeState, Violation } from "./Model.js"
 import { holds, isCensored, type Operation, type Setting } from "./operations.js"
 import type { Handle, Scene } from "./Scene.js"
 
 const outcomeOf = (exit: Exit.Exit<unknown, { readonly _tag: string }>): string => {
   if (Exit.isSuccess(exit)) return "success"
-  for (const defect of Cause.defects(exit.cause)) {
+  for (const defect of defectsOf(exit.cause)) {
     throw defect instanceof Violation ? defect : new Violation("a call died", Cause.pretty(exit.cause))
   }
-  return [...Cause.failures(exit.cause)][0]?._tag ?? "interrupted"
+  return failuresOf(exit.cause)[0]?._tag ?? "interrupted"
 }
 
 /** A handle always shows a state that was committed. After a call that had to reach the store, it is a recent one. */
 const checkHandle = Effect.fnUntraced(function* (scene: Scene, handle: Handle, call: Call, isRecent: boolean) {
   const { model, failures } = scene
-  const entries = [...(yield* Stream.runCollect(handle.log.entries()))]
+  const entries = yield* runCollect(handle.log.entries())
   scene.audit()
   const states = model.states[call.key]
   const shown = states.findLastIndex(
@@ -50,7 +51,7 @@ export const perform = Effect.fnUntraced(function* (setting: Setting, operation:
   scene.note(title)
   const call = model.begin(key, operation.rights)
 
-  const fiber = yield* Effect.fork(Effect.suspend(() => operation.run(call)))
+  const fiber = yield* forkChild(Effect.suspend(() => operation.run(call)))
   const timer = patience === undefined ? undefined : world.after(patience, () => world.fork(Fiber.interrupt(fiber)))
   const exit = yield* Fiber.await(fiber)
   if (timer) world.cancel(timer)

@@ -1,4 +1,5 @@
 // A taste of it. `.ci/run` runs it for a minute.
+import { callback } from "#effect"
 import { Conflict } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
@@ -31,14 +32,14 @@ it.each<[string, RegExp, (commit: Commit) => Commit]>([
   [
     "calls a landed commit a conflict",
     /stored twice|failed was stored|never ends|for no reason/,
-    (commit) => (snapshot, edits) => Effect.zipRight(commit(snapshot, edits), new Conflict({ key: snapshot.key }))
+    (commit) => (snapshot, edits) => Effect.andThen(commit(snapshot, edits), new Conflict({ key: snapshot.key }))
   ],
   [
     "writes the index without its data",
     /does not verify/,
     (commit) => (snapshot, edits) => commit(snapshot, edits.slice(-1))
   ],
-  ["never answers", /hangs/, () => () => Effect.async(() => {})]
+  ["never answers", /hangs/, () => () => callback(() => {})]
 ])("a store that %s is caught, and the schedule is shortened", (_, rule, spoil) => {
   const { memory } = backends
   const spy = vi.spyOn(backends, "memory").mockImplementation(() => {

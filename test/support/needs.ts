@@ -7,6 +7,13 @@ import { mercurial, mercurial7 } from "./mercurials.js"
 export { projectRoot }
 export const sharedFolder = `${projectRoot}../shared`
 
+/** As `scripts/programs` installs them. */
+export const runtimes = {
+  node: `${process.env.REVLOG_TEST_NODE ?? "/nowhere"}/node`,
+  bun: `${process.env.REVLOG_TEST_BUN ?? "/nowhere"}/bun`,
+  deno: `${process.env.REVLOG_TEST_DENO ?? "/nowhere"}/deno`
+}
+
 const succeeds = (command: string, ...args: Array<string>) => spawnSync(command, args).status === 0
 
 const isOnLoopback = (endpoint = "") => /^http:\/\/127\.0\.0\.1:\d+$/.test(endpoint)
@@ -26,6 +33,10 @@ const requirements = {
   s3: {
     missing: "the S3 server of scripts/s3-server, at REVLOG_TEST_S3",
     isMet: () => isOnLoopback(process.env.REVLOG_TEST_S3)
+  },
+  runtimes: {
+    missing: "the newest Node, Bun and Deno, in the folders REVLOG_TEST_NODE, REVLOG_TEST_BUN and REVLOG_TEST_DENO",
+    isMet: () => Object.values(runtimes).every((runtime) => succeeds(runtime, "--version"))
   },
   patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
   script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },

@@ -1,8 +1,7 @@
-import { FileSystem } from "@effect/platform/FileSystem"
-import { Path } from "@effect/platform/Path"
+import type { ConfigError, ConfigWrap, DurationInput } from "#effect"
+import { FileSystem, Path } from "#effect/platform"
 import { ByteStore } from "@revlog/core"
 import * as Config from "effect/Config"
-import type { ConfigError } from "effect/ConfigError"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -25,7 +24,7 @@ export interface Options {
    */
   readonly sync?: boolean | undefined
   /** How long a commit waits for any one holder of its key's lock. Default 30 seconds. */
-  readonly lockTimeout?: Duration.DurationInput | undefined
+  readonly lockTimeout?: DurationInput | undefined
 }
 
 const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30 seconds" }: Options) {
@@ -46,7 +45,5 @@ export const layer = (options: Options): Layer.Layer<ByteStore, never, FileSyste
   Layer.effect(ByteStore, make(options))
 
 /** `layer`, with its options read from `Config`. */
-export const layerConfig = (
-  options: Config.Config.Wrap<Options>
-): Layer.Layer<ByteStore, ConfigError, FileSystem | Path> =>
+export const layerConfig = (options: ConfigWrap<Options>): Layer.Layer<ByteStore, ConfigError, FileSystem | Path> =>
   Layer.effect(ByteStore, Effect.flatMap(Config.unwrap(options), make))

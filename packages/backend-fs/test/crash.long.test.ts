@@ -1,12 +1,14 @@
-import { assert, it } from "@effect/vitest"
+import { catchAll } from "#effect"
 import type { ByteStore } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
+import { assert } from "vitest"
 import { type Random, seeded } from "../../../test/support/random.js"
 import { key, litterOn, type Scenario, scenarios, stageScenario } from "./support/scenarios.js"
 import { type Hook, readOnly, simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { recover } from "./support/stores.js"
 import type { Volume } from "./support/Volume.js"
+import { it } from "../../../test/support/it.js"
 
 /** How many random losses of power to try at each step. Raise it for a longer run. */
 const draws = Number(process.env.REVLOG_CRASH_DRAWS ?? 3)
@@ -70,9 +72,7 @@ const explore = (scenario: Scenario, sabotage: Sabotage = {}) =>
     assert.notStrictEqual(before, after)
     const outside = outsideOf(volume)
     const look = (volume: Volume) =>
-      Effect.provide(scenario.look, simulatedStore(volume, readOnly)).pipe(
-        Effect.catchAll((e) => Effect.succeed(`${e}`))
-      )
+      Effect.provide(scenario.look, simulatedStore(volume, readOnly)).pipe(catchAll((e) => Effect.succeed(`${e}`)))
 
     // What a reader sees of a volume, or what goes wrong when a writer comes next.
     const outcomeOf = (volume: Volume) =>

@@ -1,14 +1,15 @@
-import { assert, it } from "@effect/vitest"
+import { forkChild, hasInterrupts, interruptNow, withFiber, yieldNow } from "#effect/testing"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
+import { assert } from "vitest"
 import { utf8 } from "../../../test/support/text.js"
 import { atEveryStep } from "./support/atEveryStep.js"
 import { litterOn, scenarios, stageScenario } from "./support/scenarios.js"
 import { type Call, simulatedStore } from "./support/simulated.js"
 import { commit, contents } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
+import { it } from "../../../test/support/it.js"
 
 const needsSpace = ({ name }: Call) => ["create", "write", "copyFile", "symlink", "makeDirectory"].includes(name)
 
@@ -20,7 +21,7 @@ for (const scenario of scenarios) {
         let hasSpace = false
         const hook = (call: Call) => (!hasSpace && needsSpace(call) && hasReached() ? "ENOSPC" : undefined)
         return Effect.gen(function* () {
-          const error = yield* Effect.merge(Effect.as(scenario.write, undefined))
+          const error = yield* Effect.match(scenario.write, { onSuccess: () => undefined, onFailure: (error) => error })
           hasSpace = true
           if (error) {
             assert.deepInclude(error, { _tag: "StoreFailure", reason: "NoSpace" })
@@ -72,22 +73,23 @@ for (const [name, edits, after] of writes) {
       let isArmed = false
       let keyIsChanging = false
       const hook = ({ name, path, writes }: Call) =>
-        Effect.withFiberRuntime<void>((fiber) => {
+        withFiber<void>((fiber) => {
           if (!isArmed || !writes) return Effect.void
           keyIsChanging ||= path.endsWith("a.i") && (name === "write" || name === "rename")
           if (!hasReached()) return Effect.void
           isArmed = false
-          return Effect.zipRight(Fiber.interruptFork(fiber), Effect.yieldNow())
+          interruptNow(fiber)
+          return yieldNow
         })
       return Effect.gen(function* () {
         const store = yield* ByteStore
         const snapshot = yield* commit("a.i", Edit.append("a.d", utf8("data")), Edit.append("a.i", utf8("index")))
         const before = volume.files()
         isArmed = true
-        const exit = yield* Effect.flatMap(Effect.fork(store.commit(snapshot, edits)), Fiber.await)
+        const exit = yield* Effect.flatMap(forkChild(store.commit(snapshot, edits)), Fiber.await)
         isArmed = false
         if (!keyIsChanging) {
-          assert.isTrue(Exit.isInterrupted(exit))
+          assert.isTrue(hasInterrupts(exit))
           assert.deepStrictEqual(volume.files(), before)
           yield* store.commit(snapshot, edits)
         }

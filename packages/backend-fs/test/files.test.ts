@@ -1,16 +1,17 @@
-import { assert, it } from "@effect/vitest"
+import { runCollect } from "#effect"
+import { configBoolean, configString, withConfig } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
 import { ByteStore, Edit } from "@revlog/core"
-import * as Config from "effect/Config"
-import * as ConfigProvider from "effect/ConfigProvider"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import * as fs from "node:fs"
 import { join } from "node:path"
+import { assert } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { utf8 } from "../../../test/support/text.js"
 import { commit, contents, nodePlatform, open, realStore, textIn } from "./support/stores.js"
+import { it } from "../../../test/support/it.js"
 
 /** A test in a fresh root. `at` gives the path of a file in it. */
 const inRoot = (name: string, test: (at: (file: string) => string) => Effect.Effect<unknown, unknown, ByteStore>) =>
@@ -38,7 +39,7 @@ const changes = [
 ] as const
 
 const listed = (prefix: string) =>
-  Effect.flatMap(ByteStore, (store) => Stream.runCollect(store.list(prefix))).pipe(
+  Effect.flatMap(ByteStore, (store) => runCollect(store.list(prefix))).pipe(
     Effect.map((keys) => [...keys].map(({ key }) => key).sort())
   )
 
@@ -205,8 +206,8 @@ it.live("layerConfig reads its options from Config, and the first commit creates
     yield* start
     assert.deepStrictEqual(fs.readdirSync(root), ["a.d", "a.i"])
   }).pipe(
-    Effect.provide(FsStore.layerConfig({ root: Config.string("ROOT"), sync: Config.boolean("SYNC") })),
+    Effect.provide(FsStore.layerConfig({ root: configString("ROOT"), sync: configBoolean("SYNC") })),
     Effect.provide(nodePlatform),
-    Effect.withConfigProvider(ConfigProvider.fromJson({ ROOT: root, SYNC: false }))
+    withConfig({ ROOT: root, SYNC: false })
   )
 })

@@ -1,15 +1,17 @@
-import { assert, describe, it } from "@effect/vitest"
+import { runCollect } from "#effect"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
+import { assert, describe } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { decodeJournal, encodeJournal, type Journal } from "../src/journal/Journal.js"
 import { commit, contents, open, realStore, recover } from "./support/stores.js"
+import { it } from "../../../test/support/it.js"
 
 /** A copy of what a killed writer left, as the root of a store, one folder down. */
 const crashed = (sample: string) => {
@@ -26,7 +28,7 @@ const expectSettled = (root: string, index: string, data: string) =>
   Effect.gen(function* () {
     const before = filesIn(root)
     assert.deepStrictEqual(yield* contents("a.i", "a.d"), [index, data])
-    const listed = [...(yield* Stream.runCollect((yield* ByteStore).list("a.i")))]
+    const listed = yield* runCollect((yield* ByteStore).list("a.i"))
     assert.deepStrictEqual(listed, [{ key: "a.i", version: (yield* open("a.i")).version }])
     assert.deepStrictEqual(filesIn(root), before)
     yield* recover("a.i")

@@ -1,21 +1,21 @@
-import { expect, it } from "@effect/vitest"
+import { runCollect } from "#effect"
 import { ByteStore, Revlog } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import { readdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
+import { expect } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
 import { hg } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { realStore } from "./support/stores.js"
+import { it } from "../../../test/support/it.js"
 
 const openIn = (root: string, key: string) =>
   Effect.provide(Revlog.open(key, { create: true }), realStore(root, { sync: false }))
-const nodesOf = (log: Revlog.Revlog) =>
-  Effect.map(Stream.runCollect(log.entries()), (all) => [...all].map(({ node }) => node))
+const nodesOf = (log: Revlog.Revlog) => Effect.map(runCollect(log.entries()), (all) => [...all].map(({ node }) => node))
 
 /** A revlog whose index is large enough for a note, and a handle that counts the bytes of each refresh. */
 const large = Effect.fn(function* () {
@@ -32,7 +32,7 @@ const large = Effect.fn(function* () {
   return { root, writer, reader, refresh }
 })
 
-it.scopedLive("after appends by our own writers, a large index is not read again", () =>
+it.live("after appends by our own writers, a large index is not read again", () =>
   Effect.gen(function* () {
     const { root, writer, refresh } = yield* large()
     yield* writer.add(utf8("one"))
@@ -46,7 +46,7 @@ it.scopedLive("after appends by our own writers, a large index is not read again
   })
 )
 
-it.scopedLive("a change in place is seen in a large index, also when our writers have appended before and after", () =>
+it.live("a change in place is seen in a large index, also when our writers have appended before and after", () =>
   Effect.gen(function* () {
     const { root, writer, reader, refresh } = yield* large()
     yield* writer.add(utf8("before"))
@@ -61,7 +61,7 @@ it.scopedLive("a change in place is seen in a large index, also when our writers
   })
 )
 
-it.scopedLive("a note that is junk, or a link, is neither believed nor written through", () =>
+it.live("a note that is junk, or a link, is neither believed nor written through", () =>
   Effect.gen(function* () {
     const { root, writer, reader, refresh } = yield* large()
     const victim = join(tempFolder(), "victim")
@@ -82,7 +82,7 @@ describeNeeding(["hg"], "after hg strip, which cuts in place,", () => {
   const textOf = (seed: number, size: number) => seeded(seed).bytes(size)
 
   for (const size of [20, 140_000]) {
-    it.scopedLive(`old handles on texts of ${size} bytes notice, though the last entry is the same again`, () =>
+    it.live(`old handles on texts of ${size} bytes notice, though the last entry is the same again`, () =>
       Effect.gen(function* () {
         const repository = tempFolder()
         const branches = (left: number) =>

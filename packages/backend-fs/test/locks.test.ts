@@ -1,17 +1,18 @@
-import { FileSystem } from "@effect/platform/FileSystem"
-import { assert, describe, expect, it } from "@effect/vitest"
+import { makeLatch } from "#effect"
+import { FileSystem } from "#effect/platform"
+import { forkChild, systemError, yieldNow } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
-import { SystemError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
-import { build } from "esbuild"
 import { spawnSync } from "node:child_process"
 import { once } from "node:events"
 import { readdirSync, readFileSync, readlinkSync, symlinkSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { Worker } from "node:worker_threads"
+import { assert, describe, expect } from "vitest"
+import { bundleFor, major } from "../../../test/support/bundles.js"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
@@ -20,6 +21,7 @@ import { litterOn } from "./support/scenarios.js"
 import { simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { commit, contents, nodePlatform, realStore } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
+import { it } from "../../../test/support/it.js"
 
 const write = commit("a.i", Edit.append("a.i", utf8("x")))
 const self = await Effect.runPromise(Effect.provide(Effect.flatMap(FileSystem, thisThread), nodePlatform))
@@ -46,9 +48,9 @@ const expectTimeout = (root: string, holder: string, lock = "a.i~lock") =>
 
 /** Starts a commit that holds the lock until `proceed` opens. */
 const holdLock = Effect.gen(function* () {
-  const [holding, proceed] = [yield* Effect.makeLatch(), yield* Effect.makeLatch()]
+  const [holding, proceed] = [yield* makeLatch(), yield* makeLatch()]
   const slow = Stream.fromEffect(Effect.as(Effect.zip(holding.open, proceed.await), utf8("slow")))
-  const fiber = yield* Effect.fork(commit("a.i", Edit.append("a.i", slow)))
+  const fiber = yield* forkChild(commit("a.i", Edit.append("a.i", slow)))
   yield* holding.await
   return { fiber, proceed }
 })
@@ -84,10 +86,10 @@ describe("a dead holder's lock is broken", () => {
         const dead = formatHolder({ ...self, boot: "earlier" }, "token")
         volume.create(`${simulatedRoot}/a.i~lock`, "SymbolicLink", 0, utf8(dead))
         let [inside, mostInside] = [0, 0]
-        const dawdle = () => Effect.replicateEffect(Effect.yieldNow(), random.below(12), { discard: true })
+        const dawdle = () => Effect.replicateEffect(yieldNow, random.below(12), { discard: true })
         const enter = Effect.sync(() => (mostInside = Math.max(mostInside, ++inside)))
         const leave = Effect.suspend(() => Effect.fail(--inside))
-        const stay = Effect.zipRight(enter, Effect.delay(leave, "2 millis"))
+        const stay = Effect.andThen(enter, Effect.delay(leave, "2 millis"))
         const visit = commit("a.i", Edit.append("a.i", Stream.fromEffect(stay)))
         const rival = Effect.provide(Effect.flip(visit), simulatedStore(volume, dawdle))
         const outcomes = yield* Effect.replicateEffect(rival, 5, { concurrency: "unbounded" })
@@ -129,7 +131,7 @@ it.live("a waiting writer goes on when the lock is given up, and can be interrup
   return Effect.gen(function* () {
     const { fiber } = yield* holdLock
     const held = readlinkSync(join(root, "a.i~lock"))
-    const [patient, impatient] = [yield* Effect.fork(write), yield* Effect.fork(write)]
+    const [patient, impatient] = [yield* forkChild(write), yield* forkChild(write)]
     yield* Effect.delay(Fiber.interrupt(impatient), "20 millis")
     assert.strictEqual(readlinkSync(join(root, "a.i~lock")), held)
     yield* Fiber.interrupt(fiber)
@@ -151,12 +153,7 @@ it.live("stores with different roots share a key's lock", () => {
 
 it.live("where there are no symbolic links, the lock is a file", () => {
   const root = tempFolder()
-  const refusal = new SystemError({
-    module: "FileSystem",
-    method: "symlink",
-    reason: "Unknown",
-    cause: { code: "EPERM" }
-  })
+  const refusal = systemError("EPERM")
   return Effect.gen(function* () {
     const { fiber, proceed } = yield* holdLock
     assert.match(readFileSync(join(root, "a.i~lock"), "utf8"), new RegExp(`^${process.pid}@`))
@@ -180,7 +177,7 @@ describe("a lock whose holder cannot be judged", () => {
     ["a.i~lock", [{ host: "container" }]],
     ["a.i~lock1", [{ pid: endedPid }, { host: "container" }]]
   ] as const) {
-    it.scopedLive(`is named by verify and repair as ${file}, and broken only on request`, () =>
+    it.live(`is named by verify and repair as ${file}, and broken only on request`, () =>
       Effect.gen(function* () {
         const root = lockedBy(...holders)
         const [log, lock] = [
@@ -213,7 +210,7 @@ describe("a lock whose holder cannot be judged", () => {
     })
   )
 
-  it.scopedLive("is told from a dead one, which repair removes without a word", () =>
+  it.live("is told from a dead one, which repair removes without a word", () =>
     Effect.gen(function* () {
       const root = lockedBy({ pid: endedPid })
       const log = yield* opened(root)
@@ -228,9 +225,10 @@ describe("a lock whose holder cannot be judged", () => {
 
 it.live("the lock of a worker thread holds while that lives, and is broken once it has been terminated", () =>
   Effect.gen(function* () {
-    const [root, outfile] = [tempFolder(), join(tempFolder(), "worker.mjs")]
-    const entryPoints = [join(import.meta.dirname, "support/worker.ts")]
-    yield* Effect.promise(() => build({ entryPoints, outfile, bundle: true, platform: "node", format: "esm" }))
+    const [root, folder] = [tempFolder(), tempFolder()]
+    const outfile = yield* Effect.promise(() =>
+      bundleFor(major, join(import.meta.dirname, "support/worker.ts"), folder)
+    )
     const worker = new Worker(outfile, { workerData: root })
     yield* Effect.promise(() => once(worker, "message"))
     const refused = yield* Effect.flip(Effect.provide(write, realStore(root, { lockTimeout: "30 millis" })))

@@ -1,5 +1,5 @@
-import { FileSystem } from "@effect/platform/FileSystem"
-import { assert, beforeAll, it } from "@effect/vitest"
+import { runCollect } from "#effect"
+import { FileSystem } from "#effect/platform"
 import { FsStore } from "@revlog/backend-fs"
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -7,6 +7,7 @@ import * as Stream from "effect/Stream"
 import { cpSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import { assert, beforeAll, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
 import { hg, hgDump } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
@@ -16,7 +17,7 @@ import { nodePlatform, realStore } from "./support/stores.js"
 const key = "data/f.i"
 const add = (text: string) => Effect.scoped(Effect.flatMap(Revlog.open(key), (log) => log.add(utf8(text))))
 const texts = Effect.scoped(
-  Effect.flatMap(Revlog.open(key), (log) => Stream.runCollect(Stream.map(log.stream(), ({ text }) => textOf(text))))
+  Effect.flatMap(Revlog.open(key), (log) => runCollect(Stream.map(log.stream(), ({ text }) => textOf(text))))
 )
 
 const hgCommit = (repository: string, text: string) => {

@@ -1,15 +1,16 @@
-import { expect, it } from "@effect/vitest"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { chmodSync, statSync, truncateSync } from "node:fs"
 import { join } from "node:path"
 import { onTestFinished } from "vitest"
+import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { commit, realStore } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
+import { it } from "../../../test/support/it.js"
 
 const modeOf = (...path: Array<string>) => statSync(join(...path)).mode & 0o7777
 const withUmask = (mask: number) => {
@@ -18,7 +19,7 @@ const withUmask = (mask: number) => {
 }
 
 for (const format of ["v1", "exp-v2"] as const) {
-  it.scopedLive(`whatever holds bytes of a ${format} revlog is its owner's and private, at every step`, () =>
+  it.live(`whatever holds bytes of a ${format} revlog is its owner's and private, at every step`, () =>
     Effect.gen(function* () {
       const [volume, user] = [new Volume(), { uid: 54321, gid: 54321 }]
       volume.create("/home", "Directory", 0o755)
@@ -45,7 +46,7 @@ for (const format of ["v1", "exp-v2"] as const) {
   )
 }
 
-it.scopedLive("the tail that repair saves is no more readable than its file", () =>
+it.live("the tail that repair saves is no more readable than its file", () =>
   Effect.gen(function* () {
     withUmask(0o022)
     const root = tempFolder()

@@ -1,8 +1,7 @@
-import { assert, beforeAll, it } from "@effect/vitest"
+import { runCollect } from "#effect"
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { build } from "esbuild"
 import { spawn } from "node:child_process"
 import { createHash } from "node:crypto"
 import { once } from "node:events"
@@ -11,6 +10,8 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { setTimeout } from "node:timers/promises"
 import { onTestFinished } from "vitest"
+import { assert, beforeAll, it } from "vitest"
+import { bundleForEach } from "../../../test/support/bundles.js"
 import { tempFolder } from "../../../test/support/folders.js"
 import { hgDump } from "../../../test/support/hg.js"
 import { describeNeeding, projectRoot } from "../../../test/support/needs.js"
@@ -19,19 +20,17 @@ import { realStore } from "./support/stores.js"
 import { labelOf, textFor } from "./support/texts.js"
 
 const key = "data/a.i"
-let script: string
+let nextProgram: () => string
 
 beforeAll(async () => {
   const folder = mkdtempSync(join(tmpdir(), "revlog-child-"))
-  script = join(folder, "child.mjs")
-  const entryPoints = [`${projectRoot}packages/backend-fs/test/support/child.ts`]
-  await build({ entryPoints, outfile: script, bundle: true, minify: true, platform: "node", format: "esm" })
+  nextProgram = await bundleForEach(`${projectRoot}packages/backend-fs/test/support/child.ts`, folder)
   return () => rmSync(folder, { recursive: true })
 })
 
 /** Resolves once the child has loaded. `prelude` is run by the shell that becomes the child. */
 const start = async (args: Array<string>, prelude = ":") => {
-  const child = spawn("sh", ["-c", `${prelude}; exec "$@"`, "sh", process.execPath, script, ...args])
+  const child = spawn("sh", ["-c", `${prelude}; exec "$@"`, "sh", process.execPath, nextProgram(), ...args])
   onTestFinished(() => void child.kill("SIGKILL"))
   let [output, errors] = ["", ""]
   child.stdout.on("data", (part) => (output += part))
@@ -50,7 +49,7 @@ const labelsIn = (root: string) =>
   using(root, (log) =>
     Effect.gen(function* () {
       assert.deepStrictEqual((yield* log.verify()).problems, [])
-      return [...(yield* Stream.runCollect(Stream.map(log.stream(), ({ text }) => labelOf(text))))]
+      return yield* runCollect(Stream.map(log.stream(), ({ text }) => labelOf(text)))
     })
   )
 
@@ -71,7 +70,7 @@ const expectSound = async (root: string, acknowledged: Array<string>) => {
   return labels
 }
 
-describeNeeding(["hg"], "real processes", () => {
+describeNeeding(["hg"], "real processes, on Effect 3 and 4 by turns", () => {
   it("100 writers killed at random moments lose nothing that was acknowledged", async () => {
     const root = tempFolder()
     const random = seeded(100)

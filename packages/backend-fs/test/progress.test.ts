@@ -1,6 +1,5 @@
 // A rival commits before every call that waits for the event loop, which is the worst that a steady writer can do.
-import { FileSystem } from "@effect/platform/FileSystem"
-import { describe, expect, it } from "@effect/vitest"
+import { FileSystem } from "#effect/platform"
 import { FsStore } from "@revlog/backend-fs"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
@@ -8,10 +7,12 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { lstatSync, readdirSync } from "node:fs"
 import { join } from "node:path"
+import { describe, expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { nodePlatform, realStore } from "./support/stores.js"
+import { it } from "../../../test/support/it.js"
 
 const MAX_RIVAL_COMMITS = 400
 
@@ -25,13 +26,15 @@ const besideRival = Effect.fn(function* (options: Revlog.OpenOptions, size: numb
   let commits = 0
   const interfere = Effect.suspend(() => {
     if (lstatSync(join(root, "a.i~lock"), { throwIfNoEntry: false })) return Effect.void
-    return ++commits > MAX_RIVAL_COMMITS ? Effect.dieMessage("it starves") : Effect.orDie(rival.add(utf8(`${commits}`)))
+    return ++commits > MAX_RIVAL_COMMITS
+      ? Effect.die(new Error("it starves"))
+      : Effect.orDie(rival.add(utf8(`${commits}`)))
   })
   const slowed = (fs: FileSystem): FileSystem => ({
     ...fs,
-    stat: (path) => Effect.zipRight(interfere, fs.stat(path)),
-    open: (path, options) => Effect.zipRight(interfere, fs.open(path, options)),
-    symlink: (from, to) => Effect.zipRight(interfere, fs.symlink(from, to))
+    stat: (path) => Effect.andThen(interfere, fs.stat(path)),
+    open: (path, options) => Effect.andThen(interfere, fs.open(path, options)),
+    symlink: (from, to) => Effect.andThen(interfere, fs.symlink(from, to))
   })
   const store = Layer.build(FsStore.layer({ root, sync: false })).pipe(
     Effect.updateService(FileSystem, slowed),
@@ -46,7 +49,7 @@ describe.each([
   ["docket", { format: "exp-v2" }, 100],
   ["large docket", { format: "exp-v2" }, 2_000_000]
 ] as const)("beside a steady writer of a %s revlog", (_, options, size) => {
-  it.scopedLive("open, read, refresh, verify and add all finish", () =>
+  it.live("open, read, refresh, verify and add all finish", () =>
     Effect.gen(function* () {
       const log = yield* besideRival(options, size)
       expect(yield* log.read(0)).toHaveLength(size)
@@ -57,7 +60,7 @@ describe.each([
     })
   )
 
-  it.scopedLive("a transaction that is tried again wins", () =>
+  it.live("a transaction that is tried again wins", () =>
     Effect.gen(function* () {
       const transaction = (yield* besideRival(options, size)).transaction((tx) => tx.add(utf8("mine")))
       expect(
@@ -67,7 +70,7 @@ describe.each([
   )
 })
 
-it.scopedLive("a lock that is held ahead of a commit lapses, so a writer may wait for its rival", () =>
+it.live("a lock that is held ahead of a commit lapses, so a writer may wait for its rival", () =>
   Effect.gen(function* () {
     const root = tempFolder()
     const disk = yield* Effect.provide(ByteStore, realStore(root, { sync: false, lockTimeout: "1 minute" }))

@@ -1,14 +1,17 @@
-import { assert, it } from "@effect/vitest"
+import { makeLatch } from "#effect"
+import { forkChild, openNow, yieldNow } from "#effect/testing"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
+import { assert } from "vitest"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { atEveryStep } from "./support/atEveryStep.js"
 import { type Call, simulatedStore } from "./support/simulated.js"
 import { commit, contents, open, textIn } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
+import { it } from "../../../test/support/it.js"
 
 const both = (edit: (file: string, bytes: Uint8Array) => Edit, text: string) => [
   edit("a.d", utf8(text.toUpperCase())),
@@ -24,12 +27,12 @@ for (const seed of [1, 2, 3, 4, 5, 6]) {
       const random = seeded(seed)
       const volume = Object.assign(coarseVolume(), { keepsBirthTimes: seed <= 4 })
       const dawdle = () =>
-        Effect.replicateEffect(Effect.yieldNow(), random.chance(0.08) ? random.below(80) : 1, { discard: true })
+        Effect.replicateEffect(yieldNow, random.chance(0.08) ? random.below(80) : 1, { discard: true })
       const committed = new Set<string | null>([null])
       const seen = new Set<string | null>()
       let failsOnce = false
       let isDone = false
-      const writerMoved = yield* Effect.makeLatch()
+      const writerMoved = yield* makeLatch()
 
       const write = Effect.gen(function* () {
         let text = ""
@@ -49,7 +52,7 @@ for (const seed of [1, 2, 3, 4, 5, 6]) {
         yield* writerMoved.open
       })
       const writerHook = ({ name, path }: Call) => {
-        writerMoved.unsafeOpen()
+        openNow(writerMoved)
         if (!failsOnce || !path.endsWith("a.i") || (name !== "write" && name !== "rename")) return dawdle()
         // A write fails after its first half.
         if (name === "write" && random.chance(0.5)) return dawdle()
@@ -83,9 +86,12 @@ for (const seed of [1, 2, 3, 4, 5, 6]) {
 /** A writer's first move, which gives its second. That one is made between two of a reader's calls. */
 const ambushes: Record<string, Effect.Effect<Effect.Effect<unknown, unknown, ByteStore>, never, ByteStore>> = {
   "an append is undone": Effect.gen(function* () {
-    const written = yield* Effect.makeLatch()
-    const stuck = Stream.concat(Stream.make(utf8("MORE")), Stream.execute(Effect.zip(written.open, Effect.never)))
-    const writer = yield* Effect.fork(commit("a.i", Edit.append("a.d", stuck), Edit.append("a.i", utf8("more"))))
+    const written = yield* makeLatch()
+    const stuck = Stream.concat(
+      Stream.make(utf8("MORE")),
+      Stream.fromEffect(Effect.andThen(written.open, Effect.never))
+    )
+    const writer = yield* forkChild(commit("a.i", Edit.append("a.d", stuck), Edit.append("a.i", utf8("more"))))
     return yield* Effect.as(written.await, Fiber.interrupt(writer))
   }),
   "the files are cut and grow back": Effect.succeed(
@@ -103,7 +109,7 @@ for (const [what, firstMove] of Object.entries(ambushes)) {
       return Effect.gen(function* () {
         yield* commit("a.i", ...both(Edit.append, "old"))
         const secondMove = Effect.provideService(yield* firstMove, ByteStore, yield* ByteStore)
-        const once = yield* Effect.once(Effect.orDie(secondMove))
+        const once = yield* Effect.cached(Effect.asVoid(Effect.orDie(secondMove)))
         const reader = simulatedStore(volume, () => (hasReached() ? once : undefined))
         const seen = yield* Effect.provide(contents("a.i", "a.d"), reader).pipe(
           Effect.catchTag("StaleSnapshot", () => Effect.succeed(["stale"]))
@@ -117,12 +123,12 @@ for (const [what, firstMove] of Object.entries(ambushes)) {
 it.live("a reader does not wait for a writer in the middle of a long stream", () =>
   Effect.gen(function* () {
     yield* commit("a.i", ...both(Edit.append, "old"))
-    const started = yield* Effect.makeLatch()
-    const endless = Stream.repeatEffect(Effect.as(Effect.zip(started.open, Effect.yieldNow()), utf8("more")))
-    yield* Effect.fork(commit("a.i", Edit.append("a.d", endless), Edit.append("a.i", utf8("new"))))
+    const started = yield* makeLatch()
+    const endless = Stream.forever(Stream.fromEffect(Effect.as(Effect.zip(started.open, yieldNow), utf8("more"))))
+    yield* forkChild(commit("a.i", Edit.append("a.d", endless), Edit.append("a.i", utf8("new"))))
     yield* started.await
     assert.deepStrictEqual(yield* contents("a.i", "a.d"), ["old", "OLD"])
-  }).pipe(Effect.provide(simulatedStore(new Volume(), () => Effect.yieldNow())))
+  }).pipe(Effect.provide(simulatedStore(new Volume(), () => yieldNow)))
 )
 
 it.live("generations never repeat, though inode numbers do and the clock is coarse", () =>

@@ -1,3 +1,4 @@
+import { fromNullishOr, streamOf } from "#effect"
 import {
   ByteStore,
   type ByteStoreService,
@@ -10,7 +11,6 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { append, emptyFile, type MemoryFile } from "./MemoryFile.js"
 import { flawOfName, Tree } from "./strictKeys.js"
@@ -39,7 +39,7 @@ const snapshotOf = (check: Check, key: string, { version, generation, files }: S
   key,
   version,
   generation,
-  size: (file) => Effect.as(check(file), Option.fromNullable(files.get(file)?.size)),
+  size: (file) => Effect.as(check(file), fromNullishOr(files.get(file)?.size)),
   read: Effect.fnUntraced(function* (file, { start, end }) {
     yield* check(file)
     const { backing, size } = files.get(file) ?? emptyFile
@@ -57,9 +57,11 @@ const applyEdit = Effect.fnUntraced(function* <E>(files: Map<string, MemoryFile>
       return yield* new ShortRead({ file: edit.file, end: edit.size, size: old?.size ?? 0 })
     files.set(edit.file, { backing: old.backing, size: edit.size })
   } else {
-    const start = edit._tag === "Append" && old ? old : emptyFile
-    const { bytes } = edit
-    files.set(edit.file, ArrayBuffer.isView(bytes) ? append(start, bytes) : yield* Stream.runFold(bytes, start, append))
+    let file = edit._tag === "Append" && old ? old : emptyFile
+    const add = (bytes: Uint8Array): void => void (file = append(file, bytes))
+    if (ArrayBuffer.isView(edit.bytes)) add(edit.bytes)
+    else yield* Stream.runForEach(edit.bytes, (bytes) => Effect.sync(() => add(bytes)))
+    files.set(edit.file, file)
   }
 })
 
@@ -98,7 +100,7 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
 
     list: (prefix) =>
       Stream.suspend(() =>
-        Stream.fromIterable(
+        streamOf(
           [...states]
             .filter(([key, { files }]) => key.startsWith(prefix) && files.has(key))
             .map(([key, { version }]) => ({ key, version }))
@@ -110,5 +112,5 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
 /** `layer`, with options. */
 export const layerWith = (options: Options): Layer.Layer<ByteStore> => Layer.sync(ByteStore, () => make(options))
 
-/** A store in memory, empty each time the layer is built. */
+/** A store in memory, at first empty. Effect shares it as it does any layer: `Layer.fresh` gives another. */
 export const layer: Layer.Layer<ByteStore> = layerWith({})

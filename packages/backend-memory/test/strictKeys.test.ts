@@ -1,4 +1,3 @@
-import { it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Edit } from "@revlog/core"
 import { conformance } from "@revlog/core/testing"
@@ -7,6 +6,7 @@ import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { realStore } from "../../backend-fs/test/support/stores.js"
 import { flawOf as flawInBucket } from "../../backend-s3/src/format/names.js"
+import { it } from "../../../test/support/it.js"
 
 const strict = MemoryStore.layerWith({ strictKeys: true })
 

@@ -1,8 +1,8 @@
+import { type ConfigError, type ConfigWrap, inSpan, scopedLayer, unwrapLayer } from "#effect"
 import { ByteStore, type StoreError } from "@revlog/core"
 import * as Config from "effect/Config"
-import type { ConfigError } from "effect/ConfigError"
 import * as Effect from "effect/Effect"
-import * as Layer from "effect/Layer"
+import type * as Layer from "effect/Layer"
 import { openBucket } from "./bucket/Bucket.js"
 import { collect } from "./gc/collect.js"
 import type { GcOptions, GcResult, Options } from "./options.js"
@@ -13,13 +13,12 @@ export type { GcOptions, GcResult, Options }
 
 /** A store in a bucket, which any number of processes may read and write at once. Building it sends no request. */
 export const layer = (options: Options): Layer.Layer<ByteStore> =>
-  Layer.scoped(ByteStore, Effect.map(openBucket(options), makeStore))
+  scopedLayer(ByteStore, Effect.map(openBucket(options), makeStore))
 
 /** Like `layer`, with options from Effect's `Config`: `layerConfig({ bucket: Config.string("BUCKET") })`. */
 export const layerConfig = (
   options: Config.Config<Options> | { readonly [K in keyof Options]: Config.Config<Options[K]> }
-): Layer.Layer<ByteStore, ConfigError> =>
-  Layer.unwrapEffect(Effect.map(Config.unwrap(options as Config.Config.Wrap<Options>), layer))
+): Layer.Layer<ByteStore, ConfigError> => unwrapLayer(Effect.map(Config.unwrap(options as ConfigWrap<Options>), layer))
 
 /**
  * Compacts the keys at or under a prefix, and deletes the objects that they no longer use. It is safe beside readers,
@@ -29,5 +28,5 @@ export const gc = (options: GcOptions): Effect.Effect<GcResult, StoreError> =>
   openBucket({ ...options, prefix: "" }).pipe(
     Effect.flatMap((bucket) => collect(bucket, options)),
     Effect.scoped,
-    Effect.withSpan("S3Store.gc", { captureStackTrace: false })
+    inSpan("S3Store.gc")
   )

@@ -1,6 +1,7 @@
+import type { Counter } from "#effect"
 import * as Metric from "effect/Metric"
 
-const counter = (name: string, description: string): Metric.Metric.Counter<number> =>
+const counter = (name: string, description: string): Counter<number> =>
   Metric.counter(`revlog_s3_${name}`, { description, incremental: true })
 
 /** Counters over all stores of the process. Read one with `Metric.value`, or export them as any of Effect's. */

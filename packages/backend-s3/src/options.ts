@@ -1,5 +1,5 @@
+import type { DurationInput } from "#effect"
 import type { S3Client } from "@aws-sdk/client-s3"
-import type * as Duration from "effect/Duration"
 
 /** Where a store is, and how to reach it. */
 export interface Options {
@@ -9,7 +9,7 @@ export interface Options {
   /** Stays the caller's to destroy. Default: one made from the usual `AWS_*` variables. */
   readonly client?: S3Client | undefined
   /** How long a request may go without progress. An upload gets more, for the bytes in buffers. Default 5 seconds. */
-  readonly timeout?: Duration.DurationInput | undefined
+  readonly timeout?: DurationInput | undefined
   /** The most requests in flight at once. Default 32. */
   readonly concurrency?: number | undefined
 }
@@ -17,7 +17,7 @@ export interface Options {
 /** Options of `gc`. Here `prefix` is a folder or a single key, whose `.i` may be left off. */
 export interface GcOptions extends Options {
   /** Objects younger than this are spared. Any value is safe beside live writers, even zero. Default 1 hour. */
-  readonly grace?: Duration.DurationInput | undefined
+  readonly grace?: DurationInput | undefined
   /** Counts keys. */
   readonly onProgress?: ((done: number, total: number) => void) | undefined
 }

@@ -1,31 +1,34 @@
+import { runCollect } from "#effect"
 import { DeleteObjectCommand, PutBucketPolicyCommand, PutObjectCommand } from "@aws-sdk/client-s3"
-import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { inspect } from "node:util"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject, s3Client, s3Env, startProxy, usesMinio } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { Header, rootContentType, seal } from "../src/format/rootCodec.js"
-import { collect, long, setUp, storeOf, useEnvironment } from "./harness.js"
+import { long, setUp, storeOf, useEnvironment } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 const failsWith = <R>(effect: Effect.Effect<unknown, unknown, R>, reason: string, words: string) =>
-  Effect.tap(Effect.flip(effect), (error) => {
+  Effect.map(Effect.flip(effect), (error) => {
     expect(error).toMatchObject({ _tag: "StoreFailure", reason, message: expect.stringContaining(words) })
     expect(inspect(error, { depth: 9, showHidden: true })).not.toMatch(/(test|wrong)-(access|secret|token)/)
+    return error
   })
 
 describeNeeding(["s3"], "a clear message with no secret in it", () => {
-  it.scopedLive("for a missing bucket", () =>
+  it.live("for a missing bucket", () =>
     Effect.gen(function* () {
       const { gc, store } = yield* setUp({ bucket: "no-such-bucket" })
-      for (const call of [store.open("a.i"), collect(store.list("")), gc({ bucket: "no-such-bucket" })]) {
+      for (const call of [store.open("a.i"), runCollect(store.list("")), gc({ bucket: "no-such-bucket" })]) {
         yield* failsWith(call, "StoreNotFound", "There is no bucket no-such-bucket")
       }
     })
   )
 
-  it.scopedLive("for wrong keys, or none", () =>
+  it.live("for wrong keys, or none", () =>
     Effect.gen(function* () {
       const { bucket } = yield* setUp()
       const open = Effect.flatMap(storeOf({ bucket }), (store) => store.open("a.i"))
@@ -40,7 +43,7 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
-  it.scopedLive("for settings that make no sense", () =>
+  it.live("for settings that make no sense", () =>
     Effect.gen(function* () {
       const openIn = (bucket: string) => Effect.flatMap(storeOf({ bucket }), (store) => store.open("a.i"))
       useEnvironment({})
@@ -54,7 +57,7 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
-  it.scopedLive("for no permission", () =>
+  it.live("for no permission", () =>
     Effect.gen(function* () {
       const { bucket, client, store, current, proxy } = yield* setUp()
       const earlier = yield* storeOf({ bucket, client })
@@ -73,7 +76,7 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
-  it.scopedLive("for a name that the server does not take", () =>
+  it.live("for a name that the server does not take", () =>
     Effect.gen(function* () {
       const { store, proxy } = yield* setUp()
       if (!usesMinio) proxy.fault = () => ({ status: 400, code: "KeyTooLongError" })
@@ -83,18 +86,18 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
-  it.scopedLive("for a listing that gets no further", () =>
+  it.live("for a listing that gets no further", () =>
     Effect.gen(function* () {
       const { store, proxy } = yield* setUp()
       for (const token of ["", "<NextContinuationToken>again</NextContinuationToken>"]) {
         const body = Buffer.from(`<ListBucketResult><IsTruncated>true</IsTruncated>${token}</ListBucketResult>`)
         proxy.fault = () => ({ gateway: async () => ({ status: 200, headers: {}, body }) })
-        yield* failsWith(collect(store.list("")), "Unsupported", "lists only a part")
+        yield* failsWith(runCollect(store.list("")), "Unsupported", "lists only a part")
       }
     })
   )
 
-  it.scopedLive("for an endpoint that is closed, or silent", () =>
+  it.live("for an endpoint that is closed, or silent", () =>
     Effect.gen(function* () {
       const { bucket, proxy, store } = yield* setUp({ timeout: "50 millis" })
       proxy.fault = () => "hang"
@@ -107,13 +110,13 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
-  it.scopedLive("for a root that is damaged, or from a later release", () =>
+  it.live("for a root that is damaged, or from a later release", () =>
     Effect.gen(function* () {
       const { bucket, client, store, commit } = yield* setUp()
       yield* commit(Edit.append("a.i", utf8("some bytes")))
       const root = yield* Effect.promise(() => getObject(bucket, "a.i"))
       const openAs = (bytes: Uint8Array) =>
-        Effect.zipRight(
+        Effect.andThen(
           Effect.promise(() => putObject(bucket, "a.i", bytes)),
           store.open("a.i")
         )
@@ -132,7 +135,7 @@ describeNeeding(["s3"], "a clear message with no secret in it", () => {
     })
   )
 
-  it.scopedLive("for a segment that is cut short, or missing", () =>
+  it.live("for a segment that is cut short, or missing", () =>
     Effect.gen(function* () {
       const { bucket, client, commit, current, segments } = yield* setUp()
       yield* commit(Edit.append("a.i", utf8(long("x"))))

@@ -6,7 +6,7 @@ import { measureWorkloads } from "./workloads.js"
 describeNeeding(["s3"], "budgets", () => {
   // Reads are delayed so that requests made together all arrive before any is answered.
   const measured = measureWorkloads({ writes: 0, reads: 40 })
-  let costs: Effect.Effect.Success<typeof measured>
+  let costs: Effect.Success<typeof measured>
   beforeAll(async () => void (costs = await Effect.runPromise(measured)), 300_000)
 
   it("a small add takes at most 2 requests on average, and no LIST", () => {

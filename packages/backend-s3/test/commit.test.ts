@@ -1,23 +1,29 @@
-import { expect, it } from "@effect/vitest"
+import { makeLatch } from "#effect"
+import { configString, forkChild, openNow, withConfig } from "#effect/testing"
 import { S3Store } from "@revlog/backend-s3"
 import { type ByteStoreService, ByteStore, Edit } from "@revlog/core"
 import * as Config from "effect/Config"
-import * as ConfigProvider from "effect/ConfigProvider"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Metric from "effect/Metric"
 import * as Stream from "effect/Stream"
 import { vi } from "vitest"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type ProxyFault, s3Client } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { changingRequests, contentOf, isRootWrite, isSegment, long, onRootWrites, setUp } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 const append = (text: string) => Edit.append("a.i", utf8(text))
 
 const appendDots = (store: ByteStoreService, count: number) =>
   Effect.flatMap(store.open("a.i"), (latest) =>
-    Effect.reduce(Array<Edit>(count).fill(append(".")), latest, (last, edit) => store.commit(last, [edit]))
+    Effect.gen(function* () {
+      let last = latest
+      for (let i = 0; i < count; i++) last = yield* store.commit(last, [append(".")])
+      return last
+    })
   )
 
 describeNeeding(["s3"], "a commit", () => {
@@ -30,7 +36,7 @@ describeNeeding(["s3"], "a commit", () => {
     { status: 503, code: "SlowDown" }
   ]
   for (const maxAttempts of [1, 3]) {
-    it.scopedLive(`lands once whatever befalls its request, with a client that makes ${maxAttempts} attempts`, () =>
+    it.live(`lands once whatever befalls its request, with a client that makes ${maxAttempts} attempts`, () =>
       Effect.gen(function* () {
         const clientFor = (endpoint: string) => s3Client(endpoint, { maxAttempts })
         const { store, proxy, current } = yield* setUp({ clientFor, timeout: "2 seconds" })
@@ -45,7 +51,7 @@ describeNeeding(["s3"], "a commit", () => {
   }
 
   for (const followers of [1, 205]) {
-    it.scopedLive(`finds out its fate after a lost reply and ${followers} more commits`, () =>
+    it.live(`finds out its fate after a lost reply and ${followers} more commits`, () =>
       Effect.gen(function* () {
         const { store, rival, proxy, commit, current } = yield* setUp({ timeout: "2 minutes" })
         const follow = appendDots(rival, followers)
@@ -72,7 +78,7 @@ describeNeeding(["s3"], "a commit", () => {
   }
 
   for (const followers of [0, 1, 205]) {
-    it.scopedLive(`that landed but was answered 412 keeps its segment, with ${followers} more commits`, () =>
+    it.live(`that landed but was answered 412 keeps its segment, with ${followers} more commits`, () =>
       Effect.gen(function* () {
         const { store, rival, proxy, commit, current } = yield* setUp({ timeout: "2 minutes" })
         const follow = appendDots(rival, followers)
@@ -85,7 +91,7 @@ describeNeeding(["s3"], "a commit", () => {
     )
   }
 
-  it.scopedLive("is of unknown outcome if the root cannot be read after a 412", () =>
+  it.live("is of unknown outcome if the root cannot be read after a 412", () =>
     Effect.gen(function* () {
       const { store, proxy, current } = yield* setUp()
       const base = yield* store.commit(yield* store.open("a.i"), [append("first")])
@@ -100,7 +106,7 @@ describeNeeding(["s3"], "a commit", () => {
     })
   )
 
-  it.scopedLive("is of unknown outcome if the root cannot be read after a lost reply", () =>
+  it.live("is of unknown outcome if the root cannot be read after a lost reply", () =>
     Effect.gen(function* () {
       const { store, proxy, current } = yield* setUp()
       const base = yield* store.open("a.i")
@@ -115,33 +121,33 @@ describeNeeding(["s3"], "a commit", () => {
     })
   )
 
-  it.scopedLive("aborts its request when interrupted", () =>
+  it.live("aborts its request when interrupted", () =>
     Effect.gen(function* () {
       const { store, proxy, current } = yield* setUp({ timeout: "1 hour" })
-      const sent = yield* Effect.makeLatch()
-      proxy.fault = onRootWrites(1, () => (sent.unsafeOpen(), "hang" as const))
+      const sent = yield* makeLatch()
+      proxy.fault = onRootWrites(1, () => (openNow(sent), "hang" as const))
       yield* Effect.raceFirst(store.commit(yield* store.open("a.i"), [append("x")]), sent.await)
       yield* Effect.promise(() => vi.waitUntil(() => proxy.requests.at(-1)!.abandoned, 20_000))
       expect(yield* current()).toBeUndefined()
     })
   )
 
-  it.scopedLive("has landed by the time that its interruption returns, if the server answers soon", () =>
+  it.live("has landed by the time that its interruption returns, if the server answers soon", () =>
     Effect.gen(function* () {
       const { store, proxy, current } = yield* setUp()
       const base = yield* store.commit(yield* store.open("a.i"), [append("first")])
-      const sent = yield* Effect.makeLatch()
+      const sent = yield* makeLatch()
       proxy.fault = (request) =>
         isRootWrite(request)
-          ? Effect.runPromise(Effect.as(Effect.zipRight(sent.open, Effect.sleep(200)), undefined))
+          ? Effect.runPromise(Effect.as(Effect.andThen(sent.open, Effect.sleep(200)), undefined))
           : undefined
-      const committing = yield* Effect.fork(store.commit(base, [append("x")]))
-      yield* Effect.zipRight(sent.await, Fiber.interrupt(committing))
+      const committing = yield* forkChild(store.commit(base, [append("x")]))
+      yield* Effect.andThen(sent.await, Fiber.interrupt(committing))
       expect([yield* current(), proxy.requests.some(({ abandoned }) => abandoned)]).toEqual(["firstx", false])
     })
   )
 
-  it.scopedLive("that conflicts leaves no segment behind", () =>
+  it.live("that conflicts leaves no segment behind", () =>
     Effect.gen(function* () {
       const { store, commit, segments } = yield* setUp()
       const base = yield* store.open("a.i")
@@ -151,15 +157,15 @@ describeNeeding(["s3"], "a commit", () => {
     })
   )
 
-  it.scopedLive("uploads a long stream in bounded pieces, which gc leaves alone meanwhile", () =>
+  it.live("uploads a long stream in bounded pieces, which gc leaves alone meanwhile", () =>
     Effect.gen(function* () {
       const { store, proxy, gc } = yield* setUp()
       const piece = 2 ** 20
       // One buffer, filled again for each piece.
       const buffer = new Uint8Array(piece)
       const pieces = Stream.range(0, 33, 1).pipe(Stream.map((i) => buffer.fill(i)))
-      const collecting = Stream.execute(
-        Effect.tap(gc(), (result) => expect(result).toMatchObject({ deleted: 0, spared: 1 }))
+      const collecting = Stream.drain(
+        Stream.fromEffect(Effect.map(gc(), (result) => expect(result).toMatchObject({ deleted: 0, spared: 1 })))
       )
       const edits = [Edit.append("a.d", Stream.concat(pieces, collecting)), append("index")]
       const snapshot = yield* store.commit(yield* store.open("a.i"), edits)
@@ -176,7 +182,7 @@ describeNeeding(["s3"], "a commit", () => {
   )
 
   for (const header of ["IfMatch", "IfNoneMatch"]) {
-    it.scopedLive(`is refused by a store whose server ignores ${header}`, () =>
+    it.live(`is refused by a store whose server ignores ${header}`, () =>
       Effect.gen(function* () {
         const { store, objects } = yield* setUp({ clientFor: changingRequests(() => ({ [header]: undefined })) })
         const error = yield* Effect.flip(store.commit(yield* store.open("a.i"), [append(long("x"))]))
@@ -186,7 +192,7 @@ describeNeeding(["s3"], "a commit", () => {
     )
   }
 
-  it.scopedLive("learns that a server wants ETags in quotes", () =>
+  it.live("learns that a server wants ETags in quotes", () =>
     Effect.gen(function* () {
       const clientFor = changingRequests(({ IfMatch }) => ({ IfMatch: IfMatch?.slice(1, -1) }))
       const { store, proxy, current } = yield* setUp({ clientFor })
@@ -197,15 +203,15 @@ describeNeeding(["s3"], "a commit", () => {
     })
   )
 
-  it.scoped("shows in the metrics, from a layer made of Config, and retries under a test clock", () =>
+  it.effect("shows in the metrics, from a layer made of Config, and retries under a test clock", () =>
     Effect.gen(function* () {
       const { bucket, client, proxy, objects } = yield* setUp()
       const counts = Effect.forEach(Object.values(S3Store.metrics), (metric) =>
         Effect.map(Metric.value(metric), ({ count }) => count)
       )
       const layer = S3Store.layerConfig({
-        bucket: Config.string("BUCKET"),
-        prefix: Config.string("PREFIX"),
+        bucket: configString("BUCKET"),
+        prefix: configString("PREFIX"),
         client: Config.succeed(client)
       })
       const before = yield* counts
@@ -214,10 +220,7 @@ describeNeeding(["s3"], "a commit", () => {
         const store = yield* ByteStore
         yield* store.commit(yield* store.open("a.i"), [append("x")])
         yield* store.open("a.i")
-      }).pipe(
-        Effect.provide(layer),
-        Effect.withConfigProvider(ConfigProvider.fromJson({ BUCKET: bucket, PREFIX: "/logs/" }))
-      )
+      }).pipe(Effect.provide(layer), withConfig({ BUCKET: bucket, PREFIX: "/logs/" }))
 
       const { requests } = proxy
       const sent = requests.reduce((sum, request) => sum + request.sent, 0)

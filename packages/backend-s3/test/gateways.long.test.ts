@@ -1,17 +1,19 @@
 // Servers and gateways that lie, dawdle, or cannot be relied on.
+import { runCollect } from "#effect"
 import { DeleteObjectCommand, HeadObjectCommand, PutObjectCommand } from "@aws-sdk/client-s3"
-import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { randomBytes } from "node:crypto"
 import { setTimeout as sleep } from "node:timers/promises"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type ProxiedRequest, refusal, type Reply, s3Client, type S3Proxy } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
-import { collect, isRootWrite, long, onRootWrites, setUp, storeOf, useEnvironment } from "./harness.js"
+import { isRootWrite, long, onRootWrites, setUp, storeOf, useEnvironment } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 type Forward = () => Promise<Reply>
-type Harness = Effect.Effect.Success<ReturnType<typeof setUp>>
+type Harness = Effect.Success<ReturnType<typeof setUp>>
 
 const append = (text: string) => [Edit.append("a.i", utf8(text))]
 const through = (proxy: S3Proxy, gateway: (request: ProxiedRequest, forward: Forward) => Promise<Reply>) => {
@@ -31,7 +33,7 @@ const answers = [
 
 describeNeeding(["s3"], "no answer to a write proves that it failed", () => {
   for (const [status, code] of answers) {
-    it.scopedLive(`not ${status}, whether the write lands before it or just after`, () =>
+    it.live(`not ${status}, whether the write lands before it or just after`, () =>
       Effect.gen(function* () {
         const harness = yield* setUp()
         const { store, proxy, commit, current } = harness
@@ -54,7 +56,7 @@ describeNeeding(["s3"], "no answer to a write proves that it failed", () => {
   }
 
   for (const [status, code] of [answers[0], answers[1], [503, "SlowDown"] as const]) {
-    it.scopedLive(`one that is only ever answered ${status} is of unknown outcome, and can still land whole`, () =>
+    it.live(`one that is only ever answered ${status} is of unknown outcome, and can still land whole`, () =>
       Effect.gen(function* () {
         const harness = yield* setUp()
         const base = yield* begin(harness)
@@ -72,7 +74,7 @@ describeNeeding(["s3"], "no answer to a write proves that it failed", () => {
     )
   }
 
-  it.scopedLive("nor does a root from before it, as a cache may serve", () =>
+  it.live("nor does a root from before it, as a cache may serve", () =>
     Effect.gen(function* () {
       const harness = yield* setUp()
       const { store, proxy, current } = harness
@@ -142,7 +144,7 @@ const unfit: Array<
 
 describeNeeding(["s3"], "a server or gateway", () => {
   for (const [name, gateway, words] of unfit) {
-    it.scopedLive(`that ${name} is refused before anything is stored`, () =>
+    it.live(`that ${name} is refused before anything is stored`, () =>
       Effect.gen(function* () {
         const harness = yield* setUp({ concurrency: 1 })
         through(harness.proxy, gateway(harness))
@@ -155,7 +157,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     )
   }
 
-  it.scopedLive("that drops ETags can still be read, and one that drops them only from writes can be written", () =>
+  it.live("that drops ETags can still be read, and one that drops them only from writes can be written", () =>
     Effect.gen(function* () {
       const harness = yield* setUp()
       const { store, proxy, commit, current } = harness
@@ -173,7 +175,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     })
   )
 
-  it.scopedLive("takes no commit on top of segments that were deleted with their root", () =>
+  it.live("takes no commit on top of segments that were deleted with their root", () =>
     Effect.gen(function* () {
       const harness = yield* setUp()
       const { bucket: Bucket, store, objects, current } = harness
@@ -185,7 +187,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     })
   )
 
-  it.scopedLive("gets one checksum from a client with the SDK's defaults", () =>
+  it.live("gets one checksum from a client with the SDK's defaults", () =>
     Effect.gen(function* () {
       const defaults = {
         requestChecksumCalculation: "WHEN_SUPPORTED",
@@ -199,7 +201,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     })
   )
 
-  it.scopedLive("is asked again after a 400 that will pass", () =>
+  it.live("is asked again after a 400 that will pass", () =>
     Effect.gen(function* () {
       const harness = yield* setUp()
       const codes = ["ThrottlingException", "KMS.ThrottlingException", "RequestTimeout", "BadDigest"]
@@ -210,7 +212,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     })
   )
 
-  it.scopedLive("that has archived a segment is not blamed on a policy", () =>
+  it.live("that has archived a segment is not blamed on a policy", () =>
     Effect.gen(function* () {
       const { store, proxy, commit, segments } = yield* setUp()
       yield* commit(...append(long("x")))
@@ -220,7 +222,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     })
   )
 
-  it.scopedLive("that denies what is missing is asked for a listing", () =>
+  it.live("that denies what is missing is asked for a listing", () =>
     Effect.gen(function* () {
       const harness = yield* setUp()
       through(harness.proxy, async ({ key }, forward) => {
@@ -233,7 +235,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
     })
   )
 
-  it.scopedLive("of another region is followed once, or named to the owner of the client", () =>
+  it.live("of another region is followed once, or named to the owner of the client", () =>
     Effect.gen(function* () {
       const harness = yield* setUp({ clientFor: (endpoint) => s3Client(endpoint, { region: "ap-south-2" }) })
       let redirects = 0
@@ -254,7 +256,7 @@ describeNeeding(["s3"], "a server or gateway", () => {
 describeNeeding(["s3"], "slow is not dead", () => {
   const timeout = "600 millis"
 
-  it.scopedLive("for a listing or an object that trickles in", () =>
+  it.live("for a listing or an object that trickles in", () =>
     Effect.gen(function* () {
       const { store, proxy, commit } = yield* setUp({ timeout })
       yield* commit(...append("text"))
@@ -264,12 +266,12 @@ describeNeeding(["s3"], "slow is not dead", () => {
       through(proxy, async (_, forward) =>
         forward().then((reply) => ({ ...reply, body: trickle(reply.body as Buffer) }))
       )
-      const [listed] = yield* Effect.all([collect(store.list("")), store.open("a.i")], { concurrency: 2 })
+      const [listed] = yield* Effect.all([runCollect(store.list("")), store.open("a.i")], { concurrency: 2 })
       expect([listed.length, proxy.requests.length]).toEqual([1, 2])
     })
   )
 
-  it.scopedLive("for uploads that share a line", () =>
+  it.live("for uploads that share a line", () =>
     Effect.gen(function* () {
       const harness = yield* setUp({ timeout })
       const { store, proxy } = harness
@@ -286,7 +288,7 @@ describeNeeding(["s3"], "slow is not dead", () => {
     })
   )
 
-  it.scopedLive("for credentials that take their time", () =>
+  it.live("for credentials that take their time", () =>
     Effect.gen(function* () {
       const credentials = async () => sleep(1500, await s3Client().config.credentials())
       const harness = yield* setUp({ timeout, clientFor: (endpoint) => s3Client(endpoint, { credentials }) })
@@ -294,7 +296,7 @@ describeNeeding(["s3"], "slow is not dead", () => {
     })
   )
 
-  it.scopedLive("but a request that is never answered is sent only twice", () =>
+  it.live("but a request that is never answered is sent only twice", () =>
     Effect.gen(function* () {
       const { store, proxy } = yield* setUp({ timeout })
       proxy.fault = () => "hang"

@@ -1,17 +1,18 @@
-import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { contentOf, long, onRootWrites, setUp } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 const append = (text: string) => [Edit.append("a.d", utf8(text)), Edit.append("a.i", utf8(text[0]!))]
 const [a, b, c] = [long("a"), long("b"), long("c")]
 
 describeNeeding(["s3"], "gc", () => {
-  it.scopedLive("merges segments under a snapshot, which still reads and commits", () =>
+  it.live("merges segments under a snapshot, which still reads and commits", () =>
     Effect.gen(function* () {
       const { store, commit, current, gc, segments } = yield* setUp()
       for (const text of [a, b]) yield* commit(...append(text))
@@ -30,7 +31,7 @@ describeNeeding(["s3"], "gc", () => {
     })
   )
 
-  it.scopedLive("keeps what a writer commits during a compaction", () =>
+  it.live("keeps what a writer commits during a compaction", () =>
     Effect.gen(function* () {
       const { client, proxy, commit, current, gc } = yield* setUp()
       for (const text of [a, b]) yield* commit(...append(text))
@@ -40,7 +41,7 @@ describeNeeding(["s3"], "gc", () => {
     })
   )
 
-  it.scopedLive("does not bring back what a writer cuts during a compaction", () =>
+  it.live("does not bring back what a writer cuts during a compaction", () =>
     Effect.gen(function* () {
       const { client, proxy, commit, current, gc } = yield* setUp()
       for (const text of [a, b]) yield* commit(...append(text))
@@ -51,7 +52,7 @@ describeNeeding(["s3"], "gc", () => {
     })
   )
 
-  it.scopedLive("erases cut bytes once their grace is over, and their readers are told", () =>
+  it.live("erases cut bytes once their grace is over, and their readers are told", () =>
     Effect.gen(function* () {
       const { bucket, commit, current, gc, objects } = yield* setUp()
       const old = yield* commit(...append(`${a}secret`))
@@ -73,7 +74,7 @@ describeNeeding(["s3"], "gc", () => {
     ["array", "starts again"],
     ["stream", "conflicts"]
   ]) {
-    it.scopedLive(`deletes the segment of a writer that stalls with a first ${kind}, which then ${outcome}`, () =>
+    it.live(`deletes the segment of a writer that stalls with a first ${kind}, which then ${outcome}`, () =>
       Effect.gen(function* () {
         const { store, proxy, current, gc } = yield* setUp({ timeout: "1 minute" })
         let deleted = 0
@@ -88,7 +89,7 @@ describeNeeding(["s3"], "gc", () => {
     )
   }
 
-  it.scopedLive("spares the segments of a writer that goes on uploading", () =>
+  it.live("spares the segments of a writer that goes on uploading", () =>
     Effect.gen(function* () {
       const { bucket, client, proxy, gc, segments } = yield* setUp()
       const upload = (digit: string) => putObject(bucket, `.revlog~store/a.i/w0-${digit.repeat(16)}`, "bytes")
@@ -100,7 +101,7 @@ describeNeeding(["s3"], "gc", () => {
     })
   )
 
-  it.scopedLive("keeps to its folder or key, and to objects that it made", () =>
+  it.live("keeps to its folder or key, and to objects that it made", () =>
     Effect.gen(function* () {
       const { bucket, store, gc, objects } = yield* setUp()
       for (const key of ["one/a.i", "one/a.i.i.x", "one/sub/b.i", "one-more/a.i", "two.i"]) {
@@ -118,7 +119,7 @@ describeNeeding(["s3"], "gc", () => {
     })
   )
 
-  it.scopedLive("spares the segments of a root that is damaged or overwritten, and collects the rest", () =>
+  it.live("spares the segments of a root that is damaged or overwritten, and collects the rest", () =>
     Effect.gen(function* () {
       const { bucket, store, gc, segments } = yield* setUp()
       for (const key of ["a.i", "b.i", "c.i"]) yield* store.commit(yield* store.open(key), [Edit.append(key, utf8(a))])

@@ -5,7 +5,6 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
 import { onTestFinished, vi } from "vitest"
 import { freshBucket, objectsIn, type ProxiedRequest, s3Client, s3Env, startProxy } from "../../../test/support/s3.js"
 
@@ -70,8 +69,6 @@ export const contentOf = Effect.fnUntraced(function* (snapshot: Snapshot, file =
 
 /** Too long for a root, so it goes into a segment. */
 export const long = (text: string) => text.repeat(Math.ceil(200_000 / text.length))
-
-export const collect = <A, E>(stream: Stream.Stream<A, E>) => Effect.map(Stream.runCollect(stream), (all) => [...all])
 
 /** For a store without a client. */
 export const useEnvironment = (changes: NodeJS.ProcessEnv) => {

@@ -1,13 +1,15 @@
-import { expect, it } from "@effect/vitest"
+import { runCollect } from "#effect"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject, usesMinio } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
-import { changingRequests, collect, contentOf, long, setUp, storeOf } from "./harness.js"
+import { changingRequests, contentOf, long, setUp, storeOf } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 describeNeeding(["s3"], "keys", () => {
-  it.scopedLive("are listed page by page, and a folder's segments take one line however many they are", () =>
+  it.live("are listed page by page, and a folder's segments take one line however many they are", () =>
     Effect.gen(function* () {
       const { bucket, store, proxy } = yield* setUp({ clientFor: changingRequests(() => ({ MaxKeys: 10 })) })
       // The first page ends with the segments, and the second with a name that needs escaping.
@@ -16,7 +18,7 @@ describeNeeding(["s3"], "keys", () => {
       const put = (name: string) => Effect.promise(() => putObject(bucket, name, ""))
       yield* Effect.forEach([...keys, ...segments, "data/"], put, { concurrency: 8 })
 
-      const listed = yield* collect(store.list(""))
+      const listed = yield* runCollect(store.list(""))
 
       expect(listed.map(({ key }) => key).sort()).toEqual(keys.sort())
       expect(proxy.requests.map(({ method }) => method)).toEqual(["LIST", "LIST", "LIST"])
@@ -24,7 +26,7 @@ describeNeeding(["s3"], "keys", () => {
     })
   )
 
-  it.scopedLive("are all listed wherever a page ends", () =>
+  it.live("are all listed wherever a page ends", () =>
     Effect.gen(function* () {
       let MaxKeys = 0
       const { bucket, store } = yield* setUp({ clientFor: changingRequests(() => ({ MaxKeys })) })
@@ -36,11 +38,11 @@ describeNeeding(["s3"], "keys", () => {
       )
       yield* Effect.promise(() => Promise.all([...keys, ...segments].map((name) => putObject(bucket, name, "x"))))
       for (MaxKeys = 1; MaxKeys <= 8; MaxKeys++)
-        expect((yield* collect(store.list(""))).map(({ key }) => key).sort()).toEqual(keys.sort())
+        expect((yield* runCollect(store.list(""))).map(({ key }) => key).sort()).toEqual(keys.sort())
     })
   )
 
-  it.scopedLive("are not taken for removed because of their size", () =>
+  it.live("are not taken for removed because of their size", () =>
     Effect.gen(function* () {
       const { bucket, store, commit, proxy } = yield* setUp()
       const sizeOf = (name: string) => Effect.promise(async () => (await getObject(bucket, name)).length)
@@ -53,12 +55,12 @@ describeNeeding(["s3"], "keys", () => {
       yield* write("c.i", telltale - ((yield* sizeOf("b.i")) - 1000))
       proxy.reset()
 
-      expect((yield* collect(store.list(""))).map(({ key }) => key)).toEqual(["b.i", "c.i", "plain"])
+      expect((yield* runCollect(store.list(""))).map(({ key }) => key)).toEqual(["b.i", "c.i", "plain"])
       expect([yield* sizeOf("c.i"), proxy.requests.length]).toEqual([telltale + 1, 3])
     })
   )
 
-  it.scopedLive("may hold any character, and be split anywhere into prefix and key", () =>
+  it.live("may hold any character, and be split anywhere into prefix and key", () =>
     Effect.gen(function* () {
       const { bucket, client, store, gc } = yield* setUp()
       const inFolder = yield* storeOf({ bucket, client, prefix: "top/a+b" })
@@ -71,12 +73,12 @@ describeNeeding(["s3"], "keys", () => {
         const snapshot = yield* store.open(`top/a+b/${name}`)
         expect(yield* contentOf(snapshot, `${snapshot.key}.d`)).toBe(long(name))
       }
-      expect((yield* collect(inFolder.list(""))).map(({ key }) => key).sort()).toEqual(names.sort())
+      expect((yield* runCollect(inFolder.list(""))).map(({ key }) => key).sort()).toEqual(names.sort())
       expect(yield* gc()).toMatchObject({ keys: names.length, deleted: 0 })
     })
   )
 
-  it.scopedLive("that a bucket cannot hold are refused", () =>
+  it.live("that a bucket cannot hold are refused", () =>
     Effect.gen(function* () {
       const { store, proxy } = yield* setUp()
       for (const key of ["é".repeat(500), "half\ud800.i", "x/.revlog~store/a.i"]) {

@@ -1,12 +1,13 @@
-import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { putObject, seededFaults } from "../../../test/support/s3.js"
 import { contentOf, setUp } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 const [key, ...companions] = ["dir/a.i", "dir/a.d", "elsewhere/a.sda"] as const
 const files = [key, ...companions]
@@ -14,7 +15,7 @@ const seeds = Math.ceil(fuzzScale / 10) + 1
 
 describeNeeding(["s3"], "random edits, with faults and gc, give what they give in memory", () => {
   for (let seed = 0; seed < seeds; seed++) {
-    it.scopedLive(`seed ${seed}, starting from ${seed % 2 ? "plain objects" : "nothing"}`, () =>
+    it.live(`seed ${seed}, starting from ${seed % 2 ? "plain objects" : "nothing"}`, () =>
       Effect.gen(function* () {
         const random = seeded(seed)
         const someBytes = () => random.bytes(random.below(random.pick([2, 3000, 30_000, 300_000])))

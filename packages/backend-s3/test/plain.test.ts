@@ -1,13 +1,15 @@
+import { runCollect } from "#effect"
 import * as S3 from "@aws-sdk/client-s3"
-import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, type ByteStoreService, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { getObject, putObject } from "../../../test/support/s3.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { collect, contentOf, setUp } from "./harness.js"
+import { contentOf, setUp } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 const openIn = (store: ByteStoreService, options?: Revlog.OpenOptions) =>
   Effect.provideService(Revlog.open("a.i", { compression: "none", ...options }), ByteStore, store)
@@ -31,22 +33,22 @@ const setUpPlain = Effect.fnUntraced(function* (textSize: number, options?: Revl
 })
 
 const textsIn = (store: ByteStoreService) =>
-  Effect.flatMap(openIn(store), (log) => collect(log.stream())).pipe(
+  Effect.flatMap(openIn(store), (log) => runCollect(log.stream())).pipe(
     Effect.map((all) => all.map(({ text }) => textOf(text)))
   )
 
 describeNeeding(["s3"], "plain objects", () => {
-  it.scopedLive("are read in place, by ranges", () =>
+  it.live("are read in place, by ranges", () =>
     Effect.gen(function* () {
       const { store, proxy, texts } = yield* setUpPlain(100_000)
       expect(textOf(yield* (yield* openIn(store)).read(2))).toBe(texts[2])
       expect(proxy.requests.map(({ method, key }) => `${method} ${key}`)).toEqual(["GET a.i", "HEAD a.d", "GET a.d"])
       expect(proxy.requests[2]!.received).toBeLessThan(101_000)
-      expect((yield* collect(store.list(""))).map(({ key }) => key)).toEqual(["a.d", "a.i"])
+      expect((yield* runCollect(store.list(""))).map(({ key }) => key)).toEqual(["a.d", "a.i"])
     })
   )
 
-  it.scopedLive("that change under a snapshot make it stale", () =>
+  it.live("that change under a snapshot make it stale", () =>
     Effect.gen(function* () {
       const { bucket, store } = yield* setUpPlain(100_000)
       const snapshot = yield* store.open("a.i")
@@ -62,7 +64,7 @@ describeNeeding(["s3"], "plain objects", () => {
     ["a docket", 100_000, { format: "exp-v2" }]
   ]
   for (const [kind, textSize, options] of kinds) {
-    it.scopedLive(`of ${kind} are adopted by an add, which uploads no data again`, () =>
+    it.live(`of ${kind} are adopted by an add, which uploads no data again`, () =>
       Effect.gen(function* () {
         const { store, rival, proxy, texts, gc, objects } = yield* setUpPlain(textSize, options)
         const plain = yield* objects
@@ -76,7 +78,7 @@ describeNeeding(["s3"], "plain objects", () => {
       })
     )
 
-    it.scopedLive(`of ${kind} hold no stripped text after gc`, () =>
+    it.live(`of ${kind} hold no stripped text after gc`, () =>
       Effect.gen(function* () {
         const { store, texts, gc, wholeBucket } = yield* setUpPlain(textSize, options)
         yield* (yield* openIn(store)).strip(2)
@@ -89,7 +91,7 @@ describeNeeding(["s3"], "plain objects", () => {
   }
 
   for (const textSize of [1000, 100_000]) {
-    it.scopedLive(`hold no censored text of ${textSize} bytes after gc, even with no segment to lead it there`, () =>
+    it.live(`hold no censored text of ${textSize} bytes after gc, even with no segment to lead it there`, () =>
       Effect.gen(function* () {
         const { store, texts, gc, wholeBucket } = yield* setUpPlain(textSize, { inline: false })
         yield* (yield* openIn(store)).censor(1)
@@ -101,7 +103,7 @@ describeNeeding(["s3"], "plain objects", () => {
     )
   }
 
-  it.scopedLive("that someone has overwritten since their adoption are not gc's to delete", () =>
+  it.live("that someone has overwritten since their adoption are not gc's to delete", () =>
     Effect.gen(function* () {
       const { bucket, store, gc, objects } = yield* setUpPlain(100_000)
       yield* (yield* openIn(store)).censor(1)
@@ -112,7 +114,7 @@ describeNeeding(["s3"], "plain objects", () => {
   )
 
   for (const prefix of ["", "a.i"]) {
-    it.scopedLive(
+    it.live(
       `hold no censored text after gc of "${prefix}", though a move gave new ETags and dropped empty objects`,
       () =>
         Effect.gen(function* () {

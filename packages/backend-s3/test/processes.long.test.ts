@@ -1,8 +1,8 @@
-import { expect, it } from "@effect/vitest"
+import { runCollect } from "#effect"
+import { forkChild } from "#effect/testing"
 import { ByteStore, type ByteStoreService, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import { build } from "esbuild"
 import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
@@ -11,35 +11,31 @@ import { join } from "node:path"
 import { text } from "node:stream/consumers"
 import { fileURLToPath } from "node:url"
 import { afterAll, beforeAll, onTestFinished } from "vitest"
+import { expect } from "vitest"
+import { bundleForEach } from "../../../test/support/bundles.js"
 import { hgDump } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { s3Env, seededFaults, startProxy } from "../../../test/support/s3.js"
 import { textOf } from "../../../test/support/text.js"
-import { collect, contentOf, setUp } from "./harness.js"
+import { contentOf, setUp } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 const eight = Array.from({ length: 8 }, (_, i) => i)
 // A long run meets other faults.
 const firstSeed = 100 * (fuzzScale - 1)
 
-describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
+describeNeeding(["s3", "hg"], "eight processes on one revlog, half of them on each major of Effect", () => {
   let folder: string
+  let nextProgram: () => string
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "revlog-test-"))
-    await build({
-      entryPoints: [fileURLToPath(new URL("writer.ts", import.meta.url))],
-      outfile: join(folder, "writer.mjs"),
-      bundle: true,
-      platform: "node",
-      format: "esm",
-      mainFields: ["module", "main"],
-      banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url)' }
-    })
+    nextProgram = await bundleForEach(fileURLToPath(new URL("writer.ts", import.meta.url)), folder)
   })
   afterAll(() => rmSync(folder, { recursive: true }))
 
   const startWriter = (bucket: string, name: string, count: number, endpoint?: string) => {
-    const child = spawn(process.execPath, [join(folder, "writer.mjs"), bucket, name, `${count}`], {
+    const child = spawn(process.execPath, [nextProgram(), bucket, name, `${count}`], {
       env: s3Env(endpoint)
     })
     onTestFinished(() => void child.kill("SIGKILL"))
@@ -55,7 +51,7 @@ describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
   const revisionsIn = Effect.fnUntraced(function* (store: ByteStoreService) {
     const log = yield* Effect.provideService(Revlog.open("a.i"), ByteStore, store)
     expect((yield* log.verify()).problems).toEqual([])
-    const revisions = yield* collect(log.stream())
+    const revisions = yield* runCollect(log.stream())
 
     const snapshot = yield* store.open("a.i")
     for (const file of ["a.i", "a.d"]) writeFileSync(join(folder, file), (yield* contentOf(snapshot, file))!, "latin1")
@@ -66,7 +62,7 @@ describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
     return revisions.map(({ entry, text }) => `${textOf(text).split("\n", 1)[0]} ${entry.node}`)
   })
 
-  it.scopedLive("add 50 revisions each, and all 400 are there", () =>
+  it.live("add 50 revisions each, and all 400 are there", () =>
     Effect.gen(function* () {
       const { bucket, rival } = yield* setUp()
       const writers = eight.map((i) => startWriter(bucket, `w${i}`, 50).acknowledged)
@@ -76,13 +72,13 @@ describeNeeding(["s3", "hg"], "eight processes on one revlog", () => {
     })
   )
 
-  it.scopedLive("lose and double nothing through faults, kills and constant gc", () =>
+  it.live("lose and double nothing through faults, kills and constant gc", () =>
     Effect.gen(function* () {
       const { bucket, rival, client, proxy, gc } = yield* setUp()
       proxy.fault = seededFaults(firstSeed, 0.1)
       let [deleted, killed] = [0, 0]
       const collectOnce = Effect.map(gc({ client }), (result) => void (deleted += result.deleted))
-      const collector = yield* Effect.fork(Effect.forever(Effect.delay(collectOnce, 20)))
+      const collector = yield* forkChild(Effect.forever(Effect.delay(collectOnce, 20)))
 
       /** Every other writer is killed in the middle of a request, and followed by one that lives. */
       const work = async (i: number) => {

@@ -1,4 +1,4 @@
-import * as Either from "effect/Either"
+import * as Result from "#effect/Result"
 import { expect, it } from "vitest"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
@@ -94,18 +94,19 @@ const fuzz = (name: string, round: (random: Random, root: Root, seed: string) =>
 fuzz("a root comes back as it was written, and its size says whether its key was removed", (random, root, seed) => {
   const isRemoved = random.chance(0.2)
   const object = encodeRoot(root, isRemoved)
-  expect(Either.getOrThrow(decodeRoot(object)), seed).toEqual(root)
+  expect(Result.getOrThrow(decodeRoot(object)), seed).toEqual(root)
   expect([startsLikeRoot(object), hasSizeOfRemoved(object.length)], seed).toEqual([true, isRemoved])
 })
 
 fuzz("any damage to a root is found", (random, root, seed) => {
-  expect(decodeRoot(mutate(random, encodeRoot(root, false))), seed).toMatchObject({ left: { _tag: "Damaged" } })
+  const flaw = Result.getOrUndefined(Result.flip(decodeRoot(mutate(random, encodeRoot(root, false)))))
+  expect(flaw, seed).toMatchObject({ _tag: "Damaged" })
 })
 
 fuzz("damage under a right checksum gives a flaw or a sound root", (random, root, seed) => {
   const object = random.pick([mutate, mutateManifest])(random, encodeRoot(root, false))
   const result = decodeRoot(object.length < Header.size ? object : seal(object))
-  expect(Either.isLeft(result) || isSound(result.right, object.length), seed).toBe(true)
+  expect(Result.isFailure(result) || isSound(Result.successOf(result), object.length), seed).toBe(true)
 })
 
 it("neither a revlog nor a text about roots looks like one", () => {

@@ -1,14 +1,16 @@
-import { expect, it } from "@effect/vitest"
+import { runCollect } from "#effect"
+import * as Result from "#effect/Result"
 import { ByteStore, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { readFileSync } from "node:fs"
 import { fileURLToPath } from "node:url"
+import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { syncFolder } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { decodeRoot, encodeRoot } from "../src/format/rootCodec.js"
-import { collect, setUp } from "./harness.js"
+import { setUp } from "./harness.js"
+import { it } from "../../../test/support/it.js"
 
 // Every release must open this sample, so it is never made again.
 const sample = fileURLToPath(new URL("fixtures/layout-1", import.meta.url))
@@ -22,16 +24,16 @@ const tips = [
 it("roots are still written as in the sample of layout 1", () => {
   for (const name of ["adopted.i", "data/split.i", "inline.i", "removed"]) {
     const object = new Uint8Array(readFileSync(`${sample}/${name}`))
-    expect(encodeRoot(Either.getOrThrow(decodeRoot(object)), name === "removed")).toEqual(object)
+    expect(encodeRoot(Result.getOrThrow(decodeRoot(object)), name === "removed")).toEqual(object)
   }
 })
 
 describeNeeding(["s3"], "the sample of layout 1", () => {
-  it.scopedLive("lists, verifies, is collected and takes more revisions, under any prefix", () =>
+  it.live("lists, verifies, is collected and takes more revisions, under any prefix", () =>
     Effect.gen(function* () {
       const { bucket, store, gc } = yield* setUp({ prefix: "moved/here" })
       yield* Effect.promise(() => syncFolder(sample, bucket, "moved/here/"))
-      const keys = (yield* collect(store.list(""))).map(({ key }) => key)
+      const keys = (yield* runCollect(store.list(""))).map(({ key }) => key)
       expect(keys.filter((key) => !key.endsWith(".d"))).toEqual(tips.map(([key]) => key))
       expect(yield* gc()).toMatchObject({ keys: 2, compacted: 0, deleted: 2 })
 

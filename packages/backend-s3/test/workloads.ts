@@ -2,6 +2,7 @@
 import { S3Store } from "@revlog/backend-s3"
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { ok } from "node:assert"
 import { seeded } from "../../../test/support/random.js"
 import { freshBucket, s3Client, startProxy } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
@@ -64,7 +65,7 @@ export const measureWorkloads = Effect.fnUntraced(function* (delay: { writes: nu
     const coldRead = (rev: number) =>
       Revlog.open("a.i").pipe(
         Effect.flatMap((log) => log.read(rev)),
-        Effect.filterOrDieMessage((text) => Buffer.compare(text, texts[rev]!) === 0, `Revision ${rev} is wrong`),
+        Effect.map((text) => ok(Buffer.compare(text, texts[rev]!) === 0, `Revision ${rev} is wrong`)),
         Effect.scoped,
         Effect.provide(layer)
       )
@@ -81,7 +82,7 @@ export const measureWorkloads = Effect.fnUntraced(function* (delay: { writes: nu
     const log = yield* Revlog.open("a.i", { create: true })
     const adds = (start: number, end: number) => Effect.forEach(texts.slice(start, end), (text) => log.add(text))
     const expectInline = (expected: boolean) =>
-      Effect.filterOrDieMessage(log.info(), ({ inline }) => inline === expected, "The split came at the wrong time")
+      Effect.map(log.info(), ({ inline }) => ok(inline === expected, "The split came at the wrong time"))
     const transaction = (target: Revlog.Revlog) =>
       target.transaction((tx) => Effect.forEach(texts.slice(0, 1000), (text) => tx.add(text)))
 

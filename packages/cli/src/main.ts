@@ -22,13 +22,13 @@ let received: NodeJS.Signals = "SIGINT"
 const interrupt = (signal: NodeJS.Signals): void => {
   received = signal
   for (const name of signals) process.off(name, interrupt)
-  fiber.unsafeInterruptAsFork(fiber.id())
+  fiber.interruptUnsafe()
 }
 for (const name of signals) process.on(name, interrupt)
 
 fiber.addObserver((exit) => {
   if (Exit.isSuccess(exit)) process.exit(exit.value)
   // Dying of the signal, rather than exiting, tells a shell to stop its loop too.
-  if (Exit.isInterrupted(exit)) process.kill(process.pid, received)
+  if (Exit.hasInterrupts(exit)) process.kill(process.pid, received)
   process.exit(1)
 })

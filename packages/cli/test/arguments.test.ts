@@ -1,52 +1,75 @@
+import * as Argument from "effect/cli/Argument"
 import * as Duration from "effect/Duration"
-import * as Either from "effect/Either"
+import * as Effect from "effect/Effect"
 import { describe, expect, it } from "vitest"
-import { arrange } from "../src/arguments/arrange.js"
-import { commandHelp } from "../src/arguments/help.js"
-import { parametersOf } from "../src/arguments/syntax.js"
+import { argument, flag, formatOptions, option, rev, text } from "../src/arguments/parameters.js"
+import { parse } from "../src/arguments/parse.js"
+import { chooseRevisions, revArgument, revOptions } from "../src/arguments/revisions.js"
+import { type Subcommand, subcommand } from "../src/arguments/Subcommand.js"
 import { readDuration, readRev, readSize } from "../src/arguments/values.js"
 import { commands } from "../src/commands/index.js"
 import { readLocation, repositoryNamedBy } from "../src/places/Location.js"
-import { paletteFor } from "../src/terminal/colour.js"
 
-const arranged = (line: string) => {
-  const [name, ...words] = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ""))
-  const command = commands.find((command) => command.name === name)!
-  return Either.match(arrange(parametersOf(command.descriptor()), words), {
-    onLeft: ({ message }) => message,
-    onRight: (words) => words.join(" ")
-  })
+const manualOf = (name: string) => ({ name, summary: "", details: "", examples: [""] as const })
+
+/** Commands with each kind of parameter, which give what they were called with. */
+const echoes = [
+  subcommand(
+    manualOf("add"),
+    {
+      log: argument("LOG", text("LOG"), ""),
+      files: Argument.atLeast(argument("FILE", text("FILE"), ""), 1),
+      p1: option("p1", rev, ""),
+      note: option("note", text("TEXT"), ""),
+      ...formatOptions
+    },
+    Effect.succeed
+  ),
+  subcommand(
+    manualOf("diff"),
+    { OLD: revArgument("OLD", ""), NEW: revArgument("NEW", ""), revs: revOptions(), raw: flag("raw", "") },
+    ({ revs, raw, ...given }) => Effect.map(chooseRevisions(given, revs), (chosen) => ({ ...chosen, raw }))
+  )
+]
+
+const call = (line: string, among: ReadonlyArray<Subcommand> = echoes) => {
+  const words = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ""))
+  const work = Effect.scoped(Effect.flatten(parse(among, words))) as Effect.Effect<unknown, Error>
+  return Effect.runPromise(Effect.catch(work, ({ message }) => Effect.succeed(message)))
 }
 
-describe("arrange", () => {
+describe("parse", () => {
   it.each([
-    ["cat log --raw 1", "--raw -- log 1"],
-    ["add log - --p1 -1 a --link=3", "--p1 -1 --link 3 -- log - a"],
-    ["diff log -1 0", "-- log -1 0"],
-    ["add log -- --p1 --", "-- log --p1 --"],
-    ["censor log 1 --tombstone=--a=b", "--tombstone --a=b -- log 1"],
+    ["diff --raw 1 0", { raw: true, OLD: 1, NEW: 0 }],
+    ["diff --raw -1 --raw 0", { raw: true, OLD: -1, NEW: 0 }],
+    ["diff -r 1 -rtip", { raw: false, OLD: 1, NEW: "tip" }],
+    ["diff -r-1 --rev=2", { raw: false, OLD: -1, NEW: 2 }],
+    ["add log - --p1 -1 a --docket-sizes=64", { log: "log", files: ["-", "a"], p1: -1, docketSizes: 64 }],
+    ["add log -- --p1 -- -r5 --help", { log: "log", files: ["--p1", "--", "-r5", "--help"] }],
+    ["add help version --note=--a=b", { log: "help", files: ["version"], note: "--a=b" }],
     ["add log a --forma=v0", "There is no option --forma. Did you mean --format?"],
-    ["log -json log", "There is no option -json. Did you mean --json?"],
     ["add log -x", "There is no option -x."],
-    ["cat log --wizard", "There is no option --wizard."],
-    ["log log --json=no", "--json takes no value."],
-    ["stats log --html --json", "--html needs a value: FILE."],
-    ["add log a --p1", "--p1 needs a value: REV."],
-    ["add log a --p1 0 --p1 1", "--p1 is given twice."],
-    ["add log a --compression gzip", '--compression takes one of zlib, zstd, none, not "gzip".'],
+    ["add log a -v", "There is no option -v."],
+    ["add log a --wizard", "There is no option --wizard."],
+    ["diff 0 1 --no-raw", "There is no option --no-raw."],
+    ["diff 0 1 --raw=no", '--raw must be given alone, not "false".'],
+    ["add log a --note --p1 0", "--note needs a value."],
+    ["add log a --note=", "--note needs a value."],
+    ["add log a --p1", "--p1 needs a value."],
+    ["add log a --p1 0 --p1 1", "--p1 is given too often."],
+    ["add log a --compression gzip", '--compression must be "zlib" | "zstd" | "none", not "gzip".'],
     ["add log", "FILE is missing."],
-    ['cat ""', "LOG is empty."],
-    ["cat log 1 2", "There is one argument too many: 2"]
-  ])("%s", (line, expected) => expect(arranged(line)).toBe(expected))
-})
+    ['add "" a', "LOG is empty."],
+    ["diff 0 1 2", "There is one argument too many: 2"],
+    ["diff -r 0", "NEW is missing."],
+    ["diff 0 -r 1", "Give revisions as arguments or with --rev, not both."],
+    ["diff -r0 -r1 -r2", "--rev is given too often."]
+  ])("%s", async (line, expected) => expect(await call(line)).toEqual(expected))
 
-describe("help", () => {
-  it.each(commands)("for $name describes every parameter, and its examples are right calls", (command) => {
-    const lines = commandHelp(command, paletteFor({}))
-    expect(lines.join("\n")).not.toMatch(/undefined|This setting|true or false|user-defined/)
-    expect(lines.filter((line) => line.length > 80)).toEqual([])
+  it.each(commands)("takes each example of $name for a right call", async (command) => {
+    const dry: Subcommand = { ...command, declare: (accept) => command.declare(() => accept(Effect.succeed("right"))) }
     for (const example of command.examples) {
-      expect(arranged(`${command.name} ${example.replace(/ [|<>] .*/, "")}`)).toMatch(/^--( |.* -- )/)
+      expect(await call(`${command.name} ${example.replace(/ [|<>] .*/, "")}`, [dry])).toBe("right")
     }
   })
 })

@@ -1,4 +1,4 @@
-import * as Context from "effect/Context"
+import { Service } from "#effect"
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -98,4 +98,4 @@ export interface ByteStoreService {
 }
 
 /** Files of bytes with snapshots and one atomic, conditional commit. It knows nothing of revlogs. */
-export class ByteStore extends Context.Tag("revlog/ByteStore")<ByteStore, ByteStoreService>() {}
+export class ByteStore extends Service("revlog/ByteStore")<ByteStore, ByteStoreService>() {}

@@ -1,5 +1,5 @@
 /** Deltas in Mercurial's encoding, outside any revlog. */
-import * as Either from "effect/Either"
+import { fail, type Result, succeed } from "#effect/Result"
 import * as Schema from "effect/Schema"
 import { viewed } from "./kernel/bytes/bytes.js"
 import { Malformed, TooLarge } from "./kernel/bytes/Malformed.js"
@@ -22,17 +22,17 @@ export const diff = (
   options?: { readonly wholeLines?: boolean | undefined }
 ): Uint8Array => diffTexts(base, text, options?.wholeLines ?? false).slice()
 
-const checked = <A>(parse: () => A): Either.Either<A, BadDelta> => {
+const checked = <A>(parse: () => A): Result<A, BadDelta> => {
   try {
-    return Either.right(parse())
+    return succeed(parse())
   } catch (error) {
     if (!(error instanceof Malformed || error instanceof TooLarge)) throw error
-    return Either.left(new BadDelta({ detail: error.message }))
+    return fail(new BadDelta({ detail: error.message }))
   }
 }
 
 /** The text that `delta` makes of `base`. */
-export const apply = (base: Uint8Array, delta: Uint8Array): Either.Either<Uint8Array, BadDelta> =>
+export const apply = (base: Uint8Array, delta: Uint8Array): Result<Uint8Array, BadDelta> =>
   checked(() => {
     const fold = new Fold(base, MAX_TEXT_SIZE)
     fold.add(viewed(delta))
@@ -50,7 +50,7 @@ export interface Hunk {
 }
 
 /** The hunks of `delta`, in order. */
-export const hunks = (delta: Uint8Array): Either.Either<ReadonlyArray<Hunk>, BadDelta> =>
+export const hunks = (delta: Uint8Array): Result<ReadonlyArray<Hunk>, BadDelta> =>
   checked(() => {
     const found: Array<Hunk> = []
     forEachHunk(viewed(delta), MAX_TEXT_SIZE, (start, end, at, length) =>

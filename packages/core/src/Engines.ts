@@ -1,10 +1,10 @@
-import * as Context from "effect/Context"
+import { Service } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { EngineSet } from "./kernel/chunk/EngineSet.js"
 
 /** Swaps the engines of the revlogs opened under it. Without it they are native under Node, and portable elsewhere. */
-export class Engines extends Context.Tag("revlog/Engines")<Engines, EngineSet>() {
+export class Engines extends Service("revlog/Engines")<Engines, EngineSet>() {
   /** pako, fzstd and noble, on any platform. */
   static readonly layerPortable: Layer.Layer<Engines> = Layer.effect(
     Engines,

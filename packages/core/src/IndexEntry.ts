@@ -2,7 +2,7 @@
  * The index entry of each format, as a codec between its bytes and a record. Numbers are as stored, and a node is its
  * 20 bytes. In an index file without a docket, the header lies over the first four bytes of revision 0's entry.
  */
-import type * as Schema from "effect/Schema"
+import type { Codec } from "#effect/schema"
 import { entryCodecs } from "./shell/entryCodecs.js"
 
 /** An entry of version 0, which names parents by their nodes. */
@@ -44,13 +44,13 @@ export interface ChangelogV2 extends Omit<V2, "base" | "link"> {
 }
 
 /** The 76 bytes of the format `v0`. */
-export const v0: Schema.Schema<V0, Uint8Array> = entryCodecs.v0
+export const v0: Codec<V0, Uint8Array> = entryCodecs.v0
 
 /** The 64 bytes of the formats `v1` and `v2`. */
-export const v1: Schema.Schema<V1, Uint8Array> = entryCodecs.v1
+export const v1: Codec<V1, Uint8Array> = entryCodecs.v1
 
 /** The 96 bytes of the format `exp-v2`. */
-export const v2: Schema.Schema<V2, Uint8Array> = entryCodecs["exp-v2"]
+export const v2: Codec<V2, Uint8Array> = entryCodecs["exp-v2"]
 
 /** The 96 bytes of the format `exp-changelog-v2`. */
-export const changelogV2: Schema.Schema<ChangelogV2, Uint8Array> = entryCodecs["exp-changelog-v2"]
+export const changelogV2: Codec<ChangelogV2, Uint8Array> = entryCodecs["exp-changelog-v2"]

@@ -2,7 +2,7 @@
  * Fixed binary layouts, declared once. A declaration yields a validating `Schema` codec, and accessors that read a
  * field in place for hot loops. Integers are big-endian.
  */
-import type * as Schema from "effect/Schema"
+import type { AnyCodec, Codec } from "#effect/schema"
 import * as Plain from "./kernel/layout/fields.js"
 import type { Accessor } from "./kernel/layout/fields.js"
 import { codecWith, schemaOf, schemaOfRecord } from "./shell/schemas.js"
@@ -14,7 +14,7 @@ export interface Field<A> {
   /** In bytes. */
   readonly size: number
   /** The values that fit. */
-  readonly schema: Schema.Schema<A>
+  readonly schema: Codec<A>
   /** The accessor for this field when it lies `offset` bytes into its record. */
   placedAt(offset: number): Accessor<A>
 }
@@ -27,7 +27,7 @@ export interface Struct<A> extends Field<A>, Accessor<A> {
   /** An accessor for each field, with its offset in the record. */
   readonly fields: { readonly [K in keyof A]: Accessor<A[K]> & { readonly offset: number } }
   /** Between exactly `size` bytes and a record. */
-  readonly codec: Schema.Schema<A, Uint8Array>
+  readonly codec: Codec<A, Uint8Array>
 }
 
 const withSchema = <A>({ size, domain, placedAt }: Plain.Field<A>): Field<A> => ({
@@ -74,5 +74,5 @@ export const struct = <Fields extends Readonly<Record<string, Omit<Field<unknown
 }
 
 interface HasSchema {
-  readonly schema: Schema.Schema.AnyNoContext
+  readonly schema: AnyCodec
 }

@@ -1,4 +1,6 @@
 /** Revlogs: append-only graphs of revisions, stored as compressed deltas and named by hash. */
+import { withUpkeep } from "#deferred"
+import { streamOf, unwrapStream } from "#effect"
 import { defaultEngines } from "#platform"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -12,7 +14,6 @@ import { ExternalTexts } from "./ExternalTexts.js"
 import { makeSettings, type Settings } from "./kernel/view/Settings.js"
 import type { OpenError, WriteError } from "./RevlogError.js"
 import type { OpenOptions, Revlog } from "./shell/api.js"
-import { remove as removeFiles } from "./shell/changes/cut.js"
 import { objectionTo } from "./shell/entryCodecs.js"
 import { settle } from "./shell/errors.js"
 import { makeHandle } from "./shell/handle.js"
@@ -25,7 +26,7 @@ export type * from "./shell/api.js"
 
 const openState = (context: Context.Context<ByteStore>, key: string, options: OpenOptions) => {
   const store = Context.get(context, ByteStore)
-  const engines = Context.getOrElse(context, Engines, () => defaultEngines)
+  const engines = Option.getOrUndefined(Context.getOption(context, Engines)) ?? defaultEngines
   const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
   return settle<Settings, OpenError>(() => makeSettings(key, options, { engines, objectionTo })).pipe(
     Effect.flatMap((settings) => load(store, settings)),
@@ -54,7 +55,7 @@ export const open = (
 
 /** The keys that start with `prefix` and end in `.i`, sorted by their UTF-16 code units. None is opened. */
 export const list = (prefix = ""): Stream.Stream<string, StoreError, ByteStore> =>
-  Stream.unwrap(
+  unwrapStream(
     Effect.gen(function* () {
       // Only the last part of a prefix may be incomplete.
       if (prefix.includes("/")) yield* checkKey(prefix.slice(0, prefix.lastIndexOf("/")) || prefix)
@@ -62,7 +63,7 @@ export const list = (prefix = ""): Stream.Stream<string, StoreError, ByteStore> 
       yield* Stream.runForEach((yield* ByteStore).list(prefix), ({ key }) =>
         Effect.sync(() => key.endsWith(".i") && keys.push(key))
       )
-      return Stream.fromIterable(keys.sort())
+      return streamOf(keys.sort())
     })
   )
 
@@ -77,6 +78,6 @@ export const remove = (
   traced("Revlog.remove", { key }, () =>
     Effect.context<ByteStore>().pipe(
       Effect.flatMap((context) => openState(context, key, { ...options, create: true })),
-      Effect.flatMap(removeFiles)
+      Effect.flatMap((state) => withUpkeep(({ remove }) => remove(state)))
     )
   )

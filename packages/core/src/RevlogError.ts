@@ -1,3 +1,4 @@
+import { Defect, Literals, Union } from "#effect/schema"
 import * as Schema from "effect/Schema"
 import { DAMAGE_REASONS } from "./kernel/Failure.js"
 import type { CommitError, StoreError } from "./StoreError.js"
@@ -34,7 +35,7 @@ export class UnknownFormat extends Schema.TaggedError<UnknownFormat>()("UnknownF
 /** No revision has the number, node or prefix asked for. */
 export class RevisionNotFound extends Schema.TaggedError<RevisionNotFound>()("RevisionNotFound", {
   key,
-  revision: Schema.Union(Schema.Number, Schema.String),
+  revision: Union([Schema.Number, Schema.String]),
   length: Schema.Number
 }) {
   override get message(): string {
@@ -59,7 +60,7 @@ export class CorruptRevlog extends Schema.TaggedError<CorruptRevlog>()("CorruptR
   key,
   file: Schema.String,
   rev: Schema.optional(rev),
-  reason: Schema.Literal(...DAMAGE_REASONS),
+  reason: Literals(DAMAGE_REASONS),
   detail: Schema.String
 }) {
   override get message(): string {
@@ -99,7 +100,7 @@ export class ExternalTextUnavailable extends Schema.TaggedError<ExternalTextUnav
   key,
   rev,
   detail: Schema.String,
-  cause: Schema.optional(Schema.Defect)
+  cause: Schema.optional(Defect)
 }) {
   override get message(): string {
     return `Revision ${this.rev} of ${this.key} is stored externally, and ${this.detail}. Read it raw to see its pointer.`
@@ -110,7 +111,7 @@ export class ExternalTextUnavailable extends Schema.TaggedError<ExternalTextUnav
 export class LimitExceeded extends Schema.TaggedError<LimitExceeded>()("LimitExceeded", {
   key,
   rev: Schema.optional(rev),
-  limit: Schema.Literal("maxTextSize", "maxIndexSize"),
+  limit: Literals(["maxTextSize", "maxIndexSize"]),
   size: Schema.Number,
   max: Schema.Number
 }) {
@@ -153,12 +154,15 @@ export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
   }
 }
 
-/** The zstd engine could not be loaded. */
+/** Something that is loaded on first use could not be: zstd, or in a browser also zlib or the code of an operation. */
 export class EngineUnavailable extends Schema.TaggedError<EngineUnavailable>()("EngineUnavailable", {
-  cause: Schema.Defect
+  cause: Defect,
+  part: Schema.optional(Literals(["zstd", "zlib", "operations"]))
 }) {
   override get message(): string {
-    return "The zstd engine could not be loaded. Serve zstd.wasm beside your bundle, or write with zlib."
+    return this.part === "zlib" || this.part === "operations"
+      ? `The library's ${this.part} could not be loaded. Serve every chunk of your bundle.`
+      : "The zstd engine could not be loaded. Serve zstd.wasm beside your bundle, or write with zlib."
   }
 }
 

@@ -1,7 +1,8 @@
 /** Counters that all revlogs share. Read them with `Metric.value`, or export them as any other Effect metric. */
+import type { Counter } from "#effect"
 import * as Metric from "effect/Metric"
 
-const counter = (name: string, description: string): Metric.Metric.Counter<number> =>
+const counter = (name: string, description: string): Counter<number> =>
   Metric.counter(`revlog_${name}`, { description, incremental: true })
 
 /** Calls to a store's `open`, `read` and `commit`. */

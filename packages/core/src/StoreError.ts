@@ -1,3 +1,4 @@
+import { Defect, Literals } from "#effect/schema"
 import * as Schema from "effect/Schema"
 
 /** Another writer committed first. Nothing was written, so it is safe to try again from a new snapshot. */
@@ -11,7 +12,7 @@ export class Conflict extends Schema.TaggedError<Conflict>()("Conflict", { key: 
 export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("OutcomeUnknown", {
   key: Schema.String,
   detail: Schema.String,
-  cause: Schema.optional(Schema.Defect)
+  cause: Schema.optional(Defect)
 }) {
   override get message(): string {
     return `A commit to ${this.key} may or may not have landed: ${this.detail}. Look at its last revisions before writing again.`
@@ -60,7 +61,7 @@ export class LockTimeout extends Schema.TaggedError<LockTimeout>()("LockTimeout"
 /** The medium under the store failed or refused. A commit that fails with this did not land. */
 export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailure", {
   key: Schema.String,
-  reason: Schema.Literal(
+  reason: Literals([
     "StoreNotFound",
     "BadCredentials",
     "PermissionDenied",
@@ -70,10 +71,10 @@ export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailu
     "Damaged",
     "Refused",
     "Io"
-  ),
+  ]),
   /** Whole sentences: what happened, and what to do next. */
   detail: Schema.String,
-  cause: Schema.optional(Schema.Defect)
+  cause: Schema.optional(Defect)
 }) {
   override get message(): string {
     return this.key === "" ? this.detail : `${this.key}: ${this.detail}`

@@ -1,3 +1,4 @@
+import { runCollect } from "#effect"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -7,7 +8,7 @@ import { describe, expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
-import { collect, create, diskStore, getFile, inMemory, onDisk, putFiles } from "./support/stores.js"
+import { create, diskStore, getFile, inMemory, onDisk, putFiles } from "./support/stores.js"
 
 const large = seeded(1).bytes(200_000)
 
@@ -25,10 +26,15 @@ describe.each([
           yield* (yield* create(key, { format: key === "pages/a" ? "exp-v2" : "v1" })).add(large)
         }
         yield* putFiles("pages/notes.txt", { "pages/notes.txt": utf8("text") })
-        expect(yield* collect(Revlog.list("pages/"))).toEqual(["pages/B.i", "pages/a.i", "pages/a/deep.i", "pages/b.i"])
-        expect(yield* collect(Revlog.list("pages/a"))).toEqual(["pages/a.i", "pages/a/deep.i"])
-        expect(yield* collect(Revlog.list())).toHaveLength(6)
-        for (const nothing of ["none/", "other.i/"]) expect(yield* collect(Revlog.list(nothing))).toEqual([])
+        expect(yield* runCollect(Revlog.list("pages/"))).toEqual([
+          "pages/B.i",
+          "pages/a.i",
+          "pages/a/deep.i",
+          "pages/b.i"
+        ])
+        expect(yield* runCollect(Revlog.list("pages/a"))).toEqual(["pages/a.i", "pages/a/deep.i"])
+        expect(yield* runCollect(Revlog.list())).toHaveLength(6)
+        for (const nothing of ["none/", "other.i/"]) expect(yield* runCollect(Revlog.list(nothing))).toEqual([])
         for (const bad of ["../", "/pages", "pages//"]) {
           expect((yield* Effect.flip(Stream.runDrain(Revlog.list(bad))))._tag).toBe("InvalidKey")
         }
@@ -41,7 +47,7 @@ describe.each([
         yield* (yield* create("a")).add(large)
         const [plain, creator] = [yield* Revlog.open("a"), yield* create("a")]
         yield* Revlog.remove("a")
-        expect(yield* collect(Revlog.list())).toEqual([])
+        expect(yield* runCollect(Revlog.list())).toEqual([])
         for (const late of [plain.add(utf8("x")), plain.add(utf8("x")), plain.refresh(), Revlog.remove("a")]) {
           expect((yield* Effect.flip(late))._tag).toBe("RevlogNotFound")
         }
@@ -76,6 +82,6 @@ it(
 
     yield* putFiles("code.i", { "code.i": utf8("int main;\n") })
     expect((yield* Effect.flip(Revlog.remove("code.i")))._tag).toBe("NotARevlog")
-    expect(yield* collect(Revlog.list())).toEqual(["code.i"])
+    expect(yield* runCollect(Revlog.list())).toEqual(["code.i"])
   })
 )

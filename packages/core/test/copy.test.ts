@@ -1,3 +1,5 @@
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describe, expect, it } from "vitest"
@@ -97,8 +99,10 @@ it.each([
     yield* source.censor(1, { tombstone: "gone" })
     yield* source.copy(target, { rewrite })
 
-    const again = yield* Effect.either(uncensored.copy(target, { rewrite }))
-    expect(again._tag === "Left" ? again.left._tag : again.right.bytes).toBe(rewrite ? 0 : "Diverged")
+    const again = yield* resultOf(uncensored.copy(target, { rewrite }))
+    expect(Result.isFailure(again) ? Result.failureOf(again)._tag : Result.successOf(again).bytes).toBe(
+      rewrite ? 0 : "Diverged"
+    )
     expect(yield* (yield* Revlog.open("to.i")).verify()).toMatchObject({ problems: [], censored: [1] })
   })()
 )

@@ -1,3 +1,5 @@
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import { type Compression, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -207,9 +209,9 @@ describe("damage in the middle", () => {
       const reasons = new Set()
       for (let at = 0; at < (yield* log.entry(0)).chunkLength; at += 5) {
         yield* putFiles("a.i", { "a.d": data!.with(at, data![at]! ^ (1 << (at % 8))), "a.i": index })
-        const read = yield* Effect.either((yield* Revlog.open("a.i")).read(0))
-        if (read._tag === "Right") expect(read.right).toEqual(texts[0])
-        else reasons.add("reason" in read.left && read.left.reason)
+        const read = yield* resultOf((yield* Revlog.open("a.i")).read(0))
+        if (Result.isSuccess(read)) expect(Result.successOf(read)).toEqual(texts[0])
+        else reasons.add("reason" in Result.failureOf(read) && Result.failureOf(read).reason)
       }
       expect(reasons).toEqual(new Set(["BadChunk", "HashMismatch"]))
     })

@@ -1,5 +1,5 @@
+import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
-import * as Either from "effect/Either"
 import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
@@ -22,7 +22,7 @@ const checkedDiff = (base: Uint8Array, text: Uint8Array, wholeLines = false) => 
     kept = delta.readInt32BE(at + 4)
   }
   expect(digest(Buffer.concat([...parts, base.subarray(kept)]))).toBe(digest(text))
-  expect(digest(Either.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
+  expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
   return delta
 }
 
@@ -43,7 +43,7 @@ describe("diff", () => {
     for (let round = 0; round < 1500; round++) {
       const base = edited(random, lines(random, random.below(100)))
       const text = edited(random, base)
-      const hunks = Either.getOrThrow(Delta.hunks(checkedDiff(base, text, true)))
+      const hunks = Result.getOrThrow(Delta.hunks(checkedDiff(base, text, true)))
       const startsLine = (at: number) => at === 0 || base[at - 1] === 0x0a
       for (const { start, end, bytes } of hunks) {
         expect(startsLine(start)).toBe(true)
@@ -96,7 +96,7 @@ describe("diff", () => {
 describe("apply", () => {
   it("takes touching hunks and hunks that do nothing", () => {
     const delta = joined(hunk(0, 1, "X"), hunk(1, 1, ""), hunk(1, 3, "Y"), hunk(6, 6, "!"))
-    expect(Delta.apply(utf8("abcdef"), delta)).toEqual(Either.right(utf8("XYdef!")))
+    expect(Delta.apply(utf8("abcdef"), delta)).toEqual(Result.succeed(utf8("XYdef!")))
   })
 
   it.each([
@@ -108,7 +108,7 @@ describe("apply", () => {
     ["a negative length", hunk(0, 0, "", -12), /ends inside a hunk$/],
     ["leftover bytes", joined(hunk(0, 0, ""), utf8("x")), /ends inside a hunk's header/]
   ])("refuses %s", (_, delta, detail) => {
-    const error = Either.getOrThrow(Either.flip(Delta.apply(utf8("abcdef"), delta)))
+    const error = Result.getOrThrow(Result.flip(Delta.apply(utf8("abcdef"), delta)))
     expect(error).toMatchObject({ _tag: "BadDelta", detail: expect.stringMatching(detail) })
   })
 })

@@ -97,7 +97,7 @@ it(
 
 describe("externally stored", () => {
   const [text, pointer] = [utf8("a very large text"), utf8("see shelf 4")]
-  const openWith = (resolve: ExternalTexts["Type"]["resolve"]) =>
+  const openWith = (resolve: (typeof ExternalTexts.Service)["resolve"]) =>
     Effect.provideService(Revlog.open("a.i"), ExternalTexts, { resolve })
   const addExternal = Effect.flatMap(create("a.i"), (log) => log.add(text, { pointer }))
 

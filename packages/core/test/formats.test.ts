@@ -1,11 +1,12 @@
-import { createHash } from "node:crypto"
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
-import { dirname, join } from "node:path"
+import { runCollect } from "#effect"
 import { MemoryStore } from "@revlog/backend-memory"
 import { S3Store } from "@revlog/backend-s3"
 import { type ByteStore, Engines, type FormatName, Revlog, RevisionFlags } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { createHash } from "node:crypto"
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { dirname, join } from "node:path"
 import { describe, expect, it } from "vitest"
 import { revlogsIn, storeOf, tempFolder } from "../../../test/support/folders.js"
 import { hg, hgDump } from "../../../test/support/hg.js"
@@ -22,7 +23,7 @@ import {
   variants7
 } from "./support/fixtures.js"
 import { rowsOf, withoutVerdict } from "./support/rows.js"
-import { addAll, collect, create, diskStore, getFile, inMemory, onDisk, putFiles, textsOf } from "./support/stores.js"
+import { addAll, create, diskStore, getFile, inMemory, onDisk, putFiles, textsOf } from "./support/stores.js"
 import { drafts, joined } from "./support/texts.js"
 
 const formats: Array<FormatName> = ["v0", "v1", "v2", "exp-v2", "exp-changelog-v2"]
@@ -146,7 +147,7 @@ describe("dockets", () => {
     const store = storeOf(fixtureRepository("exp-changelog-v2"))
     const describeLog = Effect.fn(function* (log: Revlog.Revlog) {
       const index = readFileSync(join(store, (yield* log.info()).files[1]!.file))
-      return yield* Effect.forEach(yield* collect(log.entries()), ({ rev, flags }) =>
+      return yield* Effect.forEach(yield* runCollect(log.entries()), ({ rev, flags }) =>
         Effect.map(log.sidedata(rev), (sidedata) => ({ flags, sidedata, rank: index.readInt32BE(rev * 96 + 69) }))
       )
     })
@@ -226,7 +227,7 @@ const throughBackend = async (
     if (how === "written") yield* source.copy(there, { rewrite: true })
     else {
       yield* source.copy(there, { length: 1 })
-      for (const { rev, p1, p2, link, flags } of yield* collect(source.entries({ start: 1 }))) {
+      for (const { rev, p1, p2, link, flags } of yield* runCollect(source.entries({ start: 1 }))) {
         const sidedata = yield* source.sidedata(rev)
         yield* there.add(yield* source.read(rev), { p1, p2, link, sidedata, hasCopies: flags !== 0 })
       }

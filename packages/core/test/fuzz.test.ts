@@ -1,12 +1,13 @@
+import { catchAll, runCollect } from "#effect"
+import * as Result from "#effect/Result"
 import { MemoryStore } from "@revlog/backend-memory"
 import { Delta, Engines, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import { expect, it } from "vitest"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
-import { collect, create, getFile, inMemory, putFiles } from "./support/stores.js"
+import { create, getFile, inMemory, putFiles } from "./support/stores.js"
 import { digest, edited, joined, lines } from "./support/texts.js"
 
 const rounds = 150 * fuzzScale
@@ -57,13 +58,13 @@ it.each(shapes)(
 
       // Whatever fails must fail with a tag. A defect fails the test.
       const tolerate = <A, E extends { _tag: string }, R>(effect: Effect.Effect<A, E, R>) =>
-        Effect.catchAll(effect, (error) => Effect.sync(() => void expect(error._tag).toBeTypeOf("string")))
+        catchAll(effect, (error) => Effect.sync(() => void expect(error._tag).toBeTypeOf("string")))
 
       const exercise = Effect.gen(function* () {
         const log = yield* Revlog.open("a.i")
         const { problems, unchecked } = yield* log.verify()
         reported += Math.min(1, problems.length)
-        for (const { rev, node, flags } of yield* collect(log.entries())) {
+        for (const { rev, node, flags } of yield* runCollect(log.entries())) {
           const text = yield* tolerate(log.read(rev))
           if (text && !unchecked.includes(rev)) expect(digest(text)).toBe(digest(texts.get(node)))
           if (!text && flags === 0) expect(problems).not.toEqual([])
@@ -83,7 +84,7 @@ it.each(shapes)(
       for (let round = 0; round < rounds; round++) {
         const victim = random.pick(names)
         yield* putFiles("a.i", { ...files, [victim]: mutated(random, files[victim]!) }).pipe(
-          Effect.zipRight(tolerate(Effect.scoped(exercise))),
+          Effect.andThen(tolerate(Effect.scoped(exercise))),
           Effect.provide(Layer.merge(MemoryStore.layer, round % 2 ? Engines.layerPortable : Layer.empty))
         )
         expect(process.memoryUsage().arrayBuffers).toBeLessThan(MEMORY_CAP / 4)
@@ -104,12 +105,12 @@ it(
     for (let round = 0; round < 20 * rounds; round++) {
       const damaged = mutated(random, delta)
       const text = Delta.apply(base, damaged)
-      outcomes.add(Either.isLeft(text) ? text.left._tag : "text")
-      if (Either.isLeft(text)) continue
-      const growth = Either.getOrThrow(Delta.hunks(damaged)).map(
+      outcomes.add(Result.isFailure(text) ? Result.failureOf(text)._tag : "text")
+      if (Result.isFailure(text)) continue
+      const growth = Result.getOrThrow(Delta.hunks(damaged)).map(
         ({ start, end, bytes }) => bytes.length - (end - start)
       )
-      expect(text.right.length).toBe(growth.reduce((sum, more) => sum + more, base.length))
+      expect(Result.successOf(text).length).toBe(growth.reduce((sum, more) => sum + more, base.length))
     }
     expect(outcomes).toEqual(new Set(["BadDelta", "text"]))
   },

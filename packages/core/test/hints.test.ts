@@ -1,4 +1,5 @@
 // Revlogs with the header flags of Mercurial 7.1. packages/mercurial/test/mercurial7.long.test.ts has it judge them.
+import { runCollect } from "#effect"
 import { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { expect, it } from "vitest"
@@ -6,7 +7,7 @@ import { storeOf } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { fixtureRepository } from "./support/fixtures.js"
-import { addAll, collect, create, getFile, onDisk, putFiles } from "./support/stores.js"
+import { addAll, create, getFile, onDisk, putFiles } from "./support/stores.js"
 import { drafts, joined } from "./support/texts.js"
 
 const [envelope, snapshot] = [0x0800, 0x0400]
@@ -17,7 +18,7 @@ const withNotes = <E>(
 ) => onDisk(storeOf(fixtureRepository("7-flags")), Effect.flatMap(Revlog.open("data/notes.i"), use))
 
 const flagsOf = (log: Revlog.Revlog, start = 0) =>
-  Effect.map(collect(log.entries({ start })), (entries) => entries.map(({ flags }) => flags))
+  Effect.map(runCollect(log.entries({ start })), (entries) => entries.map(({ flags }) => flags))
 
 it("an add marks full texts and envelopes, and builds on marked revisions", () =>
   withNotes(
@@ -48,7 +49,7 @@ it("a delta that starts a new chain is marked as a snapshot, through a split too
         text.set(random.bytes(1000), 1000 * random.below(3))
         yield* log.add(text)
       }
-      const entries = yield* collect(log.entries())
+      const entries = yield* runCollect(log.entries())
       const marked = entries.filter(({ flags }) => flags & snapshot)
       expect(marked.filter(({ rev, base }) => base !== rev)).not.toEqual([])
       for (const { rev, base, p1 } of marked)
@@ -85,7 +86,7 @@ it("a rewrite moves a merged copy's parent to where a plain revlog needs it, and
       yield* log.add(joined(copyRecord, utf8("merged")), { p1: 1 })
       yield* log.add(utf8("\x01\n\x01\n\x01\nno copy"), { p1: 1 })
       yield* log.copy(plain, { rewrite: true })
-      expect(yield* collect(plain.entries({ start }))).toMatchObject([
+      expect(yield* runCollect(plain.entries({ start }))).toMatchObject([
         { p1: -1, p2: 1, flags: 0 },
         { p1: 1, p2: -1, flags: 0 }
       ])

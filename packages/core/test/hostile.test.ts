@@ -1,8 +1,8 @@
 // Small files that are made to cost much. Costs are counted in steps and bytes, never timed.
+import * as Result from "#effect/Result"
 import { ByteStore, Delta, Engines, RevisionFlags, Revlog } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import { createHash } from "node:crypto"
 import { deflateSync } from "node:zlib"
@@ -87,8 +87,8 @@ describe("a delta of a million hunks", () => {
   )
 
   it("is checked like any other", () => {
-    expect(Either.isLeft(Delta.apply(base.subarray(2), delta))).toBe(true)
-    expect(digest(Either.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
+    expect(Result.isFailure(Delta.apply(base.subarray(2), delta))).toBe(true)
+    expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
   })
 })
 

@@ -1,3 +1,6 @@
+import { runCollect } from "#effect"
+import * as Result from "#effect/Result"
+import { type AnyCodec, decodeResult } from "#effect/schema"
 import { type FormatName, IndexEntry, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
@@ -7,7 +10,7 @@ import { expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { utf8 } from "../../../test/support/text.js"
 import { formats } from "../src/kernel/format/formats.js"
-import { addAll, collect, create, getFile, inMemory, onDisk, putFiles } from "./support/stores.js"
+import { addAll, create, getFile, inMemory, onDisk, putFiles } from "./support/stores.js"
 
 const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString("hex")
 
@@ -16,7 +19,7 @@ it.each([
   ["zlib", IndexEntry.v1, 64],
   ["exp-v2", IndexEntry.v2, 96],
   ["exp-changelog-v2", IndexEntry.changelogV2, 96]
-] as Array<[string, Schema.Schema.AnyNoContext, number]>)(
+] as Array<[string, AnyCodec, number]>)(
   "the entries that Mercurial wrote in the fixture %s decode, and encode to the same bytes",
   async (fixture, codec, size) => {
     const root = tempFolder()
@@ -24,7 +27,7 @@ it.each([
     const key = readdirSync(root, { recursive: true, encoding: "utf8" }).find((name) => name.endsWith(".i"))!
     const [entries, { files, inline, docketSizes }] = await onDisk(
       root,
-      Effect.flatMap(Revlog.open(key), (log) => Effect.all([collect(log.entries()), log.info()]))
+      Effect.flatMap(Revlog.open(key), (log) => Effect.all([runCollect(log.entries()), log.info()]))
     )
     const index = readFileSync(join(root, files[docketSizes ? 1 : 0]!.file))
     expect(entries.length).toBeGreaterThan(2)
@@ -80,12 +83,12 @@ it.each([
   ["v1", IndexEntry.v1],
   ["exp-v2", IndexEntry.v2],
   ["exp-changelog-v2", IndexEntry.changelogV2]
-] as Array<[FormatName, Schema.Schema.AnyNoContext]>)("the screen of %s agrees with its codec", (format, codec) => {
+] as Array<[FormatName, AnyCodec]>)("the screen of %s agrees with its codec", (format, codec) => {
   const { entries } = formats[format]
   const verdicts = Array.from({ length: entries.size }).flatMap((_, at) =>
     [0x7f, 0x80, 0xff].map((byte) => {
       const bytes = new Uint8Array(entries.size).fill(byte, at, at + 4)
-      const isTaken = Schema.decodeEither(codec)(bytes)._tag === "Right"
+      const isTaken = Result.isSuccess(decodeResult(codec)(bytes))
       expect(entries.isInRange(new DataView(bytes.buffer), 0)).toBe(isTaken)
       return isTaken
     })

@@ -1,6 +1,5 @@
+import { sample } from "#effect/testing"
 import * as Layout from "@revlog/core/layout"
-import * as Arbitrary from "effect/Arbitrary"
-import * as FastCheck from "effect/FastCheck"
 import * as Schema from "effect/Schema"
 import { expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
@@ -23,7 +22,7 @@ const layouts: Array<[string, number, Struct<never>]> = [
 ] as never
 
 it.each(layouts)("%s takes %i bytes, round-trips, and reads the same in place", (_, size, layout) => {
-  for (const record of FastCheck.sample(Arbitrary.make(schemaOf<never>(layout.domain)), { seed: 1, numRuns: 100 })) {
+  for (const record of sample(schemaOf<never>(layout.domain), 1, 100)) {
     const bytes = Schema.encodeSync(codecOf(layout))(record)
     expect(bytes).toHaveLength(size)
     expect(Schema.decodeSync(codecOf(layout))(bytes)).toEqual(record)

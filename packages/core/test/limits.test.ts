@@ -40,7 +40,7 @@ it(
   "an index past maxIndexSize is refused",
   inMemory(function* () {
     const log = yield* create("a.i", { inline: false, maxIndexSize: 128 })
-    yield* Effect.repeatN(log.add(utf8("text")), 1)
+    yield* Effect.replicateEffect(log.add(utf8("text")), 2)
     expect((yield* Effect.flip(log.add(utf8("text")))).message).toMatch(/maxIndexSize/)
     expect(yield* Effect.flip(Revlog.open("a.i", { maxIndexSize: 127 }))).toMatchObject({
       limit: "maxIndexSize",

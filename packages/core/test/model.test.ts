@@ -1,14 +1,15 @@
-import { createHash } from "node:crypto"
+import { runCollect } from "#effect"
+import * as Result from "#effect/Result"
 import { MemoryStore } from "@revlog/backend-memory"
 import type { Revlog } from "@revlog/core"
 import { Delta, Engines, type FormatName } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
+import { createHash } from "node:crypto"
 import { describe, expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { type Random, seeded } from "../../../test/support/random.js"
-import { collect, create, diskStore } from "./support/stores.js"
+import { create, diskStore } from "./support/stores.js"
 import { digest, edited, lines } from "./support/texts.js"
 
 interface Row {
@@ -56,7 +57,7 @@ const checkGraph = Effect.fn(function* (random: Random, log: Revlog.Revlog, rows
     expect(yield* log.commonAncestors(a, b)).toEqual(
       common.filter((rev) => !common.some((other) => other !== rev && ancestors[other]!.has(rev)))
     )
-    expect(digest(Either.getOrThrow(Delta.apply(rows[a]!.text, yield* log.delta(a, b))))).toBe(digest(rows[b]!.text))
+    expect(digest(Result.getOrThrow(Delta.apply(rows[a]!.text, yield* log.delta(a, b))))).toBe(digest(rows[b]!.text))
   }
 })
 
@@ -84,7 +85,8 @@ const runModel = Effect.fn(function* (seed: number) {
     const entry = yield* target.add(text, { p1: row.p1, p2: row.p2, link: row.link })
     expect([entry.rev, entry.node]).toEqual([into.findIndex(({ node }) => node === row.node), row.node])
   })
-  const addSeveral = (tx: Revlog.Transaction, into: Array<Row>) => Effect.repeatN(addThrough(tx, into), random.below(6))
+  const addSeveral = (tx: Revlog.Transaction, into: Array<Row>) =>
+    Effect.replicateEffect(addThrough(tx, into), random.below(6) + 1)
 
   for (let step = 0; step < 100; step++) {
     const action = random.below(20)
@@ -105,7 +107,7 @@ const runModel = Effect.fn(function* (seed: number) {
   }
 
   const reopened = yield* open()
-  const stored = (yield* collect(reopened.stream())).map(({ entry: { node, p1, p2, link }, text }) => ({
+  const stored = (yield* runCollect(reopened.stream())).map(({ entry: { node, p1, p2, link }, text }) => ({
     node,
     p1,
     p2,

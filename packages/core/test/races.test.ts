@@ -1,4 +1,6 @@
 // One interleaving of each kind, written out. The simulator tries them all at random.
+import { makeLatch } from "#effect"
+import { defectsOf, failuresOf, forkChild, yieldNow } from "#effect/testing"
 import type { Revlog } from "@revlog/core"
 import { ByteStore, OutcomeUnknown, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
@@ -18,7 +20,7 @@ const problemsOf = (key: string) =>
     ({ problems }) => problems
   )
 /** Lets every other fiber get as far as it can. */
-const settle = Effect.repeatN(Effect.sleep(1), 5)
+const settle = Effect.replicateEffect(Effect.sleep(1), 6)
 
 /** A handle with effects that each run once: before the next call of a kind, or after the next commit. */
 const hooked = Effect.fn(function* (key: string, options?: Revlog.OpenOptions) {
@@ -40,10 +42,10 @@ describe.each([false, true])("a copy with rewrite: %s", (rewrite) => {
   it(
     "takes its source when its turn comes, though that has split meanwhile",
     inMemory(function* () {
-      const [source, target, gate] = [yield* create("a.i"), yield* create("b.i"), yield* Effect.makeLatch()]
+      const [source, target, gate] = [yield* create("a.i"), yield* create("b.i"), yield* makeLatch()]
       yield* source.add(utf8("small"))
-      yield* Effect.fork(target.transaction(() => gate.await))
-      const copying = yield* Effect.fork(source.copy(target, { rewrite }))
+      yield* forkChild(target.transaction(() => gate.await))
+      const copying = yield* forkChild(source.copy(target, { rewrite }))
       yield* settle
       yield* source.add(seeded(1).bytes(200_000))
       yield* gate.open
@@ -125,12 +127,12 @@ describe("an add that shares a commit", () => {
   it(
     "has landed, or never will, by the time that its interruption returns",
     inMemory(function* () {
-      const [{ hooks, log }, gate] = [yield* hooked("a.i"), yield* Effect.makeLatch()]
-      const reached = yield* Effect.makeLatch()
-      hooks.commit = Effect.zipRight(reached.open, gate.await)
-      const [other, payment] = yield* Effect.forEach(words("other", "pay"), (text) => Effect.fork(log.add(text)))
+      const [{ hooks, log }, gate] = [yield* hooked("a.i"), yield* makeLatch()]
+      const reached = yield* makeLatch()
+      hooks.commit = Effect.andThen(reached.open, gate.await)
+      const [other, payment] = yield* Effect.forEach(words("other", "pay"), (text) => forkChild(log.add(text)))
       yield* reached.await
-      const seen = yield* Effect.fork(Effect.zipRight(Fiber.interrupt(payment!), stored("a.i")))
+      const seen = yield* forkChild(Effect.andThen(Fiber.interrupt(payment!), stored("a.i")))
       yield* settle
       yield* gate.open
       yield* Fiber.join(other!)
@@ -146,12 +148,9 @@ describe("an add that shares a commit", () => {
       const hostile = { toString: () => JSON.parse("{") } as never
       const adds = [log.add(utf8("a")), log.add(gone), log.add(utf8("x"), { ellipsis: hostile }), log.add(utf8("b"))]
       const exits = yield* Effect.forEach(adds, Effect.exit, { concurrency: "unbounded" })
-      expect(exits).toMatchObject([
-        { _tag: "Success" },
-        { cause: { error: { _tag: "InvalidArgument" } } },
-        { cause: { _tag: "Die" } },
-        { _tag: "Success" }
-      ])
+      expect(
+        exits.map((exit) => exit._tag === "Success" || [failuresOf(exit.cause), defectsOf(exit.cause)])
+      ).toMatchObject([true, [[{ _tag: "InvalidArgument" }], []], [[], [{ name: "SyntaxError" }]], true])
       expect(yield* stored("a.i")).toEqual(["a", "b"])
     })
   )
@@ -166,7 +165,7 @@ describe("a handle", () => {
       const { hooks, log } = yield* hooked("a.i")
       yield* addAll(log, words("a", "b"))
       hooks.landed = ending
-      yield* Fiber.await(yield* Effect.fork(log.strip(1)))
+      yield* Fiber.await(yield* forkChild(log.strip(1)))
       expect(yield* log.length).toBe(1)
     })()
   )
@@ -201,7 +200,7 @@ describe("a handle", () => {
       const [log, large] = [yield* create("a.i"), new Uint8Array(3_000_000)]
       yield* addAll(log, [large, utf8("secret")])
       const seen: Array<number> = []
-      const consume = ({ entry }: Revlog.Revision) => Effect.tap(log.censor(1), () => seen.push(entry.rev))
+      const consume = ({ entry }: Revlog.Revision) => Effect.map(log.censor(1), () => seen.push(entry.rev))
       expect((yield* Effect.flip(Stream.runForEach(log.stream(), consume)))._tag).toBe("StaleSnapshot")
       expect(seen).toEqual([0])
     })
@@ -211,13 +210,13 @@ describe("a handle", () => {
     "gives turns in order, so that a fiber that never pauses keeps no other waiting",
     inMemory(function* () {
       const log = yield* create("a.i")
-      yield* Effect.fork(
-        Effect.repeatN(
-          log.transaction((tx) => Effect.zipRight(Effect.yieldNow(), tx.add(utf8("x")))),
-          50
+      yield* forkChild(
+        Effect.replicateEffect(
+          log.transaction((tx) => Effect.andThen(yieldNow, tx.add(utf8("x")))),
+          51
         )
       )
-      yield* Effect.yieldNow()
+      yield* yieldNow
       expect((yield* log.transaction((tx) => tx.add(utf8("mine")))).rev).toBeLessThan(3)
     })
   )
@@ -227,7 +226,7 @@ describe("a handle", () => {
       const logs = yield* Effect.forEach([..."abc"].slice(0, count), (name) => create(name))
       const nest = (log: Revlog.Revlog, i: number) =>
         Effect.match(
-          log.transaction(() => Effect.zipRight(settle, logs[(i + 1) % count]!.add(utf8("x")))),
+          log.transaction(() => Effect.andThen(settle, logs[(i + 1) % count]!.add(utf8("x")))),
           { onSuccess: () => "done", onFailure: ({ _tag }) => _tag }
         )
       const ends = yield* Effect.forEach(logs, nest, { concurrency: count })

@@ -1,13 +1,14 @@
+import { runCollect } from "#effect"
+import * as Result from "#effect/Result"
+import { watchingSpans } from "#effect/testing"
 import { ByteStore, Delta, nullNode, Revlog, RevlogMetrics } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Metric from "effect/Metric"
-import * as Tracer from "effect/Tracer"
 import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
-import { addAll, collect, create, getFile, inMemory, putFiles, textsOf } from "./support/stores.js"
+import { addAll, create, getFile, inMemory, putFiles, textsOf } from "./support/stores.js"
 import { digest, drafts, joined, lines } from "./support/texts.js"
 
 /** Opens a revlog, and lists the reads that it makes from then on. */
@@ -179,7 +180,7 @@ describe("adding", () => {
       const rest = "another/file\0" + "b".repeat(40) + "\n"
       yield* addAll(log, [utf8(`file\0one\n${rest}`), utf8(`file\0two\n${rest}`)])
       expect((yield* log.entry(1)).chunkLength).toBe(12 + 9)
-      expect(Either.getOrThrow(Delta.hunks(yield* log.delta(0, 1)))).toEqual([
+      expect(Result.getOrThrow(Delta.hunks(yield* log.delta(0, 1)))).toEqual([
         { start: 0, end: 9, bytes: utf8("file\0two\n") }
       ])
     })
@@ -208,9 +209,9 @@ describe("reading", () => {
     inMemory(function* () {
       const [log, texts] = [yield* create("a.i"), drafts(seeded(2), 6)]
       yield* addAll(log, texts)
-      const middle = yield* collect((yield* Revlog.open("a.i")).stream({ start: 2, end: 4 }))
+      const middle = yield* runCollect((yield* Revlog.open("a.i")).stream({ start: 2, end: 4 }))
       expect(middle.map(({ text }) => text)).toEqual(texts.slice(2, 4))
-      expect((yield* collect(log.entries({ start: 4, end: 99 }))).map(({ rev }) => rev)).toEqual([4, 5])
+      expect((yield* runCollect(log.entries({ start: 4, end: 99 }))).map(({ rev }) => rev)).toEqual([4, 5])
     })
   )
 
@@ -268,19 +269,11 @@ describe("observing", () => {
     "operations and store calls have spans",
     inMemory(function* () {
       const names: Array<string> = []
-      const inner = yield* Effect.tracer
-      const tracer = Tracer.make({
-        context: (run) => run(),
-        span: (name, parent, ...rest) => {
-          names.push(parent._tag === "Some" && parent.value._tag === "Span" ? `${parent.value.name} > ${name}` : name)
-          return inner.span(name, parent, ...rest)
-        }
-      })
       const work = Effect.gen(function* () {
         yield* (yield* Revlog.open("a.i", { create: true, inline: false })).add(utf8("text"))
         yield* (yield* Revlog.open("a.i")).read(0)
       })
-      yield* Effect.withTracer(work, tracer)
+      yield* watchingSpans(work, (name, parent) => names.push(parent ? `${parent} > ${name}` : name))
       expect(names).toEqual(
         expect.arrayContaining([
           "Revlog.open > ByteStore.open",
@@ -301,7 +294,7 @@ describe("observing", () => {
       const [log, rival] = [yield* create("a.i", { inline: false }), yield* create("a.i")]
       yield* log.add(utf8("text"))
       yield* Effect.flip(rival.transaction((tx) => tx.add(utf8("late"))))
-      yield* Effect.repeatN(rival.read(0), 2)
+      yield* Effect.replicateEffect(rival.read(0), 3)
       const grown = (yield* counts).map((count, i) => [Object.keys(RevlogMetrics)[i], count - before[i]!])
       expect(Object.fromEntries(grown)).toEqual({
         storeRequests: 7,
@@ -325,7 +318,7 @@ it(
     expect(yield* log.add(utf8("c"), { p1: 0, p2: "tip" })).toMatchObject({ rev: 2, p2: 1 })
     expect([yield* log.read("tip"), yield* log.ancestors("tip")]).toEqual([utf8("c"), [0, 1]])
     expect(yield* log.delta(1, "tip")).toEqual(yield* log.delta(1, 2))
-    expect((yield* log.transaction((tx) => Effect.zipRight(tx.add(utf8("d")), tx.entry("tip")))).rev).toBe(3)
+    expect((yield* log.transaction((tx) => Effect.andThen(tx.add(utf8("d")), tx.entry("tip")))).rev).toBe(3)
     yield* log.strip("tip")
     yield* log.censor("tip")
     expect(yield* log.verify()).toMatchObject({ revisions: 3, censored: [2] })

@@ -1,8 +1,10 @@
+import { makeLatch, resultOf } from "#effect"
+import * as Result from "#effect/Result"
+import { forkChild, timeoutTag, withTestClock } from "#effect/testing"
 import { ByteStore, OutcomeUnknown, Revlog, StoreFailure } from "@revlog/core"
 import { type Fault, withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import * as TestContext from "effect/TestContext"
 import { describe, expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
@@ -41,7 +43,7 @@ describe("a transaction", () => {
       const [log, texts] = [yield* create("a.i"), drafts(seeded(1), 3)]
       yield* log.add(texts[0]!)
       const before = yield* getFile("a.i")
-      yield* Fiber.await(yield* Effect.fork(log.transaction((tx) => Effect.zipRight(tx.add(texts[1]!), ending))))
+      yield* Fiber.await(yield* forkChild(log.transaction((tx) => Effect.andThen(tx.add(texts[1]!), ending))))
 
       expect([yield* log.length, yield* getFile("a.i")]).toEqual([1, before])
       expect(yield* log.add(texts[2]!)).toMatchObject({ rev: 1, p1: 0 })
@@ -79,7 +81,7 @@ describe("a transaction", () => {
     inMemory(function* () {
       const log = yield* create("a.i")
       const endless = log.transaction((tx) => Effect.forever(tx.add(utf8("again"))))
-      expect((yield* Effect.flip(Effect.timeout(endless, "20 millis")))._tag).toBe("TimeoutException")
+      expect((yield* Effect.flip(Effect.timeout(endless, "20 millis")))._tag).toBe(timeoutTag)
       expect(yield* log.length).toBe(0)
     })
   )
@@ -118,13 +120,15 @@ describe("add", () => {
       let commits = 0
       const log = yield* createFaulty({ afterCommit: () => Effect.sync(() => void commits++) })
       const words = Array.from({ length: 100 }, (_, i) => `word ${i}`)
-      const add = (word: string) => Effect.either(log.add(utf8(word), word === "word 7" ? { sidedata: utf8("x") } : {}))
+      const add = (word: string) => resultOf(log.add(utf8(word), word === "word 7" ? { sidedata: utf8("x") } : {}))
       const results = yield* Effect.forEach(words, add, { concurrency: "unbounded" })
 
       const stored = yield* storedWords
-      expect(results.map((result) => (result._tag === "Right" ? stored[result.right.rev] : result.left._tag))).toEqual(
-        words.with(7, "CannotStore")
-      )
+      expect(
+        results.map((result) =>
+          Result.isSuccess(result) ? stored[Result.successOf(result).rev] : Result.failureOf(result)._tag
+        )
+      ).toEqual(words.with(7, "CannotStore"))
       expect(commits).toBeLessThanOrEqual(2)
     })
   )
@@ -133,9 +137,9 @@ describe("add", () => {
     "drops an interrupted add, and goes on with those beside it",
     inMemory(function* () {
       const log = yield* create("a.i")
-      const gate = yield* Effect.makeLatch()
-      yield* Effect.fork(log.transaction(() => gate.await))
-      const [first, second] = [yield* Effect.fork(log.add(utf8("dropped"))), yield* Effect.fork(log.add(utf8("kept")))]
+      const gate = yield* makeLatch()
+      yield* forkChild(log.transaction(() => gate.await))
+      const [first, second] = [yield* forkChild(log.add(utf8("dropped"))), yield* forkChild(log.add(utf8("kept")))]
       yield* Effect.sleep(1)
       yield* Fiber.interrupt(first)
       yield* gate.open
@@ -146,8 +150,8 @@ describe("add", () => {
   it(
     "retries among many handles, even under a stopped clock",
     inMemory(function* () {
-      const writer = Effect.flatMap(create("a.i"), (log) => Effect.repeatN(log.add(utf8("same")), 9))
-      yield* Effect.provide(Effect.replicateEffect(writer, 8, { concurrency: 8 }), TestContext.TestContext)
+      const writer = Effect.flatMap(create("a.i"), (log) => Effect.replicateEffect(log.add(utf8("same")), 10))
+      yield* withTestClock(Effect.replicateEffect(writer, 8, { concurrency: 8 }))
       expect(yield* storedWords).toHaveLength(80)
     })
   )
@@ -210,7 +214,7 @@ describe.each(["v1", "exp-v2"] as const)("a reader of %s on disk", (format) => {
         yield* addAll(writer, [utf8("kept"), seeded(1).bytes(9000)])
         const log = yield* Revlog.open("a.i", { cacheSize: 0 })
         yield* log.add(utf8("last"), { p1: -1 })
-        yield* Effect.zipRight(writer.refresh(), writer.strip(1))
+        yield* Effect.andThen(writer.refresh(), writer.strip(1))
         const readSecond = log.transaction((tx) => tx.read(1))
         expect((yield* Effect.flip(readSecond))._tag).toBe("StaleSnapshot")
         expect(yield* log.length).toBe(1)

@@ -1,12 +1,12 @@
-import { it } from "@effect/vitest"
+import { adjustTestClock } from "#effect/testing"
 import { MemoryStore } from "@revlog/backend-memory"
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import * as TestClock from "effect/TestClock"
 import { expect } from "vitest"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { addAll, create } from "./support/stores.js"
+import { it } from "../../../test/support/it.js"
 
 const watching = Effect.fn(function* (log: Revlog.Revlog, options?: Revlog.WatchOptions) {
   const seen: Array<string> = []
@@ -15,11 +15,10 @@ const watching = Effect.fn(function* (log: Revlog.Revlog, options?: Revlog.Watch
       Effect.map(log.read(node), (text) => seen.push(`${rev} ${textOf(text)}`))
     )
   )
-  return (wait: number) =>
-    Effect.map(Effect.zipRight(TestClock.adjust(wait), TestClock.adjust(0)), () => seen.splice(0))
+  return (wait: number) => Effect.map(Effect.andThen(adjustTestClock(wait), adjustTestClock(0)), () => seen.splice(0))
 })
 
-it.scoped("watch gives what others add at each interval, and what its own handle adds at once", () =>
+it.effect("watch gives what others add at each interval, and what its own handle adds at once", () =>
   Effect.gen(function* () {
     const [log, other] = [yield* create("a.i"), yield* create("a.i")]
     yield* log.add(utf8("old"))
@@ -34,7 +33,7 @@ it.scoped("watch gives what others add at each interval, and what its own handle
   }).pipe(Effect.provide(MemoryStore.layer))
 )
 
-it.scoped("watch waits for a revlog to be made, passes over a censoring, and goes back after a strip", () =>
+it.effect("watch waits for a revlog to be made, passes over a censoring, and goes back after a strip", () =>
   Effect.gen(function* () {
     const [after, other] = [yield* watching(yield* create("a.i")), yield* create("a.i")]
     expect(yield* after(1000)).toEqual([])
@@ -47,7 +46,7 @@ it.scoped("watch waits for a revlog to be made, passes over a censoring, and goe
   }).pipe(Effect.provide(MemoryStore.layer))
 )
 
-it.scoped("watch refuses an interval that is none", () =>
+it.effect("watch refuses an interval that is none", () =>
   Effect.gen(function* () {
     const log = yield* create("a.i")
     for (const every of [0, -1, "soon" as never]) {

@@ -1,4 +1,5 @@
 /** Mercurial repositories, in any `ByteStore`. */
+import { inSpan } from "#effect"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -21,8 +22,7 @@ import { access } from "./write/access.js"
 
 export type * from "./api.js"
 
-const span = (operation: string, attributes: Record<string, unknown>) =>
-  Effect.withSpan(`Repository.${operation}`, { attributes, captureStackTrace: false })
+const span = (operation: string, attributes: Record<string, unknown>) => inSpan(`Repository.${operation}`, attributes)
 
 /** Opens the repository at a place. It reads the requirements and no more, and never writes. */
 export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>

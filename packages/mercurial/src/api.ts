@@ -47,7 +47,7 @@ export interface RevlogAccess {
   readonly store: ByteStoreService
   readonly options: Revlog.OpenOptions
   /** Resolves the repository's LFS pointers, when provided as `ExternalTexts`. */
-  readonly externalTexts: ExternalTexts["Type"]
+  readonly externalTexts: typeof ExternalTexts.Service
   /** Fails unless Mercurial could read the bytes of `source` here. Call it before a copy that does not rewrite. */
   readonly checkVerbatimCopy: (source: Revlog.Revlog) => Effect.Effect<void, ReadError | IncompatibleWrite>
   /** The other files of the repository that may hold the text of a revision. Ask before censoring it. */

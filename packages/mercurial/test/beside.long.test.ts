@@ -1,4 +1,6 @@
 // Copying and verifying while Mercurial writes, at each moment that a hook or a call of ours can pick.
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import { withFaults } from "@revlog/core/testing"
 import type { Place } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -117,14 +119,14 @@ describeNeeding(["hg"], "beside Mercurial", () => {
       for (let at = 0; ; at += 6) {
         const [source, target] = [cloneOf(original), tempFolder()]
         const { place, hasActed } = interrupting(source, at, () => hg(source, ...args))
-        const outcome = await run(Effect.either(Effect.flatMap(place, (from) => copy(from, target))))
+        const outcome = await run(resultOf(Effect.flatMap(place, (from) => copy(from, target))))
         if (!hasActed()) break
-        if (outcome._tag === "Right") {
-          expect(outcome.right).toMatchObject({ sourceProblems: [] })
+        if (Result.isSuccess(outcome)) {
+          expect(Result.successOf(outcome)).toMatchObject({ sourceProblems: [] })
           expect(await run(verify(target))).toMatchObject({ problems: [], warnings: [] })
           seen.add(await stateOf(target))
         } else {
-          expect(outcome.left._tag).toBe("SourceChanged")
+          expect(Result.failureOf(outcome)._tag).toBe("SourceChanged")
           expect((await run(verify(target))).problems).toMatchObject([{ reason: "UnfinishedCopy" }])
           expect(await stateOf(target)).toBe("")
         }

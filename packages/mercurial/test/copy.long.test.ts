@@ -1,8 +1,9 @@
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import { Edit, StoreFailure } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
@@ -72,7 +73,7 @@ it("reads at an earlier changeset wherever it is interrupted, and is finished by
           const store = withFaults(target.store, {
             before: ({ operation }) => (operation === "commit" && commits++ >= allowed ? cut : Effect.void)
           })
-          if (Either.isRight(yield* Effect.either(copy(to, { store }, { force })))) return allowed
+          if (Result.isSuccess(yield* resultOf(copy(to, { store }, { force })))) return allowed
           const repository = yield* Repository.open(target)
           expect([3, 6]).toContain(yield* repository.length)
           for (const { path } of yield* repository.files("tip")) yield* repository.readFile("tip", path)
@@ -153,7 +154,7 @@ it("refuses what Mercurial could not read", async () => {
 it("reads and writes version 1 of the inventory, and refuses a later one", async () => {
   const [plain, checked] = ["inventory-1", "inventory-1-checked"].map((name) => {
     const sample = new Uint8Array(readFileSync(new URL(`fixtures/${name}.json`, import.meta.url)))
-    const inventory = Either.getOrThrow(parseInventory(sample))
+    const inventory = Result.getOrThrow(parseInventory(sample))
     expect(formatInventory(inventory)).toEqual(sample)
     return inventory
   })

@@ -1,3 +1,4 @@
+import { forkChild } from "#effect/testing"
 import { ByteStore, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -62,7 +63,7 @@ it("waits for a live holder of the lock, and names it when the time is up", asyn
   await run(
     Effect.gen(function* () {
       const log = yield* openInside(folder, filelog)
-      const adding = yield* Effect.fork(log.add(utf8("text")))
+      const adding = yield* forkChild(log.add(utf8("text")))
       yield* Effect.sleep("30 millis")
       expect(digests(folder)).toEqual(before)
       rmSync(lock)
@@ -79,7 +80,7 @@ it("a handle that keeps losing reserves Mercurial's lock, and gives it up after 
     const log = yield* openInside(folder, filelog)
     for (const word of ["a", "b", "c"]) {
       expect(isLocked(lock)).toBe(false)
-      const lost = log.transaction((tx) => Effect.zipRight(add(folder, filelog, utf8(word)), tx.add(utf8("ours"))))
+      const lost = log.transaction((tx) => Effect.andThen(add(folder, filelog, utf8(word)), tx.add(utf8("ours"))))
       expect((yield* Effect.flip(lost))._tag).toBe("Conflict")
     }
     expect(isLocked(lock)).toBe(true)
@@ -191,7 +192,7 @@ describeNeeding(["hg"], "beside Mercurial", () => {
     expect(withoutPid(await run(ourHolder(folder)))).toBe(withoutPid(theirs))
     const rival = Effect.promise(() => hg(folder, "--config", "ui.timeout=0", "bookmark", "-r0", "c").catch(String))
     expect(
-      await run(Effect.flatMap(onDisk(folder), ({ lock }) => Effect.zipRight(lock!(".hg/store/lock"), rival)))
+      await run(Effect.flatMap(onDisk(folder), ({ lock }) => Effect.andThen(lock!(".hg/store/lock"), rival)))
     ).toContain(`held by`)
   })
 

@@ -1,7 +1,7 @@
 // Mercurial 7.1 with Rust works with what we have written, in every format that we accept.
+import { runCollect } from "#effect"
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import { appendFileSync, existsSync, readdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
@@ -93,7 +93,7 @@ describeNeeding(["hg7"], "Mercurial 7.1", () => {
     "finds its own flags and copies on the revisions that we add again to %s",
     async (name) => {
       const [folder, original] = [await fixture(name), await fixture(name)]
-      const rowsOf = (log: Revlog.Revlog) => Stream.runCollect(log.entries())
+      const rowsOf = (log: Revlog.Revlog) => runCollect(log.entries())
       await run(
         Effect.forEach(["merged", "envelope-copy", "src/renamed.txt", "a.txt"], (path) =>
           Effect.gen(function* () {
@@ -134,9 +134,9 @@ describeNeeding(["hg7"], "Mercurial 7.1", () => {
     const [random, text] = [seeded(1), Buffer.from(seeded(2).bytes(40_000))]
     await run(
       Effect.flatMap(openFilelog(folder, "b"), (log) =>
-        Effect.repeatN(
+        Effect.replicateEffect(
           Effect.suspend(() => log.add((text.set(random.bytes(1000), 1000 * random.below(3)), text), { link: 3 })),
-          199
+          200
         )
       )
     )

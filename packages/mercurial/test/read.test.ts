@@ -1,7 +1,7 @@
+import { runCollect } from "#effect"
 import { ByteStore, ExternalTexts, Revlog } from "@revlog/core"
 import { lfsTexts, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import { appendFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
@@ -40,7 +40,7 @@ it("follows a share, and only to a repository", async () => {
 it("lists changesets, and finds one by number, prefix or tip", async () => {
   await reading(await fixture("zlib"), (repository) =>
     Effect.gen(function* () {
-      const all = [...(yield* Stream.runCollect(repository.changesets()))]
+      const all = yield* runCollect(repository.changesets())
       expect(all.map(({ description }) => textOf(description).slice(0, 5))).toEqual([
         "Start",
         "Left\n",

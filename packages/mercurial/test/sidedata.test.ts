@@ -1,7 +1,7 @@
+import * as Result from "#effect/Result"
 import { RevisionFlags } from "@revlog/core"
 import { type ChangedFiles, changedFilesOptions } from "@revlog/sidedata"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { expect, it } from "vitest"
 import { hgBytes } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
@@ -30,7 +30,7 @@ it("encodes changed files to Mercurial's bytes, with its flag", async () => {
     Effect.gen(function* () {
       const changelog = yield* changelogOf(folder)
       for (const rev of revs)
-        expect(Either.getOrThrow(changedFilesOptions(changes[rev]!))).toEqual({
+        expect(Result.getOrThrow(changedFilesOptions(changes[rev]!))).toEqual({
           sidedata: new Uint8Array(yield* changelog.sidedata(rev)),
           hasCopies: ((yield* changelog.entry(rev)).flags & RevisionFlags.hasCopies) !== 0
         })
@@ -51,7 +51,7 @@ describeNeeding(["hg"], "changed files", () => {
       Effect.gen(function* () {
         const changelog = yield* changelogOf(folder)
         const text = yield* changelog.read(5)
-        yield* changelog.add(text, yield* changedFilesOptions(changes[3]!))
+        yield* changelog.add(text, Result.getOrThrow(changedFilesOptions(changes[3]!)))
       })
     )
     expect(await debug(6)).toBe(printed(changes[3]!))

@@ -1,7 +1,6 @@
+import type { FileSystem, Path } from "#effect/platform"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as NodePath from "@effect/platform-node/NodePath"
-import type { FileSystem } from "@effect/platform/FileSystem"
-import type { Path } from "@effect/platform/Path"
 import { FsStore } from "@revlog/backend-fs"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Revlog } from "@revlog/core"

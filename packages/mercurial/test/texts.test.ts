@@ -1,9 +1,10 @@
+import { runCollect } from "#effect"
+import * as Result from "#effect/Result"
+import { type Codec, decodeResult } from "#effect/schema"
 import type { Node } from "@revlog/core"
 import { Changeset, FileText, Manifest } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
-import * as Stream from "effect/Stream"
 import { expect, it } from "vitest"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { bytesOf, fixture, latin1, openInside, run, sha1 } from "./support.js"
@@ -18,8 +19,8 @@ const words = (random: Random, forbidden: string) =>
   [...new Set(Array.from({ length: random.below(5) }, () => word(random, forbidden)))].sort()
 const node = (random: Random) => sha1(random.bytes(4)) as Node
 
-const check = <A>(name: string, codec: Schema.Schema<A, Uint8Array>, generate: (random: Random) => A, file: string) => {
-  const [decode, encode] = [Schema.decodeEither(codec), Schema.encodeSync(codec)]
+const check = <A>(name: string, codec: Codec<A, Uint8Array>, generate: (random: Random) => A, file: string) => {
+  const [decode, encode] = [decodeResult(codec), Schema.encodeSync(codec)]
 
   it(`${name} survives a round trip, and its damaged texts give a value or a parse error`, () => {
     const random = seeded(1)
@@ -27,19 +28,19 @@ const check = <A>(name: string, codec: Schema.Schema<A, Uint8Array>, generate: (
     for (let round = 0; round < rounds; round++) {
       const value = generate(random)
       const text = encode(value)
-      expect(Either.getOrThrow(decode(text))).toEqual(value)
+      expect(Result.getOrThrow(decode(text))).toEqual(value)
       const damaged = text.slice(0, random.below(text.length + 1))
       damaged[random.below(damaged.length)] = random.pick([0, 1, 10, 32, 255])
-      if (Either.isLeft(decode(damaged))) refused++
+      if (Result.isFailure(decode(damaged))) refused++
     }
     expect(refused).toBeGreaterThan(rounds / 10)
   })
 
   it(`${name} gives back Mercurial's bytes`, async () => {
     const log = openInside(await fixture("trees"), `.hg/store/${file}`)
-    const revisions = [...(await run(Effect.flatMap(log, (it) => Stream.runCollect(it.stream()))))]
+    const revisions = [...(await run(Effect.flatMap(log, (it) => runCollect(it.stream()))))]
     expect(revisions).not.toEqual([])
-    for (const { text } of revisions) expect(latin1(encode(Either.getOrThrow(decode(text))))).toBe(latin1(text))
+    for (const { text } of revisions) expect(latin1(encode(Result.getOrThrow(decode(text))))).toBe(latin1(text))
   })
 }
 

@@ -1,3 +1,4 @@
+import { Bytes, type Codec, Literals, optionalKey } from "#effect/schema"
 import * as Layout from "@revlog/core/layout"
 import * as Schema from "effect/Schema"
 import { binaryCodec, Flaw } from "./binaryCodec.js"
@@ -102,15 +103,13 @@ const encode = (files: ChangedFiles): Uint8Array | Flaw => {
 }
 
 const ChangedFile = Schema.Struct({
-  path: Schema.Uint8ArrayFromSelf,
-  action: Schema.Literal(...actions),
-  copy: Schema.optionalWith(Schema.Struct({ source: Schema.Uint8ArrayFromSelf, parent: Schema.Literal("p1", "p2") }), {
-    exact: true
-  })
+  path: Bytes,
+  action: Literals(actions),
+  copy: optionalKey(Schema.Struct({ source: Bytes, parent: Literals(["p1", "p2"]) }))
 })
 
 /** Between a changed-files block and its files. Encoding takes them in any order. */
-export const ChangedFiles: Schema.Schema<ChangedFiles, Uint8Array> = binaryCodec<ChangedFiles>(
+export const ChangedFiles: Codec<ChangedFiles, Uint8Array> = binaryCodec<ChangedFiles>(
   "ChangedFiles",
   Schema.Array(ChangedFile),
   decode,

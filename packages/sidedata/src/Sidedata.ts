@@ -1,6 +1,6 @@
+import { Bytes, type Codec, MapOf } from "#effect/schema"
 import { sha1 } from "@noble/hashes/legacy.js"
 import * as Layout from "@revlog/core/layout"
-import * as Schema from "effect/Schema"
 import { binaryCodec, Flaw } from "./binaryCodec.js"
 import { compareBytes, copyOf, viewOf } from "./bytes.js"
 
@@ -53,9 +53,9 @@ const encode = (values: Sidedata): Uint8Array | Flaw => {
 }
 
 /** Between what `log.sidedata(rev)` gives and its values, with each digest checked. No values are no bytes. */
-export const Sidedata: Schema.Schema<Sidedata, Uint8Array> = binaryCodec(
+export const Sidedata: Codec<Sidedata, Uint8Array> = binaryCodec(
   "Sidedata",
-  Schema.ReadonlyMapFromSelf({ key: Layout.u16.schema, value: Schema.Uint8ArrayFromSelf }),
+  MapOf(Layout.u16.schema, Bytes),
   decode,
   encode
 )

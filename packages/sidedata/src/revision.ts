@@ -1,7 +1,6 @@
-import * as Either from "effect/Either"
+import { flatMap, map, type Result, succeed } from "#effect/Result"
+import { decodeResult, encodeResult, type SchemaError } from "#effect/schema"
 import * as Option from "effect/Option"
-import type { ParseError } from "effect/ParseResult"
-import * as Schema from "effect/Schema"
 import { type ChangedFile, ChangedFiles } from "./ChangedFiles.js"
 import { Sidedata } from "./Sidedata.js"
 
@@ -14,15 +13,15 @@ const mattersToCopyTracing = ({ action, copy }: ChangedFile): boolean =>
 /** The options of `add` that record `files` with a changeset, and set the has-copies flag if they call for it. */
 export const changedFilesOptions = (
   files: ChangedFiles
-): Either.Either<{ readonly sidedata: Uint8Array; readonly hasCopies: boolean }, ParseError> =>
-  Schema.encodeEither(ChangedFiles)(files).pipe(
-    Either.flatMap((block) => Schema.encodeEither(Sidedata)(new Map([[changedFilesKey, block]]))),
-    Either.map((sidedata) => ({ sidedata, hasCopies: files.some(mattersToCopyTracing) }))
+): Result<{ readonly sidedata: Uint8Array; readonly hasCopies: boolean }, SchemaError> =>
+  encodeResult(ChangedFiles)(files).pipe(
+    flatMap((block) => encodeResult(Sidedata)(new Map([[changedFilesKey, block]]))),
+    map((sidedata) => ({ sidedata, hasCopies: files.some(mattersToCopyTracing) }))
   )
 
 /** The changed files in what `log.sidedata(rev)` gives, or `None` if it does not record them. */
-export const changedFilesIn = (sidedata: Uint8Array): Either.Either<Option.Option<ChangedFiles>, ParseError> =>
-  Either.flatMap(Schema.decodeEither(Sidedata)(sidedata), (values) => {
+export const changedFilesIn = (sidedata: Uint8Array): Result<Option.Option<ChangedFiles>, SchemaError> =>
+  flatMap(decodeResult(Sidedata)(sidedata), (values) => {
     const block = values.get(changedFilesKey)
-    return block ? Either.map(Schema.decodeEither(ChangedFiles)(block), Option.some) : Either.right(Option.none())
+    return block ? map(decodeResult(ChangedFiles)(block), Option.some) : succeed(Option.none())
   })

@@ -1,7 +1,7 @@
+import * as Result from "#effect/Result"
+import { type Codec, decodeResult, encodeResult, firstIssueOf, type SchemaError } from "#effect/schema"
 import { type ChangedFile, ChangedFiles, changedFilesIn, changedFilesOptions, Sidedata } from "@revlog/sidedata"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
-import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import { describe, expect, it } from "vitest"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
@@ -11,8 +11,7 @@ const rounds = 300 * fuzzScale
 
 const fromHex = (hex: string) => new Uint8Array(Buffer.from(hex.replaceAll(" ", ""), "hex"))
 
-const issueOf = <A>(result: Either.Either<A, ParseResult.ParseError>) =>
-  ParseResult.ArrayFormatter.formatErrorSync(Either.getOrThrow(Either.flip(result)))[0]!
+const issueOf = <A>(result: Result.Result<A, SchemaError>) => firstIssueOf(Result.getOrThrow(Result.flip(result)))
 
 const randomSidedata = (random: Random): Sidedata =>
   new Map(
@@ -44,15 +43,15 @@ const mutate = (random: Random, bytes: Uint8Array) => {
   return mutant
 }
 
-const checkProperties = <A>(codec: Schema.Schema<A, Uint8Array>, generate: (random: Random) => A) => {
-  const [decode, encode] = [Schema.decodeEither(codec), Schema.encodeSync(codec)]
+const checkProperties = <A>(codec: Codec<A, Uint8Array>, generate: (random: Random) => A) => {
+  const [decode, encode] = [decodeResult(codec), Schema.encodeSync(codec)]
 
   it("survives a round trip, at any offset of a buffer", () => {
     const random = seeded(1)
     for (let round = 0; round < rounds; round++) {
       const value = generate(random)
       const buffer = Buffer.concat([random.bytes(3), encode(value)]).subarray(3)
-      const decoded = Either.getOrThrow(decode(buffer))
+      const decoded = Result.getOrThrow(decode(buffer))
       buffer.fill(0)
       expect(decoded).toEqual(value)
     }
@@ -63,8 +62,8 @@ const checkProperties = <A>(codec: Schema.Schema<A, Uint8Array>, generate: (rand
     let refused = 0
     for (let round = 0; round < 4 * rounds; round++) {
       const decoded = decode(mutate(random, encode(generate(random))))
-      if (Either.isLeft(decoded)) refused++
-      else expect(Either.getOrThrow(decode(encode(decoded.right)))).toEqual(decoded.right)
+      if (Result.isFailure(decoded)) refused++
+      else expect(Result.getOrThrow(decode(encode(Result.successOf(decoded))))).toEqual(Result.successOf(decoded))
     }
     expect(refused).toBeGreaterThan(rounds)
   })
@@ -80,7 +79,7 @@ describe("Sidedata", () => {
     const values = new Map([2, 1].map((key) => [key, new Uint8Array()]))
     expect(Schema.encodeSync(Sidedata)(values)).toEqual(fromHex(`0002 ${empty} 0002 00000000 ${ofNothing}`))
     expect(Schema.encodeSync(Sidedata)(new Map())).toHaveLength(0)
-    expect(Either.isLeft(Schema.encodeEither(Sidedata)(new Map([[65536, utf8("")]])))).toBe(true)
+    expect(Result.isFailure(encodeResult(Sidedata)(new Map([[65536, utf8("")]])))).toBe(true)
   })
 
   it.each([
@@ -91,7 +90,7 @@ describe("Sidedata", () => {
     [`0002 ${empty} ${empty}`, [1], "twice"],
     [`0001 ${empty} 00`, [], "follow"]
   ])("points at the entry in bad container %#", (hex, path, message) =>
-    expect(issueOf(Schema.decodeEither(Sidedata)(fromHex(hex)))).toMatchObject({
+    expect(issueOf(decodeResult(Sidedata)(fromHex(hex)))).toMatchObject({
       path,
       message: expect.stringContaining(message)
     })
@@ -111,7 +110,7 @@ describe("ChangedFiles", () => {
     expect(Schema.encodeSync(ChangedFiles)(files)).toEqual(
       fromHex("00000003 00 00000001 00000000 07 00000002 00000000 10 00000003 00000000 42 61 e9")
     )
-    expect(issueOf(Schema.encodeEither(ChangedFiles)([...files, files[0]!])).path).toEqual([2])
+    expect(issueOf(encodeResult(ChangedFiles)([...files, files[0]!])).path).toEqual([2])
   })
 
   it("ignores the source of an entry that is no copy", () =>
@@ -130,7 +129,7 @@ describe("ChangedFiles", () => {
     [`00000002 ${first} 04 00000002 00000000 6261`, [1], "sort"],
     [`00000001 ${first} 6162`, [], "follow"]
   ])("points at the entry in bad block %#", (hex, path, message) =>
-    expect(issueOf(Schema.decodeEither(ChangedFiles)(fromHex(hex)))).toMatchObject({
+    expect(issueOf(decodeResult(ChangedFiles)(fromHex(hex)))).toMatchObject({
       path,
       message: expect.stringContaining(message)
     })
@@ -148,9 +147,9 @@ it("sets the has-copies flag for a removal, a merge, a salvage or a copy", () =>
     [{ path, action: "added", copy: { source: utf8("b"), parent: "p1" } }, true]
   ]
   for (const [file, expected] of cases) {
-    const { sidedata, hasCopies } = Either.getOrThrow(changedFilesOptions([file]))
+    const { sidedata, hasCopies } = Result.getOrThrow(changedFilesOptions([file]))
     expect(hasCopies).toBe(expected)
-    expect(Option.getOrThrow(Either.getOrThrow(changedFilesIn(sidedata)))).toEqual([file])
+    expect(Option.getOrThrow(Result.getOrThrow(changedFilesIn(sidedata)))).toEqual([file])
   }
-  expect(Option.isNone(Either.getOrThrow(changedFilesIn(new Uint8Array())))).toBe(true)
+  expect(Option.isNone(Result.getOrThrow(changedFilesIn(new Uint8Array())))).toBe(true)
 })

@@ -1,3 +1,4 @@
+import { statOptions } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, statSync } from "node:fs"
@@ -23,7 +24,7 @@ const tryFirst = <A, E>(blocking: () => A, fallback: () => Effect.Effect<A, E>):
 export class BlockingDisk extends Disk {
   override stat(file: string): Effect.Effect<FileState | undefined, DiskError> {
     const stat = (): FileState | undefined => {
-      const status = statSync(this.pathOf(file), { throwIfNoEntry: false })
+      const status = statSync(this.pathOf(file), { ...statOptions, throwIfNoEntry: false })
       if (status && !status.isFile()) throw status
       return status && stateOfStatus(status)
     }
@@ -51,7 +52,7 @@ export class BlockingDisk extends Disk {
         for (let count = 1; count > 0 && filled < length; filled += count) {
           count = readSync(descriptor, bytes, filled, length - filled, range.start + filled)
         }
-        return { bytes: bytes.subarray(0, filled), state: stateOfStatus(fstatSync(descriptor)) }
+        return { bytes: bytes.subarray(0, filled), state: stateOfStatus(fstatSync(descriptor, statOptions)) }
       } finally {
         closeSync(descriptor)
       }
@@ -66,7 +67,7 @@ export const blockingFormOf = (disk: Disk, key: string): Effect.Effect<BlockingD
   Effect.gen(function* () {
     const blocking = new BlockingDisk(disk.fs, disk.path, disk.root, disk.syncs)
     const folder = disk.pathOf(folderOf(key))
-    const real = yield* Effect.try(() => stateOfStatus(statSync(folder)))
+    const real = yield* Effect.try(() => stateOfStatus(statSync(folder, statOptions)))
     const seen = stateOf(yield* disk.fs.stat(folder))
     if (seen.inode !== real.inode) return undefined
     const start = { start: 0, end: 4 }

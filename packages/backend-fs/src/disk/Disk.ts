@@ -1,6 +1,5 @@
-import type { PlatformError } from "@effect/platform/Error"
-import type { File, FileSystem, OpenFlag } from "@effect/platform/FileSystem"
-import type { Path } from "@effect/platform/Path"
+import { catchAll } from "#effect"
+import { type File, type FileSystem, type OpenFlag, type Path, type PlatformError, seek } from "#effect/platform"
 import { type ByteRange, InvalidKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { codeOf, type DiskError, diskError, isMissing } from "./failure.js"
@@ -15,7 +14,7 @@ const folderSyncRefusals = new Set(["EINVAL", "ENOTSUP", "EISDIR", "EPERM", "EBA
 
 const readFrom = Effect.fnUntraced(function* (handle: File, { start, end }: ByteRange) {
   const bytes = new Uint8Array(end - start)
-  if (start > 0) yield* handle.seek(start, "start")
+  if (start > 0) yield* seek(handle, start)
   let filled = 0
   while (filled < bytes.length) {
     const count = Number(yield* handle.read(bytes.subarray(filled, filled + maxTransfer)))
@@ -70,7 +69,7 @@ export class Disk {
     call: (path: string) => Effect.Effect<A, PlatformError>
   ): Effect.Effect<A | undefined, DiskError> {
     const path = this.pathOf(file)
-    return Effect.catchAll(call(path), (error) =>
+    return catchAll(call(path), (error) =>
       isMissing(error) ? Effect.succeed(undefined) : Effect.fail(diskError(file, path, error))
     )
   }

@@ -1,4 +1,4 @@
-import type { File } from "@effect/platform/FileSystem"
+import type { File } from "#effect/platform"
 import * as Option from "effect/Option"
 
 export interface Owner {
@@ -10,7 +10,7 @@ export interface Owner {
 export interface FileState {
   /** Tells this file from the others that have had its name. An inode number alone is reused at once. */
   readonly identity: string
-  readonly inode: number | undefined
+  readonly inode: number | bigint | undefined
   /** Where the file system keeps no time of birth, that of the last change: identities then change more often. */
   readonly born: number
   readonly modified: number
@@ -23,27 +23,29 @@ export interface FileState {
 
 /** The fields of Node's own `Stats` that matter here. Other file systems may lack some. */
 interface Status {
-  readonly ino: number | undefined
+  readonly ino: number | bigint | undefined
   readonly birthtime: Date | undefined
   readonly mtime: Date | undefined
-  readonly size: number
-  readonly mode: number
-  readonly uid: number | undefined
-  readonly gid: number | undefined
-  readonly nlink: number | undefined
+  readonly size: number | bigint
+  readonly mode: number | bigint
+  readonly uid: number | bigint | undefined
+  readonly gid: number | bigint | undefined
+  readonly nlink: number | bigint | undefined
 }
 
 export const stateOfStatus = ({ ino, birthtime, mtime, size, mode, uid, gid, nlink = 1 }: Status): FileState => {
   const modified = mtime?.getTime() ?? 0
   const born = birthtime?.getTime() || modified
-  const owner = uid === undefined || gid === undefined ? undefined : { uid, gid }
+  const owner = uid === undefined || gid === undefined ? undefined : { uid: Number(uid), gid: Number(gid) }
+  // Node's bigints are signed, and some file systems use all 64 bits.
+  const inode = typeof ino === "bigint" ? BigInt.asUintN(64, ino) : ino
   return {
-    identity: `${ino}-${born}`,
-    inode: ino,
+    identity: `${inode}-${born}`,
+    inode,
     born,
     modified,
-    size,
-    mode: mode & 0o7777,
+    size: Number(size),
+    mode: Number(mode) & 0o7777,
     owner,
     isShared: nlink > 1
   }
@@ -54,7 +56,7 @@ export const stateOf = (info: File.Info): FileState =>
     ino: Option.getOrUndefined(info.ino),
     birthtime: Option.getOrUndefined(info.birthtime),
     mtime: Option.getOrUndefined(info.mtime),
-    size: Number(info.size),
+    size: info.size,
     mode: info.mode,
     uid: Option.getOrUndefined(info.uid),
     gid: Option.getOrUndefined(info.gid),

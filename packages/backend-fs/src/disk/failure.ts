@@ -1,4 +1,4 @@
-import type { PlatformError } from "@effect/platform/Error"
+import { detailsOf, type PlatformError } from "#effect/platform"
 import { InvalidKey, StoreFailure } from "@revlog/core"
 import * as Predicate from "effect/Predicate"
 
@@ -13,8 +13,8 @@ const codesByReason: Readonly<Record<string, string>> = {
 
 /** The `errno` name behind an error. The platform's own reasons do not tell a full disk from a broken one. */
 export const codeOf = (error: PlatformError): string => {
-  if (Predicate.hasProperty(error.cause, "code")) return String(error.cause.code)
-  return (error._tag === "SystemError" && codesByReason[error.reason]) || "unknown"
+  const { reason, cause } = detailsOf(error)
+  return Predicate.hasProperty(cause, "code") ? String(cause.code) : (codesByReason[reason] ?? "unknown")
 }
 
 export const isMissing = (error: PlatformError): boolean => {

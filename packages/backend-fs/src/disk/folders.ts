@@ -1,4 +1,4 @@
-import type { File } from "@effect/platform/FileSystem"
+import type { File } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { Disk } from "./Disk.js"
 import type { DiskError } from "./failure.js"

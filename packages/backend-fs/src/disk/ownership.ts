@@ -1,6 +1,6 @@
 /** Whatever the store creates takes the mode and the owner of what it stands beside, as far as we may give them. */
-import type { PlatformError } from "@effect/platform/Error"
-import type { FileSystem } from "@effect/platform/FileSystem"
+import { catchAll } from "#effect"
+import type { FileSystem, PlatformError } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { FileState, Owner } from "./FileState.js"
 
@@ -39,6 +39,6 @@ export const adopt = (
   const setOwner =
     !owner || (has.uid === owner.uid && has.gid === owner.gid)
       ? Effect.void
-      : Effect.ignore(Effect.orElse(fs.chown(path, owner.uid, owner.gid), () => fs.chown(path, -1, owner.gid)))
+      : Effect.ignore(catchAll(fs.chown(path, owner.uid, owner.gid), () => fs.chown(path, -1, owner.gid)))
   return obeysUmask || created?.mode === mode ? setOwner : Effect.flatMap(setOwner, () => fs.chmod(path, mode))
 }

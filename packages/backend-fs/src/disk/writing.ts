@@ -2,7 +2,7 @@
  * Ways to write a file. Callers run them uninterruptibly: an interrupted system call goes on in the background, and
  * could land after its commit was undone.
  */
-import type { File } from "@effect/platform/FileSystem"
+import type { File } from "#effect/platform"
 import type { EditBytes } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -53,7 +53,7 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
     Effect.catchIf(
       create(path),
       (error) => codeOf(error) === "EEXIST",
-      () => Effect.zipRight(fs.remove(path), create(path))
+      () => Effect.andThen(fs.remove(path), create(path))
     )
   )
   yield* createAnew

@@ -2,35 +2,34 @@
  * What a commit is about to do. This is a stored format: a later release must recover what this one leaves, so any
  * change to it needs a new version number. docs/guarantees.md describes it.
  */
+import { fromJsonString, Natural, Union } from "#effect/schema"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import { crc32 } from "../disk/crc32.js"
 
-const Size = Schema.NonNegativeInt
-
 /** Recognises a file's first `size` bytes by the last of them. Unlike an inode, it survives a copy of the folder. */
-const Mark = Schema.Struct({ size: Size, crc: Schema.String })
+const Mark = Schema.Struct({ size: Natural, crc: Schema.String })
 export type Mark = typeof Mark.Type
 
 /** `null` stands for a missing file. */
 const MarkOrMissing = Schema.NullOr(Mark)
 
-const KeyChange = Schema.Union(
+const KeyChange = Union([
   /** The journal's `appended` bytes are written to the key in place. */
   Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, modified: Schema.Int }),
   /** The staged file is renamed over the key, or the key is removed. */
   Schema.Struct({ change: Schema.Literal("swap"), file: Schema.String, before: MarkOrMissing, after: MarkOrMissing })
-)
+])
 export type KeyChange = typeof KeyChange.Type
 
-const CompanionChange = Schema.Union(
+const CompanionChange = Union([
   /** Done before the key changes. `limit` is the size that it grows to, if known. */
-  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, limit: Schema.NullOr(Size) }),
+  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, limit: Schema.NullOr(Natural) }),
   /** Done before the key changes. */
   Schema.Struct({ change: Schema.Literal("swap"), file: Schema.String, before: MarkOrMissing, after: Mark }),
   /** Done after the key changes. With no `size`, the file is removed. */
-  Schema.Struct({ change: Schema.Literal("cut"), file: Schema.String, before: Mark, size: Schema.NullOr(Size) })
-)
+  Schema.Struct({ change: Schema.Literal("cut"), file: Schema.String, before: Mark, size: Schema.NullOr(Natural) })
+])
 export type CompanionChange = typeof CompanionChange.Type
 
 const Changes = Schema.Struct({ key: KeyChange, companions: Schema.Array(CompanionChange) })
@@ -50,7 +49,7 @@ export const maxJournalSize = 2 * maxAppended
 const newline = 0x0a
 const headerOf = (crc: string): string => `revlog journal ${journalVersion} ${crc}\n`
 const headerSize = headerOf("00000000").length
-const decodeChanges = Schema.decodeUnknownOption(Schema.parseJson(Changes))
+const decodeChanges = Schema.decodeUnknownOption(fromJsonString(Changes))
 
 export const encodeJournal = ({ key, companions, appended }: Journal): Uint8Array => {
   const encoder = new TextEncoder()

@@ -38,7 +38,7 @@ export const writeJournal = Effect.fnUntraced(function* (disk: Disk, journal: Jo
   const [file, folder] = [journalOf(journal.key.file), folderOf(journal.key.file)]
   const bytes = encodeJournal(mapNames(journal, (name) => relativeTo(folder, name)))
   const liken = Effect.ignore(adopt(disk.fs, disk.pathOf(file), model))
-  yield* disk.change(file, "wx", (handle) => Effect.zipRight(liken, writeAll(disk, file, handle, bytes)), model.mode)
+  yield* disk.change(file, "wx", (handle) => Effect.andThen(liken, writeAll(disk, file, handle, bytes)), model.mode)
   yield* disk.syncFolder(folder)
 })
 

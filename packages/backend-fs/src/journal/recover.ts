@@ -1,4 +1,5 @@
 /** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
+import { seek } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import type { FileState } from "../disk/FileState.js"
@@ -17,8 +18,11 @@ const syncFolders = (disk: Disk, { key, companions }: Journal) =>
   syncFoldersOf(disk, [key.file, ...companions.map(({ file }) => file)])
 
 /** Gives a key back the version that snapshots hold. Only its owner may; others cause one needless conflict. */
-const restoreTime = (disk: Disk, key: string, modified: number) =>
-  Effect.ignore(disk.fs.utimes(disk.pathOf(key), new Date(modified), new Date(modified)))
+const restoreTime = (disk: Disk, key: string, modified: number) => {
+  // A time can land a microsecond early. This one reads back the same whether it is then rounded or cut off.
+  const seconds = (modified + 0.25) / 1000
+  return Effect.ignore(disk.fs.utimes(disk.pathOf(key), seconds, seconds))
+}
 
 const undoKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
   const state = key.change === "grow" && (yield* disk.stat(key.file))
@@ -70,7 +74,10 @@ export const finish = Effect.fnUntraced(function* (disk: Disk, journal: Journal)
 const confirmKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, state: FileState) {
   if (key.change !== "grow") return
   yield* disk.change(key.file, "r+", (handle) =>
-    Effect.zipRight(handle.seek(key.before.size, "start"), writeAll(disk, key.file, handle, appended))
+    Effect.andThen(
+      disk.at(key.file, () => seek(handle, key.before.size)),
+      writeAll(disk, key.file, handle, appended)
+    )
   )
   yield* restoreTime(disk, key.file, state.modified)
 })

@@ -1,4 +1,4 @@
-import type { FileSystem } from "@effect/platform/FileSystem"
+import type { FileSystem } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
 import { readlinkSync } from "node:fs"

@@ -2,7 +2,8 @@
  * A lock is a symbolic link whose target names its holder, so it appears whole in one step. Where there are no links
  * it is a file with that text.
  */
-import type { PlatformError } from "@effect/platform/Error"
+import { catchAll, genWith } from "#effect"
+import type { PlatformError } from "#effect/platform"
 import { type HeldLock, LockTimeout } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
@@ -62,11 +63,11 @@ const take = Effect.fnUntraced(function* (claim: Claim, file: string) {
   const create = (path: string) =>
     Effect.catchIf(
       Effect.as(createAt(claim, path), true),
-      (error) => codeOf(error) === "EEXIST",
+      (error: PlatformError) => codeOf(error) === "EEXIST",
       () => Effect.succeed(false)
     )
   const isTaken = yield* disk.ifPresent(file, create)
-  return isTaken ?? (yield* Effect.zipRight(makeFolder(disk, folderOf(file)), disk.at(file, create)))
+  return isTaken ?? (yield* Effect.andThen(makeFolder(disk, folderOf(file)), disk.at(file, create)))
 })
 
 /** `undefined` if the lock is gone. */
@@ -87,7 +88,7 @@ const isStale = Effect.fnUntraced(function* ({ disk, self, condemned }: Claim, f
 })
 
 const release = ({ disk, text }: Claim, file: string): Effect.Effect<void> =>
-  Effect.catchAll(disk.remove(file), () => Effect.sync(() => void abandoned.add(text)))
+  catchAll(disk.remove(file), () => Effect.sync(() => void abandoned.add(text)))
 
 /**
  * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves
@@ -127,7 +128,7 @@ export class LockFiles {
 
   /** To be run uninterruptibly; it waits under `restore`. */
   acquire(key: string, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> {
-    return Effect.gen(this, function* () {
+    return genWith(this, function* () {
       const claim = yield* this.claim(key)
       let waiting: { readonly rival: string; readonly since: number } | undefined
       for (let longest = 2; ; longest = Math.min(longest * 2, maxPause)) {
@@ -159,7 +160,7 @@ export class LockFiles {
 
   /** The lock that a writer would wait for, if it stays. */
   find(key: string): Effect.Effect<HeldLock | undefined, DiskError> {
-    return Effect.gen(this, function* () {
+    return genWith(this, function* () {
       for (let level = 0; ; level++) {
         const file = lockOf(key, level)
         const text = yield* textOf(this.disk, file)

@@ -1,6 +1,6 @@
+import { fromNullishOr } from "#effect"
 import { type ByteRange, ShortRead, type Snapshot, StaleSnapshot, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import { type FileState, generationOf, versionOf } from "../disk/FileState.js"
 import { readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
@@ -94,7 +94,7 @@ export const makeSnapshot = (moment: Moment): Snapshot => {
     generation: generationOf(moment.state),
     lineage: moment.lineage ?? version,
     isOutdated: () => moment.isOutdated === true,
-    size: (file) => Effect.map(locate(moment, file), (located) => Option.fromNullable(located?.size)),
+    size: (file) => Effect.map(locate(moment, file), (located) => fromNullishOr(located?.size)),
     read: (file, range) => read(moment, file, range)
   }
   companionsBySnapshot.set(snapshot, moment.companions)

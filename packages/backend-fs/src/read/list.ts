@@ -1,8 +1,7 @@
+import { catchAll, fromNullishOr, paginate } from "#effect"
 import type { ListedKey, StoreError } from "@revlog/core"
 import * as Arr from "effect/Array"
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Disk } from "../disk/Disk.js"
 import { codeOf } from "../disk/failure.js"
@@ -33,7 +32,7 @@ const filesIn = (disk: Disk, folder: string) =>
 const listFolder = Effect.fnUntraced(function* (lister: Lister, prefix: string, folder: Folder) {
   const { disk, sightings, contention } = lister
   const stat = (path: string) =>
-    Effect.catchAll(disk.fs.stat(path), (error) =>
+    catchAll(disk.fs.stat(path), (error) =>
       codeOf(error) === "ELOOP" ? Effect.succeed(undefined) : Effect.fail(error)
     )
   const names = (yield* filesIn(disk, folder.name)).filter((name) => name.startsWith(prefix) && !isOwnFile(name))
@@ -76,13 +75,11 @@ export const list = (lister: Lister, prefix: string): Stream.Stream<ListedKey, S
       const info = yield* disk.ifPresent(name, disk.fs.stat)
       if (!info) return Stream.empty
       const waiting: Array<Folder> = []
-      return Stream.paginateChunkEffect<Folder, ListedKey, StoreError, never>(
-        { name, trail: [stateOf(info).identity] },
-        (folder) =>
-          Effect.map(listFolder(lister, prefix, folder), ({ keys, folders }) => {
-            for (const found of folders) waiting.push(found)
-            return [Chunk.unsafeFromArray(keys), Option.fromNullable(waiting.pop())]
-          })
+      return paginate<Folder, ListedKey, StoreError>({ name, trail: [stateOf(info).identity] }, (folder) =>
+        Effect.map(listFolder(lister, prefix, folder), ({ keys, folders }) => {
+          for (const found of folders) waiting.push(found)
+          return [keys, fromNullishOr(waiting.pop())]
+        })
       )
     })
   )

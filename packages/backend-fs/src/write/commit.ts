@@ -2,6 +2,7 @@
  * A commit lands at one step: the change of its key. What companions gain comes before that step and can be undone;
  * what they lose comes after it and can be redone.
  */
+import { catchCause } from "#effect"
 import { type CommitError, type CommitOptions, Conflict, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -30,7 +31,7 @@ export interface Writer {
 }
 
 const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, like: string | undefined) {
-  const state = like === undefined ? undefined : yield* Effect.zipRight(disk.check(like), disk.stat(like))
+  const state = like === undefined ? undefined : yield* Effect.andThen(disk.check(like), disk.stat(like))
   const model: Model = state
     ? { mode: state.mode, owner: state.owner }
     : modelFrom(stateOf(yield* disk.at(folderOf(key), disk.fs.stat)), "file")
@@ -176,13 +177,13 @@ const commitLocked = Effect.fnUntraced(function* <E>(
       companions: yield* companionsAfter(disk, snapshot, journal)
     })
   })
-  return yield* Effect.catchAllCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
+  return yield* catchCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
     if (hasLanded) {
       const detail = "it was written, but the disk failed to confirm that"
       return Effect.fail(new OutcomeUnknown({ key, detail, cause: Cause.squash(cause) }))
     }
-    const undo = Effect.zipRight(recover(disk, key), sweep(disk, key))
-    return Effect.zipRight(Effect.ignore(undo), Effect.failCause(cause))
+    const undo = Effect.andThen(recover(disk, key), sweep(disk, key))
+    return Effect.andThen(Effect.ignore(undo), Effect.failCause(cause))
   })
 })
 

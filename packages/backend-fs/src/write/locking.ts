@@ -1,7 +1,7 @@
 /** The lock of a key, as commits and core use it. Whoever takes it first ends what the last holder left unfinished. */
+import { fiberLocal, genWith } from "#effect"
 import type { CommitError, HeldLock, LockControl, UnderLock } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as FiberRef from "effect/FiberRef"
 import type * as Scope from "effect/Scope"
 import type { Disk } from "../disk/Disk.js"
 import { journalOf } from "../disk/names.js"
@@ -16,7 +16,7 @@ interface Reservation {
   lock: Lock | undefined
 }
 
-const currentReservation = FiberRef.unsafeMake<Reservation | undefined>(undefined)
+const currentReservation = fiberLocal<Reservation | undefined>("reservation", undefined)
 
 const takeFrom = (reservation: Reservation): Lock | undefined => {
   const { lock } = reservation
@@ -38,7 +38,7 @@ export class Locking {
 
   /** To be run uninterruptibly; it waits under `restore`. */
   acquire(key: string, restore: Restore): Effect.Effect<Lock, CommitError> {
-    return Effect.flatMap(FiberRef.get(currentReservation), (reservation) => {
+    return Effect.flatMap(currentReservation.get, (reservation) => {
       const reserved = reservation?.locking === this && reservation.key === key && takeFrom(reservation)
       if (reserved) return Effect.succeed(reserved)
       return Effect.flatMap(this.files.acquire(key, restore), (lock) => this.tidy(key, lock))
@@ -55,16 +55,17 @@ export class Locking {
 
   private reserve(key: string): Effect.Effect<UnderLock, CommitError, Scope.Scope> {
     return Effect.uninterruptibleMask((restore) =>
-      Effect.gen(this, function* () {
+      genWith(this, function* () {
         const reservation: Reservation = { locking: this, key, lock: yield* this.acquire(key, restore) }
         yield* Effect.addFinalizer(() => takeFrom(reservation)?.release ?? Effect.void)
-        return Effect.locally(currentReservation, reservation)
+        const lend: UnderLock = (work) => currentReservation.within(work, () => reservation)
+        return lend
       })
     )
   }
 
   private free(key: string, condemned: HeldLock | undefined): Effect.Effect<boolean, CommitError> {
-    return Effect.gen(this, function* () {
+    return genWith(this, function* () {
       if (!(yield* this.files.exists(key)) && !(yield* this.disk.stat(journalOf(key)))) return true
       const lock = yield* this.files.tryAcquire(key, condemned)
       if (lock) yield* (yield* this.tidy(key, lock)).release

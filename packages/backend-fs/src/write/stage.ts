@@ -1,3 +1,4 @@
+import { seek } from "#effect/platform"
 import { type Edit, ShortRead } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
@@ -41,7 +42,7 @@ export const stage = Effect.fnUntraced(function* <E>(
         size = kept
         exists = edit._tag !== "Remove"
         if (!("bytes" in edit)) continue
-        yield* handle.seek(size, "start")
+        yield* disk.at(staged, () => seek(handle, size))
         yield* append(disk, staged, handle, [edit.bytes], restore)
         size = Number((yield* disk.at(staged, () => handle.stat)).size)
       }

@@ -1,5 +1,5 @@
-import { assert } from "@effect/vitest"
 import * as Effect from "effect/Effect"
+import { assert } from "vitest"
 
 /** Runs `attempt` for step 0, 1, 2 … until it no longer gets that far. `hasReached` counts the steps. */
 export const atEveryStep = <E>(attempt: (hasReached: () => boolean) => Effect.Effect<void, E>) =>

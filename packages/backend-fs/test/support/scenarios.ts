@@ -1,4 +1,5 @@
 /** Every kind of write, each with the state that it starts from and a way to tell what a reader then sees. */
+import { runCollect } from "#effect"
 import { type ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -40,7 +41,7 @@ const onRevlog = (
     look: using((log) =>
       Effect.gen(function* () {
         const { problems, censored } = yield* log.verify()
-        const nodes = [...(yield* Stream.runCollect(log.entries()))].map(({ node }) => node.slice(0, 8))
+        const nodes = (yield* runCollect(log.entries())).map(({ node }) => node.slice(0, 8))
         const { inline, damage } = yield* log.info()
         return JSON.stringify({ nodes, censored, inline, problems, damage })
       })

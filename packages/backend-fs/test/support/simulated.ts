@@ -1,7 +1,7 @@
 /** The platform's `FileSystem` on a `Volume`, with a hook before every call. */
-import { SystemError } from "@effect/platform/Error"
-import * as FileSystem from "@effect/platform/FileSystem"
-import * as Path from "@effect/platform/Path"
+import { fromNullishOr } from "#effect"
+import { type File, FileSystem, type PlatformError } from "#effect/platform"
+import { FileTypeId, isPlatformError, makeFileSystem, posixPath, statNumber, systemError } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -19,26 +19,25 @@ export interface Call {
 export type Hook = (call: Call) => string | void | Effect.Effect<string | void>
 
 /** One error for each code, since making errors would be most of a test's work. */
-const errors = new Map<string, SystemError>()
+const errors = new Map<string, PlatformError>()
 
 const raise = (code: string): never => {
-  const make = () => new SystemError({ module: "FileSystem", method: "simulated", reason: "Unknown", cause: { code } })
-  throw errors.get(code) ?? errors.set(code, make()).get(code)
+  throw errors.get(code) ?? errors.set(code, systemError(code)).get(code)
 }
 
-const infoOf = (volume: Volume, inode: Inode): FileSystem.File.Info => ({
+const infoOf = (volume: Volume, inode: Inode): File.Info => ({
   type: inode.type,
   mtime: Option.some(new Date(inode.modified)),
   atime: Option.none(),
   birthtime: Option.some(new Date(volume.keepsBirthTimes ? inode.born : 0)),
-  dev: 1,
-  ino: Option.some(inode.ino),
+  dev: statNumber(1),
+  ino: Option.some(statNumber(inode.ino)),
   mode: inode.mode,
-  nlink: Option.some([...volume.names.values()].filter((other) => other === inode).length),
-  uid: Option.fromNullable(inode.owner?.uid),
-  gid: Option.fromNullable(inode.owner?.gid),
+  nlink: Option.some(statNumber([...volume.names.values()].filter((other) => other === inode).length)),
+  uid: fromNullishOr(inode.owner?.uid),
+  gid: fromNullishOr(inode.owner?.gid),
   rdev: Option.none(),
-  size: FileSystem.Size(inode.bytes.length),
+  size: BigInt(inode.bytes.length),
   blksize: Option.none(),
   blocks: Option.none()
 })
@@ -47,7 +46,7 @@ const infoOf = (volume: Volume, inode: Inode): FileSystem.File.Info => ({
 const procFile = ({ boots, runs }: Volume, path: string) =>
   path.endsWith("boot_id") ? `${boots}`.padStart(8, "0") : `${process.pid} (node) R${" 0".repeat(18)} ${runs}`
 
-const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.FileSystem => {
+const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem => {
   const call = <A>(name: string, path: string, writes: boolean, run: () => A) =>
     Effect.suspend(() => {
       const verdict = hook({ name, path, writes })
@@ -55,7 +54,7 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.
         try {
           return Effect.succeed(code ? raise(code) : run())
         } catch (error) {
-          return error instanceof SystemError ? Effect.fail(error) : Effect.die(error)
+          return isPlatformError(error) ? Effect.fail(error) : Effect.die(error)
         }
       })
     })
@@ -65,17 +64,16 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.
     return volume.hasFolderFor(path) ? volume.create(path, type, mode, bytes) : raise("ENOENT")
   }
 
-  const handleOf = (path: string, inode: Inode, appends: boolean): FileSystem.File => {
+  const handleOf = (path: string, inode: Inode, appends: boolean): File => {
     let position = 0
     const write = (bytes: Uint8Array) =>
       call("write", path, true, () => {
         volume.change(inode, { at: appends ? inode.bytes.length : position, bytes: new Uint8Array(bytes) })
         position += bytes.length
-        return FileSystem.Size(bytes.length)
+        return bytes.length
       })
     return {
-      [FileSystem.FileTypeId]: FileSystem.FileTypeId,
-      fd: FileSystem.FileDescriptor(0),
+      [FileTypeId]: FileTypeId,
       stat: call("fstat", path, false, () => infoOf(volume, inode)),
       seek: (offset) => Effect.sync(() => void (position = Number(offset))),
       sync: call("sync", path, true, () =>
@@ -89,9 +87,9 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.
           const bytes = inode.bytes.subarray(position, position + buffer.length)
           buffer.set(bytes)
           position += bytes.length
-          return FileSystem.Size(bytes.length)
+          return bytes.length
         }),
-      readAlloc: () => Effect.dieMessage("not simulated"),
+      readAlloc: () => Effect.die(new Error("not simulated")),
       truncate: (size) => call("truncate", path, true, () => volume.change(inode, { size: Number(size ?? 0) })),
       write,
       // In two calls, so that a writer can be stopped, or seen, in the middle.
@@ -102,7 +100,7 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.
     }
   }
 
-  return FileSystem.makeNoop({
+  return makeFileSystem({
     access: (path) => call("access", path, false, () => void find(path)),
     // The only links here are locks, which lead nowhere.
     stat: (path) =>
@@ -132,7 +130,8 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem.
       call("copyFile", to, true, () => volume.change(find(to), { at: 0, bytes: find(from).bytes })),
     chmod: (path, mode) => call("chmod", path, true, () => void (find(path).mode = mode)),
     chown: (path, uid, gid) => call("chown", path, true, () => void (find(path).owner = { uid, gid })),
-    utimes: (path, _, time) => call("utimes", path, true, () => void (find(path).modified = Number(time))),
+    utimes: (path, _, seconds) =>
+      call("utimes", path, true, () => void (find(path).modified = Math.floor(Number(seconds) * 1000))),
     remove: (path) => call("remove", path, true, () => find(path) && volume.rename([[path, undefined]])),
     rename: (from, to) =>
       call("rename", to, true, () =>
@@ -149,7 +148,7 @@ export const simulatedRoot = "/home/store"
 export const simulatedStore = (volume: Volume, hook?: Hook, options?: Partial<FsStore.Options>) =>
   Layer.provide(
     FsStore.layer({ root: simulatedRoot, ...options }),
-    Layer.merge(Layer.succeed(FileSystem.FileSystem, simulatedFileSystem(volume, hook)), Path.layer)
+    Layer.merge(Layer.succeed(FileSystem, simulatedFileSystem(volume, hook)), posixPath)
   )
 
 export const readOnly: Hook = ({ writes }) => (writes ? "EROFS" : undefined)

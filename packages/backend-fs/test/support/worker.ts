@@ -6,9 +6,9 @@ import { parentPort, workerData } from "node:worker_threads"
 import { commit, realStore } from "./stores.js"
 
 const bytes = Stream.fromEffect(
-  Effect.zipRight(
+  Effect.andThen(
     Effect.sync(() => parentPort!.postMessage("committing")),
-    Effect.never
+    Effect.sleep("1 hour")
   )
 )
 await Effect.runPromise(Effect.provide(commit("a.i", Edit.append("a.i", bytes)), realStore(workerData)))

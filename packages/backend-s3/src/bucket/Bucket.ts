@@ -1,3 +1,4 @@
+import { catchAll, fromNullishOr, makeSemaphore, paginate, resultOf } from "#effect"
 import type { ByteRange, StoreFailure } from "@revlog/core"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -53,7 +54,7 @@ const mayHideAbsence = ({ status, code }: RequestFailure): boolean =>
 const placeOf = ({ ContinuationToken, StartAfter }: Cursor): string | undefined => ContinuationToken ?? StartAfter
 
 export const makeBucket = (requests: Requests, bucket: string, prefix: string, concurrency: number): Bucket => {
-  const slots = Effect.unsafeMakeSemaphore(concurrency)
+  const slots = makeSemaphore(concurrency)
   const inSlot = slots.withPermits(1)
   const urlOf = (name: string): string => `s3://${bucket}/${prefix}${name}`
   const explaining = (name: string, needs: string) => (failure: RequestFailure) =>
@@ -66,12 +67,13 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
       onSuccess: ({ objects, next }) => (objects[0] ? objects[0].name !== name : next === undefined),
       onFailure: () => false
     })
+  const isAbsent = (name: string, failure: RequestFailure): Effect.Effect<boolean> =>
+    !isMissingObject(failure) && mayHideAbsence(failure) ? isUnlisted(name) : Effect.succeed(isMissingObject(failure))
   const find = <A>(name: string, request: Effect.Effect<A, RequestFailure>, patience?: number) =>
-    Effect.catchAll(retrying(inSlot(request), patience), (failure) =>
-      Effect.if(isMissingObject(failure) || (mayHideAbsence(failure) && isUnlisted(name)), {
-        onTrue: () => Effect.succeed(undefined),
-        onFalse: () => Effect.fail(explaining(name, toRead)(failure))
-      })
+    catchAll(retrying(inSlot(request), patience), (failure) =>
+      Effect.flatMap(isAbsent(name, failure), (isAbsent) =>
+        isAbsent ? Effect.succeed(undefined) : Effect.fail(explaining(name, toRead)(failure))
+      )
     )
   const putOnce: Bucket["putOnce"] = (name, bytes, headers) => inSlot(requests.put(name, bytes, headers))
   const explainPut: Bucket["explainPut"] = (name, failure) => explaining(name, toWrite)(failure)
@@ -81,11 +83,11 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   const server = new Server({
     // A GET, since that is what a cache keeps. A HEAD will do otherwise.
     look: (name) =>
-      Effect.orElse(find(name, requests.get(name, { start: 0, end: 1 }), 1), () => find(name, requests.head(name))),
+      catchAll(find(name, requests.get(name, { start: 0, end: 1 }), 1), () => find(name, requests.head(name))),
     putOnce,
     explainPut,
     race: (name, content, headers) => {
-      const puts = Array.from({ length: racers }, () => Effect.either(requests.put(name, content(), headers)))
+      const puts = Array.from({ length: racers }, () => resultOf(requests.put(name, content(), headers)))
       return slots.withPermits(Math.min(racers, concurrency))(Effect.all(puts, { concurrency: "unbounded" }))
     }
   })
@@ -96,7 +98,7 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
     urlOf,
     get: (name, range, patience) =>
       Effect.tap(find(name, requests.get(name, range), patience), (object) =>
-        Metric.incrementBy(metrics.bytesReceived, object?.bytes.length ?? 0)
+        Metric.update(metrics.bytesReceived, object?.bytes.length ?? 0)
       ),
     head: (name) => find(name, requests.head(name)),
     put: (name, bytes) => Effect.mapError(retrying(putOnce(name, bytes, {})), explaining(name, "s3:PutObject")),
@@ -108,7 +110,7 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
         Effect.mapError(explaining(name, "s3:DeleteObject"))
       ),
     list: (start, Delimiter) =>
-      Stream.paginateEffect({ cursor: {} as Cursor, seen: new Set<string>() }, ({ cursor, seen }) =>
+      paginate({ cursor: {} as Cursor, seen: new Set<string>() }, ({ cursor, seen }) =>
         page(start, { Delimiter, ...cursor }).pipe(
           Effect.filterOrFail(
             ({ next }) => next === undefined || (placeOf(next) !== undefined && placeOf(next) !== placeOf(cursor)),
@@ -117,13 +119,13 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
           Effect.map(({ objects, next }) => [
             // SeaweedFS repeats names from one page on the next.
             objects.filter(({ name }) => !seen.has(name)),
-            Option.map(Option.fromNullable(next), (cursor) => ({
+            Option.map(fromNullishOr(next), (cursor) => ({
               cursor,
               seen: new Set(objects.map(({ name }) => name))
             }))
           ])
         )
-      ).pipe(Stream.flattenIterables, Stream.mapError(explaining(start, "s3:ListBucket")))
+      ).pipe(Stream.mapError(explaining(start, "s3:ListBucket")))
   }
 }
 

@@ -1,7 +1,8 @@
 /** What is known of the server, and of any gateway before it. It is found out by writing to objects kept for that. */
+import { genWith, makeSemaphore } from "#effect"
+import * as Result from "#effect/Result"
 import { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { randomBytes } from "node:crypto"
 import { absentProbeName, probeName } from "../format/names.js"
 import { isDenial, isFailedCondition, isTransient, type RequestFailure } from "../http/RequestFailure.js"
@@ -17,7 +18,7 @@ interface Means {
     name: string,
     content: () => Uint8Array,
     headers: PutHeaders
-  ) => Effect.Effect<ReadonlyArray<Either.Either<string, RequestFailure>>>
+  ) => Effect.Effect<ReadonlyArray<Result.Result<string, RequestFailure>>>
 }
 
 /** Never the same twice, and always of one size. */
@@ -43,9 +44,9 @@ const ignores = (headers: PutHeaders): string =>
 const remembering = <A>(
   find: (key: string) => Effect.Effect<A, StoreFailure>
 ): ((key: string) => Effect.Effect<A, StoreFailure>) => {
-  const turn = Effect.unsafeMakeSemaphore(1)
+  const turn = makeSemaphore(1)
   let known: Effect.Effect<A> | undefined
-  const first = (key: string) => Effect.tap(find(key), (value) => void (known = Effect.succeed(value)))
+  const first = (key: string) => Effect.tap(find(key), (value) => Effect.sync(() => (known = Effect.succeed(value))))
   return (key) => Effect.suspend(() => known ?? turn.withPermits(1)(Effect.suspend(() => known ?? first(key))))
 }
 
@@ -88,7 +89,7 @@ export class Server {
 
   /** Has writes race for the probe until one of them replaces it, and gives the ETag that it had. */
   private race(key: string): Effect.Effect<string, StoreFailure> {
-    return Effect.gen(this, function* () {
+    return genWith(this, function* () {
       const { look, race, explainPut } = this.means
       let [first, isQuoted] = [undefined as string | undefined, this.quotesEtags]
       for (let round = 1; ; round++) {
@@ -99,7 +100,7 @@ export class Server {
 
         const condition = this.conditionOn(etag, isQuoted)
         const replies = yield* race(probeName(key), content, condition)
-        const failures = replies.filter(Either.isLeft).map(({ left }) => left)
+        const failures = replies.filter(Result.isFailure).map(Result.failureOf)
         const winners = replies.length - failures.length
         if (winners > 1) return yield* unfit(key, ignores(condition))
         if (winners === 1 && etag !== undefined) return ((this.quotesEtags = isQuoted), etag)

@@ -1,5 +1,4 @@
-import * as Clock from "effect/Clock"
-import * as Duration from "effect/Duration"
+import { inRealTime } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
 import { metrics } from "../metrics.js"
@@ -15,10 +14,8 @@ const costOf = (failure: RequestFailure): number =>
       ? 2
       : 1
 
-const realClock = Clock.make()
-
 /** The server lives in real time, even if the program runs on a test clock. */
-export const sleep = (millis: number): Effect.Effect<void> => realClock.sleep(Duration.millis(millis))
+export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
 
 /** Waits before retry number `round`, from 0: exponentially longer, with full jitter. */
 export const pause = (round: number): Effect.Effect<void> =>
@@ -30,7 +27,7 @@ export const makeBackoff = (patience = usualPatience): ((failure: RequestFailure
   return (failure) => {
     patience -= costOf(failure)
     if (patience <= 0) return Effect.succeed(false)
-    return pause(round++).pipe(Effect.zipRight(Metric.increment(metrics.retries)), Effect.as(true))
+    return pause(round++).pipe(Effect.andThen(Metric.update(metrics.retries, 1)), Effect.as(true))
   }
 }
 

@@ -1,6 +1,7 @@
 /** A root as an object: a header, a manifest in JSON, the files' tails, and zeros. */
+import * as Result from "#effect/Result"
+import { decodeResult, fromJsonString, MapFromEntries, Natural, stringMatching } from "#effect/schema"
 import * as Layout from "@revlog/core/layout"
-import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import { createHash } from "node:crypto"
 import { concat, lengthOf } from "./bytes.js"
@@ -21,28 +22,26 @@ export const Header = Layout.struct({
   manifestSize: Layout.u32
 })
 
-const Count = Schema.Int.pipe(Schema.nonNegative())
-
-const Manifest = Schema.parseJson(
+const Manifest = fromJsonString(
   Schema.Struct({
-    epochs: Schema.Struct({ w: Count, c: Count }),
-    commits: Count,
+    epochs: Schema.Struct({ w: Natural, c: Natural }),
+    commits: Natural,
     recent: Schema.Array(Schema.String),
     generation: Schema.String,
     adopted: Schema.Boolean,
-    plain: Schema.ReadonlyMap({ key: Schema.String, value: Schema.Struct({ etag: Schema.String, size: Count }) }),
-    segments: Schema.ReadonlyMap({ key: Schema.String.pipe(Schema.pattern(segmentIdPattern)), value: Count }),
+    plain: MapFromEntries(Schema.String, Schema.Struct({ etag: Schema.String, size: Natural })),
+    segments: MapFromEntries(stringMatching(segmentIdPattern), Natural),
     files: Schema.Array(
       Schema.Struct({
         name: Schema.String,
-        extents: Schema.Array(Schema.Struct({ source: Schema.String, offset: Count, length: Count })),
-        tail: Count
+        extents: Schema.Array(Schema.Struct({ source: Schema.String, offset: Natural, length: Natural })),
+        tail: Natural
       })
     )
   })
 )
 const encodeManifest = Schema.encodeSync(Manifest)
-const decodeManifest = Schema.decodeEither(Manifest)
+const decodeManifest = decodeResult(Manifest)
 
 /** Of all that follows the checksum. */
 const checksumOf = (object: Uint8Array): Buffer =>
@@ -87,22 +86,22 @@ export const startsLikeRoot = (start: Uint8Array): boolean => {
 export type RootFlaw =
   { readonly _tag: "Damaged"; readonly detail: string } | { readonly _tag: "UnknownVersion"; readonly version: number }
 
-const damaged = (detail: string): Either.Either<never, RootFlaw> => Either.left({ _tag: "Damaged", detail })
+const damaged = (detail: string): Result.Result<never, RootFlaw> => Result.fail({ _tag: "Damaged", detail })
 
 /** The tails of the result are views of `object`. */
-export const decodeRoot = (object: Uint8Array): Either.Either<Root, RootFlaw> => {
+export const decodeRoot = (object: Uint8Array): Result.Result<Root, RootFlaw> => {
   if (object.length < Header.size) return damaged("it ends within its header")
   const header = Header.get(viewOf(object), 0)
   if (!magic.equals(header.magic)) return damaged("its first bytes are wrong")
   if (!checksumOf(object).equals(header.checksum)) return damaged("its checksum does not match")
-  if (header.version !== layoutVersion) return Either.left({ _tag: "UnknownVersion", version: header.version })
+  if (header.version !== layoutVersion) return Result.fail({ _tag: "UnknownVersion", version: header.version })
 
   let at = Header.size + header.manifestSize
   if (at > object.length) return damaged("it ends within its manifest")
   const decoded = decodeManifest(new TextDecoder().decode(object.subarray(Header.size, at)))
-  if (Either.isLeft(decoded)) return damaged("its manifest is malformed")
+  if (Result.isFailure(decoded)) return damaged("its manifest is malformed")
 
-  const manifest = decoded.right
+  const manifest = Result.successOf(decoded)
   const files = new Map<string, StoredFile>()
   for (const { name, extents, tail } of manifest.files) {
     if (at + tail > object.length) return damaged("it ends within a file's tail")
@@ -114,5 +113,5 @@ export const decodeRoot = (object: Uint8Array): Either.Either<Root, RootFlaw> =>
     if (files.has(name) || !Number.isSafeInteger(sizeOf(file))) return damaged("a file is listed twice, or too large")
     files.set(name, file)
   }
-  return Either.right({ ...manifest, files })
+  return Result.succeed({ ...manifest, files })
 }

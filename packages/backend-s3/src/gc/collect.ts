@@ -71,7 +71,7 @@ export const collect = Effect.fnUntraced(function* (
               nothing
             )
         ),
-        Effect.tap(() => onProgress?.(++done, keys.size))
+        Effect.tap(() => Effect.sync(() => onProgress?.(++done, keys.size)))
       )
     },
     // Each may buffer a whole segment.

@@ -1,6 +1,7 @@
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { lengthOf } from "../format/bytes.js"
 import { joinExtents, plainSource, sliceExtents } from "../format/extents.js"
 import { fileNamed } from "../format/names.js"
@@ -88,8 +89,8 @@ export const compact = Effect.fnUntraced(function* (subject: Subject): Effect.fn
     yield* bucket.server.requireFit(key)
     const snapshot = new BucketSnapshot(bucket, key, head)
     const draft = new Draft(bucket, key, "c", rootOf(head))
-    const copied = yield* Effect.either(copyMoves(snapshot, moves, draft))
-    if (Either.isRight(copied)) {
+    const copied = yield* resultOf(copyMoves(snapshot, moves, draft))
+    if (Result.isSuccess(copied)) {
       const latest = yield* updateRoot(subject, (root) =>
         root.generation === snapshot.generation && draft.isLinkableIn(root) ? linkMoves(draft, moves, root) : undefined
       )
@@ -97,6 +98,7 @@ export const compact = Effect.fnUntraced(function* (subject: Subject): Effect.fn
       if ([...draft.segments.keys()].some((id) => segments.has(id))) return { head: latest, outcome: "Done" }
     }
     yield* draft.discard()
-    if (Either.isLeft(copied) && copied.left._tag !== "StaleSnapshot") return yield* copied.left
+    if (Result.isFailure(copied) && Result.failureOf(copied)._tag !== "StaleSnapshot")
+      return yield* Result.failureOf(copied)
   }
 })

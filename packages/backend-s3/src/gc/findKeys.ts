@@ -1,6 +1,6 @@
+import { runCollect } from "#effect"
 import type { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import type { Bucket } from "../bucket/Bucket.js"
 import { adoptionMarker, parsePartName, partName } from "../format/names.js"
 import type { ListedObject } from "../http/Requests.js"
@@ -14,7 +14,7 @@ const listAll = Effect.fnUntraced(function* (
   path: string,
   isFolder: boolean
 ): Effect.fn.Return<{ objects: Array<ListedObject>; singles: Array<string> }, StoreFailure> {
-  const list = (prefix: string) => Effect.map(Stream.runCollect(bucket.list(prefix)), (objects) => [...objects])
+  const list = (prefix: string) => runCollect(bucket.list(prefix))
   const inside = yield* list(path === "" ? "" : `${path}/`)
   if (path === "" || (isFolder && inside.length > 0)) return { objects: inside, singles: [] }
   const singles = [path, `${path}.i`]

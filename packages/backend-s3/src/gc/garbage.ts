@@ -1,5 +1,5 @@
+import { runCollect } from "#effect"
 import type { StoreFailure } from "@revlog/core"
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { createHash } from "node:crypto"
@@ -40,7 +40,7 @@ const showsLife = Effect.fnUntraced(function* ({ bucket, key }: Subject, root: R
   yield* sleep(2000)
   const known = new Set([...root.segments.keys(), ...segments.map(({ id }) => id), adoptionMarker])
   const parts = bucket.list(partName(key, "")).pipe(Stream.map(({ name }) => parsePartName(name)))
-  return Chunk.some(yield* Stream.runCollect(parts), (part) => !!part && !known.has(part.id) && !isPast(root, part))
+  return (yield* runCollect(parts)).some((part) => !!part && !known.has(part.id) && !isPast(root, part))
 })
 
 /**

@@ -1,3 +1,4 @@
+import { callback } from "#effect"
 import type { S3Client } from "@aws-sdk/client-s3"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
@@ -20,7 +21,7 @@ const isWrongRegion = ({ status = 0, code }: RequestFailure): boolean =>
 export const makeSender = (client: Client, timeoutMillis: number): Send => {
   const uploads = new Set<Watchdog>()
   const run = <A>(exchange: Exchange<A>, uploadSize: number): Effect.Effect<A, RequestFailure> =>
-    Effect.async((resume) => {
+    callback((resume) => {
       const controller = new AbortController()
       const abort = (): void => {
         watchdog.stop()
@@ -40,9 +41,9 @@ export const makeSender = (client: Client, timeoutMillis: number): Send => {
     })
 
   return (exchange, uploadSize = 0) => {
-    const once = Metric.increment(metrics.requests).pipe(
-      Effect.zipRight(Metric.incrementBy(metrics.bytesSent, uploadSize)),
-      Effect.zipRight(run(exchange, uploadSize))
+    const once = Metric.update(metrics.requests, 1).pipe(
+      Effect.andThen(Metric.update(metrics.bytesSent, uploadSize)),
+      Effect.andThen(run(exchange, uploadSize))
     )
     return Effect.catchIf(
       once,

@@ -1,3 +1,4 @@
+import { fromNullishOr, genWith } from "#effect"
 import { type ByteRange, ShortRead, type Snapshot, StaleSnapshot, type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -49,7 +50,7 @@ export class BucketSnapshot implements Snapshot {
   }
 
   readonly size = (file: string): Effect.Effect<Option.Option<number>, StoreError> =>
-    Effect.map(this.locate(file), (located) => Option.map(Option.fromNullable(located), sizeOf))
+    Effect.map(this.locate(file), (located) => Option.map(fromNullishOr(located), sizeOf))
 
   readonly read = (file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> =>
     Effect.flatMap(this.locate(file), (located): Effect.Effect<Uint8Array, StoreError> => {
@@ -77,7 +78,7 @@ export class BucketSnapshot implements Snapshot {
   }
 
   private findPlain(file: string): Effect.Effect<PlainObject | undefined, StoreError> {
-    return Effect.gen(this, function* () {
+    return genWith(this, function* () {
       if (this.plainCompanions.has(file)) return this.plainCompanions.get(file)
       const found = yield* this.bucket.head(file)
       // It may have been there at our moment, and have been replaced and collected since.

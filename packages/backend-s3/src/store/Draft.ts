@@ -70,7 +70,7 @@ export class Draft {
       file.pending.push(part)
       this.buffered += part.length
       if (part.length === bytes.length) return Effect.void
-      return Effect.zipRight(this.flush(), this.append(file, bytes.subarray(part.length)))
+      return Effect.andThen(this.flush(), this.append(file, bytes.subarray(part.length)))
     })
   }
 

@@ -1,6 +1,7 @@
+import { fromResult } from "#effect"
+import * as Result from "#effect/Result"
 import { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import type { Bucket } from "../bucket/Bucket.js"
 import { nameInRoot } from "../format/names.js"
 import { emptyRoot, type Root } from "../format/Root.js"
@@ -74,6 +75,8 @@ export const loadHead = Effect.fnUntraced(function* (
   if (object === undefined) return { _tag: "Missing" }
   const { etag, size, modified, bytes } = object
   if (!isRoot(object)) return { _tag: "Plain", etag, size, modified, start: bytes }
-  const root = yield* Either.mapLeft(decodeRoot(bytes), (flaw) => explainFlaw(bucket.urlOf(key), key, flaw))
+  const root = yield* fromResult(
+    Result.mapError(decodeRoot(bytes), (flaw) => explainFlaw(bucket.urlOf(key), key, flaw))
+  )
   return { _tag: "Root", etag, root }
 })

@@ -1,6 +1,7 @@
+import { mapBatches } from "#effect"
 import type { ListedKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
+import type * as Stream from "effect/Stream"
 import type { Bucket } from "../bucket/Bucket.js"
 import { ownFolder } from "../format/names.js"
 import { hasSizeOfRemoved } from "../format/rootCodec.js"
@@ -16,15 +17,11 @@ const keysAmong = Effect.fnUntraced(function* (bucket: Bucket, objects: Iterable
   const named = yield* Effect.filter(objects, ({ name }) => Effect.isSuccess(checkName(bucket, name)))
   // A plain object may have the telltale size by chance.
   const suspects = named.filter(({ size }) => hasSizeOfRemoved(size))
-  const removed = new Set(
-    yield* Effect.filter(suspects, ({ name }) => exists(bucket, name), { negate: true, concurrency: 16 })
-  )
+  const isRemoved = ({ name }: ListedObject) => Effect.map(exists(bucket, name), (isThere) => !isThere)
+  const removed = new Set(yield* Effect.filter(suspects, isRemoved, { concurrency: 16 }))
   return named.filter((object) => !removed.has(object)).map(({ name, etag }) => ({ key: name, version: etag }))
 })
 
 /** One request for each 1,000 keys, and one for each removed key. */
 export const list = (bucket: Bucket, prefix: string): Stream.Stream<ListedKey, StoreFailure> =>
-  bucket.list(prefix, ownFolder).pipe(
-    Stream.chunks,
-    Stream.mapConcatEffect((page) => keysAmong(bucket, page))
-  )
+  mapBatches(bucket.list(prefix, ownFolder), (page) => keysAmong(bucket, page))

@@ -1,6 +1,7 @@
+import { forkDetach, resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import { OutcomeUnknown, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type { Bucket } from "../bucket/Bucket.js"
@@ -30,10 +31,10 @@ const graceMillis = 2000
  * the server a moment to answer.
  */
 const withGrace = <A>(write: Effect.Effect<A>): Effect.Effect<A> =>
-  Effect.acquireUseRelease(Effect.forkDaemon(Effect.interruptible(write)), Fiber.join, (fiber, exit) =>
+  Effect.acquireUseRelease(forkDetach(Effect.interruptible(write)), Fiber.join, (fiber, exit) =>
     Exit.isSuccess(exit)
       ? Effect.void
-      : Effect.zipRight(
+      : Effect.andThen(
           Effect.raceFirst(Effect.interruptible(Fiber.await(fiber)), Effect.interruptible(sleep(graceMillis))),
           Fiber.interrupt(fiber)
         )
@@ -89,11 +90,11 @@ export const swapRoot = Effect.fnUntraced(function* (
   for (;;) {
     const quoted = server.quotesEtags
     const headers = { ...server.conditionOn(etag), ContentType: rootContentType }
-    const reply = yield* withGrace(Effect.either(bucket.putOnce(key, object, headers)))
-    if (Either.isRight(reply) && reply.right !== "")
-      return { outcome: "Landed", head: { _tag: "Root", etag: reply.right, root } }
+    const reply = yield* withGrace(resultOf(bucket.putOnce(key, object, headers)))
+    if (Result.isSuccess(reply) && Result.successOf(reply) !== "")
+      return { outcome: "Landed", head: { _tag: "Root", etag: Result.successOf(reply), root } }
 
-    const failure = Either.isLeft(reply) ? reply.left : noEtag
+    const failure = Result.isFailure(reply) ? Result.failureOf(reply) : noEtag
     const wasRefused = isFailedCondition(failure)
     isSent ||= wasSent(failure)
     isOnlyRefused &&= (wasRefused && !failure.resent) || !wasSent(failure)

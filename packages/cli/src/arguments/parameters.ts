@@ -1,11 +1,8 @@
 /** The arguments and options that several commands share. */
-import * as Args from "@effect/cli/Args"
-import * as HelpDoc from "@effect/cli/HelpDoc"
-import * as Options from "@effect/cli/Options"
-import * as ValidationError from "@effect/cli/ValidationError"
 import type { Compression, FormatName, Revlog } from "@revlog/core"
+import * as Argument from "effect/cli/Argument"
+import * as Flag from "effect/cli/Flag"
 import * as Duration from "effect/Duration"
-import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type Location, readLocation } from "../places/Location.js"
 import { readDuration, readRev, readSize } from "./values.js"
@@ -41,40 +38,49 @@ const size: Spelling<number> = {
   expected: "a size of up to 2GiB, such as 500MB"
 }
 
-const parseAs =
-  <A>(name: string, { expected, read }: Spelling<A>) =>
-  (text: string): Effect.Effect<A, HelpDoc.HelpDoc> => {
-    const value = read(text)
-    return value === undefined
-      ? Effect.fail(HelpDoc.p(`${name} must be ${expected}, not "${text}".`))
-      : Effect.succeed(value)
-  }
+export const text = (placeholder: string): Spelling<string> => ({
+  placeholder,
+  read: (text) => text || undefined,
+  expected: "some text"
+})
 
-const optional = <A>(option: Options.Options<A>, description: string): Options.Options<A | undefined> =>
-  option.pipe(Options.withDescription(description), Options.optional, Options.map(Option.getOrUndefined))
+const reading =
+  <A>({ read }: Spelling<A>) =>
+  (text: string): Option.Option<A> =>
+    Option.fromUndefinedOr(text === "" ? undefined : read(text))
 
-export const flag = (name: string, description: string): Options.Options<boolean> =>
-  Options.withDescription(Options.boolean(name), description)
+const optional = <A>(option: Flag.Flag<A>, description: string): Flag.Flag<A | undefined> =>
+  option.pipe(Flag.withDescription(description), Flag.withDefault(undefined))
 
-export const option = <A>(name: string, spelling: Spelling<A>, description: string): Options.Options<A | undefined> =>
-  optional(
-    Options.text(name).pipe(
-      Options.withPseudoName(spelling.placeholder),
-      Options.mapEffect((text) => Effect.mapError(parseAs(`--${name}`, spelling)(text), ValidationError.invalidValue))
-    ),
-    description
+/** An option that takes no value, and may be repeated. */
+export const flag = (name: string, description: string): Flag.Flag<boolean> =>
+  Flag.Boolean(name).pipe(
+    Flag.withDescription(description),
+    Flag.withoutNegation,
+    // Otherwise the 1 of `--raw 1` would be its value, and no revision.
+    Flag.withOptionalValue("true"),
+    Flag.filter(Boolean, () => "given alone"),
+    Flag.atLeast(0),
+    Flag.map(({ length }) => length > 0)
   )
 
-export const textOption = (
-  name: string,
-  placeholder: string,
-  description: string
-): Options.Options<string | undefined> => optional(Options.withPseudoName(Options.text(name), placeholder), description)
+export const valued = <A>(name: string, spelling: Spelling<A>): Flag.Flag<A> =>
+  Flag.String(name).pipe(
+    Flag.withMetavar(spelling.placeholder),
+    Flag.filterMap(reading(spelling), () => spelling.expected)
+  )
 
-const argument = <A>(name: string, spelling: Spelling<A>, description: string): Args.Args<A> =>
-  Args.text({ name }).pipe(Args.withDescription(description), Args.mapEffect(parseAs(name, spelling)))
+export const option = <A>(name: string, spelling: Spelling<A>, description: string): Flag.Flag<A | undefined> =>
+  optional(valued(name, spelling), description)
 
-export const locationArgument = (name: string, description: string): Args.Args<Location> =>
+export const argument = <A>(name: string, spelling: Spelling<A>, description: string): Argument.Argument<A> =>
+  Argument.String(name).pipe(
+    Argument.withMetavar(""),
+    Argument.withDescription(description),
+    Argument.filterMap(reading(spelling), () => spelling.expected)
+  )
+
+export const locationArgument = (name: string, description: string): Argument.Argument<Location> =>
   argument(name, location, description)
 
 export const logArgument = locationArgument("LOG", "The path or s3://bucket/key of an index file; .i may be left off.")
@@ -86,8 +92,8 @@ export const logOrRepositoryArgument = locationArgument(
   "An index file or a Mercurial repository, as a path or s3://bucket/key."
 )
 
-export const revArgument = (name: string, what: string): Args.Args<Revlog.RevisionId> =>
-  argument(name, rev, `${what}: tip, a number, or the start of a node in hex.`)
+export const revOption = (description: string): Flag.Flag<Revlog.RevisionId | undefined> =>
+  Flag.withAlias(option("rev", rev, description), "r")
 
 export const limitOptions = {
   maxTextSize: option("max-text-size", size, "Refuse a larger text. Default 1GiB."),
@@ -125,18 +131,21 @@ const compressions: ReadonlyArray<Compression> = ["zlib", "zstd", "none"]
 
 export const formatOptions = {
   format: optional(
-    Options.choice("format", formatNames),
+    Flag.withMetavar(Flag.Literals("format", formatNames), "F"),
     "The format of a new revlog. Default v1, or for a copy that of its source. No Mercurial reads v2, which follows the specification; the exp- formats are Mercurial's own."
   ),
   compression: optional(
-    Options.choice("compression", compressions),
+    Flag.withMetavar(Flag.Literals("compression", compressions), "C"),
     "How to compress what is written. Default zlib, or in a repository what it requires."
   ),
   docketSizes: optional(
-    Options.choiceWithValue("docket-sizes", [
-      ["32", 32],
-      ["64", 64]
-    ] as const satisfies Array<[string, number]>),
+    Flag.withMetavar(
+      Flag.ChoiceWithValue("docket-sizes", [
+        ["32", 32],
+        ["64", 64]
+      ] as const),
+      "BITS"
+    ),
     "The bits in each size of a new exp- revlog's docket. Mercurial 6.3 reads 32, the default; later ones read 64."
   )
 }

@@ -1,8 +1,17 @@
-import * as Args from "@effect/cli/Args"
 import type { Entry, Revlog } from "@revlog/core"
+import * as Argument from "effect/cli/Argument"
 import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
-import { diskOptions, formatOptions, limitOptions, logArgument, option, rev } from "../arguments/parameters.js"
+import {
+  argument,
+  diskOptions,
+  formatOptions,
+  limitOptions,
+  logArgument,
+  option,
+  rev,
+  text
+} from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { readLink } from "../arguments/values.js"
 import { WrongCall } from "../errors.js"
@@ -17,7 +26,7 @@ const pin = Effect.fnUntraced(function* (log: Revlog.Revlog, parent: Revlog.Revi
 })
 
 // No limit on tries: each lost race is one that another writer has won.
-const backOff = () => Schedule.jittered(Schedule.union(Schedule.exponential("5 millis"), Schedule.spaced("250 millis")))
+const backOff = () => Schedule.jittered(Schedule.min([Schedule.exponential("5 millis"), Schedule.spaced("250 millis")]))
 
 export const add = subcommand(
   {
@@ -30,10 +39,7 @@ export const add = subcommand(
   },
   {
     location: logArgument,
-    files: Args.text({ name: "FILE" }).pipe(
-      Args.withDescription("A file to add; - is standard input."),
-      Args.atLeast(1)
-    ),
+    files: Argument.atLeast(argument("FILE", text("FILE"), "A file to add; - is standard input."), 1),
     p1: option("p1", rev, "The first parent of the first file. Default tip; -1 is none."),
     p2: option("p2", rev, "The second parent of the first file. Default none."),
     link: option(

@@ -1,6 +1,6 @@
-import * as Args from "@effect/cli/Args"
 import * as Effect from "effect/Effect"
-import { flag, limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
+import { flag, limitOptions, logArgument } from "../arguments/parameters.js"
+import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openToRead } from "../places/logs.js"
 import { print } from "../terminal/output.js"
@@ -14,11 +14,13 @@ export const cat = subcommand(
   },
   {
     location: logArgument,
-    rev: Args.withDefault(revArgument("REV", "The revision, by default the last"), "tip"),
+    given: revArgument("REV", "The revision, by default the last"),
+    revs: revOptions(),
     raw: flag("raw", "Print what is stored for a flagged revision: its tombstone or its pointer."),
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ limits, location, raw, rev }) {
+  Effect.fnUntraced(function* ({ given, limits, location, raw, revs }) {
+    const { REV: rev } = yield* chooseRevisions({ REV: given }, revs, "tip")
     const { log } = yield* openToRead(location, limits)
     yield* print(yield* log.read(rev, { raw }))
   })

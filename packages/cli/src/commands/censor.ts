@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import { diskOptions, limitOptions, logArgument, revArgument, textOption } from "../arguments/parameters.js"
+import * as Result from "effect/Result"
+import { diskOptions, limitOptions, logArgument, option, text } from "../arguments/parameters.js"
+import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { collectGarbage } from "../places/buckets.js"
 import { openToWrite } from "../places/logs.js"
@@ -9,9 +10,9 @@ import { printLines, warn } from "../terminal/output.js"
 
 /** In a bucket, what a commit has replaced stays in old segments until they are collected. */
 const eraseSegments = Effect.fnUntraced(function* (bucket: string, key: string) {
-  const collected = yield* Effect.either(collectGarbage({ bucket, prefix: key, grace: 0 }))
-  if (Either.isRight(collected) && collected.right.spared === 0) return
-  const why = Either.isRight(collected) ? "Some of its objects were spared." : collected.left.message
+  const collected = yield* Effect.result(collectGarbage({ bucket, prefix: key, grace: 0 }))
+  if (Result.isSuccess(collected) && collected.success.spared === 0) return
+  const why = Result.isSuccess(collected) ? "Some of its objects were spared." : collected.failure.message
   const command = `revlog gc --grace "0 seconds" ${quoteForShell(`s3://${bucket}/${key}`)}`
   yield* warn(`The bucket may hold the text until gc has run. ${why} To finish: ${command}`)
 })
@@ -27,12 +28,14 @@ export const censor = subcommand(
   },
   {
     location: logArgument,
-    rev: revArgument("REV", "The revision to erase"),
-    tombstone: textOption("tombstone", "TEXT", "The reason to leave in its place."),
+    given: revArgument("REV", "The revision to erase"),
+    revs: revOptions(),
+    tombstone: option("tombstone", text("TEXT"), "The reason to leave in its place."),
     disk: diskOptions,
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ disk, limits, location, rev, tombstone }) {
+  Effect.fnUntraced(function* ({ disk, given, limits, location, revs, tombstone }) {
+    const { REV: rev } = yield* chooseRevisions({ REV: given }, revs)
     const { index, log, repository } = yield* openToWrite(location, { ...disk, ...limits })
     const entry = yield* log.entry(rev)
     const copies = repository ? yield* repository.access.otherCopies(entry.rev) : []

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
-import { flag, limitOptions, repositoryArgument, revArgument } from "../arguments/parameters.js"
+import { flag, limitOptions, repositoryArgument } from "../arguments/parameters.js"
+import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openRepository } from "../places/repositories.js"
 import { textOf } from "../terminal/bytes.js"
@@ -18,11 +19,13 @@ export const changes = subcommand(
   },
   {
     location: repositoryArgument,
-    rev: revArgument("REV", "The changeset"),
+    given: revArgument("REV", "The changeset"),
+    revs: revOptions(),
     json: flag("json", "Print one JSON object, with rev, node and files."),
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ json, limits, location, rev: id }) {
+  Effect.fnUntraced(function* ({ given, json, limits, location, revs }) {
+    const { REV: id } = yield* chooseRevisions({ REV: given }, revs)
     const repository = yield* openRepository(location, limits)
     const { node, rev } = yield* repository.changeset(id)
     const files = (yield* repository.changes(rev)).map(({ action, copy, path }) => ({

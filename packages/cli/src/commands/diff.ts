@@ -1,6 +1,7 @@
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
+import { limitOptions, logArgument } from "../arguments/parameters.js"
+import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openToRead } from "../places/logs.js"
 import { textOf } from "../terminal/bytes.js"
@@ -34,11 +35,13 @@ export const diff = subcommand(
   },
   {
     location: logArgument,
-    from: revArgument("OLD", "The revision to start from"),
-    to: revArgument("NEW", "The revision to arrive at"),
+    OLD: revArgument("OLD", "The revision to start from"),
+    NEW: revArgument("NEW", "The revision to arrive at"),
+    revs: revOptions("Twice, in place of OLD and NEW."),
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ from, limits, location, to }) {
+  Effect.fnUntraced(function* ({ limits, location, revs, ...given }) {
+    const { OLD: from, NEW: to } = yield* chooseRevisions(given, revs)
     const { log } = yield* openToRead(location, limits)
     const name = log.key.replace(/^.*\/|\.i$/gs, "")
     const [before, after] = [yield* readSide(log, name, from), yield* readSide(log, name, to)]

@@ -1,6 +1,5 @@
-import * as Args from "@effect/cli/Args"
 import * as Effect from "effect/Effect"
-import { limitOptions, option, repositoryArgument, rev } from "../arguments/parameters.js"
+import { argument, limitOptions, repositoryArgument, revOption, text } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { openRepository } from "../places/repositories.js"
 import { bytesOf } from "../terminal/bytes.js"
@@ -12,15 +11,12 @@ export const show = subcommand(
     name: "show",
     summary: "Print a tracked file as it was at a changeset",
     details: "The bytes are those of hg cat.",
-    examples: ["--rev 120 repo src/main.c", "s3://bucket/mirror README"]
+    examples: ["-r 120 repo src/main.c", "s3://bucket/mirror README"]
   },
   {
     location: repositoryArgument,
-    path: Args.withDescription(
-      Args.text({ name: "PATH" }),
-      "The file, from the repository's root. \\xNN stands for a byte."
-    ),
-    rev: option("rev", rev, "The changeset. Default tip."),
+    path: argument("PATH", text("PATH"), "The file, from the repository's root. \\xNN stands for a byte."),
+    rev: revOption("The changeset. Default tip."),
     limits: limitOptions
   },
   Effect.fnUntraced(function* ({ limits, location, path, rev = "tip" }) {

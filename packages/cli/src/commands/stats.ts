@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { mkdir, writeFile } from "node:fs/promises"
 import { dirname } from "node:path"
-import { flag, limitOptions, logArgument, textOption } from "../arguments/parameters.js"
+import { flag, limitOptions, logArgument, option, text } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { cannot, WrongCall } from "../errors.js"
 import { openToRead } from "../places/logs.js"
@@ -28,9 +28,9 @@ export const stats = subcommand(
   {
     location: logArgument,
     json: flag("json", "Print the figures as one JSON object."),
-    html: textOption(
+    html: option(
       "html",
-      "FILE",
+      text("FILE"),
       "Write one self-contained page that plots them over the revisions; - is standard output."
     ),
     limits: limitOptions

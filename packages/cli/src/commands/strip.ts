@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
-import { diskOptions, flag, limitOptions, logArgument, revArgument } from "../arguments/parameters.js"
+import { diskOptions, flag, limitOptions, logArgument } from "../arguments/parameters.js"
+import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { WrongCall } from "../errors.js"
 import { baseName, inside, withEnding } from "../places/Location.js"
@@ -39,12 +40,14 @@ export const strip = subcommand(
   },
   {
     location: logArgument,
-    rev: revArgument("REV", "The first revision to go"),
+    given: revArgument("REV", "The first revision to go"),
+    revs: revOptions(),
     noBackup: flag("no-backup", "Keep no copy of what is cut."),
     disk: diskOptions,
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ disk, limits, location, noBackup, rev }) {
+  Effect.fnUntraced(function* ({ disk, given, limits, location, noBackup, revs }) {
+    const { REV: rev } = yield* chooseRevisions({ REV: given }, revs)
     if (rev === -1)
       return yield* new WrongCall({ message: "-1 is no revision. Give tip for the last one, or 0 for all." })
     const opened = yield* openToWrite(location, { ...disk, ...limits })

@@ -1,6 +1,6 @@
 import { Delta } from "@revlog/core"
 import { diffArrays } from "diff"
-import * as Either from "effect/Either"
+import * as Result from "effect/Result"
 import type { Lines } from "./Lines.js"
 
 /** Lines of the old text, and the lines of the new text that take their place. Both ranges are half-open. */
@@ -33,7 +33,7 @@ const fewestChanges = (before: Lines, after: Lines): Array<Change> | undefined =
 
 /** The engine's delta has no slow case, but may replace a few lines that could have stayed. */
 const changesOfDelta = (before: Lines, after: Lines): Array<Change> => {
-  const hunks = Either.getOrThrow(Delta.hunks(Delta.diff(before.bytes, after.bytes, { wholeLines: true })))
+  const hunks = Result.getOrThrow(Delta.hunks(Delta.diff(before.bytes, after.bytes, { wholeLines: true })))
   let growth = 0
   return hunks.map(({ bytes, end, start }) => {
     const placed = start + growth

@@ -13,10 +13,10 @@ export interface BucketOptions {
 }
 
 /** The buckets of one command. Each has one store, so that credentials are asked for once and limits hold for all. */
-export class Buckets extends Context.Tag("revlog/Buckets")<
+export class Buckets extends Context.Service<
   Buckets,
   { readonly options: BucketOptions; readonly stores: Map<string, ByteStoreService>; readonly scope: Scope.Scope }
->() {}
+>()("revlog/Buckets") {}
 
 export const withBuckets = <A, E, R>(
   command: Effect.Effect<A, E, R>,
@@ -36,7 +36,7 @@ const loadS3 = Effect.promise(async () => {
 export const bucketStore = Effect.fnUntraced(function* (bucket: string) {
   const { options, stores, scope } = yield* Buckets
   if (!stores.has(bucket)) {
-    const services = yield* Scope.extend(Layer.build((yield* loadS3).layer({ ...options, bucket })), scope)
+    const services = yield* Scope.provide(Layer.build((yield* loadS3).layer({ ...options, bucket })), scope)
     stores.set(bucket, Context.get(services, ByteStore))
   }
   return stores.get(bucket)!

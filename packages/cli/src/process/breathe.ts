@@ -11,7 +11,7 @@ let breathedAt = 0
 export const breathe: Effect.Effect<void> = Effect.suspend(() =>
   performance.now() - breathedAt < maxBusyMillis
     ? Effect.void
-    : Effect.async<void>((resume) => {
+    : Effect.callback<void>((resume) => {
         setImmediate(() => {
           breathedAt = performance.now()
           resume(Effect.void)

@@ -3,24 +3,17 @@
  * call to another thread costs many times what the call does. Writes and syncs still go to other threads.
  */
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
-import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
-import {
-  type File,
-  FileDescriptor,
-  FileSystem,
-  FileTypeId,
-  type SeekMode,
-  Size,
-  type SizeInput
-} from "@effect/platform/FileSystem"
+import * as ByteSize from "effect/ByteSize"
 import * as Effect from "effect/Effect"
+import { type File, FileSystem, FileTypeId, type SeekMode } from "effect/FileSystem"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
+import { type PlatformError, systemError, type SystemErrorTag } from "effect/PlatformError"
 import * as fs from "node:fs"
 import { promisify } from "node:util"
 import { breathe } from "./breathe.js"
 
-const reasons: Readonly<Record<string, SystemErrorReason>> = {
+const reasons: Readonly<Record<string, SystemErrorTag>> = {
   ENOENT: "NotFound",
   EACCES: "PermissionDenied",
   EISDIR: "BadResource",
@@ -31,17 +24,17 @@ const reasons: Readonly<Record<string, SystemErrorReason>> = {
 
 const failure = (method: string, pathOrDescriptor: string | number, cause: unknown): PlatformError => {
   const { code = "", message } = cause as NodeJS.ErrnoException
-  const reason = reasons[code] ?? "Unknown"
-  return new SystemError({ module: "FileSystem", method, reason, pathOrDescriptor, description: message, cause }, true)
+  const _tag = reasons[code] ?? "Unknown"
+  return systemError({ _tag, module: "FileSystem", method, pathOrDescriptor, description: message, cause })
 }
 
 const call = <A>(method: string, target: string | number, run: () => A): Effect.Effect<A, PlatformError> =>
   Effect.try({ try: run, catch: (cause) => failure(method, target, cause) })
 
-const typeOf = (status: fs.Stats): File.Type =>
+const typeOf = (status: fs.BigIntStats): File.Type =>
   status.isFile() ? "File" : status.isDirectory() ? "Directory" : "Unknown"
 
-const infoOf = (status: fs.Stats): File.Info => ({
+const infoOf = (status: fs.BigIntStats): File.Info => ({
   type: typeOf(status),
   mtime: Option.some(status.mtime),
   atime: Option.some(status.atime),
@@ -49,23 +42,23 @@ const infoOf = (status: fs.Stats): File.Info => ({
   dev: status.dev,
   rdev: Option.some(status.rdev),
   ino: Option.some(status.ino),
-  mode: status.mode,
+  mode: Number(status.mode),
   nlink: Option.some(status.nlink),
-  uid: Option.some(status.uid),
-  gid: Option.some(status.gid),
-  size: Size(status.size),
-  blksize: Option.some(Size(status.blksize)),
+  uid: Option.some(Number(status.uid)),
+  gid: Option.some(Number(status.gid)),
+  size: ByteSize.bytes(status.size),
+  blksize: Option.some(ByteSize.bytes(status.blksize)),
   blocks: Option.some(status.blocks)
 })
 
 class ReadOnlyFile implements File {
-  readonly [FileTypeId]: FileTypeId = FileTypeId
+  readonly [FileTypeId] = FileTypeId
   private position = 0
 
-  constructor(readonly fd: File.Descriptor) {}
+  constructor(readonly fd: number) {}
 
   get stat(): File["stat"] {
-    return call("stat", this.fd, () => infoOf(fs.fstatSync(this.fd)))
+    return call("stat", this.fd, () => infoOf(fs.fstatSync(this.fd, { bigint: true })))
   }
 
   get sync(): File["sync"] {
@@ -75,23 +68,23 @@ class ReadOnlyFile implements File {
     })
   }
 
-  seek(offset: SizeInput, from: SeekMode): Effect.Effect<Size> {
-    return Effect.sync(() => Size((this.position = Number(offset) + (from === "start" ? 0 : this.position))))
+  seek(offset: bigint, from: SeekMode): Effect.Effect<bigint> {
+    return Effect.sync(() => BigInt((this.position = Number(offset) + (from === "start" ? 0 : this.position))))
   }
 
-  read(buffer: Uint8Array): Effect.Effect<Size, PlatformError> {
+  read(buffer: Uint8Array, options?: File.ReadOptions): Effect.Effect<number, PlatformError> {
     return call("read", this.fd, () => {
-      const count = fs.readSync(this.fd, buffer, 0, buffer.length, this.position)
-      this.position += count
-      return Size(count)
+      const count = fs.readSync(this.fd, buffer, 0, buffer.length, options?.position ?? this.position)
+      if (options?.position === undefined) this.position += count
+      return count
     })
   }
 
-  readAlloc(size: SizeInput): Effect.Effect<Option.Option<Uint8Array>, PlatformError> {
+  readAlloc(size: number, options?: File.ReadOptions): Effect.Effect<Option.Option<Uint8Array>, PlatformError> {
     return Effect.suspend(() => {
-      const buffer = new Uint8Array(Number(size))
-      return Effect.map(this.read(buffer), (count) =>
-        count > 0 ? Option.some(buffer.subarray(0, Number(count))) : Option.none()
+      const buffer = new Uint8Array(size)
+      return Effect.map(this.read(buffer, options), (count) =>
+        count > 0 ? Option.some(buffer.subarray(0, count)) : Option.none()
       )
     })
   }
@@ -110,14 +103,14 @@ class ReadOnlyFile implements File {
 }
 
 const stat = (path: string): Effect.Effect<File.Info, PlatformError> =>
-  Effect.zipRight(
+  Effect.andThen(
     breathe,
-    call("stat", path, () => infoOf(fs.statSync(path)))
+    call("stat", path, () => infoOf(fs.statSync(path, { bigint: true })))
   )
 
 const openToRead = (path: string): ReturnType<FileSystem["open"]> =>
   Effect.acquireRelease(
-    call("open", path, () => new ReadOnlyFile(FileDescriptor(fs.openSync(path, "r")))),
+    call("open", path, () => new ReadOnlyFile(fs.openSync(path, "r"))),
     ({ fd }) => Effect.sync(() => fs.closeSync(fd))
   )
 

@@ -14,7 +14,7 @@ export const print = (data: Uint8Array | string): Effect.Effect<boolean, Failed>
     // For a file, `process.stdout` takes a short write on a full disk for a whole one.
     fstatSync(1).isFile()
       ? Effect.as(Effect.try({ try: () => writeFileSync(1, data), catch: cannotWrite }), true)
-      : Effect.async<boolean, Failed>((resume) => {
+      : Effect.callback<boolean, Failed>((resume) => {
           process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
             const hasLeft =
               error?.code === "EPIPE" || error?.code === "ECONNRESET" || error?.code === "ERR_STREAM_DESTROYED"
@@ -37,7 +37,9 @@ export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, 
 })
 
 const toStandardError = (prefix: string, text: string): Effect.Effect<void> =>
-  Effect.async((resume) => void process.stderr.write(`${prefix}${escapeControls(text)}\n`, () => resume(Effect.void)))
+  Effect.callback(
+    (resume) => void process.stderr.write(`${prefix}${escapeControls(text)}\n`, () => resume(Effect.void))
+  )
 
 /** Says what was done, or what to do next. */
 export const note = (text: string): Effect.Effect<void> => toStandardError("", text)

@@ -11,8 +11,20 @@ describe("calling the command", () => {
       expect(overview.out).toContain(`\n  revlog ${name} `)
     }
     expect(overview.out).not.toContain("\x1b")
-    expect((await ok("add", "notes.i", "-h")).out).toMatch(/^Usage: revlog add \[OPTIONS\] LOG FILE\.\.\./)
-    expect((await ok("--version")).out).toBe(`${manifest.version}\n`)
+    for (const words of [
+      ["add", "notes.i", "-h"],
+      ["help", "add"],
+      ["--help", "add"],
+      ["add", "--nonsense", "--help"]
+    ]) {
+      const { out } = await ok(...words)
+      expect(out).toContain("revlog add [flags] <LOG> <FILE...>")
+      expect(out).toMatch(/--no-sync +Do not wait/)
+      expect(out.split("\n").filter((line) => line.length > 80)).toEqual([])
+    }
+    for (const words of [["--version"], ["version"], ["cat", "--version"]]) {
+      expect((await ok(...words)).out).toBe(`${manifest.version}\n`)
+    }
   })
 
   it("ends a wrong call with status 2, says what would work, and writes nothing", async () => {
@@ -28,12 +40,42 @@ describe("calling the command", () => {
     expect(readdirSync(folder)).toEqual(["a"])
   })
 
-  it("completes commands, options and choices in bash, and leaves files to the shell", async () => {
-    const { out } = await user().shell(`
+  it("completes commands, options, choices and files in bash", async () => {
+    const { shell, write } = user()
+    write("draft.txt", "")
+    const { out } = await shell(`
       eval "$(revlog --completions bash)"
-      offer() { COMP_WORDS=(revlog "$@"); COMP_CWORD=$#; _revlog; echo "\${COMPREPLY[*]}"; }
-      offer st; offer log notes.i --g; offer add --compression z; offer add notes.i dra`)
-    expect(out).toBe("stats strip\n--graph\nzlib zstd\n\n")
+      offer() { COMP_WORDS=(revlog "$@"); COMP_CWORD=$#; COMP_LINE="revlog $*"; _revlog revlog "\${!#}"; echo "\${COMPREPLY[*]}"; }
+      offer st; offer log notes.i --g; offer add --compression z; offer add notes.i a dra; offer stats --html d`)
+    expect(out).toBe("stats strip\n--graph\nzlib zstd\ndraft.txt\ndraft.txt\n")
+  })
+
+  it("has completions for zsh and fish, and for no other shell", async () => {
+    const { fails, ok } = user()
+    expect((await ok("--completions=zsh")).out).toMatch(/^#compdef revlog[^]*--break-lock/)
+    expect((await ok("completions", "fish")).out).toMatch(/complete -c revlog .*-l break-lock/)
+    expect(await fails(2, "--completions", "csh")).toContain('"bash" | "zsh" | "fish"')
+  })
+
+  it("takes the short options of hg", async () => {
+    const { addTexts, fails, ok } = user()
+    await addTexts("log", ["a\n", "b\n", "c\n", "d\n"])
+    const revs = async (...words: Array<string>) => (await ok("log", ...words)).out.match(/(?<="rev":|○ +)\d+/g)?.join()
+    expect(await revs("log", "--json", "-l2")).toBe("2,3")
+    expect(await revs("-Gl", "3", "log")).toBe("3,2,1")
+    expect(await revs("-G", "--limit", "9", "log")).toBe("3,2,1,0")
+    expect(await revs("--json", "-r", "1", "log")).toBe("1")
+    expect((await ok("cat", "-r", "1", "log")).out).toBe("b\n")
+    expect((await ok("diff", "-r0", "-rtip", "log")).out).toContain("-a\n+d\n")
+    await ok("censor", "-r", "1", "log")
+    await ok("strip", "-r", "3", "log")
+    expect(await ok("verify", "--json", "log").then(({ out }) => JSON.parse(out))).toMatchObject({
+      revisions: 3,
+      censored: [1]
+    })
+    expect(await fails(2, "log", "-l", "0", "log")).toContain("above zero")
+    expect(await fails(2, "strip", "log")).toContain("REV is missing")
+    expect(await fails(1, "log", "-r", "7", "log")).toContain("no revision 7")
   })
 
   it("runs from a copy of its folder, and keeps bytecode for the next start", async () => {
@@ -48,7 +90,7 @@ describe("calling the command", () => {
 
   it("ships the licences of what it bundles", () => {
     const notices = readFileSync(besideCommand("THIRD-PARTY-NOTICES.txt"), "utf8")
-    for (const name of ["effect", "@effect/cli", "diff", "@aws-sdk/client-s3", "@bokuweb/zstd-wasm"]) {
+    for (const name of ["effect", "diff", "@aws-sdk/client-s3", "@bokuweb/zstd-wasm"]) {
       expect(notices).toContain(`\n${name} `)
     }
     expect(notices).toContain("Zstandard")

@@ -1,7 +1,7 @@
 import { compareBytes, viewOf } from "../kernel/bytes/bytes.js"
 import type { Platform } from "./Platform.js"
 
-export { portableEngines as defaultEngines } from "./engines/portableEngines.js"
+export { lazyEngines as defaultEngines } from "./engines/lazyEngines.js"
 
 export const allocate: Platform["allocate"] = (size) => new Uint8Array(size)
 

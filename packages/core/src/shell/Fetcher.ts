@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
+import type * as Stream from "effect/Stream"
 import type { ByteStoreService } from "../ByteStore.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import { isInline } from "../kernel/format/header.js"
@@ -10,6 +10,7 @@ import type { OpenError } from "../RevlogError.js"
 import { StaleSnapshot } from "../StoreError.js"
 import { hasOnlyGrown, load, type Loaded } from "./load.js"
 import { openSnapshot, readRange } from "./storeCalls.js"
+import { oneByOne } from "./streams.js"
 import { backOff } from "./waiting.js"
 
 const MAX_ATTEMPTS = 50
@@ -76,10 +77,15 @@ export class Fetcher {
   }
 
   /** A range of any length of one of its views, a piece at a time. */
-  stream({ container, held }: View, part: RangedPart, range: ByteRange): Stream.Stream<Uint8Array, OpenError> {
+  stream(view: View, part: RangedPart, range: ByteRange): Stream.Stream<Uint8Array, OpenError> {
+    return oneByOne(piecesOf(range), (piece) => this.read(view, part, piece))
+  }
+
+  /** A range of one of its views, which may hold the bytes itself. */
+  read({ container, held }: View, part: RangedPart, range: ByteRange): Effect.Effect<Uint8Array, OpenError> {
     return part === "data" && isInline(container.header)
-      ? Stream.succeed(held.subarray(range.start, range.end))
-      : Stream.mapEffect(piecesOf(range), (piece) => this.fetch(part, piece))
+      ? Effect.succeed(held.subarray(range.start, range.end))
+      : this.fetch(part, range)
   }
 
   private findAgain(stale: Loaded): Effect.Effect<void, OpenError> {
@@ -95,8 +101,8 @@ export class Fetcher {
   }
 }
 
-export const piecesOf = ({ start, end }: ByteRange): Stream.Stream<ByteRange> =>
-  Stream.iterate(start, (at) => at + PIECE_SIZE).pipe(
-    Stream.takeWhile((at) => at < end),
-    Stream.map((at) => ({ start: at, end: Math.min(at + PIECE_SIZE, end) }))
-  )
+export const piecesOf = ({ start, end }: ByteRange): Array<ByteRange> =>
+  Array.from({ length: Math.ceil((end - start) / PIECE_SIZE) }, (_, piece) => ({
+    start: start + piece * PIECE_SIZE,
+    end: Math.min(start + (piece + 1) * PIECE_SIZE, end)
+  }))

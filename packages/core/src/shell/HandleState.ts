@@ -1,3 +1,4 @@
+import { resultOf } from "#effect"
 import * as Effect from "effect/Effect"
 import type { ByteStoreService } from "../ByteStore.js"
 import type { ExternalTexts } from "../ExternalTexts.js"
@@ -38,7 +39,7 @@ export class HandleState {
 
   constructor(
     readonly store: ByteStoreService,
-    externalTexts: ExternalTexts["Type"] | undefined,
+    externalTexts: typeof ExternalTexts.Service | undefined,
     loaded: Loaded
   ) {
     this.settings = loaded.view.settings
@@ -53,7 +54,7 @@ export class HandleState {
 
   /** The same for those who cannot report a failure of the store, and then get the last moment that was certain. */
   peek<A, E>(use: (moment: Moment) => Effect.Effect<A, E>): Effect.Effect<A, E> {
-    return this.isVoid ? Effect.flatMap(Effect.ignore(this.revive()), () => use(this.moment)) : use(this.moment)
+    return this.isVoid ? Effect.flatMap(resultOf(this.revive()), () => use(this.moment)) : use(this.moment)
   }
 
   /** The store's latest moment, without moving to it. */

@@ -1,3 +1,4 @@
+import { forkDetach, genWith, provideScope } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
@@ -25,12 +26,12 @@ export class Lease {
   take(control: LockControl, key: string, millis: number): Effect.Effect<void, CommitError> {
     const life = Effect.interruptible(sleep(Math.min(MIN_MS + 2 * millis, MAX_MS)))
     return Effect.uninterruptibleMask((restore) =>
-      Effect.gen(this, function* () {
+      genWith(this, function* () {
         yield* this.end()
         const scope = yield* Scope.make()
         const release = Effect.uninterruptible(Scope.close(scope, Exit.void))
-        const lend = yield* Effect.onError(restore(Scope.extend(control.reserve(key), scope)), () => release)
-        this.held = { lend, release, expiry: yield* Effect.forkDaemon(Effect.flatMap(life, () => release)) }
+        const lend = yield* Effect.onError(restore(provideScope(control.reserve(key), scope)), () => release)
+        this.held = { lend, release, expiry: yield* forkDetach(Effect.flatMap(life, () => release)) }
       })
     )
   }

@@ -1,5 +1,5 @@
+import { callback, fiberLocal } from "#effect"
 import * as Effect from "effect/Effect"
-import * as FiberRef from "effect/FiberRef"
 import { InvalidArgument } from "../RevlogError.js"
 
 interface Turn {
@@ -9,7 +9,7 @@ interface Turn {
 }
 
 /** The turns that the current fiber, or one that it was forked from, is inside. */
-const enclosingTurns = FiberRef.unsafeMake<ReadonlyArray<Turn>>([])
+const enclosingTurns = fiberLocal<ReadonlyArray<Turn>>("enclosingTurns", [])
 
 const NESTED = "inside a transaction, write through the transaction and not through the revlog"
 const CROSSED = "a transaction on it is waiting for the one that this call is inside; nest transactions in one order"
@@ -24,9 +24,9 @@ export class Turns {
   take<A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E | InvalidArgument, R> {
     const join = Effect.sync((): Turn => this.queue[this.queue.push({ waitsIn: [] }) - 1]!)
     const use = (turn: Turn) => {
-      const inTurn = Effect.locallyWith(work, enclosingTurns, (turns) => [...turns, turn])
+      const inTurn = enclosingTurns.within(work, (turns) => [...turns, turn])
       if (this.queue[0] === turn) return inTurn
-      const wait = Effect.async<void>((resume) => {
+      const wait = callback<void>((resume) => {
         turn.begin = () => resume(Effect.void)
         if (this.queue[0] === turn) turn.begin()
       })
@@ -43,7 +43,7 @@ export class Turns {
 
   /** Runs `wait`, which cannot end until a turn has been had. Fails where that would be waiting for oneself. */
   dependOn<A, E, R>(wait: Effect.Effect<A, E, R>): Effect.Effect<A, E | InvalidArgument, R> {
-    return Effect.flatMap(FiberRef.get(enclosingTurns), (turns): Effect.Effect<A, E | InvalidArgument, R> => {
+    return Effect.flatMap(enclosingTurns.get, (turns): Effect.Effect<A, E | InvalidArgument, R> => {
       if (turns.length === 0) return wait
       const enter = Effect.suspend(() => {
         const detail = turns.includes(this.queue[0]!) ? NESTED : this.leadsTo(turns) && CROSSED
@@ -68,4 +68,4 @@ export class Turns {
 
 /** For work that serves many fibers, and so is inside the turns of none. */
 export const outsideTurns = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
-  Effect.locally(work, enclosingTurns, [])
+  enclosingTurns.within(work, () => [])

@@ -1,4 +1,4 @@
-import type * as Duration from "effect/Duration"
+import type { DurationInput } from "#effect"
 import type * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { HeldLock } from "../ByteStore.js"
@@ -41,7 +41,7 @@ export interface ReadOptions {
 /** Options of `watch`. */
 export interface WatchOptions {
   /** How often to ask the store. Default 1 second. */
-  readonly every?: Duration.DurationInput | undefined
+  readonly every?: DurationInput | undefined
 }
 
 /** A revision with its text. */

@@ -2,7 +2,8 @@
  * The one way through for every change: take the turn, decide on a view, commit against exactly its snapshot, and move
  * to the view that was committed. The commit proves that the view was current. Without one, the store is asked.
  */
-import * as Cause from "effect/Cause"
+import { catchAll, soleFailureOf } from "#effect"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Predicate from "effect/Predicate"
@@ -67,8 +68,10 @@ const hasTag = (error: unknown, ...tags: Array<string>): boolean => tags.some((t
 export const isLostRace = (error: unknown): boolean => hasTag(error, "Conflict", "StaleSnapshot")
 
 /** Whether a commit that ended so may have landed, or has shown the view to be behind. */
-const voids = (cause: Cause.Cause<unknown>): boolean =>
-  !Cause.isFailType(cause) || hasTag(cause.error, "OutcomeUnknown", "Conflict")
+const voids = (cause: Cause.Cause<unknown>): boolean => {
+  const error = soleFailureOf(cause)
+  return error === undefined || hasTag(error, "OutcomeUnknown", "Conflict")
+}
 
 class Changing<A, E, R> {
   bytes = 0
@@ -134,7 +137,7 @@ class Changing<A, E, R> {
             return Effect.map(stands, (stands) => (stands ? decision : undefined))
           }),
           Effect.onError(() => Effect.sync(() => draft?.discard())),
-          Effect.catchAll((error) => {
+          catchAll((error) => {
             if (isLostRace(error)) return Effect.succeed(undefined)
             if (!hasTag(error, "CorruptRevlog", "Diverged")) return Effect.fail(error)
             return Effect.flatMap(this.confirm(moment), (stands) =>

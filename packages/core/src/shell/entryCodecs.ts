@@ -1,4 +1,4 @@
-import type * as Schema from "effect/Schema"
+import type { AnyCodec } from "#effect/schema"
 import { changelogV2Entry, v0Entry, v1Entry, v2Entry } from "../kernel/format/entries.js"
 import type { FormatName } from "../kernel/format/formats.js"
 import { codecOf, objectionOf } from "./schemas.js"
@@ -12,7 +12,7 @@ export const entryCodecs = {
   v2: v1,
   "exp-v2": codecOf(v2Entry),
   "exp-changelog-v2": codecOf(changelogV2Entry)
-} satisfies Record<FormatName, Schema.Schema.AnyNoContext>
+} satisfies Record<FormatName, AnyCodec>
 
 export const objectionTo = (format: FormatName, entry: Uint8Array): string | undefined =>
   objectionOf(entryCodecs[format], entry)

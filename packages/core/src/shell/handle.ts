@@ -1,21 +1,20 @@
+import { unwrapStream } from "#effect"
+import { withAdding, withUpkeep } from "#deferred"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import * as Graph from "../kernel/graph/graph.js"
 import { graphOf, lookUp, lookUpOrNull, type RevisionId } from "../kernel/read/lookup.js"
 import type { TextReader } from "../kernel/read/TextReader.js"
-import { copyOf, deltaBetween } from "../kernel/read/texts.js"
+import { copyOf } from "../kernel/read/texts.js"
 import { InvalidArgument } from "../RevlogError.js"
 import type { Revlog } from "./api.js"
-import { AddQueue } from "./changes/AddQueue.js"
-import { censor } from "./changes/censor.js"
-import { copy } from "./changes/copy.js"
-import { repair, strip } from "./changes/cut.js"
-import { transaction } from "./changes/transaction.js"
+import type { AddQueue } from "./changes/AddQueue.js"
+import type { Upkeep } from "./deferred/Deferred.js"
 import { settle } from "./errors.js"
 import type { HandleState, Moment } from "./HandleState.js"
-import { findEntry, infoOf, readText, statsOf, streamEntries, streamRevisions } from "./queries.js"
+import { entryBatches, findEntry, infoOf, readText, streamRevisions } from "./queries.js"
+import { inBatches } from "./streams.js"
 import { traced } from "./telemetry.js"
-import { verify } from "./verify.js"
 import { watch } from "./watch.js"
 import { withReader } from "./withReader.js"
 
@@ -25,13 +24,14 @@ const states = new WeakMap<Revlog, HandleState>()
 /** Ties the operations to one state, and gives each its span. */
 export const makeHandle = (state: HandleState): Revlog => {
   const { key } = state.settings
-  const adds = new AddQueue(state)
+  let adds: AddQueue | undefined
 
   const operation = <A, E, R>(name: string, run: () => Effect.Effect<A, E, R>) => traced(`Revlog.${name}`, { key }, run)
+  const upkeep = <A, E>(name: string, run: (code: Upkeep) => Effect.Effect<A, E>) =>
+    operation(name, () => withUpkeep(run))
   const peek = <A>(get: (moment: Moment) => A) =>
     Effect.suspend(() => state.peek((moment) => Effect.succeed(get(moment))))
-  const reading = <A>(name: string, work: (reader: TextReader) => A) =>
-    operation(name, () => state.read((moment) => withReader(moment, work)))
+  const reading = <A>(work: (reader: TextReader) => A) => state.read((moment) => withReader(moment, work))
   const query = <E>(
     name: string,
     ask: (graph: Graph.Graph, ...revs: Array<number>) => Array<number>,
@@ -50,16 +50,17 @@ export const makeHandle = (state: HandleState): Revlog => {
     watch: (options) => watch(state, options),
 
     read: (id, options) => operation("read", () => state.read((moment) => readText(moment, id, options))),
-    entries: (range) => Stream.unwrap(peek(({ view }) => streamEntries(view, range))),
+    entries: (range) => unwrapStream(peek(({ view }) => inBatches(entryBatches(view, range)))),
     stream: (options) =>
       Effect.suspend(() => state.read((moment) => Effect.succeed(streamRevisions(state, moment, options)))).pipe(
-        Stream.unwrap,
+        unwrapStream,
         Stream.withSpan("Revlog.stream", { attributes: { key }, captureStackTrace: false })
       ),
-    sidedata: (id) => reading("sidedata", (reader) => copyOf(reader.chunks.sidedata(lookUp(reader.view, id)))),
+    sidedata: (id) =>
+      operation("sidedata", () => reading((reader) => copyOf(reader.chunks.sidedata(lookUp(reader.view, id))))),
     delta: (from, to) =>
-      reading("delta", (reader) =>
-        deltaBetween(reader, lookUpOrNull(reader.view, from), lookUpOrNull(reader.view, to))
+      upkeep("delta", ({ deltaBetween }) =>
+        reading((reader) => deltaBetween(reader, lookUpOrNull(reader.view, from), lookUpOrNull(reader.view, to)))
       ),
 
     heads: () => query("heads", Graph.heads),
@@ -68,16 +69,17 @@ export const makeHandle = (state: HandleState): Revlog => {
     descendants: (id) => query("descendants", Graph.descendants, id),
     commonAncestors: (a, b) => query("commonAncestors", Graph.commonAncestors, a, b),
 
-    add: (text, options = {}) => operation("add", () => adds.add(text, options)),
-    transaction: (body) => operation("transaction", () => transaction(state, body)),
-    strip: (id) => operation("strip", () => strip(state, id)),
-    censor: (id, options) => operation("censor", () => censor(state, id, options?.tombstone ?? "")),
-    repair: (options) => operation("repair", () => repair(state, options)),
+    add: (text, options = {}) =>
+      operation("add", () => withAdding(({ AddQueue }) => (adds ??= new AddQueue(state)).add(text, options))),
+    transaction: (body) => operation("transaction", () => withAdding(({ transaction }) => transaction(state, body))),
+    strip: (id) => upkeep("strip", ({ strip }) => strip(state, id)),
+    censor: (id, options) => upkeep("censor", ({ censor }) => censor(state, id, options?.tombstone ?? "")),
+    repair: (options) => upkeep("repair", ({ repair }) => repair(state, options)),
 
-    verify: (options) => operation("verify", () => verify(state, options)),
-    stats: () => operation("stats", () => state.read(statsOf)),
+    verify: (options) => upkeep("verify", ({ verify }) => verify(state, options)),
+    stats: () => upkeep("stats", ({ statsOf }) => state.read(statsOf)),
     copy: (target, options = {}) =>
-      operation("copy", () => {
+      upkeep("copy", ({ copy }) => {
         const targetState = states.get(target)
         if (targetState) return copy(state, targetState, options)
         return new InvalidArgument({ key, detail: "the target of a copy must be a revlog from Revlog.open" })

@@ -1,19 +1,18 @@
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
+import type * as Stream from "effect/Stream"
 import type { Entry } from "../Entry.js"
 import { Failure } from "../kernel/Failure.js"
 import { hasDeltaInfo, hasFilelogMeta, hasGeneralDelta, isInline } from "../kernel/format/header.js"
 import { lookUp, type RevisionId } from "../kernel/read/lookup.js"
 import { clip, type RevisionRange, Scan } from "../kernel/read/Scan.js"
-import { filesOf, type RevisionStats, statsOfRevision } from "../kernel/read/stats.js"
+import { filesOf } from "../kernel/read/stats.js"
 import { ownedText } from "../kernel/read/texts.js"
 import type { View } from "../kernel/view/View.js"
 import type { LookupError, ReadError } from "../RevlogError.js"
-import type { Info, ReadOptions, Revision, Stats } from "./api.js"
+import type { Info, ReadOptions, Revision } from "./api.js"
 import { errorOf, settle } from "./errors.js"
 import type { HandleState, Moment } from "./HandleState.js"
+import { inBatches } from "./streams.js"
 import { giveWay } from "./waiting.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
@@ -44,25 +43,15 @@ export const infoOf = ({ view, snapshot }: Moment): Info => {
   }
 }
 
-/** The items of each batch, until there is none. */
-const inBatches = <A, E>(next: () => Effect.Effect<Array<A>, E> | undefined): Stream.Stream<A, E> =>
-  Stream.unfoldChunkEffect(undefined, () => {
-    const batch = next()
-    return batch
-      ? Effect.map(batch, (items) => Option.some([Chunk.unsafeFromArray(items), undefined] as const))
-      : Effect.succeedNone
-  })
-
 const ENTRY_BATCH = 4096
 
-export const streamEntries = (view: View, range?: RevisionRange): Stream.Stream<Entry> =>
-  Stream.suspend(() => {
-    const { start, end } = clip(view, range)
-    let rev = start
-    const batch = (): Array<Entry> =>
-      Array.from({ length: Math.min(ENTRY_BATCH, end - rev) }, () => entryAt(view, rev++))
-    return inBatches(() => (rev < end ? Effect.map(giveWay, batch) : undefined))
-  })
+/** Gives the next batch of entries each time that it is called, until there is none. */
+export const entryBatches = (view: View, range?: RevisionRange): (() => Effect.Effect<Array<Entry>> | undefined) => {
+  const { start, end } = clip(view, range)
+  let rev = start
+  const batch = (): Array<Entry> => Array.from({ length: Math.min(ENTRY_BATCH, end - rev) }, () => entryAt(view, rev++))
+  return () => (rev < end ? Effect.map(giveWay, batch) : undefined)
+}
 
 export const streamRevisions = (
   state: HandleState,
@@ -76,12 +65,3 @@ export const streamRevisions = (
   })
   return inBatches(() => (scan.isDone ? undefined : nextBatch(moment, scan)))
 }
-
-export const statsOf: (moment: Moment) => Effect.Effect<Stats, ReadError> = Effect.fnUntraced(function* (moment) {
-  const revisions: Array<RevisionStats> = []
-  const scan = new Scan(moment.view, undefined, statsOfRevision)
-  while (!scan.isDone) revisions.push(...(yield* nextBatch(moment, scan)))
-  const total = (items: ReadonlyArray<{ readonly size: number }>): number =>
-    items.reduce((sum, { size }) => sum + size, 0)
-  return { textBytes: total(revisions), storedBytes: total(filesOf(moment.view)), revisions }
-})

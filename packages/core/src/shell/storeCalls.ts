@@ -7,7 +7,8 @@ import type { Edit } from "../Edit.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import type { CommitError, StoreError } from "../StoreError.js"
-import { type Count, counting, traced } from "./telemetry.js"
+import { type Count, counting } from "#effect"
+import { traced } from "./telemetry.js"
 
 const request = <A, E>(
   name: string,

@@ -1,6 +1,5 @@
+import { callback, inRealTime } from "#effect"
 import { afterEvents } from "#platform"
-import * as Clock from "effect/Clock"
-import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 
 const TURN_MS = 10
@@ -12,7 +11,7 @@ export const hasHadItsTurn = (): boolean => performance.now() - turnStart >= TUR
 export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
   !hasHadItsTurn()
     ? Effect.void
-    : Effect.async<void>((resume) =>
+    : callback<void>((resume) =>
         afterEvents(() => {
           turnStart = performance.now()
           resume(Effect.void)
@@ -20,11 +19,10 @@ export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
       )
 )
 
-// Rivals run in real time, even where the caller's tests have stopped the clock.
-const realClock = Clock.make()
 const MAX_BACKOFF_MS = 100
 
-export const sleep = (millis: number): Effect.Effect<void> => realClock.sleep(Duration.millis(millis))
+/** Rivals run in real time. */
+export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
 
 /** A random wait that grows with each lost race. The first retry is at once. */
 export const backOff = (losses: number): Effect.Effect<void> =>

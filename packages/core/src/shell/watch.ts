@@ -1,3 +1,4 @@
+import { callback, durationFrom } from "#effect"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -7,11 +8,12 @@ import { sameNodes, type View } from "../kernel/view/View.js"
 import { InvalidArgument, type OpenError } from "../RevlogError.js"
 import type { WatchOptions } from "./api.js"
 import type { HandleState } from "./HandleState.js"
-import { streamEntries } from "./queries.js"
+import { entryBatches } from "./queries.js"
+import { inBatches } from "./streams.js"
 
 /** Succeeds once the handle shows another view than `seen`. */
 const moved = (state: HandleState, seen: View): Effect.Effect<void> =>
-  Effect.async((resume) => {
+  callback((resume) => {
     const watcher = (): void => {
       if (state.moment.view === seen) return
       state.watchers.delete(watcher)
@@ -24,22 +26,24 @@ const moved = (state: HandleState, seen: View): Effect.Effect<void> =>
 
 export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream<Entry, OpenError> =>
   Stream.suspend(() => {
-    const every = Option.getOrElse(Duration.decodeUnknown(options?.every ?? "1 second"), () => Duration.zero)
-    if (Duration.isZero(every)) {
+    const every = Option.getOrElse(durationFrom(options?.every ?? "1 second"), () => Duration.zero)
+    if (Duration.toMillis(every) <= 0) {
       return Stream.fail(
         new InvalidArgument({ key: state.settings.key, detail: "every must be a duration above zero" })
       )
     }
     let seen = state.moment.view
     let isDue = true
-    const next = Effect.gen(function* () {
+    let nextBatch: ReturnType<typeof entryBatches> | undefined
+    const awaitNews = Effect.gen(function* () {
       // Only a wait that runs out makes the store be asked. A move of the handle has just asked it.
       isDue ||= Option.isNone(yield* Effect.timeoutOption(Effect.interruptible(moved(state, seen)), every))
       if (isDue) yield* state.refresh()
       isDue = false
       const { view } = state.moment
       const start = sameNodes(seen, view)
-      return streamEntries((seen = view), { start })
+      nextBatch = entryBatches((seen = view), { start })
+      return []
     })
-    return Stream.flatten(Stream.repeatEffect(next))
+    return inBatches<Entry, OpenError>(() => nextBatch?.() ?? awaitNews)
   })

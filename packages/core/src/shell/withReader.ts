@@ -3,7 +3,6 @@ import * as Effect from "effect/Effect"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import { Failure } from "../kernel/Failure.js"
-import { loadEngine } from "../kernel/read/engines.js"
 import { Lack, type Need } from "../kernel/read/Lack.js"
 import type { Scan } from "../kernel/read/Scan.js"
 import { type Foresight, TextReader } from "../kernel/read/TextReader.js"
@@ -12,14 +11,14 @@ import { EngineUnavailable, type ReadError } from "../RevlogError.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import { raise } from "./errors.js"
 import type { Fetcher } from "./Fetcher.js"
-import { counting } from "./telemetry.js"
+import { counting } from "#effect"
 import { giveWay, hasHadItsTurn } from "./waiting.js"
 
 /** A view, and the means to get what it lacks. */
 export interface Readable {
   readonly view: View
   readonly fetcher: Fetcher
-  readonly externalTexts: ExternalTexts["Type"] | undefined
+  readonly externalTexts: typeof ExternalTexts.Service | undefined
 }
 
 type NeedOf<Tag> = Extract<Need, { readonly _tag: Tag }>
@@ -63,8 +62,8 @@ const supply = (readable: Readable, reader: TextReader, need: Need): Effect.Effe
       return supplyText(readable, reader, need)
     case "Engine":
       return Effect.tryPromise({
-        try: () => loadEngine(readable.view.settings.engines, need.engine),
-        catch: (cause) => new EngineUnavailable({ cause })
+        try: need.load,
+        catch: (cause) => new EngineUnavailable({ cause, part: need.engine })
       })
   }
 }

@@ -1,5 +1,6 @@
+import { makeLatch, resultOf, runCollect } from "#effect"
+import * as Result from "#effect/Result"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { ByteStore, type ByteStoreService, type Snapshot } from "../ByteStore.js"
@@ -61,7 +62,7 @@ const edits: ReadonlyArray<ConformanceCase> = [
   rule("a missing key opens, and opening creates nothing", ({ store, folder, contents }) =>
     Effect.gen(function* () {
       expect(yield* contents, [null, null])
-      expect([...(yield* Stream.runCollect(store.list(folder)))], [])
+      expect(yield* runCollect(store.list(folder)), [])
     })
   ),
 
@@ -100,7 +101,7 @@ const edits: ReadonlyArray<ConformanceCase> = [
       yield* commit(Edit.append(companion, bytes("data")), Edit.append(key, bytes("index")))
       yield* commit(Edit.remove(key), Edit.remove(companion), Edit.remove(`${folder}never-there`))
       expect(yield* contents, [null, null])
-      expect([...(yield* Stream.runCollect(store.list(folder)))], [])
+      expect(yield* runCollect(store.list(folder)), [])
       yield* commit(Edit.append(key, bytes("again")))
       expect(yield* contents, ["again", null])
     })
@@ -131,8 +132,11 @@ const edits: ReadonlyArray<ConformanceCase> = [
   rule("an interrupted commit changes nothing", ({ store, key, companion, commit, contents }) =>
     Effect.gen(function* () {
       const snapshot = yield* commit(Edit.append(key, bytes("index")))
-      const stuck = yield* Effect.makeLatch()
-      const endless = Stream.concat(Stream.make(bytes("half")), Stream.execute(Effect.zip(stuck.open, Effect.never)))
+      const stuck = yield* makeLatch()
+      const endless = Stream.concat(
+        Stream.make(bytes("half")),
+        Stream.fromEffect(Effect.andThen(stuck.open, Effect.never))
+      )
       const attempt = store.commit(snapshot, [Edit.append(companion, bytes("data")), Edit.append(key, endless)])
       yield* Effect.raceFirst(attempt, stuck.await)
       expect(yield* contents, ["index", null])
@@ -226,13 +230,13 @@ const rivals: ReadonlyArray<ConformanceCase> = [
       for (let round = 0; round < 3; round++) {
         const snapshot = yield* store.open(key)
         const names = [..."abcdef"]
-        const race = (name: string) => Effect.either(store.commit(snapshot, [Edit.append(key, bytes(name))]))
+        const race = (name: string) => resultOf(store.commit(snapshot, [Edit.append(key, bytes(name))]))
         const results = yield* Effect.forEach(names, race, { concurrency: "unbounded" })
         expect(
-          results.filter(Either.isLeft).map(({ left }) => left._tag),
+          results.filter(Result.isFailure).map((result) => Result.failureOf(result)._tag),
           names.slice(1).map(() => "Conflict")
         )
-        expected += names[results.findIndex(Either.isRight)]
+        expected += names[results.findIndex(Result.isSuccess)]
         expect(yield* contents, [expected, null])
       }
     })
@@ -248,7 +252,7 @@ const keys: ReadonlyArray<ConformanceCase> = [
         versions.set(snapshot.key, (yield* store.commit(snapshot, [Edit.append(snapshot.key, bytes("x"))])).version)
       }
       for (const prefix of [folder, `${folder}data/`, `${folder}data`, `${folder}nothing/`]) {
-        const listed = yield* Stream.runCollect(store.list(prefix))
+        const listed = yield* runCollect(store.list(prefix))
         const expected = [...versions].filter(([key]) => key.startsWith(prefix))
         expect([...listed].map(({ key, version }) => [key, version]).sort(), expected.sort())
       }
@@ -261,7 +265,7 @@ const keys: ReadonlyArray<ConformanceCase> = [
       const names = ["a b+c.i", "%41&<x>#.i", "~2e_a/.hidden.i", "файл/文件🙂.i", "A.i"].map((name) => folder + name)
       for (const name of names) yield* store.commit(yield* store.open(name), [Edit.append(name, bytes(name))])
       for (const name of names) expect(yield* textOf(yield* store.open(name), name), name)
-      expect([...(yield* Stream.runCollect(store.list(folder)))].map(({ key }) => key).sort(), names.sort())
+      expect((yield* runCollect(store.list(folder))).map(({ key }) => key).sort(), names.sort())
     })
   ),
 

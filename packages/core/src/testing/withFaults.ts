@@ -35,19 +35,18 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
       generation,
       lineage,
       isOutdated,
-      size: (file) => Effect.zipRight(before({ operation: "size", key, file }), original.size(file)),
-      read: (file, range) =>
-        Effect.zipRight(before({ operation: "read", key, file, range }), original.read(file, range))
+      size: (file) => Effect.andThen(before({ operation: "size", key, file }), original.size(file)),
+      read: (file, range) => Effect.andThen(before({ operation: "read", key, file, range }), original.read(file, range))
     }
     originals.set(snapshot, original)
     return snapshot
   }
 
   return {
-    open: (key) => before({ operation: "open", key }).pipe(Effect.zipRight(store.open(key)), Effect.map(watch)),
+    open: (key) => before({ operation: "open", key }).pipe(Effect.andThen(store.open(key)), Effect.map(watch)),
     commit: (snapshot, edits, options) =>
       before({ operation: "commit", key: snapshot.key, edits }).pipe(
-        Effect.zipRight(store.commit(originals.get(snapshot) ?? snapshot, edits, options)),
+        Effect.andThen(store.commit(originals.get(snapshot) ?? snapshot, edits, options)),
         Effect.tap(() => fault.afterCommit?.(snapshot.key) ?? Effect.void),
         Effect.map(watch)
       ),

@@ -1,12 +1,12 @@
-import { createHash } from "node:crypto"
+import { runCollect } from "#effect"
 import type { Revlog } from "@revlog/core"
 import * as Stream from "effect/Stream"
+import { createHash } from "node:crypto"
 import type { DumpRow } from "../../../../test/support/hg.js"
-import { collect } from "./stores.js"
 
 /** Our reading of a revlog, in the shape of Mercurial's. */
 export const rowsOf = (log: Revlog.Revlog) =>
-  collect(
+  runCollect(
     Stream.map(log.stream({ raw: true }), ({ entry: { chunkLength, size, ...entry }, text }) => ({
       ...entry,
       length: chunkLength,

@@ -1,3 +1,4 @@
+import { runCollect } from "#effect"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as NodePath from "@effect/platform-node/NodePath"
 import { FsStore } from "@revlog/backend-fs"
@@ -8,7 +9,6 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import type { YieldWrap } from "effect/Utils"
 
 export const diskStore = (root: string) =>
   Layer.provide(FsStore.layer({ root, sync: false }), Layer.merge(NodeFileSystem.layer, NodePath.layer))
@@ -19,7 +19,7 @@ export const onDisk = <A, E>(root: string, program: Program<A, E>) =>
   Effect.runPromise(Effect.provide(Effect.scoped(program), diskStore(root)))
 
 /** A test body that runs on an empty store in memory. */
-export const inMemory = (body: () => Generator<YieldWrap<Program<unknown, unknown>>, void, never>) => () =>
+export const inMemory = (body: () => Generator<Program<unknown, unknown>, void, never>) => () =>
   Effect.runPromise(Effect.provide(Effect.scoped(Effect.gen(body)), MemoryStore.layer))
 
 /** The bytes of a key, or of one of its companions. */
@@ -36,12 +36,9 @@ export const putFiles = Effect.fn(function* (key: string, files: Record<string, 
   yield* store.commit(yield* store.open(key), edits)
 })
 
-export const collect = <A, E>(stream: Stream.Stream<A, E>) =>
-  Effect.map(Stream.runCollect(stream), (chunk) => [...chunk])
-
 export const create = (key: string, options?: Revlog.OpenOptions) => Revlog.open(key, { create: true, ...options })
 
 export const addAll = (log: Revlog.Revlog, texts: ReadonlyArray<Uint8Array>) =>
   log.transaction((tx) => Effect.forEach(texts, (text) => tx.add(text)))
 
-export const textsOf = (log: Revlog.Revlog) => collect(Stream.map(log.stream(), ({ text }) => text))
+export const textsOf = (log: Revlog.Revlog) => runCollect(Stream.map(log.stream(), ({ text }) => text))

@@ -114,7 +114,7 @@ export const carryOut: (
     advance(bytes)
   }
   const copyChangelog = (length: number) =>
-    retryStale(Effect.zipRight(requireUnstripped(source), copyFirst(run, source.changelog, length)))
+    retryStale(Effect.andThen(requireUnstripped(source), copyFirst(run, source.changelog, length)))
 
   // The changelog is cut first and grows last, so that all it refers to is there at every step.
   if (removed > 0) yield* copyChangelog(shared)

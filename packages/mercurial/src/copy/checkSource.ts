@@ -1,6 +1,6 @@
 /** A copy reads what it is about to move, and all of the source before it takes anything from the target. */
+import * as Result from "#effect/Result"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import type * as Scope from "effect/Scope"
 import type { Finding } from "../api.js"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../RepositoryError.js"
@@ -74,7 +74,7 @@ export const checkSource: (differences: Differences) => Effect.Effect<CheckedSou
     const { store } = source
     const readsAll = !onlyAdds(differences)
     const found = yield* survey(withoutBlobs(store), {
-      changelog: Either.right(source.changelog),
+      changelog: Result.succeed(source.changelog),
       changesets: source.changesets.length,
       listed: Effect.succeed([...standings.keys()].filter((name) => name !== changelogName)),
       startOf: readsAll ? undefined : (name) => firstToRead(differences, name)

@@ -29,7 +29,7 @@ const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: Co
 
   const identities = { origin: digestOf([store.repository, rewrite]), sourceId: digestOf(from.id ?? store.repository) }
   const plan = yield* makePlan({ source, target, ...identities, rewrite, force, concurrency }).pipe(
-    Effect.catchTag("SourceChanged", "StaleSnapshot", () => Effect.succeed(undefined))
+    Effect.catchTags({ SourceChanged: () => Effect.succeed(undefined), StaleSnapshot: () => Effect.succeed(undefined) })
   )
   if (!plan) return undefined
   const omitted = [...(yield* findOmissions(source)), ...plan.omitted]

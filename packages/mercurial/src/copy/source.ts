@@ -1,5 +1,5 @@
+import { inRealTime } from "#effect"
 import type { Entry } from "@revlog/core"
-import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { flawsOf, readMarks } from "../marks/Marks.js"
@@ -25,9 +25,6 @@ const patienceMillis = 3000
 const pauseMillis = 10
 const maxLooks = 100
 
-/** Mercurial runs in real time, even where the caller's tests have stopped the clock. */
-const realClock = Clock.make()
-
 /** The changesets that were there before an open transaction. */
 const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, journal: Journal | undefined) {
   const entries = yield* entriesOf(log)
@@ -46,7 +43,7 @@ const readMoment = Effect.fnUntraced(function* (store: Store) {
   const mayWait = Effect.map(writerOf(store), (writer) => writer !== undefined && performance.now() < deadline)
   const keys = yield* keysOf(store, changelogName)
   for (let look = 0; look < maxLooks; look++) {
-    while (yield* mayWait) yield* Effect.withClock(Effect.sleep(pauseMillis), realClock)
+    while (yield* mayWait) yield* inRealTime(Effect.sleep(pauseMillis))
     const { marks, journal, isCurrent } = yield* readMarks(store)
     const changelog = { log: yield* retryStale(openKeys(store, keys, { create: true })), keys }
     if ((yield* isCurrent) && !(yield* mayWait))

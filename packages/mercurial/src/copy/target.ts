@@ -1,6 +1,7 @@
+import { fromResult } from "#effect"
+import * as Result from "#effect/Result"
 import type { CommitError, Entry } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import type * as Scope from "effect/Scope"
 import type { CopyOptions } from "../api.js"
 import { bookmarksHome } from "../marks/bookmarks.js"
@@ -43,9 +44,11 @@ export const findDestination: (
 ) {
   const existing = yield* Effect.catchTag(openStore(to, options), "RepositoryNotFound", () => Effect.succeed(undefined))
   const { repository } = storeAt(to, source.requirements)
-  const requirements = yield* Either.mapLeft(
-    targetRequirements(source.requirements, existing?.requirements, options),
-    (detail) => new IncompatibleWrite({ repository, detail })
+  const requirements = yield* fromResult(
+    Result.mapError(
+      targetRequirements(source.requirements, existing?.requirements, options),
+      (detail) => new IncompatibleWrite({ repository, detail })
+    )
   )
   return {
     store: storeAt(
@@ -79,10 +82,12 @@ export const readTarget: (destination: Destination) => Effect.Effect<Target, Cop
     const { store } = destination
     const changesets = Effect.scoped(Effect.flatMap(openRevlog(store, changelogName, { create: true }), entriesOf))
     const inventoryFile = yield* openFile(store.bytes, inventoryKey(store))
-    const inventory = yield* Either.mapLeft(parseInventory(inventoryFile.bytes), (version) => {
-      const detail = `Its ${inventoryKey(store)} has version ${version}, which this library does not know. Upgrade, or remove that file.`
-      return new IncompatibleWrite({ repository: store.repository, detail })
-    })
+    const inventory = yield* fromResult(
+      Result.mapError(parseInventory(inventoryFile.bytes), (version) => {
+        const detail = `Its ${inventoryKey(store)} has version ${version}, which this library does not know. Upgrade, or remove that file.`
+        return new IncompatibleWrite({ repository: store.repository, detail })
+      })
+    )
     return {
       ...destination,
       ...(yield* readSide(store, (yield* readMarks(store)).marks)),

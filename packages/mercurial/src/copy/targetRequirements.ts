@@ -1,5 +1,5 @@
+import * as Result from "#effect/Result"
 import type { FormatName } from "@revlog/core"
-import * as Either from "effect/Either"
 import type { CopyOptions } from "../api.js"
 import { ofWorkingCopy, Requirement, type Requirements } from "../store/requirements.js"
 
@@ -33,15 +33,15 @@ export const targetRequirements = (
   source: Requirements,
   target: Requirements | undefined,
   { rewrite, format, compression }: CopyOptions
-): Either.Either<Requirements, string> => {
+): Result.Result<Requirements, string> => {
   const wanted = new Set([...source].filter((name) => !ofWorkingCopy.includes(name)))
   const replace = (group: ReadonlyArray<string>, names: Iterable<string>): void => {
     for (const name of group) wanted.delete(name)
     for (const name of names) if (group.includes(name)) wanted.add(name)
   }
   if (!rewrite && (format ?? compression) !== undefined)
-    return Either.left("A format or a compression takes effect only in a rewrite. Ask for one, or leave them out.")
-  if (format === "v2") return Either.left("No Mercurial reads format v2. Choose v1 or exp-v2.")
+    return Result.fail("A format or a compression takes effect only in a rewrite. Ask for one, or leave them out.")
+  if (format === "v2") return Result.fail("No Mercurial reads format v2. Choose v1 or exp-v2.")
   if (rewrite) {
     replace(ofFormat, format ? forFormat(format, source) : (target ?? source))
     replace(
@@ -50,13 +50,13 @@ export const targetRequirements = (
     )
   }
   if (wanted.has(changedFiles) && !wanted.has(changelogV2))
-    return Either.left("The source keeps changed files in sidedata, which needs format exp-changelog-v2 or exp-v2.")
-  if (!target) return Either.right(wanted)
+    return Result.fail("The source keeps changed files in sidedata, which needs format exp-changelog-v2 or exp-v2.")
+  if (!target) return Result.succeed(wanted)
 
   const clash = fixed.find((name) => wanted.has(name) !== target.has(name))
   if (clash !== undefined)
-    return Either.left(`It ${target.has(clash) ? "requires" : "lacks"} ${clash}, unlike the copy. Copy to a new place.`)
+    return Result.fail(`It ${target.has(clash) ? "requires" : "lacks"} ${clash}, unlike the copy. Copy to a new place.`)
   // These say where the target keeps its own small files.
   for (const name of [Requirement.shareSafe, Requirement.bookmarksInStore]) wanted.delete(name)
-  return Either.right(new Set([...target, ...wanted]))
+  return Result.succeed(new Set([...target, ...wanted]))
 }

@@ -1,6 +1,6 @@
 /** Mercurial's lock: a symbolic link, or failing that a file, which names its holder as `HOST/NAMESPACE:PID`. */
-import type { PlatformError } from "@effect/platform/Error"
-import type { FileSystem } from "@effect/platform/FileSystem"
+import { catchAll, type DurationInput, inRealTime } from "#effect"
+import { detailsOf, type FileSystem, type PlatformError } from "#effect/platform"
 import * as Clock from "effect/Clock"
 import * as Data from "effect/Data"
 import * as Duration from "effect/Duration"
@@ -12,23 +12,20 @@ import type * as Scope from "effect/Scope"
 export class StillHeld extends Data.TaggedError("StillHeld")<{ readonly holder: string }> {}
 
 const longestPause = 100
-/** Mercurial runs in real time, even where the caller's tests have stopped the clock. */
-const realClock = Clock.make()
 
 const isBecause =
   (reason: string) =>
   (error: PlatformError): boolean =>
-    error._tag === "SystemError" && error.reason === reason
+    detailsOf(error).reason === reason
 
 /** Process numbers mean something only among holders with the same host. */
 const thisHost = (fs: FileSystem): Effect.Effect<string> =>
   fs.stat("/proc/self/ns/pid").pipe(
-    Effect.flatMap(({ ino }) => ino),
-    Effect.option,
+    Effect.match({ onSuccess: ({ ino }) => Option.getOrUndefined(ino), onFailure: () => undefined }),
     Effect.map((namespace) => {
       // Not an import, so that the package still loads in a browser.
       const name = process.getBuiltinModule("node:os").hostname()
-      return Option.isSome(namespace) ? `${name}/${namespace.value.toString(16)}` : name
+      return namespace === undefined ? name : `${name}/${namespace.toString(16)}`
     })
   )
 
@@ -45,7 +42,7 @@ const isDead = (holder: string, host: string): boolean => {
 
 const holderOf = (fs: FileSystem, file: string): Effect.Effect<string | undefined, PlatformError> =>
   fs.readLink(file).pipe(
-    Effect.orElse(() => fs.readFileString(file)),
+    catchAll(() => fs.readFileString(file)),
     Effect.catchIf(isBecause("NotFound"), () => Effect.succeed(undefined))
   )
 
@@ -89,7 +86,7 @@ const tryLock = (fs: FileSystem, file: string, host: string): Effect.Effect<bool
 export const holdLock = (
   fs: FileSystem,
   file: string,
-  timeout: Duration.DurationInput
+  timeout: DurationInput
 ): Effect.Effect<void, PlatformError | StillHeld, Scope.Scope> =>
   Effect.gen(function* () {
     const host = yield* thisHost(fs)
@@ -104,4 +101,4 @@ export const holdLock = (
         return yield* new StillHeld({ holder: (yield* holderOf(fs, file)) ?? "another process" })
       yield* Effect.sleep(pause)
     }
-  }).pipe(Effect.withClock(realClock))
+  }).pipe(inRealTime)

@@ -1,9 +1,7 @@
-import type { PlatformError } from "@effect/platform/Error"
-import { FileSystem } from "@effect/platform/FileSystem"
-import { Path } from "@effect/platform/Path"
+import type { DurationInput } from "#effect"
+import { detailsOf, FileSystem, Path, type PlatformError } from "#effect/platform"
 import { ByteStore, checkKey, InvalidKey, LockTimeout, type StoreError, StoreFailure } from "@revlog/core"
 import * as Context from "effect/Context"
-import type * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
@@ -14,7 +12,7 @@ import { holdLock, liveHolderOf } from "./lock.js"
 /** Options of `placeOnDisk`. */
 export interface DiskOptions {
   /** How long a write waits for Mercurial's lock. Default 30 seconds. */
-  readonly lockTimeout?: Duration.DurationInput | undefined
+  readonly lockTimeout?: DurationInput | undefined
 }
 
 const describe = (holder: string): string => printable(binaryOf(holder.slice(0, 200)))
@@ -22,8 +20,8 @@ const describe = (holder: string): string => printable(binaryOf(holder.slice(0, 
 const cannotLock = (key: string, cause: PlatformError): StoreFailure =>
   new StoreFailure({
     key,
-    reason: cause._tag === "SystemError" && cause.reason === "PermissionDenied" ? "PermissionDenied" : "Io",
-    detail: `Cannot take Mercurial's lock (${cause.description ?? cause.message}). Check that its folder can be written to.`,
+    reason: detailsOf(cause).reason === "PermissionDenied" ? "PermissionDenied" : "Io",
+    detail: `Cannot take Mercurial's lock (${detailsOf(cause).description}). Check that its folder can be written to.`,
     cause
   })
 
@@ -44,12 +42,11 @@ export const placeOnDisk = <R>(
     const lockIn = (root: string, key: string): ReturnType<NonNullable<Place["lock"]>> => {
       const lock = path.join(root, key)
       return checkKey(key).pipe(
-        Effect.zipRight(fs.makeDirectory(path.dirname(lock), { recursive: true })),
-        Effect.zipRight(holdLock(fs, lock, lockTimeout)),
-        Effect.catchTags({
-          StillHeld: ({ holder }) => new LockTimeout({ key: root, lock, holder: describe(holder) }),
-          SystemError: (cause) => cannotLock(key, cause),
-          BadArgument: (cause) => cannotLock(key, cause)
+        Effect.andThen(fs.makeDirectory(path.dirname(lock), { recursive: true })),
+        Effect.andThen(holdLock(fs, lock, lockTimeout)),
+        Effect.mapError((error) => {
+          if (error._tag === "StillHeld") return new LockTimeout({ key: root, lock, holder: describe(error.holder) })
+          return error._tag === "InvalidKey" ? error : cannotLock(key, error)
         })
       )
     }

@@ -1,7 +1,8 @@
+import { catchAll, fromResult, makeSemaphore, provideScope, resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import type { Entry, Node, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import * as Scope from "effect/Scope"
+import type * as Scope from "effect/Scope"
 import { CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
 import { readMarks } from "../marks/Marks.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
@@ -28,7 +29,7 @@ const corrupt = (store: Store, name: RevlogName, detail: string): CorruptReposit
 
 /** Fails where a text of the revlog could not be parsed. */
 export const sound = <A>(store: Store, name: RevlogName, rev: number, parsed: Parsed<A>): Reading<A> =>
-  Either.mapLeft(parsed, (flaw) => corrupt(store, name, `in revision ${rev}, ${flaw}`))
+  fromResult(Result.mapError(parsed, (flaw) => corrupt(store, name, `in revision ${rev}, ${flaw}`)))
 
 /** Opens a revlog that history refers to. */
 export const openReferenced = (store: Store, name: RevlogName): Reading<Revlog.Revlog, Scope.Scope> =>
@@ -40,20 +41,20 @@ export const entryReferenced = (store: Store, name: RevlogName, log: Revlog.Revl
 
 /** Unlike `Effect.cached`, this forgets failures and interruptions. */
 const once = <A>(effect: Reading<A>): Reading<A> => {
-  const turn = Effect.unsafeMakeSemaphore(1)
+  const turn = makeSemaphore(1)
   let result: Reading<A> | undefined
-  const first = Effect.tap(effect, (value) => void (result = Effect.succeed(value)))
+  const first = Effect.tap(effect, (value) => Effect.sync(() => (result = Effect.succeed(value))))
   return Effect.suspend(() => result ?? turn.withPermits(1)(Effect.suspend(() => result ?? first)))
 }
 
 export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Scope> =>
   Effect.map(Effect.scope, (scope) => {
-    const openChangelog = Scope.extend(openRevlog(store, changelogName, { create: true }), scope)
+    const openChangelog = provideScope(openRevlog(store, changelogName, { create: true }), scope)
     // Markers that came later could hide the tip without showing what replaced it.
-    const opened = once(Effect.all([openChangelog, Effect.either(readMarks(store))], { concurrency: "unbounded" }))
+    const opened = once(Effect.all([openChangelog, resultOf(readMarks(store))], { concurrency: "unbounded" }))
     const tip = Effect.flatMap(opened, ([changelog, first]) =>
       Effect.flatMap(
-        Effect.orElse(first, () => readMarks(store)),
+        catchAll(fromResult(first), () => readMarks(store)),
         ({ marks }) => findTip(store, changelog, marks)
       )
     )
@@ -61,7 +62,7 @@ export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Sco
       store,
       changelog: Effect.map(opened, ([changelog]) => changelog),
       tip: once(tip),
-      manifest: once(Scope.extend(openReferenced(store, manifestName), scope)),
+      manifest: once(provideScope(openReferenced(store, manifestName), scope)),
       extent: once(readExtent(store))
     }
   })

@@ -1,9 +1,9 @@
+import * as Result from "#effect/Result"
+import { firstIssueOf, type SchemaError } from "#effect/schema"
 import type { Revlog } from "@revlog/core"
 import { type ChangedFile, type ChangedFiles, changedFilesIn } from "@revlog/sidedata"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
-import { ArrayFormatter, type ParseError } from "effect/ParseResult"
 import type { ChangesetId, LoggedChangeset } from "../api.js"
 import { changelogName } from "../store/names.js"
 import { type Binary, toBytes } from "../texts/binary.js"
@@ -85,16 +85,16 @@ const fromManifests = Effect.fnUntraced(function* (
   return yield* Effect.all(changed, { concurrency: filesAtOnce })
 })
 
-export const sidedataFlaw = (error: ParseError): string => {
-  const [issue] = ArrayFormatter.formatErrorSync(error)
-  return `the sidedata is unsound${issue?.path.length ? ` at entry ${String(issue.path[0])}` : ""}: ${issue?.message}`
+export const sidedataFlaw = (error: SchemaError): string => {
+  const { message, path } = firstIssueOf(error)
+  return `the sidedata is unsound${path.length > 0 ? ` at entry ${String(path[0])}` : ""}: ${message}`
 }
 
 export const readChanges = (reader: Reader, id: ChangesetId): Reading<ChangedFiles> =>
   Effect.gen(function* () {
     const changelog = yield* reader.changelog
     const changeset = yield* readChangeset(reader, id)
-    const parsed = Either.mapLeft(changedFilesIn(yield* changelog.sidedata(changeset.rev)), sidedataFlaw)
+    const parsed = Result.mapError(changedFilesIn(yield* changelog.sidedata(changeset.rev)), sidedataFlaw)
     const recorded = yield* sound(reader.store, changelogName, changeset.rev, parsed)
     return Option.isSome(recorded) ? recorded.value : yield* fromManifests(reader, changelog, changeset)
   })

@@ -27,7 +27,9 @@ export const readLargefile: (
   if (size > max) return yield* new LimitExceeded({ key, rev, limit: "maxTextSize", size, max })
 
   const content = new Uint8Array(size)
-  yield* Stream.runFold(streamBlob(snapshot, blob), 0, (at, piece) => (content.set(piece, at), at + piece.length)).pipe(
+  let at = 0
+  const keep = (piece: Uint8Array) => Effect.sync(() => (content.set(piece, at), (at += piece.length)))
+  yield* Stream.runForEach(streamBlob(snapshot, blob), keep).pipe(
     Effect.catchTag("BadBlob", ({ detail }) => unavailable(`the largefile ${snapshot.key} is damaged: ${detail}`))
   )
   return content

@@ -27,8 +27,9 @@ export const findTip: (store: Store, changelog: Revlog.Revlog, marks: Marks) => 
     const obsolete = new Set(parseMarkers(marks.markers).markers.map(({ predecessor }) => predecessor))
     if (obsolete.size === 0 && [...roots.values()].every((phase) => phase < Phase.archived)) return length - 1
 
-    const known = yield* Effect.allSuccesses([...roots.keys()].map((node) => changelog.entry(node)))
-    const start = known.reduce((first, { rev }) => Math.min(first, rev), length)
+    const revOf = (node: string) =>
+      Effect.match(changelog.entry(node), { onSuccess: ({ rev }) => rev, onFailure: () => length })
+    const start = (yield* Effect.forEach(roots.keys(), revOf)).reduce((first, rev) => Math.min(first, rev), length)
     const entries = yield* entriesOf(changelog, { start })
     const phaseOf = phasesOf(roots, entries)
     const pinned = yield* pinnedNodes(store, marks)

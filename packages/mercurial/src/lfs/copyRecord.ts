@@ -1,5 +1,5 @@
+import * as Result from "#effect/Result"
 import { type Entry, RevisionFlags } from "@revlog/core"
-import * as Either from "effect/Either"
 import { copyIn, type CopyRecord, type Envelope, splitEnvelope } from "../texts/FileText.js"
 import type { Parsed } from "../texts/textCodec.js"
 import { parsePointer } from "./pointer.js"
@@ -14,5 +14,5 @@ export const mayBeCopy = ({ p1, flags }: Entry): boolean => p1 === -1 || (flags 
 export const copyRecordOf = (entry: Entry, stored: Uint8Array): Parsed<CopyRecord | undefined> => {
   const parsed: Parsed<{ readonly envelope: Envelope }> =
     entry.flags & RevisionFlags.external ? parsePointer(stored) : splitEnvelope(stored)
-  return Either.isLeft(parsed) ? Either.left(parsed.left) : copyIn(parsed.right.envelope)
+  return Result.isFailure(parsed) ? Result.fail(Result.failureOf(parsed)) : copyIn(Result.successOf(parsed).envelope)
 }

@@ -1,6 +1,7 @@
+import { fromResult } from "#effect"
+import * as Result from "#effect/Result"
 import type { ByteStoreService, ExternalTexts } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { joinEnvelope } from "../texts/FileText.js"
 import { parsePointer } from "./pointer.js"
@@ -17,9 +18,11 @@ export interface LfsOptions {
 export const lfsTexts = (
   store: ByteStoreService,
   { prefix = ".hg/store/lfs/objects/", maxSize = 2 ** 30 }: LfsOptions = {}
-): ExternalTexts["Type"] => ({
+): typeof ExternalTexts.Service => ({
   resolve: Effect.fnUntraced(function* (pointer: Uint8Array) {
-    const { oid, size, envelope } = yield* Either.mapLeft(parsePointer(pointer), (message) => ({ message }))
+    const { oid, size, envelope } = yield* fromResult(
+      Result.mapError(parsePointer(pointer), (message) => ({ message }))
+    )
     const key = `${prefix}${oid.slice(0, 2)}/${oid.slice(2)}`
     const refuse = (flaw: string): Effect.Effect<never, { message: string }> =>
       Effect.fail({ message: `the LFS blob ${key} ${flaw}` })

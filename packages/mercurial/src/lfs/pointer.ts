@@ -1,4 +1,4 @@
-import * as Either from "effect/Either"
+import * as Result from "#effect/Result"
 import { type Binary, toBinary } from "../texts/binary.js"
 import type { Envelope } from "../texts/FileText.js"
 import type { Parsed } from "../texts/textCodec.js"
@@ -16,7 +16,7 @@ const maxPointerSize = 2 ** 16
 const envelopePrefix = "x-hg-"
 
 export const parsePointer = (text: Uint8Array): Parsed<Pointer> => {
-  if (text.length > maxPointerSize) return Either.left("its pointer is too long to be one of LFS")
+  if (text.length > maxPointerSize) return Result.fail("its pointer is too long to be one of LFS")
   const fields = new Map<Binary, Binary>()
   const envelope = new Map<Binary, Binary>()
   for (const [, key, value] of toBinary(text).matchAll(/^([^ \n]+) (.*)$/gm)) {
@@ -25,6 +25,6 @@ export const parsePointer = (text: Uint8Array): Parsed<Pointer> => {
   }
   const oid = /^sha256:([0-9a-f]{64})$/.exec(fields.get("oid") ?? "")?.[1]
   const size = fields.get("size") ?? ""
-  if (oid === undefined || !/^\d{1,15}$/.test(size)) return Either.left("its pointer lacks the oid or the size of LFS")
-  return Either.right({ oid, size: Number(size), envelope })
+  if (oid === undefined || !/^\d{1,15}$/.test(size)) return Result.fail("its pointer lacks the oid or the size of LFS")
+  return Result.succeed({ oid, size: Number(size), envelope })
 }

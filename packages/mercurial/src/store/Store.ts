@@ -68,7 +68,9 @@ export const storeAt = (place: Place, requirements: Requirements, limits: OpenOp
 
 /** The oldest repositories have no `requires`. */
 const isRepository = ({ bytes, folder }: Home): Effect.Effect<boolean, StoreError> =>
-  Effect.exists(["requires", "00changelog.i"], (file) => exists(bytes, folder + file))
+  Effect.flatMap(exists(bytes, `${folder}requires`), (isThere) =>
+    isThere ? Effect.succeed(true) : exists(bytes, `${folder}00changelog.i`)
+  )
 
 export const hasRepository = (place: Place): Effect.Effect<boolean, StoreError> => isRepository(homeOf(place))
 

@@ -1,11 +1,11 @@
 /** The contents that the lfs and largefiles extensions keep outside filelogs, each in a file named for its hash. */
+import * as Result from "#effect/Result"
 import { sha1 } from "@noble/hashes/legacy.js"
 import { sha256 } from "@noble/hashes/sha2.js"
 import { bytesToHex } from "@noble/hashes/utils.js"
 import { type Entry, RevisionFlags, type Snapshot, type StoreError } from "@revlog/core"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { parsePointer } from "../lfs/pointer.js"
@@ -50,8 +50,8 @@ export const largefileIn = (content: Uint8Array): Blob | undefined =>
 
 /** The blob that a file revision stands for, given its stored text. */
 export const blobOf = (store: Store, name: RevlogName, { flags }: Entry, stored: Uint8Array): Blob | undefined => {
-  if (flags & RevisionFlags.external) return Either.getOrUndefined(parsePointer(stored))?.oid
-  const parsed = isStandin(store, name) ? Either.getOrUndefined(splitEnvelope(stored)) : undefined
+  if (flags & RevisionFlags.external) return Result.getOrUndefined(parsePointer(stored))?.oid
+  const parsed = isStandin(store, name) ? Result.getOrUndefined(splitEnvelope(stored)) : undefined
   return parsed && largefileIn(parsed.content)
 }
 
@@ -75,7 +75,7 @@ export const streamBlob = (snapshot: Snapshot, blob: Blob): Stream.Stream<Uint8A
           : Stream.fail(new BadBlob({ detail: "its content does not have the hash that names it" }))
       )
       return Stream.fromIterable(starts).pipe(
-        Stream.mapEffect((start) => Effect.tap(read(start), (piece) => void hash.update(piece))),
+        Stream.mapEffect((start) => Effect.tap(read(start), (piece) => Effect.sync(() => hash.update(piece)))),
         Stream.concat(check)
       )
     })

@@ -2,9 +2,10 @@
  * What the last copy left at its target. With it the next need not open the revlogs that have not changed on either
  * side, and can tell the bookmarks and phases that the source has changed from those that the target has.
  */
+import * as Result from "#effect/Result"
+import { fromJsonString, MapFromEntries, Tuple } from "#effect/schema"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import { readFile } from "./plainFiles.js"
@@ -17,7 +18,7 @@ const version = 1
 const Strings = Schema.Array(Schema.String)
 
 /** Pairs of a name and the store's version of that file. */
-const Versions = Schema.Array(Schema.Tuple(Schema.String, Schema.String))
+const Versions = Schema.Array(Tuple([Schema.String, Schema.String]))
 
 export type Versions = typeof Versions.Type
 
@@ -52,7 +53,7 @@ const Inventory = Schema.Struct({
   /** Those of the target that are known to have the right hash. */
   blobs: Schema.optional(Versions),
   /** By name, with one character for each byte. */
-  revlogs: Schema.ReadonlyMap({ key: Schema.String, value: Row })
+  revlogs: MapFromEntries(Schema.String, Row)
 })
 
 export type Inventory = typeof Inventory.Type
@@ -62,10 +63,12 @@ const Versioned = Schema.Struct({ version: Schema.Int })
 const noInventory: Inventory = { origin: "", isFinished: true, revlogs: new Map() }
 
 /** A damaged inventory counts as none. `Left` is a version that we do not know. */
-export const parseInventory = (bytes: Uint8Array | undefined): Either.Either<Inventory, number> => {
-  const json = Option.getOrUndefined(Schema.decodeOption(Schema.parseJson())(new TextDecoder().decode(bytes)))
-  if (Schema.is(Versioned)(json) && json.version !== version) return Either.left(json.version)
-  return Either.right(Option.getOrElse(Schema.decodeUnknownOption(Inventory)(json), () => noInventory))
+export const parseInventory = (bytes: Uint8Array | undefined): Result.Result<Inventory, number> => {
+  const json = Option.getOrUndefined(
+    Schema.decodeOption(fromJsonString(Schema.Unknown))(new TextDecoder().decode(bytes))
+  )
+  if (Schema.is(Versioned)(json) && json.version !== version) return Result.fail(json.version)
+  return Result.succeed(Option.getOrElse(Schema.decodeUnknownOption(Inventory)(json), () => noInventory))
 }
 
 export const formatInventory = ({ origin, isFinished, written, blobs, revlogs }: Inventory): Uint8Array => {

@@ -1,6 +1,7 @@
+import { runForEachArray } from "#effect"
+import * as Result from "#effect/Result"
 import type { ReadError, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Stream from "effect/Stream"
 import { splitChangeset } from "../texts/Changeset.js"
 import { largefilesFolder } from "./blobs.js"
@@ -40,7 +41,7 @@ export const listFolder = (
   Effect.suspend(() => {
     const versions = new Map<string, string>()
     const add = (prefix: string): Effect.Effect<void, StoreError> =>
-      Stream.runForEachChunk(bytes.list(prefix), (keys) =>
+      runForEachArray(bytes.list(prefix), (keys) =>
         Effect.sync(() => {
           for (const { key, version, isLocked } of keys) {
             if (isLocked && !versions.has(key)) onLocked?.(key)
@@ -51,7 +52,7 @@ export const listFolder = (
     const [first, ...others] = [...new Set([folder, store.folder])].flatMap((it) =>
       knownStarts.map((start) => it + start)
     )
-    const addKnown = Effect.zipRight(
+    const addKnown = Effect.andThen(
       add(first!),
       Effect.forEach(others, (prefix) => Effect.catchIf(add(prefix), isDenied, () => Effect.void))
     )
@@ -73,7 +74,7 @@ const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
   const changelog = yield* openRevlog(store, changelogName, { create: true })
   yield* Stream.runForEach(changelog.stream(), ({ text }) =>
     Effect.sync(() => {
-      for (const path of Either.getOrUndefined(splitChangeset(text))?.files ?? []) {
+      for (const path of Result.getOrUndefined(splitChangeset(text))?.files ?? []) {
         names.add(filelogName(path, store.encoding))
         for (const { index } of path.matchAll(/\//g)) names.add(treeName(path.slice(0, index + 1)))
       }

@@ -1,4 +1,5 @@
 /** Loops for work that is done once for each of thousands of revlogs, where schedules and fibers cost more than it does. */
+import { catchAll } from "#effect"
 import * as Effect from "effect/Effect"
 
 const maxAttempts = 6
@@ -8,9 +9,7 @@ export const retryStale = <A, E extends { readonly _tag: string }, R>(
   effect: Effect.Effect<A, E, R>
 ): Effect.Effect<A, E, R> => {
   const attempt = (left: number): Effect.Effect<A, E, R> =>
-    Effect.catchAll(effect, (error) =>
-      error._tag === "StaleSnapshot" && left > 1 ? attempt(left - 1) : Effect.fail(error)
-    )
+    catchAll(effect, (error) => (error._tag === "StaleSnapshot" && left > 1 ? attempt(left - 1) : Effect.fail(error)))
   return attempt(maxAttempts)
 }
 

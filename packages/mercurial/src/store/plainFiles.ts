@@ -1,4 +1,5 @@
 /** The files of a repository that are not revlogs. Each is a key with no companions. */
+import { runCollect } from "#effect"
 import {
   type ByteStoreService,
   type CommitError,
@@ -9,7 +10,6 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
 import { retryStale } from "./looping.js"
 
 /** A file as it was read. `bytes` is `undefined` if there is none. */
@@ -73,4 +73,4 @@ export const removeFile: (store: ByteStoreService, key: string) => Effect.Effect
 )
 
 export const keysUnder = (store: ByteStoreService, prefix: string): Effect.Effect<Array<string>, StoreError> =>
-  Effect.map(Stream.runCollect(store.list(prefix)), (keys) => Array.from(keys, ({ key }) => key))
+  Effect.map(runCollect(store.list(prefix)), (keys) => Array.from(keys, ({ key }) => key))

@@ -1,8 +1,7 @@
+import { runCollect } from "#effect"
 import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import * as Stream from "effect/Stream"
 import { lfsTexts } from "../lfs/lfsTexts.js"
 import { type Binary, binaryOf, printable, toUnicode } from "../texts/binary.js"
 import { lfsFolder } from "./blobs.js"
@@ -56,7 +55,7 @@ export const nameOfKey = (store: Store, key: string): RevlogName | undefined =>
     ? decodeName(binaryOf(key.slice(store.folder.length)), store.encoding)?.slice(0, -".i".length)
     : undefined
 
-export const externalTextsOf = (store: Store): ExternalTexts["Type"] =>
+export const externalTextsOf = (store: Store): typeof ExternalTexts.Service =>
   lfsTexts(store.bytes, { prefix: store.folder + lfsFolder })
 
 export const openKeys = (
@@ -78,7 +77,7 @@ export const openRevlog = (
   Effect.flatMap(keysOf(store, name), (keys) => openKeys(store, keys, options))
 
 export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>
-  Effect.map(Stream.runCollect(log.entries(range)), Chunk.toReadonlyArray)
+  runCollect(log.entries(range))
 
 /** How many of the first items of `a` are alike in `b`. */
 export const sharedLength = <A, B>(

@@ -1,5 +1,6 @@
+import * as Result from "#effect/Result"
+import { Bytes, type Codec, MapOf } from "#effect/schema"
 import { Node, nullNode } from "@revlog/core"
-import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
 import { isNode, type Parsed, textCodec } from "./textCodec.js"
@@ -33,16 +34,16 @@ const newline = 10
 export const splitChangeset = (text: Uint8Array): Parsed<ChangesetLines> => {
   // Mercurial reads an empty text as the null changeset.
   if (text.length === 0)
-    return Either.right({ manifest: nullNode, user: "", date: "0 0", files: [], descriptionStart: 0 })
+    return Result.succeed({ manifest: nullNode, user: "", date: "0 0", files: [], descriptionStart: 0 })
   let end = -1
   // The user may be empty, so only an empty line after the third ends the head.
   for (let line = 0; line < 3 || text[end + 1] !== newline; line++) {
     end = text.indexOf(newline, end + 1)
-    if (end < 0) return Either.left("the changeset has no empty line before its description")
+    if (end < 0) return Result.fail("the changeset has no empty line before its description")
   }
   const [manifest, user, date, ...files] = toBinary(text, 0, end).split("\n") as [Binary, Binary, Binary, ...Binary[]]
-  if (!isNode(manifest)) return Either.left("the changeset does not start with a manifest node")
-  return Either.right({ manifest, user, date, files, descriptionStart: end + 2 })
+  if (!isNode(manifest)) return Result.fail("the changeset does not start with a manifest node")
+  return Result.succeed({ manifest, user, date, files, descriptionStart: end + 2 })
 }
 
 const escapes: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\0": "\\0" }
@@ -55,17 +56,17 @@ const unescape = (text: Binary): Binary =>
   )
 
 export const parseChangeset = (text: Uint8Array): Parsed<Changeset> =>
-  Either.flatMap(splitChangeset(text), ({ manifest, user, date, files, descriptionStart }) => {
+  Result.flatMap(splitChangeset(text), ({ manifest, user, date, files, descriptionStart }) => {
     const [seconds = "", zone = "", ...rest] = date.split(" ")
-    if (seconds === "" || !Number.isFinite(Number(seconds))) return Either.left("the changeset's time is not a number")
+    if (seconds === "" || !Number.isFinite(Number(seconds))) return Result.fail("the changeset's time is not a number")
     const extras = new Map<string, Uint8Array>()
     for (const extra of rest.join(" ").split("\0").map(unescape)) {
       if (extra === "") continue
       const colon = extra.indexOf(":")
-      if (colon < 0) return Either.left("one of the changeset's extras has no colon")
+      if (colon < 0) return Result.fail("one of the changeset's extras has no colon")
       extras.set(extra.slice(0, colon), toBytes(extra.slice(colon + 1)))
     }
-    return Either.right({
+    return Result.succeed({
       manifest,
       user: toBytes(user),
       time: Number(seconds),
@@ -86,30 +87,30 @@ const formatChangeset = ({
   files,
   description
 }: Changeset): Parsed<Uint8Array> => {
-  if (user.includes(newline)) return Either.left("the user holds a line break")
+  if (user.includes(newline)) return Result.fail("the user holds a line break")
   if (files.some((path) => path.length === 0 || path.includes(newline)))
-    return Either.left("a path is empty or holds a line break")
+    return Result.fail("a path is empty or holds a line break")
   if ([...extras.keys()].some((key) => /[:\u0100-\uffff]/.test(key)))
-    return Either.left("the key of an extra holds a colon, or a character that is no byte")
+    return Result.fail("the key of an extra holds a colon, or a character that is no byte")
   const pairs = [...extras]
     .sort(([a], [b]) => byteOrder(a, b))
     .map(([key, value]) => `${key}:${toBinary(value)}`.replace(/[\\\n\r\0]/g, (character) => escapes[character]!))
   const date = `${time} ${offset}${pairs.length > 0 ? ` ${pairs.join("\0")}` : ""}`
   const paths = files.map((path) => toBinary(path)).sort()
-  return Either.right(toBytes([manifest, toBinary(user), date, ...paths, "", toBinary(description)].join("\n")))
+  return Result.succeed(toBytes([manifest, toBinary(user), date, ...paths, "", toBinary(description)].join("\n")))
 }
 
 /** Between the text of a changelog revision and its fields. */
-export const Changeset: Schema.Schema<Changeset, Uint8Array> = textCodec(
+export const Changeset: Codec<Changeset, Uint8Array> = textCodec(
   "Changeset",
   Schema.Struct({
     manifest: Node,
-    user: Schema.Uint8ArrayFromSelf,
+    user: Bytes,
     time: Schema.Finite,
     offset: Schema.Int,
-    extras: Schema.ReadonlyMapFromSelf({ key: Schema.String, value: Schema.Uint8ArrayFromSelf }),
-    files: Schema.Array(Schema.Uint8ArrayFromSelf),
-    description: Schema.Uint8ArrayFromSelf
+    extras: MapOf(Schema.String, Bytes),
+    files: Schema.Array(Bytes),
+    description: Bytes
   }),
   parseChangeset,
   formatChangeset

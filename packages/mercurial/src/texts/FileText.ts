@@ -1,5 +1,6 @@
+import * as Result from "#effect/Result"
+import { Bytes, type Codec, MapOf, optionalKey } from "#effect/schema"
 import { Node } from "@revlog/core"
-import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
 import { isNode, type Parsed, textCodec } from "./textCodec.js"
@@ -24,17 +25,17 @@ export const splitEnvelope = (
   text: Uint8Array
 ): Parsed<{ readonly envelope: Envelope; readonly content: Uint8Array }> => {
   const envelope = new Map<Binary, Binary>()
-  if (!hasEnvelope(text)) return Either.right({ envelope, content: text })
+  if (!hasEnvelope(text)) return Result.succeed({ envelope, content: text })
   let end = text.indexOf(1, marker.length)
   while (end >= 0 && text[end + 1] !== 10) end = text.indexOf(1, end + 1)
-  if (end < 0) return Either.left("the file's envelope is not closed")
+  if (end < 0) return Result.fail("the file's envelope is not closed")
   for (const line of toBinary(text, marker.length, end).split("\n")) {
     const colon = line.indexOf(": ")
     if (colon >= 0) envelope.set(line.slice(0, colon), line.slice(colon + 2))
     // Tombstones were once padded with spaces.
-    else if (line.trim() !== "") return Either.left("a line of the file's envelope has no key")
+    else if (line.trim() !== "") return Result.fail("a line of the file's envelope has no key")
   }
-  return Either.right({ envelope, content: text.subarray(end + marker.length) })
+  return Result.succeed({ envelope, content: text.subarray(end + marker.length) })
 }
 
 export const joinEnvelope = (envelope: Envelope, content: Uint8Array): Uint8Array => {
@@ -55,13 +56,13 @@ export interface CopyRecord {
 
 export const copyIn = (envelope: Envelope): Parsed<CopyRecord | undefined> => {
   const [source, node] = [envelope.get("copy"), envelope.get("copyrev")]
-  if (source === undefined || node === undefined) return Either.right(undefined)
-  return isNode(node) ? Either.right({ source, node }) : Either.left("the file's copyrev is not a node")
+  if (source === undefined || node === undefined) return Result.succeed(undefined)
+  return isNode(node) ? Result.succeed({ source, node }) : Result.fail("the file's copyrev is not a node")
 }
 
 const parseFileText = (text: Uint8Array): Parsed<FileText> =>
-  Either.flatMap(splitEnvelope(text), ({ envelope, content }) =>
-    Either.map(copyIn(envelope), (copy) => {
+  Result.flatMap(splitEnvelope(text), ({ envelope, content }) =>
+    Result.map(copyIn(envelope), (copy) => {
       const others = [...envelope].filter(([key]) => !copy || (key !== "copy" && key !== "copyrev"))
       const metadata = new Map(others.map(([key, value]) => [key, toBytes(value)]))
       return { content, metadata, ...(copy && { copy: { source: toBytes(copy.source), node: copy.node } }) }
@@ -73,17 +74,17 @@ const formatFileText = ({ content, copy, metadata }: FileText): Parsed<Uint8Arra
   if (copy) envelope.set("copy", toBinary(copy.source)).set("copyrev", copy.node)
   for (const [key, value] of envelope)
     if (/[\n:\u0100-\uffff]/.test(key) || value.includes("\n") || value.endsWith(marker[0]!))
-      return Either.left(`the envelope cannot hold the key ${JSON.stringify(key)} or its value`)
-  return Either.right(joinEnvelope(envelope, content))
+      return Result.fail(`the envelope cannot hold the key ${JSON.stringify(key)} or its value`)
+  return Result.succeed(joinEnvelope(envelope, content))
 }
 
 /** Between the text of a filelog revision and its parts. The content shares the text's memory. */
-export const FileText: Schema.Schema<FileText, Uint8Array> = textCodec(
+export const FileText: Codec<FileText, Uint8Array> = textCodec(
   "FileText",
   Schema.Struct({
-    content: Schema.Uint8ArrayFromSelf,
-    copy: Schema.optionalWith(Schema.Struct({ source: Schema.Uint8ArrayFromSelf, node: Node }), { exact: true }),
-    metadata: Schema.ReadonlyMapFromSelf({ key: Schema.String, value: Schema.Uint8ArrayFromSelf })
+    content: Bytes,
+    copy: optionalKey(Schema.Struct({ source: Bytes, node: Node })),
+    metadata: MapOf(Schema.String, Bytes)
   }),
   parseFileText,
   formatFileText

@@ -1,5 +1,6 @@
+import * as Result from "#effect/Result"
+import { Bytes, type Codec, Literals } from "#effect/schema"
 import { type ByteRange, Node } from "@revlog/core"
-import * as Either from "effect/Either"
 import * as Schema from "effect/Schema"
 import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
 import { isNode, type Parsed, textCodec } from "./textCodec.js"
@@ -36,11 +37,11 @@ export const parseLines = (text: Uint8Array, start = 0, end = text.length): Pars
     const node = part.slice(pathEnd + 1, pathEnd + 1 + nodeLength)
     const kind = kinds.get(part.slice(pathEnd + 1 + nodeLength, lineEnd))
     if (pathEnd <= at || lineEnd < pathEnd || !isNode(node) || kind === undefined)
-      return Either.left(`the manifest line at byte ${start + at} is not a path, a node and a flag`)
+      return Result.fail(`the manifest line at byte ${start + at} is not a path, a node and a flag`)
     lines.push({ path: part.slice(at, pathEnd), node, kind })
     at = lineEnd + 1
   }
-  return Either.right(lines)
+  return Result.succeed(lines)
 }
 
 const lineStart = (text: Uint8Array, at: number): number => (at === 0 ? 0 : text.lastIndexOf(newline, at - 1) + 1)
@@ -76,13 +77,13 @@ export const findLine = (text: Uint8Array, path: Binary): Parsed<ManifestLine | 
     const start = lineStart(text, (low + high) >>> 1)
     const end = lineEnd(text, start)
     const parsed = parseLines(text, start, end)
-    if (Either.isLeft(parsed)) return Either.left(parsed.left)
-    const line = parsed.right[0]!
-    if (line.path === path) return Either.right(line)
+    if (Result.isFailure(parsed)) return Result.fail(Result.failureOf(parsed))
+    const line = Result.successOf(parsed)[0]!
+    if (line.path === path) return Result.succeed(line)
     if (line.path < path) low = end
     else high = start
   }
-  return Either.right(undefined)
+  return Result.succeed(undefined)
 }
 
 export const toEntry = (line: ManifestLine): ManifestEntry => ({ ...line, path: toBytes(line.path) })
@@ -90,17 +91,17 @@ export const toEntry = (line: ManifestLine): ManifestEntry => ({ ...line, path: 
 const formatManifest = (entries: Manifest): Parsed<Uint8Array> => {
   const lines = entries.map((entry) => ({ ...entry, path: toBinary(entry.path) }))
   if (lines.some(({ path }) => !/^[^\0\n]+$/.test(path)))
-    return Either.left("a path is empty, or holds a NUL or a line break")
+    return Result.fail("a path is empty, or holds a NUL or a line break")
   if (new Set(lines.map(({ path, kind }) => (kind === "tree" ? `${path}/` : path))).size < lines.length)
-    return Either.left("a path occurs twice")
+    return Result.fail("a path occurs twice")
   lines.sort((a, b) => byteOrder(a.path, b.path))
-  return Either.right(toBytes(lines.map(({ path, node, kind }) => `${path}\0${node}${flags[kind]}\n`).join("")))
+  return Result.succeed(toBytes(lines.map(({ path, node, kind }) => `${path}\0${node}${flags[kind]}\n`).join("")))
 }
 
 /** Between the text of a manifest revision and its lines. Encoding takes them in any order. */
-export const Manifest: Schema.Schema<Manifest, Uint8Array> = textCodec(
+export const Manifest: Codec<Manifest, Uint8Array> = textCodec(
   "Manifest",
-  Schema.Array(Schema.Struct({ path: Schema.Uint8ArrayFromSelf, node: Node, kind: Schema.Literal(...kinds.values()) })),
-  (text) => Either.map(parseLines(text), (lines) => lines.map(toEntry)),
+  Schema.Array(Schema.Struct({ path: Bytes, node: Node, kind: Literals(["file", "executable", "symlink", "tree"]) })),
+  (text) => Result.map(parseLines(text), (lines) => lines.map(toEntry)),
   formatManifest
 )

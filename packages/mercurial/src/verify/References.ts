@@ -1,6 +1,6 @@
 /** Collects what texts refer to while their revlogs are verified, so that nothing is read twice. */
+import * as Result from "#effect/Result"
 import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
-import * as Either from "effect/Either"
 import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
 import { type Blob, blobOf, mayHaveBlobs } from "../store/blobs.js"
 import { changelogName, filelogName, manifestName, type RevlogName, trackedPathOf, treeName } from "../store/names.js"
@@ -47,10 +47,10 @@ export class References {
 
   readonly inspectChangeset: Inspect = (entry, text) => {
     const parsed = splitChangeset(text)
-    if (Either.isLeft(parsed)) return this.badText(changelogName, entry, parsed.left)
-    const { manifest, date, files } = parsed.right
+    if (Result.isFailure(parsed)) return this.badText(changelogName, entry, Result.failureOf(parsed))
+    const { manifest, date, files } = Result.successOf(parsed)
     const whole = /^\d+ -?\d+$/.test(date) ? undefined : parseChangeset(text)
-    if (whole && Either.isLeft(whole)) this.badText(changelogName, entry, whole.left)
+    if (whole && Result.isFailure(whole)) this.badText(changelogName, entry, Result.failureOf(whole))
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
     for (const path of files)
       if (this.extent.hasFile(path))
@@ -70,8 +70,8 @@ export class References {
       let previous = ""
       for (const { start, end } of ranges) {
         const lines = parseLines(text, start, end)
-        if (Either.isLeft(lines)) return this.badText(name, entry, lines.left)
-        for (const { path, node, kind } of lines.right) {
+        if (Result.isFailure(lines)) return this.badText(name, entry, Result.failureOf(lines))
+        for (const { path, node, kind } of Result.successOf(lines)) {
           if (!hasTrees && path <= previous) return this.badText(name, entry, `${printable(path)} is out of order`)
           previous = path
           if (kind !== "tree") this.referToFile(folder + path, node, entry.link)
@@ -89,8 +89,8 @@ export class References {
       if (blob !== undefined) obtain(this.blobs, name, () => new Map<number, Blob>()).set(entry.rev, blob)
       if (entry.flags === 0 && !hasEnvelope(stored)) return
       const parsed = copyRecordOf(entry, stored)
-      if (Either.isLeft(parsed)) return this.badText(name, entry, parsed.left)
-      const copy = parsed.right
+      if (Result.isFailure(parsed)) return this.badText(name, entry, Result.failureOf(parsed))
+      const copy = Result.successOf(parsed)
       if (copy && mayBeCopy(entry)) this.copies.push({ name, entry, copy })
       else if (copy && entry.p2 === -1) {
         const detail = `its parents are swapped, which hides that it was copied from ${printable(copy.source)}; run "hg debug-repair-issue6528"`

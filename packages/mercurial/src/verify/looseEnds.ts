@@ -2,9 +2,9 @@
  * A torn tail, or a revision that links past the changelog, is what any reader sees beside a writer. It is damage only
  * if nothing else explains it.
  */
+import * as Result from "#effect/Result"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { isUnfinishedCopy } from "../store/inventory.js"
 import { hasJournal } from "../store/journal.js"
 import { changelogName } from "../store/names.js"
@@ -28,10 +28,10 @@ export interface Activity {
 export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned): Effect.Effect<boolean> =>
   Effect.scoped(
     Effect.flatMap(openToScan(store, name), (opened) =>
-      Either.isLeft(opened)
+      Result.isFailure(opened)
         ? Effect.succeed(version === "")
         : Effect.map(
-            opened.right.log.info(),
+            Result.successOf(opened).log.info(),
             (now) => now.version === version && now.damage?.detail === tailDamage?.detail
           )
     )

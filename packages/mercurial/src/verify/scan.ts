@@ -1,12 +1,13 @@
+import { catchAll, fromResult, resultOf } from "#effect"
+import type * as Result from "#effect/Result"
 import type { ByteStoreService, CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type * as Either from "effect/Either"
+import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
 import { keysOf, type Opened, openKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
-import type * as Scope from "effect/Scope"
 import type { Report } from "./Report.js"
 
 /** What the cross-checks need of a revlog that has been verified and closed. */
@@ -39,13 +40,13 @@ const withoutLocks = (bytes: ByteStoreService): ByteStoreService => ({
 export const openToScan = (
   store: Store,
   name: RevlogName
-): Effect.Effect<Either.Either<Opened, ReadError>, never, Scope.Scope> =>
+): Effect.Effect<Result.Result<Opened, ReadError>, never, Scope.Scope> =>
   keysOf(store, name).pipe(
     Effect.flatMap((keys) =>
       Effect.map(openKeys({ ...store, bytes: withoutLocks(store.bytes) }, keys), (log) => ({ log, keys }))
     ),
     retryStale,
-    Effect.either
+    resultOf
   )
 
 /** Whether an error speaks of our means of reading, and not of the repository. */
@@ -122,11 +123,11 @@ const verifyOpened = Effect.fnUntraced(function* (
 export const scanOpened = (
   report: Report,
   name: RevlogName,
-  opened: Either.Either<Opened, ReadError>,
+  opened: Result.Result<Opened, ReadError>,
   options: Revlog.VerifyOptions
 ): Effect.Effect<Scanned, ReadError> =>
-  Effect.catchAll(
-    Effect.flatMap(opened, (it) => verifyOpened(report, it, options)),
+  catchAll(
+    Effect.flatMap(fromResult(opened), (it) => verifyOpened(report, it, options)),
     (error) => {
       if (isOurs(error)) return Effect.fail(error)
       const isMissing = error._tag === "RevlogNotFound"

@@ -1,7 +1,7 @@
 /** Reads the revlogs of a repository, all or some, and checks each of them and how they refer to each other. */
+import * as Result from "#effect/Result"
 import type { ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import type * as Scope from "effect/Scope"
 import { inWorkers } from "../store/looping.js"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../store/names.js"
@@ -19,7 +19,7 @@ const revlogsAtOnce = 8
 
 export interface Reach {
   /** It was opened first, so that all it refers to is in the revlogs that are opened after it. */
-  readonly changelog: Either.Either<Opened, ReadError>
+  readonly changelog: Result.Result<Opened, ReadError>
   /** How many of its changesets count. Default: all. */
   readonly changesets?: number
   /** The revlogs to read even if nothing refers to them. */
@@ -40,7 +40,7 @@ export interface Survey extends Verdict {
 type Opening = Reach["changelog"]
 
 const lengthOf = (opened: Opening): Effect.Effect<number> =>
-  Either.isRight(opened) ? opened.right.log.length : Effect.succeed(0)
+  Result.isSuccess(opened) ? Result.successOf(opened).log.length : Effect.succeed(0)
 
 const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, report: Report, references: References) {
   const { changelog, listed, startOf = () => 0, onProgress } = reach

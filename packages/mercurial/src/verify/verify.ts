@@ -1,7 +1,7 @@
+import * as Result from "#effect/Result"
 import type { ReadError, Revlog } from "@revlog/core"
 import { changedFilesIn } from "@revlog/sidedata"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import type { Verification, VerifyOptions } from "../api.js"
 import { sidedataFlaw } from "../history/changes.js"
 import { listFolder, revlogsListed } from "../store/listing.js"
@@ -25,8 +25,8 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Re
       Effect.succeed(new Uint8Array())
     )
     const parsed = changedFilesIn(bytes)
-    if (Either.isLeft(parsed))
-      report.problem(changelogName, "BadSidedata", sidedataFlaw(parsed.left), { rev, changeset: rev })
+    if (Result.isFailure(parsed))
+      report.problem(changelogName, "BadSidedata", sidedataFlaw(Result.failureOf(parsed)), { rev, changeset: rev })
   }
 })
 
@@ -49,8 +49,8 @@ const verifyOnce = Effect.fnUntraced(
     )
     const found = yield* survey(store, { changelog, listed, onProgress })
     const { report, revlogs, unreferenced, changesets, activity } = found
-    if (Either.isRight(changelog) && store.requirements.has(Requirement.changedFiles))
-      yield* checkSidedata(report, changelog.right.log)
+    if (Result.isSuccess(changelog) && store.requirements.has(Requirement.changedFiles))
+      yield* checkSidedata(report, Result.successOf(changelog).log)
     for (const check of [checkFncache, checkMarks, checkLargefiles, checkWriters]) yield* check(store, found)
     yield* checkLocks(store, report, locked)
 

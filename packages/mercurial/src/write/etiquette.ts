@@ -1,4 +1,5 @@
 /** What Mercurial expects of anyone who writes to its store. */
+import { fiberLocal, provideScope } from "#effect"
 import {
   type ByteStoreService,
   type CommitError,
@@ -6,11 +7,11 @@ import {
   Conflict,
   type Edit,
   type Snapshot,
-  StoreFailure
+  StoreFailure,
+  type UnderLock
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { belongsInFncache, fncacheKey, readFncache, updateFncache } from "../store/fncache.js"
@@ -38,8 +39,8 @@ export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scop
   const dropUndo = lock ? yield* Effect.cached(removeFile(bytes, `${folder}undo`)) : Effect.void
   const commit: ByteStoreService["commit"] = (snapshot, edits, options) =>
     dropUndo.pipe(
-      Effect.zipRight(dropStaleCaches(store, snapshot.key, edits)),
-      Effect.zipRight(bytes.commit(snapshot, edits, options))
+      Effect.andThen(dropStaleCaches(store, snapshot.key, edits)),
+      Effect.andThen(bytes.commit(snapshot, edits, options))
     )
   return { ...store, bytes: around(bytes, commit) }
 })
@@ -94,10 +95,10 @@ type Reservation = Array<{ readonly locked: Store; readonly release: Effect.Effe
 
 /** The store's bytes, with all of the etiquette round each commit. `keys` is the revlog to be written. */
 export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService => {
-  const reserved = FiberRef.unsafeMake<Reservation | undefined>(undefined)
+  const reserved = fiberLocal<Reservation | undefined>("storeLock", undefined)
   const whileLocked = <A, E>(use: (locked: Store) => Effect.Effect<A, E>): Effect.Effect<A, E | CommitError> =>
     Effect.acquireUseRelease(
-      Effect.map(FiberRef.get(reserved), (reservation) => reservation?.pop()),
+      Effect.map(reserved.get, (reservation) => reservation?.pop()),
       (held) => (held ? use(held.locked) : Effect.scoped(Effect.flatMap(lockStore(store), use))),
       (held) => held?.release ?? Effect.void
     )
@@ -106,10 +107,11 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
     Effect.gen(function* () {
       const scope = yield* Scope.make()
       const release = Scope.close(scope, Exit.void)
-      const locked = yield* Effect.onError(restore(Scope.extend(lockStore(store), scope)), () => release)
+      const locked = yield* Effect.onError(restore(provideScope(lockStore(store), scope)), () => release)
       const reservation: Reservation = [{ locked, release }]
       yield* Effect.addFinalizer(() => reservation.pop()?.release ?? Effect.void)
-      return Effect.locally(reserved, reservation)
+      const lend: UnderLock = (work) => reserved.within(work, () => reservation)
+      return lend
     })
   )
   const bytes = around(store.bytes, (snapshot, edits, options) =>

@@ -20,3 +20,12 @@ export interface EngineSet {
   /** Called when a handle first reads zstd. */
   readonly loadUnzstd: () => Promise<Decompress>
 }
+
+export type Zlib = Pick<EngineSet, "deflate" | "inflate">
+
+/** For a browser, where zlib has to be fetched too. */
+export interface LazyEngineSet extends Omit<EngineSet, keyof Zlib> {
+  readonly loadZlib: () => Promise<Zlib>
+}
+
+export type AnyEngineSet = EngineSet | LazyEngineSet

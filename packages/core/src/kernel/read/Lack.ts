@@ -3,7 +3,7 @@ import type { RangeReader } from "./RangeReader.js"
 
 export type Need =
   | { readonly _tag: "Ranges"; readonly reader: RangeReader; readonly missing: ReadonlyArray<ByteRange> }
-  | { readonly _tag: "Engine"; readonly engine: "loadZstd" | "loadUnzstd" }
+  | { readonly _tag: "Engine"; readonly engine: "zlib" | "zstd"; readonly load: () => Promise<void> }
   | { readonly _tag: "ExternalText"; readonly rev: number; readonly pointer: Uint8Array }
 
 /**

@@ -1,22 +1,24 @@
 import type { Compression } from "../chunk/chunk.js"
-import type { Compress, Decompress, EngineSet } from "../chunk/EngineSet.js"
+import type { AnyEngineSet, Compress, Decompress, LazyEngineSet, Zlib } from "../chunk/EngineSet.js"
 import { Lack } from "./Lack.js"
 
-const loaded = { loadZstd: new WeakMap<EngineSet, unknown>(), loadUnzstd: new WeakMap<EngineSet, unknown>() }
-
-type LazyEngine = keyof typeof loaded
-
-/** Supplies the need for an engine. */
-export const loadEngine = async (engines: EngineSet, engine: LazyEngine): Promise<void> =>
-  void loaded[engine].set(engines, await engines[engine]())
-
-const engineOf = <Name extends LazyEngine>(engines: EngineSet, engine: Name): Awaited<ReturnType<EngineSet[Name]>> => {
-  if (!loaded[engine].has(engines)) throw new Lack({ _tag: "Engine", engine })
-  return loaded[engine].get(engines) as Awaited<ReturnType<EngineSet[Name]>>
+/** Gives what `load` has given for a set of engines. The first time, the shell is asked to run it. */
+const onDemand = <Engines extends AnyEngineSet, A>(engine: "zlib" | "zstd", load: (engines: Engines) => Promise<A>) => {
+  const loaded = new WeakMap<Engines, A>()
+  return (engines: Engines): A => {
+    if (loaded.has(engines)) return loaded.get(engines)!
+    throw new Lack({ _tag: "Engine", engine, load: async () => void loaded.set(engines, await load(engines)) })
+  }
 }
 
-export const compressorOf = (engines: EngineSet, compression: Compression): Compress =>
-  compression === "zstd" ? (bytes) => engineOf(engines, "loadZstd")(bytes) : engines.deflate
+const zstdOf = onDemand("zstd", (engines) => engines.loadZstd())
+const unzstdOf = onDemand("zstd", (engines) => engines.loadUnzstd())
+const lazyZlibOf = onDemand("zlib", (engines: LazyEngineSet) => engines.loadZlib())
 
-export const decompressorOf = (engines: EngineSet, compression: "zlib" | "zstd"): Decompress =>
-  compression === "zstd" ? engineOf(engines, "loadUnzstd") : engines.inflate
+const zlibOf = (engines: AnyEngineSet): Zlib => ("loadZlib" in engines ? lazyZlibOf(engines) : engines)
+
+export const compressorOf = (engines: AnyEngineSet, compression: Compression): Compress =>
+  compression === "zstd" ? (bytes) => zstdOf(engines)(bytes) : (bytes) => zlibOf(engines).deflate(bytes)
+
+export const decompressorOf = (engines: AnyEngineSet, compression: "zlib" | "zstd"): Decompress =>
+  compression === "zstd" ? unzstdOf(engines) : zlibOf(engines).inflate

@@ -1,7 +1,6 @@
 /** From stored texts to the texts that callers get: hashes checked, and flags obeyed. */
 import { allocate } from "#platform"
-import { noBytes, toHex } from "../bytes/bytes.js"
-import { diff } from "../delta/diff.js"
+import { toHex } from "../bytes/bytes.js"
 import { type Damage, Failure } from "../Failure.js"
 import { knownRevisionFlags } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
@@ -115,7 +114,3 @@ export const ownedText = (reader: TextReader, rev: number, raw: boolean | undefi
 }
 
 /** The delta from one real text to another, for the caller to keep. Revision -1 is the empty text. */
-export const deltaBetween = (reader: TextReader, from: number, to: number): Uint8Array => {
-  const textOf = (rev: number): Uint8Array => (rev < 0 ? noBytes : realText(reader, rev))
-  return copyOf(diff(copyOf(textOf(from)), textOf(to), reader.view.settings.wholeLines))
-}

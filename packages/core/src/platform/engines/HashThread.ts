@@ -19,7 +19,9 @@ interface Shared {
 /** As text, so that it survives any bundler. It goes round the slots, as they are filled. */
 const threadSource = `
   const { createHash } = require("node:crypto")
-  const { states, lengths, digests, inputs } = require("node:worker_threads").workerData
+  const buffers = require("node:worker_threads").workerData
+  const [states, lengths] = [new Int32Array(buffers.states), new Int32Array(buffers.lengths)]
+  const [digests, inputs] = [new Uint8Array(buffers.digests), new Uint8Array(buffers.inputs)]
   for (let slot = 0, idle = 0; ; slot = (slot + 1) % ${SLOTS}) {
     if (Atomics.compareExchange(states, slot, ${QUEUED}, ${HASHING}) === ${QUEUED}) {
       const input = inputs.subarray(slot * ${SLOT_SIZE}, slot * ${SLOT_SIZE} + lengths[slot])
@@ -52,8 +54,10 @@ export class HashThread {
   private next = 0
 
   constructor(private readonly sha1: (input: Uint8Array) => Uint8Array) {
+    // Not the arrays: Deno would go through every element of them, for ten seconds.
+    const workerData = Object.fromEntries(Object.entries(this.shared).map(([name, { buffer }]) => [name, buffer]))
     try {
-      new Worker(threadSource, { eval: true, workerData: this.shared, execArgv: [], env: {} })
+      new Worker(threadSource, { eval: true, workerData, execArgv: [], env: {} })
         .on("error", () => {})
         .unref()
     } catch {

@@ -1,8 +1,7 @@
-import * as Cause from "effect/Cause"
+import { type Fork, forker, genWith, soleFailureOf } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
-import * as Runtime from "effect/Runtime"
 import type { Entry } from "../../Entry.js"
 import { type Particulars, pinParents } from "../../kernel/write/NewRevision.js"
 import type { LookupError, WriteError } from "../../RevlogError.js"
@@ -32,7 +31,7 @@ interface Batch {
 }
 
 const isStale = (outcome: Outcome): outcome is Exit.Failure<never, WriteError> =>
-  Exit.isFailure(outcome) && Cause.isFailType(outcome.cause) && outcome.cause.error._tag === "StaleSnapshot"
+  Exit.isFailure(outcome) && soleFailureOf(outcome.cause)?._tag === "StaleSnapshot"
 
 /** Single adds. Those that arrive while a commit is under way all go into the next. */
 export class AddQueue {
@@ -57,8 +56,8 @@ export class AddQueue {
 
   private enqueue(request: Request): Effect.Effect<Entry, WriteError> {
     return Effect.uninterruptibleMask((restore) =>
-      Effect.flatMap(Effect.runtime(), (runtime) => {
-        const batch = (this.gathering ??= this.startBatch(runtime))
+      Effect.flatMap(forker, (fork) => {
+        const batch = (this.gathering ??= this.startBatch(fork))
         const place = batch.requests.push(request) - 1
         return restore(Effect.flatten(Fiber.await(batch.fiber))).pipe(
           Effect.onInterrupt(() => this.withdraw(request, batch)),
@@ -68,7 +67,7 @@ export class AddQueue {
     )
   }
 
-  private startBatch(runtime: Runtime.Runtime<never>): Batch {
+  private startBatch(fork: Fork): Batch {
     const requests: Array<Request> = []
     const close = (): void => void (this.gathering?.requests === requests && (this.gathering = undefined))
     const committed = change(this.state, {
@@ -77,7 +76,7 @@ export class AddQueue {
       decide: (basis) => this.decide(basis, requests)
     })
     const run = Effect.interruptible(outsideTurns(Effect.map(committed, ({ result }) => result)))
-    return { requests, fiber: Runtime.runFork(runtime, run, { immediate: false }) }
+    return { requests, fiber: fork(run) }
   }
 
   /** Returns once the request has landed or never will. */
@@ -90,7 +89,7 @@ export class AddQueue {
   }
 
   private decide(basis: Basis, requests: ReadonlyArray<Request>) {
-    return Effect.gen(this, function* () {
+    return genWith(this, function* () {
       for (const request of requests) request.isDrafted = false
       const drafting = yield* beginDraft(basis)
       const result: Array<Outcome> = []

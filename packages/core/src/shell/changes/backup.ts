@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import type { ByteStoreService, Snapshot } from "../../ByteStore.js"
 import { Edit } from "../../Edit.js"
 import { randomHex } from "../../kernel/bytes/bytes.js"
@@ -8,6 +7,7 @@ import type { CommitError } from "../../StoreError.js"
 import type { Repaired } from "../api.js"
 import { piecesOf } from "../Fetcher.js"
 import { commitEdits, openSnapshot, readRange } from "../storeCalls.js"
+import { oneByOne } from "../streams.js"
 
 /** Commits each tail as a key of its own, beside its file. */
 export const saveTails = (
@@ -19,7 +19,7 @@ export const saveTails = (
     tails,
     Effect.fnUntraced(function* ({ file, start, end }) {
       const backup = `${file}.cut-${start}-${randomHex(8)}`
-      const bytes = Stream.mapEffect(piecesOf({ start, end }), (piece) => readRange(snapshot, file, piece))
+      const bytes = oneByOne(piecesOf({ start, end }), (piece) => readRange(snapshot, file, piece))
       yield* commitEdits(store, yield* openSnapshot(store, backup), [Edit.append(backup, bytes)], { like: file })
       return { file, offset: start, size: end - start, backup }
     })

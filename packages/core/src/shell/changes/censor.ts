@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
+import type { ByteRange } from "../../kernel/bytes/ByteRange.js"
 import { encodeTombstone } from "../../kernel/format/tombstone.js"
 import { lookUp, type RevisionId } from "../../kernel/read/lookup.js"
 import { emptyExtent } from "../../kernel/view/Container.js"
@@ -9,7 +9,9 @@ import { removeEdits, type Step, writeEdits } from "../../kernel/write/edits.js"
 import { requireWritable } from "../../kernel/write/requireWritable.js"
 import type { WriteError } from "../../RevlogError.js"
 import { type Basis, type Bytes, change } from "../change.js"
+import { piecesOf } from "../Fetcher.js"
 import type { HandleState } from "../HandleState.js"
+import { oneByOne } from "../streams.js"
 import { withReader } from "../withReader.js"
 
 /** Replaces the files with ones in which `tombstone` stands for a revision. */
@@ -30,10 +32,12 @@ export const censorStep: (
   const { container, extent } = next
   const content = {
     index: encodeIndexFile(next, container, emptyExtent, extent),
-    data: Stream.flatMap(Stream.fromIterable(pieces), (piece) =>
-      typeof piece === "number"
-        ? Stream.fromEffect(withReader(basis, (reader) => censoring.chunkOf(reader, piece)))
-        : fetcher.stream(view, "data", piece)
+    data: oneByOne(
+      pieces.flatMap<number | ByteRange>((piece) => (typeof piece === "number" ? piece : piecesOf(piece))),
+      (piece) =>
+        typeof piece === "number"
+          ? withReader(basis, (reader) => censoring.chunkOf(reader, piece))
+          : fetcher.read(view, "data", piece)
     ),
     sidedata: fetcher.stream(view, "sidedata", { start: 0, end: extent.sidedata })
   }

@@ -1,10 +1,6 @@
 /** What a copy reads of both sides before it writes over revisions that both have. */
 import { sameBytes } from "#platform"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
-import type { ByteRange } from "../../kernel/bytes/ByteRange.js"
-import { isInline } from "../../kernel/format/header.js"
 import type { RangedPart } from "../../kernel/read/RangeReader.js"
 import { extentOf, sidedataEnd } from "../../kernel/view/Container.js"
 import { firstRevisions } from "../../kernel/view/View.js"
@@ -17,23 +13,16 @@ import type { Readable } from "../withReader.js"
 
 type Comparing<A> = Effect.Effect<A, ReadError | Unrelated<ReadError>>
 
-const bytesOf = ({ view, fetcher }: Readable, part: RangedPart, { start, end }: ByteRange) =>
-  part === "data" && isInline(view.container.header)
-    ? Effect.succeed(view.held.subarray(start, end))
-    : fetcher.fetch(part, { start, end })
-
 /** The first byte before `end` at which a part differs; `Infinity` if there is none. */
-const firstDifference = (source: Readable, target: Readable, part: RangedPart, end: number): Comparing<number> =>
-  piecesOf({ start: 0, end }).pipe(
-    Stream.mapEffect((piece) =>
-      Effect.zipWith(Effect.mapError(bytesOf(source, part, piece), unrelated), bytesOf(target, part, piece), (a, b) =>
-        sameBytes(a, 0, b, 0, a.length) ? Infinity : piece.start + a.findIndex((byte, at) => byte !== b[at])
-      )
-    ),
-    Stream.filter(Number.isFinite),
-    Stream.runHead,
-    Effect.map(Option.getOrElse(() => Infinity))
-  )
+const firstDifference: (source: Readable, target: Readable, part: RangedPart, end: number) => Comparing<number> =
+  Effect.fnUntraced(function* (source, target, part, end) {
+    for (const piece of piecesOf({ start: 0, end })) {
+      const a = yield* Effect.mapError(source.fetcher.read(source.view, part, piece), unrelated)
+      const b = yield* target.fetcher.read(target.view, part, piece)
+      if (!sameBytes(a, 0, b, 0, a.length)) return piece.start + a.findIndex((byte, at) => byte !== b[at])
+    }
+    return Infinity
+  })
 
 /** How many of the first `same` revisions, whose entries are equal, have equal bytes too. */
 export const sameContent: (source: Readable, target: Readable, same: number) => Comparing<number> = Effect.fnUntraced(

@@ -1,4 +1,4 @@
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { PARTS } from "../../kernel/format/docket.js"
 import type { RangedPart } from "../../kernel/read/RangeReader.js"
@@ -23,7 +23,7 @@ export const copyBytes = (
     let [done, total] = [0, 0]
     const rest = (part: RangedPart, kept: Extent): Bytes<ReadError> =>
       fetcher.stream(view, part, { start: kept[part], end: extent[part] }).pipe(
-        Stream.tap(({ length }) => Effect.sync(() => onProgress?.((done += length), total))),
+        Stream.map((piece) => (onProgress?.((done += piece.length), total), piece)),
         Stream.mapError(unrelated)
       )
     const step = copyStep(view, target, same, rest)

@@ -1,0 +1,23 @@
+/** `#effect/platform` on Effect 4, which has the file system's interface itself. */
+import type * as Effect from "effect/Effect"
+import type { File } from "effect/FileSystem"
+import type { PlatformError } from "effect/PlatformError"
+
+export { type File, FileSystem, type OpenFlag } from "effect/FileSystem"
+export { Path } from "effect/Path"
+export type { PlatformError }
+
+/** Such as `NotFound`; the system's own error, if there was one; and its words. */
+export const detailsOf = ({
+  reason
+}: PlatformError): { readonly reason: string; readonly cause: unknown; readonly description: string } => ({
+  reason: reason._tag,
+  cause: reason.cause,
+  description: reason.description ?? reason.message
+})
+
+export const seek = (file: File, offset: number): Effect.Effect<unknown, PlatformError> =>
+  file.seek(BigInt(offset), "start")
+
+/** What Node's `FileSystem` passes to `stat`. With `bigint`, times are cut off at the millisecond, not rounded. */
+export const statOptions: { readonly bigint: boolean } = { bigint: true }

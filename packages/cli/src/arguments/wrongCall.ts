@@ -1,0 +1,34 @@
+import type * as CliError from "effect/cli/CliError"
+import type * as CliOutput from "effect/cli/CliOutput"
+import { WrongCall } from "../errors.js"
+
+const didYouMean = ([closest]: ReadonlyArray<string>): string => (closest ? ` Did you mean ${closest}?` : "")
+
+const invalidValue = ({ kind, option, value, expected }: CliError.InvalidValue): string => {
+  const name = kind === "flag" ? `--${option}` : option
+  if (expected.startsWith("at most")) return `${name} is given too often.`
+  if (value === "") return kind === "flag" ? `${name} needs a value.` : `${name} is empty.`
+  return `${name} must be ${expected}, not "${value}".`
+}
+
+/** On one line, as all our errors are, so that a line break in an argument can be escaped. */
+const messageOf = (error: CliError.NonShowHelpErrors): string => {
+  switch (error._tag) {
+    case "UnknownSubcommand":
+      return `There is no command "${error.subcommand}".${didYouMean(error.suggestions)}`
+    case "UnrecognizedOption":
+      // Any letter is close to any other.
+      return `There is no option ${error.option}.${error.option.length > 2 ? didYouMean(error.suggestions) : ""}`
+    case "MissingArgument":
+      return `${error.argument} is missing.`
+    case "UnexpectedArgument":
+      return `There is one argument too many: ${error.arguments[0]}`
+    case "InvalidValue":
+      return invalidValue(error)
+    default:
+      return error.message
+  }
+}
+
+export const wrongCallOf = ({ errors }: CliOutput.Presenter.InvalidInvocation): WrongCall =>
+  new WrongCall({ message: messageOf(errors[0]!) })

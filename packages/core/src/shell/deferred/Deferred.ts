@@ -1,0 +1,12 @@
+import type * as Effect from "effect/Effect"
+import type { EngineUnavailable } from "../../RevlogError.js"
+import type * as adding from "./adding.js"
+import type * as upkeep from "./upkeep.js"
+
+export type Adding = typeof adding
+export type Upkeep = typeof upkeep
+
+/** Hands over code that a browser fetches on first use. `#deferred` is `node.ts` under Node, and else `portable.ts`. */
+export type With<Code> = <A, E, R>(
+  use: (code: Code) => Effect.Effect<A, E, R>
+) => Effect.Effect<A, E | EngineUnavailable, R>

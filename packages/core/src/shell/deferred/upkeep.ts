@@ -1,0 +1,7 @@
+/** What most programs never call. */
+export { deltaBetween } from "../../kernel/read/deltaBetween.js"
+export { censor } from "../changes/censor.js"
+export { copy } from "../changes/copy.js"
+export { remove, repair, strip } from "../changes/cut.js"
+export { statsOf } from "../stats.js"
+export { verify } from "../verify.js"

@@ -1,1 +1,0 @@
-export const setup = async () => void (await import("../../scripts/build.js"))

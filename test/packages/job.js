@@ -1,0 +1,47 @@
+// usage: job.js memory|disk|s3 PLACE [REPOSITORY]. Adds to a revlog, reads all of it back, and mirrors a repository.
+import * as NodeServices from "@effect/platform-node/NodeServices"
+import { FsStore } from "@revlog/backend-fs/v4"
+import { MemoryStore } from "@revlog/backend-memory/v4"
+import { S3Store } from "@revlog/backend-s3/v4"
+import { ByteStore, Revlog } from "@revlog/core/v4"
+import { placeOnDisk, Repository } from "@revlog/mercurial/v4"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import { createHash, randomBytes } from "node:crypto"
+import process from "node:process"
+
+const [kind, place, repository] = process.argv.slice(2)
+const stores = { memory: MemoryStore.layer, disk: FsStore.layer({ root: place }), s3: S3Store.layer({ bucket: place }) }
+const digestOf = (text) => createHash("sha256").update(text).digest("hex")
+
+const job = Effect.gen(function* () {
+  const added = []
+  for (const compression of ["zlib", "zstd"]) {
+    const log = yield* Revlog.open("a.i", { create: true, compression })
+    // Large enough to split the revlog, and for a scan to start its thread.
+    const start = randomBytes(300_000).toString("hex")
+    const texts = Array.from({ length: 40 }, (_, i) => new globalThis.TextEncoder().encode(`${start}\n${i}\n`))
+    yield* Effect.forEach(texts.slice(1), (text) => log.add(text), { concurrency: "unbounded" })
+    yield* Effect.retry(
+      log.transaction((tx) => tx.add(texts[0])),
+      { while: ({ _tag }) => _tag === "Conflict" }
+    )
+    added.push(...texts.map(digestOf))
+  }
+  const log = yield* Revlog.open("a.i")
+  const read = [...(yield* Stream.runCollect(Stream.map(log.stream(), ({ text }) => digestOf(text))))]
+  const report = { added, read, problems: (yield* log.verify()).problems }
+  if (!repository) return report
+
+  const mirror = { store: yield* ByteStore, prefix: "mirror" }
+  const copied = yield* Repository.copy(yield* placeOnDisk(repository, (root) => FsStore.layer({ root })), mirror)
+  return { ...report, copied, mirrorProblems: (yield* (yield* Repository.open(mirror)).verify()).problems }
+})
+
+const report = await job.pipe(
+  Effect.scoped,
+  Effect.provide(stores[kind]),
+  Effect.provide(NodeServices.layer),
+  Effect.runPromise
+)
+process.stdout.write(JSON.stringify(report))
