@@ -132,6 +132,14 @@ const caching = () => {
   }
 }
 
+/** Every other GET fails, which must not be taken for a reason to look with a HEAD. */
+const cachingAndFailing = () => {
+  const cache = caching()
+  let gets = 0
+  return async (request: ProxiedRequest, forward: Forward) =>
+    request.method === "GET" && gets++ % 2 === 0 ? refusal(503, "SlowDown") : cache(request, forward)
+}
+
 const unfit: Array<
   [string, (harness: Harness) => (request: ProxiedRequest, forward: Forward) => Promise<Reply>, string]
 > = [
@@ -139,7 +147,8 @@ const unfit: Array<
   ["checks If-None-Match before it writes", (harness) => racy(harness, "if-none-match"), "(If-None-Match)"],
   ["drops ETags", withEtag(() => undefined), "gives no ETag"],
   ["changes ETags", withEtag((etag) => etag.replace(/^"/, '"gzip-')), "refuses writes whose condition"],
-  ["caches what it reads", caching, "as a cache does"]
+  ["caches what it reads", caching, "as a cache does"],
+  ["caches what it reads, and often fails to read", cachingAndFailing, "as a cache does"]
 ]
 
 describeNeeding(["s3"], "a server or gateway", () => {

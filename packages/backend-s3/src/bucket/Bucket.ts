@@ -83,7 +83,7 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   const server = new Server({
     // A GET, since that is what a cache keeps. A HEAD will do otherwise.
     look: (name) =>
-      catchAll(find(name, requests.get(name, { start: 0, end: 1 }), 1), () => find(name, requests.head(name))),
+      catchAll(find(name, requests.get(name, { start: 0, end: 1 }), 3), () => find(name, requests.head(name))),
     putOnce,
     explainPut,
     race: (name, content, headers) => {
