@@ -13,6 +13,9 @@ const offeringFiles = <P extends { readonly name: string }>(parameter: P): P =>
 
 export const completionScript = (root: Command.Command.Any, shell: (typeof shells)[number]): string => {
   const descriptor = Completions.fromCommand(root, { builtIns: [GlobalFlag.Help] })
+  // Bash's own completion of files goes on into folders, and the script's does not.
+  if (shell === "bash")
+    return Completions.generate(root.name, shell, descriptor).replace(/^complete /m, "$&-o default ")
   const subcommands = descriptor.subcommands.map((command) => ({
     ...command,
     flags: command.flags.map(offeringFiles),

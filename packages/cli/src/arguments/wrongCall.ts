@@ -2,7 +2,9 @@ import type * as CliError from "effect/cli/CliError"
 import type * as CliOutput from "effect/cli/CliOutput"
 import { WrongCall } from "../errors.js"
 
-const didYouMean = ([closest]: ReadonlyArray<string>): string => (closest ? ` Did you mean ${closest}?` : "")
+/** Any short word is close to any other. */
+const didYouMean = (typed: string, [closest]: ReadonlyArray<string>): string =>
+  closest && typed.length > 2 ? ` Did you mean ${closest}?` : ""
 
 const invalidValue = ({ kind, option, value, expected }: CliError.InvalidValue): string => {
   const name = kind === "flag" ? `--${option}` : option
@@ -15,10 +17,9 @@ const invalidValue = ({ kind, option, value, expected }: CliError.InvalidValue):
 const messageOf = (error: CliError.NonShowHelpErrors): string => {
   switch (error._tag) {
     case "UnknownSubcommand":
-      return `There is no command "${error.subcommand}".${didYouMean(error.suggestions)}`
+      return `There is no command "${error.subcommand}".${didYouMean(error.subcommand, error.suggestions)}`
     case "UnrecognizedOption":
-      // Any letter is close to any other.
-      return `There is no option ${error.option}.${error.option.length > 2 ? didYouMean(error.suggestions) : ""}`
+      return `There is no option ${error.option}.${didYouMean(error.option, error.suggestions)}`
     case "MissingArgument":
       return `${error.argument} is missing.`
     case "UnexpectedArgument":

@@ -40,19 +40,17 @@ describe("calling the command", () => {
     expect(readdirSync(folder)).toEqual(["a"])
   })
 
-  it("completes commands, options, choices and files in bash", async () => {
-    const { shell, write } = user()
-    write("draft.txt", "")
-    const { out } = await shell(`
+  it("completes commands, options and choices in bash, and leaves files to the shell", async () => {
+    const { out } = await user().shell(`
       eval "$(revlog --completions bash)"
       offer() { COMP_WORDS=(revlog "$@"); COMP_CWORD=$#; COMP_LINE="revlog $*"; _revlog revlog "\${!#}"; echo "\${COMPREPLY[*]}"; }
-      offer st; offer log notes.i --g; offer add --compression z; offer add notes.i a dra; offer stats --html d`)
-    expect(out).toBe("stats strip\n--graph\nzlib zstd\ndraft.txt\ndraft.txt\n")
+      offer st; offer log notes.i --g; offer add --compression z; offer add notes.i a dra; complete -p revlog`)
+    expect(out).toBe("stats strip\n--graph\nzlib zstd\n\ncomplete -o default -F _revlog revlog\n")
   })
 
   it("has completions for zsh and fish, and for no other shell", async () => {
     const { fails, ok } = user()
-    expect((await ok("--completions=zsh")).out).toMatch(/^#compdef revlog[^]*--break-lock/)
+    expect((await ok("--completions=zsh")).out).toMatch(/^#compdef revlog[^]*:_files[^]*--break-lock/)
     expect((await ok("completions", "fish")).out).toMatch(/complete -c revlog .*-l break-lock/)
     expect(await fails(2, "--completions", "csh")).toContain('"bash" | "zsh" | "fish"')
   })
