@@ -18,7 +18,7 @@ importers:
         specifier: ^0.0.27
         version: 0.0.27
       '@effect/platform-node':
-        specifier: ^4.2.0
+        specifier: ~4.2.1
         version: 4.2.1(effect@4.2.1)
       '@eslint/js':
         specifier: ^10.0.0
@@ -36,7 +36,7 @@ importers:
         specifier: ^9.0.0
         version: 9.0.0
       effect:
-        specifier: ^4.2.0
+        specifier: ~4.2.1
         version: 4.2.1
       esbuild:
         specifier: ^0.28.0
@@ -103,13 +103,13 @@ importers:
   packages/cli:
     devDependencies:
       '@effect/platform-node':
-        specifier: ^4.2.0
+        specifier: ~4.2.1
         version: 4.2.1(effect@4.2.1)
       diff:
         specifier: ^9.0.0
         version: 9.0.0
       effect:
-        specifier: ^4.2.0
+        specifier: ~4.2.1
         version: 4.2.1
 
   packages/core:
