@@ -15,7 +15,7 @@ export type { GcOptions, GcResult, Options }
 export const layer = (options: Options): Layer.Layer<ByteStore> =>
   scopedLayer(ByteStore, Effect.map(openBucket(options), makeStore))
 
-/** Like `layer`, with options from Effect's `Config`: `layerConfig({ bucket: Config.string("BUCKET") })`. */
+/** Like `layer`, with options from Effect's `Config`: one for them all, or one for each. */
 export const layerConfig = (
   options: Config.Config<Options> | { readonly [K in keyof Options]: Config.Config<Options[K]> }
 ): Layer.Layer<ByteStore, ConfigError> => unwrapLayer(Effect.map(Config.unwrap(options as ConfigWrap<Options>), layer))

@@ -57,9 +57,7 @@ export class HashThread {
     // Not the arrays: Deno would go through every element of them, for ten seconds.
     const workerData = Object.fromEntries(Object.entries(this.shared).map(([name, { buffer }]) => [name, buffer]))
     try {
-      new Worker(threadSource, { eval: true, workerData, execArgv: [], env: {} })
-        .on("error", () => {})
-        .unref()
+      new Worker(threadSource, { eval: true, workerData, execArgv: [], env: {} }).on("error", () => {}).unref()
     } catch {
       // Threads may be forbidden, as under Node's permission model.
     }
