@@ -20,10 +20,8 @@ const compile = (major: Major): Map<string, string> => {
 
 /** What an installed package must say for `specifier`, in its `file` under the build's folder. */
 const installedName = (specifier: string, file: string, major: Major): string => {
-  const [, module] = /^#effect(?:\/(\w+))?$/.exec(specifier) ??
-    /\/compat\/v\d\/(\w+)\.js$/.exec(specifier) ?? [specifier, false]
-  if (module !== false) {
-    const path = posix.relative(posix.dirname(file), `compat/${module ?? "effect"}.js`)
+  if (specifier.startsWith("#effect")) {
+    const path = posix.relative(posix.dirname(file), `compat/${posix.basename(specifier.slice(1))}.js`)
     return path.startsWith(".") ? path : `./${path}`
   }
   // A package has one `imports` for both builds.
