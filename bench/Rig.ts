@@ -5,12 +5,15 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { projectRoot } from "../scripts/workspace.js"
+import { mercurial6, mercurial7 } from "../test/support/mercurials.js"
 import type * as jobs from "./jobs/index.js"
 
 type Jobs = typeof jobs
 
 /** What `hg-bench` prints, for the workloads that were asked for. */
 export type HgResult = Readonly<Record<"open" | "scan" | "random" | "append" | "appendBytes", number>>
+
+export const mercurials = [mercurial6, mercurial7]
 
 export const corpusFolder = join(projectRoot, "../shared/corpus")
 
@@ -32,7 +35,8 @@ export class Rig {
   }
 
   run(command: string, ...args: Array<string>): string {
-    const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1" }
+    // Extra certificates cost Node longer to parse than most commands take.
+    const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", NODE_EXTRA_CA_CERTS: undefined }
     return execFileSync(command, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 2 ** 28 })
   }
 
@@ -40,8 +44,11 @@ export class Rig {
     return JSON.parse(this.run(process.execPath, this.worker, JSON.stringify([name, args])))
   }
 
+  /** Each figure is the better of the two Mercurials'. */
   hgBench(file: string, ...workloads: Array<string>): HgResult {
-    return JSON.parse(this.run("/usr/bin/python3", join(projectRoot, "scripts/oracle/hg-bench"), file, ...workloads))
+    const script = join(projectRoot, "scripts/oracle/hg-bench")
+    const [first, second] = mercurials.map(({ python }) => JSON.parse(this.run(python, script, file, ...workloads)))
+    return Object.fromEntries(Object.keys(first).map((name) => [name, Math.min(first[name], second[name])])) as HgResult
   }
 
   /** A repository of the corpus, unpacked. */

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process"
 import { existsSync } from "node:fs"
 import { cpus } from "node:os"
-import { corpusFolder, Rig } from "./Rig.js"
+import { corpusFolder, mercurials, Rig } from "./Rig.js"
 import { commands } from "./sections/commands.js"
 import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
@@ -30,10 +30,17 @@ const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sec
 if (!chosen.every((name) => Object.hasOwn(sections, name)))
   refuse(`The sections are ${Object.keys(sections).join(", ")}.`)
 if (!existsSync(corpusFolder)) refuse("The benchmark needs the histories in ../shared/corpus.")
-const hg = spawnSync("hg", ["version", "--template", "{ver}"], { encoding: "utf8" })
-if (hg.status !== 0) refuse("The benchmark needs Mercurial, with its Python modules.")
+const versions = mercurials.map(
+  ({ hg }) => spawnSync(hg, ["version", "--template", "{ver}"], { encoding: "utf8" }).stdout
+)
+if (!versions.every(Boolean))
+  refuse(
+    "The benchmark needs Debian's Mercurial, and in REVLOG_TEST_HG7 the folder that `scripts/programs hg7` prints."
+  )
 
-console.log(`Node ${process.versions.node}, Mercurial ${hg.stdout}, ${cpus().length} cores of ${cpus()[0]?.model}`)
+console.log(
+  `Node ${process.versions.node}, Mercurial ${versions.join(" and ")}, ${cpus().length} cores of ${cpus()[0]?.model}`
+)
 const rig = new Rig()
 try {
   for (const name of chosen) await sections[name]!(rig)

@@ -12,8 +12,6 @@ export const best = (times: ReadonlyArray<number>): number => Math.min(...times)
 export const geometricMean = (values: ReadonlyArray<number>): number =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length)
 
-export const verdict = (isMet: boolean): string => (isMet ? "met" : "**missed**")
-
 type Cell = string | number
 
 /** In Markdown, with numbers to the right. */

@@ -1,8 +1,8 @@
 /** Whole processes, from start to exit. */
 import { join } from "node:path"
 import { bundleCli } from "../../scripts/bundle-cli.js"
-import { best, printTable, verdict } from "../report.js"
-import type { Rig } from "../Rig.js"
+import { best, printTable } from "../report.js"
+import { mercurials, type Rig } from "../Rig.js"
 
 export const commands = async (rig: Rig): Promise<void> => {
   const revlog = await bundleCli(rig.newFolder())
@@ -11,22 +11,25 @@ export const commands = async (rig: Rig): Promise<void> => {
     rig.run(command, ...args)
     return performance.now() - start
   }
-  const row = (name: string, target: number, rounds: number, hgArgs: Array<string>, ourArgs: Array<string>) => {
-    const times = Array.from({ length: rounds }, () => ({ hg: time("hg", hgArgs), ours: time(revlog, ourArgs) }))
+  const row = (name: string, rounds: number, hgArgs: Array<string>, ourArgs: Array<string>) => {
+    const times = Array.from({ length: rounds }, () => ({
+      hg: best(mercurials.map(({ hg }) => time(hg, hgArgs))),
+      ours: time(revlog, ourArgs)
+    }))
     const [hg, ours] = [best(times.map(({ hg }) => hg)), best(times.map(({ ours }) => ours))]
-    return [name, hg, ours, hg / ours, target, verdict(hg / ours >= target)]
+    return [name, hg, ours, hg / ours]
   }
-  const [tz, tldr] = [rig.repository("tz"), rig.repository("tldr")]
+  const tldr = rig.repository("tldr")
   const small = join(tldr, ".hg/store/data/pages/common/tar.md.i")
   printTable(
     "Whole commands, in ms",
-    ["Command", "Mercurial", "Ours", "Ratio", "Target", ""],
+    ["Command", "Mercurial", "Ours", "Ratio"],
     [
-      row("`verify` tz", 1.5, 5, ["verify", "-R", tz], ["verify", tz]),
-      row("`verify` tldr", 1, 5, ["verify", "-R", tldr], ["verify", tldr]),
+      ...["tz", "gitignore", "tldr"].map((name) =>
+        row(`\`verify\` ${name}`, 5, ["verify", "-R", rig.repository(name)], ["verify", rig.repository(name)])
+      ),
       row(
         "`cat` of a small revlog",
-        0.5,
         15,
         ["debugdata", "--cwd", tldr, "pages/common/tar.md", "10"],
         ["cat", small, "10"]

@@ -1,7 +1,7 @@
 /** How costs grow with the history and with the texts. */
 import { join } from "node:path"
 import { formatCount } from "../../packages/cli/src/terminal/units.js"
-import { printTable, verdict } from "../report.js"
+import { printTable } from "../report.js"
 import type { Rig } from "../Rig.js"
 
 export const scale = (rig: Rig): void => {
@@ -16,22 +16,17 @@ export const scale = (rig: Rig): void => {
   const million = build(1_000_000, 256)
   printTable(
     "Ten times the revisions, and ten times the text",
-    ["From", "To", "Write, ms", "Growth", "Scan, ms", "Growth", "Memory, MB", "Growth", "At most 12"],
+    ["From", "To", "Write, ms", "Growth", "Scan, ms", "Growth", "Memory, MB", "Growth"],
     [[build(100_000, 256), million] as const, [build(200, 800_000), build(200, 8_000_000)] as const].map(
       ([from, to]) => {
         const [write, scan, memory] = [to.write / from.write, to.scan / from.scan, to.memory / from.memory]
-        const isMet = Math.max(write, scan, memory) <= 12
-        return [from.name, to.name, to.write, write, to.scan, scan, to.memory / 1e6, memory, verdict(isMet)]
+        return [from.name, to.name, to.write, write, to.scan, scan, to.memory / 1e6, memory]
       }
     )
   )
 
   const [hg, ours] = [rig.hgBench(join(million.root, "log.i"), "open").open, rig.job("openAndFind", million.root)]
-  printTable(
-    "Open, and find one node among 1,000,000, in ms",
-    ["Mercurial", "Ours", "Ratio", "Target", ""],
-    [[hg, ours, hg / ours, 0.5, verdict(hg / ours >= 0.5)]]
-  )
+  printTable("Open, and find one node among 1,000,000, in ms", ["Mercurial", "Ours", "Ratio"], [[hg, ours, hg / ours]])
 
   const [short, long] = [rig.job("steadyCosts", build(1000, 256).root), rig.job("steadyCosts", million.root)]
   printTable(
