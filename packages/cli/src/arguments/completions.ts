@@ -11,8 +11,17 @@ const pathNames = new Set(["LOG", "REPO", "LOG|REPO", "FILE", "FROM", "TO", "htm
 const offeringFiles = <P extends { readonly name: string }>(parameter: P): P =>
   pathNames.has(parameter.name) ? { ...parameter, type: path } : parameter
 
+/** To the parser, an option that takes no value has an optional one. */
+const withSwitches = (command: Completions.CommandDescriptor): Completions.CommandDescriptor => ({
+  ...command,
+  flags: command.flags.map((flag) =>
+    flag.optionalValue ? { ...flag, type: { _tag: "Boolean" }, negation: false } : flag
+  ),
+  subcommands: command.subcommands.map(withSwitches)
+})
+
 export const completionScript = (root: Command.Command.Any, shell: (typeof shells)[number]): string => {
-  const descriptor = Completions.fromCommand(root, { builtIns: [GlobalFlag.Help] })
+  const descriptor = withSwitches(Completions.fromCommand(root, { builtIns: [GlobalFlag.Help] }))
   // Bash's own completion of files goes on into folders, and the script's does not.
   if (shell === "bash")
     return Completions.generate(root.name, shell, descriptor).replace(/^complete /m, "$&-o default ")

@@ -40,7 +40,7 @@ const size: Spelling<number> = {
 
 export const text = (placeholder: string): Spelling<string> => ({
   placeholder,
-  read: (text) => text || undefined,
+  read: (text) => text,
   expected: "some text"
 })
 
@@ -52,19 +52,23 @@ const reading =
 const optional = <A>(option: Flag.Flag<A>, description: string): Flag.Flag<A | undefined> =>
   option.pipe(Flag.withDescription(description), Flag.withDefault(undefined))
 
-/** An option that takes no value, and may be repeated. */
+/** No word of a command line holds this. */
+const noValue = "\0"
+
+/** An option that takes no value, and may be repeated. The parser's own kind would take the 1 of `--raw 1`. */
 export const flag = (name: string, description: string): Flag.Flag<boolean> =>
-  Flag.Boolean(name).pipe(
+  Flag.String(name).pipe(
     Flag.withDescription(description),
-    Flag.withoutNegation,
-    // Otherwise the 1 of `--raw 1` would be its value, and no revision.
-    Flag.withOptionalValue("true"),
-    Flag.filter(Boolean, () => "given alone"),
+    Flag.withOptionalValue(noValue),
+    Flag.filter(
+      (value) => value === noValue,
+      () => "given alone"
+    ),
     Flag.atLeast(0),
     Flag.map(({ length }) => length > 0)
   )
 
-export const valued = <A>(name: string, spelling: Spelling<A>): Flag.Flag<A> =>
+const valued = <A>(name: string, spelling: Spelling<A>): Flag.Flag<A> =>
   Flag.String(name).pipe(
     Flag.withMetavar(spelling.placeholder),
     Flag.filterMap(reading(spelling), () => spelling.expected)
@@ -92,8 +96,10 @@ export const logOrRepositoryArgument = locationArgument(
   "An index file or a Mercurial repository, as a path or s3://bucket/key."
 )
 
+export const revFlag = Flag.withAlias(valued("rev", rev), "r")
+
 export const revOption = (description: string): Flag.Flag<Revlog.RevisionId | undefined> =>
-  Flag.withAlias(option("rev", rev, description), "r")
+  optional(revFlag, description)
 
 export const limitOptions = {
   maxTextSize: option("max-text-size", size, "Refuse a larger text. Default 1GiB."),
@@ -105,11 +111,11 @@ export const diskOptions = {
   lockTimeout: option("lock-timeout", duration, "How long to wait for another writer's lock.")
 }
 
-const count: Spelling<number> = {
+export const count = (max = Infinity): Spelling<number> => ({
   placeholder: "N",
-  read: (text) => (/^[1-9]\d{0,3}$/.test(text) ? Number(text) : undefined),
-  expected: "a number from 1 to 9999"
-}
+  read: (text) => (/^\d+$/.test(text) && Number(text) <= max && Number(text)) || undefined,
+  expected: max === Infinity ? "a number above zero" : `a number from 1 to ${max}`
+})
 
 const timeout: Spelling<Duration.Duration> = {
   ...duration,
@@ -123,7 +129,7 @@ const timeout: Spelling<Duration.Duration> = {
 /** Every command has these. */
 export const bucketOptions = {
   timeout: option("timeout", timeout, 'How long a request to a bucket may go without progress. Default "5 seconds".'),
-  concurrency: option("concurrency", count, "The most requests to a bucket at once. Default 32.")
+  concurrency: option("concurrency", count(9999), "The most requests to a bucket at once. Default 32.")
 }
 
 const formatNames: ReadonlyArray<FormatName> = ["v0", "v1", "v2", "exp-v2", "exp-changelog-v2"]

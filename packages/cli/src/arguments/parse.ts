@@ -51,17 +51,20 @@ const declare = (commands: ReadonlyArray<Subcommand>, accept: (work: Work) => Ef
 /** What people type for `--help`, `-l 5` and the like. */
 const spellOut = (words: ReadonlyArray<string>): Array<string> => {
   const end = words.includes("--") ? words.indexOf("--") : words.length
-  return words.map((word, at) => {
+  const spelled = words.map((word, at) => {
     if (at === 0 && /^(help|version|completions)(=|$)/.test(word)) return `--${word}`
     return at < end ? word.replace(/^(-G*[lr])(?=[^=])/, "$1=") : word
   })
+  // Like `--help`, it ignores the rest.
+  if (!spelled[0]?.startsWith("--completions")) return spelled
+  return spelled.slice(0, spelled[0].includes("=") ? 1 : 2)
 }
 
 const helpLines = (help: HelpDoc): Array<string> =>
   CliOutput.defaultFormatter({ colors: hasColour(process.stdout) })
     .formatHelpDoc(help)
     // To the parser, an option that takes no value has an optional one.
-    .replace(/ \S*\[=boolean]\S*/g, (shown) => " ".repeat(stripVTControlCharacters(shown).length))
+    .replace(/ \S*\[=string]\S*/g, (shown) => " ".repeat(stripVTControlCharacters(shown).length))
     .split("\n")
     .flatMap(wrap)
 

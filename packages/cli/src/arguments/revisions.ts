@@ -4,15 +4,14 @@ import * as Argument from "effect/cli/Argument"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
 import { WrongCall } from "../errors.js"
-import { argument, rev, valued } from "./parameters.js"
+import { argument, rev, revFlag } from "./parameters.js"
 
 export const revArgument = (name: string, what: string): Argument.Argument<Revlog.RevisionId | undefined> =>
   Argument.withDefault(argument(name, rev, `${what}: tip, a number, or the start of a node in hex.`), undefined)
 
 export const revOptions = (
   description = "The same as the argument REV."
-): Flag.Flag<ReadonlyArray<Revlog.RevisionId>> =>
-  valued("rev", rev).pipe(Flag.withAlias("r"), Flag.withDescription(description), Flag.atLeast(0))
+): Flag.Flag<ReadonlyArray<Revlog.RevisionId>> => revFlag.pipe(Flag.withDescription(description), Flag.atLeast(0))
 
 /** The revision for each name: all from the arguments, or all from `-r`. */
 export const chooseRevisions = <Name extends string>(

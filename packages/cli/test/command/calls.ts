@@ -52,6 +52,8 @@ describe("calling the command", () => {
     const { fails, ok } = user()
     expect((await ok("--completions=zsh")).out).toMatch(/^#compdef revlog[^]*:_files[^]*--break-lock/)
     expect((await ok("completions", "fish")).out).toMatch(/complete -c revlog .*-l break-lock/)
+    expect((await ok("--completions", "zsh", "extra")).out).toMatch(/^#compdef revlog/)
+    expect((await ok("--completions", "fish")).out).not.toContain("no-json")
     expect(await fails(2, "--completions", "csh")).toContain('"bash" | "zsh" | "fish"')
   })
 
