@@ -63,6 +63,8 @@ const realClock = Clock.make()
 export const inRealTime = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.withClock(work, realClock)
 
+export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
+
 export type Count = (counter: Counter<number>, amount: number) => void
 
 export const counting = <A, E, R>(run: (count: Count) => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>

@@ -61,6 +61,9 @@ export const forker: Effect.Effect<Fork> = Effect.map(
 export const inRealTime = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.provideService(work, Clock.Clock, Clock.Clock.defaultValue())
 
+/** Other processes, servers and disks do not follow a `TestClock`. */
+export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
+
 export type Count = (counter: Metric.Counter<number>, amount: number) => void
 
 /** Gives `run` a plain function to count with, under the labels of the current fiber. */

@@ -2,6 +2,7 @@
  * Ways to write a file. Callers run them uninterruptibly: an interrupted system call goes on in the background, and
  * could land after its commit was undone.
  */
+import { sleep } from "#effect"
 import type { File } from "#effect/platform"
 import type { EditBytes } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -11,7 +12,6 @@ import { codeOf, type DiskError } from "./failure.js"
 import type { FileState } from "./FileState.js"
 import { folderOf } from "./names.js"
 import { adopt, type Model } from "./ownership.js"
-import { pause } from "./pause.js"
 
 /** Gives an effect back the interruptibility that the commit's caller had. */
 export type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
@@ -59,7 +59,7 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
   yield* createAnew
   let fresh = model.born === undefined ? undefined : yield* disk.stat(file)
   for (let wait = 1; fresh && fresh.born === model.born && wait < maxClockWait; wait *= 2) {
-    yield* pause(wait)
+    yield* sleep(wait)
     yield* createAnew
     fresh = yield* disk.stat(file)
   }

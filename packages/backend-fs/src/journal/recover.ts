@@ -1,11 +1,11 @@
 /** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
+import { sleep } from "#effect"
 import { seek } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import type { FileState } from "../disk/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, isStagedOf, journalOf, stagedOf, within } from "../disk/names.js"
-import { pause } from "../disk/pause.js"
 import { cut, writeAll } from "../disk/writing.js"
 import type { Journal } from "./Journal.js"
 import { readJournal } from "./journalFile.js"
@@ -30,7 +30,7 @@ const undoKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
   yield* cut(disk, key.file, state, key.before.size, stagedOf(key.file, 0))
   yield* restoreTime(disk, key.file, key.modified)
   // A reader who saw this torn tail must not take a second one of the same size for a file at rest.
-  yield* pause(clockTick)
+  yield* sleep(clockTick)
 })
 
 const undo = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {

@@ -2,7 +2,7 @@
  * A lock is a symbolic link whose target names its holder, so it appears whole in one step. Where there are no links
  * it is a file with that text.
  */
-import { catchAll, genWith } from "#effect"
+import { catchAll, genWith, sleep } from "#effect"
 import type { PlatformError } from "#effect/platform"
 import { type HeldLock, LockTimeout } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -10,7 +10,6 @@ import type { Disk } from "../disk/Disk.js"
 import { codeOf, type DiskError, isMissing } from "../disk/failure.js"
 import { makeFolder } from "../disk/folders.js"
 import { folderOf, lockOf } from "../disk/names.js"
-import { pause } from "../disk/pause.js"
 import type { Restore } from "../disk/writing.js"
 import { describeHolder, formatHolder, type Holder, isDead, parseHolder, thisThread } from "./Holder.js"
 
@@ -140,7 +139,7 @@ export class LockFiles {
           const { file: lock, holder } = describe(claim, outcome.file, outcome.rival)
           return yield* new LockTimeout({ key, lock, holder })
         }
-        yield* restore(pause(Math.random() * longest))
+        yield* restore(sleep(Math.random() * longest))
       }
     })
   }
@@ -167,7 +166,7 @@ export class LockFiles {
         if (text === undefined) return undefined
         const claim = yield* this.claim(key)
         if (yield* isStale(claim, file, text)) continue
-        yield* pause(lastingLockLife)
+        yield* sleep(lastingLockLife)
         return (yield* textOf(this.disk, file)) === text ? describe(claim, file, text) : undefined
       }
     })

@@ -1,4 +1,4 @@
-import { inRealTime } from "#effect"
+import { sleep } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
 import { metrics } from "../metrics.js"
@@ -13,9 +13,6 @@ const costOf = (failure: RequestFailure): number =>
     : couldNotConnect(failure)
       ? 2
       : 1
-
-/** The server lives in real time, even if the program runs on a test clock. */
-export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
 
 /** Waits before retry number `round`, from 0: exponentially longer, with full jitter. */
 export const pause = (round: number): Effect.Effect<void> =>

@@ -1,11 +1,10 @@
-import { forkDetach, genWith, provideScope } from "#effect"
+import { forkDetach, genWith, provideScope, sleep } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Scope from "effect/Scope"
 import type { LockControl, UnderLock } from "../ByteStore.js"
 import type { CommitError } from "../StoreError.js"
-import { sleep } from "./waiting.js"
 
 const [MIN_MS, MAX_MS] = [250, 10_000]
 

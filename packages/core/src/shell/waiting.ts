@@ -1,4 +1,4 @@
-import { callback, inRealTime } from "#effect"
+import { callback, sleep } from "#effect"
 import { afterEvents } from "#platform"
 import * as Effect from "effect/Effect"
 
@@ -20,9 +20,6 @@ export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
 )
 
 const MAX_BACKOFF_MS = 100
-
-/** Rivals run in real time. */
-export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
 
 /** A random wait that grows with each lost race. The first retry is at once. */
 export const backOff = (losses: number): Effect.Effect<void> =>

@@ -1,4 +1,4 @@
-import { inRealTime } from "#effect"
+import { sleep } from "#effect"
 import type { Entry } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -43,7 +43,7 @@ const readMoment = Effect.fnUntraced(function* (store: Store) {
   const mayWait = Effect.map(writerOf(store), (writer) => writer !== undefined && performance.now() < deadline)
   const keys = yield* keysOf(store, changelogName)
   for (let look = 0; look < maxLooks; look++) {
-    while (yield* mayWait) yield* inRealTime(Effect.sleep(pauseMillis))
+    while (yield* mayWait) yield* sleep(pauseMillis)
     const { marks, journal, isCurrent } = yield* readMarks(store)
     const changelog = { log: yield* retryStale(openKeys(store, keys, { create: true })), keys }
     if ((yield* isCurrent) && !(yield* mayWait))

@@ -14,5 +14,5 @@ export const mayBeCopy = ({ p1, flags }: Entry): boolean => p1 === -1 || (flags 
 export const copyRecordOf = (entry: Entry, stored: Uint8Array): Parsed<CopyRecord | undefined> => {
   const parsed: Parsed<{ readonly envelope: Envelope }> =
     entry.flags & RevisionFlags.external ? parsePointer(stored) : splitEnvelope(stored)
-  return Result.isFailure(parsed) ? Result.fail(Result.failureOf(parsed)) : copyIn(Result.successOf(parsed).envelope)
+  return Result.flatMap(parsed, ({ envelope }) => copyIn(envelope))
 }
