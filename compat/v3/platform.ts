@@ -1,5 +1,5 @@
 /** `#effect/platform` on Effect 3. `../v4/platform.ts` says what each name is for. */
-import type { PlatformError } from "@effect/platform/Error"
+import { type PlatformError, SystemError } from "@effect/platform/Error"
 import type { File } from "@effect/platform/FileSystem"
 import type * as Effect from "effect/Effect"
 
@@ -14,6 +14,9 @@ export const detailsOf = (
   cause: error.cause,
   description: error.description ?? error.message
 })
+
+export const failedCall = (method: string, pathOrDescriptor: string, cause: unknown): PlatformError =>
+  new SystemError({ reason: "Unknown", module: "FileSystem", method, pathOrDescriptor, cause })
 
 export const seek = (file: File, offset: number): Effect.Effect<unknown, PlatformError> => file.seek(offset, "start")
 

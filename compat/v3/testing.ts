@@ -64,7 +64,4 @@ export const failuresOf = <E>(cause: Cause.Cause<E>): Array<E> => [...Cause.fail
 export const sample = <A>(schema: Schema.Schema<A>, seed: number, count: number): ReadonlyArray<A> =>
   FastCheck.sample(Arbitrary.make(schema), { seed, numRuns: count })
 
-export const systemError = (code: string): PlatformError =>
-  new SystemError({ module: "FileSystem", method: "simulated", reason: "Unknown", cause: { code } })
-
 export const statNumber: (value: number) => number | bigint = Number

@@ -1,7 +1,7 @@
 /** `#effect/platform` on Effect 4, which has the file system's interface itself. */
 import type * as Effect from "effect/Effect"
 import type { File } from "effect/FileSystem"
-import type { PlatformError } from "effect/PlatformError"
+import { type PlatformError, systemError } from "effect/PlatformError"
 
 export { type File, FileSystem, type OpenFlag } from "effect/FileSystem"
 export { Path } from "effect/Path"
@@ -15,6 +15,10 @@ export const detailsOf = ({
   cause: reason.cause,
   description: reason.description ?? reason.message
 })
+
+/** For an error of Node's own. */
+export const failedCall = (method: string, pathOrDescriptor: string, cause: unknown): PlatformError =>
+  systemError({ _tag: "Unknown", module: "FileSystem", method, pathOrDescriptor, cause })
 
 export const seek = (file: File, offset: number): Effect.Effect<unknown, PlatformError> =>
   file.seek(BigInt(offset), "start")

@@ -65,9 +65,5 @@ export const failuresOf = <E>(cause: Cause.Cause<E>): Array<E> =>
 export const sample = <A>(schema: Schema.Codec<A>, seed: number, count: number): ReadonlyArray<A> =>
   Effect.runSync(Arbitrary.sampleEffect(Arbitrary.schema(schema), { seed, count }))
 
-/** A failed system call, with the `errno` name `code`. */
-export const systemError = (code: string): PlatformError.PlatformError =>
-  PlatformError.systemError({ _tag: "Unknown", module: "FileSystem", method: "simulated", cause: { code } })
-
 /** An inode's number or a count of links, as `File.Info` has it. */
 export const statNumber: (value: number) => number | bigint = BigInt

@@ -5,12 +5,14 @@ import * as Config from "effect/Config"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { isNodeFileSystem } from "./calls/isNodeFileSystem.js"
+import { nodeCalls } from "./calls/nodeCalls.js"
+import { platformCalls } from "./calls/platformCalls.js"
 import { Disk } from "./disk/Disk.js"
 import { LockFiles } from "./lock/LockFiles.js"
 import { Contention } from "./read/Contention.js"
 import { open } from "./read/FileSnapshot.js"
 import { list } from "./read/list.js"
-import { Sightings } from "./read/Sightings.js"
 import { commit } from "./write/commit.js"
 import { Locking } from "./write/locking.js"
 
@@ -28,14 +30,16 @@ export interface Options {
 }
 
 const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30 seconds" }: Options) {
-  const disk = new Disk(yield* FileSystem, yield* Path, root, sync)
+  const fs = yield* FileSystem
+  const disk = new Disk(fs, platformCalls(fs), yield* Path, root, sync)
+  // Not waited for, so that the layer can be built without an event loop.
+  void isNodeFileSystem(fs).then((isNodes) => isNodes && (disk.calls = nodeCalls(disk.calls)))
   const locking = new Locking(disk, new LockFiles(disk, Duration.toMillis(lockTimeout)))
   const contention = new Contention(disk)
-  const sightings = new Sightings(disk)
   return ByteStore.of({
-    open: (key) => open(contention, sightings, key),
+    open: (key) => open(contention, key),
     commit: (snapshot, edits, options) => commit({ disk, locking, contention }, snapshot, edits, options),
-    list: (prefix) => list({ disk, sightings, contention }, prefix),
+    list: (prefix) => list({ disk, contention }, prefix),
     lockControl: locking.service
   })
 })

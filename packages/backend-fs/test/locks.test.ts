@@ -1,6 +1,6 @@
 import { makeLatch } from "#effect"
-import { FileSystem } from "#effect/platform"
-import { forkChild, systemError, yieldNow } from "#effect/testing"
+import { failedCall, FileSystem } from "#effect/platform"
+import { forkChild, yieldNow } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -153,7 +153,7 @@ it.live("stores with different roots share a key's lock", () => {
 
 it.live("where there are no symbolic links, the lock is a file", () => {
   const root = tempFolder()
-  const refusal = systemError("EPERM")
+  const refusal = failedCall("symlink", "", { code: "EPERM" })
   return Effect.gen(function* () {
     const { fiber, proceed } = yield* holdLock
     assert.match(readFileSync(join(root, "a.i~lock"), "utf8"), new RegExp(`^${process.pid}@`))

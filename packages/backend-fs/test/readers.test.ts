@@ -154,7 +154,7 @@ it.live("a key that changes after it was listed is read as it is now", () =>
   }).pipe(Effect.provide(simulatedStore(new Volume())))
 )
 
-it.live("a listed key is read in two calls, and an append syncs four times", () => {
+it.live("a small key is read while it is looked at, and an append syncs four times", () => {
   const calls: Array<string> = []
   const record = ({ name, path }: Call) => void calls.push(`${name} ${path.split("/").at(-1)}`)
   return Effect.gen(function* () {
@@ -165,8 +165,8 @@ it.live("a listed key is read in two calls, and an append syncs four times", () 
       calls.filter((call, i) => /^(sync|write)/.test(call) && call !== calls[i - 1]),
       ["write a.i~journal", "sync a.i~journal", "sync store", "write a.d", "sync a.d", "write a.i", "sync a.i"]
     )
-    yield* Stream.runDrain((yield* ByteStore).list(""))
     calls.length = 0
-    assert.deepStrictEqual([yield* contents("a.i"), calls], [["oldnew"], ["readFile a.i", "stat a.i"]])
+    assert.deepStrictEqual(yield* contents("a.i"), ["oldnew"])
+    assert.deepStrictEqual(calls, ["stat a.i", "open a.i", "read a.i", "stat a.i~journal", "stat a.i"])
   }).pipe(Effect.provide(simulatedStore(new Volume(), record)))
 })

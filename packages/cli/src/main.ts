@@ -1,17 +1,17 @@
 /** The process: its services, its signals and its exit status. */
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as NodePath from "@effect/platform-node/NodePath"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Layer from "effect/Layer"
 import { dispatch } from "./dispatch.js"
-import { fileSystemLayer } from "./process/fileSystem.js"
 import { commandLine } from "./terminal/bytes.js"
 
 // Each write hears of its own failure. Unheard, the same error would also end the process with a stack trace.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
 
 const fiber = dispatch(commandLine()).pipe(
-  Effect.provide(Layer.merge(fileSystemLayer, NodePath.layer)),
+  Effect.provide(Layer.merge(NodeFileSystem.layer, NodePath.layer)),
   Effect.withTracerEnabled(false),
   Effect.runFork
 )

@@ -1,33 +1,11 @@
-import { catchAll } from "#effect"
-import { type File, type FileSystem, type OpenFlag, type Path, type PlatformError, seek } from "#effect/platform"
+import type { FileSystem, Path, PlatformError } from "#effect/platform"
 import { type ByteRange, InvalidKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { codeOf, type DiskError, diskError, isMissing } from "./failure.js"
-import { type FileState, stateOf } from "./FileState.js"
+import type { Call, Calls, Glance, OpenFile, Stamped, WriteFlag } from "../calls/Calls.js"
+import { ifPresent } from "../calls/codes.js"
+import type { FileState } from "../calls/FileState.js"
+import { type DiskError, diskError } from "./failure.js"
 import { checkName } from "./names.js"
-
-/** One system call moves less than 2 GiB. */
-export const maxTransfer = 2 ** 30
-
-/** How Windows and some network file systems say that they do not sync folders. */
-const folderSyncRefusals = new Set(["EINVAL", "ENOTSUP", "EISDIR", "EPERM", "EBADF"])
-
-const readFrom = Effect.fnUntraced(function* (handle: File, { start, end }: ByteRange) {
-  const bytes = new Uint8Array(end - start)
-  if (start > 0) yield* seek(handle, start)
-  let filled = 0
-  while (filled < bytes.length) {
-    const count = Number(yield* handle.read(bytes.subarray(filled, filled + maxTransfer)))
-    if (count === 0) return bytes.subarray(0, filled)
-    filled += count
-  }
-  return bytes
-})
-
-export interface Stamped {
-  readonly bytes: Uint8Array
-  readonly state: FileState
-}
 
 /** The files under a root, by their names in the store and with the store's errors. */
 export class Disk {
@@ -37,7 +15,10 @@ export class Disk {
   private readonly isMisnamed: boolean
 
   constructor(
+    /** For the calls that are seldom made. */
     readonly fs: FileSystem,
+    /** They may give way to faster ones at any moment. */
+    public calls: Calls,
     readonly path: Path,
     root: string,
     readonly syncs: boolean
@@ -64,78 +45,76 @@ export class Disk {
   }
 
   /** Like `at`, but a missing file gives `undefined`. */
-  ifPresent<A>(
-    file: string,
-    call: (path: string) => Effect.Effect<A, PlatformError>
-  ): Effect.Effect<A | undefined, DiskError> {
-    const path = this.pathOf(file)
-    return catchAll(call(path), (error) =>
-      isMissing(error) ? Effect.succeed(undefined) : Effect.fail(diskError(file, path, error))
-    )
+  ifPresent<A>(file: string, call: (path: string) => Call<A>): Effect.Effect<A | undefined, DiskError> {
+    return this.at(file, (path) => ifPresent(call(path)))
   }
 
   /** Follows links, and refuses all but plain files: opening a pipe would hang. */
   stat(file: string): Effect.Effect<FileState | undefined, DiskError> {
-    return Effect.flatMap(this.ifPresent(file, this.fs.stat), (info) => {
-      if (info === undefined || info.type === "File") return Effect.succeed(info && stateOf(info))
-      const detail = `${this.pathOf(file)} is ${info.type === "Directory" ? "a folder" : "not a plain file"}. Check the name.`
-      return Effect.fail(new StoreFailure({ key: "", reason: "Refused", detail }))
+    return this.plainFile(file, this.calls.stat, (state) => state)
+  }
+
+  glance(file: string): Effect.Effect<Glance | undefined, DiskError> {
+    return this.plainFile(file, this.calls.glance, ({ state }) => state)
+  }
+
+  private plainFile<A>(
+    file: string,
+    look: (path: string) => Call<A | undefined>,
+    stateIn: (found: A) => FileState
+  ): Effect.Effect<A | undefined, DiskError> {
+    const path = this.pathOf(file)
+    return Effect.matchEffect(look(path), {
+      onFailure: (error) => Effect.fail(diskError(file, path, error)),
+      onSuccess: (found) => {
+        const kind = found && stateIn(found).kind
+        if (!kind || kind === "file") return Effect.succeed(found)
+        const detail = `${path} is ${kind === "folder" ? "a folder" : "not a plain file"}. Check the name.`
+        return Effect.fail(new StoreFailure({ key: "", reason: "Refused", detail }))
+      }
     })
   }
 
-  /** What `file` points to, if it is a symbolic link. */
   linkTarget(file: string): Effect.Effect<string | undefined> {
-    return Effect.orElseSucceed(this.fs.readLink(this.pathOf(file)), () => undefined)
+    return this.calls.linkTarget(this.pathOf(file))
   }
 
-  /** As much of `range` as there is. */
   read(file: string, range: ByteRange): Effect.Effect<Uint8Array | undefined, DiskError> {
-    return this.reading(file, (handle) => readFrom(handle, range))
+    return this.at(file, (path) => this.calls.read(path, range))
   }
 
-  /** Like `read`, with the state of the file that was read, as it was afterwards. */
   readStamped(file: string, range: ByteRange): Effect.Effect<Stamped | undefined, DiskError> {
-    return this.reading(file, (handle) =>
-      Effect.zipWith(readFrom(handle, range), handle.stat, (bytes, info) => ({ bytes, state: stateOf(info) }))
-    )
+    return this.at(file, (path) => this.calls.readStamped(path, range))
   }
 
-  private reading<A>(
+  /** Opens `file` for as long as `use` works on it. */
+  using<E>(
     file: string,
-    use: (handle: File) => Effect.Effect<A, PlatformError>
-  ): Effect.Effect<A | undefined, DiskError> {
-    return this.ifPresent(file, (path) => Effect.scoped(Effect.flatMap(this.fs.open(path), use)))
-  }
-
-  /** Opens `file`, lets `change` work on it, and syncs it. */
-  change<E>(
-    file: string,
-    flag: OpenFlag,
-    change: (handle: File) => Effect.Effect<void, E>,
+    flag: WriteFlag,
+    use: (handle: OpenFile) => Effect.Effect<void, E>,
     mode?: number
   ): Effect.Effect<void, E | DiskError> {
-    return this.at(file, (path) => this.fs.open(path, { flag, ...(mode !== undefined && { mode }) })).pipe(
-      Effect.tap(change),
-      Effect.flatMap((handle) => (this.syncs ? this.at(file, () => handle.sync) : Effect.void)),
-      Effect.scoped
+    const open = this.at(file, (path) => this.calls.open(path, flag, mode))
+    return Effect.acquireUseRelease(open, use, (handle) => handle.close)
+  }
+
+  /** Like `using`, and syncs it afterwards. */
+  change<E>(
+    file: string,
+    flag: WriteFlag,
+    change: (handle: OpenFile) => Effect.Effect<void, E>
+  ): Effect.Effect<void, E | DiskError> {
+    return this.using(file, flag, (handle) =>
+      Effect.flatMap(change(handle), () => (this.syncs ? this.at(file, () => handle.sync) : Effect.void))
     )
   }
 
-  /** Makes the names in `folder` durable. */
   syncFolder(folder: string): Effect.Effect<void, DiskError> {
-    if (!this.syncs) return Effect.void
-    return this.at(folder, (path) =>
-      Effect.scoped(Effect.flatMap(this.fs.open(path), (handle) => handle.sync)).pipe(
-        Effect.catchIf(
-          (error) => folderSyncRefusals.has(codeOf(error)),
-          () => Effect.void
-        )
-      )
-    )
+    return this.syncs ? this.at(folder, this.calls.syncFolder) : Effect.void
   }
 
   rename(from: string, to: string): Effect.Effect<void, DiskError> {
-    return this.at(to, (path) => this.fs.rename(this.pathOf(from), path))
+    return this.at(to, (path) => this.calls.rename(this.pathOf(from), path))
   }
 
   /** A missing file is no error. */
@@ -143,8 +122,13 @@ export class Disk {
     return this.ifPresent(file, this.fs.remove)
   }
 
+  /** `remove` for a lock, a journal or a note, which is too small to take long. */
+  unlink(file: string): Effect.Effect<void, DiskError> {
+    return this.at(file, this.calls.unlink)
+  }
+
   /** The names in `folder`; none if it is missing. */
   names(folder: string): Effect.Effect<ReadonlyArray<string>, DiskError> {
-    return Effect.map(this.ifPresent(folder, this.fs.readDirectory), (names) => names ?? [])
+    return Effect.map(this.at(folder, this.calls.names), (names) => names ?? [])
   }
 }

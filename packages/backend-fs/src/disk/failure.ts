@@ -1,26 +1,9 @@
-import { detailsOf, type PlatformError } from "#effect/platform"
+import type { PlatformError } from "#effect/platform"
 import { InvalidKey, StoreFailure } from "@revlog/core"
-import * as Predicate from "effect/Predicate"
+import { codeOf } from "../calls/codes.js"
 
 /** What the medium can fail with. */
 export type DiskError = StoreFailure | InvalidKey
-
-const codesByReason: Readonly<Record<string, string>> = {
-  NotFound: "ENOENT",
-  AlreadyExists: "EEXIST",
-  PermissionDenied: "EACCES"
-}
-
-/** The `errno` name behind an error. The platform's own reasons do not tell a full disk from a broken one. */
-export const codeOf = (error: PlatformError): string => {
-  const { reason, cause } = detailsOf(error)
-  return Predicate.hasProperty(cause, "code") ? String(cause.code) : (codesByReason[reason] ?? "unknown")
-}
-
-export const isMissing = (error: PlatformError): boolean => {
-  const code = codeOf(error)
-  return code === "ENOENT" || code === "ENOTDIR"
-}
 
 const explain = (code: string, path: string): readonly [StoreFailure["reason"], string] => {
   switch (code) {

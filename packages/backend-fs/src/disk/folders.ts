@@ -1,8 +1,7 @@
-import type { File } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { Disk } from "./Disk.js"
 import type { DiskError } from "./failure.js"
-import { stateOf } from "./FileState.js"
+import type { FileState } from "../calls/FileState.js"
 import { folderOf } from "./names.js"
 import { adopt, modelFrom } from "./ownership.js"
 
@@ -16,22 +15,23 @@ export const makeFolder = Effect.fnUntraced(function* (disk: Disk, folder: strin
   // If we remember it, then someone has removed it, and perhaps those above it too.
   if (anchored.get(disk)?.has(folder)) anchored.delete(disk)
   const missing: Array<string> = []
-  let nearest: File.Info | undefined
+  let nearest: FileState | undefined
   for (let at = disk.pathOf(folder); at !== missing[0]; at = path.dirname(at)) {
-    nearest = yield* disk.ifPresent(folder, () => fs.stat(at))
+    nearest = yield* disk.at(folder, () => disk.calls.stat(at))
     if (nearest) break
     missing.unshift(at)
   }
-  const model = nearest && modelFrom(stateOf(nearest), "folder")
+  if (missing.length === 0 && nearest?.kind === "folder") return
+  const model = nearest && modelFrom(nearest, "folder")
   yield* disk.at(folder, (whole) => fs.makeDirectory(whole, { recursive: true, mode: model?.mode ?? 0o777 }))
   // A rival may have made some of them, and then they are not ours to change.
-  for (const made of missing) if (model) yield* Effect.ignore(adopt(fs, made, model))
+  for (const made of missing) if (model) yield* Effect.ignore(adopt(disk, made, model))
 })
 
 /** We may have created the root and folders above it. Those that we cannot sync are not of our making. */
-const anchorRoot = Effect.fnUntraced(function* ({ fs, path, root }: Disk) {
+const anchorRoot = Effect.fnUntraced(function* ({ calls, path, root }: Disk) {
   for (let folder = root; folder !== path.dirname(folder); folder = path.dirname(folder)) {
-    yield* Effect.ignore(Effect.scoped(Effect.flatMap(fs.open(path.dirname(folder)), (handle) => handle.sync)))
+    yield* Effect.ignore(calls.syncFolder(path.dirname(folder)))
   }
 })
 

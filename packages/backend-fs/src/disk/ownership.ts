@@ -1,8 +1,9 @@
 /** Whatever the store creates takes the mode and the owner of what it stands beside, as far as we may give them. */
 import { catchAll } from "#effect"
-import type { FileSystem, PlatformError } from "#effect/platform"
+import type { PlatformError } from "#effect/platform"
 import * as Effect from "effect/Effect"
-import type { FileState, Owner } from "./FileState.js"
+import type { FileState, Owner } from "../calls/FileState.js"
+import type { Disk } from "./Disk.js"
 
 /** What a new file or folder is to be like. */
 export interface Model extends Pick<FileState, "mode" | "owner"> {
@@ -30,7 +31,7 @@ const self = (): Partial<Owner> => ({ ...(process.geteuid && { uid: process.gete
  * known: it then takes no call that would change nothing.
  */
 export const adopt = (
-  fs: FileSystem,
+  { fs, calls }: Disk,
   path: string,
   { mode, owner, obeysUmask }: Model,
   created?: FileState
@@ -40,5 +41,5 @@ export const adopt = (
     !owner || (has.uid === owner.uid && has.gid === owner.gid)
       ? Effect.void
       : Effect.ignore(catchAll(fs.chown(path, owner.uid, owner.gid), () => fs.chown(path, -1, owner.gid)))
-  return obeysUmask || created?.mode === mode ? setOwner : Effect.flatMap(setOwner, () => fs.chmod(path, mode))
+  return obeysUmask || created?.mode === mode ? setOwner : Effect.flatMap(setOwner, () => calls.chmod(path, mode))
 }

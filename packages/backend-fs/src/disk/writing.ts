@@ -3,30 +3,25 @@
  * could land after its commit was undone.
  */
 import { sleep } from "#effect"
-import type { File } from "#effect/platform"
 import type { EditBytes } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { type Disk, maxTransfer } from "./Disk.js"
-import { codeOf, type DiskError } from "./failure.js"
-import type { FileState } from "./FileState.js"
+import type { OpenFile } from "../calls/Calls.js"
+import { codeOf } from "../calls/codes.js"
+import type { Disk } from "./Disk.js"
+import type { DiskError } from "./failure.js"
+import type { FileState } from "../calls/FileState.js"
 import { folderOf } from "./names.js"
 import { adopt, type Model } from "./ownership.js"
 
 /** Gives an effect back the interruptibility that the commit's caller had. */
 export type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 
-export const writeAll = Effect.fnUntraced(function* (disk: Disk, file: string, handle: File, bytes: Uint8Array) {
-  for (let start = 0; start < bytes.length; start += maxTransfer) {
-    yield* disk.at(file, () => handle.writeAll(bytes.subarray(start, start + maxTransfer)))
-  }
-})
-
 /** Adds `parts` to the end of `file`. It can be interrupted between the writes of a stream. */
 export const append = <E>(
   disk: Disk,
   file: string,
-  handle: File,
+  handle: OpenFile,
   parts: ReadonlyArray<EditBytes<E>>,
   restore: Restore
 ): Effect.Effect<void, E | DiskError> =>
@@ -34,8 +29,10 @@ export const append = <E>(
     parts,
     (bytes) =>
       ArrayBuffer.isView(bytes)
-        ? writeAll(disk, file, handle, bytes)
-        : restore(Stream.runForEach(bytes, (chunk) => Effect.uninterruptible(writeAll(disk, file, handle, chunk)))),
+        ? disk.at(file, () => handle.write(bytes))
+        : restore(
+            Stream.runForEach(bytes, (chunk) => Effect.uninterruptible(disk.at(file, () => handle.write(chunk))))
+          ),
     { discard: true }
   )
 
@@ -48,7 +45,7 @@ const maxClockWait = 2500
  */
 export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, model: Model) {
   const { fs } = disk
-  const create = (path: string) => Effect.scoped(fs.open(path, { flag: "wx", mode: model.mode }))
+  const create = (path: string) => Effect.flatMap(disk.calls.open(path, "wx", model.mode), (handle) => handle.close)
   const createAnew = disk.at(file, (path) =>
     Effect.catchIf(
       create(path),
@@ -63,7 +60,7 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
     yield* createAnew
     fresh = yield* disk.stat(file)
   }
-  const liken = disk.at(file, (path) => adopt(fs, path, model, fresh))
+  const liken = disk.at(file, (path) => adopt(disk, path, model, fresh))
   // Some file systems have no modes to set. Only a file that had one must keep it.
   yield* fresh ? liken : Effect.ignore(liken)
 })

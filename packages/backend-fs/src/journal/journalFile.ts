@@ -1,11 +1,12 @@
 /** In memory a journal names files as the store does. On disk it names them from its own folder, whatever the root. */
 import { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import type { OpenFile } from "../calls/Calls.js"
 import type { Disk } from "../disk/Disk.js"
+import type { DiskError } from "../disk/failure.js"
 import { strays } from "../disk/folders.js"
 import { folderOf, journalOf, within } from "../disk/names.js"
 import { adopt, type Model } from "../disk/ownership.js"
-import { writeAll } from "../disk/writing.js"
 import {
   decodeJournal,
   encodeJournal,
@@ -34,13 +35,19 @@ const mapNames = (journal: Journal, rename: (file: string) => string): Journal =
  * Once this returns, the journal and all other names in its folder are durable. It is made like its key, whose
  * readers must read it and whose bytes it holds.
  */
-export const writeJournal = Effect.fnUntraced(function* (disk: Disk, journal: Journal, model: Model) {
+export const writeJournal = (disk: Disk, journal: Journal, model: Model): Effect.Effect<void, DiskError> => {
   const [file, folder] = [journalOf(journal.key.file), folderOf(journal.key.file)]
   const bytes = encodeJournal(mapNames(journal, (name) => relativeTo(folder, name)))
-  const liken = Effect.ignore(adopt(disk.fs, disk.pathOf(file), model))
-  yield* disk.change(file, "wx", (handle) => Effect.andThen(liken, writeAll(disk, file, handle, bytes)), model.mode)
-  yield* disk.syncFolder(folder)
-})
+  const liken = Effect.ignore(adopt(disk, disk.pathOf(file), model))
+  const fill = (handle: OpenFile) =>
+    disk.at(file, () =>
+      liken.pipe(
+        Effect.flatMap(() => handle.write(bytes)),
+        Effect.flatMap(() => (disk.syncs ? handle.syncWithFolder(disk.pathOf(folder)) : Effect.void))
+      )
+    )
+  return disk.using(file, "wx", fill, model.mode)
+}
 
 const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Journal) {
   const files = [journal.key, ...journal.companions].map(({ file }) => file)
@@ -53,15 +60,10 @@ const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Jo
   return true
 })
 
-/**
- * The journal of `key`, if there is one. A torn one is `"void"`, since a commit changes nothing until its journal is
- * whole. So is one that this store would not have written.
- */
-export const readJournal = Effect.fnUntraced(function* (disk: Disk, key: string) {
+const load = Effect.fnUntraced(function* (disk: Disk, key: string, size: number) {
   const file = journalOf(key)
-  const state = yield* disk.stat(file)
-  if (state?.size === 0) return "void" as const
-  const bytes = state && (yield* disk.read(file, { start: 0, end: Math.min(state.size, maxJournalSize) }))
+  if (size === 0) return "void" as const
+  const bytes = yield* disk.read(file, { start: 0, end: Math.min(size, maxJournalSize) })
   if (!bytes) return undefined
   const version = versionOfJournal(bytes) ?? journalVersion
   if (version > journalVersion) {
@@ -72,3 +74,12 @@ export const readJournal = Effect.fnUntraced(function* (disk: Disk, key: string)
   const journal = stored && mapNames(stored, (name) => resolveFrom(folderOf(key), name))
   return journal && (yield* isOurs(disk, key, journal)) ? journal : ("void" as const)
 })
+
+/**
+ * The journal of `key`, if there is one. A torn one is `"void"`, since a commit changes nothing until its journal is
+ * whole. So is one that this store would not have written.
+ */
+export const readJournal = (disk: Disk, key: string): Effect.Effect<Journal | "void" | undefined, DiskError> =>
+  Effect.flatMap(disk.stat(journalOf(key)), (state) =>
+    state ? load(disk, key, state.size) : Effect.succeed(undefined)
+  )

@@ -4,8 +4,9 @@
  * of them. The note is only a hint: without a true one, a version is a lineage of its own.
  */
 import * as Effect from "effect/Effect"
+import type { OpenFile } from "../calls/Calls.js"
 import type { Disk } from "../disk/Disk.js"
-import type { FileState } from "../disk/FileState.js"
+import type { FileState } from "../calls/FileState.js"
 import { lineageNoteOf } from "../disk/names.js"
 import { adopt } from "../disk/ownership.js"
 import type { Journal } from "./Journal.js"
@@ -50,12 +51,8 @@ export const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, st
   const bytes = new TextEncoder().encode(`${`revlog lineage 1 ${first} ${last}`.padEnd(noteSize - 1)}\n`)
   const old = (yield* disk.linkTarget(file)) === undefined ? yield* disk.stat(file) : undefined
   const isReusable = old?.size === noteSize && old.mode === state.mode && !old.isShared
-  if (!isReusable) yield* disk.remove(file)
-  yield* disk.at(file, (path) =>
-    disk.fs.open(path, { flag: isReusable ? "r+" : "wx", mode: state.mode }).pipe(
-      Effect.tap(() => (isReusable ? Effect.void : adopt(disk.fs, path, state))),
-      Effect.flatMap((handle) => handle.writeAll(bytes)),
-      Effect.scoped
-    )
-  )
+  if (!isReusable) yield* disk.unlink(file)
+  const fill = (handle: OpenFile) =>
+    disk.at(file, (path) => Effect.andThen(isReusable ? Effect.void : adopt(disk, path, state), handle.write(bytes)))
+  yield* disk.using(file, isReusable ? "r+" : "wx", fill, state.mode)
 })

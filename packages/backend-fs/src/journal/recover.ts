@@ -1,12 +1,11 @@
 /** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
 import { sleep } from "#effect"
-import { seek } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import type { FileState } from "../disk/FileState.js"
+import type { FileState } from "../calls/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, isStagedOf, journalOf, stagedOf, within } from "../disk/names.js"
-import { cut, writeAll } from "../disk/writing.js"
+import { cut } from "../disk/writing.js"
 import type { Journal } from "./Journal.js"
 import { readJournal } from "./journalFile.js"
 import { isAccountedFor, judge, type Verdict } from "./verdict.js"
@@ -74,10 +73,7 @@ export const finish = Effect.fnUntraced(function* (disk: Disk, journal: Journal)
 const confirmKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, state: FileState) {
   if (key.change !== "grow") return
   yield* disk.change(key.file, "r+", (handle) =>
-    Effect.andThen(
-      disk.at(key.file, () => seek(handle, key.before.size)),
-      writeAll(disk, key.file, handle, appended)
-    )
+    disk.at(key.file, () => Effect.andThen(handle.seek(key.before.size), handle.write(appended)))
   )
   yield* restoreTime(disk, key.file, state.modified)
 })
@@ -124,7 +120,7 @@ export const recover = Effect.fnUntraced(function* (disk: Disk, key: string) {
   const journal = yield* readJournal(disk, key)
   if (journal === undefined) return undefined
   const verdict: Verdict = journal === "void" ? "pending" : yield* settle(disk, journal)
-  yield* disk.remove(journalOf(key))
+  yield* disk.unlink(journalOf(key))
   yield* disk.syncFolder(folderOf(key))
   yield* sweep(disk, key)
   return verdict

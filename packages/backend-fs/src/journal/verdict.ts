@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { crc32 } from "../disk/crc32.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
-import type { FileState } from "../disk/FileState.js"
+import type { FileState } from "../calls/FileState.js"
 import { stagedOf } from "../disk/names.js"
 import { type CompanionChange, type Journal, type Mark, markWindow, sameMark } from "./Journal.js"
 

@@ -6,8 +6,9 @@ import { catchAll, genWith, sleep } from "#effect"
 import type { PlatformError } from "#effect/platform"
 import { type HeldLock, LockTimeout } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { codeOf, meansMissing } from "../calls/codes.js"
 import type { Disk } from "../disk/Disk.js"
-import { codeOf, type DiskError, isMissing } from "../disk/failure.js"
+import type { DiskError } from "../disk/failure.js"
 import { makeFolder } from "../disk/folders.js"
 import { folderOf, lockOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"
@@ -44,9 +45,9 @@ const emptyLockLife = 20_000
 /** The texts of locks that this process failed to remove. It lives on, so no one else would break them. */
 const abandoned = new Set<string>()
 
-const createAt = ({ disk: { fs }, text }: Claim, path: string): Effect.Effect<void, PlatformError> =>
+const createAt = ({ disk: { fs, calls }, text }: Claim, path: string): Effect.Effect<void, PlatformError> =>
   Effect.catchIf(
-    fs.symlink(text, path),
+    calls.symlink(text, path),
     (error) => linkRefusals.has(codeOf(error)),
     () =>
       Effect.scoped(
@@ -74,7 +75,7 @@ const textOf = (disk: Disk, file: string): Effect.Effect<string | undefined, Dis
   disk.ifPresent(file, (path) =>
     Effect.catchIf(
       disk.fs.readLink(path),
-      (error) => !isMissing(error),
+      (error) => !meansMissing(codeOf(error)),
       () => disk.fs.readFileString(path)
     )
   )
@@ -87,7 +88,7 @@ const isStale = Effect.fnUntraced(function* ({ disk, self, condemned }: Claim, f
 })
 
 const release = ({ disk, text }: Claim, file: string): Effect.Effect<void> =>
-  catchAll(disk.remove(file), () => Effect.sync(() => void abandoned.add(text)))
+  catchAll(disk.unlink(file), () => Effect.sync(() => void abandoned.add(text)))
 
 /**
  * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves

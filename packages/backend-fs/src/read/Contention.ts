@@ -1,15 +1,29 @@
 import * as Effect from "effect/Effect"
-import { blockingFormOf } from "../disk/BlockingDisk.js"
-import type { Disk } from "../disk/Disk.js"
+import { nodeCalls, stateAt } from "../calls/nodeCalls.js"
+import { Disk } from "../disk/Disk.js"
+import { folderOf } from "../disk/names.js"
 
 /** Each lost look adds this much heat to a key, and each open takes one away. */
 const heatPerLoss = 8
 const maxHeat = 64
 const maxKeys = 1000
 
+/** The blocking form of `disk`, if its `FileSystem` shows `key` and its folder just as Node's own does. */
+const blockingFormOf = (disk: Disk, key: string): Effect.Effect<Disk | undefined> =>
+  Effect.gen(function* () {
+    const blocking = new Disk(disk.fs, nodeCalls(disk.calls), disk.path, disk.root, disk.syncs)
+    const folder = disk.pathOf(folderOf(key))
+    const real = yield* Effect.try(() => stateAt(folder))
+    if (!real || real.inode !== (yield* disk.calls.stat(folder))?.inode) return undefined
+    const start = { start: 0, end: 4 }
+    const [ours, theirs] = [yield* blocking.read(key, start), yield* disk.read(key, start)]
+    return ours?.length && ours.join() === theirs?.join() ? blocking : undefined
+  }).pipe(Effect.orElseSucceed(() => undefined))
+
 /**
  * The keys that writers keep changing under readers. A reader needs a few calls in a row during which its key is at
- * rest. If each waits for a turn of a busy event loop, a steady writer never leaves it that long, so here they block.
+ * rest. If each waits for a turn of a busy event loop, a steady writer never leaves it that long, so here they block,
+ * whatever the `FileSystem`.
  */
 export class Contention {
   private readonly heat = new Map<string, number>()

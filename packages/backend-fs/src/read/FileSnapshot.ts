@@ -1,11 +1,10 @@
 import { fromNullishOr } from "#effect"
 import { type ByteRange, ShortRead, type Snapshot, StaleSnapshot, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type FileState, generationOf, versionOf } from "../disk/FileState.js"
+import { type FileState, generationOf, versionOf } from "../calls/FileState.js"
 import { readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
 import { type Located, locatedAt, observeCompanion, observeKey } from "./observe.js"
-import type { Sightings } from "./Sightings.js"
 
 /** The companions that a snapshot has been asked about. `undefined` is a missing one. */
 export type Companions = Map<string, Located | undefined>
@@ -75,16 +74,18 @@ const readCompanion = Effect.fnUntraced(function* (moment: Moment, file: string,
   return isUncut ? read.bytes : undefined
 })
 
-const read = Effect.fnUntraced(function* (moment: Moment, file: string, range: ByteRange) {
-  const located = yield* locate(moment, file)
-  const size = located?.size ?? 0
-  if (range.end > size) return yield* new ShortRead({ file, end: range.end, size })
-  if (!located || range.end <= range.start) return new Uint8Array()
-  const isKey = file === moment.key
-  if (isKey && moment.keyBytes) return new Uint8Array(moment.keyBytes.subarray(range.start, range.end))
-  const bytes = yield* isKey ? readKey(moment, range) : readCompanion(moment, file, located, range)
-  return bytes?.length === range.end - range.start ? bytes : yield* stale(moment)
-})
+const read = (moment: Moment, file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> =>
+  Effect.flatMap(locate(moment, file), (located): Effect.Effect<Uint8Array, StoreError> => {
+    const { start, end } = range
+    const size = located?.size ?? 0
+    if (end > size) return new ShortRead({ file, end, size })
+    if (!located || end <= start) return Effect.succeed(new Uint8Array())
+    const isKey = file === moment.key
+    if (isKey && moment.keyBytes) return Effect.succeed(moment.keyBytes.slice(start, end))
+    return Effect.flatMap(isKey ? readKey(moment, range) : readCompanion(moment, file, located, range), (bytes) =>
+      bytes?.length === end - start ? Effect.succeed(bytes) : stale(moment)
+    )
+  })
 
 export const makeSnapshot = (moment: Moment): Snapshot => {
   const version = versionOf(moment.state)
@@ -101,10 +102,10 @@ export const makeSnapshot = (moment: Moment): Snapshot => {
   return snapshot
 }
 
-export const open = Effect.fnUntraced(function* (contention: Contention, sightings: Sightings, key: string) {
-  yield* contention.diskFor(key).check(key)
-  contention.cool(key)
-  const loaded = yield* sightings.load(key)
-  const seen = loaded ? { state: loaded.state, keyBytes: loaded.bytes } : yield* observeKey(contention, key)
-  return makeSnapshot({ contention, key, companions: new Map(), ...seen })
-})
+export const open = (contention: Contention, key: string): Effect.Effect<Snapshot, StoreError> =>
+  Effect.flatMap(contention.diskFor(key).check(key), () => {
+    contention.cool(key)
+    return Effect.map(observeKey(contention, key), ({ state, lineage, keyBytes }) =>
+      makeSnapshot({ contention, key, state, lineage, keyBytes, companions: new Map() })
+    )
+  })

@@ -4,16 +4,14 @@ import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { Disk } from "../disk/Disk.js"
-import { codeOf } from "../disk/failure.js"
-import { type FileState, stateOf, versionOf } from "../disk/FileState.js"
+import { codeOf } from "../calls/codes.js"
+import { type FileState, versionOf } from "../calls/FileState.js"
 import { folderOf, isOwnFile, journalOf, lockOf, within } from "../disk/names.js"
 import type { Contention } from "./Contention.js"
 import { observeKey } from "./observe.js"
-import type { Sightings } from "./Sightings.js"
 
 export interface Lister {
   readonly disk: Disk
-  readonly sightings: Sightings
   readonly contention: Contention
 }
 
@@ -30,15 +28,15 @@ const filesIn = (disk: Disk, folder: string) =>
   Effect.map(disk.names(folder), (names) => names.map((name) => within(folder, name)))
 
 const listFolder = Effect.fnUntraced(function* (lister: Lister, prefix: string, folder: Folder) {
-  const { disk, sightings, contention } = lister
+  const { disk, contention } = lister
   const stat = (path: string) =>
-    catchAll(disk.fs.stat(path), (error) =>
+    catchAll(disk.calls.stat(path), (error) =>
       codeOf(error) === "ELOOP" ? Effect.succeed(undefined) : Effect.fail(error)
     )
   const names = (yield* filesIn(disk, folder.name)).filter((name) => name.startsWith(prefix) && !isOwnFile(name))
   // A fiber for each name would cost more than its call.
-  const shares = Arr.split(names, concurrency).map(Effect.forEach((name: string) => disk.ifPresent(name, stat)))
-  const infos = (yield* Effect.all(shares, { concurrency })).flat()
+  const shares = Arr.split(names, concurrency).map(Effect.forEach((name: string) => disk.at(name, stat)))
+  const states = (yield* Effect.all(shares, { concurrency })).flat()
   // Only a journal that is missing after the look at its key shows that the key was at rest.
   const ownFiles = new Set((yield* filesIn(disk, folder.name)).filter(isOwnFile))
 
@@ -50,16 +48,14 @@ const listFolder = Effect.fnUntraced(function* (lister: Lister, prefix: string, 
 
   const keys: Array<ListedKey> = []
   const folders: Array<Folder> = []
-  for (const [index, info] of infos.entries()) {
-    if (!info) continue
-    const [name, state] = [names[index]!, stateOf(info)]
-    if (info.type === "Directory" && !folder.trail.includes(state.identity)) {
+  for (const [index, state] of states.entries()) {
+    const name = names[index]!
+    if (state?.kind === "folder" && !folder.trail.includes(state.identity)) {
       folders.push({ name, trail: [...folder.trail, state.identity] })
-    } else if (info.type === "File" && ownFiles.has(journalOf(name))) {
+    } else if (state?.kind === "file" && ownFiles.has(journalOf(name))) {
       const { state: committed } = yield* observeKey(contention, name)
       if (committed) keys.push(listed(name, committed))
-    } else if (info.type === "File") {
-      sightings.add(name, state)
+    } else if (state?.kind === "file") {
       keys.push(listed(name, state))
     }
   }
@@ -72,10 +68,10 @@ export const list = (lister: Lister, prefix: string): Stream.Stream<ListedKey, S
       const { disk } = lister
       const name = folderOf(prefix)
       if (prefix.includes("/")) yield* disk.check(name || prefix)
-      const info = yield* disk.ifPresent(name, disk.fs.stat)
-      if (!info) return Stream.empty
+      const state = yield* disk.at(name, disk.calls.stat)
+      if (!state) return Stream.empty
       const waiting: Array<Folder> = []
-      return paginate<Folder, ListedKey, StoreError>({ name, trail: [stateOf(info).identity] }, (folder) =>
+      return paginate<Folder, ListedKey, StoreError>({ name, trail: [state.identity] }, (folder) =>
         Effect.map(listFolder(lister, prefix, folder), ({ keys, folders }) => {
           for (const found of folders) waiting.push(found)
           return [keys, fromNullishOr(waiting.pop())]

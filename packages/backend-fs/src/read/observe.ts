@@ -4,7 +4,8 @@
  */
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { type FileState, versionOf } from "../disk/FileState.js"
+import type { DiskError } from "../disk/failure.js"
+import { type FileState, isSameVersion, versionOf } from "../calls/FileState.js"
 import { backupOf } from "../disk/names.js"
 import type { Journal, KeyChange } from "../journal/Journal.js"
 import { readJournal } from "../journal/journalFile.js"
@@ -27,11 +28,16 @@ interface Unfinished {
   readonly verdict: Verdict
 }
 
-const unfinishedCommit = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState | undefined) {
-  const journal = yield* readJournal(disk, key)
-  if (journal === undefined || journal === "void") return undefined
-  return { journal, verdict: yield* judge(disk, journal, state) }
-})
+const unfinishedCommit = (
+  disk: Disk,
+  key: string,
+  state?: FileState
+): Effect.Effect<Unfinished | undefined, DiskError> =>
+  Effect.flatMap(readJournal(disk, key), (journal) =>
+    journal === undefined || journal === "void"
+      ? Effect.succeed(undefined)
+      : Effect.map(judge(disk, journal, state), (verdict) => ({ journal, verdict }))
+  )
 
 const beforeGrowth = (state: FileState, { before, modified }: KeyChange & { readonly change: "grow" }): FileState => ({
   ...state,
@@ -53,21 +59,30 @@ const notedLineage = Effect.fnUntraced(function* (disk: Disk, key: string, state
   return run && [state, before].map(versionOf).includes(run.last) ? run.first : undefined
 })
 
-export const observeKey = Effect.fnUntraced(function* (contention: Contention, key: string) {
-  let state = yield* contention.diskFor(key).stat(key)
-  // A key comes into being whole, by a rename.
-  while (state) {
+interface Observed {
+  readonly state?: FileState
+  readonly lineage?: string | undefined
+  readonly keyBytes?: Uint8Array | undefined
+}
+
+export const observeKey = Effect.fnUntraced(function* (
+  contention: Contention,
+  key: string
+): Effect.fn.Return<Observed, DiskError> {
+  for (; ; yield* contention.lose(key)) {
     const disk = contention.diskFor(key)
+    const glance = yield* disk.glance(key)
+    // A key comes into being whole, by a rename.
+    if (!glance) return {}
+    const { state, bytes } = glance
     const unfinished = yield* unfinishedCommit(disk, key, state)
     const committed = committedKey(state, unfinished)!
     // A small key has a note only if it has large companions, and that matters only beside a writer.
     const mayBeNoted = state.size >= minNotedKey || contention.isHot(key)
     const lineage = mayBeNoted ? yield* notedLineage(disk, key, committed, unfinished) : undefined
-    if (versionOf(yield* disk.stat(key)) === versionOf(state)) return { state: committed, lineage }
-    yield* contention.lose(key)
-    state = yield* contention.diskFor(key).stat(key)
+    if (isSameVersion(yield* disk.stat(key), state))
+      return { state: committed, lineage, keyBytes: bytes?.length === state.size ? bytes : undefined }
   }
-  return { state: undefined, lineage: undefined }
 })
 
 /** What recovery would make of `file`, or `"untouched"` if it would leave it as it is. */
@@ -98,8 +113,8 @@ export const observeCompanion = Effect.fnUntraced(function* (contention: Content
     const unfinished = yield* unfinishedCommit(disk, key, keyState)
     const recovered = unfinished ? yield* afterRecovery(disk, unfinished, file, state) : "untouched"
     // A file that the journal speaks for may go on growing for minutes, and we wait for no writer.
-    if (recovered === "untouched" && versionOf(yield* disk.stat(file)) !== versionOf(state)) continue
-    if (versionOf(yield* disk.stat(key)) !== versionOf(keyState)) continue
+    if (recovered === "untouched" && !isSameVersion(yield* disk.stat(file), state)) continue
+    if (!isSameVersion(yield* disk.stat(key), keyState)) continue
     return {
       key: committedKey(keyState, unfinished),
       companion: recovered === "untouched" ? locatedAt(file, state) : recovered

@@ -7,11 +7,11 @@ import { type CommitError, type CommitOptions, Conflict, type Edit, OutcomeUnkno
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { type FileState, stateOf, versionOf } from "../disk/FileState.js"
+import { type FileState, versionOf } from "../calls/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, journalOf, lineageNoteOf, stagedOf } from "../disk/names.js"
 import { type Model, modelFrom } from "../disk/ownership.js"
-import { append, type Restore, writeAll } from "../disk/writing.js"
+import { append, type Restore } from "../disk/writing.js"
 import { type Journal, sameMark } from "../journal/Journal.js"
 import { writeJournal } from "../journal/journalFile.js"
 import { continuesRun, isWorthNoting, readRun, writeRun } from "../journal/lineage.js"
@@ -32,10 +32,10 @@ export interface Writer {
 
 const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, like: string | undefined) {
   const state = like === undefined ? undefined : yield* Effect.andThen(disk.check(like), disk.stat(like))
-  const model: Model = state
-    ? { mode: state.mode, owner: state.owner }
-    : modelFrom(stateOf(yield* disk.at(folderOf(key), disk.fs.stat)), "file")
-  return model
+  if (state) return { mode: state.mode, owner: state.owner } satisfies Model
+  const folder = yield* disk.at(folderOf(key), disk.calls.stat)
+  // The lock lies in it, so it is missing only if someone has just removed it.
+  return folder ? modelFrom(folder, "file") : yield* new Conflict({ key })
 })
 
 /** The files that the edits name, the key first. Fails unless all that the snapshot has seen is still so. */
@@ -74,7 +74,7 @@ const announce = Effect.fnUntraced(function* (
   { state: keyState, model }: Target<unknown>
 ) {
   const folder = folderOf(journal.key.file)
-  if (keyState && !continuesRun(journal)) yield* disk.remove(lineageNoteOf(journal.key.file))
+  if (keyState && !continuesRun(journal)) yield* disk.unlink(lineageNoteOf(journal.key.file))
   if (needsJournal(journal)) {
     if (isAmbiguous(journal)) yield* disk.syncFolder(folder)
     yield* writeJournal(disk, journal, model)
@@ -113,7 +113,7 @@ const lead = Effect.fnUntraced(function* <E>(
 const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, onLanded: () => void) {
   const { file } = key
   if (key.change === "grow") {
-    return yield* disk.change(file, "a", (handle) => Effect.map(writeAll(disk, file, handle, appended), onLanded))
+    return yield* disk.change(file, "a", (handle) => disk.at(file, () => Effect.map(handle.write(appended), onLanded)))
   }
   yield* key.after ? disk.rename(stagedOf(file, 0), file) : disk.remove(file)
   onLanded()
@@ -124,7 +124,7 @@ const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal
 const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   if (!needsJournal(journal)) return
   yield* finish(disk, journal)
-  yield* disk.remove(journalOf(journal.key.file))
+  yield* disk.unlink(journalOf(journal.key.file))
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
 })
 

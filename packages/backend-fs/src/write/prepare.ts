@@ -2,7 +2,7 @@
 import { type Edit, type EditBytes, ShortRead, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import type { FileState } from "../disk/FileState.js"
+import type { FileState } from "../calls/FileState.js"
 import { anchorFolder, makeFolder, strays } from "../disk/folders.js"
 import { folderOf, stagedOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"

@@ -1,8 +1,7 @@
-import { seek } from "#effect/platform"
 import { type Edit, ShortRead } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import type { FileState } from "../disk/FileState.js"
+import type { FileState } from "../calls/FileState.js"
 import type { Model } from "../disk/ownership.js"
 import { append, copyInto, createSuccessor, type Restore } from "../disk/writing.js"
 import { markOf } from "../journal/verdict.js"
@@ -42,9 +41,9 @@ export const stage = Effect.fnUntraced(function* <E>(
         size = kept
         exists = edit._tag !== "Remove"
         if (!("bytes" in edit)) continue
-        yield* disk.at(staged, () => seek(handle, size))
+        yield* disk.at(staged, () => handle.seek(size))
         yield* append(disk, staged, handle, [edit.bytes], restore)
-        size = Number((yield* disk.at(staged, () => handle.stat)).size)
+        size = yield* disk.at(staged, () => handle.size)
       }
     })
   )

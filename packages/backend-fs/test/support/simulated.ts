@@ -1,7 +1,7 @@
 /** The platform's `FileSystem` on a `Volume`, with a hook before every call. */
 import { fromNullishOr } from "#effect"
-import { type File, FileSystem, type PlatformError } from "#effect/platform"
-import { FileTypeId, isPlatformError, makeFileSystem, posixPath, statNumber, systemError } from "#effect/testing"
+import { failedCall, type File, FileSystem, type PlatformError } from "#effect/platform"
+import { FileTypeId, isPlatformError, makeFileSystem, posixPath, statNumber } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -22,7 +22,7 @@ export type Hook = (call: Call) => string | void | Effect.Effect<string | void>
 const errors = new Map<string, PlatformError>()
 
 const raise = (code: string): never => {
-  throw errors.get(code) ?? errors.set(code, systemError(code)).get(code)
+  throw errors.get(code) ?? errors.set(code, failedCall("simulated", "", { code })).get(code)
 }
 
 const infoOf = (volume: Volume, inode: Inode): File.Info => ({

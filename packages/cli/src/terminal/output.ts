@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import { fstatSync, writeFileSync } from "node:fs"
 import { cannot, type Failed } from "../errors.js"
-import { breathe } from "../process/breathe.js"
+import { breathe } from "./breathe.js"
 import { paletteFor } from "./colour.js"
 import { escapeControls } from "./escape.js"
 

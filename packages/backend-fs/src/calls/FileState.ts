@@ -1,5 +1,6 @@
 import type { File } from "#effect/platform"
 import * as Option from "effect/Option"
+import type { BigIntStats, Stats } from "node:fs"
 
 export interface Owner {
   readonly uid: number
@@ -8,6 +9,7 @@ export interface Owner {
 
 /** What `stat` says of a file. Times are in milliseconds. */
 export interface FileState {
+  readonly kind: "file" | "folder" | "other"
   /** Tells this file from the others that have had its name. An inode number alone is reused at once. */
   readonly identity: string
   readonly inode: number | bigint | undefined
@@ -33,13 +35,17 @@ interface Status {
   readonly nlink: number | bigint | undefined
 }
 
-export const stateOfStatus = ({ ino, birthtime, mtime, size, mode, uid, gid, nlink = 1 }: Status): FileState => {
+const stateOfStatus = (
+  kind: FileState["kind"],
+  { ino, birthtime, mtime, size, mode, uid, gid, nlink = 1 }: Status
+): FileState => {
   const modified = mtime?.getTime() ?? 0
   const born = birthtime?.getTime() || modified
   const owner = uid === undefined || gid === undefined ? undefined : { uid: Number(uid), gid: Number(gid) }
   // Node's bigints are signed, and some file systems use all 64 bits.
   const inode = typeof ino === "bigint" ? BigInt.asUintN(64, ino) : ino
   return {
+    kind,
     identity: `${inode}-${born}`,
     inode,
     born,
@@ -51,8 +57,11 @@ export const stateOfStatus = ({ ino, birthtime, mtime, size, mode, uid, gid, nli
   }
 }
 
+export const stateOfStats = (stats: Stats | BigIntStats): FileState =>
+  stateOfStatus(stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other", stats)
+
 export const stateOf = (info: File.Info): FileState =>
-  stateOfStatus({
+  stateOfStatus(info.type === "File" ? "file" : info.type === "Directory" ? "folder" : "other", {
     ino: Option.getOrUndefined(info.ino),
     birthtime: Option.getOrUndefined(info.birthtime),
     mtime: Option.getOrUndefined(info.mtime),
@@ -68,3 +77,6 @@ export const generationOf = (state: FileState | undefined): string => state?.ide
 /** The time shows a change in place that restores the size, as `hg strip` and `hg commit` can make. */
 export const versionOf = (state: FileState | undefined): string =>
   state ? `${state.identity}-${state.size}-${state.modified}` : "missing"
+
+export const isSameVersion = (a: FileState | undefined, b: FileState | undefined): boolean =>
+  a?.inode === b?.inode && a?.born === b?.born && a?.size === b?.size && a?.modified === b?.modified

@@ -1,0 +1,57 @@
+import type { PlatformError } from "#effect/platform"
+import type { ByteRange } from "@revlog/core"
+import type * as Effect from "effect/Effect"
+import type { FileState } from "./FileState.js"
+
+export type Call<A = void> = Effect.Effect<A, PlatformError>
+
+/** Bytes, with the state of the file that they were read from. */
+export interface Stamped {
+  readonly bytes: Uint8Array
+  readonly state: FileState
+}
+
+/** A file's state, and all its bytes if they are few. They were read afterwards, so it may have changed between. */
+export interface Glance {
+  readonly state: FileState
+  readonly bytes?: Uint8Array | undefined
+}
+
+export const maxGlance = 2 ** 16
+
+/** To append, to change in place, or to create. */
+export type WriteFlag = "a" | "r+" | "wx"
+
+export interface OpenFile {
+  readonly seek: (position: number) => Call
+  readonly write: (bytes: Uint8Array) => Call
+  readonly truncate: (size: number) => Call
+  readonly size: Call<number>
+  readonly sync: Call
+  /** Syncs it and the names in its folder, in either order. */
+  readonly syncWithFolder: (folder: string) => Call
+  readonly close: Effect.Effect<void>
+}
+
+/** The system calls that the store makes all the time, on whole paths. Those that look give `undefined` for no file. */
+export interface Calls {
+  /** Follows links. */
+  readonly stat: (path: string) => Call<FileState | undefined>
+  readonly glance: (path: string) => Call<Glance | undefined>
+  /** As much of `range` as there is. */
+  readonly read: (path: string, range: ByteRange) => Call<Uint8Array | undefined>
+  /** Like `read`, with the state as it was afterwards. */
+  readonly readStamped: (path: string, range: ByteRange) => Call<Stamped | undefined>
+  /** What `path` points to, if it is a symbolic link. */
+  readonly linkTarget: (path: string) => Effect.Effect<string | undefined>
+  readonly names: (path: string) => Call<ReadonlyArray<string> | undefined>
+
+  readonly open: (path: string, flag: WriteFlag, mode?: number) => Call<OpenFile>
+  /** Makes the names in a folder durable. */
+  readonly syncFolder: (path: string) => Call
+  readonly symlink: (target: string, path: string) => Call
+  readonly chmod: (path: string, mode: number) => Call
+  readonly rename: (from: string, to: string) => Call
+  /** For a file that is known to be small. A missing one is no error. */
+  readonly unlink: (path: string) => Call
+}

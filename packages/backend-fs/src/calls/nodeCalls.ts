@@ -1,0 +1,168 @@
+/**
+ * The calls as Node makes them when it may block. Handing one to another thread costs many times what the call does, so
+ * only those go there that move many bytes or wait for the disk.
+ */
+import { callback } from "#effect"
+import { statOptions } from "#effect/platform"
+import type { ByteRange } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as fs from "node:fs"
+import { type Calls, type Glance, maxGlance } from "./Calls.js"
+import { meansMissing } from "./codes.js"
+import { type FileState, stateOfStats } from "./FileState.js"
+import { aside, NodeFile } from "./NodeFile.js"
+import { syncFolder } from "./syncFolder.js"
+
+const maxBlockingRead = 4 * 2 ** 20
+const maxBusyMillis = 10
+
+/** Opening a pipe would hang. */
+const readFlags = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK
+const ifThere = { ...statOptions, throwIfNoEntry: false }
+
+/** A call that fails has changed nothing, so `fallback` makes it again, and says what is wrong in the usual words. */
+const attempt = <A, E>(blocking: () => A, fallback: () => Effect.Effect<A, E>): Effect.Effect<A, E> =>
+  Effect.suspend(() => {
+    try {
+      return Effect.succeed(blocking())
+    } catch {
+      return fallback()
+    }
+  })
+
+let breathedAt = 0
+
+/** A loop of calls that never wait would keep timers, signals and sockets from their turns. */
+const afterBreath = <A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E> =>
+  Effect.suspend(() => {
+    if (performance.now() - breathedAt < maxBusyMillis) return work
+    return callback<A, E>((resume) => {
+      setImmediate(() => {
+        breathedAt = performance.now()
+        resume(work)
+      })
+    })
+  })
+
+const ifPresent = <A>(call: () => A): A | undefined => {
+  try {
+    return call()
+  } catch (error) {
+    if (!meansMissing((error as NodeJS.ErrnoException).code)) throw error
+    return undefined
+  }
+}
+
+const reading = <A>(path: string, use: (descriptor: number) => A): A | undefined => {
+  const descriptor = ifPresent(() => fs.openSync(path, readFlags))
+  if (descriptor === undefined) return undefined
+  try {
+    return use(descriptor)
+  } finally {
+    fs.closeSync(descriptor)
+  }
+}
+
+const readFrom = (descriptor: number, { start, end }: ByteRange): Uint8Array => {
+  const bytes = new Uint8Array(end - start)
+  for (let filled = 0; filled < bytes.length;) {
+    const count = fs.readSync(descriptor, bytes, filled, bytes.length - filled, start + filled)
+    if (count === 0) return bytes.subarray(0, filled)
+    filled += count
+  }
+  return bytes
+}
+
+const stateOfOpen = (descriptor: number): FileState => stateOfStats(fs.fstatSync(descriptor, statOptions))
+
+const glanceAt = (descriptor: number): Glance => {
+  const state = stateOfOpen(descriptor)
+  const isShort = state.kind === "file" && state.size <= maxGlance
+  return { state, bytes: isShort ? readFrom(descriptor, { start: 0, end: state.size }) : undefined }
+}
+
+export const stateAt = (path: string): FileState | undefined => {
+  const stats = fs.statSync(path, ifThere)
+  return stats && stateOfStats(stats)
+}
+
+const linkTargetAt = (path: string): string | undefined =>
+  fs.lstatSync(path, ifThere)?.isSymbolicLink() ? fs.readlinkSync(path) : undefined
+
+const isLong = ({ start, end }: ByteRange): boolean => end - start > maxBlockingRead
+
+/** `usual` must work on the same files. */
+export const nodeCalls = (usual: Calls): Calls => ({
+  stat: (path) =>
+    attempt(
+      () => stateAt(path),
+      () => usual.stat(path)
+    ),
+  glance: (path) =>
+    afterBreath(
+      attempt(
+        () => reading(path, glanceAt),
+        () => usual.glance(path)
+      )
+    ),
+  read: (path, range) =>
+    isLong(range)
+      ? usual.read(path, range)
+      : attempt(
+          () => reading(path, (descriptor) => readFrom(descriptor, range)),
+          () => usual.read(path, range)
+        ),
+  readStamped: (path, range) =>
+    isLong(range)
+      ? usual.readStamped(path, range)
+      : attempt(
+          () => reading(path, (descriptor) => ({ bytes: readFrom(descriptor, range), state: stateOfOpen(descriptor) })),
+          () => usual.readStamped(path, range)
+        ),
+  linkTarget: (path) =>
+    attempt(
+      () => linkTargetAt(path),
+      () => usual.linkTarget(path)
+    ),
+  names: (path) =>
+    afterBreath(
+      attempt(
+        () => ifPresent(() => fs.readdirSync(path)),
+        () => usual.names(path)
+      )
+    ),
+
+  open: (path, flag, mode) =>
+    afterBreath(
+      attempt(
+        () => new NodeFile(path, fs.openSync(path, flag, mode)),
+        () => usual.open(path, flag, mode)
+      )
+    ),
+  syncFolder: (path) => aside("sync", path, (done) => syncFolder(path, done)),
+  symlink: (target, path) =>
+    attempt(
+      () => fs.symlinkSync(target, path),
+      () => usual.symlink(target, path)
+    ),
+  chmod: (path, mode) =>
+    attempt(
+      () => fs.chmodSync(path, mode),
+      () => usual.chmod(path, mode)
+    ),
+  // Freeing the blocks of a file that is replaced can take long.
+  rename: (from, to) =>
+    Effect.suspend(() =>
+      fs.existsSync(to)
+        ? usual.rename(from, to)
+        : attempt(
+            () => fs.renameSync(from, to),
+            () => usual.rename(from, to)
+          )
+    ),
+  unlink: (path) =>
+    attempt(
+      () => ifPresent(() => fs.unlinkSync(path)),
+      () => usual.unlink(path)
+    )
+})
