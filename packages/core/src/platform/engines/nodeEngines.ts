@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os"
 import * as zlib from "node:zlib"
 import { noBytes } from "../../kernel/bytes/bytes.js"
 import type { Compress, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
+import { SmallZlib } from "../wasm/SmallZlib.js"
 import { HashThread, SLOT_SIZE } from "./HashThread.js"
 import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
 import { inspectZstdFrame } from "./zstdFrame.js"
@@ -60,6 +61,20 @@ const bounded =
 
 const roomFor = (bytes: Uint8Array): number => Math.min(bytes.length + 64, 64 * 1024)
 
+const nativeDeflate: Compress = (bytes) => plain(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) }))
+const nativeInflate = bounded(zlib.inflateSync)
+
+let loaded: SmallZlib | null | undefined
+
+const smallZlib = (): SmallZlib | null => {
+  try {
+    return loaded === undefined ? (loaded = new SmallZlib()) : loaded
+  } catch {
+    // As with --jitless, or too little address space.
+    return (loaded = null)
+  }
+}
+
 const nativeZstd: Compress = (bytes) =>
   plain(
     zlib.zstdCompressSync(bytes, {
@@ -80,8 +95,9 @@ const hasNativeZstd = "zstdCompressSync" in zlib
 export const nodeEngines: EngineSet = {
   sha1,
   ...(availableParallelism() > 1 && { deferredSha1 }),
-  deflate: (bytes) => plain(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) })),
-  inflate: bounded(zlib.inflateSync),
+  deflate: (bytes) => smallZlib()?.deflate(bytes) ?? nativeDeflate(bytes),
+  inflate: (bytes, maxSize, likelySize) =>
+    smallZlib()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
   loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,
   loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadWasmUnzstd
 }
