@@ -1,11 +1,9 @@
 /** Deltas in Mercurial's encoding, outside any revlog. */
 import { fail, type Result, succeed } from "#effect/Result"
 import * as Schema from "effect/Schema"
-import { viewed } from "./kernel/bytes/bytes.js"
 import { Malformed, TooLarge } from "./kernel/bytes/Malformed.js"
 import { diff as diffTexts } from "./kernel/delta/diff.js"
-import { Fold } from "./kernel/delta/Fold.js"
-import { forEachHunk } from "./kernel/delta/hunks.js"
+import { forEachHunk, patch, patchedSize } from "./kernel/delta/hunks.js"
 import { MAX_TEXT_SIZE } from "./kernel/format/entries.js"
 
 /** The bytes are no delta, or none for that base. */
@@ -34,10 +32,10 @@ const checked = <A>(parse: () => A): Result<A, BadDelta> => {
 /** The text that `delta` makes of `base`. */
 export const apply = (base: Uint8Array, delta: Uint8Array): Result<Uint8Array, BadDelta> =>
   checked(() => {
-    const fold = new Fold(base, MAX_TEXT_SIZE)
-    fold.add(viewed(delta))
-    const text = new Uint8Array(fold.size)
-    fold.writeTo(text)
+    const size = patchedSize(delta, base.length)
+    if (size > MAX_TEXT_SIZE) throw new TooLarge(size)
+    const text = new Uint8Array(size)
+    patch(base, delta, text)
     return text
   })
 
@@ -53,8 +51,7 @@ export interface Hunk {
 export const hunks = (delta: Uint8Array): Result<ReadonlyArray<Hunk>, BadDelta> =>
   checked(() => {
     const found: Array<Hunk> = []
-    forEachHunk(viewed(delta), MAX_TEXT_SIZE, (start, end, at, length) =>
-      found.push({ start, end, bytes: delta.subarray(at, at + length) })
-    )
+    patchedSize(delta, MAX_TEXT_SIZE)
+    forEachHunk(delta, (start, end, at, length) => found.push({ start, end, bytes: delta.subarray(at, at + length) }))
     return found
   })

@@ -1,4 +1,5 @@
 /** Compresses a short input into a zlib stream of one block, with fixed or dynamic codes, whichever is shorter. */
+import { INPUT, OUTPUT } from "./buffers"
 import { ALPHABET_SIZE, assignCodes, BITS, chooseLengths, CODES, USES } from "./huffman"
 import { DISTANCE_SHIFT, lengthOf, tokenize, TOKENS } from "./matches"
 import {
@@ -16,7 +17,6 @@ import {
   fixedLiteralBits,
   HEADER_CODES,
   HEADER_ORDER,
-  INPUT,
   lengthBase,
   lengthBits,
   LITERAL_CODES,
@@ -25,7 +25,6 @@ import {
   MAX_MATCH,
   METHOD,
   MIN_MATCH,
-  OUTPUT,
   REPEAT_LAST,
   repeatBase,
   repeatBits

@@ -1,4 +1,5 @@
 /** Expands a zlib stream. It gives up on whatever is unusual, and zlib itself then has the last word. */
+import { INPUT, OUTPUT } from "./buffers"
 import {
   adler32,
   DISTANCE_CODES,
@@ -13,13 +14,11 @@ import {
   fixedLiteralBits,
   HEADER_CODES,
   HEADER_ORDER,
-  INPUT,
   lengthBase,
   lengthBits,
   LITERAL_CODES,
   MAX_CODE_BITS,
   METHOD,
-  OUTPUT,
   REPEAT_LAST,
   repeatBase,
   repeatBits,

@@ -1,5 +1,6 @@
 /** Turns the input into tokens: a literal byte, or a length under a distance. */
-import { INPUT, MAX_INPUT, MAX_MATCH, MIN_MATCH } from "./zlibFormat"
+import { INPUT, MAX_INPUT } from "./buffers"
+import { MAX_MATCH, MIN_MATCH } from "./zlibFormat"
 
 export const TOKENS: usize = memory.data(4 * MAX_INPUT, 16)
 export const DISTANCE_SHIFT: i32 = 16

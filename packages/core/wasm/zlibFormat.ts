@@ -1,14 +1,4 @@
-/** What both directions share: their buffers, and the facts of RFC 1950 and RFC 1951. */
-
-/** Past this, zlib compresses as fast. All of it fits in one window, and in one block. */
-export const MAX_INPUT: i32 = 1 << 12
-export const MAX_OUTPUT: i32 = 1 << 16
-
-/** Loads and stores are wide, and may pass the end of the bytes that count. */
-const SLACK: i32 = 512
-
-export const INPUT: usize = memory.data(MAX_INPUT + SLACK, 16)
-export const OUTPUT: usize = memory.data(MAX_OUTPUT + SLACK, 16)
+/** The facts of RFC 1950 and RFC 1951. */
 
 /** Deflate with a window of 32 KiB. Mercurial knows a zlib chunk by it. */
 export const METHOD: u32 = 0x78

@@ -13,4 +13,11 @@ export const allocate: Platform["allocate"] = (size) =>
 export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) =>
   Buffer.prototype.compare.call(a, b, bStart, bStart + length, aStart, aStart + length) === 0
 
+const hexScratch = Buffer.allocUnsafeSlow(64)
+
+export const hexOf: Platform["hexOf"] = (bytes, start, length) => {
+  for (let i = 0; i < length; i++) hexScratch[i] = bytes[start + i]!
+  return hexScratch.toString("hex", 0, length)
+}
+
 export const afterEvents: Platform["afterEvents"] = (resume) => void setImmediate(resume)

@@ -1,4 +1,4 @@
-import { compareBytes, viewOf } from "../kernel/bytes/bytes.js"
+import { compareBytes, toHex, viewOf } from "../kernel/bytes/bytes.js"
 import type { Platform } from "./Platform.js"
 
 export { lazyEngines as defaultEngines } from "./engines/lazyEngines.js"
@@ -13,5 +13,7 @@ export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) =
   }
   return compareBytes(a, aStart + done, b, bStart + done, length - done) === 0
 }
+
+export const hexOf: Platform["hexOf"] = (bytes, start, length) => toHex(bytes.subarray(start, start + length))
 
 export const afterEvents: Platform["afterEvents"] = (resume) => void setTimeout(resume)

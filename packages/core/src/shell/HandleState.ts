@@ -44,7 +44,7 @@ export class HandleState {
   ) {
     this.settings = loaded.view.settings
     this.turns = new Turns(this.settings.key)
-    this.moment = { ...loaded, externalTexts, fetcher: new Fetcher(store, loaded) }
+    this.moment = { view: loaded.view, snapshot: loaded.snapshot, externalTexts, fetcher: new Fetcher(store, loaded) }
   }
 
   /** Runs `use` on the handle's moment, which is loaded again first if it is void. */

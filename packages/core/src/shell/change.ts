@@ -124,11 +124,12 @@ class Changing<A, E, R> {
     return Effect.flatMap(
       reloads ? state.catchUp(change.distrustsMemory ? "nothing" : undefined) : Effect.succeed(state.moment),
       (moment) => {
+        const { view, snapshot, fetcher, externalTexts } = moment
         const start = performance.now()
         let draft: Draft | undefined
         const startDraft: Basis["startDraft"] = (base, wholeLines) => (draft = new Draft(base, wholeLines))
         const landed = (): void => void (draft = undefined)
-        return change.decide({ ...moment, startDraft }).pipe(
+        return change.decide({ view, snapshot, fetcher, externalTexts, startDraft }).pipe(
           Effect.flatMap((decision) => {
             this.millis = performance.now() - start
             const stands = decision.step

@@ -26,7 +26,7 @@ export const openSnapshot = (store: ByteStoreService, key: string): Effect.Effec
 export const readRange = (snapshot: Snapshot, file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> =>
   range.start === range.end
     ? Effect.succeed(new Uint8Array())
-    : request("ByteStore.read", { file, ...range }, (count) =>
+    : request("ByteStore.read", { file, start: range.start, end: range.end }, (count) =>
         Effect.map(snapshot.read(file, range), (bytes) => {
           count(RevlogMetrics.bytesRead, bytes.length)
           // A backend may return a Buffer, whose `slice` does not copy.
@@ -53,7 +53,11 @@ export const commitEdits = <E>(
     }
     const measured = edits.map((edit) =>
       "bytes" in edit
-        ? { ...edit, bytes: ArrayBuffer.isView(edit.bytes) ? measure(edit.bytes) : Stream.map(edit.bytes, measure) }
+        ? {
+            _tag: edit._tag,
+            file: edit.file,
+            bytes: ArrayBuffer.isView(edit.bytes) ? measure(edit.bytes) : Stream.map(edit.bytes, measure)
+          }
         : edit
     )
     return Effect.mapBoth(store.commit(snapshot, measured, options), {

@@ -10,7 +10,7 @@ import { nextBatch, type Readable, withReader } from "./withReader.js"
 /** Checks every revision of a view, with caches of its own. */
 export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect.Effect<Verification, ReadError> =
   Effect.fnUntraced(function* (given, options) {
-    const readable = { ...given, view: withoutCaches(given.view) }
+    const readable = { view: withoutCaches(given.view), fetcher: given.fetcher, externalTexts: given.externalTexts }
     const { view } = readable
     const { extent, damage } = view
     const verifier = new Verifier(view, {

@@ -1,6 +1,8 @@
 import { noBytes, viewOf } from "./bytes.js"
+import { keepable } from "./slabs.js"
 
 const MIN_CAPACITY = 512
+const noView = viewOf(noBytes)
 
 /** Bytes that grow at the end in amortised constant time. `bytes` and `view` are replaced as it grows. */
 export class ByteBuffer {
@@ -11,7 +13,7 @@ export class ByteBuffer {
   /** Takes `initial` over without copying it. */
   constructor(initial: Uint8Array = noBytes) {
     this.bytes = initial
-    this.view = viewOf(initial)
+    this.view = initial === noBytes ? noView : viewOf(initial)
     this.length = initial.length
   }
 
@@ -19,8 +21,8 @@ export class ByteBuffer {
   reserve(count: number): void {
     const { length } = this
     if (length + count <= this.bytes.length) return
-    const grown = new Uint8Array(Math.max(length + count, Math.floor(length * 1.5), MIN_CAPACITY))
-    grown.set(this.bytes.subarray(0, length))
+    const grown = keepable(Math.max(length + count, Math.floor(length * 1.5), MIN_CAPACITY))
+    if (length > 0) grown.set(this.bytes.subarray(0, length))
     this.bytes = grown
     this.view = viewOf(grown)
   }

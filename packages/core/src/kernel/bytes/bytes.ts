@@ -2,16 +2,19 @@ export const noBytes: Uint8Array = new Uint8Array(0)
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
 
-/** Bytes with a view of them, for code that needs both many times over. */
-export interface ViewedBytes {
-  readonly bytes: Uint8Array
-  readonly view: DataView
+/** The four bytes from `at`, as `getInt32` reads them. */
+export const wordAt = (bytes: Uint8Array, at: number): number =>
+  (bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!
+
+export const setWord = (bytes: Uint8Array, at: number, word: number): void => {
+  bytes[at] = word >> 24
+  bytes[at + 1] = word >> 16
+  bytes[at + 2] = word >> 8
+  bytes[at + 3] = word
 }
 
-export const viewed = (bytes: Uint8Array): ViewedBytes => ({ bytes, view: viewOf(bytes) })
-
 /** Making a subarray costs about as much as moving this many bytes one by one. */
-const SHORT_COPY = 40
+const SHORT_COPY = 16
 
 export const copyBytes = (from: Uint8Array, start: number, length: number, to: Uint8Array, at: number): void => {
   if (length > SHORT_COPY) to.set(from.subarray(start, start + length), at)
@@ -39,9 +42,9 @@ export const compareBytes = (a: Uint8Array, aStart: number, b: Uint8Array, bStar
 
 const HEX_DIGITS = Array.from("0123456789abcdef", (digit) => digit.charCodeAt(0))
 
-export const toHex = (bytes: Uint8Array, start = 0, end = bytes.length): string => {
-  const codes = new Array<number>(2 * (end - start))
-  for (let i = start, at = 0; i < end; i++) {
+export const toHex = (bytes: Uint8Array): string => {
+  const codes = new Array<number>(2 * bytes.length)
+  for (let i = 0, at = 0; i < bytes.length; i++) {
     codes[at++] = HEX_DIGITS[bytes[i]! >> 4]!
     codes[at++] = HEX_DIGITS[bytes[i]! & 15]!
   }

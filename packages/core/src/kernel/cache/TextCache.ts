@@ -1,4 +1,5 @@
 import { allocate } from "#platform"
+import { keepable, MAX_KEEPABLE } from "../bytes/slabs.js"
 import { RevisionCache } from "./RevisionCache.js"
 
 /** A stored text in the cache's own memory. It may be overwritten once it has been dropped. */
@@ -42,6 +43,10 @@ export class TextCache {
     return this.keep(rev, text)
   }
 
+  addCopy(rev: number, text: Uint8Array): CachedText {
+    return this.add(rev, text.length, (bytes) => bytes.set(text))
+  }
+
   /** Adds a text by taking its memory over. */
   adopt(rev: number, bytes: Uint8Array): CachedText {
     return this.keep(rev, { bytes, memory: bytes, isChecked: false })
@@ -68,7 +73,8 @@ export class TextCache {
     this.spareBytes -= memory?.length ?? 0
     if (memory && memory.length >= size && memory.length <= 2 * size + 1024) return memory
     // With room for the next revisions to be a little longer.
-    return allocate(size + Math.min(size >>> 4, 2 ** 20) + 128)
+    const room = size + Math.min(size >>> 4, 2 ** 20) + 128
+    return room <= MAX_KEEPABLE ? keepable(room) : allocate(room)
   }
 
   private recycle(memory: Uint8Array): void {

@@ -28,4 +28,15 @@ export interface LazyEngineSet extends Omit<EngineSet, keyof Zlib> {
   readonly loadZlib: () => Promise<Zlib>
 }
 
-export type AnyEngineSet = EngineSet | LazyEngineSet
+/**
+ * Applies `count` deltas, one or more, sooner than `Fold` does. The result lasts until the next call. It gives
+ * `undefined` if anything is too large or malformed.
+ */
+export type ApplyChain = (
+  base: Uint8Array,
+  count: number,
+  deltaAt: (i: number) => Uint8Array,
+  maxSize: number
+) => Uint8Array | undefined
+
+export type AnyEngineSet = (EngineSet | LazyEngineSet) & { readonly applyChain?: ApplyChain }

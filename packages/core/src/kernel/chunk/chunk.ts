@@ -1,6 +1,6 @@
 import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { transient } from "../bytes/transient.js"
+import { transient } from "../bytes/slabs.js"
 import type { Compress } from "./EngineSet.js"
 
 /** How chunks are compressed. */

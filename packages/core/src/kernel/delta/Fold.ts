@@ -1,7 +1,7 @@
 import { allocate } from "#platform"
-import { copyBytes, type ViewedBytes } from "../bytes/bytes.js"
+import { copyBytes } from "../bytes/bytes.js"
 import { TooLarge } from "../bytes/Malformed.js"
-import { forEachHunk, hasHunksOver, MANY_HUNKS } from "./hunks.js"
+import { forEachHunk, hasHunksOver, MANY_HUNKS, patch, patchedSize } from "./hunks.js"
 
 /** A piece is three integers: its source, its start there, and its length. */
 const PIECE = 3
@@ -36,24 +36,23 @@ export class Fold {
   }
 
   /** Checks the next delta against the text so far. */
-  add(delta: ViewedBytes): void {
+  add(delta: Uint8Array): void {
+    const size = patchedSize(delta, this.size)
+    if (size > this.maxSize) throw new TooLarge(size)
     // Pieces may take as much memory as a part of the text, since each stage costs a copy of it.
     const maxHunks = Math.max(MANY_HUNKS, this.size >>> 7)
     const isCrowded = hasHunksOver(delta, maxHunks)
     if (isCrowded || this.heldBytes > MAX_HELD_BYTES || this.used > 2 * PIECE * maxHunks) this.endStage()
-    if (isCrowded) return this.applyAlone(delta)
+    if (isCrowded) return this.applyAlone(delta, size)
 
-    const source = this.deltas.push(delta.bytes) - 1
-    this.heldBytes += delta.bytes.length
+    const source = this.deltas.push(delta) - 1
+    this.heldBytes += delta.length
     let consumed = 0
-    let size = this.size
-    forEachHunk(delta, this.size, (start, end, at, length) => {
+    forEachHunk(delta, (start, end, at, length) => {
       this.push(INPUT, consumed, start - consumed)
       this.push(source, at, length)
-      size += length - (end - start)
       consumed = end
     })
-    if (size > this.maxSize) throw new TooLarge(size)
     this.push(INPUT, consumed, this.size - consumed)
     this.listEnds.push(this.used)
     this.size = size
@@ -80,21 +79,11 @@ export class Fold {
     this.heldBytes = this.used = 0
   }
 
-  private applyAlone(delta: ViewedBytes): void {
-    const { base } = this
-    forEachHunk(delta, base.length, (start, end, _at, length) => (this.size += length - (end - start)))
-    if (this.size > this.maxSize) throw new TooLarge(this.size)
-    const text = allocate(this.size)
-    let [consumed, written] = [0, 0]
-    forEachHunk(delta, base.length, (start, end, at, length) => {
-      copyBytes(base, consumed, start - consumed, text, written)
-      written += start - consumed
-      copyBytes(delta.bytes, at, length, text, written)
-      written += length
-      consumed = end
-    })
-    text.set(base.subarray(consumed), written)
+  private applyAlone(delta: Uint8Array, size: number): void {
+    const text = allocate(size)
+    patch(this.base, delta, text)
     this.base = text
+    this.size = size
   }
 
   private push(source: number, start: number, length: number): void {

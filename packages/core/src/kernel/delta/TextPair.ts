@@ -16,7 +16,7 @@ export interface Region {
   readonly bEnd: number
 }
 
-const NEWLINE = 0x0a
+export const NEWLINE = 0x0a
 /** Below this, a call to the native compare costs more than a loop. */
 const NATIVE_RUN = 256
 const LONGEST_STEP = 2 ** 16

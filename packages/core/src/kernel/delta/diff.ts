@@ -1,6 +1,7 @@
 import { heaviestChain } from "./heaviestChain.js"
 import { encodeDelta } from "./hunks.js"
 import { MIN_MATCH, search } from "./search.js"
+import { sortedChanges } from "./sortedLines.js"
 import { type Match, type Region, TextPair } from "./TextPair.js"
 
 const FIRST_WINDOW = 256
@@ -15,6 +16,11 @@ const MAX_DEPTH = 3
  */
 export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): Uint8Array => {
   const pair = new TextPair(base, text, wholeLines)
+  return encodeDelta(text, (wholeLines && sortedChanges(pair)) || findChanges(pair))
+}
+
+const findChanges = (pair: TextPair): Array<Region> => {
+  const { base, text } = pair
   const changes: Array<Region> = []
   // The ends of the last match kept.
   let aDone = 0
@@ -70,5 +76,5 @@ export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): U
 
   align(base.length, text.length, 0)
   replaceUpTo(base.length, text.length)
-  return encodeDelta(text, changes)
+  return changes
 }

@@ -1,56 +1,84 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
-import { copyBytes, type ViewedBytes, viewOf } from "../bytes/bytes.js"
+import { copyBytes, setWord, wordAt } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { transient } from "../bytes/transient.js"
+import { transient } from "../bytes/slabs.js"
 import { i32, struct } from "../layout/fields.js"
 import type { Region } from "./TextPair.js"
 
 /** A delta is a run of these, each followed by the `length` bytes that replace `start` to `end` of the base. */
 export const hunkHeader = struct({ start: i32, end: i32, length: i32 })
 
-const { start: hunkStart, end: hunkEnd, length: hunkLength } = hunkHeader.fields
+// A `DataView` for each delta would cost more than reading it does.
+const START = hunkHeader.fields.start.offset
+const END = hunkHeader.fields.end.offset
+const LENGTH = hunkHeader.fields.length.offset
+const HEADER = hunkHeader.size
 
 /** A hunk for each region, which replaces its part of the base with its part of `text`. */
 export const encodeDelta = (text: Uint8Array, changes: ReadonlyArray<Region>): Uint8Array => {
-  const delta = transient(changes.reduce((size, { b, bEnd }) => size + hunkHeader.size + bEnd - b, 0))
-  const view = viewOf(delta)
+  const delta = transient(changes.reduce((size, { b, bEnd }) => size + HEADER + bEnd - b, 0))
   let at = 0
   for (const { a, aEnd, b, bEnd } of changes) {
-    hunkStart.set(view, at, a)
-    hunkEnd.set(view, at, aEnd)
-    hunkLength.set(view, at, bEnd - b)
-    copyBytes(text, b, bEnd - b, delta, at + hunkHeader.size)
-    at += hunkHeader.size + bEnd - b
+    setWord(delta, at + START, a)
+    setWord(delta, at + END, aEnd)
+    setWord(delta, at + LENGTH, bEnd - b)
+    copyBytes(text, b, bEnd - b, delta, at + HEADER)
+    at += HEADER + bEnd - b
   }
   return delta
 }
 
-/** Checks each hunk and visits it. Its bytes are the `length` from `at` in the delta. */
-export const forEachHunk = (
-  { bytes, view }: ViewedBytes,
-  baseSize: number,
-  visit: (start: number, end: number, at: number, length: number) => void
-): void => {
-  for (let at = 0, consumed = 0; at < bytes.length;) {
-    if (at + hunkHeader.size > bytes.length) throw new Malformed("its delta ends inside a hunk's header")
-    const start = hunkStart.get(view, at)
-    const end = hunkEnd.get(view, at)
-    const length = hunkLength.get(view, at)
-    at += hunkHeader.size
+/** Checks each hunk, and gives the size of the text that they make. */
+export const patchedSize = (delta: Uint8Array, baseSize: number): number => {
+  let size = baseSize
+  for (let at = 0, consumed = 0; at < delta.length;) {
+    if (at + HEADER > delta.length) throw new Malformed("its delta ends inside a hunk's header")
+    const start = wordAt(delta, at + START)
+    const end = wordAt(delta, at + END)
+    const length = wordAt(delta, at + LENGTH)
+    at += HEADER + length
     if (start < consumed || end < start) throw new Malformed(`its delta has a hunk out of order, ${start} to ${end}`)
     if (end > baseSize) throw new Malformed(`its delta reaches byte ${end} of a base of ${baseSize}`)
-    if (length < 0 || at + length > bytes.length) throw new Malformed("its delta ends inside a hunk")
-    visit(start, end, at, length)
+    if (length < 0 || at > delta.length) throw new Malformed("its delta ends inside a hunk")
+    size += length - (end - start)
     consumed = end
-    at += length
+  }
+  return size
+}
+
+// All below take a delta that `patchedSize` has passed.
+
+/** The bytes of a hunk are the `length` from `at` in the delta. */
+export const forEachHunk = (
+  delta: Uint8Array,
+  visit: (start: number, end: number, at: number, length: number) => void
+): void => {
+  for (let at = 0; at < delta.length;) {
+    const length = wordAt(delta, at + LENGTH)
+    visit(wordAt(delta, at + START), wordAt(delta, at + END), at + HEADER, length)
+    at += HEADER + length
   }
 }
 
+/** Writes the text that `delta` makes of `base`. */
+export const patch = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): void => {
+  let consumed = 0
+  let written = 0
+  forEachHunk(delta, (start, end, at, length) => {
+    copyBytes(base, consumed, start - consumed, text, written)
+    written += start - consumed
+    copyBytes(delta, at, length, text, written)
+    written += length
+    consumed = end
+  })
+  copyBytes(base, consumed, base.length - consumed, text, written)
+}
+
 /** Whether a delta has more than `count` hunks. */
-export const hasHunksOver = (delta: ViewedBytes, count: number): boolean => {
-  if (delta.bytes.length <= hunkHeader.size * count) return false
+export const hasHunksOver = (delta: Uint8Array, count: number): boolean => {
+  if (delta.length <= HEADER * count) return false
   let hunks = 0
-  forEachHunk(delta, Infinity, () => hunks++)
+  forEachHunk(delta, () => hunks++)
   return hunks > count
 }
 
@@ -58,11 +86,11 @@ export const hasHunksOver = (delta: ViewedBytes, count: number): boolean => {
 export const MANY_HUNKS = 2 ** 18
 
 /** Where the bytes of each hunk land in the new text, of `size` bytes. Too many hunks count as one for all of it. */
-export const writtenRanges = (delta: ViewedBytes, size: number): Array<ByteRange> => {
+export const writtenRanges = (delta: Uint8Array, size: number): Array<ByteRange> => {
   if (hasHunksOver(delta, MANY_HUNKS)) return [{ start: 0, end: size }]
   const ranges: Array<ByteRange> = []
   let growth = 0
-  forEachHunk(delta, Infinity, (start, end, _at, length) => {
+  forEachHunk(delta, (start, end, _at, length) => {
     ranges.push({ start: start + growth, end: start + growth + length })
     growth += length - (end - start)
   })
@@ -71,4 +99,4 @@ export const writtenRanges = (delta: ViewedBytes, size: number): Array<ByteRange
 
 /** The longest delta between texts of these sizes in which every hunk but one removes or adds a byte. */
 export const maxDeltaSize = (baseSize: number, textSize: number): number =>
-  textSize + hunkHeader.size * (baseSize + textSize + 1)
+  textSize + HEADER * (baseSize + textSize + 1)

@@ -4,6 +4,7 @@ import {
   bits,
   bytes,
   i32From,
+  mapValues,
   screenOf,
   struct,
   type Struct,
@@ -50,11 +51,15 @@ export type Column<A> = (table: EntryTable, at: number, rev: number) => A
 
 type Columns = { readonly [K in Exclude<keyof StoredEntry, "node">]: Column<StoredEntry[K]> }
 
+type Offsets = Readonly<Record<"offset" | "flags" | "chunkLength" | "size" | "base" | "link" | "p1" | "p2", number>>
+
 /** Makes every layout look like a `StoredEntry`. */
 export interface EntryFormat {
   readonly size: number
   readonly nodeOffset: number
   readonly columns: Columns
+  /** Where the busiest columns are, if all of them lie in the entry as plain integers. */
+  readonly offsets: Offsets | undefined
   /** Whether its codec would take the entry at byte `at`, at a small part of the cost of asking. */
   readonly isInRange: (view: DataView, at: number) => boolean
   readonly write: (table: EntryTable, at: number, entry: StoredEntry) => void
@@ -85,6 +90,7 @@ const columnsOf = <A>(layout: Struct<A>): { readonly [K in keyof A]: Column<A[K]
 export const v0Entries: EntryFormat = {
   size: v0Entry.size,
   nodeOffset: v0Entry.fields.node.offset,
+  offsets: undefined,
   isInRange: screenOf(v0Entry),
   columns: {
     ...implied,
@@ -96,12 +102,16 @@ export const v0Entries: EntryFormat = {
     v0Entry.set(table.view, at, { ...entry, p1: table.nodeOf(entry.p1), p2: table.nodeOf(entry.p2) })
 }
 
+/** Those of `v1`, with which `v2` begins. */
+const sharedOffsets = mapValues<{ readonly offset: number }, number>(v1Entry.fields, ({ offset }) => offset) as Offsets
+
 type Required = Omit<StoredEntry, keyof typeof implied>
 
 /** For the layouts whose fields are those of `StoredEntry` as they stand. */
 const entriesOf = <A extends Required & Partial<StoredEntry>>(layout: Struct<A>): EntryFormat => ({
   size: layout.size,
   nodeOffset: layout.fields.node.offset,
+  offsets: "base" in layout.fields ? sharedOffsets : undefined,
   isInRange: screenOf(layout),
   columns: { ...implied, ...columnsOf(layout) } as Columns,
   write: (table, at, entry) => layout.set(table.view, at, entry as A)

@@ -1,4 +1,4 @@
-import { compareBytes } from "../bytes/bytes.js"
+import { compareBytes, wordAt } from "../bytes/bytes.js"
 import { NODE_SIZE } from "../format/entries.js"
 
 /** Entries end to end, each with a node at `nodeAt(rev)`. */
@@ -17,12 +17,10 @@ const MAX_SCANNED = 32
 /** By chance, no run of full slots gets this long. */
 const MAX_PROBES = 256
 
+const noSlots = new Int32Array(0)
+
 /** One for each word of a node. They are secret, so that no file can be made to crowd the table. */
 const multipliers = Int32Array.from({ length: NODE_SIZE / 4 }, () => (Math.random() * 2 ** 32) | 1)
-
-/** The four bytes from `at`, as `getInt32` reads them. */
-const wordAt = (bytes: Uint8Array, at: number): number =>
-  (bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!
 
 /**
  * Finds revisions by node. The table is open-addressed by a node's first word, so it serves prefixes too. If many nodes
@@ -31,7 +29,7 @@ const wordAt = (bytes: Uint8Array, at: number): number =>
 export class NodeMap {
   private scans = 0
   /** Revisions plus one; zero is a free slot. */
-  private slots = new Int32Array(0)
+  private slots = noSlots
   private shift = 0
   private indexed = 0
   private hashedWords = 1
@@ -69,6 +67,18 @@ export class NodeMap {
     return this.find(node, 2 * NODE_SIZE, length, 1)[0] ?? -1
   }
 
+  /** The first revision with the node of `rev`. It is for those who ask of every revision. */
+  firstLike(rev: number): number {
+    const { table } = this
+    if (table.length > MAX_SCANNED) {
+      this.catchUp()
+      return this.slots[this.slotFor(rev)]! - 1
+    }
+    let first = 0
+    while (first < rev && !this.haveSameNode(first, rev)) first++
+    return first
+  }
+
   /** Forgets revisions from `length` on. Call it while their entries are still there. */
   truncate(length: number): void {
     // Last in, first out, so no entry that stays was displaced by one that goes.
@@ -98,7 +108,7 @@ export class NodeMap {
       const probes = (slot - this.slotOf(this.table.bytes, this.table.nodeAt(this.indexed))) & (this.slots.length - 1)
       if (probes > MAX_PROBES && this.hashedWords === 1) {
         this.hashedWords = multipliers.length
-        this.slots = new Int32Array(0)
+        this.slots = noSlots
         return this.catchUp()
       }
       if (this.slots[slot] === 0) this.slots[slot] = this.indexed + 1
@@ -108,15 +118,14 @@ export class NodeMap {
   /** The slot of `rev`, or a free one. A repeated node gets none, or a run of zeroed entries would make this quadratic. */
   private slotFor(rev: number): number {
     const { table, slots } = this
-    const at = table.nodeAt(rev)
-    let slot = this.slotOf(table.bytes, at)
-    while (
-      slots[slot] !== 0 &&
-      compareBytes(table.bytes, table.nodeAt(slots[slot]! - 1), table.bytes, at, NODE_SIZE) !== 0
-    ) {
-      slot = this.after(slot)
-    }
+    let slot = this.slotOf(table.bytes, table.nodeAt(rev))
+    while (slots[slot] !== 0 && !this.haveSameNode(slots[slot]! - 1, rev)) slot = this.after(slot)
     return slot
+  }
+
+  private haveSameNode(a: number, b: number): boolean {
+    const { table } = this
+    return a === b || compareBytes(table.bytes, table.nodeAt(a), table.bytes, table.nodeAt(b), NODE_SIZE) === 0
   }
 
   private slotOf(bytes: Uint8Array, at: number): number {

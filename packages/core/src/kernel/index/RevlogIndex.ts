@@ -1,6 +1,6 @@
-import { sameBytes } from "#platform"
+import { hexOf, sameBytes } from "#platform"
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
-import { compareBytes, copyBytes, toHex } from "../bytes/bytes.js"
+import { compareBytes, copyBytes, viewOf } from "../bytes/bytes.js"
 import { type EntryFormat, NODE_SIZE, type StoredEntry } from "../format/entries.js"
 import { NodeMap } from "./NodeMap.js"
 
@@ -14,6 +14,8 @@ export type NamedEntry = Pick<
 }
 
 const nullNodeBytes = new Uint8Array(NODE_SIZE)
+const prefix = new Uint8Array(2 * NODE_SIZE)
+const prefixView = viewOf(prefix)
 
 /** The entries of a revlog as one buffer, with no header and no inline data. Fields are read in place, unchecked. */
 export class RevlogIndex {
@@ -22,6 +24,7 @@ export class RevlogIndex {
   length: number
   private readonly buffer: ByteBuffer
   private readonly columns: EntryFormat["columns"]
+  private readonly offsets: EntryFormat["offsets"]
 
   /** Takes `entries` over. */
   constructor(
@@ -33,6 +36,7 @@ export class RevlogIndex {
   ) {
     this.entrySize = format.size
     this.columns = format.columns
+    this.offsets = format.offsets
     this.buffer = new ByteBuffer(entries)
     this.length = this.buffer.length / format.size
   }
@@ -46,11 +50,17 @@ export class RevlogIndex {
   }
 
   offset(rev: number): number {
-    return this.columns.offset(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    if (!offsets) return this.field("offset", rev)
+    const high = this.word(rev, offsets.offset) >>> 16
+    const low = this.word(rev, offsets.offset + 2)
+    // Nearly always, and then it stays a small integer for all who use it.
+    return high === 0 && low >= 0 ? low : high * 2 ** 32 + (low >>> 0)
   }
 
   chunkLength(rev: number): number {
-    return this.columns.chunkLength(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    return offsets ? this.word(rev, offsets.chunkLength) : this.field("chunkLength", rev)
   }
 
   chunkEnd(rev: number): number {
@@ -58,23 +68,36 @@ export class RevlogIndex {
   }
 
   flags(rev: number): number {
-    return this.columns.flags(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    return offsets ? this.buffer.view.getUint16(rev * this.entrySize + offsets.flags) : this.field("flags", rev)
   }
 
   size(rev: number): number {
-    return this.columns.size(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    return offsets ? this.word(rev, offsets.size) : this.field("size", rev)
   }
 
   base(rev: number): number {
-    return this.columns.base(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    return offsets ? this.word(rev, offsets.base) : this.field("base", rev)
   }
 
   p1(rev: number): number {
-    return this.columns.p1(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    return offsets ? this.word(rev, offsets.p1) : this.field("p1", rev)
   }
 
   p2(rev: number): number {
-    return this.columns.p2(this, rev * this.entrySize, rev)
+    const { offsets } = this
+    return offsets ? this.word(rev, offsets.p2) : this.field("p2", rev)
+  }
+
+  modes(rev: number): StoredEntry["modes"] {
+    return this.columns.modes(this, rev * this.entrySize, rev)
+  }
+
+  private word(rev: number, offset: number): number {
+    return this.buffer.view.getInt32(rev * this.entrySize + offset)
   }
 
   /** Any field, for the code that is not hot. */
@@ -105,24 +128,28 @@ export class RevlogIndex {
     return this.nodes.revOf(node, this.length)
   }
 
-  /** What a node's hash covers before the text: its parents' nodes, the lower first. */
+  /** What a node's hash covers before the text: its parents' nodes, the lower first. Valid until the next call. */
   hashPrefix(p1: number, p2: number): Uint8Array {
     const { bytes } = this
     const isInOrder = p1 < 0 || (p2 >= 0 && compareBytes(bytes, this.nodeAt(p1), bytes, this.nodeAt(p2), NODE_SIZE) < 0)
-    const [lower, higher] = isInOrder ? [p1, p2] : [p2, p1]
-    const prefix = new Uint8Array(2 * NODE_SIZE)
-    if (lower >= 0) copyBytes(bytes, this.nodeAt(lower), NODE_SIZE, prefix, 0)
-    if (higher >= 0) copyBytes(bytes, this.nodeAt(higher), NODE_SIZE, prefix, NODE_SIZE)
+    this.putInPrefix(isInOrder ? p1 : p2, 0)
+    this.putInPrefix(isInOrder ? p2 : p1, NODE_SIZE)
     return prefix
+  }
+
+  private putInPrefix(rev: number, at: number): void {
+    const { view } = this.buffer
+    const start = this.nodeAt(rev)
+    for (let i = 0; i < NODE_SIZE; i += 4) prefixView.setInt32(at + i, rev < 0 ? 0 : view.getInt32(start + i))
   }
 
   entry(rev: number): NamedEntry {
     return {
       rev,
-      node: toHex(this.bytes, this.nodeAt(rev), this.nodeAt(rev) + NODE_SIZE),
+      node: hexOf(this.bytes, this.nodeAt(rev), NODE_SIZE),
       p1: this.p1(rev),
       p2: this.p2(rev),
-      link: this.columns.link(this, rev * this.entrySize, rev),
+      link: this.offsets ? this.word(rev, this.offsets.link) : this.field("link", rev),
       size: this.size(rev),
       flags: this.flags(rev),
       base: this.base(rev),

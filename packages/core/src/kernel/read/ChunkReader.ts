@@ -1,6 +1,7 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
-import { noBytes, type ViewedBytes, viewed } from "../bytes/bytes.js"
+import { noBytes } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
+import { keepableCopy } from "../bytes/slabs.js"
 import { type Compression, openChunk } from "../chunk/chunk.js"
 import { maxDeltaSize } from "../delta/hunks.js"
 import { type Damage, Failure } from "../Failure.js"
@@ -16,12 +17,13 @@ const SIZE_LENIENCE = 2 ** 16
 const MAX_RATIO = { zlib: 1032, zstd: 32768 }
 /** Output that outgrows its room is gathered in parts and joined, which doubles it. Past this, it is not worth that. */
 const MAX_JOINED = 16 * 2 ** 20
+const MAX_COPIED = 4096
 
 /** Finds and expands chunks for one operation. What it returns may be a view, to be used before the next effect. */
 export class ChunkReader {
   private readonly data: RangeReader
-  /** The last delta that was too large for the cache. */
-  private huge: { readonly rev: number; readonly delta: ViewedBytes } | undefined
+  private lastRev = -1
+  private lastDelta = noBytes
   private sidedataReader: RangeReader | undefined
 
   constructor(
@@ -31,20 +33,20 @@ export class ChunkReader {
     this.data = new RangeReader(view, "data", scanned)
   }
 
+  /** The stored chunk of `rev`. */
+  chunk(rev: number): Uint8Array {
+    return this.inMemory(rev) ?? this.stored([rev])[0]!
+  }
+
   /** The stored chunks of `revs`, all fetched together if need be. */
   stored(revs: ReadonlyArray<number>): Array<Uint8Array> {
-    const { index, settings } = this.view
+    const { index } = this.view
     const chunks: Array<Uint8Array> = []
     const missing: Array<ByteRange> = []
     for (const rev of revs) {
-      const start = index.offset(rev)
-      const end = start + index.chunkLength(rev)
-      if (!this.data.exists(start, end))
-        throw this.damaged("data", rev, `its chunk at bytes ${start} to ${end} is not there`)
-      if (end - start > settings.maxTextSize + 1) throw this.tooLarge(rev, end - start - 1)
-      const chunk = this.data.find(start, end)
+      const chunk = this.inMemory(rev)
       if (chunk) chunks.push(chunk)
-      else missing.push({ start, end })
+      else missing.push({ start: index.offset(rev), end: index.chunkEnd(rev) })
     }
     if (missing.length > 0) throw new Lack({ _tag: "Ranges", reader: this.data, missing })
     return chunks
@@ -58,16 +60,23 @@ export class ChunkReader {
     return text
   }
 
-  delta(rev: number, stored: Uint8Array, baseSize: number): ViewedBytes {
-    if (this.huge?.rev === rev) return this.huge.delta
+  delta(rev: number, baseSize: number, stored?: Uint8Array): Uint8Array {
+    if (this.lastRev === rev) return this.lastDelta
+    stored ??= this.chunk(rev)
     const ceiling = Math.min(2 * this.view.settings.maxTextSize + SIZE_LENIENCE, MAX_TEXT_SIZE)
     const bound = Math.min(maxDeltaSize(baseSize, this.textBound(rev)), ceiling)
-    const bytes = this.expand("data", rev, stored, bound, Math.min(3 * stored.length, bound))
-    // An uncompressed delta is a view of a block, which it must not keep alive. It is as quick to find again.
-    if (bytes.buffer === stored.buffer) return viewed(bytes)
-    const delta = viewed(bytes)
-    if (bytes.length > MAX_JOINED) this.huge = { rev, delta }
-    else this.view.caches.contents.deltas.set(rev, delta)
+    this.lastDelta = this.expand("data", rev, stored, bound, Math.min(3 * stored.length, bound))
+    this.lastRev = rev
+    return this.lastDelta
+  }
+
+  /** A delta of a chain, which other reads are likely to go through too. */
+  link(rev: number, baseSize: number, stored: Uint8Array): Uint8Array {
+    const delta = this.delta(rev, baseSize, stored)
+    // An uncompressed delta is a view of a block, which it must not keep alive. A long one is as quick to find again.
+    const isView = delta.buffer === stored.buffer
+    if (delta.length <= (isView ? MAX_COPIED : MAX_JOINED))
+      this.view.caches.contents.deltas.set(rev, isView ? keepableCopy(delta) : delta)
     return delta
   }
 
@@ -89,12 +98,22 @@ export class ChunkReader {
   }
 
   compression(rev: number): Compression {
-    return this.open("data", rev, this.stored([rev])[0]!).compression
+    return this.open("data", rev, this.chunk(rev)).compression
   }
 
   tooLarge(rev: number, size: number): Failure<"LimitExceeded"> {
     const { key, maxTextSize: max } = this.view.settings
     return new Failure("LimitExceeded", { key, rev, limit: "maxTextSize", size, max })
+  }
+
+  private inMemory(rev: number): Uint8Array | undefined {
+    const { index, settings } = this.view
+    const start = index.offset(rev)
+    const end = start + index.chunkLength(rev)
+    if (!this.data.exists(start, end))
+      throw this.damaged("data", rev, `its chunk at bytes ${start} to ${end} is not there`)
+    if (end - start > settings.maxTextSize + 1) throw this.tooLarge(rev, end - start - 1)
+    return this.data.find(start, end)
   }
 
   private textBound(rev: number): number {
@@ -104,7 +123,8 @@ export class ChunkReader {
 
   private open(part: RangedPart, rev: number, bytes: Uint8Array): ReturnType<typeof openChunk> {
     const { index, container } = this.view
-    const mode = index.field("modes", rev)[part === "data" ? "chunk" : "sidedata"]
+    const modes = index.modes(rev)
+    const mode = part === "data" ? modes.chunk : modes.sidedata
     try {
       return openChunk({ bytes, mode }, container.docket?.engine)
     } catch (error) {

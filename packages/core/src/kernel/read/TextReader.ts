@@ -1,10 +1,10 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
-import { noBytes, type ViewedBytes } from "../bytes/bytes.js"
+import { noBytes } from "../bytes/bytes.js"
 import { Malformed, TooLarge } from "../bytes/Malformed.js"
 import type { CachedText } from "../cache/TextCache.js"
 import { Fold } from "../delta/Fold.js"
-import { writtenRanges } from "../delta/hunks.js"
-import type { Failure } from "../Failure.js"
+import { patch, patchedSize, writtenRanges } from "../delta/hunks.js"
+import { Failure } from "../Failure.js"
 import { baseFlaw } from "../index/flaws.js"
 import { corrupt, type View } from "../view/View.js"
 import { ChunkReader } from "./ChunkReader.js"
@@ -21,6 +21,11 @@ export interface DeferredHash {
   readonly rev: number
   readonly digest: () => Uint8Array
 }
+
+type DeltaAt = (i: number, baseSize: number) => Uint8Array
+
+/** The engines' fold copies the text in and out. It saves, for each delta, the time that this many bytes take. */
+const COPY_WORTH_A_LINK = 8192
 
 /** Rebuilds stored texts for one operation. They are the cache's own, to be used before the next one is asked for. */
 export class TextReader {
@@ -59,16 +64,44 @@ export class TextReader {
   }
 
   /** The delta of `rev` on its own, without its base's text. */
-  delta(rev: number): ViewedBytes {
+  delta(rev: number): Uint8Array {
     const { index, caches, settings } = this.view
     const base = index.deltaBase(rev)
     const baseSize = base < 0 ? 0 : index.size(base) < 0 ? settings.maxTextSize : index.size(base)
-    return caches.contents.deltas.peek(rev) ?? this.chunks.delta(rev, this.chunks.stored([rev])[0]!, baseSize)
+    return caches.contents.deltas.peek(rev) ?? this.chunks.delta(rev, baseSize)
   }
 
   private rebuild(rev: number): CachedText {
-    const { index } = this.view
-    const caches = this.view.caches.contents
+    const { index, caches, settings } = this.view
+    const { texts, deltas } = caches.contents
+    const below = index.deltaBase(rev)
+    if (below === rev) return this.fullText(rev, this.chunks.chunk(rev))
+    const base = below < rev ? texts.get(below)?.bytes : undefined
+    if (!base) return this.fromChain(rev)
+
+    const delta = deltas.peek(rev) ?? this.chunks.delta(rev, base.length)
+    let size: number
+    try {
+      size = patchedSize(delta, base.length)
+    } catch (error) {
+      throw this.explain(rev, error)
+    }
+    if (size > settings.maxTextSize) throw this.chunks.tooLarge(rev, size)
+    this.hits++
+    return texts.add(rev, size, (bytes) => patch(base, delta, bytes))
+  }
+
+  private fullText(rev: number, chunk: Uint8Array): CachedText {
+    const { texts } = this.view.caches.contents
+    const full = this.chunks.fullText(rev, chunk)
+    this.misses++
+    const isOwn = full.byteOffset === 0 && full.length === full.buffer.byteLength && full.buffer !== chunk.buffer
+    return isOwn ? texts.adopt(rev, full) : texts.addCopy(rev, full)
+  }
+
+  private fromChain(rev: number): CachedText {
+    const { index, caches } = this.view
+    const { texts, deltas } = caches.contents
     const chain: Array<number> = []
     let bottom = rev
     let base: Uint8Array | undefined
@@ -76,55 +109,61 @@ export class TextReader {
       if (below > bottom || below < -1) throw corrupt(this.view, "index", baseFlaw(index, bottom)!)
       chain.push(bottom)
       bottom = below
-      base = below === -1 ? noBytes : caches.texts.get(below)?.bytes
+      base = below === -1 ? noBytes : texts.get(below)?.bytes
       if (base) break
     }
     chain.reverse()
 
     // Taken from the cache before any is added to it, which might push them out.
-    const deltas = chain.map((link) => caches.deltas.peek(link))
-    const unexpanded = chain.filter((_, i) => !deltas[i])
-    const stored = this.chunks.stored(base ? unexpanded : [bottom, ...unexpanded])
-    let next = 0
-    if (base) {
-      this.hits++
-    } else {
-      const chunk = stored[next++]!
-      const full = this.chunks.fullText(bottom, chunk)
-      const text =
-        full.length === full.buffer.byteLength && full.buffer !== chunk.buffer
-          ? caches.texts.adopt(bottom, full)
-          : caches.texts.add(bottom, full.length, (bytes) => bytes.set(full))
-      this.misses++
-      if (bottom === rev) return text
-      base = text.bytes
+    const cached: Array<Uint8Array | undefined> = []
+    const unexpanded = base ? [] : [bottom]
+    for (const link of chain) {
+      const delta = deltas.peek(link)
+      cached.push(delta)
+      if (!delta) unexpanded.push(link)
     }
+    const stored = this.chunks.stored(unexpanded)
+    if (base) this.hits++
+    else base = this.fullText(bottom, stored.shift()!).bytes
 
-    const fold = this.fold(
-      base,
-      chain,
-      (i, baseSize) => deltas[i] ?? this.chunks.delta(chain[i]!, stored[next++]!, baseSize)
-    )
-    return caches.texts.add(rev, fold.size, (bytes) => fold.writeTo(bytes))
+    const inOrder = (): DeltaAt => {
+      let next = 0
+      return (i, baseSize) => cached[i] ?? this.chunks.link(chain[i]!, baseSize, stored[next++]!)
+    }
+    const folded = this.foldQuickly(base, chain.length, inOrder())
+    if (folded) return texts.addCopy(rev, folded)
+    const fold = this.fold(base, chain, inOrder())
+    return texts.add(rev, fold.size, (bytes) => fold.writeTo(bytes))
   }
 
-  private fold(
-    base: Uint8Array,
-    chain: ReadonlyArray<number>,
-    deltaOf: (i: number, baseSize: number) => ViewedBytes
-  ): Fold {
+  /** Whatever goes wrong is left for `fold` to find, which knows the size of each base. */
+  private foldQuickly(base: Uint8Array, count: number, deltaAt: DeltaAt): Uint8Array | undefined {
+    const { engines, maxTextSize } = this.view.settings
+    if (count * COPY_WORTH_A_LINK < base.length) return undefined
+    try {
+      return engines.applyChain?.(base, count, (i) => deltaAt(i, 0), maxTextSize)
+    } catch (thrown) {
+      if (thrown instanceof Failure) return undefined
+      throw thrown
+    }
+  }
+
+  private fold(base: Uint8Array, chain: ReadonlyArray<number>, deltaAt: DeltaAt): Fold {
     const fold = new Fold(base, this.view.settings.maxTextSize)
     for (let i = 0; i < chain.length; i++) {
-      const delta = deltaOf(i, fold.size)
+      const delta = deltaAt(i, fold.size)
       try {
         fold.add(delta)
       } catch (error) {
-        const rev = chain[i]!
-        if (error instanceof Malformed)
-          throw corrupt(this.view, "data", { rev, reason: "BadDelta", detail: error.message })
-        throw error instanceof TooLarge ? this.chunks.tooLarge(rev, error.size) : error
+        throw this.explain(chain[i]!, error)
       }
     }
     return fold
+  }
+
+  private explain(rev: number, error: unknown): unknown {
+    if (error instanceof Malformed)
+      return corrupt(this.view, "data", { rev, reason: "BadDelta", detail: error.message })
+    return error instanceof TooLarge ? this.chunks.tooLarge(rev, error.size) : error
   }
 }

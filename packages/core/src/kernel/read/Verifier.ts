@@ -2,7 +2,7 @@ import type { ByteRange } from "../bytes/ByteRange.js"
 import { hexNumber } from "../bytes/bytes.js"
 import { Failure } from "../Failure.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
-import { baseFlaw, parentFlaw, placementFlaw } from "../index/flaws.js"
+import { baseFlaw, type EntryFlaw, parentFlaw, placementFlaw } from "../index/flaws.js"
 import type { NamedEntry } from "../index/RevlogIndex.js"
 import { rangeFlaw } from "../view/entryFlaws.js"
 import type { View } from "../view/View.js"
@@ -46,16 +46,16 @@ export class Verifier {
   visit(reader: TextReader, rev: number): void {
     const { findings } = this
     const { inspect } = this.checks
-    const { index } = reader.view
+    const { index, container } = reader.view
     // All reading comes first, since it may have to be run again. A lost base still leaves the chunk to be checked.
-    const sidedata = attempt(() => reader.chunks.sidedata(rev))
+    const sidedata = container.header.format.holds.sidedata && attempt(() => reader.chunks.sidedata(rev))
     const text = attempt(() =>
       findings.hasNoText(index.deltaBase(rev)) ? void reader.delta(rev) : reader.storedText(rev).bytes
     )
     const written = inspect && text instanceof Uint8Array ? reader.written(rev, text.length) : []
 
     const hasParents = this.checkEntry(rev)
-    if (!(sidedata instanceof Uint8Array)) findings.noteThrown(rev, sidedata)
+    if (sidedata instanceof Failure) findings.noteThrown(rev, sidedata)
     if (!(text instanceof Uint8Array)) return findings.noText(rev, text)
     inspect?.(index.entry(rev), text, written)
     if (hasParents) this.checkText(reader, rev, text)
@@ -77,17 +77,21 @@ export class Verifier {
 
   /** Returns whether its parents exist, without which there is no hash to check. */
   private checkEntry(rev: number): boolean {
-    const { index, container, likelyCause } = this.view
+    const { index, container } = this.view
     const badParent = parentFlaw(index, rev)
     const misplaced = placementFlaw(index, rev, container.docket !== undefined)
     // A bad base is reported by the text that it loses.
     const outOfRange = (misplaced ?? badParent ?? baseFlaw(index, rev)) ? undefined : rangeFlaw(this.view, rev)
-    for (const flaw of [misplaced, badParent, outOfRange]) {
-      if (flaw) this.findings.note(rev, flaw.reason, flaw.detail + likelyCause)
-    }
-    const first = index.revOf(index.nodeOf(rev))
+    if (misplaced) this.noteFlaw(misplaced)
+    if (badParent) this.noteFlaw(badParent)
+    if (outOfRange) this.noteFlaw(outOfRange)
+    const first = index.nodes.firstLike(rev)
     if (first !== rev) this.findings.note(rev, "DuplicateNode", `it has the node of revision ${first}`)
     return badParent === undefined
+  }
+
+  private noteFlaw({ rev, reason, detail }: EntryFlaw): void {
+    this.findings.note(rev, reason, detail + this.view.likelyCause)
   }
 
   private checkText(reader: TextReader, rev: number, text: Uint8Array): void {

@@ -1,4 +1,3 @@
-import type { ViewedBytes } from "../bytes/bytes.js"
 import { BlockCache } from "../cache/BlockCache.js"
 import { RevisionCache } from "../cache/RevisionCache.js"
 import { TextCache } from "../cache/TextCache.js"
@@ -7,7 +6,7 @@ import type { RevlogIndex } from "../index/RevlogIndex.js"
 
 interface Contents {
   readonly texts: TextCache
-  readonly deltas: RevisionCache<ViewedBytes>
+  readonly deltas: RevisionCache<Uint8Array>
   readonly data: BlockCache
   readonly sidedata: BlockCache
   readonly chains: Chains
@@ -28,7 +27,7 @@ export class Caches {
     const { size } = this
     return (this.made ??= {
       texts: new TextCache(size / 2),
-      deltas: new RevisionCache(size / 4, ({ bytes }) => bytes.length),
+      deltas: new RevisionCache(size / 4, (delta) => delta.length),
       data: new BlockCache(size * (3 / 16)),
       sidedata: new BlockCache(size / 16),
       chains: new Chains(this.index)

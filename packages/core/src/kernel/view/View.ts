@@ -49,22 +49,43 @@ export const corrupt = ({ container, likelyCause }: View, part: Part, { rev, rea
 export const newIndex = ({ header }: Container, entries?: Uint8Array): RevlogIndex =>
   new RevlogIndex(header.format.entries, hasGeneralDelta(header), hasDeltaInfo(header), entries)
 
-/** `view`, once the files of `container` hold exactly `extent` of it. */
-export const storedAs = (view: View, container: Container, extent: Extent): View => {
+// These two are made for each revision and each open, where a spread would cost more than the rest of the work.
+
+export const variantOf = (view: View, extent: Extent, held = view.held, caches = view.caches): View => {
+  const { settings, container, index, heldStart, exists, hasHeader, found, damage, likelyCause } = view
+  return { settings, container, extent, index, held, heldStart, caches, exists, hasHeader, found, damage, likelyCause }
+}
+
+const exactly = (container: Container, extent: Extent): Found => {
   const sizes = sizesOf(container, extent)
+  return perPart((part) => (container.files[part] === undefined ? undefined : sizes[part]))
+}
+
+/** `view`, once the files of `container` hold `extent` of it: exactly that, unless they were `found` otherwise. */
+export const storedAs = (
+  view: View,
+  container: Container,
+  extent: Extent,
+  found = exactly(container, extent)
+): View => {
   const inline = isInline(container.header)
   return {
-    ...view,
+    settings: view.settings,
     container,
     extent,
+    index: view.index,
     held: inline ? view.held : new ByteBuffer(),
     heldStart: inline ? 0 : extent.data,
-    exists: true,
+    caches: view.caches,
+    exists: container.docket !== undefined || found.index !== undefined,
     hasHeader: extent.revisions > 0 || container.docket !== undefined,
-    found: perPart((part) => (container.files[part] === undefined ? undefined : sizes[part])),
-    damage: undefined
+    found,
+    damage: undefined,
+    likelyCause: view.likelyCause
   }
 }
+
+const nothingFound: Found = perPart(() => undefined)
 
 /** A view that shares nothing with any other, and has no files yet. It takes `index` and `held` over. */
 export const newView = (
@@ -82,7 +103,7 @@ export const newView = (
   caches: new Caches(index, settings.cacheSize),
   exists: false,
   hasHeader: false,
-  found: perPart(() => undefined),
+  found: nothingFound,
   damage: undefined,
   likelyCause: ""
 })
@@ -112,10 +133,8 @@ export const growable = (view: View): View => {
   return { ...view, index, held: ownHeld, caches: new Caches(index, settings.cacheSize) }
 }
 
-export const withoutCaches = (view: View): View => ({
-  ...view,
-  caches: new Caches(view.index, view.settings.cacheSize)
-})
+export const withoutCaches = (view: View): View =>
+  variantOf(view, view.extent, view.held, new Caches(view.index, view.settings.cacheSize))
 
 /** As if `view` ended after `length` revisions. */
 export const firstRevisions = (view: View, length: number): View =>

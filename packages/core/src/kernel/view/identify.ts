@@ -11,11 +11,13 @@ import type { Settings } from "./Settings.js"
 const RESERVED =
   "its version number, 0xdead, is reserved for testing new formats, and it is not the docket that Mercurial's exp-v2 keeps under that number"
 
+const allFormats = Object.values(formats)
+
 /** Tells from the start of a key what kind of revlog it is. A docket is always short enough to be there whole. */
 export const identify = (settings: Settings, head: Uint8Array): Container => {
   const { key } = settings
   const fields = head.length < headerLayout.size ? undefined : headerLayout.get(viewOf(head), 0)
-  const format = Object.values(formats).find(({ version }) => version === fields?.version)
+  const format = allFormats.find(({ version }) => version === fields?.version)
   if (!fields || !format || isPlaceholder(head)) {
     const kind = head.length === 0 ? undefined : otherKindOfFile(head)
     if (kind !== undefined) throw new Failure("NotARevlog", { key, detail: kind })

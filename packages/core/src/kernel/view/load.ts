@@ -52,7 +52,7 @@ const indexSizeOf = ({ docket }: Container, found: Found): number =>
 /** Finishes a view to whose buffers the rest of the index file has just been appended. */
 const conclude = (grown: View, container: Container, found: Found): View => {
   const { extent, damage } = trim(grown, container, found)
-  const view = { ...storedAs(grown, container, extent), exists: !!container.docket || found.index !== undefined, found }
+  const view = storedAs(grown, container, extent, found)
   return damage ? { ...view, damage: corrupt(view, damage.part, damage) } : view
 }
 

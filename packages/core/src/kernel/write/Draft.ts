@@ -10,7 +10,7 @@ import { graphOf } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
 import { containerFor, emptyExtent, type Extent } from "../view/Container.js"
 import { encodeIndexFile } from "../view/indexFile.js"
-import { growable, storedAs, type View } from "../view/View.js"
+import { growable, variantOf, storedAs, type View } from "../view/View.js"
 import { chooseBase, type Policy } from "./chooseBase.js"
 import { type Step, trimEdits, writeEdits } from "./edits.js"
 import { misfit, type NewRevision } from "./NewRevision.js"
@@ -35,7 +35,7 @@ export class Draft {
     readonly base: View,
     wholeLines = base.settings.wholeLines
   ) {
-    this.view = isInline(base.container.header) ? base : { ...base, held: new ByteBuffer() }
+    this.view = isInline(base.container.header) ? base : variantOf(base, base.extent, new ByteBuffer())
     this.policy = { packing: packingOf(base), wholeLines, sparse: base.settings.sparse }
   }
 
@@ -91,8 +91,8 @@ export class Draft {
     })
     held.append(chunk.bytes)
     if (sidedata) this.sidedata.append(sidedata.bytes)
-    this.view = { ...view, extent }
-    caches.contents.texts.add(rev, text.length, (bytes) => bytes.set(text)).isChecked = true
+    this.view = variantOf(view, extent)
+    caches.contents.texts.addCopy(rev, text).isChecked = true
     return rev
   }
 

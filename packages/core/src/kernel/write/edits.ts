@@ -33,13 +33,14 @@ export const writeEdits = <Bytes = never>(
   container: Container,
   content: PerPart<Uint8Array | Bytes>,
   extent: Extent
-): Array<FileEdit<Bytes>> => [
-  ...PARTS.toReversed().flatMap((part) => {
+): Array<FileEdit<Bytes>> => {
+  const edits: Array<FileEdit<Bytes>> = docketEdits(container, extent)
+  for (const part of PARTS) {
     const file = container.files[part]
-    return file === undefined ? [] : [{ _tag: how, file, bytes: content[part] }]
-  }),
-  ...docketEdits(container, extent)
-]
+    if (file !== undefined) edits.unshift({ _tag: how, file, bytes: content[part] })
+  }
+  return edits
+}
 
 /** Shortens each file that is longer than `extent` needs. */
 export const trimEdits = ({ container, found }: View, extent: Extent): Array<FileEdit> => {

@@ -2,11 +2,22 @@ import * as crypto from "node:crypto"
 import { availableParallelism } from "node:os"
 import * as zlib from "node:zlib"
 import { noBytes } from "../../kernel/bytes/bytes.js"
-import type { Compress, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
-import { SmallZlib } from "../wasm/SmallZlib.js"
+import type { AnyEngineSet, Compress, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
+import { WasmEngines } from "../wasm/WasmEngines.js"
 import { HashThread, SLOT_SIZE } from "./HashThread.js"
 import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
 import { inspectZstdFrame } from "./zstdFrame.js"
+
+let loaded: WasmEngines | null | undefined
+
+const wasm = (): WasmEngines | null => {
+  try {
+    return loaded === undefined ? (loaded = new WasmEngines()) : loaded
+  } catch {
+    // As with --jitless, or too little address space.
+    return (loaded = null)
+  }
+}
 
 /** Below this, copying into one buffer for the one-shot call costs less than making a hash object. */
 const ONE_SHOT_SIZE = 16 * 1024
@@ -19,7 +30,7 @@ const joined = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
   return scratch.subarray(0, prefix.length + text.length)
 }
 
-const sha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
+const nativeSha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
   // As a string: a Buffer for the digest would cost more than hashing a short text.
   const digest =
     prefix.length + text.length < ONE_SHOT_SIZE
@@ -29,6 +40,8 @@ const sha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
   for (let i = 0; i < bytes.length; i++) bytes[i] = digest.charCodeAt(i)
   return bytes
 }
+
+const sha1: EngineSet["sha1"] = (prefix, text) => wasm()?.sha1(prefix, text) ?? nativeSha1(prefix, text)
 
 /** Starting a thread costs about as much as hashing this. */
 const BYTES_BEFORE_THREAD = 64 * 2 ** 20
@@ -64,17 +77,6 @@ const roomFor = (bytes: Uint8Array): number => Math.min(bytes.length + 64, 64 * 
 const nativeDeflate: Compress = (bytes) => plain(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) }))
 const nativeInflate = bounded(zlib.inflateSync)
 
-let loaded: SmallZlib | null | undefined
-
-const smallZlib = (): SmallZlib | null => {
-  try {
-    return loaded === undefined ? (loaded = new SmallZlib()) : loaded
-  } catch {
-    // As with --jitless, or too little address space.
-    return (loaded = null)
-  }
-}
-
 const nativeZstd: Compress = (bytes) =>
   plain(
     zlib.zstdCompressSync(bytes, {
@@ -92,12 +94,12 @@ const nativeUnzstd = bounded((frame, options) => {
 /** From Node 22.15. */
 const hasNativeZstd = "zstdCompressSync" in zlib
 
-export const nodeEngines: EngineSet = {
+export const nodeEngines: AnyEngineSet = {
   sha1,
   ...(availableParallelism() > 1 && { deferredSha1 }),
-  deflate: (bytes) => smallZlib()?.deflate(bytes) ?? nativeDeflate(bytes),
-  inflate: (bytes, maxSize, likelySize) =>
-    smallZlib()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
+  deflate: (bytes) => wasm()?.deflate(bytes) ?? nativeDeflate(bytes),
+  inflate: (bytes, maxSize, likelySize) => wasm()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
+  applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),
   loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,
   loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadWasmUnzstd
 }

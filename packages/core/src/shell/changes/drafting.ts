@@ -15,8 +15,16 @@ import { type Readable, withReader } from "../withReader.js"
 import { saveTails } from "./backup.js"
 
 /** A draft, whose view is read as that of the moment that it began from is. */
-export interface Drafting extends Readable {
-  readonly draft: Draft
+export class Drafting implements Readable {
+  constructor(
+    readonly draft: Draft,
+    readonly fetcher: Readable["fetcher"],
+    readonly externalTexts: Readable["externalTexts"]
+  ) {}
+
+  get view(): View {
+    return this.draft.view
+  }
 }
 
 export const beginDraft = (
@@ -24,17 +32,9 @@ export const beginDraft = (
   base: View = basis.view,
   wholeLines?: boolean
 ): Effect.Effect<Drafting, WriteError> =>
-  withReader({ ...basis, view: base }, (reader) => {
+  withReader({ view: base, fetcher: basis.fetcher, externalTexts: basis.externalTexts }, (reader) => {
     requireWritable(reader)
-    const draft = basis.startDraft(base, wholeLines)
-    return {
-      draft,
-      fetcher: basis.fetcher,
-      externalTexts: basis.externalTexts,
-      get view() {
-        return draft.view
-      }
-    }
+    return new Drafting(basis.startDraft(base, wholeLines), basis.fetcher, basis.externalTexts)
   })
 
 export const addToDraft = (draft: Draft, reader: TextReader, text: Uint8Array, options: Particulars): Entry => {

@@ -1,0 +1,41 @@
+import { MIN_MATCH } from "./search.js"
+import { NEWLINE, type Region, type TextPair } from "./TextPair.js"
+
+/** The end of a text comes before any byte. */
+const compareLines = (first: Uint8Array, a: number, second: Uint8Array, b: number): number => {
+  for (; a < first.length && b < second.length; a++, b++) {
+    if (first[a] !== second[b] || first[a] === NEWLINE) return first[a]! - second[b]!
+  }
+  return first.length - a - (second.length - b)
+}
+
+/** Where the next line starts, or -1 if that does not sort after this one. */
+const nextInOrder = (text: Uint8Array, at: number): number => {
+  const next = text.indexOf(NEWLINE, at) + 1 || text.length
+  return next === text.length || compareLines(text, at, text, next) < 0 ? next : -1
+}
+
+/**
+ * The lines that differ between two sorted texts, such as manifests, by one merge of them. It gives up at the first
+ * sign that they are not sorted, though what it finds is a true difference in any case.
+ */
+export const sortedChanges = (pair: TextPair): Array<Region> | undefined => {
+  const { base, text } = pair
+  const changes: Array<Region> = []
+  for (let a = 0, b = 0; ;) {
+    let equal = pair.equalAfter(a, b, Math.min(base.length - a, text.length - b))
+    if (a + equal === base.length && b + equal === text.length) return changes
+    while (equal > 0 && base[a + equal - 1] !== NEWLINE) equal--
+    const start = (equal < MIN_MATCH && changes.pop()) || { a: a + equal, b: b + equal }
+    a += equal
+    b += equal
+    while (a < base.length || b < text.length) {
+      const order = a === base.length ? 1 : b === text.length ? -1 : compareLines(base, a, text, b)
+      if (order === 0) break
+      if (order < 0) a = nextInOrder(base, a)
+      else b = nextInOrder(text, b)
+      if (a < 0 || b < 0) return undefined
+    }
+    changes.push({ a: start.a, aEnd: a, b: start.b, bEnd: b })
+  }
+}

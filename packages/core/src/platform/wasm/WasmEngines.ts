@@ -1,0 +1,83 @@
+import { Buffer } from "node:buffer"
+import { keepableCopy } from "../../kernel/bytes/slabs.js"
+import { NODE_SIZE } from "../../kernel/format/entries.js"
+import { binary } from "./binary.js"
+
+type Area = "INPUT" | "OUTPUT" | "CHAIN" | "FOLDED"
+
+/** What `packages/core/wasm` exports. */
+interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number }> {
+  readonly memory: WebAssembly.Memory
+  readonly sha1: (length: number) => void
+  readonly inflate: (length: number, maxSize: number) => number
+  readonly deflate: (length: number) => number
+  readonly beginFold: (baseSize: number) => void
+  readonly addDelta: (length: number, maxSize: number) => 0 | 1
+  readonly endFold: () => number
+}
+
+/** Past these, the speed of Node's own engines makes up for the time that they take to set up. */
+const MAX_INFLATED = 512
+const MAX_HASHED = 440
+
+/** Work on short inputs and long chains. Each method gives `undefined` for what it leaves to others. */
+export class WasmEngines {
+  private readonly exports: Exports
+  private readonly input: Uint8Array
+  private readonly output: Uint8Array
+  private readonly chain: Uint8Array
+  private readonly folded: Uint8Array
+
+  /** Throws where there is no WebAssembly with SIMD. */
+  constructor() {
+    const instance = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(binary, "base64")))
+    const exports = (this.exports = { ...instance.exports } as unknown as Exports)
+    const area = (name: Area) =>
+      new Uint8Array(exports.memory.buffer, exports[name].value, exports[`MAX_${name}`].value)
+    this.input = area("INPUT")
+    this.output = area("OUTPUT")
+    this.chain = area("CHAIN")
+    this.folded = area("FOLDED")
+  }
+
+  sha1(prefix: Uint8Array, text: Uint8Array): Uint8Array | undefined {
+    if (prefix.length + text.length > MAX_HASHED) return undefined
+    this.input.set(prefix)
+    this.input.set(text, prefix.length)
+    this.exports.sha1(prefix.length + text.length)
+    return this.output.slice(0, NODE_SIZE)
+  }
+
+  deflate(bytes: Uint8Array): Uint8Array | undefined {
+    if (bytes.length > this.input.length) return undefined
+    this.input.set(bytes)
+    return keepableCopy(this.output.subarray(0, this.exports.deflate(bytes.length)))
+  }
+
+  inflate(bytes: Uint8Array, maxSize: number): Uint8Array | undefined {
+    if (bytes.length > MAX_INFLATED) return undefined
+    this.input.set(bytes)
+    const size = this.exports.inflate(bytes.length, Math.min(maxSize, this.output.length))
+    return size < 0 ? undefined : keepableCopy(this.output.subarray(0, size))
+  }
+
+  applyChain(
+    base: Uint8Array,
+    count: number,
+    deltaAt: (i: number) => Uint8Array,
+    maxSize: number
+  ): Uint8Array | undefined {
+    const { chain, folded, exports } = this
+    if (base.length > folded.length) return undefined
+    chain.set(base)
+    exports.beginFold(base.length)
+    for (let i = 0, at = base.length; i < count; i++) {
+      const delta = deltaAt(i)
+      if (at + delta.length > chain.length) return undefined
+      chain.set(delta, at)
+      at += delta.length
+      if (!exports.addDelta(delta.length, maxSize)) return undefined
+    }
+    return folded.subarray(0, exports.endFold())
+  }
+}

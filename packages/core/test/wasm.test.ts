@@ -1,0 +1,171 @@
+import * as Result from "#effect/Result"
+import { createHash } from "node:crypto"
+import { constants, deflateSync, inflateSync } from "node:zlib"
+import { describe, expect, it } from "vitest"
+import { type Random, seeded } from "../../../test/support/random.js"
+import { Delta } from "../src/index.js"
+import { WasmEngines } from "../src/platform/wasm/WasmEngines.js"
+
+const wasm = new WasmEngines()
+
+/** Noise, runs, and repeats from near and far, over an alphabet of any size and skew. */
+const sample = (random: Random, size: number) => {
+  const bytes = new Uint8Array(size)
+  const [alphabet, repeats, skew] = [1 + random.below(256), random.below(4) / 8, random.below(3) * 0.3]
+  for (let at = 0; at < size;) {
+    if (at > 0 && random.chance(repeats)) {
+      const distance = 1 + random.below(random.chance(0.5) ? at : Math.min(at, 20))
+      const end = Math.min(size, at + 1 + random.below(random.chance(0.1) ? 600 : 12))
+      for (; at < end; at++) bytes[at] = bytes[at - distance]!
+    } else {
+      let byte = skew > 0 ? 0 : random.below(alphabet)
+      while (random.chance(skew)) byte++
+      bytes[at++] = byte
+    }
+  }
+  return bytes
+}
+
+const samples = (seed: number, count: number, maxSize: number) => {
+  const random = seeded(seed)
+  return Array.from({ length: count }, (_, i) => sample(random, i < 20 ? i : random.below(maxSize + 1)))
+}
+
+const byZlib = (stream: Uint8Array) => {
+  try {
+    return inflateSync(stream)
+  } catch {
+    return undefined
+  }
+}
+
+describe("the zlib in WebAssembly", () => {
+  it("writes what zlib reads, in about as few bytes", () => {
+    let [ours, theirs] = [0, 0]
+    for (const bytes of [...samples(1, 1500, 4096), new Uint8Array(4096), seeded(1).bytes(4096)]) {
+      const stream = wasm.deflate(bytes)!
+      expect(stream[0]).toBe(0x78)
+      expect(inflateSync(stream).equals(bytes)).toBe(true)
+      ours += Math.min(stream.length, bytes.length)
+      theirs += Math.min(deflateSync(bytes).length, bytes.length)
+    }
+    expect(ours / theirs).toBeLessThan(1.01)
+    expect(wasm.deflate(new Uint8Array(4097))).toBeUndefined()
+  })
+
+  it("keeps codes within 15 bits, and those of the header within 7", () => {
+    // Uses that grow as Fibonacci's numbers make the deepest tree.
+    const uses = [1, 1]
+    while (uses.length < 16) uses.push(uses.at(-1)! + uses.at(-2)!)
+    const random = seeded(2)
+    for (let round = 0; round < 50; round++) {
+      const values = uses.flatMap((count, byte) => Array(count).fill(byte * (1 + (round % 16))))
+      const bytes = Uint8Array.from(
+        values.map((byte) => [random.below(1e9), byte]).sort(([a], [b]) => a - b),
+        ([, b]) => b
+      )
+      expect(inflateSync(wasm.deflate(bytes)!).equals(bytes)).toBe(true)
+    }
+  })
+
+  it.each([
+    ["the default", {}],
+    ["stored blocks", { level: 0 }],
+    ["fixed codes", { strategy: constants.Z_FIXED }],
+    ["no matches", { strategy: constants.Z_HUFFMAN_ONLY }],
+    ["many blocks", { memLevel: 1, level: 9 }]
+  ])("reads what zlib writes with %s", (_, options) => {
+    for (const bytes of samples(3, 600, 480)) {
+      const stream = deflateSync(bytes, options)
+      expect(Buffer.from(wasm.inflate(stream, bytes.length)!).equals(bytes)).toBe(true)
+      if (bytes.length > 0) expect(wasm.inflate(stream, bytes.length - 1)).toBeUndefined()
+    }
+  })
+
+  it("takes no damaged stream that zlib would refuse or read otherwise", () => {
+    const random = seeded(4)
+    let taken = 0
+    for (const bytes of samples(5, 400, 480)) {
+      const stream = deflateSync(bytes)
+      for (let round = 0; round < 100; round++) {
+        const damaged = Uint8Array.from(stream.subarray(0, round < 10 ? random.below(stream.length) : undefined))
+        damaged[random.below(damaged.length + 1)] ^= 1 << random.below(8)
+        const read = wasm.inflate(damaged, 1e9)
+        if (read) expect(byZlib(damaged)?.equals(read), `${damaged}`).toBe(true)
+        if (read) taken++
+      }
+    }
+    // Padding bits do not count.
+    expect(taken).toBeGreaterThan(0)
+  })
+
+  it("stops at the end of its buffer", () => {
+    expect(wasm.inflate(deflateSync(new Uint8Array(2 ** 16)), 1e9)).toHaveLength(2 ** 16)
+    expect(wasm.inflate(deflateSync(new Uint8Array(2 ** 18)), 1e9)).toBeUndefined()
+  })
+})
+
+describe("the SHA-1 in WebAssembly", () => {
+  it("is Node's at every length that it takes", () => {
+    const random = seeded(6)
+    for (let length = 0; length <= 400; length++) {
+      const [prefix, text] = [random.bytes(40), random.bytes(length)]
+      expect(createHash("sha1").update(prefix).update(text).digest().equals(wasm.sha1(prefix, text)!)).toBe(true)
+    }
+  })
+})
+
+describe("the fold in WebAssembly", () => {
+  const applyAll = (base: Uint8Array, deltas: Array<Uint8Array>, maxSize = 2 ** 30) =>
+    wasm.applyChain(base, deltas.length, (i) => deltas[i]!, maxSize)
+
+  const oneByOne = (base: Uint8Array, deltas: Array<Uint8Array>) =>
+    deltas.reduce<Uint8Array | undefined>(
+      (text, delta) => text && Result.getOrUndefined(Delta.apply(text, delta)),
+      base
+    )
+
+  const hunk = (start: number, end: number, bytes: Uint8Array) =>
+    Buffer.concat([Buffer.from(Int32Array.of(start, end, bytes.length).buffer).swap32(), bytes])
+
+  const randomDelta = (random: Random, size: number) => {
+    const cuts = Array.from({ length: 2 * random.below(5) }, () => random.below(size + 1)).sort((a, b) => a - b)
+    const bytes = () => random.bytes(random.below(random.chance(0.3) ? 700 : 3))
+    return Buffer.concat(
+      cuts.flatMap((start, i) => (i % 2 ? [] : hunk(start, random.chance(0.7) ? start : cuts[i + 1], bytes())))
+    )
+  }
+
+  it("gives what the deltas give one by one, and nothing if one of them does not fit", () => {
+    const random = seeded(7)
+    let refused = 0
+    for (let round = 0; round < 1500; round++) {
+      const base = random.bytes(random.below(2000))
+      const deltas = []
+      for (
+        let text = base, count = 1 + random.below(20);
+        deltas.length < count;
+        text = oneByOne(text, deltas.slice(-1))
+      )
+        deltas.push(randomDelta(random, text.length))
+      const victim = random.below(deltas.length)
+      if (round % 3 === 1) deltas[victim][random.below(12)] ^= 1 << random.below(8)
+      if (round % 9 === 2) deltas[victim] = deltas[victim].subarray(0, -1)
+      const [folded, expected] = [applyAll(base, deltas), oneByOne(base, deltas)]
+      expect(folded && expected ? Buffer.compare(folded, expected) === 0 : folded === expected).toBe(true)
+      if (!folded) refused++
+    }
+    expect(refused).toBeGreaterThan(100)
+  })
+
+  it("leaves alone what it has no room for", () => {
+    const mebibyte = hunk(0, 0, new Uint8Array(2 ** 20))
+    const none = new Uint8Array()
+    expect(applyAll(none, Array(4).fill(mebibyte))).toHaveLength(2 ** 22)
+    expect(applyAll(none, Array(5).fill(mebibyte))).toBeUndefined()
+    expect(applyAll(none, [mebibyte], 2 ** 20 - 1)).toBeUndefined()
+    expect(applyAll(new Uint8Array(2 ** 20), Array(7).fill(hunk(0, 2 ** 20, new Uint8Array(2 ** 20))))).toBeUndefined()
+    expect(applyAll(new Uint8Array(1), Array(5000).fill(none))).toBeUndefined()
+    expect(applyAll(none, [Buffer.concat(Array(70_000).fill(hunk(0, 0, Uint8Array.of(1))))])).toBeUndefined()
+  })
+})
