@@ -34,6 +34,11 @@ function put(at: usize, start: i32, length: i32): usize {
   return length > 0 ? at + PIECE : at
 }
 
+/** A hunk makes two pieces, and the end of its delta one more. */
+function isFull(): bool {
+  return piecesEnd + 4 * PIECE > pieces + PIECES_SIZE
+}
+
 export function beginFold(baseSize: i32): void {
   lists = 0
   piecesEnd = pieces
@@ -42,8 +47,7 @@ export function beginFold(baseSize: i32): void {
 
 /** Takes the next `length` bytes of `CHAIN`. False if they are no delta for the text so far, or there is no room. */
 export function addDelta(length: i32, maxSize: i32): bool {
-  const mostPieces = 2 * (length / HUNK_HEADER) + 1
-  if (lists === MAX_LISTS || piecesEnd + PIECE * mostPieces > pieces + PIECES_SIZE) return false
+  if (lists === MAX_LISTS || isFull()) return false
   let at = chainEnd
   let consumed = 0
   let growth = 0
@@ -53,6 +57,7 @@ export function addDelta(length: i32, maxSize: i32): bool {
     const added = bswap<i32>(load<i32>(CHAIN + at, 8))
     at += HUNK_HEADER
     if (start < consumed || end < start || end > size || added < 0 || added > chainEnd - at) return false
+    if (isFull()) return false
     piecesEnd = put(put(piecesEnd, consumed, start - consumed), IN_DELTA | at, added)
     growth += added - (end - start)
     consumed = end
