@@ -15,6 +15,11 @@ describeNeeding(["s3"], "budgets", () => {
     expect([costs.thousandAdds.lists, costs.lateAdds.lists]).toEqual([0, 0])
   })
 
+  it("a small add with a handle opened for it takes 2.1 requests and 20 KiB, once the store has seen the revlog", () => {
+    expect(costs.openedAdds.requests / 400).toBeLessThanOrEqual(2.1)
+    expect(costs.openedAdds.received / 400).toBeLessThanOrEqual(20 * 1024)
+  })
+
   it("a transaction of 1,000 revisions takes at most 4 requests", () => {
     expect(costs.firstTransaction.requests).toBeLessThanOrEqual(4)
     expect(costs.laterTransaction.requests).toBeLessThanOrEqual(4)

@@ -27,6 +27,8 @@ export interface Snapshot {
   readonly lineage?: string | undefined
   /** In such a store: whether a read has seen the key changed. What it gave is sure only if the lineage is the same. */
   readonly isOutdated?: (() => boolean) | undefined
+  /** In a store that keeps bytes in memory: forgets those of this key, so that reads show what is really stored. */
+  readonly dropCache?: (() => void) | undefined
   /** `None` if the file does not exist. */
   readonly size: (file: string) => Effect.Effect<Option.Option<number>, StoreError>
   /** All of `range` or a failure, never a part. The caller owns the result. */
@@ -39,6 +41,12 @@ export interface ListedKey {
   readonly version: string
   /** Whether a writer's lock was seen on it. */
   readonly isLocked?: boolean | undefined
+}
+
+/** What the caller of `open` already knows. A store may ignore it. */
+export interface OpenHints {
+  /** A listing has shown neither the key nor a companion, so the snapshot may be one of that moment. */
+  readonly isMissing?: boolean | undefined
 }
 
 /** Options of `commit`. A store may ignore them. */
@@ -78,7 +86,8 @@ export interface LockControl {
 /** What a backend implements. Keys and file names are paths with `/` between their parts; see `checkKey`. */
 export interface ByteStoreService {
   /** Succeeds for a missing key too. Never writes, and never waits for a writer. */
-  readonly open: (key: string) => Effect.Effect<Snapshot, StoreError>
+  readonly open: ((key: string, hints: OpenHints) => Effect.Effect<Snapshot, StoreError>) &
+    ((key: string) => Effect.Effect<Snapshot, StoreError>)
   /**
    * Applies `edits` in the order given, all or none, durably, and returns the new snapshot. Fails with `Conflict` if
    * anyone has committed to the key since `snapshot`, which came from this store. One of the edits always names the key.

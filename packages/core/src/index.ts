@@ -5,6 +5,7 @@ export {
   type HeldLock,
   type ListedKey,
   type LockControl,
+  type OpenHints,
   type Snapshot,
   type UnderLock
 } from "./ByteStore.js"

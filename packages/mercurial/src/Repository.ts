@@ -11,6 +11,7 @@ import { listFiles } from "./history/manifests.js"
 import { makeReader } from "./history/Reader.js"
 import type { Copied, CopyOptions, OpenOptions, Repository } from "./api.js"
 import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
+import { firsthand } from "./store/firsthand.js"
 import { filelogName } from "./store/names.js"
 import type { Place } from "./store/Place.js"
 import { keysOf } from "./store/revlogs.js"
@@ -44,7 +45,7 @@ export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Reposito
       readFile: (id, path) => readFile(reader, id, binaryOf(path)).pipe(traced("readFile", id)),
       history: (id, path) => fileHistory(reader, id, binaryOf(path)).pipe(traced("history", id)),
       changes: (id) => readChanges(reader, id).pipe(traced("changes", id)),
-      verify: (options) => verify(store, options).pipe(traced("verify")),
+      verify: (options) => verify({ ...store, bytes: firsthand(store.bytes) }, options).pipe(traced("verify")),
       keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path), store.encoding)), ({ key }) => key),
       access: (key, options) => access(store, key, options)
     }

@@ -11,7 +11,8 @@ import { tempFolder, unpackSample } from "../../../test/support/folders.js"
 import { hg, hgBytes } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { freshBucket, s3Client, startProxy } from "../../../test/support/s3.js"
-import { copy, digests, expectHgToVerify, fixture, run, verify } from "./support.js"
+import { measureMirror } from "./bucketCosts.js"
+import { copy, digests, expectHgToVerify, fixture, onDisk, run, verify } from "./support.js"
 
 const noUserCache = "[lfs]\nusercache = null\n"
 
@@ -64,4 +65,11 @@ describeNeeding(["hg", "s3", "shared"], "a large mirror on S3", () => {
   it(`holds ${name}, and takes one more commit in under 50 requests`, { timeout: 900_000 }, () =>
     mirror(unpackSample(name), file)
   )
+
+  it("takes 1.2 requests for each revlog, and gives a file in 5 round trips", { timeout: 120_000 }, async () => {
+    const source = onDisk(unpackSample("gitignore"))
+    const costs = await run(Effect.flatMap(source, (place) => measureMirror(place, "VisualStudio.gitignore")))
+    expect(costs.requestsPerRevlog).toBeLessThanOrEqual(1.2)
+    expect(costs.roundTripsToShow).toBeLessThanOrEqual(5)
+  })
 })

@@ -24,6 +24,7 @@ import { metrics } from "../metrics.js"
 import type { Options } from "../options.js"
 import { explain } from "./explain.js"
 import { retrying } from "./retry.js"
+import { SegmentCache } from "./SegmentCache.js"
 import { Server } from "./Server.js"
 
 /** The objects under one prefix. Requests are retried unless their name says `Once`; a missing object is `undefined`. */
@@ -31,6 +32,7 @@ export interface Bucket {
   /** Empty, or ends in a slash. */
   readonly prefix: string
   readonly server: Server
+  readonly segments: SegmentCache
   readonly urlOf: (name: string) => string
   /** As much of `range` as the object has. */
   readonly get: (name: string, range: ByteRange, patience?: number) => Effect.Effect<Download | undefined, StoreFailure>
@@ -95,6 +97,7 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   return {
     prefix,
     server,
+    segments: new SegmentCache(),
     urlOf,
     get: (name, range, patience) =>
       Effect.tap(find(name, requests.get(name, range), patience), (object) =>

@@ -43,11 +43,17 @@ export class BucketSnapshot implements Snapshot {
   constructor(
     readonly bucket: Bucket,
     readonly key: string,
-    readonly head: Head
+    readonly head: Head,
+    /** Whether the caller has said that no companion is a plain object. */
+    private readonly isBare = false
   ) {
     this.version = versionOf(head)
     this.generation = generationOf(head)
+    if (rootOf(head).segments.size > 0) bucket.segments.see(this)
+    else this.dropCache()
   }
+
+  readonly dropCache = (): void => this.bucket.segments.drop(this.key)
 
   readonly size = (file: string): Effect.Effect<Option.Option<number>, StoreError> =>
     Effect.map(this.locate(file), (located) => Option.map(fromNullishOr(located), sizeOf))
@@ -71,7 +77,7 @@ export class BucketSnapshot implements Snapshot {
       const root = rootOf(head)
       const name = nameInRoot(key, file)
       const stored = root.files.get(name)
-      const mayBePlain = file !== key && !root.plain.has(name) && (head._tag !== "Root" || root.adopted)
+      const mayBePlain = !this.isBare && file !== key && !root.plain.has(name) && (head._tag !== "Root" || root.adopted)
       if (stored || !mayBePlain) return Effect.succeed(stored && { ...stored, plain: root.plain.get(name) })
       return Effect.map(this.findPlain(file), (plain) => plain && wholeOf(plain))
     })
@@ -133,8 +139,13 @@ export class BucketSnapshot implements Snapshot {
   ): Effect.Effect<Uint8Array, StoreFailure | Gone> {
     const { source, offset, length } = extent
     const name = source === plainSource ? file : partName(this.key, source)
-    return Effect.flatMap(this.bucket.get(name, { start: offset, end: offset + length }), (object) => {
+    const range = { start: offset, end: offset + length }
+    const { segments } = this.bucket
+    const cached = segments.get(this, source, range)
+    if (cached) return Effect.succeed(cached)
+    return Effect.flatMap(this.bucket.get(name, range), (object) => {
       if (object?.bytes.length !== length) return Effect.fail(new Gone(source, name, object === undefined))
+      if (source !== plainSource) segments.add(this, source, offset, object.bytes)
       // An adopted object is known by its size, since copying a bucket can change ETags.
       const isSame =
         source !== plainSource ||

@@ -101,7 +101,10 @@ export class Draft {
       }
       this.buffered = 0
       this.segments.set(source, segment.length)
-      return this.bucket.put(partName(this.key, source), segment)
+      const { bucket, key, base } = this
+      return Effect.map(bucket.put(partName(key, source), segment), () =>
+        bucket.segments.addWritten({ key, generation: base.generation }, source, segment)
+      )
     })
   }
 

@@ -1,18 +1,18 @@
 import { inSpan } from "#effect"
-import type { ByteStoreService, Edit, Snapshot } from "@revlog/core"
+import type { ByteStoreService, Edit, OpenHints, Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Bucket } from "../bucket/Bucket.js"
 import { BucketSnapshot } from "./BucketSnapshot.js"
 import { checkName } from "./checkName.js"
 import { commit } from "./commit.js"
-import { loadHead } from "./Head.js"
+import { type Head, loadHead } from "./Head.js"
 import { list } from "./list.js"
 
 export const makeStore = (bucket: Bucket): ByteStoreService => ({
-  open: (key) =>
+  open: (key: string, { isMissing = false }: OpenHints = {}) =>
     checkName(bucket, key).pipe(
-      Effect.flatMap(() => loadHead(bucket, key)),
-      Effect.map((head) => new BucketSnapshot(bucket, key, head)),
+      Effect.flatMap(() => (isMissing ? Effect.succeed<Head>({ _tag: "Missing" }) : loadHead(bucket, key))),
+      Effect.map((head) => new BucketSnapshot(bucket, key, head, isMissing)),
       inSpan("S3Store.open", { key })
     ),
 

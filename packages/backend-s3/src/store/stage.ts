@@ -61,7 +61,14 @@ const flushTails = Effect.fnUntraced(function* (
   const sizes = segments.map(([, size]) => size)
   const count = segmentsToMerge(sizes, draft.pendingSize, draft.files.size)
   const newestFirst = segments.reverse().slice(0, count)
-  const fetch = ([id, size]: [string, number]) => bucket.get(partName(key, id), { start: 0, end: size })
+  const fetch = ([id, size]: [string, number]): Effect.Effect<
+    { readonly bytes: Uint8Array } | undefined,
+    StoreFailure
+  > => {
+    const whole = { start: 0, end: size }
+    const bytes = bucket.segments.get({ key, generation: draft.base.generation }, id, whole)
+    return bytes ? Effect.succeed({ bytes }) : bucket.get(partName(key, id), whole)
+  }
   const objects = yield* Effect.forEach(newestFirst, fetch, { concurrency: "unbounded" })
   newestFirst.forEach(([id, size], i) => {
     // One that is gone was merged by someone else, which the conditional write will bring to light.

@@ -42,7 +42,7 @@ export const hasOnlyGrown = ({ view, snapshot: old }: Loaded, snapshot: Snapshot
   // Each commit replaces a docket, so there only a lineage can tell.
   (snapshot.generation === old.generation || (view.container.docket !== undefined && old.lineage !== undefined))
 
-/** Whether the store is believed when it says that a revlog has only grown, or all of the index is read anyway. */
+/** Whether the store is believed when it says that a revlog has only grown, or all of the index is read anyway, past any cache. */
 export type Trust = "store" | "nothing"
 
 function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<View> {
@@ -65,8 +65,9 @@ export const load = (
   attempt = 1
 ): Effect.Effect<Loaded, OpenError> => {
   const again = () => Effect.flatMap(backOff(attempt), () => load(store, settings, known, trust, attempt + 1))
-  return Effect.flatMap(openSnapshot(store, settings.key), (snapshot) =>
-    Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
+  return Effect.flatMap(openSnapshot(store, settings.key), (snapshot) => {
+    if (trust === "nothing") snapshot.dropCache?.()
+    return Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
       onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),
       onSuccess: (view) => {
         const loaded = { view, snapshot }
@@ -77,5 +78,5 @@ export const load = (
         )
       }
     })
-  )
+  })
 }

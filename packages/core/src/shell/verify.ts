@@ -35,6 +35,7 @@ export const verify: (state: HandleState, options?: VerifyOptions) => Effect.Eff
     const moment = yield* options?.refresh === false
       ? state.read(Effect.succeed)
       : Effect.flatMap(state.latest("nothing"), requireExisting)
+    if (options?.refresh === false) moment.snapshot.dropCache?.()
     const verification = yield* verifyView(moment, options)
     const lock = state.store.lockControl && (yield* state.store.lockControl.find(state.settings.key))
     return lock ? { ...verification, lock } : verification

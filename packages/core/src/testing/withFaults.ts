@@ -28,13 +28,14 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
     Effect.suspend(() => fault.before?.(call) ?? Effect.void)
 
   const watch = (original: Snapshot): Snapshot => {
-    const { key, version, generation, lineage, isOutdated } = original
+    const { key, version, generation, lineage, isOutdated, dropCache } = original
     const snapshot: Snapshot = {
       key,
       version,
       generation,
       lineage,
       isOutdated,
+      dropCache,
       size: (file) => Effect.andThen(before({ operation: "size", key, file }), original.size(file)),
       read: (file, range) => Effect.andThen(before({ operation: "read", key, file, range }), original.read(file, range))
     }

@@ -3,6 +3,7 @@ import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js"
 import * as Effect from "effect/Effect"
 import type { Copied, CopyOptions } from "../api.js"
 import { type CopyRepositoryError, SourceChanged } from "../RepositoryError.js"
+import { firsthand } from "../store/firsthand.js"
 import type { Place } from "../store/Place.js"
 import { openStore } from "../store/Store.js"
 import { carryOut } from "./carryOut.js"
@@ -44,10 +45,12 @@ const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: Co
   return yield* carryOut({ ...plan, omitted, store: locked.store, targetOptions }, onProgress)
 }, Effect.scoped)
 
+const unremembered = (place: Place): Place => ({ ...place, store: firsthand(place.store) })
+
 export const copy = (from: Place, to: Place, options: CopyOptions = {}): Effect.Effect<Copied, CopyRepositoryError> =>
   Effect.gen(function* () {
     for (let start = 0; start < maxStarts; start++) {
-      const copied = yield* attempt(from, to, options)
+      const copied = yield* attempt(unremembered(from), unremembered(to), options)
       if (copied) return copied
     }
     return yield* new SourceChanged({ repository: (yield* openStore(from, options)).repository })

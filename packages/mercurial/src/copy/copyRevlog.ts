@@ -61,6 +61,18 @@ const isUnreadable = ({ store }: Run, name: RevlogName): Effect.Effect<boolean> 
     Effect.match({ onSuccess: () => false, onFailure: isDamage })
   )
 
+/** Saves the first look at a revlog that the listing lacks. If it has come since, the commit conflicts and looks. */
+const withHint = ({ store, target: { listing } }: Run, { key, companionKey }: RevlogKeys): Store => {
+  let isMissing = !listing.has(key) && !listing.has(companionKey(".d"))
+  const open = (file: string) =>
+    Effect.suspend(() => {
+      const hints = { isMissing: isMissing && file === key }
+      isMissing = false
+      return store.bytes.open(file, hints)
+    })
+  return { ...store, bytes: { ...store.bytes, open } }
+}
+
 /** Makes the target's revlog the first `length` revisions of `source`, as that handle sees it. */
 export const copyFirst = (
   run: Run,
@@ -71,7 +83,7 @@ export const copyFirst = (
   const { name } = source.keys
   const attempt = Effect.gen(function* () {
     const keys = yield* keysOf(run.store, name)
-    const target = yield* openKeys(run.store, keys, run.targetOptions)
+    const target = yield* openKeys(force ? run.store : withHint(run, keys), keys, run.targetOptions)
     const before = yield* target.info()
     const { bytes } = yield* source.log.copy(target, { length, rewrite: run.rewrite, force, refresh: false })
     const [from, to] = [yield* source.log.info(), yield* target.info()]

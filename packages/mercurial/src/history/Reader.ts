@@ -35,9 +35,12 @@ export const sound = <A>(store: Store, name: RevlogName, rev: number, parsed: Pa
 export const openReferenced = (store: Store, name: RevlogName): Reading<Revlog.Revlog, Scope.Scope> =>
   Effect.catchTag(openRevlog(store, name), "RevlogNotFound", () => corrupt(store, name, "it is missing"))
 
-/** The entry of a node that history refers to. */
+/** The entry of a node that history refers to. The revlog may have been opened a moment before the changelog. */
 export const entryReferenced = (store: Store, name: RevlogName, log: Revlog.Revlog, node: Node): Reading<Entry> =>
-  Effect.catchTag(log.entry(node), "RevisionNotFound", () => corrupt(store, name, `it lacks revision ${node}`))
+  log.entry(node).pipe(
+    catchAll(() => Effect.andThen(log.refresh(), log.entry(node))),
+    Effect.catchTag("RevisionNotFound", () => corrupt(store, name, `it lacks revision ${node}`))
+  )
 
 /** Unlike `Effect.cached`, this forgets failures and interruptions. */
 const once = <A>(effect: Reading<A>): Reading<A> => {

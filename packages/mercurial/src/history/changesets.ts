@@ -1,4 +1,4 @@
-import { RevisionNotFound, type Revlog } from "@revlog/core"
+import { type Entry, RevisionNotFound, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { ChangesetId, LoggedChangeset } from "../api.js"
@@ -16,12 +16,18 @@ const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlo
     ...changeset
   }))
 
-export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedChangeset> =>
+export const findChangeset = (reader: Reader, id: ChangesetId): Reading<Entry> =>
   Effect.gen(function* () {
     const changelog = yield* reader.changelog
     const tip = id === "tip" ? yield* reader.tip : undefined
     if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
-    const entry = yield* changelog.entry(tip ?? id)
+    return yield* changelog.entry(tip ?? id)
+  })
+
+export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedChangeset> =>
+  Effect.gen(function* () {
+    const entry = yield* findChangeset(reader, id)
+    const changelog = yield* reader.changelog
     return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
   })
 

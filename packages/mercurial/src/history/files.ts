@@ -1,3 +1,5 @@
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
@@ -8,7 +10,7 @@ import { filelogName } from "../store/names.js"
 import { Requirement } from "../store/requirements.js"
 import { type Binary, printable, toBytes } from "../texts/binary.js"
 import { type CopyRecord, splitEnvelope } from "../texts/FileText.js"
-import { readChangeset } from "./changesets.js"
+import { findChangeset, readChangeset } from "./changesets.js"
 import { readLargefile } from "./largefiles.js"
 import { findFile } from "./manifests.js"
 import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
@@ -17,7 +19,10 @@ type ReadingFile<A> = Effect.Effect<A, ReadRepositoryError | FileNotFound>
 
 /** The file revision that a path means at a changeset. A largefile's is that of its standin. */
 const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
-  const { rev, manifest } = yield* readChangeset(reader, id)
+  const [{ rev, manifest }] = yield* Effect.all(
+    [readChangeset(reader, id), resultOf(reader.manifest), resultOf(reader.extent)],
+    { concurrency: "unbounded" }
+  )
   const { repository, requirements } = reader.store
   const isOutsideClone = !(yield* reader.extent).hasFile(path)
   const tracked = requirements.has(Requirement.largefiles) ? [path, standinFolder + path] : [path]
@@ -53,17 +58,37 @@ export const readCopy = (
       )
     : Effect.succeed(undefined)
 
+/** A wrong guess at a larger text would cost more than a round trip. */
+const maxGuessed = 4 * 2 ** 20
+
+/** Opens the filelog of a path, and reads the revision that a changeset most likely has, so that the handle has it. */
+const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
+  const filelog = yield* openReferenced(reader.store, filelogName(path, reader.store.encoding))
+  if ((yield* filelog.info()).inline) return filelog
+  const { rev } = yield* findChangeset(reader, id)
+  let [low, high] = [0, (yield* filelog.length) - 1]
+  while (low < high) {
+    const middle = (low + high + 1) >> 1
+    if ((yield* filelog.entry(middle)).link <= rev) low = middle
+    else high = middle - 1
+  }
+  if ((yield* filelog.entry(low)).size <= maxGuessed) yield* Effect.ignore(filelog.read(low, { raw: true }))
+  return filelog
+})
+
 export const readFile = (reader: Reader, id: ChangesetId, path: Binary): ReadingFile<Uint8Array> =>
-  Effect.flatMap(locate(reader, id, path), ({ source, node }) =>
-    withFileRevision(reader, source, node, (filelog, { rev }) =>
-      Effect.gen(function* () {
-        const { store } = reader
-        const text = yield* filelog.read(rev)
-        const { content } = yield* sound(store, filelogName(source, store.encoding), rev, splitEnvelope(text))
-        return source === path ? content : yield* readLargefile(store, filelog.key, rev, content)
-      })
+  Effect.gen(function* () {
+    const { store } = reader
+    const [{ source, node }, ahead] = yield* Effect.all(
+      [locate(reader, id, path), resultOf(openAhead(reader, id, path))],
+      { concurrency: 2 }
     )
-  )
+    const name = filelogName(source, store.encoding)
+    const filelog = (source === path && Result.getOrUndefined(ahead)) || (yield* openReferenced(store, name))
+    const { rev } = yield* entryReferenced(store, name, filelog, node)
+    const { content } = yield* sound(store, name, rev, splitEnvelope(yield* filelog.read(rev)))
+    return source === path ? content : yield* readLargefile(store, filelog.key, rev, content)
+  }).pipe(Effect.scoped)
 
 export const fileHistory = (reader: Reader, id: ChangesetId, start: Binary): ReadingFile<Array<FileRevision>> =>
   Effect.gen(function* () {

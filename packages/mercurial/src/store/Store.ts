@@ -1,3 +1,4 @@
+import { fromResult, resultOf } from "#effect"
 import type { ByteStoreService, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenOptions } from "../api.js"
@@ -96,14 +97,17 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
   Effect.fnUntraced(function* (place: Place, limits?: OpenOptions) {
     const repository = nameOf(place)
     const home = homeOf(place)
-    const requires = yield* readFile(home.bytes, `${home.folder}requires`)
+    // Most repositories have both, and in a bucket each read is a round trip.
+    const [requires, ownMore] = yield* Effect.all(
+      [readFile(home.bytes, `${home.folder}requires`), resultOf(readFile(home.bytes, `${home.folder}store/requires`))],
+      { concurrency: 2 }
+    )
     if (!requires && !(yield* isRepository(home))) return yield* new RepositoryNotFound({ repository })
     const requirements = new Set(parseRequirements(requires))
     const shared = sharing.some((name) => requirements.has(name)) ? yield* followShare(place) : undefined
     if (requirements.has(Requirement.shareSafe)) {
-      const owner = shared ?? home
-      const file = `${owner.folder}store/requires`
-      const more = yield* readFile(owner.bytes, file)
+      const file = `${(shared ?? home).folder}store/requires`
+      const more = yield* shared ? readFile(shared.bytes, file) : fromResult(ownMore)
       if (!more) return yield* new CorruptRepository({ repository, file, detail: "it is missing" })
       for (const name of parseRequirements(more)) requirements.add(name)
     }

@@ -63,7 +63,7 @@ export const fileOf = (name: Binary, encoding: Encoding): Binary => encodeName(n
 
 /** One name for all that lead to the same file. A hashed name leads to a file of its own, however it is spelled. */
 export const plainSpelling = (name: Binary, encoding: Encoding): Binary =>
-  name.search(emptyParts) < 0 ? name : (decodeName(fileOf(name, encoding), encoding) ?? name)
+  !name.includes("//") ? name : (decodeName(fileOf(name, encoding), encoding) ?? name)
 
 /** `undefined` if the path is hashed, or is not what Mercurial would make of any name. */
 export const decodeName = (path: Binary, encoding: Encoding): Binary | undefined => {

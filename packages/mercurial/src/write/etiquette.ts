@@ -6,6 +6,7 @@ import {
   type CommitOptions,
   Conflict,
   type Edit,
+  type OpenHints,
   type Snapshot,
   StoreFailure,
   type UnderLock
@@ -46,7 +47,7 @@ export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scop
 })
 
 const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
-  open: (key) => bytes.open(key),
+  open: (key: string, hints: OpenHints = {}) => bytes.open(key, hints),
   list: (prefix) => bytes.list(prefix),
   commit,
   lockControl: bytes.lockControl

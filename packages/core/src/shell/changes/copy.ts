@@ -32,6 +32,7 @@ const sourceOf = Effect.fnUntraced(function* (state: HandleState, { length = Inf
 /** How many of the `shared` revisions may stay as they are. With `force`, none stays whose bytes have rotted. */
 const keptOf = Effect.fnUntraced(function* (source: Moment, target: Basis, shared: number, options: CopyOptions) {
   const same = options.rewrite ? shared : samePlaces(source.view, target.view)
+  if (options.force) target.snapshot.dropCache?.()
   const kept = !options.force
     ? same
     : yield* options.rewrite ? soundStart(target, same) : sameContent(source, target, same)

@@ -1,0 +1,85 @@
+import type { ByteRange } from "@revlog/core"
+
+interface Piece {
+  readonly segment: string
+  readonly start: number
+  readonly bytes: Uint8Array
+}
+
+/** A key, between two commits that cut it. */
+export interface Generation {
+  readonly key: string
+  readonly generation: string
+}
+
+interface Known {
+  readonly generation: string
+  /** The least recently used first. */
+  readonly pieces: ReadonlyArray<Piece>
+}
+
+const capacity = 16 * 2 ** 20
+/** A longer read is mostly one of many, from end to end. */
+const maxPiece = 3 * 2 ** 20
+const maxPiecesOfKey = 64
+const overhead = 256
+
+const costOf = (pieces: ReadonlyArray<Piece>): number =>
+  pieces.reduce((sum, { bytes }) => sum + bytes.length + overhead, overhead)
+
+/**
+ * Bytes of segments that a store has read. A segment never changes, so they are never out of date. Only the latest
+ * generation seen of a key has any, since a cut may have been meant to erase the others.
+ */
+export class SegmentCache {
+  /** The least recently used first. */
+  private readonly byKey = new Map<string, Known>()
+  private used = 0
+
+  see({ key, generation }: Generation): void {
+    this.keep(key, { generation, pieces: this.piecesOf({ key, generation }) ?? [] })
+  }
+
+  /** A copy. */
+  get(of: Generation, segment: string, { start, end }: ByteRange): Uint8Array | undefined {
+    const pieces = this.piecesOf(of) ?? []
+    const piece = pieces.find((it) => it.segment === segment && it.start <= start && end <= it.start + it.bytes.length)
+    if (!piece) return undefined
+    this.keep(of.key, { generation: of.generation, pieces: [...pieces.filter((other) => other !== piece), piece] })
+    return piece.bytes.slice(start - piece.start, end - piece.start)
+  }
+
+  /** Keeps a copy. */
+  add(of: Generation, segment: string, start: number, bytes: Uint8Array): void {
+    const old = this.piecesOf(of)
+    if (!old || bytes.length > maxPiece) return
+    const pieces = [...old, { segment, start, bytes: new Uint8Array(bytes) }]
+    while (pieces.length > maxPiecesOfKey || costOf(pieces) > capacity / 2) pieces.shift()
+    this.keep(of.key, { generation: of.generation, pieces })
+  }
+
+  /** Only if the key has been read: much is written once, and never read here. */
+  addWritten(of: Generation, segment: string, bytes: Uint8Array): void {
+    if (this.piecesOf(of)?.length) this.add(of, segment, 0, bytes)
+  }
+
+  drop(key: string): void {
+    const known = this.byKey.get(key)
+    if (this.byKey.delete(key)) this.used -= costOf(known!.pieces)
+  }
+
+  private piecesOf({ key, generation }: Generation): ReadonlyArray<Piece> | undefined {
+    const known = this.byKey.get(key)
+    return known?.generation === generation ? known.pieces : undefined
+  }
+
+  private keep(key: string, known: Known): void {
+    this.drop(key)
+    this.byKey.set(key, known)
+    this.used += costOf(known.pieces)
+    for (const oldest of this.byKey.keys()) {
+      if (this.used <= capacity) break
+      this.drop(oldest)
+    }
+  }
+}
