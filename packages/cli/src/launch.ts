@@ -5,6 +5,7 @@
  */
 import { accessSync, constants, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
+import { setFlagsFromString } from "node:v8"
 import { Script } from "node:vm"
 
 /** Set by the bundler. It holds a hash of the contents, so no bytecode outlives its source. */
@@ -32,6 +33,9 @@ const saveBytecode = (script: Script): void => {
     if (existsSync(draft)) rmSync(draft)
   }
 }
+
+// Node 20 has no compiler between its quickest and its slowest, which a command is mostly over before it has paid for.
+if (process.version.startsWith("v20.")) setFlagsFromString("--max-inlined-bytecode-size-cumulative=200")
 
 const cachedData = readBytecode()
 const script = new Script(readFileSync(program, "utf8"), { filename: program, ...(cachedData && { cachedData }) })

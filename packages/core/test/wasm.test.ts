@@ -166,6 +166,6 @@ describe("the fold in WebAssembly", () => {
     expect(applyAll(none, [mebibyte], 2 ** 20 - 1)).toBeUndefined()
     expect(applyAll(new Uint8Array(2 ** 20), Array(7).fill(hunk(0, 2 ** 20, new Uint8Array(2 ** 20))))).toBeUndefined()
     expect(applyAll(new Uint8Array(1), Array(5000).fill(none))).toBeUndefined()
-    expect(applyAll(none, [Buffer.concat(Array(70_000).fill(hunk(0, 0, Uint8Array.of(1))))])).toBeUndefined()
+    expect(applyAll(none, [Buffer.concat(Array(140_000).fill(hunk(0, 0, Uint8Array.of(1))))])).toBeUndefined()
   })
 })

@@ -41,9 +41,16 @@ export const splitChangeset = (text: Uint8Array): Parsed<ChangesetLines> => {
     end = text.indexOf(newline, end + 1)
     if (end < 0) return Result.fail("the changeset has no empty line before its description")
   }
-  const [manifest, user, date, ...files] = toBinary(text, 0, end).split("\n") as [Binary, Binary, Binary, ...Binary[]]
+  const lines = toBinary(text, 0, end).split("\n")
+  const manifest = lines[0]!
   if (!isNode(manifest)) return Result.fail("the changeset does not start with a manifest node")
-  return Result.succeed({ manifest, user, date, files, descriptionStart: end + 2 })
+  return Result.succeed({
+    manifest,
+    user: lines[1]!,
+    date: lines[2]!,
+    files: lines.slice(3),
+    descriptionStart: end + 2
+  })
 }
 
 const escapes: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\0": "\\0" }

@@ -57,7 +57,8 @@ export const linesWritten = (
   const ranges: Array<{ start: number; end: number }> = []
   const isEdge = (at: number): boolean => at === 0 || text[at - 1] === newline
   let areWhole = true
-  for (const [index, { start, end }] of written.entries()) {
+  for (let index = 0; index < written.length; index++) {
+    const { start, end } = written[index]!
     // Hunks that touch count as one.
     if (!isEdge(start) && written[index - 1]?.end !== start) areWhole = false
     if (!isEdge(end) && end < text.length && written[index + 1]?.start !== end) areWhole = false

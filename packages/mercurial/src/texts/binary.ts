@@ -9,6 +9,8 @@ const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })
 const maxArguments = 8192
 
 export const toBinary = (bytes: Uint8Array, start = 0, end = bytes.length): Binary => {
+  if (typeof Buffer === "function")
+    return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString("latin1")
   let text = ""
   for (let at = start; at < end; at += maxArguments) {
     const part = bytes.subarray(at, Math.min(end, at + maxArguments))

@@ -7,7 +7,7 @@ import { changelogName, filelogName, manifestName, type RevlogName, trackedPathO
 import type { Extent } from "../store/narrow.js"
 import { Requirement } from "../store/requirements.js"
 import type { Store } from "../store/Store.js"
-import { printable } from "../texts/binary.js"
+import { type Binary, printable } from "../texts/binary.js"
 import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
 import { type CopyRecord, hasEnvelope } from "../texts/FileText.js"
 import { linesWritten, parseLines } from "../texts/Manifest.js"
@@ -33,6 +33,8 @@ export class References {
   readonly blobs = new Map<RevlogName, Map<number, Blob>>()
   /** The revlogs with a text that could not be parsed. */
   readonly unparsed = new Set<RevlogName>()
+  /** By path. One string for each name is also hashed only once. */
+  private readonly filelogs = new Map<Binary, RevlogName>()
 
   constructor(
     private readonly store: Store,
@@ -53,8 +55,7 @@ export class References {
     if (whole && Result.isFailure(whole)) this.badText(changelogName, entry, Result.failureOf(whole))
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
     for (const path of files)
-      if (this.extent.hasFile(path))
-        obtain(this.fileChangesets, filelogName(path, this.store.encoding), () => []).push(entry.rev)
+      if (this.extent.hasFile(path)) obtain(this.fileChangesets, this.filelogOf(path), () => []).push(entry.rev)
   }
 
   /** Looks only at the lines that each revision wrote: the others were seen in its delta base. */
@@ -99,6 +100,10 @@ export class References {
     }
   }
 
+  private filelogOf(path: Binary): RevlogName {
+    return obtain(this.filelogs, path, () => filelogName(path, this.store.encoding))
+  }
+
   private referToManifest(name: RevlogName, node: Node, changeset: number): void {
     const nodes = obtain(this.manifestNodes, name, () => new Map<Node, Array<number>>())
     obtain(nodes, node, () => []).push(changeset)
@@ -106,7 +111,7 @@ export class References {
 
   private referToFile(path: string, node: Node, changeset: number): void {
     if (!this.extent.hasFile(path)) return
-    const nodes = obtain(this.fileNodes, filelogName(path, this.store.encoding), () => new Map<Node, number>())
+    const nodes = obtain(this.fileNodes, this.filelogOf(path), () => new Map<Node, number>())
     if (!nodes.has(node)) nodes.set(node, changeset)
   }
 

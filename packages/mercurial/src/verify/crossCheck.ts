@@ -61,13 +61,18 @@ const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, e
   if (state === "unreadable") return
   // What a torn tail has cut off was reported with it.
   const isTorn = activity.torn.includes(revlog) && revlog.tailDamage?.rev !== undefined
-  const wanted = [...expected.nodes].filter(([, changeset]) => !isNewer(changeset))
-  if (nodes.length === 0 && wanted.length > 0 && !isTorn) {
-    const changeset = wanted.reduce((first, [, it]) => Math.min(first, it), Infinity)
+  const present = new Set(nodes)
+  const lacking: Array<readonly [Node, number]> = []
+  expected.nodes.forEach((changeset, node) => {
+    if (!isTorn && !present.has(node) && !isNewer(changeset)) lacking.push([node, changeset])
+  })
+  const first = lacking.sort((a, b) => a[1] - b[1])[0]
+  if (nodes.length === 0 && first) {
     const detail = `it is ${state === "missing" ? "missing" : "empty"}, but ${expected.referrer} refers to it`
-    return report.problem(name, "MissingRevlog", detail, { changeset })
+    return report.problem(name, "MissingRevlog", detail, { changeset: first[1] })
   }
-  for (const [rev, node] of nodes.entries()) {
+  for (let rev = 0; rev < nodes.length; rev++) {
+    const node = nodes[rev]!
     const link = links[rev]!
     if (isNewer(link) && isNewer(expected.nodes.get(node) ?? link)) continue
     const allowed = expected.linksOf(node)
@@ -81,10 +86,8 @@ const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, e
       report.problem(name, "BadLink", detail, { rev, changeset: expected.nodes.get(node) })
     }
   }
-  const present = new Set(nodes)
-  const [first, ...others] = isTorn ? [] : wanted.filter(([node]) => !present.has(node)).sort(([, a], [, b]) => a - b)
   if (!first) return
-  const more = others.length > 0 ? `, and ${others.length} more` : ""
+  const more = lacking.length > 1 ? `, and ${lacking.length - 1} more` : ""
   const detail = `it lacks revision ${short(first[0])}, to which ${expected.referrer} refers${more}`
   report.problem(name, "MissingNode", detail, { changeset: first[1] })
 }
@@ -151,8 +154,10 @@ export const crossCheck = (evidence: Evidence): Verdict => {
 
   const isKnown = ({ name, state, nodes }: Scanned): boolean => {
     const present = new Set(nodes)
-    const referred = [...(references.manifestNodes.get(name) ?? [])]
-    const lacksNone = referred.every(([node, changesets]) => present.has(node) || changesets.every(isNewer))
+    let lacksNone = true
+    references.manifestNodes.get(name)?.forEach((changesets, node) => {
+      lacksNone &&= present.has(node) || changesets.every(isNewer)
+    })
     return !references.unparsed.has(name) && (state === "whole" || state === "missing") && lacksNone
   }
   const knowsChangesets = isKnown(revlogs.get(changelogName)!)
@@ -165,9 +170,11 @@ export const crossCheck = (evidence: Evidence): Verdict => {
     const isRoot = revlog.name === manifestName
     const referred = references.manifestNodes.get(revlog.name) ?? new Map<Node, Array<number>>()
     const isComplete = isRoot ? knowsChangesets : knowsManifests
+    const nodes = new Map<Node, number>()
+    referred.forEach((changesets, node) => nodes.set(node, changesets[0]!))
     checkRevlog(checking, revlog, {
       referrer: isRoot ? "a changeset" : "a manifest",
-      nodes: new Map([...referred].map(([node, changesets]) => [node, changesets[0]!])),
+      nodes,
       isComplete,
       linksOf: (node) => (isComplete ? referred.get(node)?.sort((a, b) => a - b) : undefined)
     })

@@ -1,9 +1,10 @@
 import { catchAll, fromResult, resultOf } from "#effect"
 import type * as Result from "#effect/Result"
-import type { ByteStoreService, CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
+import type { CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
+import { firsthand } from "../store/firsthand.js"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
 import { keysOf, type Opened, openKeys } from "../store/revlogs.js"
@@ -30,21 +31,21 @@ export interface Scanning {
   readonly report: Report
 }
 
+const lockless = new WeakMap<Store, Store>()
+
 /** The listing shows the few locks that there are, at far less cost than a look for each revlog. */
-const withoutLocks = (bytes: ByteStoreService): ByteStoreService => ({
-  open: (key) => bytes.open(key),
-  list: (prefix) => bytes.list(prefix),
-  commit: (...args) => bytes.commit(...args)
-})
+const withoutLocks = (store: Store): Store => {
+  const made = lockless.get(store) ?? { ...store, bytes: { ...firsthand(store.bytes), lockControl: undefined } }
+  lockless.set(store, made)
+  return made
+}
 
 export const openToScan = (
   store: Store,
   name: RevlogName
 ): Effect.Effect<Result.Result<Opened, ReadError>, never, Scope.Scope> =>
   keysOf(store, name).pipe(
-    Effect.flatMap((keys) =>
-      Effect.map(openKeys({ ...store, bytes: withoutLocks(store.bytes) }, keys), (log) => ({ log, keys }))
-    ),
+    Effect.flatMap((keys) => Effect.map(openKeys(withoutLocks(store), keys), (log) => ({ log, keys }))),
     retryStale,
     resultOf
   )
