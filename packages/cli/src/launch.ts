@@ -34,8 +34,12 @@ const saveBytecode = (script: Script): void => {
   }
 }
 
-// Node 20 has no compiler between its quickest and its slowest, which a command is mostly over before it has paid for.
-if (process.version.startsWith("v20.")) setFlagsFromString("--max-inlined-bytecode-size-cumulative=200")
+// Other releases were not measured, and would complain of a flag that they lack.
+if (process.version.startsWith("v20.")) {
+  // Smaller units are optimised sooner, and a command is mostly over before large ones have paid.
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=200")
+  setFlagsFromString("--heap-growing-percent=20")
+}
 
 const cachedData = readBytecode()
 const script = new Script(readFileSync(program, "utf8"), { filename: program, ...(cachedData && { cachedData }) })
