@@ -49,6 +49,7 @@ const bundleProgram = async (outdir: string): Promise<Metafile> => {
     legalComments: "none",
     // A script that is not a module cannot `import()`. zstd-wasm finds its .wasm through `__dirname`.
     supported: { "dynamic-import": false },
+    define: { "import.meta.url": "undefined" },
     banner: { js: '(function (require, __dirname) { "use strict";' },
     footer: { js: "})" }
   })

@@ -1,9 +1,9 @@
 /** Pairs of texts that make other diffs quadratic, or large. */
 import { MemoryStore } from "@revlog/backend-memory"
-import { Delta, Revlog } from "@revlog/core"
+import { type Compression, Delta, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { seeded } from "../../test/support/random.js"
-import { timed, upTo } from "./support.js"
+import { longestStall, onDisk, timed, upTo } from "./support.js"
 
 const random = seeded(1)
 const noNewlines = (size: number): Uint8Array => random.bytes(size).map((byte) => (byte === 0x0a ? 0 : byte))
@@ -42,3 +42,11 @@ export const diffCase = (name: DiffCase, size: number) =>
     const { chunkLength } = yield* Effect.andThen(log.add(base), log.add(text))
     return { millis, chunkLength }
   }).pipe(Effect.scoped, Effect.provide(MemoryStore.layer))
+
+/** The longest stall while both texts are added on disk. */
+export const stallOfAdds = (name: DiffCase, size: number, compression: Compression, root: string) =>
+  Revlog.open("log.i", { create: true, compression }).pipe(
+    Effect.flatMap((log) => longestStall(Effect.forEach(pairs[name](size), (text) => log.add(text)))),
+    Effect.scoped,
+    Effect.provide(onDisk(root))
+  )

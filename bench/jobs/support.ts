@@ -20,3 +20,15 @@ export const upTo = (length: number): Array<number> => Array.from({ length }, (_
 
 /** The most that this process has held so far, in bytes. */
 export const peakMemory = (): number => process.resourceUsage().maxRSS * 1024
+
+/** The longest that a timer waits while `work` runs. */
+export const longestStall = <E, R>(work: Effect.Effect<unknown, E, R>): Effect.Effect<number, E, R> =>
+  Effect.suspend(() => {
+    let [last, longest] = [performance.now(), 0]
+    const timer = setInterval(() => {
+      longest = Math.max(longest, performance.now() - last)
+      last = performance.now()
+    }, 1)
+    const stop = Effect.sync(() => clearInterval(timer))
+    return Effect.map(Effect.ensuring(work, stop), () => Math.max(longest, performance.now() - last))
+  })

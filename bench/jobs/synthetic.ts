@@ -5,7 +5,7 @@ import * as Stream from "effect/Stream"
 import { ok } from "node:assert"
 import { randomFillSync } from "node:crypto"
 import { seeded } from "../../test/support/random.js"
-import { onDisk, peakMemory, timed, upTo } from "./support.js"
+import { longestStall, onDisk, peakMemory, timed, upTo } from "./support.js"
 
 const KEY = "log.i"
 const LINE = 32
@@ -73,23 +73,6 @@ export const steadyCosts = (root: string) =>
       }
     })
   )
-
-/** The longest that a timer waits while `work` runs. */
-const longestStall = <E, R>(work: Effect.Effect<unknown, E, R>): Effect.Effect<number, E, R> =>
-  Effect.suspend(() => {
-    let [last, longest] = [performance.now(), 0]
-    const timer = setInterval(() => {
-      longest = Math.max(longest, performance.now() - last)
-      last = performance.now()
-    }, 1)
-    return Effect.map(
-      Effect.ensuring(
-        work,
-        Effect.sync(() => clearInterval(timer))
-      ),
-      () => Math.max(longest, performance.now() - last)
-    )
-  })
 
 export type LongWork = "stream" | "verify" | "copy" | "rewrite"
 

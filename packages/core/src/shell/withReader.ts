@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import { Failure } from "../kernel/Failure.js"
-import { Lack, type Need } from "../kernel/read/Lack.js"
+import { Lack, type Need, type Step } from "../kernel/read/Lack.js"
 import type { Scan } from "../kernel/read/Scan.js"
 import { type Foresight, TextReader } from "../kernel/read/TextReader.js"
 import type { View } from "../kernel/view/View.js"
@@ -54,12 +54,17 @@ const supplyText = (
   })
 }
 
+const supplyTime = (need: NeedOf<"Time">, { done, value }: Step): Effect.Effect<void> =>
+  done ? giveWay : Effect.flatMap(value ? Effect.promise(() => value) : giveWay, () => supplyTime(need, need.advance()))
+
 const supply = (readable: Readable, reader: TextReader, need: Need): Effect.Effect<void, ReadError> => {
   switch (need._tag) {
     case "Ranges":
       return supplyRanges(readable, need)
     case "ExternalText":
       return supplyText(readable, reader, need)
+    case "Time":
+      return supplyTime(need, need.first)
     case "Engine":
       return Effect.tryPromise({
         try: need.load,

@@ -16,6 +16,9 @@ export const setWord = (bytes: Uint8Array, at: number, word: number): void => {
 /** Making a subarray costs about as much as moving this many bytes one by one. */
 const SHORT_COPY = 16
 
+/** Into fresh memory, this takes a few milliseconds. */
+export const COPIED_AT_ONCE = 2 ** 22
+
 export const copyBytes = (from: Uint8Array, start: number, length: number, to: Uint8Array, at: number): void => {
   if (length > SHORT_COPY) to.set(from.subarray(start, start + length), at)
   else for (let i = 0; i < length; i++) to[at + i] = from[start + i]!

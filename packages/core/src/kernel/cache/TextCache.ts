@@ -8,6 +8,8 @@ export interface CachedText {
   readonly memory: Uint8Array
   /** Whether it is known to match its node. */
   isChecked: boolean
+  /** Whether work that pauses may still be reading it. */
+  isLent?: boolean
 }
 
 /** How much to keep of texts of this size, even with room for more: an old one is rebuilt sooner than memory is found. */
@@ -23,7 +25,7 @@ export class TextCache {
     this.texts = new RevisionCache(
       0,
       ({ memory }) => memory.length,
-      ({ memory }) => this.recycle(memory)
+      ({ memory, isLent }) => isLent || this.recycle(memory)
     )
   }
 
@@ -52,9 +54,15 @@ export class TextCache {
     return this.keep(rev, { bytes, memory: bytes, isChecked: false })
   }
 
+  /** From now on the memory of a cached text is never used for another. */
+  lend(rev: number): void {
+    this.texts.peek(rev)!.isLent = true
+  }
+
   /** Gives up `bytes`, if they are the text of `rev` and fill a buffer of their own. */
   surrender(rev: number, bytes: Uint8Array): boolean {
-    return this.texts.peek(rev)?.memory === bytes && this.texts.take(rev) !== undefined
+    const text = this.texts.peek(rev)
+    return text?.memory === bytes && !text.isLent && this.texts.take(rev) !== undefined
   }
 
   delete(rev: number): void {

@@ -21,10 +21,18 @@ export interface EngineSet {
   readonly loadUnzstd: () => Promise<Decompress>
 }
 
-export type Zlib = Pick<EngineSet, "deflate" | "inflate">
+/** For long inputs: it leaves the event loop free. */
+export type CompressAside = (bytes: Uint8Array) => Promise<Uint8Array>
+
+export interface Compressor {
+  readonly atOnce: Compress
+  readonly aside: CompressAside | undefined
+}
+
+export type Zlib = Pick<EngineSet, "deflate" | "inflate"> & Pick<Extras, "deflateAside">
 
 /** For a browser, where zlib has to be fetched too. */
-export interface LazyEngineSet extends Omit<EngineSet, keyof Zlib> {
+export interface LazyEngineSet extends Omit<EngineSet, "deflate" | "inflate"> {
   readonly loadZlib: () => Promise<Zlib>
 }
 
@@ -39,4 +47,11 @@ export type ApplyChain = (
   maxSize: number
 ) => Uint8Array | undefined
 
-export type AnyEngineSet = (EngineSet | LazyEngineSet) & { readonly applyChain?: ApplyChain }
+/** What only our own engines have. */
+interface Extras {
+  readonly applyChain?: ApplyChain
+  readonly deflateAside?: CompressAside
+  readonly zstdAside?: CompressAside
+}
+
+export type AnyEngineSet = (EngineSet | LazyEngineSet) & Extras

@@ -1,7 +1,6 @@
 import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { transient } from "../bytes/slabs.js"
-import type { Compress } from "./EngineSet.js"
 
 /** How chunks are compressed. */
 export type Compression = "zlib" | "zstd" | "none"
@@ -22,7 +21,7 @@ export const chunkHeaders = { zlib: 0x78, zstd: 0x28, none: 0x00 } as const sati
 const RAW_HEADER = 0x75
 
 /** Shorter input never gains. */
-const MIN_COMPRESSIBLE = { zlib: 44, zstd: 50, none: Infinity } as const
+export const MIN_COMPRESSIBLE = { zlib: 44, zstd: 50, none: Infinity } as const
 
 export const compressionOfHeader = (header: number): Compression | undefined =>
   header === chunkHeaders.zlib ? "zlib" : header === chunkHeaders.zstd ? "zstd" : header === 0 ? "none" : undefined
@@ -41,21 +40,15 @@ export const openChunk = (
   return { compression, payload: bytes }
 }
 
-/** How a revlog's new chunks are made. `docketEngine` is set in the formats that have a mode field. */
-export interface Packing {
-  readonly compression: Compression
-  readonly compress: Compress
-  readonly docketEngine: Compression | undefined
-}
-
-/** Compresses `bytes` if that makes them shorter. The result may be `bytes` itself. */
-export const packChunk = (bytes: Uint8Array, { compression, compress, docketEngine }: Packing): Chunk => {
-  if (bytes.length >= MIN_COMPRESSIBLE[compression]) {
-    const compressed = compress(bytes)
-    if (compressed.length < bytes.length) {
-      return { bytes: compressed, mode: compression === docketEngine ? ChunkMode.docketEngine : ChunkMode.header }
-    }
-  }
+/** The shorter of `compressed` and `bytes`. `docketEngine` is set in the formats that have a mode field. */
+export const chunkOf = (
+  bytes: Uint8Array,
+  compressed: Uint8Array,
+  compression: Compression,
+  docketEngine: Compression | undefined
+): Chunk => {
+  if (compressed.length < bytes.length)
+    return { bytes: compressed, mode: compression === docketEngine ? ChunkMode.docketEngine : ChunkMode.header }
   if (docketEngine !== undefined) return { bytes, mode: ChunkMode.raw }
   if (bytes.length === 0 || bytes[0] === chunkHeaders.none) return { bytes, mode: ChunkMode.header }
   const marked = transient(bytes.length + 1)

@@ -20,11 +20,15 @@ export const NEWLINE = 0x0a
 /** Below this, a call to the native compare costs more than a loop. */
 const NATIVE_RUN = 256
 const LONGEST_STEP = 2 ** 16
+/** Effort counts places hashed, or the like. This much takes a few milliseconds. */
+const EFFORT_OF_A_STEP = 2 ** 17
 
 /** The two texts of a diff, and the ways to measure what they share. */
 export class TextPair {
   readonly baseView: DataView
   readonly textView: DataView
+  /** Since the last pause. */
+  effort = 0
 
   constructor(
     readonly base: Uint8Array,
@@ -33,6 +37,12 @@ export class TextPair {
   ) {
     this.baseView = viewOf(base)
     this.textView = viewOf(text)
+  }
+
+  needsPause(): boolean {
+    if ((this.effort += 8) < EFFORT_OF_A_STEP) return false
+    this.effort = 0
+    return true
   }
 
   /** How many bytes from `a` and `b` on are equal, up to `limit`. */
@@ -72,6 +82,7 @@ export class TextPair {
       else isGrowing = false
       step = isGrowing ? Math.min(step * 2, LONGEST_STEP) : step >> 1
     }
+    this.effort += length >>> 7
     return this.crawl(a, b, length, limit, direction)
   }
 

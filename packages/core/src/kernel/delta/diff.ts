@@ -1,6 +1,7 @@
+import { atOnce } from "../Steps.js"
 import { heaviestChain } from "./heaviestChain.js"
 import { encodeDelta } from "./hunks.js"
-import { MIN_MATCH, search } from "./search.js"
+import { MIN_MATCH, Search } from "./search.js"
 import { sortedChanges } from "./sortedLines.js"
 import { type Match, type Region, TextPair } from "./TextPair.js"
 
@@ -8,73 +9,96 @@ const FIRST_WINDOW = 256
 /** How often the gaps between matches are searched again, more finely. Each level is one linear pass at most. */
 const MAX_DEPTH = 3
 
+type Aligning = Generator<void, void, void>
+
+/** Goes through both texts from their starts, and notes what lies between the matches that it keeps. */
+class Alignment {
+  readonly changes: Array<Region> = []
+  /** The ends of the last match kept. */
+  private a = 0
+  private b = 0
+
+  constructor(private readonly pair: TextPair) {}
+
+  replaceUpTo(a: number, b: number): void {
+    if (a !== this.a || b !== this.b) this.changes.push(this.rest(a, b))
+  }
+
+  /** Keeps what it can from the last match up to the given ends. */
+  *align(aEnd: number, bEnd: number, depth: number): Aligning {
+    const { pair } = this
+    if (pair.needsPause()) yield
+    this.keep(pair.usable(this.a, this.b, pair.equalAfter(this.a, this.b, this.shorterSide(aEnd, bEnd))))
+    const shared = pair.equalBefore(aEnd, bEnd, this.shorterSide(aEnd, bEnd))
+    const suffix = pair.usable(aEnd - shared, bEnd - shared, shared)
+    aEnd -= suffix.length
+    bEnd -= suffix.length
+    for (let window = FIRST_WINDOW; depth < MAX_DEPTH && this.shorterSide(aEnd, bEnd) >= MIN_MATCH;) {
+      const search = new Search(pair, this.rest(aEnd, bEnd), window)
+      while (!search.advance()) yield
+      const { matches, anchor } = search
+      if (anchor) {
+        const before = matches.filter(({ a, length }) => a + length <= anchor.a)
+        if (before.length > 0) yield* this.keepAll(yield* heaviestChain(before), depth)
+        yield* this.align(anchor.a, anchor.b, depth + 1)
+        this.keep(anchor)
+        window = FIRST_WINDOW
+      } else if (window < Math.max(aEnd - this.a, bEnd - this.b)) {
+        window *= 4
+      } else {
+        if (matches.length === 0) break
+        yield* this.keepAll(yield* heaviestChain(matches), depth)
+        yield* this.align(aEnd, bEnd, depth + 1)
+        break
+      }
+    }
+    this.keep(suffix)
+  }
+
+  private *keepAll(matches: ReadonlyArray<Match>, depth: number): Aligning {
+    for (const match of matches) {
+      yield* this.align(match.a, match.b, depth + 1)
+      this.keep(match)
+    }
+  }
+
+  private keep({ a, b, length }: Match): void {
+    if (length === 0) return
+    this.replaceUpTo(a, b)
+    this.a = a + length
+    this.b = b + length
+  }
+
+  private rest(aEnd: number, bEnd: number): Region {
+    return { a: this.a, aEnd, b: this.b, bEnd }
+  }
+
+  private shorterSide(aEnd: number, bEnd: number): number {
+    return Math.min(aEnd - this.a, bEnd - this.b)
+  }
+}
+
 /**
  * The delta from `base` to `text`, for text and binary data alike.
  *
  * Equal runs are skipped by native compares. At a difference, blocks are hashed in a window that grows until it holds
  * a long match, so the hashing is in proportion to what changed and no input takes more than n log n. It is `transient`.
  */
-export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): Uint8Array => {
+export function* diffInSteps(
+  base: Uint8Array,
+  text: Uint8Array,
+  wholeLines: boolean
+): Generator<void, Uint8Array, void> {
   const pair = new TextPair(base, text, wholeLines)
-  return encodeDelta(text, (wholeLines && sortedChanges(pair)) || findChanges(pair))
+  let changes = wholeLines ? yield* sortedChanges(pair) : undefined
+  if (!changes) {
+    const alignment = new Alignment(pair)
+    yield* alignment.align(base.length, text.length, 0)
+    alignment.replaceUpTo(base.length, text.length)
+    changes = alignment.changes
+  }
+  return yield* encodeDelta(pair, changes)
 }
 
-const findChanges = (pair: TextPair): Array<Region> => {
-  const { base, text } = pair
-  const changes: Array<Region> = []
-  // The ends of the last match kept.
-  let aDone = 0
-  let bDone = 0
-
-  const rest = (aEnd: number, bEnd: number): Region => ({ a: aDone, aEnd, b: bDone, bEnd })
-
-  const replaceUpTo = (a: number, b: number): void => {
-    if (a !== aDone || b !== bDone) changes.push(rest(a, b))
-  }
-
-  const keep = ({ a, b, length }: Match): void => {
-    if (length === 0) return
-    replaceUpTo(a, b)
-    aDone = a + length
-    bDone = b + length
-  }
-
-  const shorterSide = (aEnd: number, bEnd: number): number => Math.min(aEnd - aDone, bEnd - bDone)
-
-  /** Keeps what it can from the last match up to the given ends. */
-  const align = (aEnd: number, bEnd: number, depth: number): void => {
-    keep(pair.usable(aDone, bDone, pair.equalAfter(aDone, bDone, shorterSide(aEnd, bEnd))))
-    const shared = pair.equalBefore(aEnd, bEnd, shorterSide(aEnd, bEnd))
-    const suffix = pair.usable(aEnd - shared, bEnd - shared, shared)
-    if (depth < MAX_DEPTH) alignMiddle(aEnd - suffix.length, bEnd - suffix.length, depth)
-    keep(suffix)
-  }
-
-  const alignMiddle = (aEnd: number, bEnd: number, depth: number): void => {
-    for (let window = FIRST_WINDOW; shorterSide(aEnd, bEnd) >= MIN_MATCH;) {
-      const { matches, anchor } = search(pair, rest(aEnd, bEnd), window)
-      if (anchor) {
-        const before = matches.filter(({ a, length }) => a + length <= anchor.a)
-        keepAll([...heaviestChain(before), anchor], depth)
-        window = FIRST_WINDOW
-      } else if (window < Math.max(aEnd - aDone, bEnd - bDone)) {
-        window *= 4
-      } else {
-        keepAll(heaviestChain(matches), depth)
-        if (matches.length > 0) align(aEnd, bEnd, depth + 1)
-        return
-      }
-    }
-  }
-
-  const keepAll = (matches: ReadonlyArray<Match>, depth: number): void => {
-    for (const match of matches) {
-      align(match.a, match.b, depth + 1)
-      keep(match)
-    }
-  }
-
-  align(base.length, text.length, 0)
-  replaceUpTo(base.length, text.length)
-  return changes
-}
+export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): Uint8Array =>
+  atOnce(diffInSteps(base, text, wholeLines))

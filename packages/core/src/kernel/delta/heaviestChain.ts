@@ -1,5 +1,7 @@
 import type { Match } from "./TextPair.js"
 
+const MATCHES_IN_A_STEP = 2 ** 13
+
 const endOf = (match: Match): number => match.a + match.length
 
 /** The number of `sorted` values that are at most `value`. */
@@ -14,7 +16,7 @@ const countUpTo = (sorted: Int32Array, value: number): number => {
 }
 
 /** Hunks cannot move text. Of matches in the new text's order, picks those in the base's order too that keep the most. */
-export const heaviestChain = (matches: ReadonlyArray<Match>): ReadonlyArray<Match> => {
+export function* heaviestChain(matches: ReadonlyArray<Match>): Generator<void, ReadonlyArray<Match>, void> {
   if (matches.every((match, i) => i === 0 || endOf(matches[i - 1]!) <= match.a)) return matches
 
   // Matches are numbered from 1 here, so that 0 is the empty chain.
@@ -29,14 +31,15 @@ export const heaviestChain = (matches: ReadonlyArray<Match>): ReadonlyArray<Matc
     return best
   }
 
-  matches.forEach((match, i) => {
-    const number = i + 1
+  for (let number = 1; number <= matches.length; number++) {
+    if (number % MATCHES_IN_A_STEP === 1 && matches.length > MATCHES_IN_A_STEP) yield
+    const match = matches[number - 1]!
     predecessor[number] = heaviestUpTo(countUpTo(ends, match.a))
-    weight[number] = weight[predecessor[number]]! + match.length
+    weight[number] = weight[predecessor[number]!]! + match.length
     for (let slot = countUpTo(ends, endOf(match)); slot < tree.length; slot += slot & -slot) {
-      if (weight[number] > weight[tree[slot]!]!) tree[slot] = number
+      if (weight[number]! > weight[tree[slot]!]!) tree[slot] = number
     }
-  })
+  }
 
   const chain: Array<Match> = []
   for (let number = heaviestUpTo(ends.length); number > 0; number = predecessor[number]!)

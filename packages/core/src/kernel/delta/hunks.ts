@@ -1,9 +1,9 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
-import { copyBytes, setWord, wordAt } from "../bytes/bytes.js"
+import { COPIED_AT_ONCE, copyBytes, setWord, wordAt } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { transient } from "../bytes/slabs.js"
 import { i32, struct } from "../layout/fields.js"
-import type { Region } from "./TextPair.js"
+import type { Region, TextPair } from "./TextPair.js"
 
 /** A delta is a run of these, each followed by the `length` bytes that replace `start` to `end` of the base. */
 export const hunkHeader = struct({ start: i32, end: i32, length: i32 })
@@ -14,16 +14,22 @@ const END = hunkHeader.fields.end.offset
 const LENGTH = hunkHeader.fields.length.offset
 const HEADER = hunkHeader.size
 
-/** A hunk for each region, which replaces its part of the base with its part of `text`. */
-export const encodeDelta = (text: Uint8Array, changes: ReadonlyArray<Region>): Uint8Array => {
+/** A hunk for each region, which replaces its part of the base with that of the new text. */
+export function* encodeDelta(pair: TextPair, changes: ReadonlyArray<Region>): Generator<void, Uint8Array, void> {
   const delta = transient(changes.reduce((size, { b, bEnd }) => size + HEADER + bEnd - b, 0))
   let at = 0
   for (const { a, aEnd, b, bEnd } of changes) {
     setWord(delta, at + START, a)
     setWord(delta, at + END, aEnd)
     setWord(delta, at + LENGTH, bEnd - b)
-    copyBytes(text, b, bEnd - b, delta, at + HEADER)
-    at += HEADER + bEnd - b
+    at += HEADER
+    for (let from = b; from < bEnd; from += COPIED_AT_ONCE) {
+      const length = Math.min(bEnd - from, COPIED_AT_ONCE)
+      copyBytes(pair.text, from, length, delta, at)
+      at += length
+      pair.effort += length >>> 5
+      if (pair.needsPause()) yield
+    }
   }
   return delta
 }

@@ -9,8 +9,15 @@ const MIN_ANCHOR = 64
 const MAX_REACH_BACK = 4096
 const MAX_TABLE_BITS = 18
 
-/** Positions of the base's blocks, plus one, by hash. A search runs to its end, so all can share it. */
-const table = new Int32Array(2 ** MAX_TABLE_BITS)
+/** More would take long to sort. What follows them is searched later. */
+const MAX_MATCHES = 2 ** 17
+/** After so many bytes with no match, only some places are tried. */
+const PATIENCE = 2 ** 15
+/** Then a match this many times longer than the index needs is still found. */
+const MAX_LEAP = 32
+
+/** Positions of the base's blocks, plus one, by hash. Searches that never pause can share it. */
+const sharedTable = new Int32Array(2 ** MAX_TABLE_BITS)
 
 const hashBlock = (view: DataView, at: number): number =>
   Math.imul(view.getInt32(at, true), 0x9e3779b1) +
@@ -18,50 +25,89 @@ const hashBlock = (view: DataView, at: number): number =>
   Math.imul(view.getInt32(at + 8, true), 0xc2b2ae35) +
   Math.imul(view.getInt32(at + 12, true), 0x27d4eb2f)
 
-/** Fills the table with blocks from `start` to `end`, more thinly as there are more. Returns the shift for a hash. */
-const indexBlocks = (view: DataView, start: number, end: number): number => {
-  const length = end - start
-  const stride = Math.max(length <= 2 ** 14 ? 4 : BLOCK, Math.ceil(length / 2 ** (MAX_TABLE_BITS - 1)))
-  const shift = Math.max(Math.clz32(length / stride) - 2, 32 - MAX_TABLE_BITS)
-  table.fill(0, 0, 2 ** (32 - shift))
-  // Backwards, so that of equal blocks the nearest stays.
-  for (let at = end - BLOCK; at >= start; at -= stride) table[hashBlock(view, at) >>> shift] = at + 1
-  return shift
-}
-
-export interface Found {
-  /** In the order of the new text, but in any order in the base. */
-  readonly matches: ReadonlyArray<Match>
-  /** A match longer than what it skips, so that trusting it cannot lose more than it gains. It ends the search. */
-  readonly anchor: Match | undefined
-}
-
 /** Finds the matches that start in the first `window` bytes of a region. They may run on to the region's end. */
-export const search = (pair: TextPair, region: Region, window: number): Found => {
-  const shift = indexBlocks(pair.baseView, region.a, Math.min(region.a + window, region.aEnd))
-  const lastBlock = Math.min(region.b + window, region.bEnd) - BLOCK
-  const matches: Array<Match> = []
-  let previous: Match = { a: region.a, b: region.b, length: 0 }
+export class Search {
+  /** In the order of the new text, but in any order in the base. */
+  readonly matches: Array<Match> = []
+  /** A match longer than what it skips, so that trusting it cannot lose more than it gains. It ends the search. */
+  anchor: Match | undefined
+  private readonly stride: number
+  private readonly shift: number
+  private table = sharedTable
+  private b: number
+  /** Where the last equal block was seen. */
+  private hit: number
+  private previous: Match
 
-  for (let b = region.b; b <= lastBlock; b++) {
-    const a = table[hashBlock(pair.textView, b) >>> shift]! - 1
-    if (a < 0 || pair.baseView.getInt32(a, true) !== pair.textView.getInt32(b, true)) continue
-    const after = pair.equalAfter(a, b, Math.min(region.aEnd - a, region.bEnd - b))
-    if (after < BLOCK) continue
+  /** Indexes the base's blocks, more thinly as there are more. */
+  constructor(
+    private readonly pair: TextPair,
+    private readonly region: Region,
+    private readonly window: number
+  ) {
+    const { a, b } = region
+    const length = Math.min(window, region.aEnd - a)
+    const stride = Math.max(length <= 2 ** 14 ? 4 : BLOCK, Math.ceil(length / 2 ** (MAX_TABLE_BITS - 1)))
+    const shift = Math.max(Math.clz32(length / stride) - 2, 32 - MAX_TABLE_BITS)
+    const view = pair.baseView
+    sharedTable.fill(0, 0, 1 << (32 - shift))
+    // Backwards, so that of equal blocks the nearest stays.
+    for (let at = a + length - BLOCK; at >= a; at -= stride) sharedTable[hashBlock(view, at) >>> shift] = at + 1
+    pair.effort += (length / stride) | 0
+    this.stride = stride
+    this.shift = shift
+    this.b = this.hit = b
+    this.previous = { a, b, length: 0 }
+  }
 
+  /** Goes on for a step, and says whether it has ended. */
+  advance(): boolean {
+    const { pair, region, stride } = this
+    const end = Math.min(region.b + this.window, region.bEnd) - BLOCK + 1
+    while (this.b < end && !this.anchor && this.matches.length < MAX_MATCHES) {
+      if (pair.needsPause()) {
+        if (this.table === sharedTable) this.table = sharedTable.slice(0, 1 << (32 - this.shift))
+        return false
+      }
+      // Any run of `stride` places meets a match in step with the index.
+      const isBarren = this.b - this.hit > PATIENCE
+      const tried = isBarren ? stride : PATIENCE
+      const leap = isBarren ? Math.min((this.b - this.hit) >>> 7, MAX_LEAP * stride) : 0
+      if (!this.tryUpTo(Math.min(this.b + tried, end))) this.b += leap
+    }
+    return true
+  }
+
+  /** Says whether it has stopped at an equal block. */
+  private tryUpTo(end: number): boolean {
+    const { pair, region, table, shift } = this
+    const { baseView, textView } = pair
+    for (let { b } = this; b < end; b++) {
+      const a = table[hashBlock(textView, b) >>> shift]! - 1
+      if (a < 0 || baseView.getInt32(a, true) !== textView.getInt32(b, true)) continue
+      const after = pair.equalAfter(a, b, Math.min(region.aEnd - a, region.bEnd - b))
+      if (after < BLOCK) continue
+      pair.effort += b - this.b
+      this.b = this.hit = b + this.consider(a, b, after)
+      return true
+    }
+    pair.effort += end - this.b
+    this.b = end
+    return false
+  }
+
+  /** Gives how far on the next place to try is. */
+  private consider(a: number, b: number, after: number): number {
+    const { pair, region, previous } = this
     const reach = Math.min(a - region.a, b - previous.b - previous.length, MAX_REACH_BACK)
     let before = pair.equalBefore(a, b, reach)
     // Where an edit repeats its surroundings, the matches on its two sides both claim some bytes of the base.
     const claimed = previous.a + previous.length
     if (a - before >= previous.a && a + after > claimed) before = Math.min(before, a - claimed)
     const match = pair.usable(a - before, b - before, before + after)
-    if (before + after >= MIN_MATCH) b += after - 1
-    if (match.length < MIN_MATCH) continue
-
     const skipped = Math.max(match.a - region.a, match.b - region.b)
-    if (match.length >= Math.max(skipped, MIN_ANCHOR, window / 8)) return { matches, anchor: match }
-    matches.push(match)
-    previous = match
+    if (match.length >= Math.max(skipped, MIN_ANCHOR, this.window / 8)) this.anchor = match
+    else if (match.length >= MIN_MATCH) this.matches.push((this.previous = match))
+    return before + after >= MIN_MATCH ? after : 1
   }
-  return { matches, anchor: undefined }
 }

@@ -19,17 +19,18 @@ const nextInOrder = (text: Uint8Array, at: number): number => {
  * The lines that differ between two sorted texts, such as manifests, by one merge of them. It gives up at the first
  * sign that they are not sorted, though what it finds is a true difference in any case.
  */
-export const sortedChanges = (pair: TextPair): Array<Region> | undefined => {
+export function* sortedChanges(pair: TextPair): Generator<void, Array<Region> | undefined, void> {
   const { base, text } = pair
   const changes: Array<Region> = []
   for (let a = 0, b = 0; ;) {
     let equal = pair.equalAfter(a, b, Math.min(base.length - a, text.length - b))
     if (a + equal === base.length && b + equal === text.length) return changes
-    while (equal > 0 && base[a + equal - 1] !== NEWLINE) equal--
+    if (equal > 0) equal = Math.max(0, base.lastIndexOf(NEWLINE, a + equal - 1) + 1 - a)
     const start = (equal < MIN_MATCH && changes.pop()) || { a: a + equal, b: b + equal }
     a += equal
     b += equal
     while (a < base.length || b < text.length) {
+      if (pair.needsPause()) yield
       const order = a === base.length ? 1 : b === text.length ? -1 : compareLines(base, a, text, b)
       if (order === 0) break
       if (order < 0) a = nextInOrder(base, a)

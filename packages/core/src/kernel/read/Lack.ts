@@ -1,9 +1,13 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import type { RangeReader } from "./RangeReader.js"
 
+export type Step = IteratorResult<Promise<unknown> | void>
+
 export type Need =
   | { readonly _tag: "Ranges"; readonly reader: RangeReader; readonly missing: ReadonlyArray<ByteRange> }
   | { readonly _tag: "Engine"; readonly engine: "zlib" | "zstd"; readonly load: () => Promise<void> }
+  /** Long work has paused at `first`, and `advance` takes it a step further. */
+  | { readonly _tag: "Time"; readonly first: Step; readonly advance: () => Step }
   | { readonly _tag: "ExternalText"; readonly rev: number; readonly pointer: Uint8Array }
 
 /**

@@ -32,6 +32,8 @@ export class TextReader {
   readonly chunks: ChunkReader
   /** Texts that were stored externally, once fetched, or why they could not be. */
   external: Map<number, Uint8Array | Failure> | undefined
+  /** Of long work, so that it is not done again when the operation is run again. */
+  results: Map<unknown, unknown> | undefined
   /** In a scan, the hashes that are still to be compared with their nodes, in order. */
   readonly deferred: Array<DeferredHash> | undefined
   hits = 0

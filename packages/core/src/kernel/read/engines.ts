@@ -1,5 +1,5 @@
 import type { Compression } from "../chunk/chunk.js"
-import type { AnyEngineSet, Compress, Decompress, LazyEngineSet, Zlib } from "../chunk/EngineSet.js"
+import type { AnyEngineSet, Compressor, Decompress, LazyEngineSet, Zlib } from "../chunk/EngineSet.js"
 import { Lack } from "./Lack.js"
 
 /** Gives what `load` has given for a set of engines. The first time, the shell is asked to run it. */
@@ -17,8 +17,11 @@ const lazyZlibOf = onDemand("zlib", (engines: LazyEngineSet) => engines.loadZlib
 
 const zlibOf = (engines: AnyEngineSet): Zlib => ("loadZlib" in engines ? lazyZlibOf(engines) : engines)
 
-export const compressorOf = (engines: AnyEngineSet, compression: Compression): Compress =>
-  compression === "zstd" ? (bytes) => zstdOf(engines)(bytes) : (bytes) => zlibOf(engines).deflate(bytes)
+export const compressorOf = (engines: AnyEngineSet, compression: Compression): Compressor => {
+  if (compression === "zstd") return { atOnce: zstdOf(engines), aside: engines.zstdAside }
+  const zlib = zlibOf(engines)
+  return { atOnce: (bytes) => zlib.deflate(bytes), aside: zlib.deflateAside }
+}
 
 export const decompressorOf = (engines: AnyEngineSet, compression: "zlib" | "zstd"): Decompress =>
   compression === "zstd" ? unzstdOf(engines) : zlibOf(engines).inflate

@@ -112,5 +112,3 @@ export const ownedText = (reader: TextReader, rev: number, raw: boolean | undefi
     ? text
     : copyOf(text)
 }
-
-/** The delta from one real text to another, for the caller to keep. Revision -1 is the empty text. */

@@ -1,15 +1,15 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import type { ByteRange } from "../bytes/ByteRange.js"
-import { type Chunk, packChunk } from "../chunk/chunk.js"
+import type { Chunk } from "../chunk/chunk.js"
 import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
 import { ENVELOPE_HINT, hintsFor, knownRevisionFlags, LASTING_FLAGS } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
+import { lastingText } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
-import { rawText } from "../read/texts.js"
 import { containerFor, makeContainer, newDocketFiles } from "../view/Container.js"
 import { newIndex, newView, storedAs, type View } from "../view/View.js"
-import { packingOf } from "./Draft.js"
+import { pack } from "./pack.js"
 
 /** New chunks past this are made twice, to be measured and to be written, so that they need not all be in memory. */
 const MAX_KEPT_BYTES = 8 * 2 ** 20
@@ -113,10 +113,9 @@ export class Censoring {
   }
 
   private pack(reader: TextReader, rev: number): Chunk & { readonly size: number } {
-    const packing = packingOf(this.view)
     const isTombstone = rev === this.censored
-    const text = isTombstone ? this.tombstone : rawText(reader, rev)
+    const text = isTombstone ? this.tombstone : lastingText(reader, rev)
     // The tombstone is not compressed, so that its reason can be seen in the file.
-    return { ...packChunk(text, isTombstone ? { ...packing, compression: "none" } : packing), size: text.length }
+    return { ...pack(reader, text, isTombstone ? "none" : undefined), size: text.length }
   }
 }

@@ -1,11 +1,10 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
-import { ChunkMode, packChunk, type Packing } from "../chunk/chunk.js"
+import { ChunkMode } from "../chunk/chunk.js"
 import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
 import { hintsFor } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { countBeyond } from "../graph/graph.js"
-import { compressorOf } from "../read/engines.js"
 import { graphOf } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
 import { containerFor, emptyExtent, type Extent } from "../view/Container.js"
@@ -14,15 +13,10 @@ import { growable, variantOf, storedAs, type View } from "../view/View.js"
 import { chooseBase, type Policy } from "./chooseBase.js"
 import { type Step, trimEdits, writeEdits } from "./edits.js"
 import { misfit, type NewRevision } from "./NewRevision.js"
+import { pack } from "./pack.js"
 
 /** A draft's chunks wait in one buffer. */
 const MAX_DRAFT_BYTES = 2.5 * 2 ** 30
-
-export const packingOf = ({ settings, container }: View): Packing => ({
-  compression: settings.compression,
-  compress: compressorOf(settings.engines, settings.compression),
-  docketEngine: container.docket?.engine
-})
 
 /** Revisions on their way to one commit. */
 export class Draft {
@@ -36,7 +30,7 @@ export class Draft {
     wholeLines = base.settings.wholeLines
   ) {
     this.view = isInline(base.container.header) ? base : variantOf(base, base.extent, new ByteBuffer())
-    this.policy = { packing: packingOf(base), wholeLines, sparse: base.settings.sparse }
+    this.policy = { wholeLines, sparse: base.settings.sparse }
   }
 
   get isEmpty(): boolean {
@@ -59,8 +53,8 @@ export class Draft {
     const { base, chunk } =
       format.holds.basesAndLinks && !isStandIn
         ? chooseBase(reader, { rev, text, p1, p2, offset }, this.policy)
-        : { base: rev, chunk: packChunk(text, this.policy.packing) }
-    const sidedata = revision.sidedata.length > 0 ? packChunk(revision.sidedata, this.policy.packing) : undefined
+        : { base: rev, chunk: pack(reader, text) }
+    const sidedata = revision.sidedata.length > 0 ? pack(reader, revision.sidedata) : undefined
     const sidedataLength = sidedata?.bytes.length ?? 0
     const extent = { revisions: rev + 1, data: offset + chunk.bytes.length, sidedata: sidedataOffset + sidedataLength }
     this.refuse(this.overflow(extent))
@@ -92,7 +86,9 @@ export class Draft {
     held.append(chunk.bytes)
     if (sidedata) this.sidedata.append(sidedata.bytes)
     this.view = variantOf(view, extent)
-    caches.contents.texts.addCopy(rev, text).isChecked = true
+    const { texts } = caches.contents
+    const cached = revision.isOwn ? texts.adopt(rev, text) : texts.addCopy(rev, text)
+    cached.isChecked = true
     return rev
   }
 

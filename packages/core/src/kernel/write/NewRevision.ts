@@ -1,9 +1,11 @@
-import { fromHex, noBytes } from "../bytes/bytes.js"
+import { allocate } from "#platform"
+import { COPIED_AT_ONCE, fromHex, noBytes } from "../bytes/bytes.js"
 import { Failure } from "../Failure.js"
 import type { Format } from "../format/formats.js"
 import { startsWithEnvelope } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
+import type { Steps } from "../Steps.js"
 import type { View } from "../view/View.js"
 
 /** What a caller may say of a new revision, besides its text. */
@@ -21,6 +23,8 @@ export interface Particulars {
 export interface NewRevision {
   /** The text, or its pointer or tombstone. */
   readonly stored: Uint8Array
+  /** Whether nobody else has `stored`. */
+  readonly isOwn?: boolean
   readonly node: Uint8Array
   readonly p1: number
   readonly p2: number
@@ -62,16 +66,20 @@ const flawOf = (
   return undefined
 }
 
-/** Checks the arguments of `add`, and hashes the text. */
-export const describeRevision = (view: View, text: Uint8Array, options: Particulars): NewRevision => {
-  const { index, settings } = view
+const checkArguments = ({ settings }: View, text: Uint8Array, options: Particulars): void => {
   const { key, maxTextSize: max } = settings
-  const { link, ellipsis, pointer, hasCopies, sidedata = noBytes } = options
+  const { pointer, sidedata = noBytes } = options
   const detail = flawOf(text, options)
   if (detail !== undefined) throw new Failure("InvalidArgument", { key, detail })
   const size = Math.max(text.length, sidedata.length, pointer?.length ?? 0)
   if (size > max) throw new Failure("LimitExceeded", { key, limit: "maxTextSize", size, max })
+}
 
+/** Checks the arguments of `add`, and hashes the text. */
+export const describeRevision = (view: View, text: Uint8Array, options: Particulars): NewRevision => {
+  const { index, settings } = view
+  const { link, ellipsis, pointer, hasCopies, sidedata = noBytes } = options
+  checkArguments(view, text, options)
   const p1 = lookUpOrNull(view, options.p1 ?? "tip")
   const p2 = lookUpOrNull(view, options.p2 ?? -1)
   const node = ellipsis ? fromHex(ellipsis) : settings.engines.sha1(index.hashPrefix(p1, p2), text)
@@ -80,6 +88,19 @@ export const describeRevision = (view: View, text: Uint8Array, options: Particul
     (pointer ? RevisionFlags.external : 0) |
     (hasCopies ? RevisionFlags.hasCopies : 0)
   return { stored: pointer ?? text, node, p1, p2, link, flags, hasEnvelope: startsWithEnvelope(text), sidedata }
+}
+
+/** The same for a text that will be stored between pauses. It takes a copy, so that what is stored is what was hashed. */
+export function* describeLongRevision(view: View, text: Uint8Array, options: Particulars): Steps<NewRevision> {
+  checkArguments(view, text, options)
+  const copy = allocate(text.length)
+  for (let at = 0; at < text.length; at += COPIED_AT_ONCE) {
+    copy.set(text.subarray(at, at + COPIED_AT_ONCE), at)
+    yield
+  }
+  const revision = describeRevision(view, copy, options)
+  yield
+  return { ...revision, isOwn: revision.stored === copy }
 }
 
 /** A given parent means the node that it names now, whatever number that has later. The tip stays the tip. */

@@ -1,9 +1,9 @@
-import { type Chunk, packChunk, type Packing } from "../chunk/chunk.js"
-import { diff } from "../delta/diff.js"
+import type { Chunk } from "../chunk/chunk.js"
 import { knownRevisionFlags } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
+import { deltaFrom } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
-import { rawText } from "../read/texts.js"
+import { pack } from "./pack.js"
 
 /** How a new revision is stored. `base` is its own number for a full text. */
 export interface Encoding {
@@ -21,7 +21,6 @@ export interface Newcomer {
 }
 
 export interface Policy {
-  readonly packing: Packing
   readonly wholeLines: boolean
   readonly sparse: boolean
 }
@@ -53,7 +52,7 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
   const size = text.length
   const tried = new Set([-1])
   let fullChunk: Chunk | undefined
-  const full = (): Encoding => ({ base: rev, chunk: (fullChunk ??= packChunk(text, policy.packing)) })
+  const full = (): Encoding => ({ base: rev, chunk: (fullChunk ??= pack(reader, text)) })
 
   /** The longest chunk that the chain of `base` has room for; negative if none. */
   const roomOn = (base: number): number => {
@@ -70,11 +69,11 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
     for (const base of bases) {
       if (tried.has(base)) continue
       tried.add(base)
-      if (limitOn(base) >= 0) deltas.push({ base, delta: diff(rawText(reader, base), text, policy.wholeLines) })
+      if (limitOn(base) >= 0) deltas.push({ base, delta: deltaFrom(reader, base, text, policy.wholeLines) })
     }
     for (const { base, delta } of deltas.sort((a, b) => a.delta.length - b.delta.length)) {
       if (delta.length > size * MAX_DELTA_SHARE) break
-      const chunk = packChunk(delta, policy.packing)
+      const chunk = pack(reader, delta)
       if (chunk.bytes.length > limitOn(base)) continue
       // A delta that holds most of the text may well be no shorter than all of it.
       if (delta.length <= size / 2 || chunk.bytes.length < full().chunk.bytes.length) return { base, chunk }

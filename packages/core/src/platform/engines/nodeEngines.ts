@@ -1,12 +1,14 @@
 import * as crypto from "node:crypto"
 import { availableParallelism } from "node:os"
+import { promisify } from "node:util"
 import * as zlib from "node:zlib"
 import { noBytes } from "../../kernel/bytes/bytes.js"
-import type { AnyEngineSet, Compress, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
+import type { AnyEngineSet, Compress, CompressAside, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
 import { WasmEngines } from "../wasm/WasmEngines.js"
 import { HashThread, SLOT_SIZE } from "./HashThread.js"
 import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
 import { inspectZstdFrame } from "./zstdFrame.js"
+import { wasmZstdAside } from "./zstdThread.js"
 
 let loaded: WasmEngines | null | undefined
 
@@ -77,13 +79,18 @@ const roomFor = (bytes: Uint8Array): number => Math.min(bytes.length + 64, 64 * 
 const nativeDeflate: Compress = (bytes) => plain(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) }))
 const nativeInflate = bounded(zlib.inflateSync)
 
+const zstdParams = { [zlib.constants.ZSTD_c_compressionLevel]: ZSTD_LEVEL }
+
 const nativeZstd: Compress = (bytes) =>
-  plain(
-    zlib.zstdCompressSync(bytes, {
-      chunkSize: roomFor(bytes),
-      params: { [zlib.constants.ZSTD_c_compressionLevel]: ZSTD_LEVEL }
-    })
-  )
+  plain(zlib.zstdCompressSync(bytes, { chunkSize: roomFor(bytes), params: zstdParams }))
+
+/** Each is a trip to another thread. */
+const ASIDE_CHUNK = 2 ** 20
+
+const deflateAside: CompressAside = (bytes) => promisify(zlib.deflate)(bytes, { chunkSize: ASIDE_CHUNK }).then(plain)
+
+const zstdAside: CompressAside = (bytes) =>
+  promisify(zlib.zstdCompress)(bytes, { chunkSize: ASIDE_CHUNK, params: zstdParams }).then(plain)
 
 const nativeUnzstd = bounded((frame, options) => {
   // Node takes a frame that is cut short for a whole one.
@@ -99,6 +106,8 @@ export const nodeEngines: AnyEngineSet = {
   ...(availableParallelism() > 1 && { deferredSha1 }),
   deflate: (bytes) => wasm()?.deflate(bytes) ?? nativeDeflate(bytes),
   inflate: (bytes, maxSize, likelySize) => wasm()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
+  deflateAside,
+  zstdAside: hasNativeZstd ? zstdAside : wasmZstdAside,
   applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),
   loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,
   loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadWasmUnzstd

@@ -10,7 +10,7 @@ export const ZSTD_LEVEL = 3
 const MAX_WASM_OUTPUT = 32 * 2 ** 20
 
 /** The WebAssembly heap ends at 2 GiB, and must hold both the input and the output. */
-const MAX_WASM_INPUT = 512 * 2 ** 20
+export const MAX_WASM_INPUT = 512 * 2 ** 20
 
 /** The JavaScript decoder moves all of its window for each block. This much is harmless, and more than Mercurial's. */
 const MODEST_WINDOW = 4 * 2 ** 20

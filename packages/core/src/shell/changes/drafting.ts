@@ -1,11 +1,12 @@
 import * as Effect from "effect/Effect"
 import type { Entry } from "../../Entry.js"
+import { inSteps, isLong } from "../../kernel/read/longWork.js"
 import type { TextReader } from "../../kernel/read/TextReader.js"
 import type { View } from "../../kernel/view/View.js"
 import { tailsBeyond } from "../../kernel/write/cut.js"
 import type { Draft } from "../../kernel/write/Draft.js"
 import type { Step } from "../../kernel/write/edits.js"
-import { describeRevision, type Particulars } from "../../kernel/write/NewRevision.js"
+import { describeLongRevision, describeRevision, type Particulars } from "../../kernel/write/NewRevision.js"
 import { requireWritable } from "../../kernel/write/requireWritable.js"
 import type { WriteError } from "../../RevlogError.js"
 import type { Basis } from "../change.js"
@@ -38,7 +39,11 @@ export const beginDraft = (
   })
 
 export const addToDraft = (draft: Draft, reader: TextReader, text: Uint8Array, options: Particulars): Entry => {
-  const rev = draft.add(reader, describeRevision(draft.view, text, options))
+  const { view } = draft
+  const revision = isLong(text)
+    ? inSteps(reader, text, () => describeLongRevision(view, text, options))
+    : describeRevision(view, text, options)
+  const rev = draft.add(reader, revision)
   return entryAt(draft.view, rev)
 }
 

@@ -1,6 +1,8 @@
+import { catchAll, makeSemaphore } from "#effect"
 import * as Effect from "effect/Effect"
 import type { Entry } from "../../Entry.js"
 import { Failure } from "../../kernel/Failure.js"
+import { isLong } from "../../kernel/read/longWork.js"
 import type { WriteError } from "../../RevlogError.js"
 import { Conflict } from "../../StoreError.js"
 import type { Transaction } from "../api.js"
@@ -9,6 +11,15 @@ import type { HandleState } from "../HandleState.js"
 import { findEntry, readText } from "../queries.js"
 import { type Readable, withReader } from "../withReader.js"
 import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
+
+/** An add that pauses would have to start again each time that another got in. So while there is one, all queue. */
+const ordering = () => {
+  const inTurn = makeSemaphore(1).withPermits(1)
+  let queued = 0
+  const [enter, leave] = [Effect.sync(() => queued++), () => Effect.sync(() => queued--)]
+  return <A, E>(add: Effect.Effect<A, E>, pauses: boolean): Effect.Effect<A, E> =>
+    Effect.suspend(() => (pauses || queued > 0 ? Effect.acquireUseRelease(enter, () => inTurn(add), leave) : add))
+}
 
 export const transaction = <A, E, R>(
   state: HandleState,
@@ -19,6 +30,7 @@ export const transaction = <A, E, R>(
   let isBehind = false
   const decide = Effect.fnUntraced(function* (basis: Basis) {
     const drafting = yield* beginDraft(basis)
+    const inOrder = ordering()
     let isOpen = true
     // A fiber that outlives the transaction reads the handle.
     const readable: Readable = {
@@ -34,11 +46,15 @@ export const transaction = <A, E, R>(
       length: Effect.sync(() => readable.view.extent.revisions),
       entry: (id) => Effect.suspend(() => findEntry(readable.view, id)),
       read: (id, options) => readText(readable, id, options),
-      add: (text, options = {}) =>
-        withReader<Entry, WriteError>(readable, (reader) => {
+      add: (text, options = {}) => {
+        const add = withReader<Entry, WriteError>(readable, (reader) => {
           if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
           return addToDraft(drafting.draft, reader, text, options)
-        }).pipe(Effect.catchTag("StaleSnapshot", () => new Conflict({ key })))
+        })
+        return catchAll(inOrder(add, isLong(text)), (error) =>
+          Effect.fail(error._tag === "StaleSnapshot" ? new Conflict({ key }) : error)
+        )
+      }
     }
     const result = yield* Effect.suspend(() => body(transaction)).pipe(
       Effect.ensuring(Effect.sync(() => (isOpen = false))),

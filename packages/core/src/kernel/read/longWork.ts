@@ -1,0 +1,38 @@
+import { diffInSteps, diff } from "../delta/diff.js"
+import type { Steps } from "../Steps.js"
+import { Lack, type Step } from "./Lack.js"
+import type { TextReader } from "./TextReader.js"
+import { rawText } from "./texts.js"
+
+/** Nothing done to fewer bytes takes long. */
+export const LONG_INPUT = 2 ** 19
+
+export const isLong = (text: unknown): boolean => ArrayBuffer.isView(text) && text.byteLength >= LONG_INPUT
+
+/** The result of `start`, which runs once for each `key`. If it pauses, the shell takes it on from there. */
+export const inSteps = <A>(reader: TextReader, key: unknown, start: () => Steps<A>): A => {
+  const results = (reader.results ??= new Map())
+  if (results.has(key)) return results.get(key) as A
+  const steps = start()
+  const advance = (): Step => {
+    const step = steps.next()
+    if (step.done) results.set(key, step.value)
+    return step
+  }
+  const first = advance()
+  if (!first.done) throw new Lack({ _tag: "Time", first, advance })
+  return results.get(key) as A
+}
+
+/** Like `rawText`, but the bytes stay as they are for as long as they are needed. */
+export const lastingText = (reader: TextReader, rev: number): Uint8Array => {
+  const text = rawText(reader, rev)
+  reader.view.caches.contents.texts.lend(rev)
+  return text
+}
+
+/** The delta from a stored revision to `text`, which is the same for all calls with this reader. */
+export const deltaFrom = (reader: TextReader, base: number, text: Uint8Array, wholeLines: boolean): Uint8Array =>
+  text.length < LONG_INPUT
+    ? diff(rawText(reader, base), text, wholeLines)
+    : inSteps(reader, base, () => diffInSteps(lastingText(reader, base), text, wholeLines))

@@ -1,0 +1,115 @@
+import * as Result from "#effect/Result"
+import { forkChild } from "#effect/testing"
+import { MemoryStore } from "@revlog/backend-memory"
+import { Delta, Engines, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Layer from "effect/Layer"
+import { deflateSync } from "node:zlib"
+import { describe, expect } from "vitest"
+import { it } from "../../../test/support/it.js"
+import { seeded } from "../../../test/support/random.js"
+import { isNoise } from "../src/kernel/chunk/isNoise.js"
+import { diffInSteps } from "../src/kernel/delta/diff.js"
+import { atOnce } from "../src/kernel/Steps.js"
+
+const random = seeded(1)
+const isEqual = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0
+
+const lines = (count: number) =>
+  Array.from({ length: count }, () => `${Buffer.from(random.bytes(20)).toString("hex")}\n`)
+const textOf = (lines: Array<string>) => Buffer.from(lines.join(""))
+
+describe("a diff in steps", () => {
+  const drawn = lines(30_000)
+  const pairs = [
+    [textOf(drawn), textOf(drawn.toSorted())],
+    [textOf(drawn), textOf(drawn.map((line) => `!${line}`))],
+    [textOf(drawn.toSorted()), textOf([...drawn.slice(9), ...lines(30_000)].sort())]
+  ]
+
+  for (const wholeLines of [false, true]) {
+    it(`pauses, and is not disturbed by other diffs meanwhile, with wholeLines ${wholeLines}`, () => {
+      for (const [base, text] of pairs) {
+        const steps = diffInSteps(base, text, wholeLines)
+        let [step, pauses] = [steps.next(), 0]
+        for (; !step.done; step = steps.next(), pauses++) Delta.diff(random.bytes(3000), random.bytes(3000))
+        expect(pauses).toBeGreaterThan(2)
+        expect(isEqual(step.value, Delta.diff(base, text, { wholeLines }))).toBe(true)
+        expect(isEqual(Result.getOrThrow(Delta.apply(base, step.value)), text)).toBe(true)
+      }
+    })
+  }
+
+  it("finds all of a shared part that lies in the middle of noise", () => {
+    const shared = random.bytes(20_000)
+    const around = (before: number) => Buffer.concat([random.bytes(before), shared, random.bytes(1e6 - before)])
+    for (const before of [100_003, 500_001, 900_007])
+      expect(Delta.diff(around(400_000), around(before)).length).toBeLessThanOrEqual(1e6 + 24)
+  })
+})
+
+describe("noise", () => {
+  const noise = random.bytes(2 ** 19)
+  const changed = (change: (bytes: Uint8Array) => unknown) => {
+    const bytes = Uint8Array.from(noise)
+    change(bytes)
+    return bytes
+  }
+
+  it.each([
+    ["random bytes", noise, true],
+    ["what is compressed already", deflateSync(textOf(lines(20_000))), true],
+    ["a block that recurs", Buffer.concat(Array(30).fill(noise.subarray(0, 20_000))), false],
+    ["a little that recurs", changed((bytes) => bytes.copyWithin(110_000, 100_000, 105_000)), false],
+    ["a run of zeros", changed((bytes) => bytes.fill(0, 6000, 12_000)), false],
+    ["a run of another byte", changed((bytes) => bytes.fill(7, 6000, 12_000)), false],
+    ["a little text", changed((bytes) => bytes.set(textOf(lines(200)), 5000)), false],
+    ["fewer values", noise.map((byte) => byte % 200), false]
+  ])("%s", (_, bytes, expected) => {
+    expect(deflateSync(bytes).length > 0.998 * bytes.length).toBe(expected)
+    expect(atOnce(isNoise(bytes))).toBe(expected)
+  })
+})
+
+for (const [compression, engines] of [
+  ["zlib", "native"],
+  ["zstd", "native"],
+  ["zlib", "portable"]
+] as const) {
+  describe(`long texts with ${engines} ${compression}`, () => {
+    const layer = Layer.merge(MemoryStore.layer, engines === "portable" ? Engines.layerPortable : Layer.empty)
+    const open = Revlog.open("a.i", { create: true, compression })
+    const count = compression === "zstd" ? 60_000 : 15_000
+
+    it.live("are compressed while timers run, and stored as they were hashed", () =>
+      Effect.gen(function* () {
+        const log = yield* open
+        yield* log.add(textOf(lines(2)))
+        const text = textOf(lines(count))
+        const adding = yield* forkChild(log.add(text))
+        let ticks = 0
+        const timer = setInterval(() => text.fill(ticks++, 0, 10))
+        const { chunkLength } = yield* Effect.ensuring(
+          Fiber.join(adding),
+          Effect.sync(() => clearInterval(timer))
+        )
+        expect(ticks).toBeGreaterThan(2)
+        expect(chunkLength).toBeLessThan(0.6 * text.length)
+        expect(yield* (yield* open).verify()).toMatchObject({ revisions: 2, problems: [] })
+      }).pipe(Effect.scoped, Effect.provide(layer))
+    )
+
+    it.live("keep their order in a transaction, and can be censored", () =>
+      Effect.gen(function* () {
+        const log = yield* open
+        const first = lines(15_000)
+        const texts = [first, [...first, "more"], ["short"], first.slice(1)].map(textOf)
+        yield* log.transaction((tx) => Effect.forEach(texts, (text) => tx.add(text), { concurrency: "unbounded" }))
+        yield* log.censor(0)
+        const again = yield* open
+        for (const rev of [1, 2, 3]) expect(isEqual(yield* again.read(rev), texts[rev])).toBe(true)
+      }).pipe(Effect.scoped, Effect.provide(layer))
+    )
+  })
+}
