@@ -7,6 +7,7 @@ import { join } from "node:path"
 import { projectRoot } from "../scripts/workspace.js"
 import { mercurial6, mercurial7 } from "../test/support/mercurials.js"
 import type * as jobs from "./jobs/index.js"
+import { Targets } from "./Targets.js"
 
 type Jobs = typeof jobs
 
@@ -19,6 +20,7 @@ export const corpusFolder = join(projectRoot, "../shared/corpus")
 
 /** Runs each measurement in a process of its own, so that none warms up or burdens another. */
 export class Rig {
+  readonly targets = new Targets()
   private readonly scratch = mkdtempSync(join(tmpdir(), "revlog-bench-"))
   private readonly worker = join(projectRoot, ".cache/bench/jobs.mjs")
 
@@ -49,6 +51,14 @@ export class Rig {
     const script = join(projectRoot, "scripts/oracle/hg-bench")
     const [first, second] = mercurials.map(({ python }) => JSON.parse(this.run(python, script, file, ...workloads)))
     return Object.fromEntries(Object.keys(first).map((name) => [name, Math.min(first[name], second[name])])) as HgResult
+  }
+
+  /** The most that a command holds, in bytes. */
+  memoryOf(command: string, ...args: Array<string>): number {
+    const script = `import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)`
+    return 1024 * Number(this.run(mercurial6.python, "-c", script, command, ...args))
   }
 
   /** A repository of the corpus, unpacked. */

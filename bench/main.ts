@@ -1,4 +1,4 @@
-/** usage: pnpm bench [SECTION...]. Prints the tables of docs/performance.md and docs/s3.md. */
+/** usage: pnpm bench [SECTION...]. Prints the tables of docs/performance.md and docs/s3.md, and which targets are met. */
 import { spawnSync } from "node:child_process"
 import { existsSync } from "node:fs"
 import { cpus } from "node:os"
@@ -10,8 +10,10 @@ import { memory } from "./sections/memory.js"
 import { revlogs } from "./sections/revlogs.js"
 import { s3 } from "./sections/s3.js"
 import { scale } from "./sections/scale.js"
+import { small } from "./sections/small.js"
 
 const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
+  small,
   revlogs,
   commands,
   scale,
@@ -44,6 +46,7 @@ console.log(
 const rig = new Rig()
 try {
   for (const name of chosen) await sections[name]!(rig)
+  rig.targets.print()
 } finally {
   rig.cleanUp()
 }

@@ -1,4 +1,5 @@
 export * from "./synthetic.js"
 export * from "./workloads.js"
-export { diffCase } from "./diffs.js"
+export { diffCase, stallOfAdds } from "./diffs.js"
+export { documents } from "./documents.js"
 export { addsPerSecond } from "./concurrency.js"

@@ -1,7 +1,7 @@
 /** Whole processes, from start to exit. */
 import { join } from "node:path"
 import { bundleCli } from "../../scripts/bundle-cli.js"
-import { best, printTable } from "../report.js"
+import { best, geometricMean, printTable } from "../report.js"
 import { mercurials, type Rig } from "../Rig.js"
 
 export const commands = async (rig: Rig): Promise<void> => {
@@ -17,17 +17,21 @@ export const commands = async (rig: Rig): Promise<void> => {
       ours: time(revlog, ourArgs)
     }))
     const [hg, ours] = [best(times.map(({ hg }) => hg)), best(times.map(({ ours }) => ours))]
-    return [name, hg, ours, hg / ours]
+    return [name, hg, ours, hg / ours] as const
   }
   const tldr = rig.repository("tldr")
   const small = join(tldr, ".hg/store/data/pages/common/tar.md.i")
+  const verifies = ["tz", "gitignore", "tldr"].map((name) =>
+    row(`\`verify\` ${name}`, 5, ["verify", "-R", rig.repository(name)], ["verify", rig.repository(name)])
+  )
+  const ratios = verifies.map(([, , , ratio]) => ratio)
+  rig.targets.atLeast("verify: mean", geometricMean(ratios), 2)
+  rig.targets.atLeast("verify: worst", Math.min(...ratios), 1)
   printTable(
     "Whole commands, in ms",
     ["Command", "Mercurial", "Ours", "Ratio"],
     [
-      ...["tz", "gitignore", "tldr"].map((name) =>
-        row(`\`verify\` ${name}`, 5, ["verify", "-R", rig.repository(name)], ["verify", rig.repository(name)])
-      ),
+      ...verifies,
       row(
         "`cat` of a small revlog",
         15,
@@ -36,4 +40,9 @@ export const commands = async (rig: Rig): Promise<void> => {
       )
     ]
   )
+
+  const hg = Math.min(...mercurials.map(({ hg }) => rig.memoryOf(hg, "verify", "-R", tldr))) / 1e6
+  const ours = rig.memoryOf(revlog, "verify", tldr) / 1e6
+  rig.targets.atMost("verify: memory on tldr, MB", ours, 150)
+  printTable("Memory of `verify` on tldr, in MB", ["Mercurial", "Ours"], [[hg, ours]])
 }

@@ -19,6 +19,11 @@ const subjects = [
 const WORKLOADS = ["scan", "random", "append"] as const
 type Workload = (typeof WORKLOADS)[number]
 
+const targets = {
+  cold: { scan: 2.5, random: 2, append: 3, changelog: 0.6 },
+  warm: { scan: 4, random: 3.5, append: 5, changelog: 1 }
+}
+
 const measure = (rig: Rig, { name, repository, key, compression }: (typeof subjects)[number]) => {
   const file = join(rig.repository(repository), ".hg/store", key)
   const subject = { file, compression, scratch: rig.newFolder() }
@@ -52,19 +57,27 @@ export const revlogs = (rig: Rig): void => {
     )
   )
 
-  const largeTexts = results.slice(0, -1)
+  const [largeTexts, changelog] = [results.slice(0, -1), results.slice(-1)]
+  const meanOf = (group: typeof results, workload: Workload, pass: "cold" | "warm"): number =>
+    geometricMean(group.map(({ times }) => times(workload).hg / times(workload)[pass]))
+  for (const pass of ["cold", "warm"] as const) {
+    for (const workload of WORKLOADS)
+      rig.targets.atLeast(
+        `large texts, ${pass}: ${workload}`,
+        meanOf(largeTexts, workload, pass),
+        targets[pass][workload]
+      )
+    for (const workload of WORKLOADS)
+      rig.targets.atLeast(`changelog, ${pass}: ${workload}`, meanOf(changelog, workload, pass), targets[pass].changelog)
+  }
   printTable(
     "The geometric means of those ratios, but for the changelog",
     ["Work", "Cold", "Warm"],
-    WORKLOADS.map((workload) => [
-      workload,
-      ...(["cold", "warm"] as const).map((pass) =>
-        geometricMean(largeTexts.map(({ times }) => times(workload).hg / times(workload)[pass]))
-      )
-    ])
+    WORKLOADS.map((workload) => [workload, meanOf(largeTexts, workload, "cold"), meanOf(largeTexts, workload, "warm")])
   )
 
   const total = (of: "bytes" | "hgBytes"): number => results.reduce((sum, result) => sum + result[of], 0)
+  rig.targets.atMost("bytes stored, over Mercurial's", total("bytes") / total("hgBytes"), 0.97)
   const sizeRow = (name: string, hgBytes: number, bytes: number, chain: number) => [
     name,
     hgBytes,

@@ -1,12 +1,17 @@
+import { ByteStore } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { measureWorkloads } from "../../packages/backend-s3/test/workloads.js"
+import { measureMirror } from "../../packages/mercurial/test/bucketCosts.js"
+import { onDisk } from "../jobs/support.js"
 import { printTable } from "../report.js"
+import type { Rig } from "../Rig.js"
 
 /** What each workload is called, and how many operations its figures are divided by. */
 const rows = [
   ["thousandAdds", "add, mean of the first 1,000", 1000],
   ["earlyAdds", "add, split, mean of 1,601 to 2,000", 400],
   ["lateAdds", "add, split, mean of 4,601 to 5,000", 400],
+  ["openedAdds", "open and add, mean of 400 more", 400],
   ["firstTransaction", "open, and a transaction of 1,000", 1],
   ["laterTransaction", "transaction of 1,000 after 5,000 adds", 1],
   ["coldInline", "cold read, inline, worst of 11", 1],
@@ -14,12 +19,16 @@ const rows = [
 ] as const
 
 /** Prints time, requests and bytes for each budget of the S3 store, against the server at `REVLOG_TEST_S3`. */
-export const s3 = async (): Promise<void> => {
+export const s3 = async (rig: Rig): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3)
     return console.log("\nNo figures for S3: they need scripts/s3-server, at REVLOG_TEST_S3.")
   const table: Array<Array<string | number>> = []
   for (const delay of [0, 30]) {
     const costs = await Effect.runPromise(measureWorkloads({ writes: delay, reads: delay }))
+    if (delay === 0) {
+      rig.targets.atMost("S3: requests to open and add", costs.openedAdds.requests / 400, 2.1)
+      rig.targets.atMost("S3: KiB received to open and add", costs.openedAdds.received / 400 / 1024, 20)
+    }
     for (const [name, work, count] of rows) {
       const { millis, requests, roundTrips, sent, received } = costs[name]
       table.push([
@@ -30,4 +39,16 @@ export const s3 = async (): Promise<void> => {
     }
   }
   printTable("S3", ["Work", "Added delay, ms", "ms", "Requests", "Round trips", "KiB sent", "KiB received"], table)
+
+  const measure = Effect.flatMap(ByteStore, (store) => measureMirror({ store }, "pages/common/tar.md"))
+  const { requestsPerRevlog, roundTripsToShow } = await Effect.runPromise(
+    Effect.provide(measure, onDisk(rig.repository("tldr")))
+  )
+  rig.targets.atMost("S3: requests for each revlog in a first mirror", requestsPerRevlog, 1.2)
+  rig.targets.atMost("S3: round trips to show a file", roundTripsToShow, 5)
+  printTable(
+    "A mirror of tldr",
+    ["Requests for each revlog", "Round trips to show a file"],
+    [[requestsPerRevlog, roundTripsToShow]]
+  )
 }
