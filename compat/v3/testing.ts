@@ -1,5 +1,5 @@
 /** `#effect/testing` on Effect 3. `../v4/testing.ts` says what each name is for. */
-import { isPlatformError, type PlatformError, SystemError } from "@effect/platform/Error"
+import { isPlatformError } from "@effect/platform/Error"
 import * as Arbitrary from "effect/Arbitrary"
 import * as Cause from "effect/Cause"
 import * as ConfigProvider from "effect/ConfigProvider"

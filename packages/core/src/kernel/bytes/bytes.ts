@@ -6,13 +6,6 @@ export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer
 export const wordAt = (bytes: Uint8Array, at: number): number =>
   (bytes[at]! << 24) | (bytes[at + 1]! << 16) | (bytes[at + 2]! << 8) | bytes[at + 3]!
 
-export const setWord = (bytes: Uint8Array, at: number, word: number): void => {
-  bytes[at] = word >> 24
-  bytes[at + 1] = word >> 16
-  bytes[at + 2] = word >> 8
-  bytes[at + 3] = word
-}
-
 /** Making a subarray costs about as much as moving this many bytes one by one. */
 const SHORT_COPY = 16
 

@@ -1,6 +1,6 @@
 import { atOnce } from "../Steps.js"
+import { encodeDelta } from "./encodeDelta.js"
 import { heaviestChain } from "./heaviestChain.js"
-import { encodeDelta } from "./hunks.js"
 import { MIN_MATCH, Search } from "./search.js"
 import { sortedChanges } from "./sortedLines.js"
 import { type Match, type Region, TextPair } from "./TextPair.js"

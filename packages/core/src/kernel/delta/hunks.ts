@@ -1,38 +1,16 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
-import { COPIED_AT_ONCE, copyBytes, setWord, wordAt } from "../bytes/bytes.js"
+import { copyBytes, wordAt } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { transient } from "../bytes/slabs.js"
 import { i32, struct } from "../layout/fields.js"
-import type { Region, TextPair } from "./TextPair.js"
 
 /** A delta is a run of these, each followed by the `length` bytes that replace `start` to `end` of the base. */
 export const hunkHeader = struct({ start: i32, end: i32, length: i32 })
 
 // A `DataView` for each delta would cost more than reading it does.
-const START = hunkHeader.fields.start.offset
-const END = hunkHeader.fields.end.offset
-const LENGTH = hunkHeader.fields.length.offset
-const HEADER = hunkHeader.size
-
-/** A hunk for each region, which replaces its part of the base with that of the new text. */
-export function* encodeDelta(pair: TextPair, changes: ReadonlyArray<Region>): Generator<void, Uint8Array, void> {
-  const delta = transient(changes.reduce((size, { b, bEnd }) => size + HEADER + bEnd - b, 0))
-  let at = 0
-  for (const { a, aEnd, b, bEnd } of changes) {
-    setWord(delta, at + START, a)
-    setWord(delta, at + END, aEnd)
-    setWord(delta, at + LENGTH, bEnd - b)
-    at += HEADER
-    for (let from = b; from < bEnd; from += COPIED_AT_ONCE) {
-      const length = Math.min(bEnd - from, COPIED_AT_ONCE)
-      copyBytes(pair.text, from, length, delta, at)
-      at += length
-      pair.effort += length >>> 5
-      if (pair.needsPause()) yield
-    }
-  }
-  return delta
-}
+export const START = hunkHeader.fields.start.offset
+export const END = hunkHeader.fields.end.offset
+export const LENGTH = hunkHeader.fields.length.offset
+export const HEADER = hunkHeader.size
 
 /** Checks each hunk, and gives the size of the text that they make. */
 export const patchedSize = (delta: Uint8Array, baseSize: number): number => {

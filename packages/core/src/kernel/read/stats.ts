@@ -1,7 +1,5 @@
 import type { Compression } from "../chunk/chunk.js"
-import { encodeDocket, PARTS } from "../format/docket.js"
-import { sizesOf } from "../view/Container.js"
-import type { View } from "../view/View.js"
+import { chainsOf } from "../view/chainsOf.js"
 import type { TextReader } from "./TextReader.js"
 
 /** Where one revision's bytes go. */
@@ -22,27 +20,9 @@ export interface RevisionStats {
   readonly compression: Compression
 }
 
-/** The files that exist, the key first, with the bytes of each that belong to whole revisions. */
-export const filesOf = ({
-  container,
-  extent,
-  exists,
-  hasHeader,
-  found
-}: View): Array<{ file: string; size: number }> => {
-  const { key, header, docket, files } = container
-  const sizes = sizesOf(container, extent)
-  const parts = PARTS.filter((part) => found[part] !== undefined).map((part) => ({
-    file: files[part]!,
-    size: sizes[part]
-  }))
-  if (!docket || !exists) return parts
-  return [{ file: key, size: hasHeader ? encodeDocket(header.format.version, docket).length : 0 }, ...parts]
-}
-
 export const statsOfRevision = (reader: TextReader, rev: number): RevisionStats => {
-  const { index, caches } = reader.view
-  const chain = caches.contents.chains.of(rev)
+  const { index } = reader.view
+  const chain = chainsOf(reader.view).of(rev)
   reader.work += index.chunkLength(rev)
   return {
     rev,

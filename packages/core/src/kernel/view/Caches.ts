@@ -1,7 +1,7 @@
 import { BlockCache } from "../cache/BlockCache.js"
 import { RevisionCache } from "../cache/RevisionCache.js"
 import { TextCache } from "../cache/TextCache.js"
-import { Chains } from "../index/Chains.js"
+import type { Chains } from "../index/Chains.js"
 import type { RevlogIndex } from "../index/RevlogIndex.js"
 
 interface Contents {
@@ -9,7 +9,8 @@ interface Contents {
   readonly deltas: RevisionCache<Uint8Array>
   readonly data: BlockCache
   readonly sidedata: BlockCache
-  readonly chains: Chains
+  /** Made by `chainsOf`, since reading needs none. */
+  chains: Chains | undefined
 }
 
 /** What is remembered about the revisions of one index. It is true of every view that shares that index. */
@@ -30,7 +31,7 @@ export class Caches {
       deltas: new RevisionCache(size / 4, (delta) => delta.length),
       data: new BlockCache(size * (3 / 16)),
       sidedata: new BlockCache(size / 16),
-      chains: new Chains(this.index)
+      chains: undefined
     })
   }
 
@@ -41,7 +42,7 @@ export class Caches {
       texts.delete(rev)
       deltas.delete(rev)
     }
-    chains.clear()
+    chains?.clear()
     this.flawless = Math.min(this.flawless, length)
   }
 

@@ -7,6 +7,7 @@ import { RevisionFlags } from "../format/RevisionFlags.js"
 import { countBeyond } from "../graph/graph.js"
 import { graphOf } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
+import { chainsOf } from "../view/chainsOf.js"
 import { containerFor, emptyExtent, type Extent } from "../view/Container.js"
 import { encodeIndexFile } from "../view/indexFile.js"
 import { growable, variantOf, storedAs, type View } from "../view/View.js"
@@ -62,7 +63,7 @@ export class Draft {
 
     const view = growable(this.view)
     const { index, held, caches } = view
-    const { chains } = caches.contents
+    const chains = chainsOf(view)
     const isSnapshot =
       base === rev || (index.marksSnapshots && chains.makesSnapshot(chains.of(base), base, rev, p1, p2))
     // Running out of memory must come before anything has changed.

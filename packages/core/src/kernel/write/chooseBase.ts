@@ -3,6 +3,7 @@ import { knownRevisionFlags } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { deltaFrom } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
+import { chainsOf } from "../view/chainsOf.js"
 import { pack } from "./pack.js"
 
 /** How a new revision is stored. `base` is its own number for a full text. */
@@ -45,10 +46,10 @@ const STAND_IN_FLAGS = RevisionFlags.censored | RevisionFlags.external
  * a snapshot under them, which costs a delta where a full text would cost the whole.
  */
 export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
-  const { index, caches, settings, container } = reader.view
+  const { index, settings, container } = reader.view
   // Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks.
   const harmlessFlags = knownRevisionFlags(container.header) & ~STAND_IN_FLAGS
-  const { chains } = caches.contents
+  const chains = chainsOf(reader.view)
   const size = text.length
   const tried = new Set([-1])
   let fullChunk: Chunk | undefined

@@ -1,4 +1,4 @@
-import { type Chunk, chunkOf, type Compression, MIN_COMPRESSIBLE } from "../chunk/chunk.js"
+import { type Chunk, chunkOf, MIN_COMPRESSIBLE } from "../chunk/chunk.js"
 import type { Compressor } from "../chunk/EngineSet.js"
 import { isNoise } from "../chunk/isNoise.js"
 import { compressorOf } from "../read/engines.js"

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { lookUp, type RevisionId } from "../../kernel/read/lookup.js"
-import { filesOf } from "../../kernel/read/stats.js"
+import { filesOf } from "../../kernel/view/filesOf.js"
 import { extentOf } from "../../kernel/view/Container.js"
 import { cutTo, removal, soundLength, tailsBeyond } from "../../kernel/write/cut.js"
 import { RevlogNotFound, type WriteError } from "../../RevlogError.js"

@@ -1,4 +1,4 @@
-import { catchAll, makeSemaphore } from "#effect"
+import { catchAll } from "#effect"
 import * as Effect from "effect/Effect"
 import type { Entry } from "../../Entry.js"
 import { Failure } from "../../kernel/Failure.js"
@@ -9,16 +9,17 @@ import type { Transaction } from "../api.js"
 import { type Basis, change, isLostRace, unrelated } from "../change.js"
 import type { HandleState } from "../HandleState.js"
 import { findEntry, readText } from "../queries.js"
+import { Turns } from "../Turns.js"
 import { type Readable, withReader } from "../withReader.js"
 import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
 
 /** An add that pauses would have to start again each time that another got in. So while there is one, all queue. */
-const ordering = () => {
-  const inTurn = makeSemaphore(1).withPermits(1)
+const ordering = (key: string) => {
+  const turns = new Turns(key)
   let queued = 0
   const [enter, leave] = [Effect.sync(() => queued++), () => Effect.sync(() => queued--)]
-  return <A, E>(add: Effect.Effect<A, E>, pauses: boolean): Effect.Effect<A, E> =>
-    Effect.suspend(() => (pauses || queued > 0 ? Effect.acquireUseRelease(enter, () => inTurn(add), leave) : add))
+  return (add: Effect.Effect<Entry, WriteError>, pauses: boolean): Effect.Effect<Entry, WriteError> =>
+    Effect.suspend(() => (pauses || queued > 0 ? Effect.acquireUseRelease(enter, () => turns.take(add), leave) : add))
 }
 
 export const transaction = <A, E, R>(
@@ -30,7 +31,7 @@ export const transaction = <A, E, R>(
   let isBehind = false
   const decide = Effect.fnUntraced(function* (basis: Basis) {
     const drafting = yield* beginDraft(basis)
-    const inOrder = ordering()
+    const inOrder = ordering(key)
     let isOpen = true
     // A fiber that outlives the transaction reads the handle.
     const readable: Readable = {

@@ -1,0 +1,21 @@
+import { encodeDocket, PARTS } from "../format/docket.js"
+import { sizesOf } from "./Container.js"
+import type { View } from "./View.js"
+
+/** The files that exist, the key first, with the bytes of each that belong to whole revisions. */
+export const filesOf = ({
+  container,
+  extent,
+  exists,
+  hasHeader,
+  found
+}: View): Array<{ file: string; size: number }> => {
+  const { key, header, docket, files } = container
+  const sizes = sizesOf(container, extent)
+  const parts = PARTS.filter((part) => found[part] !== undefined).map((part) => ({
+    file: files[part]!,
+    size: sizes[part]
+  }))
+  if (!docket || !exists) return parts
+  return [{ file: key, size: hasHeader ? encodeDocket(header.format.version, docket).length : 0 }, ...parts]
+}
