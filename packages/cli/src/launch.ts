@@ -39,6 +39,10 @@ if (process.version.startsWith("v20.")) {
   // Smaller units are optimised sooner, and a command is mostly over before large ones have paid.
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200")
   setFlagsFromString("--heap-growing-percent=20")
+  // The start of a thread puts this one back.
+  const holdYoungSpace = (): void => setFlagsFromString("--semi-space-growth-factor=1")
+  process.on("worker", (worker) => worker.on("online", holdYoungSpace))
+  holdYoungSpace()
 }
 
 const cachedData = readBytecode()

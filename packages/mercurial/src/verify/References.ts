@@ -21,6 +21,11 @@ const obtain = <K, V>(map: Map<K, V>, key: K, create: () => V): V => {
   return value
 }
 
+/** Most lists stay at one item, and an empty array would grow by many. */
+const append = <K>(lists: Map<K, Array<number>>, key: K, item: number): void => {
+  if (!lists.get(key)?.push(item)) lists.set(key, [item])
+}
+
 export class References {
   /** For each manifest and tree, its nodes that are referred to, and from which changesets. */
   readonly manifestNodes = new Map<RevlogName, Map<Node, Array<number>>>()
@@ -55,7 +60,7 @@ export class References {
     if (whole && Result.isFailure(whole)) this.badText(changelogName, entry, Result.failureOf(whole))
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
     for (const path of files)
-      if (this.extent.hasFile(path)) obtain(this.fileChangesets, this.filelogOf(path), () => []).push(entry.rev)
+      if (this.extent.hasFile(path)) append(this.fileChangesets, this.filelogOf(path), entry.rev)
   }
 
   /** Looks only at the lines that each revision wrote: the others were seen in its delta base. */
@@ -106,7 +111,7 @@ export class References {
 
   private referToManifest(name: RevlogName, node: Node, changeset: number): void {
     const nodes = obtain(this.manifestNodes, name, () => new Map<Node, Array<number>>())
-    obtain(nodes, node, () => []).push(changeset)
+    append(nodes, node, changeset)
   }
 
   private referToFile(path: string, node: Node, changeset: number): void {

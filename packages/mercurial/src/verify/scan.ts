@@ -73,8 +73,10 @@ const verifyOpened = Effect.fnUntraced(function* (
   options: Revlog.VerifyOptions
 ) {
   const { name } = keys
-  const nodes: Array<Node> = []
-  const links: Array<number> = []
+  // Arrays that grow keep room for more, which adds up over thousands of revlogs.
+  const length = yield* log.length
+  const nodes = new Array<Node>(length)
+  const links = new Array<number>(length)
   const note = ({ rev, node, link }: { rev: number; node: Node; link: number }): void => {
     nodes[rev] = node
     links[rev] = link
