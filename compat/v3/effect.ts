@@ -36,6 +36,8 @@ export { extend as provideScope } from "effect/Scope"
 export type ConfigWrap<A> = Config.Config.Wrap<A>
 export type Counter<A extends number> = Metric.Metric.Counter<A>
 
+export const yieldNow: Effect.Effect<void> = Effect.yieldNow()
+
 export const fromResult = <A, E>(result: Either.Either<A, E>): Effect.Effect<A, E> => result
 
 export const soleFailureOf = <E>(cause: Cause.Cause<E>): E | undefined =>

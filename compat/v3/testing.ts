@@ -20,8 +20,6 @@ export { isInterrupted as hasInterrupts } from "effect/Exit"
 export { adjust as adjustTestClock } from "effect/TestClock"
 export { isPlatformError }
 
-export const yieldNow: Effect.Effect<void> = Effect.yieldNow()
-
 export const timeoutTag = "TimeoutException"
 
 export const withTestClock = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>

@@ -10,7 +10,15 @@ import * as Tracer from "effect/Tracer"
 
 export type { ConfigError, Wrap as ConfigWrap } from "effect/Config"
 export { fromInput as durationFrom, type Input as DurationInput } from "effect/Duration"
-export { callback, catch as catchAll, catchCause, forkDetach, fromResult, result as resultOf } from "effect/Effect"
+export {
+  callback,
+  catch as catchAll,
+  catchCause,
+  forkDetach,
+  fromResult,
+  result as resultOf,
+  yieldNow
+} from "effect/Effect"
 export { make as makeLatch } from "effect/Latch"
 export { effect as scopedLayer, unwrap as unwrapLayer } from "effect/Layer"
 export type { Counter } from "effect/Metric"

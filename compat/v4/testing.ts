@@ -12,7 +12,7 @@ import * as TestClock from "effect/testing/TestClock"
 import * as Tracer from "effect/Tracer"
 
 export { Boolean as configBoolean, String as configString } from "effect/Config"
-export { forkChild, withFiber, yieldNow } from "effect/Effect"
+export { forkChild, withFiber } from "effect/Effect"
 export { hasInterrupts } from "effect/Exit"
 export { FileTypeId, makeNoop as makeFileSystem } from "effect/FileSystem"
 export { layer as posixPath } from "effect/Path"

@@ -1,4 +1,5 @@
-import { forkChild, hasInterrupts, interruptNow, withFiber, yieldNow } from "#effect/testing"
+import { yieldNow } from "#effect"
+import { forkChild, hasInterrupts, interruptNow, withFiber } from "#effect/testing"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"

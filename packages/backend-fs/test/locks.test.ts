@@ -1,6 +1,6 @@
-import { makeLatch } from "#effect"
+import { makeLatch, yieldNow } from "#effect"
 import { failedCall, FileSystem } from "#effect/platform"
-import { forkChild, yieldNow } from "#effect/testing"
+import { forkChild } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"

@@ -1,5 +1,5 @@
-import { makeLatch } from "#effect"
-import { forkChild, openNow, yieldNow } from "#effect/testing"
+import { makeLatch, yieldNow } from "#effect"
+import { forkChild, openNow } from "#effect/testing"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"

@@ -1,6 +1,6 @@
 // One interleaving of each kind, written out. The simulator tries them all at random.
-import { makeLatch } from "#effect"
-import { defectsOf, failuresOf, forkChild, yieldNow } from "#effect/testing"
+import { makeLatch, yieldNow } from "#effect"
+import { defectsOf, failuresOf, forkChild } from "#effect/testing"
 import type { Revlog } from "@revlog/core"
 import { ByteStore, OutcomeUnknown, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"

@@ -57,7 +57,11 @@ export const platformCalls = (fs: FileSystem): Calls => {
     glance: (path) =>
       Effect.flatMap(stat(path), (state) =>
         state?.kind === "file" && state.size <= maxGlance
-          ? Effect.map(read(path, { start: 0, end: state.size }), (bytes) => ({ state, bytes }))
+          ? Effect.match(read(path, { start: 0, end: state.size }), {
+              onSuccess: (bytes) => ({ state, bytes }),
+              // Whoever wants the bytes will hear of it.
+              onFailure: () => ({ state })
+            })
           : Effect.succeed(state && { state })
       ),
     read,

@@ -1,3 +1,4 @@
+import { yieldNow } from "#effect"
 import * as Effect from "effect/Effect"
 import { Scan } from "../kernel/read/Scan.js"
 import { type Checks, Verifier } from "../kernel/read/Verifier.js"
@@ -23,6 +24,8 @@ export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect
     while (!scan.isDone) {
       yield* nextBatch(readable, scan)
       options?.onProgress?.(scan.rev, extent.revisions)
+      // Other fibers can work while the second core hashes this batch.
+      yield* yieldNow
     }
     verifier.settle(0)
     for (const rev of verifier.external) yield* withReader(readable, (reader) => verifier.visitExternal(reader, rev))
