@@ -5,7 +5,6 @@
  */
 import { accessSync, constants, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
-import { setFlagsFromString } from "node:v8"
 import { Script } from "node:vm"
 
 /** Set by the bundler. It holds a hash of the contents, so no bytecode outlives its source. */
@@ -34,8 +33,11 @@ const saveBytecode = (script: Script): void => {
   }
 }
 
-// Other releases were not measured, and would complain of a flag that they lack.
-if (process.version.startsWith("v20.")) {
+/** Once a flag has changed, V8 refuses all bytecode from before, that of Node's own modules too. So these wait. */
+const TUNE_AFTER_MS = 30
+
+const tune = (): void => {
+  const { setFlagsFromString } = process.getBuiltinModule("node:v8")
   // Smaller units are optimised sooner, and a command is mostly over before large ones have paid.
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200")
   setFlagsFromString("--heap-growing-percent=20")
@@ -50,3 +52,5 @@ const script = new Script(readFileSync(program, "utf8"), { filename: program, ..
 // By the end, the bytecode also covers the functions that were compiled on their first call.
 if (!cachedData) process.once("exit", () => saveBytecode(script))
 script.runInThisContext()(require, __dirname)
+// Other releases were not measured, and would complain of a flag that they lack.
+if (cachedData && process.version.startsWith("v20.")) setTimeout(tune, TUNE_AFTER_MS).unref()

@@ -100,6 +100,15 @@ for (const [compression, engines] of [
       }).pipe(Effect.scoped, Effect.provide(layer))
     )
 
+    it.live("can be their own sidedata", () =>
+      Effect.gen(function* () {
+        const log = yield* Revlog.open("a.i", { create: true, compression, format: "v2" })
+        const text = textOf(lines(15_000))
+        yield* log.add(text, { sidedata: text })
+        expect(isEqual(yield* log.sidedata(0), text)).toBe(true)
+      }).pipe(Effect.scoped, Effect.provide(layer))
+    )
+
     it.live("keep their order in a transaction, and can be censored", () =>
       Effect.gen(function* () {
         const log = yield* open

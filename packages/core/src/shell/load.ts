@@ -42,7 +42,7 @@ export const hasOnlyGrown = ({ view, snapshot: old }: Loaded, snapshot: Snapshot
   // Each commit replaces a docket, so there only a lineage can tell.
   (snapshot.generation === old.generation || (view.container.docket !== undefined && old.lineage !== undefined))
 
-/** Whether the store is believed when it says that a revlog has only grown, or all of the index is read anyway, past any cache. */
+/** Whether the store is believed when it says that a revlog has only grown, or all of the index is read afresh. */
 export type Trust = "store" | "nothing"
 
 function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<View> {

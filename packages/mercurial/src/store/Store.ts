@@ -1,4 +1,5 @@
-import { fromResult, resultOf } from "#effect"
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
 import type { ByteStoreService, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenOptions } from "../api.js"
@@ -107,7 +108,8 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
     const shared = sharing.some((name) => requirements.has(name)) ? yield* followShare(place) : undefined
     if (requirements.has(Requirement.shareSafe)) {
       const file = `${(shared ?? home).folder}store/requires`
-      const more = yield* shared ? readFile(shared.bytes, file) : fromResult(ownMore)
+      // A new repository may have got both files between the two reads.
+      const more = (!shared && Result.getOrUndefined(ownMore)) || (yield* readFile((shared ?? home).bytes, file))
       if (!more) return yield* new CorruptRepository({ repository, file, detail: "it is missing" })
       for (const name of parseRequirements(more)) requirements.add(name)
     }

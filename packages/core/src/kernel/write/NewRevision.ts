@@ -90,7 +90,7 @@ export const describeRevision = (view: View, text: Uint8Array, options: Particul
   return { stored: pointer ?? text, node, p1, p2, link, flags, hasEnvelope: startsWithEnvelope(text), sidedata }
 }
 
-/** The same for a text that will be stored between pauses. It takes a copy, so that what is stored is what was hashed. */
+/** The same for a text that is stored between pauses. It takes a copy, so that what is stored is what was hashed. */
 export function* describeLongRevision(view: View, text: Uint8Array, options: Particulars): Steps<NewRevision> {
   checkArguments(view, text, options)
   const copy = allocate(text.length)

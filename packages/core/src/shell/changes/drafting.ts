@@ -41,7 +41,7 @@ export const beginDraft = (
 export const addToDraft = (draft: Draft, reader: TextReader, text: Uint8Array, options: Particulars): Entry => {
   const { view } = draft
   const revision = isLong(text)
-    ? inSteps(reader, text, () => describeLongRevision(view, text, options))
+    ? inSteps(reader, "revision", () => describeLongRevision(view, text, options))
     : describeRevision(view, text, options)
   const rev = draft.add(reader, revision)
   return entryAt(draft.view, rev)
