@@ -1,5 +1,5 @@
 import { DeleteObjectCommand } from "@aws-sdk/client-s3"
-import { ByteStore, Edit, Revlog } from "@revlog/core"
+import { ByteStore, Edit, MissingKey, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { expect } from "vitest"
 import { it } from "../../../test/support/it.js"
@@ -42,7 +42,7 @@ describeNeeding(["s3"], "what a store remembers", () => {
     Effect.gen(function* () {
       const { commit, current, store } = yield* setUp()
       yield* commit(Edit.append("a.i", utf8("first")))
-      const snapshot = yield* store.open("a.i", { isMissing: true })
+      const snapshot = yield* Effect.provideService(store.open("a.i"), MissingKey, { key: "a.i" })
       expect((yield* Effect.flip(store.commit(snapshot, [Edit.append("a.i", utf8("second"))])))._tag).toBe("Conflict")
       expect(yield* current()).toBe("first")
     })

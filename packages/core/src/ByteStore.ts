@@ -43,12 +43,6 @@ export interface ListedKey {
   readonly isLocked?: boolean | undefined
 }
 
-/** What the caller of `open` already knows. A store may ignore it. */
-export interface OpenHints {
-  /** A listing has shown neither the key nor a companion, so the snapshot may be one of that moment. */
-  readonly isMissing?: boolean | undefined
-}
-
 /** Options of `commit`. A store may ignore them. */
 export interface CommitOptions {
   /** A file whose owner and permissions a new key is to have, as when it is that file's backup. */
@@ -86,8 +80,7 @@ export interface LockControl {
 /** What a backend implements. Keys and file names are paths with `/` between their parts; see `checkKey`. */
 export interface ByteStoreService {
   /** Succeeds for a missing key too. Never writes, and never waits for a writer. */
-  readonly open: ((key: string, hints: OpenHints) => Effect.Effect<Snapshot, StoreError>) &
-    ((key: string) => Effect.Effect<Snapshot, StoreError>)
+  readonly open: (key: string) => Effect.Effect<Snapshot, StoreError>
   /**
    * Applies `edits` in the order given, all or none, durably, and returns the new snapshot. Fails with `Conflict` if
    * anyone has committed to the key since `snapshot`, which came from this store. One of the edits always names the key.

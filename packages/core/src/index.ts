@@ -5,7 +5,6 @@ export {
   type HeldLock,
   type ListedKey,
   type LockControl,
-  type OpenHints,
   type Snapshot,
   type UnderLock
 } from "./ByteStore.js"
@@ -16,6 +15,7 @@ export { Engines } from "./Engines.js"
 export type { Entry } from "./Entry.js"
 export { ExternalTexts } from "./ExternalTexts.js"
 export * as IndexEntry from "./IndexEntry.js"
+export { MissingKey } from "./MissingKey.js"
 export type { ByteRange } from "./kernel/bytes/ByteRange.js"
 export type { Compression } from "./kernel/chunk/chunk.js"
 export type { Compress, Decompress, EngineSet } from "./kernel/chunk/EngineSet.js"

@@ -1,18 +1,23 @@
 import { inSpan } from "#effect"
-import type { ByteStoreService, Edit, OpenHints, Snapshot } from "@revlog/core"
+import { type ByteStoreService, type Edit, MissingKey, type Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import type { Bucket } from "../bucket/Bucket.js"
 import { BucketSnapshot } from "./BucketSnapshot.js"
 import { checkName } from "./checkName.js"
 import { commit } from "./commit.js"
-import { type Head, loadHead } from "./Head.js"
+import { loadHead } from "./Head.js"
 import { list } from "./list.js"
 
 export const makeStore = (bucket: Bucket): ByteStoreService => ({
-  open: (key: string, { isMissing = false }: OpenHints = {}) =>
+  open: (key) =>
     checkName(bucket, key).pipe(
-      Effect.flatMap(() => (isMissing ? Effect.succeed<Head>({ _tag: "Missing" }) : loadHead(bucket, key))),
-      Effect.map((head) => new BucketSnapshot(bucket, key, head, isMissing)),
+      Effect.flatMap(() => Effect.serviceOption(MissingKey)),
+      Effect.flatMap((missing) =>
+        Option.getOrUndefined(missing)?.key === key
+          ? Effect.succeed(new BucketSnapshot(bucket, key, { _tag: "Missing" }, true))
+          : Effect.map(loadHead(bucket, key), (head) => new BucketSnapshot(bucket, key, head))
+      ),
       inSpan("S3Store.open", { key })
     ),
 

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
-import type { ByteStoreService, OpenHints, Snapshot } from "../ByteStore.js"
+import type { ByteStoreService, Snapshot } from "../ByteStore.js"
 import type { Edit } from "../Edit.js"
 import type { CommitError, StoreError } from "../StoreError.js"
 
@@ -44,8 +44,7 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
   }
 
   return {
-    open: (key: string, hints: OpenHints = {}) =>
-      before({ operation: "open", key }).pipe(Effect.andThen(store.open(key, hints)), Effect.map(watch)),
+    open: (key) => before({ operation: "open", key }).pipe(Effect.andThen(store.open(key)), Effect.map(watch)),
     commit: (snapshot, edits, options) =>
       before({ operation: "commit", key: snapshot.key, edits }).pipe(
         Effect.andThen(store.commit(originals.get(snapshot) ?? snapshot, edits, options)),

@@ -1,4 +1,4 @@
-import { type Diverged, Edit, type Revlog, type WriteError } from "@revlog/core"
+import { type Diverged, Edit, MissingKey, type Revlog, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -66,9 +66,10 @@ const withHint = ({ store, target: { listing } }: Run, { key, companionKey }: Re
   let isMissing = !listing.has(key) && !listing.has(companionKey(".d"))
   const open = (file: string) =>
     Effect.suspend(() => {
-      const hints = { isMissing: isMissing && file === key }
+      const opened = store.bytes.open(file)
+      if (!isMissing) return opened
       isMissing = false
-      return store.bytes.open(file, hints)
+      return Effect.provideService(opened, MissingKey, { key })
     })
   return { ...store, bytes: { ...store.bytes, open } }
 }

@@ -6,7 +6,6 @@ import {
   type CommitOptions,
   Conflict,
   type Edit,
-  type OpenHints,
   type Snapshot,
   StoreFailure,
   type UnderLock
@@ -47,7 +46,7 @@ export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scop
 })
 
 const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
-  open: (key: string, hints: OpenHints = {}) => bytes.open(key, hints),
+  open: (key) => bytes.open(key),
   list: (prefix) => bytes.list(prefix),
   commit,
   lockControl: bytes.lockControl
