@@ -82,19 +82,22 @@ for (const [compression, engines] of [
     const open = Revlog.open("a.i", { create: true, compression })
     const count = compression === "zstd" ? 60_000 : 15_000
 
-    it.live("are compressed while timers run, and stored as they were hashed", () =>
+    it.live("are compressed while the event loop turns, and stored as they were hashed", () =>
       Effect.gen(function* () {
         const log = yield* open
         yield* log.add(textOf(lines(2)))
         const text = textOf(lines(count))
         const adding = yield* forkChild(log.add(text))
         let ticks = 0
-        const timer = setInterval(() => text.fill(ticks++, 0, 10))
+        let next = setImmediate(function tick() {
+          text.fill(ticks++, 0, 10)
+          next = setImmediate(tick)
+        })
         const { chunkLength } = yield* Effect.ensuring(
           Fiber.join(adding),
-          Effect.sync(() => clearInterval(timer))
+          Effect.sync(() => clearImmediate(next))
         )
-        expect(ticks).toBeGreaterThan(2)
+        expect(ticks).toBeGreaterThan(5)
         expect(chunkLength).toBeLessThan(0.6 * text.length)
         expect(yield* (yield* open).verify()).toMatchObject({ revisions: 2, problems: [] })
       }).pipe(Effect.scoped, Effect.provide(layer))
@@ -102,7 +105,7 @@ for (const [compression, engines] of [
 
     it.live("can be their own sidedata", () =>
       Effect.gen(function* () {
-        const log = yield* Revlog.open("a.i", { create: true, compression, format: "v2" })
+        const log = yield* Revlog.open("a.i", { create: true, compression, format: "exp-v2" })
         const text = textOf(lines(15_000))
         yield* log.add(text, { sidedata: text })
         expect(isEqual(yield* log.sidedata(0), text)).toBe(true)
