@@ -6,6 +6,7 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Layer from "effect/Layer"
 import { deflateSync } from "node:zlib"
+import * as pako from "pako"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
@@ -59,7 +60,7 @@ describe("noise", () => {
 
   it.each([
     ["random bytes", noise, true],
-    ["what is compressed already", deflateSync(textOf(lines(20_000))), true],
+    ["what is compressed already", pako.deflate(textOf(lines(20_000))), true],
     ["a block that recurs", Buffer.concat(Array(30).fill(noise.subarray(0, 20_000))), false],
     ["a little that recurs", changed((bytes) => bytes.copyWithin(110_000, 100_000, 105_000)), false],
     ["a run of zeros", changed((bytes) => bytes.fill(0, 6000, 12_000)), false],
