@@ -111,11 +111,11 @@ export const diskOptions = {
   lockTimeout: option("lock-timeout", duration, "How long to wait for another writer's lock.")
 }
 
-export const count = (max = Infinity): Spelling<number> => ({
+const count: Spelling<number> = {
   placeholder: "N",
-  read: (text) => (/^\d+$/.test(text) && Number(text) <= max && Number(text)) || undefined,
-  expected: max === Infinity ? "a number above zero" : `a number from 1 to ${max}`
-})
+  read: (text) => (/^[1-9]\d{0,3}$/.test(text) ? Number(text) : undefined),
+  expected: "a number from 1 to 9999"
+}
 
 const timeout: Spelling<Duration.Duration> = {
   ...duration,
@@ -129,7 +129,7 @@ const timeout: Spelling<Duration.Duration> = {
 /** Every command has these. */
 export const bucketOptions = {
   timeout: option("timeout", timeout, 'How long a request to a bucket may go without progress. Default "5 seconds".'),
-  concurrency: option("concurrency", count(9999), "The most requests to a bucket at once. Default 32.")
+  concurrency: option("concurrency", count, "The most requests to a bucket at once. Default 32.")
 }
 
 const formatNames: ReadonlyArray<FormatName> = ["v0", "v1", "v2", "exp-v2", "exp-changelog-v2"]

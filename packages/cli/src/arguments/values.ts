@@ -15,6 +15,8 @@ export const readRev = (text: string): Revlog.RevisionId | undefined => {
 export const readLink = (text: string): number | undefined =>
   /^(-1|\d+)$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : undefined
 
+export const readCount = (text: string): number | undefined => (/^\d+$/.test(text) && Number(text)) || undefined
+
 /** `4096`, `500kB`, `64 MiB`, `1.5G`. A bare `K`, `M` or `G` counts in 1,024s, as in coreutils. */
 export const readSize = (text: string): number | undefined => {
   const [, amount, prefix, suffix] = /^(\d+(?:\.\d+)?) ?([kmg]?)(i?b?)$/.exec(text.toLowerCase()) ?? []

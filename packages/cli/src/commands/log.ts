@@ -2,8 +2,9 @@ import type { Revlog } from "@revlog/core"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { count, flag, limitOptions, logOrRepositoryArgument, option, revOption } from "../arguments/parameters.js"
+import { flag, limitOptions, logOrRepositoryArgument, option, revOption } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { readCount } from "../arguments/values.js"
 import { WrongCall } from "../errors.js"
 import { openToRead } from "../places/logs.js"
 import { isRepository, openRepository } from "../places/repositories.js"
@@ -41,7 +42,14 @@ export const log = subcommand(
     location: logOrRepositoryArgument,
     json: flag("json", "Print an object a line. For a revlog it has rev, node, p1, p2, link, size and flags."),
     graph: Flag.withAlias(flag("graph", "Draw branches and merges."), "G"),
-    limit: Flag.withAlias(option("limit", count(), "List only the newest N."), "l"),
+    limit: Flag.withAlias(
+      option(
+        "limit",
+        { placeholder: "N", read: readCount, expected: "a number above zero" },
+        "List only the newest N."
+      ),
+      "l"
+    ),
     rev: revOption("List only this one."),
     limits: limitOptions
   },
