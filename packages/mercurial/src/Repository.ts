@@ -3,14 +3,18 @@ import { inSpan } from "#effect"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { moveBookmark } from "./commit/bookmarks.js"
+import { makeCommit } from "./commit/commit.js"
 import { copy as copyRepository } from "./copy/copy.js"
 import { readChanges } from "./history/changes.js"
-import { readChangeset, streamChangesets } from "./history/changesets.js"
+import { phaseOf, readChangeset, streamChangesets, watchChangesets } from "./history/changesets.js"
 import { fileHistory, readFile } from "./history/files.js"
 import { listFiles } from "./history/manifests.js"
+import { listNames } from "./history/names.js"
 import { makeReader } from "./history/Reader.js"
-import type { Copied, CopyOptions, OpenOptions, Repository } from "./api.js"
+import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./api.js"
 import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
+import { openOrCreateStore } from "./store/create.js"
 import { firsthand } from "./store/firsthand.js"
 import { filelogName } from "./store/names.js"
 import type { Place } from "./store/Place.js"
@@ -25,11 +29,15 @@ export type * from "./api.js"
 
 const span = (operation: string, attributes: Record<string, unknown>) => inSpan(`Repository.${operation}`, attributes)
 
-/** Opens the repository at a place. It reads the requirements and no more, and never writes. */
-export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
+/** Opens the repository at a place. It reads the requirements and no more, and writes only to `create` one. */
+export const open = (
+  place: Place,
+  options?: OpenOptions & CreateOptions
+): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
   Effect.gen(function* () {
-    const store = yield* openStore(place, limits)
+    const store = yield* options?.create ? openOrCreateStore(place, options) : openStore(place, options)
     const reader = yield* makeReader(store)
+    const commit = makeCommit(reader)
     const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
     const repository: Repository = {
       requirements: store.requirements,
@@ -45,6 +53,15 @@ export const open = (place: Place, limits?: OpenOptions): Effect.Effect<Reposito
       readFile: (id, path) => readFile(reader, id, binaryOf(path)).pipe(traced("readFile", id)),
       history: (id, path) => fileHistory(reader, id, binaryOf(path)).pipe(traced("history", id)),
       changes: (id) => readChanges(reader, id).pipe(traced("changes", id)),
+      phase: (id) => phaseOf(reader, id),
+      bookmarks: listNames(reader, "bookmarks"),
+      tags: listNames(reader, "tags"),
+      branches: listNames(reader, "branches"),
+      refresh: reader.refresh.pipe(traced("refresh")),
+      watch: (options) => watchChangesets(reader, options),
+      commit: (changeset) => commit(changeset).pipe(traced("commit")),
+      setBookmark: (name, id) => moveBookmark(reader, name, id).pipe(traced("setBookmark", id)),
+      removeBookmark: (name) => moveBookmark(reader, name).pipe(traced("removeBookmark")),
       verify: (options) => verify({ ...store, bytes: firsthand(store.bytes) }, options).pipe(traced("verify")),
       keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path), store.encoding)), ({ key }) => key),
       access: (key, options) => access(store, key, options)

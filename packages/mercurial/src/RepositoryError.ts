@@ -1,3 +1,4 @@
+import { Bytes, Literals } from "#effect/schema"
 import type * as Core from "@revlog/core"
 import * as Schema from "effect/Schema"
 
@@ -70,6 +71,48 @@ export class IncompatibleWrite extends Schema.TaggedError<IncompatibleWrite>()("
   }
 }
 
+/** A changeset or a bookmark that a repository must not hold. Nothing was written. */
+export class InvalidChange extends Schema.TaggedError<InvalidChange>()("InvalidChange", {
+  repository,
+  /** The part that is refused. */
+  field: Literals(["path", "files", "user", "description", "date", "branch", "extras", "parents", "bookmark"]),
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot write that to the repository at ${this.repository}: ${this.detail}.`
+  }
+}
+
+const ConflictingFile = Schema.Struct({
+  path: Bytes,
+  /** `Lines`: both changed the same lines. `Binary`: it has no lines, or is a link. `TooLarge`: merging would take too long. */
+  reason: Literals(["Lines", "Binary", "Removed", "TooLarge"]),
+  /** Its content at `basedOn`. This and the next two are `undefined` where there is no such file. */
+  base: Schema.UndefinedOr(Bytes),
+  /** What was to be committed. */
+  ours: Schema.UndefinedOr(Bytes),
+  /** What others have made of it. */
+  theirs: Schema.UndefinedOr(Bytes)
+})
+
+const maxPathsShown = 5
+
+/** Files have changed since `basedOn` in ways that cannot be merged. Nothing was written. */
+export class EditConflict extends Schema.TaggedError<EditConflict>()("EditConflict", {
+  repository,
+  /** Those of `files`, fit for a terminal. */
+  paths: Schema.Array(Schema.String),
+  files: Schema.Array(ConflictingFile),
+  /** The node of the changeset that holds `theirs`: the `basedOn` for the next try. */
+  head: Schema.String
+}) {
+  override get message(): string {
+    const more = this.paths.length - maxPathsShown
+    const paths = this.paths.slice(0, maxPathsShown).join(", ") + (more > 0 ? ` and ${more} more` : "")
+    return `Someone else has changed ${paths} in ${this.repository}, and the edits cannot be merged. Nothing was written. Edit again from changeset ${this.head.slice(0, 12)}.`
+  }
+}
+
 /** The source of a copy was stripped while the copy ran, or never stood still. The target still reads at an earlier changeset. */
 export class SourceChanged extends Schema.TaggedError<SourceChanged>()("SourceChanged", { repository }) {
   override get message(): string {
@@ -83,6 +126,9 @@ export type OpenRepositoryError =
 
 /** What reading history can fail with. */
 export type ReadRepositoryError = Core.ReadError | CorruptRepository
+
+/** What writing to a repository can fail with. After all but `OutcomeUnknown`, nothing was written. */
+export type WriteRepositoryError = Core.WriteError | CorruptRepository | IncompatibleWrite | InvalidChange
 
 /** What copying a repository can fail with. */
 export type CopyRepositoryError =

@@ -2,11 +2,20 @@ import type { ByteStoreService, Compression, ExternalTexts, FormatName, Node, Re
 import type { ChangedFiles } from "@revlog/sidedata"
 import type * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
-import type { FileNotFound, IncompatibleWrite, ReadRepositoryError } from "./RepositoryError.js"
+import type {
+  EditConflict,
+  FileNotFound,
+  IncompatibleWrite,
+  ReadRepositoryError,
+  WriteRepositoryError
+} from "./RepositoryError.js"
 import type { Changeset } from "./texts/Changeset.js"
 import type { Manifest } from "./texts/Manifest.js"
 
-/** A changeset's number, its node, a unique prefix of its node, or `"tip"`: the last that is not hidden. */
+/**
+ * A changeset's number, its node, a unique prefix of its node, or `"tip"`: the last that is not hidden. Or else a
+ * bookmark, a tag or a branch, which stands for its head.
+ */
 export type ChangesetId = number | string
 
 /** A tracked file's path from the repository's root, with `/` between its parts. A string stands for its UTF-8. */
@@ -14,6 +23,51 @@ export type TrackedPath = Uint8Array | string
 
 /** Options of `Repository.open`: the limits of each revlog that is opened. */
 export type OpenOptions = Pick<Revlog.OpenOptions, "maxTextSize" | "maxIndexSize">
+
+/** What `Repository.open` takes besides. */
+export interface CreateOptions {
+  /** Makes an empty repository if there is none at the place. */
+  readonly create?: boolean | undefined
+}
+
+/** A file's new content, or its removal. */
+export type FileChange =
+  | {
+      readonly path: TrackedPath
+      /** A string stands for its UTF-8. A symbolic link's content is its target. */
+      readonly content: Uint8Array | string
+      /** Default `file`. */
+      readonly kind?: "file" | "executable" | "symlink" | undefined
+      /** A path in a parent. A rename is a copy and a removal. */
+      readonly copiedFrom?: TrackedPath | undefined
+      readonly remove?: false | undefined
+    }
+  | { readonly path: TrackedPath; readonly remove: true }
+
+/** What to commit. */
+export interface NewChangeset {
+  /** UTF-8, on one line. */
+  readonly user: Uint8Array | string
+  /** UTF-8. */
+  readonly description: Uint8Array | string
+  /** The difference from the first parent. It may be empty. */
+  readonly files: ReadonlyArray<FileChange>
+  /** The changeset that `files` were edited from. A file that has changed since is merged line by line. */
+  readonly basedOn?: ChangesetId | undefined
+  /** None, one or two. Default: the head of the branch, as that is when the changeset is stored. */
+  readonly parents?: ReadonlyArray<ChangesetId> | undefined
+  /** Seconds since 1970. Default: now. */
+  readonly time?: number | undefined
+  /** Seconds west of UTC. Default 0. */
+  readonly offset?: number | undefined
+  /** Default `default`, whatever the parents' branch. */
+  readonly branch?: string | undefined
+  /** A key has one character for each of its bytes, as in a `Changeset`. `close` closes the branch. */
+  readonly extras?: ReadonlyMap<string, Uint8Array | string> | Readonly<Record<string, Uint8Array | string>> | undefined
+}
+
+/** Public changesets have been shared, drafts not yet, and secret ones never are. Mercurial hides the last two. */
+export type Phase = "public" | "draft" | "secret" | "archived" | "internal"
 
 /** A changeset, and its place in the history. */
 export interface LoggedChangeset extends Changeset {
@@ -95,6 +149,7 @@ export interface Finding {
     | "Journal"
     | "Lock"
     | "UnfinishedCopy"
+    | "UnfinishedCommit"
     | "LostChangesets"
     | "BadMarks"
     | "BadBlob"
@@ -179,7 +234,10 @@ export interface Omission {
   readonly detail: string
 }
 
-/** An open repository. It sees the changesets that there were when it first read one; many fibers may share it. */
+/**
+ * An open repository. It sees the changesets that there were when it first read one, until `refresh` or its next write.
+ * Many fibers may share it.
+ */
 export interface Repository {
   /** From both `requires` files. */
   readonly requirements: ReadonlySet<string>
@@ -202,6 +260,28 @@ export interface Repository {
   ) => Effect.Effect<ReadonlyArray<FileRevision>, ReadRepositoryError | FileNotFound>
   /** What a changeset did to files: from its sidedata if that says, else from the manifests. */
   readonly changes: (id: ChangesetId) => Effect.Effect<ChangedFiles, ReadRepositoryError>
+  readonly phase: (id: ChangesetId) => Effect.Effect<Phase, ReadRepositoryError>
+  /** Sorted by name, as the next two are. */
+  readonly bookmarks: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>
+  /** From `.hgtags` at every head, and the local ones. `tip` is not among them. */
+  readonly tags: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>
+  /** The head of each: its last that is not closed, if it has one. */
+  readonly branches: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>
+
+  /** Catches up with other writers. */
+  readonly refresh: Effect.Effect<void, ReadRepositoryError>
+  /** The changesets that anyone adds after those that it sees now. It refreshes as it goes, and never ends. */
+  readonly watch: (options?: Revlog.WatchOptions) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
+  /**
+   * Stores a changeset with all of its files, durably, or nothing. It tries again if another writer gets there first,
+   * and fibers that commit at once share their writes. A changeset that is already there changes nothing.
+   */
+  readonly commit: (changeset: NewChangeset) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict>
+  /** Makes a bookmark, or moves it. */
+  readonly setBookmark: (name: string, id: ChangesetId) => Effect.Effect<void, WriteRepositoryError>
+  /** Removing a missing bookmark is no error. */
+  readonly removeBookmark: (name: string) => Effect.Effect<void, WriteRepositoryError>
+
   /** Checks every revlog afresh, and how they refer to each other. Damage is reported, and is no failure. */
   readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>
   /** The key of a tracked path's filelog, whether or not it exists. */

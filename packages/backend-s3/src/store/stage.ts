@@ -13,7 +13,7 @@ import { segmentsToMerge } from "./mergePolicy.js"
 
 /** Every commit uploads the tails again, so they stay short. */
 const maxTailSize = 16 * 1024
-/** But many keys are written only once, and are cheapest as one object. */
+/** But many keys are written only once, or always afresh, and are cheapest as one object. */
 const maxFirstTailSize = 192 * 1024
 /** How many commits a root remembers. */
 const recentCommits = 200
@@ -104,7 +104,8 @@ export const stage = Effect.fnUntraced(function* <E>(
     yield* applyEdit(draft, name, edit)
   }
 
-  if (draft.pendingSize > (root.commits === 0 ? maxFirstTailSize : maxTailSize)) yield* flushTails(base, draft)
+  const isAfresh = root.commits === 0 || edits.every(({ _tag, file }) => _tag === "Replace" && file === key)
+  if (draft.pendingSize > (isAfresh ? maxFirstTailSize : maxTailSize)) yield* flushTails(base, draft)
   if (plain.size > 0) yield* bucket.put(partName(key, adoptionMarker), new Uint8Array())
   return {
     id: newCommitId(),

@@ -3,6 +3,8 @@ import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Copied, CopyChange } from "../api.js"
+import type { Stored } from "../intent/Intent.js"
+import { dismissWriters } from "../intent/settle.js"
 import { bookmarksFile, bookmarksHome } from "../marks/bookmarks.js"
 import { markersFile } from "../marks/markers.js"
 import { phaseRootsFile } from "../marks/phases.js"
@@ -73,11 +75,14 @@ const plannedChanges = ({ source, target, tasks, marksPlan }: Run): Array<CopyCh
         ...marksPlan.changes
       ]
 
+/** Gives `undefined`, and leaves the target as it was, if someone has committed to it since `intent`. */
 export const carryOut: (
   run: Run,
+  intent: Stored,
   onProgress: Revlog.OnProgress | undefined
-) => Effect.Effect<Copied, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(function* (
+) => Effect.Effect<Copied | undefined, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(function* (
   run: Run,
+  intent: Stored,
   onProgress: Revlog.OnProgress | undefined
 ) {
   const { source, target, store, origin, sourceId, shared, tasks, concurrency } = run
@@ -99,8 +104,12 @@ export const carryOut: (
     return Effect.map(saveFile(store.bytes, file, formatInventory(inventory)), (saved) => void (file = saved))
   }
   const work = tasks.length + blobs.toLookAt.length
-  if (target.isNew || work + changes.length + removed > 0 || shared < length || run.force)
+  if (target.isNew || work + changes.length + removed > 0 || shared < length || run.force) {
     yield* save(false, writtenOf(sourceId, target.marks, marks))
+    // Writers that catch up from now on see that a copy is running, and keep out.
+    if (!(yield* dismissWriters(store, intent)))
+      return yield* Effect.as(saveFile(store.bytes, file, target.inventoryFile.bytes), undefined)
+  }
   if (target.isNew || target.newRequirements.length > 0) yield* writeRequirements({ ...target, store })
 
   let [done, revlogs, bytes] = [0, 0, 0]

@@ -13,7 +13,7 @@ import { readSource } from "./source.js"
 import { findDestination, lockDestination, readTarget } from "./target.js"
 
 const defaultConcurrency = 16
-/** Each takes a strip of the source, or another copy's making the target, while this one was looking. */
+/** Each takes a strip of the source, or another's making the target or committing to it, while this one was looking. */
 const maxStarts = 5
 
 const digestOf = (value: unknown): string => bytesToHex(sha1(utf8ToBytes(JSON.stringify(value))))
@@ -25,7 +25,8 @@ const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: Co
   const find = findDestination(store, to, options)
   const found = yield* find
   // A lock needs a folder, and a source that is refused should leave none.
-  const destination = found.isNew ? found : yield* lockDestination(found, find)
+  const held = found.isNew ? undefined : yield* lockDestination(found, find)
+  const destination = held ?? found
   const [source, target] = [yield* readSource(store), yield* readTarget(destination)]
 
   const identities = { origin: digestOf([store.repository, rewrite]), sourceId: digestOf(from.id ?? store.repository) }
@@ -35,14 +36,14 @@ const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: Co
   if (!plan) return undefined
   const omitted = [...(yield* findOmissions(source)), ...plan.omitted]
 
-  const locked = found.isNew ? yield* lockDestination(found, find) : destination
-  if (locked.isNew !== destination.isNew) return undefined
+  const locked = held ?? (yield* lockDestination(found, find))
+  if (locked.isNew !== destination.isNew || (locked.isNew && locked.intent.intent)) return undefined
   const targetOptions = {
     create: true,
     ...(options.compression && { compression: options.compression }),
     docketSizes: options.docketSizes ?? (yield* source.changelog.log.info()).docketSizes
   }
-  return yield* carryOut({ ...plan, omitted, store: locked.store, targetOptions }, onProgress)
+  return yield* carryOut({ ...plan, omitted, store: locked.store, targetOptions }, locked.intent, onProgress)
 }, Effect.scoped)
 
 const unremembered = (place: Place): Place => ({ ...place, store: firsthand(place.store) })

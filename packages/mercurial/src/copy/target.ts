@@ -4,18 +4,17 @@ import type { CommitError, Entry } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { CopyOptions } from "../api.js"
-import { bookmarksHome } from "../marks/bookmarks.js"
+import type { Stored } from "../intent/Intent.js"
 import { readMarks } from "../marks/Marks.js"
 import { type CopyRepositoryError, IncompatibleWrite } from "../RepositoryError.js"
+import { foundingFiles } from "../store/create.js"
 import { type Inventory, inventoryKey, parseInventory } from "../store/inventory.js"
 import { changelogName } from "../store/names.js"
 import type { Place } from "../store/Place.js"
 import { openFile, type PlainFile, writeFile } from "../store/plainFiles.js"
-import { formatRequirements, ofWorkingCopy, Requirement } from "../store/requirements.js"
 import { entriesOf, isDamage, openRevlog } from "../store/revlogs.js"
 import { openStore, type Store, storeAt } from "../store/Store.js"
-import { toBytes } from "../texts/binary.js"
-import { lockStore } from "../write/etiquette.js"
+import { lockWithBookmarks } from "../write/etiquette.js"
 import { readSide, type Side } from "./Side.js"
 import { targetRequirements } from "./targetRequirements.js"
 
@@ -24,6 +23,8 @@ export interface Destination {
   readonly store: Store
   readonly isNew: boolean
   readonly newRequirements: ReadonlyArray<string>
+  /** As it was when the locks were taken. */
+  readonly intent?: Stored
 }
 
 export interface Target extends Destination, Side {
@@ -66,15 +67,12 @@ export const findDestination: (
 export const lockDestination = (
   target: Destination,
   findAgain: Effect.Effect<Destination, CopyRepositoryError>
-): Effect.Effect<Destination, CopyRepositoryError, Scope.Scope> =>
+): Effect.Effect<Required<Destination>, CopyRepositoryError, Scope.Scope> =>
   Effect.gen(function* () {
-    // Bookmarks outside the store are under the working copy's lock, which Mercurial takes first.
-    const bookmarks = yield* bookmarksHome(target.store)
-    if (bookmarks !== target.store && bookmarks.lock) yield* bookmarks.lock(`${bookmarks.folder}wlock`)
-    const { bytes } = yield* lockStore(target.store)
+    const { bytes, intent } = yield* lockWithBookmarks(target.store)
     // Someone may have made or changed the repository while we waited.
     const current = target.store.lock ? yield* findAgain : target
-    return { ...current, store: { ...current.store, bytes } }
+    return { ...current, intent, store: { ...current.store, bytes } }
   })
 
 export const readTarget: (destination: Destination) => Effect.Effect<Target, CopyRepositoryError> = Effect.fnUntraced(
@@ -98,18 +96,11 @@ export const readTarget: (destination: Destination) => Effect.Effect<Target, Cop
   }
 )
 
-/** A header of version 0xffff, which stops a Mercurial that is too old to know `requires`. */
-const placeholderChangelog = toBytes("\0\0\xff\xff dummy changelog to prevent using the old repo layout")
-
-/** In an order that leaves a repository, or none, at every step. */
-export const writeRequirements: (target: Destination) => Effect.Effect<void, CommitError> = Effect.fnUntraced(
-  function* ({ store, isNew }: Destination) {
-    const { requirements, home, bytes, folder, encoding } = store
-    const isSplit = requirements.has(Requirement.shareSafe)
-    const isOwn = (name: string): boolean => !isSplit || name === Requirement.shareSafe || ofWorkingCopy.includes(name)
-    const names = [...requirements]
-    if (isSplit) yield* writeFile(bytes, `${folder}requires`, formatRequirements(names.filter((name) => !isOwn(name))))
-    yield* writeFile(home.bytes, `${home.folder}requires`, formatRequirements(names.filter(isOwn)))
-    if (isNew && encoding !== "plain") yield* writeFile(home.bytes, `${home.folder}00changelog.i`, placeholderChangelog)
-  }
-)
+export const writeRequirements = ({ store, isNew }: Destination): Effect.Effect<void, CommitError> =>
+  Effect.forEach(
+    foundingFiles(store, isNew),
+    ([{ bytes, folder }, name, content]) => writeFile(bytes, folder + name, content),
+    {
+      discard: true
+    }
+  )

@@ -4,6 +4,7 @@ import { ByteStore, checkKey, InvalidKey, LockTimeout, type StoreError, StoreFai
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { Place } from "../store/Place.js"
 import { binaryOf, printable } from "../texts/binary.js"
@@ -24,6 +25,22 @@ const cannotLock = (key: string, cause: PlatformError): StoreFailure =>
     detail: `Cannot take Mercurial's lock (${detailsOf(cause).description}). Check that its folder can be written to.`,
     cause
   })
+
+const secondOf = (fs: FileSystem, file: string): Effect.Effect<number> =>
+  Effect.match(fs.stat(file), {
+    onSuccess: ({ mtime }) => Math.floor((Option.getOrUndefined(mtime)?.getTime() ?? NaN) / 1000),
+    onFailure: () => NaN
+  })
+
+const replacing = (fs: FileSystem, file: string): Effect.Effect<void, never, Scope.Scope> =>
+  Effect.asVoid(
+    Effect.acquireRelease(secondOf(fs, file), (before) =>
+      Effect.flatMap(secondOf(fs, file), (now) => {
+        const later = new Date((before + 1) * 1000)
+        return now <= before ? Effect.ignore(fs.utimes(file, later, later)) : Effect.void
+      })
+    )
+  )
 
 /**
  * The place of a repository in `folder`, which follows shares and takes Mercurial's locks. `storeAt` makes the store
@@ -63,6 +80,7 @@ export const placeOnDisk = <R>(
             Effect.flatMap((home) => placeAt(path.dirname(path.resolve(home, sharedPath))))
           ),
         lock: (key) => lockIn(root, key),
+        replacing: (key) => replacing(fs, path.join(root, key)),
         lockHolder: (key) => Effect.map(liveHolderOf(fs, path.join(root, key)), (holder) => holder && describe(holder))
       }))
 

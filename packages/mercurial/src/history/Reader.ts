@@ -4,31 +4,38 @@ import type { Entry, Node, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
-import { readMarks } from "../marks/Marks.js"
+import { type Marks, readMarks } from "../marks/Marks.js"
+import { KnownFiles } from "../store/KnownFiles.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import { type Extent, readExtent } from "../store/narrow.js"
 import { keyOf, openRevlog } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import type { Parsed } from "../texts/textCodec.js"
-import { findTip } from "./tip.js"
+import { once } from "./once.js"
+import { makeOutlook, type Outlook } from "./Outlook.js"
 
 export type Reading<A, R = never> = Effect.Effect<A, ReadRepositoryError, R>
 
 /** What reading history keeps open. Each part is opened on first use, so that a damaged one spoils only its uses. */
 export interface Reader {
   readonly store: Store
+  readonly files: KnownFiles
   readonly changelog: Reading<Revlog.Revlog>
-  /** -1 if there is none. */
-  readonly tip: Reading<number>
+  /** For the changelog as its handle has it now. */
+  readonly outlook: Reading<Outlook>
   readonly manifest: Reading<Revlog.Revlog>
   readonly extent: Reading<Extent>
+  /** The changelog and the marks. Other revlogs are refreshed when they lack a node. */
+  readonly refresh: Reading<void>
+  /** For a writer who knows that only its own commit has come since the last outlook. */
+  readonly moveOn: (phaseRoots: Uint8Array | undefined) => Effect.Effect<void>
 }
 
 const corrupt = (store: Store, name: RevlogName, detail: string): CorruptRepository =>
   new CorruptRepository({ repository: store.repository, file: keyOf(store, `${name}.i`), detail })
 
 /** Fails where a text of the revlog could not be parsed. */
-export const sound = <A>(store: Store, name: RevlogName, rev: number, parsed: Parsed<A>): Reading<A> =>
+export const sound = <A>(store: Store, name: RevlogName, rev: number | Node, parsed: Parsed<A>): Reading<A> =>
   fromResult(Result.mapError(parsed, (flaw) => corrupt(store, name, `in revision ${rev}, ${flaw}`)))
 
 /** Opens a revlog that history refers to. */
@@ -39,33 +46,56 @@ export const openReferenced = (store: Store, name: RevlogName): Reading<Revlog.R
 export const entryReferenced = (store: Store, name: RevlogName, log: Revlog.Revlog, node: Node): Reading<Entry> =>
   log.entry(node).pipe(
     catchAll(() => Effect.andThen(log.refresh(), log.entry(node))),
-    Effect.catchTag("RevisionNotFound", () => corrupt(store, name, `it lacks revision ${node}`))
+    Effect.catchTag("RevisionNotFound", () =>
+      Effect.flatMap(log.info(), ({ files }) =>
+        corrupt(store, name, files.length > 0 ? `it lacks revision ${node}` : "it is missing")
+      )
+    )
   )
-
-/** Unlike `Effect.cached`, this forgets failures and interruptions. */
-const once = <A>(effect: Reading<A>): Reading<A> => {
-  const turn = makeSemaphore(1)
-  let result: Reading<A> | undefined
-  const first = Effect.tap(effect, (value) => Effect.sync(() => (result = Effect.succeed(value))))
-  return Effect.suspend(() => result ?? turn.withPermits(1)(Effect.suspend(() => result ?? first)))
-}
 
 export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Scope> =>
   Effect.map(Effect.scope, (scope) => {
-    const openChangelog = provideScope(openRevlog(store, changelogName, { create: true }), scope)
-    // Markers that came later could hide the tip without showing what replaced it.
-    const opened = once(Effect.all([openChangelog, resultOf(readMarks(store))], { concurrency: "unbounded" }))
-    const tip = Effect.flatMap(opened, ([changelog, first]) =>
-      Effect.flatMap(
-        catchAll(fromResult(first), () => readMarks(store)),
-        ({ marks }) => findTip(store, changelog, marks)
-      )
+    const [files, turn] = [new KnownFiles(), makeSemaphore(1)]
+    const open = (name: RevlogName) => provideScope(openRevlog(store, name, { create: true }), scope)
+    let current: Outlook | undefined
+    let handle: Revlog.Revlog | undefined
+    const look = (changelog: Revlog.Revlog, marks: Marks) =>
+      Effect.map(makeOutlook(store, changelog, marks), (outlook) => (current = outlook))
+
+    // Side by side: markers that came later could hide the tip without showing what replaced it.
+    const load = Effect.suspend(() => {
+      const latest = handle ? Effect.as(handle.refresh(), handle) : open(changelogName)
+      return Effect.all([latest, resultOf(readMarks(store, files))], { concurrency: 2 })
+    }).pipe(
+      Effect.tap(([changelog, read]) => {
+        handle = changelog
+        current = undefined
+        return Result.isSuccess(read) ? look(changelog, Result.successOf(read).marks) : Effect.void
+      })
     )
+    const inTurn = turn.withPermits(1)
+    const known = (otherwise: Reading<Revlog.Revlog>) =>
+      Effect.suspend(() => (handle ? Effect.succeed(handle) : otherwise))
+    const changelog = known(inTurn(known(Effect.map(load, ([changelog]) => changelog))))
+
+    const outlookOr = (otherwise: (changelog: Revlog.Revlog) => Reading<Outlook>) =>
+      Effect.flatMap(changelog, (log) =>
+        Effect.flatMap(log.info(), ({ version }) =>
+          current?.version === version ? Effect.succeed(current) : otherwise(log)
+        )
+      )
+    const lookAgain = (log: Revlog.Revlog) => Effect.flatMap(readMarks(store, files), ({ marks }) => look(log, marks))
     return {
       store,
-      changelog: Effect.map(opened, ([changelog]) => changelog),
-      tip: once(tip),
-      manifest: once(provideScope(openReferenced(store, manifestName), scope)),
-      extent: once(readExtent(store))
+      files,
+      changelog,
+      outlook: outlookOr(() => inTurn(outlookOr(lookAgain))),
+      manifest: once(open(manifestName)),
+      extent: once(readExtent(store)),
+      refresh: inTurn(Effect.flatMap(load, ([, read]) => Effect.asVoid(fromResult(read)))),
+      moveOn: (phaseRoots) =>
+        Effect.suspend(() =>
+          handle && current ? Effect.asVoid(look(handle, { ...current.marks, phaseRoots })) : Effect.void
+        )
     }
   })

@@ -1,10 +1,14 @@
-import { type Entry, RevisionNotFound, type Revlog } from "@revlog/core"
+import { type Entry, type Node, RevisionNotFound, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { ChangesetId, LoggedChangeset } from "../api.js"
+import type { ChangesetId, LoggedChangeset, Phase } from "../api.js"
+import { phaseName } from "../marks/phases.js"
 import type { ReadRepositoryError } from "../RepositoryError.js"
 import { changelogName } from "../store/names.js"
+import { binaryOf } from "../texts/binary.js"
 import { parseChangeset } from "../texts/Changeset.js"
+import { findName } from "./names.js"
+import { tipOf } from "./Outlook.js"
 import { type Reader, type Reading, sound } from "./Reader.js"
 
 const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlog.Revision): Reading<LoggedChangeset> =>
@@ -16,12 +20,33 @@ const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlo
     ...changeset
   }))
 
+/** What is this long is hardly a name, and looking for names can take a scan of the changelog. */
+const likelyNode = /^[0-9a-f]{12,40}$/i
+
 export const findChangeset = (reader: Reader, id: ChangesetId): Reading<Entry> =>
   Effect.gen(function* () {
     const changelog = yield* reader.changelog
-    const tip = id === "tip" ? yield* reader.tip : undefined
-    if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
-    return yield* changelog.entry(tip ?? id)
+    if (typeof id !== "string") return yield* changelog.entry(id)
+    if (id === "tip") {
+      const tip = yield* tipOf(yield* reader.outlook)
+      if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
+      return yield* changelog.entry(tip)
+    }
+    const byName = Effect.flatMap(findName(reader, binaryOf(id)), (node) => changelog.entry(node ?? id))
+    return yield* likelyNode.test(id) ? Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => byName) : byName
+  })
+
+/** For a write, which may name a changeset that another writer has added. */
+export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
+  findChangeset(reader, id).pipe(
+    Effect.catchTag("RevisionNotFound", () => Effect.andThen(reader.refresh, findChangeset(reader, id))),
+    Effect.map(({ node }) => node)
+  )
+
+export const phaseOf = (reader: Reader, id: ChangesetId): Reading<Phase> =>
+  Effect.gen(function* () {
+    const { rev } = yield* findChangeset(reader, id)
+    return phaseName((yield* (yield* reader.outlook).phaseOf)(rev))
   })
 
 export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedChangeset> =>
@@ -37,4 +62,16 @@ export const streamChangesets = (
 ): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
   Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.stream(range))).pipe(
     Stream.mapEffect((revision) => logged(reader, revision))
+  )
+
+export const watchChangesets = (
+  reader: Reader,
+  options?: Revlog.WatchOptions
+): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
+  Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.watch(options))).pipe(
+    Stream.mapEffect(({ node }) =>
+      Effect.catchTag(readChangeset(reader, node), "RevisionNotFound", () => Effect.succeed(undefined))
+    ),
+    // It was stripped at once.
+    Stream.filter((changeset): changeset is LoggedChangeset => changeset !== undefined)
   )

@@ -1,8 +1,9 @@
 /** What a repository says of its changesets outside the changelog. */
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type Journal, journalKey, parseJournal } from "../store/journal.js"
-import { openFile, readFile } from "../store/plainFiles.js"
+import { backupFilesKey, type Journal, journalKey, parseJournal } from "../store/journal.js"
+import { KnownFiles } from "../store/KnownFiles.js"
+import { readFile } from "../store/plainFiles.js"
 import type { Home, Store } from "../store/Store.js"
 import { bookmarksFile, bookmarksHome } from "./bookmarks.js"
 import { linesOf } from "./lines.js"
@@ -24,44 +25,46 @@ export interface MarksRead {
   readonly isCurrent: Effect.Effect<boolean, StoreError>
 }
 
-export const readMarks: (store: Store) => Effect.Effect<MarksRead, StoreError> = Effect.fnUntraced(function* (
-  store: Store
-) {
-  const checks: Array<Effect.Effect<boolean, StoreError>> = []
-  const read = ({ bytes }: Home, key: string) =>
-    Effect.map(openFile(bytes, key), (file) => {
-      checks.push(Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version))
-      return file.bytes
-    })
-  const home = yield* bookmarksHome(store)
-  const [bookmarks, phaseRoots, markers, journalFile] = yield* Effect.all(
-    [
-      read(home, home.folder + bookmarksFile),
-      read(store, store.folder + phaseRootsFile),
-      read(store, store.folder + markersFile),
-      read(store, journalKey(store))
-    ],
-    { concurrency: "unbounded" }
-  )
-  const isCurrent = Effect.suspend(() =>
-    Effect.map(Effect.all(checks, { concurrency: "unbounded" }), (all) => all.every(Boolean))
-  )
-  if (!journalFile) return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, isCurrent }
+export const readMarks: (store: Store, files?: KnownFiles) => Effect.Effect<MarksRead, StoreError> = Effect.fnUntraced(
+  function* (store: Store, files = new KnownFiles()) {
+    const checks: Array<Effect.Effect<boolean, StoreError>> = []
+    const read = ({ bytes }: Home, key: string) =>
+      Effect.map(files.open(bytes, key), (file) => {
+        checks.push(Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version))
+        return file.bytes
+      })
+    const home = yield* bookmarksHome(store)
+    const [bookmarks, phaseRoots, markers, journalFile] = yield* Effect.all(
+      [
+        read(home, home.folder + bookmarksFile),
+        read(store, store.folder + phaseRootsFile),
+        read(store, store.folder + markersFile),
+        read(store, journalKey(store))
+      ],
+      { concurrency: "unbounded" }
+    )
+    const isCurrent = Effect.suspend(() =>
+      Effect.map(Effect.all(checks, { concurrency: "unbounded" }), (all) => all.every(Boolean))
+    )
+    if (!journalFile) return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, isCurrent }
 
-  const journal = parseJournal(journalFile, yield* read(store, `${journalKey(store)}.backupfiles`))
-  const before = ({ bytes, folder }: Home, name: string, now: Uint8Array | undefined) => {
-    const backup = journal.backups.get(name)
-    if (backup === undefined || !/^[\w.]*$/.test(backup)) return Effect.succeed(now)
-    return backup === "" ? Effect.succeed(undefined) : Effect.map(readFile(bytes, folder + backup), (old) => old ?? now)
+    const journal = parseJournal(journalFile, yield* read(store, backupFilesKey(store)))
+    const before = ({ bytes, folder }: Home, name: string, now: Uint8Array | undefined) => {
+      const backup = journal.backups.get(name)
+      if (backup === undefined || !/^[\w.]*$/.test(backup)) return Effect.succeed(now)
+      return backup === ""
+        ? Effect.succeed(undefined)
+        : Effect.map(readFile(bytes, folder + backup), (old) => old ?? now)
+    }
+    const markersSize = journal.sizes.get(markersFile)
+    const marks = {
+      bookmarks: yield* before(home, bookmarksFile, bookmarks),
+      phaseRoots: yield* before(store, phaseRootsFile, phaseRoots),
+      markers: markersSize === 0 ? undefined : markers?.subarray(0, markersSize)
+    }
+    return { marks, journal, isCurrent }
   }
-  const markersSize = journal.sizes.get(markersFile)
-  const marks = {
-    bookmarks: yield* before(home, bookmarksFile, bookmarks),
-    phaseRoots: yield* before(store, phaseRootsFile, phaseRoots),
-    markers: markersSize === 0 ? undefined : markers?.subarray(0, markersSize)
-  }
-  return { marks, journal, isCurrent }
-})
+)
 
 /** The files that stop Mercurial, by their names in the store, and why. */
 export const flawsOf = ({ phaseRoots, markers }: Marks): Array<readonly [file: string, flaw: string]> =>

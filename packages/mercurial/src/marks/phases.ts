@@ -6,7 +6,8 @@ export const phaseRootsFile = "phaseroots"
 
 export const Phase = { public: 0, draft: 1, secret: 2, archived: 32, internal: 96 } as const
 
-export const phaseName = (phase: number): string => Object.entries(Phase).find(([, it]) => it === phase)![0]
+export const phaseName = (phase: number): keyof typeof Phase =>
+  Object.entries(Phase).find(([, it]) => it === phase)![0] as keyof typeof Phase
 
 const parseRoot = (line: Binary): readonly [node: string, phase: number] | undefined => {
   const [, phase, node] = /^[ \t]*(\d+)[ \t]+([0-9a-f]{40})[ \t]*$/i.exec(line) ?? []

@@ -15,6 +15,8 @@ export interface Place {
   readonly follow?: ((sharedPath: string) => Effect.Effect<Place, StoreError>) | undefined
   /** Holds Mercurial's lock at a key of `store` until the scope closes. Give it wherever `hg` may be running. */
   readonly lock?: ((key: string) => Effect.Effect<void, CommitError, Scope.Scope>) | undefined
+  /** When the scope closes, gives a replaced file a later second than it had, or a running `hg serve` may miss the change. */
+  readonly replacing?: ((key: string) => Effect.Effect<void, never, Scope.Scope>) | undefined
   /** Who holds Mercurial's lock at a key of `store`, unless that process is known to be dead. */
   readonly lockHolder?: ((key: string) => Effect.Effect<string | undefined>) | undefined
 }

@@ -21,6 +21,7 @@ export interface Home {
   readonly bytes: ByteStoreService
   readonly lock: Place["lock"]
   readonly lockHolder: Place["lockHolder"]
+  readonly replacing: Place["replacing"]
   /** Its key, with a final slash. */
   readonly folder: string
 }
@@ -40,10 +41,11 @@ export interface Store extends Home {
   readonly owner: Home
 }
 
-const homeOf = ({ store, lock, lockHolder, prefix = "" }: Place): Home => ({
+const homeOf = ({ store, lock, lockHolder, replacing, prefix = "" }: Place): Home => ({
   bytes: store,
   lock,
   lockHolder,
+  replacing,
   folder: `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
 })
 

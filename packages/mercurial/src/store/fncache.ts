@@ -1,5 +1,5 @@
 /** The fncache lists the files of all filelogs and trees, by name. Nothing here trusts it to be right. */
-import type { CommitError, StoreError } from "@revlog/core"
+import { type CommitError, type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { type Binary, toBinary, toBytes } from "../texts/binary.js"
 import { decodeFolders, encodeFolders, plainSpelling } from "./encoding.js"
@@ -19,7 +19,10 @@ export const belongsInFncache = (name: RevlogName): boolean => isFilelog(name) |
 
 export const fncacheKey = (store: Store): string => `${store.folder}fncache`
 
-const parse = ({ encoding }: Store, bytes: Uint8Array | undefined): Fncache => {
+export const parseFncache = (
+  { encoding }: Store,
+  bytes: Uint8Array | undefined
+): Fncache & { readonly files: Set<Binary> } => {
   const lines = decodeFolders(bytes ? toBinary(bytes) : "").split(/\r?\n/)
   const unfinished = lines.pop()
   const files = new Set(lines.filter(Boolean).map((file) => plainSpelling(file, encoding)))
@@ -28,8 +31,15 @@ const parse = ({ encoding }: Store, bytes: Uint8Array | undefined): Fncache => {
 
 export const readFncache = (store: Store): Effect.Effect<Fncache, StoreError> =>
   Effect.map(hasFncache(store) ? readFile(store.bytes, fncacheKey(store)) : Effect.succeed(undefined), (bytes) =>
-    parse(store, bytes)
+    parseFncache(store, bytes)
   )
+
+/** Written again without its torn line, it would pass for whole, and local clones would leave files out. */
+export const requireWellFormed = (store: Store, fncache: Fncache): Effect.Effect<Fncache, StoreFailure> => {
+  if (fncache.isWellFormed) return Effect.succeed(fncache)
+  const detail = `The fncache of ${store.repository} has an empty or unfinished line, so nothing was written. Run "hg debugrebuildfncache" there.`
+  return Effect.fail(new StoreFailure({ key: fncacheKey(store), reason: "Refused", detail }))
+}
 
 export const revlogsIn = ({ files }: Fncache): Array<RevlogName> =>
   [...files].flatMap((file) => (file.endsWith(".i") ? [file.slice(0, -2)] : [])).filter(belongsInFncache)
@@ -42,7 +52,7 @@ export const updateFncache = (
   Effect.gen(function* () {
     if (!hasFncache(store)) return false
     const file = yield* openFile(store.bytes, fncacheKey(store))
-    const old = parse(store, file.bytes)
+    const old = parseFncache(store, file.bytes)
     const files = [...new Set(update(old.files))]
     if (old.isWellFormed && files.length === old.files.size && files.every((name) => old.files.has(name))) return false
     yield* saveFile(store.bytes, file, toBytes(files.map((name) => `${encodeFolders(name)}\n`).join("")))

@@ -8,7 +8,7 @@ import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
-import { readFile } from "./plainFiles.js"
+import { retryStale } from "./looping.js"
 import type { Store } from "./Store.js"
 
 export const inventoryKey = (store: Store): string => `${store.folder}revlog-inventory.json`
@@ -78,7 +78,12 @@ export const formatInventory = ({ origin, isFinished, written, blobs, revlogs }:
 }
 
 /** Whether a copy to this store is running, or was interrupted. The rows are not parsed, since there may be thousands. */
-export const isUnfinishedCopy = (store: Store): Effect.Effect<boolean, StoreError> =>
-  Effect.map(readFile(store.bytes, inventoryKey(store)), (bytes) =>
-    /"isFinished":\s*false/.test(new TextDecoder().decode(bytes?.subarray(0, 200)))
-  )
+export const isUnfinishedCopy: (store: Store) => Effect.Effect<boolean, StoreError> = Effect.fnUntraced(function* (
+  store: Store
+) {
+  const snapshot = yield* store.bytes.open(inventoryKey(store))
+  const size = Option.getOrElse(yield* snapshot.size(snapshot.key), () => 0)
+  if (size === 0) return false
+  const start = yield* snapshot.read(snapshot.key, { start: 0, end: Math.min(size, 200) })
+  return /"isFinished":\s*false/.test(new TextDecoder().decode(start))
+}, retryStale)

@@ -1,7 +1,7 @@
 /** Mercurial's record of an open transaction: how long files were before it, and where it saved those it replaces. */
 import type { StoreError } from "@revlog/core"
 import type * as Effect from "effect/Effect"
-import { type Binary, toBinary } from "../texts/binary.js"
+import { type Binary, toBinary, toBytes } from "../texts/binary.js"
 import { exists } from "./plainFiles.js"
 import type { Store } from "./Store.js"
 
@@ -13,6 +13,8 @@ export interface Journal {
 }
 
 export const journalKey = (store: Store): string => `${store.folder}journal`
+
+export const backupFilesKey = (store: Store): string => `${journalKey(store)}.backupfiles`
 
 export const hasJournal = (store: Store): Effect.Effect<boolean, StoreError> => exists(store.bytes, journalKey(store))
 
@@ -27,3 +29,10 @@ export const parseJournal = (journal: Uint8Array, backupFiles: Uint8Array | unde
   sizes: new Map(rowsOf(journal).flatMap(([name, size = ""]) => (/^\d+$/.test(size) ? [[name!, Number(size)]] : []))),
   backups: new Map(rowsOf(backupFiles).flatMap(([, name, backup = ""]) => (name ? [[name, backup]] : [])))
 })
+
+export const formatJournal = (sizes: Journal["sizes"]): Uint8Array =>
+  toBytes([...sizes].map(([name, size]) => `${name}\0${size}\n`).join(""))
+
+/** Of files in the store. The first line is the format's version. */
+export const formatBackupFiles = (backups: Journal["backups"]): Uint8Array =>
+  toBytes(`2\n${[...backups].map(([name, backup]) => `${["", name, backup, 0].join("\0")}\n`).join("")}`)

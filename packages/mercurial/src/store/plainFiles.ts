@@ -28,17 +28,21 @@ export const exists = (store: ByteStoreService, key: string): Effect.Effect<bool
     retryStale
   )
 
-export const openFile: (store: ByteStoreService, key: string) => Effect.Effect<PlainFile, StoreError> =
-  Effect.fnUntraced(function* (store: ByteStoreService, key: string) {
-    const snapshot = yield* store.open(key)
-    const size = yield* snapshot.size(key)
-    if (Option.isNone(size)) return { snapshot, bytes: undefined }
-    if (size.value > maxSize) {
-      const detail = `It holds ${size.value} bytes, and the limit for such a file is ${maxSize}. Check that it is what its name says.`
-      return yield* new StoreFailure({ key, reason: "Unsupported", detail })
-    }
-    return { snapshot, bytes: yield* snapshot.read(key, { start: 0, end: size.value }) }
-  }, retryStale)
+export const readWhole: (snapshot: Snapshot) => Effect.Effect<PlainFile, StoreError> = Effect.fnUntraced(function* (
+  snapshot: Snapshot
+) {
+  const { key } = snapshot
+  const size = yield* snapshot.size(key)
+  if (Option.isNone(size)) return { snapshot, bytes: undefined }
+  if (size.value > maxSize) {
+    const detail = `It holds ${size.value} bytes, and the limit for such a file is ${maxSize}. Check that it is what its name says.`
+    return yield* new StoreFailure({ key, reason: "Unsupported", detail })
+  }
+  return { snapshot, bytes: yield* snapshot.read(key, { start: 0, end: size.value }) }
+})
+
+export const openFile = (store: ByteStoreService, key: string): Effect.Effect<PlainFile, StoreError> =>
+  retryStale(Effect.flatMap(store.open(key), readWhole))
 
 export const readFile = (store: ByteStoreService, key: string): Effect.Effect<Uint8Array | undefined, StoreError> =>
   Effect.map(openFile(store, key), ({ bytes }) => bytes)

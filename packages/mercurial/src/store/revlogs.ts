@@ -76,6 +76,20 @@ export const openRevlog = (
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> =>
   Effect.flatMap(keysOf(store, name), (keys) => openKeys(store, keys, options))
 
+/** A missing revlog is an empty one. */
+export const openNamed = (
+  store: Store,
+  name: RevlogName,
+  options?: Revlog.OpenOptions
+): Effect.Effect<Opened, OpenError, Scope.Scope> =>
+  Effect.flatMap(keysOf(store, name), (keys) =>
+    Effect.map(openKeys(store, keys, { create: true, ...options }), (log) => ({ log, keys }))
+  )
+
+/** The names in the store of a v1 revlog's files, as the fncache has them. */
+export const filesOf = ({ log, keys }: Opened): Effect.Effect<Array<Binary>> =>
+  Effect.map(log.info(), ({ files }) => files.map(({ file }) => keys.name + (file === keys.key ? ".i" : ".d")))
+
 export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>
   runCollect(log.entries(range))
 

@@ -85,7 +85,7 @@ export const parseChangeset = (text: Uint8Array): Parsed<Changeset> =>
     })
   })
 
-const formatChangeset = ({
+export const formatChangeset = ({
   manifest,
   user,
   time,

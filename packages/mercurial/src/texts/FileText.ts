@@ -2,7 +2,7 @@ import * as Result from "#effect/Result"
 import { Bytes, type Codec, MapOf, optionalKey } from "#effect/schema"
 import { Node } from "@revlog/core"
 import * as Schema from "effect/Schema"
-import { type Binary, byteOrder, toBinary, toBytes } from "./binary.js"
+import { type Binary, byteOrder, concat, toBinary, toBytes } from "./binary.js"
 import { isNode, type Parsed, textCodec } from "./textCodec.js"
 
 /** The text of a filelog revision: the file's content, and what the envelope before it says. */
@@ -41,11 +41,7 @@ export const splitEnvelope = (
 export const joinEnvelope = (envelope: Envelope, content: Uint8Array): Uint8Array => {
   if (envelope.size === 0 && !hasEnvelope(content)) return content
   const lines = [...envelope].sort(([a], [b]) => byteOrder(a, b)).map(([key, value]) => `${key}: ${value}\n`)
-  const head = toBytes(marker + lines.join("") + marker)
-  const text = new Uint8Array(head.length + content.length)
-  text.set(head)
-  text.set(content, head.length)
-  return text
+  return concat([toBytes(marker + lines.join("") + marker), content])
 }
 
 /** The copy that an envelope records. */

@@ -71,21 +71,25 @@ export const linesWritten = (
   return { ranges, areWhole }
 }
 
-/** Bisects a flat manifest, whose lines are sorted. */
-export const findLine = (text: Uint8Array, path: Binary): Parsed<ManifestLine | undefined> => {
-  let [low, high] = [0, text.length]
-  while (low < high) {
-    const start = lineStart(text, (low + high) >>> 1)
+/** Bisects a flat manifest, whose lines are sorted, for the first whose path is `path` or comes after it. */
+export const seekLine = (text: Uint8Array, path: Binary): Parsed<ByteRange & { readonly line?: ManifestLine }> => {
+  let found: ByteRange & { readonly line?: ManifestLine } = { start: text.length, end: text.length }
+  for (let low = 0; low < found.start && found.line?.path !== path;) {
+    const start = lineStart(text, (low + found.start) >>> 1)
     const end = lineEnd(text, start)
     const parsed = parseLines(text, start, end)
     if (Result.isFailure(parsed)) return Result.fail(Result.failureOf(parsed))
     const line = Result.successOf(parsed)[0]!
-    if (line.path === path) return Result.succeed(line)
     if (line.path < path) low = end
-    else high = start
+    else found = { start, end, line }
   }
-  return Result.succeed(undefined)
+  return Result.succeed(found)
 }
+
+export const findLine = (text: Uint8Array, path: Binary): Parsed<ManifestLine | undefined> =>
+  Result.map(seekLine(text, path), ({ line }) => (line?.path === path ? line : undefined))
+
+export const formatLine = ({ path, node, kind }: ManifestLine): Binary => `${path}\0${node}${flags[kind]}\n`
 
 export const toEntry = (line: ManifestLine): ManifestEntry => ({ ...line, path: toBytes(line.path) })
 
@@ -96,7 +100,7 @@ const formatManifest = (entries: Manifest): Parsed<Uint8Array> => {
   if (new Set(lines.map(({ path, kind }) => (kind === "tree" ? `${path}/` : path))).size < lines.length)
     return Result.fail("a path occurs twice")
   lines.sort((a, b) => byteOrder(a.path, b.path))
-  return Result.succeed(toBytes(lines.map(({ path, node, kind }) => `${path}\0${node}${flags[kind]}\n`).join("")))
+  return Result.succeed(toBytes(lines.map(formatLine).join("")))
 }
 
 /** Between the text of a manifest revision and its lines. Encoding takes them in any order. */

@@ -50,3 +50,9 @@ export const printable = (text: Binary): string => {
 }
 
 export const byteOrder = (a: Binary, b: Binary): number => (a < b ? -1 : a > b ? 1 : 0)
+
+export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0))
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0)
+  return whole
+}

@@ -5,6 +5,7 @@
 import * as Result from "#effect/Result"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { readIntent } from "../intent/Intent.js"
 import { isUnfinishedCopy } from "../store/inventory.js"
 import { hasJournal } from "../store/journal.js"
 import { changelogName } from "../store/names.js"
@@ -15,6 +16,8 @@ import { openToScan, type Scanned } from "./scan.js"
 export interface Activity {
   readonly hasJournal: boolean
   readonly isUnfinishedCopy: boolean
+  /** Whether the intent is for the changesets that would come next. */
+  readonly isUnfinishedCommit: boolean
   /** Whether the changelog is no longer as it was read. */
   readonly hasMoved: boolean
   /** Whether any revlog had a loose end. */
@@ -37,6 +40,16 @@ export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned):
     )
   )
 
+/** An intent that cannot be read explains nothing. */
+const firstIntended = (store: Store): Effect.Effect<number | undefined, StoreError> =>
+  readIntent(store).pipe(
+    Effect.map(({ intent }) => intent?.revlogs.at(-1)?.revisions[0]?.link),
+    Effect.catchTags({
+      CorruptRepository: () => Effect.succeed(undefined),
+      IncompatibleWrite: () => Effect.succeed(undefined)
+    })
+  )
+
 /** Call it once all has been read. A transaction that has ended by then has changed the revlogs that it touched. */
 export const findActivity: (
   store: Store,
@@ -49,7 +62,11 @@ export const findActivity: (
 ) {
   const dangles = ({ links }: Scanned): boolean => links.some((link) => link >= changesets)
   const loose = revlogs.filter((revlog) => revlog.tailDamage || dangles(revlog))
-  const [hadJournal, isUnfinished] = yield* Effect.all([hasJournal(store), isUnfinishedCopy(store)], { concurrency: 2 })
+  const [hadJournal, isUnfinished, intended] = yield* Effect.all(
+    [hasJournal(store), isUnfinishedCopy(store), firstIntended(store)],
+    { concurrency: 3 }
+  )
+  const isUnfinishedCommit = intended === changesets
   const hasMoved = !(yield* isAsItWas(
     store,
     revlogs.find(({ name }) => name === changelogName)!
@@ -60,9 +77,15 @@ export const findActivity: (
   return {
     hasJournal: isOpen,
     isUnfinishedCopy: isUnfinished,
+    isUnfinishedCommit,
     hasMoved,
     hasLooseEnds: loose.length > 0,
-    explainsLinks: isOpen || isUnfinished || hasMoved || loose.some((it) => dangles(it) && !lasting.includes(it)),
+    explainsLinks:
+      isOpen ||
+      isUnfinished ||
+      isUnfinishedCommit ||
+      hasMoved ||
+      loose.some((it) => dangles(it) && !lasting.includes(it)),
     torn: isOpen ? [] : lasting.filter(({ tailDamage }) => tailDamage)
   }
 })

@@ -2,6 +2,7 @@
 import type { ReadError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { intentKey } from "../intent/Intent.js"
 import { flawsOf, readMarks } from "../marks/Marks.js"
 import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../store/blobs.js"
 import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../store/fncache.js"
@@ -89,6 +90,9 @@ export const checkWriters: Check = Effect.fnUntraced(function* (store: Store, { 
   if (writer !== undefined) {
     const detail = `${writer} holds Mercurial's lock, and what it is writing was not checked; if that process is gone, remove this file`
     report.warning("", "Lock", detail, { file: `${store.folder}lock` })
+  } else if (activity.isUnfinishedCommit && activity.hasLooseEnds && !activity.hasMoved) {
+    const detail = "a commit is under way, or was interrupted; the next write ends it"
+    report.warning("", "UnfinishedCommit", detail, { file: intentKey(store) })
   } else if (activity.hasJournal && (yield* hasJournal(store))) {
     const detail = 'a transaction is unfinished; if Mercurial is not running, run "hg recover"'
     // The next writer may have begun since.

@@ -14,51 +14,64 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
-import { belongsInFncache, fncacheKey, readFncache, updateFncache } from "../store/fncache.js"
-import { hasJournal, journalKey } from "../store/journal.js"
+import { intentKey, type Stored } from "../intent/Intent.js"
+import { clearIntent, type SettleError } from "../intent/settle.js"
+import { bookmarksHome } from "../marks/bookmarks.js"
+import { belongsInFncache, readFncache, requireWellFormed, updateFncache } from "../store/fncache.js"
 import { removeFile } from "../store/plainFiles.js"
 import type { RevlogKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { dropStaleCaches } from "./caches.js"
 import { eraseOtherCopies } from "./otherCopies.js"
 
+/** A store whose lock is held, and in which no commit of changesets is under way. */
+export interface Locked extends Store {
+  readonly intent: Stored
+}
+
+/** A `ByteStore` cannot fail with the errors of a repository. */
+const asCommitError = (store: Store, cause: SettleError): CommitError =>
+  cause._tag === "StoreFailure" || cause._tag === "LockTimeout"
+    ? cause
+    : new StoreFailure({
+        key: intentKey(store),
+        reason: "Refused",
+        detail: `Nothing was written, since the last commit could not be ended. ${cause.message}`,
+        cause
+      })
+
 /**
- * Holds the store's lock until the scope closes, and refuses while a journal exists. Gives the store to write through,
- * which first drops what a commit would make wrong: stale caches, and `undo`, with which `hg rollback` would cut off
- * what we add.
+ * Holds the store's lock until the scope closes, refuses while Mercurial's journal exists, and clears the intent. Gives
+ * the store to write through, which first drops what a commit would make wrong: stale caches, and `undo`, with which
+ * `hg rollback` would cut off what we add.
  */
-export const lockStore: (store: Store) => Effect.Effect<Store, CommitError, Scope.Scope> = Effect.fnUntraced(function* (
-  store: Store
-) {
-  const { bytes, folder, lock } = store
-  if (lock) yield* lock(`${folder}lock`)
-  if (lock && (yield* hasJournal(store))) {
-    const detail = `Mercurial left a transaction unfinished in ${store.repository}, so nothing was written. Run "hg recover" there.`
-    return yield* new StoreFailure({ key: journalKey(store), reason: "Refused", detail })
+export const lockStore: (store: Store) => Effect.Effect<Locked, CommitError, Scope.Scope> = Effect.fnUntraced(
+  function* (store: Store) {
+    const { bytes, folder, lock } = store
+    if (lock) yield* lock(`${folder}lock`)
+    const intent = yield* Effect.mapError(clearIntent(store), (cause) => asCommitError(store, cause))
+    const dropUndo = lock ? yield* Effect.cached(removeFile(bytes, `${folder}undo`)) : Effect.void
+    const commit: ByteStoreService["commit"] = (snapshot, edits, options) =>
+      dropUndo.pipe(
+        Effect.andThen(dropStaleCaches(store, snapshot.key, edits)),
+        Effect.andThen(bytes.commit(snapshot, edits, options))
+      )
+    return { ...store, intent, bytes: around(bytes, commit) }
   }
-  const dropUndo = lock ? yield* Effect.cached(removeFile(bytes, `${folder}undo`)) : Effect.void
-  const commit: ByteStoreService["commit"] = (snapshot, edits, options) =>
-    dropUndo.pipe(
-      Effect.andThen(dropStaleCaches(store, snapshot.key, edits)),
-      Effect.andThen(bytes.commit(snapshot, edits, options))
-    )
-  return { ...store, bytes: around(bytes, commit) }
-})
+)
+
+/** Bookmarks outside the store are under the working copy's lock, which Mercurial takes first. */
+export const lockWithBookmarks = (store: Store): Effect.Effect<Locked, CommitError, Scope.Scope> =>
+  bookmarksHome(store).pipe(
+    Effect.flatMap((home) => (home !== store && home.lock ? home.lock(`${home.folder}wlock`) : Effect.void)),
+    Effect.andThen(lockStore(store))
+  )
 
 const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
   open: (key) => bytes.open(key),
   list: (prefix) => bytes.list(prefix),
   commit,
   lockControl: bytes.lockControl
-})
-
-/** The files in the fncache. Fails if it is torn. */
-const readListed = Effect.fnUntraced(function* (store: Store) {
-  const { files, isWellFormed } = yield* readFncache(store)
-  if (isWellFormed) return files
-  // Written again without its torn line, it would pass for whole, and local clones would leave files out.
-  const detail = `The fncache of ${store.repository} has an empty or unfinished line, so nothing was written. Run "hg debugrebuildfncache" there.`
-  return yield* new StoreFailure({ key: fncacheKey(store), reason: "Refused", detail })
 })
 
 const commitToRevlog = Effect.fnUntraced(function* <E>(
@@ -68,7 +81,9 @@ const commitToRevlog = Effect.fnUntraced(function* <E>(
   edits: ReadonlyArray<Edit<E>>,
   options: CommitOptions | undefined
 ) {
-  const listed = belongsInFncache(keys.name) ? yield* readListed(store) : undefined
+  const listed = belongsInFncache(keys.name)
+    ? (yield* requireWellFormed(store, yield* readFncache(store))).files
+    : undefined
   // First, since after the commit nothing says which blob it was.
   if (options?.censors !== undefined) {
     if ((yield* store.bytes.open(keys.key)).version !== snapshot.version) return yield* new Conflict({ key: keys.key })

@@ -1,0 +1,102 @@
+import { type Fork, forker, fromResult, makeSemaphore, yieldNow } from "#effect"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import type { LoggedChangeset } from "../api.js"
+import type { EditConflict, WriteRepositoryError } from "../RepositoryError.js"
+import type { Proposal } from "./Proposal.js"
+import type { Batch, Outcome, Writer } from "./Writer.js"
+
+/** An intent is held in memory, and its changesets are drafted without a pause. */
+const maxProposals = 256
+const maxBytes = 64 * 2 ** 20
+
+const sizeOf = ({ files }: Proposal): number =>
+  [...files.values()].reduce((sum, edit) => sum + (edit?.content.length ?? 0), 0)
+
+/** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
+class Gathering implements Batch {
+  readonly wanted = new Set<Proposal>()
+  readonly fiber: Fiber.Fiber<ReadonlyMap<Proposal, Outcome>, WriteRepositoryError>
+  bytes = 0
+  isClosed = false
+  private readonly writing = makeSemaphore(1)
+
+  constructor(
+    fork: Fork,
+    run: (batch: Gathering) => Effect.Effect<ReadonlyMap<Proposal, Outcome>, WriteRepositoryError>
+  ) {
+    this.fiber = fork(Effect.interruptible(run(this)))
+  }
+
+  proposals(): ReadonlyArray<Proposal> {
+    this.isClosed = true
+    return [...this.wanted]
+  }
+
+  holding<A, E>(proposals: ReadonlyArray<Proposal>, write: Effect.Effect<A, E>): Effect.Effect<A | undefined, E> {
+    const ifWanted = Effect.suspend(() =>
+      proposals.every((it) => this.wanted.has(it)) ? write : Effect.succeed(undefined)
+    )
+    return this.writing.withPermits(1)(ifWanted)
+  }
+
+  /** Returns once the proposal has landed or never will. */
+  withdraw(proposal: Proposal): Effect.Effect<unknown> {
+    this.wanted.delete(proposal)
+    this.isClosed ||= this.wanted.size === 0
+    return this.writing.withPermits(1)(
+      Effect.suspend(() => (this.wanted.size === 0 ? Fiber.interrupt(this.fiber) : Effect.void))
+    )
+  }
+}
+
+/** Commits that arrive while one is being stored all go into the next. */
+export class CommitQueue {
+  private readonly turn = makeSemaphore(1)
+  private gathering: Gathering | undefined
+  private callers = 0
+
+  constructor(private readonly writer: Writer) {}
+
+  commit(proposal: Proposal): Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict> {
+    return Effect.uninterruptibleMask((restore) =>
+      Effect.flatMap(forker, (fork) => {
+        const batch = this.join(proposal, fork)
+        return restore(Effect.flatten(Fiber.await(batch.fiber))).pipe(
+          Effect.onInterrupt(() => batch.withdraw(proposal)),
+          Effect.ensuring(Effect.sync(() => this.leave(batch))),
+          Effect.flatMap((outcomes) => fromResult(outcomes.get(proposal)!))
+        )
+      })
+    )
+  }
+
+  private join(proposal: Proposal, fork: Fork): Gathering {
+    const [size, open] = [sizeOf(proposal), this.gathering]
+    const fits = open && !open.isClosed && open.wanted.size < maxProposals && open.bytes + size <= maxBytes
+    const batch = fits ? open : new Gathering(fork, (batch) => this.run(batch))
+    batch.wanted.add(proposal)
+    batch.bytes += size
+    this.callers++
+    return (this.gathering = batch)
+  }
+
+  private leave(batch: Gathering): void {
+    this.callers--
+    // It holds its callers' texts.
+    if (this.gathering === batch && (batch.isClosed || this.callers === 0)) this.gathering = undefined
+  }
+
+  private run(batch: Gathering): ReturnType<Writer["commit"]> {
+    const hasWaited = this.callers > 0
+    // Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round.
+    const gather = Effect.gen(function* () {
+      for (let quiet = 0; hasWaited && quiet < 3;) {
+        const { size } = batch.wanted
+        yield* yieldNow
+        quiet = batch.wanted.size > size ? 0 : quiet + 1
+      }
+    })
+    return this.turn.withPermits(1)(Effect.flatMap(gather, () => this.writer.commit(batch)))
+  }
+}

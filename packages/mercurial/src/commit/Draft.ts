@@ -1,0 +1,138 @@
+import { genWith } from "#effect"
+import * as Result from "#effect/Result"
+import { Delta, type Node, nullNode } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { LoggedChangeset } from "../api.js"
+import { branchHeads, branchOf } from "../history/branches.js"
+import { readChangeset } from "../history/changesets.js"
+import type { Outlook } from "../history/Outlook.js"
+import { entryReferenced, type Reader, type Reading, sound } from "../history/Reader.js"
+import type { Desk } from "../intent/Desk.js"
+import { type Intent, newId, type Revision } from "../intent/Intent.js"
+import { changelogName, manifestName, type RevlogName } from "../store/names.js"
+import type { Binary } from "../texts/binary.js"
+import { findLine, type ManifestLine } from "../texts/Manifest.js"
+
+/** A revision that is yet to be stored. For the manifest, `text` is a delta against `p1`. */
+export interface NewRevision extends Pick<Revision, "node" | "p1" | "p2"> {
+  readonly text: Uint8Array
+}
+
+/** A changeset with its files, or the null changeset. */
+export interface Tree {
+  readonly rev: number
+  readonly node: Node
+  readonly manifest: Node
+  readonly text: Uint8Array
+  readonly lineOf: (path: Binary) => Reading<ManifestLine | undefined>
+}
+
+/** All that one changeset adds. */
+export interface Drafted {
+  readonly changeset: LoggedChangeset
+  /** The changelog's is among them. */
+  readonly revisions: ReadonlyMap<RevlogName, NewRevision>
+  readonly manifestText: Uint8Array
+}
+
+/** History as it will be once some changesets are stored, so that each can build on those before it. */
+export class Draft {
+  /** Those that are new, in order. */
+  readonly changesets = new Map<Node, LoggedChangeset>()
+  /** The version of each revlog as it was first seen. */
+  readonly versions = new Map<RevlogName, string>()
+  private readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
+  private readonly heads = new Map<Binary, Node>()
+  private readonly draftRoots: Array<Node> = []
+  private lastManifest: { readonly node: Node; readonly text: Uint8Array } | undefined
+
+  constructor(
+    readonly reader: Reader,
+    readonly desk: Desk,
+    readonly outlook: Outlook,
+    /** Changesets that are known not to be public. */
+    private readonly drafts: ReadonlySet<Node>
+  ) {}
+
+  get nextRev(): number {
+    return this.outlook.length + this.changesets.size
+  }
+
+  revision(name: RevlogName, node: Node): NewRevision | undefined {
+    return this.revlogs.get(name)?.get(node)
+  }
+
+  headOf(branch: Binary): Reading<Node | undefined> {
+    const head = this.heads.get(branch)
+    return head
+      ? Effect.succeed(head)
+      : Effect.map(branchHeads(this.reader, this.outlook, branch), (it) => it.get(branch))
+  }
+
+  tree(node: Node): Reading<Tree> {
+    return genWith(this, function* () {
+      const { rev, manifest } =
+        node === nullNode
+          ? { rev: -1, manifest: nullNode }
+          : (this.changesets.get(node) ?? (yield* readChangeset(this.reader, node)))
+      const text = yield* this.manifestText(manifest)
+      const lineOf = (path: Binary) => sound(this.desk.store, manifestName, manifest, findLine(text, path))
+      return { rev, node, manifest, text, lineOf }
+    })
+  }
+
+  add({ changeset, revisions, manifestText }: Drafted): Effect.Effect<void> {
+    return genWith(this, function* () {
+      const { p1, p2 } = revisions.get(changelogName)!
+      if ((yield* this.isPublic(p1)) && (yield* this.isPublic(p2))) this.draftRoots.push(changeset.node)
+      for (const [name, revision] of revisions) {
+        const known = this.revlogs.get(name) ?? this.revlogs.set(name, new Map()).get(name)!
+        if (!known.has(revision.node)) known.set(revision.node, { ...revision, link: changeset.rev })
+      }
+      this.changesets.set(changeset.node, changeset)
+      this.heads.set(branchOf(changeset), changeset.node)
+      this.lastManifest = { node: changeset.manifest, text: manifestText }
+    })
+  }
+
+  /** `texts` has one for each revision, in order. */
+  toIntent(hasTexts: boolean): { readonly intent: Intent; readonly texts: ReadonlyMap<Revision, Uint8Array> } {
+    const texts = new Map<Revision, Uint8Array>()
+    let end = 0
+    const place = ({ text, ...revision }: NewRevision & { readonly link: number }): Revision => {
+      const placed = { ...revision, start: end, size: text.length }
+      end += text.length
+      texts.set(placed, text)
+      return placed
+    }
+    const names = [...this.revlogs.keys()].filter((name) => name !== changelogName && name !== manifestName)
+    const revlogs = [...names, manifestName, changelogName].flatMap((name) =>
+      this.revlogs.has(name) ? [{ name, revisions: [...this.revlogs.get(name)!.values()].map(place) }] : []
+    )
+    const { draftRoots, outlook } = this
+    return { intent: { id: newId(), changelog: outlook.version, hasTexts, draftRoots, revlogs }, texts }
+  }
+
+  private isPublic(node: Node): Effect.Effect<boolean> {
+    if (node === nullNode) return Effect.succeed(true)
+    if (this.changesets.has(node) || this.drafts.has(node)) return Effect.succeed(false)
+    const { log } = this.desk.changelog
+    return genWith(this, function* () {
+      const [roots, { rev }] = [new Set(yield* this.outlook.roots), yield* log.entry(node)]
+      return !roots.has(rev) && (roots.size === 0 || !(yield* log.ancestors(rev)).some((it) => roots.has(it)))
+    }).pipe(
+      // A spare root changes no phase.
+      Effect.orElseSucceed(() => true)
+    )
+  }
+
+  private manifestText(node: Node): Reading<Uint8Array> {
+    if (node === nullNode) return Effect.succeed(new Uint8Array())
+    if (node === this.lastManifest?.node) return Effect.succeed(this.lastManifest.text)
+    const pending = this.revision(manifestName, node)
+    if (pending)
+      return Effect.map(this.manifestText(pending.p1), (base) => Result.getOrThrow(Delta.apply(base, pending.text)))
+    const { store, manifest } = this.desk
+    return Effect.flatMap(entryReferenced(store, manifestName, manifest.log, node), ({ rev }) => manifest.log.read(rev))
+  }
+}

@@ -1,0 +1,147 @@
+/** What a caller wants to commit, checked as far as it can be without the repository, and spelled as Mercurial would. */
+import * as Result from "#effect/Result"
+import type { Node } from "@revlog/core"
+import type { FileChange, NewChangeset } from "../api.js"
+import { defaultBranch } from "../history/branches.js"
+import type { InvalidChange } from "../RepositoryError.js"
+import { type Binary, binaryOf, printable, toBinary, toBytes, toUnicode } from "../texts/binary.js"
+import type { ManifestLine } from "../texts/Manifest.js"
+import { pathFlaw } from "./paths.js"
+
+export interface FileEdit {
+  readonly content: Uint8Array
+  readonly kind: Exclude<ManifestLine["kind"], "tree">
+  readonly copiedFrom: Binary | undefined
+}
+
+/** By path. `undefined` removes the file. */
+export type FileEdits = ReadonlyMap<Binary, FileEdit | undefined>
+
+export interface Checked {
+  readonly user: Uint8Array
+  readonly description: Uint8Array
+  readonly time: number
+  readonly offset: number
+  readonly branch: Binary
+  /** With the branch, unless that is the default. */
+  readonly extras: ReadonlyMap<string, Uint8Array>
+  readonly files: FileEdits
+}
+
+/** With its changesets named by node, since numbers and names can come to mean others. */
+export interface Proposal extends Checked {
+  readonly parents: ReadonlyArray<Node> | undefined
+  readonly basedOn: Node | undefined
+}
+
+export class Refusal {
+  constructor(
+    readonly field: InvalidChange["field"],
+    readonly detail: string
+  ) {}
+}
+
+const utf8 = new TextEncoder()
+
+/** An encoder would quietly put U+FFFD for half of a surrogate pair. */
+const bytesOf = (field: Refusal["field"], what: string, value: unknown): Uint8Array => {
+  if (value instanceof Uint8Array) return value
+  if (typeof value !== "string") throw new Refusal(field, `${what} must be a string or a Uint8Array`)
+  if (/\p{Cs}/u.test(value)) throw new Refusal(field, `${what} holds half of a surrogate pair`)
+  return utf8.encode(value)
+}
+
+const textOf = (field: Refusal["field"], value: unknown): Binary => {
+  const text = toBinary(bytesOf(field, `the ${field}`, value))
+  if (toUnicode(text) === undefined) throw new Refusal(field, `the ${field} is not UTF-8`)
+  return text
+}
+
+/** JavaScript's own white space is wider than Mercurial's, and a pattern that is anchored at the end can take very long. */
+const trimEnd = (text: Binary, blanks = " \t\n\v\f\r"): Binary => {
+  let end = text.length
+  while (end > 0 && blanks.includes(text[end - 1]!)) end--
+  return text.slice(0, end)
+}
+
+const userOf = (given: unknown): Uint8Array => {
+  const user = trimEnd(textOf("user", given)).replace(/^[ \t-\r]+/, "")
+  if (user === "") throw new Refusal("user", "the user is empty")
+  if (user.includes("\n")) throw new Refusal("user", "the user holds a line break")
+  return toBytes(user)
+}
+
+const descriptionOf = (given: unknown): Uint8Array => {
+  const lines = textOf("description", given).split(/\r\n?|\n/)
+  return toBytes(trimEnd(lines.map((line) => trimEnd(line)).join("\n")).replace(/^\n+/, ""))
+}
+
+const dateOf = (seconds: number, offset: number): Pick<Checked, "time" | "offset"> => {
+  const time = Math.trunc(seconds) + 0
+  if (typeof seconds !== "number" || !(time >= -(2 ** 31) && time < 2 ** 31))
+    throw new Refusal("date", `the time ${seconds} is not a number of seconds since 1970 that fits in 32 bits`)
+  if (!Number.isInteger(offset) || offset < -50400 || offset > 43200)
+    throw new Refusal("date", `the offset ${offset} is not a whole number of seconds from -50400 to 43200`)
+  return { time, offset }
+}
+
+const extrasOf = ({ branch: named, extras: given = {} }: NewChangeset): Pick<Checked, "branch" | "extras"> => {
+  const extras = new Map<string, Uint8Array>()
+  for (const [key, value] of given instanceof Map ? given : Object.entries(given)) {
+    if (typeof key !== "string" || !/^[^:\u0100-\uffff]+$/.test(key))
+      throw new Refusal("extras", "the key of an extra is empty, or holds a colon or a character that is no byte")
+    extras.set(key, bytesOf("extras", "an extra", value).slice())
+  }
+  const [branch = defaultBranch, other = branch] = [named, extras.get("branch")].flatMap((name) =>
+    name === undefined ? [] : [textOf("branch", name)]
+  )
+  if (branch !== other) throw new Refusal("branch", "the extras name another branch")
+  if (branch === defaultBranch) extras.delete("branch")
+  else extras.set("branch", toBytes(branch))
+  return { branch, extras }
+}
+
+const pathOf = (given: unknown): Binary => binaryOf(bytesOf("path", "a path", given))
+
+/** Any path that history holds can be removed, or copied from. */
+const editOf = (path: Binary, file: FileChange): FileEdit | undefined => {
+  const refuse = (flaw: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${flaw}`)
+  if (file.remove) {
+    if ("content" in file && file.content !== undefined) throw refuse("has content, and is to be removed")
+    return undefined
+  }
+  const flaw = pathFlaw(path)
+  if (flaw !== undefined) throw new Refusal("path", flaw)
+  const { kind = "file", copiedFrom } = file
+  if (!["file", "executable", "symlink"].includes(kind))
+    throw refuse("has a kind other than file, executable or symlink")
+  const content = bytesOf("files", `the content of "${printable(path)}"`, file.content)
+  return { content, kind, copiedFrom: copiedFrom === undefined ? undefined : pathOf(copiedFrom) }
+}
+
+const filesOf = (given: ReadonlyArray<FileChange>): FileEdits => {
+  if (!Array.isArray(given)) throw new Refusal("files", "files must be an array")
+  const files = new Map<Binary, FileEdit | undefined>()
+  for (const file of given as ReadonlyArray<FileChange>) {
+    const path = pathOf(file.path)
+    if (files.has(path)) throw new Refusal("files", `the path "${printable(path)}" is given twice`)
+    files.set(path, editOf(path, file))
+  }
+  return files
+}
+
+export const checkChangeset = (changeset: NewChangeset, now: number): Result.Result<Checked, Refusal> => {
+  try {
+    if ((changeset.parents?.length ?? 0) > 2) throw new Refusal("parents", "a changeset has two parents at most")
+    return Result.succeed({
+      user: userOf(changeset.user),
+      description: descriptionOf(changeset.description),
+      ...dateOf(changeset.time ?? now, changeset.offset ?? 0),
+      ...extrasOf(changeset),
+      files: filesOf(changeset.files)
+    })
+  } catch (thrown) {
+    if (thrown instanceof Refusal) return Result.fail(thrown)
+    throw thrown
+  }
+}

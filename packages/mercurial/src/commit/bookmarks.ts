@@ -1,0 +1,46 @@
+import * as Effect from "effect/Effect"
+import type { ChangesetId } from "../api.js"
+import { pinChangeset } from "../history/changesets.js"
+import type { Reader } from "../history/Reader.js"
+import { bookmarksFile, bookmarksHome, parseNames } from "../marks/bookmarks.js"
+import { linesOf } from "../marks/lines.js"
+import { InvalidChange, type WriteRepositoryError } from "../RepositoryError.js"
+import { retryLost } from "../store/looping.js"
+import { openFile, removeFile, saveFile } from "../store/plainFiles.js"
+import { binaryOf, toBytes } from "../texts/binary.js"
+import { lockWithBookmarks } from "../write/etiquette.js"
+import { nameFlaw } from "./paths.js"
+
+/** With no `id`, removes it. */
+export const moveBookmark = (
+  reader: Reader,
+  given: string,
+  id?: ChangesetId
+): Effect.Effect<void, WriteRepositoryError> =>
+  Effect.gen(function* () {
+    const { store } = reader
+    const [name, home] = [binaryOf(given), yield* bookmarksHome(store)]
+    const key = home.folder + bookmarksFile
+    const node = id === undefined ? undefined : yield* pinChangeset(reader, id)
+    const flaw = node && (/\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name))
+    // Old repositories have such bookmarks, and they can be moved.
+    if (flaw && !parseNames(linesOf((yield* openFile(home.bytes, key)).bytes)).has(name))
+      return yield* new InvalidChange({ repository: store.repository, field: "bookmark", detail: flaw })
+
+    if (store.lock) {
+      yield* lockWithBookmarks(store)
+      yield* removeFile(store.bytes, `${store.folder}undo`)
+    }
+    if (node) yield* Effect.andThen(reader.refresh, pinChangeset(reader, node))
+    if (home.replacing) yield* home.replacing(key)
+    const replace = Effect.flatMap(openFile(home.bytes, key), (file) => {
+      const lines = linesOf(file.bytes)
+      // What Mercurial passes over stays as it is.
+      const kept = lines.filter((line) => !parseNames([line]).has(name))
+      if (!node && kept.length === lines.length) return Effect.void
+      return saveFile(home.bytes, file, toBytes([...kept, ...(node ? [`${node} ${name}`] : []), ""].join("\n")))
+    })
+    yield* retryLost(replace)
+    // It is stored, whether or not this handle can see that yet.
+    yield* Effect.ignore(reader.refresh)
+  }).pipe(Effect.scoped)

@@ -1,0 +1,49 @@
+import * as Result from "#effect/Result"
+import { Delta } from "@revlog/core"
+import { type Binary, concat, printable, toBinary, toBytes } from "../texts/binary.js"
+import { findLine, formatLine, type ManifestLine, seekLine } from "../texts/Manifest.js"
+import type { Parsed } from "../texts/textCodec.js"
+
+/** A new manifest, and the delta that makes it. That is empty if nothing has changed. */
+export interface Edited {
+  readonly text: Uint8Array
+  readonly delta: Uint8Array
+}
+
+const hunk = (start: number, end: number, line: Binary): Uint8Array => {
+  const bytes = toBytes("\0".repeat(12) + line)
+  const view = new DataView(bytes.buffer)
+  ;[start, end, line.length].forEach((word, at) => view.setUint32(4 * at, word))
+  return bytes
+}
+
+/** Looks only at the lines that change. `undefined` removes one. */
+export const editManifest = (
+  base: Uint8Array,
+  lines: ReadonlyMap<Binary, ManifestLine | undefined>
+): Parsed<Edited> => {
+  const hunks: Array<Uint8Array> = []
+  for (const path of [...lines.keys()].sort()) {
+    const sought = seekLine(base, path)
+    if (Result.isFailure(sought)) return Result.fail(Result.failureOf(sought))
+    const [{ start, end, line: old }, line] = [Result.successOf(sought), lines.get(path)]
+    const [oldEnd, written] = [old?.path === path ? end : start, line ? formatLine(line) : ""]
+    if (written !== toBinary(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, written))
+  }
+  const delta = concat(hunks)
+  return Result.map(
+    Result.mapError(Delta.apply(base, delta), () => "the manifest's lines are out of order"),
+    (text) => ({ text, delta })
+  )
+}
+
+/** What keeps a file of a manifest from being checked out beside the others, if anything does. */
+export const clashOf = (text: Uint8Array, path: Binary): string | undefined => {
+  const clash = (file: Binary, inner: Binary): string =>
+    `"${printable(file)}" would be both a file and the folder of "${printable(inner)}"`
+  const next = Result.getOrUndefined(seekLine(text, `${path}/`))?.line?.path
+  if (next?.startsWith(`${path}/`)) return clash(path, next)
+  for (const { index } of path.matchAll(/\//g))
+    if (Result.getOrUndefined(findLine(text, path.slice(0, index)))) return clash(path.slice(0, index), path)
+  return undefined
+}

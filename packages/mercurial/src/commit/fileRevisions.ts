@@ -1,0 +1,109 @@
+/** Which revision a file gets, as in Mercurial's commits without a working copy. */
+import { LimitExceeded, type Node, nodeOf, nullNode, type Revlog, RevisionFlags } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { entryReferenced, type Reading, sound } from "../history/Reader.js"
+import { fncacheIn } from "../intent/lists.js"
+import { mayBeCopy } from "../lfs/copyRecord.js"
+import type { IncompatibleWrite, ReadRepositoryError } from "../RepositoryError.js"
+import { fncacheKey, hasFncache } from "../store/fncache.js"
+import { filelogName, type RevlogName } from "../store/names.js"
+import { areSame } from "../store/plainFiles.js"
+import type { Binary } from "../texts/binary.js"
+import { type Envelope, joinEnvelope, splitEnvelope } from "../texts/FileText.js"
+import type { Draft, NewRevision, Tree } from "./Draft.js"
+import type { FileEdit } from "./Proposal.js"
+import { requireSoundEnd } from "./writable.js"
+
+export type Drafting<A> = Effect.Effect<A, ReadRepositoryError | IncompatibleWrite>
+
+const noEnvelope: Envelope = new Map()
+const defaultMaxTextSize = 2 ** 30
+
+/** Opens a path's filelog, and makes sure that it can be added to. */
+export const filelogOf: (draft: Draft, path: Binary) => Drafting<Revlog.Revlog> = Effect.fnUntraced(function* (
+  { desk, outlook, versions }: Draft,
+  path: Binary
+) {
+  const { store, files, filelogs } = desk
+  const name = filelogName(path, store.encoding)
+  if (versions.has(name)) return (yield* filelogs.open(name)).log
+  const fncache = hasFncache(store) && !store.lock && (yield* files.recall(store.bytes, fncacheKey(store)))
+  const { log } = yield* filelogs.open(name, fncache && !fncacheIn(store, fncache).files.has(`${name}.i`))
+  versions.set(name, yield* requireSoundEnd(store, log, outlook.length))
+  return log
+})
+
+export const contentOf = (draft: Draft, path: Binary, node: Node): Reading<Uint8Array> =>
+  Effect.gen(function* () {
+    const { store, filelogs } = draft.desk
+    const name = filelogName(path, store.encoding)
+    let text = draft.revision(name, node)?.text
+    if (!text) {
+      const { log } = yield* filelogs.open(name)
+      text = yield* log.read((yield* entryReferenced(store, name, log, node)).rev)
+      filelogs.weigh(name, yield* log.length, text.length)
+    }
+    return (yield* sound(store, name, node, splitEnvelope(text))).content
+  })
+
+/** By the hash where it can, which needs no read, and works for a censored text too. */
+const hasContent = Effect.fnUntraced(function* (
+  draft: Draft,
+  [path, name, log]: readonly [Binary, RevlogName, Revlog.Revlog],
+  node: Node,
+  content: Uint8Array
+) {
+  if (!draft.revision(name, node)) {
+    const entry = yield* entryReferenced(draft.desk.store, name, log, node)
+    const text = joinEnvelope(noEnvelope, content)
+    const parent = (rev: number) => (rev < 0 ? Effect.succeed(nullNode) : Effect.map(log.entry(rev), (it) => it.node))
+    const isStandIn = (entry.flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
+    const mayBeText = isStandIn || entry.size < 0 || entry.size === text.length
+    if (mayBeText && nodeOf(text, yield* parent(entry.p1), yield* parent(entry.p2)) === node) return true
+    const mayHoldContent = isStandIn || entry.size < 0 || entry.size > content.length
+    if (!mayBeCopy(entry) || !mayHoldContent || entry.flags & RevisionFlags.censored) return false
+  }
+  return areSame(yield* contentOf(draft, path, node), content)
+})
+
+/** A file's node, and its revision unless it is a parent's. */
+export const reviseFile: (
+  draft: Draft,
+  parents: readonly [Tree, Tree],
+  path: Binary,
+  edit: FileEdit
+) => Drafting<{ readonly node: Node; readonly revision?: NewRevision }> = Effect.fnUntraced(function* (
+  draft: Draft,
+  [first, second]: readonly [Tree, Tree],
+  path: Binary,
+  { content, copiedFrom }: FileEdit
+) {
+  const { store } = draft.desk
+  const [name, log] = [filelogName(path, store.encoding), yield* filelogOf(draft, path)]
+  const nodeIn = (tree: Tree, path: Binary) => Effect.map(tree.lineOf(path), (line) => line?.node ?? nullNode)
+  let [p1, p2] = [yield* nodeIn(first, path), yield* nodeIn(second, path)]
+  let envelope = noEnvelope
+
+  if (copiedFrom !== undefined && copiedFrom !== path) {
+    const [inFirst, inSecond] = [yield* nodeIn(first, copiedFrom), yield* nodeIn(second, copiedFrom)]
+    const isFromSecond = inSecond !== nullNode && (p2 === nullNode || inFirst === nullNode)
+    const source = isFromSecond ? inSecond : inFirst
+    if (source !== nullNode) {
+      envelope = new Map(Object.entries({ copy: copiedFrom, copyrev: source }))
+      ;[p1, p2] = [nullNode, isFromSecond ? p1 : p2]
+    }
+  } else if (p1 === nullNode || p1 === p2) {
+    ;[p1, p2] = [p2, nullNode]
+  } else if (p2 !== nullNode) {
+    const [a, b] = [yield* entryReferenced(store, name, log, p1), yield* entryReferenced(store, name, log, p2)]
+    const bases = yield* log.commonAncestors(a.rev, b.rev)
+    if (bases.includes(a.rev) || bases.includes(b.rev)) [p1, p2] = [bases.includes(a.rev) ? p2 : p1, nullNode]
+  }
+
+  const mayReuse = envelope === noEnvelope && p1 !== nullNode && p2 === nullNode
+  if (mayReuse && (yield* hasContent(draft, [path, name, log], p1, content))) return { node: p1 }
+  const [text, max] = [joinEnvelope(envelope, content), store.limits.maxTextSize ?? defaultMaxTextSize]
+  if (text.length > max) return yield* new LimitExceeded({ key: log.key, limit: "maxTextSize", size: text.length, max })
+  const node = nodeOf(text, p1, p2)
+  return { node, revision: { node, p1, p2, text } }
+})

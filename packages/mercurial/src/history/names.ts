@@ -1,0 +1,44 @@
+/** Bookmarks, tags and branches, which is also the order in which Mercurial tries them. */
+import type { Node } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { parseNames } from "../marks/bookmarks.js"
+import { linesOf } from "../marks/lines.js"
+import { type Binary, byteOrder, toUnicode } from "../texts/binary.js"
+import { branchHeads } from "./branches.js"
+import type { Outlook } from "./Outlook.js"
+import type { Reader, Reading } from "./Reader.js"
+import { readTags } from "./tags.js"
+
+type Names = (reader: Reader, outlook: Outlook, wanted?: Binary) => Reading<ReadonlyMap<Binary, string>>
+
+const kinds = {
+  bookmarks: (_, { marks }) => Effect.sync(() => parseNames(linesOf(marks.bookmarks))),
+  tags: readTags,
+  branches: branchHeads
+} satisfies Record<string, Names>
+
+/** A name of a changeset that is not here names nothing. */
+const isHere = (reader: Reader, node: string): Reading<boolean> =>
+  Effect.flatMap(reader.changelog, (changelog) => Effect.isSuccess(changelog.entry(node)))
+
+/** Mercurial too takes a name that is not UTF-8 for Latin-1. */
+export const listNames = (reader: Reader, kind: keyof typeof kinds): Reading<Map<string, Node>> =>
+  Effect.flatMap(reader.outlook, (outlook) => kinds[kind](reader, outlook)).pipe(
+    Effect.flatMap((names) => Effect.filter(names, ([, node]) => isHere(reader, node))),
+    Effect.map((names) => names.sort(([a], [b]) => byteOrder(a, b))),
+    Effect.map((names) => new Map(names.map(([name, node]) => [toUnicode(name) ?? name, node as Node])))
+  )
+
+export const findName: (reader: Reader, name: Binary) => Reading<string | undefined> = Effect.fnUntraced(function* (
+  reader: Reader,
+  name: Binary
+) {
+  const outlook = yield* reader.outlook
+  for (const namesOf of Object.values<Names>(kinds)) {
+    const names = yield* namesOf(reader, outlook, name)
+    const latin1 = toUnicode(name)
+    const node = names.get(name) ?? (latin1 && toUnicode(latin1) === undefined ? names.get(latin1) : undefined)
+    if (node !== undefined && (yield* isHere(reader, node))) return node
+  }
+  return undefined
+})

@@ -1,0 +1,10 @@
+import { makeSemaphore } from "#effect"
+import * as Effect from "effect/Effect"
+
+/** Unlike `Effect.cached`, this forgets failures and interruptions. */
+export const once = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> => {
+  const turn = makeSemaphore(1)
+  let result: Effect.Effect<A, E> | undefined
+  const first = Effect.tap(effect, (value) => Effect.sync(() => (result = Effect.succeed(value))))
+  return Effect.suspend(() => result ?? turn.withPermits(1)(Effect.suspend(() => result ?? first)))
+}

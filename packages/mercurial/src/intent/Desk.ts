@@ -1,0 +1,36 @@
+import type { OpenError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { Filelogs } from "../store/Filelogs.js"
+import { KnownFiles } from "../store/KnownFiles.js"
+import { changelogName, manifestName, type RevlogName } from "../store/names.js"
+import { type Opened, openNamed } from "../store/revlogs.js"
+import type { Store } from "../store/Store.js"
+
+/** What a writer keeps open. */
+export interface Desk {
+  readonly store: Store
+  readonly changelog: Opened
+  readonly manifest: Opened
+  readonly filelogs: Filelogs
+  readonly files: KnownFiles
+}
+
+/** Enough to fill the requests that a bucket takes at once. */
+export const revlogsAtOnce = 64
+
+export const revlogOn = (desk: Desk, name: RevlogName): Effect.Effect<Opened, OpenError> =>
+  name === changelogName
+    ? Effect.succeed(desk.changelog)
+    : name === manifestName
+      ? Effect.succeed(desk.manifest)
+      : desk.filelogs.open(name)
+
+/** For one who has nothing open yet. */
+export const openDesk: (store: Store) => Effect.Effect<Desk, OpenError, Scope.Scope> = Effect.fnUntraced(function* (
+  store: Store
+) {
+  const open = (name: RevlogName) => openNamed(store, name)
+  const [changelog, manifest] = yield* Effect.all([open(changelogName), open(manifestName)], { concurrency: 2 })
+  return { store, changelog, manifest, filelogs: new Filelogs(store), files: new KnownFiles() }
+})

@@ -1,0 +1,86 @@
+/** Takes back an intent that cannot be finished, so that not even a writer who has stalled can add any more of it. */
+import { Conflict, Edit, type WriteError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { inWorkers, retryLost } from "../store/looping.js"
+import { isFilelog } from "../store/names.js"
+import { filesOf, isDamage, type Opened, openNamed } from "../store/revlogs.js"
+import type { Binary } from "../texts/binary.js"
+import { Overtaken } from "./carryOut.js"
+import { type Desk, revlogsAtOnce } from "./Desk.js"
+import { type Addition, type Intent, lastChangesetOf, readIntent, type ReadIntentError, writeIntent } from "./Intent.js"
+import { addToFncache } from "./lists.js"
+
+type GiveUpError = WriteError | ReadIntentError | Overtaken
+
+/** As far as the desk's changelog shows. */
+export const isFinished = ({ changelog }: Desk, intent: Intent | undefined): Effect.Effect<boolean> => {
+  const last = lastChangesetOf(intent)
+  return last ? Effect.isSuccess(changelog.log.entry(last.node)) : Effect.succeed(true)
+}
+
+const requireCurrent = ({ store }: Desk, { id }: Intent) =>
+  Effect.flatMap(readIntent(store), (stored) =>
+    stored.intent?.id === id ? Effect.succeed(stored) : Effect.fail(new Overtaken())
+  )
+
+/** A commit of nothing, after which no earlier snapshot of the key can be committed to. */
+const outdate = Effect.fnUntraced(function* (desk: Desk, intent: Intent, key: string, version: string) {
+  const { bytes } = desk.store
+  const snapshot = yield* bytes.open(key)
+  if (snapshot.version !== version) return yield* new Conflict({ key })
+  yield* requireCurrent(desk, intent)
+  yield* bytes.commit(snapshot, [Edit.append(key, new Uint8Array())])
+})
+
+/** Cuts only the intent's own revisions, and only if they link to no changeset. */
+const takeBack = Effect.fnUntraced(function* (desk: Desk, intent: Intent, { log }: Opened, { revisions }: Addition) {
+  const [changesets, nodes] = [yield* desk.changelog.log.length, new Set(revisions.map(({ node }) => node))]
+  yield* log.refresh()
+  const [{ version }, length] = [yield* log.info(), yield* log.length]
+  let kept = length
+  for (; kept > 0; kept--) {
+    const { node, link } = yield* log.entry(kept - 1)
+    if (link < changesets || !nodes.has(node)) break
+  }
+  if (kept < length) yield* Effect.andThen(requireCurrent(desk, intent), log.strip(kept))
+  // Under Mercurial's lock, nobody else is at work.
+  else if (!desk.store.lock) yield* outdate(desk, intent, log.key, version)
+}, retryLost)
+
+const stopChangelog = Effect.fnUntraced(function* (desk: Desk, intent: Intent) {
+  const { log } = desk.changelog
+  yield* log.refresh()
+  const { version } = yield* log.info()
+  // Another version is no proof: a store may let a commit through after changes of its own, as S3's does after gc.
+  if ((yield* isFinished(desk, intent)) || (desk.store.lock && version !== intent.changelog)) return
+  yield* outdate(desk, intent, log.key, version)
+}, retryLost)
+
+/** What nobody can write to holds nothing of the intent, or is for `repair` to cut. */
+const isUnwritable = (error: GiveUpError): boolean =>
+  isDamage(error) ||
+  error._tag === "InvalidKey" ||
+  (error._tag === "StoreFailure" && (error.reason === "PermissionDenied" || error.reason === "Refused"))
+
+/** It may turn out to be finished after all, and then stays. */
+export const giveUp: (desk: Desk, intent: Intent) => Effect.Effect<void, GiveUpError> = Effect.fnUntraced(function* (
+  desk: Desk,
+  intent: Intent
+) {
+  yield* stopChangelog(desk, intent)
+  if (yield* isFinished(desk, intent)) return
+  const left: Array<Binary> = []
+  yield* inWorkers(intent.revlogs.slice(0, -1), revlogsAtOnce, (addition) =>
+    // A handle that others share could be refreshed between the check and the cut.
+    openNamed(desk.store, addition.name).pipe(
+      Effect.tap((opened) => takeBack(desk, intent, opened, addition)),
+      Effect.flatMap(filesOf),
+      Effect.map((files) => void (isFilelog(addition.name) && left.push(...files))),
+      Effect.catchIf(isUnwritable, () => Effect.void),
+      Effect.scoped
+    )
+  )
+  // A filelog that was split stays so.
+  yield* addToFncache(desk, left)
+  yield* retryLost(Effect.flatMap(requireCurrent(desk, intent), (stored) => writeIntent(desk.store, stored)))
+})
