@@ -20,6 +20,7 @@ const plainWords: Readonly<Record<string, string>> = {
   ENOTDIR: "a part of that path is not a folder",
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
+  ENAMETOOLONG: "the name is too long",
   ENOSPC: "the disk is full"
 }
 

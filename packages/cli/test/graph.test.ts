@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
+import { nearestMatches } from "../src/history/touching.js"
 import { drawGraph } from "../src/render/graph.js"
 
 const draw = (parents: ReadonlyArray<readonly [number, number?]>) => [
@@ -22,6 +23,15 @@ const parentsSeen = (lines: ReadonlyArray<string>, row: number) => {
   }
   return "│○".includes(next[column] ?? " ") ? [follow(row + 1, column)] : []
 }
+
+describe("nearestMatches", () => {
+  it("passes over what does not match, and leaves out a match that another leads to", () => {
+    const parents = [[-1], [0], [0], [0], [1, 2], [4, 3], [5, 0], [6]]
+    const graph = parents.map(([p1, p2 = -1], rev) => ({ rev, p1: p1!, p2 }))
+    const nearest = nearestMatches(graph, [0, 1, 2, 3, 7])
+    expect([0, 3, 7].map((rev) => nearest.get(rev))).toEqual([[], [0], [1, 2, 3]])
+  })
+})
 
 describe("drawGraph", () => {
   it("draws a merge that crosses another branch", () => {

@@ -5,7 +5,7 @@ import * as GlobalFlag from "effect/cli/GlobalFlag"
 export const shells = ["bash", "zsh", "fish"] as const
 
 const path = { _tag: "Path", pathType: "either" } as const
-const pathNames = new Set(["LOG", "REPO", "LOG|REPO", "FILE", "FROM", "TO", "html"])
+const pathNames = new Set(["LOG", "REPO", "LOG|REPO", "FILE", "FOLDER", "FROM", "TO", "html"])
 
 /** Paths are declared as text, since the parser would resolve them, and `s3://` and `-` are not for it to resolve. */
 const offeringFiles = <P extends { readonly name: string }>(parameter: P): P =>

@@ -4,8 +4,8 @@ import * as Argument from "effect/cli/Argument"
 import * as Flag from "effect/cli/Flag"
 import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
-import { type Location, readLocation } from "../places/Location.js"
-import { readDuration, readRev, readSize } from "./values.js"
+import { type Location, readFolder, readLocation } from "../places/Location.js"
+import { readDuration, readRev, readRevOrName, readSize, type RevOrName } from "./values.js"
 
 /** A kind of value: how to read it, and what to say when that fails. */
 export interface Spelling<A> {
@@ -25,6 +25,8 @@ export const rev: Spelling<Revlog.RevisionId> = {
   read: readRev,
   expected: "tip, a revision number (-1 for none) or the start of a node in hex"
 }
+
+export const revOrName: Spelling<RevOrName> = { ...rev, read: readRevOrName }
 
 export const duration = { placeholder: "DURATION", read: readDuration, expected: 'a duration such as "2 hours"' }
 
@@ -96,10 +98,18 @@ export const logOrRepositoryArgument = locationArgument(
   "An index file or a Mercurial repository, as a path or s3://bucket/key."
 )
 
-export const revFlag = Flag.withAlias(valued("rev", rev), "r")
+export const folderArgument = (description: string): Argument.Argument<string> =>
+  argument("FOLDER", { ...text("FOLDER"), read: readFolder, expected: "a folder on this machine" }, description)
 
-export const revOption = (description: string): Flag.Flag<Revlog.RevisionId | undefined> =>
-  optional(revFlag, description)
+export const trackedPathArgument = (what: string): Argument.Argument<string> =>
+  argument("PATH", text("PATH"), `${what}, from the repository's root. \\xNN stands for a byte.`)
+
+export const revFlag = <A>(spelling: Spelling<A>): Flag.Flag<A> => Flag.withAlias(valued("rev", spelling), "r")
+
+export const revOption = (description: string): Flag.Flag<RevOrName | undefined> =>
+  optional(revFlag(revOrName), description)
+
+export const changesetOption = revOption("The changeset: a number, a node, a bookmark, a tag or a branch. Default tip.")
 
 export const limitOptions = {
   maxTextSize: option("max-text-size", size, "Refuse a larger text. Default 1GiB."),

@@ -48,6 +48,17 @@ const declare = (commands: ReadonlyArray<Subcommand>, accept: (work: Work) => Ef
   return root
 }
 
+/** The parser takes any word that starts with a dash for an option, even the message of `-m "- one thing"`. */
+const attachCommitValues = (words: ReadonlyArray<string>): Array<string> => {
+  const [attached, rest]: [Array<string>, Array<string>] = [[], [...words]]
+  while (rest.length > 0 && rest[0] !== "--") {
+    const word = rest.shift()!
+    const takesNext = /^(-[mud]|--(message|user|date))$/.test(word) && /^-(?!-?[a-z-]*(=|$))/.test(rest[0] ?? "")
+    attached.push(takesNext ? `${word}=${rest.shift()}` : word.replace(/^(-[mud])(?=[^=])/, "$1="))
+  }
+  return [...attached, ...rest]
+}
+
 /** What people type for `--help`, `-l 5` and the like. */
 const spellOut = (words: ReadonlyArray<string>): Array<string> => {
   const end = words.includes("--") ? words.indexOf("--") : words.length
@@ -84,7 +95,7 @@ export const parse = (commands: ReadonlyArray<Subcommand>, words: ReadonlyArray<
     return Command.runWith(
       declare(commands, accept),
       manifest
-    )(spellOut(words)).pipe(
+    )(spellOut(words[0] === "commit" ? attachCommitValues(words) : words)).pipe(
       Effect.provideContext(services),
       Effect.catch((error) => (error._tag === "ShowHelp" ? Effect.void : Effect.die(error))),
       Effect.map(() => asked)

@@ -12,6 +12,19 @@ export const readRev = (text: string): Revlog.RevisionId | undefined => {
   return /^(?:\d+:(?=.{12}))?([0-9a-f]{1,40})$/.exec(word)?.[1]
 }
 
+/** What was typed for a changeset. */
+export interface RevOrName {
+  readonly word: string
+  /** What it means to a revlog; `undefined` if it can only be a bookmark, a tag or a branch. */
+  readonly id: Revlog.RevisionId | undefined
+}
+
+export const readRevOrName = (word: string): RevOrName | undefined => {
+  const id = readRev(word)
+  // `-2` and `3:4` are Mercurial's ways to count back and to give a range, and never names.
+  return id === undefined && /^\s*-?\d*(:-?\d*)?\s*$/.test(word) ? undefined : { word, id }
+}
+
 export const readLink = (text: string): number | undefined =>
   /^(-1|\d+)$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : undefined
 

@@ -6,11 +6,16 @@ import { WrongCall } from "../errors.js"
 const didYouMean = (typed: string, [closest]: ReadonlyArray<string>): string =>
   closest && typed.length > 2 ? ` Did you mean ${closest}?` : ""
 
+export const mustBe = (name: string, expected: string, value: string): string =>
+  `${name} must be ${expected}, not "${value}".`
+
+export const oneTooMany = (word: string): string => `There is one argument too many: ${word}`
+
 const invalidValue = ({ kind, option, value, expected }: CliError.InvalidValue): string => {
   const name = kind === "flag" ? `--${option}` : option
   if (expected.startsWith("at most")) return `${name} is given too often.`
   if (value === "") return kind === "flag" ? `${name} needs a value.` : `${name} is empty.`
-  return `${name} must be ${expected}, not "${value}".`
+  return mustBe(name, expected, value)
 }
 
 /** On one line, as all our errors are, so that a line break in an argument can be escaped. */
@@ -23,7 +28,7 @@ const messageOf = (error: CliError.NonShowHelpErrors): string => {
     case "MissingArgument":
       return `${error.argument} is missing.`
     case "UnexpectedArgument":
-      return `There is one argument too many: ${error.arguments[0]}`
+      return oneTooMany(error.arguments[0]!)
     case "InvalidValue":
       return invalidValue(error)
     default:

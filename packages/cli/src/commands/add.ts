@@ -15,7 +15,7 @@ import {
 import { subcommand } from "../arguments/Subcommand.js"
 import { readLink } from "../arguments/values.js"
 import { WrongCall } from "../errors.js"
-import { prepareInput } from "../places/inputs.js"
+import { defaultMaxTextSize, prepareInput } from "../places/inputs.js"
 import { openToWrite } from "../places/logs.js"
 import { printLines } from "../terminal/output.js"
 
@@ -55,7 +55,7 @@ export const add = subcommand(
     if (files.indexOf("-") !== files.lastIndexOf("-")) {
       return yield* new WrongCall({ message: "Standard input can be added only once." })
     }
-    const inputs = yield* Effect.forEach(files, (file) => prepareInput(file, limits.maxTextSize ?? 2 ** 30))
+    const inputs = yield* Effect.forEach(files, (file) => prepareInput(file, limits.maxTextSize ?? defaultMaxTextSize))
     const { log } = yield* openToWrite(location, { ...layout, ...disk, ...limits, create: true })
     const parents = { p1: p1 === "tip" ? undefined : yield* pin(log, p1), p2: yield* pin(log, p2) }
 

@@ -1,7 +1,8 @@
 import * as Effect from "effect/Effect"
 import { flag, limitOptions, repositoryArgument } from "../arguments/parameters.js"
-import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
+import { chooseRevisions, revOrNameArgument, revOrNameOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { changesetId } from "../history/changesetId.js"
 import { openRepository } from "../places/repositories.js"
 import { textOf } from "../terminal/bytes.js"
 import { paletteFor } from "../terminal/colour.js"
@@ -19,15 +20,15 @@ export const changes = subcommand(
   },
   {
     location: repositoryArgument,
-    given: revArgument("REV", "The changeset"),
-    revs: revOptions(),
+    given: revOrNameArgument("REV", "The changeset"),
+    revs: revOrNameOptions(),
     json: flag("json", "Print one JSON object, with rev, node and files."),
     limits: limitOptions
   },
   Effect.fnUntraced(function* ({ given, json, limits, location, revs }) {
-    const { REV: id } = yield* chooseRevisions({ REV: given }, revs)
+    const { REV: wanted } = yield* chooseRevisions({ REV: given }, revs)
     const repository = yield* openRepository(location, limits)
-    const { node, rev } = yield* repository.changeset(id)
+    const { node, rev } = yield* repository.changeset(yield* changesetId(repository, wanted))
     const files = (yield* repository.changes(rev)).map(({ action, copy, path }) => ({
       path: textOf(path),
       action,

@@ -13,7 +13,7 @@ import { isFile } from "../places/stores.js"
 import { describeFinding } from "../render/verdict.js"
 import { counted, formatBytes } from "../terminal/units.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
-import { printLines, warn } from "../terminal/output.js"
+import { printLines, warn, warnOfEach } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 
 type Options = LogOptions & { readonly rewrite: boolean; readonly force: boolean }
@@ -48,14 +48,6 @@ const copyRevlog = Effect.fnUntraced(function* (from: Location, to: Location, { 
     source.log.copy(target.log, { force, rewrite, onProgress, refresh: false })
   )
   yield* printLines([outcome(target.index, "revision", copied, false)])
-})
-
-/** Past so many of a kind, the rest are only counted. */
-const maxNamed = 10
-
-const warnOfEach = Effect.fnUntraced(function* (lines: ReadonlyArray<string>, rest: (count: number) => string) {
-  yield* Effect.forEach(lines.slice(0, maxNamed), warn)
-  if (lines.length > maxNamed) yield* warn(rest(lines.length - maxNamed))
 })
 
 const report = Effect.fnUntraced(function* (from: Location, to: Location, copied: Repository.Copied) {

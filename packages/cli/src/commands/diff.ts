@@ -1,55 +1,46 @@
-import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { limitOptions, logArgument } from "../arguments/parameters.js"
-import { chooseRevisions, revArgument, revOptions } from "../arguments/revisions.js"
+import { limitOptions, logOrRepositoryArgument } from "../arguments/parameters.js"
+import { chooseRevisions, refuseName, revOrNameArgument, revOrNameOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { revOrNull } from "../history/changesetId.js"
+import { type Location, withEnding } from "../places/Location.js"
 import { openToRead } from "../places/logs.js"
-import { textOf } from "../terminal/bytes.js"
-import { paletteFor } from "../terminal/colour.js"
-import { escapeControls } from "../terminal/escape.js"
-import { note, printLines } from "../terminal/output.js"
+import { isRepository, openRepository } from "../places/repositories.js"
+import { isFile } from "../places/stores.js"
 
-const readSide = Effect.fnUntraced(function* (log: Revlog.Revlog, name: string, rev: Revlog.RevisionId) {
-  if (rev === -1) return { name, label: "(no revision)", text: new Uint8Array() }
-  const entry = yield* log.entry(rev)
-  return { name, label: `(revision ${entry.rev})`, text: yield* log.read(entry.rev) }
+/** Beside `notes.i`, `notes` is short for it, even if it is a repository too. */
+const namesRepository = Effect.fnUntraced(function* (location: Location) {
+  return (yield* isRepository(location)) && !(yield* isFile(withEnding(location, 0, ".i")))
 })
-
-/** For eyes, not for `patch`: coloured, and with no control character but the tab. */
-function* forTerminal(lines: Iterable<string>): Generator<string> {
-  const { bold, cyan, green, red } = paletteFor(process.stdout)
-  const styles: Record<string, typeof bold> = { "@": cyan, "+": green, "-": red }
-  let count = 0
-  for (const line of lines) {
-    const text = textOf(Buffer.from(line, "latin1")).split("\t").map(escapeControls).join("\t")
-    yield (count++ < 2 ? bold : styles[line[0]!])?.(text) ?? text
-  }
-}
 
 export const diff = subcommand(
   {
     name: "diff",
-    summary: "Compare two revisions",
-    details: "Prints a unified diff that patch applies, whatever bytes the texts hold. Revision -1 is the empty text.",
-    examples: ["notes.i 2 tip", "notes.i 2 3 | patch notes.txt"]
+    summary: "Compare two revisions, or two changesets",
+    details:
+      "Prints a unified diff. For a revlog, patch applies it whatever bytes the texts hold. For a repository it " +
+      "covers all files and their kinds, for patch -p1, and only names those that are binary. Revision -1 is empty.",
+    examples: ["notes.i 2 tip", "notes.i 2 3 | patch notes.txt", "repo v1.0 default | patch -p1"]
   },
   {
-    location: logArgument,
-    OLD: revArgument("OLD", "The revision to start from"),
-    NEW: revArgument("NEW", "The revision to arrive at"),
-    revs: revOptions("Twice, in place of OLD and NEW."),
+    location: logOrRepositoryArgument,
+    OLD: revOrNameArgument("OLD", "The revision to start from"),
+    NEW: revOrNameArgument("NEW", "The revision to arrive at"),
+    revs: revOrNameOptions("Twice, in place of OLD and NEW."),
     limits: limitOptions
   },
   Effect.fnUntraced(function* ({ limits, location, revs, ...given }) {
-    const { OLD: from, NEW: to } = yield* chooseRevisions(given, revs)
-    const { log } = yield* openToRead(location, limits)
-    const name = log.key.replace(/^.*\/|\.i$/gs, "")
-    const [before, after] = [yield* readSide(log, name, from), yield* readSide(log, name, to)]
-    const { unifiedDiff } = yield* Effect.promise(() => import("../diff/unified.js"))
-    if (!process.stdout.isTTY) return yield* printLines(unifiedDiff(before, after), "latin1")
-    if ((before.text.includes(0) || after.text.includes(0)) && Buffer.compare(before.text, after.text) !== 0) {
-      return yield* note("The texts are binary, and they differ. Send the output to a file or a pipe to get the diff.")
+    const { OLD, NEW } = yield* chooseRevisions(given, revs)
+    if (yield* namesRepository(location)) {
+      const repository = yield* openRepository(location, limits)
+      const [from, to] = [yield* revOrNull(repository, OLD), yield* revOrNull(repository, NEW)]
+      const { printChangesetDiff } = yield* Effect.promise(() => import("../diff/ofChangesets.js"))
+      return yield* printChangesetDiff(repository, from, to)
     }
-    yield* printLines(forTerminal(unifiedDiff(before, after)))
+    const from = yield* refuseName(given.OLD ? "OLD" : "--rev", OLD)
+    const to = yield* refuseName(given.NEW ? "NEW" : "--rev", NEW)
+    const { log } = yield* openToRead(location, limits)
+    const { printRevisionDiff } = yield* Effect.promise(() => import("../diff/ofRevisions.js"))
+    yield* printRevisionDiff(log, from, to)
   })
 )

@@ -1,11 +1,16 @@
 import type { Subcommand } from "../arguments/Subcommand.js"
 import { add } from "./add.js"
+import { annotate } from "./annotate.js"
+import { archive } from "./archive.js"
 import { cat } from "./cat.js"
 import { censor } from "./censor.js"
 import { changes } from "./changes.js"
+import { commit } from "./commit.js"
 import { copy } from "./copy.js"
 import { diff } from "./diff.js"
+import { files } from "./files.js"
 import { gc } from "./gc.js"
+import { init } from "./init.js"
 import { log } from "./log.js"
 import { repair } from "./repair.js"
 import { show } from "./show.js"
@@ -25,7 +30,12 @@ export const commands: ReadonlyArray<Subcommand> = [
   strip,
   repair,
   censor,
+  init,
+  commit,
+  files,
   show,
   changes,
+  annotate,
+  archive,
   gc
 ]

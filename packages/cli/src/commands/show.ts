@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
-import { argument, limitOptions, repositoryArgument, revOption, text } from "../arguments/parameters.js"
+import { changesetOption, limitOptions, repositoryArgument, trackedPathArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { changesetId } from "../history/changesetId.js"
+import { withTypedPath } from "../history/paths.js"
 import { openRepository } from "../places/repositories.js"
-import { bytesOf } from "../terminal/bytes.js"
-import { unescapeBytes } from "../terminal/escape.js"
 import { print } from "../terminal/output.js"
 
 export const show = subcommand(
@@ -15,19 +15,13 @@ export const show = subcommand(
   },
   {
     location: repositoryArgument,
-    path: argument("PATH", text("PATH"), "The file, from the repository's root. \\xNN stands for a byte."),
-    rev: revOption("The changeset. Default tip."),
+    path: trackedPathArgument("The file"),
+    rev: changesetOption,
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ limits, location, path, rev = "tip" }) {
+  Effect.fnUntraced(function* ({ limits, location, path, rev }) {
     const repository = yield* openRepository(location, limits)
-    const read = (path: string) => repository.readFile(rev, bytesOf(path))
-    // Only a name that is not tracked as it stands is taken for another spelling.
-    const respelled = unescapeBytes(path)
-      .replace(/^(\.?\/)+/, "")
-      .replace(/\/(\.?\/)+/g, "/")
-    yield* print(
-      yield* Effect.catchTag(read(path), "FileNotFound", (error) => (respelled === path ? error : read(respelled)))
-    )
+    const id = yield* changesetId(repository, rev)
+    yield* print(yield* withTypedPath(path, (path) => repository.readFile(id, path)))
   })
 )

@@ -32,7 +32,7 @@ const fewestChanges = (before: Lines, after: Lines): Array<Change> | undefined =
 }
 
 /** The engine's delta has no slow case, but may replace a few lines that could have stayed. */
-const changesOfDelta = (before: Lines, after: Lines): Array<Change> => {
+export const changesOfDelta = (before: Lines, after: Lines): Array<Change> => {
   const hunks = Result.getOrThrow(Delta.hunks(Delta.diff(before.bytes, after.bytes, { wholeLines: true })))
   let growth = 0
   return hunks.map(({ bytes, end, start }) => {

@@ -1,3 +1,4 @@
+import { bytesOf } from "../terminal/bytes.js"
 import { type Change, findChanges } from "./changes.js"
 import { Lines } from "./Lines.js"
 
@@ -10,9 +11,11 @@ export interface Side {
   readonly text: Uint8Array
 }
 
+export const revisionLabel = (rev: number): string => (rev === -1 ? "(no revision)" : `(revision ${rev})`)
+
 /** As `patch` reads a name with blanks or odd bytes: in double quotes, with C's escapes. */
-const quoteName = (name: string): string => {
-  const bytes = Buffer.from(name).toString("latin1")
+export const quoteName = (name: string): string => {
+  const bytes = bytesOf(name).toString("latin1")
   if (!/[\s"\\\p{Cc}]/u.test(name)) return bytes
   const octal = (byte: string): string => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`
   return `"${bytes.replace(/[^ -~]|["\\]/g, octal)}"`

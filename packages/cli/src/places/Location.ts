@@ -18,13 +18,18 @@ export const withSlashes = (path: string): string => path.replaceAll(sep, "/")
 const isWorkingFolderUtf8 = (): boolean =>
   !process.cwd().includes("\ufffd") || isUtf8(realpathSync.native(".", "buffer"))
 
+const looksLikeUrl = (name: string): boolean => /^s3:|^[a-z][a-z\d+]+:\/\//i.test(name)
+
+/** A folder of plain files, which is always on disk, and whose name may hold any bytes. */
+export const readFolder = (name: string): string | undefined => (looksLikeUrl(name) ? undefined : name)
+
 export const readLocation = (name: string): Location | undefined => {
   // Stores name their files in UTF-8, and would take other bytes for some other name.
   if (/\p{Cs}/u.test(name)) return undefined
   const [, bucket, key = ""] = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/is.exec(name) ?? []
   if (bucket !== undefined) return { bucket, path: key.split("/").filter(Boolean).join("/"), name }
   // Taken for a path, `s3:/bucket` or `https://host` would quietly become a folder on this disk.
-  if (/^s3:|^[a-z][a-z\d+]+:\/\//i.test(name)) return undefined
+  if (looksLikeUrl(name)) return undefined
   if (!isAbsolute(name) && !isWorkingFolderUtf8()) return undefined
   return { bucket: undefined, path: withSlashes(resolve(name)), name }
 }

@@ -4,7 +4,9 @@ import type { Readable } from "node:stream"
 import { cannot, Failed } from "../errors.js"
 import { bytesOf } from "../terminal/bytes.js"
 
-const tooLarge = (name: string, limit: number): Failed =>
+export const defaultMaxTextSize = 2 ** 30
+
+export const tooLarge = (name: string, limit: number): Failed =>
   new Failed({
     message: `Cannot add ${name}: it holds more than ${limit} bytes. Raise --max-text-size; the format ends at 2 GiB.`
   })

@@ -26,6 +26,9 @@ export interface OpenLog {
 const openIn = (store: ByteStoreService, key: string, options: Revlog.OpenOptions) =>
   Effect.provideService(Revlog.open(key, options), ByteStore, store)
 
+export const openWith = ({ externalTexts, key, options, store }: Repository.RevlogAccess): ReturnType<typeof openIn> =>
+  Effect.provideService(openIn(store, key, options), ExternalTexts, externalTexts)
+
 const repositoryOf = Effect.fnUntraced(
   function* (index: Location, options: LogOptions) {
     const around = yield* repositoryAround(index)
@@ -46,10 +49,9 @@ const notFound = Effect.fnUntraced(function* (index: Location, repository: Owner
 })
 
 const open = Effect.fnUntraced(function* (index: Location, repository: Owner | undefined, options: LogOptions) {
-  const access = repository?.access
   const log = yield* (
-    access
-      ? Effect.provideService(openIn(access.store, access.key, access.options), ExternalTexts, access.externalTexts)
+    repository
+      ? openWith(repository.access)
       : Effect.flatMap(storeOf(index, options), ({ key, store }) => openIn(store, key, options))
   ).pipe(Effect.catchTag("RevlogNotFound", () => notFound(index, repository)))
   return { log, index, repository } satisfies OpenLog

@@ -44,9 +44,12 @@ export const enclosingRepositoryHint = (folder: Location): string => {
   return ""
 }
 
-export const openRepository = Effect.fnUntraced(function* (location: Location, limits: Repository.OpenOptions) {
+export const openRepository = Effect.fnUntraced(function* (
+  location: Location,
+  options: Repository.OpenOptions & DiskOptions
+) {
   const { Repository } = yield* loadMercurial
-  return yield* Repository.open(yield* placeAt(location), limits).pipe(
+  return yield* Repository.open(yield* placeAt(location, options), options).pipe(
     Effect.catchTag(
       "RepositoryNotFound",
       ({ message }) => new Failed({ message: message + enclosingRepositoryHint(location) })

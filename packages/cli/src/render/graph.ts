@@ -62,7 +62,8 @@ const routeToParents = (lanes: Lanes, column: number, parents: ReadonlyArray<num
  */
 export function* drawGraph<A extends GraphNode>(
   newestFirst: Iterable<A>,
-  label: (node: A) => string
+  label: (node: A) => string,
+  parentsOf: (node: A) => Iterable<number> = ({ p1, p2 }) => [p1, p2]
 ): Generator<string> {
   const lanes: Lanes = []
   let endedColumn = -1
@@ -75,7 +76,7 @@ export function* drawGraph<A extends GraphNode>(
     lanes[column] = node.rev
     const above = [...lanes]
     // A damaged index may point forward, and that line would never end.
-    const parents = [...new Set([node.p1, node.p2])].filter((parent) => parent >= 0 && parent < node.rev)
+    const parents = [...new Set(parentsOf(node))].filter((parent) => parent >= 0 && parent < node.rev)
     const joined = routeToParents(lanes, column, parents)
 
     const cells = straightRow(above).with(column, "○")

@@ -1,6 +1,7 @@
 /** How `log` shows index entries and changesets. */
 import { type Entry, RevisionFlags } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
+import type { MarkedChangeset } from "../history/marks.js"
 import { textOf } from "../terminal/bytes.js"
 import type { Palette } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
@@ -15,7 +16,7 @@ export interface Listing<A extends GraphNode> {
   readonly json: (revision: A) => unknown
 }
 
-const shortNode = (node: string): string => node.slice(0, 12)
+export const shortNode = (node: string): string => node.slice(0, 12)
 
 const flagNames = (flags: number): string => {
   const known = Object.entries(RevisionFlags).filter(([, bit]) => flags & bit)
@@ -49,26 +50,38 @@ export const entryListing = (length: number, palette: Palette): Listing<Entry> =
 }
 
 /** In the committer's own time zone. */
-const formatDate = ({ offset, time }: Repository.LoggedChangeset): string => {
+export const formatDate = ({ offset, time }: Repository.LoggedChangeset): string => {
   const date = new Date((time - offset) * 1000)
   return Number.isNaN(date.getTime()) ? String(time) : date.toISOString().replace(/T(\d+:\d+).*/, " $1")
 }
+
+/** Without the address. */
+export const shortUser = ({ user }: Repository.LoggedChangeset): string =>
+  escapeControls(textOf(user).replace(/(?<=\S) <[^<]*>$/, ""))
 
 const branchOf = ({ extras }: Repository.LoggedChangeset): string => {
   const branch = extras.get("branch")
   return branch ? textOf(branch) : "default"
 }
 
-export const changesetListing = (length: number, palette: Palette): Listing<Repository.LoggedChangeset> => {
+const marksOf = ({ bookmarks, phase, tags }: MarkedChangeset): string =>
+  [
+    ...(phase === undefined || phase === "public" ? [] : [phase]),
+    ...bookmarks.map((name) => `bookmark ${name}`),
+    ...tags.map((name) => `tag ${name}`)
+  ].join(", ")
+
+export const changesetListing = (length: number, palette: Palette): Listing<MarkedChangeset> => {
   const width = revWidth(length)
-  const about = (changeset: Repository.LoggedChangeset): string => {
-    const branch = branchOf(changeset)
+  const about = (changeset: MarkedChangeset): string => {
+    const [branch, marks] = [branchOf(changeset), marksOf(changeset)]
     return [
       palette.yellow(shortNode(changeset.node)),
       palette.dim(formatDate(changeset)),
-      palette.cyan(escapeControls(textOf(changeset.user).replace(/(?<=\S) <[^<]*>$/, "")).padEnd(16)),
+      palette.cyan(shortUser(changeset).padEnd(16)),
       ...(branch === "default" ? [] : [palette.green(`[${escapeControls(branch)}]`)]),
-      escapeControls(textOf(changeset.description).split(/\r?\n/, 1)[0]!)
+      escapeControls(textOf(changeset.description).split(/\r?\n/, 1)[0]!),
+      ...(marks === "" ? [] : [palette.green(`(${escapeControls(marks)})`)])
     ].join("  ")
   }
   return {
@@ -88,7 +101,10 @@ export const changesetListing = (length: number, palette: Palette): Listing<Repo
       offset: changeset.offset,
       branch: branchOf(changeset),
       files: changeset.files.map(textOf),
-      description: textOf(changeset.description)
+      description: textOf(changeset.description),
+      bookmarks: changeset.bookmarks,
+      tags: changeset.tags,
+      phase: changeset.phase
     })
   }
 }

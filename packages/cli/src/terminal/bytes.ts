@@ -5,8 +5,13 @@
 import { isUtf8 } from "node:buffer"
 import { readFileSync } from "node:fs"
 
+const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+
+/** As Mercurial judges it. */
+export const isBinary = (content: Uint8Array): boolean => bufferOf(content).includes(0)
+
 export const textOf = (bytes: Uint8Array): string => {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  const buffer = bufferOf(bytes)
   if (isUtf8(buffer)) return buffer.toString()
   let text = ""
   for (let at = 0; at < buffer.length;) {
@@ -23,6 +28,8 @@ export const bytesOf = (text: string): Buffer =>
       .split(/([\udc80-\udcff])/u)
       .map((part, index) => (index % 2 === 0 ? Buffer.from(part) : Buffer.of(part.charCodeAt(0) - 0xdc00)))
   )
+
+export const byteOrder = (a: string, b: string): number => Buffer.compare(bytesOf(a), bytesOf(b))
 
 /** The words after `revlog`. Node replaces bytes that are not UTF-8, but Linux still has them. */
 export const commandLine = (): Array<string> => {

@@ -15,6 +15,9 @@ export const escapeControls = (text: string): string =>
     return shortForms[character] ?? (isByte ? `\\x${hex(code & 0xff, 2)}` : unicodeEscape(character))
   })
 
+/** The same for a line of a file, whose tabs stay. */
+export const escapeLine = (line: string): string => line.split("\t").map(escapeControls).join("\t")
+
 /** Takes back the `\xNN` of `escapeControls`, so that a name can be pasted from a listing. */
 export const unescapeBytes = (text: string): string =>
   text.replace(/\\x([0-9a-f]{2})/gi, (_, digits: string) => {

@@ -5,14 +5,16 @@ import { cannot, type Failed } from "../errors.js"
 import { breathe } from "./breathe.js"
 import { paletteFor } from "./colour.js"
 import { escapeControls } from "./escape.js"
+import { eraseBar } from "./progress.js"
 
 const cannotWrite = cannot("write to standard output")
 
 /** Succeeds with whether anyone is still reading. A reader that has left, as `head` does, is no failure. */
 export const print = (data: Uint8Array | string): Effect.Effect<boolean, Failed> =>
-  Effect.suspend(() =>
+  Effect.suspend(() => {
+    eraseBar()
     // For a file, `process.stdout` takes a short write on a full disk for a whole one.
-    fstatSync(1).isFile()
+    return fstatSync(1).isFile()
       ? Effect.as(Effect.try({ try: () => writeFileSync(1, data), catch: cannotWrite }), true)
       : Effect.callback<boolean, Failed>((resume) => {
           process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
@@ -21,7 +23,7 @@ export const print = (data: Uint8Array | string): Effect.Effect<boolean, Failed>
             resume(!error || hasLeft ? Effect.succeed(!error) : Effect.fail(cannotWrite(error)))
           })
         })
-  )
+  })
 
 /** Prints in batches, and stops drawing on `lines` once nobody is reading. */
 export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, encoding: "utf8" | "latin1" = "utf8") {
@@ -37,15 +39,24 @@ export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, 
 })
 
 const toStandardError = (prefix: string, text: string): Effect.Effect<void> =>
-  Effect.callback(
-    (resume) => void process.stderr.write(`${prefix}${escapeControls(text)}\n`, () => resume(Effect.void))
-  )
+  Effect.callback((resume) => {
+    eraseBar()
+    process.stderr.write(`${prefix}${escapeControls(text)}\n`, () => resume(Effect.void))
+  })
 
 /** Says what was done, or what to do next. */
 export const note = (text: string): Effect.Effect<void> => toStandardError("", text)
 
 export const warn = (text: string): Effect.Effect<void> =>
   toStandardError(`${paletteFor(process.stderr).yellow("warning:")} `, text)
+
+/** Past so many of a kind, the rest are only counted. */
+const maxNamed = 10
+
+export const warnOfEach = Effect.fnUntraced(function* (lines: ReadonlyArray<string>, rest: (count: number) => string) {
+  yield* Effect.forEach(lines.slice(0, maxNamed), warn)
+  if (lines.length > maxNamed) yield* warn(rest(lines.length - maxNamed))
+})
 
 export const complain = (text: string): Effect.Effect<void> =>
   toStandardError(`${paletteFor(process.stderr).red("revlog:")} `, text)

@@ -5,6 +5,14 @@ import { progressBar } from "./progressBar.js"
 const redrawMillis = 100
 const eraseRestOfLine = "\x1b[K"
 
+let isBarShown = false
+
+/** Makes room for other output. The next step draws the bar again. */
+export const eraseBar = (): void => {
+  if (isBarShown) process.stderr.write(`\r${eraseRestOfLine}`)
+  isBarShown = false
+}
+
 /** Shows a bar on standard error, if that is a terminal, for as long as `work` runs. */
 export const withProgress = <A, E, R>(
   label: string,
@@ -22,7 +30,7 @@ export const withProgress = <A, E, R>(
       const seconds = (now - startedAt) / 1000
       const bar = progressBar({ label, unit, done, total, seconds }, process.stderr.columns || 80)
       process.stderr.write(`\r${bar}${eraseRestOfLine}`)
+      isBarShown = true
     }
-    const erase = Effect.sync(() => process.stderr.write(`\r${eraseRestOfLine}`))
-    return Effect.ensuring(work(draw), erase)
+    return Effect.ensuring(work(draw), Effect.sync(eraseBar))
   })

@@ -59,6 +59,21 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
 })
 
 describeNeeding(["s3", "hg"], "a repository in a bucket", () => {
+  it("is made, committed to and archived, with the nodes that a disk gets", async () => {
+    const me = user({ ...s3Env(), HGUSER: "ada" })
+    const url = `s3://${await freshBucket()}/site`
+    me.write("site/docs/page", "text\n")
+    const commitTo = async (repository: string) => {
+      await me.ok("init", repository)
+      return (await me.ok("commit", "-m", "start", "-d", "0 0", repository, "site")).out
+    }
+    expect(await commitTo(url)).toBe(await commitTo("disk"))
+    expect(await me.fails(1, "init", url)).toContain("already exists")
+    await me.ok("archive", url, "out")
+    expect(String(me.read("out/docs/page"))).toBe("text\n")
+    expect((await me.ok("annotate", url, "docs/page")).out).toBe("0: text\n")
+  })
+
   it("is mirrored, read in place, and brought back for Mercurial", async () => {
     const proxy = await startProxy({ delay: 5 })
     onTestFinished(proxy.close)

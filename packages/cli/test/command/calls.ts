@@ -7,7 +7,9 @@ describe("calling the command", () => {
   it("has help with examples, in plain text, and a version", async () => {
     const { ok } = user()
     const overview = await ok("--help")
-    for (const name of "add cat log verify copy strip repair censor diff stats show changes gc".split(" ")) {
+    const names =
+      "add cat log verify copy strip repair censor diff stats init commit files show changes annotate archive gc"
+    for (const name of names.split(" ")) {
       expect(overview.out).toContain(`\n  revlog ${name} `)
     }
     expect(overview.out).not.toContain("\x1b")

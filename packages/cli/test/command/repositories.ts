@@ -28,7 +28,7 @@ describeNeeding(["hg"], "repositories", () => {
     const node = await hg(path("repo"), "log", "-r", "tip", "-T", "{node}")
 
     expect((await ok("log", "repo/")).out).toMatch(
-      new RegExp(`1  ${node.slice(0, 12)}  1970-01-02 01:00  test +rename \\\\x1b\\[2J\n$`)
+      new RegExp(`1  ${node.slice(0, 12)}  1970-01-02 01:00  test +rename \\\\x1b\\[2J  \\(draft\\)\n$`)
     )
     expect(await jsonLog("repo/.hg")).toMatchObject([
       { files: ["README", "caf\udce9", "src/old"] },

@@ -24,6 +24,17 @@ describeNeeding(["script"], "on a terminal", () => {
     expect(plain).not.toContain("\x1b")
   })
 
+  it("a repository's texts stay text, and its long commands show a bar that makes way for results", async () => {
+    const me = user()
+    me.write("r/a\x07", "\tline \x1b]0;title\x07\n")
+    const commands = ["init r", "commit -mm -uu r r", "annotate r 'a\\x07'", "diff r -1 0", "archive r out", "log r ."]
+    const shown = await onTerminal(me, commands.map((words) => `NO_COLOR=1 "$REVLOG" ${words}`).join("; "))
+    for (const label of ["comparing", "annotating", "writing", "searching"]) expect(shown).toContain(`\r${label} `)
+    expect(shown).toContain("\r\x1b[K0: \tline \\x1b]0;title\\x07\r\n")
+    expect(shown).toContain("\n+\tline \\x1b]0;title\\x07\r\n")
+    expect(shown).not.toContain("\x07")
+  })
+
   it("a progress bar is drawn and erased, but never in a pipe", async () => {
     const me = user()
     await me.addTexts("log", ["a", "b"])

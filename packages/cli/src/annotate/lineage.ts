@@ -1,0 +1,69 @@
+/** A file's revisions as one graph, through merges, copies and renames. */
+import type { Revlog } from "@revlog/core"
+import { FileText, type Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import * as Schema from "effect/Schema"
+import { Failed, type Failure } from "../errors.js"
+import { openWith } from "../places/logs.js"
+import { textOf } from "../terminal/bytes.js"
+
+export interface Ancestor {
+  readonly path: string
+  readonly node: string
+  /** The first changeset to have had it, which may be on another branch. */
+  readonly link: number
+  /** The source of a copy comes first. */
+  readonly parents: Array<Ancestor>
+  readonly read: Effect.Effect<Uint8Array, Failure>
+}
+
+const contentOf = (filelog: Revlog.Revlog, rev: number): Effect.Effect<Uint8Array, Failure> =>
+  Effect.suspend(() => filelog.read(rev)).pipe(
+    Effect.flatMap(Schema.decodeEffect(FileText)),
+    Effect.map(({ content }) => content),
+    Effect.catchTag(
+      "SchemaError",
+      ({ message }) => new Failed({ message: `${filelog.key} is damaged in revision ${rev}: ${message}` })
+    )
+  )
+
+/** Each revision comes before all its parents, which links do not ensure. */
+const childrenFirst = (all: ReadonlyArray<Ancestor>): Array<Ancestor> => {
+  const children = new Map<Ancestor, number>()
+  for (const parent of all.flatMap(({ parents }) => parents)) children.set(parent, (children.get(parent) ?? 0) + 1)
+  const ready = all.filter((revision) => !children.has(revision))
+  const sorted: Array<Ancestor> = []
+  for (let next = ready.pop(); next; next = ready.pop()) {
+    sorted.push(next)
+    for (const parent of next.parents) {
+      children.set(parent, children.get(parent)! - 1)
+      if (children.get(parent) === 0) ready.push(parent)
+    }
+  }
+  return sorted
+}
+
+/** The first is the revision that the history leads to. Each filelog is opened once, and stays open in the scope. */
+export const lineageOf = Effect.fnUntraced(function* (
+  repository: Repository.Repository,
+  history: ReadonlyArray<Repository.FileRevision>
+) {
+  const filelogs = new Map<string, Revlog.Revlog>()
+  const ancestors = new Map<string, Ancestor>()
+  const parentKeys = new Map<Ancestor, Array<string>>()
+  for (const { copy, link, node, rev, ...revision } of history) {
+    const path = textOf(revision.path)
+    const filelog =
+      filelogs.get(path) ?? (yield* openWith(yield* repository.access(yield* repository.keyOf(revision.path))))
+    filelogs.set(path, filelog)
+    const { p1, p2 } = yield* filelog.entry(rev)
+    const keys = copy ? [copy.node + textOf(copy.source)] : []
+    for (const parent of [p1, p2]) if (parent !== -1) keys.push((yield* filelog.entry(parent)).node + path)
+    const ancestor: Ancestor = { path, node, link, parents: [], read: contentOf(filelog, rev) }
+    ancestors.set(node + path, ancestor)
+    parentKeys.set(ancestor, keys)
+  }
+  // A narrow clone may lack the source of a copy.
+  for (const [{ parents }, keys] of parentKeys) parents.push(...keys.flatMap((key) => ancestors.get(key) ?? []))
+  return childrenFirst([...ancestors.values()])
+})

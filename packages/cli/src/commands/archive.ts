@@ -1,0 +1,42 @@
+import * as Effect from "effect/Effect"
+import { changesetOption, folderArgument, limitOptions, repositoryArgument } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { Failed } from "../errors.js"
+import { revOrNull } from "../history/changesetId.js"
+import { trackedFiles } from "../history/trackedFiles.js"
+import { openRepository } from "../places/repositories.js"
+import { warn, warnOfEach } from "../terminal/output.js"
+import { counted, formatCount } from "../terminal/units.js"
+
+export const archive = subcommand(
+  {
+    name: "archive",
+    summary: "Write the files of a changeset into a folder",
+    details:
+      "They get their kinds, and nothing else is written. A file that cannot be read, or whose path leads out of " +
+      "the folder or into a .hg, is named and left out, and the exit status is then 1.",
+    examples: ["repo snapshot", "-r v1.0 s3://bucket/mirror release"]
+  },
+  {
+    location: repositoryArgument,
+    folder: folderArgument("A new or empty folder."),
+    rev: changesetOption,
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ folder, limits, location, rev }) {
+    const repository = yield* openRepository(location, limits)
+    const files = yield* trackedFiles(repository, yield* revOrNull(repository, rev))
+    const { writeArchive } = yield* Effect.promise(() => import("../folders/writeArchive.js"))
+    const { leftOut, moved } = yield* writeArchive(folder, files)
+    yield* warnOfEach(
+      moved.map(({ file, path }) => `Wrote ${file.path} as ${path}.`),
+      (count) => `Dropped needless slashes and dots from ${counted(count, "more path")}.`
+    )
+    if (leftOut.length === 0) return
+    for (const { file, reason } of leftOut) yield* warn(`Left out ${file.path}. ${reason}`)
+    const written = formatCount(files.length - leftOut.length)
+    return yield* new Failed({
+      message: `${folder} is incomplete: it got ${written} of ${counted(files.length, "file")}.`
+    })
+  })
+)

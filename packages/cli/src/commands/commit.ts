@@ -1,0 +1,69 @@
+import type { Repository } from "@revlog/mercurial"
+import * as Flag from "effect/cli/Flag"
+import * as Effect from "effect/Effect"
+import { dateAt, readDate } from "../arguments/dates.js"
+import { diskOptions, folderArgument, limitOptions, option, repositoryArgument, text } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { WrongCall } from "../errors.js"
+import { revOrNull } from "../history/changesetId.js"
+import { trackedFiles } from "../history/trackedFiles.js"
+import { defaultMaxTextSize } from "../places/inputs.js"
+import { openRepository } from "../places/repositories.js"
+import { bytesOf } from "../terminal/bytes.js"
+import { note, printLines } from "../terminal/output.js"
+
+const date = {
+  placeholder: "DATE",
+  read: readDate,
+  expected: 'a date such as 2024-05-01, "2024-05-01 12:30 +0200" or "1714559400 -7200"'
+}
+
+/** The changeset that the next one follows, or -1. */
+const headOf = Effect.fnUntraced(function* (repository: Repository.Repository) {
+  const node = (yield* repository.branches).get("default")
+  return node === undefined ? yield* revOrNull(repository) : (yield* repository.changeset(node)).rev
+})
+
+export const commit = subcommand(
+  {
+    name: "commit",
+    summary: "Record a folder's files as the next changeset",
+    details:
+      "It goes on the default branch, with every file, executable bit and link, and without the files that are gone. " +
+      "No link is followed, .hg and .git are passed over, and .hgignore is not read. " +
+      "Prints REV NODE once it is durable, or says that nothing changed.",
+    examples: ['-m "First draft" -u ada repo notes', '-m Nightly --date "2024-05-01 12:30" s3://bucket/site public']
+  },
+  {
+    location: repositoryArgument,
+    folder: folderArgument("The files to record. It may be REPO itself."),
+    message: Flag.withAlias(option("message", text("TEXT"), "The description. Required."), "m"),
+    user: Flag.withAlias(option("user", text("USER"), "Who made the change. Default $HGUSER, or else $EMAIL."), "u"),
+    date: Flag.withAlias(option("date", date, `When: ${date.expected}. Default now.`), "d"),
+    disk: diskOptions,
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ date, disk, folder, limits, location, message, ...given }) {
+    if (!message?.trim()) return yield* new WrongCall({ message: "The message is missing or empty. Give one with -m." })
+    const user = given.user ?? (process.env.HGUSER || process.env.EMAIL)
+    if (!user?.trim())
+      return yield* new WrongCall({ message: 'The user is missing. Give -u "Name <address>", or set HGUSER or EMAIL.' })
+
+    const repository = yield* openRepository(location, { ...disk, ...limits })
+    const { listFolder } = yield* Effect.promise(() => import("../folders/listFolder.js"))
+    const { changesIn } = yield* Effect.promise(() => import("../folders/changesIn.js"))
+    const head = yield* headOf(repository)
+    const present = yield* listFolder(folder, limits.maxTextSize ?? defaultMaxTextSize)
+    const files = yield* changesIn(present, yield* trackedFiles(repository, head))
+    if (files.length === 0) return yield* note(`${folder}: nothing changed`)
+
+    const { node, rev } = yield* repository.commit({
+      user: bytesOf(user),
+      description: bytesOf(message),
+      ...(date ?? dateAt(Date.now())),
+      files,
+      basedOn: head === -1 ? head : (yield* repository.changeset(head)).node
+    })
+    yield* printLines([`${rev} ${node}`])
+  })
+)
