@@ -49,6 +49,11 @@ export interface CommitOptions {
   readonly like?: string | undefined
   /** The revision whose text the commit censors. A store that keeps that text elsewhere too erases it there first. */
   readonly censors?: number | undefined
+  /**
+   * The caller keeps all other writers out, and has a journal by which it undoes this commit if that fails or is cut
+   * short. So a store may leave a part of an append, and needs no lock. It must still be durable when it succeeds.
+   */
+  readonly isGuarded?: boolean | undefined
 }
 
 /** A lock on a key that stays, and whose holder the store cannot show to be gone. */

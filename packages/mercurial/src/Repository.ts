@@ -12,10 +12,12 @@ import { fileHistory, readFile } from "./history/files.js"
 import { listFiles } from "./history/manifests.js"
 import { listNames } from "./history/names.js"
 import { makeReader } from "./history/Reader.js"
+import { hasLocks } from "./journal/locks.js"
+import { journalling } from "./journal/transact.js"
 import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./api.js"
 import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
 import { openOrCreateStore } from "./store/create.js"
-import { firsthand } from "./store/firsthand.js"
+import { firsthand } from "./store/wrapping.js"
 import { filelogName } from "./store/names.js"
 import type { Place } from "./store/Place.js"
 import { keysOf } from "./store/revlogs.js"
@@ -36,7 +38,7 @@ export const open = (
 ): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
   Effect.gen(function* () {
     const store = yield* options?.create ? openOrCreateStore(place, options) : openStore(place, options)
-    const reader = yield* makeReader(store)
+    const reader = yield* makeReader(hasLocks(store) ? { ...store, bytes: journalling(store.bytes) } : store)
     const commit = makeCommit(reader)
     const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
     const repository: Repository = {

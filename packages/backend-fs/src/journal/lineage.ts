@@ -3,10 +3,11 @@
  * from that without reading a large revlog again, its writers note the first and the last version of each unbroken run
  * of them. The note is only a hint: without a true one, a version is a lineage of its own.
  */
+import type { Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
 import type { Disk } from "../disk/Disk.js"
-import type { FileState } from "../calls/FileState.js"
+import { type FileState, versionOf } from "../calls/FileState.js"
 import { lineageNoteOf } from "../disk/names.js"
 import { adopt } from "../disk/ownership.js"
 import type { Journal } from "./Journal.js"
@@ -46,7 +47,7 @@ export const isWorthNoting = ({ key, companions }: Journal): boolean =>
     : companions.some(({ before }) => (before?.size ?? 0) >= minNotedCompanion)
 
 /** Not synced: a note that a crash leaves behind is still true of the versions that it names. */
-export const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, { first, last }: Run) {
+const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, { first, last }: Run) {
   const file = lineageNoteOf(key)
   const bytes = new TextEncoder().encode(`${`revlog lineage 1 ${first} ${last}`.padEnd(noteSize - 1)}\n`)
   const old = (yield* disk.linkTarget(file)) === undefined ? yield* disk.stat(file) : undefined
@@ -55,4 +56,13 @@ export const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, st
   const fill = (handle: OpenFile) =>
     disk.at(file, (path) => Effect.andThen(isReusable ? Effect.void : adopt(disk, path, state), handle.write(bytes)))
   yield* disk.using(file, isReusable ? "r+" : "wx", fill, state.mode)
+})
+
+/** Notes that the key's new `state` has the lineage of `old`, and gives that. */
+export const extendRun = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, state: FileState) {
+  const { key, version, lineage = version } = old
+  const run = lineage === version ? yield* readRun(disk, key) : undefined
+  const first = run?.last === version ? run.first : lineage
+  yield* Effect.ignore(writeRun(disk, key, state, { first, last: versionOf(state) }))
+  return first
 })

@@ -3,25 +3,25 @@
  * what they lose comes after it and can be redone.
  */
 import { catchCause } from "#effect"
-import { type CommitError, type CommitOptions, Conflict, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
+import { type CommitError, type CommitOptions, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import { type FileState, versionOf } from "../calls/FileState.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, journalOf, lineageNoteOf, stagedOf } from "../disk/names.js"
-import { type Model, modelFrom } from "../disk/ownership.js"
 import { append, type Restore } from "../disk/writing.js"
 import { type Journal, sameMark } from "../journal/Journal.js"
 import { writeJournal } from "../journal/journalFile.js"
-import { continuesRun, isWorthNoting, readRun, writeRun } from "../journal/lineage.js"
+import { continuesRun, extendRun, isWorthNoting } from "../journal/lineage.js"
 import type { Contention } from "../read/Contention.js"
 import { finish, recover, sweep } from "../journal/recover.js"
 import { type Companions, companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
 import { locatedAt } from "../read/observe.js"
+import { commitGuarded } from "./commitGuarded.js"
 import type { Locking } from "./locking.js"
 import { bytesOf, prepare } from "./prepare.js"
 import type { Target } from "./stage.js"
+import { targetsOf } from "./targets.js"
 
 /** What a commit works with. */
 export interface Writer {
@@ -29,38 +29,6 @@ export interface Writer {
   readonly locking: Locking
   readonly contention: Contention
 }
-
-const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, like: string | undefined) {
-  const state = like === undefined ? undefined : yield* Effect.andThen(disk.check(like), disk.stat(like))
-  if (state) return { mode: state.mode, owner: state.owner } satisfies Model
-  const folder = yield* disk.at(folderOf(key), disk.calls.stat)
-  // The lock lies in it, so it is missing only if someone has just removed it.
-  return folder ? modelFrom(folder, "file") : yield* new Conflict({ key })
-})
-
-/** The files that the edits name, the key first. Fails unless all that the snapshot has seen is still so. */
-const targetsOf = Effect.fnUntraced(function* <E>(
-  disk: Disk,
-  snapshot: Snapshot,
-  edits: ReadonlyArray<Edit<E>>,
-  like: string | undefined
-) {
-  const { key } = snapshot
-  const states = new Map<string, FileState | undefined>([[key, yield* disk.stat(key)]])
-  if (versionOf(states.get(key)) !== snapshot.version) return yield* new Conflict({ key })
-  for (const [file, seen] of companionsOf(snapshot)) {
-    states.set(file, yield* disk.stat(file))
-    if (states.get(file)?.size !== seen?.size) return yield* new Conflict({ key })
-  }
-  const keyModel = states.get(key) ?? (yield* modelOfNewKey(disk, key, like))
-  const targets: Array<Target<E>> = []
-  for (const file of new Set([key, ...edits.map(({ file }) => file)])) {
-    const own = edits.filter((edit) => edit.file === file)
-    const state = states.has(file) ? states.get(file) : yield* disk.stat(file)
-    targets.push({ file, state, model: state ?? keyModel, edits: own })
-  }
-  return targets as [Target<E>, ...Array<Target<E>>]
-})
 
 /** A rename alone is atomic without one. */
 const needsJournal = ({ key, companions }: Journal): boolean => key.change === "grow" || companions.length > 0
@@ -128,16 +96,6 @@ const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
 })
 
-/** The lineage of the key's new `state`, if it is that of `old`. While the journal is there, readers work it out too. */
-const extendRun = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, journal: Journal, state?: FileState) {
-  if (!state || !continuesRun(journal) || !isWorthNoting(journal)) return undefined
-  const { key, version, lineage = version } = old
-  const run = lineage === version ? yield* readRun(disk, key) : undefined
-  const first = run?.last === version ? run.first : lineage
-  yield* Effect.ignore(writeRun(disk, key, state, { first, last: versionOf(state) }))
-  return first
-})
-
 const companionsAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, journal: Journal) {
   const companions: Companions = new Map([...companionsOf(old)].filter(([file, seen]) => seen?.source === file))
   for (const companion of journal.companions) {
@@ -166,7 +124,9 @@ const commitLocked = Effect.fnUntraced(function* <E>(
     yield* restore(Effect.void)
     yield* land(disk, journal, () => (hasLanded = true))
     const state = yield* disk.stat(key)
-    const lineage = yield* extendRun(disk, snapshot, journal, state)
+    // While the journal is there, readers work the lineage out too.
+    const isNoted = state && continuesRun(journal) && isWorthNoting(journal)
+    const lineage = isNoted ? yield* extendRun(disk, snapshot, state) : undefined
     // The commit is durable. What is left undone here, readers allow for and the next writer does.
     yield* Effect.ignore(tidy(disk, journal))
     return makeSnapshot({
@@ -196,6 +156,8 @@ export const commit = <E>(
   Effect.uninterruptibleMask((restore) =>
     Effect.gen(function* () {
       for (const { file } of edits) yield* writer.disk.check(file)
+      const guarded = options?.isGuarded && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits))
+      if (guarded) return guarded
       const lock = yield* writer.locking.acquire(snapshot.key, restore)
       return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)
     })

@@ -3,10 +3,11 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type { LoggedChangeset } from "../api.js"
 import type { EditConflict, WriteRepositoryError } from "../RepositoryError.js"
+import type { Outcomes } from "./draftBatch.js"
 import type { Proposal } from "./Proposal.js"
-import type { Batch, Outcome, Writer } from "./Writer.js"
+import type { Batch, Writer, Writing } from "./Writer.js"
 
-/** An intent is held in memory, and its changesets are drafted without a pause. */
+/** A batch is held in memory, and its changesets are drafted without a pause. */
 const maxProposals = 256
 const maxBytes = 64 * 2 ** 20
 
@@ -16,15 +17,12 @@ const sizeOf = ({ files }: Proposal): number =>
 /** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
 class Gathering implements Batch {
   readonly wanted = new Set<Proposal>()
-  readonly fiber: Fiber.Fiber<ReadonlyMap<Proposal, Outcome>, WriteRepositoryError>
+  readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
   bytes = 0
   isClosed = false
   private readonly writing = makeSemaphore(1)
 
-  constructor(
-    fork: Fork,
-    run: (batch: Gathering) => Effect.Effect<ReadonlyMap<Proposal, Outcome>, WriteRepositoryError>
-  ) {
+  constructor(fork: Fork, run: (batch: Gathering) => Writing<Outcomes>) {
     this.fiber = fork(Effect.interruptible(run(this)))
   }
 
@@ -58,7 +56,7 @@ export class CommitQueue {
 
   constructor(private readonly writer: Writer) {}
 
-  commit(proposal: Proposal): Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict> {
+  commit(proposal: Proposal): Writing<LoggedChangeset> {
     return Effect.uninterruptibleMask((restore) =>
       Effect.flatMap(forker, (fork) => {
         const batch = this.join(proposal, fork)
@@ -87,7 +85,7 @@ export class CommitQueue {
     if (this.gathering === batch && (batch.isClosed || this.callers === 0)) this.gathering = undefined
   }
 
-  private run(batch: Gathering): ReturnType<Writer["commit"]> {
+  private run(batch: Gathering): Writing<Outcomes> {
     const hasWaited = this.callers > 0
     // Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round.
     const gather = Effect.gen(function* () {

@@ -7,8 +7,9 @@ import { branchHeads, branchOf } from "../history/branches.js"
 import { readChangeset } from "../history/changesets.js"
 import type { Outlook } from "../history/Outlook.js"
 import { entryReferenced, type Reader, type Reading, sound } from "../history/Reader.js"
-import type { Desk } from "../intent/Desk.js"
-import { type Intent, newId, type Revision } from "../intent/Intent.js"
+import type { Desk } from "../adding/Desk.js"
+import type { Revision } from "../adding/Additions.js"
+import type { Job } from "../adding/carryOut.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import type { Binary } from "../texts/binary.js"
 import { findLine, type ManifestLine } from "../texts/Manifest.js"
@@ -51,7 +52,7 @@ export class Draft {
     readonly desk: Desk,
     readonly outlook: Outlook,
     /** Changesets that are known not to be public. */
-    private readonly drafts: ReadonlySet<Node>
+    private readonly drafts: ReadonlySet<Node> | undefined
   ) {}
 
   get nextRev(): number {
@@ -95,8 +96,7 @@ export class Draft {
     })
   }
 
-  /** `texts` has one for each revision, in order. */
-  toIntent(hasTexts: boolean): { readonly intent: Intent; readonly texts: ReadonlyMap<Revision, Uint8Array> } {
+  toJob(): Job {
     const texts = new Map<Revision, Uint8Array>()
     let end = 0
     const place = ({ text, ...revision }: NewRevision & { readonly link: number }): Revision => {
@@ -109,13 +109,12 @@ export class Draft {
     const revlogs = [...names, manifestName, changelogName].flatMap((name) =>
       this.revlogs.has(name) ? [{ name, revisions: [...this.revlogs.get(name)!.values()].map(place) }] : []
     )
-    const { draftRoots, outlook } = this
-    return { intent: { id: newId(), changelog: outlook.version, hasTexts, draftRoots, revlogs }, texts }
+    return { draftRoots: this.draftRoots, revlogs, textOf: (revision) => Effect.succeed(texts.get(revision)!) }
   }
 
   private isPublic(node: Node): Effect.Effect<boolean> {
     if (node === nullNode) return Effect.succeed(true)
-    if (this.changesets.has(node) || this.drafts.has(node)) return Effect.succeed(false)
+    if (this.changesets.has(node) || this.drafts?.has(node)) return Effect.succeed(false)
     const { log } = this.desk.changelog
     return genWith(this, function* () {
       const [roots, { rev }] = [new Set(yield* this.outlook.roots), yield* log.entry(node)]

@@ -2,7 +2,8 @@
 import { LimitExceeded, type Node, nodeOf, nullNode, type Revlog, RevisionFlags } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { entryReferenced, type Reading, sound } from "../history/Reader.js"
-import { fncacheIn } from "../intent/lists.js"
+import { fncacheIn } from "../adding/lists.js"
+import { hasLocks } from "../journal/locks.js"
 import { mayBeCopy } from "../lfs/copyRecord.js"
 import type { IncompatibleWrite, ReadRepositoryError } from "../RepositoryError.js"
 import { fncacheKey, hasFncache } from "../store/fncache.js"
@@ -27,7 +28,7 @@ export const filelogOf: (draft: Draft, path: Binary) => Drafting<Revlog.Revlog> 
   const { store, files, filelogs } = desk
   const name = filelogName(path, store.encoding)
   if (versions.has(name)) return (yield* filelogs.open(name)).log
-  const fncache = hasFncache(store) && !store.lock && (yield* files.recall(store.bytes, fncacheKey(store)))
+  const fncache = hasFncache(store) && !hasLocks(store) && (yield* files.recall(store.bytes, fncacheKey(store)))
   const { log } = yield* filelogs.open(name, fncache && !fncacheIn(store, fncache).files.has(`${name}.i`))
   versions.set(name, yield* requireSoundEnd(store, log, outlook.length))
   return log

@@ -2,43 +2,23 @@
  * All that one or more commits are about to add. This is a stored format: a later release must finish what this one
  * leaves, so any change to it needs a new version number. docs/commits.md describes it.
  */
-import { fromJsonString, Natural } from "#effect/schema"
-import { type CommitError, Edit, Node, type Snapshot, type StoreError } from "@revlog/core"
+import { fromJsonString } from "#effect/schema"
+import { type CommitError, Edit, type Snapshot, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
+import { Additions, type Revision } from "../adding/Additions.js"
 import { CorruptRepository, IncompatibleWrite } from "../RepositoryError.js"
 import { retryStale } from "../store/looping.js"
 import { changelogName, isFilelog, manifestName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
 import { concat, hexOf, toBinary, toBytes } from "../texts/binary.js"
 
-const Revision = Schema.Struct({
-  node: Node,
-  p1: Node,
-  p2: Node,
-  link: Natural,
-  /** Where its text lies among the texts. For the manifest that is a delta against `p1`. */
-  start: Natural,
-  size: Natural
-})
-
-export type Revision = typeof Revision.Type
-
-const Addition = Schema.Struct({ name: Schema.String, revisions: Schema.Array(Revision) })
-
-/** The new revisions of one revlog, in order. */
-export type Addition = typeof Addition.Type
-
 const Intent = Schema.Struct({
   id: Schema.String,
   /** The store's version of the changelog that it was worked out on. It can be carried out on no other. */
   changelog: Schema.String,
-  /** Without them it can only be undone. */
-  hasTexts: Schema.Boolean,
-  draftRoots: Schema.Array(Node),
-  /** The changelog is the last. There are none once it has been cleared. */
-  revlogs: Schema.Array(Addition)
+  ...Additions.fields
 })
 
 export type Intent = typeof Intent.Type
@@ -56,9 +36,7 @@ export interface Stored {
 
 export type ReadIntentError = StoreError | CorruptRepository | IncompatibleWrite
 
-export const intentFile = "revlog-intent"
-
-export const intentKey = (store: Store): string => store.folder + intentFile
+export const intentKey = (store: Store): string => `${store.folder}revlog-intent`
 
 const version = 1
 const firstRead = 2 ** 14
@@ -68,14 +46,10 @@ const editSize = 2 ** 23
 
 export const newId = (): string => toBinary(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)
 
-const cleared = (): Intent => ({ id: newId(), changelog: "", hasTexts: false, draftRoots: [], revlogs: [] })
+const cleared = (): Intent => ({ id: newId(), changelog: "", draftRoots: [], revlogs: [] })
 
-const textsSize = ({ hasTexts, revlogs }: Intent): number =>
-  hasTexts ? revlogs.reduce((sum, { revisions }) => revisions.reduce((sum, { size }) => sum + size, sum), 0) : 0
-
-/** The changeset whose presence says that all of an intent is there. */
-export const lastChangesetOf = (intent: Intent | undefined): Revision | undefined =>
-  intent?.revlogs.at(-1)?.revisions.at(-1)
+const textsSize = ({ revlogs }: Intent): number =>
+  revlogs.reduce((sum, { revisions }) => revisions.reduce((sum, { size }) => sum + size, sum), 0)
 
 const decodeIntent = Schema.decodeUnknownOption(fromJsonString(Intent))
 
@@ -83,9 +57,6 @@ const namesRevlogs = ({ revlogs }: Intent): boolean =>
   revlogs.every(({ name }, at) =>
     at === revlogs.length - 1 ? name === changelogName : name === manifestName || isFilelog(name)
   )
-
-export const damagedIntent = (store: Store, detail: string): CorruptRepository =>
-  new CorruptRepository({ repository: store.repository, file: intentKey(store), detail })
 
 /** `known` spares reading it again if it has not changed. */
 export const readIntent: (store: Store, known?: Stored) => Effect.Effect<Stored, ReadIntentError> = Effect.fnUntraced(
@@ -104,11 +75,16 @@ export const readIntent: (store: Store, known?: Stored) => Effect.Effect<Stored,
       return yield* new IncompatibleWrite({ repository: store.repository, detail })
     }
     const textsAt = line.length + Number(headSize)
-    const damaged = damagedIntent(store, "it is no intent; remove it while nobody is committing")
-    if (!(textsAt <= Math.min(size, maxHeadSize))) return yield* damaged
+    const damaged = () =>
+      new CorruptRepository({
+        repository: store.repository,
+        file: key,
+        detail: "it is no intent; remove it while nobody is committing"
+      })
+    if (!(textsAt <= Math.min(size, maxHeadSize))) return yield* damaged()
     const head = textsAt <= first.length ? first : yield* snapshot.read(key, { start: 0, end: textsAt })
     const intent = Option.getOrUndefined(decodeIntent(new TextDecoder().decode(head.subarray(line.length, textsAt))))
-    if (!intent || !namesRevlogs(intent)) return yield* damaged
+    if (!intent || !namesRevlogs(intent)) return yield* damaged()
     return { snapshot, intent, textsAt, isKnockedOn: size > textsAt + textsSize(intent) }
   },
   retryStale

@@ -3,23 +3,23 @@ import { catchAll, fromResult, resultOf } from "#effect"
 import * as Result from "#effect/Result"
 import { OutcomeUnknown, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { carryOut, type Job } from "../adding/carryOut.js"
+import type { Desk } from "../adding/Desk.js"
 import { retryLost } from "../store/looping.js"
-import { removeFile } from "../store/plainFiles.js"
-import { carryOut, type Job, Overtaken, requirePending } from "./carryOut.js"
-import type { Desk } from "./Desk.js"
-import { giveUp, isFinished } from "./giveUp.js"
-import { type Intent, intentKey, readIntent, type ReadIntentError, type Stored, writeIntent } from "./Intent.js"
-import { Transaction } from "./Transaction.js"
+import type { RevlogName } from "../store/names.js"
+import { giveUp } from "./giveUp.js"
+import { type Intent, intentKey, newId, readIntent, type ReadIntentError, type Stored, writeIntent } from "./Intent.js"
+import { isFinished, Overtaken, requirePending, whilePending } from "./pending.js"
 
 /** The key, if the intent went through undisturbed. `Landed`: it did with others' help, or after trouble. */
 export type Enacted = Stored | "Landed" | "Lost"
 
 type EnactError = WriteError | ReadIntentError
 
-const inDoubt =
-  ({ store }: Desk, detail: string) =>
-  (cause: { readonly message: string }): OutcomeUnknown =>
-    new OutcomeUnknown({ key: intentKey(store), detail: `${detail} (${cause.message.replace(/\.$/, "")})`, cause })
+const inDoubt = ({ store }: Desk, cause: { readonly message: string }): OutcomeUnknown => {
+  const detail = `the next writer may find it and finish it (${cause.message.replace(/\.$/, "")})`
+  return new OutcomeUnknown({ key: intentKey(store), detail, cause })
+}
 
 /** `undefined` if another writer had the key first. */
 const win = (desk: Desk, old: Stored, intent: Intent, texts: ReadonlyArray<Uint8Array>) => {
@@ -27,72 +27,58 @@ const win = (desk: Desk, old: Stored, intent: Intent, texts: ReadonlyArray<Uint8
   const lookAndWrite = Effect.flatMap(
     readIntent(desk.store, old),
     (now): Effect.Effect<Stored, EnactError | Overtaken> =>
-      now === old ? write : now.intent?.id === intent.id ? Effect.succeed(now) : Effect.fail(new Overtaken())
+      now.intent?.id === intent.id
+        ? Effect.succeed(now)
+        : now.intent?.id === old.intent?.id
+          ? writeIntent(desk.store, now, intent, texts)
+          : Effect.fail(new Overtaken())
   )
   return Effect.catchTags(write, {
     Conflict: () => Effect.succeed(undefined),
     OutcomeUnknown: () =>
-      Effect.mapError(retryLost(lookAndWrite), (error) =>
-        error._tag === "Overtaken" ? error : inDoubt(desk, "the next writer may find it and finish it")(error)
-      )
+      Effect.mapError(retryLost(lookAndWrite), (error) => (error._tag === "Overtaken" ? error : inDoubt(desk, error)))
   })
 }
 
-/** Ends an intent that has met trouble, and says whether it is history. */
-const hasLanded = Effect.fnUntraced(function* (desk: Desk, intent: Intent) {
-  const { log } = desk.changelog
-  const { lockControl } = desk.store.bytes
-  yield* Effect.catchTag(giveUp(desk, intent), "Overtaken", () => log.refresh())
-  if (!(yield* isFinished(desk, intent))) return false
-  // Whoever added the changesets may not have synced them yet.
-  if (lockControl) yield* Effect.scoped(lockControl.reserve(log.key))
-  return true
-})
+const conclude = (desk: Desk, intent: Intent, error: EnactError | Overtaken): Effect.Effect<Enacted, EnactError> =>
+  giveUp(desk, intent).pipe(
+    Effect.catchTag("Overtaken", () => desk.changelog.log.refresh()),
+    Effect.mapError((cause) => inDoubt(desk, error._tag === "Overtaken" ? cause : error)),
+    Effect.andThen(Effect.suspend(() => isFinished(desk, intent))),
+    Effect.flatMap((hasLanded): Effect.Effect<Enacted, EnactError> =>
+      hasLanded ? Effect.succeed("Landed") : error._tag === "Overtaken" ? Effect.succeed("Lost") : Effect.fail(error)
+    )
+  )
 
-const see = (
-  desk: Desk,
-  job: Job,
-  won: ReturnType<typeof win>,
-  alongside: Effect.Effect<void, EnactError | Overtaken>
-): Effect.Effect<Enacted, EnactError> =>
-  Effect.gen(function* () {
-    const conclude = (error: EnactError | Overtaken): Effect.Effect<Enacted, EnactError> =>
-      Effect.flatMap(
-        Effect.mapError(hasLanded(desk, job.intent), inDoubt(desk, "it could not be taken back")),
-        (has) =>
-          has ? Effect.succeed("Landed") : error._tag === "Overtaken" ? Effect.succeed("Lost") : Effect.fail(error)
-      )
-    // Neither may interrupt the other, which would leave a write in doubt.
-    const [stored, ready] = yield* Effect.all([resultOf(won), resultOf(alongside)], { concurrency: 2 })
-    if (Result.isFailure(stored)) {
-      const error = Result.failureOf(stored)
-      return yield* error._tag === "Overtaken" ? conclude(error) : Effect.fail(error)
-    }
-    const key = Result.successOf(stored)
-    if (!key) return "Lost"
-    return yield* catchAll(Effect.as(Effect.andThen(fromResult(ready), carryOut(desk, job)), key), conclude)
-  })
-
-/** Where there is a lock, the caller holds it. */
-export const enact = (
+/** `versions` are those of the revlogs that the job was worked out on, the changelog's among them. */
+export const enact: (
   desk: Desk,
   old: Stored,
   job: Job,
-  texts: ReadonlyArray<Uint8Array>
-): Effect.Effect<Enacted, EnactError> => {
-  const { intent } = job
-  const { lock, bytes, folder } = desk.store
-  const won = win(desk, old, intent, texts)
-  // The key proves nothing of those who do not use it, and to look costs no time.
-  if (!lock) return see(desk, job, won, requirePending(desk, intent))
-
-  const transaction = new Transaction(desk)
-  // With `undo`, `hg rollback` would cut off what we add.
-  const begin = Effect.andThen(removeFile(bytes, `${folder}undo`), transaction.begin(intent))
-  return see(desk, { ...job, beforeCommit: transaction.beforeCommit }, won, begin).pipe(
-    Effect.tapError((error) => (error._tag === "OutcomeUnknown" ? Effect.void : Effect.ignore(transaction.end()))),
-    Effect.tap(() =>
-      Effect.mapError(transaction.end(), inDoubt(desk, 'its journal is left, so "hg recover" may undo it'))
-    )
+  versions: ReadonlyMap<RevlogName, string>
+) => Effect.Effect<Enacted, EnactError> = Effect.fnUntraced(function* (
+  desk: Desk,
+  old: Stored,
+  job: Job,
+  versions: ReadonlyMap<RevlogName, string>
+) {
+  const { draftRoots, revlogs } = job
+  const intent = { id: newId(), changelog: versions.get(revlogs.at(-1)!.name)!, draftRoots, revlogs }
+  const texts = yield* Effect.forEach(
+    revlogs.flatMap(({ revisions }) => revisions),
+    job.textOf
   )
-}
+  // The key proves nothing of writers who do not use it, and to look for them takes no extra time.
+  const [won, looked] = yield* Effect.all(
+    [resultOf(win(desk, old, intent, texts)), resultOf(requirePending(desk, intent))],
+    { concurrency: 2 }
+  )
+  if (Result.isFailure(won)) {
+    const error = Result.failureOf(won)
+    return yield* error._tag === "Overtaken" ? conclude(desk, intent, error) : Effect.fail(error)
+  }
+  const stored = Result.successOf(won)
+  if (!stored) return "Lost"
+  const finish = Effect.andThen(fromResult(looked), carryOut(desk, job, whilePending(desk, intent, versions)))
+  return yield* catchAll(Effect.as(finish, stored), (error) => conclude(desk, intent, error))
+})

@@ -5,18 +5,13 @@ import { inWorkers, retryLost } from "../store/looping.js"
 import { isFilelog } from "../store/names.js"
 import { filesOf, isDamage, type Opened, openNamed } from "../store/revlogs.js"
 import type { Binary } from "../texts/binary.js"
-import { Overtaken } from "./carryOut.js"
-import { type Desk, revlogsAtOnce } from "./Desk.js"
-import { type Addition, type Intent, lastChangesetOf, readIntent, type ReadIntentError, writeIntent } from "./Intent.js"
-import { addToFncache } from "./lists.js"
+import type { Addition } from "../adding/Additions.js"
+import { type Desk, revlogsAtOnce } from "../adding/Desk.js"
+import { type Intent, readIntent, type ReadIntentError, writeIntent } from "./Intent.js"
+import { isFinished, Overtaken } from "./pending.js"
+import { addToFncache } from "../adding/lists.js"
 
 type GiveUpError = WriteError | ReadIntentError | Overtaken
-
-/** As far as the desk's changelog shows. */
-export const isFinished = ({ changelog }: Desk, intent: Intent | undefined): Effect.Effect<boolean> => {
-  const last = lastChangesetOf(intent)
-  return last ? Effect.isSuccess(changelog.log.entry(last.node)) : Effect.succeed(true)
-}
 
 const requireCurrent = ({ store }: Desk, { id }: Intent) =>
   Effect.flatMap(readIntent(store), (stored) =>
@@ -42,9 +37,9 @@ const takeBack = Effect.fnUntraced(function* (desk: Desk, intent: Intent, { log 
     const { node, link } = yield* log.entry(kept - 1)
     if (link < changesets || !nodes.has(node)) break
   }
-  if (kept < length) yield* Effect.andThen(requireCurrent(desk, intent), log.strip(kept))
-  // Under Mercurial's lock, nobody else is at work.
-  else if (!desk.store.lock) yield* outdate(desk, intent, log.key, version)
+  yield* kept < length
+    ? Effect.andThen(requireCurrent(desk, intent), log.strip(kept))
+    : outdate(desk, intent, log.key, version)
 }, retryLost)
 
 const stopChangelog = Effect.fnUntraced(function* (desk: Desk, intent: Intent) {
@@ -52,8 +47,7 @@ const stopChangelog = Effect.fnUntraced(function* (desk: Desk, intent: Intent) {
   yield* log.refresh()
   const { version } = yield* log.info()
   // Another version is no proof: a store may let a commit through after changes of its own, as S3's does after gc.
-  if ((yield* isFinished(desk, intent)) || (desk.store.lock && version !== intent.changelog)) return
-  yield* outdate(desk, intent, log.key, version)
+  if (!(yield* isFinished(desk, intent))) yield* outdate(desk, intent, log.key, version)
 }, retryLost)
 
 /** What nobody can write to holds nothing of the intent, or is for `repair` to cut. */

@@ -16,6 +16,11 @@ export const journalKey = (store: Store): string => `${store.folder}journal`
 
 export const backupFilesKey = (store: Store): string => `${journalKey(store)}.backupfiles`
 
+/** The first line of a journal of ours: a file that is never there. The number is that of the format. */
+export const ownJournalMark = "revlog-transaction-1"
+
+export const isOwnJournal = ({ sizes }: Journal): boolean => sizes.keys().next().value === ownJournalMark
+
 export const hasJournal = (store: Store): Effect.Effect<boolean, StoreError> => exists(store.bytes, journalKey(store))
 
 const rowsOf = (bytes: Uint8Array | undefined): Array<Array<Binary>> =>

@@ -2,12 +2,14 @@
 import { catchAll, sleep } from "#effect"
 import * as Effect from "effect/Effect"
 
+export interface Tagged {
+  readonly _tag: string
+}
+
 const maxAttempts = 6
 
 /** Tries again if a file was replaced between two reads, as when Mercurial splits a revlog. */
-export const retryStale = <A, E extends { readonly _tag: string }, R>(
-  effect: Effect.Effect<A, E, R>
-): Effect.Effect<A, E, R> => {
+export const retryStale = <A, E extends Tagged, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
   const attempt = (left: number): Effect.Effect<A, E, R> =>
     catchAll(effect, (error) => (error._tag === "StaleSnapshot" && left > 1 ? attempt(left - 1) : Effect.fail(error)))
   return attempt(maxAttempts)
@@ -21,9 +23,7 @@ export const backOff = (losses: number): Effect.Effect<void> =>
   losses <= 2 ? Effect.void : sleep(Math.random() * Math.min(2 ** losses, maxPauseMillis))
 
 /** For work that looks before it writes, and so can be done twice: tries again after a lost race or a lost reply. */
-export const retryLost = <A, E extends { readonly _tag: string }, R>(
-  work: Effect.Effect<A, E, R>
-): Effect.Effect<A, E, R> => {
+export const retryLost = <A, E extends Tagged, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => {
   const attempt = (losses: number, doubts: number): Effect.Effect<A, E, R> =>
     catchAll(work, (error) => {
       if (error._tag === "OutcomeUnknown" && doubts < maxDoubts) return attempt(losses, doubts + 1)

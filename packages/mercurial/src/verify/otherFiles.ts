@@ -6,7 +6,8 @@ import { intentKey } from "../intent/Intent.js"
 import { flawsOf, readMarks } from "../marks/Marks.js"
 import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../store/blobs.js"
 import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../store/fncache.js"
-import { hasJournal, journalKey } from "../store/journal.js"
+import { isOwnJournal, journalKey, parseJournal } from "../store/journal.js"
+import { readFile } from "../store/plainFiles.js"
 import { keyOf } from "../store/revlogs.js"
 import { type Store, writerOf } from "../store/Store.js"
 import { isAsItWas } from "./looseEnds.js"
@@ -87,13 +88,16 @@ export const checkLargefiles: Check = Effect.fnUntraced(function* (
 /** Who is writing, or has left something half done. */
 export const checkWriters: Check = Effect.fnUntraced(function* (store: Store, { report, activity }: Survey) {
   const writer = yield* writerOf(store)
+  const journal = activity.hasJournal && (yield* readFile(store.bytes, journalKey(store)))
+  const unfinished = "a commit is under way, or was interrupted; the next write ends it"
   if (writer !== undefined) {
     const detail = `${writer} holds Mercurial's lock, and what it is writing was not checked; if that process is gone, remove this file`
     report.warning("", "Lock", detail, { file: `${store.folder}lock` })
   } else if (activity.isUnfinishedCommit && activity.hasLooseEnds && !activity.hasMoved) {
-    const detail = "a commit is under way, or was interrupted; the next write ends it"
-    report.warning("", "UnfinishedCommit", detail, { file: intentKey(store) })
-  } else if (activity.hasJournal && (yield* hasJournal(store))) {
+    report.warning("", "UnfinishedCommit", unfinished, { file: intentKey(store) })
+  } else if (journal && isOwnJournal(parseJournal(journal, undefined))) {
+    report.warning("", "UnfinishedCommit", `${unfinished}, and so does "hg recover"`, { file: journalKey(store) })
+  } else if (journal) {
     const detail = 'a transaction is unfinished; if Mercurial is not running, run "hg recover"'
     // The next writer may have begun since.
     const severity = activity.hasLooseEnds && (yield* writerOf(store)) === undefined ? "problem" : "warning"

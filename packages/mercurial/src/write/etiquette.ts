@@ -16,11 +16,14 @@ import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { intentKey, type Stored } from "../intent/Intent.js"
 import { clearIntent, type SettleError } from "../intent/settle.js"
+import { hasLocks, holdLocks } from "../journal/locks.js"
+import { abandonedJournal, recover } from "../journal/recover.js"
 import { bookmarksHome } from "../marks/bookmarks.js"
 import { belongsInFncache, readFncache, requireWellFormed, updateFncache } from "../store/fncache.js"
 import { removeFile } from "../store/plainFiles.js"
 import type { RevlogKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
+import { withCommit } from "../store/wrapping.js"
 import { dropStaleCaches } from "./caches.js"
 import { eraseOtherCopies } from "./otherCopies.js"
 
@@ -48,15 +51,19 @@ const asCommitError = (store: Store, cause: SettleError): CommitError =>
 export const lockStore: (store: Store) => Effect.Effect<Locked, CommitError, Scope.Scope> = Effect.fnUntraced(
   function* (store: Store) {
     const { bytes, folder, lock } = store
-    if (lock) yield* lock(`${folder}lock`)
-    const intent = yield* Effect.mapError(clearIntent(store), (cause) => asCommitError(store, cause))
+    yield* holdLocks(store)
+    const ended = Effect.gen(function* () {
+      if (hasLocks(store) && (yield* recover(store)) && lock) return yield* abandonedJournal(store)
+      return yield* clearIntent(store)
+    })
+    const intent = yield* Effect.mapError(ended, (cause) => asCommitError(store, cause))
     const dropUndo = lock ? yield* Effect.cached(removeFile(bytes, `${folder}undo`)) : Effect.void
     const commit: ByteStoreService["commit"] = (snapshot, edits, options) =>
       dropUndo.pipe(
         Effect.andThen(dropStaleCaches(store, snapshot.key, edits)),
         Effect.andThen(bytes.commit(snapshot, edits, options))
       )
-    return { ...store, intent, bytes: around(bytes, commit) }
+    return { ...store, intent, bytes: withCommit(bytes, commit) }
   }
 )
 
@@ -66,13 +73,6 @@ export const lockWithBookmarks = (store: Store): Effect.Effect<Locked, CommitErr
     Effect.flatMap((home) => (home !== store && home.lock ? home.lock(`${home.folder}wlock`) : Effect.void)),
     Effect.andThen(lockStore(store))
   )
-
-const around = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
-  open: (key) => bytes.open(key),
-  list: (prefix) => bytes.list(prefix),
-  commit,
-  lockControl: bytes.lockControl
-})
 
 const commitToRevlog = Effect.fnUntraced(function* <E>(
   store: Store,
@@ -117,7 +117,7 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
       (held) => (held ? use(held.locked) : Effect.scoped(Effect.flatMap(lockStore(store), use))),
       (held) => held?.release ?? Effect.void
     )
-  // Every rival takes Mercurial's lock first, so that is the one to reserve.
+  // Every rival takes the repository's locks first, so those are the ones to reserve.
   const reserve = Effect.uninterruptibleMask((restore) =>
     Effect.gen(function* () {
       const scope = yield* Scope.make()
@@ -129,7 +129,7 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
       return lend
     })
   )
-  const bytes = around(store.bytes, (snapshot, edits, options) =>
+  const bytes = withCommit(store.bytes, (snapshot, edits, options) =>
     whileLocked((locked) =>
       snapshot.key === keys.key
         ? commitToRevlog(locked, keys, snapshot, edits, options)
@@ -137,7 +137,7 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
     )
   )
   const { lockControl: locks } = bytes
-  if (!locks || !store.lock) return bytes
+  if (!locks) return bytes
   return {
     ...bytes,
     lockControl: {
@@ -150,4 +150,4 @@ export const withEtiquette = (store: Store, keys: RevlogKeys): ByteStoreService 
 
 /** The store's bytes, for reading only. */
 export const refusingWrites = (store: Store, detail: string): ByteStoreService =>
-  around(store.bytes, ({ key }) => Effect.fail(new StoreFailure({ key, reason: "Refused", detail })))
+  withCommit(store.bytes, ({ key }) => Effect.fail(new StoreFailure({ key, reason: "Refused", detail })))

@@ -1,18 +1,18 @@
 /** The two plain files that a commit adds lines to. Both come before the changelog, and a spare line harms neither. */
-import type { CommitError, Node } from "@revlog/core"
+import type { CommitError, Node, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { linesOf } from "../marks/lines.js"
 import { parseRoots, Phase, phaseRootsFile } from "../marks/phases.js"
 import { encodeFolders } from "../store/encoding.js"
 import { type Fncache, fncacheKey, hasFncache, parseFncache } from "../store/fncache.js"
-import { retryLost } from "../store/looping.js"
+import { retryLost, type Tagged } from "../store/looping.js"
 import type { PlainFile } from "../store/plainFiles.js"
 import type { Store } from "../store/Store.js"
 import { type Binary, toBytes } from "../texts/binary.js"
 import type { Desk } from "./Desk.js"
 
 /** Appends the lines that a file lacks. Once the file is not as it was last seen, `requireWanted` is asked first. */
-const addLines = <E extends { readonly _tag: string }>(
+const addLines = <E extends Tagged>(
   { store, files }: Desk,
   key: string,
   lacking: (file: PlainFile) => ReadonlyArray<Binary>,
@@ -43,12 +43,22 @@ const parsed = new WeakMap<PlainFile, Fncache & { readonly files: Set<Binary> }>
 export const fncacheIn = (store: Store, file: PlainFile): Fncache =>
   parsed.get(file) ?? parsed.set(file, parseFncache(store, file.bytes)).get(file)!
 
-/** `names` are those of files in the store, such as `data/README.i`. */
+const lackingFrom = (store: Store, file: PlainFile, names: ReadonlyArray<Binary>): Array<Binary> =>
+  names.filter((name) => !fncacheIn(store, file).files.has(name))
+
+/** Those that the fncache lacked when it was last seen. `names` are of files in the store, such as `data/README.i`. */
+export const unlisted = (
+  { store, files }: Desk,
+  names: ReadonlyArray<Binary>
+): Effect.Effect<Array<Binary>, StoreError> =>
+  hasFncache(store)
+    ? Effect.map(files.recall(store.bytes, fncacheKey(store)), (file) => lackingFrom(store, file, names))
+    : Effect.succeed([])
+
 export const addToFncache = (desk: Desk, names: ReadonlyArray<Binary>): Effect.Effect<void, CommitError> => {
   const { store } = desk
-  if (!hasFncache(store) || names.length === 0) return Effect.void
-  const lacking = (file: PlainFile): Array<Binary> =>
-    names.filter((name) => !fncacheIn(store, file).files.has(name)).map(encodeFolders)
+  if (!hasFncache(store)) return Effect.void
+  const lacking = (file: PlainFile): Array<Binary> => lackingFrom(store, file, names).map(encodeFolders)
   return Effect.map(addLines(desk, fncacheKey(store), lacking, Effect.void), ([before, after]) => {
     const fncache = parsed.get(before)
     if (!fncache || before === after) return
@@ -61,7 +71,7 @@ export const addToFncache = (desk: Desk, names: ReadonlyArray<Binary>): Effect.E
 export const phaseRootsKey = (store: Store): string => store.folder + phaseRootsFile
 
 /** A root that came late could take back what someone has since made public. */
-export const addDraftRoots = <E extends { readonly _tag: string }>(
+export const addDraftRoots = <E extends Tagged>(
   desk: Desk,
   nodes: ReadonlyArray<Node>,
   requireWanted: Effect.Effect<void, E>
@@ -70,7 +80,5 @@ export const addDraftRoots = <E extends { readonly _tag: string }>(
     const roots = parseRoots(linesOf(bytes))
     return nodes.filter((node) => !roots.has(node)).map((node) => `${Phase.draft} ${node}`)
   }
-  return nodes.length === 0
-    ? Effect.void
-    : Effect.asVoid(addLines(desk, phaseRootsKey(desk.store), lacking, requireWanted))
+  return Effect.asVoid(addLines(desk, phaseRootsKey(desk.store), lacking, requireWanted))
 }

@@ -2,6 +2,7 @@ import type { OpenError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Filelogs } from "../store/Filelogs.js"
+import { fncacheKey, hasFncache } from "../store/fncache.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import { type Opened, openNamed } from "../store/revlogs.js"
@@ -34,3 +35,15 @@ export const openDesk: (store: Store) => Effect.Effect<Desk, OpenError, Scope.Sc
   const [changelog, manifest] = yield* Effect.all([open(changelogName), open(manifestName)], { concurrency: 2 })
   return { store, changelog, manifest, filelogs: new Filelogs(store), files: new KnownFiles() }
 })
+
+/** Side by side, unless that would only cost time. */
+export const refreshDesk = <E = never>(
+  { store, changelog, manifest, filelogs, files }: Desk,
+  refreshChangelog: Effect.Effect<void, OpenError | E> = changelog.log.refresh()
+): Effect.Effect<void, OpenError | E> =>
+  Effect.suspend(() => {
+    filelogs.doubt()
+    const fncache = hasFncache(store) ? files.open(store.bytes, fncacheKey(store)) : Effect.void
+    const concurrency = store.bytes.lockControl ? 1 : "unbounded"
+    return Effect.all([refreshChangelog, manifest.log.refresh(), fncache], { concurrency, discard: true })
+  })

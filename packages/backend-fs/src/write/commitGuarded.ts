@@ -1,0 +1,100 @@
+/** The commits that need neither our lock nor our journal, when the caller has its own of both. */
+import { type CommitError, type Edit, type Snapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { OpenFile } from "../calls/Calls.js"
+import { type FileState, versionOf } from "../calls/FileState.js"
+import type { Disk } from "../disk/Disk.js"
+import type { DiskError } from "../disk/failure.js"
+import { anchorFolder, makeFolder } from "../disk/folders.js"
+import { folderOf, journalOf, lineageNoteOf, lockOf, stagedOf } from "../disk/names.js"
+import { adopt } from "../disk/ownership.js"
+import { createSuccessor } from "../disk/writing.js"
+import { extendRun, minNotedKey } from "../journal/lineage.js"
+import type { Contention } from "../read/Contention.js"
+import { companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
+import { locatedAt } from "../read/observe.js"
+import type { Target } from "./stage.js"
+import { targetsOf } from "./targets.js"
+
+type Whole = Extract<Edit, { readonly _tag: "Append" | "Replace" }> & { readonly bytes: Uint8Array }
+
+const isWhole = (edit: Edit<unknown>): edit is Whole => "bytes" in edit && ArrayBuffer.isView(edit.bytes)
+
+const writeAll = <E>(handle: OpenFile, { edits }: Target<E>) =>
+  Effect.forEach(edits.filter(isWhole), ({ bytes }) => handle.write(bytes), { discard: true })
+
+/** Each file is written before the next is opened, and then all are synced at once. */
+const appendAll = <E>(
+  disk: Disk,
+  [target, ...rest]: ReadonlyArray<Target<E>>,
+  syncs: ReadonlyArray<Effect.Effect<void, DiskError>> = []
+): Effect.Effect<void, DiskError> => {
+  if (!target) return syncs.length === 1 ? syncs[0]! : Effect.all(syncs, { concurrency: "unbounded", discard: true })
+  const { file, state, model } = target
+  const fill = (handle: OpenFile) => {
+    const sync = disk.at(file, () => (state ? handle.sync : handle.syncWithFolder(disk.pathOf(folderOf(file)))))
+    return (state ? Effect.void : Effect.ignore(adopt(disk, disk.pathOf(file), model))).pipe(
+      Effect.flatMap(() => disk.at(file, () => writeAll(handle, target))),
+      Effect.flatMap(() => appendAll(disk, rest, disk.syncs ? [...syncs, Effect.uninterruptible(sync)] : []))
+    )
+  }
+  return disk.using(file, state ? "a" : "wx", fill, model.mode)
+}
+
+/** It appears whole, as any replaced file does. */
+const create = Effect.fnUntraced(function* <E>(disk: Disk, target: Target<E>) {
+  const staged = stagedOf(target.file, 0)
+  yield* createSuccessor(disk, staged, target.model)
+  yield* disk.change(staged, "a", (handle) => disk.at(staged, () => writeAll(handle, target)))
+  yield* disk.rename(staged, target.file)
+  yield* disk.syncFolder(folderOf(target.file))
+})
+
+const remove = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState | undefined) {
+  const isLarge = (state?.size ?? 0) >= minNotedKey
+  if (isLarge) yield* disk.unlink(lineageNoteOf(key))
+  yield* isLarge ? disk.remove(key) : disk.unlink(key)
+  yield* disk.syncFolder(folderOf(key))
+})
+
+const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>) => {
+  if (edits.every((edit) => edit._tag === "Append" && isWhole(edit) && edit.bytes.length > 0))
+    return edits.every(({ file }) => folderOf(file) === folderOf(key)) ? "append" : undefined
+  const [edit, other] = edits
+  if (other || edit?.file !== key) return undefined
+  return edit._tag === "Remove" ? "remove" : isWhole(edit) && version === versionOf(undefined) ? "create" : undefined
+}
+
+/** Gives `undefined`, with nothing written, if the commit needs the usual care. To be run uninterruptibly. */
+export const commitGuarded = Effect.fnUntraced(function* <E>(
+  disk: Disk,
+  contention: Contention,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>
+): Effect.fn.Return<Snapshot | undefined, CommitError> {
+  const { key } = snapshot
+  const kind = kindOf(snapshot, edits)
+  if (!kind || (yield* disk.linkTarget(lockOf(key, 0))) !== undefined || (yield* disk.stat(journalOf(key))))
+    return undefined
+  if (snapshot.version === versionOf(undefined)) {
+    yield* makeFolder(disk, folderOf(key))
+    yield* anchorFolder(disk, folderOf(key))
+  }
+  const targets = yield* targetsOf(disk, snapshot, edits, undefined)
+  for (const { file, state } of targets)
+    if (state?.isShared || (yield* disk.linkTarget(file)) !== undefined) return undefined
+
+  const [{ state: before }] = targets
+  const inOrder = [...new Set(edits.map(({ file }) => file))].map((file) => targets.find((it) => it.file === file)!)
+  yield* kind === "remove"
+    ? remove(disk, key, before)
+    : kind === "create"
+      ? create(disk, targets[0])
+      : appendAll(disk, inOrder)
+
+  const companions = companionsOf(snapshot)
+  for (const { file } of targets.slice(1)) companions.set(file, locatedAt(file, yield* disk.stat(file)))
+  const state = kind === "remove" ? undefined : yield* disk.stat(key)
+  const lineage = state && before && before.size >= minNotedKey ? yield* extendRun(disk, snapshot, state) : undefined
+  return makeSnapshot({ contention, key, state, lineage, companions })
+})

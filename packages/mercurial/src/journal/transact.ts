@@ -1,0 +1,150 @@
+/** Adds changesets as Mercurial does, under its journal: after a crash, `hg` writes nothing until that is undone. */
+import { catchAll, fiberLocal, genWith, makeSemaphore } from "#effect"
+import {
+  type ByteStoreService,
+  type CommitError,
+  Conflict,
+  Edit,
+  OutcomeUnknown,
+  type Snapshot,
+  StoreFailure,
+  type WriteError
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { carryOut, type CarryOutError, type Job } from "../adding/carryOut.js"
+import { type Desk, revlogOn } from "../adding/Desk.js"
+import { phaseRootsFile } from "../marks/phases.js"
+import { hasFncache } from "../store/fncache.js"
+import { backupFilesKey, formatBackupFiles, formatJournal, journalKey, ownJournalMark } from "../store/journal.js"
+import { readWhole, removeFile, writeFile } from "../store/plainFiles.js"
+import { keyOf } from "../store/revlogs.js"
+import type { Store } from "../store/Store.js"
+import { withCommit } from "../store/wrapping.js"
+import type { Binary } from "../texts/binary.js"
+import { backupStart, dropBackups, endTransaction } from "./recover.js"
+
+const current = fiberLocal<Transaction | undefined>("transaction", undefined)
+
+/** The bytes to open a desk on, so that a transaction sees its commits. */
+export const journalling = (bytes: ByteStoreService): ByteStoreService =>
+  withCommit(bytes, (snapshot, edits, options) =>
+    Effect.flatMap(current.get, (transaction) =>
+      transaction ? transaction.commit(bytes, snapshot, edits) : bytes.commit(snapshot, edits, options)
+    )
+  )
+
+const guarded = { isGuarded: true }
+
+class Transaction {
+  readonly sizes = new Map<Binary, number>([[ownJournalMark, 0]])
+  readonly backups = new Map<Binary, Binary>()
+  /** By key. */
+  private readonly names = new Map<string, Binary>()
+  private readonly turn = makeSemaphore(1)
+  private journal: Snapshot | undefined
+
+  constructor(private readonly desk: Desk) {}
+
+  /** Notes the size of each file that the job adds to. */
+  begin(job: Job): Effect.Effect<void, WriteError> {
+    return genWith(this, function* () {
+      const { store, files } = this.desk
+      for (const { name } of job.revlogs) {
+        const { log, keys } = yield* revlogOn(this.desk, name)
+        this.names.set(keys.key, `${name}.i`)
+        this.sizes.set(`${name}.d`, 0).set(`${name}.i`, 0)
+        for (const { file, size } of (yield* log.info()).files)
+          this.sizes.set(name + (file === keys.key ? ".i" : ".d"), size)
+      }
+      for (const name of hasFncache(store) ? ["fncache", phaseRootsFile] : [phaseRootsFile]) {
+        this.names.set(store.folder + name, name)
+        this.sizes.set(name, (yield* files.recall(store.bytes, store.folder + name)).bytes?.length ?? 0)
+      }
+      // With it, `hg rollback` would cut off what we add.
+      yield* removeFile(store.bytes, `${store.folder}undo`)
+      yield* dropBackups(store)
+      yield* this.save()
+    })
+  }
+
+  /** Durably, or `hg recover` could undo what has been acknowledged. */
+  end(): Effect.Effect<void, CommitError> {
+    const { store } = this.desk
+    return Effect.flatMap(store.bytes.commit(this.journal!, [Edit.remove(journalKey(store))], guarded), () =>
+      this.backups.size > 0 ? Effect.ignore(dropBackups(store)) : Effect.void
+    )
+  }
+
+  commit<E>(bytes: ByteStoreService, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>) {
+    const { key } = snapshot
+    const name = this.names.get(key)!
+    const isSplit = edits.some(({ _tag }) => _tag !== "Append") && this.sizes.get(name)
+    // The changelog has the store's own care, so that readers see its changesets all or none, even after a crash.
+    const commit = bytes.commit(snapshot, edits, key === this.desk.changelog.log.key ? undefined : guarded)
+    return catchAll(isSplit ? Effect.andThen(this.backUp(name, snapshot), commit) : commit, (cause) =>
+      Effect.fail(this.final(key, cause))
+    )
+  }
+
+  /** Nothing may be tried again, since the sizes would be wrong. */
+  private final<E>(key: string, cause: CommitError | E): CommitError | E {
+    if (cause instanceof OutcomeUnknown)
+      return new StoreFailure({
+        key,
+        reason: "Io",
+        detail: "The disk failed to confirm a write, so the commit was undone.",
+        cause
+      })
+    if (!(cause instanceof Conflict)) return cause
+    const name = this.names.get(key)!
+    for (const file of [name, name.replace(/\.i$/, ".d")]) this.sizes.delete(file)
+    const detail = "Another program wrote to it without the repository's lock, so the commit was undone. Try again."
+    return new StoreFailure({ key, reason: "Refused", detail, cause })
+  }
+
+  /** A split replaces the index, which no cut can undo. */
+  private backUp(index: Binary, snapshot: Snapshot): Effect.Effect<void, CommitError> {
+    const { store } = this.desk
+    const work = genWith(this, function* () {
+      const backup = backupStart + this.backups.size
+      yield* writeFile(store.bytes, keyOf(store, backup), (yield* readWhole(snapshot)).bytes)
+      yield* writeFile(store.bytes, backupFilesKey(store), formatBackupFiles(this.backups.set(index, backup)))
+      // Mercurial gives up on a file that is shorter than its journal says.
+      this.sizes.delete(index)
+      yield* this.save()
+    })
+    return this.turn.withPermits(1)(current.within(work, () => undefined))
+  }
+
+  private save(): Effect.Effect<void, CommitError> {
+    const { store } = this.desk
+    const key = journalKey(store)
+    return (this.journal ? Effect.succeed(this.journal) : store.bytes.open(key)).pipe(
+      Effect.flatMap((old) => store.bytes.commit(old, [Edit.replace(key, formatJournal(this.sizes))], guarded)),
+      Effect.map((snapshot) => void (this.journal = snapshot))
+    )
+  }
+}
+
+const inDoubt = (store: Store, cause: { readonly message: string }): OutcomeUnknown => {
+  const detail = `its journal could not be ended, and the next writer will do that (${cause.message.replace(/\.$/, "")})`
+  return new OutcomeUnknown({ key: journalKey(store), detail, cause })
+}
+
+/** The caller holds the locks, and has refreshed the desk under them. */
+export const transact = (desk: Desk, job: Job): Effect.Effect<void, CarryOutError> =>
+  Effect.suspend(() => {
+    const { store } = desk
+    const transaction = new Transaction(desk)
+    return transaction.begin(job).pipe(
+      Effect.flatMap(() => current.within(carryOut(desk, job), () => transaction)),
+      Effect.matchEffect({
+        onSuccess: () => Effect.mapError(transaction.end(), (cause) => inDoubt(store, cause)),
+        onFailure: (error) =>
+          Effect.flatMap(
+            Effect.mapError(endTransaction(store, transaction), () => inDoubt(store, error)),
+            (hasLanded) => (hasLanded ? Effect.void : Effect.fail(error))
+          )
+      })
+    )
+  })

@@ -1,0 +1,16 @@
+import type { ByteStoreService } from "@revlog/core"
+import * as Effect from "effect/Effect"
+
+/** A spread would lose the methods of a store that is an instance of a class. */
+export const withCommit = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
+  open: (key) => bytes.open(key),
+  list: (prefix) => bytes.list(prefix),
+  commit,
+  lockControl: bytes.lockControl
+})
+
+/** For checks, which must see what is really stored and not what a store remembers. */
+export const firsthand = (bytes: ByteStoreService): ByteStoreService => ({
+  ...withCommit(bytes, (...args) => bytes.commit(...args)),
+  open: (key) => Effect.map(bytes.open(key), (snapshot) => (snapshot.dropCache?.(), snapshot))
+})
