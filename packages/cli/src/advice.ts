@@ -1,4 +1,5 @@
-import { CorruptRevlog, LimitExceeded, LockTimeout } from "@revlog/core"
+import { CorruptRevlog, LimitExceeded, LockTimeout, RevisionNotFound } from "@revlog/core"
+import { readRev } from "./arguments/values.js"
 import type { Failure } from "./errors.js"
 
 const byTag: Readonly<Record<string, string>> = {
@@ -14,6 +15,8 @@ export const adviceFor = (failure: Failure): string | undefined => {
   if (failure instanceof LimitExceeded) {
     return `The option for that is ${failure.limit === "maxTextSize" ? "--max-text-size" : "--max-index-size"}.`
   }
+  if (failure instanceof RevisionNotFound && readRev(String(failure.revision)) === undefined)
+    return "No bookmark, tag or branch is spelled that way. To see them: revlog log REPO"
   // Mercurial's own lock is not ours to break.
   if (failure instanceof LockTimeout && /~lock\d*$/.test(failure.lock)) {
     return `${byTag.LockTimeout} To remove it: revlog repair --break-lock LOG`

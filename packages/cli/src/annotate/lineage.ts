@@ -1,10 +1,9 @@
 /** A file's revisions as one graph, through merges, copies and renames. */
 import type { Revlog } from "@revlog/core"
-import { FileText, type Repository } from "@revlog/mercurial"
+import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import * as Schema from "effect/Schema"
-import { Failed, type Failure } from "../errors.js"
-import { openWith } from "../places/logs.js"
+import type { Failure } from "../errors.js"
+import { contentOf, openFilelog } from "../history/filelogs.js"
 import { textOf } from "../terminal/bytes.js"
 
 export interface Ancestor {
@@ -16,16 +15,6 @@ export interface Ancestor {
   readonly parents: Array<Ancestor>
   readonly read: Effect.Effect<Uint8Array, Failure>
 }
-
-const contentOf = (filelog: Revlog.Revlog, rev: number): Effect.Effect<Uint8Array, Failure> =>
-  Effect.suspend(() => filelog.read(rev)).pipe(
-    Effect.flatMap(Schema.decodeEffect(FileText)),
-    Effect.map(({ content }) => content),
-    Effect.catchTag(
-      "SchemaError",
-      ({ message }) => new Failed({ message: `${filelog.key} is damaged in revision ${rev}: ${message}` })
-    )
-  )
 
 /** Each revision comes before all its parents, which links do not ensure. */
 const childrenFirst = (all: ReadonlyArray<Ancestor>): Array<Ancestor> => {
@@ -53,8 +42,7 @@ export const lineageOf = Effect.fnUntraced(function* (
   const parentKeys = new Map<Ancestor, Array<string>>()
   for (const { copy, link, node, rev, ...revision } of history) {
     const path = textOf(revision.path)
-    const filelog =
-      filelogs.get(path) ?? (yield* openWith(yield* repository.access(yield* repository.keyOf(revision.path))))
+    const filelog = filelogs.get(path) ?? (yield* openFilelog(repository, yield* repository.keyOf(revision.path)))
     filelogs.set(path, filelog)
     const { p1, p2 } = yield* filelog.entry(rev)
     const keys = copy ? [copy.node + textOf(copy.source)] : []

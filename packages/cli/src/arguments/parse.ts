@@ -92,8 +92,10 @@ export const parse = (commands: ReadonlyArray<Subcommand>, words: ReadonlyArray<
       Context.add(CliConfig.CliConfig, { builtIns: [GlobalFlag.Help] }),
       Context.add(CliOutput.Presenter, { present })
     ) as Context.Context<Command.Environment>
+    // Each declaration adds to the time of every start.
+    const named = commands.find(({ name }) => name === words[0])
     return Command.runWith(
-      declare(commands, accept),
+      declare(named ? [named] : commands, accept),
       manifest
     )(spellOut(words[0] === "commit" ? attachCommitValues(words) : words)).pipe(
       Effect.provideContext(services),

@@ -35,7 +35,7 @@ describeNeeding(["hg"], "a repository's history", () => {
     expect((await ok("files", "--json", "-rStable", "repo")).out).toContain(
       '{"path":"src/b","kind":"executable","node":"'
     )
-    expect(await fails(1, "log", "-r", "stable", "repo")).toContain("stable")
+    expect(await fails(1, "log", "-r", "stable", "repo")).toMatch(/"stable".*\nNo bookmark, tag or branch/)
 
     const changelog = "repo/.hg/store/00changelog.i"
     expect(await fails(2, "log", "-r", "Stable", changelog)).toMatch(/--rev must be tip, .* not "Stable"/)
