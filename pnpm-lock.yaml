@@ -50,6 +50,9 @@ importers:
       fzstd:
         specifier: ^0.1.1
         version: 0.1.1
+      node-diff3:
+        specifier: ^3.2.1
+        version: 3.2.1
       pako:
         specifier: ^3.0.3
         version: 3.0.3

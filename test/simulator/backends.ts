@@ -22,6 +22,7 @@ export interface Backend {
   readonly bucket?: {
     /** Lets the gateway lie from now on, and sets gc going now and then. */
     readonly start: (onLie: (lie: string) => void) => void
+    readonly calm: () => void
     /** Whether a write that has been answered may yet arrive. */
     readonly isHoldingWrites: () => boolean
     /** Whether an object of `key` has been deleted since this was last asked. */
@@ -97,7 +98,12 @@ const s3 = (world: World): Backend => {
     connect: () => makeStore(connect()),
     direct: makeStore(makeBucket(server, "bucket", "", 32)),
     wasWritten: written.take,
-    bucket: { start, isHoldingWrites: () => gateway.held > 0, hasDeleted: (key) => deletedFrom.delete(key) }
+    bucket: {
+      start,
+      calm: () => gateway.calm(),
+      isHoldingWrites: () => gateway.held > 0,
+      hasDeleted: (key) => deletedFrom.delete(key)
+    }
   }
 }
 

@@ -91,6 +91,10 @@ export class Gateway {
       )
   }
 
+  calm() {
+    this.rate = this.outage = 0
+  }
+
   private pass<A>(what: string, request: Effect.Effect<A, RequestFailure>, lies: ReadonlyArray<RequestFailure>) {
     const { world } = this
     const { random } = world

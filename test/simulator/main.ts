@@ -1,13 +1,16 @@
-/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT]. Shows one short schedule for each rule that was broken. */
+/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT [repository]]. Shows one short schedule for each rule that was broken. */
 import type { BackendName } from "./backends.js"
-import { report, simulate } from "./simulate.js"
+import { onRepository } from "./repository/simulate.js"
+import { onRevlogs } from "./simulate.js"
+import { report, simulate, type Subject } from "./Subject.js"
 
-const [backend, first, count = "1"] = process.argv.slice(2) as [BackendName, string, string?]
+const [backend, first, count = "1", kind] = process.argv.slice(2) as [BackendName, string, string?, "repository"?]
+const subject = (kind ? onRepository : onRevlogs) as Subject
 const seedsByRule = new Map<string, Array<number>>()
 for (let seed = Number(first); seed < Number(first) + Number(count); seed++) {
-  const rule = simulate(backend, seed)
+  const rule = simulate(subject, backend, seed)
   if (rule === undefined) continue
-  if (!seedsByRule.has(rule)) console.log(`${report(backend, seed, rule)}\n`)
+  if (!seedsByRule.has(rule)) console.log(`${report(subject, backend, seed, rule)}\n`)
   seedsByRule.set(rule, [...(seedsByRule.get(rule) ?? []), seed])
 }
 for (const [rule, seeds] of seedsByRule)

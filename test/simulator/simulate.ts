@@ -1,15 +1,16 @@
-/** Runs one schedule: docs/guarantees.md says what it tries and what it demands. */
+/** Runs one schedule on single revlogs: docs/guarantees.md says what it tries and what it demands. */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { seeded } from "../support/random.js"
 import type { BackendName } from "./backends.js"
 import { intrude, isIntrusion } from "./intrusions.js"
-import { demand, Violation } from "./Model.js"
+import { demand } from "./Model.js"
 import { operations } from "./operations.js"
 import { perform } from "./perform.js"
 import { type Event, handlesPerKey, type Key, keys, type Plan, planOf } from "./plan.js"
 import { Scene } from "./Scene.js"
+import { type Outcome, outcomeOf, type Subject } from "./Subject.js"
 import { atOnce } from "./World.js"
 
 /** Far more than any schedule needs in which every call gets its turn. */
@@ -65,40 +66,13 @@ const play = (scene: Scene) => {
   demand(exits.every(Boolean), "a call hangs")
 }
 
-export interface Outcome {
-  readonly violation: Violation | undefined
-  readonly trace: ReadonlyArray<string>
-}
-
-export const runPlan = (backend: BackendName, plan: Plan): Outcome => {
+const runPlan = (backend: BackendName, plan: Plan): Outcome => {
   const scene = new Scene(plan, backend)
-  try {
-    scene.world.enter(() => play(scene))
-    return { violation: undefined, trace: scene.trace }
-  } catch (thrown) {
-    const violation =
-      thrown instanceof Violation ? thrown : new Violation("the simulator died", (thrown as Error).stack)
-    return { violation, trace: scene.trace }
-  }
+  return outcomeOf(scene, () => play(scene))
 }
 
-/** Drops events for as long as the same rule is still broken. */
-const shrink = (backend: BackendName, plan: Plan, rule: string): Plan => {
-  for (const event of plan.events.toReversed()) {
-    const shorter = { ...plan, events: plan.events.filter((other) => other !== event) }
-    if (runPlan(backend, shorter).violation?.rule === rule) return shrink(backend, shorter, rule)
-  }
-  return plan
+export const onRevlogs: Subject<Plan> = {
+  planOf,
+  runPlan,
+  describe: ({ options }) => keys.map((key) => `${key} as ${options[key].format}`).join(", ")
 }
-
-/** The seed of a schedule that breaks `rule`, and the shortest form of it that was found. */
-export const report = (backend: BackendName, seed: number, rule: string): string => {
-  const plan = shrink(backend, planOf(seed), rule)
-  const { violation, trace } = runPlan(backend, plan)
-  const formats = keys.map((key) => `${key} as ${plan.options[key].format}`).join(", ")
-  return [`Seed ${seed} on ${backend} (${formats}): ${violation?.message ?? rule}`, ...trace].join("\n")
-}
-
-/** The rule that the schedule of `seed` breaks, if any. */
-export const simulate = (backend: BackendName, seed: number): string | undefined =>
-  runPlan(backend, planOf(seed)).violation?.rule

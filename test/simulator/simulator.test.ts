@@ -4,21 +4,29 @@ import { Conflict } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { backends } from "./backends.js"
-import { planOf } from "./plan.js"
-import { report, runPlan, simulate } from "./simulate.js"
+import { onRepository } from "./repository/simulate.js"
+import { onRevlogs } from "./simulate.js"
+import { report, simulate } from "./Subject.js"
 
 const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed)
 
 describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
   it("no schedule breaks a rule", () => {
     for (const seed of seeds(backend === "memory" ? 150 : 50)) {
-      const rule = simulate(backend, seed)
-      expect(rule && report(backend, seed, rule)).toBeUndefined()
+      const rule = simulate(onRevlogs, backend, seed)
+      expect(rule && report(onRevlogs, backend, seed, rule)).toBeUndefined()
+    }
+  })
+
+  it("no schedule on a repository breaks a rule", () => {
+    for (const seed of seeds(backend === "memory" ? 20 : 5)) {
+      const rule = simulate(onRepository, backend, seed)
+      expect(rule && report(onRepository, backend, seed, rule)).toBeUndefined()
     }
   })
 
   it("a seed gives the same schedule every time", () => {
-    const traces = () => seeds(10).map((seed) => runPlan(backend, planOf(seed)).trace)
+    const traces = () => seeds(10).map((seed) => onRevlogs.runPlan(backend, onRevlogs.planOf(seed)).trace)
     const first = traces()
     expect(first.flat().length).toBeGreaterThan(100)
     expect(traces()).toEqual(first)
@@ -53,8 +61,29 @@ it.each<[string, RegExp, (commit: Commit) => Commit]>([
     return { ...backend, connect }
   })
   onTestFinished(() => spy.mockRestore())
-  const seed = seeds(30).find((seed) => rule.test(simulate("memory", seed) ?? ""))!
-  const lines = report("memory", seed, simulate("memory", seed)!).split("\n")
+  const seed = seeds(30).find((seed) => rule.test(simulate(onRevlogs, "memory", seed) ?? ""))!
+  const lines = report(onRevlogs, "memory", seed, simulate(onRevlogs, "memory", seed)!).split("\n")
   expect(lines[0]).toMatch(`Seed ${seed} on memory`)
   expect(lines.length).toBeLessThan(16)
+})
+
+it.each<[string, RegExp, string]>([
+  ["drops the filelogs", /not whole/, "/data/"],
+  ["drops the phase roots", /no draft/, "phaseroots"],
+  ["lets every writer win the intent", /./, "revlog-intent"]
+])("under a repository, a store that %s is caught", (_, rule, part) => {
+  const { memory } = backends
+  const spy = vi.spyOn(backends, "memory").mockImplementation(() => {
+    const backend = memory()
+    const store = backend.connect()
+    const commit: Commit = (snapshot, edits) =>
+      !snapshot.key.includes(part)
+        ? store.commit(snapshot, edits)
+        : part === "revlog-intent"
+          ? Effect.flatMap(store.open(snapshot.key), (now) => store.commit(now, edits))
+          : Effect.succeed(snapshot)
+    return { ...backend, connect: () => ({ ...store, commit }) }
+  })
+  onTestFinished(() => spy.mockRestore())
+  expect(seeds(20).some((seed) => rule.test(simulate(onRepository, "memory", seed) ?? ""))).toBe(true)
 })
