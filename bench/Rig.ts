@@ -61,11 +61,11 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)`
     return 1024 * Number(this.run(mercurial6.python, "-c", script, command, ...args))
   }
 
-  /** A repository of the corpus, unpacked. */
-  repository(name: string): string {
+  /** A sample repository, unpacked. */
+  repository(name: string, samples = corpusFolder): string {
     const folder = join(this.scratch, name)
     if (!existsSync(folder))
-      this.run("tar", "-xzf", join(corpusFolder, `${name}.tar.gz`), "-C", this.scratch, "--no-same-owner")
+      this.run("tar", "-xzf", join(samples, `${name}.tar.gz`), "-C", this.scratch, "--no-same-owner")
     return folder
   }
 

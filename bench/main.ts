@@ -4,6 +4,7 @@ import { existsSync } from "node:fs"
 import { cpus } from "node:os"
 import { corpusFolder, mercurials, Rig } from "./Rig.js"
 import { commands } from "./sections/commands.js"
+import { commits } from "./sections/commits.js"
 import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
 import { memory } from "./sections/memory.js"
@@ -20,6 +21,7 @@ const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
   memory,
   diffs,
   concurrency,
+  commits,
   s3
 }
 

@@ -1,5 +1,6 @@
 export * from "./synthetic.js"
 export * from "./workloads.js"
+export * from "./commits.js"
 export { diffCase, stallOfAdds } from "./diffs.js"
 export { documents } from "./documents.js"
 export { addsPerSecond } from "./concurrency.js"

@@ -77,7 +77,7 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   if (!kind || (yield* disk.linkTarget(lockOf(key, 0))) !== undefined || (yield* disk.stat(journalOf(key))))
     return undefined
   if (snapshot.version === versionOf(undefined)) {
-    yield* makeFolder(disk, folderOf(key))
+    if (!(yield* disk.at(folderOf(key), disk.calls.stat))) yield* makeFolder(disk, folderOf(key))
     yield* anchorFolder(disk, folderOf(key))
   }
   const targets = yield* targetsOf(disk, snapshot, edits, undefined)

@@ -18,14 +18,19 @@ const isBecause =
   (error: PlatformError): boolean =>
     detailsOf(error).reason === reason
 
+const hosts = new WeakMap<FileSystem, Effect.Effect<string>>()
+
 /** Process numbers mean something only among holders with the same host. */
 const thisHost = (fs: FileSystem): Effect.Effect<string> =>
+  hosts.get(fs) ??
   fs.stat("/proc/self/ns/pid").pipe(
     Effect.match({ onSuccess: ({ ino }) => Option.getOrUndefined(ino), onFailure: () => undefined }),
     Effect.map((namespace) => {
       // Not an import, so that the package still loads in a browser.
       const name = process.getBuiltinModule("node:os").hostname()
-      return namespace === undefined ? name : `${name}/${namespace.toString(16)}`
+      const host = namespace === undefined ? name : `${name}/${namespace.toString(16)}`
+      hosts.set(fs, Effect.succeed(host))
+      return host
     })
   )
 

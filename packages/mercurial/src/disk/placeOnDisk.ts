@@ -58,9 +58,13 @@ export const placeOnDisk = <R>(
 
     const lockIn = (root: string, key: string): ReturnType<NonNullable<Place["lock"]>> => {
       const lock = path.join(root, key)
+      const hold = holdLock(fs, lock, lockTimeout)
       return checkKey(key).pipe(
-        Effect.andThen(fs.makeDirectory(path.dirname(lock), { recursive: true })),
-        Effect.andThen(holdLock(fs, lock, lockTimeout)),
+        Effect.flatMap(() => hold),
+        Effect.catchIf(
+          (error) => error._tag !== "StillHeld" && error._tag !== "InvalidKey" && detailsOf(error).reason === "NotFound",
+          () => Effect.andThen(fs.makeDirectory(path.dirname(lock), { recursive: true }), hold)
+        ),
         Effect.mapError((error) => {
           if (error._tag === "StillHeld") return new LockTimeout({ key: root, lock, holder: describe(error.holder) })
           return error._tag === "InvalidKey" ? error : cannotLock(key, error)
