@@ -29,6 +29,6 @@ describeNeeding(["s3"], "the bucket example", () => {
   it("finds what an earlier run saved", async () => {
     const env = { ...s3Env(), BUCKET: await freshBucket() }
     await run(["examples/bucket/main.ts", "one"], env)
-    expect(await run(["examples/bucket/main.ts", "two"], env)).toMatch(/^\w{12} "one"\n\w{12} "two"\n$/)
+    expect(await run(["examples/bucket/main.ts", "two"], env)).toMatch(/^\w{12} "two"\n\w{12} "one"\n$/)
   })
 })

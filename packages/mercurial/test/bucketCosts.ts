@@ -53,7 +53,9 @@ export const roundTripsToCommit = Effect.fnUntraced(function* (count: number) {
     repository.commit({ user: "a", description: "", files: ["a", "b", `new${version}`].map((it) => page(it, version)) })
   yield* commit(0)
   const versions = Array.from({ length: count }, (_, at) => at + 1)
-  return yield* Effect.forEach(versions, (at) => Effect.map(costOf(proxy, readDelay, commit(at)), (it) => it.roundTrips))
+  return yield* Effect.forEach(versions, (at) =>
+    Effect.map(costOf(proxy, readDelay, commit(at)), (it) => it.roundTrips)
+  )
 }, Effect.scoped)
 
 /** Each fiber edits a file of its own, again and again. The client waits, since a proxy would take much of a core. */

@@ -3,7 +3,7 @@
 Bytes become strings with one character for each.
 """
 import hashlib, json, os, sys
-from mercurial import dispatch, error, extensions, hg, metadata, store, ui as uimod
+from mercurial import context, dispatch, error, extensions, hg, metadata, store, ui as uimod
 
 
 def text(value):
@@ -38,6 +38,48 @@ def verify(*folders):
             return False
 
     return [passes(folder) for folder in folders]
+
+
+def recover(*folders):
+    """Runs `hg recover` where there is a journal, and then `verify`. Gives the number of changesets, or -1."""
+    for folder in folders:
+        if os.path.exists(folder + "/.hg/store/journal"):
+            dispatch.dispatch(dispatch.request([b"-R", os.fsencode(folder), b"recover", b"-q"], fout=sys.stderr.buffer))
+    return [len(open_repository(folder)) if passes else -1 for folder, passes in zip(folders, verify(*folders))]
+
+
+def commit(folder, file):
+    """Makes commits without a working copy, in a new repository, and gives their nodes. Parents count among them."""
+    repository, nodes = hg.repository(uimod.ui.load(), os.fsencode(folder), create=True), []
+    raw = lambda value: value and value.encode()
+    for change in json.load(open(file)):
+        files = {raw(it["path"]): it for it in change["files"]}
+
+        def file_of(_, draft, path):
+            it = files[path]
+            if not it.get("remove"):
+                kinds = it["kind"] == "symlink", it["kind"] == "executable"
+                return context.memfilectx(repository, draft, path, raw(it["content"]) or b"", *kinds, raw(it.get("copiedFrom")))
+
+        parents = [*(nodes[at] for at in change["parents"]), None, None][:2]
+        extras = {raw(key): raw(value) or b"" for key, value in change["extras"].items()}
+        draft = context.memctx(
+            repository, parents, raw(change["description"]) or b"", list(files), file_of, raw(change["user"]),
+            (change["time"], change["offset"]), extras, raw(change["branch"]),
+        )
+        nodes.append(repository.commitctx(draft))
+    return [node.hex() for node in nodes]
+
+
+def names(folder):
+    repository = open_repository(folder).filtered(b"visible")
+    hexes = lambda nodes: {name.decode(): nodes[name].hex() for name in sorted(nodes) if name != b"tip"}
+    return {
+        "bookmarks": hexes(repository._bookmarks),
+        "tags": hexes(repository.tags()),
+        "branches": hexes({name: repository.branchtip(name) for name in repository.branchmap()}),
+        "phases": [text(repository.unfiltered()[rev].phasestr()) for rev in repository.unfiltered()],
+    }
 
 
 def content(file):

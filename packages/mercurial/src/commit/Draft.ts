@@ -4,9 +4,10 @@ import { Delta, type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { LoggedChangeset } from "../api.js"
 import { branchHeads, branchOf } from "../history/branches.js"
-import { readChangeset } from "../history/changesets.js"
+import { findManifest } from "../history/changesets.js"
+import { readRoot } from "../history/manifests.js"
 import type { Outlook } from "../history/Outlook.js"
-import { entryReferenced, type Reader, type Reading, sound } from "../history/Reader.js"
+import { type Reader, type Reading, sound } from "../history/Reader.js"
 import type { Desk } from "../adding/Desk.js"
 import type { Revision } from "../adding/Additions.js"
 import type { Job } from "../adding/carryOut.js"
@@ -75,7 +76,7 @@ export class Draft {
       const { rev, manifest } =
         node === nullNode
           ? { rev: -1, manifest: nullNode }
-          : (this.changesets.get(node) ?? (yield* readChangeset(this.reader, node)))
+          : (this.changesets.get(node) ?? (yield* findManifest(this.reader, node)))
       const text = yield* this.manifestText(manifest)
       const lineOf = (path: Binary) => sound(this.desk.store, manifestName, manifest, findLine(text, path))
       return { rev, node, manifest, text, lineOf }
@@ -131,7 +132,6 @@ export class Draft {
     const pending = this.revision(manifestName, node)
     if (pending)
       return Effect.map(this.manifestText(pending.p1), (base) => Result.getOrThrow(Delta.apply(base, pending.text)))
-    const { store, manifest } = this.desk
-    return Effect.flatMap(entryReferenced(store, manifestName, manifest.log, node), ({ rev }) => manifest.log.read(rev))
+    return Effect.map(readRoot(this.reader, node), ({ text }) => text)
   }
 }

@@ -73,15 +73,16 @@ export class Writer {
   }
 
   private withoutLocks(batch: Batch, losses: number): Writing<Outcomes> {
-    return Effect.flatMap(this.attempt(batch, losses > 0), (outcomes) =>
-      outcomes
-        ? Effect.succeed(outcomes)
-        : Effect.flatMap(backOff(losses + 1), () => this.withoutLocks(batch, losses + 1))
-    )
+    // The first loss only shows that someone has committed since we did.
+    return Effect.flatMap(this.attempt(batch, losses > 1), (ended) => {
+      if (typeof ended !== "string") return Effect.succeed(ended)
+      const count = ended === "Lost" ? losses + 1 : losses
+      return Effect.flatMap(backOff(count), () => this.withoutLocks(batch, count))
+    })
   }
 
-  /** Gives `undefined` if nothing of it is stored, and it must be tried again. */
-  private attempt(batch: Batch, hasLost: boolean): Writing<Outcomes | undefined> {
+  /** Unless it gives outcomes, nothing of the batch is stored, and it must be tried again. */
+  private attempt(batch: Batch, isKeptWaiting: boolean): Writing<Outcomes | "Lost" | "Unsure"> {
     return genWith(this, function* () {
       const { reader, desk } = this
       const { store } = desk
@@ -89,25 +90,25 @@ export class Writer {
       const known = this.lead?.version === (yield* desk.changelog.log.info()).version ? this.lead?.stored : undefined
       this.lead = undefined
       const refresh = Effect.flatMap(this.catchUp(), (obstacle) => this.refuse(obstacle))
-      const stored = known ?? (yield* settle(desk, yield* readIntent(store), refresh, hasLost))
+      const stored = known ?? (yield* settle(desk, yield* readIntent(store), refresh, isKeptWaiting))
       const result = yield* resultOf(draftBatch(reader, desk, batch.proposals(), this.drafts))
       const drafted = Result.getOrUndefined(result)
 
       if (!drafted?.draft.changesets.size) {
         // Any other failure may be what another writer's half-stored commit looks like.
         const stands = !known && ((drafted && areVerdicts(drafted)) || (yield* readIntent(store, stored)) === stored)
-        return stands ? (yield* fromResult(result)).outcomes : undefined
+        return stands ? (yield* fromResult(result)).outcomes : "Unsure"
       }
       if (!stored.intent) {
         // A copy that finds no intent takes it that nobody is committing, so whoever makes one looks for a copy again.
         yield* retryLost(
           Effect.flatMap(readIntent(store), (now) => (now.intent ? Effect.void : writeIntent(store, now)))
         )
-        return undefined
+        return "Unsure"
       }
       const { draft, outcomes } = drafted
       const enacted = yield* batch.holding([...outcomes.keys()], enact(desk, stored, draft.toJob(), draft.versions))
-      if (typeof enacted !== "object") return enacted === "Landed" ? outcomes : undefined
+      if (typeof enacted !== "object") return enacted === "Landed" ? outcomes : (enacted ?? "Unsure")
       if (yield* this.moveOn(draft))
         this.lead = { stored: enacted, version: (yield* desk.changelog.log.info()).version }
       return outcomes

@@ -62,7 +62,8 @@ export const placeOnDisk = <R>(
       return checkKey(key).pipe(
         Effect.flatMap(() => hold),
         Effect.catchIf(
-          (error) => error._tag !== "StillHeld" && error._tag !== "InvalidKey" && detailsOf(error).reason === "NotFound",
+          (error) =>
+            error._tag !== "StillHeld" && error._tag !== "InvalidKey" && detailsOf(error).reason === "NotFound",
           () => Effect.andThen(fs.makeDirectory(path.dirname(lock), { recursive: true }), hold)
         ),
         Effect.mapError((error) => {

@@ -6,7 +6,7 @@ import { phaseName } from "../marks/phases.js"
 import type { ReadRepositoryError } from "../RepositoryError.js"
 import { changelogName } from "../store/names.js"
 import { binaryOf } from "../texts/binary.js"
-import { parseChangeset } from "../texts/Changeset.js"
+import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
 import { findName } from "./names.js"
 import { tipOf } from "./Outlook.js"
 import { type Reader, type Reading, sound } from "./Reader.js"
@@ -54,6 +54,26 @@ export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedCh
     const entry = yield* findChangeset(reader, id)
     const changelog = yield* reader.changelog
     return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
+  })
+
+/** A changeset can list every file, and would otherwise be parsed for each that is read. */
+const lastFound = new WeakMap<Reader, { readonly node: Node; readonly manifest: Node }>()
+
+export const findManifest = (
+  reader: Reader,
+  id: ChangesetId
+): Reading<{ readonly rev: number; readonly manifest: Node }> =>
+  Effect.gen(function* () {
+    const [{ rev, node }, last] = [yield* findChangeset(reader, id), lastFound.get(reader)]
+    if (last?.node === node) return { rev, manifest: last.manifest }
+    const { manifest } = yield* sound(
+      reader.store,
+      changelogName,
+      rev,
+      splitChangeset(yield* (yield* reader.changelog).read(node))
+    )
+    lastFound.set(reader, { node, manifest })
+    return { rev, manifest }
   })
 
 export const streamChangesets = (

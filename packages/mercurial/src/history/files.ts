@@ -10,7 +10,7 @@ import { filelogName } from "../store/names.js"
 import { Requirement } from "../store/requirements.js"
 import { type Binary, printable, toBytes } from "../texts/binary.js"
 import { type CopyRecord, splitEnvelope } from "../texts/FileText.js"
-import { findChangeset, readChangeset } from "./changesets.js"
+import { findChangeset, findManifest } from "./changesets.js"
 import { readLargefile } from "./largefiles.js"
 import { findFile } from "./manifests.js"
 import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
@@ -20,7 +20,7 @@ type ReadingFile<A> = Effect.Effect<A, ReadRepositoryError | FileNotFound>
 /** The file revision that a path means at a changeset. A largefile's is that of its standin. */
 const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
   const [{ rev, manifest }] = yield* Effect.all(
-    [readChangeset(reader, id), resultOf(reader.manifest), resultOf(reader.extent)],
+    [findManifest(reader, id), resultOf(reader.manifest), resultOf(reader.extent)],
     { concurrency: "unbounded" }
   )
   const { repository, requirements } = reader.store

@@ -1,7 +1,8 @@
-import { type Node, nullNode } from "@revlog/core"
+import { type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { treeName } from "../store/names.js"
+import { manifestName, type RevlogName, treeName } from "../store/names.js"
 import { Requirement } from "../store/requirements.js"
+import type { Store } from "../store/Store.js"
 import { type Binary, byteOrder } from "../texts/binary.js"
 import { findLine, type ManifestLine, parseLines } from "../texts/Manifest.js"
 import type { Parsed } from "../texts/textCodec.js"
@@ -9,15 +10,43 @@ import { entryReferenced, openReferenced, type Reader, type Reading, sound } fro
 
 const treesAtOnce = 4
 
+interface Text {
+  readonly node: Node
+  readonly rev: number
+  readonly text: Uint8Array
+}
+
+const readText = <R>(store: Store, name: RevlogName, open: Reading<Revlog.Revlog, R>, node: Node): Reading<Text, R> =>
+  Effect.gen(function* () {
+    const log = yield* open
+    const { rev } = yield* entryReferenced(store, name, log, node)
+    return { node, rev, text: yield* log.read(rev) }
+  })
+
+/** Whoever reads many files of a changeset would otherwise copy all of its manifest for each. */
+const lastRoots = new WeakMap<Reader, Text>()
+
+/** The text is shared. */
+export const readRoot = (reader: Reader, node: Node): Reading<Text> =>
+  Effect.suspend(() => {
+    const last = lastRoots.get(reader)
+    if (last?.node === node) return Effect.succeed(last)
+    return Effect.map(
+      readText(reader.store, manifestName, reader.manifest, node),
+      (text) => (lastRoots.set(reader, text), text)
+    )
+  })
+
 const readTree = <A>(reader: Reader, folder: Binary, node: Node, parse: (text: Uint8Array) => Parsed<A>): Reading<A> =>
   Effect.gen(function* () {
     const { store } = reader
     const name = treeName(folder)
     if (node === nullNode) return yield* sound(store, name, -1, parse(new Uint8Array()))
-    const log = yield* folder === "" ? reader.manifest : openReferenced(store, name)
-    const { rev } = yield* entryReferenced(store, name, log, node)
-    return yield* sound(store, name, rev, parse(yield* log.read(rev)))
-  }).pipe(Effect.scoped)
+    const { rev, text } = yield* folder === ""
+      ? readRoot(reader, node)
+      : readText(store, name, openReferenced(store, name), node).pipe(Effect.scoped)
+    return yield* sound(store, name, rev, parse(text))
+  })
 
 const filesUnder = (reader: Reader, folder: Binary, node: Node): Reading<Array<ManifestLine>> =>
   Effect.gen(function* () {

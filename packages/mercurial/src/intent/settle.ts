@@ -32,12 +32,12 @@ export const settle = <E>(
   desk: Desk,
   first: Stored,
   refresh: Effect.Effect<unknown, E>,
-  hasLost = false
+  isKeptWaiting = false
 ): Effect.Effect<Stored, SettleError | E> =>
   Effect.gen(function* () {
     const { store } = desk
     for (let stored = first; ; stored = yield* readIntent(store, stored)) {
-      const isRivalled = hasLost || stored.intent?.id !== first.intent?.id
+      const isRivalled = isKeptWaiting || stored.intent?.id !== first.intent?.id
       if (isRivalled && stored.intent?.revlogs.length && !stored.isKnockedOn)
         stored = Result.getOrUndefined(yield* resultOf(knock(store, stored))) ?? stored
       yield* refresh

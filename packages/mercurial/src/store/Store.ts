@@ -101,11 +101,13 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
     const repository = nameOf(place)
     const home = homeOf(place)
     // Most repositories have both, and in a bucket each read is a round trip.
-    const [requires, ownMore] = yield* Effect.all(
+    const [found, ownMore] = yield* Effect.all(
       [readFile(home.bytes, `${home.folder}requires`), resultOf(readFile(home.bytes, `${home.folder}store/requires`))],
       { concurrency: 2 }
     )
-    if (!requires && !(yield* isRepository(home))) return yield* new RepositoryNotFound({ repository })
+    if (!found && !(yield* isRepository(home))) return yield* new RepositoryNotFound({ repository })
+    // It may have been made just now, and must not pass for one of the oldest.
+    const requires = found ?? (yield* readFile(home.bytes, `${home.folder}requires`))
     const requirements = new Set(parseRequirements(requires))
     const shared = sharing.some((name) => requirements.has(name)) ? yield* followShare(place) : undefined
     if (requirements.has(Requirement.shareSafe)) {

@@ -1,0 +1,458 @@
+import { catchAll, runCollect, sleep } from "#effect"
+import { forkChild } from "#effect/testing"
+import { ByteStore, Edit, nullNode, Revlog, StoreFailure } from "@revlog/core"
+import { type StoreCall, withFaults } from "@revlog/core/testing"
+import { Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Stream from "effect/Stream"
+import { execFileSync } from "node:child_process"
+import { readdirSync, readFileSync } from "node:fs"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
+import { describe, expect } from "vitest"
+import { tempFolder } from "../../../test/support/folders.js"
+import { it } from "../../../test/support/it.js"
+import { textOf, utf8 } from "../../../test/support/text.js"
+import { create, descriptionsIn, expectSound, save, textsAt, versionsIn } from "./committing.js"
+import { copy, fixture, inMemory, onDisk, run } from "./support.js"
+
+const fresh = Effect.flatMap(inMemory, (place) => Effect.map(create(place), (repository) => ({ place, repository })))
+
+describe("a commit", () => {
+  it.live(
+    "has the node that `hg commit` gives, and is seen at once by its own handle and after `refresh` by others",
+    () =>
+      Effect.gen(function* () {
+        const { place, repository } = yield* fresh
+        const other = yield* Repository.open(place)
+        expect(yield* other.length).toBe(0)
+        const made = yield* save(repository, { a: "a\n" }, { user: "test", description: "a" })
+        // echo a > a; hg commit -A -u test -d "0 0" -m a
+        expect(made.node).toBe("cb9a9f314b8b07ba71012fcdbc544b5a4d82ff5b")
+        expect(yield* repository.changeset("tip")).toEqual(made)
+        expect(yield* other.length).toBe(0)
+        yield* other.refresh
+        expect([yield* textsAt(other), yield* other.phase("tip")]).toEqual([{ a: "a\n" }, "draft"])
+      })
+  )
+
+  it.live("that is there already changes nothing", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const first = yield* save(repository, { a: "1" }, { parents: [] })
+      yield* save(repository, { a: "2" })
+      const before = yield* versionsIn(place)
+      expect(yield* save(repository, { a: "1" }, { parents: [nullNode] })).toEqual(first)
+      expect(yield* versionsIn(place)).toEqual(before)
+    })
+  )
+
+  it.live("goes on the head of its branch, and a new branch starts from the default one", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      const branches = ["default", "stable", "default", "stable", "next", "default"]
+      const made = yield* Effect.forEach(branches, (branch, at) => save(repository, { [branch]: `${at}` }, { branch }))
+      expect(made.map(({ p1 }) => p1)).toEqual([-1, 0, 0, 1, 2, 2])
+      expect(yield* textsAt(repository, "stable")).toEqual({ default: "0", stable: "3" })
+    })
+  )
+
+  it.live("shares its writes with those of other fibers, and fails alone", () =>
+    Effect.gen(function* () {
+      const { store } = yield* inMemory
+      const keys: Array<string> = []
+      const repository = yield* create({
+        store: withFaults(store, { afterCommit: (key) => Effect.sync(() => void keys.push(key)) })
+      })
+      yield* save(repository, { file: "" })
+      keys.length = 0
+      const paths = Array.from({ length: 30 }, (_, at) => (at === 7 ? "file/inside" : `f${at}`))
+      const outcomes = yield* Effect.forEach(
+        paths,
+        (path) =>
+          Effect.match(save(repository, { [path]: path }), {
+            onSuccess: ({ rev, p1 }) => rev - p1,
+            onFailure: ({ _tag }) => _tag
+          }),
+        { concurrency: "unbounded" }
+      )
+      expect(outcomes).toEqual(paths.map((_, at) => (at === 7 ? "InvalidChange" : 1)))
+      expect(keys.filter((key) => key.endsWith("00changelog.i")).length).toBeLessThan(4)
+      yield* expectSound(repository)
+    })
+  )
+
+  it.live("of more files than stay open is whole", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      const files = (text: string) => Object.fromEntries(Array.from({ length: 600 }, (_, at) => [`f${at}`, text + at]))
+      yield* save(repository, files("old"))
+      yield* save(repository, files("new"))
+      expect(yield* textsAt(repository)).toEqual(files("new"))
+      yield* expectSound(repository)
+    })
+  )
+
+  it.live("gets its turn beside a writer that never pauses", () =>
+    Effect.gen(function* () {
+      const { store } = yield* inMemory
+      const slow = {
+        store: withFaults(store, {
+          before: ({ operation }) => (/open|commit/.test(operation) ? sleep(2) : Effect.void)
+        })
+      }
+      const [steady, other] = [yield* create(slow), yield* create(slow)]
+      let count = 0
+      yield* save(steady, { steady: "" })
+      const rival = yield* forkChild(Effect.forever(Effect.suspend(() => save(steady, { steady: `${count++}` }))))
+      for (const text of "abc") yield* save(other, { other: text })
+      yield* Fiber.interrupt(rival)
+      expect(count).toBeLessThan(60)
+    })
+  )
+
+  it.live("that a filelog refuses is taken back, and keeps nobody else out", () =>
+    Effect.gen(function* () {
+      const { store } = yield* inMemory
+      const denied = new StoreFailure({ key: "", reason: "PermissionDenied", detail: "No." })
+      const repository = yield* create({
+        store: withFaults(store, {
+          before: (call) =>
+            call.operation === "commit" && call.key.endsWith("/locked.i") ? Effect.fail(denied) : Effect.void
+        })
+      })
+      yield* save(repository, { a: "1" })
+      expect(yield* Effect.flip(save(repository, { a: "2", locked: "" }))).toEqual(denied)
+      yield* save(repository, { b: "1" })
+      expect(yield* textsAt(repository)).toEqual({ a: "1", b: "1" })
+      yield* expectSound(repository)
+    })
+  )
+
+  it.live("does not bring back one that was stripped behind its back", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      yield* save(repository, { kept: "" })
+      yield* save(repository, { stripped: "" })
+      yield* (yield* Effect.provideService(Revlog.open(".hg/store/00changelog.i"), ByteStore, place.store)).strip(1)
+      const next = yield* create(place)
+      yield* save(next, { next: "" })
+      expect(yield* descriptionsIn(next)).toEqual(["kept", "next"])
+      yield* expectSound(next)
+    })
+  )
+
+  it.live("is refused until a strip has reached the manifest", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      for (const a of "12") yield* save(repository, { a })
+      for (const name of ["00changelog.i", "data/a.i", "00manifest.i"]) {
+        const { key, options, store } = yield* repository.access(`.hg/store/${name}`)
+        yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).strip(1)
+        if (name !== "00manifest.i") expect((yield* Effect.flip(save(repository, {})))._tag).toBe("IncompatibleWrite")
+      }
+      expect((yield* save(repository, { a: "3" })).rev).toBe(1)
+      yield* expectSound(repository)
+    })
+  )
+})
+
+it.live("a repository that is made while another opens it is seen whole", () =>
+  Effect.gen(function* () {
+    const place = yield* inMemory
+    let looks = 0
+    const before = (call: StoreCall) =>
+      call.operation === "open" && call.key === ".hg/requires" && ++looks === 2
+        ? Effect.asVoid(Effect.orDie(Effect.scoped(create(place))))
+        : Effect.void
+    const { requirements } = yield* create({ store: withFaults(place.store, { before }) })
+    expect(requirements).toEqual((yield* create(place)).requirements)
+  })
+)
+
+describe("a sample of what a killed writer leaves, in version 1,", () => {
+  const sample = (name: string) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url))
+
+  it.live("is finished, if it is an intent", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const key = ".hg/store/revlog-intent"
+      yield* place.store.commit(yield* place.store.open(key), [Edit.replace(key, readFileSync(sample("intent-1")))])
+      yield* save(repository, { next: "" })
+      expect(yield* descriptionsIn(repository)).toEqual(["a é", "a", "next"])
+      expect(yield* textsAt(repository)).toEqual({ a: "2", é: "1", next: "" })
+      expect(yield* repository.phase(0)).toBe("draft")
+      yield* expectSound(repository)
+    })
+  )
+
+  it("is undone, if it is a transaction", async () => {
+    const folder = tempFolder()
+    execFileSync("tar", ["-xzf", sample("transaction-1.tar.gz"), "-C", folder, "--no-same-owner"])
+    await run(
+      Effect.gen(function* () {
+        const repository = yield* create(yield* onDisk(folder))
+        expect(yield* repository.verify()).toMatchObject({ problems: [], warnings: [{ reason: "UnfinishedCommit" }] })
+        yield* save(repository, { next: "" })
+        expect(yield* textsAt(repository)).toEqual({ a: "1", splits: "1", next: "" })
+        yield* expectSound(repository)
+      })
+    )
+    expect(readdirSync(join(folder, ".hg/store")).filter((name) => name.startsWith("journal"))).toEqual([])
+  })
+})
+
+describe("a commit is refused, with nothing written,", () => {
+  const file = (path: string | Uint8Array) => ({ files: [{ path, content: "" }] })
+  const paths = [
+    "",
+    "a\nb",
+    "a\rb",
+    "a\0b",
+    "/a",
+    "a/",
+    "a//b",
+    "./a",
+    "a/../b",
+    "..",
+    ".hg",
+    "a/.hg/b",
+    ".HG/x",
+    ".hg./x"
+  ]
+  const disguised = ["HG~1/x", "hg8b6c~1/x", ".h\u200cg/x", "\ufeff.hg/x", "\ud800"]
+  const cases: Array<[string, unknown]> = [
+    ...[...paths, ...disguised, "file/inside", "folder"].map((path): [string, unknown] => ["path", file(path)]),
+    ["path", { files: ["new", "new/inside"].map((path) => ({ path, content: "" })) }],
+    ["files", { files: ["a", utf8("a")].map((path) => ({ path, content: "" })) }],
+    ["files", { files: [{ path: "a" }] }],
+    ["files", { files: [{ path: "a", content: "", kind: "tree" }] }],
+    ["files", { files: [{ path: "a", content: "", remove: true }] }],
+    ...["", " \t\n", "a\nb", new Uint8Array([0xe9])].map((user): [string, unknown] => ["user", { user }]),
+    ["description", { description: new Uint8Array([0xff]) }],
+    ...[2 ** 31, -(2 ** 31) - 1, NaN, Date.now(), "0"].map((time): [string, unknown] => ["date", { time }]),
+    ...[43201, -50401, 0.5].map((offset): [string, unknown] => ["date", { offset }]),
+    ...["", "tip", "null", ".", "12", "a:b", " a", "a\nb"].map((branch): [string, unknown] => ["branch", { branch }]),
+    ["branch", { branch: "a", extras: { branch: "b" } }],
+    ["extras", { extras: { "a:b": "" } }],
+    ["parents", { parents: [0, 0, 0] }]
+  ]
+  it.live.each(cases)("for its %s: %j", ([field, flaw]) =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      yield* save(repository, { file: "", "folder/inside": "", "folder.txt": "" })
+      const before = yield* versionsIn(place)
+      expect(yield* Effect.flip(save(repository, { sound: "" }, flaw!))).toMatchObject({ _tag: "InvalidChange", field })
+      expect(yield* versionsIn(place)).toEqual(before)
+    })
+  )
+
+  it.live("for an unknown parent, and for a text past the limit", () =>
+    Effect.gen(function* () {
+      const place = yield* inMemory
+      const repository = yield* Repository.open(place, { create: true, maxTextSize: 1000 })
+      const before = yield* versionsIn(place)
+      expect((yield* Effect.flip(save(repository, {}, { parents: ["abc"] })))._tag).toBe("RevisionNotFound")
+      expect((yield* Effect.flip(save(repository, { a: "a".repeat(1001) })))._tag).toBe("LimitExceeded")
+      expect(yield* versionsIn(place)).toEqual(before)
+    })
+  )
+
+  it.each([
+    ["trees", "treemanifest"],
+    ["narrow-trees", "narrowhg-experimental"],
+    ["v0", "revlogv1"],
+    ["v2", "exp-revlogv2.2"],
+    ["changelog-v2", "exp-changelog-v2"]
+  ])("in a repository like %s, by name", async (name, requirement) => {
+    const opened = Effect.flatMap(onDisk(await fixture(name)), create)
+    const error = await run(Effect.flatMap(opened, (repository) => Effect.flip(save(repository, { a: "" }))))
+    expect(error).toMatchObject({ _tag: "IncompatibleWrite", message: expect.stringContaining(requirement) })
+  })
+
+  it.live.each([
+    ["journal", "", /hg recover/],
+    ["fncache", "data/a.i\ndata/b", /debugrebuildfncache/],
+    ["phaseroots", "1 abc\n", /line 1/],
+    ["revlog-intent", "revlog intent 2 0\n", /version 2/],
+    ["revlog-intent", "revlog intent 1 2\n{}", /no intent/],
+    ["revlog-inventory.json", '{"isFinished":false}', /copy/]
+  ] as const)("beside a %s of %j", ([name, content, message]) =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const key = `.hg/store/${name}`
+      yield* place.store.commit(yield* place.store.open(key), [Edit.replace(key, utf8(content))])
+      const before = yield* versionsIn(place)
+      expect((yield* Effect.flip(save(repository, { a: "" }))).message).toMatch(message)
+      expect(yield* versionsIn(place)).toEqual(before)
+    })
+  )
+
+  it.live("but not where a file and a folder change places", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      yield* save(repository, { a: "", "b/c": "" })
+      yield* save(repository, { a: null, "a/c": "1", "b/c": null, b: "2", ".hgtags": "", "hg~": "" })
+      expect(yield* textsAt(repository)).toEqual({ "a/c": "1", b: "2", ".hgtags": "", "hg~": "" })
+    })
+  )
+})
+
+describe("edits that are based on an older changeset", () => {
+  const lines = (...changes: Array<readonly [number, string]>) => {
+    const all = Array.from({ length: 9 }, (_, at) => `line ${at}\n`)
+    for (const [at, line] of changes) all[at] = line
+    return all.join("")
+  }
+  const long = Array.from({ length: 40_000 }, (_, at) => `row ${at}\n\n`).join("")
+  const merging = (base: string | null, theirs: string | null, ours: string | null) =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const seen = yield* save(repository, { page: base })
+      const head = yield* save(yield* create(place), { page: theirs })
+      const before = yield* versionsIn(place)
+      const merged = Effect.andThen(
+        save(repository, { page: ours }, { basedOn: seen.node, user: "b" }),
+        textsAt(repository)
+      )
+      return yield* catchAll(merged, (error) =>
+        Effect.gen(function* () {
+          expect(yield* versionsIn(place)).toEqual(before)
+          const [ourBytes, baseBytes, theirBytes] = [ours, base, theirs].map((it) =>
+            it === null ? undefined : utf8(it)
+          )
+          expect(error).toMatchObject({
+            _tag: "EditConflict",
+            head: head.node,
+            paths: ["page"],
+            files: [{ path: utf8("page"), ours: ourBytes, base: baseBytes, theirs: theirBytes }]
+          })
+          return error._tag === "EditConflict" && error.files[0]!.reason
+        })
+      )
+    })
+
+  it.live.each<[string, string | null, string | null, string | null, unknown]>([
+    ["other lines", lines(), lines([1, "x\n"]), lines([7, ""]), { page: lines([1, "x\n"], [7, ""]) }],
+    [
+      "the same change",
+      lines(),
+      lines([1, "x\n"]),
+      lines([1, "x\n"], [5, "y\n"]),
+      { page: lines([1, "x\n"], [5, "y\n"]) }
+    ],
+    ["no change of ours", lines(), lines([1, "x\n"]), lines(), { page: lines([1, "x\n"]) }],
+    ["CRLF, and no last line end", "a\r\nb\r\nc", "A\r\nb\r\nc", "a\r\nb\r\nC", { page: "A\r\nb\r\nC" }],
+    [
+      "lines that name properties",
+      "a\n-\n__proto__",
+      "b\n-\n__proto__",
+      "a\n-\nconstructor",
+      { page: "b\n-\nconstructor" }
+    ],
+    ["both ends of a long text", long, `top\n${long}`, `${long}end\n`, { page: `top\n${long}end\n` }],
+    ["two removals", lines(), null, null, {}],
+    ["two like additions", null, "a", "a", { page: "a" }],
+    ["the same line", lines(), lines([1, "x\n"]), lines([1, "y\n"]), "Lines"],
+    ["two additions", null, "a\n", "b\n", "Lines"],
+    ["a binary file", `\0${lines()}`, `\0${lines([1, "x\n"])}`, `\0${lines([7, "y\n"])}`, "Binary"],
+    ["our edit and their removal", lines(), null, lines([1, "x\n"]), "Removed"],
+    ["our removal and their edit", lines(), lines([1, "x\n"]), null, "Removed"],
+    [
+      "a long text with no line of its own",
+      "a\n".repeat(20_000),
+      `x\n${"a\n".repeat(20_000)}`,
+      `${"a\n".repeat(20_000)}y`,
+      "TooLarge"
+    ]
+  ])("meet %s", ([, base, theirs, ours, expected]) =>
+    Effect.map(merging(base, theirs, ours), (it) => expect(it).toEqual(expected))
+  )
+
+  it.live("keep a kind that another has changed", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      const { node } = yield* save(repository, { run: "a" })
+      yield* save(repository, {}, { files: [{ path: "run", content: "a", kind: "executable" }] })
+      yield* save(repository, { run: "b" }, { basedOn: node })
+      expect([yield* textsAt(repository), (yield* repository.files("tip"))[0]!.kind]).toEqual([
+        { run: "b" },
+        "executable"
+      ])
+    })
+  )
+})
+
+describe("bookmarks", () => {
+  it.live("are set, moved and removed, and come before tags, branches and short prefixes", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const first = yield* save(repository, { a: "" }, { branch: "name" })
+      const second = yield* save(repository, { b: "" })
+      const third = yield* save(repository, { ".hgtags": `${second.node} name\n` })
+      const named = (id: string) => Effect.map(repository.changeset(id), ({ rev }) => rev)
+      expect(yield* named("name")).toBe(1)
+      const prefix = first.node.slice(0, first.node.search(/[a-f]/) + 3)
+      for (const name of ["name", prefix, "ünï code"]) yield* repository.setBookmark(name, 0)
+      yield* Effect.all([repository.setBookmark("name", "tip"), (yield* create(place)).setBookmark(prefix, 2)], {
+        concurrency: 2
+      })
+      yield* repository.refresh
+      expect(yield* Effect.forEach(["name", prefix, "ünï code"], named)).toEqual([2, 2, 0])
+      for (const name of ["name", prefix, "never set"]) yield* repository.removeBookmark(name)
+      expect([yield* named("name"), yield* named(prefix)]).toEqual([1, 0])
+      expect(yield* repository.bookmarks).toEqual(new Map([["ünï code", first.node]]))
+      expect(yield* repository.branches).toEqual(
+        new Map([
+          ["default", third.node],
+          ["name", first.node]
+        ])
+      )
+    })
+  )
+
+  it.live.each(["", "tip", "7", "a:b", "a\nb", "a "])("refuse the name %j", (name) =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      yield* save(repository, {})
+      expect(yield* Effect.flip(repository.setBookmark(name, 0))).toMatchObject({
+        _tag: "InvalidChange",
+        field: "bookmark"
+      })
+    })
+  )
+})
+
+it.live("`watch` gives what anyone adds, with its files", () =>
+  Effect.gen(function* () {
+    const { place, repository } = yield* fresh
+    yield* save(repository, { page: "old" })
+    const texts = Stream.mapEffect(repository.watch({ every: 5 }), ({ node }) => repository.readFile(node, "page"))
+    const watcher = yield* forkChild(runCollect(Stream.take(texts, 3)))
+    yield* sleep(20)
+    const other = yield* create(place)
+    for (const [writer, page] of [
+      [other, "1"],
+      [repository, "2"],
+      [other, "3"]
+    ] as const)
+      yield* save(writer, { page })
+    expect(Array.from(yield* Fiber.join(watcher), textOf)).toEqual(["1", "2", "3"])
+  })
+)
+
+it.live("a mirror takes commits, and a forced copy takes them away for good", () =>
+  Effect.gen(function* () {
+    const [{ place: source, repository: original }, target] = [yield* fresh, yield* inMemory]
+    yield* save(original, { shared: "" })
+    expect((yield* copy(source, target)).omitted).toEqual([])
+    const mirror = yield* create(target)
+    yield* save(mirror, { own: "" })
+    expect((yield* Effect.flip(copy(source, target)))._tag).toBe("Diverged")
+    yield* copy(source, target, { force: true })
+    yield* save(mirror, { later: "" })
+    expect(yield* descriptionsIn(mirror)).toEqual(["shared", "later"])
+    yield* expectSound(mirror)
+  })
+)
