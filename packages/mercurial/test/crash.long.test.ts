@@ -13,7 +13,7 @@ import { seeded } from "../../../test/support/random.js"
 import { type Hook, readOnly, simulatedRoot, simulatedStore } from "../../backend-fs/test/support/simulated.js"
 import { Volume } from "../../backend-fs/test/support/Volume.js"
 import { create, expectSound, save, textsAt } from "./committing.js"
-import { onDisk, oracle, run } from "./support.js"
+import { copy, inMemory, onDisk, oracle, run } from "./support.js"
 
 const draws = Number(process.env.REVLOG_CRASH_DRAWS ?? 2)
 const noise = (seed: number) => Buffer.from(seeded(seed).bytes(90_000)).toString("base64")
@@ -40,8 +40,17 @@ const on = <A>(volume: Volume, use: (repository: Repository.Repository) => Effec
     Effect.provide(simulatedStore(volume, hook))
   )
 
-const look = (volume: Volume) =>
-  on(volume, (it) => Effect.flatMap(it.length, (length) => (length > 0 ? textsAt(it) : Effect.succeed({}))), readOnly)
+const tipOf = (it: Repository.Repository) =>
+  Effect.flatMap(it.length, (length) => (length > 0 ? textsAt(it) : Effect.succeed({})))
+
+const look = (volume: Volume) => on(volume, tipOf, readOnly)
+
+const lookAtCopy = (volume: Volume) =>
+  Effect.gen(function* () {
+    const target = yield* inMemory
+    expect((yield* copy({ store: yield* ByteStore }, target)).sourceProblems).toEqual([])
+    return yield* Effect.flatMap(create(target), tipOf)
+  }).pipe(Effect.scoped, Effect.provide(simulatedStore(volume, readOnly)))
 
 const digestOf = (volume: Volume) => {
   const hash = createHash("sha1")
@@ -83,6 +92,7 @@ it.live.each(scenarios)(
         const seen = yield* look(crashed)
         expect([before, after]).toContainEqual(seen)
         expect((yield* on(crashed, (it) => it.verify(), readOnly)).problems).toEqual([])
+        expect(yield* lookAtCopy(crashed)).toEqual(expect.toBeOneOf([before, seen]))
         const again = at % 12 === 7 ? yield* crashesOf(crashed.afterKill(), next, 0) : []
         for (const volume of [crashed, ...again]) {
           yield* on(volume, (it) => Effect.andThen(next(it), expectSound(it)))

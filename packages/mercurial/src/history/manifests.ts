@@ -19,8 +19,11 @@ interface Text {
 const readText = <R>(store: Store, name: RevlogName, open: Reading<Revlog.Revlog, R>, node: Node): Reading<Text, R> =>
   Effect.gen(function* () {
     const log = yield* open
-    const { rev } = yield* entryReferenced(store, name, log, node)
-    return { node, rev, text: yield* log.read(rev) }
+    const read = Effect.flatMap(entryReferenced(store, name, log, node), ({ rev }) =>
+      Effect.map(log.read(node), (text) => ({ node, rev, text }))
+    )
+    // It may have been cut off since the handle looked, and added again.
+    return yield* Effect.catchTag(read, "StaleSnapshot", () => Effect.andThen(log.refresh(), read))
   })
 
 /** Whoever reads many files of a changeset would otherwise copy all of its manifest for each. */

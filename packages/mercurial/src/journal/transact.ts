@@ -16,7 +16,7 @@ import { type Desk, revlogOn } from "../adding/Desk.js"
 import { phaseRootsFile } from "../marks/phases.js"
 import { hasFncache } from "../store/fncache.js"
 import { backupFilesKey, formatBackupFiles, formatJournal, journalKey, ownJournalMark } from "../store/journal.js"
-import { changelogName } from "../store/names.js"
+import { changelogName, manifestName } from "../store/names.js"
 import { readWhole, removeFile, writeFile } from "../store/plainFiles.js"
 import { keyOf } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
@@ -80,8 +80,11 @@ class Transaction {
     const { key } = snapshot
     const name = this.names.get(key)!
     const isSplit = edits.some(({ _tag }) => _tag !== "Append") && this.sizes.get(name)
-    // Readers use all that these two hold, so a crash must not leave half an append there.
-    const isReadWhole = name === `${changelogName}.i` || name === phaseRootsFile
+    // Readers use all of the first two and the header of the third, so a crash must not leave half an append there.
+    const isReadWhole =
+      name === `${changelogName}.i` ||
+      name === phaseRootsFile ||
+      (name === `${manifestName}.i` && !this.sizes.get(name))
     const commit = bytes.commit(snapshot, edits, isReadWhole ? undefined : guarded)
     return catchAll(isSplit ? Effect.andThen(this.backUp(name, snapshot), commit) : commit, (cause) =>
       Effect.fail(this.final(key, cause))

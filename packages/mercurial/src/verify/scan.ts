@@ -10,6 +10,7 @@ import type { RevlogName } from "../store/names.js"
 import { keysOf, type Opened, openKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import type { Report } from "./Report.js"
+import { revisionsWithin, type SizeBefore } from "./uncommitted.js"
 
 /** What the cross-checks need of a revlog that has been verified and closed. */
 export interface Scanned {
@@ -29,6 +30,7 @@ export interface Scanned {
 export interface Scanning {
   readonly store: Store
   readonly report: Report
+  readonly sizeBefore: SizeBefore
 }
 
 const lockless = new WeakMap<Store, Store>()
@@ -68,13 +70,14 @@ const unread = (name: RevlogName, state: "missing" | "unreadable"): Scanned => (
 })
 
 const verifyOpened = Effect.fnUntraced(function* (
-  report: Report,
+  { report, sizeBefore }: Scanning,
   { log, keys }: Opened,
   options: Revlog.VerifyOptions
 ) {
   const { name } = keys
+  const size = sizeBefore(name)
+  const length = yield* size === undefined ? log.length : revisionsWithin(log, size)
   // Arrays that grow keep room for more, which adds up over thousands of revlogs.
-  const length = yield* log.length
   const nodes = new Array<Node>(length)
   const links = new Array<number>(length)
   const note = ({ rev, node, link }: { rev: number; node: Node; link: number }): void => {
@@ -83,7 +86,6 @@ const verifyOpened = Effect.fnUntraced(function* (
   }
   let inspected = 0
   const {
-    revisions,
     problems: found,
     censored,
     unchecked
@@ -93,21 +95,26 @@ const verifyOpened = Effect.fnUntraced(function* (
     start: options.start,
     onProgress: options.onProgress,
     inspect: (entry, text, written) => {
+      if (entry.rev >= length) return
       inspected++
       note(entry)
       options.inspect?.(entry, text, written)
     }
   })
-  if (inspected < revisions) yield* Stream.runForEach(log.entries(), (entry) => Effect.sync(() => note(entry)))
+  if (inspected < length)
+    yield* Stream.runForEach(log.entries({ end: length }), (entry) => Effect.sync(() => note(entry)))
   const { files, version, damage } = yield* log.info()
   if (files.length === 0 && !damage) return unread(name, "missing")
-  const problems = found.filter(({ reason, detail }) => reason !== damage?.reason || detail !== damage.detail)
+  const problems = found.filter(
+    ({ reason, detail, rev = -1 }) =>
+      (reason !== damage?.reason || detail !== damage.detail) && (size === undefined || rev < length)
+  )
   for (const { reason, detail, ...where } of problems)
     report.problem(name, reason, detail, {
       ...where,
       changeset: where.rev === undefined ? undefined : links[where.rev]
     })
-  for (const rev of censored) report.censor(name, rev)
+  for (const rev of censored) if (rev < length) report.censor(name, rev)
   const endings = files.flatMap(({ file, size }) => (size > 0 && keys.endingOf(file)) || [])
   const isWhole =
     !options.start && problems.every(({ reason }) => reason === "BadSize" || reason === "ExternalTextUnavailable")
@@ -124,25 +131,27 @@ const verifyOpened = Effect.fnUntraced(function* (
 })
 
 export const scanOpened = (
-  report: Report,
+  scanning: Scanning,
   name: RevlogName,
   opened: Result.Result<Opened, ReadError>,
   options: Revlog.VerifyOptions
 ): Effect.Effect<Scanned, ReadError> =>
   catchAll(
-    Effect.flatMap(fromResult(opened), (it) => verifyOpened(report, it, options)),
+    Effect.flatMap(fromResult(opened), (it) => verifyOpened(scanning, it, options)),
     (error) => {
       if (isOurs(error)) return Effect.fail(error)
-      const isMissing = error._tag === "RevlogNotFound"
-      if (!isMissing) report.problem(name, "Unreadable", error.message.replace(/\.$/, ""))
+      const isMissing = error._tag === "RevlogNotFound" || scanning.sizeBefore(name) === 0
+      if (!isMissing) scanning.report.problem(name, "Unreadable", error.message.replace(/\.$/, ""))
       return Effect.succeed(unread(name, isMissing ? "missing" : "unreadable"))
     }
   )
 
 /** Verifies one revlog, and reports all but its absence. */
 export const scan = (
-  { store, report }: Scanning,
+  scanning: Scanning,
   name: RevlogName,
   options: Revlog.VerifyOptions
 ): Effect.Effect<Scanned, ReadError> =>
-  Effect.scoped(Effect.flatMap(openToScan(store, name), (opened) => scanOpened(report, name, opened, options)))
+  Effect.scoped(
+    Effect.flatMap(openToScan(scanning.store, name), (opened) => scanOpened(scanning, name, opened, options))
+  )

@@ -14,6 +14,7 @@ import { type Activity, findActivity } from "./looseEnds.js"
 import { References } from "./References.js"
 import { Report } from "./Report.js"
 import { openToScan, scan, type Scanned, scanOpened } from "./scan.js"
+import { sizesBefore } from "./uncommitted.js"
 
 const revlogsAtOnce = 8
 
@@ -44,6 +45,7 @@ const lengthOf = (opened: Opening): Effect.Effect<number> =>
 
 const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, report: Report, references: References) {
   const { changelog, listed, startOf = () => 0, onProgress } = reach
+  const scanning = { store, report, sizeBefore: yield* sizesBefore(store, changelog) }
   const manifest = yield* openToScan(store, manifestName)
   const revlogs = new Map<RevlogName, Scanned>()
   let total = (yield* lengthOf(changelog)) + (yield* lengthOf(manifest))
@@ -57,7 +59,7 @@ const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, rep
       onProgress?.(done, total)
     }
     const options = { inspect, start: startOf(name), onProgress: count }
-    return Effect.map(scanOpened(report, name, opened, options), (it) => revlogs.set(name, it))
+    return Effect.map(scanOpened(scanning, name, opened, options), (it) => revlogs.set(name, it))
   }
 
   const scanAll = (names: Iterable<RevlogName>): Effect.Effect<number, ReadError> => {
@@ -66,7 +68,7 @@ const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, rep
     total += fresh.length
     const scanOne = (name: RevlogName): Effect.Effect<void, ReadError> => {
       const inspect = isFilelog(name) ? references.inspectFile(name) : references.inspectManifest(name)
-      return Effect.map(scan({ store, report }, name, { inspect, start: startOf(name) }), (scanned) => {
+      return Effect.map(scan(scanning, name, { inspect, start: startOf(name) }), (scanned) => {
         revlogs.set(name, scanned)
         onProgress?.(++done, total)
       })
@@ -90,7 +92,7 @@ const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, rep
   yield* scanAll(copySources.map(({ copy }) => filelogName(copy.source, store.encoding)))
   // What a tree that nothing refers to lists is no part of history.
   for (const name of names.filter((name) => isTree(name) && !revlogs.has(name)))
-    revlogs.set(name, yield* scan({ store, report }, name, { start: startOf(name) }))
+    revlogs.set(name, yield* scan(scanning, name, { start: startOf(name) }))
   return revlogs
 })
 
