@@ -393,7 +393,7 @@ describe("bookmarks", () => {
       const third = yield* save(repository, { ".hgtags": `${second.node} name\n` })
       const named = (id: string) => Effect.map(repository.changeset(id), ({ rev }) => rev)
       expect(yield* named("name")).toBe(1)
-      const prefix = first.node.slice(0, first.node.search(/[a-f]/) + 3)
+      const prefix = first.node.slice(0, 6)
       for (const name of ["name", prefix, "ünï code"]) yield* repository.setBookmark(name, 0)
       yield* Effect.all([repository.setBookmark("name", "tip"), (yield* create(place)).setBookmark(prefix, 2)], {
         concurrency: 2

@@ -101,7 +101,8 @@ export const nodeCalls = (usual: Calls): Calls => ({
   glance: (path) =>
     afterBreath(
       attempt(
-        () => reading(path, glanceAt),
+        // An error costs ten times what these looks do, and many keys that are opened are missing.
+        () => (fs.existsSync(path) || stateAt(path) ? reading(path, glanceAt) : undefined),
         () => usual.glance(path)
       )
     ),

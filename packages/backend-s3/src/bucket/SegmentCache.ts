@@ -58,9 +58,9 @@ export class SegmentCache {
     this.keep(of.key, { generation: of.generation, pieces })
   }
 
-  /** Only if the key has been read: much is written once, and never read here. */
-  addWritten(of: Generation, segment: string, bytes: Uint8Array): void {
-    if (this.piecesOf(of)?.length) this.add(of, segment, 0, bytes)
+  /** Only if the key has been read, or its segments are being merged: much is written once, and never read here. */
+  addWritten(of: Generation, segment: string, bytes: Uint8Array, isMerged: boolean): void {
+    if (isMerged || this.piecesOf(of)?.length) this.add(of, segment, 0, bytes)
   }
 
   drop(key: string): void {

@@ -1,5 +1,5 @@
 /** What is done to each command on its way through the SDK, whoever made the client. */
-import { pipeline, Readable, Transform } from "node:stream"
+import { finished, Readable, Transform } from "node:stream"
 import type { Watchdog } from "./Watchdog.js"
 
 interface HttpRequest {
@@ -55,8 +55,10 @@ const watched =
     const { body } = result.response
     if (body instanceof Readable) {
       const counted = new Transform({ transform: (piece, _, done) => done(void watchdog.progress(), piece) })
-      // A failure reaches whoever reads the body.
-      result.response.body = pipeline(body, counted, () => {})
+      // A failure reaches whoever reads the body. `pipeline` would do the same, at a tenth of the cost of a request.
+      finished(body, (error) => error && counted.destroy(error))
+      counted.on("error", () => {}).on("close", () => body.destroy())
+      result.response.body = body.pipe(counted)
     }
     return result
   }

@@ -103,7 +103,7 @@ export class Draft {
       this.segments.set(source, segment.length)
       const { bucket, key, base } = this
       return Effect.map(bucket.put(partName(key, source), segment), () =>
-        bucket.segments.addWritten({ key, generation: base.generation }, source, segment)
+        bucket.segments.addWritten({ key, generation: base.generation }, source, segment, base.segments.size > 0)
       )
     })
   }

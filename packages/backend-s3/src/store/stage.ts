@@ -15,6 +15,8 @@ import { segmentsToMerge } from "./mergePolicy.js"
 const maxTailSize = 16 * 1024
 /** But many keys are written only once, or always afresh, and are cheapest as one object. */
 const maxFirstTailSize = 192 * 1024
+/** A segment costs a round trip, so a few large appends share one as many small ones do. */
+const appendsPerSegment = 4
 /** How many commits a root remembers. */
 const recentCommits = 200
 
@@ -77,6 +79,14 @@ const flushTails = Effect.fnUntraced(function* (
   yield* draft.flush()
 })
 
+const tailLimit = ({ commits }: Root, key: string, edits: ReadonlyArray<Edit<unknown>>): number => {
+  if (commits === 0 || edits.every(({ _tag, file }) => _tag === "Replace" && file === key)) return maxFirstTailSize
+  const appended = lengthOf(
+    edits.flatMap((edit) => (edit._tag === "Append" && ArrayBuffer.isView(edit.bytes) ? [edit.bytes] : []))
+  )
+  return appended > maxTailSize ? maxTailSize : Math.max(maxTailSize, appendsPerSegment * appended)
+}
+
 export const stage = Effect.fnUntraced(function* <E>(
   base: BucketSnapshot,
   edits: ReadonlyArray<Edit<E>>
@@ -104,8 +114,7 @@ export const stage = Effect.fnUntraced(function* <E>(
     yield* applyEdit(draft, name, edit)
   }
 
-  const isAfresh = root.commits === 0 || edits.every(({ _tag, file }) => _tag === "Replace" && file === key)
-  if (draft.pendingSize > (isAfresh ? maxFirstTailSize : maxTailSize)) yield* flushTails(base, draft)
+  if (draft.pendingSize > tailLimit(root, key, edits)) yield* flushTails(base, draft)
   if (plain.size > 0) yield* bucket.put(partName(key, adoptionMarker), new Uint8Array())
   return {
     id: newCommitId(),

@@ -6,7 +6,7 @@ import { fncacheKey, hasFncache } from "../store/fncache.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import { type Opened, openNamed } from "../store/revlogs.js"
-import type { Store } from "../store/Store.js"
+import { type Store, together } from "../store/Store.js"
 
 /** What a writer keeps open. */
 export interface Desk {
@@ -36,7 +36,6 @@ export const openDesk: (store: Store) => Effect.Effect<Desk, OpenError, Scope.Sc
   return { store, changelog, manifest, filelogs: new Filelogs(store), files: new KnownFiles() }
 })
 
-/** Side by side, unless that would only cost time. */
 export const refreshDesk = <E = never>(
   { store, changelog, manifest, filelogs, files }: Desk,
   refreshChangelog: Effect.Effect<void, OpenError | E> = changelog.log.refresh()
@@ -44,6 +43,5 @@ export const refreshDesk = <E = never>(
   Effect.suspend(() => {
     filelogs.doubt()
     const fncache = hasFncache(store) ? files.open(store.bytes, fncacheKey(store)) : Effect.void
-    const concurrency = store.bytes.lockControl ? 1 : "unbounded"
-    return Effect.all([refreshChangelog, manifest.log.refresh(), fncache], { concurrency, discard: true })
+    return Effect.all([refreshChangelog, manifest.log.refresh(), fncache], { ...together(store), discard: true })
   })

@@ -15,6 +15,7 @@ import type { EditConflict, WriteRepositoryError } from "../RepositoryError.js"
 import { isUnfinishedCopy } from "../store/inventory.js"
 import { journalKey } from "../store/journal.js"
 import { backOff, retryLost } from "../store/looping.js"
+import { together } from "../store/Store.js"
 import type { Draft } from "./Draft.js"
 import { draftBatch, type DraftedBatch, type KnownDrafts, type Outcomes } from "./draftBatch.js"
 import type { Proposal } from "./Proposal.js"
@@ -120,7 +121,7 @@ export class Writer {
     const { reader, desk } = this
     const { store, files } = desk
     const looks = [refreshDesk(desk, reader.refresh), isUnfinishedCopy(store)] as const
-    return Effect.map(Effect.all(looks, { concurrency: hasLocks(store) ? 1 : 2 }), ([, isCopying]) =>
+    return Effect.map(Effect.all(looks, together(store)), ([, isCopying]) =>
       files.lastSeen(store.bytes, journalKey(store))?.bytes ? "Journal" : isCopying ? "Copy" : undefined
     )
   }

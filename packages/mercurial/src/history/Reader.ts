@@ -9,7 +9,7 @@ import { KnownFiles } from "../store/KnownFiles.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import { type Extent, readExtent } from "../store/narrow.js"
 import { keyOf, openRevlog } from "../store/revlogs.js"
-import type { Store } from "../store/Store.js"
+import { type Store, together } from "../store/Store.js"
 import type { Parsed } from "../texts/textCodec.js"
 import { once } from "./once.js"
 import { makeOutlook, type Outlook } from "./Outlook.js"
@@ -65,7 +65,7 @@ export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Sco
     // Side by side: markers that came later could hide the tip without showing what replaced it.
     const load = Effect.suspend(() => {
       const latest = handle ? Effect.as(handle.refresh(), handle) : open(changelogName)
-      return Effect.all([latest, resultOf(readMarks(store, files))], { concurrency: 2 })
+      return Effect.all([latest, resultOf(readMarks(store, files))], together(store))
     }).pipe(
       Effect.tap(([changelog, read]) => {
         handle = changelog

@@ -20,8 +20,10 @@ const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlo
     ...changeset
   }))
 
-/** What is this long is hardly a name, and looking for names can take a scan of the changelog. */
-const likelyNode = /^[0-9a-f]{12,40}$/i
+/** Such a word is hardly both a name and the start of a node, and looking for names can take a scan of the changelog. */
+const likelyNode = /^([0-9a-f]{7,40}|\d+)$/i
+
+const isAboutContent = ({ _tag }: ReadRepositoryError): boolean => _tag !== "StoreFailure" && _tag !== "StaleSnapshot"
 
 export const findChangeset = (reader: Reader, id: ChangesetId): Reading<Entry> =>
   Effect.gen(function* () {
@@ -32,7 +34,12 @@ export const findChangeset = (reader: Reader, id: ChangesetId): Reading<Entry> =
       if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
       return yield* changelog.entry(tip)
     }
-    const byName = Effect.flatMap(findName(reader, binaryOf(id)), (node) => changelog.entry(node ?? id))
+    const named = findName(reader, binaryOf(id))
+    // Damage among the names must not hide a node.
+    const found = /^[0-9a-f]+$/i.test(id)
+      ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
+      : named
+    const byName = Effect.flatMap(found, (node) => changelog.entry(node ?? id))
     return yield* likelyNode.test(id) ? Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => byName) : byName
   })
 

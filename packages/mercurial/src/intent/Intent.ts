@@ -3,7 +3,7 @@
  * leaves, so any change to it needs a new version number. docs/commits.md describes it.
  */
 import { fromJsonString } from "#effect/schema"
-import { type CommitError, Edit, type Snapshot, type StoreError } from "@revlog/core"
+import { type CommitError, Edit, type Snapshot, type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
@@ -121,6 +121,10 @@ export const writeIntent = (
   const line = toBytes(`revlog intent ${version} ${head.length}\n`)
   const edits = joinSmall([line, head, ...texts]).map((part, at) => (at === 0 ? Edit.replace : Edit.append)(key, part))
   const textsAt = line.length + head.length
+  if (textsAt > maxHeadSize) {
+    const detail = `Listing the commit's files takes ${textsAt} bytes, and the limit is ${maxHeadSize}. Commit fewer at once.`
+    return Effect.fail(new StoreFailure({ key, reason: "Unsupported", detail }))
+  }
   return Effect.map(bytes.commit(old.snapshot, edits), (snapshot) => ({
     snapshot,
     intent,

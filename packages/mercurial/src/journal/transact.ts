@@ -122,9 +122,11 @@ class Transaction {
   }
 
   private save(): Effect.Effect<void, CommitError> {
-    const { store } = this.desk
+    const { store, files } = this.desk
     const key = journalKey(store)
-    return (this.journal ? Effect.succeed(this.journal) : store.bytes.open(key)).pipe(
+    return (
+      this.journal ? Effect.succeed(this.journal) : Effect.map(files.recall(store.bytes, key), (it) => it.snapshot)
+    ).pipe(
       Effect.flatMap((old) => store.bytes.commit(old, [Edit.replace(key, formatJournal(this.sizes))], guarded)),
       Effect.map((snapshot) => void (this.journal = snapshot))
     )

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { backupFilesKey, type Journal, journalKey, parseJournal } from "../store/journal.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import { readFile } from "../store/plainFiles.js"
-import type { Home, Store } from "../store/Store.js"
+import { type Home, type Store, together } from "../store/Store.js"
 import { bookmarksFile, bookmarksHome } from "./bookmarks.js"
 import { linesOf } from "./lines.js"
 import { markersFile, parseMarkers } from "./markers.js"
@@ -41,7 +41,7 @@ export const readMarks: (store: Store, files?: KnownFiles) => Effect.Effect<Mark
         read(store, store.folder + markersFile),
         read(store, journalKey(store))
       ],
-      { concurrency: "unbounded" }
+      together(store)
     )
     const isCurrent = Effect.suspend(() =>
       Effect.map(Effect.all(checks, { concurrency: "unbounded" }), (all) => all.every(Boolean))
