@@ -35,7 +35,11 @@ const pathOf = (file: number): string => `folder${file % 100}/file${file}.txt`
 export const fillRepository = (folder: string, files: number) =>
   inRepository(folder, false, (repository) =>
     Effect.asVoid(
-      repository.commit({ user: "a", description: "", files: upTo(files).map((it) => ({ path: pathOf(it), content: `${it}` })) })
+      repository.commit({
+        user: "a",
+        description: "",
+        files: upTo(files).map((it) => ({ path: pathOf(it), content: `${it}` }))
+      })
     )
   )
 

@@ -40,7 +40,7 @@ const amongManyFiles = (rig: Rig): void => {
 
 const inBucket = async (rig: Rig): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
-  const trips = await Effect.runPromise(roundTripsToCommit(60))
+  const trips = await Effect.runPromise(roundTripsToCommit(100))
   const rate = await Effect.runPromise(commitsPerSecond(64, 20, 30))
   const [mean, most] = [trips.reduce((sum, count) => sum + count) / trips.length, Math.max(...trips)]
   rig.targets.atMost("commits: most round trips for three files", most, 3)

@@ -1,4 +1,4 @@
-// A taste of it. `.ci/run` runs it for a minute.
+// A taste of it. `.ci/run` runs it for longer.
 import { callback } from "#effect"
 import { Conflict } from "@revlog/core"
 import * as Effect from "effect/Effect"

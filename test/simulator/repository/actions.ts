@@ -179,7 +179,8 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
         Effect.sync(() => (scene.isCopying = false))
       ),
       // A file that the disk fails to read is reported as damaged.
-      mayFailWith: scene.plan.faults > 0 || scene.backend.bucket ? ["SourceChanged", "CorruptRepository"] : ["SourceChanged"],
+      mayFailWith:
+        scene.plan.faults > 0 || scene.backend.bucket ? ["SourceChanged", "CorruptRepository"] : ["SourceChanged"],
       mustFinish: true
     }
   },

@@ -3,7 +3,7 @@ import type { Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type { Failure } from "../errors.js"
-import { contentOf, openFilelog } from "../history/filelogs.js"
+import { contentOf, openFilelog } from "./filelogs.js"
 import { textOf } from "../terminal/bytes.js"
 
 export interface Ancestor {

@@ -2,7 +2,6 @@ import type { ManifestEntry, ReadRepositoryError, Repository } from "@revlog/mer
 import * as Effect from "effect/Effect"
 import type { Failure } from "../errors.js"
 import { byteOrder, bytesOf, textOf } from "../terminal/bytes.js"
-import { contentOf, openFilelog } from "./filelogs.js"
 import { visiblePath } from "./paths.js"
 
 export type FileKind = Exclude<ManifestEntry["kind"], "tree">
@@ -16,20 +15,6 @@ export interface TrackedFile {
   readonly read: Effect.Effect<Uint8Array, Failure>
 }
 
-type Reading = TrackedFile["read"]
-
-/** `byPath` is left for hashed names, which `access` would search the fncache for, and to say what is damaged. */
-const readByNode = (repository: Repository.Repository, { node, path }: ManifestEntry, byPath: Reading): Reading =>
-  Effect.gen(function* () {
-    const key = yield* repository.keyOf(path)
-    if (key.includes(".hg/store/dh/")) return yield* byPath
-    return yield* Effect.flatMap(openFilelog(repository, key), (filelog) => contentOf(filelog, node)).pipe(
-      Effect.catch((error) =>
-        ["RevlogNotFound", "RevisionNotFound", "Failed"].includes(error._tag) ? byPath : Effect.fail(error)
-      )
-    )
-  }).pipe(Effect.scoped)
-
 /** In the order of their paths' bytes. Revision -1 has none. */
 export const trackedFiles: (
   repository: Repository.Repository,
@@ -41,8 +26,7 @@ export const trackedFiles: (
   const files = (rev === -1 ? [] : yield* repository.files(rev)).map((entry): TrackedFile => {
     const stored = textOf(entry.path)
     const path = visiblePath(repository, stored)
-    const byPath = Effect.suspend(() => repository.readFile(rev, bytesOf(path)))
-    const read = path === stored ? readByNode(repository, entry, byPath) : byPath
+    const read = Effect.suspend(() => repository.readFile(rev, bytesOf(path)))
     return { path, node: entry.node, kind: entry.kind as FileKind, isLargefile: path !== stored, read }
   })
   return files.some(({ isLargefile }) => isLargefile) ? files.sort((a, b) => byteOrder(a.path, b.path)) : files

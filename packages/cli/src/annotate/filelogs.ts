@@ -1,4 +1,4 @@
-/** For many reads of known file revisions. `Repository.readFile` would look up the changeset and manifest for each. */
+/** For many reads of one file. `Repository.readFile` would open its filelog for each. */
 import type { Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
