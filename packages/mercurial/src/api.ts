@@ -260,6 +260,7 @@ export interface Repository {
   ) => Effect.Effect<ReadonlyArray<FileRevision>, ReadRepositoryError | FileNotFound>
   /** What a changeset did to files: from its sidedata if that says, else from the manifests. */
   readonly changes: (id: ChangesetId) => Effect.Effect<ChangedFiles, ReadRepositoryError>
+  /** A changeset is in the phase of a parent, or a later one. */
   readonly phase: (id: ChangesetId) => Effect.Effect<Phase, ReadRepositoryError>
   /** Sorted by name, as the next two are. */
   readonly bookmarks: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>

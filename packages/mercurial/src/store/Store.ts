@@ -123,7 +123,9 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
   })
 
 /** For a few small reads. They go side by side where each is a round trip, and on a disk that would only cost time. */
-export const together = ({ bytes }: Store) => ({ concurrency: bytes.lockControl ? 1 : ("unbounded" as const) })
+export const together = ({ bytes }: Store): { readonly concurrency: 1 | "unbounded" } => ({
+  concurrency: bytes.lockControl ? 1 : "unbounded"
+})
 
 /** Who is writing to the store, or was when a machine or container died. */
 export const writerOf = ({ lockHolder, folder }: Store): Effect.Effect<string | undefined> =>
