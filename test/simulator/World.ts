@@ -1,7 +1,9 @@
 /** Time, chance and the order of fibers, all decided by one seed. A whole schedule runs without waiting for anything. */
 import { callback } from "#effect"
 import { poll, schedulerOn } from "#effect/testing"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import { type Random, seeded } from "../support/random.js"
 
 interface Timer {
@@ -93,7 +95,9 @@ export const atOnce = <A, E>(effect: Effect.Effect<A, E>): A => {
   try {
     const fiber = world.fork(effect)
     while (!poll(fiber) && world.step());
-    return Effect.runSync(poll(fiber) ?? Effect.die(new Error("it hangs")))
+    const exit = poll(fiber) ?? Exit.die(new Error("it hangs"))
+    if (Exit.isFailure(exit)) throw Cause.squash(exit.cause)
+    return exit.value
   } finally {
     Object.assign(globalThis, { setTimeout, setImmediate })
   }

@@ -7,13 +7,24 @@ import { openBucket } from "./bucket/Bucket.js"
 import { collect } from "./gc/collect.js"
 import type { GcOptions, GcResult, Options } from "./options.js"
 import { makeStore } from "./store/makeStore.js"
+import { Spills } from "./store/Spills.js"
 
 export { metrics } from "./metrics.js"
 export type { GcOptions, GcResult, Options }
 
 /** A store in a bucket, which any number of processes may read and write at once. Building it sends no request. */
 export const layer = (options: Options): Layer.Layer<ByteStore> =>
-  scopedLayer(ByteStore, Effect.map(openBucket(options), makeStore))
+  scopedLayer(
+    ByteStore,
+    Effect.zipWith(
+      openBucket(options),
+      Effect.acquireRelease(
+        Effect.sync(() => new Spills()),
+        ({ stop }) => stop
+      ),
+      makeStore
+    )
+  )
 
 /** Like `layer`, with options from Effect's `Config`: one for them all, or one for each. */
 export const layerConfig = (

@@ -130,6 +130,39 @@ describe("a commit", () => {
     })
   )
 
+  it.live("that cannot be taken back says so, and the next writer ends it", () =>
+    Effect.gen(function* () {
+      const place = yield* inMemory
+      const denied = new StoreFailure({ key: "", reason: "PermissionDenied", detail: "No." })
+      const isDenied = ({ key, edits }: StoreCall & { operation: "commit" }) =>
+        key.endsWith("/locked.i") || edits.some(({ _tag }) => _tag !== "Append" && key.endsWith("/a.i"))
+      const before = (call: StoreCall) =>
+        call.operation === "commit" && isDenied(call) ? Effect.andThen(sleep(5), Effect.fail(denied)) : Effect.void
+      const limited = yield* create({ store: withFaults(place.store, { before }) })
+      yield* save(limited, { a: "1" })
+      expect((yield* Effect.flip(save(limited, { a: "2", locked: "" })))._tag).toBe("OutcomeUnknown")
+      const next = yield* create(place)
+      yield* save(next, { b: "1" })
+      expect(yield* textsAt(next)).toEqual({ a: "1", b: "1" })
+      yield* expectSound(next)
+    })
+  )
+
+  it.live("leaves alone a journal that another program makes meanwhile", () =>
+    Effect.gen(function* () {
+      const { store } = yield* inMemory
+      const key = ".hg/store/journal"
+      const plant = Effect.flatMap(store.open(key), (it) =>
+        store.commit(it, [Edit.replace(key, utf8("fncache\x000\n"))])
+      )
+      const before = (call: StoreCall) =>
+        call.operation === "commit" && call.key === key ? Effect.asVoid(Effect.orDie(plant)) : Effect.void
+      const repository = yield* create({ store: withFaults(store, { before }), lock: () => Effect.void })
+      expect((yield* Effect.flip(save(repository, { a: "" })))._tag).toBe("Conflict")
+      expect((yield* Effect.flip(save(repository, { a: "" }))).message).toMatch("hg recover")
+    })
+  )
+
   it.live("does not bring back one that was stripped behind its back", () =>
     Effect.gen(function* () {
       const { place, repository } = yield* fresh

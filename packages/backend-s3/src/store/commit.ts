@@ -1,6 +1,7 @@
 import { type CommitError, Conflict, type Edit, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { BucketSnapshot } from "./BucketSnapshot.js"
+import type { Draft } from "./Draft.js"
 import { hasLanded, remembersSince } from "./hasLanded.js"
 import { type Head, rootOf } from "./Head.js"
 import { link, stage } from "./stage.js"
@@ -15,11 +16,15 @@ const canRunAgain = (edit: Edit<unknown>): boolean => !("bytes" in edit) || Arra
 /** Uploads any segments, then swaps the root. */
 export const commit = Effect.fnUntraced(function* <E>(
   base: BucketSnapshot,
-  edits: ReadonlyArray<Edit<E>>
+  edits: ReadonlyArray<Edit<E>>,
+  spilled?: Draft
 ): Effect.fn.Return<BucketSnapshot, CommitError | E> {
   const { bucket, key } = base
   const snapshotOf = (head: Head) => new BucketSnapshot(bucket, key, head)
-  const staged = yield* Effect.mapError(stage(base, edits), (error) =>
+  // A cut may be meant to erase what has been uploaded.
+  const onlyAppends = edits.every(({ _tag }) => _tag === "Append")
+  if (spilled && !onlyAppends) yield* spilled.discard()
+  const staged = yield* Effect.mapError(stage(base, edits, onlyAppends ? spilled : undefined), (error) =>
     error instanceof StaleSnapshot && error.key === key && edits.every(canRunAgain) ? new Conflict({ key }) : error
   )
 

@@ -8,8 +8,9 @@ import { checkName } from "./checkName.js"
 import { commit } from "./commit.js"
 import { loadHead } from "./Head.js"
 import { list } from "./list.js"
+import { Spills } from "./Spills.js"
 
-export const makeStore = (bucket: Bucket): ByteStoreService => ({
+export const makeStore = (bucket: Bucket, spills = new Spills()): ByteStoreService => ({
   open: (key) =>
     checkName(bucket, key).pipe(
       Effect.flatMap(() => Effect.serviceOption(MissingKey)),
@@ -25,7 +26,9 @@ export const makeStore = (bucket: Bucket): ByteStoreService => ({
     snapshot instanceof BucketSnapshot
       ? Effect.forEach(edits, (edit) => checkName(bucket, edit.file), { discard: true }).pipe(
           Effect.andThen(bucket.server.requireFit(snapshot.key)),
-          Effect.andThen(commit(snapshot, edits)),
+          Effect.andThen(spills.take(snapshot)),
+          Effect.flatMap((spilled) => commit(snapshot, edits, spilled)),
+          Effect.tap((next) => spills.after(snapshot, edits, next)),
           inSpan("S3Store.commit", { key: snapshot.key })
         )
       : Effect.die(new Error("The snapshot came from another store.")),

@@ -54,7 +54,7 @@ const applyEdit = <E>(draft: Draft, name: string, edit: Edit<E>): Effect.Effect<
 }
 
 /** Moves the tails into a segment, together with the newest segments if those are due to be merged. */
-const flushTails = Effect.fnUntraced(function* (
+export const flushTails = Effect.fnUntraced(function* (
   { bucket, key }: BucketSnapshot,
   draft: Draft
 ): Effect.fn.Return<void, StoreFailure> {
@@ -79,23 +79,35 @@ const flushTails = Effect.fnUntraced(function* (
   yield* draft.flush()
 })
 
+const appendedBy = (edits: ReadonlyArray<Edit<unknown>>): number =>
+  lengthOf(edits.flatMap((edit) => (edit._tag === "Append" && ArrayBuffer.isView(edit.bytes) ? [edit.bytes] : [])))
+
 const tailLimit = ({ commits }: Root, key: string, edits: ReadonlyArray<Edit<unknown>>): number => {
   if (commits === 0 || edits.every(({ _tag, file }) => _tag === "Replace" && file === key)) return maxFirstTailSize
-  const appended = lengthOf(
-    edits.flatMap((edit) => (edit._tag === "Append" && ArrayBuffer.isView(edit.bytes) ? [edit.bytes] : []))
-  )
+  const appended = appendedBy(edits)
   return appended > maxTailSize ? maxTailSize : Math.max(maxTailSize, appendsPerSegment * appended)
+}
+
+/** Whether a commit like the last, or half as long again, would need a segment. */
+export const isAboutToSpill = ({ key, head }: BucketSnapshot, last: ReadonlyArray<Edit<unknown>>): boolean => {
+  const [root, appended] = [rootOf(head), appendedBy(last)]
+  const tails = lengthOf([...root.files.values()].map(({ tail }) => tail))
+  return appended > 0 && tails > 0 && tails + 1.5 * appended > tailLimit(root, key, last)
+}
+
+export const draftOf = ({ bucket, key, head }: BucketSnapshot): Draft => {
+  const draft = new Draft(bucket, key, "w", rootOf(head))
+  for (const [name, { extents, tail }] of draft.base.files) draft.reset(name, extents, tail)
+  return draft
 }
 
 export const stage = Effect.fnUntraced(function* <E>(
   base: BucketSnapshot,
-  edits: ReadonlyArray<Edit<E>>
+  edits: ReadonlyArray<Edit<E>>,
+  draft = draftOf(base)
 ): Effect.fn.Return<Staged, StoreError | E> {
   const { bucket, key, head } = base
   const root = rootOf(head)
-  const draft = new Draft(bucket, key, "w", root)
-  for (const [name, { extents, tail }] of root.files) draft.reset(name, extents, tail)
-
   const plain = new Map<string, PlainObject>()
   const seen = new Set(root.files.keys())
   for (const edit of edits) {

@@ -2,7 +2,7 @@
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { GraphNode } from "../render/graph.js"
+import type { GraphNode } from "./GraphNode.js"
 import { textOf } from "../terminal/bytes.js"
 import { withProgress } from "../terminal/progress.js"
 import { respell, visiblePath } from "./paths.js"

@@ -1,9 +1,4 @@
-/** A revision and its parents, as an index entry has them. */
-export interface GraphNode {
-  readonly rev: number
-  readonly p1: number
-  readonly p2: number
-}
+import type { GraphNode } from "../history/GraphNode.js"
 
 /** For each column, the revision that its line leads down to. */
 type Lanes = Array<number | undefined>

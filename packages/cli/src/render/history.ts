@@ -5,7 +5,7 @@ import type { MarkedChangeset } from "../history/marks.js"
 import { textOf } from "../terminal/bytes.js"
 import type { Palette } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
-import type { GraphNode } from "./graph.js"
+import type { GraphNode } from "../history/GraphNode.js"
 import { formatBytes } from "../terminal/units.js"
 
 /** The three ways to list revisions of one kind. */

@@ -62,7 +62,7 @@ export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Sco
     const look = (changelog: Revlog.Revlog, marks: Marks) =>
       Effect.map(makeOutlook(store, changelog, marks), (outlook) => (current = outlook))
 
-    // Side by side: markers that came later could hide the tip without showing what replaced it.
+    // Together: markers that came later could hide the tip without showing what replaced it.
     const load = Effect.suspend(() => {
       const latest = handle ? Effect.as(handle.refresh(), handle) : open(changelogName)
       return Effect.all([latest, resultOf(readMarks(store, files))], together(store))

@@ -27,6 +27,10 @@ const outdate = Effect.fnUntraced(function* (desk: Desk, intent: Intent, key: st
   yield* bytes.commit(snapshot, [Edit.append(key, new Uint8Array())])
 })
 
+/** It may be why the intent is given up, and then must not keep every writer out. */
+const isDenied = (error: GiveUpError): boolean =>
+  error._tag === "StoreFailure" && (error.reason === "PermissionDenied" || error.reason === "Refused")
+
 /** Cuts only the intent's own revisions, and only if they link to no changeset. */
 const takeBack = Effect.fnUntraced(function* (desk: Desk, intent: Intent, { log }: Opened, { revisions }: Addition) {
   const [changesets, nodes] = [yield* desk.changelog.log.length, new Set(revisions.map(({ node }) => node))]
@@ -39,7 +43,7 @@ const takeBack = Effect.fnUntraced(function* (desk: Desk, intent: Intent, { log 
   }
   yield* kept < length
     ? Effect.andThen(requireCurrent(desk, intent), log.strip(kept))
-    : outdate(desk, intent, log.key, version)
+    : Effect.catchIf(outdate(desk, intent, log.key, version), isDenied, () => Effect.void)
 }, retryLost)
 
 const stopChangelog = Effect.fnUntraced(function* (desk: Desk, intent: Intent) {
@@ -50,11 +54,8 @@ const stopChangelog = Effect.fnUntraced(function* (desk: Desk, intent: Intent) {
   if (!(yield* isFinished(desk, intent))) yield* outdate(desk, intent, log.key, version)
 }, retryLost)
 
-/** What nobody can write to holds nothing of the intent, or is for `repair` to cut. */
-const isUnwritable = (error: GiveUpError): boolean =>
-  isDamage(error) ||
-  error._tag === "InvalidKey" ||
-  (error._tag === "StoreFailure" && (error.reason === "PermissionDenied" || error.reason === "Refused"))
+/** A name that the store refuses holds nothing of the intent, and damage is for `repair` to cut. */
+const isUnusable = (error: GiveUpError): boolean => isDamage(error) || error._tag === "InvalidKey"
 
 /** It may turn out to be finished after all, and then stays. */
 export const giveUp: (desk: Desk, intent: Intent) => Effect.Effect<void, GiveUpError> = Effect.fnUntraced(function* (
@@ -70,7 +71,7 @@ export const giveUp: (desk: Desk, intent: Intent) => Effect.Effect<void, GiveUpE
       Effect.tap((opened) => takeBack(desk, intent, opened, addition)),
       Effect.flatMap(filesOf),
       Effect.map((files) => void (isFilelog(addition.name) && left.push(...files))),
-      Effect.catchIf(isUnwritable, () => Effect.void),
+      Effect.catchIf(isUnusable, () => Effect.void),
       Effect.scoped
     )
   )

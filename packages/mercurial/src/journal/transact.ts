@@ -22,7 +22,7 @@ import { keyOf } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { withCommit } from "../store/wrapping.js"
 import type { Binary } from "../texts/binary.js"
-import { backupStart, dropBackups, endTransaction } from "./recover.js"
+import { backupStart, dropBackups, endTransaction, recover } from "./recover.js"
 
 const current = fiberLocal<Transaction | undefined>("transaction", undefined)
 
@@ -143,15 +143,19 @@ export const transact = (desk: Desk, job: Job): Effect.Effect<void, CarryOutErro
   Effect.suspend(() => {
     const { store } = desk
     const transaction = new Transaction(desk)
-    return transaction.begin(job).pipe(
-      Effect.flatMap(() => current.within(carryOut(desk, job), () => transaction)),
-      Effect.matchEffect({
-        onSuccess: () => Effect.mapError(transaction.end(), (cause) => inDoubt(store, cause)),
-        onFailure: (error) =>
-          Effect.flatMap(
-            Effect.mapError(endTransaction(store, transaction), () => inDoubt(store, error)),
-            (hasLanded) => (hasLanded ? Effect.void : Effect.fail(error))
-          )
-      })
-    )
+    const add = current
+      .within(carryOut(desk, job), () => transaction)
+      .pipe(
+        Effect.matchEffect({
+          onSuccess: () => Effect.mapError(transaction.end(), (cause) => inDoubt(store, cause)),
+          onFailure: (error) =>
+            Effect.flatMap(
+              Effect.mapError(endTransaction(store, transaction), () => inDoubt(store, error)),
+              (hasLanded) => (hasLanded ? Effect.void : Effect.fail(error))
+            )
+        })
+      )
+    // Nothing has been added yet, and a journal that is there may be someone else's.
+    const begin = Effect.tapError(transaction.begin(job), () => Effect.ignore(recover(store)))
+    return Effect.flatMap(begin, () => add)
   })

@@ -1,6 +1,8 @@
 import { once } from "node:events"
 import { createRequire } from "node:module"
+import { setImmediate } from "node:timers/promises"
 import { Worker } from "node:worker_threads"
+import { COPIED_AT_ONCE } from "../../kernel/bytes/bytes.js"
 import type { CompressAside } from "../../kernel/chunk/EngineSet.js"
 import { loadWasmZstd, MAX_WASM_INPUT, ZSTD_LEVEL } from "./zstd.js"
 
@@ -16,9 +18,23 @@ const threadSource = `
   })
 `
 
-const inThread: CompressAside = async (bytes) => {
+/** Cloning them for the thread would hold the event loop, so they are copied in pieces and handed over. */
+const copyInPieces = async (bytes: Uint8Array): Promise<Uint8Array<ArrayBuffer>> => {
+  const copy = new Uint8Array(bytes.length)
+  for (let at = 0; at < bytes.length; at += COPIED_AT_ONCE) {
+    copy.set(bytes.subarray(at, at + COPIED_AT_ONCE), at)
+    await setImmediate()
+  }
+  return copy
+}
+
+const inThread: CompressAside = async (input) => {
+  const bytes = await copyInPieces(input)
   const workerData = { library: createRequire(import.meta.url).resolve("@bokuweb/zstd-wasm"), bytes }
-  const [frame] = await once(new Worker(threadSource, { eval: true, workerData, execArgv: [], env: {} }), "message")
+  const [frame] = await once(
+    new Worker(threadSource, { eval: true, workerData, transferList: [bytes.buffer], execArgv: [], env: {} }),
+    "message"
+  )
   return frame as Uint8Array
 }
 

@@ -1,0 +1,53 @@
+import { forkDetach } from "#effect"
+import type { Edit } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import type { BucketSnapshot } from "./BucketSnapshot.js"
+import type { Draft } from "./Draft.js"
+import { draftOf, flushTails, isAboutToSpill } from "./stage.js"
+
+type Spill = Fiber.Fiber<Draft | undefined>
+
+/**
+ * Tails that are put into a segment between two commits, so that the second need not wait for that. It is what the
+ * second would have begun with, so gc is as safe beside it.
+ */
+export class Spills {
+  /** The snapshots that commits have given. */
+  private readonly written = new WeakMap<BucketSnapshot, Spill | undefined>()
+  private readonly running = new Set<Spill>()
+
+  /** A draft of `base` whose tails are uploaded, if one was begun. */
+  take(base: BucketSnapshot): Effect.Effect<Draft | undefined> {
+    return Effect.suspend(() => {
+      const spill = this.written.get(base)
+      if (!spill) return Effect.succeed(undefined)
+      this.written.set(base, undefined)
+      // One that was stopped gives nothing.
+      return Effect.map(Fiber.await(spill), (exit) => (Exit.isSuccess(exit) ? exit.value : undefined))
+    })
+  }
+
+  /** Only for a writer who has made two commits in a row, and so is likely to make a third. */
+  after(base: BucketSnapshot, edits: ReadonlyArray<Edit<unknown>>, next: BucketSnapshot): Effect.Effect<void> {
+    this.written.set(next, undefined)
+    if (!this.written.has(base) || !isAboutToSpill(next, edits)) return Effect.void
+    const draft = draftOf(next)
+    // The first commit to a root that has segments would wait for this answer.
+    const probe = Effect.ignore(next.bucket.server.matchesAbsence(next.key))
+    const upload = Effect.match(Effect.all([flushTails(next, draft), probe], { concurrency: 2 }), {
+      onSuccess: () => draft,
+      onFailure: () => undefined
+    })
+    return Effect.map(forkDetach(Effect.interruptible(upload)), (spill) => {
+      this.written.set(next, spill)
+      this.running.add(spill)
+      spill.addObserver(() => this.running.delete(spill))
+    })
+  }
+
+  readonly stop: Effect.Effect<void> = Effect.suspend(() =>
+    Effect.forEach([...this.running], (spill) => Fiber.interrupt(spill), { discard: true })
+  )
+}
