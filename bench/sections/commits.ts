@@ -1,7 +1,7 @@
 /** Commits to a repository: on disk beside Mercurial 7.1, among many files, and in a bucket. */
 import * as Effect from "effect/Effect"
 import { join } from "node:path"
-import { commitsPerSecond, roundTripsToCommit } from "../../packages/mercurial/test/bucketCosts.js"
+import { commitsPerSecond, costsOfCommits, readDelay } from "../../packages/mercurial/test/bucketCosts.js"
 import { projectRoot } from "../../scripts/workspace.js"
 import { mercurial7 } from "../../test/support/mercurials.js"
 import { median, printTable } from "../report.js"
@@ -40,7 +40,8 @@ const amongManyFiles = (rig: Rig): void => {
 
 const inBucket = async (rig: Rig): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
-  const trips = await Effect.runPromise(roundTripsToCommit(100))
+  // By the clock, since the proxy would also count what a store uploads in the background.
+  const trips = (await Effect.runPromise(costsOfCommits(100))).map(({ millis }) => Math.floor(millis / readDelay))
   const rate = await Effect.runPromise(commitsPerSecond(64, 20, 30))
   const [mean, most] = [trips.reduce((sum, count) => sum + count) / trips.length, Math.max(...trips)]
   rig.targets.atMost("commits: most round trips for three files", most, 3)

@@ -10,7 +10,7 @@ import { freshBucket, s3Client, startProxy } from "../../../test/support/s3.js"
 import { costOf } from "../../backend-s3/test/workloads.js"
 
 /** Long enough that requests made together all arrive before any is answered. */
-const readDelay = 100
+export const readDelay = 100
 
 /** A new bucket behind a proxy. Each run of `store` makes a layer of its own, which remembers nothing. */
 const proxiedStore = Effect.gen(function* () {
@@ -45,17 +45,15 @@ const page = (name: string, version: number) => ({
   content: `# ${name}\n\n${"A line of the page, which stays as it is.\n".repeat(40)}Version ${version}\n`
 })
 
-/** The round trips of each of `count` commits that edit two files and add a third, once one such has been made. */
-export const roundTripsToCommit = Effect.fnUntraced(function* (count: number) {
+/** The cost of each of `count` commits that edit two files and add a third, once one such has been made. */
+export const costsOfCommits = Effect.fnUntraced(function* (count: number) {
   const { proxy, store } = yield* proxiedStore
   const repository = yield* Repository.open({ store: yield* store }, { create: true })
   const commit = (version: number) =>
     repository.commit({ user: "a", description: "", files: ["a", "b", `new${version}`].map((it) => page(it, version)) })
   yield* commit(0)
   const versions = Array.from({ length: count }, (_, at) => at + 1)
-  return yield* Effect.forEach(versions, (at) =>
-    Effect.map(costOf(proxy, readDelay, commit(at)), (it) => it.roundTrips)
-  )
+  return yield* Effect.forEach(versions, (at) => costOf(proxy, readDelay, commit(at)))
 }, Effect.scoped)
 
 /** Each fiber edits a file of its own, again and again. The client waits, since a proxy would take much of a core. */

@@ -17,7 +17,7 @@ import { describeNeeding } from "../../../test/support/needs.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { freshBucket, s3Client, s3Env } from "../../../test/support/s3.js"
 import { textOf } from "../../../test/support/text.js"
-import { roundTripsToCommit } from "./bucketCosts.js"
+import { costsOfCommits } from "./bucketCosts.js"
 import { create, expectSound, save } from "./committing.js"
 import { copy, onDisk, run } from "./support.js"
 
@@ -132,5 +132,5 @@ describeNeeding(["hg", "hg7", "s3"], "processes that commit, half of them on eac
 
 describeNeeding(["s3"], "in a bucket", () => {
   it("a commit of three files takes three round trips", async () =>
-    expect(await run(roundTripsToCommit(3))).toEqual([3, 3, 3]))
+    expect((await run(costsOfCommits(3))).map(({ roundTrips }) => roundTrips)).toEqual([3, 3, 3]))
 })

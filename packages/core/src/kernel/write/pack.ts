@@ -14,6 +14,8 @@ function* compressLong(bytes: Uint8Array, mayBeNoise: boolean, compressor: Compr
   if (!compressor.aside) return compressor.atOnce(bytes)
   let compressed = bytes
   yield compressor.aside(bytes).then((result) => (compressed = result))
+  // After an answer from another thread, the first pause ends before any timer has had its turn.
+  yield
   return compressed
 }
 
