@@ -176,6 +176,28 @@ describe("a commit", () => {
     })
   )
 
+  it.live("that stalls while another finishes it and strips it does not try again", () =>
+    Effect.gen(function* () {
+      const { place, repository: other } = yield* fresh
+      yield* save(other, { a: "kept" })
+      const stripAll = Effect.forEach(["00changelog.i", "data/a.i", "00manifest.i"], (name) =>
+        Effect.gen(function* () {
+          const { key, options, store } = yield* other.access(`.hg/store/${name}`)
+          yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).strip(1)
+        })
+      )
+      const meanwhile = yield* Effect.cached(
+        Effect.orDie(Effect.scoped(Effect.andThen(save(other, { a: "other" }), stripAll)))
+      )
+      const before = (call: StoreCall) =>
+        call.operation === "commit" && call.key.endsWith("00changelog.i") ? Effect.asVoid(meanwhile) : Effect.void
+      const stalled = yield* create({ store: withFaults(place.store, { before }) })
+      expect((yield* Effect.flip(save(stalled, { a: "stripped" })))._tag).toBe("OutcomeUnknown")
+      expect(yield* textsAt(yield* create(place))).toEqual({ a: "kept" })
+      yield* expectSound(other)
+    })
+  )
+
   it.live("is refused until a strip has reached the manifest", () =>
     Effect.gen(function* () {
       const { repository } = yield* fresh

@@ -160,13 +160,13 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
     if (scene.isCopying || scene.cutter === "restore") return undefined
     scene.isCopying = true
     const run = Effect.gen(function* () {
-      const { cuts, cutter, history } = scene
+      const { cuts, cutter, history, failures } = scene
       const { changesets, sourceProblems, omitted } = yield* Repository.copy(process.place, scene.mirror, {
         force: true
       })
       if (cutter || scene.cuts > cuts) return
       demand(
-        sourceProblems.length + omitted.length === 0,
+        sourceProblems.length === 0 && (omitted.length === 0 || scene.failures > failures),
         "a copy finds fault",
         JSON.stringify([sourceProblems, omitted])
       )

@@ -24,6 +24,7 @@ const afterCuts = [
   "CorruptRepository",
   "CorruptRevlog",
   "StaleSnapshot",
+  "OutcomeUnknown",
   "Conflict"
 ]
 

@@ -1,7 +1,7 @@
 /** Stores an intent and sees it to its end. After any failure but `OutcomeUnknown`, none of it will ever show. */
 import { catchAll, fromResult, resultOf } from "#effect"
 import * as Result from "#effect/Result"
-import { OutcomeUnknown, type WriteError } from "@revlog/core"
+import { OutcomeUnknown, type Snapshot, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { carryOut, type Job } from "../adding/carryOut.js"
 import type { Desk } from "../adding/Desk.js"
@@ -40,15 +40,32 @@ const win = (desk: Desk, old: Stored, intent: Intent, texts: ReadonlyArray<Uint8
   })
 }
 
-const conclude = (desk: Desk, intent: Intent, error: EnactError | Overtaken): Effect.Effect<Enacted, EnactError> =>
-  giveUp(desk, intent).pipe(
-    Effect.catchTag("Overtaken", () => desk.changelog.log.refresh()),
-    Effect.mapError((cause) => inDoubt(desk, error._tag === "Overtaken" ? cause : error)),
-    Effect.andThen(Effect.suspend(() => isFinished(desk, intent))),
-    Effect.flatMap((hasLanded): Effect.Effect<Enacted, EnactError> =>
-      hasLanded ? Effect.succeed("Landed") : error._tag === "Overtaken" ? Effect.succeed("Lost") : Effect.fail(error)
+/** Whether an intent that is not there, and that another has ended, may have landed and been cut off since. */
+const mayBeStripped = Effect.fnUntraced(function* ({ store, changelog }: Desk, intent: Intent, before?: Snapshot) {
+  if (yield* Effect.isSuccess(changelog.log.entry(intent.revlogs.at(-1)!.revisions[0]!.node))) return true
+  return before !== undefined && (yield* store.bytes.open(before.key)).generation !== before.generation
+})
+
+/** `before` is the changelog as the intent was worked out on it. */
+const conclude = (
+  desk: Desk,
+  intent: Intent,
+  error: EnactError | Overtaken,
+  before: Snapshot | undefined
+): Effect.Effect<Enacted, EnactError> =>
+  Effect.gen(function* () {
+    const mayHaveLanded = yield* Effect.as(giveUp(desk, intent), false).pipe(
+      Effect.catchTag("Overtaken", () =>
+        Effect.andThen(desk.changelog.log.refresh(), mayBeStripped(desk, intent, before))
+      ),
+      Effect.mapError((cause) => inDoubt(desk, error._tag === "Overtaken" ? cause : error))
     )
-  )
+    if (yield* isFinished(desk, intent)) return "Landed"
+    // To try again could bring back what someone has stripped.
+    if (mayHaveLanded)
+      return yield* new OutcomeUnknown({ key: intentKey(desk.store), detail: "history was cut meanwhile" })
+    return error._tag === "Overtaken" ? "Lost" : yield* Effect.fail(error)
+  })
 
 /** `versions` are those of the revlogs that the job was worked out on, the changelog's among them. */
 export const enact: (
@@ -73,12 +90,13 @@ export const enact: (
     [resultOf(win(desk, old, intent, texts)), resultOf(requirePending(desk, intent))],
     { concurrency: 2 }
   )
+  const before = Result.getOrUndefined(looked)
   if (Result.isFailure(won)) {
     const error = Result.failureOf(won)
-    return yield* error._tag === "Overtaken" ? conclude(desk, intent, error) : Effect.fail(error)
+    return yield* error._tag === "Overtaken" ? conclude(desk, intent, error, before) : Effect.fail(error)
   }
   const stored = Result.successOf(won)
   if (!stored) return "Lost"
   const finish = Effect.andThen(fromResult(looked), carryOut(desk, job, whilePending(desk, intent, versions)))
-  return yield* catchAll(Effect.as(finish, stored), (error) => conclude(desk, intent, error))
+  return yield* catchAll(Effect.as(finish, stored), (error) => conclude(desk, intent, error, before))
 })

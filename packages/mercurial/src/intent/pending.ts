@@ -2,7 +2,7 @@
  * Any number of writers may carry an intent out at once, and any of them may stall for any time. Each commit is safe
  * because its snapshot is from a moment at which the intent was pending: neither finished nor given up.
  */
-import type { StoreError } from "@revlog/core"
+import type { Snapshot, StoreError } from "@revlog/core"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import type { Admit } from "../adding/carryOut.js"
@@ -17,18 +17,21 @@ export class Overtaken extends Data.TaggedError("Overtaken") {}
 const requireVersion = (intent: Intent, version: string | undefined): Effect.Effect<void, Overtaken> =>
   version === intent.changelog ? Effect.void : Effect.fail(new Overtaken())
 
+/** Gives the changelog's snapshot. */
 export const requirePending = (
   { store, changelog }: Desk,
   intent: Intent
-): Effect.Effect<void, StoreError | Overtaken> =>
-  Effect.flatMap(store.bytes.open(changelog.log.key), ({ version }) => requireVersion(intent, version))
+): Effect.Effect<Snapshot, StoreError | Overtaken> =>
+  Effect.tap(store.bytes.open(changelog.log.key), ({ version }) => requireVersion(intent, version))
 
 /** While a revlog has the version that it had before the intent was stored, nobody has got ahead there. */
 export const whilePending =
   (desk: Desk, intent: Intent, earlier?: ReadonlyMap<RevlogName, string>): Admit<StoreError | Overtaken> =>
   (name, version) => {
     if (name === changelogName) return requireVersion(intent, version)
-    return name !== undefined && earlier?.get(name) === version ? Effect.void : requirePending(desk, intent)
+    return name !== undefined && earlier?.get(name) === version
+      ? Effect.void
+      : Effect.asVoid(requirePending(desk, intent))
   }
 
 /** As far as the desk's changelog shows. A cleared intent counts as finished. */
