@@ -13,6 +13,7 @@ import * as FiberRef from "effect/FiberRef"
 import type * as Metric from "effect/Metric"
 import type * as Option from "effect/Option"
 import * as Runtime from "effect/Runtime"
+import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { Tracer } from "effect/Tracer"
 
@@ -110,6 +111,20 @@ export const runForEachArray = <A, E, R, X, E2, R2>(
   stream: Stream.Stream<A, E, R>,
   use: (batch: ReadonlyArray<A>) => Effect.Effect<X, E2, R2>
 ): Effect.Effect<void, E | E2, R | R2> => Stream.runForEachChunk(stream, (batch) => use(Chunk.toReadonlyArray(batch)))
+
+export const pullFrom = <A, E, R>(
+  stream: Stream.Stream<A, E, R>
+): Effect.Effect<Effect.Effect<ReadonlyArray<A> | undefined, E>, never, R | Scope.Scope> =>
+  Effect.zipWith(Stream.toPull(stream), Effect.context<R>(), (pull, context) =>
+    Effect.matchEffect(Effect.provide(pull, context), {
+      onSuccess: (batch) => Effect.succeed(Chunk.toReadonlyArray(batch)),
+      onFailure: (end) => (end._tag === "Some" ? Effect.fail(end.value) : Effect.succeed(undefined))
+    })
+  )
+
+export const scopedStream = <A, E, E2>(
+  effect: Effect.Effect<Stream.Stream<A, E>, E2, Scope.Scope>
+): Stream.Stream<A, E | E2> => Stream.unwrapScoped(effect)
 
 export const mapBatches = <A, E, B, E2>(
   stream: Stream.Stream<A, E>,

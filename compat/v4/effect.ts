@@ -5,6 +5,8 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import type * as Metric from "effect/Metric"
+import * as Pull from "effect/Pull"
+import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import * as Tracer from "effect/Tracer"
 
@@ -92,6 +94,20 @@ export const inSpan =
 export const unwrapStream: <A, E, E2, R>(
   effect: Effect.Effect<Stream.Stream<A, E>, E2, R>
 ) => Stream.Stream<A, E | E2, R> = Stream.unwrap
+
+/** Gives a way to take the next batch of a stream, which is `undefined` at its end. */
+export const pullFrom = <A, E, R>(
+  stream: Stream.Stream<A, E, R>
+): Effect.Effect<Effect.Effect<ReadonlyArray<A> | undefined, E>, never, R | Scope.Scope> =>
+  Effect.map(
+    Stream.toPull(stream),
+    (pull) => Pull.catchDone(pull, () => Effect.undefined) as Effect.Effect<ReadonlyArray<A> | undefined, E>
+  )
+
+/** A stream whose scope lasts until it ends. */
+export const scopedStream: <A, E, E2>(
+  effect: Effect.Effect<Stream.Stream<A, E>, E2, Scope.Scope>
+) => Stream.Stream<A, E | E2> = Stream.unwrap
 
 /** Maps each batch of a stream as a whole. */
 export const mapBatches = <A, E, B, E2>(

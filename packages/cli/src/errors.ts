@@ -21,7 +21,10 @@ const plainWords: Readonly<Record<string, string>> = {
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
   ENAMETOOLONG: "the name is too long",
-  ENOSPC: "the disk is full"
+  ENOSPC: "the disk is full",
+  EADDRINUSE: "another program is listening there",
+  EADDRNOTAVAIL: "this machine has no such address",
+  ENOTFOUND: "there is no such host"
 }
 
 /** For a failed system call: `action` completes "Cannot …". */

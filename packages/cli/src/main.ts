@@ -10,6 +10,9 @@ import { commandLine } from "./terminal/bytes.js"
 // Each write hears of its own failure. Unheard, the same error would also end the process with a stack trace.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
 
+// They are about the libraries inside this bundle, which its users cannot change.
+process.noDeprecation = true
+
 const fiber = dispatch(commandLine()).pipe(
   Effect.provide(Layer.merge(NodeFileSystem.layer, NodePath.layer)),
   Effect.withTracerEnabled(false),

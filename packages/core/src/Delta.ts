@@ -3,6 +3,7 @@ import { fail, type Result, succeed } from "#effect/Result"
 import * as Schema from "effect/Schema"
 import { Malformed, TooLarge } from "./kernel/bytes/Malformed.js"
 import { diff as diffTexts } from "./kernel/delta/diff.js"
+import { Fold } from "./kernel/delta/Fold.js"
 import { forEachHunk, patch, patchedSize } from "./kernel/delta/hunks.js"
 import { MAX_TEXT_SIZE } from "./kernel/format/entries.js"
 
@@ -36,6 +37,23 @@ export const apply = (base: Uint8Array, delta: Uint8Array): Result<Uint8Array, B
     if (size > MAX_TEXT_SIZE) throw new TooLarge(size)
     const text = new Uint8Array(size)
     patch(base, delta, text)
+    return text
+  })
+
+/**
+ * The text that `deltas` make of `base`, one after the other, with one copy of it. `allocate` gives the memory for a
+ * text of that size, which may have been used before; it must not apply deltas itself.
+ */
+export const applyAll = (
+  base: Uint8Array,
+  deltas: ReadonlyArray<Uint8Array>,
+  allocate: (size: number) => Uint8Array = (size) => new Uint8Array(size)
+): Result<Uint8Array, BadDelta> =>
+  checked(() => {
+    const fold = new Fold(base, MAX_TEXT_SIZE)
+    for (const delta of deltas) fold.add(delta)
+    const text = allocate(fold.size).subarray(0, fold.size)
+    fold.writeTo(text)
     return text
   })
 

@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { moveBookmark } from "./commit/bookmarks.js"
 import { makeCommit } from "./commit/commit.js"
+import { openWriter } from "./commit/Writer.js"
 import { copy as copyRepository } from "./copy/copy.js"
 import { readChanges } from "./history/changes.js"
 import { phaseOf, readChangeset, streamChangesets, watchChangesets } from "./history/changesets.js"
@@ -14,6 +15,9 @@ import { listNames } from "./history/names.js"
 import { makeReader } from "./history/Reader.js"
 import { hasLocks } from "./journal/locks.js"
 import { journalling } from "./journal/transact.js"
+import { Lookout } from "./offer/Lookout.js"
+import { makeOffering } from "./offer/offer.js"
+import { receive } from "./receive/receive.js"
 import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./api.js"
 import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
 import { openOrCreateStore } from "./store/create.js"
@@ -28,6 +32,7 @@ import { verify } from "./verify/verify.js"
 import { access } from "./write/access.js"
 
 export type * from "./api.js"
+export type * from "./transferApi.js"
 
 const span = (operation: string, attributes: Record<string, unknown>) => inSpan(`Repository.${operation}`, attributes)
 
@@ -39,7 +44,8 @@ export const open = (
   Effect.gen(function* () {
     const store = yield* options?.create ? openOrCreateStore(place, options) : openStore(place, options)
     const reader = yield* makeReader(hasLocks(store) ? { ...store, bytes: journalling(store.bytes) } : store)
-    const commit = makeCommit(reader)
+    const [writer, lookout] = [openWriter(reader), new Lookout(reader)]
+    const [commit, offer] = [makeCommit(reader, writer), makeOffering(reader, lookout)]
     const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
     const repository: Repository = {
       requirements: store.requirements,
@@ -64,6 +70,8 @@ export const open = (
       commit: (changeset) => commit(changeset).pipe(traced("commit")),
       setBookmark: (name, id) => moveBookmark(reader, name, id).pipe(traced("setBookmark", id)),
       removeBookmark: (name) => moveBookmark(reader, name).pipe(traced("removeBookmark")),
+      offer: (options) => offer(options).pipe(traced("offer")),
+      receive: (body, options) => receive(reader, lookout.latest, writer, body, options).pipe(traced("receive")),
       verify: (options) => verify({ ...store, bytes: firsthand(store.bytes) }, options).pipe(traced("verify")),
       keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path), store.encoding)), ({ key }) => key),
       access: (key, options) => access(store, key, options)

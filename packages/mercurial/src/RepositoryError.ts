@@ -120,6 +120,40 @@ export class SourceChanged extends Schema.TaggedError<SourceChanged>()("SourceCh
   }
 }
 
+/** History that was received is damaged, incomplete or too large. Nothing was written. */
+export class BadHistory extends Schema.TaggedError<BadHistory>()("BadHistory", {
+  repository,
+  reason: Literals(["Hash", "Delta", "Text", "Parent", "Link", "Path", "Missing", "Unreferenced", "Name", "Limit"]),
+  /** Fit for a terminal. It speaks only of what was received. */
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot take that history into ${this.repository}: ${this.detail}. Nothing was written.`
+  }
+}
+
+/** The repository is no longer as the sender of some history saw it. Nothing was written. */
+export class RepositoryChanged extends Schema.TaggedError<RepositoryChanged>()("RepositoryChanged", {
+  repository,
+  /** Fit for a terminal. */
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `The repository at ${this.repository} has changed meanwhile: ${this.detail}. Nothing was written.`
+  }
+}
+
+/** The repository holds history of a kind that cannot be handed to another. */
+export class CannotSend extends Schema.TaggedError<CannotSend>()("CannotSend", {
+  repository,
+  /** Fit for a terminal. */
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot send the history of ${this.repository}: ${this.detail}. Copy the repository instead.`
+  }
+}
+
 /** What opening a repository can fail with. */
 export type OpenRepositoryError =
   Core.StoreError | RepositoryNotFound | UnknownRequirements | SharedStoreUnavailable | CorruptRepository
@@ -129,6 +163,9 @@ export type ReadRepositoryError = Core.ReadError | CorruptRepository
 
 /** What writing to a repository can fail with. After all but `OutcomeUnknown`, nothing was written. */
 export type WriteRepositoryError = Core.WriteError | CorruptRepository | IncompatibleWrite | InvalidChange
+
+/** What receiving history can fail with. After all but `OutcomeUnknown`, nothing was written. */
+export type ReceiveError = Core.WriteError | CorruptRepository | IncompatibleWrite | BadHistory | RepositoryChanged
 
 /** What copying a repository can fail with. */
 export type CopyRepositoryError =

@@ -3,14 +3,17 @@ import type { ChangedFiles } from "@revlog/sidedata"
 import type * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type {
+  CannotSend,
   EditConflict,
   FileNotFound,
   IncompatibleWrite,
   ReadRepositoryError,
+  ReceiveError,
   WriteRepositoryError
 } from "./RepositoryError.js"
 import type { Changeset } from "./texts/Changeset.js"
 import type { Manifest } from "./texts/Manifest.js"
+import type { Intake, Offer, OfferOptions, Received, ReceiveOptions, Terms } from "./transferApi.js"
 
 /**
  * A changeset's number, its node, a unique prefix of its node, or `"tip"`: the last that is not hidden. Or else a
@@ -282,6 +285,17 @@ export interface Repository {
   readonly setBookmark: (name: string, id: ChangesetId) => Effect.Effect<void, WriteRepositoryError>
   /** Removing a missing bookmark is no error. */
   readonly removeBookmark: (name: string) => Effect.Effect<void, WriteRepositoryError>
+
+  /** The history that there is to give now. `@revlog/exchange` makes bundles and servers of this and the next. */
+  readonly offer: (options?: OfferOptions) => Effect.Effect<Offer, ReadRepositoryError | CannotSend>
+  /**
+   * Checks all that `body` puts into the intake, and then stores it on the terms that `body` gives, as one commit. No
+   * lock is held while `body` runs.
+   */
+  readonly receive: <E, R>(
+    body: (intake: Intake) => Effect.Effect<Terms, E, R>,
+    options?: ReceiveOptions
+  ) => Effect.Effect<Received, E | ReceiveError, R>
 
   /** Checks every revlog afresh, and how they refer to each other. Damage is reported, and is no failure. */
   readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>

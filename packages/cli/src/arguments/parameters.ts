@@ -70,7 +70,7 @@ export const flag = (name: string, description: string): Flag.Flag<boolean> =>
     Flag.map(({ length }) => length > 0)
   )
 
-const valued = <A>(name: string, spelling: Spelling<A>): Flag.Flag<A> =>
+export const valued = <A>(name: string, spelling: Spelling<A>): Flag.Flag<A> =>
   Flag.String(name).pipe(
     Flag.withMetavar(spelling.placeholder),
     Flag.filterMap(reading(spelling), () => spelling.expected)
@@ -100,6 +100,9 @@ export const logOrRepositoryArgument = locationArgument(
 
 export const folderArgument = (description: string): Argument.Argument<string> =>
   argument("FOLDER", { ...text("FOLDER"), read: readFolder, expected: "a folder on this machine" }, description)
+
+export const bundleArgument = (description: string): Argument.Argument<string> =>
+  argument("FILE", { ...text("FILE"), read: readFolder, expected: "a file on this machine, or -" }, description)
 
 export const trackedPathArgument = (what: string): Argument.Argument<string> =>
   argument("PATH", text("PATH"), `${what}, from the repository's root. \\xNN stands for a byte.`)

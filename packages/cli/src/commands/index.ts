@@ -2,6 +2,7 @@ import type { Subcommand } from "../arguments/Subcommand.js"
 import { add } from "./add.js"
 import { annotate } from "./annotate.js"
 import { archive } from "./archive.js"
+import { bundle } from "./bundle.js"
 import { cat } from "./cat.js"
 import { censor } from "./censor.js"
 import { changes } from "./changes.js"
@@ -12,10 +13,13 @@ import { files } from "./files.js"
 import { gc } from "./gc.js"
 import { init } from "./init.js"
 import { log } from "./log.js"
+import { pull } from "./pull.js"
 import { repair } from "./repair.js"
+import { serve } from "./serve.js"
 import { show } from "./show.js"
 import { stats } from "./stats.js"
 import { strip } from "./strip.js"
+import { unbundle } from "./unbundle.js"
 import { verify } from "./verify.js"
 
 /** In the order of `--help`. */
@@ -37,5 +41,9 @@ export const commands: ReadonlyArray<Subcommand> = [
   changes,
   annotate,
   archive,
+  bundle,
+  unbundle,
+  pull,
+  serve,
   gc
 ]

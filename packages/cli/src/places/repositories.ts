@@ -9,6 +9,8 @@ import { diskLayer, type DiskOptions, isFolder, realPath } from "./stores.js"
 /** Loaded on demand: a revlog on its own needs none of it. */
 export const loadMercurial = Effect.promise(() => import("@revlog/mercurial"))
 
+export const loadExchange = Effect.promise(() => import("@revlog/exchange"))
+
 /** Where a repository is, or is to be. */
 export const placeAt = Effect.fnUntraced(function* (location: Location, options: DiskOptions = {}) {
   const { bucket, name, path } = repositoryNamedBy(location) ?? location
@@ -46,7 +48,7 @@ export const enclosingRepositoryHint = (folder: Location): string => {
 
 export const openRepository = Effect.fnUntraced(function* (
   location: Location,
-  options: Repository.OpenOptions & DiskOptions
+  options: Repository.OpenOptions & Repository.CreateOptions & DiskOptions
 ) {
   const { Repository } = yield* loadMercurial
   return yield* Repository.open(yield* placeAt(location, options), options).pipe(

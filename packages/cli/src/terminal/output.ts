@@ -58,5 +58,6 @@ export const warnOfEach = Effect.fnUntraced(function* (lines: ReadonlyArray<stri
   if (lines.length > maxNamed) yield* warn(rest(lines.length - maxNamed))
 })
 
+/** A URL that was typed in the wrong place is quoted, and may hold a password. */
 export const complain = (text: string): Effect.Effect<void> =>
-  toStandardError(`${paletteFor(process.stderr).red("revlog:")} `, text)
+  toStandardError(`${paletteFor(process.stderr).red("revlog:")} `, text.replace(/(https?:\/+)[^"]*@/gi, "$1***@"))

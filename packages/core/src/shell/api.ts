@@ -32,6 +32,27 @@ export interface AddOptions {
   readonly pointer?: Uint8Array | undefined
 }
 
+/** What `addDelta` must know of a revision. */
+export interface DeltaOptions {
+  readonly node: Node
+  /** The revision that the delta is against; -1 is the empty text. */
+  readonly base: RevisionId
+  readonly p1: RevisionId
+  readonly p2: RevisionId
+  /** Default: the revision's own number. */
+  readonly link?: number | undefined
+  /** Whether the delta makes a tombstone, in place of the text that has this node. */
+  readonly isCensored?: boolean | undefined
+}
+
+/** A revision as it is stored, expanded. */
+export interface StoredDelta {
+  readonly entry: Entry
+  /** The revision that `delta` is against; -1, the empty text, for one that is stored whole. */
+  readonly base: number
+  readonly delta: Uint8Array
+}
+
 /** Options of `read`. */
 export interface ReadOptions {
   /** Gives what is stored for a flagged revision, such as its tombstone or pointer. Other texts are checked as ever. */
@@ -185,6 +206,11 @@ export interface Revisions {
 export interface Transaction extends Revisions {
   /** Adds a revision. Adding a known node changes nothing and returns its entry. */
   readonly add: (text: Uint8Array, options?: AddOptions) => Effect.Effect<Entry, WriteError>
+  /**
+   * Adds a revision that the caller has checked. Where it can, it stores the delta as it is, and neither makes the text
+   * nor hashes it: a wrong node is then damage, and so is a delta that cuts a line in a revlog of `wholeLines`.
+   */
+  readonly addDelta: (delta: Uint8Array, options: DeltaOptions) => Effect.Effect<Entry, WriteError>
 }
 
 /** An open revlog. It sees one snapshot until `refresh` or its next write, and many fibers may share it. */
@@ -209,6 +235,8 @@ export interface Revlog extends Revisions {
   readonly sidedata: (id: RevisionId) => Effect.Effect<Uint8Array, ReadError>
   /** A delta in Mercurial's encoding that turns one text into another. Revision -1 is the empty text. */
   readonly delta: (from: RevisionId, to: RevisionId) => Effect.Effect<Uint8Array, ReadError>
+  /** For sending revisions elsewhere, best in ascending order. It makes no text, so the receiver must check the hashes. */
+  readonly storedDeltas: (revs: ReadonlyArray<number>) => Effect.Effect<ReadonlyArray<StoredDelta>, ReadError>
 
   /** The revisions with no children, in ascending order. */
   readonly heads: () => Effect.Effect<ReadonlyArray<number>, CorruptRevlog>

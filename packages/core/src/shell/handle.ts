@@ -62,6 +62,7 @@ export const makeHandle = (state: HandleState): Revlog => {
       upkeep("delta", ({ deltaBetween }) =>
         reading((reader) => deltaBetween(reader, lookUpOrNull(reader.view, from), lookUpOrNull(reader.view, to)))
       ),
+    storedDeltas: (revs) => upkeep("storedDeltas", ({ storedDeltas }) => storedDeltas(state, revs)),
 
     heads: () => query("heads", Graph.heads),
     children: (id) => query("children", Graph.children, id),

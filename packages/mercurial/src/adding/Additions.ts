@@ -14,10 +14,8 @@ const Revision = Schema.Struct({
 
 export type Revision = typeof Revision.Type
 
-const Addition = Schema.Struct({ name: Schema.String, revisions: Schema.Array(Revision) })
-
 /** The new revisions of one revlog, in order. */
-export type Addition = typeof Addition.Type
+const Addition = Schema.Struct({ name: Schema.String, revisions: Schema.Array(Revision) })
 
 /** All that some changesets add to a repository. It is stored as a part of an intent. */
 export const Additions = Schema.Struct({

@@ -20,12 +20,12 @@ export interface Desk {
 /** Enough to fill the requests that a bucket takes at once. */
 export const revlogsAtOnce = 64
 
-export const revlogOn = (desk: Desk, name: RevlogName): Effect.Effect<Opened, OpenError> =>
+export const revlogOn = (desk: Desk, name: RevlogName, isNew = false): Effect.Effect<Opened, OpenError> =>
   name === changelogName
     ? Effect.succeed(desk.changelog)
     : name === manifestName
       ? Effect.succeed(desk.manifest)
-      : desk.filelogs.open(name)
+      : desk.filelogs.open(name, isNew)
 
 /** For one who has nothing open yet. */
 export const openDesk: (store: Store) => Effect.Effect<Desk, OpenError, Scope.Scope> = Effect.fnUntraced(function* (

@@ -3,27 +3,32 @@ import { fromResult } from "#effect"
 import * as Result from "#effect/Result"
 import { Delta, nullNode, type Revlog, type StoreError, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { CorruptRepository } from "../RepositoryError.js"
+import { Phase } from "../marks/phases.js"
+import { CorruptRepository, type IncompatibleWrite } from "../RepositoryError.js"
 import { inWorkers, retryLost, type Tagged } from "../store/looping.js"
 import { isFilelog, manifestName, type RevlogName } from "../store/names.js"
 import { filesOf, type Opened } from "../store/revlogs.js"
 import type { Binary } from "../texts/binary.js"
-import type { Addition, Additions, Revision } from "./Additions.js"
+import type { Additions, Revision } from "./Additions.js"
+import { type Delivering, delivering } from "./deliver.js"
+import { isDelivery } from "./Delivery.js"
 import { type Desk, revlogOn, revlogsAtOnce } from "./Desk.js"
-import { addDraftRoots, addToFncache, unlisted } from "./lists.js"
+import { addRoots, addToFncache, unlisted } from "./lists.js"
 
-export interface Job extends Additions {
+export interface Committing extends Additions {
   readonly textOf: (revision: Revision) => Effect.Effect<Uint8Array, StoreError>
 }
+
+export type Job = Committing | Delivering
 
 /** Asked before each commit, and after its snapshot was taken. With no name, that is of a plain file. */
 export type Admit<E> = (name?: RevlogName, version?: string) => Effect.Effect<void, E>
 
-export type CarryOutError = WriteError | CorruptRepository
+export type CarryOutError = WriteError | CorruptRepository | IncompatibleWrite
 
 const addAll = Effect.fnUntraced(function* (
   { store, filelogs }: Desk,
-  { textOf }: Job,
+  { textOf }: Committing,
   { name, key }: Opened["keys"],
   transaction: Revlog.Transaction,
   revisions: ReadonlyArray<Revision>
@@ -48,36 +53,45 @@ const addAll = Effect.fnUntraced(function* (
   filelogs.weigh(name, yield* transaction.length, largest)
 })
 
+/** `beforeChangelog` runs when all else is in place. */
 export const carryOut = <E extends Tagged = never>(
   desk: Desk,
   job: Job,
-  admit: Admit<E> = () => Effect.void
+  admit: Admit<E> = () => Effect.void,
+  beforeChangelog: Effect.Effect<void, CarryOutError> = Effect.void
 ): Effect.Effect<void, CarryOutError | E> =>
   Effect.gen(function* () {
     const written: Array<Binary> = []
-    const add = Effect.fnUntraced(function* ({ name, revisions }: Addition) {
-      const opened = yield* revlogOn(desk, name)
+    const deliver = isDelivery(job) && delivering(desk, job)
+    const add = Effect.fnUntraced(function* (at: number) {
+      const { name } = job.revlogs[at]!
+      const isNew = isDelivery(job) && job.isFirstHistory === true && isFilelog(name)
+      const opened = yield* revlogOn(desk, name, isNew)
       const { log, keys } = opened
       // Inside the transaction, which commits against the very version that is admitted.
-      const body = (transaction: Revlog.Transaction) =>
-        Effect.flatMap(
-          Effect.flatMap(log.info(), ({ version }) => admit(name, version)),
-          () => addAll(desk, job, keys, transaction, revisions)
-        )
-      yield* retryLost(log.transaction(body))
+      const admitted = Effect.flatMap(log.info(), ({ version, files }) =>
+        // It was missing before the intent was stored, too.
+        isNew && files.length === 0 ? Effect.void : admit(name, version)
+      )
+      const commit = (body: (transaction: Revlog.Transaction) => Effect.Effect<void, CarryOutError>) =>
+        retryLost(log.transaction((transaction) => Effect.flatMap(admitted, () => body(transaction))))
+      if (deliver) yield* deliver(at, log, commit)
+      else if (!isDelivery(job)) yield* commit((it) => addAll(desk, job, keys, it, job.revlogs[at]!.revisions))
       if (isFilelog(name)) written.push(...(yield* filesOf(opened)))
     })
 
     const others = job.revlogs.slice(0, -1)
     const indexes = others.flatMap(({ name }) => (isFilelog(name) ? [`${name}.i`] : []))
+    const roots = isDelivery(job) ? job.roots : job.draftRoots.map((node) => [node, Phase.draft] as const)
     const steps: Array<Effect.Effect<void, CarryOutError | E>> = [
-      ...others.map(add),
+      ...others.map((_, at) => add(at)),
       ...((yield* unlisted(desk, indexes)).length > 0 ? [addToFncache(desk, indexes)] : []),
-      ...(job.draftRoots.length > 0 ? [addDraftRoots(desk, job.draftRoots, Effect.suspend(admit))] : [])
+      ...(roots.length > 0 ? [addRoots(desk, roots, Effect.suspend(admit))] : [])
     ]
     // The manifest and the lists take longest, so if there are many steps they must not be the last.
     yield* inWorkers(steps.length > revlogsAtOnce / 2 ? steps.reverse() : steps, revlogsAtOnce, (step) => step)
     // Only now is it known which have a data file.
     yield* addToFncache(desk, written)
-    yield* add(job.revlogs.at(-1)!)
+    yield* beforeChangelog
+    if (job.revlogs.length > 0) yield* add(others.length)
   })

@@ -1,8 +1,8 @@
 /** The two plain files that a commit adds lines to. Both come before the changelog, and a spare line harms neither. */
-import type { CommitError, Node, StoreError } from "@revlog/core"
+import type { CommitError, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { linesOf } from "../marks/lines.js"
-import { parseRoots, Phase, phaseRootsFile } from "../marks/phases.js"
+import { formatRoot, phaseRootsFile, type Root, rootsIn } from "../marks/phases.js"
 import { encodeFolders } from "../store/encoding.js"
 import { type Fncache, fncacheKey, hasFncache, parseFncache } from "../store/fncache.js"
 import { retryLost, type Tagged } from "../store/looping.js"
@@ -71,14 +71,14 @@ export const addToFncache = (desk: Desk, names: ReadonlyArray<Binary>): Effect.E
 export const phaseRootsKey = (store: Store): string => store.folder + phaseRootsFile
 
 /** A root that came late could take back what someone has since made public. */
-export const addDraftRoots = <E extends Tagged>(
+export const addRoots = <E extends Tagged>(
   desk: Desk,
-  nodes: ReadonlyArray<Node>,
+  roots: ReadonlyArray<Root>,
   requireWanted: Effect.Effect<void, E>
 ): Effect.Effect<void, CommitError | E> => {
   const lacking = ({ bytes }: PlainFile): Array<Binary> => {
-    const roots = parseRoots(linesOf(bytes))
-    return nodes.filter((node) => !roots.has(node)).map((node) => `${Phase.draft} ${node}`)
+    const present = new Set(rootsIn(linesOf(bytes)).map(formatRoot))
+    return roots.map(formatRoot).filter((line) => !present.has(line))
   }
   return Effect.asVoid(addLines(desk, phaseRootsKey(desk.store), lacking, requireWanted))
 }

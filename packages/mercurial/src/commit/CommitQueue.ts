@@ -50,7 +50,6 @@ class Gathering implements Batch {
 
 /** Commits that arrive while one is being stored all go into the next. */
 export class CommitQueue {
-  private readonly turn = makeSemaphore(1)
   private gathering: Gathering | undefined
   private callers = 0
 
@@ -95,6 +94,6 @@ export class CommitQueue {
         quiet = batch.wanted.size > size ? 0 : quiet + 1
       }
     })
-    return this.turn.withPermits(1)(Effect.flatMap(gather, () => this.writer.commit(batch)))
+    return this.writer.inTurn(Effect.flatMap(gather, () => this.writer.commit(batch)))
   }
 }

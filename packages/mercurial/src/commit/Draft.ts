@@ -10,7 +10,7 @@ import type { Outlook } from "../history/Outlook.js"
 import { type Reader, type Reading, sound } from "../history/Reader.js"
 import type { Desk } from "../adding/Desk.js"
 import type { Revision } from "../adding/Additions.js"
-import type { Job } from "../adding/carryOut.js"
+import type { Committing } from "../adding/carryOut.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import type { Binary } from "../texts/binary.js"
 import { findLine, type ManifestLine } from "../texts/Manifest.js"
@@ -97,7 +97,7 @@ export class Draft {
     })
   }
 
-  toJob(): Job {
+  toJob(): Committing {
     const texts = new Map<Revision, Uint8Array>()
     let end = 0
     const place = ({ text, ...revision }: NewRevision & { readonly link: number }): Revision => {

@@ -2,12 +2,14 @@ import * as Effect from "effect/Effect"
 import type { ChangesetId } from "../api.js"
 import { pinChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
-import { bookmarksFile, bookmarksHome, parseNames } from "../marks/bookmarks.js"
+import { readDelivery } from "../intent/Intent.js"
+import { clearIntent } from "../intent/settle.js"
+import { bookmarksFile, bookmarksHome, parseNames, withBookmarks } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
 import { InvalidChange, type WriteRepositoryError } from "../RepositoryError.js"
 import { retryLost } from "../store/looping.js"
 import { openFile, removeFile, saveFile } from "../store/plainFiles.js"
-import { binaryOf, toBytes } from "../texts/binary.js"
+import { binaryOf } from "../texts/binary.js"
 import { lockWithBookmarks } from "../write/etiquette.js"
 import { nameFlaw } from "./paths.js"
 
@@ -30,16 +32,15 @@ export const moveBookmark = (
     if (store.lock) {
       yield* lockWithBookmarks(store)
       yield* removeFile(store.bytes, `${store.folder}undo`)
+    } else if (yield* readDelivery(store)) {
+      // Whoever finished it later could move the bookmark again.
+      yield* clearIntent(store)
     }
     if (node) yield* Effect.andThen(reader.refresh, pinChangeset(reader, node))
     if (home.replacing) yield* home.replacing(key)
-    const replace = Effect.flatMap(openFile(home.bytes, key), (file) => {
-      const lines = linesOf(file.bytes)
-      // What Mercurial passes over stays as it is.
-      const kept = lines.filter((line) => !parseNames([line]).has(name))
-      if (!node && kept.length === lines.length) return Effect.void
-      return saveFile(home.bytes, file, toBytes([...kept, ...(node ? [`${node} ${name}`] : []), ""].join("\n")))
-    })
+    const replace = Effect.flatMap(openFile(home.bytes, key), (file) =>
+      saveFile(home.bytes, file, withBookmarks(file.bytes, new Map([[name, node]])))
+    )
     yield* retryLost(replace)
     // It is stored, whether or not this handle can see that yet.
     yield* Effect.ignore(reader.refresh)

@@ -3,19 +3,15 @@ import type * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { type Desk, revlogsAtOnce } from "../adding/Desk.js"
-import { fncacheIn } from "../adding/lists.js"
 import type { LoggedChangeset } from "../api.js"
 import type { Reader } from "../history/Reader.js"
-import { flawsOf } from "../marks/Marks.js"
-import { CorruptRepository } from "../RepositoryError.js"
-import { fncacheKey, hasFncache, requireWellFormed } from "../store/fncache.js"
 import { inWorkers } from "../store/looping.js"
 import { changelogName, manifestName } from "../store/names.js"
 import { Draft } from "./Draft.js"
 import { draftChangeset, type DraftError } from "./draftChangeset.js"
 import { filelogOf } from "./fileRevisions.js"
 import type { Proposal } from "./Proposal.js"
-import { requireSoundEnd } from "./writable.js"
+import { requireSoundEnd, requireSoundMarks } from "../adding/writable.js"
 
 export type Outcomes = ReadonlyMap<Proposal, Result.Result<LoggedChangeset, DraftError>>
 
@@ -38,12 +34,9 @@ export const draftBatch = (
   known: KnownDrafts | undefined
 ): Effect.Effect<DraftedBatch, DraftError> =>
   Effect.gen(function* () {
-    const { store, files, manifest } = desk
+    const { store, manifest } = desk
     const outlook = yield* reader.outlook
-    for (const [file, detail] of flawsOf({ ...outlook.marks, markers: undefined }))
-      return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
-    if (hasFncache(store))
-      yield* requireWellFormed(store, fncacheIn(store, yield* files.recall(store.bytes, fncacheKey(store))))
+    yield* requireSoundMarks(desk, outlook.marks)
 
     const draft = new Draft(reader, desk, outlook, known?.roots === outlook.marks.phaseRoots ? known?.nodes : undefined)
     draft.versions.set(changelogName, outlook.version)

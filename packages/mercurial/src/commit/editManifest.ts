@@ -1,6 +1,7 @@
 import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
 import { type Binary, concat, printable, toBinary, toBytes } from "../texts/binary.js"
+import { hunk } from "../texts/deltas.js"
 import { findLine, formatLine, type ManifestLine, seekLine } from "../texts/Manifest.js"
 import type { Parsed } from "../texts/textCodec.js"
 
@@ -8,13 +9,6 @@ import type { Parsed } from "../texts/textCodec.js"
 export interface Edited {
   readonly text: Uint8Array
   readonly delta: Uint8Array
-}
-
-const hunk = (start: number, end: number, line: Binary): Uint8Array => {
-  const bytes = toBytes("\0".repeat(12) + line)
-  const view = new DataView(bytes.buffer)
-  ;[start, end, line.length].forEach((word, at) => view.setUint32(4 * at, word))
-  return bytes
 }
 
 /** Looks only at the lines that change. `undefined` removes one. */
@@ -28,7 +22,7 @@ export const editManifest = (
     if (Result.isFailure(sought)) return Result.fail(Result.failureOf(sought))
     const [{ start, end, line: old }, line] = [Result.successOf(sought), lines.get(path)]
     const [oldEnd, written] = [old?.path === path ? end : start, line ? formatLine(line) : ""]
-    if (written !== toBinary(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, written))
+    if (written !== toBinary(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, toBytes(written)))
   }
   const delta = concat(hunks)
   return Result.map(

@@ -9,16 +9,16 @@ import type { IncompatibleWrite, ReadRepositoryError } from "../RepositoryError.
 import { fncacheKey, hasFncache } from "../store/fncache.js"
 import { filelogName, type RevlogName } from "../store/names.js"
 import { areSame } from "../store/plainFiles.js"
+import { maxTextSizeOf } from "../store/Store.js"
 import type { Binary } from "../texts/binary.js"
 import { type Envelope, joinEnvelope, splitEnvelope } from "../texts/FileText.js"
 import type { Draft, NewRevision, Tree } from "./Draft.js"
 import type { FileEdit } from "./Proposal.js"
-import { requireSoundEnd } from "./writable.js"
+import { requireSoundEnd } from "../adding/writable.js"
 
 export type Drafting<A> = Effect.Effect<A, ReadRepositoryError | IncompatibleWrite>
 
 const noEnvelope: Envelope = new Map()
-const defaultMaxTextSize = 2 ** 30
 
 /** Opens a path's filelog, and makes sure that it can be added to. */
 export const filelogOf: (draft: Draft, path: Binary) => Drafting<Revlog.Revlog> = Effect.fnUntraced(function* (
@@ -103,7 +103,7 @@ export const reviseFile: (
 
   const mayReuse = envelope === noEnvelope && p1 !== nullNode && p2 === nullNode
   if (mayReuse && (yield* hasContent(draft, [path, name, log], p1, content))) return { node: p1 }
-  const [text, max] = [joinEnvelope(envelope, content), store.limits.maxTextSize ?? defaultMaxTextSize]
+  const [text, max] = [joinEnvelope(envelope, content), maxTextSizeOf(store)]
   if (text.length > max) return yield* new LimitExceeded({ key: log.key, limit: "maxTextSize", size: text.length, max })
   const node = nodeOf(text, p1, p2)
   return { node, revision: { node, p1, p2, text } }

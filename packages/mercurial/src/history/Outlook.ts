@@ -42,35 +42,48 @@ const pinnedNodes = Effect.fnUntraced(function* (store: Store, { bookmarks }: Ma
   return new Set([...names.flatMap((nodes) => [...nodes.values()]), ...(yield* workingParents(store.home))])
 })
 
-export const makeOutlook: (store: Store, changelog: Revlog.Revlog, marks: Marks) => Effect.Effect<Outlook> =
-  Effect.fnUntraced(function* (store: Store, changelog: Revlog.Revlog, marks: Marks) {
-    const [{ version }, length] = [yield* changelog.info(), yield* changelog.length]
-    const phaseOfRoot = parseRoots(linesOf(marks.phaseRoots))
-    const revsOf = (node: string) =>
-      Effect.match(changelog.entry(node), { onSuccess: ({ rev }) => [rev], onFailure: () => [] })
-    const roots = once(Effect.map(Effect.forEach(phaseOfRoot.keys(), revsOf), (revs) => revs.flat()))
-    const fromFirstRoot = Effect.flatMap(roots, (revs) =>
-      entriesOf(changelog, { start: revs.reduce((first, rev) => Math.min(first, rev), length), end: length })
-    )
+/** A moment of the changelog. */
+type Moment = Pick<Outlook, "version" | "length">
 
-    const hidden = Effect.gen(function* () {
-      const [revs, obsolete] = [new Set<number>(), obsoleteNodes(marks)]
-      if (obsolete.size === 0 && [...phaseOfRoot.values()].every((phase) => phase < Phase.archived)) return revs
-      const [entries, pinned] = [yield* fromFirstRoot, yield* pinnedNodes(store, marks)]
-      const phaseOf = phasesOf(phaseOfRoot, entries)
-      const hasChildInSight = new Set<number>()
-      for (const { rev, node, p1, p2 } of entries.toReversed()) {
-        const phase = phaseOf(rev)
-        const mayHide = phase >= Phase.archived || (phase !== Phase.public && obsolete.has(node))
-        if (mayHide && !pinned.has(node) && !hasChildInSight.has(rev)) revs.add(rev)
-        else hasChildInSight.add(p1).add(p2)
-      }
-      return revs
-    })
+/** By default, at the moment that the handle is at. */
+export const makeOutlook: (
+  store: Store,
+  changelog: Revlog.Revlog,
+  marks: Marks,
+  at?: Moment
+) => Effect.Effect<Outlook> = Effect.fnUntraced(function* (
+  store: Store,
+  changelog: Revlog.Revlog,
+  marks: Marks,
+  at?: Moment
+) {
+  const { version, length } = at ?? { version: (yield* changelog.info()).version, length: yield* changelog.length }
+  const phaseOfRoot = parseRoots(linesOf(marks.phaseRoots))
+  const revsOf = (node: string) =>
+    Effect.match(changelog.entry(node), { onSuccess: ({ rev }) => [rev], onFailure: () => [] })
+  const roots = once(Effect.map(Effect.forEach(phaseOfRoot.keys(), revsOf), (revs) => revs.flat()))
+  const fromFirstRoot = Effect.flatMap(roots, (revs) =>
+    entriesOf(changelog, { start: revs.reduce((first, rev) => Math.min(first, rev), length), end: length })
+  )
 
-    const phaseOf = Effect.map(fromFirstRoot, (entries) => phasesOf(phaseOfRoot, entries))
-    return { version, length, marks, roots, phaseOf: once(phaseOf), hidden: once(hidden) }
+  const hidden = Effect.gen(function* () {
+    const [revs, obsolete] = [new Set<number>(), obsoleteNodes(marks)]
+    if (obsolete.size === 0 && [...phaseOfRoot.values()].every((phase) => phase < Phase.archived)) return revs
+    const [entries, pinned] = [yield* fromFirstRoot, yield* pinnedNodes(store, marks)]
+    const phaseOf = phasesOf(phaseOfRoot, entries)
+    const hasChildInSight = new Set<number>()
+    for (const { rev, node, p1, p2 } of entries.toReversed()) {
+      const phase = phaseOf(rev)
+      const mayHide = phase >= Phase.archived || (phase !== Phase.public && obsolete.has(node))
+      if (mayHide && !pinned.has(node) && !hasChildInSight.has(rev)) revs.add(rev)
+      else hasChildInSight.add(p1).add(p2)
+    }
+    return revs
   })
+
+  const phaseOf = Effect.map(fromFirstRoot, (entries) => phasesOf(phaseOfRoot, entries))
+  return { version, length, marks, roots, phaseOf: once(phaseOf), hidden: once(hidden) }
+})
 
 /** The last changeset that is not hidden; -1 if there is none. */
 export const tipOf = ({ hidden, length }: Outlook): Effect.Effect<number, StoreError> =>

@@ -3,6 +3,7 @@ import * as Result from "#effect/Result"
 import type { Entry, Node, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import type { Delivery } from "../adding/Delivery.js"
 import { CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
 import { type Marks, readMarks } from "../marks/Marks.js"
 import { KnownFiles } from "../store/KnownFiles.js"
@@ -11,6 +12,7 @@ import { type Extent, readExtent } from "../store/narrow.js"
 import { keyOf, openRevlog } from "../store/revlogs.js"
 import { type Store, together } from "../store/Store.js"
 import type { Parsed } from "../texts/textCodec.js"
+import { deliveryIn, marksAfter } from "./delivered.js"
 import { once } from "./once.js"
 import { makeOutlook, type Outlook } from "./Outlook.js"
 
@@ -21,6 +23,8 @@ export interface Reader {
   readonly store: Store
   readonly files: KnownFiles
   readonly changelog: Reading<Revlog.Revlog>
+  /** Refreshes it, and nothing else. */
+  readonly latestChangelog: Reading<Revlog.Revlog>
   /** For the changelog as its handle has it now. */
   readonly outlook: Reading<Outlook>
   readonly manifest: Reading<Revlog.Revlog>
@@ -39,8 +43,12 @@ export const sound = <A>(store: Store, name: RevlogName, rev: number | Node, par
   fromResult(Result.mapError(parsed, (flaw) => corrupt(store, name, `in revision ${rev}, ${flaw}`)))
 
 /** Opens a revlog that history refers to. */
-export const openReferenced = (store: Store, name: RevlogName): Reading<Revlog.Revlog, Scope.Scope> =>
-  Effect.catchTag(openRevlog(store, name), "RevlogNotFound", () => corrupt(store, name, "it is missing"))
+export const openReferenced = (
+  store: Store,
+  name: RevlogName,
+  options?: Revlog.OpenOptions
+): Reading<Revlog.Revlog, Scope.Scope> =>
+  Effect.catchTag(openRevlog(store, name, options), "RevlogNotFound", () => corrupt(store, name, "it is missing"))
 
 /** The entry of a node that history refers to. The revlog may have been opened a moment before the changelog. */
 export const entryReferenced = (store: Store, name: RevlogName, log: Revlog.Revlog, node: Node): Reading<Entry> =>
@@ -59,18 +67,23 @@ export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Sco
     const open = (name: RevlogName) => provideScope(openRevlog(store, name, { create: true }), scope)
     let current: Outlook | undefined
     let handle: Revlog.Revlog | undefined
-    const look = (changelog: Revlog.Revlog, marks: Marks) =>
-      Effect.map(makeOutlook(store, changelog, marks), (outlook) => (current = outlook))
+    const lookAtMarks = Effect.all(
+      { read: readMarks(store, files), delivery: deliveryIn(store) },
+      together(store)
+    ).pipe(Effect.map(({ read, delivery }) => ({ marks: read.marks, delivery })))
+    const look = (changelog: Revlog.Revlog, { marks, delivery }: { marks: Marks; delivery?: Delivery | undefined }) =>
+      (delivery?.changesets ? Effect.isSuccess(changelog.entry(delivery.changesets.last)) : Effect.succeed(true)).pipe(
+        Effect.flatMap((isLanded) => makeOutlook(store, changelog, isLanded ? marksAfter(marks, delivery) : marks)),
+        Effect.map((outlook) => (current = outlook))
+      )
 
+    const latest = Effect.suspend(() => (handle ? Effect.as(handle.refresh(), handle) : open(changelogName)))
     // Together: markers that came later could hide the tip without showing what replaced it.
-    const load = Effect.suspend(() => {
-      const latest = handle ? Effect.as(handle.refresh(), handle) : open(changelogName)
-      return Effect.all([latest, resultOf(readMarks(store, files))], together(store))
-    }).pipe(
+    const load = Effect.all([latest, resultOf(lookAtMarks)], together(store)).pipe(
       Effect.tap(([changelog, read]) => {
         handle = changelog
         current = undefined
-        return Result.isSuccess(read) ? look(changelog, Result.successOf(read).marks) : Effect.void
+        return Result.isSuccess(read) ? look(changelog, Result.successOf(read)) : Effect.void
       })
     )
     const inTurn = turn.withPermits(1)
@@ -84,18 +97,19 @@ export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Sco
           current?.version === version ? Effect.succeed(current) : otherwise(log)
         )
       )
-    const lookAgain = (log: Revlog.Revlog) => Effect.flatMap(readMarks(store, files), ({ marks }) => look(log, marks))
+    const lookAgain = (log: Revlog.Revlog) => Effect.flatMap(lookAtMarks, (marks) => look(log, marks))
     return {
       store,
       files,
       changelog,
+      latestChangelog: inTurn(Effect.map(latest, (changelog) => (handle = changelog))),
       outlook: outlookOr(() => inTurn(outlookOr(lookAgain))),
       manifest: once(open(manifestName)),
       extent: once(readExtent(store)),
       refresh: inTurn(Effect.flatMap(load, ([, read]) => Effect.asVoid(fromResult(read)))),
       moveOn: (phaseRoots) =>
         Effect.suspend(() =>
-          handle && current ? Effect.asVoid(look(handle, { ...current.marks, phaseRoots })) : Effect.void
+          handle && current ? Effect.asVoid(look(handle, { marks: { ...current.marks, phaseRoots } })) : Effect.void
         )
     }
   })

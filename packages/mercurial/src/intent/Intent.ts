@@ -1,5 +1,5 @@
 /**
- * All that one or more commits are about to add. This is a stored format: a later release must finish what this one
+ * All that one or more commits, or a delivery, are about to add. This is a stored format: a later release must finish what this one
  * leaves, so any change to it needs a new version number. docs/commits.md describes it.
  */
 import { fromJsonString } from "#effect/schema"
@@ -7,21 +7,36 @@ import { type CommitError, Edit, type Snapshot, type StoreError, StoreFailure } 
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
-import { Additions, type Revision } from "../adding/Additions.js"
+import { Additions } from "../adding/Additions.js"
+import type { Job } from "../adding/carryOut.js"
+import { Delivery, isDelivery } from "../adding/Delivery.js"
+import { inBlocks, type ReadRange, readStage } from "../adding/Stage.js"
 import { CorruptRepository, IncompatibleWrite } from "../RepositoryError.js"
 import { retryStale } from "../store/looping.js"
 import { changelogName, isFilelog, manifestName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
-import { concat, hexOf, toBinary, toBytes } from "../texts/binary.js"
+import { concat, newId, toBinary, toBytes } from "../texts/binary.js"
 
-const Intent = Schema.Struct({
+const common = {
   id: Schema.String,
   /** The store's version of the changelog that it was worked out on. It can be carried out on no other. */
-  changelog: Schema.String,
-  ...Additions.fields
-})
+  changelog: Schema.String
+}
 
-export type Intent = typeof Intent.Type
+const OfCommits = Schema.Struct({ ...common, ...Additions.fields })
+const OfDelivery = Schema.Struct({ ...common, ...Delivery.fields })
+
+export type Intent = typeof OfCommits.Type | typeof OfDelivery.Type
+
+/** The first and the last of its changesets, and the number that the first is to have. */
+export const changesetsOf = (intent: Intent | undefined): Delivery["changesets"] => {
+  if (intent && isDelivery(intent)) return intent.changesets
+  const revisions = intent?.revlogs.at(-1)?.revisions
+  return revisions?.[0] ? { first: revisions[0].node, last: revisions.at(-1)!.node, rev: revisions[0].link } : null
+}
+
+export const isCleared = (intent: Intent | undefined): boolean =>
+  !intent || (!isDelivery(intent) && intent.revlogs.length === 0)
 
 /** The key of the intent at one moment. */
 export interface Stored {
@@ -38,20 +53,22 @@ export type ReadIntentError = StoreError | CorruptRepository | IncompatibleWrite
 
 export const intentKey = (store: Store): string => `${store.folder}revlog-intent`
 
-const version = 1
+/** By version, from 1. */
+const decoders = [
+  Schema.decodeUnknownOption(fromJsonString(OfCommits)),
+  Schema.decodeUnknownOption(fromJsonString(OfDelivery))
+]
 const firstRead = 2 ** 14
 const maxHeadSize = 2 ** 28
 /** Texts are joined up to this size, since a store's work grows with the number of edits. */
 const editSize = 2 ** 23
 
-export const newId = (): string => toBinary(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)
-
 const cleared = (): Intent => ({ id: newId(), changelog: "", draftRoots: [], revlogs: [] })
 
-const textsSize = ({ revlogs }: Intent): number =>
-  revlogs.reduce((sum, { revisions }) => revisions.reduce((sum, { size }) => sum + size, sum), 0)
-
-const decodeIntent = Schema.decodeUnknownOption(fromJsonString(Intent))
+const textsSize = (intent: Intent): number => {
+  if (isDelivery(intent)) return intent.stage === null ? intent.size : 0
+  return intent.revlogs.reduce((sum, { revisions }) => revisions.reduce((sum, { size }) => sum + size, sum), 0)
+}
 
 const namesRevlogs = ({ revlogs }: Intent): boolean =>
   revlogs.every(({ name }, at) =>
@@ -70,7 +87,7 @@ export const readIntent: (store: Store, known?: Stored) => Effect.Effect<Stored,
     const first = yield* snapshot.read(key, { start: 0, end: Math.min(size, firstRead) })
     const [line = "", itsVersion, headSize] =
       /^revlog intent (\d+) (?:(\d+)\n)?/.exec(toBinary(first.subarray(0, 64))) ?? []
-    if (Number(itsVersion) > version) {
+    if (Number(itsVersion) > decoders.length) {
       const detail = `Its ${key} has version ${itsVersion}, which this library does not know. Upgrade.`
       return yield* new IncompatibleWrite({ repository: store.repository, detail })
     }
@@ -83,20 +100,42 @@ export const readIntent: (store: Store, known?: Stored) => Effect.Effect<Stored,
       })
     if (!(textsAt <= Math.min(size, maxHeadSize))) return yield* damaged()
     const head = textsAt <= first.length ? first : yield* snapshot.read(key, { start: 0, end: textsAt })
-    const intent = Option.getOrUndefined(decodeIntent(new TextDecoder().decode(head.subarray(line.length, textsAt))))
+    const json = new TextDecoder().decode(head.subarray(line.length, textsAt))
+    const intent = Option.getOrUndefined<Intent>(decoders[Number(itsVersion) - 1]?.(json) ?? Option.none())
     if (!intent || !namesRevlogs(intent)) return yield* damaged()
     return { snapshot, intent, textsAt, isKnockedOn: size > textsAt + textsSize(intent) }
   },
   retryStale
 )
 
-export const readText = (
-  { snapshot, textsAt }: Stored,
-  { start, size }: Revision
-): Effect.Effect<Uint8Array, StoreError> =>
-  size === 0
-    ? Effect.succeed(new Uint8Array())
-    : snapshot.read(snapshot.key, { start: textsAt + start, end: textsAt + start + size })
+/** The delivery that is being stored, or that a writer has left. An intent that cannot be read is none. */
+export const readDelivery = (store: Store): Effect.Effect<Delivery | undefined, StoreError> =>
+  Effect.gen(function* () {
+    const [snapshot, start] = [yield* store.bytes.open(intentKey(store)), "revlog intent 2 "]
+    const end = Math.min(
+      start.length,
+      Option.getOrElse(yield* snapshot.size(snapshot.key), () => 0)
+    )
+    if (end === 0 || toBinary(yield* snapshot.read(snapshot.key, { start: 0, end })) !== start) return undefined
+    const { intent } = yield* readIntent(store)
+    return intent && isDelivery(intent) ? intent : undefined
+  }).pipe(
+    retryStale,
+    Effect.catchTags({
+      CorruptRepository: () => Effect.succeed(undefined),
+      IncompatibleWrite: () => Effect.succeed(undefined)
+    })
+  )
+
+/** The work that a stored intent describes. */
+export const jobOf = (store: Store, { snapshot, textsAt }: Stored, intent: Intent): Job => {
+  const read: ReadRange = ({ start, end }) =>
+    start === end
+      ? Effect.succeed(new Uint8Array())
+      : snapshot.read(snapshot.key, { start: textsAt + start, end: textsAt + end })
+  if (!isDelivery(intent)) return { ...intent, textOf: ({ start, size }) => read({ start, end: start + size }) }
+  return { ...intent, read: inBlocks(intent.stage === null ? read : readStage(store, intent.stage), () => intent.size) }
+}
 
 const joinSmall = (parts: ReadonlyArray<Uint8Array>): Array<Uint8Array> => {
   const groups: Array<Array<Uint8Array>> = []
@@ -118,7 +157,7 @@ export const writeIntent = (
 ): Effect.Effect<Stored, CommitError> => {
   const { key } = old.snapshot
   const head = new TextEncoder().encode(`${JSON.stringify(intent)}\n`)
-  const line = toBytes(`revlog intent ${version} ${head.length}\n`)
+  const line = toBytes(`revlog intent ${isDelivery(intent) ? 2 : 1} ${head.length}\n`)
   const edits = joinSmall([line, head, ...texts]).map((part, at) => (at === 0 ? Edit.replace : Edit.append)(key, part))
   const textsAt = line.length + head.length
   if (textsAt > maxHeadSize) {

@@ -3,13 +3,24 @@ import { catchAll, fromResult, resultOf } from "#effect"
 import * as Result from "#effect/Result"
 import { OutcomeUnknown, type Snapshot, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { carryOut, type Job } from "../adding/carryOut.js"
+import { carryOut, type Committing, type Job } from "../adding/carryOut.js"
+import type { Delivering } from "../adding/deliver.js"
 import type { Desk } from "../adding/Desk.js"
 import { retryLost } from "../store/looping.js"
-import type { RevlogName } from "../store/names.js"
+import { changelogName, type RevlogName } from "../store/names.js"
+import { newId } from "../texts/binary.js"
 import { giveUp } from "./giveUp.js"
-import { type Intent, intentKey, newId, readIntent, type ReadIntentError, type Stored, writeIntent } from "./Intent.js"
+import {
+  changesetsOf,
+  type Intent,
+  intentKey,
+  readIntent,
+  type ReadIntentError,
+  type Stored,
+  writeIntent
+} from "./Intent.js"
 import { isFinished, Overtaken, requirePending, whilePending } from "./pending.js"
+import { wrapUp } from "./wrapUp.js"
 
 /** The key, if the intent went through undisturbed. `Landed`: it did with others' help, or after trouble. */
 export type Enacted = Stored | "Landed" | "Lost"
@@ -42,7 +53,7 @@ const win = (desk: Desk, old: Stored, intent: Intent, texts: ReadonlyArray<Uint8
 
 /** Whether an intent that is not there, and that another has ended, may have landed and been cut off since. */
 const mayBeStripped = Effect.fnUntraced(function* ({ store, changelog }: Desk, intent: Intent, before?: Snapshot) {
-  if (yield* Effect.isSuccess(changelog.log.entry(intent.revlogs.at(-1)!.revisions[0]!.node))) return true
+  if (yield* Effect.isSuccess(changelog.log.entry(changesetsOf(intent)!.first))) return true
   return before !== undefined && (yield* store.bytes.open(before.key)).generation !== before.generation
 })
 
@@ -67,24 +78,15 @@ const conclude = (
     return error._tag === "Overtaken" ? "Lost" : yield* Effect.fail(error)
   })
 
-/** `versions` are those of the revlogs that the job was worked out on, the changelog's among them. */
-export const enact: (
+/** `versions` are those of revlogs from before the intent, as far as they are known. */
+const seeThrough = Effect.fnUntraced(function* (
   desk: Desk,
   old: Stored,
+  intent: Intent,
+  texts: ReadonlyArray<Uint8Array>,
   job: Job,
   versions: ReadonlyMap<RevlogName, string>
-) => Effect.Effect<Enacted, EnactError> = Effect.fnUntraced(function* (
-  desk: Desk,
-  old: Stored,
-  job: Job,
-  versions: ReadonlyMap<RevlogName, string>
-) {
-  const { draftRoots, revlogs } = job
-  const intent = { id: newId(), changelog: versions.get(revlogs.at(-1)!.name)!, draftRoots, revlogs }
-  const texts = yield* Effect.forEach(
-    revlogs.flatMap(({ revisions }) => revisions),
-    job.textOf
-  )
+): Effect.fn.Return<Enacted, EnactError> {
   // The key proves nothing of writers who do not use it, and to look for them takes no extra time.
   const [won, looked] = yield* Effect.all(
     [resultOf(win(desk, old, intent, texts)), resultOf(requirePending(desk, intent))],
@@ -100,3 +102,36 @@ export const enact: (
   const finish = Effect.andThen(fromResult(looked), carryOut(desk, job, whilePending(desk, intent, versions)))
   return yield* catchAll(Effect.as(finish, stored), (error) => conclude(desk, intent, error, before))
 })
+
+/** `versions` are those of the revlogs that the job was worked out on, the changelog's among them. */
+export const enact = (
+  desk: Desk,
+  old: Stored,
+  job: Committing,
+  versions: ReadonlyMap<RevlogName, string>
+): Effect.Effect<Enacted, EnactError> => {
+  const { draftRoots, revlogs } = job
+  const intent = { id: newId(), changelog: versions.get(changelogName)!, draftRoots, revlogs }
+  const texts = Effect.forEach(
+    revlogs.flatMap(({ revisions }) => revisions),
+    job.textOf
+  )
+  return Effect.flatMap(texts, (texts) => seeThrough(desk, old, intent, texts, job, versions))
+}
+
+/** Says whether it has landed. If not, another writer came first. */
+export const enactDelivery: (desk: Desk, old: Stored, job: Delivering) => Effect.Effect<boolean, EnactError> =
+  Effect.fnUntraced(function* (desk: Desk, old: Stored, job: Delivering) {
+    const { changesets, revlogs, roots, marks, stage, size, known, versions = new Map<RevlogName, string>() } = job
+    const changelog = versions.get(changelogName)!
+    const intent = { id: newId(), changelog, changesets, known, revlogs, roots, marks, stage, size }
+    const texts = stage === null && size > 0 ? [yield* job.read({ start: 0, end: size })] : []
+    // With no changesets, to be stored is to have landed.
+    const hasLanded = changesets
+      ? (yield* seeThrough(desk, old, intent, texts, job, versions)) !== "Lost"
+      : yield* catchAll(Effect.map(win(desk, old, intent, texts), Boolean), (error) =>
+          Effect.fail(error._tag === "Overtaken" ? inDoubt(desk, { message: "another writer has come since" }) : error)
+        )
+    if (hasLanded) yield* Effect.mapError(wrapUp(desk, intent), (cause) => inDoubt(desk, cause))
+    return hasLanded
+  })

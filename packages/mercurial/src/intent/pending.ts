@@ -8,7 +8,7 @@ import * as Effect from "effect/Effect"
 import type { Admit } from "../adding/carryOut.js"
 import type { Desk } from "../adding/Desk.js"
 import { changelogName, type RevlogName } from "../store/names.js"
-import type { Intent } from "./Intent.js"
+import { changesetsOf, type Intent, readIntent, type ReadIntentError, type Stored } from "./Intent.js"
 
 /** Someone else has finished the intent, or given it up. */
 export class Overtaken extends Data.TaggedError("Overtaken") {}
@@ -16,6 +16,11 @@ export class Overtaken extends Data.TaggedError("Overtaken") {}
 /** Finishing an intent and giving it up both change the changelog's version. */
 const requireVersion = (intent: Intent, version: string | undefined): Effect.Effect<void, Overtaken> =>
   version === intent.changelog ? Effect.void : Effect.fail(new Overtaken())
+
+export const requireCurrent = ({ store }: Desk, { id }: Intent): Effect.Effect<Stored, ReadIntentError | Overtaken> =>
+  Effect.flatMap(readIntent(store), (stored) =>
+    stored.intent?.id === id ? Effect.succeed(stored) : Effect.fail(new Overtaken())
+  )
 
 /** Gives the changelog's snapshot. */
 export const requirePending = (
@@ -34,8 +39,8 @@ export const whilePending =
       : Effect.asVoid(requirePending(desk, intent))
   }
 
-/** As far as the desk's changelog shows. A cleared intent counts as finished. */
+/** As far as the desk's changelog shows. One with no changesets counts as finished. A delivery must still be wrapped up. */
 export const isFinished = ({ changelog }: Desk, intent: Intent | undefined): Effect.Effect<boolean> => {
-  const last = intent?.revlogs.at(-1)?.revisions.at(-1)
-  return last ? Effect.isSuccess(changelog.log.entry(last.node)) : Effect.succeed(true)
+  const last = changesetsOf(intent)?.last
+  return last ? Effect.isSuccess(changelog.log.entry(last)) : Effect.succeed(true)
 }

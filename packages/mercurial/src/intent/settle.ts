@@ -4,20 +4,31 @@ import * as Result from "#effect/Result"
 import type { WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { carryOut } from "../adding/carryOut.js"
+import { isDelivery } from "../adding/Delivery.js"
 import { type Desk, openDesk, refreshDesk } from "../adding/Desk.js"
 import { retryLost } from "../store/looping.js"
 import { isDamage } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { giveUp } from "./giveUp.js"
-import { type Intent, knock, readIntent, type ReadIntentError, readText, type Stored, writeIntent } from "./Intent.js"
+import {
+  type Intent,
+  isCleared,
+  jobOf,
+  knock,
+  readIntent,
+  type ReadIntentError,
+  type Stored,
+  writeIntent
+} from "./Intent.js"
 import { isFinished, whilePending } from "./pending.js"
+import { wrapUp } from "./wrapUp.js"
 
 export type SettleError = WriteError | ReadIntentError
 
 const end = Effect.fnUntraced(
   function* (desk: Desk, stored: Stored, intent: Intent) {
     if ((yield* desk.changelog.log.info()).version !== intent.changelog) return yield* giveUp(desk, intent)
-    const finish = carryOut(desk, { ...intent, textOf: (it) => readText(stored, it) }, whilePending(desk, intent))
+    const finish = carryOut(desk, jobOf(desk.store, stored, intent), whilePending(desk, intent))
     // What has overtaken us may be gc, which the next round will find.
     yield* catchAll(finish, (error) => (error._tag === "Overtaken" ? Effect.void : giveUp(desk, intent)))
   },
@@ -38,13 +49,15 @@ export const settle = <E>(
     const { store } = desk
     for (let stored = first; ; stored = yield* readIntent(store, stored)) {
       const isRivalled = isKeptWaiting || stored.intent?.id !== first.intent?.id
-      if (isRivalled && stored.intent?.revlogs.length && !stored.isKnockedOn)
+      if (isRivalled && !isCleared(stored.intent) && !stored.isKnockedOn)
         stored = Result.getOrUndefined(yield* resultOf(knock(store, stored))) ?? stored
       yield* refresh
       const { damage } = yield* desk.changelog.log.info()
       if (damage) return yield* damage
-      if (yield* isFinished(desk, stored.intent)) return stored
-      yield* end(desk, stored, stored.intent!)
+      const { intent } = stored
+      if (!(yield* isFinished(desk, intent))) yield* end(desk, stored, intent!)
+      else if (intent && isDelivery(intent)) yield* wrapUp(desk, intent)
+      else return stored
     }
   })
 
@@ -55,14 +68,14 @@ export const settle = <E>(
 export const clearIntent = (store: Store): Effect.Effect<Stored, SettleError> =>
   Effect.gen(function* () {
     const first = yield* readIntent(store)
-    if (!first.intent?.revlogs.length) return first
+    if (isCleared(first.intent)) return first
     const settled = yield* Effect.scoped(
       Effect.flatMap(openDesk(store), (desk) => settle(desk, first, refreshDesk(desk)))
     ).pipe(
       // Nothing can be committed to such a repository, and it must not keep out the repair or the copy that mends it.
       Effect.catchIf(isDamage, () => Effect.succeed(first))
     )
-    return settled.intent?.revlogs.length ? yield* writeIntent(store, settled) : settled
+    return isCleared(settled.intent) ? settled : yield* writeIntent(store, settled)
   }).pipe(retryLost)
 
 /** Makes every writer catch up before it commits. Gives false if one has committed since the intent was `cleared`. */

@@ -1,14 +1,16 @@
 /** Ends a transaction of ours: as `hg recover` would, unless its changesets have landed. The caller holds the locks. */
-import { type CommitError, Edit, StoreFailure, type WriteError } from "@revlog/core"
+import { type CommitError, Edit, type StoreError, StoreFailure, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { revlogsAtOnce } from "../adding/Desk.js"
+import { bookmarksFile, bookmarksHome } from "../marks/bookmarks.js"
+import { phaseRootsFile } from "../marks/phases.js"
 import { backupFilesKey, isOwnJournal, type Journal, journalKey, parseJournal } from "../store/journal.js"
 import { inWorkers } from "../store/looping.js"
 import { changelogName } from "../store/names.js"
-import { openFile, readFile, removeFile, saveFile } from "../store/plainFiles.js"
+import { openFile, readFile, removeFile, saveFile, writeFile } from "../store/plainFiles.js"
 import { keyOf, openNamed } from "../store/revlogs.js"
-import type { Store } from "../store/Store.js"
+import type { Home, Store } from "../store/Store.js"
 import type { Binary } from "../texts/binary.js"
 
 export const backupStart = "journal.backup.revlog-"
@@ -18,14 +20,20 @@ export const abandonedJournal = (store: Store): StoreFailure => {
   return new StoreFailure({ key: journalKey(store), reason: "Refused", detail })
 }
 
+/** Where a file that is backed up lies, and its backup too. A share's own bookmarks are never among them. */
+export const homeOf = (store: Store, name: Binary): Effect.Effect<Home, StoreError> =>
+  name === bookmarksFile ? bookmarksHome({ ...store, home: store.owner }) : Effect.succeed(store)
+
 /** With a later journal, `hg recover` would put them back. */
 export const dropBackups: (store: Store) => Effect.Effect<void, CommitError> = Effect.fnUntraced(function* (
   store: Store
 ) {
   const list = yield* openFile(store.bytes, backupFilesKey(store))
   if (!list.bytes) return
-  for (const backup of parseJournal(new Uint8Array(), list.bytes).backups.values())
-    if (backup.startsWith(backupStart)) yield* removeFile(store.bytes, keyOf(store, backup))
+  for (const [name, backup] of parseJournal(new Uint8Array(), list.bytes).backups) {
+    const { bytes, folder } = yield* homeOf(store, name)
+    if (backup.startsWith(backupStart)) yield* removeFile(bytes, folder + backup)
+  }
   yield* saveFile(store.bytes, list, undefined)
 })
 
@@ -53,6 +61,14 @@ const undoingOf = Effect.fnUntraced(function* (store: Store, { sizes, backups }:
   return { snapshot, edits }
 })
 
+const restoreMarks = Effect.fnUntraced(function* (store: Store, { backups }: Journal) {
+  for (const name of [phaseRootsFile, bookmarksFile].filter((name) => backups.has(name))) {
+    const [{ bytes, folder }, backup] = [yield* homeOf(store, name), backups.get(name)!]
+    const before = backup === "" ? undefined : yield* readFile(bytes, folder + backup)
+    if (before || backup === "") yield* writeFile(bytes, folder + name, before)
+  }
+})
+
 /** A changelog that is damaged is one that `hg recover` had begun to cut. */
 const hasLanded = Effect.fnUntraced(function* (store: Store, journal: Journal) {
   if ((yield* undoingOf(store, journal, `${changelogName}.i`)).edits.length === 0) return false
@@ -70,6 +86,7 @@ export const endTransaction: (store: Store, journal: Journal) => Effect.Effect<b
         edits.length > 0 ? Effect.asVoid(store.bytes.commit(snapshot, edits)) : Effect.void
       )
     )
+    if (!isLanded) yield* restoreMarks(store, journal)
     yield* removeFile(store.bytes, journalKey(store))
     yield* dropBackups(store)
     return isLanded

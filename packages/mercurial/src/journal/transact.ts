@@ -12,17 +12,20 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { carryOut, type CarryOutError, type Job } from "../adding/carryOut.js"
+import { changeMarks } from "../adding/changeMarks.js"
+import { isDelivery } from "../adding/Delivery.js"
 import { type Desk, revlogOn } from "../adding/Desk.js"
+import { bookmarksFile, bookmarksHome } from "../marks/bookmarks.js"
+import type { MarkChanges } from "../marks/MarkChanges.js"
 import { phaseRootsFile } from "../marks/phases.js"
 import { hasFncache } from "../store/fncache.js"
 import { backupFilesKey, formatBackupFiles, formatJournal, journalKey, ownJournalMark } from "../store/journal.js"
 import { changelogName, manifestName } from "../store/names.js"
 import { readWhole, removeFile, writeFile } from "../store/plainFiles.js"
-import { keyOf } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { withCommit } from "../store/wrapping.js"
 import type { Binary } from "../texts/binary.js"
-import { backupStart, dropBackups, endTransaction, recover } from "./recover.js"
+import { backupStart, dropBackups, endTransaction, homeOf, recover } from "./recover.js"
 
 const current = fiberLocal<Transaction | undefined>("transaction", undefined)
 
@@ -79,14 +82,14 @@ class Transaction {
   commit<E>(bytes: ByteStoreService, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>) {
     const { key } = snapshot
     const name = this.names.get(key)!
-    const isSplit = edits.some(({ _tag }) => _tag !== "Append") && this.sizes.get(name)
+    const isReplaced = edits.some(({ _tag }) => _tag !== "Append") && this.sizes.get(name)
     // Readers use all of the first two and the header of the third, so a crash must not leave half an append there.
     const isReadWhole =
       name === `${changelogName}.i` ||
       name === phaseRootsFile ||
       (name === `${manifestName}.i` && !this.sizes.get(name))
     const commit = bytes.commit(snapshot, edits, isReadWhole ? undefined : guarded)
-    return catchAll(isSplit ? Effect.andThen(this.backUp(name, snapshot), commit) : commit, (cause) =>
+    return catchAll(isReplaced ? Effect.andThen(this.backUp(name, snapshot), commit) : commit, (cause) =>
       Effect.fail(this.final(key, cause))
     )
   }
@@ -107,16 +110,31 @@ class Transaction {
     return new StoreFailure({ key, reason: "Refused", detail, cause })
   }
 
-  /** A split replaces the index, which no cut can undo. */
-  private backUp(index: Binary, snapshot: Snapshot): Effect.Effect<void, CommitError> {
+  /** Before the changelog, so that the transaction has landed whole once that has grown. */
+  changeMarks({ droppedRoots, bookmarks }: MarkChanges): Effect.Effect<void, CommitError> {
+    return genWith(this, function* () {
+      const { store } = this.desk
+      yield* changeMarks(store, { droppedRoots, bookmarks: [] })
+      if (bookmarks.length === 0) return
+      const home = yield* bookmarksHome(store)
+      yield* this.backUp(bookmarksFile, yield* home.bytes.open(home.folder + bookmarksFile))
+      yield* current.within(changeMarks(store, { droppedRoots: [], bookmarks }), () => undefined)
+    })
+  }
+
+  /** For a file that is to be replaced, as an index is by a split: no cut can undo that. */
+  private backUp(name: Binary, snapshot: Snapshot): Effect.Effect<void, CommitError> {
     const { store } = this.desk
     const work = genWith(this, function* () {
-      const backup = backupStart + this.backups.size
-      yield* writeFile(store.bytes, keyOf(store, backup), (yield* readWhole(snapshot)).bytes)
-      yield* writeFile(store.bytes, backupFilesKey(store), formatBackupFiles(this.backups.set(index, backup)))
+      const [backup, { bytes }] = [backupStart + this.backups.size, yield* readWhole(snapshot)]
+      const home = yield* homeOf(store, name)
+      // The transaction may have appended to it already.
+      yield* writeFile(home.bytes, home.folder + backup, bytes?.subarray(0, this.sizes.get(name)))
+      this.backups.set(name, bytes ? backup : "")
+      const outside = (yield* bookmarksHome(store)) === store ? undefined : bookmarksFile
+      yield* writeFile(store.bytes, backupFilesKey(store), formatBackupFiles(this.backups, outside))
       // Mercurial gives up on a file that is shorter than its journal says.
-      this.sizes.delete(index)
-      yield* this.save()
+      if (this.sizes.delete(name)) yield* this.save()
     })
     return this.turn.withPermits(1)(current.within(work, () => undefined))
   }
@@ -138,13 +156,20 @@ const inDoubt = (store: Store, cause: { readonly message: string }): OutcomeUnkn
   return new OutcomeUnknown({ key: journalKey(store), detail, cause })
 }
 
+const unmoved = (store: Store, cause: CommitError): OutcomeUnknown =>
+  new OutcomeUnknown({ key: store.home.folder + bookmarksFile, detail: "all but the bookmarks is stored", cause })
+
 /** The caller holds the locks, and has refreshed the desk under them. */
 export const transact = (desk: Desk, job: Job): Effect.Effect<void, CarryOutError> =>
   Effect.suspend(() => {
     const { store } = desk
     const transaction = new Transaction(desk)
+    const marks = isDelivery(job) ? job.marks : undefined
+    // Whichever of the repositories that share a store recovers it would put the bookmarks back as its own.
+    const later = marks && store.home !== store.owner ? { ...marks, droppedRoots: [] } : undefined
+    const changeMarksNow = marks && transaction.changeMarks(later ? { ...marks, bookmarks: [] } : marks)
     const add = current
-      .within(carryOut(desk, job), () => transaction)
+      .within(carryOut(desk, job, undefined, changeMarksNow), () => transaction)
       .pipe(
         Effect.matchEffect({
           onSuccess: () => Effect.mapError(transaction.end(), (cause) => inDoubt(store, cause)),
@@ -157,5 +182,11 @@ export const transact = (desk: Desk, job: Job): Effect.Effect<void, CarryOutErro
       )
     // Nothing has been added yet, and a journal that is there may be someone else's.
     const begin = Effect.tapError(transaction.begin(job), () => Effect.ignore(recover(store)))
-    return Effect.flatMap(begin, () => add)
+    const whole = Effect.flatMap(begin, () => add)
+    return later
+      ? Effect.andThen(
+          whole,
+          Effect.mapError(changeMarks(store, later), (cause) => unmoved(store, cause))
+        )
+      : whole
   })

@@ -1,8 +1,11 @@
 /** What a repository says of its changesets outside the changelog. */
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { backupFilesKey, type Journal, journalKey, parseJournal } from "../store/journal.js"
+import * as Option from "effect/Option"
+import { backupFilesKey, isOwnJournal, type Journal, journalKey, parseJournal } from "../store/journal.js"
 import { KnownFiles } from "../store/KnownFiles.js"
+import { retryStale } from "../store/looping.js"
+import { changelogName } from "../store/names.js"
 import { readFile } from "../store/plainFiles.js"
 import { type Home, type Store, together } from "../store/Store.js"
 import { bookmarksFile, bookmarksHome } from "./bookmarks.js"
@@ -23,14 +26,29 @@ export interface MarksRead {
   readonly journal: Journal | undefined
   /** Whether none of the files has changed since. If so, they are all of one moment. */
   readonly isCurrent: Effect.Effect<boolean, StoreError>
+  /** The same without a look at the journal. */
+  readonly areFilesCurrent: Effect.Effect<boolean, StoreError>
 }
+
+/** A transaction of ours changes the marks first, and has landed once the changelog has grown. */
+const hasGrownSince = Effect.fnUntraced(function* (store: Store, { sizes, backups }: Journal) {
+  if (!backups.has(bookmarksFile) && !backups.has(phaseRootsFile)) return false
+  const snapshot = yield* store.bytes.open(`${store.folder}${changelogName}.i`)
+  for (const file of [`${changelogName}.i`, `${changelogName}.d`])
+    if (Option.getOrElse(yield* snapshot.size(store.folder + file), () => 0) > (sizes.get(file) ?? Infinity))
+      return true
+  return false
+}, retryStale)
 
 export const readMarks: (store: Store, files?: KnownFiles) => Effect.Effect<MarksRead, StoreError> = Effect.fnUntraced(
   function* (store: Store, files = new KnownFiles()) {
-    const checks: Array<Effect.Effect<boolean, StoreError>> = []
+    const checks = new Map<string, Effect.Effect<boolean, StoreError>>()
     const read = ({ bytes }: Home, key: string) =>
       Effect.map(files.open(bytes, key), (file) => {
-        checks.push(Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version))
+        checks.set(
+          key,
+          Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version)
+        )
         return file.bytes
       })
     const home = yield* bookmarksHome(store)
@@ -43,12 +61,17 @@ export const readMarks: (store: Store, files?: KnownFiles) => Effect.Effect<Mark
       ],
       together(store)
     )
-    const isCurrent = Effect.suspend(() =>
-      Effect.map(Effect.all(checks, { concurrency: "unbounded" }), (all) => all.every(Boolean))
-    )
-    if (!journalFile) return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, isCurrent }
+    const checkAllBut = (leftOut?: string) =>
+      Effect.suspend(() => {
+        const wanted = [...checks].flatMap(([key, check]) => (key === leftOut ? [] : [check]))
+        return Effect.map(Effect.all(wanted, { concurrency: "unbounded" }), (all) => all.every(Boolean))
+      })
+    const checked = { isCurrent: checkAllBut(), areFilesCurrent: checkAllBut(journalKey(store)) }
+    if (!journalFile) return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, ...checked }
 
     const journal = parseJournal(journalFile, yield* read(store, backupFilesKey(store)))
+    if (isOwnJournal(journal) && (yield* hasGrownSince(store, journal)))
+      return { marks: { bookmarks, phaseRoots, markers }, journal, ...checked }
     const before = ({ bytes, folder }: Home, name: string, now: Uint8Array | undefined) => {
       const backup = journal.backups.get(name)
       if (backup === undefined || !/^[\w.]*$/.test(backup)) return Effect.succeed(now)
@@ -62,7 +85,7 @@ export const readMarks: (store: Store, files?: KnownFiles) => Effect.Effect<Mark
       phaseRoots: yield* before(store, phaseRootsFile, phaseRoots),
       markers: markersSize === 0 ? undefined : markers?.subarray(0, markersSize)
     }
-    return { marks, journal, isCurrent }
+    return { marks, journal, ...checked }
   }
 )
 

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { readFile } from "../store/plainFiles.js"
 import { Requirement } from "../store/requirements.js"
 import type { Home, Store } from "../store/Store.js"
-import type { Binary } from "../texts/binary.js"
+import { type Binary, toBytes } from "../texts/binary.js"
 import { linesOf } from "./lines.js"
 
 export const bookmarksFile = "bookmarks"
@@ -26,3 +26,14 @@ export const parseNames = (lines: ReadonlyArray<Binary>): Map<Binary, string> =>
       return name === undefined ? [] : [[name, node!]]
     })
   )
+
+/** The file with these set; `undefined` removes one. What Mercurial passes over stays as it is. */
+export const withBookmarks = (
+  file: Uint8Array | undefined,
+  nodes: ReadonlyMap<Binary, string | undefined>
+): Uint8Array | undefined => {
+  const lines = linesOf(file)
+  const kept = lines.filter((line) => ![...parseNames([line]).keys()].some((name) => nodes.has(name)))
+  const added = [...nodes].flatMap(([name, node]) => (node ? [`${node} ${name}`] : []))
+  return added.length === 0 && kept.length === lines.length ? file : toBytes([...kept, ...added, ""].join("\n"))
+}

@@ -9,7 +9,11 @@ export const Phase = { public: 0, draft: 1, secret: 2, archived: 32, internal: 9
 export const phaseName = (phase: number): keyof typeof Phase =>
   Object.entries(Phase).find(([, it]) => it === phase)![0] as keyof typeof Phase
 
-const parseRoot = (line: Binary): readonly [node: string, phase: number] | undefined => {
+export type Root = readonly [node: string, phase: number]
+
+export const formatRoot = ([node, phase]: Root): Binary => `${phase} ${node}`
+
+export const parseRoot = (line: Binary): Root | undefined => {
   const [, phase, node] = /^[ \t]*(\d+)[ \t]+([0-9a-f]{40})[ \t]*$/i.exec(line) ?? []
   return node !== undefined && Object.values<number>(Phase).includes(Number(phase))
     ? [node.toLowerCase(), Number(phase)]
@@ -22,14 +26,12 @@ export const phaseRootsFlaw = (lines: ReadonlyArray<Binary>): string | undefined
   return at < 0 ? undefined : `its line ${at + 1} is not a phase and a node`
 }
 
+export const rootsIn = (lines: ReadonlyArray<Binary>): Array<Root> =>
+  lines.map(parseRoot).filter((root) => root !== undefined)
+
 /** The highest phase of which each node is a root. */
 export const parseRoots = (lines: ReadonlyArray<Binary>): Map<string, number> =>
-  new Map(
-    lines
-      .map(parseRoot)
-      .filter((root) => root !== undefined)
-      .sort(([, a], [, b]) => a - b)
-  )
+  new Map(rootsIn(lines).sort(([, a], [, b]) => a - b))
 
 /** The phase of a revision among `entries`, which are in order and begin no later than the first root. */
 export const phasesOf = (

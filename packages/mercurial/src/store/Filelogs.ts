@@ -50,6 +50,11 @@ export class Filelogs {
     if (known) this.keep(name, { ...known, bytes: size + Math.min(cacheSize, revisions * size) + 256 * revisions })
   }
 
+  drop(name: RevlogName): void {
+    this.bytes -= this.kept.get(name)?.bytes ?? 0
+    this.kept.delete(name)
+  }
+
   private openAfresh(name: RevlogName, isNew: boolean): Effect.Effect<Opened, OpenError> {
     const open = Effect.flatMap(Scope.make(), (scope) =>
       provideScope(openNamed(this.store, name, { cacheSize }), scope)
@@ -65,10 +70,5 @@ export class Filelogs {
       if (this.kept.size <= maxHandles && this.bytes <= maxBytes) return
       this.drop(oldest)
     }
-  }
-
-  private drop(name: RevlogName): void {
-    this.bytes -= this.kept.get(name)?.bytes ?? 0
-    this.kept.delete(name)
   }
 }

@@ -122,6 +122,8 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
     return storeAt(place, requirements, limits, shared)
   })
 
+export const maxTextSizeOf = ({ limits }: Store): number => limits.maxTextSize ?? 2 ** 30
+
 /** For a few small reads. They go side by side where each is a round trip, and on a disk that would only cost time. */
 export const together = ({ bytes }: Store): { readonly concurrency: 1 | "unbounded" } => ({
   concurrency: bytes.lockControl ? 1 : "unbounded"

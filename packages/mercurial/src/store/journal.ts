@@ -38,6 +38,8 @@ export const parseJournal = (journal: Uint8Array, backupFiles: Uint8Array | unde
 export const formatJournal = (sizes: Journal["sizes"]): Uint8Array =>
   toBytes([...sizes].map(([name, size]) => `${name}\0${size}\n`).join(""))
 
-/** Of files in the store. The first line is the format's version. */
-export const formatBackupFiles = (backups: Journal["backups"]): Uint8Array =>
-  toBytes(`2\n${[...backups].map(([name, backup]) => `${["", name, backup, 0].join("\0")}\n`).join("")}`)
+/** Of files in the store, but for `outside`, which is in `.hg`. The first line is the format's version. */
+export const formatBackupFiles = (backups: Journal["backups"], outside?: Binary): Uint8Array => {
+  const rows = [...backups].map(([name, backup]) => [name === outside ? "plain" : "", name, backup, 0].join("\0"))
+  return toBytes(["2", ...rows, ""].join("\n"))
+}

@@ -56,3 +56,8 @@ export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
   parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0)
   return whole
 }
+
+/** A part of a string can keep all of it in memory. This does not. */
+export const detached = <A extends Binary>(text: A): A => toBinary(toBytes(text)) as A
+
+export const newId = (): string => toBinary(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)

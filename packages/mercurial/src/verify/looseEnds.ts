@@ -5,7 +5,7 @@
 import * as Result from "#effect/Result"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { readIntent } from "../intent/Intent.js"
+import { changesetsOf, readIntent } from "../intent/Intent.js"
 import { isUnfinishedCopy } from "../store/inventory.js"
 import { hasJournal } from "../store/journal.js"
 import { changelogName } from "../store/names.js"
@@ -43,7 +43,7 @@ export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned):
 /** An intent that cannot be read explains nothing. */
 const firstIntended = (store: Store): Effect.Effect<number | undefined, StoreError> =>
   readIntent(store).pipe(
-    Effect.map(({ intent }) => intent?.revlogs.at(-1)?.revisions[0]?.link),
+    Effect.map(({ intent }) => changesetsOf(intent)?.rev),
     Effect.catchTags({
       CorruptRepository: () => Effect.succeed(undefined),
       IncompatibleWrite: () => Effect.succeed(undefined)

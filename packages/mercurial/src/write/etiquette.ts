@@ -16,9 +16,8 @@ import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { intentKey, type Stored } from "../intent/Intent.js"
 import { clearIntent, type SettleError } from "../intent/settle.js"
-import { hasLocks, holdLocks } from "../journal/locks.js"
+import { hasLocks, holdLocks, lockBookmarks } from "../journal/locks.js"
 import { abandonedJournal, recover } from "../journal/recover.js"
-import { bookmarksHome } from "../marks/bookmarks.js"
 import { belongsInFncache, readFncache, requireWellFormed, updateFncache } from "../store/fncache.js"
 import { removeFile } from "../store/plainFiles.js"
 import type { RevlogKeys } from "../store/revlogs.js"
@@ -67,12 +66,8 @@ export const lockStore: (store: Store) => Effect.Effect<Locked, CommitError, Sco
   }
 )
 
-/** Bookmarks outside the store are under the working copy's lock, which Mercurial takes first. */
 export const lockWithBookmarks = (store: Store): Effect.Effect<Locked, CommitError, Scope.Scope> =>
-  bookmarksHome(store).pipe(
-    Effect.flatMap((home) => (home !== store && home.lock ? home.lock(`${home.folder}wlock`) : Effect.void)),
-    Effect.andThen(lockStore(store))
-  )
+  Effect.andThen(lockBookmarks(store), lockStore(store))
 
 const commitToRevlog = Effect.fnUntraced(function* <E>(
   store: Store,

@@ -11,7 +11,7 @@ import { chainsOf } from "../view/chainsOf.js"
 import { containerFor, emptyExtent, type Extent } from "../view/Container.js"
 import { encodeIndexFile } from "../view/indexFile.js"
 import { growable, variantOf, storedAs, type View } from "../view/View.js"
-import { chooseBase, type Policy } from "./chooseBase.js"
+import { chooseBase, type Encoding, type Policy } from "./chooseBase.js"
 import { type Step, trimEdits, writeEdits } from "./edits.js"
 import { misfit, type NewRevision } from "./NewRevision.js"
 import { pack } from "./pack.js"
@@ -24,7 +24,7 @@ export class Draft {
   /** `base` and all that has been added. Nobody else has it, and nothing may read it once it is discarded. */
   view: View
   private readonly sidedata = new ByteBuffer()
-  private readonly policy: Policy
+  readonly policy: Policy
 
   constructor(
     readonly base: View,
@@ -41,20 +41,31 @@ export class Draft {
   /** Returns the revision's number. `reader` reads `view`. If this throws, the draft is as it was. */
   add(reader: TextReader, revision: NewRevision): number {
     const { stored: text, node, p1, p2, flags } = revision
-    const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.extent
+    const { revisions: rev, data: offset } = this.view.extent
     const known = this.view.index.nodes.revOf(node, rev)
     if (known >= 0) return known
 
+    const isStandIn = (flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
+    const encoding =
+      this.base.container.header.format.holds.basesAndLinks && !isStandIn
+        ? chooseBase(reader, { rev, text, p1, p2, offset }, this.policy)
+        : { base: rev, chunk: pack(reader, text) }
+    this.append(reader, revision, text.length, encoding)
+    const { texts } = this.view.caches.contents
+    const cached = revision.isOwn ? texts.adopt(rev, text) : texts.addCopy(rev, text)
+    cached.isChecked = true
+    return rev
+  }
+
+  /** The same for a new node whose text, of `size` bytes, is encoded already. */
+  append(reader: TextReader, revision: Omit<NewRevision, "stored">, size: number, { base, chunk }: Encoding): number {
+    const { node, p1, p2, flags } = revision
+    const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.extent
     const { header } = this.base.container
     const { format } = header
     const link = revision.link ?? rev
     this.refuse(misfit(format, rev, link, flags, revision.sidedata.length > 0))
 
-    const isStandIn = (flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
-    const { base, chunk } =
-      format.holds.basesAndLinks && !isStandIn
-        ? chooseBase(reader, { rev, text, p1, p2, offset }, this.policy)
-        : { base: rev, chunk: pack(reader, text) }
     const sidedata = revision.sidedata.length > 0 ? pack(reader, revision.sidedata) : undefined
     const sidedataLength = sidedata?.bytes.length ?? 0
     const extent = { revisions: rev + 1, data: offset + chunk.bytes.length, sidedata: sidedataOffset + sidedataLength }
@@ -62,7 +73,7 @@ export class Draft {
     const rank = format.holds.ranks ? this.rankOf(p1, p2) : -1
 
     const view = growable(this.view)
-    const { index, held, caches } = view
+    const { index, held } = view
     const chains = chainsOf(view)
     const isSnapshot =
       base === rev || (index.marksSnapshots && chains.makesSnapshot(chains.of(base), base, rev, p1, p2))
@@ -73,7 +84,7 @@ export class Draft {
       offset,
       flags: flags | hintsFor(header, revision.hasEnvelope, isSnapshot),
       chunkLength: chunk.bytes.length,
-      size: text.length,
+      size,
       base: index.generalDelta || base === rev ? base : chains.of(base).root,
       link,
       p1,
@@ -87,9 +98,6 @@ export class Draft {
     held.append(chunk.bytes)
     if (sidedata) this.sidedata.append(sidedata.bytes)
     this.view = variantOf(view, extent)
-    const { texts } = caches.contents
-    const cached = revision.isOwn ? texts.adopt(rev, text) : texts.addCopy(rev, text)
-    cached.isChecked = true
     return rev
   }
 

@@ -66,7 +66,7 @@ const flawOf = (
   return undefined
 }
 
-const checkArguments = ({ settings }: View, text: Uint8Array, options: Particulars): void => {
+export const checkArguments = ({ settings }: View, text: Uint8Array, options: Particulars): void => {
   const { key, maxTextSize: max } = settings
   const { pointer, sidedata = noBytes } = options
   const detail = flawOf(text, options)

@@ -4,6 +4,7 @@ import { RevisionFlags } from "../format/RevisionFlags.js"
 import { deltaFrom } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
 import { chainsOf } from "../view/chainsOf.js"
+import type { View } from "../view/View.js"
 import { pack } from "./pack.js"
 
 /** How a new revision is stored. `base` is its own number for a full text. */
@@ -41,29 +42,47 @@ const LATEST_SNAPSHOTS = 2
 const MAX_LOOK_BACK = 4096
 const STAND_IN_FLAGS = RevisionFlags.censored | RevisionFlags.external
 
+/** The longest chunk that the chain of `base` has room for, for a text of `size` bytes; negative if none. */
+const roomOnChain = (view: View, base: number, size: number, offset: number, policy: Policy): number => {
+  const { index, settings, container } = view
+  // Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks.
+  const harmlessFlags = knownRevisionFlags(container.header) & ~STAND_IN_FLAGS
+  const chain = chainsOf(view).of(base)
+  if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~harmlessFlags) !== 0) return -1
+  const baseSize = index.size(base)
+  if (baseSize > settings.maxTextSize || (baseSize >= 0 && baseSize * MAX_GROWTH < size)) return -1
+  const span = policy.sparse ? Infinity : MAX_SPAN * size - (offset - index.offset(chain.root))
+  return Math.min(size, MAX_CHAIN_BYTES * size - chain.bytes, span)
+}
+
+/** Stores a delta that was made elsewhere as it is, if it is one that could have been chosen here. */
+export const keepDelta = (
+  reader: TextReader,
+  { base, delta, size }: { readonly base: number; readonly delta: Uint8Array; readonly size: number },
+  policy: Policy
+): Encoding | undefined => {
+  const { view } = reader
+  const { revisions, data } = view.extent
+  if (base < 0 || delta.length > size * MAX_DELTA_SHARE || !(view.index.generalDelta || base === revisions - 1))
+    return undefined
+  const room = roomOnChain(view, base, size, data, policy)
+  const chunk = room < 0 ? undefined : pack(reader, delta)
+  return chunk && chunk.bytes.length <= room ? { base, chunk } : undefined
+}
+
 /**
  * Picks a delta base: the better parent, else the previous revision. When their chains are full, a new one starts from
  * a snapshot under them, which costs a delta where a full text would cost the whole.
  */
 export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
-  const { index, settings, container } = reader.view
-  // Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks.
-  const harmlessFlags = knownRevisionFlags(container.header) & ~STAND_IN_FLAGS
+  const { index } = reader.view
   const chains = chainsOf(reader.view)
   const size = text.length
   const tried = new Set([-1])
   let fullChunk: Chunk | undefined
   const full = (): Encoding => ({ base: rev, chunk: (fullChunk ??= pack(reader, text)) })
 
-  /** The longest chunk that the chain of `base` has room for; negative if none. */
-  const roomOn = (base: number): number => {
-    const chain = chains.of(base)
-    if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~harmlessFlags) !== 0) return -1
-    const baseSize = index.size(base)
-    if (baseSize > settings.maxTextSize || (baseSize >= 0 && baseSize * MAX_GROWTH < size)) return -1
-    const span = policy.sparse ? Infinity : MAX_SPAN * size - (offset - index.offset(chain.root))
-    return Math.min(size, MAX_CHAIN_BYTES * size - chain.bytes, span)
-  }
+  const roomOn = (base: number): number => roomOnChain(reader.view, base, size, offset, policy)
 
   const bestOf = (bases: ReadonlyArray<number>, limitOn: (base: number) => number = roomOn): Encoding | undefined => {
     const deltas: Array<{ readonly base: number; readonly delta: Uint8Array }> = []

@@ -3,12 +3,14 @@ import * as Effect from "effect/Effect"
 import type { Entry } from "../../Entry.js"
 import { Failure } from "../../kernel/Failure.js"
 import { isLong } from "../../kernel/read/longWork.js"
+import type { TextReader } from "../../kernel/read/TextReader.js"
+import { addDelta } from "../../kernel/write/addDelta.js"
 import type { WriteError } from "../../RevlogError.js"
 import { Conflict } from "../../StoreError.js"
 import type { Transaction } from "../api.js"
 import { type Basis, change, isLostRace, unrelated } from "../change.js"
 import type { HandleState } from "../HandleState.js"
-import { findEntry, readText } from "../queries.js"
+import { entryAt, findEntry, readText } from "../queries.js"
 import { Turns } from "../Turns.js"
 import { type Readable, withReader } from "../withReader.js"
 import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
@@ -43,19 +45,25 @@ export const transaction = <A, E, R>(
         return (isOpen ? drafting : state.moment).fetcher
       }
     }
+    const adding = (mayPause: boolean, work: (reader: TextReader) => Entry) => {
+      const add = withReader<Entry, WriteError>(readable, (reader) => {
+        if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
+        return work(reader)
+      })
+      return catchAll(inOrder(add, mayPause), (error) =>
+        Effect.fail(error._tag === "StaleSnapshot" ? new Conflict({ key }) : error)
+      )
+    }
     const transaction: Transaction = {
       length: Effect.sync(() => readable.view.extent.revisions),
       entry: (id) => Effect.suspend(() => findEntry(readable.view, id)),
       read: (id, options) => readText(readable, id, options),
-      add: (text, options = {}) => {
-        const add = withReader<Entry, WriteError>(readable, (reader) => {
-          if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
-          return addToDraft(drafting.draft, reader, text, options)
+      add: (text, options = {}) => adding(isLong(text), (reader) => addToDraft(drafting.draft, reader, text, options)),
+      addDelta: (delta, options) =>
+        adding(true, (reader) => {
+          const rev = addDelta(drafting.draft, reader, delta, options)
+          return entryAt(drafting.view, rev)
         })
-        return catchAll(inOrder(add, isLong(text)), (error) =>
-          Effect.fail(error._tag === "StaleSnapshot" ? new Conflict({ key }) : error)
-        )
-      }
     }
     const result = yield* Effect.suspend(() => body(transaction)).pipe(
       Effect.ensuring(Effect.sync(() => (isOpen = false))),

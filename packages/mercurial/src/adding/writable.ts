@@ -1,9 +1,13 @@
 /** Which repositories, and which states of them, can be committed to. */
-import type { CorruptRevlog, LookupError, Revlog } from "@revlog/core"
+import type { CorruptRevlog, LookupError, Revlog, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { IncompatibleWrite } from "../RepositoryError.js"
+import { flawsOf, type Marks } from "../marks/Marks.js"
+import { CorruptRepository, IncompatibleWrite } from "../RepositoryError.js"
+import { fncacheKey, hasFncache, requireWellFormed } from "../store/fncache.js"
 import { Requirement } from "../store/requirements.js"
 import type { Store } from "../store/Store.js"
+import type { Desk } from "./Desk.js"
+import { fncacheIn } from "./lists.js"
 
 const { v1, v2, changelogV2, changedFiles, trees, narrow } = Requirement
 
@@ -16,6 +20,12 @@ export const requireCommittable = (store: Store): Effect.Effect<void, Incompatib
   const trait = found.length > 0 ? `requires ${found.join(" and ")}` : `lacks the requirement ${v1}`
   return Effect.fail(refuseWrite(store, `It ${trait}, and commits need whole, flat manifests in format v1.`))
 }
+
+export const linksPastChangelog = (store: Store, key: string, link: number): IncompatibleWrite =>
+  refuseWrite(
+    store,
+    `${key} goes on to changeset ${link}, which the changelog lacks. If the changelog was stripped, strip that revlog too, and the manifest last. If not, restore it.`
+  )
 
 /**
  * Gives the revlog's version. What links past the changelog would seem to belong to the next changesets, and could
@@ -33,7 +43,14 @@ export const requireSoundEnd: (
   const [{ version, damage }, length] = [yield* log.info(), yield* log.length]
   if (damage) return yield* damage
   const link = length > 0 ? (yield* log.entry(length - 1)).link : -1
-  if (link < changesets) return version
-  const detail = `${log.key} goes on to changeset ${link}, which the changelog lacks. If the changelog was stripped, strip that revlog too, and the manifest last. If not, restore it.`
-  return yield* refuseWrite(store, detail)
+  return link < changesets ? version : yield* linksPastChangelog(store, log.key, link)
 })
+
+/** Lines are added to these files, and a flaw that Mercurial stops at must not be buried. */
+export const requireSoundMarks: (desk: Desk, marks: Marks) => Effect.Effect<void, StoreError | CorruptRepository> =
+  Effect.fnUntraced(function* ({ store, files }: Desk, marks: Marks) {
+    for (const [file, detail] of flawsOf({ ...marks, markers: undefined }))
+      return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
+    if (hasFncache(store))
+      yield* requireWellFormed(store, fncacheIn(store, yield* files.recall(store.bytes, fncacheKey(store))))
+  })

@@ -1,0 +1,48 @@
+import * as Effect from "effect/Effect"
+import { argument, diskOptions, flag, limitOptions, locationArgument, text } from "../arguments/parameters.js"
+import { subcommand } from "../arguments/Subcommand.js"
+import { Failed, WrongCall } from "../errors.js"
+import { loadExchange, openRepository } from "../places/repositories.js"
+import { isFile } from "../places/stores.js"
+import { reportReceived } from "../render/received.js"
+import { withProgress } from "../terminal/progress.js"
+
+export const pull = subcommand(
+  {
+    name: "pull",
+    summary: "Bring what is new from a Mercurial server",
+    details:
+      "It checks the changesets, and stores them with the server's phases and bookmarks as one commit. " +
+      "A user and password can be in the URL, or in REVLOG_PULL_USER and REVLOG_PULL_PASSWORD; they are never printed.",
+    examples: [
+      "repo https://hg.example.org/project",
+      "--mirror-bookmarks s3://bucket/mirror https://hg.example.org/project"
+    ]
+  },
+  {
+    location: locationArgument(
+      "REPO",
+      "A Mercurial repository, on disk or under an s3:// prefix. It is made if it is missing."
+    ),
+    url: argument("URL", text("URL"), "The server's http:// or https:// address."),
+    mirrorBookmarks: flag("mirror-bookmarks", "Make the bookmarks the server's. Without this they only move forward."),
+    disk: diskOptions,
+    limits: limitOptions
+  },
+  Effect.fnUntraced(function* ({ disk, limits, location, mirrorBookmarks, url }) {
+    const { Remote } = yield* loadExchange
+    const { REVLOG_PULL_USER: user = "", REVLOG_PULL_PASSWORD: password = "" } = process.env
+    const remote = yield* Effect.mapError(
+      Remote.connect(url, { credentials: user || password ? { user, password } : undefined }),
+      (error) =>
+        error.reason === "BadUrl" ? new WrongCall({ message: `URL cannot be used: ${error.detail}.` }) : error
+    )
+    if (location.bucket === undefined && (yield* isFile(location)))
+      return yield* new Failed({ message: `${location.name} is a file. Name a folder for the repository.` })
+    const repository = yield* openRepository(location, { ...disk, ...limits, create: true })
+    const received = yield* withProgress("storing", "revlogs", (onProgress) =>
+      remote.pull(repository, { maxTextSize: limits.maxTextSize, mirrorBookmarks, onProgress })
+    )
+    yield* reportReceived(location.name, received)
+  })
+)

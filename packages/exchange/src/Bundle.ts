@@ -1,0 +1,109 @@
+/** Mercurial's bundles: some history, with its phases and bookmarks, as one run of bytes. */
+import { inSpan } from "#effect"
+import { RevisionNotFound, type Revlog } from "@revlog/core"
+import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import { bookmarksPart, changegroupPart, phasesPart } from "./bundle/historyParts.js"
+import { withMagic, writeParts } from "./bundle/parts.js"
+import { type Limits, readBundle } from "./bundle/readBundle.js"
+import { Input, sourceOf } from "./bytes/Input.js"
+import type { Writing } from "./bytes/Output.js"
+import { streamOfWriting } from "./bytes/webStreams.js"
+import { deflating } from "./compression/zlib.js"
+import { zstdCompressing } from "./compression/zstd.js"
+import type { BadBundle } from "./ExchangeError.js"
+
+export type { Limits }
+
+/** Options of `make`. */
+export interface MakeOptions {
+  /** The changesets to hold, with their ancestors. Default: all but hidden ones. */
+  readonly heads?: ReadonlyArray<Repository.ChangesetId> | undefined
+  /** What the receiver has, with its ancestors. Default: nothing. */
+  readonly base?: ReadonlyArray<Repository.ChangesetId> | undefined
+  /** Default `gzip`, which every Mercurial reads. */
+  readonly compression?: "none" | "gzip" | "zstd" | undefined
+  /** Default `true`: secret changesets are held too, and arrive as secret. */
+  readonly withSecret?: boolean | undefined
+  /** Counts revlogs. */
+  readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+/** A bundle that is ready to be written. */
+export interface Bundle {
+  readonly changesets: number
+  /** How many of them are secret. */
+  readonly secret: number
+  /** Whether the repository has obsolescence markers, which the bundle lacks. */
+  readonly lacksMarkers: boolean
+  /** Reads the repository as it goes. Run it while that is open. */
+  readonly bytes: Stream.Stream<Uint8Array, ReadRepositoryError | CannotSend>
+}
+
+/** Options of `apply`. */
+export interface ApplyOptions extends Limits {
+  /** Counts the revlogs that are written, once all has been read. */
+  readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+/** What a bundle or a pull has changed. */
+export interface Applied extends Repository.Received {
+  /** Whether the sender has obsolescence markers, which were not taken. */
+  readonly lacksMarkers: boolean
+}
+
+/** zlib's own default, and so Mercurial's. */
+const gzipLevel = 6
+
+const compressions = {
+  none: <E>(parts: Writing<E>) => withMagic("", parts),
+  gzip: <E>(parts: Writing<E>) => withMagic("Compression=GZ", deflating(parts, gzipLevel)),
+  zstd: <E>(parts: Writing<E>) => withMagic("Compression=ZS", zstdCompressing(parts))
+}
+
+/** An HG20 bundle of the repository as it is now, with the phases and bookmarks of what the receiver will have. */
+export const make = (
+  repository: Repository.Repository,
+  { heads, base = [], compression = "gzip", withSecret = true, onProgress }: MakeOptions = {}
+): Effect.Effect<Bundle, ReadRepositoryError | CannotSend> =>
+  Effect.gen(function* () {
+    const offer = yield* repository.offer({ withSecret })
+    const find = Effect.fnUntraced(function* (id: Repository.ChangesetId) {
+      const node = yield* offer.find(id)
+      return (
+        node ?? (yield* new RevisionNotFound({ key: "00changelog.i", revision: id, length: yield* repository.length }))
+      )
+    })
+    const findAll = (ids: ReadonlyArray<Repository.ChangesetId>) =>
+      Effect.forEach(
+        ids.filter((id) => id !== -1 && !/^0{40}$/.test(`${id}`)),
+        find
+      )
+    const selection = offer.select({ heads: heads && (yield* findAll(heads)), common: yield* findAll(base) })
+    const bookmarks = [...offer.bookmarks].filter(([, node]) => selection.reaches(node))
+    const parts = [
+      changegroupPart(selection, onProgress),
+      phasesPart(selection.phaseHeads),
+      ...(bookmarks.length > 0 ? [bookmarksPart(bookmarks)] : [])
+    ]
+    const bytes = streamOfWriting(compressions[compression](writeParts(parts)))
+    return { changesets: selection.changesets, secret: selection.secret, lacksMarkers: offer.hasMarkers, bytes }
+  }).pipe(inSpan("Bundle.make"))
+
+/** Checks all of an HG10 or HG20 bundle, and then stores it as one commit. What the repository has is passed over. */
+export const apply = <E, R>(
+  repository: Repository.Repository,
+  bytes: Stream.Stream<Uint8Array, E, R>,
+  options: ApplyOptions = {}
+): Effect.Effect<Applied, E | BadBundle | ReceiveError, R> =>
+  Effect.gen(function* () {
+    let lacksMarkers = false
+    const read = Effect.fnUntraced(function* (intake: Repository.Intake) {
+      const contents = yield* readBundle(new Input<E>(yield* sourceOf(bytes)), intake, options)
+      lacksMarkers = contents.hasMarkers
+      return contents
+    }, Effect.scoped)
+    const received = yield* repository.receive(read, { onProgress: options.onProgress })
+    return { ...received, lacksMarkers }
+  }).pipe(inSpan("Bundle.apply"))

@@ -1,0 +1,27 @@
+import { Literals } from "#effect/schema"
+import * as Schema from "effect/Schema"
+
+/** A bundle cannot be read to its end. Nothing of it was written. */
+export class BadBundle extends Schema.TaggedError<BadBundle>()("BadBundle", {
+  /** `Aborted`: its sender has put an error into it. */
+  reason: Literals(["NotABundle", "Truncated", "Malformed", "Compression", "Unsupported", "Limit", "Aborted"]),
+  /** Fit for a terminal. */
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot read the bundle: ${this.detail}. Nothing was written.`
+  }
+}
+
+/** A Mercurial server cannot be reached, or does not give what was asked for. */
+export class RemoteFailure extends Schema.TaggedError<RemoteFailure>()("RemoteFailure", {
+  /** Without a user or a password. */
+  url: Schema.String,
+  reason: Literals(["BadUrl", "Unreachable", "Denied", "NotARepository", "Unsupported", "Failed"]),
+  /** Fit for a terminal. */
+  detail: Schema.String
+}) {
+  override get message(): string {
+    return `Cannot pull from ${this.url}: ${this.detail}.`
+  }
+}

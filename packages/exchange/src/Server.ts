@@ -1,0 +1,102 @@
+/** A repository as a remote that `hg` can clone, pull from and push to over HTTP. */
+import { catchAll, inSpan } from "#effect"
+import type { Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import type { Limits } from "./bundle/readBundle.js"
+import { endsInside, Input } from "./bytes/Input.js"
+import { toBytes } from "./bytes/text.js"
+import { readFrom } from "./bytes/webStreams.js"
+import { readArguments, type Service } from "./server/Call.js"
+import { getbundle } from "./server/getbundle.js"
+import { objectionTo, objectionToWrite } from "./server/guard.js"
+import { writes } from "./server/push.js"
+import { capabilitiesOf, queries } from "./server/queries.js"
+import { Refusal, refusalOf, reply } from "./server/Refusal.js"
+import { parseForm } from "./wire/protocol.js"
+
+/** What a request would do to the repository. */
+export type Access = "read" | "write"
+
+/** Options of `make`. */
+export interface Options<R = never> extends Limits {
+  /**
+   * Asked once for each request, before its body is read. `false` asks the client for a user and password; a `Response`
+   * is sent as it is. Default: anyone reads, and nobody writes.
+   */
+  readonly authorize?: ((request: Request, access: Access) => Effect.Effect<boolean | Response, never, R>) | undefined
+  /** The names that it answers to, besides `localhost` and addresses. Any other may be a web page's, pointed here. */
+  readonly hosts?: ReadonlyArray<string> | undefined
+  /** Default `true`, as in Mercurial: whatever is pushed or pulled becomes public. With `false`, drafts stay drafts. */
+  readonly isPublishing?: boolean | undefined
+  /** Told of each failure of the repository, of which a client learns only that there was one. Default: it is logged. */
+  readonly onError?: ((error: { readonly _tag: string; readonly message: string }) => Effect.Effect<void>) | undefined
+}
+
+const askForPassword = (access: Access): Refusal =>
+  new Refusal({
+    status: 401,
+    message: `a user and password are needed to ${access === "read" ? "read" : "push"}`,
+    headers: { "www-authenticate": 'Basic realm="Mercurial", charset="UTF-8"' }
+  })
+
+const readOnly = (_: Request, access: Access): Effect.Effect<true | Response> =>
+  Effect.sync(
+    () => access === "read" || refusalOf(new Refusal({ status: 403, message: "this server takes no pushes" }))
+  )
+
+const publicWords: Readonly<Record<string, string>> = {
+  OutcomeUnknown: "the server cannot tell whether the push was stored; pull to see",
+  LockTimeout: "the repository is locked; try again",
+  StaleSnapshot: "the repository was rewritten meanwhile; try again"
+}
+
+const answer = Effect.fnUntraced(function* (service: Service, request: Request, command: string) {
+  if (command === "capabilities") return reply(toBytes(capabilitiesOf(service)))
+  const [query, write] = [queries.get(command), writes.get(command)]
+  if (!query && !write && command !== "getbundle")
+    return yield* new Refusal({
+      status: 400,
+      message: command ? "unknown command" : "this is a Mercurial repository, for hg"
+    })
+  const body = new Input<never>(yield* readFrom(request.body, () => endsInside("the request")))
+  const given = yield* readArguments(request, body)
+  if (write) return yield* write(given, body, service)
+  const offer = yield* service.repository.offer()
+  return query ? reply(toBytes(yield* query(offer, given, service))) : yield* getbundle(offer, given, service)
+}, Effect.scoped)
+
+/**
+ * A handler for any path. It keeps nothing that another server over the same store would need. The body of a response is
+ * read from the repository as it is sent, so keep that open for as long as the server runs.
+ */
+export const make = <R = never>(
+  repository: Repository.Repository,
+  options: Options<R> = {}
+): ((request: Request) => Effect.Effect<Response, never, R>) => {
+  const {
+    authorize = readOnly,
+    hosts = [],
+    isPublishing = true,
+    onError = ({ message }) => Effect.logError(message)
+  } = options
+  const report: Service["report"] = (error) =>
+    Effect.as(onError(error), publicWords[error._tag] ?? "the server has failed; its log says why")
+  const service = { repository, isPublishing, limits: options, report }
+  return (request) => {
+    const command = parseForm(new URL(request.url).search.slice(1)).get("cmd") ?? ""
+    const access = writes.has(command) ? "write" : "read"
+    const handle = Effect.gen(function* () {
+      const objection = objectionTo(request, hosts) ?? (access === "write" ? objectionToWrite(request) : undefined)
+      if (objection) return yield* objection
+      const verdict = yield* authorize(request, access)
+      if (typeof verdict === "object") return verdict
+      return yield* verdict === true ? answer(service, request, command) : askForPassword(access)
+    })
+    return catchAll(handle, (error) => {
+      if (error._tag === "Refusal") return Effect.succeed(refusalOf(error))
+      if (error._tag === "BadBundle")
+        return Effect.succeed(refusalOf(new Refusal({ status: 400, message: error.detail })))
+      return Effect.map(report(error), (message) => refusalOf(new Refusal({ status: 500, message })))
+    }).pipe(inSpan("Server.handle", { command: command.slice(0, 40) }))
+  }
+}

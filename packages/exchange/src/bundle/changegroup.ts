@@ -1,0 +1,143 @@
+/** A changegroup is the changesets, the manifests, and each file after its path. A chunk with no bytes ends each list. */
+import { type Node, RevisionFlags } from "@revlog/core"
+import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import type { Buffer } from "node:buffer"
+import type { Input } from "../bytes/Input.js"
+import { int32, Output, type Writing } from "../bytes/Output.js"
+import { nodeAt, nodeSize, printable, toBinary } from "../bytes/text.js"
+import { BadBundle } from "../ExchangeError.js"
+
+/** The nodes in the header of a revision. Without `base`, a delta is against the one before, and the first against `p1`. */
+const versions = {
+  "01": { nodes: ["node", "p1", "p2", "link"], hasFlags: false },
+  "02": { nodes: ["node", "p1", "p2", "base", "link"], hasFlags: false },
+  "03": { nodes: ["node", "p1", "p2", "base", "link"], hasFlags: true }
+} as const
+
+export type Version = keyof typeof versions
+
+export const isVersion = (name: string): name is Version => Object.hasOwn(versions, name)
+
+const lengthSize = 4
+const batchBytes = 2 ** 18
+const maxPathLength = 2 ** 14
+const maxChangesetSize = 2 ** 25
+/** A tombstone is known by its text, and the others say how the sender stores a revision. */
+const harmlessFlags = RevisionFlags.censored | RevisionFlags.hasCopies | 0x0fc0
+
+const refuse = (reason: BadBundle["reason"], detail: string): BadBundle => new BadBundle({ reason, detail })
+
+const readChunk = Effect.fnUntraced(function* <E>(input: Input<E>, what: string, most: number) {
+  const length = yield* input.int32(what)
+  if (length === 0) return undefined
+  if (length <= lengthSize) return yield* refuse("Malformed", `a chunk in ${what} has the length ${length}`)
+  if (length - lengthSize > most)
+    return yield* refuse("Limit", `a chunk in ${what} has ${length} bytes, and the limit is ${most}`)
+  return yield* input.take(length - lengthSize, what)
+})
+
+const flawOfFlags = (node: Node, flags: number): BadBundle | undefined => {
+  if ((flags & ~harmlessFlags) === 0) return undefined
+  const kind =
+    flags & RevisionFlags.external
+      ? "is an LFS pointer"
+      : flags & RevisionFlags.ellipsis
+        ? "is an ellipsis"
+        : "has unknown flags"
+  return refuse("Unsupported", `revision ${node.slice(0, 12)} ${kind}, so its hash cannot be checked`)
+}
+
+/** `maxDelta` is in bytes. */
+export const readChangegroup = Effect.fnUntraced(function* <E>(
+  input: Input<E>,
+  version: Version,
+  intake: Repository.Intake,
+  maxDelta: number
+): Effect.fn.Return<void, E | BadBundle | ReceiveError> {
+  const { nodes, hasFlags } = versions[version]
+  const headerSize = nodes.length * nodeSize + (hasFlags ? 2 : 0)
+  const offsets = new Map<string, number>(nodes.map((name, at) => [name, at * nodeSize]))
+  const [baseAt, linkAt] = [offsets.get("base"), offsets.get("link")!]
+  const revisionIn = (chunk: Buffer, previous: Node | undefined): Repository.RevisionDelta => {
+    const p1 = nodeAt(chunk, nodeSize)
+    return {
+      node: nodeAt(chunk, 0),
+      p1,
+      p2: nodeAt(chunk, 2 * nodeSize),
+      base: baseAt === undefined ? (previous ?? p1) : nodeAt(chunk, baseAt),
+      link: nodeAt(chunk, linkAt),
+      delta: new Uint8Array(chunk.buffer, chunk.byteOffset + headerSize, chunk.length - headerSize)
+    }
+  }
+
+  /** Says whether there were any. */
+  const readGroup = Effect.fnUntraced(function* (group: Repository.Group, what: string, most: number) {
+    let [batch, bytes] = [new Array<Repository.RevisionDelta>(), 0]
+    let previous: Node | undefined
+    for (let chunk; (chunk = yield* readChunk(input, what, headerSize + most));) {
+      if (chunk.length < headerSize) return yield* refuse("Malformed", `a chunk in ${what} is too short for a revision`)
+      batch.push(revisionIn(chunk, previous))
+      previous = batch.at(-1)!.node
+      const flaw = hasFlags && flawOfFlags(previous, chunk.readUInt16BE(headerSize - 2))
+      if (flaw) return yield* flaw
+      if ((bytes += chunk.length) < batchBytes) continue
+      yield* intake(group, batch)
+      ;[batch, bytes] = [[], 0]
+    }
+    if (batch.length > 0) yield* intake(group, batch)
+    return previous !== undefined
+  })
+
+  yield* readGroup({ kind: "changesets" }, "the changesets", maxChangesetSize)
+  yield* readGroup({ kind: "manifests" }, "the manifests", maxDelta)
+  if (hasFlags && (yield* readChunk(input, "the list of trees", maxPathLength)))
+    return yield* refuse("Unsupported", "it has tree manifests, and only flat ones can be taken")
+  for (let path; (path = yield* readChunk(input, "the list of files", maxPathLength));) {
+    const what = `the file "${printable(toBinary(path))}"`
+    if (!(yield* readGroup({ kind: "file", path }, what, maxDelta)))
+      return yield* refuse("Malformed", `${what} has no revisions`)
+  }
+})
+
+export const writtenVersion = "02"
+
+export type SendError = ReadRepositoryError | CannotSend
+
+export const writeChangegroup =
+  (selection: Repository.Selection, onProgress?: (done: number, total: number) => void): Writing<SendError> =>
+  (sink) =>
+    Effect.suspend(() => {
+      const output = new Output(sink)
+      const { nodes } = versions[writtenVersion]
+      const headerSize = lengthSize + nodes.length * nodeSize
+      const end = int32(0)
+      /** How many of the first two groups have ended, and the file whose group is open. */
+      let ended = 0
+      let openFile: Repository.Group | undefined
+      const endGroupsUpTo = (count: number): void => {
+        for (; ended < count; ended++) output.write(end)
+      }
+      const turnTo = (group: Repository.Group): void => {
+        endGroupsUpTo(["changesets", "manifests", "file"].indexOf(group.kind))
+        if (group.kind !== "file" || group === openFile) return
+        if (openFile) output.write(end)
+        output.write(int32(lengthSize + group.path.length))
+        output.write(group.path)
+        openFile = group
+      }
+      const take = (group: Repository.Group, revisions: ReadonlyArray<Repository.RevisionDelta>) => {
+        turnTo(group)
+        for (const { node, p1, p2, base, link, delta } of revisions) {
+          const header = output.reserve(headerSize)
+          header.writeInt32BE(headerSize + delta.length)
+          header.write(node + p1 + p2 + base + link, lengthSize, "hex")
+          output.write(delta)
+        }
+        return output.drain()
+      }
+      return Effect.flatMap(selection.send(take, onProgress), () => {
+        endGroupsUpTo(openFile ? 4 : 3)
+        return output.end()
+      })
+    })

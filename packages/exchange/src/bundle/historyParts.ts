@@ -1,0 +1,27 @@
+import type { Node, Revlog } from "@revlog/core"
+import type { Repository } from "@revlog/mercurial"
+import type { Binary } from "../bytes/text.js"
+import { type SendError, writeChangegroup, writtenVersion } from "./changegroup.js"
+import { formatBookmarks, formatPhases, type PhaseHead, phaseNames } from "./marks.js"
+import type { NewPart } from "./parts.js"
+
+/** With secret changesets, all arrive as secret, and the phase heads that follow say which are not. */
+export const changegroupPart = (
+  selection: Repository.Selection,
+  onProgress?: Revlog.OnProgress
+): NewPart<SendError> => ({
+  name: "CHANGEGROUP",
+  mandatory: { version: writtenVersion, ...(selection.secret > 0 && { targetphase: phaseNames.indexOf("secret") }) },
+  advisory: { nbchanges: selection.changesets },
+  payload: writeChangegroup(selection, onProgress)
+})
+
+export const phasesPart = (heads: ReadonlyArray<PhaseHead>): NewPart => ({
+  name: "PHASE-HEADS",
+  payload: formatPhases(heads)
+})
+
+export const bookmarksPart = (bookmarks: Iterable<readonly [Binary, Node]>): NewPart => ({
+  name: "BOOKMARKS",
+  payload: formatBookmarks(bookmarks)
+})

@@ -1,0 +1,54 @@
+/** The payloads of the parts that name changesets. Each parser gives `undefined` for bytes that are not such a list. */
+import type { Node } from "@revlog/core"
+import type { Repository } from "@revlog/mercurial"
+import { Buffer } from "node:buffer"
+import { int32 } from "../bytes/Output.js"
+import { type Binary, nodeAt, nodeSize, toBytes } from "../bytes/text.js"
+
+export type PhaseHead = readonly [Repository.SharedPhase, Node]
+
+/** By number. Mercurial's own later phases are no more shared than a secret one. */
+export const phaseNames = ["public", "draft", "secret"] as const
+
+export const phaseNumbered = (number: number): Repository.SharedPhase | undefined =>
+  phaseNames[number] ?? ([32, 96].includes(number) ? "secret" : undefined)
+
+const noBookmark = "f".repeat(2 * nodeSize)
+
+const recordsIn = <A>(bytes: Buffer, size: number, parse: (at: number) => A | undefined): Array<A> | undefined => {
+  if (bytes.length % size !== 0) return undefined
+  const records = Array.from({ length: bytes.length / size }, (_, at) => parse(at * size))
+  return records.every((it) => it !== undefined) ? records : undefined
+}
+
+export const parseNodes = (bytes: Buffer): Array<Node> | undefined =>
+  recordsIn(bytes, nodeSize, (at) => nodeAt(bytes, at))
+
+export const parsePhases = (bytes: Buffer): Array<PhaseHead> | undefined =>
+  recordsIn(bytes, 4 + nodeSize, (at): PhaseHead | undefined => {
+    const phase = phaseNumbered(bytes.readInt32BE(at))
+    return phase && [phase, nodeAt(bytes, at + 4)]
+  })
+
+export const formatPhases = (heads: ReadonlyArray<PhaseHead>): Uint8Array =>
+  Buffer.concat(heads.flatMap(([phase, node]) => [int32(phaseNames.indexOf(phase)), Buffer.from(node, "hex")]))
+
+export const parseBookmarks = (bytes: Buffer): Map<Binary, Node | undefined> | undefined => {
+  const bookmarks = new Map<Binary, Node | undefined>()
+  for (let at = 0; at < bytes.length;) {
+    const nameAt = at + nodeSize + 2
+    const end = nameAt > bytes.length ? Infinity : nameAt + bytes.readUInt16BE(at + nodeSize)
+    if (end > bytes.length) return undefined
+    const node = nodeAt(bytes, at)
+    bookmarks.set(bytes.toString("latin1", nameAt, end), node === noBookmark ? undefined : node)
+    at = end
+  }
+  return bookmarks
+}
+
+export const formatBookmarks = (bookmarks: Iterable<readonly [Binary, Node]>): Uint8Array =>
+  Buffer.concat(
+    [...bookmarks]
+      .filter(([name]) => name.length < 2 ** 16)
+      .flatMap(([name, node]) => [Buffer.from(node, "hex"), int32(name.length).subarray(2), toBytes(name)])
+  )

@@ -1,0 +1,153 @@
+/** An HG20 bundle is a run of parts. Each has a name, parameters, and a payload in frames. */
+import { catchAll } from "#effect"
+import * as Effect from "effect/Effect"
+import { Buffer } from "node:buffer"
+import { endsInside, Input, type Reading, type Source } from "../bytes/Input.js"
+import { int32, type Sink, type Writing } from "../bytes/Output.js"
+import { type Binary, printable, toBytes, utf8Of } from "../bytes/text.js"
+import { BadBundle } from "../ExchangeError.js"
+
+export interface Part<E> {
+  /** In lower case. */
+  readonly name: Binary
+  readonly id: number
+  /** Whether a reader that does not know it must give up. */
+  readonly isMandatory: boolean
+  readonly parameters: ReadonlyMap<Binary, Binary>
+  readonly mandatoryParameters: ReadonlyArray<Binary>
+  readonly payload: Input<E>
+}
+
+/** A name, two counts, and 510 parameters of the greatest length. */
+const maxHeaderSize = 2 ** 18
+const maxField = 255
+/** In the place of a frame's length: a whole part follows, and then this one goes on. */
+const interruption = -1
+
+const malformed = (detail: string): BadBundle => new BadBundle({ reason: "Malformed", detail })
+
+const parseHeader = (header: Buffer): Omit<Part<never>, "payload"> | undefined => {
+  let at = 0
+  const text = (length: number): Binary => header.toString("latin1", at, (at += length))
+  const byte = (): number => header[at++] ?? 0
+  const name = text(byte())
+  const id = [byte(), byte(), byte(), byte()].reduce((sum, it) => 256 * sum + it)
+  const [mandatory, advisory] = [byte(), byte()]
+  const lengths = Array.from({ length: mandatory + advisory }, () => [byte(), byte()] as const)
+  const pairs = lengths.map(([key, value]) => [text(key), text(value)] as const)
+  if (at > header.length || !/^[\w:-]+$/.test(name)) return undefined
+  return {
+    name: name.toLowerCase(),
+    id,
+    isMandatory: /[A-Z]/.test(name),
+    parameters: new Map(pairs),
+    mandatoryParameters: pairs.slice(0, mandatory).map(([key]) => key)
+  }
+}
+
+/** What the sender says has gone wrong, if this is such a part. */
+export const errorIn = ({ name, parameters }: Part<unknown>): BadBundle | undefined => {
+  if (!name.startsWith("error:")) return undefined
+  const words = ["message", "hint"].flatMap((key) => parameters.get(key) ?? []).join("; ") || name
+  return new BadBundle({ reason: "Aborted", detail: `its sender gave up, saying "${printable(words)}"` })
+}
+
+const maxIdleFrames = 1000
+
+const framesOf = <E>(input: Input<E>, what: string, isInterrupting: boolean): Source<E | BadBundle> => {
+  let [left, interruptions] = [0, 0]
+  return Effect.gen(function* () {
+    while (left === 0) {
+      const length = yield* input.int32(what)
+      if (length === 0) return undefined
+      if (length > 0) left = length
+      else if (length !== interruption || isInterrupting || ++interruptions > maxIdleFrames)
+        return yield* malformed(`a frame in ${what} has the length ${length}`)
+      else yield* passInterruption(input)
+    }
+    const bytes = yield* input.some(left)
+    if (!bytes) return yield* endsInside(what)
+    left -= bytes.length
+    return bytes
+  })
+}
+
+const passInterruption = Effect.fnUntraced(function* <E>(input: Input<E>): Effect.fn.Return<void, E | BadBundle> {
+  const part = yield* readPart(input, true)
+  if (!part) return
+  const isNeeded = part.isMandatory || part.name === "obsmarkers"
+  const error = errorIn(part) ?? (isNeeded ? malformed(`the part "${part.name}" interrupts another`) : undefined)
+  yield* error ?? part.payload.skipRest()
+})
+
+/** `undefined` at the end of the bundle. Its payload must be read to the end before the next is asked for. */
+export const readPart: <E>(input: Input<E>, isInterrupting?: boolean) => Reading<Part<E> | undefined, E> =
+  Effect.fnUntraced(function* <E>(input: Input<E>, isInterrupting = false) {
+    const what = "the header of a part"
+    const size = yield* input.int32(what)
+    if (size === 0) return undefined
+    if (size < 0 || size > maxHeaderSize) return yield* malformed(`${what} has the length ${size}`)
+    const header = parseHeader(yield* input.take(size, what))
+    if (!header) return yield* malformed(`${what} cannot be read`)
+    return { ...header, payload: new Input<E>(framesOf(input, `the part "${header.name}"`, isInterrupting)) }
+  })
+
+export interface NewPart<E = never> {
+  /** Upper case makes it mandatory. */
+  readonly name: string
+  readonly mandatory?: Readonly<Record<string, Binary | number>>
+  readonly advisory?: Readonly<Record<string, Binary | number>>
+  readonly payload?: Uint8Array | Writing<E>
+}
+
+const formatHeader = ({ name, mandatory = {}, advisory = {} }: NewPart<unknown>, id: number): Uint8Array => {
+  const lists = [Object.entries(mandatory), Object.entries(advisory)]
+  const fields = lists.flat().flatMap(([key, value]) => [key, String(value).slice(0, maxField)])
+  const counts = [...lists, ...fields].map(({ length }) => length)
+  const header = Buffer.concat([
+    Uint8Array.of(name.length),
+    toBytes(name),
+    int32(id),
+    Uint8Array.from(counts),
+    ...fields.map(toBytes)
+  ])
+  return Buffer.concat([int32(header.length), header])
+}
+
+export const errorPart = (name: string, message: string, hint?: string): NewPart => ({
+  name,
+  mandatory: { message: utf8Of(message) },
+  ...(hint !== undefined && { advisory: { hint: utf8Of(hint) } })
+})
+
+const framed =
+  (sink: Sink): Sink =>
+  (bytes) =>
+    bytes.length === 0 ? Effect.void : sink(Buffer.concat([int32(bytes.length), bytes]))
+
+/** All that follows the bundle's own parameters. With `explain`, a payload that fails ends the bundle with its words. */
+export const writeParts =
+  <E>(parts: ReadonlyArray<NewPart<E>>, explain?: (error: E) => Effect.Effect<string>): Writing<E> =>
+  (sink) => {
+    const writePart = (part: NewPart<E>, id: number): Effect.Effect<void, E> => {
+      const { payload = new Uint8Array() } = part
+      return sink(formatHeader(part, id)).pipe(
+        Effect.andThen(typeof payload === "function" ? payload(framed(sink)) : framed(sink)(payload)),
+        Effect.andThen(sink(int32(0)))
+      )
+    }
+    const interrupt = (message: string) =>
+      sink(int32(interruption)).pipe(
+        Effect.andThen(writePart(errorPart("error:abort", message), 0)),
+        Effect.andThen(sink(int32(0)))
+      )
+    return catchAll(Effect.forEach(parts, writePart, { discard: true }), (error) =>
+      explain ? Effect.flatMap(explain(error), interrupt) : Effect.fail(error)
+    ).pipe(Effect.andThen(sink(int32(0))))
+  }
+
+/** `parameters` are those of the bundle itself. */
+export const withMagic =
+  <E>(parameters: string, rest: Writing<E>): Writing<E> =>
+  (sink) =>
+    Effect.andThen(sink(Buffer.concat([toBytes("HG20"), int32(parameters.length), toBytes(parameters)])), rest(sink))

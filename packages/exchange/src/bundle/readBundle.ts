@@ -1,0 +1,172 @@
+/** Reads a bundle of any kind into an intake, and gathers what else it says. */
+import type { Node } from "@revlog/core"
+import type { ReceiveError, Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import type { Buffer } from "node:buffer"
+import type { Input, Reading } from "../bytes/Input.js"
+import { type Binary, printable, toBinary, toBytes, unquote } from "../bytes/text.js"
+import { defaultAllowance, expanding, isAlgorithm } from "../compression/expand.js"
+import { BadBundle } from "../ExchangeError.js"
+import { isVersion, readChangegroup } from "./changegroup.js"
+import { parseBookmarks, parseNodes, parsePhases, type PhaseHead, phaseNames, phaseNumbered } from "./marks.js"
+import { errorIn, type Part, readPart } from "./parts.js"
+
+/** Limits on what is read. */
+export interface Limits {
+  /**
+   * The largest revision, in bytes. Default 1 GiB. Giving it also lets a bundle expand by that much more than real
+   * histories do, where the default is 64 MiB.
+   */
+  readonly maxTextSize?: number | undefined
+}
+
+export interface Contents {
+  phase?: Repository.SharedPhase
+  phaseHeads?: Array<PhaseHead>
+  bookmarks?: Map<Binary, Node | undefined>
+  readonly expected: {
+    heads?: Array<Node>
+    bookmarks?: Map<Binary, Node | undefined>
+    phases?: Array<PhaseHead>
+  }
+  /** The ids of the parts that hold one. */
+  readonly changegroups: Array<number>
+  hasMarkers: boolean
+}
+
+const maxParts = 10_000
+/** For all lists of phases, bookmarks and heads together. */
+const maxListBytes = 2 ** 23
+const maxParametersSize = 2 ** 16
+/** The headers of a delta's hunks. */
+const deltaSlack = 2 ** 20
+
+const refuse = (reason: BadBundle["reason"], detail: string): BadBundle => new BadBundle({ reason, detail })
+
+const streamClone = (): BadBundle =>
+  refuse(
+    "Unsupported",
+    'it is a stream clone, which holds the files of a store and no changegroup; make one with "hg bundle"'
+  )
+
+export const allowanceOf = ({ maxTextSize = 0 }: Limits): number => defaultAllowance + maxTextSize
+
+const maxDeltaOf = ({ maxTextSize = 2 ** 30 }: Limits): number => maxTextSize + deltaSlack
+
+const expanded = <E>(name: Binary, input: Input<E>, limits: Limits): Reading<Input<E>, never> => {
+  if (name === "UN") return Effect.succeed(input)
+  return isAlgorithm(name)
+    ? Effect.succeed(expanding(name, input, allowanceOf(limits)))
+    : Effect.fail(refuse("Unsupported", `it has the unknown compression "${printable(name)}"`))
+}
+
+/** Gives the compression. */
+const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
+  const size = yield* input.int32("its parameters")
+  if (size < 0 || size > maxParametersSize) return yield* refuse("Malformed", `its parameters have the length ${size}`)
+  let compression = "UN"
+  for (const parameter of size > 0 ? toBinary(yield* input.take(size, "its parameters")).split(" ") : []) {
+    const [name = "", value = ""] = parameter.split("=").map(unquote)
+    if (name.toLowerCase() === "compression") compression = value
+    else if (!/^[a-z]/.test(name))
+      return yield* refuse("Unsupported", `it has the unknown parameter "${printable(name)}"`)
+  }
+  return compression
+})
+
+type Handler = <E>(part: Part<E>) => Effect.Effect<unknown, E | BadBundle | ReceiveError>
+
+/** By the name of each part that is known: its parameters, and what to do with it. */
+const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits) => {
+  const { expected } = contents
+  let room = maxListBytes
+  const list =
+    <A>(parse: (bytes: Buffer) => A | undefined, keep: (list: A) => unknown): Handler =>
+    ({ name, payload }) =>
+      Effect.flatMap(payload.rest(room), (bytes) => {
+        if (!bytes)
+          return Effect.fail(refuse("Limit", `its phases, bookmarks and heads take over ${maxListBytes} bytes`))
+        room -= bytes.length
+        const parsed = parse(bytes)
+        return parsed
+          ? Effect.succeed(keep(parsed))
+          : Effect.fail(refuse("Malformed", `the part "${name}" cannot be read`))
+      })
+  const joined = <K, V>(old: Map<K, V> | undefined, more: Map<K, V>): Map<K, V> => {
+    more.forEach((value, key) => old?.set(key, value))
+    return old ?? more
+  }
+  const changegroup: Handler = ({ id, parameters, payload }) => {
+    const [version = "01", target = "1"] = [parameters.get("version"), parameters.get("targetphase")]
+    const phase = /^\d+$/.test(target) ? phaseNumbered(Number(target)) : undefined
+    if (!isVersion(version))
+      return Effect.fail(
+        refuse("Unsupported", `it has a changegroup of version "${printable(version)}", and 01 to 03 are known`)
+      )
+    if (parameters.has("treemanifest"))
+      return Effect.fail(refuse("Unsupported", "it has tree manifests, and only flat ones can be taken"))
+    if (!phase) return Effect.fail(refuse("Malformed", `it has the unknown phase "${printable(target)}"`))
+    // Of several, the one that shares least.
+    if (phaseNames.indexOf(phase) >= phaseNames.indexOf(contents.phase ?? phase)) contents.phase = phase
+    contents.changegroups.push(id)
+    return readChangegroup(payload, version, intake, maxDeltaOf(limits))
+  }
+  const markers: Handler = ({ isMandatory }) =>
+    isMandatory
+      ? Effect.fail(refuse("Unsupported", "it has obsolescence markers, which cannot be taken; make it without them"))
+      : Effect.sync(() => (contents.hasMarkers = true))
+  const passOver: Handler = () => Effect.void
+  return new Map<string, readonly [handler: Handler, ...parameters: Array<string>]>([
+    ["changegroup", [changegroup, "version", "nbchanges", "targetphase", "treemanifest"]],
+    ["phase-heads", [list(parsePhases, (it) => (contents.phaseHeads = it.concat(contents.phaseHeads ?? [])))]],
+    ["bookmarks", [list(parseBookmarks, (it) => (contents.bookmarks = joined(contents.bookmarks, it)))]],
+    ["check:heads", [list(parseNodes, (it) => (expected.heads = it))]],
+    ["check:phases", [list(parsePhases, (it) => (expected.phases = it.concat(expected.phases ?? [])))]],
+    ["check:bookmarks", [list(parseBookmarks, (it) => (expected.bookmarks = joined(expected.bookmarks, it)))]],
+    ["obsmarkers", [markers]],
+    ["stream2", [() => Effect.fail(streamClone()), "requirements", "filecount", "bytecount"]],
+    ["hgtagsfnodes", [passOver]],
+    ["cache:rev-branch-cache", [passOver]],
+    ["replycaps", [passOver]],
+    ["output", [passOver, "in-reply-to"]]
+  ])
+}
+
+const readParts = Effect.fnUntraced(function* <E>(input: Input<E>, handlers: ReturnType<typeof handlersFor>) {
+  for (let count = 1, part; (part = yield* readPart(input)); count++) {
+    const error = count > maxParts ? refuse("Limit", `it has over ${maxParts} parts`) : errorIn(part)
+    if (error) return yield* error
+    const [handle, ...known] = handlers.get(part.name) ?? []
+    const unknown = part.mandatoryParameters.find((name) => !known.some((it) => it === name))
+    if (handle && (unknown === undefined || part.name === "obsmarkers")) yield* handle(part)
+    else if (part.isMandatory || part.name === "changegroup") {
+      const what = handle ? `parameter "${printable(unknown!)}" in the part` : "part"
+      return yield* refuse("Unsupported", `it has the unknown ${what} "${part.name}"`)
+    }
+    yield* part.payload.skipRest()
+  }
+})
+
+export const readBundle = Effect.fnUntraced(function* <E>(
+  raw: Input<E>,
+  intake: Repository.Intake,
+  limits: Limits
+): Effect.fn.Return<Contents, E | BadBundle | ReceiveError> {
+  const contents: Contents = { expected: {}, changegroups: [], hasMarkers: false }
+  const magic = toBinary(yield* raw.upTo(4))
+  if (magic === "HGS1") return yield* streamClone()
+  if (magic !== "HG10" && magic !== "HG20") {
+    const detail = magic === "" ? "it is empty" : `it starts with "${printable(magic)}", and not with HG10 or HG20`
+    return yield* refuse("NotABundle", detail)
+  }
+  const compression = magic === "HG10" ? toBinary(yield* raw.take(2, "its header")) : yield* readParameters(raw)
+  // These two letters are also the first of the stream.
+  if (magic === "HG10" && compression === "BZ") raw.putBack(toBytes(compression))
+  const input = yield* expanded(compression, raw, limits)
+  yield* magic === "HG10"
+    ? readChangegroup(input, "01", intake, maxDeltaOf(limits))
+    : readParts(input, handlersFor(contents, intake, limits))
+  // A checksum comes last.
+  if (input !== raw) yield* input.skipRest()
+  return contents
+})

@@ -1,0 +1,113 @@
+import { genWith, pullFrom } from "#effect"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type * as Stream from "effect/Stream"
+import { Buffer } from "node:buffer"
+import { BadBundle } from "../ExchangeError.js"
+import { bufferOf } from "./text.js"
+
+/** Gives the next bytes each time that it is run, and `undefined` at the end. */
+export type Source<E> = Effect.Effect<Uint8Array | undefined, E>
+
+export type Reading<A, E> = Effect.Effect<A, E | BadBundle>
+
+export const sourceOf = <E, R>(
+  stream: Stream.Stream<Uint8Array, E, R>
+): Effect.Effect<Source<E>, never, R | Scope.Scope> =>
+  Effect.map(pullFrom(stream), (pull) => {
+    let waiting: Iterator<Uint8Array, undefined> | undefined
+    const next: Source<E> = Effect.suspend(() => {
+      const bytes = waiting?.next().value
+      if (bytes) return Effect.succeed(bytes)
+      return Effect.flatMap(pull, (batch) => (batch ? ((waiting = batch.values()), next) : Effect.succeed(undefined)))
+    })
+    return next
+  })
+
+/** Reads exact lengths from a source. What it gives may be a view of the source's bytes. */
+export class Input<E> {
+  private held: Buffer = Buffer.alloc(0)
+  private at = 0
+  private hasEnded = false
+
+  constructor(private readonly source: Source<E | BadBundle>) {}
+
+  /** One byte or more, up to `most`; `undefined` at the end. */
+  some(most = Infinity): Reading<Buffer | undefined, E> {
+    return Effect.suspend(() => {
+      if (this.at < this.held.length) return Effect.succeed(this.cut(Math.min(most, this.held.length - this.at)))
+      if (this.hasEnded) return Effect.succeed(undefined)
+      return Effect.flatMap(this.source, (bytes) => {
+        if (bytes) [this.held, this.at] = [bufferOf(bytes), 0]
+        else this.hasEnded = true
+        return this.some(most)
+      })
+    })
+  }
+
+  /** Fewer than `length` only at the end. */
+  upTo(length: number): Reading<Buffer, E> {
+    return Effect.suspend(() =>
+      this.at + length <= this.held.length ? Effect.succeed(this.cut(length)) : this.gather(length)
+    )
+  }
+
+  /** `what` is the thing being read, for the message. */
+  take(length: number, what: string): Reading<Buffer, E> {
+    return Effect.flatMap(this.upTo(length), (bytes) =>
+      bytes.length === length ? Effect.succeed(bytes) : Effect.fail(endsInside(what))
+    )
+  }
+
+  int32(what: string): Reading<number, E> {
+    return Effect.map(this.take(4, what), (bytes) => bytes.readInt32BE())
+  }
+
+  /** These are read next. */
+  putBack(bytes: Uint8Array): void {
+    ;[this.held, this.at] = [Buffer.concat([bytes, this.held.subarray(this.at)]), 0]
+  }
+
+  /** All that is left, or `undefined` if that is more than `most`. */
+  rest(most: number): Reading<Buffer | undefined, E> {
+    return genWith(this, function* () {
+      const parts: Array<Buffer> = []
+      for (let size = 0, part; (part = yield* this.some()); parts.push(part))
+        if ((size += part.length) > most) return undefined
+      return Buffer.concat(parts)
+    })
+  }
+
+  /** Says how many bytes were left. */
+  skipRest(): Reading<number, E> {
+    return genWith(this, function* () {
+      let size = 0
+      for (let part; (part = yield* this.some());) size += part.length
+      return size
+    })
+  }
+
+  private cut(length: number): Buffer {
+    return this.held.subarray(this.at, (this.at += length))
+  }
+
+  private gather(length: number): Reading<Buffer, E> {
+    return genWith(this, function* () {
+      // A length is only a claim until a good part of the bytes has come.
+      let whole = Buffer.allocUnsafeSlow(Math.min(length, 2 ** 22))
+      let size = 0
+      for (let part; size < length && (part = yield* this.some(length - size)); size += part.length) {
+        if (size + part.length > whole.length) {
+          const longer = Buffer.allocUnsafeSlow(length)
+          whole.copy(longer, 0, 0, size)
+          whole = longer
+        }
+        whole.set(part, size)
+      }
+      return whole.subarray(0, size)
+    })
+  }
+}
+
+export const endsInside = (what: string): BadBundle =>
+  new BadBundle({ reason: "Truncated", detail: `it ends inside ${what}` })

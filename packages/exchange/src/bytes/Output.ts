@@ -1,0 +1,57 @@
+import * as Effect from "effect/Effect"
+import { Buffer } from "node:buffer"
+
+/** Takes the next bytes, and keeps them. */
+export type Sink = (bytes: Uint8Array) => Effect.Effect<void>
+
+/** Writes some bytes from start to end. */
+export type Writing<E> = (sink: Sink) => Effect.Effect<void, E>
+
+const pieceSize = 2 ** 18
+
+export const int32 = (value: number): Buffer => {
+  const bytes = Buffer.allocUnsafe(4)
+  bytes.writeInt32BE(value)
+  return bytes
+}
+
+/** Gathers short writes into pieces, and cuts long ones. */
+export class Output {
+  private full: Array<Uint8Array> = []
+  private piece = Buffer.allocUnsafeSlow(pieceSize)
+  private used = 0
+
+  constructor(private readonly sink: Sink) {}
+
+  /** Room for `length` bytes, which the caller fills. */
+  reserve(length: number): Buffer {
+    if (this.used + length > pieceSize) this.close()
+    return this.piece.subarray(this.used, (this.used += length))
+  }
+
+  /** Long bytes are not copied, and must not change. */
+  write(bytes: Uint8Array): void {
+    if (bytes.length <= pieceSize / 2) return this.reserve(bytes.length).set(bytes)
+    this.close()
+    for (let at = 0; at < bytes.length; at += pieceSize) this.full.push(bytes.subarray(at, at + pieceSize))
+  }
+
+  /** Hands on the pieces that are full. */
+  drain(): Effect.Effect<void> {
+    return this.full.length === 0 ? Effect.void : Effect.forEach(this.full.splice(0), this.sink, { discard: true })
+  }
+
+  end(): Effect.Effect<void> {
+    this.close()
+    return this.drain()
+  }
+
+  private close(): void {
+    if (this.used === 0) return
+    const isMostlyFree = this.used < pieceSize / 8
+    const bytes = this.piece.subarray(0, this.used)
+    this.full.push(isMostlyFree ? Buffer.from(bytes) : bytes)
+    if (!isMostlyFree) this.piece = Buffer.allocUnsafeSlow(pieceSize)
+    this.used = 0
+  }
+}

@@ -1,0 +1,33 @@
+import * as Data from "effect/Data"
+import { toBytes, utf8Of } from "../bytes/text.js"
+import { errorType, replyType } from "../wire/protocol.js"
+
+/** What is wrong with a request, in words that a client may see. Mercurial prints them if the status is 200. */
+export class Refusal extends Data.TaggedError("Refusal")<{
+  readonly message: string
+  readonly status?: number
+  readonly headers?: Readonly<Record<string, string>>
+}> {}
+
+/** No cache may keep history, and no page may load it as a script or an image. */
+const always = {
+  "cache-control": "no-store",
+  "x-content-type-options": "nosniff",
+  "cross-origin-resource-policy": "same-origin"
+}
+
+export const reply = (body: Uint8Array | ReadableStream<Uint8Array>): Response =>
+  new Response(body as BodyInit, {
+    headers: { ...always, "content-type": replyType, ...("length" in body && { "content-length": `${body.length}` }) }
+  })
+
+/** Of most errors, Mercurial shows only the status line. */
+export const refusalOf = ({ message, status = 200, headers }: Refusal): Response => {
+  const body = toBytes(utf8Of(`${message}\n`))
+  const type = status === 200 ? errorType : "text/plain; charset=utf-8"
+  return new Response(body as BodyInit, {
+    status,
+    ...(status !== 200 && { statusText: message.replace(/[^ -~]/g, "?").slice(0, 200) }),
+    headers: { ...always, ...headers, "content-type": type, "content-length": `${body.length}` }
+  })
+}

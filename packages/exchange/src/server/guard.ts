@@ -1,0 +1,33 @@
+/** Keeps web pages out. A browser sends whatever a page asks for, with the user's place in the network and passwords. */
+import { replyType } from "../wire/protocol.js"
+import { Refusal } from "./Refusal.js"
+
+/** A browser sets these, and a page cannot take them off. */
+const browserHeaders = ["origin", "referer", "sec-fetch-site", "sec-fetch-dest"]
+
+/** No other site can point these at this server. */
+const isOwnName = (host: string): boolean => /^(localhost|[\d.]+|\[[\da-f:.]+\])$/.test(host)
+
+const hostOf = ({ headers, url }: Request): string =>
+  (headers.get("host") ?? new URL(url).host).toLowerCase().replace(/\.?(:\d*)?$/, "")
+
+/** Over plain HTTP, a page that has pointed its own name at this address sends none of those headers, but it sends that name. */
+export const objectionTo = (request: Request, hosts: ReadonlyArray<string>): Refusal | undefined => {
+  if (browserHeaders.some((name) => request.headers.has(name)))
+    return new Refusal({ status: 403, message: "this is a Mercurial repository, for hg and not for browsers" })
+  const host = hostOf(request)
+  if (!isOwnName(host) && !hosts.some((name) => name.toLowerCase() === host))
+    return new Refusal({ status: 403, message: "the server has not been told to answer to this host name" })
+  if (request.method !== "GET" && request.method !== "POST")
+    return new Refusal({ status: 405, message: "only GET and POST are taken", headers: { allow: "GET, POST" } })
+  return undefined
+}
+
+/** No form can send this type, and no script without asking first. */
+export const objectionToWrite = ({ method, headers }: Request): Refusal | undefined => {
+  if (method !== "POST")
+    return new Refusal({ status: 405, message: "a push must be a POST", headers: { allow: "POST" } })
+  return headers.get("content-type")?.startsWith(replyType)
+    ? undefined
+    : new Refusal({ status: 415, message: `a push must have the type ${replyType}` })
+}

@@ -1,0 +1,115 @@
+/** The commands that write. */
+import { catchAll } from "#effect"
+import type { Node } from "@revlog/core"
+import type { ReceiveError, Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import { Buffer } from "node:buffer"
+import { phaseNumbered } from "../bundle/marks.js"
+import { errorPart, type NewPart, withMagic, writeParts } from "../bundle/parts.js"
+import { readBundle } from "../bundle/readBundle.js"
+import type { Input } from "../bytes/Input.js"
+import { isNode, toBinary, toBytes } from "../bytes/text.js"
+import type { BadBundle } from "../ExchangeError.js"
+import type { Arguments } from "../wire/protocol.js"
+import { nodesIn, required, type Service } from "./Call.js"
+import { Refusal, reply } from "./Refusal.js"
+
+type Write = (given: Arguments, body: Input<never>, service: Service) => Effect.Effect<Response, Refusal | BadBundle>
+
+/** "force", in hex: the bundle has its own checks. */
+const unchecked = "666f726365"
+
+const isFromOutside = { isFromOutside: true }
+
+/** What is wrong with a push is the client's business. What is wrong with the store is not. */
+const explain = (error: ReceiveError | BadBundle, { report }: Service): Effect.Effect<NewPart> => {
+  const abort = (message: string): NewPart => errorPart("ERROR:ABORT", message)
+  if (error._tag === "RepositoryChanged")
+    return Effect.succeed(
+      errorPart("ERROR:PUSHRACED", `the repository changed while pushing (${error.detail}): pull, and try again`)
+    )
+  if (error._tag === "BadBundle" || error._tag === "BadHistory")
+    return Effect.succeed(abort(`the push is refused: ${error.detail}`))
+  if (error._tag === "LimitExceeded" && error.limit === "maxTextSize")
+    return Effect.succeed(abort(`the push is refused: a revision has over ${error.max} bytes`))
+  return Effect.map(report(error), abort)
+}
+
+const summaryOf = ({ changesets, fileRevisions, files }: Repository.Received): Array<NewPart> =>
+  changesets > 0
+    ? [
+        {
+          name: "output",
+          payload: toBytes(`added ${changesets} changesets with ${fileRevisions} changes to ${files} files\n`)
+        }
+      ]
+    : []
+
+const replyWith = (parts: ReadonlyArray<NewPart>): Effect.Effect<Response> =>
+  Effect.suspend(() => {
+    const pieces: Array<Uint8Array> = []
+    const write = withMagic("", writeParts(parts))((bytes) => Effect.sync(() => void pieces.push(bytes)))
+    return Effect.map(write, () => reply(Buffer.concat(pieces)))
+  })
+
+const unbundle: Write = Effect.fnUntraced(function* (given, body, service) {
+  const seen = yield* required(given, "heads")
+  const heads = seen === unchecked ? undefined : yield* nodesIn(seen)
+  const magic = yield* body.upTo(4)
+  if (toBinary(magic) !== "HG20") return yield* new Refusal({ message: "this server takes a push only as bundle2" })
+  body.putBack(magic)
+
+  let changegroups: ReadonlyArray<number> = []
+  let hasMarkers = false
+  const read = (intake: Repository.Intake) =>
+    Effect.map(readBundle(body, intake, service.limits), (contents): Repository.Terms => {
+      changegroups = contents.changegroups
+      hasMarkers = contents.hasMarkers
+      const expected = { ...contents.expected, ...(heads && { heads }) }
+      return { ...contents, expected, phase: service.isPublishing ? "public" : "draft" }
+    })
+  const parts = Effect.map(service.repository.receive(read, isFromOutside), (received): Array<NewPart> => {
+    const { headsGained } = received
+    const result = headsGained < 0 ? headsGained - 1 : headsGained + 1
+    return [
+      ...changegroups.map((id) => ({ name: "reply:changegroup", advisory: { "in-reply-to": id, return: result } })),
+      ...summaryOf(received),
+      ...(hasMarkers ? [{ name: "output", payload: toBytes("the obsolescence markers were not taken\n") }] : [])
+    ]
+  })
+  return yield* replyWith(yield* catchAll(parts, (error) => Effect.map(explain(error, service), (part) => [part])))
+})
+
+const termsOfKey = (namespace: string, key: string, old: string, next: string): Repository.Terms | undefined => {
+  const isPlace = (it: string): it is Node | "" => it === "" || isNode(it)
+  if (namespace === "bookmarks" && isPlace(old) && isPlace(next))
+    return {
+      bookmarks: new Map([[key, next || undefined]]),
+      expected: { bookmarks: new Map([[key, old || undefined]]) }
+    }
+  const [from, to] = [old, next].map((it) => (/^[01]$/.test(it) ? phaseNumbered(Number(it)) : undefined))
+  return namespace === "phases" && isNode(key) && from && to === "public" ? { phaseHeads: [[to, key]] } : undefined
+}
+
+/** Answers 1 for done, and 0 for not. */
+const pushkey: Write = Effect.fnUntraced(function* (given, _, service) {
+  const [namespace, key, old, next] = yield* Effect.forEach(["namespace", "key", "old", "new"], (it) =>
+    required(given, it)
+  )
+  const terms = termsOfKey(namespace!, key!, old!, next!)
+  const isDone = terms
+    ? catchAll(
+        Effect.as(
+          service.repository.receive(() => Effect.succeed(terms), isFromOutside),
+          1
+        ),
+        (error) => Effect.as(explain(error, service), 0)
+      )
+    : Effect.succeed(0)
+  return reply(toBytes(`${yield* isDone}\n`))
+})
+
+export const writes: ReadonlyMap<string, Write> = new Map([
+  ["unbundle", unbundle],
+  ["pushkey", pushkey]
+])

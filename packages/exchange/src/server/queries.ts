@@ -1,0 +1,98 @@
+/** The commands that answer with a few lines. Each goes by an offer alone, which has no secret or hidden changeset. */
+import { type Node, nullNode } from "@revlog/core"
+import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
+import * as Effect from "effect/Effect"
+import { type Binary, fromUtf8, printable, quote, utf8Of } from "../bytes/text.js"
+import { type Arguments, escapeForBatch, formatBundleCapabilities, parseBatch } from "../wire/protocol.js"
+import { isKnown, nodesIn, required, type Service } from "./Call.js"
+import { Refusal } from "./Refusal.js"
+import { streamRequirements } from "./streamClone.js"
+
+type Query = (
+  offer: Repository.Offer,
+  given: Arguments,
+  service: Service
+) => Effect.Effect<Binary, Refusal | ReadRepositoryError>
+
+const maxBatch = 1000
+
+/** It needs no look at the store. Offering `listkeys` in bundles spares each pull a request. */
+export const capabilitiesOf = ({ repository }: Service): Binary => {
+  const inBundles = {
+    HG20: [],
+    bookmarks: [],
+    changegroup: ["01", "02", "03"],
+    error: ["abort", "pushraced"],
+    listkeys: [],
+    phases: ["heads"],
+    stream: ["v2"]
+  }
+  return [
+    "batch branchmap getbundle known lookup pushkey unbundle=HG10UN httpheader=1024 httppostargs",
+    `bundle2=${formatBundleCapabilities(inBundles)}`,
+    `streamreqs=${streamRequirements(repository)}`
+  ].join(" ")
+}
+
+export const keysIn = (offer: Repository.Offer, namespace: Binary, { isPublishing }: Service): Binary => {
+  const namespaces = new Map<string, () => Iterable<readonly [Binary, Binary]>>([
+    ["bookmarks", () => sharedBookmarks(offer)],
+    ["namespaces", () => ["bookmarks", "namespaces", "phases"].map((name) => [name, ""])],
+    [
+      "phases",
+      () => [
+        ...offer.draftRoots.map((node) => [node, "1"] as const),
+        ...(isPublishing ? [["publishing", "True"] as const] : [])
+      ]
+    ]
+  ])
+  return [...(namespaces.get(namespace)?.() ?? [])].map((pair) => pair.join("\t")).join("\n")
+}
+
+/** `NAME@SOMETHING` is how Mercurial marks a bookmark that has diverged here, and is nobody else's business. */
+export const sharedBookmarks = ({ bookmarks }: Repository.Offer): Array<readonly [Binary, Node]> =>
+  [...bookmarks].filter(([name]) => !name.includes("\t") && (!name.includes("@") || name.endsWith("@")))
+
+const lookup: Query = Effect.fnUntraced(function* (offer, given) {
+  const key = yield* required(given, "key")
+  const byNumber = /^(0|[1-9]\d{0,9})$/.test(key) ? yield* offer.find(Number(key)) : undefined
+  const isNull = key === "null" || key === nullNode || (key === "tip" && offer.heads.length === 0)
+  const node = isNull ? nullNode : (byNumber ?? (yield* offer.find(fromUtf8(key))))
+  return node ? `1 ${node}\n` : `0 unknown revision '${utf8Of(printable(key))}'\n`
+})
+
+const single = new Map<string, Query>([
+  ["heads", ({ heads }) => Effect.succeed(`${heads.join(" ") || nullNode}\n`)],
+  [
+    "known",
+    (offer, given) =>
+      Effect.map(Effect.flatMap(required(given, "nodes"), nodesIn), (nodes) =>
+        nodes.map((node) => Number(isKnown(offer, node))).join("")
+      )
+  ],
+  ["lookup", lookup],
+  [
+    "branchmap",
+    ({ branchHeads }) =>
+      Effect.map(branchHeads, (branches) =>
+        [...branches].map(([name, heads]) => [quote(name), ...heads].join(" ")).join("\n")
+      )
+  ],
+  [
+    "listkeys",
+    (offer, given, service) => Effect.map(required(given, "namespace"), (name) => keysIn(offer, name, service))
+  ]
+])
+
+const batch: Query = Effect.fnUntraced(function* (offer, given, service) {
+  const calls = parseBatch(yield* required(given, "cmds"))
+  if (calls.length > maxBatch || !calls.every(([name]) => single.has(name)))
+    return yield* new Refusal({
+      status: 400,
+      message: `a batch takes up to ${maxBatch} of ${[...single.keys()].join(", ")}`
+    })
+  const answers = yield* Effect.forEach(calls, ([name, itsOwn]) => single.get(name)!(offer, itsOwn, service))
+  return answers.map(escapeForBatch).join(";")
+})
+
+export const queries: ReadonlyMap<string, Query> = new Map([...single, ["batch", batch]])

@@ -1,0 +1,53 @@
+/** What the server and the client share of Mercurial's wire protocol over HTTP. */
+import { type Binary, quote, unquote } from "../bytes/text.js"
+
+export const replyType = "application/mercurial-0.1"
+export const errorType = "application/hg-error"
+
+export type Arguments = ReadonlyMap<Binary, Binary>
+
+const pairsIn = (text: string, separator: string, decode: (text: string) => Binary): Map<Binary, Binary> =>
+  new Map(
+    text
+      .split(separator)
+      .filter(Boolean)
+      .map((pair) => {
+        const at = `${pair}=`.indexOf("=")
+        return [decode(pair.slice(0, at)), decode(pair.slice(at + 1))]
+      })
+  )
+
+export const parseForm = (text: string): Arguments => pairsIn(text, "&", (it) => unquote(it.replaceAll("+", " ")))
+
+export const formatForm = (values: Readonly<Record<string, Binary>>): string =>
+  Object.entries(values)
+    .map(([name, value]) => `${name}=${quote(value).replaceAll("%20", "+")}`)
+    .join("&")
+
+/** The capabilities of a server, each with its value or an empty one. */
+export const parseCapabilities = (text: Binary): Arguments => pairsIn(text.trim(), " ", (it) => it)
+
+/** What a side can do in bundles: a line for each, with its values. */
+export type BundleCapabilities = Readonly<Record<string, ReadonlyArray<string>>>
+
+export const formatBundleCapabilities = (capabilities: BundleCapabilities): string =>
+  quote(
+    Object.entries(capabilities)
+      .map(([name, values]) => (values.length > 0 ? `${name}=${values.join(",")}` : name))
+      .join("\n")
+  )
+
+export const parseBundleCapabilities = (text: string): ReadonlyMap<string, ReadonlyArray<string>> =>
+  new Map([...pairsIn(unquote(text), "\n", (it) => it)].map(([name, values]) => [name, values.split(",").map(unquote)]))
+
+const batchEscapes: Readonly<Record<string, string>> = { ":": "c", ",": "o", ";": "s", "=": "e" }
+const batchUnescapes = Object.fromEntries(Object.entries(batchEscapes).map(([plain, letter]) => [letter, plain]))
+
+export const escapeForBatch = (text: Binary): Binary => text.replace(/[:,;=]/g, (it) => `:${batchEscapes[it]}`)
+
+export const parseBatch = (text: Binary): Array<readonly [command: string, Arguments]> =>
+  text.split(";").map((call) => {
+    const at = `${call} `.indexOf(" ")
+    const unescape = (it: string): Binary => it.replace(/:([cose])/g, (_, letter: string) => batchUnescapes[letter]!)
+    return [call.slice(0, at), pairsIn(call.slice(at + 1), ",", unescape)]
+  })

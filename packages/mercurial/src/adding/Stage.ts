@@ -1,0 +1,126 @@
+/** Where history that was received waits while the rest is checked: in memory, or in a key of the store once it is large. */
+import { genWith } from "#effect"
+import { type ByteRange, type CommitError, Edit, type Snapshot, type StoreError, StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { retryLost, retryStale } from "../store/looping.js"
+import { keysUnder, removeFile } from "../store/plainFiles.js"
+import type { Store } from "../store/Store.js"
+import { newId } from "../texts/binary.js"
+
+/** The bytes may be shared, and must not be changed. */
+export type ReadRange = (range: ByteRange) => Effect.Effect<Uint8Array, StoreError>
+
+const maxInMemory = 32 * 2 ** 20
+const maxUnwritten = 8 * 2 ** 20
+const blockSize = 2 ** 20
+const maxBlocks = 8
+const abandonedAfterMillis = 24 * 3600 * 1000
+
+const keyOf = (store: Store, name: string): string => `${store.folder}revlog-stage.${name}`
+
+export const removeStage = (store: Store, name: string): Effect.Effect<void> =>
+  Effect.ignore(retryLost(removeFile(store.bytes, keyOf(store, name))))
+
+/** Those of writers that were killed. `spared` is the stage of the intent. */
+export const removeAbandonedStages = (store: Store, spared: string | null | undefined): Effect.Effect<void> =>
+  Effect.flatMap(keysUnder(store.bytes, keyOf(store, "")), (keys) =>
+    Effect.forEach(
+      keys.map((key) => key.slice(keyOf(store, "").length)),
+      (name) =>
+        name !== spared && Date.now() - parseInt(name) > abandonedAfterMillis ? removeStage(store, name) : Effect.void
+    )
+  ).pipe(Effect.ignore)
+
+export const readStage = (store: Store, name: string): ReadRange => {
+  const key = keyOf(store, name)
+  return (range) => retryStale(Effect.flatMap(store.bytes.open(key), (snapshot) => snapshot.read(key, range)))
+}
+
+/** Serves short ranges from the last few blocks that were read. `size` only grows. */
+export const inBlocks = (read: ReadRange, size: () => number): ReadRange => {
+  let blocks: Array<{ readonly start: number; readonly bytes: Uint8Array }> = []
+  return ({ start, end }) =>
+    Effect.suspend(() => {
+      const found = blocks.find((block) => block.start <= start && end <= block.start + block.bytes.length)
+      if (found) return Effect.succeed(found.bytes.subarray(start - found.start, end - found.start))
+      if (end - start > blockSize / 8) return read({ start, end })
+      const from = start - (start % blockSize)
+      return Effect.map(read({ start: from, end: Math.max(end, Math.min(from + blockSize, size())) }), (bytes) => {
+        blocks = [{ start: from, bytes }, ...blocks.slice(0, maxBlocks - 1)]
+        return bytes.subarray(start - from, end - from)
+      })
+    })
+}
+
+export class Stage {
+  size = 0
+  /** Of its key, once it has one. It starts with the time. */
+  name: string | null = null
+  /** The bytes from `written` on. */
+  private tail = new Uint8Array()
+  private written = 0
+  private snapshot: Snapshot | undefined
+  private readWritten: ReadRange | undefined
+
+  constructor(private readonly store: Store) {}
+
+  append(bytes: Uint8Array): Effect.Effect<void, CommitError> {
+    const used = this.size - this.written
+    const room = this.name === null ? maxInMemory : maxUnwritten
+    if (used + bytes.length > room)
+      return Effect.suspend(() =>
+        bytes.length > maxUnwritten ? this.write(bytes) : Effect.flatMap(this.write(), () => this.append(bytes))
+      )
+    if (used + bytes.length > this.tail.length) {
+      // Memory that is never touched costs nothing.
+      const longer = new Uint8Array(this.name === null && used + bytes.length <= 2 ** 16 ? 2 ** 16 : room)
+      longer.set(this.tail.subarray(0, used))
+      this.tail = longer
+    }
+    this.tail.set(bytes, used)
+    this.size += bytes.length
+    return Effect.void
+  }
+
+  /** The bytes of one `append`, if they are in memory. They last until the next. */
+  peek({ start, end }: ByteRange): Uint8Array | undefined {
+    return start < this.written ? undefined : this.tail.subarray(start - this.written, end - this.written)
+  }
+
+  /** The bytes of one `append`; any range once it is sealed. */
+  readonly read: ReadRange = (range) =>
+    Effect.suspend(() => {
+      const bytes = this.peek(range)
+      return bytes ? Effect.succeed(bytes) : this.readWritten!(range)
+    })
+
+  /** From now on it is all in memory, or all in its key. */
+  seal(): Effect.Effect<void, CommitError> {
+    return this.name === null ? Effect.void : Effect.map(this.write(), () => void (this.tail = new Uint8Array()))
+  }
+
+  /** Writes the tail, and `more` after it. */
+  private write(more: Uint8Array = new Uint8Array()): Effect.Effect<void, CommitError> {
+    return genWith(this, function* () {
+      const { store } = this
+      const name = (this.name ??= `${Date.now()}-${newId()}`)
+      this.readWritten ??= inBlocks(readStage(store, name), () => this.written)
+      const key = keyOf(store, name)
+      const edits = [this.tail.subarray(0, this.size - this.written), more].map((bytes) => Edit.append(key, bytes))
+      const end = this.size + more.length
+      const attempt = genWith(this, function* () {
+        const snapshot = this.snapshot ?? (yield* store.bytes.open(key))
+        this.snapshot = undefined
+        const size = Option.getOrElse(yield* snapshot.size(key), () => 0)
+        if (size === this.written) return yield* store.bytes.commit(snapshot, edits)
+        // The last try has landed after all.
+        if (size === end) return snapshot
+        return yield* new StoreFailure({ key, reason: "Refused", detail: "Someone has removed it. Try again." })
+      })
+      this.snapshot = yield* Effect.uninterruptible(retryLost(attempt))
+      this.written = this.size = end
+      if (this.tail.length > maxUnwritten) this.tail = new Uint8Array()
+    })
+  }
+}

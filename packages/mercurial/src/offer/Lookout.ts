@@ -1,0 +1,91 @@
+import { genWith, makeSemaphore } from "#effect"
+import * as Effect from "effect/Effect"
+import { deliveryIn, marksAfter } from "../history/delivered.js"
+import { graphOf } from "../history/Graph.js"
+import { makeOutlook } from "../history/Outlook.js"
+import { type Reader, type Reading } from "../history/Reader.js"
+import { type Sight, sightOf } from "../history/Sight.js"
+import { parseNames } from "../marks/bookmarks.js"
+import { linesOf } from "../marks/lines.js"
+import { flawsOf, readMarks } from "../marks/Marks.js"
+import { CorruptRepository } from "../RepositoryError.js"
+import { KnownFiles } from "../store/KnownFiles.js"
+
+interface Seen {
+  readonly sight: Sight
+  /** Absent while a write is under way, which can end without a change to these files. */
+  readonly areMarksCurrent: Reading<boolean> | undefined
+}
+
+/**
+ * Keeps a sight that is safe to serve. A root is stored before its changesets, so the marks are read after the changelog:
+ * side by side, a secret changeset could pass for a public one. To see that nothing has changed takes four looks at once.
+ */
+export class Lookout {
+  private readonly files = new KnownFiles()
+  private readonly turn = makeSemaphore(1)
+  private seen: Seen | undefined
+  /** Counts the looks that have begun, and says which of them was the last to succeed. */
+  private begun = 0
+  private ended = 0
+
+  constructor(private readonly reader: Reader) {}
+
+  /** Those who wait for their turn together share one look. */
+  get latest(): Reading<Sight> {
+    return Effect.suspend(() => {
+      const { begun } = this
+      return this.turn.withPermits(1)(
+        Effect.suspend(() => (this.ended > begun ? Effect.succeed(this.seen!.sight) : this.look()))
+      )
+    })
+  }
+
+  private look(): Reading<Sight> {
+    return genWith(this, function* () {
+      const number = ++this.begun
+      const { sight, areMarksCurrent = Effect.succeed(false) } = this.seen ?? {}
+      const [changelog, areCurrent] = yield* Effect.all([this.reader.latestChangelog, areMarksCurrent], {
+        concurrency: 2
+      })
+      if (!areCurrent || (yield* changelog.info()).version !== sight?.outlook.version) {
+        this.seen = yield* this.read()
+        // A bookmark can have moved on to a changeset that came after the changelog was read.
+        if (this.hasStrayBookmark() && (yield* this.hasMoved())) this.seen = yield* this.read()
+      }
+      this.ended = number
+      return this.seen!.sight
+    })
+  }
+
+  private read(): Reading<Seen> {
+    return genWith(this, function* () {
+      const { store } = this.reader
+      const changelog = yield* this.reader.changelog
+      const { version, graph } = yield* graphOf(changelog)
+      const { damage } = yield* changelog.info()
+      const delivery = yield* deliveryIn(store)
+      const { marks: stored, journal, areFilesCurrent } = yield* readMarks(store, this.files)
+      // Beside a journal, it is what Mercurial is writing.
+      if (damage && !journal) return yield* damage
+      const isLanded = !delivery?.changesets || graph.revOf(delivery.changesets.last) !== undefined
+      const marks = isLanded ? marksAfter(stored, delivery) : stored
+      for (const [file, detail] of flawsOf(marks))
+        return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
+      const outlook = yield* makeOutlook(store, changelog, marks, { version, length: graph.length })
+      return { sight: yield* sightOf(outlook, graph), areMarksCurrent: journal ? undefined : areFilesCurrent }
+    })
+  }
+
+  private hasStrayBookmark(): boolean {
+    const { outlook, graph } = this.seen!.sight
+    return [...parseNames(linesOf(outlook.marks.bookmarks)).values()].some((node) => graph.revOf(node) === undefined)
+  }
+
+  private hasMoved(): Reading<boolean> {
+    return this.reader.latestChangelog.pipe(
+      Effect.flatMap((changelog) => changelog.info()),
+      Effect.map(({ version }) => version !== this.seen!.sight.outlook.version)
+    )
+  }
+}

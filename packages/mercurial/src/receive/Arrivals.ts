@@ -1,0 +1,177 @@
+/** Checks the revisions of one revlog against their nodes, and stages those that the repository lacks. */
+import { genWith } from "#effect"
+import * as Result from "#effect/Result"
+import {
+  type CommitError,
+  type Entry,
+  LimitExceeded,
+  type Node,
+  nodeOf,
+  nullNode,
+  RevisionFlags,
+  type Revlog
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { headerOf } from "../adding/records.js"
+import type { Stage } from "../adding/Stage.js"
+import { BadHistory, type ReadRepositoryError } from "../RepositoryError.js"
+import { maxTextSizeOf, type Store } from "../store/Store.js"
+import { deltaFromNothing } from "../texts/deltas.js"
+import { copyIn, hasEnvelope, splitEnvelope } from "../texts/FileText.js"
+import { isNode } from "../texts/textCodec.js"
+import type { RevisionDelta } from "../transferApi.js"
+import { type Staged, Texts } from "./Texts.js"
+
+export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
+
+/** What is remembered of a revlog until all has arrived. */
+export interface Ledger {
+  /** `undefined` for one that is referred to, and has not come. */
+  readonly nodes: Map<Node, Staged | undefined>
+  readonly runs: Array<{ start: number; end: number }>
+}
+
+export const newLedger = (): Ledger => ({ nodes: new Map(), runs: [] })
+
+/** The revisions that the repository has of a revlog. */
+export interface Stored {
+  /** `undefined` if there are none. */
+  readonly log: Revlog.Revlog | undefined
+  readonly entryOf: (node: Node) => Pick<Entry, "node" | "flags"> | undefined
+  /** Told of each revision whose text the sender has shown to have. */
+  readonly onProof?: (node: Node) => void
+}
+
+/** A revision whose text has been made and checked. */
+export interface Arrival extends RevisionDelta {
+  readonly baseText: Uint8Array
+  readonly text: Uint8Array
+  readonly isCensored: boolean
+}
+
+/** The place of a new revision's changeset in the stage, or what is wrong with the revision. */
+export type Verdict = number | readonly [reason: BadHistory["reason"], flaw: string]
+
+/** Past either, making a text again would take too long, so it is staged whole. No writer makes such a chain. */
+const maxDepth = 2048
+const maxWeight = (size: number): number => 16 * size + 2 ** 20
+
+const standInFlags = RevisionFlags.censored | RevisionFlags.external
+
+const envelopeOf = (text: Uint8Array) => (hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined)
+
+const isTombstone = (text: Uint8Array): boolean => {
+  const parts = text.length < 2 ** 16 ? envelopeOf(text) : undefined
+  return parts?.envelope.has("censored") === true && parts.content.every((byte) => byte === 32 || byte === 10)
+}
+
+/** Mercurial sees a copy only where the first parent is null, and one of its releases sent them swapped. */
+const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {
+  const envelope = p1 !== nullNode && p2 === nullNode ? envelopeOf(text)?.envelope : undefined
+  return envelope !== undefined && Result.getOrUndefined(copyIn(envelope)) !== undefined
+}
+
+export class Arrivals {
+  private readonly texts: Texts
+  /** Revisions that the repository has, and that have come as tombstones. */
+  private readonly tombstones = new Set<Node>()
+
+  constructor(
+    private readonly store: Store,
+    private readonly stage: Stage,
+    private readonly ledger: Ledger,
+    private readonly stored: Stored,
+    /** What messages call its revisions, such as `manifest`. */
+    private readonly noun: string,
+    private readonly isFile: boolean
+  ) {
+    this.texts = new Texts(stage, (node) => stored.log!.read(node, { raw: true }))
+  }
+
+  private refuse({ node }: RevisionDelta, reason: BadHistory["reason"], flaw: string): BadHistory {
+    const detail = `${this.noun} ${node.slice(0, 12)} ${flaw}`
+    return new BadHistory({ repository: this.store.repository, reason, detail })
+  }
+
+  /** `inspect` sees a revision if it is new. Says how many bytes were hashed. */
+  add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Checking<number> {
+    return genWith(this, function* () {
+      const { texts, store } = this
+      const { node, p1, p2, delta } = revision
+      if (!isNode(node)) return yield* this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
+      for (const parent of [p1, p2])
+        if (parent !== nullNode && !this.find(parent))
+          return yield* this.refuse(revision, "Parent", `has the unknown parent ${parent.slice(0, 12)}`)
+      const base = revision.base === nullNode ? undefined : this.find(revision.base)
+      if (!base && revision.base !== nullNode)
+        return yield* this.refuse(revision, "Delta", `has the unknown delta base ${revision.base.slice(0, 12)}`)
+
+      const baseText = yield* texts.get(base)
+      const made = texts.apply(baseText, [delta])
+      if (Result.isFailure(made))
+        return yield* this.refuse(revision, "Delta", `cannot be made: ${Result.failureOf(made).detail}`)
+      const { text } = Result.successOf(made)
+      const max = maxTextSizeOf(store)
+      if (text.length > max)
+        return yield* new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
+      const isCensored = nodeOf(text, p1, p2) !== node
+      if (isCensored && !(this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)))
+        return yield* this.refuse(revision, "Hash", "does not match its text")
+
+      this.stored.onProof?.(node)
+      let known = this.find(node)
+      if (known && isCensored) this.tombstones.add(node)
+      if (!known) {
+        const arrival = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
+        const verdict = inspect(arrival)
+        if (typeof verdict !== "number") return yield* this.refuse(revision, ...verdict)
+        known = yield* this.stageNew(arrival, base, verdict)
+      }
+      texts.keep(known, Result.successOf(made))
+      return text.length
+    })
+  }
+
+  private find(node: Node): Staged | Node | undefined {
+    return this.ledger.nodes.get(node) ?? this.stored.entryOf(node)?.node
+  }
+
+  /** Whether what is stored for `base` may be another text than the one that the sender built on. */
+  private isStandIn(base: Staged | Node | undefined, node: Node): boolean {
+    if (this.tombstones.has(node)) return true
+    return typeof base === "string"
+      ? (this.stored.entryOf(base)!.flags & standInFlags) !== 0
+      : base?.isCensored === true
+  }
+
+  private stageNew(arrival: Arrival, given: Staged | Node | undefined, link: number): Checking<Staged> {
+    return genWith(this, function* () {
+      const { stage, ledger } = this
+      const { node, text, isCensored } = arrival
+      const below = typeof given === "object" ? given : { depth: 0, weight: 0 }
+      const isTooDeep = below.depth >= maxDepth || below.weight > maxWeight(text.length)
+      const base = isTooDeep || this.isStandIn(given, arrival.base) ? undefined : given
+      const delta = base === given ? arrival.delta : deltaFromNothing(text)
+      const [p1, p2] = this.isFile && hasSwappedParents(arrival) ? [nullNode, arrival.p1] : [arrival.p1, arrival.p2]
+
+      const start = stage.size
+      yield* stage.append(headerOf({ node, p1, p2, base: base ? arrival.base : nullNode, link, isCensored, delta }))
+      yield* stage.append(delta)
+      const { depth, weight } = base ? below : { depth: 0, weight: 0 }
+      const end = stage.size
+      const staged = {
+        start: end - delta.length,
+        end,
+        base,
+        depth: depth + 1,
+        weight: weight + delta.length,
+        isCensored
+      }
+      ledger.nodes.set(node, staged)
+      const run = ledger.runs.at(-1)
+      if (run?.end === start) run.end = end
+      else ledger.runs.push({ start, end })
+      return staged
+    })
+  }
+}

@@ -1,0 +1,157 @@
+/** Takes each revision to its checks as it arrives, and at the end looks for whatever was referred to and has not come. */
+import { genWith, makeSemaphore, sleep } from "#effect"
+import type { Node } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type { Stage } from "../adding/Stage.js"
+import { pathFlaw } from "../commit/paths.js"
+import { BadHistory } from "../RepositoryError.js"
+import { inWorkers } from "../store/looping.js"
+import type { Store } from "../store/Store.js"
+import { type Binary, printable, toBinary } from "../texts/binary.js"
+import type { Group, RevisionDelta } from "../transferApi.js"
+import { type Arrival, Arrivals, type Checking, newLedger, type Verdict } from "./Arrivals.js"
+import { Claims, maxPathLength } from "./Claims.js"
+import type { Holdings } from "./Holdings.js"
+
+const maxRevisions = 10_000_000
+/** Then timers and sockets get their turn. */
+const bytesPerTurn = 2 ** 25
+const filesAtOnce = 32
+const maxFootholds = 8
+
+const shown = (path: Binary): string => `"${printable(path.slice(0, 200))}"`
+
+export class Inspection {
+  readonly claims: Claims
+  /** The paths that changesets list, sorted. */
+  private listed: Array<Binary> | undefined
+  private current: { readonly id: string; readonly arrivals: Arrivals } | undefined
+  private readonly turn = makeSemaphore(1)
+  private outcome: Checking<void> = Effect.void
+  private revisions = 0
+  private hashed = 0
+
+  constructor(
+    private readonly store: Store,
+    private readonly stage: Stage,
+    private readonly holdings: Holdings
+  ) {
+    this.claims = new Claims(holdings.isEmpty)
+  }
+
+  /** Calls take turns. Once one has not succeeded, the ledgers may be half written, so `finish` ends as it did. */
+  add(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
+    const work = Effect.onExit(this.inspect(group, revisions), (exit) =>
+      Effect.sync(() => void (Exit.isFailure(exit) && (this.outcome = exit)))
+    )
+    return this.turn.withPermits(1)(Effect.suspend(() => Effect.andThen(this.outcome, work)))
+  }
+
+  private inspect(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
+    return genWith(this, function* () {
+      const { claims } = this
+      if ((this.revisions += revisions.length) > maxRevisions)
+        return yield* this.refuse("Limit", `it has more than ${maxRevisions} revisions; take it in parts`)
+      if (group.kind === "file" && group.path.length > maxPathLength)
+        return yield* this.refuse("Limit", `it has a path of more than ${maxPathLength} bytes`)
+      const path = group.kind === "file" ? toBinary(group.path) : ""
+      const id = `${group.kind}/${path}`
+      if (this.current?.id !== id) this.current = { id, arrivals: yield* this.turnTo(group.kind, path) }
+      const inspect = (arrival: Arrival): Verdict => {
+        if (group.kind === "file") return claims.inspectFile(path, arrival)
+        return group.kind === "changesets" ? claims.inspectChangeset(arrival) : claims.inspectManifest(arrival)
+      }
+      for (const revision of revisions) {
+        this.hashed += yield* this.current.arrivals.add(revision, inspect)
+        if (this.hashed < bytesPerTurn) continue
+        this.hashed = 0
+        yield* sleep(1)
+      }
+    })
+  }
+
+  finish(): Checking<void> {
+    return genWith(this, function* () {
+      const { claims, holdings } = this
+      yield* this.turn.withPermits(1)(Effect.suspend(() => this.outcome))
+      this.outcome = Effect.die(new Error("The intake is used after its body has ended."))
+      this.current = undefined
+      for (const [node, staged] of claims.manifest.nodes)
+        if (!staged && !(yield* holdings.manifests).entryOf(node))
+          return yield* this.refuse("Missing", `it lacks manifest ${node.slice(0, 12)}`)
+
+      const sought = this.soughtFiles()
+      // What a parent has needs no look at its filelog, and a manifest that comes whole names every file.
+      for (const foothold of sought.size > 0 ? claims.footholds.slice(0, maxFootholds) : []) {
+        const lineOf = yield* holdings.filesAt(foothold)
+        for (const [path, nodes] of sought) {
+          const line = lineOf(path)
+          if (line && (nodes.delete(line.node), nodes.size === 0)) sought.delete(path)
+        }
+      }
+      yield* inWorkers([...sought], filesAtOnce, ([path, nodes]) => this.requireStored(path, nodes))
+    })
+  }
+
+  private refuse(reason: BadHistory["reason"], detail: string): BadHistory {
+    return new BadHistory({ repository: this.store.repository, reason, detail })
+  }
+
+  private turnTo(kind: Group["kind"], path: Binary): Checking<Arrivals> {
+    return genWith(this, function* () {
+      const { claims, holdings, store, stage } = this
+      if (kind === "changesets") {
+        this.listed = undefined
+        return new Arrivals(store, stage, claims.changelog, yield* holdings.changesets, "changeset", false)
+      }
+      if (kind === "manifests")
+        return new Arrivals(store, stage, claims.manifest, yield* holdings.manifests, "manifest", false)
+      yield* this.requireFitPath(path)
+      if (!holdings.isEmpty && !holdings.hasOpened(path)) yield* holdings.openAhead(this.pathsFrom(path))
+      const [ledger, stored] = [claims.files.get(path) ?? newLedger(), yield* holdings.file(path)]
+      return new Arrivals(store, stage, ledger, stored, `in ${shown(path)}, revision`, true)
+    })
+  }
+
+  /** Files come in sorted order, so these are likely to be next. */
+  private pathsFrom(path: Binary): Array<Binary> {
+    this.listed ??= [...this.claims.files].flatMap(([it, { listedBy }]) => (listedBy.length > 0 ? [it] : [])).sort()
+    const at = this.listed.indexOf(path)
+    return at < 0 ? [] : this.listed.slice(at, at + filesAtOnce).filter((it) => !pathFlaw(it))
+  }
+
+  /** Old histories have paths that are refused today, and those can be carried on. */
+  private requireFitPath(path: Binary): Checking<void> {
+    const flaw = pathFlaw(path)
+    if (flaw === undefined) return Effect.void
+    const [foothold] = this.claims.footholds
+    const refuse = Effect.fail(this.refuse("Path", flaw))
+    return foothold
+      ? Effect.flatMap(this.holdings.filesAt(foothold), (lineOf) => (lineOf(path) ? Effect.void : refuse))
+      : refuse
+  }
+
+  /** The files that the repository must have, each with those of its revisions that it must have. */
+  private soughtFiles(): Map<Binary, Set<Node>> {
+    const { files, copies } = this.claims
+    const sought = new Map<Binary, Set<Node>>()
+    const seek = (path: Binary): Set<Node> => sought.get(path) ?? sought.set(path, new Set()).get(path)!
+    for (const [path, { nodes, runs }] of files) {
+      if (runs.length === 0) seek(path)
+      for (const [node, staged] of nodes) if (!staged) seek(path).add(node)
+    }
+    for (const { source, node } of copies) if (!files.get(source)?.nodes.get(node)) seek(source).add(node)
+    return sought
+  }
+
+  private requireStored(path: Binary, nodes: ReadonlySet<Node>): Checking<void> {
+    return genWith(this, function* () {
+      yield* this.requireFitPath(path)
+      const { log, entryOf } = yield* this.holdings.file(path)
+      const lacking = [...nodes].find((node) => !entryOf(node))
+      if (lacking) return yield* this.refuse("Missing", `it lacks revision ${lacking.slice(0, 12)} of ${shown(path)}`)
+      if (!log) return yield* this.refuse("Missing", `a changeset lists ${shown(path)}, which no manifest has`)
+    })
+  }
+}

@@ -1,0 +1,139 @@
+/** What history that has been checked does to the repository as that is now. */
+import * as Result from "#effect/Result"
+import { type Node, nullNode } from "@revlog/core"
+import type { Delivery } from "../adding/Delivery.js"
+import { Graph } from "../history/Graph.js"
+import { isShared, type Sight } from "../history/Sight.js"
+import { parseNames } from "../marks/bookmarks.js"
+import { linesOf } from "../marks/lines.js"
+import { Phase, rootsIn } from "../marks/phases.js"
+import { BadHistory, RepositoryChanged } from "../RepositoryError.js"
+import { changelogName, filelogName, manifestName } from "../store/names.js"
+import type { Store } from "../store/Store.js"
+import { type Binary, printable } from "../texts/binary.js"
+import type { Received, Terms } from "../transferApi.js"
+import type { Claims } from "./Claims.js"
+import type { Holdings } from "./Holdings.js"
+import { type Advance, bookmarkMoves, phasesAfter, rootChanges } from "./settleMarks.js"
+
+export interface Checked {
+  readonly store: Store
+  readonly claims: Claims
+  readonly holdings: Holdings
+  readonly terms: Terms
+}
+
+export interface Planned {
+  readonly result: Received
+  /** `undefined` if nothing changes. */
+  readonly delivery: Omit<Delivery, "stage" | "size"> | undefined
+}
+
+const shown = (name: Binary): string => `"${printable(name.slice(0, 200))}"`
+
+/** What is no longer as it was, if anything is. */
+const changeSince = ({ holdings, terms: { expected = {} } }: Checked, sight: Sight): string | undefined => {
+  const { graph, phases, outlook } = sight
+  if (!holdings.sight.graph.isStartOf(graph)) return "changesets have been stripped"
+  if (expected.heads) {
+    const [now, then] = [graph.headNodes((rev) => isShared(sight, rev)), new Set(expected.heads)]
+    then.delete(nullNode)
+    if (now.length !== then.size || !now.every((node) => then.has(node))) return "it has other heads"
+  }
+  const bookmarks = parseNames(linesOf(outlook.marks.bookmarks))
+  for (const [name, node] of expected.bookmarks ?? []) {
+    const now = bookmarks.get(name)
+    if ((graph.revOf(now ?? "") === undefined ? undefined : now) !== node)
+      return `the bookmark ${shown(name)} has moved`
+  }
+  for (const [phase, node] of expected.phases ?? []) {
+    const rev = graph.revOf(node)
+    if (node !== nullNode && (rev === undefined || !holdings.mayKnow(rev, sight) || phases[rev] !== Phase[phase]))
+      return `changeset ${node.slice(0, 12)} is not ${phase}`
+  }
+  return undefined
+}
+
+/** `isNamed` says whether the terms may name a changeset. */
+const flawOfTerms = (
+  terms: Terms,
+  isNamed: (node: Node) => boolean
+): Pick<BadHistory, "reason" | "detail"> | undefined => {
+  for (const [, node] of terms.phaseHeads ?? [])
+    if (node !== nullNode && !isNamed(node))
+      return { reason: "Missing", detail: `it gives a phase to the unknown changeset ${node.slice(0, 12)}` }
+  for (const [name, node] of terms.bookmarks ?? []) {
+    if (/[\0\n\r\u0100-\uffff]/.test(name) || !parseNames([`${nullNode} ${name}`]).has(name) || /^\s/.test(name))
+      return { reason: "Name", detail: `${shown(name)} cannot be the name of a bookmark` }
+    if (node !== undefined && !isNamed(node) && (terms.bookmarkRule ?? "set") === "set")
+      return {
+        reason: "Missing",
+        detail: `the bookmark ${shown(name)} is on the unknown changeset ${node.slice(0, 12)}`
+      }
+  }
+  return undefined
+}
+
+export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, BadHistory | RepositoryChanged> => {
+  const { store, claims, holdings, terms } = checked
+  const { repository, encoding } = store
+  const detail = changeSince(checked, sight)
+  if (detail !== undefined) return Result.fail(new RepositoryChanged({ repository, detail }))
+
+  const before = sight.graph
+  const graph = claims.changesets.length > 0 ? new Graph(before) : before
+  const known: Array<readonly [number, number]> = []
+  claims.changesets.forEach(({ node, p1, p2 }, place) => {
+    if (before.revOf(node) === undefined) graph.add(node, graph.revOf(p1) ?? -1, graph.revOf(p2) ?? -1)
+    else known.push([place, before.revOf(node)!])
+  })
+  const given = new Set([...holdings.repeated, ...claims.changesets.map(({ node }) => graph.revOf(node)!)])
+  const isNamed = (node: Node): boolean => {
+    const rev = graph.revOf(node)
+    return rev !== undefined && (given.has(rev) || holdings.mayKnow(rev, sight))
+  }
+  const flaw = flawOfTerms(terms, isNamed)
+  if (flaw) return Result.fail(new BadHistory({ repository, ...flaw }))
+
+  const phases = phasesAfter(graph, sight.phases, [
+    ...[...given].map((rev): Advance => [rev, Phase[terms.phase ?? "draft"]]),
+    ...(terms.phaseHeads ?? []).flatMap(([phase, node]): Array<Advance> =>
+      node === nullNode ? [] : [[graph.revOf(node)!, Phase[phase]]]
+    )
+  ])
+  const { added: roots, dropped: droppedRoots } = rootChanges(
+    graph,
+    phases,
+    rootsIn(linesOf(sight.outlook.marks.phaseRoots))
+  )
+  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(sight.outlook.marks.bookmarks)), terms)
+
+  const added = graph.length - before.length
+  const files = added > 0 ? [...claims.files].filter(([, { runs }]) => runs.length > 0) : []
+  const ledgers = [
+    ...files.map(([path, ledger]) => [filelogName(path, encoding), ledger] as const),
+    [manifestName, claims.manifest],
+    [changelogName, claims.changelog]
+  ] as const
+  const countHeads = (it: Graph, phases: Uint8Array): number =>
+    Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: sight.hidden }, rev)).length)
+  const result: Received = {
+    changesets: added,
+    files: files.length,
+    fileRevisions: files.reduce((sum, [, { nodes }]) => sum + [...nodes.values()].filter(Boolean).length, 0),
+    censored: added > 0 ? claims.censored : 0,
+    headsGained: countHeads(graph, phases) - countHeads(before, sight.phases),
+    phasesMoved: sight.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
+    bookmarks: new Map(moves.map(({ name, to }) => [name, to ?? undefined])),
+    divergedBookmarks: diverged
+  }
+  const delivery = {
+    changesets:
+      added > 0 ? { first: graph.nodes[before.length]!, last: graph.nodes.at(-1)!, rev: before.length } : null,
+    known,
+    revlogs: added > 0 ? ledgers.flatMap(([name, { runs }]) => (runs.length > 0 ? [{ name, runs }] : [])) : [],
+    roots,
+    marks: { droppedRoots, bookmarks: moves }
+  }
+  return Result.succeed({ result, delivery: added + result.phasesMoved + moves.length > 0 ? delivery : undefined })
+}

@@ -1,0 +1,14 @@
+/** A delta is a run of hunks. Each is three words, and then its bytes. */
+import * as Layout from "@revlog/core/layout"
+
+const header = Layout.struct({ start: Layout.u32, end: Layout.u32, size: Layout.u32 })
+
+/** The delta that replaces the base from `start` up to `end`. */
+export const hunk = (start: number, end: number, bytes: Uint8Array): Uint8Array => {
+  const delta = new Uint8Array(header.size + bytes.length)
+  header.set(new DataView(delta.buffer), 0, { start, end, size: bytes.length })
+  delta.set(bytes, header.size)
+  return delta
+}
+
+export const deltaFromNothing = (text: Uint8Array): Uint8Array => hunk(0, 0, text)
