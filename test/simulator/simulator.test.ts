@@ -69,7 +69,8 @@ it.each<[string, RegExp, (commit: Commit) => Commit]>([
 
 it.each<[string, RegExp, string]>([
   ["drops the filelogs", /not whole/, "/data/"],
-  ["drops the phase roots", /no draft/, "phaseroots"],
+  ["drops the phase roots", /is public/, "phaseroots"],
+  ["drops the bookmarks", /push is not whole|bookmark is lost/, "bookmarks"],
   ["lets every writer win the intent", /./, "revlog-intent"]
 ])("under a repository, a store that %s is caught", (_, rule, part) => {
   const { memory } = backends

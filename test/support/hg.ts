@@ -1,6 +1,8 @@
-import { execFile } from "node:child_process"
+import { execFile, spawn } from "node:child_process"
+import { once } from "node:events"
 import { promisify } from "node:util"
-import { mercurial, mercurial7 } from "./mercurials.js"
+import { onTestFinished } from "vitest"
+import { type Mercurial, mercurial, mercurial6, mercurial7 } from "./mercurials.js"
 import { projectRoot } from "./needs.js"
 
 const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", HGUSER: "test" }
@@ -16,9 +18,22 @@ export const hgBytes = async (folder: string, ...args: Array<string>) =>
 export const hg = async (folder: string, ...args: Array<string>) =>
   new TextDecoder().decode(await hgBytes(folder, ...args))
 
-/** Runs Mercurial 7.1, whichever the other tests use. */
-export const hg7 = async (folder: string, ...args: Array<string>) =>
-  (await run(mercurial7.hg, args, folder)).stdout.toString()
+const runnerOf =
+  ({ hg }: Mercurial) =>
+  async (folder: string, ...args: Array<string>) =>
+    (await run(hg, args, folder)).stdout.toString()
+
+/** Each runs that Mercurial, whichever the other tests use. */
+export const [hg6, hg7] = [runnerOf(mercurial6), runnerOf(mercurial7)]
+
+/** Runs `hg serve` on loopback until the test ends, with these settings. Gives its URL. */
+export const hgServe = async (folder: string, ...settings: Array<string>) => {
+  const args = ["serve", "-a", "127.0.0.1", "-p", "0", "--print-url", "-A", "/dev/null"]
+  const child = spawn(mercurial.hg, [...args, ...settings.flatMap((it) => ["--config", it])], { cwd: folder, env })
+  onTestFinished(() => void child.kill())
+  const [line] = await once(child.stdout, "data")
+  return `http://127.0.0.1:${/:(\d+)/.exec(line)![1]}/`
+}
 
 export interface DumpRow {
   rev: number

@@ -51,7 +51,6 @@ const publicWords: Readonly<Record<string, string>> = {
 }
 
 const answer = Effect.fnUntraced(function* (service: Service, request: Request, command: string) {
-  if (command === "capabilities") return reply(toBytes(capabilitiesOf(service)))
   const [query, write] = [queries.get(command), writes.get(command)]
   if (!query && !write && command !== "getbundle")
     return yield* new Refusal({
@@ -90,7 +89,9 @@ export const make = <R = never>(
       if (objection) return yield* objection
       const verdict = yield* authorize(request, access)
       if (typeof verdict === "object") return verdict
-      return yield* verdict === true ? answer(service, request, command) : askForPassword(access)
+      if (verdict !== true) return yield* askForPassword(access)
+      if (command !== "capabilities") return yield* answer(service, request, command)
+      return reply(toBytes(capabilitiesOf(service, authorize !== readOnly && !request.headers.has("authorization"))))
     })
     return catchAll(handle, (error) => {
       if (error._tag === "Refusal") return Effect.succeed(refusalOf(error))

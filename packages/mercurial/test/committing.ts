@@ -37,3 +37,7 @@ export const versionsIn = ({ store }: Place) => Effect.map(runCollect(store.list
 
 export const expectSound = (repository: Repository.Repository) =>
   Effect.map(repository.verify(), (it) => expect(it).toMatchObject({ problems: [], warnings: [] }))
+
+/** Gives `target` all that `source` has. */
+export const transfer = (source: Repository.Repository, target: Repository.Repository, terms: Repository.Terms = {}) =>
+  Effect.flatMap(source.offer(), (offer) => target.receive((intake) => Effect.as(offer.select().send(intake), terms)))

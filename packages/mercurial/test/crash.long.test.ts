@@ -1,4 +1,4 @@
-// A commit that is cut short at any step, and what comes after.
+// A commit or a delivery that is cut short at any step, and what comes after.
 import { ByteStore } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -12,13 +12,25 @@ import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { type Hook, readOnly, simulatedRoot, simulatedStore } from "../../backend-fs/test/support/simulated.js"
 import { Volume } from "../../backend-fs/test/support/Volume.js"
-import { create, expectSound, save, textsAt } from "./committing.js"
+import { create, expectSound, save, textsAt, transfer } from "./committing.js"
 import { copy, inMemory, onDisk, oracle, run } from "./support.js"
 
 const draws = Number(process.env.REVLOG_CRASH_DRAWS ?? 2)
 const noise = (seed: number) => Buffer.from(seeded(seed).bytes(90_000)).toString("base64")
 
 type Step = (repository: Repository.Repository) => Effect.Effect<unknown, unknown>
+
+/** Receives a changeset that was made in a clone, which publishes the first and takes the bookmark `b`. */
+const delivery =
+  (files: Record<string, string>): Step =>
+  (repository) =>
+    Effect.gen(function* () {
+      const clone = yield* Effect.flatMap(inMemory, create)
+      yield* transfer(repository, clone)
+      const { node } = yield* save(clone, files)
+      const phaseHeads = [["public", (yield* clone.changeset(0)).node]] as const
+      yield* transfer(clone, repository, { phaseHeads, bookmarks: new Map([["b", node]]) })
+    }).pipe(Effect.scoped)
 
 const scenarios: Array<readonly [name: string, before: Step, commit: Step]> = [
   ["the first commit", () => Effect.void, (it) => save(it, { "new/folder/a": "1" })],
@@ -31,6 +43,12 @@ const scenarios: Array<readonly [name: string, before: Step, commit: Step]> = [
     "a commit that splits the changelog",
     (it) => save(it, { a: "1" }, { description: noise(1) }),
     (it) => save(it, { a: "2" }, { description: noise(2) })
+  ],
+  ["the first delivery", () => Effect.void, delivery({ a: "1" })],
+  [
+    "a delivery that splits, and moves a phase and a bookmark",
+    (it) => Effect.andThen(save(it, { splits: noise(1) }), it.setBookmark("b", 0)),
+    delivery({ splits: noise(2), "new/a": "1" })
   ]
 ]
 
@@ -40,8 +58,12 @@ const on = <A>(volume: Volume, use: (repository: Repository.Repository) => Effec
     Effect.provide(simulatedStore(volume, hook))
   )
 
-const tipOf = (it: Repository.Repository) =>
-  Effect.flatMap(it.length, (length) => (length > 0 ? textsAt(it) : Effect.succeed({})))
+/** The files, with the marks that a delivery changes under names that no file has. */
+const tipOf = Effect.fnUntraced(function* (it: Repository.Repository) {
+  if ((yield* it.length) === 0) return Object.fromEntries(yield* it.bookmarks)
+  const isPublic = (yield* it.phase(0)) === "public"
+  return { ...(yield* textsAt(it)), ...Object.fromEntries(yield* it.bookmarks), ...(isPublic && { isPublic }) }
+})
 
 const look = (volume: Volume) => on(volume, tipOf, readOnly)
 
@@ -129,7 +151,7 @@ describeNeeding(["hg"], "`hg recover`", () => {
     "leaves a sound repository after any crash in %s, and we go on from there",
     ([, prepare, commit]) =>
       Effect.gen(function* () {
-        const { before, crashes } = yield* stage(prepare, commit)
+        const { before, after, crashes } = yield* stage(prepare, commit)
         const root = tempFolder()
         const folders = crashes.map((volume, at) => {
           for (const [path, bytes] of volume.files()) {
@@ -143,6 +165,8 @@ describeNeeding(["hg"], "`hg recover`", () => {
         const length = Object.keys(before).length > 0 ? 1 : 0
         expect(lengths.filter((it) => it !== length && it !== length + 1)).toEqual([])
         for (const [at, folder] of folders.entries()) {
+          const seen = yield* Effect.promise(() => run(Effect.flatMap(Effect.flatMap(onDisk(folder), create), tipOf)))
+          expect(seen).toEqual(lengths[at] === length ? before : after)
           const goOn = Effect.flatMap(Effect.flatMap(onDisk(folder), create), (it) =>
             Effect.tap(save(it, { small: "3", splits: "3" }), () => expectSound(it))
           )

@@ -14,7 +14,7 @@ import type { Plan } from "./plan.js"
 export const changelogKey = ".hg/store/00changelog.i"
 export const sharedPath = "shared"
 
-/** One call of `commit`. Its label is its description. */
+/** One call of `commit`, or one changeset of a push. Its label is its description. */
 export interface Commit {
   readonly label: string
   /** What it writes; nothing for an edit of the shared file, to which it adds its label. */
@@ -22,6 +22,8 @@ export interface Commit {
   mayLand: boolean
   /** Those that it has been seen under. */
   readonly nodes: Set<string>
+  /** What must show with it, if it is pushed. */
+  readonly delivery?: { readonly last: string; readonly bookmark: string; readonly isPublic: boolean }
 }
 
 export interface Process {
@@ -153,7 +155,15 @@ export class Scene {
         const isRestored = this.cutter === "restore" && commit.nodes.has(node)
         demand(commit.mayLand || isRestored, "a commit has landed after its call had ended", commit.label)
         commit.nodes.add(node)
-        demand((yield* repository.phase(rev)) === "draft", "a changeset is no draft")
+        const { delivery } = commit
+        const isPublic = now.slice(rev).some(({ label }) => this.commits.get(label)!.delivery?.isPublic)
+        const mayBePublic = isRestored && [...this.commits.values()].some((it) => it.delivery?.isPublic)
+        const phase = yield* repository.phase(rev)
+        demand(phase === (isPublic ? "public" : "draft") || mayBePublic, `a changeset is ${phase}`, commit.label)
+        if (delivery && !isRestored) {
+          const hasLast = now.some(({ label }) => label === delivery.last)
+          demand(hasLast && (yield* repository.bookmarks).has(delivery.bookmark), "a push is not whole", commit.label)
+        }
         const whole = Effect.gen(function* () {
           const paths = (yield* repository.files(rev)).map(({ path }) => textOf(path))
           for (const [path, content] of commit.files) {

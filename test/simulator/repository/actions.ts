@@ -3,28 +3,13 @@ import { catchAll, runCollect } from "#effect"
 import { ByteStore, Revlog } from "@revlog/core"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import type { Random } from "../../support/random.js"
 import { textOf, utf8 } from "../../support/text.js"
 import { demand } from "../Model.js"
 import { atOnce } from "../World.js"
 import type { Action } from "./plan.js"
-import { changelogKey, type Commit, type Process, type Scene, sharedPath } from "./Scene.js"
-
-export interface Setting {
-  readonly scene: Scene
-  readonly process: Process
-  readonly random: Random
-  readonly label: string
-}
-
-export interface Work {
-  readonly run: Effect.Effect<unknown, { readonly _tag: string }>
-  /** Besides the store's own errors, and those that a cut of history explains. */
-  readonly mayFailWith?: ReadonlyArray<string>
-  readonly commit?: Commit
-  /** It is neither interrupted nor killed, since only running it again would mend that. */
-  readonly mustFinish?: boolean
-}
+import { push } from "./push.js"
+import { changelogKey, type Commit, type Scene, sharedPath } from "./Scene.js"
+import type { Setting, Work } from "./Work.js"
 
 const slots = 4
 const secretOf = (label: string) => `the secret of ${label}.`
@@ -51,7 +36,7 @@ export const commitOf = (
     const isThere = scene.history[rev]?.node === node || cutter || scene.cuts > cuts
     demand(Boolean(isThere) && commit.nodes.has(node), "an acknowledged commit is not in the store", label)
   })
-  return { run, commit, mayFailWith: files.size === 0 ? ["EditConflict"] : [] }
+  return { run, commits: [commit], mayFailWith: files.size === 0 ? ["EditConflict"] : [] }
 }
 
 export const firstFiles = new Map([
@@ -99,6 +84,8 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
     })
     return commitOf(setting, new Map(), edit)
   },
+
+  push,
 
   bookmark: ({ scene, process, label }) => ({
     run: Effect.gen(function* () {

@@ -1,7 +1,17 @@
 /** What a schedule on a repository holds. */
 import { seeded } from "../../support/random.js"
 
-const weights = { commit: 16, edit: 10, bookmark: 1, censor: 2, strip: 2, mirror: 3, restore: 2, kill: 3 } as const
+const weights = {
+  commit: 16,
+  edit: 10,
+  push: 9,
+  bookmark: 1,
+  censor: 2,
+  strip: 2,
+  mirror: 3,
+  restore: 2,
+  kill: 3
+} as const
 
 export type Action = keyof typeof weights
 

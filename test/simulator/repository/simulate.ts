@@ -10,9 +10,10 @@ import { utf8 } from "../../support/text.js"
 import { demand, Violation } from "../Model.js"
 import { outcomeOf, type Subject } from "../Subject.js"
 import { atOnce } from "../World.js"
-import { actions, commitOf, expectSound, firstFiles, type Setting, type Work } from "./actions.js"
+import { actions, commitOf, expectSound, firstFiles } from "./actions.js"
 import { type Event, type Plan, planOf, processes } from "./plan.js"
 import { type Process, Scene, unscoped } from "./Scene.js"
+import type { Setting, Work } from "./Work.js"
 
 const MAX_STEPS = 400_000
 
@@ -116,12 +117,12 @@ class Stage {
       (scene.cuts > 0 && afterCuts.includes(outcome))
     demand(hasReason, `${outcome} for no reason`, title)
 
-    const { commit } = work
-    const isInDoubt = outcome === "OutcomeUnknown" || (outcome === "interrupted" && scene.failures > 0)
-    if (!commit || isInDoubt) return
-    commit.mayLand = false
-    const isStored = scene.history.some(({ label }) => label === commit.label)
-    demand(!error || !isStored, "a commit that failed was stored", title)
+    if (outcome === "OutcomeUnknown" || (outcome === "interrupted" && scene.failures > 0)) return
+    for (const commit of work.commits ?? []) {
+      commit.mayLand = false
+      const isStored = scene.history.some(({ label }) => label === commit.label)
+      demand(!error || !isStored, "a commit that failed was stored", title)
+    }
   }
 }
 

@@ -17,7 +17,7 @@ type Query = (
 const maxBatch = 1000
 
 /** It needs no look at the store. Offering `listkeys` in bundles spares each pull a request. */
-export const capabilitiesOf = ({ repository }: Service): Binary => {
+export const capabilitiesOf = ({ repository }: Service, mayNeedPassword: boolean): Binary => {
   const inBundles = {
     HG20: [],
     bookmarks: [],
@@ -28,7 +28,9 @@ export const capabilitiesOf = ({ repository }: Service): Binary => {
     stream: ["v2"]
   }
   return [
-    "batch branchmap getbundle known lookup pushkey unbundle=HG10UN httpheader=1024 httppostargs",
+    "batch branchmap getbundle known lookup pushkey unbundle=HG10UN httpheader=1024",
+    // Mercurial cannot send a push again, with a password, if its arguments are in the body: it hangs.
+    ...(mayNeedPassword ? [] : ["httppostargs"]),
     `bundle2=${formatBundleCapabilities(inBundles)}`,
     `streamreqs=${streamRequirements(repository)}`
   ].join(" ")

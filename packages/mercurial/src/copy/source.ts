@@ -1,7 +1,8 @@
 import { sleep } from "#effect"
-import type { Entry } from "@revlog/core"
+import type { Entry, Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { deliveryIn, marksAfter } from "../history/delivered.js"
 import { flawsOf, readMarks } from "../marks/Marks.js"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../RepositoryError.js"
 import type { Journal } from "../store/journal.js"
@@ -46,8 +47,11 @@ const readMoment = Effect.fnUntraced(function* (store: Store) {
     while (yield* mayWait) yield* sleep(pauseMillis)
     const { marks, journal, isCurrent } = yield* readMarks(store)
     const changelog = { log: yield* retryStale(openKeys(store, keys, { create: true })), keys }
-    if ((yield* isCurrent) && !(yield* mayWait))
-      return { marks, changelog, changesets: yield* committedOf(changelog, journal) }
+    const delivery = yield* deliveryIn(store)
+    if (!(yield* isCurrent) || (yield* mayWait)) continue
+    const changesets = yield* committedOf(changelog, journal)
+    const has = (node: Node): boolean => changesets.some((entry) => entry.node === node)
+    return { marks: marksAfter(marks, delivery, has), changelog, changesets }
   }
   return yield* new SourceChanged({ repository: store.repository })
 })

@@ -73,7 +73,13 @@ export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Sco
     ).pipe(Effect.map(({ read, delivery }) => ({ marks: read.marks, delivery })))
     const look = (changelog: Revlog.Revlog, { marks, delivery }: { marks: Marks; delivery?: Delivery | undefined }) =>
       (delivery?.changesets ? Effect.isSuccess(changelog.entry(delivery.changesets.last)) : Effect.succeed(true)).pipe(
-        Effect.flatMap((isLanded) => makeOutlook(store, changelog, isLanded ? marksAfter(marks, delivery) : marks)),
+        Effect.flatMap((isLanded) =>
+          makeOutlook(
+            store,
+            changelog,
+            marksAfter(marks, delivery, () => isLanded)
+          )
+        ),
         Effect.map((outlook) => (current = outlook))
       )
 

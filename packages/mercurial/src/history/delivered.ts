@@ -1,5 +1,5 @@
 /** Without locks, a delivery changes the marks after the changelog. Readers see them changed from the moment that it lands. */
-import type { StoreError } from "@revlog/core"
+import type { Node, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Delivery } from "../adding/Delivery.js"
 import { readDelivery } from "../intent/Intent.js"
@@ -11,9 +11,9 @@ import type { Store } from "../store/Store.js"
 export const deliveryIn = (store: Store): Effect.Effect<Delivery | undefined, StoreError> =>
   hasLocks(store) ? Effect.succeed(undefined) : readDelivery(store)
 
-/** Once the changesets of `delivery`, if there is one, have landed. */
-export const marksAfter = (marks: Marks, delivery: Delivery | undefined): Marks =>
-  delivery
+/** `has` says whether the reader sees a changeset. */
+export const marksAfter = (marks: Marks, delivery: Delivery | undefined, has: (node: Node) => boolean): Marks =>
+  delivery && (!delivery.changesets || has(delivery.changesets.last))
     ? {
         markers: marks.markers,
         bookmarks: withMoves(marks.bookmarks, delivery.marks.bookmarks),

@@ -23,11 +23,10 @@ export interface Marks {
 export interface MarksRead {
   /** As they were before the transaction, if one is open. */
   readonly marks: Marks
+  /** That transaction's. One of ours that has changed the marks is over once its changesets are there. */
   readonly journal: Journal | undefined
   /** Whether none of the files has changed since. If so, they are all of one moment. */
   readonly isCurrent: Effect.Effect<boolean, StoreError>
-  /** The same without a look at the journal. */
-  readonly areFilesCurrent: Effect.Effect<boolean, StoreError>
 }
 
 /** A transaction of ours changes the marks first, and has landed once the changelog has grown. */
@@ -40,54 +39,51 @@ const hasGrownSince = Effect.fnUntraced(function* (store: Store, { sizes, backup
   return false
 }, retryStale)
 
-export const readMarks: (store: Store, files?: KnownFiles) => Effect.Effect<MarksRead, StoreError> = Effect.fnUntraced(
-  function* (store: Store, files = new KnownFiles()) {
-    const checks = new Map<string, Effect.Effect<boolean, StoreError>>()
-    const read = ({ bytes }: Home, key: string) =>
-      Effect.map(files.open(bytes, key), (file) => {
-        checks.set(
-          key,
-          Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version)
-        )
-        return file.bytes
-      })
-    const home = yield* bookmarksHome(store)
-    const [bookmarks, phaseRoots, markers, journalFile] = yield* Effect.all(
-      [
-        read(home, home.folder + bookmarksFile),
-        read(store, store.folder + phaseRootsFile),
-        read(store, store.folder + markersFile),
-        read(store, journalKey(store))
-      ],
-      together(store)
-    )
-    const checkAllBut = (leftOut?: string) =>
-      Effect.suspend(() => {
-        const wanted = [...checks].flatMap(([key, check]) => (key === leftOut ? [] : [check]))
-        return Effect.map(Effect.all(wanted, { concurrency: "unbounded" }), (all) => all.every(Boolean))
-      })
-    const checked = { isCurrent: checkAllBut(), areFilesCurrent: checkAllBut(journalKey(store)) }
-    if (!journalFile) return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, ...checked }
+export const readMarks: (
+  store: Store,
+  files?: KnownFiles,
+  mayHaveJournal?: boolean
+) => Effect.Effect<MarksRead, StoreError> = Effect.fnUntraced(function* (
+  store: Store,
+  files = new KnownFiles(),
+  mayHaveJournal = true
+) {
+  const checks: Array<Effect.Effect<boolean, StoreError>> = []
+  const read = ({ bytes }: Home, key: string) =>
+    Effect.map(files.open(bytes, key), (file) => {
+      checks.push(Effect.map(bytes.open(key), ({ version }) => version === file.snapshot.version))
+      return file.bytes
+    })
+  const home = yield* bookmarksHome(store)
+  const [bookmarks, phaseRoots, markers, journalFile] = yield* Effect.all(
+    [
+      read(home, home.folder + bookmarksFile),
+      read(store, store.folder + phaseRootsFile),
+      read(store, store.folder + markersFile),
+      mayHaveJournal ? read(store, journalKey(store)) : Effect.succeed(undefined)
+    ],
+    together(store)
+  )
+  const isCurrent = Effect.suspend(() =>
+    Effect.map(Effect.all(checks, { concurrency: "unbounded" }), (all) => all.every(Boolean))
+  )
+  const journal = journalFile && parseJournal(journalFile, yield* read(store, backupFilesKey(store)))
+  if (!journal || (isOwnJournal(journal) && (yield* hasGrownSince(store, journal))))
+    return { marks: { bookmarks, phaseRoots, markers }, journal: undefined, isCurrent }
 
-    const journal = parseJournal(journalFile, yield* read(store, backupFilesKey(store)))
-    if (isOwnJournal(journal) && (yield* hasGrownSince(store, journal)))
-      return { marks: { bookmarks, phaseRoots, markers }, journal, ...checked }
-    const before = ({ bytes, folder }: Home, name: string, now: Uint8Array | undefined) => {
-      const backup = journal.backups.get(name)
-      if (backup === undefined || !/^[\w.]*$/.test(backup)) return Effect.succeed(now)
-      return backup === ""
-        ? Effect.succeed(undefined)
-        : Effect.map(readFile(bytes, folder + backup), (old) => old ?? now)
-    }
-    const markersSize = journal.sizes.get(markersFile)
-    const marks = {
-      bookmarks: yield* before(home, bookmarksFile, bookmarks),
-      phaseRoots: yield* before(store, phaseRootsFile, phaseRoots),
-      markers: markersSize === 0 ? undefined : markers?.subarray(0, markersSize)
-    }
-    return { marks, journal, ...checked }
+  const before = ({ bytes, folder }: Home, name: string, now: Uint8Array | undefined) => {
+    const backup = journal.backups.get(name)
+    if (backup === undefined || !/^[\w.-]*$/.test(backup)) return Effect.succeed(now)
+    return backup === "" ? Effect.succeed(undefined) : Effect.map(readFile(bytes, folder + backup), (old) => old ?? now)
   }
-)
+  const markersSize = journal.sizes.get(markersFile)
+  const marks = {
+    bookmarks: yield* before(home, bookmarksFile, bookmarks),
+    phaseRoots: yield* before(store, phaseRootsFile, phaseRoots),
+    markers: markersSize === 0 ? undefined : markers?.subarray(0, markersSize)
+  }
+  return { marks, journal, isCurrent }
+})
 
 /** The files that stop Mercurial, by their names in the store, and why. */
 export const flawsOf = ({ phaseRoots, markers }: Marks): Array<readonly [file: string, flaw: string]> =>

@@ -5,6 +5,7 @@ import { graphOf } from "../history/Graph.js"
 import { makeOutlook } from "../history/Outlook.js"
 import { type Reader, type Reading } from "../history/Reader.js"
 import { type Sight, sightOf } from "../history/Sight.js"
+import { hasLocks } from "../journal/locks.js"
 import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
 import { flawsOf, readMarks } from "../marks/Marks.js"
@@ -65,15 +66,15 @@ export class Lookout {
       const { version, graph } = yield* graphOf(changelog)
       const { damage } = yield* changelog.info()
       const delivery = yield* deliveryIn(store)
-      const { marks: stored, journal, areFilesCurrent } = yield* readMarks(store, this.files)
+      // Where there are no locks, no transaction runs.
+      const { marks: stored, journal, isCurrent } = yield* readMarks(store, this.files, hasLocks(store) || !!damage)
       // Beside a journal, it is what Mercurial is writing.
       if (damage && !journal) return yield* damage
-      const isLanded = !delivery?.changesets || graph.revOf(delivery.changesets.last) !== undefined
-      const marks = isLanded ? marksAfter(stored, delivery) : stored
+      const marks = marksAfter(stored, delivery, (node) => graph.revOf(node) !== undefined)
       for (const [file, detail] of flawsOf(marks))
         return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
       const outlook = yield* makeOutlook(store, changelog, marks, { version, length: graph.length })
-      return { sight: yield* sightOf(outlook, graph), areMarksCurrent: journal ? undefined : areFilesCurrent }
+      return { sight: yield* sightOf(outlook, graph), areMarksCurrent: journal ? undefined : isCurrent }
     })
   }
 

@@ -99,6 +99,8 @@ export class Arrivals {
       const { texts, store } = this
       const { node, p1, p2, delta } = revision
       if (!isNode(node)) return yield* this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
+      // A few bytes could otherwise have a long text made and hashed again and again.
+      if (this.ledger.nodes.get(node)) return 0
       for (const parent of [p1, p2])
         if (parent !== nullNode && !this.find(parent))
           return yield* this.refuse(revision, "Parent", `has the unknown parent ${parent.slice(0, 12)}`)

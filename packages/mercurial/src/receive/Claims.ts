@@ -8,6 +8,7 @@ import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
 import { copyIn, type CopyRecord, splitEnvelope } from "../texts/FileText.js"
 import { deltaFlaw, linesIn } from "../texts/manifestDelta.js"
 import { type Arrival, type Ledger, newLedger, type Verdict } from "./Arrivals.js"
+import { maxChangesetSize, maxPathLength, Tally } from "./limits.js"
 
 /** A changeset that the repository lacked. */
 export interface NewChangeset {
@@ -22,9 +23,6 @@ export interface FileLedger extends Ledger {
   readonly listedBy: Array<number>
 }
 
-const maxChangesetSize = 2 ** 25
-export const maxPathLength = 2 ** 14
-
 /** What the new revisions so far refer to, and which of that has come. */
 export class Claims {
   /** By their places in the stage. */
@@ -33,6 +31,7 @@ export class Claims {
   readonly manifest = newLedger()
   readonly files = new Map<Binary, FileLedger>()
   readonly copies: Array<CopyRecord> = []
+  readonly tally = new Tally()
   censored = 0
   private readonly places = new Map<Node, number>()
   /** Those of all paths so far, and whether one of them is the path of a file too. */
@@ -58,7 +57,9 @@ export class Claims {
       return ["Limit", `lists a path of more than ${maxPathLength} bytes`]
     const manifest = detached(given)
     if (manifest !== nullNode && !this.manifest.nodes.has(manifest)) this.manifest.nodes.set(manifest, undefined)
+    this.tally.add("mentions of files", files.length)
     for (const path of files) {
+      if (this.tally.excess) return this.pastLimit()
       const { listedBy } = this.ledgerOf(path)
       if (listedBy.at(-1) !== place) listedBy.push(place)
     }
@@ -84,6 +85,8 @@ export class Claims {
       const { nodes } = this.ledgerOf(path)
       const isFirst = !nodes.has(node)
       if (isFirst) nodes.set(detached(node), undefined)
+      if (isFirst) this.tally.add("mentions of files")
+      if (this.tally.excess) return this.pastLimit()
       // Unless the repository is empty, there are paths that have not been seen here.
       const clash =
         (this.hasClashes && this.mayClash(path)) || (isFirst && !this.isFirstHistory) ? clashOf(text, path) : undefined
@@ -101,9 +104,18 @@ export class Claims {
     const parsed = Result.flatMap(splitEnvelope(text), ({ envelope }) => copyIn(envelope))
     if (Result.isFailure(parsed)) return ["Text", `cannot be read: ${Result.failureOf(parsed)}`]
     const copy = Result.successOf(parsed)
-    if (copy && copy.node !== nullNode) this.copies.push({ source: detached(copy.source), node: detached(copy.node) })
+    if (copy && copy.node !== nullNode) {
+      if (copy.source.length > maxPathLength)
+        return ["Limit", `is a copy of a path of more than ${maxPathLength} bytes`]
+      this.copies.push({ source: detached(copy.source), node: detached(copy.node) })
+      this.tally.add("bytes in its paths", copy.source.length)
+    }
     if (isCensored) this.censored++
     return place
+  }
+
+  private pastLimit(): Verdict {
+    return ["Limit", `cannot be taken: ${this.tally.excess}`]
   }
 
   private ledgerOf(path: Binary): FileLedger {
@@ -111,8 +123,13 @@ export class Claims {
     if (ledger) return ledger
     const own = detached(path)
     this.files.set(own, (ledger = { ...newLedger(), listedBy: [] }))
-    for (let end = own.indexOf("/"); end >= 0; end = own.indexOf("/", end + 1)) {
+    // Up to the first that is known, whose own folders are too.
+    for (let end = own.length; end > 0;) {
+      this.tally.add("paths and folders")
+      this.tally.add("bytes in its paths", end)
+      end = own.lastIndexOf("/", end - 1)
       const folder = own.slice(0, end)
+      if (end < 0 || this.folders.has(folder)) break
       this.folders.add(folder)
       this.hasClashes ||= this.files.has(folder)
     }

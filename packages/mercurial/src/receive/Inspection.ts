@@ -11,10 +11,10 @@ import type { Store } from "../store/Store.js"
 import { type Binary, printable, toBinary } from "../texts/binary.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
 import { type Arrival, Arrivals, type Checking, newLedger, type Verdict } from "./Arrivals.js"
-import { Claims, maxPathLength } from "./Claims.js"
+import { Claims } from "./Claims.js"
 import type { Holdings } from "./Holdings.js"
+import { maxPathLength } from "./limits.js"
 
-const maxRevisions = 10_000_000
 /** Then timers and sockets get their turn. */
 const bytesPerTurn = 2 ** 25
 const filesAtOnce = 32
@@ -29,7 +29,6 @@ export class Inspection {
   private current: { readonly id: string; readonly arrivals: Arrivals } | undefined
   private readonly turn = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
-  private revisions = 0
   private hashed = 0
 
   constructor(
@@ -51,8 +50,8 @@ export class Inspection {
   private inspect(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
     return genWith(this, function* () {
       const { claims } = this
-      if ((this.revisions += revisions.length) > maxRevisions)
-        return yield* this.refuse("Limit", `it has more than ${maxRevisions} revisions; take it in parts`)
+      claims.tally.add("revisions", revisions.length)
+      if (claims.tally.excess) return yield* this.refuse("Limit", claims.tally.excess)
       if (group.kind === "file" && group.path.length > maxPathLength)
         return yield* this.refuse("Limit", `it has a path of more than ${maxPathLength} bytes`)
       const path = group.kind === "file" ? toBinary(group.path) : ""

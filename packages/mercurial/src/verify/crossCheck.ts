@@ -4,6 +4,7 @@ import { inventoryKey } from "../store/inventory.js"
 import { changelogName, filelogName, isFilelog, isManifest, manifestName, type RevlogName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
 import { printable } from "../texts/binary.js"
+import { holds } from "../texts/sorted.js"
 import type { Activity } from "./looseEnds.js"
 import type { References } from "./References.js"
 import type { Report } from "./Report.js"
@@ -45,16 +46,6 @@ interface Expectation {
 }
 
 const short = (node: Node): string => node.slice(0, 12)
-
-const holds = (ascending: ReadonlyArray<number>, value: number): boolean => {
-  let [low, high] = [0, ascending.length]
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    if (ascending[middle]! < value) low = middle + 1
-    else high = middle
-  }
-  return ascending[low] === value
-}
 
 const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, expected: Expectation): void => {
   const { name, state, nodes, links } = revlog

@@ -1,0 +1,23 @@
+/** What one delivery may hold. A few bytes of a delta can name much, and all that is named is remembered until the end. */
+
+export const maxChangesetSize = 2 ** 25
+export const maxPathLength = 2 ** 14
+
+const limits = {
+  revisions: 10_000_000,
+  "paths and folders": 2_000_000,
+  "bytes in its paths": 2 ** 27,
+  "mentions of files": 30_000_000
+}
+
+export class Tally {
+  /** What there is too much of, once there is. */
+  excess: string | undefined
+  private readonly counts = new Map<keyof typeof limits, number>()
+
+  add(kind: keyof typeof limits, count = 1): void {
+    const sum = (this.counts.get(kind) ?? 0) + count
+    this.counts.set(kind, sum)
+    if (sum > limits[kind]) this.excess ??= `it has more than ${limits[kind]} ${kind}; take it in parts`
+  }
+}
