@@ -19,8 +19,10 @@ const dyingAt = ({ store }: Place, pattern: RegExp): Place => {
   const failure = new StoreFailure({ key: "", reason: "Io", detail: "Dead." })
   return {
     store: withFaults(store, {
-      before: (it) =>
-        (isDead ||= it.operation === "commit" && pattern.test(it.key)) ? Effect.fail(failure) : Effect.void
+      before: (it) => {
+        isDead ||= it.operation === "commit" && pattern.test(it.key)
+        return isDead ? Effect.fail(failure) : Effect.void
+      }
     })
   }
 }

@@ -11,7 +11,7 @@ import {
   RevisionFlags,
   type Revlog
 } from "@revlog/core"
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import { headerOf } from "../adding/records.js"
 import type { Stage } from "../adding/Stage.js"
 import { BadHistory, type ReadRepositoryError } from "../RepositoryError.js"
