@@ -54,4 +54,6 @@ export interface Calls {
   readonly rename: (from: string, to: string) => Call
   /** For a file that is known to be small. A missing one is no error. */
   readonly unlink: (path: string) => Call
+  /** The same for one that has been synced, and so has blocks to free. */
+  readonly unlinkSynced: (path: string) => Call
 }

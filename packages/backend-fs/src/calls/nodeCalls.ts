@@ -89,6 +89,16 @@ export const stateAt = (path: string): FileState | undefined => {
 const linkTargetAt = (path: string): string | undefined =>
   fs.lstatSync(path, ifThere)?.isSymbolicLink() ? fs.readlinkSync(path) : undefined
 
+/** Freeing blocks can wait for the disk. Whoever closes a file last does that; but Windows may keep its name until then. */
+const unlinkAndFreeAside = (path: string): void => {
+  const descriptor = fs.openSync(path, readFlags)
+  try {
+    fs.unlinkSync(path)
+  } finally {
+    fs.close(descriptor, () => {})
+  }
+}
+
 const isLong = ({ start, end }: ByteRange): boolean => end - start > maxBlockingRead
 
 /** `usual` must work on the same files. */
@@ -164,6 +174,11 @@ export const nodeCalls = (usual: Calls): Calls => ({
   unlink: (path) =>
     attempt(
       () => ifPresent(() => fs.unlinkSync(path)),
+      () => usual.unlink(path)
+    ),
+  unlinkSynced: (path) =>
+    attempt(
+      () => (process.platform === "win32" ? fs.unlinkSync(path) : unlinkAndFreeAside(path)),
       () => usual.unlink(path)
     )
 })

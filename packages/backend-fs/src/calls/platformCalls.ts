@@ -36,6 +36,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
 
   const stat: Calls["stat"] = (path) => ifPresent(Effect.map(fs.stat(path), stateOf))
   const read: Calls["read"] = (path, range) => ifPresent(reading(path, (handle) => readFrom(handle, range)))
+  const unlink: Calls["unlink"] = (path) => ifPresent(fs.remove(path))
   const syncFolder: Calls["syncFolder"] = (path) =>
     catchAll(
       reading(path, (handle) => handle.sync),
@@ -87,6 +88,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
     symlink: (target, path) => fs.symlink(target, path),
     chmod: (path, mode) => fs.chmod(path, mode),
     rename: (from, to) => fs.rename(from, to),
-    unlink: (path) => ifPresent(fs.remove(path))
+    unlink,
+    unlinkSynced: unlink
   }
 }
