@@ -4,6 +4,7 @@ import { constants, deflateSync, inflateSync } from "node:zlib"
 import { describe, expect, it } from "vitest"
 import { type Random, seeded } from "../../../test/support/random.js"
 import { Delta } from "../src/index.js"
+import { loadWasmUnzstd, loadWasmZstd } from "../src/platform/engines/zstd.js"
 import { WasmEngines } from "../src/platform/wasm/WasmEngines.js"
 
 const wasm = new WasmEngines()
@@ -102,6 +103,65 @@ describe("the zlib in WebAssembly", () => {
   it("stops at the end of its buffer", () => {
     expect(wasm.inflate(deflateSync(new Uint8Array(2 ** 16)), 1e9)).toHaveLength(2 ** 16)
     expect(wasm.inflate(deflateSync(new Uint8Array(2 ** 18)), 1e9)).toBeUndefined()
+  })
+})
+
+describe("the zstd in WebAssembly", async () => {
+  const [zstd, unzstd] = [await loadWasmZstd(), await loadWasmUnzstd()]
+  const isSame = (a: Uint8Array | undefined, b: Uint8Array) => a !== undefined && Buffer.compare(a, b) === 0
+  const byZstd = (frame: Uint8Array) => {
+    try {
+      return unzstd(frame, 2 ** 20, 0)
+    } catch {
+      return undefined
+    }
+  }
+
+  it("writes what zstd reads, in about as few bytes", () => {
+    let [ours, theirs] = [0, 0]
+    const edges = [255, 256, 1023, 1024, 8192].flatMap((size) => [
+      new Uint8Array(size),
+      seeded(size).bytes(size),
+      seeded(size)
+        .bytes(size)
+        .map((byte) => byte >> 2)
+    ])
+    for (const bytes of [...samples(8, 700, 600), ...samples(9, 500, 8192), ...edges]) {
+      const frame = wasm.zstd(bytes)!
+      if (frame !== bytes) expect(isSame(byZstd(frame), bytes) && isSame(wasm.unzstd(frame, 1e9), bytes)).toBe(true)
+      ours += frame.length
+      theirs += Math.min(zstd(bytes).length, bytes.length)
+    }
+    expect(ours / theirs).toBeLessThan(1.01)
+    expect(wasm.zstd(new Uint8Array(8193))).toBeUndefined()
+  })
+
+  it("reads what zstd writes in one block", () => {
+    for (const bytes of [...samples(10, 700, 600), ...samples(11, 200, 8192), ...samples(12, 40, 2 ** 17)]) {
+      const frame = zstd(bytes)
+      if (frame.length >= bytes.length) continue
+      expect(isSame(wasm.unzstd(frame, bytes.length), bytes)).toBe(true)
+      expect(wasm.unzstd(frame, bytes.length - 1)).toBeUndefined()
+    }
+    expect(wasm.unzstd(zstd(sample(seeded(13), 2 ** 17 + 1)), 1e9)).toBeUndefined()
+  })
+
+  it("takes no damaged frame that zstd would refuse or read otherwise", () => {
+    const random = seeded(14)
+    let taken = 0
+    for (const bytes of [...samples(15, 250, 600), ...samples(16, 50, 5000)]) {
+      const frame = zstd(bytes)
+      for (let round = 0; round < 100; round++) {
+        const damaged = Uint8Array.from(frame.subarray(0, round < 10 ? random.below(frame.length) : undefined))
+        for (let flips = 1 + random.below(2); flips > 0; flips--)
+          damaged[random.below(random.chance(0.5) ? damaged.length : 40)] ^= 1 << random.below(8)
+        const read = wasm.unzstd(damaged, 1e9)
+        if (read && !isSame(byZstd(damaged), read)) expect.unreachable(`${damaged}`)
+        if (read) taken++
+      }
+    }
+    // A frame has no checksum.
+    expect(taken).toBeGreaterThan(0)
   })
 })
 

@@ -3,9 +3,9 @@
 /** Loads and stores are wide, and may pass the end of the bytes that count. */
 export const SLACK: i32 = 512
 
-/** Past this, zlib compresses as fast. All of it fits in one window, and in one block. */
-export const MAX_INPUT: i32 = 1 << 12
-export const MAX_OUTPUT: i32 = 1 << 16
+/** The most that one block of zstd holds. */
+export const MAX_INPUT: i32 = 1 << 17
+export const MAX_OUTPUT: i32 = 1 << 17
 
 export const INPUT: usize = memory.data(MAX_INPUT + SLACK, 16)
 export const OUTPUT: usize = memory.data(MAX_OUTPUT + SLACK, 16)

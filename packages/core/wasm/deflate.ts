@@ -1,5 +1,6 @@
 /** Compresses a short input into a zlib stream of one block, with fixed or dynamic codes, whichever is shorter. */
-import { INPUT, OUTPUT } from "./buffers"
+import { padByte, put, writeFrom, written } from "./bitWriter"
+import { INPUT } from "./buffers"
 import { ALPHABET_SIZE, assignCodes, BITS, chooseLengths, CODES, USES } from "./huffman"
 import { DISTANCE_SHIFT, lengthOf, tokenize, TOKENS } from "./matches"
 import {
@@ -30,6 +31,7 @@ import {
   repeatBits
 } from "./zlibFormat"
 
+const MAX_TRIES: i32 = 64
 const MAX_HEADER_BITS: i32 = 7
 /** The second byte of a stream at the default level. */
 const DEFAULT_LEVEL: u32 = 0x9c
@@ -46,19 +48,6 @@ let headerLength: i32 = 0
 let sentLiterals: i32 = 0
 let sentDistances: i32 = 0
 let sentHeaderCodes: i32 = 0
-
-let written: i32 = 0
-let pending: u64 = 0
-let pendingBits: i32 = 0
-
-function put(value: u32, bits: i32): void {
-  const all = pending | (u64(value) << pendingBits)
-  const count = pendingBits + bits
-  store<u64>(OUTPUT + written, all)
-  written += count >> 3
-  pending = all >> (count & ~7)
-  pendingBits = count & 7
-}
 
 function bitsOf(alphabet: usize, symbol: i32): i32 {
   return load<u16>(alphabet + 2 * symbol, BITS)
@@ -181,20 +170,19 @@ makeFixedCodes()
 
 /** Compresses `length` bytes of `INPUT` into `OUTPUT`. Gives the length of that. */
 export function deflate(length: i32): i32 {
-  const tokens = tokenize(length)
+  const tokens = tokenize(length, MIN_MATCH, MAX_MATCH, MAX_TRIES)
   const fixedBits = countUses(tokens)
   const symbolBits =
     chooseLengths(literals, LITERAL_CODES, MAX_CODE_BITS) + chooseLengths(distances, DISTANCE_CODES, MAX_CODE_BITS)
   const isDynamic = symbolBits + planHeader() < fixedBits
 
-  written = pendingBits = 0
-  pending = 0
+  writeFrom(0)
   put(METHOD | (DEFAULT_LEVEL << 8), 16)
   const isLast: u32 = 1
   put(isLast | ((isDynamic ? DYNAMIC_BLOCK : FIXED_BLOCK) << 1), 3)
   if (isDynamic) putHeader()
   putTokens(tokens, isDynamic ? literals : fixedLiterals, isDynamic ? distances : fixedDistances)
-  put(0, -pendingBits & 7)
+  padByte()
   put(bswap<u32>(adler32(INPUT, length)), 32)
   return written
 }

@@ -50,6 +50,9 @@ export type ApplyChain = (
 /** What only our own engines have. */
 interface Extras {
   readonly applyChain?: ApplyChain
+  /** These two spare short chunks the loading of zstd. They give `undefined` for what they leave to it. */
+  readonly shortZstd?: (bytes: Uint8Array) => Uint8Array | undefined
+  readonly shortUnzstd?: (frame: Uint8Array, maxSize: number) => Uint8Array | undefined
   readonly deflateAside?: CompressAside
   readonly zstdAside?: CompressAside
 }

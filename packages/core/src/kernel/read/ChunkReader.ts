@@ -136,8 +136,9 @@ export class ChunkReader {
     const { compression, payload } = this.open(part, rev, stored)
     if (compression === "none") return payload
     const { engines, maxTextSize } = this.view.settings
+    let bytes = compression === "zstd" ? engines.shortUnzstd?.(payload, bound) : undefined
+    if (bytes) return bytes
     const decompress = decompressorOf(engines, compression)
-    let bytes: Uint8Array | undefined
     try {
       const modest = Math.min(Math.max(2 * likelySize, MAX_JOINED), bound)
       bytes = decompress(payload, modest, Math.min(likelySize, modest))

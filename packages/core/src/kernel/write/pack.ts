@@ -24,6 +24,8 @@ export const pack = (reader: TextReader, bytes: Uint8Array, compression = reader
   const { settings, container } = reader.view
   const finish = (compressed: Uint8Array): Chunk => chunkOf(bytes, compressed, compression, container.docket?.engine)
   if (bytes.length < MIN_COMPRESSIBLE[compression]) return finish(bytes)
+  const short = compression === "zstd" && settings.engines.shortZstd?.(bytes)
+  if (short) return finish(short)
   const compressor = compressorOf(settings.engines, compression)
   // zstd notices by itself.
   const mayBeNoise = compression === "zlib" && bytes.length >= MIN_NOISE

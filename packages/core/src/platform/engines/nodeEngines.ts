@@ -106,6 +106,8 @@ export const nodeEngines: AnyEngineSet = {
   ...(availableParallelism() > 1 && { deferredSha1 }),
   deflate: (bytes) => wasm()?.deflate(bytes) ?? nativeDeflate(bytes),
   inflate: (bytes, maxSize, likelySize) => wasm()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
+  shortZstd: (bytes) => wasm()?.zstd(bytes),
+  shortUnzstd: (frame, maxSize) => wasm()?.unzstd(frame, maxSize),
   deflateAside,
   zstdAside: hasNativeZstd ? zstdAside : wasmZstdAside,
   applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),

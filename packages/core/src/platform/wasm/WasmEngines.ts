@@ -11,6 +11,8 @@ interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number 
   readonly sha1: (length: number) => void
   readonly inflate: (length: number, maxSize: number) => number
   readonly deflate: (length: number) => number
+  readonly unzstd: (length: number, maxSize: number) => number
+  readonly zstd: (length: number) => number
   readonly beginFold: (baseSize: number) => void
   readonly addDelta: (length: number, maxSize: number) => 0 | 1
   readonly endFold: () => number
@@ -18,7 +20,10 @@ interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number 
 
 /** Past these, the speed of Node's own engines makes up for the time that they take to set up. */
 const MAX_INFLATED = 512
+const MAX_DEFLATED = 4096
 const MAX_HASHED = 440
+/** zstd itself is faster from a quarter of this on, but has to be loaded first. */
+const MAX_ZSTD_INPUT = 8192
 
 /** Work on short inputs and long chains. Each method gives `undefined` for what it leaves to others. */
 export class WasmEngines {
@@ -49,7 +54,7 @@ export class WasmEngines {
   }
 
   deflate(bytes: Uint8Array): Uint8Array | undefined {
-    if (bytes.length > this.input.length) return undefined
+    if (bytes.length > MAX_DEFLATED) return undefined
     this.input.set(bytes)
     return keepableCopy(this.output.subarray(0, this.exports.deflate(bytes.length)))
   }
@@ -58,6 +63,21 @@ export class WasmEngines {
     if (bytes.length > MAX_INFLATED) return undefined
     this.input.set(bytes)
     const size = this.exports.inflate(bytes.length, Math.min(maxSize, this.output.length))
+    return size < 0 ? undefined : keepableCopy(this.output.subarray(0, size))
+  }
+
+  /** Gives `bytes` themselves if they do not shrink. */
+  zstd(bytes: Uint8Array): Uint8Array | undefined {
+    if (bytes.length > MAX_ZSTD_INPUT) return undefined
+    this.input.set(bytes)
+    const size = this.exports.zstd(bytes.length)
+    return size < bytes.length ? keepableCopy(this.output.subarray(0, size)) : bytes
+  }
+
+  unzstd(frame: Uint8Array, maxSize: number): Uint8Array | undefined {
+    if (frame.length > this.input.length) return undefined
+    this.input.set(frame)
+    const size = this.exports.unzstd(frame.length, Math.min(maxSize, this.output.length))
     return size < 0 ? undefined : keepableCopy(this.output.subarray(0, size))
   }
 
