@@ -3,7 +3,7 @@ import { buildSync } from "esbuild"
 import { execFileSync } from "node:child_process"
 import { existsSync, mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
-import { join } from "node:path"
+import { dirname, join } from "node:path"
 import { projectRoot } from "../scripts/workspace.js"
 import { mercurial6, mercurial7 } from "../test/support/mercurials.js"
 import type * as jobs from "./jobs/index.js"
@@ -22,13 +22,15 @@ export const corpusFolder = join(projectRoot, "../shared/corpus")
 export class Rig {
   readonly targets = new Targets()
   private readonly scratch = mkdtempSync(join(tmpdir(), "revlog-bench-"))
-  private readonly worker = join(projectRoot, ".cache/bench/jobs.mjs")
+  private readonly worker = join(projectRoot, ".cache/bench/main.mjs")
 
   constructor() {
     // Not through tsx, which slows down every closure by giving it a name.
     buildSync({
       entryPoints: [join(projectRoot, "bench/jobs/main.ts")],
-      outfile: this.worker,
+      outdir: dirname(this.worker),
+      outExtension: { ".js": ".mjs" },
+      splitting: true,
       bundle: true,
       packages: "external",
       format: "esm",
