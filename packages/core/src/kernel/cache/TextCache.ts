@@ -69,9 +69,14 @@ export class TextCache {
     this.texts.delete(rev)
   }
 
+  /** Keeps more from now on, for texts that have proved dear to rebuild. */
+  grow(bytes: number): void {
+    this.texts.capacity = Math.min(this.texts.capacity + bytes, this.capacity * 0.875)
+  }
+
   private keep(rev: number, text: CachedText): CachedText {
     const { texts } = this
-    texts.capacity = Math.min(Math.max(texts.capacity, workingSet(text.bytes.length)), this.capacity * 0.875)
+    this.grow(Math.max(0, workingSet(text.bytes.length) - texts.capacity))
     texts.set(rev, text)
     return text
   }

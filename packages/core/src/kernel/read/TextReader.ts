@@ -26,6 +26,7 @@ type DeltaAt = (i: number, baseSize: number) => Uint8Array
 
 /** The engines' fold copies the text in and out. It saves, for each delta, the time that this many bytes take. */
 const COPY_WORTH_A_LINK = 8192
+const MIN_HALVED_CHAIN = 32
 
 /** Rebuilds stored texts for one operation. They are the cache's own, to be used before the next one is asked for. */
 export class TextReader {
@@ -128,13 +129,25 @@ export class TextReader {
     if (base) this.hits++
     else base = this.fullText(bottom, stored.shift()!).bytes
 
-    const inOrder = (): DeltaAt => {
-      let next = 0
-      return (i, baseSize) => cached[i] ?? this.chunks.link(chain[i]!, baseSize, stored[next++]!)
+    let next = 0
+    const chunks = cached.map((delta) => delta ?? stored[next++]!)
+    const deltaAt: DeltaAt = (i, baseSize) => cached[i] ?? this.chunks.link(chain[i]!, baseSize, chunks[i]!)
+    // The text half way serves the reads of earlier revisions, as that of `rev` serves those of later ones.
+    const isLong = chain.length > MIN_HALVED_CHAIN + (4 * base.length) / COPY_WORTH_A_LINK
+    const half = isLong ? chain.length >> 1 : 0
+    if (isLong) {
+      texts.grow(base.length)
+      base = this.apply(base, chain.slice(0, half), deltaAt).bytes
     }
-    const folded = this.foldQuickly(base, chain.length, inOrder())
+    return this.apply(base, chain.slice(half), (i, baseSize) => deltaAt(half + i, baseSize))
+  }
+
+  private apply(base: Uint8Array, chain: ReadonlyArray<number>, deltaAt: DeltaAt): CachedText {
+    const { texts } = this.view.caches.contents
+    const rev = chain.at(-1)!
+    const folded = this.foldQuickly(base, chain.length, deltaAt)
     if (folded) return texts.addCopy(rev, folded)
-    const fold = this.fold(base, chain, inOrder())
+    const fold = this.fold(base, chain, deltaAt)
     return texts.add(rev, fold.size, (bytes) => fold.writeTo(bytes))
   }
 

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer"
 import { Worker } from "node:worker_threads"
 
 const SLOTS = 8
@@ -13,19 +14,19 @@ interface Shared {
   readonly states: Int32Array
   readonly lengths: Int32Array
   readonly digests: Uint8Array
-  readonly inputs: Uint8Array
+  readonly inputs: Buffer
 }
 
 /** As text, so that it survives any bundler. It goes round the slots, as they are filled. */
 const threadSource = `
-  const { createHash } = require("node:crypto")
+  const { hash } = require("node:crypto")
   const buffers = require("node:worker_threads").workerData
   const [states, lengths] = [new Int32Array(buffers.states), new Int32Array(buffers.lengths)]
-  const [digests, inputs] = [new Uint8Array(buffers.digests), new Uint8Array(buffers.inputs)]
+  const [digests, inputs] = [Buffer.from(buffers.digests), new Uint8Array(buffers.inputs)]
   for (let slot = 0, idle = 0; ; slot = (slot + 1) % ${SLOTS}) {
     if (Atomics.compareExchange(states, slot, ${QUEUED}, ${HASHING}) === ${QUEUED}) {
       const input = inputs.subarray(slot * ${SLOT_SIZE}, slot * ${SLOT_SIZE} + lengths[slot])
-      digests.set(createHash("sha1").update(input).digest(), slot * ${DIGEST_SIZE})
+      digests.write(hash("sha1", input, "latin1"), slot * ${DIGEST_SIZE}, "latin1")
       Atomics.store(states, slot, ${IDLE})
       Atomics.notify(states, slot)
       idle = 0
@@ -47,7 +48,7 @@ export class HashThread {
     states: new Int32Array(new SharedArrayBuffer(4 * (SLOTS + 1))),
     lengths: new Int32Array(new SharedArrayBuffer(4 * SLOTS)),
     digests: new Uint8Array(new SharedArrayBuffer(DIGEST_SIZE * SLOTS)),
-    inputs: new Uint8Array(new SharedArrayBuffer(SLOT_SIZE * SLOTS))
+    inputs: Buffer.from(new SharedArrayBuffer(SLOT_SIZE * SLOTS))
   }
   /** For each slot, what takes its digest out before it is used again. */
   private readonly collectors: Array<(() => Uint8Array) | undefined> = []
@@ -71,8 +72,10 @@ export class HashThread {
     this.collectors[slot]?.()
     this.next = (slot + 1) % SLOTS
 
+    const at = slot * SLOT_SIZE + prefix.length
     inputs.set(prefix, slot * SLOT_SIZE)
-    inputs.set(text, slot * SLOT_SIZE + prefix.length)
+    // Into shared memory, `set` copies a word at a time.
+    if (text.length > 0) inputs.fill(text, at, at + text.length)
     lengths[slot] = prefix.length + text.length
     Atomics.store(states, slot, QUEUED)
     if (Atomics.exchange(states, SLOTS, 1) === 0) Atomics.notify(states, SLOTS)
