@@ -56,15 +56,19 @@ const bundleProgram = async (outdir: string): Promise<Metafile> => {
   return metafile
 }
 
-/** The first run leaves the bytecode that later ones start from, so let it be a typical one. */
+/** The first run leaves the bytecode that later ones start from, so let it be one that reads all kinds of revlogs. */
 const warmUp = async (command: string): Promise<void> => {
   const folder = await mkdtemp(join(tmpdir(), "revlog-warm-up-"))
   const run = (...words: Array<string>) => promisify(execFile)(process.execPath, [command, ...words], { cwd: folder })
   try {
-    await run("add", "--no-sync", "log", command)
     const outdir = dirname(command)
+    await run("init", ".")
+    for (const version of ["first", "second"]) {
+      await writeFile(join(folder, "file"), version + (await readFile(join(outdir, "THIRD-PARTY-NOTICES.txt"), "utf8")))
+      await run("commit", "--no-sync", "--user", "nobody", "--message", version, ".", ".")
+    }
     for (const file of await readdir(outdir)) if (file.endsWith(".bytecode")) await rm(join(outdir, file))
-    await run("cat", "log")
+    await run("verify", ".")
   } finally {
     await rm(folder, { recursive: true })
   }

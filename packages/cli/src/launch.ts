@@ -38,9 +38,12 @@ const TUNE_AFTER_MS = 30
 
 const tune = (): void => {
   const { setFlagsFromString } = process.getBuiltinModule("node:v8")
-  // Smaller units are optimised sooner, and a command is mostly over before large ones have paid.
+  // A command is mostly over before it has paid to optimise large units, or code that is merely warm.
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200")
-  setFlagsFromString("--heap-growing-percent=20")
+  setFlagsFromString("--interrupt-budget=300000")
+  // The young space is too small to be worth sharing out.
+  setFlagsFromString("--no-parallel-scavenge")
+  setFlagsFromString("--heap-growing-percent=50")
   // The start of a thread puts this one back.
   const holdYoungSpace = (): void => setFlagsFromString("--semi-space-growth-factor=1")
   process.on("worker", (worker) => worker.on("online", holdYoungSpace))
