@@ -9,7 +9,8 @@ export class RevisionCache<A> {
   constructor(
     public capacity: number,
     private readonly sizeOf: (value: A) => number,
-    private readonly onDrop?: (value: A) => void
+    /** No closure of its own, for which V8 would optimise every caller again. */
+    private readonly owner?: { recycle(value: A): void }
   ) {}
 
   /** Does not count as a use. */
@@ -42,7 +43,7 @@ export class RevisionCache<A> {
 
   delete(rev: number): void {
     const value = this.take(rev)
-    if (value !== undefined) this.onDrop?.(value)
+    if (value !== undefined) this.owner?.recycle(value)
   }
 
   /** Removes a value without dropping it. */

@@ -9,25 +9,21 @@ export interface CachedText {
   /** Whether it is known to match its node. */
   isChecked: boolean
   /** Whether work that pauses may still be reading it. */
-  isLent?: boolean
+  isLent: boolean
 }
 
 /** How much to keep of texts of this size, even with room for more: an old one is rebuilt sooner than memory is found. */
 const workingSet = (size: number): number => Math.max(16 * size, Math.min(1024 * (size + 128), 4 * 2 ** 20))
 
+const memoryOf = ({ memory }: CachedText): number => memory.length
+
 /** Recent texts. It reuses the memory of those it drops, since fresh pages cost far more than filling them. */
 export class TextCache {
-  private readonly texts: RevisionCache<CachedText>
+  private readonly texts: RevisionCache<CachedText> = new RevisionCache(0, memoryOf, this)
   private readonly spare: Array<Uint8Array> = []
   private spareBytes = 0
 
-  constructor(private readonly capacity: number) {
-    this.texts = new RevisionCache(
-      0,
-      ({ memory }) => memory.length,
-      ({ memory, isLent }) => isLent || this.recycle(memory)
-    )
-  }
+  constructor(private readonly capacity: number) {}
 
   peek(rev: number): CachedText | undefined {
     return this.texts.peek(rev)
@@ -40,7 +36,7 @@ export class TextCache {
   /** Adds the text of `rev`. Nothing is dropped until `fill` has written it, so `fill` may read other texts. */
   add(rev: number, size: number, fill: (bytes: Uint8Array) => void): CachedText {
     const memory = this.memoryFor(size)
-    const text = { bytes: memory.subarray(0, size), memory, isChecked: false }
+    const text = { bytes: memory.subarray(0, size), memory, isChecked: false, isLent: false }
     fill(text.bytes)
     return this.keep(rev, text)
   }
@@ -51,7 +47,7 @@ export class TextCache {
 
   /** Adds a text by taking its memory over. */
   adopt(rev: number, bytes: Uint8Array): CachedText {
-    return this.keep(rev, { bytes, memory: bytes, isChecked: false })
+    return this.keep(rev, { bytes, memory: bytes, isChecked: false, isLent: false })
   }
 
   /** From now on the memory of a cached text is never used for another. */
@@ -90,8 +86,8 @@ export class TextCache {
     return room <= MAX_KEEPABLE ? keepable(room) : allocate(room)
   }
 
-  private recycle(memory: Uint8Array): void {
-    if (this.spareBytes + memory.length > this.capacity / 8 || this.spare.length >= 1024) return
+  recycle({ memory, isLent }: CachedText): void {
+    if (isLent || this.spareBytes + memory.length > this.capacity / 8 || this.spare.length >= 1024) return
     this.spare.push(memory)
     this.spareBytes += memory.length
   }

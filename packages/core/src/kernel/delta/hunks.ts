@@ -48,13 +48,15 @@ export const forEachHunk = (
 export const patch = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): void => {
   let consumed = 0
   let written = 0
-  forEachHunk(delta, (start, end, at, length) => {
-    copyBytes(base, consumed, start - consumed, text, written)
-    written += start - consumed
-    copyBytes(delta, at, length, text, written)
-    written += length
-    consumed = end
-  })
+  for (let at = 0; at < delta.length;) {
+    const kept = wordAt(delta, at + START) - consumed
+    const length = wordAt(delta, at + LENGTH)
+    copyBytes(base, consumed, kept, text, written)
+    copyBytes(delta, at + HEADER, length, text, written + kept)
+    written += kept + length
+    consumed = wordAt(delta, at + END)
+    at += HEADER + length
+  }
   copyBytes(base, consumed, base.length - consumed, text, written)
 }
 

@@ -13,6 +13,8 @@ interface Contents {
   chains: Chains | undefined
 }
 
+const lengthOf = (delta: Uint8Array): number => delta.length
+
 /** What is remembered about the revisions of one index. It is true of every view that shares that index. */
 export class Caches {
   /** The revisions whose entries were found to have no flaw. */
@@ -28,7 +30,7 @@ export class Caches {
     const { size } = this
     return (this.made ??= {
       texts: new TextCache(size / 2),
-      deltas: new RevisionCache(size / 4, (delta) => delta.length),
+      deltas: new RevisionCache(size / 4, lengthOf),
       data: new BlockCache(size * (3 / 16)),
       sidedata: new BlockCache(size / 16),
       chains: undefined
