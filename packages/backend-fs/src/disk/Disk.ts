@@ -127,6 +127,11 @@ export class Disk {
     return this.at(file, this.calls.unlink)
   }
 
+  /** `unlink` for a file that a commit has synced. */
+  unlinkSynced(file: string): Effect.Effect<void, DiskError> {
+    return this.at(file, this.syncs ? this.calls.unlinkSynced : this.calls.unlink)
+  }
+
   /** The names in `folder`; none if it is missing. */
   names(folder: string): Effect.Effect<ReadonlyArray<string>, DiskError> {
     return Effect.map(this.at(folder, this.calls.names), (names) => names ?? [])

@@ -49,9 +49,6 @@ export const writeJournal = (disk: Disk, journal: Journal, model: Model): Effect
   return disk.using(file, "wx", fill, model.mode)
 }
 
-export const removeJournal = (disk: Disk, key: string): Effect.Effect<void, DiskError> =>
-  disk.at(journalOf(key), disk.syncs ? disk.calls.unlinkSynced : disk.calls.unlink)
-
 const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Journal) {
   const files = [journal.key, ...journal.companions].map(({ file }) => file)
   if (journal.key.file !== key) return false

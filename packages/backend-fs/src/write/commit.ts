@@ -8,10 +8,10 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import { syncFoldersOf } from "../disk/folders.js"
-import { backupOf, folderOf, lineageNoteOf, stagedOf } from "../disk/names.js"
+import { backupOf, folderOf, journalOf, lineageNoteOf, stagedOf } from "../disk/names.js"
 import { append, type Restore } from "../disk/writing.js"
 import { type Journal, sameMark } from "../journal/Journal.js"
-import { removeJournal, writeJournal } from "../journal/journalFile.js"
+import { writeJournal } from "../journal/journalFile.js"
 import { continuesRun, extendRun, isWorthNoting } from "../journal/lineage.js"
 import type { Contention } from "../read/Contention.js"
 import { finish, recover, sweep } from "../journal/recover.js"
@@ -92,7 +92,7 @@ const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal
 const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   if (!needsJournal(journal)) return
   yield* finish(disk, journal)
-  yield* removeJournal(disk, journal.key.file)
+  yield* disk.unlinkSynced(journalOf(journal.key.file))
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
 })
 

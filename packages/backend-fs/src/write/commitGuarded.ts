@@ -53,7 +53,7 @@ const create = Effect.fnUntraced(function* <E>(disk: Disk, target: Target<E>) {
 const remove = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState | undefined) {
   const isLarge = (state?.size ?? 0) >= minNotedKey
   if (isLarge) yield* disk.unlink(lineageNoteOf(key))
-  yield* isLarge ? disk.remove(key) : disk.unlink(key)
+  yield* isLarge ? disk.remove(key) : disk.unlinkSynced(key)
   yield* disk.syncFolder(folderOf(key))
 })
 
