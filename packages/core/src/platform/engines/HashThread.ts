@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer"
 import { Worker } from "node:worker_threads"
 
 const SLOTS = 8
@@ -14,7 +13,7 @@ interface Shared {
   readonly states: Int32Array
   readonly lengths: Int32Array
   readonly digests: Uint8Array
-  readonly inputs: Buffer
+  readonly inputs: Uint8Array
 }
 
 /** As text, so that it survives any bundler. It goes round the slots, as they are filled. */
@@ -48,7 +47,7 @@ export class HashThread {
     states: new Int32Array(new SharedArrayBuffer(4 * (SLOTS + 1))),
     lengths: new Int32Array(new SharedArrayBuffer(4 * SLOTS)),
     digests: new Uint8Array(new SharedArrayBuffer(DIGEST_SIZE * SLOTS)),
-    inputs: Buffer.from(new SharedArrayBuffer(SLOT_SIZE * SLOTS))
+    inputs: new Uint8Array(new SharedArrayBuffer(SLOT_SIZE * SLOTS))
   }
   /** For each slot, what takes its digest out before it is used again. */
   private readonly collectors: Array<(() => Uint8Array) | undefined> = []
@@ -72,10 +71,8 @@ export class HashThread {
     this.collectors[slot]?.()
     this.next = (slot + 1) % SLOTS
 
-    const at = slot * SLOT_SIZE + prefix.length
     inputs.set(prefix, slot * SLOT_SIZE)
-    // Into shared memory, `set` copies a word at a time.
-    if (text.length > 0) inputs.fill(text, at, at + text.length)
+    inputs.set(text, slot * SLOT_SIZE + prefix.length)
     lengths[slot] = prefix.length + text.length
     Atomics.store(states, slot, QUEUED)
     if (Atomics.exchange(states, SLOTS, 1) === 0) Atomics.notify(states, SLOTS)
