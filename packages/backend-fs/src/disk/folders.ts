@@ -36,8 +36,8 @@ const anchorRoot = Effect.fnUntraced(function* ({ calls, path, root }: Disk) {
 })
 
 /** Makes the way to `folder` durable, even if it was there already: whoever made it may have died before syncing. */
-export const anchorFolder = (disk: Disk, folder: string): Effect.Effect<void, DiskError> =>
-  Effect.gen(function* () {
+export const anchorFolder: (disk: Disk, folder: string) => Effect.Effect<void, DiskError> = Effect.fnUntraced(
+  function* (disk: Disk, folder: string) {
     const known = anchored.get(disk) ?? new Set()
     if (!disk.syncs || known.has(folder)) return
     anchored.set(disk, known)
@@ -49,7 +49,8 @@ export const anchorFolder = (disk: Disk, folder: string): Effect.Effect<void, Di
     }
     if (known.size >= maxRemembered) known.clear()
     known.add(folder)
-  })
+  }
+)
 
 /** Syncs each folder that holds one of `files`, once. */
 export const syncFoldersOf = (disk: Disk, files: ReadonlyArray<string>): Effect.Effect<void, DiskError> =>

@@ -94,29 +94,52 @@ const release = ({ disk, text }: Claim, file: string): Effect.Effect<void> =>
  * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves
  * that lock over the dead one. If it dies first, its own lock is broken the same way.
  */
-const attempt = (claim: Claim, level: number): Effect.Effect<Attempt, DiskError> =>
-  Effect.gen(function* () {
-    const { disk, key } = claim
-    const file = lockOf(key, level)
-    if (yield* take(claim, file)) return { wasBroken: false }
+const attempt: (claim: Claim, level: number) => Effect.Effect<Attempt, DiskError> = Effect.fnUntraced(function* (
+  claim: Claim,
+  level: number
+) {
+  const { disk, key } = claim
+  const file = lockOf(key, level)
+  if (yield* take(claim, file)) return { wasBroken: false }
 
-    const rival = yield* textOf(disk, file)
-    if (rival === undefined) return yield* attempt(claim, level)
-    if (!(yield* isStale(claim, file, rival))) return { rival, file }
-    const guarded = yield* attempt(claim, level + 1)
-    if ("rival" in guarded) return guarded
+  const rival = yield* textOf(disk, file)
+  if (rival === undefined) return yield* attempt(claim, level)
+  if (!(yield* isStale(claim, file, rival))) return { rival, file }
+  const guarded = yield* attempt(claim, level + 1)
+  if ("rival" in guarded) return guarded
 
-    const guard = lockOf(key, level + 1)
-    const takeOver = Effect.gen(function* () {
-      if ((yield* textOf(disk, file)) !== rival || !(yield* isStale(claim, file, rival))) return false
-      yield* disk.rename(guard, file)
-      abandoned.delete(rival)
-      return true
-    })
-    if (yield* Effect.onError(takeOver, () => release(claim, guard))) return { wasBroken: true }
-    yield* release(claim, guard)
-    return yield* attempt(claim, level)
+  const guard = lockOf(key, level + 1)
+  const takeOver = Effect.gen(function* () {
+    if ((yield* textOf(disk, file)) !== rival || !(yield* isStale(claim, file, rival))) return false
+    yield* disk.rename(guard, file)
+    abandoned.delete(rival)
+    return true
   })
+  if (yield* Effect.onError(takeOver, () => release(claim, guard))) return { wasBroken: true }
+  yield* release(claim, guard)
+  return yield* attempt(claim, level)
+})
+
+const lockFor = (claim: Claim, wasBroken: boolean): Lock => ({
+  wasBroken,
+  release: release(claim, lockOf(claim.key, 0))
+})
+
+const waitFor = Effect.fnUntraced(function* (claim: Claim, timeout: number, restore: Restore) {
+  const { key } = claim
+  let waiting: { readonly rival: string; readonly since: number } | undefined
+  for (let longest = 2; ; longest = Math.min(longest * 2, maxPause)) {
+    const outcome = yield* attempt(claim, 0)
+    if ("wasBroken" in outcome) return lockFor(claim, outcome.wasBroken)
+    // A lock that changes hands is busy, not stuck.
+    if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
+    if (performance.now() - waiting.since >= timeout) {
+      const { file: lock, holder } = describe(claim, outcome.file, outcome.rival)
+      return yield* new LockTimeout({ key, lock, holder })
+    }
+    yield* restore(sleep(Math.random() * longest))
+  }
+})
 
 export class LockFiles {
   private self: Holder | undefined
@@ -128,28 +151,14 @@ export class LockFiles {
 
   /** To be run uninterruptibly; it waits under `restore`. */
   acquire(key: string, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> {
-    return genWith(this, function* () {
-      const claim = yield* this.claim(key)
-      let waiting: { readonly rival: string; readonly since: number } | undefined
-      for (let longest = 2; ; longest = Math.min(longest * 2, maxPause)) {
-        const outcome = yield* attempt(claim, 0)
-        if ("wasBroken" in outcome) return { ...outcome, release: release(claim, lockOf(key, 0)) }
-        // A lock that changes hands is busy, not stuck.
-        if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
-        if (performance.now() - waiting.since >= this.timeout) {
-          const { file: lock, holder } = describe(claim, outcome.file, outcome.rival)
-          return yield* new LockTimeout({ key, lock, holder })
-        }
-        yield* restore(sleep(Math.random() * longest))
-      }
-    })
+    return Effect.flatMap(this.claim(key), (claim) => waitFor(claim, this.timeout, restore))
   }
 
   /** `undefined` if someone holds it who may be alive, other than the holder of `condemned`. */
   tryAcquire(key: string, condemned: HeldLock | undefined): Effect.Effect<Lock | undefined, DiskError> {
     return Effect.flatMap(this.claim(key, condemned?.id), (claim) =>
       Effect.map(attempt(claim, 0), (outcome) =>
-        "wasBroken" in outcome ? { ...outcome, release: release(claim, lockOf(key, 0)) } : undefined
+        "wasBroken" in outcome ? lockFor(claim, outcome.wasBroken) : undefined
       )
     )
   }

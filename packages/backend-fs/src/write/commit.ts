@@ -106,37 +106,42 @@ const companionsAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, 
   return companions
 })
 
-const commitLocked = Effect.fnUntraced(function* <E>(
+const carryOut = Effect.fnUntraced(function* <E>(
   { disk, contention }: Writer,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  [keyTarget, ...others]: readonly [Target<E>, ...Array<Target<E>>],
+  restore: Restore,
+  onLanded: () => void
+) {
+  const { key } = snapshot
+  const journal = yield* prepare(disk, keyTarget, others, restore)
+  yield* announce(disk, journal, keyTarget)
+  yield* lead(disk, journal, edits, restore)
+  // The last chance for an interruption to leave nothing.
+  yield* restore(Effect.void)
+  yield* land(disk, journal, onLanded)
+  const state = yield* disk.stat(key)
+  // While the journal is there, readers work the lineage out too.
+  const isNoted = state && continuesRun(journal) && isWorthNoting(journal)
+  const lineage = isNoted ? yield* extendRun(disk, snapshot, state) : undefined
+  // The commit is durable. What is left undone here, readers allow for and the next writer does.
+  yield* Effect.ignore(tidy(disk, journal))
+  return makeSnapshot({ contention, key, state, lineage, companions: yield* companionsAfter(disk, snapshot, journal) })
+})
+
+const commitLocked = Effect.fnUntraced(function* <E>(
+  writer: Writer,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
   options: CommitOptions | undefined,
   restore: Restore
 ) {
+  const { disk } = writer
   const { key } = snapshot
-  const [keyTarget, ...others] = yield* targetsOf(disk, snapshot, edits, options?.like)
+  const targets = yield* targetsOf(disk, snapshot, edits, options?.like)
   let hasLanded = false
-  const attempt = Effect.gen(function* () {
-    const journal = yield* prepare(disk, keyTarget, others, restore)
-    yield* announce(disk, journal, keyTarget)
-    yield* lead(disk, journal, edits, restore)
-    // The last chance for an interruption to leave nothing.
-    yield* restore(Effect.void)
-    yield* land(disk, journal, () => (hasLanded = true))
-    const state = yield* disk.stat(key)
-    // While the journal is there, readers work the lineage out too.
-    const isNoted = state && continuesRun(journal) && isWorthNoting(journal)
-    const lineage = isNoted ? yield* extendRun(disk, snapshot, state) : undefined
-    // The commit is durable. What is left undone here, readers allow for and the next writer does.
-    yield* Effect.ignore(tidy(disk, journal))
-    return makeSnapshot({
-      contention,
-      key,
-      state,
-      lineage,
-      companions: yield* companionsAfter(disk, snapshot, journal)
-    })
-  })
+  const attempt = carryOut(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
   return yield* catchCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
     if (hasLanded) {
       const detail = "it was written, but the disk failed to confirm that"
@@ -147,18 +152,24 @@ const commitLocked = Effect.fnUntraced(function* <E>(
   })
 })
 
+const commitUninterrupted = Effect.fnUntraced(function* <E>(
+  writer: Writer,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions | undefined,
+  restore: Restore
+) {
+  for (const { file } of edits) yield* writer.disk.check(file)
+  const guarded = options?.isGuarded && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits))
+  if (guarded) return guarded
+  const lock = yield* writer.locking.acquire(snapshot.key, restore)
+  return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)
+})
+
 export const commit = <E>(
   writer: Writer,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
   options: CommitOptions | undefined
 ): Effect.Effect<Snapshot, CommitError | E> =>
-  Effect.uninterruptibleMask((restore) =>
-    Effect.gen(function* () {
-      for (const { file } of edits) yield* writer.disk.check(file)
-      const guarded = options?.isGuarded && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits))
-      if (guarded) return guarded
-      const lock = yield* writer.locking.acquire(snapshot.key, restore)
-      return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)
-    })
-  )
+  Effect.uninterruptibleMask((restore) => commitUninterrupted(writer, snapshot, edits, options, restore))

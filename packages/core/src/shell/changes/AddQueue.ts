@@ -1,4 +1,4 @@
-import { type Fork, forker, genWith, soleFailureOf } from "#effect"
+import { type Fork, forker, soleFailureOf } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
@@ -32,6 +32,26 @@ interface Batch {
 
 const isStale = (outcome: Outcome): outcome is Exit.Failure<never, WriteError> =>
   Exit.isFailure(outcome) && soleFailureOf(outcome.cause)?._tag === "StaleSnapshot"
+
+const decide = Effect.fnUntraced(function* (state: HandleState, basis: Basis, requests: ReadonlyArray<Request>) {
+  for (const request of requests) request.isDrafted = false
+  const drafting = yield* beginDraft(basis)
+  const result: Array<Outcome> = []
+  for (const request of requests) {
+    const outcome: Outcome = yield* Effect.exit(
+      withReader(drafting, (reader) => {
+        if (!request.isWanted) return undefined
+        const entry = addToDraft(drafting.draft, reader, request.text, request.options)
+        request.isDrafted = true
+        return entry
+      })
+    )
+    // One add's failure is its own, but a lost race is everybody's.
+    if (isStale(outcome)) return yield* outcome
+    result.push(outcome)
+  }
+  return { result, step: yield* finishDraft(state, basis, drafting.draft) }
+})
 
 /** Single adds. Those that arrive while a commit is under way all go into the next. */
 export class AddQueue {
@@ -73,7 +93,7 @@ export class AddQueue {
     const committed = change(this.state, {
       retries: true,
       onTurn: close,
-      decide: (basis) => this.decide(basis, requests)
+      decide: (basis) => decide(this.state, basis, requests)
     })
     const run = Effect.interruptible(outsideTurns(Effect.map(committed, ({ result }) => result)))
     return { requests, fiber: fork(run) }
@@ -86,27 +106,5 @@ export class AddQueue {
       return request.isDrafted ? Fiber.await(batch.fiber) : Effect.void
     if (this.gathering === batch) this.gathering = undefined
     return Fiber.interrupt(batch.fiber)
-  }
-
-  private decide(basis: Basis, requests: ReadonlyArray<Request>) {
-    return genWith(this, function* () {
-      for (const request of requests) request.isDrafted = false
-      const drafting = yield* beginDraft(basis)
-      const result: Array<Outcome> = []
-      for (const request of requests) {
-        const outcome: Outcome = yield* Effect.exit(
-          withReader(drafting, (reader) => {
-            if (!request.isWanted) return undefined
-            const entry = addToDraft(drafting.draft, reader, request.text, request.options)
-            request.isDrafted = true
-            return entry
-          })
-        )
-        // One add's failure is its own, but a lost race is everybody's.
-        if (isStale(outcome)) return yield* outcome
-        result.push(outcome)
-      }
-      return { result, step: yield* finishDraft(this.state, basis, drafting.draft) }
-    })
   }
 }
