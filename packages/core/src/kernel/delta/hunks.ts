@@ -1,4 +1,3 @@
-import type { ByteRange } from "../bytes/ByteRange.js"
 import { copyBytes, wordAt } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { i32, struct } from "../layout/fields.js"
@@ -70,18 +69,6 @@ export const hasHunksOver = (delta: Uint8Array, count: number): boolean => {
 
 /** Far more than any diff makes. A record for each of more would take many times the memory of the text. */
 export const MANY_HUNKS = 2 ** 18
-
-/** Where the bytes of each hunk land in the new text, of `size` bytes. Too many hunks count as one for all of it. */
-export const writtenRanges = (delta: Uint8Array, size: number): Array<ByteRange> => {
-  if (hasHunksOver(delta, MANY_HUNKS)) return [{ start: 0, end: size }]
-  const ranges: Array<ByteRange> = []
-  let growth = 0
-  forEachHunk(delta, (start, end, _at, length) => {
-    ranges.push({ start: start + growth, end: start + growth + length })
-    growth += length - (end - start)
-  })
-  return ranges
-}
 
 /** The longest delta between texts of these sizes in which every hunk but one removes or adds a byte. */
 export const maxDeltaSize = (baseSize: number, textSize: number): number =>

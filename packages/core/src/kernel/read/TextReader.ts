@@ -3,7 +3,7 @@ import { noBytes } from "../bytes/bytes.js"
 import { Malformed, TooLarge } from "../bytes/Malformed.js"
 import type { CachedText } from "../cache/TextCache.js"
 import { Fold } from "../delta/Fold.js"
-import { patch, patchedSize, writtenRanges } from "../delta/hunks.js"
+import { patch, patchedSize } from "../delta/hunks.js"
 import { Failure } from "../Failure.js"
 import { baseFlaw } from "../index/flaws.js"
 import { corrupt, type View } from "../view/View.js"
@@ -59,19 +59,6 @@ export class TextReader {
     else text = this.rebuild(rev)
     this.work += text.bytes.length
     return text
-  }
-
-  /** The parts of the text of `rev`, just rebuilt, that its own chunk supplies. */
-  written(rev: number, size: number): Array<ByteRange> {
-    return this.view.index.deltaBase(rev) === rev ? [{ start: 0, end: size }] : writtenRanges(this.delta(rev), size)
-  }
-
-  /** The delta of `rev` on its own, without its base's text. */
-  delta(rev: number): Uint8Array {
-    const { index, caches, settings } = this.view
-    const base = index.deltaBase(rev)
-    const baseSize = base < 0 ? 0 : index.size(base) < 0 ? settings.maxTextSize : index.size(base)
-    return caches.contents.deltas.peek(rev) ?? this.chunks.delta(rev, baseSize)
   }
 
   private rebuild(rev: number): CachedText {

@@ -7,6 +7,7 @@ import type { NamedEntry } from "../index/RevlogIndex.js"
 import { rangeFlaw } from "../view/entryFlaws.js"
 import type { View } from "../view/View.js"
 import { Findings } from "./Findings.js"
+import { ownDelta, writtenBy } from "./ownDelta.js"
 import type { DeferredHash, TextReader } from "./TextReader.js"
 import { deferHash, digestOf, hashMismatch, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
 
@@ -50,9 +51,9 @@ export class Verifier {
     // All reading comes first, since it may have to be run again. A lost base still leaves the chunk to be checked.
     const sidedata = container.header.format.holds.sidedata && attempt(() => reader.chunks.sidedata(rev))
     const text = attempt(() =>
-      findings.hasNoText(index.deltaBase(rev)) ? void reader.delta(rev) : reader.storedText(rev).bytes
+      findings.hasNoText(index.deltaBase(rev)) ? void ownDelta(reader, rev) : reader.storedText(rev).bytes
     )
-    const written = inspect && text instanceof Uint8Array ? reader.written(rev, text.length) : []
+    const written = inspect && text instanceof Uint8Array ? writtenBy(reader, rev, text.length) : []
 
     const hasParents = this.checkEntry(rev)
     if (sidedata instanceof Failure) findings.noteThrown(rev, sidedata)
