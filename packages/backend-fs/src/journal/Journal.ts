@@ -5,6 +5,7 @@
 import { fromJsonString, Natural, Union } from "#effect/schema"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
+import { Buffer } from "node:buffer"
 import { crc32 } from "../disk/crc32.js"
 
 /** Recognises a file's first `size` bytes by the last of them. Unlike an inode, it survives a copy of the folder. */
@@ -48,16 +49,14 @@ export const maxJournalSize = 2 * maxAppended
 
 const newline = 0x0a
 const headerOf = (crc: string): string => `revlog journal ${journalVersion} ${crc}\n`
-const headerSize = headerOf("00000000").length
+const noCrc = "00000000"
+const headerSize = headerOf(noCrc).length
 const decodeChanges = Schema.decodeUnknownOption(fromJsonString(Changes))
 
 export const encodeJournal = ({ key, companions, appended }: Journal): Uint8Array => {
-  const encoder = new TextEncoder()
-  const changes = encoder.encode(`${JSON.stringify({ key, companions })}\n`)
-  const bytes = new Uint8Array(headerSize + changes.length + appended.length)
-  bytes.set(changes, headerSize)
-  bytes.set(appended, headerSize + changes.length)
-  encoder.encodeInto(headerOf(crc32(bytes.subarray(headerSize))), bytes)
+  // From Node's pool: memory of its own would cost more than all the rest.
+  const bytes = Buffer.concat([Buffer.from(`${headerOf(noCrc)}${JSON.stringify({ key, companions })}\n`), appended])
+  bytes.write(headerOf(crc32(bytes.subarray(headerSize))))
   return bytes
 }
 

@@ -91,7 +91,7 @@ const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal
 /** The removal needs no sync: a journal that comes back finds that its commit has landed. */
 const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   if (!needsJournal(journal)) return
-  yield* finish(disk, journal)
+  if (journal.companions.length > 0) yield* finish(disk, journal)
   yield* disk.unlinkSynced(journalOf(journal.key.file))
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
 })
@@ -117,7 +117,7 @@ const carryOut = Effect.fnUntraced(function* <E>(
   const { key } = snapshot
   const journal = yield* prepare(disk, keyTarget, others, restore)
   yield* announce(disk, journal, keyTarget)
-  yield* lead(disk, journal, edits, restore)
+  if (journal.companions.length > 0) yield* lead(disk, journal, edits, restore)
   // The last chance for an interruption to leave nothing.
   yield* restore(Effect.void)
   yield* land(disk, journal, onLanded)

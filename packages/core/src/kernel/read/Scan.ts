@@ -12,11 +12,12 @@ export interface RevisionRange {
 }
 
 /** A batch ends at either. Large enough to hide the cost of an effect, and to keep a second core busy. */
-const BATCH_BYTES = 8 * 2 ** 20
+const BATCH_BYTES = 4 * 2 ** 20
 const BATCH_REVISIONS = 1024
 
 export const clip = ({ extent }: View, range?: RevisionRange): { readonly start: number; readonly end: number } => {
-  const within = (rev: number): number => Math.max(0, Math.min(Math.ceil(rev) || 0, extent.revisions))
+  // Without the last step V8 can hold these as floats, and then optimises all that reads a revision again.
+  const within = (rev: number): number => Math.max(0, Math.min(Math.ceil(rev), extent.revisions)) | 0
   const start = within(range?.start ?? 0)
   return { start, end: Math.max(start, within(range?.end ?? Infinity)) }
 }
