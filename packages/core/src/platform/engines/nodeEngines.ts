@@ -101,13 +101,16 @@ const nativeUnzstd = bounded((frame, options) => {
 /** From Node 22.15. */
 const hasNativeZstd = "zstdCompressSync" in zlib
 
+/** Past 1 KiB zstd itself is faster. Where it takes 40 ms to load, the odd longer changeset is not worth that. */
+const MAX_SHORT_ZSTD = hasNativeZstd ? 1024 : 8192
+
 export const nodeEngines: AnyEngineSet = {
   sha1,
   ...(availableParallelism() > 1 && { deferredSha1 }),
   deflate: (bytes) => wasm()?.deflate(bytes) ?? nativeDeflate(bytes),
   inflate: (bytes, maxSize, likelySize) => wasm()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
-  shortZstd: (bytes) => wasm()?.zstd(bytes),
-  shortUnzstd: (frame, maxSize) => wasm()?.unzstd(frame, maxSize),
+  shortZstd: (bytes) => (bytes.length <= MAX_SHORT_ZSTD ? wasm()?.zstd(bytes) : undefined),
+  shortUnzstd: (frame, maxSize) => (frame.length <= MAX_SHORT_ZSTD / 2 ? wasm()?.unzstd(frame, maxSize) : undefined),
   deflateAside,
   zstdAside: hasNativeZstd ? zstdAside : wasmZstdAside,
   applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),

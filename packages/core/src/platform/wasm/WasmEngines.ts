@@ -22,7 +22,7 @@ interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number 
 const MAX_INFLATED = 512
 const MAX_DEFLATED = 4096
 const MAX_HASHED = 440
-/** zstd itself is faster from a quarter of this on, but has to be loaded first. */
+/** All that the search for matches has room for. */
 const MAX_ZSTD_INPUT = 8192
 
 /** Work on short inputs and long chains. Each method gives `undefined` for what it leaves to others. */
