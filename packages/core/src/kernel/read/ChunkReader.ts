@@ -2,7 +2,7 @@ import type { ByteRange } from "../bytes/ByteRange.js"
 import { noBytes } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { keepableCopy } from "../bytes/slabs.js"
-import { type Compression, openChunk } from "../chunk/chunk.js"
+import { openChunk } from "../chunk/chunk.js"
 import { maxDeltaSize } from "../delta/hunks.js"
 import { type Damage, Failure } from "../Failure.js"
 import { MAX_TEXT_SIZE } from "../format/entries.js"
@@ -97,8 +97,16 @@ export class ChunkReader {
     return this.expand("sidedata", rev, stored, settings.maxTextSize, 3 * stored.length)
   }
 
-  compression(rev: number): Compression {
-    return this.open("data", rev, this.chunk(rev)).compression
+  /** How stored bytes are compressed, and those that are. */
+  open(part: RangedPart, rev: number, bytes: Uint8Array): ReturnType<typeof openChunk> {
+    const { index, container } = this.view
+    const modes = index.modes(rev)
+    const mode = part === "data" ? modes.chunk : modes.sidedata
+    try {
+      return openChunk({ bytes, mode }, container.docket?.engine)
+    } catch (error) {
+      throw error instanceof Malformed ? this.damaged(part, rev, error.message) : error
+    }
   }
 
   tooLarge(rev: number, size: number): Failure<"LimitExceeded"> {
@@ -119,17 +127,6 @@ export class ChunkReader {
   private textBound(rev: number): number {
     const size = this.view.index.size(rev)
     return Math.min(size < 0 ? Infinity : Math.max(size, SIZE_LENIENCE), this.view.settings.maxTextSize)
-  }
-
-  private open(part: RangedPart, rev: number, bytes: Uint8Array): ReturnType<typeof openChunk> {
-    const { index, container } = this.view
-    const modes = index.modes(rev)
-    const mode = part === "data" ? modes.chunk : modes.sidedata
-    try {
-      return openChunk({ bytes, mode }, container.docket?.engine)
-    } catch (error) {
-      throw error instanceof Malformed ? this.damaged(part, rev, error.message) : error
-    }
   }
 
   private expand(part: RangedPart, rev: number, stored: Uint8Array, bound: number, likelySize: number): Uint8Array {

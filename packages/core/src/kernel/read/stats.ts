@@ -32,6 +32,6 @@ export const statsOfRevision = (reader: TextReader, rev: number): RevisionStats 
     chainLength: chain.length,
     chainBytes: chain.bytes,
     span: index.chunkEnd(rev) - index.offset(chain.root),
-    compression: reader.chunks.compression(rev)
+    compression: reader.chunks.open("data", rev, reader.chunks.chunk(rev)).compression
   }
 }
