@@ -5,6 +5,7 @@ import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { createHook } from "node:async_hooks"
+import { closeSync, openSync } from "node:fs"
 import { assert } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { it } from "../../../test/support/it.js"
@@ -32,14 +33,31 @@ const onStore = <A, E>(change: (fs: FileSystem) => FileSystem, work: Effect.Effe
 
 const append = (bytes: Uint8Array) => commit("a.i", Edit.append("a.i", bytes))
 
-it.live("on Node's own file system, only syncs and long transfers go to other threads", () =>
+it.live("on Node's own file system, only syncs, long transfers and the freeing of a journal go to other threads", () =>
   onStore(
     (fs) => fs,
     Effect.gen(function* () {
       assert.strictEqual(yield* tripsOf(contents("a.i")), 0)
-      assert.strictEqual(yield* tripsOf(append(utf8("new"))), 3)
-      assert.strictEqual(yield* tripsOf(append(new Uint8Array(2 ** 22))), 5)
+      assert.strictEqual(yield* tripsOf(append(utf8("new"))), 4)
+      assert.strictEqual(yield* tripsOf(append(new Uint8Array(2 ** 22))), 6)
       assert.isAbove(yield* tripsOf(contents("a.i")), 0)
+    })
+  )
+)
+
+const lowestFreeDescriptor = (): number => {
+  const descriptor = openSync(process.execPath, "r")
+  closeSync(descriptor)
+  return descriptor
+}
+
+it.live("the descriptors of removed journals do not pile up", () =>
+  onStore(
+    (fs) => fs,
+    Effect.gen(function* () {
+      const before = lowestFreeDescriptor()
+      for (let round = 0; round < 30; round++) yield* append(utf8("new"))
+      assert.isBelow(lowestFreeDescriptor() - before, 10)
     })
   )
 )

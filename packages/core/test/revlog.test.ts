@@ -215,6 +215,15 @@ describe("reading", () => {
     })
   )
 
+  it.each([0, 50_000, 2 ** 26])("a long chain is read from its end backwards, with a cache of %i bytes", (cacheSize) =>
+    inMemory(function* () {
+      const texts = drafts(seeded(4), 150, 100)
+      yield* addAll(yield* create("a.i"), texts)
+      const log = yield* Revlog.open("a.i", { cacheSize })
+      for (let rev = 149; rev >= 0; rev--) expect(digest(yield* log.read(rev))).toBe(digest(texts[rev]))
+    })()
+  )
+
   it(
     "a chain is read in one request, and a wide gap in it is not read at all",
     inMemory(function* () {

@@ -12,7 +12,7 @@ export interface RevisionRange {
 }
 
 /** A batch ends at either. Large enough to hide the cost of an effect, and to keep a second core busy. */
-const BATCH_BYTES = 4 * 2 ** 20
+const BATCH_BYTES = 2 * 2 ** 20
 const BATCH_REVISIONS = 1024
 
 export const clip = ({ extent }: View, range?: RevisionRange): { readonly start: number; readonly end: number } => {
