@@ -22,7 +22,7 @@ export type { Compress, Decompress, EngineSet } from "./kernel/chunk/EngineSet.j
 export type { FormatName } from "./kernel/format/formats.js"
 export { RevisionFlags } from "./kernel/format/RevisionFlags.js"
 export { Node, nullNode } from "./Node.js"
-export { nodeOf } from "./nodeOf.js"
+export { deferredNodeOf, nodeOf } from "./nodeOf.js"
 export * as Revlog from "./Revlog.js"
 export * from "./RevlogError.js"
 export * as RevlogMetrics from "./RevlogMetrics.js"

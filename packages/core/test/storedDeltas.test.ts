@@ -10,9 +10,7 @@ const lines = (version: number) =>
 
 const addStored = (log: Revlog.Revlog, stored: ReadonlyArray<Revlog.StoredDelta>) =>
   log.transaction((transaction) =>
-    Effect.forEach(stored, ({ entry: { node, p1, p2, link }, base, delta }) =>
-      transaction.addDelta(delta, { node, p1, p2, link, base })
-    )
+    transaction.addDeltas(stored.map(({ entry, base, delta }) => ({ ...entry, base, delta })))
   )
 
 it.each<Revlog.OpenOptions>([{}, { generalDelta: false }, { format: "v2" }])(
@@ -37,7 +35,7 @@ it(
     const log = yield* create("a.i")
     const { node: p1 } = yield* log.add(lines(0))
     const [delta, node] = [Delta.diff(lines(0), lines(1)), nodeOf(lines(1), p1, nullNode)]
-    const wrong: Array<[Uint8Array, Partial<Revlog.DeltaOptions>]> = [
+    const wrong: Array<[Uint8Array, Partial<Revlog.NewDelta>]> = [
       [delta.subarray(0, -1), {}],
       [delta, { base: -1 }],
       [delta, { node: nullNode }],
@@ -46,7 +44,7 @@ it(
       [Delta.diff(utf8(""), lines(2)), { base: -1 }]
     ]
     for (const [bytes, options] of wrong) {
-      const add = log.transaction((it) => it.addDelta(bytes, { node, p1, p2: -1, base: 0, ...options }))
+      const add = log.transaction((it) => it.addDeltas([{ node, delta: bytes, p1, p2: -1, base: 0, ...options }]))
       expect((yield* Effect.flip(add))._tag).toBe("InvalidArgument")
     }
     expect(yield* log.length).toBe(1)

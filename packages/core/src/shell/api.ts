@@ -32,9 +32,10 @@ export interface AddOptions {
   readonly pointer?: Uint8Array | undefined
 }
 
-/** What `addDelta` must know of a revision. */
-export interface DeltaOptions {
+/** A revision for `addDeltas`. */
+export interface NewDelta {
   readonly node: Node
+  readonly delta: Uint8Array
   /** The revision that the delta is against; -1 is the empty text. */
   readonly base: RevisionId
   readonly p1: RevisionId
@@ -207,10 +208,10 @@ export interface Transaction extends Revisions {
   /** Adds a revision. Adding a known node changes nothing and returns its entry. */
   readonly add: (text: Uint8Array, options?: AddOptions) => Effect.Effect<Entry, WriteError>
   /**
-   * Adds a revision that the caller has checked. Where it can, it stores the delta as it is, and neither makes the text
+   * Adds revisions that the caller has checked. Where it can, it stores a delta as it is, and neither makes the text
    * nor hashes it: a wrong node is then damage, and so is a delta that cuts a line in a revlog of `wholeLines`.
    */
-  readonly addDelta: (delta: Uint8Array, options: DeltaOptions) => Effect.Effect<Entry, WriteError>
+  readonly addDeltas: (deltas: ReadonlyArray<NewDelta>) => Effect.Effect<void, WriteError>
 }
 
 /** An open revlog. It sees one snapshot until `refresh` or its next write, and many fibers may share it. */

@@ -2,7 +2,7 @@ import type * as Effect from "effect/Effect"
 import { HEADER, LENGTH } from "../kernel/delta/hunks.js"
 import { lookUp } from "../kernel/read/lookup.js"
 import type { TextReader } from "../kernel/read/TextReader.js"
-import { copyOf } from "../kernel/read/texts.js"
+import { ownDelta } from "../kernel/read/ownDelta.js"
 import { baseFlaw } from "../kernel/index/flaws.js"
 import { corrupt } from "../kernel/view/View.js"
 import type { ReadError } from "../RevlogError.js"
@@ -11,21 +11,39 @@ import type { HandleState } from "./HandleState.js"
 import { entryAt } from "./queries.js"
 import { withReader } from "./withReader.js"
 
-const fromNothing = (text: Uint8Array): Uint8Array => {
-  const delta = new Uint8Array(HEADER + text.length)
+const [firstSlab, maxSlab] = [2 ** 11, 2 ** 18]
+
+/** The deltas of one call share their buffers, since one for each would cost more than expanding it does. */
+class Room {
+  private slab = new Uint8Array()
+  private used = 0
+
+  /** A copy of `bytes`, after so many zeros. */
+  copy(bytes: Uint8Array, zeros: number): Uint8Array {
+    const size = zeros + bytes.length
+    if (this.used + size > this.slab.length) {
+      this.slab = new Uint8Array(Math.max(size, Math.min(4 * this.slab.length || firstSlab, maxSlab)))
+      this.used = 0
+    }
+    this.slab.set(bytes, this.used + zeros)
+    return this.slab.subarray(this.used, (this.used += size))
+  }
+}
+
+const fromNothing = (text: Uint8Array, room: Room): Uint8Array => {
+  const delta = room.copy(text, HEADER)
   for (let i = 0; i < 4; i++) delta[LENGTH + i] = text.length >>> (24 - 8 * i)
-  delta.set(text, HEADER)
   return delta
 }
 
-const expand = (reader: TextReader, rev: number, chunk: Uint8Array): StoredDelta => {
+const expand = (reader: TextReader, rev: number, chunk: Uint8Array, room: Room): StoredDelta => {
   const { view, chunks } = reader
   const flaw = baseFlaw(view.index, rev)
   if (flaw) throw corrupt(view, "index", flaw)
   const [entry, base] = [entryAt(view, rev), view.index.deltaBase(rev)]
   return base === rev
-    ? { entry, base: -1, delta: fromNothing(chunks.fullText(rev, chunk)) }
-    : { entry, base, delta: copyOf(reader.delta(rev)) }
+    ? { entry, base: -1, delta: fromNothing(chunks.fullText(rev, chunk), room) }
+    : { entry, base, delta: room.copy(ownDelta(reader, rev, chunk), 0) }
 }
 
 export const storedDeltas = (
@@ -35,6 +53,7 @@ export const storedDeltas = (
   state.read((moment) =>
     withReader(moment, (reader) => {
       const chunks = reader.chunks.stored(revs.map((rev) => lookUp(reader.view, rev)))
-      return revs.map((rev, at) => expand(reader, rev, chunks[at]!))
+      const room = new Room()
+      return revs.map((rev, at) => expand(reader, rev, chunks[at]!, room))
     })
   )

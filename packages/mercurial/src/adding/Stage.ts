@@ -57,30 +57,36 @@ export class Stage {
   size = 0
   /** Of its key, once it has one. It starts with the time. */
   name: string | null = null
-  /** The bytes from `written` on. */
+  /** The bytes from `written` on, and those that it had no room for. */
   private tail = new Uint8Array()
+  private used = 0
+  private overflow: Array<Uint8Array> = []
   private written = 0
   private snapshot: Snapshot | undefined
   private readWritten: ReadRange | undefined
 
   constructor(private readonly store: Store) {}
 
-  append(bytes: Uint8Array): Effect.Effect<void, CommitError> {
-    const used = this.size - this.written
+  /** Whether `write` must be run before anything is read. */
+  get isFull(): boolean {
+    return this.overflow.length > 0
+  }
+
+  /** Long bytes must not change until the stage is no longer full. */
+  append(bytes: Uint8Array): void {
+    const end = this.used + bytes.length
+    this.size += bytes.length
     const room = this.name === null ? maxInMemory : maxUnwritten
-    if (used + bytes.length > room)
-      return Effect.suspend(() =>
-        bytes.length > maxUnwritten ? this.write(bytes) : Effect.flatMap(this.write(), () => this.append(bytes))
-      )
-    if (used + bytes.length > this.tail.length) {
+    if (end > room || this.isFull)
+      return void this.overflow.push(bytes.length < blockSize ? new Uint8Array(bytes) : bytes)
+    if (end > this.tail.length) {
       // Memory that is never touched costs nothing.
-      const longer = new Uint8Array(this.name === null && used + bytes.length <= 2 ** 16 ? 2 ** 16 : room)
-      longer.set(this.tail.subarray(0, used))
+      const longer = new Uint8Array(this.name === null && end <= 2 ** 16 ? 2 ** 16 : room)
+      longer.set(this.tail.subarray(0, this.used))
       this.tail = longer
     }
-    this.tail.set(bytes, used)
-    this.size += bytes.length
-    return Effect.void
+    this.tail.set(bytes, this.used)
+    this.used = end
   }
 
   /** The bytes of one `append`, if they are in memory. They last until the next. */
@@ -100,26 +106,25 @@ export class Stage {
     return this.name === null ? Effect.void : Effect.map(this.write(), () => void (this.tail = new Uint8Array()))
   }
 
-  /** Writes the tail, and `more` after it. */
-  private write(more: Uint8Array = new Uint8Array()): Effect.Effect<void, CommitError> {
+  /** Moves all that is in memory to its key. */
+  write(): Effect.Effect<void, CommitError> {
     return genWith(this, function* () {
       const { store } = this
       const name = (this.name ??= `${Date.now()}-${newId()}`)
       this.readWritten ??= inBlocks(readStage(store, name), () => this.written)
       const key = keyOf(store, name)
-      const edits = [this.tail.subarray(0, this.size - this.written), more].map((bytes) => Edit.append(key, bytes))
-      const end = this.size + more.length
+      const edits = [this.tail.subarray(0, this.used), ...this.overflow].map((bytes) => Edit.append(key, bytes))
       const attempt = genWith(this, function* () {
         const snapshot = this.snapshot ?? (yield* store.bytes.open(key))
         this.snapshot = undefined
         const size = Option.getOrElse(yield* snapshot.size(key), () => 0)
         if (size === this.written) return yield* store.bytes.commit(snapshot, edits)
         // The last try has landed after all.
-        if (size === end) return snapshot
+        if (size === this.size) return snapshot
         return yield* new StoreFailure({ key, reason: "Refused", detail: "Someone has removed it. Try again." })
       })
       this.snapshot = yield* Effect.uninterruptible(retryLost(attempt))
-      this.written = this.size = end
+      ;[this.written, this.used, this.overflow] = [this.size, 0, []]
       if (this.tail.length > maxUnwritten) this.tail = new Uint8Array()
     })
   }

@@ -21,6 +21,10 @@ export interface Committing extends Additions {
 
 export type Job = Committing | Delivering
 
+/** Whether a revlog was missing when the job was made, as far as is known without a look. */
+export const isNewIn = (job: Job, name: RevlogName): boolean =>
+  isDelivery(job) && job.isFirstHistory === true && isFilelog(name)
+
 /** Asked before each commit, and after its snapshot was taken. With no name, that is of a plain file. */
 export type Admit<E> = (name?: RevlogName, version?: string) => Effect.Effect<void, E>
 
@@ -65,7 +69,7 @@ export const carryOut = <E extends Tagged = never>(
     const deliver = isDelivery(job) && delivering(desk, job)
     const add = Effect.fnUntraced(function* (at: number) {
       const { name } = job.revlogs[at]!
-      const isNew = isDelivery(job) && job.isFirstHistory === true && isFilelog(name)
+      const isNew = isNewIn(job, name)
       const opened = yield* revlogOn(desk, name, isNew)
       const { log, keys } = opened
       // Inside the transaction, which commits against the very version that is admitted.

@@ -16,7 +16,7 @@ export interface Delivering extends Delivery {
   readonly read: ReadRange
   /** Those of its revlogs, from before it was stored. */
   readonly versions?: ReadonlyMap<RevlogName, string>
-  /** Whether the repository had no changesets, and so most likely has no filelogs. */
+  /** Whether the repository had no filelogs. Without locks, one may have come since. */
   readonly isFirstHistory?: boolean
   readonly onProgress?: Revlog.OnProgress | undefined
 }
@@ -65,13 +65,9 @@ export const delivering = (
   const [numberOf, memory] = [linkOf(job), makeSemaphore(bytesAtOnce)]
   let done = 0
 
+  const renumbered = (record: StagedRevision): StagedRevision => ({ ...record, link: numberOf(record.link) })
   const addAll = (transaction: Revlog.Transaction, records: ReadonlyArray<StagedRevision>): Adding =>
-    Effect.forEach(
-      records,
-      ({ node, p1, p2, base, link, isCensored, delta }) =>
-        transaction.addDelta(delta, { node, p1, p2, base, link: numberOf(link), isCensored }),
-      { discard: true }
-    )
+    transaction.addDeltas(job.known.length > 0 || job.changesets!.rev > 0 ? records.map(renumbered) : records)
 
   /** What links past the changelog must be a part of this delivery that someone else has added. */
   const requireSoundEnd = Effect.fnUntraced(function* (at: number, key: string, transaction: Revlog.Transaction) {

@@ -2,7 +2,7 @@
 import type { ByteRange, Node, StoreError } from "@revlog/core"
 import * as Layout from "@revlog/core/layout"
 import * as Effect from "effect/Effect"
-import { toBinary, toBytes } from "../texts/binary.js"
+import { toBinary } from "../texts/binary.js"
 import type { ReadRange } from "./Stage.js"
 
 export interface StagedRevision {
@@ -25,12 +25,18 @@ const header = struct({ nodes: bytes(4 * digits), link: u32, isCensored: u8, siz
 
 const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
 
+const scratch = { header: new Uint8Array(header.size), nodes: new Uint8Array(4 * digits) }
+const [scratchView, ascii] = [viewOf(scratch.header), new TextEncoder()]
+
+/** It lasts until the next call. */
 export const headerOf = ({ node, p1, p2, base, link, isCensored, delta }: StagedRevision): Uint8Array => {
-  const written = new Uint8Array(header.size)
-  const nodes = toBytes(node + p1 + p2 + base)
-  header.set(viewOf(written), 0, { nodes, link, isCensored: Number(isCensored), size: delta.length })
-  return written
+  const { nodes } = scratch
+  ascii.encodeInto(node + p1 + p2 + base, nodes)
+  header.set(scratchView, 0, { nodes, link, isCensored: Number(isCensored), size: delta.length })
+  return scratch.header
 }
+
+const nodeIn = (hex: string, at: number): Node => hex.slice(at * digits, (at + 1) * digits) as Node
 
 /** The first records of a run: as many as lie within `room` bytes, and at least one. `end` is where the rest starts. */
 export const readRecords: (
@@ -49,9 +55,15 @@ export const readRecords: (
       const { nodes, link, isCensored, size } = header.get(view, at)
       if (at + header.size + size > piece.length) break
       const hex = toBinary(nodes)
-      const [node, p1, p2, base] = [0, 1, 2, 3].map((it) => hex.slice(it * digits, (it + 1) * digits) as Node)
-      const delta = piece.subarray(at + header.size, (at += header.size + size))
-      records.push({ node: node!, p1: p1!, p2: p2!, base: base!, link, isCensored: isCensored === 1, delta })
+      records.push({
+        node: nodeIn(hex, 0),
+        p1: nodeIn(hex, 1),
+        p2: nodeIn(hex, 2),
+        base: nodeIn(hex, 3),
+        link,
+        isCensored: isCensored === 1,
+        delta: piece.subarray(at + header.size, (at += header.size + size))
+      })
     }
     return { records, end: start + at }
   }

@@ -11,7 +11,7 @@ import {
   type WriteError
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { carryOut, type CarryOutError, type Job } from "../adding/carryOut.js"
+import { carryOut, type CarryOutError, isNewIn, type Job } from "../adding/carryOut.js"
 import { changeMarks } from "../adding/changeMarks.js"
 import { isDelivery } from "../adding/Delivery.js"
 import { type Desk, revlogOn } from "../adding/Desk.js"
@@ -22,6 +22,7 @@ import { hasFncache } from "../store/fncache.js"
 import { backupFilesKey, formatBackupFiles, formatJournal, journalKey, ownJournalMark } from "../store/journal.js"
 import { changelogName, manifestName } from "../store/names.js"
 import { readWhole, removeFile, writeFile } from "../store/plainFiles.js"
+import { keyOf } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { withCommit } from "../store/wrapping.js"
 import type { Binary } from "../texts/binary.js"
@@ -54,9 +55,10 @@ class Transaction {
     return genWith(this, function* () {
       const { store, files } = this.desk
       for (const { name } of job.revlogs) {
-        const { log, keys } = yield* revlogOn(this.desk, name)
-        this.names.set(keys.key, `${name}.i`)
+        this.names.set(keyOf(store, `${name}.i`), `${name}.i`)
         this.sizes.set(`${name}.d`, 0).set(`${name}.i`, 0)
+        if (isNewIn(job, name)) continue
+        const { log, keys } = yield* revlogOn(this.desk, name)
         for (const { file, size } of (yield* log.info()).files)
           this.sizes.set(name + (file === keys.key ? ".i" : ".d"), size)
       }

@@ -1,11 +1,11 @@
 /** Checks the revisions of one revlog against their nodes, and stages those that the repository lacks. */
-import { genWith } from "#effect"
 import * as Result from "#effect/Result"
 import {
   type CommitError,
   type Entry,
   LimitExceeded,
   type Node,
+  deferredNodeOf,
   nodeOf,
   nullNode,
   RevisionFlags,
@@ -14,13 +14,14 @@ import {
 import type * as Effect from "effect/Effect"
 import { headerOf } from "../adding/records.js"
 import type { Stage } from "../adding/Stage.js"
+import type { Reading } from "../history/Reader.js"
 import { BadHistory, type ReadRepositoryError } from "../RepositoryError.js"
 import { maxTextSizeOf, type Store } from "../store/Store.js"
 import { deltaFromNothing } from "../texts/deltas.js"
 import { copyIn, hasEnvelope, splitEnvelope } from "../texts/FileText.js"
 import { isNode } from "../texts/textCodec.js"
 import type { RevisionDelta } from "../transferApi.js"
-import { type Staged, Texts } from "./Texts.js"
+import type { Staged, Texts } from "./Texts.js"
 
 export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
 
@@ -56,6 +57,8 @@ export type Verdict = number | readonly [reason: BadHistory["reason"], flaw: str
 const maxDepth = 2048
 const maxWeight = (size: number): number => 16 * size + 2 ** 20
 
+const ground = { depth: 0, weight: 0 }
+
 const standInFlags = RevisionFlags.censored | RevisionFlags.external
 
 const envelopeOf = (text: Uint8Array) => (hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined)
@@ -71,67 +74,101 @@ const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {
   return envelope !== undefined && Result.getOrUndefined(copyIn(envelope)) !== undefined
 }
 
+/** Shorter texts are hashed sooner than they are handed to another thread. */
+const minHashedAside = 2 ** 14
+
+/** What all revlogs of a delivery are checked with. */
+export interface Bench {
+  readonly store: Store
+  readonly stage: Stage
+  readonly texts: Texts
+}
+
+type Flaw = BadHistory | LimitExceeded
+
+/** In plain functions, since an effect for each revision would cost more than checking it does. */
 export class Arrivals {
-  private readonly texts: Texts
+  /** The bytes of text that have been made. */
+  work = 0
   /** Revisions that the repository has, and that have come as tombstones. */
   private readonly tombstones = new Set<Node>()
+  private unhashed: Array<readonly [RevisionDelta, found: () => Node]> = []
 
   constructor(
-    private readonly store: Store,
-    private readonly stage: Stage,
+    private readonly bench: Bench,
     private readonly ledger: Ledger,
     private readonly stored: Stored,
     /** What messages call its revisions, such as `manifest`. */
     private readonly noun: string,
     private readonly isFile: boolean
   ) {
-    this.texts = new Texts(stage, (node) => stored.log!.read(node, { raw: true }))
+    bench.texts.turnTo((node) => stored.log!.read(node, { raw: true }))
+  }
+
+  /** What must be run before the revision is added, if anything must. */
+  preparation({ node, base }: RevisionDelta): Reading<unknown> | undefined {
+    const found = base === nullNode ? undefined : this.find(base)
+    return found && !this.bench.texts.has(found) && !this.ledger.nodes.get(node)
+      ? this.bench.texts.load(found)
+      : undefined
+  }
+
+  /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
+  add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Flaw | undefined {
+    const { texts, store } = this.bench
+    const { node, p1, p2, delta } = revision
+    if (!isNode(node)) return this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
+    // A few bytes could otherwise have a long text made and hashed again and again.
+    if (this.ledger.nodes.get(node)) return undefined
+    const stranger = p1 !== nullNode && !this.find(p1) ? p1 : p2 !== nullNode && !this.find(p2) ? p2 : undefined
+    if (stranger !== undefined)
+      return this.refuse(revision, "Parent", `has the unknown parent ${stranger.slice(0, 12)}`)
+    const base = revision.base === nullNode ? undefined : this.find(revision.base)
+    if (!base && revision.base !== nullNode)
+      return this.refuse(revision, "Delta", `has the unknown delta base ${revision.base.slice(0, 12)}`)
+
+    const baseText = texts.get(base)
+    const made = texts.apply(baseText, [delta])
+    if (Result.isFailure(made))
+      return this.refuse(revision, "Delta", `cannot be made: ${Result.failureOf(made).detail}`)
+    const { text } = Result.successOf(made)
+    const max = maxTextSizeOf(store)
+    if (text.length > max)
+      return new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
+    this.work += text.length
+    const mayBeCensored = this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)
+    const canWait = text.length >= minHashedAside && !mayBeCensored
+    if (canWait) this.unhashed.push([revision, deferredNodeOf(text, p1, p2)])
+    const isCensored = !canWait && nodeOf(text, p1, p2) !== node
+    if (isCensored && !mayBeCensored) return this.mismatch(revision)
+
+    this.stored.onProof?.(node)
+    let known = this.find(node)
+    if (known && isCensored) this.tombstones.add(node)
+    if (!known) {
+      const arrival = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
+      const verdict = inspect(arrival)
+      if (typeof verdict !== "number") return this.refuse(revision, ...verdict)
+      known = this.stageNew(arrival, base, verdict)
+    }
+    texts.keep(known, Result.successOf(made))
+    return undefined
+  }
+
+  /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
+  settle(): Flaw | undefined {
+    const [wrong] = this.unhashed.find(([{ node }, found]) => found() !== node) ?? []
+    this.unhashed = []
+    return wrong && this.mismatch(wrong)
   }
 
   private refuse({ node }: RevisionDelta, reason: BadHistory["reason"], flaw: string): BadHistory {
     const detail = `${this.noun} ${node.slice(0, 12)} ${flaw}`
-    return new BadHistory({ repository: this.store.repository, reason, detail })
+    return new BadHistory({ repository: this.bench.store.repository, reason, detail })
   }
 
-  /** `inspect` sees a revision if it is new. Says how many bytes were hashed. */
-  add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Checking<number> {
-    return genWith(this, function* () {
-      const { texts, store } = this
-      const { node, p1, p2, delta } = revision
-      if (!isNode(node)) return yield* this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
-      // A few bytes could otherwise have a long text made and hashed again and again.
-      if (this.ledger.nodes.get(node)) return 0
-      for (const parent of [p1, p2])
-        if (parent !== nullNode && !this.find(parent))
-          return yield* this.refuse(revision, "Parent", `has the unknown parent ${parent.slice(0, 12)}`)
-      const base = revision.base === nullNode ? undefined : this.find(revision.base)
-      if (!base && revision.base !== nullNode)
-        return yield* this.refuse(revision, "Delta", `has the unknown delta base ${revision.base.slice(0, 12)}`)
-
-      const baseText = yield* texts.get(base)
-      const made = texts.apply(baseText, [delta])
-      if (Result.isFailure(made))
-        return yield* this.refuse(revision, "Delta", `cannot be made: ${Result.failureOf(made).detail}`)
-      const { text } = Result.successOf(made)
-      const max = maxTextSizeOf(store)
-      if (text.length > max)
-        return yield* new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
-      const isCensored = nodeOf(text, p1, p2) !== node
-      if (isCensored && !(this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)))
-        return yield* this.refuse(revision, "Hash", "does not match its text")
-
-      this.stored.onProof?.(node)
-      let known = this.find(node)
-      if (known && isCensored) this.tombstones.add(node)
-      if (!known) {
-        const arrival = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
-        const verdict = inspect(arrival)
-        if (typeof verdict !== "number") return yield* this.refuse(revision, ...verdict)
-        known = yield* this.stageNew(arrival, base, verdict)
-      }
-      texts.keep(known, Result.successOf(made))
-      return text.length
-    })
+  private mismatch(revision: RevisionDelta): BadHistory {
+    return this.refuse(revision, "Hash", "does not match its text")
   }
 
   private find(node: Node): Staged | Node | undefined {
@@ -146,34 +183,26 @@ export class Arrivals {
       : base?.isCensored === true
   }
 
-  private stageNew(arrival: Arrival, given: Staged | Node | undefined, link: number): Checking<Staged> {
-    return genWith(this, function* () {
-      const { stage, ledger } = this
-      const { node, text, isCensored } = arrival
-      const below = typeof given === "object" ? given : { depth: 0, weight: 0 }
-      const isTooDeep = below.depth >= maxDepth || below.weight > maxWeight(text.length)
-      const base = isTooDeep || this.isStandIn(given, arrival.base) ? undefined : given
-      const delta = base === given ? arrival.delta : deltaFromNothing(text)
-      const [p1, p2] = this.isFile && hasSwappedParents(arrival) ? [nullNode, arrival.p1] : [arrival.p1, arrival.p2]
+  private stageNew(arrival: Arrival, given: Staged | Node | undefined, link: number): Staged {
+    const [{ stage }, { ledger }] = [this.bench, this]
+    const { node, text, isCensored } = arrival
+    const below = typeof given === "object" ? given : ground
+    const isTooDeep = below.depth >= maxDepth || below.weight > maxWeight(text.length)
+    const base = isTooDeep || this.isStandIn(given, arrival.base) ? undefined : given
+    const delta = base === given ? arrival.delta : deltaFromNothing(text)
+    const isSwapped = this.isFile && hasSwappedParents(arrival)
+    const [p1, p2] = isSwapped ? [nullNode, arrival.p1] : [arrival.p1, arrival.p2]
 
-      const start = stage.size
-      yield* stage.append(headerOf({ node, p1, p2, base: base ? arrival.base : nullNode, link, isCensored, delta }))
-      yield* stage.append(delta)
-      const { depth, weight } = base ? below : { depth: 0, weight: 0 }
-      const end = stage.size
-      const staged = {
-        start: end - delta.length,
-        end,
-        base,
-        depth: depth + 1,
-        weight: weight + delta.length,
-        isCensored
-      }
-      ledger.nodes.set(node, staged)
-      const run = ledger.runs.at(-1)
-      if (run?.end === start) run.end = end
-      else ledger.runs.push({ start, end })
-      return staged
-    })
+    const start = stage.size
+    stage.append(headerOf({ node, p1, p2, base: base ? arrival.base : nullNode, link, isCensored, delta }))
+    stage.append(delta)
+    const { depth, weight } = base ? below : ground
+    const end = stage.size
+    const staged = { start: end - delta.length, end, base, depth: depth + 1, weight: weight + delta.length, isCensored }
+    ledger.nodes.set(node, staged)
+    const run = ledger.runs.at(-1)
+    if (run?.end === start) run.end = end
+    else ledger.runs.push({ start, end })
+    return staged
   }
 }

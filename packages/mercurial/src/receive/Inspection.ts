@@ -10,10 +10,11 @@ import { inWorkers } from "../store/looping.js"
 import type { Store } from "../store/Store.js"
 import { type Binary, printable, toBinary } from "../texts/binary.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
-import { type Arrival, Arrivals, type Checking, newLedger, type Verdict } from "./Arrivals.js"
+import { type Arrival, Arrivals, type Bench, type Checking, newLedger, type Verdict } from "./Arrivals.js"
 import { Claims } from "./Claims.js"
 import type { Holdings } from "./Holdings.js"
 import { maxPathLength } from "./limits.js"
+import { Texts } from "./Texts.js"
 
 /** Then timers and sockets get their turn. */
 const bytesPerTurn = 2 ** 25
@@ -29,7 +30,7 @@ export class Inspection {
   private current: { readonly id: string; readonly arrivals: Arrivals } | undefined
   private readonly turn = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
-  private hashed = 0
+  private readonly bench: Bench
 
   constructor(
     private readonly store: Store,
@@ -37,6 +38,7 @@ export class Inspection {
     private readonly holdings: Holdings
   ) {
     this.claims = new Claims(holdings.isEmpty)
+    this.bench = { store, stage, texts: new Texts(stage) }
   }
 
   /** Calls take turns. Once one has not succeeded, the ledgers may be half written, so `finish` ends as it did. */
@@ -47,9 +49,9 @@ export class Inspection {
     return this.turn.withPermits(1)(Effect.suspend(() => Effect.andThen(this.outcome, work)))
   }
 
-  private inspect(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
-    return genWith(this, function* () {
-      const { claims } = this
+  private readonly inspect: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Checking<void> =
+    Effect.fnUntraced(function* (this: Inspection, group: Group, revisions: ReadonlyArray<RevisionDelta>) {
+      const { claims, stage } = this
       claims.tally.add("revisions", revisions.length)
       if (claims.tally.excess) return yield* this.refuse("Limit", claims.tally.excess)
       if (group.kind === "file" && group.path.length > maxPathLength)
@@ -57,18 +59,24 @@ export class Inspection {
       const path = group.kind === "file" ? toBinary(group.path) : ""
       const id = `${group.kind}/${path}`
       if (this.current?.id !== id) this.current = { id, arrivals: yield* this.turnTo(group.kind, path) }
+      const { arrivals } = this.current
       const inspect = (arrival: Arrival): Verdict => {
         if (group.kind === "file") return claims.inspectFile(path, arrival)
         return group.kind === "changesets" ? claims.inspectChangeset(arrival) : claims.inspectManifest(arrival)
       }
       for (const revision of revisions) {
-        this.hashed += yield* this.current.arrivals.add(revision, inspect)
-        if (this.hashed < bytesPerTurn) continue
-        this.hashed = 0
-        yield* sleep(1)
+        const preparation = arrivals.preparation(revision)
+        if (preparation) yield* preparation
+        const flaw = arrivals.add(revision, inspect)
+        if (flaw) return yield* arrivals.settle() ?? flaw
+        if (stage.isFull) yield* stage.write()
+        if (arrivals.work < bytesPerTurn) continue
+        arrivals.work = 0
+        yield* sleep(0)
       }
+      const flaw = arrivals.settle()
+      if (flaw) return yield* flaw
     })
-  }
 
   finish(): Checking<void> {
     return genWith(this, function* () {
@@ -98,19 +106,25 @@ export class Inspection {
   }
 
   private turnTo(kind: Group["kind"], path: Binary): Checking<Arrivals> {
-    return genWith(this, function* () {
-      const { claims, holdings, store, stage } = this
-      if (kind === "changesets") {
-        this.listed = undefined
-        return new Arrivals(store, stage, claims.changelog, yield* holdings.changesets, "changeset", false)
-      }
-      if (kind === "manifests")
-        return new Arrivals(store, stage, claims.manifest, yield* holdings.manifests, "manifest", false)
-      yield* this.requireFitPath(path)
-      if (!holdings.isEmpty && !holdings.hasOpened(path)) yield* holdings.openAhead(this.pathsFrom(path))
-      const [ledger, stored] = [claims.files.get(path) ?? newLedger(), yield* holdings.file(path)]
-      return new Arrivals(store, stage, ledger, stored, `in ${shown(path)}, revision`, true)
-    })
+    const { claims, holdings, bench } = this
+    if (kind === "changesets") {
+      this.listed = undefined
+      return Effect.map(
+        holdings.changesets,
+        (stored) => new Arrivals(bench, claims.changelog, stored, "changeset", false)
+      )
+    }
+    if (kind === "manifests")
+      return Effect.map(holdings.manifests, (stored) => new Arrivals(bench, claims.manifest, stored, "manifest", false))
+    const isAtHand = holdings.isEmpty || holdings.hasOpened(path)
+    return this.requireFitPath(path).pipe(
+      Effect.flatMap(() => (isAtHand ? Effect.void : holdings.openAhead(this.pathsFrom(path)))),
+      Effect.flatMap(() => holdings.file(path)),
+      Effect.map(
+        (stored) =>
+          new Arrivals(bench, claims.files.get(path) ?? newLedger(), stored, `in ${shown(path)}, revision`, true)
+      )
+    )
   }
 
   /** Files come in sorted order, so these are likely to be next. */

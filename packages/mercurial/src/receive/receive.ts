@@ -12,10 +12,18 @@ import { hasLocks } from "../journal/locks.js"
 import { sightBehind } from "../offer/offer.js"
 import type { ReceiveError } from "../RepositoryError.js"
 import { changelogName, manifestName } from "../store/names.js"
+import { keysUnder } from "../store/plainFiles.js"
+import type { Store } from "../store/Store.js"
 import type { Intake, Received, ReceiveOptions, Terms } from "../transferApi.js"
 import { Holdings } from "./Holdings.js"
 import { Inspection } from "./Inspection.js"
 import { type Checked, plan } from "./plan.js"
+
+const hasNoFilelogs = ({ bytes, folder }: Store): Reading<boolean> =>
+  Effect.map(
+    Effect.forEach(["data/", "dh/"], (start) => keysUnder(bytes, folder + start)),
+    (lists) => lists.flat().length === 0
+  )
 
 /** On the view that the writer has just caught up with. */
 const planNow = Effect.fnUntraced(function* (
@@ -33,7 +41,7 @@ const planNow = Effect.fnUntraced(function* (
   versions.set(changelogName, sight.outlook.version)
   versions.set(manifestName, yield* requireSoundEnd(desk.store, desk.manifest.log, sight.graph.length))
   const staged = delivery.changesets ? { stage: stage.name, size: stage.size } : { stage: null, size: 0 }
-  const isFirstHistory = sight.graph.length === 0
+  const isFirstHistory = sight.graph.length === 0 && (yield* hasNoFilelogs(desk.store))
   return { result, job: { ...delivery, ...staged, read: stage.read, versions, isFirstHistory, onProgress } }
 })
 

@@ -58,6 +58,6 @@ export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
 }
 
 /** A part of a string can keep all of it in memory. This does not. */
-export const detached = <A extends Binary>(text: A): A => toBinary(toBytes(text)) as A
+export const detached = <A extends Binary>(text: A): A => ` ${text}`.slice(1) as A
 
 export const newId = (): string => toBinary(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)

@@ -12,3 +12,11 @@ export const hunk = (start: number, end: number, bytes: Uint8Array): Uint8Array 
 }
 
 export const deltaFromNothing = (text: Uint8Array): Uint8Array => hunk(0, 0, text)
+
+/** The text, if the delta is what `deltaFromNothing` makes. */
+export const wholeTextIn = (delta: Uint8Array): Uint8Array | undefined => {
+  const size = delta.length - header.size
+  for (let at = 0; at < header.size; at++)
+    if (delta[at] !== (at < 8 ? 0 : (size >>> (8 * (11 - at))) & 255)) return undefined
+  return delta.subarray(header.size)
+}

@@ -1,14 +1,14 @@
-/** What the chunk of one revision holds, apart from its chain. Only verifying asks. */
+/** What the chunk of one revision holds, apart from its chain. */
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { forEachHunk, hasHunksOver, MANY_HUNKS } from "../delta/hunks.js"
 import type { TextReader } from "./TextReader.js"
 
 /** The delta of `rev` on its own, without its base's text. */
-export const ownDelta = ({ view, chunks }: TextReader, rev: number): Uint8Array => {
+export const ownDelta = ({ view, chunks }: TextReader, rev: number, stored?: Uint8Array): Uint8Array => {
   const { index, caches, settings } = view
   const base = index.deltaBase(rev)
   const baseSize = base < 0 ? 0 : index.size(base) < 0 ? settings.maxTextSize : index.size(base)
-  return caches.contents.deltas.peek(rev) ?? chunks.delta(rev, baseSize)
+  return caches.contents.deltas.peek(rev) ?? chunks.delta(rev, baseSize, stored)
 }
 
 /** Where the bytes of each hunk land in the new text, of `size` bytes. Too many hunks count as one for all of it. */

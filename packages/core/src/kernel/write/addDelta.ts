@@ -9,13 +9,13 @@ import { decodeTombstone } from "../format/tombstone.js"
 import { inSteps, LONG_INPUT } from "../read/longWork.js"
 import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
-import type { Steps } from "../Steps.js"
 import { keepDelta } from "./chooseBase.js"
 import type { Draft } from "./Draft.js"
 import { checkArguments, describeRevision, type NewRevision } from "./NewRevision.js"
 
-export interface DeltaParticulars {
+export interface GivenDelta {
   readonly node: string
+  readonly delta: Uint8Array
   readonly base: RevisionId
   readonly p1: RevisionId
   readonly p2: RevisionId
@@ -26,7 +26,7 @@ export interface DeltaParticulars {
 const invalid = ({ view }: TextReader, detail: string): Failure =>
   new Failure("InvalidArgument", { key: view.settings.key, detail })
 
-const sizeAfter = (reader: TextReader, delta: Uint8Array, baseSize: number, node: string): number => {
+const sizeAfter = (reader: TextReader, { delta, node }: GivenDelta, baseSize: number): number => {
   try {
     const size = patchedSize(delta, baseSize)
     const { key, maxTextSize: max } = reader.view.settings
@@ -37,44 +37,64 @@ const sizeAfter = (reader: TextReader, delta: Uint8Array, baseSize: number, node
   }
 }
 
+type Place = Pick<NewRevision, "p1" | "p2" | "link">
+
 /** Now that there is a text, checking it costs little, and catches a base that has been censored meanwhile. */
-function* rebuild(reader: TextReader, base: number, delta: Uint8Array, given: DeltaParticulars): Steps<NewRevision> {
-  const { node, p1, p2, link, isCensored } = given
+const rebuild = (reader: TextReader, base: number, given: GivenDelta, place: Place): NewRevision => {
+  const { node, delta, isCensored } = given
   const baseText = base < 0 ? noBytes : reader.storedText(base).bytes
-  const size = sizeAfter(reader, delta, baseText.length, node)
+  const size = sizeAfter(reader, given, baseText.length)
   const isWhole = base < 0 && delta.length === HEADER + size
   const text = isWhole ? delta.subarray(HEADER) : allocate(size)
   if (!isWhole) patch(baseText, delta, text)
-  const revision = { ...describeRevision(reader.view, text, { p1, p2, link }), isOwn: !isWhole }
-  if (size >= LONG_INPUT) yield
-  if (!isCensored && toHex(revision.node) === node) return revision
-  if (!isCensored) throw invalid(reader, `the delta makes a text whose node is ${toHex(revision.node)}, not ${node}`)
-  if (decodeTombstone(text) === undefined) throw invalid(reader, `revision ${node} is censored, but has no tombstone`)
-  return { ...revision, node: fromHex(node), flags: RevisionFlags.censored, hasEnvelope: false }
+  const revision = describeRevision(reader.view, text, place)
+  if (isCensored) {
+    if (decodeTombstone(text) === undefined) throw invalid(reader, `revision ${node} is censored, but has no tombstone`)
+    return { ...revision, node: fromHex(node), flags: RevisionFlags.censored, hasEnvelope: false }
+  }
+  const found = toHex(revision.node)
+  if (found !== node) throw invalid(reader, `the delta makes a text whose node is ${found}, not ${node}`)
+  return isWhole ? revision : Object.assign(revision, { isOwn: true })
 }
 
-/** Returns the revision's number. `reader` reads the draft's view. */
-export const addDelta = (draft: Draft, reader: TextReader, delta: Uint8Array, given: DeltaParticulars): number => {
+function* rebuildLong(...given: Parameters<typeof rebuild>): Generator<undefined, NewRevision> {
+  const revision = rebuild(...given)
+  yield
+  return revision
+}
+
+/** Returns the revision's number. `reader` reads the draft's view. `revs` has those of some nodes, to spare looking them up. */
+export const addDelta = (
+  draft: Draft,
+  reader: TextReader,
+  given: GivenDelta,
+  revs: ReadonlyMap<RevisionId, number>
+): number => {
   const { view } = draft
   const { index, container, extent } = view
-  const { link, isCensored } = given
+  const { delta, link, isCensored } = given
   checkArguments(view, delta.subarray(0, 1), { link })
   if (!/^(?!0+$|f+$)[0-9a-f]{40}$/.test(given.node)) throw invalid(reader, "a node is 40 hex digits, not all 0 or f")
   const node = fromHex(given.node)
   const known = index.nodes.revOf(node, extent.revisions)
   if (known >= 0) return known
 
-  const base = lookUpOrNull(view, given.base)
+  const base = revs.get(given.base) ?? lookUpOrNull(view, given.base)
+  const p1 = revs.get(given.p1) ?? lookUpOrNull(view, given.p1)
+  const p2 = revs.get(given.p2) ?? lookUpOrNull(view, given.p2)
+  const baseSize = base < 0 ? 0 : index.size(base)
   const needsText = isCensored || hasFilelogMeta(container.header) || !container.header.format.holds.basesAndLinks
-  if (!needsText && base >= 0 && index.size(base) >= 0) {
-    const size = sizeAfter(reader, delta, index.size(base), given.node)
+  if (!needsText && base >= 0 && baseSize >= 0) {
+    const size = sizeAfter(reader, given, baseSize)
     const encoding = keepDelta(reader, { base, delta, size }, draft.policy)
-    const [p1, p2] = [lookUpOrNull(view, given.p1), lookUpOrNull(view, given.p2)]
     const revision = { node, p1, p2, link, flags: 0, hasEnvelope: false, sidedata: noBytes }
     if (encoding) return draft.append(reader, revision, size, encoding)
   }
+  const place = { p1, p2, link }
   return draft.add(
     reader,
-    inSteps(reader, "revision", () => rebuild(reader, base, delta, given))
+    baseSize + delta.length < LONG_INPUT
+      ? rebuild(reader, base, given, place)
+      : inSteps(reader, "revision", () => rebuildLong(reader, base, given, place))
   )
 }

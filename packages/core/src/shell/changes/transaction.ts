@@ -1,17 +1,17 @@
 import { catchAll } from "#effect"
 import * as Effect from "effect/Effect"
-import type { Entry } from "../../Entry.js"
 import { Failure } from "../../kernel/Failure.js"
 import { isLong } from "../../kernel/read/longWork.js"
 import type { TextReader } from "../../kernel/read/TextReader.js"
-import { addDelta } from "../../kernel/write/addDelta.js"
+import { DeltaBatch } from "../../kernel/write/DeltaBatch.js"
 import type { WriteError } from "../../RevlogError.js"
 import { Conflict } from "../../StoreError.js"
 import type { Transaction } from "../api.js"
 import { type Basis, change, isLostRace, unrelated } from "../change.js"
 import type { HandleState } from "../HandleState.js"
-import { entryAt, findEntry, readText } from "../queries.js"
+import { findEntry, readText } from "../queries.js"
 import { Turns } from "../Turns.js"
+import { hasHadItsTurn } from "../waiting.js"
 import { type Readable, withReader } from "../withReader.js"
 import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
 
@@ -20,7 +20,7 @@ const ordering = (key: string) => {
   const turns = new Turns(key)
   let queued = 0
   const [enter, leave] = [Effect.sync(() => queued++), () => Effect.sync(() => queued--)]
-  return (add: Effect.Effect<Entry, WriteError>, pauses: boolean): Effect.Effect<Entry, WriteError> =>
+  return <A>(add: Effect.Effect<A, WriteError>, pauses: boolean): Effect.Effect<A, WriteError> =>
     Effect.suspend(() => (pauses || queued > 0 ? Effect.acquireUseRelease(enter, () => turns.take(add), leave) : add))
 }
 
@@ -45,8 +45,8 @@ export const transaction = <A, E, R>(
         return (isOpen ? drafting : state.moment).fetcher
       }
     }
-    const adding = (mayPause: boolean, work: (reader: TextReader) => Entry) => {
-      const add = withReader<Entry, WriteError>(readable, (reader) => {
+    const adding = <A>(mayPause: boolean, work: (reader: TextReader) => A) => {
+      const add = withReader<A, WriteError>(readable, (reader) => {
         if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
         return work(reader)
       })
@@ -59,10 +59,11 @@ export const transaction = <A, E, R>(
       entry: (id) => Effect.suspend(() => findEntry(readable.view, id)),
       read: (id, options) => readText(readable, id, options),
       add: (text, options = {}) => adding(isLong(text), (reader) => addToDraft(drafting.draft, reader, text, options)),
-      addDelta: (delta, options) =>
-        adding(true, (reader) => {
-          const rev = addDelta(drafting.draft, reader, delta, options)
-          return entryAt(drafting.view, rev)
+      addDeltas: (deltas) =>
+        Effect.suspend(() => {
+          const batch = new DeltaBatch(drafting.draft, deltas)
+          const addSome = adding(true, (reader) => batch.addSome(reader, hasHadItsTurn))
+          return Effect.whileLoop({ while: () => !batch.isDone, body: () => addSome, step: () => {} })
         })
     }
     const result = yield* Effect.suspend(() => body(transaction)).pipe(
