@@ -18,6 +18,9 @@ export const mercurials = [mercurial6, mercurial7]
 
 export const corpusFolder = join(projectRoot, "../shared/corpus")
 
+/** Extra certificates cost Node longer to parse than most commands take. */
+export const env: NodeJS.ProcessEnv = { ...process.env, HGRCPATH: "", HGPLAIN: "1", NODE_EXTRA_CA_CERTS: undefined }
+
 /** Runs each measurement in a process of its own, so that none warms up or burdens another. */
 export class Rig {
   readonly targets = new Targets()
@@ -39,9 +42,13 @@ export class Rig {
   }
 
   run(command: string, ...args: Array<string>): string {
-    // Extra certificates cost Node longer to parse than most commands take.
-    const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", NODE_EXTRA_CA_CERTS: undefined }
     return execFileSync(command, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 2 ** 28 })
+  }
+
+  millisOf(command: string, ...args: Array<string>): number {
+    const start = performance.now()
+    this.run(command, ...args)
+    return performance.now() - start
   }
 
   job<Name extends keyof Jobs>(name: Name, ...args: Parameters<Jobs[Name]>): Effect.Success<ReturnType<Jobs[Name]>> {

@@ -7,6 +7,7 @@ import { commands } from "./sections/commands.js"
 import { commits } from "./sections/commits.js"
 import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
+import { exchange } from "./sections/exchange.js"
 import { memory } from "./sections/memory.js"
 import { revlogs } from "./sections/revlogs.js"
 import { s3 } from "./sections/s3.js"
@@ -22,6 +23,7 @@ const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
   diffs,
   concurrency,
   commits,
+  ...exchange,
   s3
 }
 

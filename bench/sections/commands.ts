@@ -6,15 +6,10 @@ import { mercurials, type Rig } from "../Rig.js"
 
 export const commands = async (rig: Rig): Promise<void> => {
   const revlog = await bundleCli(rig.newFolder())
-  const time = (command: string, args: Array<string>): number => {
-    const start = performance.now()
-    rig.run(command, ...args)
-    return performance.now() - start
-  }
   const row = (name: string, rounds: number, hgArgs: Array<string>, ourArgs: Array<string>) => {
     const times = Array.from({ length: rounds }, () => ({
-      hg: best(mercurials.map(({ hg }) => time(hg, hgArgs))),
-      ours: time(revlog, ourArgs)
+      hg: best(mercurials.map(({ hg }) => rig.millisOf(hg, ...hgArgs))),
+      ours: rig.millisOf(revlog, ...ourArgs)
     }))
     const [hg, ours] = [best(times.map(({ hg }) => hg)), best(times.map(({ ours }) => ours))]
     return [name, hg, ours, hg / ours] as const

@@ -11,7 +11,7 @@ import { create, descriptionsIn, expectSound, save, textsAt, transfer, versionsI
 import { copy, inMemory, sha1 } from "./support.js"
 
 const stagesIn = (place: Place) =>
-  Effect.map(versionsIn(place), (keys) => keys.map(({ key }) => key).filter((key) => key.includes("revlog-stage")))
+  Effect.map(versionsIn(place), (keys) => keys.map(({ key }) => key).filter((key) => /revlog-stage\.[^.]*$/.test(key)))
 
 /** From the first commit to a key that matches, it does nothing more. */
 const dyingAt = ({ store }: Place, pattern: RegExp): Place => {

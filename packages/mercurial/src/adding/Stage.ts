@@ -4,7 +4,7 @@ import { type ByteRange, type CommitError, Edit, type Snapshot, type StoreError,
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { retryLost, retryStale } from "../store/looping.js"
-import { keysUnder, removeFile } from "../store/plainFiles.js"
+import { keysUnder } from "../store/plainFiles.js"
 import type { Store } from "../store/Store.js"
 import { newId } from "../texts/binary.js"
 
@@ -17,24 +17,34 @@ const blockSize = 2 ** 20
 const maxBlocks = 8
 const abandonedAfterMillis = 24 * 3600 * 1000
 
-const keyOf = (store: Store, name: string): string => `${store.folder}revlog-stage.${name}`
+const keyOf = (folder: string, name: string): string => `${folder}revlog-stage.${name}`
 
-export const removeStage = (store: Store, name: string): Effect.Effect<void> =>
-  Effect.ignore(retryLost(removeFile(store.bytes, keyOf(store, name))))
+/** The records are in a companion, since a disk copies a key to append much to it. */
+const recordsOf = (key: string): string => `${key}.d`
+
+export const removeStage = ({ bytes, folder }: Store, name: string): Effect.Effect<void> => {
+  const key = keyOf(folder, name)
+  const remove = Effect.flatMap(bytes.open(key), (snapshot) =>
+    Effect.flatMap(snapshot.size(key), (size) =>
+      Option.isSome(size) ? bytes.commit(snapshot, [Edit.remove(key), Edit.remove(recordsOf(key))]) : Effect.void
+    )
+  )
+  return Effect.ignore(retryLost(remove))
+}
 
 /** Those of writers that were killed. `spared` is the stage of the intent. */
 export const removeAbandonedStages = (store: Store, spared: string | null | undefined): Effect.Effect<void> =>
-  Effect.flatMap(keysUnder(store.bytes, keyOf(store, "")), (keys) =>
+  Effect.flatMap(keysUnder(store.bytes, keyOf(store.folder, "")), (keys) =>
     Effect.forEach(
-      keys.map((key) => key.slice(keyOf(store, "").length)),
+      keys.flatMap((key) => /\d+-[0-9a-f]+$/.exec(key) ?? []),
       (name) =>
         name !== spared && Date.now() - parseInt(name) > abandonedAfterMillis ? removeStage(store, name) : Effect.void
     )
   ).pipe(Effect.ignore)
 
 export const readStage = (store: Store, name: string): ReadRange => {
-  const key = keyOf(store, name)
-  return (range) => retryStale(Effect.flatMap(store.bytes.open(key), (snapshot) => snapshot.read(key, range)))
+  const key = keyOf(store.folder, name)
+  return (range) => retryStale(Effect.flatMap(store.bytes.open(key), (it) => it.read(recordsOf(key), range)))
 }
 
 /** Serves short ranges from the last few blocks that were read. `size` only grows. */
@@ -63,7 +73,10 @@ export class Stage {
   private overflow: Array<Uint8Array> = []
   private written = 0
   private snapshot: Snapshot | undefined
-  private readWritten: ReadRange | undefined
+  private readonly readWritten = inBlocks(
+    (range) => readStage(this.store, this.name!)(range),
+    () => this.written
+  )
 
   constructor(private readonly store: Store) {}
 
@@ -98,12 +111,14 @@ export class Stage {
   readonly read: ReadRange = (range) =>
     Effect.suspend(() => {
       const bytes = this.peek(range)
-      return bytes ? Effect.succeed(bytes) : this.readWritten!(range)
+      return bytes ? Effect.succeed(bytes) : this.readWritten(range)
     })
 
   /** From now on it is all in memory, or all in its key. */
   seal(): Effect.Effect<void, CommitError> {
-    return this.name === null ? Effect.void : Effect.map(this.write(), () => void (this.tail = new Uint8Array()))
+    return this.name === null
+      ? Effect.void
+      : Effect.map(this.used > 0 ? this.write() : Effect.void, () => void (this.tail = new Uint8Array()))
   }
 
   /** Moves all that is in memory to its key. */
@@ -111,13 +126,13 @@ export class Stage {
     return genWith(this, function* () {
       const { store } = this
       const name = (this.name ??= `${Date.now()}-${newId()}`)
-      this.readWritten ??= inBlocks(readStage(store, name), () => this.written)
-      const key = keyOf(store, name)
-      const edits = [this.tail.subarray(0, this.used), ...this.overflow].map((bytes) => Edit.append(key, bytes))
+      const key = keyOf(store.folder, name)
+      const parts = [this.tail.subarray(0, this.used), ...this.overflow]
+      const edits = [...parts.map((bytes) => Edit.append(recordsOf(key), bytes)), Edit.append(key, Uint8Array.of(10))]
       const attempt = genWith(this, function* () {
         const snapshot = this.snapshot ?? (yield* store.bytes.open(key))
         this.snapshot = undefined
-        const size = Option.getOrElse(yield* snapshot.size(key), () => 0)
+        const size = Option.getOrElse(yield* snapshot.size(recordsOf(key)), () => 0)
         if (size === this.written) return yield* store.bytes.commit(snapshot, edits)
         // The last try has landed after all.
         if (size === this.size) return snapshot
