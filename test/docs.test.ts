@@ -1,10 +1,17 @@
+import { MemoryStore } from "@revlog/backend-memory"
+import * as Effect from "effect/Effect"
+import * as HttpServer from "effect/http/HttpServer"
+import * as Logger from "effect/Logger"
 import { execFile } from "node:child_process"
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { promisify } from "node:util"
 import { expect, it } from "vitest"
+import { tempFolder } from "./support/folders.js"
+import { hg } from "./support/hg.js"
 import { codeBlocks, pages, pageText } from "./support/markdown.js"
-import { projectRoot } from "./support/needs.js"
+import { describeNeeding, projectRoot } from "./support/needs.js"
+import { seeded } from "./support/random.js"
 
 it("every block of TypeScript compiles on its own, for Effect 4", async () => {
   // Inside the project, where its dependencies are found.
@@ -25,6 +32,35 @@ it("every block of TypeScript compiles on its own, for Effect 4", async () => {
   expect(await tsc.catch((failure) => failure)).toEqual({ stdout: "", stderr: "" })
   expect(blocks.filter(([, code]) => /"@revlog\/[\w-]+(?![\w-]|\/v4)/.test(code))).toEqual([])
   expect(blocks.length).toBeGreaterThan(10)
+})
+
+describeNeeding(["hg"], "the application in docs/exchange.md", () => {
+  it("takes a large push from an editor alone, and gives it back", async () => {
+    const file = join(projectRoot, ".cache/application.ts")
+    mkdirSync(dirname(file), { recursive: true })
+    writeFileSync(
+      file,
+      codeBlocks("docs/exchange.md").find((code) => code.includes("HttpRouter"))!
+    )
+    const { application } = await import(file)
+    const isEditor = (header: string | null) => Effect.succeed(header === `Basic ${btoa("ed:key")}`)
+    const [first, second] = [tempFolder(), tempFolder()]
+    const use = async (port: number) => {
+      const url = `http://127.0.0.1:${port}/hg`
+      await hg(first, "clone", url, ".")
+      writeFileSync(join(first, "large"), seeded(1).bytes(2 ** 23))
+      await hg(first, "commit", "-A", "-m", "large")
+      await expect(hg(first, "push")).rejects.toThrow("authorization required")
+      await hg(first, "push", url.replace("//", "//ed:key@"))
+      await hg(second, "clone", url, ".")
+    }
+    await Effect.flatMap(HttpServer.HttpServer, ({ address }) => Effect.promise(() => use(address.port))).pipe(
+      Effect.provide(application(0, isEditor)),
+      Effect.provide([MemoryStore.layer, Logger.layer([])]),
+      Effect.runPromise
+    )
+    expect(await hg(second, "identify")).toBe(await hg(first, "identify"))
+  })
 })
 
 it.each(pages)("the links of %s lead to files and headings that exist", (page) => {

@@ -1,9 +1,10 @@
-// usage: job.js memory|disk|s3 PLACE [REPOSITORY]. Adds to a revlog, reads all of it back, and mirrors a repository.
+// usage: job.js memory|disk|s3 PLACE [REPOSITORY]. Adds to a revlog, reads all of it back, and mirrors and bundles a repository.
 import * as NodeServices from "@effect/platform-node/NodeServices"
 import { FsStore } from "@revlog/backend-fs/v4"
 import { MemoryStore } from "@revlog/backend-memory/v4"
 import { S3Store } from "@revlog/backend-s3/v4"
 import { ByteStore, Revlog } from "@revlog/core/v4"
+import { Bundle } from "@revlog/exchange/v4"
 import { placeOnDisk, Repository } from "@revlog/mercurial/v4"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -35,7 +36,13 @@ const job = Effect.gen(function* () {
 
   const mirror = { store: yield* ByteStore, prefix: "mirror" }
   const copied = yield* Repository.copy(yield* placeOnDisk(repository, (root) => FsStore.layer({ root })), mirror)
-  return { ...report, copied, mirrorProblems: (yield* (yield* Repository.open(mirror)).verify()).problems }
+  const mirrored = yield* Repository.open(mirror)
+  const unbundled = []
+  for (const compression of ["gzip", "zstd"]) {
+    const clone = yield* Repository.open({ store: mirror.store, prefix: compression }, { create: true })
+    unbundled.push((yield* Bundle.apply(clone, (yield* Bundle.make(mirrored, { compression })).bytes)).changesets)
+  }
+  return { ...report, copied, unbundled, mirrorProblems: (yield* mirrored.verify()).problems }
 })
 
 const report = await job.pipe(

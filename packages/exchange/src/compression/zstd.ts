@@ -57,7 +57,8 @@ export const unzstd = <E>(input: Input<E>): Source<E | BadBundle> => {
       const length = (((word >> 1) & 3) === runBlock ? 1 : word >> 3) + (isOver ? checksumSize : 0)
       const rest = Buffer.concat([header.subarray(1), yield* input.take(length, what)])
       // In two parts: of a block that comes whole, the decoder never lets go.
-      const decode = (): void => [Uint8Array.of(header[0]!), rest].forEach((part, at) => push!(part, isOver && at === 1))
+      const decode = (): void =>
+        [Uint8Array.of(header[0]!), rest].forEach((part, at) => push!(part, isOver && at === 1))
       yield* Effect.try({ try: decode, catch: damaged("zstd") })
     }
     return made.shift()
