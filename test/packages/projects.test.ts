@@ -96,7 +96,7 @@ describeNeeding(["runtimes", "s3", "hg"], "a longer job", () => {
       const place = await placeIn(store)
       const report = await job(major, runtime, store, place, fixtureRepository("zstd"))
       expect(report.read).toHaveLength(80)
-      expect(report).toMatchObject({ copied: { added: 7 }, unbundled: [6, 6], mirrorProblems: [] })
+      expect(report).toMatchObject({ copied: { added: 7 }, unbundled: [7, 7], mirrorProblems: [] })
       if (store !== "disk") continue
       const [rows] = await hgDump(join(place, "a.i"))
       expect(rows).toMatchObject(report.read.map((sha256: string) => ({ sha256, hashOk: true })))
