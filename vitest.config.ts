@@ -39,6 +39,8 @@ export default defineConfig({
     exclude: ["**/node_modules/**"],
     // Many tests wait for hg or a server, so no core needs to be kept free.
     maxWorkers: availableParallelism(),
+    // Loading Effect and the source anew for each file takes a third of the time.
+    isolate: false,
     env: { AWS_EC2_METADATA_DISABLED: "true" },
     testTimeout: 120_000,
     hookTimeout: 120_000

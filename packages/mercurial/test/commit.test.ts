@@ -330,7 +330,7 @@ describe("a commit is refused, with nothing written,", () => {
     ["journal", "", /hg recover/],
     ["fncache", "data/a.i\ndata/b", /debugrebuildfncache/],
     ["phaseroots", "1 abc\n", /line 1/],
-    ["revlog-intent", "revlog intent 2 0\n", /version 2/],
+    ["revlog-intent", "revlog intent 3 0\n", /version 3/],
     ["revlog-intent", "revlog intent 1 2\n{}", /no intent/],
     ["revlog-inventory.json", '{"isFinished":false}', /copy/]
   ] as const)("beside a %s of %j", ([name, content, message]) =>

@@ -11,12 +11,11 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { execFile } from "node:child_process"
 import { createHash } from "node:crypto"
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
-import { tmpdir } from "node:os"
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { promisify } from "node:util"
-import { afterAll, expect } from "vitest"
+import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { mercurial, usesMercurial7 } from "../../../test/support/mercurials.js"
 
@@ -84,23 +83,15 @@ export const oracle = async <A>(...args: Array<string>): Promise<A> =>
 export const expectHgToVerify = async (...folders: Array<string>) =>
   expect(await oracle("verify", ...folders)).toEqual(folders.map(() => true))
 
-let unpacked: Promise<string> | undefined
-afterAll(async () => void (unpacked && rmSync(await unpacked, { recursive: true })))
 
 export const withDockets = ["v2", "changelog-v2", "sidedata"]
 
 /** A private copy of one of the repositories that fixtures/make.py makes. Dockets are those of the Mercurial in use. */
 export const fixture = async (name: string) => {
-  unpacked ??= (async () => {
-    const folder = mkdtempSync(join(tmpdir(), "revlog-fixtures-"))
-    for (const archive of ["repositories", "repositories-7.1"])
-      await execute("tar", ["-xzf", beside(`fixtures/${archive}.tar.gz`), "-C", folder, "--no-same-owner"])
-    return folder
-  })()
-  const folder = join(tempFolder(), name)
-  cpSync(join(await unpacked, usesMercurial7 && withDockets.includes(name) ? `7-${name}` : name), folder, {
-    recursive: true
-  })
+  const [folder, member] = [join(tempFolder(), name), usesMercurial7 && withDockets.includes(name) ? `7-${name}` : name]
+  const archive = beside(`fixtures/repositories${member.startsWith("7-") ? "-7.1" : ""}.tar.gz`)
+  mkdirSync(folder)
+  await execute("tar", ["-xzf", archive, "-C", folder, "--no-same-owner", "--strip-components=1", member])
   // The LFS cache of whoever made it.
   rmSync(join(folder, ".hg/null"), { recursive: true, force: true })
   return folder

@@ -13,7 +13,7 @@ export const unbundle = subcommand(
     details:
       "It reads HG10 and HG20 in every compression, checks all of it, and then stores it with its phases and bookmarks " +
       "as one commit. A bundle that is cut, damaged or incomplete leaves nothing.",
-    examples: ["repo new.hg", "s3://bucket/project - <all.hg"]
+    examples: ["repo new.hg", "s3://bucket/project - < all.hg"]
   },
   {
     location: repositoryArgument,
