@@ -83,7 +83,7 @@ const clones = async (rig: Rig, revlog: string): Promise<void> => {
   }
   printTable(
     "The server's processor time for a clone, in ms",
-    ["History", "`hg serve`", "Ours, first", "Ours, later", "Share"],
+    ["History", "`hg serve`", "Ours, first", "Ours, best", "Share"],
     rows
   )
 }
