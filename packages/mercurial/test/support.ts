@@ -83,7 +83,6 @@ export const oracle = async <A>(...args: Array<string>): Promise<A> =>
 export const expectHgToVerify = async (...folders: Array<string>) =>
   expect(await oracle("verify", ...folders)).toEqual(folders.map(() => true))
 
-
 export const withDockets = ["v2", "changelog-v2", "sidedata"]
 
 /** A private copy of one of the repositories that fixtures/make.py makes. Dockets are those of the Mercurial in use. */
