@@ -1,7 +1,10 @@
 /** Tells a request that is slow from one that is dead. */
 
+/** Under Bun 1.3, a stream that is piped into a request stops for good after a megabyte. */
+export const canStreamUploads = process.versions.bun === undefined
+
 /** The system takes in so much of an upload at once, and shows nothing of how that gets on. */
-const maxUnseenBytes = 4 * 2 ** 20
+const maxUnseenBytes = canStreamUploads ? 4 * 2 ** 20 : Infinity
 /** So those bytes are given the time that they would need on a slow line, which all uploads share. */
 const slowestBytesPerMilli = 16_384 / 1000
 const maxAllowanceMillis = 5 * 60_000

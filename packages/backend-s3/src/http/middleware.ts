@@ -1,6 +1,6 @@
 /** What is done to each command on its way through the SDK, whoever made the client. */
 import { finished, Readable, Transform } from "node:stream"
-import type { Watchdog } from "./Watchdog.js"
+import { canStreamUploads, type Watchdog } from "./Watchdog.js"
 
 interface HttpRequest {
   readonly headers: Record<string, string>
@@ -45,7 +45,7 @@ const watched =
   (next: Handler): Handler =>
   async (args) => {
     let { request } = args
-    if (request.body instanceof Uint8Array && request.body.length >= minStreamedSize) {
+    if (canStreamUploads && request.body instanceof Uint8Array && request.body.length >= minStreamedSize) {
       const body = Readable.from(piecesOf(request.body, watchdog), { objectMode: false })
       request = Object.assign(Object.create(Object.getPrototypeOf(request) as object) as HttpRequest, request, { body })
     }
