@@ -1,27 +1,21 @@
-import { execFile, spawn } from "node:child_process"
+import { spawn } from "node:child_process"
 import { once } from "node:events"
-import { promisify } from "node:util"
 import { onTestFinished } from "vitest"
+import { hgEnv, runForked } from "./forks.js"
 import { type Mercurial, mercurial, mercurial6, mercurial7 } from "./mercurials.js"
 import { projectRoot } from "./needs.js"
 
-const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", HGUSER: "test" }
-
-// Not execFileSync: vitest gives up on a worker that stays blocked for a minute.
-const run = (command: string, args: Array<string>, cwd?: string) =>
-  promisify(execFile)(command, args, { cwd, env, encoding: "buffer", maxBuffer: 2 ** 30 })
-
 /** Runs Mercurial in a folder and returns its output. Rejects if it fails. */
 export const hgBytes = async (folder: string, ...args: Array<string>) =>
-  new Uint8Array((await run(mercurial.hg, args, folder)).stdout)
+  new Uint8Array(await runForked(mercurial, [mercurial.hg, ...args], folder))
 
 export const hg = async (folder: string, ...args: Array<string>) =>
   new TextDecoder().decode(await hgBytes(folder, ...args))
 
 const runnerOf =
-  ({ hg }: Mercurial) =>
+  (which: Mercurial) =>
   async (folder: string, ...args: Array<string>) =>
-    (await run(hg, args, folder)).stdout.toString()
+    (await runForked(which, [which.hg, ...args], folder)).toString()
 
 /** Each runs that Mercurial, whichever the other tests use. */
 export const [hg6, hg7] = [runnerOf(mercurial6), runnerOf(mercurial7)]
@@ -29,7 +23,10 @@ export const [hg6, hg7] = [runnerOf(mercurial6), runnerOf(mercurial7)]
 /** Runs `hg serve` on loopback until the test ends, with these settings. Gives its URL. */
 export const hgServe = async (folder: string, ...settings: Array<string>) => {
   const args = ["serve", "-a", "127.0.0.1", "-p", "0", "--print-url", "-A", "/dev/null"]
-  const child = spawn(mercurial.hg, [...args, ...settings.flatMap((it) => ["--config", it])], { cwd: folder, env })
+  const child = spawn(mercurial.hg, [...args, ...settings.flatMap((it) => ["--config", it])], {
+    cwd: folder,
+    env: hgEnv
+  })
   onTestFinished(() => void child.kill())
   const [line] = await once(child.stdout, "data")
   return `http://127.0.0.1:${/:(\d+)/.exec(line)![1]}/`
@@ -52,7 +49,7 @@ export interface DumpRow {
 
 /** Mercurial's own reading of each index file. */
 export const hgDump = async (...indexFiles: Array<string>): Promise<Array<Array<DumpRow>>> => {
-  const { stdout } = await run(mercurial.python, [`${projectRoot}scripts/oracle/hg-dump`, ...indexFiles])
+  const stdout = await runForked(mercurial, [`${projectRoot}scripts/oracle/hg-dump`, ...indexFiles])
   return stdout
     .toString()
     .trimEnd()

@@ -17,11 +17,11 @@ import { fileURLToPath } from "node:url"
 import { promisify } from "node:util"
 import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { runForked } from "../../../test/support/forks.js"
 import { mercurial, usesMercurial7 } from "../../../test/support/mercurials.js"
 
 const execute = promisify(execFile)
 const beside = (name: string) => fileURLToPath(new URL(name, import.meta.url))
-const env = { ...process.env, HGRCPATH: "", HGPLAIN: "1", HGUSER: "test", HGENCODING: "utf-8" }
 
 export const run = <A, E>(effect: Effect.Effect<A, E, FileSystem | Path | Scope.Scope>) =>
   Effect.runPromise(effect.pipe(Effect.scoped, Effect.provide([NodeFileSystem.layer, NodePath.layer])))
@@ -78,7 +78,7 @@ export const sha1 = (bytes: Uint8Array) => createHash("sha1").update(bytes).dige
 
 /** Runs one of the commands of oracle.py. */
 export const oracle = async <A>(...args: Array<string>): Promise<A> =>
-  JSON.parse((await execute(mercurial.python, [beside("oracle.py"), ...args], { env, maxBuffer: 2 ** 30 })).stdout)
+  JSON.parse((await runForked(mercurial, [beside("oracle.py"), ...args])).toString())
 
 export const expectHgToVerify = async (...folders: Array<string>) =>
   expect(await oracle("verify", ...folders)).toEqual(folders.map(() => true))
