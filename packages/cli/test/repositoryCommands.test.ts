@@ -1,10 +1,8 @@
 // The other half of commands.test.ts.
 import { afterAll, beforeAll } from "vitest"
-import "./command/annotate.js"
-import "./command/archive.js"
-import "./command/commit.js"
+import "./command/bucket.js"
 import "./command/exchange.js"
-import "./command/history.js"
+import "./command/policy.js"
 import "./command/repositories.js"
 import { buildCommand, removeCommand } from "./command/run.js"
 
