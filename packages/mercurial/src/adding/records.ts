@@ -2,7 +2,7 @@
 import type { ByteRange, Node, StoreError } from "@revlog/core"
 import * as Layout from "@revlog/core/layout"
 import * as Effect from "effect/Effect"
-import { toBinary } from "../texts/binary.js"
+import { toBinary, viewOf } from "../texts/binary.js"
 import type { ReadRange } from "./Stage.js"
 
 export interface StagedRevision {
@@ -22,8 +22,6 @@ const digits = 40
 
 /** The nodes are in hex. The delta follows. */
 const header = struct({ nodes: bytes(4 * digits), link: u32, isCensored: u8, size: u32 })
-
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
 
 const scratch = { header: new Uint8Array(header.size), nodes: new Uint8Array(4 * digits) }
 const [scratchView, ascii] = [viewOf(scratch.header), new TextEncoder()]

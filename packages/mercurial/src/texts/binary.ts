@@ -57,6 +57,8 @@ export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
   return whole
 }
 
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+
 /** A part of a string can keep all of it in memory. This does not. */
 export const detached = <A extends Binary>(text: A): A => ` ${text}`.slice(1) as A
 
