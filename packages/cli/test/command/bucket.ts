@@ -3,7 +3,7 @@ import { hg } from "../../../../test/support/hg.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
 import { freshBucket, getObject, objectsIn, s3Env, startProxy } from "../../../../test/support/s3.js"
-import { makeRepository } from "./repositories.js"
+import { makeRepository } from "./makeRepository.js"
 import { user } from "./run.js"
 
 describeNeeding(["s3"], "a revlog in a bucket", () => {

@@ -7,7 +7,7 @@ import { pageText } from "../../../../test/support/markdown.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
 import { s3Client, s3Env } from "../../../../test/support/s3.js"
-import { makeRepository } from "./repositories.js"
+import { makeRepository } from "./makeRepository.js"
 import { user } from "./run.js"
 
 /** The environment of someone whom MinIO holds to the policy in the manual, less some of its actions. */

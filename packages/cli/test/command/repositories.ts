@@ -1,24 +1,11 @@
-import { existsSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
+import { existsSync, rmSync, symlinkSync } from "node:fs"
 import { expect, it } from "vitest"
 import { revlogsIn } from "../../../../test/support/folders.js"
 import { hg } from "../../../../test/support/hg.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
-import { user, type User } from "./run.js"
-
-const commit = (me: User, message: string) => hg(me.path("repo"), "commit", "-A", "-d", "86400 -3600", "-m", message)
-
-/** Two changesets: the second changes `README` and renames `src/old`. */
-export const makeRepository = async (me: User, ...config: Array<string>) => {
-  await hg(me.folder, "init", "repo", ...config.flatMap((setting) => ["--config", setting]))
-  me.write("repo/README", "one\n")
-  me.write("repo/src/old", "code\n")
-  writeFileSync(Buffer.concat([Buffer.from(me.path("repo/caf")), Buffer.of(0xe9)]), "latin\n")
-  await commit(me, "start")
-  me.write("repo/README", "two\n")
-  await hg(me.path("repo"), "rename", "src/old", "src/new")
-  await commit(me, "rename \x1b[2J\n\nand more")
-}
+import { commit, makeRepository } from "./makeRepository.js"
+import { user } from "./run.js"
 
 describeNeeding(["hg"], "repositories", () => {
   it("are listed, shown and checked, however they are named", async () => {
