@@ -11,7 +11,7 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { execFile } from "node:child_process"
 import { createHash } from "node:crypto"
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs"
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { promisify } from "node:util"
@@ -67,9 +67,11 @@ export const copyOf = async (source: string, options?: Repository.CopyOptions) =
 
 /** Changes one byte of a file, `at` bytes from its start, or from its end if that is negative. */
 export const flipByte = (file: string, at: number) => {
-  const bytes = readFileSync(file)
+  const [bytes, { atime, mtimeMs }] = [readFileSync(file), statSync(file)]
   bytes[(at + bytes.length) % bytes.length]! ^= 0x10
   writeFileSync(file, bytes)
+  // A version tells times apart only by whole milliseconds.
+  utimesSync(file, atime, new Date(Math.max(Date.now(), mtimeMs + 3)))
 }
 
 export const latin1 = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1")
