@@ -1,7 +1,7 @@
 import { runCollect } from "#effect"
 import { configBoolean, configString, withConfig } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
-import { ByteStore, Edit } from "@revlog/core"
+import { ByteStore, Edit, MissingKey } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -211,3 +211,17 @@ it.live("layerConfig reads its options from Config, and the first commit creates
     withConfig({ ROOT: root, SYNC: false })
   )
 })
+
+for (const file of ["a.i", "a.d"])
+  inRoot(`a key that was said to be missing is not committed to once ${file} is there`, (at) =>
+    Effect.gen(function* () {
+      fs.writeFileSync(at(file), "theirs")
+      const snapshot = yield* Effect.provideService(open("a.i"), MissingKey, { key: "a.i" })
+      assert.deepStrictEqual([yield* textIn(snapshot, "a.i"), yield* textIn(snapshot, "a.d")], [null, null])
+      for (const options of [undefined, { isGuarded: true }]) {
+        const error = yield* Effect.flip((yield* ByteStore).commit(snapshot, appendBoth, options))
+        assert.strictEqual(error._tag, "Conflict")
+      }
+      assert.deepStrictEqual(fs.readdirSync(at("")), [file])
+    })
+  )

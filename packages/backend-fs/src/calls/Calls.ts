@@ -17,6 +17,12 @@ export interface Glance {
   readonly bytes?: Uint8Array | undefined
 }
 
+/** The file that a name leads to, and what the name points to if it is a symbolic link. */
+export interface Named {
+  readonly state: FileState | undefined
+  readonly link: string | undefined
+}
+
 export const maxGlance = 2 ** 16
 
 /** To append, to change in place, or to create. */
@@ -37,6 +43,7 @@ export interface OpenFile {
 export interface Calls {
   /** Follows links. */
   readonly stat: (path: string) => Call<FileState | undefined>
+  readonly statName: (path: string) => Call<Named>
   readonly glance: (path: string) => Call<Glance | undefined>
   /** As much of `range` as there is. */
   readonly read: (path: string, range: ByteRange) => Call<Uint8Array | undefined>

@@ -7,7 +7,7 @@ import { statOptions } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as fs from "node:fs"
-import { type Calls, type Glance, maxGlance } from "./Calls.js"
+import { type Calls, type Glance, maxGlance, type Named } from "./Calls.js"
 import { meansMissing } from "./codes.js"
 import { type FileState, stateOfStats } from "./FileState.js"
 import { aside, NodeFile } from "./NodeFile.js"
@@ -75,15 +75,23 @@ const readFrom = (descriptor: number, { start, end }: ByteRange): Uint8Array => 
 
 const stateOfOpen = (descriptor: number): FileState => stateOfStats(fs.fstatSync(descriptor, statOptions))
 
-const glanceAt = (descriptor: number): Glance => {
-  const state = stateOfOpen(descriptor)
-  const isShort = state.kind === "file" && state.size <= maxGlance
-  return { state, bytes: isShort ? readFrom(descriptor, { start: 0, end: state.size }) : undefined }
-}
-
 export const stateAt = (path: string): FileState | undefined => {
   const stats = fs.statSync(path, ifThere)
   return stats && stateOfStats(stats)
+}
+
+const glanceAt = (path: string): Glance | undefined => {
+  const state = stateAt(path)
+  const isShort = state?.kind === "file" && state.size <= maxGlance
+  const bytes = isShort ? reading(path, (descriptor) => readFrom(descriptor, { start: 0, end: state.size })) : undefined
+  return state && { state, bytes }
+}
+
+const nameAt = (path: string): Named => {
+  const stats = fs.lstatSync(path, ifThere)
+  return stats?.isSymbolicLink()
+    ? { state: stateAt(path), link: fs.readlinkSync(path) }
+    : { state: stats && stateOfStats(stats), link: undefined }
 }
 
 const linkTargetAt = (path: string): string | undefined =>
@@ -108,11 +116,15 @@ export const nodeCalls = (usual: Calls): Calls => ({
       () => stateAt(path),
       () => usual.stat(path)
     ),
+  statName: (path) =>
+    attempt(
+      () => nameAt(path),
+      () => usual.statName(path)
+    ),
   glance: (path) =>
     afterBreath(
       attempt(
-        // An error costs ten times what these looks do, and many keys that are opened are missing.
-        () => (fs.existsSync(path) || stateAt(path) ? reading(path, glanceAt) : undefined),
+        () => glanceAt(path),
         () => usual.glance(path)
       )
     ),

@@ -36,6 +36,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
 
   const stat: Calls["stat"] = (path) => ifPresent(Effect.map(fs.stat(path), stateOf))
   const read: Calls["read"] = (path, range) => ifPresent(reading(path, (handle) => readFrom(handle, range)))
+  const linkTarget: Calls["linkTarget"] = (path) => Effect.orElseSucceed(fs.readLink(path), () => undefined)
   const unlink: Calls["unlink"] = (path) => ifPresent(fs.remove(path))
   const syncFolder: Calls["syncFolder"] = (path) =>
     catchAll(
@@ -55,6 +56,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
 
   return {
     stat,
+    statName: (path) => Effect.zipWith(stat(path), linkTarget(path), (state, link) => ({ state, link })),
     glance: (path) =>
       Effect.flatMap(stat(path), (state) =>
         state?.kind === "file" && state.size <= maxGlance
@@ -72,7 +74,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
           Effect.zipWith(readFrom(handle, range), handle.stat, (bytes, info) => ({ bytes, state: stateOf(info) }))
         )
       ),
-    linkTarget: (path) => Effect.orElseSucceed(fs.readLink(path), () => undefined),
+    linkTarget,
     names: (path) => ifPresent(fs.readDirectory(path)),
 
     open: (path, flag, mode) =>

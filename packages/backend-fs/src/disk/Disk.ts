@@ -1,7 +1,7 @@
 import type { FileSystem, Path, PlatformError } from "#effect/platform"
 import { type ByteRange, InvalidKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type { Call, Calls, Glance, OpenFile, Stamped, WriteFlag } from "../calls/Calls.js"
+import type { Call, Calls, Glance, Named, OpenFile, Stamped, WriteFlag } from "../calls/Calls.js"
 import { ifPresent } from "../calls/codes.js"
 import type { FileState } from "../calls/FileState.js"
 import { type DiskError, diskError } from "./failure.js"
@@ -54,20 +54,24 @@ export class Disk {
     return this.plainFile(file, this.calls.stat, (state) => state)
   }
 
+  statName(file: string): Effect.Effect<Named, DiskError> {
+    return this.plainFile(file, this.calls.statName, ({ state }) => state)
+  }
+
   glance(file: string): Effect.Effect<Glance | undefined, DiskError> {
-    return this.plainFile(file, this.calls.glance, ({ state }) => state)
+    return this.plainFile(file, this.calls.glance, (glance) => glance?.state)
   }
 
   private plainFile<A>(
     file: string,
-    look: (path: string) => Call<A | undefined>,
-    stateIn: (found: A) => FileState
-  ): Effect.Effect<A | undefined, DiskError> {
+    look: (path: string) => Call<A>,
+    stateIn: (found: A) => FileState | undefined
+  ): Effect.Effect<A, DiskError> {
     const path = this.pathOf(file)
     return Effect.matchEffect(look(path), {
       onFailure: (error) => Effect.fail(diskError(file, path, error)),
       onSuccess: (found) => {
-        const kind = found && stateIn(found).kind
+        const kind = stateIn(found)?.kind
         if (!kind || kind === "file") return Effect.succeed(found)
         const detail = `${path} is ${kind === "folder" ? "a folder" : "not a plain file"}. Check the name.`
         return Effect.fail(new StoreFailure({ key: "", reason: "Refused", detail }))

@@ -1,6 +1,7 @@
 import { fromNullishOr } from "#effect"
-import { type ByteRange, ShortRead, type Snapshot, StaleSnapshot, type StoreError } from "@revlog/core"
+import { type ByteRange, MissingKey, ShortRead, type Snapshot, StaleSnapshot, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { type FileState, generationOf, versionOf } from "../calls/FileState.js"
 import { readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
@@ -9,9 +10,14 @@ import { type Located, locatedAt, observeCompanion, observeKey } from "./observe
 /** The companions that a snapshot has been asked about. `undefined` is a missing one. */
 export type Companions = Map<string, Located | undefined>
 
-const companionsBySnapshot = new WeakMap<Snapshot, Companions>()
+/** Not a WeakMap, which costs more than opening a small key does. */
+const companionsSeen = Symbol("companionsSeen")
 
-export const companionsOf = (snapshot: Snapshot): Companions => new Map(companionsBySnapshot.get(snapshot))
+interface FileSnapshot extends Snapshot {
+  readonly [companionsSeen]?: Companions
+}
+
+export const companionsOf = (snapshot: FileSnapshot): Companions => new Map(snapshot[companionsSeen])
 
 interface Moment {
   readonly contention: Contention
@@ -22,6 +28,8 @@ interface Moment {
   readonly companions: Companions
   /** All of the key, if it was read along the way. */
   readonly keyBytes?: Uint8Array | undefined
+  /** Whether a listing has shown that it has no companions. A commit checks that of those that were asked about. */
+  readonly isBare?: boolean
   /** Set once a read has found the key changed. */
   isOutdated?: boolean
 }
@@ -32,9 +40,9 @@ const stale = ({ contention, key }: Moment): Effect.Effect<never, StaleSnapshot>
 const discover = Effect.fnUntraced(function* (moment: Moment, file: string) {
   const { contention, key, state, companions } = moment
   yield* contention.diskFor(key).check(file)
-  const now = yield* observeCompanion(contention, key, file)
-  if (versionOf(now.key) !== versionOf(state)) return yield* stale(moment)
-  if (!companions.has(file)) companions.set(file, now.companion)
+  const now = moment.isBare ? undefined : yield* observeCompanion(contention, key, file)
+  if (versionOf(now?.key) !== versionOf(state)) return yield* stale(moment)
+  if (!companions.has(file)) companions.set(file, now?.companion)
   return companions.get(file)
 })
 
@@ -87,25 +95,36 @@ const read = (moment: Moment, file: string, range: ByteRange): Effect.Effect<Uin
     )
   })
 
-export const makeSnapshot = (moment: Moment): Snapshot => {
+export const makeSnapshot = (moment: Moment): FileSnapshot => {
   const version = versionOf(moment.state)
-  const snapshot: Snapshot = {
+  return {
     key: moment.key,
     version,
     generation: generationOf(moment.state),
     lineage: moment.lineage ?? version,
     isOutdated: () => moment.isOutdated === true,
     size: (file) => Effect.map(locate(moment, file), (located) => fromNullishOr(located?.size)),
-    read: (file, range) => read(moment, file, range)
+    read: (file, range) => read(moment, file, range),
+    [companionsSeen]: moment.companions
   }
-  companionsBySnapshot.set(snapshot, moment.companions)
-  return snapshot
 }
 
+const missingKey = Effect.serviceOption(MissingKey)
+
 export const open = (contention: Contention, key: string): Effect.Effect<Snapshot, StoreError> =>
-  Effect.flatMap(contention.diskFor(key).check(key), () => {
-    contention.cool(key)
-    return Effect.map(observeKey(contention, key), ({ state, lineage, keyBytes }) =>
-      makeSnapshot({ contention, key, state, lineage, keyBytes, companions: new Map() })
+  contention
+    .diskFor(key)
+    .check(key)
+    .pipe(
+      Effect.flatMap(() => missingKey),
+      Effect.flatMap((missing) => {
+        if (Option.getOrUndefined(missing)?.key === key)
+          return Effect.succeed(
+            makeSnapshot({ contention, key, state: undefined, companions: new Map(), isBare: true })
+          )
+        contention.cool(key)
+        return Effect.map(observeKey(contention, key), ({ state, lineage, keyBytes }) =>
+          makeSnapshot({ contention, key, state, lineage, keyBytes, companions: new Map() })
+        )
+      })
     )
-  })

@@ -139,7 +139,7 @@ const commitLocked = Effect.fnUntraced(function* <E>(
 ) {
   const { disk } = writer
   const { key } = snapshot
-  const targets = yield* targetsOf(disk, snapshot, edits, options?.like)
+  const targets = yield* targetsOf(disk, snapshot, edits, { like: options?.like })
   let hasLanded = false
   const attempt = carryOut(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
   return yield* catchCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {

@@ -76,13 +76,12 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   const kind = kindOf(snapshot, edits)
   if (!kind || (yield* disk.linkTarget(lockOf(key, 0))) !== undefined || (yield* disk.stat(journalOf(key))))
     return undefined
-  if (snapshot.version === versionOf(undefined)) {
-    if (!(yield* disk.at(folderOf(key), disk.calls.stat))) yield* makeFolder(disk, folderOf(key))
-    yield* anchorFolder(disk, folderOf(key))
-  }
-  const targets = yield* targetsOf(disk, snapshot, edits, undefined)
-  for (const { file, state } of targets)
-    if (state?.isShared || (yield* disk.linkTarget(file)) !== undefined) return undefined
+  const isNew = snapshot.version === versionOf(undefined)
+  const folder = isNew ? yield* disk.at(folderOf(key), disk.calls.stat) : undefined
+  if (isNew && !folder) yield* makeFolder(disk, folderOf(key))
+  if (isNew) yield* anchorFolder(disk, folderOf(key))
+  const targets = yield* targetsOf(disk, snapshot, edits, { folder })
+  if (targets.some(({ state, link }) => state?.isShared || link !== undefined)) return undefined
 
   const [{ state: before }] = targets
   const inOrder = [...new Set(edits.map(({ file }) => file))].map((file) => targets.find((it) => it.file === file)!)

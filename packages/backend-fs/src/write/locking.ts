@@ -55,11 +55,13 @@ export class Locking {
 
   private reserve(key: string): Effect.Effect<UnderLock, CommitError, Scope.Scope> {
     return Effect.uninterruptibleMask((restore) =>
-      genWith(this, function* () {
-        const reservation: Reservation = { locking: this, key, lock: yield* this.acquire(key, restore) }
-        yield* Effect.addFinalizer(() => takeFrom(reservation)?.release ?? Effect.void)
+      Effect.flatMap(this.acquire(key, restore), (lock) => {
+        const reservation: Reservation = { locking: this, key, lock }
         const lend: UnderLock = (work) => currentReservation.within(work, () => reservation)
-        return lend
+        return Effect.as(
+          Effect.addFinalizer(() => takeFrom(reservation)?.release ?? Effect.void),
+          lend
+        )
       })
     )
   }

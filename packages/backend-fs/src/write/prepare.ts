@@ -26,16 +26,12 @@ const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
 const only = <E>(tag: Edit["_tag"], { edits }: Target<E>): boolean => edits.every((edit) => edit._tag === tag)
 
 /** Writing through a link could leave the root, and would pass by the lock and the companions of the real file. */
-const refuseLinks = Effect.fnUntraced(function* (disk: Disk, key: string, file: string) {
-  const target = yield* disk.linkTarget(file)
-  if (target === undefined && !(yield* strays(disk, key, file))) return
-  const detail = `${disk.pathOf(file)} is reached by a symbolic link${target === undefined ? "" : ` to ${target}`}, which is read but never written. Open the revlog where it really lies.`
-  return yield* new StoreFailure({ key, reason: "Refused", detail })
-})
-
-const admit = Effect.fnUntraced(function* <E>(disk: Disk, key: string, { file, state }: Target<E>) {
+const admit = Effect.fnUntraced(function* <E>(disk: Disk, key: string, { file, state, link }: Target<E>) {
+  if (link !== undefined || (yield* strays(disk, key, file))) {
+    const detail = `${disk.pathOf(file)} is reached by a symbolic link${link === undefined ? "" : ` to ${link}`}, which is read but never written. Open the revlog where it really lies.`
+    return yield* new StoreFailure({ key, reason: "Refused", detail })
+  }
   const folder = folderOf(file)
-  yield* refuseLinks(disk, key, file)
   if (state) return
   if (folder !== folderOf(key)) yield* makeFolder(disk, folder)
   yield* anchorFolder(disk, folder)

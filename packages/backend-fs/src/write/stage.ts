@@ -1,15 +1,14 @@
 import { type Edit, ShortRead } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
-import type { FileState } from "../calls/FileState.js"
+import type { Named } from "../calls/Calls.js"
 import type { Model } from "../disk/ownership.js"
 import { append, copyInto, createSuccessor, type Restore } from "../disk/writing.js"
 import { markOf } from "../journal/verdict.js"
 
 /** One file of a commit: how it is now, and its edits in the order given. */
-export interface Target<E> {
+export interface Target<E> extends Named {
   readonly file: string
-  readonly state: FileState | undefined
   /** What it is to be like: itself or, if it is new, its key. */
   readonly model: Model
   readonly edits: ReadonlyArray<Edit<E>>

@@ -7,10 +7,16 @@ import { type Model, modelFrom } from "../disk/ownership.js"
 import { companionsOf } from "../read/FileSnapshot.js"
 import type { Target } from "./stage.js"
 
-const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, like: string | undefined) {
+/** What a new key goes by: the file that it is to be `like`, else its folder, whose state may be known. */
+interface Models {
+  readonly like?: string | undefined
+  readonly folder?: FileState | undefined
+}
+
+const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, { like, folder: known }: Models) {
   const state = like === undefined ? undefined : yield* Effect.andThen(disk.check(like), disk.stat(like))
   if (state) return { mode: state.mode, owner: state.owner } satisfies Model
-  const folder = yield* disk.at(folderOf(key), disk.calls.stat)
+  const folder = known ?? (yield* disk.at(folderOf(key), disk.calls.stat))
   // The lock lies in it, so it is missing only if someone has just removed it.
   return folder ? modelFrom(folder, "file") : yield* new Conflict({ key })
 })
@@ -20,21 +26,22 @@ export const targetsOf = Effect.fnUntraced(function* <E>(
   disk: Disk,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
-  like: string | undefined
+  models: Models
 ) {
   const { key } = snapshot
-  const states = new Map<string, FileState | undefined>([[key, yield* disk.stat(key)]])
-  if (versionOf(states.get(key)) !== snapshot.version) return yield* new Conflict({ key })
+  const named = yield* disk.statName(key)
+  if (versionOf(named.state) !== snapshot.version) return yield* new Conflict({ key })
+  const found = new Map([[key, named]])
   for (const [file, seen] of companionsOf(snapshot)) {
-    states.set(file, yield* disk.stat(file))
-    if (states.get(file)?.size !== seen?.size) return yield* new Conflict({ key })
+    found.set(file, yield* disk.statName(file))
+    if (found.get(file)!.state?.size !== seen?.size) return yield* new Conflict({ key })
   }
-  const keyModel = states.get(key) ?? (yield* modelOfNewKey(disk, key, like))
+  const keyModel = named.state ?? (yield* modelOfNewKey(disk, key, models))
   const targets: Array<Target<E>> = []
   for (const file of new Set([key, ...edits.map(({ file }) => file)])) {
     const own = edits.filter((edit) => edit.file === file)
-    const state = states.has(file) ? states.get(file) : yield* disk.stat(file)
-    targets.push({ file, state, model: state ?? keyModel, edits: own })
+    const { state, link } = found.get(file) ?? (yield* disk.statName(file))
+    targets.push({ file, state, link, model: state ?? keyModel, edits: own })
   }
   return targets as [Target<E>, ...Array<Target<E>>]
 })
