@@ -25,6 +25,16 @@ const pair = Effect.fn(function* (options?: Revlog.OpenOptions) {
   return [source, yield* create("to.i")] as const
 })
 
+it(
+  "a wrapper of a handle is refused as a target, since its own methods would be passed by",
+  inMemory(function* () {
+    const [source, target] = yield* pair()
+    for (const wrapper of [{ ...target }, Object.create(target)])
+      expect((yield* Effect.flip(source.copy(wrapper)))._tag).toBe("InvalidArgument")
+    expect(yield* target.length).toBe(0)
+  })
+)
+
 describe.each([{}, { inline: false }, { format: "v0" }, { format: "exp-v2" }] as const)("a copy of %j", (options) => {
   it(
     "has the same bytes, and a second one moves only what is new",

@@ -174,6 +174,23 @@ describe("adding", () => {
   )
 
   it(
+    "short texts that were unlike each other get deltas again soon after they become alike, and long ones at once",
+    inMemory(function* () {
+      const kindsAfterUnlike = Effect.fn(function* (key: string, lineCount: number) {
+        const [log, random] = [yield* create(key), seeded(5)]
+        const start = lines(random, lineCount)
+        yield* addAll(log, [
+          ...Array.from({ length: 12 }, () => random.bytes(200)),
+          ...Array.from({ length: 7 }, (_, at) => joined(start, utf8(`${at}\n`)))
+        ])
+        return (yield* log.stats()).revisions.slice(12).map(({ kind }) => kind)
+      })
+      expect(yield* kindsAfterUnlike("short.i", 5)).toEqual([...Array(4).fill("full"), ...Array(3).fill("delta")])
+      expect(yield* kindsAfterUnlike("long.i", 200)).toEqual(["full", ...Array(6).fill("delta")])
+    })
+  )
+
+  it(
     "a manifest gets whole lines without being told",
     inMemory(function* () {
       const log = yield* create("store/00manifest.i")

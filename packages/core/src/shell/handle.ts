@@ -18,8 +18,13 @@ import { traced } from "./telemetry.js"
 import { watch } from "./watch.js"
 import { withReader } from "./withReader.js"
 
-/** How `copy` reaches into its target. */
-const states = new WeakMap<Revlog, HandleState>()
+/** How `copy` reaches into its target. A WeakMap would keep each handle's memory through one more collection. */
+const stateOf = Symbol("stateOf")
+
+interface Handle extends Revlog {
+  /** Nothing for a wrapper, whose own methods a copy would pass by. */
+  readonly [stateOf]?: (self: Revlog) => HandleState | undefined
+}
 
 /** Ties the operations to one state, and gives each its span. */
 export const makeHandle = (state: HandleState): Revlog => {
@@ -41,7 +46,7 @@ export const makeHandle = (state: HandleState): Revlog => {
       state.peek(({ view }) => settle(() => ask(graphOf(view), ...ids.map((id) => lookUpOrNull(view, id)))))
     )
 
-  const handle: Revlog = {
+  const handle: Handle = {
     key,
     length: peek(({ view }) => view.extent.revisions),
     entry: (id) => Effect.suspend(() => state.peek(({ view }) => findEntry(view, id))),
@@ -79,13 +84,13 @@ export const makeHandle = (state: HandleState): Revlog => {
 
     verify: (options) => upkeep("verify", ({ verify }) => verify(state, options)),
     stats: () => upkeep("stats", ({ statsOf }) => state.read(statsOf)),
-    copy: (target, options = {}) =>
+    copy: (target: Handle, options = {}) =>
       upkeep("copy", ({ copy }) => {
-        const targetState = states.get(target)
+        const targetState = target?.[stateOf]?.(target)
         if (targetState) return copy(state, targetState, options)
         return new InvalidArgument({ key, detail: "the target of a copy must be a revlog from Revlog.open" })
-      })
+      }),
+    [stateOf]: (self) => (self === handle ? state : undefined)
   }
-  states.set(handle, state)
   return handle
 }

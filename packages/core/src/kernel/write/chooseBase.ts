@@ -40,6 +40,8 @@ const MIN_SNAPSHOT_TEXT = 1024
 /** Besides those under the parents, so many of the latest snapshots are tried, from among so many revisions. */
 const LATEST_SNAPSHOTS = 2
 const MAX_LOOK_BACK = 4096
+/** After so many full texts in a row, as changesets are, only one short text in so many is compared with others. */
+const UNLIKE_RUN = 8
 const STAND_IN_FLAGS = RevisionFlags.censored | RevisionFlags.external
 
 /** The longest chunk that the chain of `base` has room for, for a text of `size` bytes; negative if none. */
@@ -53,6 +55,12 @@ const roomOnChain = (view: View, base: number, size: number, offset: number, pol
   if (baseSize > settings.maxTextSize || (baseSize >= 0 && baseSize * MAX_GROWTH < size)) return -1
   const span = policy.sparse ? Infinity : MAX_SPAN * size - (offset - index.offset(chain.root))
   return Math.min(size, MAX_CHAIN_BYTES * size - chain.bytes, span)
+}
+
+const seemsUnlikeOthers = ({ index }: View, rev: number, size: number): boolean => {
+  if (size >= MIN_SNAPSHOT_TEXT || rev < UNLIKE_RUN || rev % UNLIKE_RUN === 0) return false
+  for (let last = rev - UNLIKE_RUN; last < rev; last++) if (index.base(last) !== last) return false
+  return true
 }
 
 /** Stores a delta that was made elsewhere as it is, if it is one that could have been chosen here. */
@@ -76,8 +84,10 @@ export const keepDelta = (
  */
 export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
   const { index } = reader.view
-  const chains = chainsOf(reader.view)
   const size = text.length
+  if (size === 0 || rev === 0 || seemsUnlikeOthers(reader.view, rev, size))
+    return { base: rev, chunk: pack(reader, text) }
+  const chains = chainsOf(reader.view)
   const tried = new Set([-1])
   let fullChunk: Chunk | undefined
   const full = (): Encoding => ({ base: rev, chunk: (fullChunk ??= pack(reader, text)) })
@@ -119,7 +129,6 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
     return undefined
   }
 
-  if (size === 0 || rev === 0) return full()
   if (!index.generalDelta) return bestOf([rev - 1]) ?? full()
   const standIn = (base: number): number => (base < 0 ? base : chains.standIn(base))
   return bestOf([standIn(p1), standIn(p2)]) ?? bestOf([standIn(rev - 1)]) ?? fromSnapshot() ?? full()

@@ -13,7 +13,7 @@ import { findEntry, readText } from "../queries.js"
 import { Turns } from "../Turns.js"
 import { hasHadItsTurn } from "../waiting.js"
 import { type Readable, withReader } from "../withReader.js"
-import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
+import { addToDraft, beginDraft, type Drafting, finishDraft } from "./drafting.js"
 
 /** An add that pauses would have to start again each time that another got in. So while there is one, all queue. */
 const ordering = (key: string) => {
@@ -31,8 +31,7 @@ export const transaction = <A, E, R>(
   const { key } = state.settings
   /** Whether `body` failed in a way that a refresh may cure. */
   let isBehind = false
-  const decide = Effect.fnUntraced(function* (basis: Basis) {
-    const drafting = yield* beginDraft(basis)
+  const decide = (basis: Basis, drafting: Drafting) => {
     const inOrder = ordering(key)
     let isOpen = true
     // A fiber that outlives the transaction reads the handle.
@@ -66,14 +65,22 @@ export const transaction = <A, E, R>(
           return Effect.whileLoop({ while: () => !batch.isDone, body: () => addSome, step: () => {} })
         })
     }
-    const result = yield* Effect.suspend(() => body(transaction)).pipe(
+    return Effect.suspend(() => body(transaction)).pipe(
       Effect.ensuring(Effect.sync(() => (isOpen = false))),
-      Effect.tapError((error) => Effect.sync(() => (isBehind = isLostRace(error)))),
-      Effect.mapError(unrelated)
+      Effect.matchEffect({
+        onFailure: (error) => {
+          isBehind = isLostRace(error)
+          return Effect.fail(unrelated(error))
+        },
+        onSuccess: (result) =>
+          Effect.map(finishDraft(state, basis, drafting.draft), (step) => ({ result, step, survivesAppends: true }))
+      })
     )
-    return { result, step: yield* finishDraft(state, basis, drafting.draft), survivesAppends: true }
-  })
-  return change(state, { retries: false, decide }).pipe(
+  }
+  return change(state, {
+    retries: false,
+    decide: (basis) => Effect.flatMap(beginDraft(basis), (drafting) => decide(basis, drafting))
+  }).pipe(
     Effect.tapError(() => (isBehind ? state.refresh() : Effect.void)),
     Effect.map(({ result }) => result)
   )
