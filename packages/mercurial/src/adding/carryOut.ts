@@ -30,6 +30,9 @@ export type Admit<E> = (name?: RevlogName, version?: string) => Effect.Effect<vo
 
 export type CarryOutError = WriteError | CorruptRepository | IncompatibleWrite
 
+/** Enough to keep the threads that sync busy. With more, most of what they allocate would outlive a collection. */
+const revlogsAtOnceOnDisk = 16
+
 const addAll = Effect.fnUntraced(function* (
   { store, filelogs }: Desk,
   { textOf }: Committing,
@@ -57,45 +60,57 @@ const addAll = Effect.fnUntraced(function* (
   filelogs.weigh(name, yield* transaction.length, largest)
 })
 
+/** A job on its way. */
+interface Progress<E> {
+  readonly desk: Desk
+  readonly job: Job
+  readonly admit: Admit<E>
+  readonly deliver: ReturnType<typeof delivering> | undefined
+  /** The files of the filelogs that are done. */
+  readonly written: Array<Binary>
+}
+
+const addRevlog = Effect.fnUntraced(function* <E extends Tagged>(
+  { desk, job, admit, deliver, written }: Progress<E>,
+  at: number
+) {
+  const { name } = job.revlogs[at]!
+  const isNew = isNewIn(job, name)
+  const opened = yield* revlogOn(desk, name, isNew)
+  const { log, keys } = opened
+  // Inside the transaction, which commits against the very version that is admitted.
+  const admitted = Effect.flatMap(log.info(), ({ version, files }) =>
+    // It was missing before the intent was stored, too.
+    isNew && files.length === 0 ? Effect.void : admit(name, version)
+  )
+  const commit = (body: (transaction: Revlog.Transaction) => Effect.Effect<void, CarryOutError>) =>
+    retryLost(log.transaction((transaction) => Effect.flatMap(admitted, () => body(transaction))))
+  if (deliver) yield* deliver(at, log, commit)
+  else if (!isDelivery(job)) yield* commit((it) => addAll(desk, job, keys, it, job.revlogs[at]!.revisions))
+  if (isFilelog(name)) written.push(...(yield* filesOf(opened)))
+})
+
 /** `beforeChangelog` runs when all else is in place. */
-export const carryOut = <E extends Tagged = never>(
+export const carryOut = Effect.fnUntraced(function* <E extends Tagged = never>(
   desk: Desk,
   job: Job,
   admit: Admit<E> = () => Effect.void,
   beforeChangelog: Effect.Effect<void, CarryOutError> = Effect.void
-): Effect.Effect<void, CarryOutError | E> =>
-  Effect.gen(function* () {
-    const written: Array<Binary> = []
-    const deliver = isDelivery(job) && delivering(desk, job)
-    const add = Effect.fnUntraced(function* (at: number) {
-      const { name } = job.revlogs[at]!
-      const isNew = isNewIn(job, name)
-      const opened = yield* revlogOn(desk, name, isNew)
-      const { log, keys } = opened
-      // Inside the transaction, which commits against the very version that is admitted.
-      const admitted = Effect.flatMap(log.info(), ({ version, files }) =>
-        // It was missing before the intent was stored, too.
-        isNew && files.length === 0 ? Effect.void : admit(name, version)
-      )
-      const commit = (body: (transaction: Revlog.Transaction) => Effect.Effect<void, CarryOutError>) =>
-        retryLost(log.transaction((transaction) => Effect.flatMap(admitted, () => body(transaction))))
-      if (deliver) yield* deliver(at, log, commit)
-      else if (!isDelivery(job)) yield* commit((it) => addAll(desk, job, keys, it, job.revlogs[at]!.revisions))
-      if (isFilelog(name)) written.push(...(yield* filesOf(opened)))
-    })
-
-    const others = job.revlogs.slice(0, -1)
-    const indexes = others.flatMap(({ name }) => (isFilelog(name) ? [`${name}.i`] : []))
-    const roots = isDelivery(job) ? job.roots : job.draftRoots.map((node) => [node, Phase.draft] as const)
-    const steps: Array<Effect.Effect<void, CarryOutError | E>> = [
-      ...others.map((_, at) => add(at)),
-      ...((yield* unlisted(desk, indexes)).length > 0 ? [addToFncache(desk, indexes)] : []),
-      ...(roots.length > 0 ? [addRoots(desk, roots, Effect.suspend(admit))] : [])
-    ]
-    // The manifest and the lists take longest, so if there are many steps they must not be the last.
-    yield* inWorkers(steps.length > revlogsAtOnce / 2 ? steps.reverse() : steps, revlogsAtOnce, (step) => step)
-    // Only now is it known which have a data file.
-    yield* addToFncache(desk, written)
-    yield* beforeChangelog
-    if (job.revlogs.length > 0) yield* add(others.length)
-  })
+): Effect.fn.Return<void, CarryOutError | E> {
+  const progress = { desk, job, admit, deliver: isDelivery(job) ? delivering(desk, job) : undefined, written: [] }
+  const others = job.revlogs.slice(0, -1)
+  const indexes = others.flatMap(({ name }) => (isFilelog(name) ? [`${name}.i`] : []))
+  const roots = isDelivery(job) ? job.roots : job.draftRoots.map((node) => [node, Phase.draft] as const)
+  const steps: Array<Effect.Effect<void, CarryOutError | E>> = [
+    ...others.map((_, at) => addRevlog(progress, at)),
+    ...((yield* unlisted(desk, indexes)).length > 0 ? [addToFncache(desk, indexes)] : []),
+    ...(roots.length > 0 ? [addRoots(desk, roots, Effect.suspend(admit))] : [])
+  ]
+  const workers = desk.store.bytes.lockControl ? revlogsAtOnceOnDisk : revlogsAtOnce
+  // The manifest and the lists take longest, so if there are many steps they must not be the last.
+  yield* inWorkers(steps.length > workers / 2 ? steps.reverse() : steps, workers, (step) => step)
+  // Only now is it known which have a data file.
+  yield* addToFncache(desk, progress.written)
+  yield* beforeChangelog
+  if (job.revlogs.length > 0) yield* addRevlog(progress, others.length)
+})

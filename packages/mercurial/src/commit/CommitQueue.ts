@@ -48,6 +48,15 @@ class Gathering implements Batch {
   }
 }
 
+/** Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round. */
+const gather = Effect.fnUntraced(function* ({ wanted }: Gathering) {
+  for (let quiet = 0; quiet < 3;) {
+    const { size } = wanted
+    yield* yieldNow
+    quiet = wanted.size > size ? 0 : quiet + 1
+  }
+})
+
 /** Commits that arrive while one is being stored all go into the next. */
 export class CommitQueue {
   private gathering: Gathering | undefined
@@ -85,15 +94,7 @@ export class CommitQueue {
   }
 
   private run(batch: Gathering): Writing<Outcomes> {
-    const hasWaited = this.callers > 0
-    // Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round.
-    const gather = Effect.gen(function* () {
-      for (let quiet = 0; hasWaited && quiet < 3;) {
-        const { size } = batch.wanted
-        yield* yieldNow
-        quiet = batch.wanted.size > size ? 0 : quiet + 1
-      }
-    })
-    return this.writer.inTurn(Effect.flatMap(gather, () => this.writer.commit(batch)))
+    const gathered = this.callers > 0 ? gather(batch) : Effect.void
+    return this.writer.inTurn(Effect.flatMap(gathered, () => this.writer.commit(batch)))
   }
 }

@@ -1,4 +1,3 @@
-import { genWith } from "#effect"
 import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -72,21 +71,20 @@ export class Draft {
   }
 
   tree(node: Node): Reading<Tree> {
-    return genWith(this, function* () {
-      const { rev, manifest } =
-        node === nullNode
-          ? { rev: -1, manifest: nullNode }
-          : (this.changesets.get(node) ?? (yield* findManifest(this.reader, node)))
-      const text = yield* this.manifestText(manifest)
-      const lineOf = (path: Binary) => sound(this.desk.store, manifestName, manifest, findLine(text, path))
-      return { rev, node, manifest, text, lineOf }
-    })
+    const known = node === nullNode ? { rev: -1, manifest: nullNode } : this.changesets.get(node)
+    return Effect.flatMap(known ? Effect.succeed(known) : findManifest(this.reader, node), ({ rev, manifest }) =>
+      Effect.map(this.manifestText(manifest), (text) => {
+        const lineOf = (path: Binary) => sound(this.desk.store, manifestName, manifest, findLine(text, path))
+        return { rev, node, manifest, text, lineOf }
+      })
+    )
   }
 
   add({ changeset, revisions, manifestText }: Drafted): Effect.Effect<void> {
-    return genWith(this, function* () {
-      const { p1, p2 } = revisions.get(changelogName)!
-      if ((yield* this.isPublic(p1)) && (yield* this.isPublic(p2))) this.draftRoots.push(changeset.node)
+    const { p1, p2 } = revisions.get(changelogName)!
+    const isRoot = Effect.flatMap(this.isPublic(p1), (is) => (is ? this.isPublic(p2) : Effect.succeed(false)))
+    return Effect.map(isRoot, (isRoot) => {
+      if (isRoot) this.draftRoots.push(changeset.node)
       for (const [name, revision] of revisions) {
         const known = this.revlogs.get(name) ?? this.revlogs.set(name, new Map()).get(name)!
         if (!known.has(revision.node)) known.set(revision.node, { ...revision, link: changeset.rev })
@@ -117,9 +115,10 @@ export class Draft {
     if (node === nullNode) return Effect.succeed(true)
     if (this.changesets.has(node) || this.drafts?.has(node)) return Effect.succeed(false)
     const { log } = this.desk.changelog
-    return genWith(this, function* () {
-      const [roots, { rev }] = [new Set(yield* this.outlook.roots), yield* log.entry(node)]
-      return !roots.has(rev) && (roots.size === 0 || !(yield* log.ancestors(rev)).some((it) => roots.has(it)))
+    return Effect.flatMap(Effect.all([this.outlook.roots, log.entry(node)]), ([revs, { rev }]) => {
+      const roots = new Set(revs)
+      if (roots.size === 0 || roots.has(rev)) return Effect.succeed(roots.size === 0)
+      return Effect.map(log.ancestors(rev), (ancestors) => !ancestors.some((it) => roots.has(it)))
     }).pipe(
       // A spare root changes no phase.
       Effect.orElseSucceed(() => true)

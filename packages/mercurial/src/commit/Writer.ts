@@ -40,7 +40,9 @@ export interface Batch {
 
 type StoringError = Exclude<WriteRepositoryError, InvalidChange>
 
-export type Writing<A> = Effect.Effect<A, WriteRepositoryError | EditConflict>
+type WritingError = WriteRepositoryError | EditConflict
+
+export type Writing<A> = Effect.Effect<A, WritingError>
 
 /** Outcomes that were right at the moment of a view stay right, whatever others have done since. */
 const areVerdicts = ({ outcomes }: DraftedBatch): boolean =>
@@ -67,7 +69,9 @@ export class Writer {
   ) {}
 
   commit(batch: Batch): Writing<Outcomes> {
-    return hasLocks(this.desk.store) ? this.underLocks(batch) : this.withoutLocks(batch, 0)
+    return hasLocks(this.desk.store)
+      ? Effect.scoped(Effect.gen(() => this.underLocks(batch)))
+      : this.withoutLocks(batch, 0)
   }
 
   /** `plan` is made on the reader's outlook, again for each lost race. Once the write begins it is not interrupted. */
@@ -98,15 +102,13 @@ export class Writer {
   }
 
   /** Takes the locks, and catches up under them. */
-  private lock(): Effect.Effect<void, StoringError, Scope.Scope> {
-    return genWith(this, function* () {
-      const { store } = this.desk
-      yield* holdLocks(store)
-      yield* clearIntent(store)
-      let obstacle = yield* this.catchUp()
-      if (obstacle === "Journal" && !(yield* recover(store))) obstacle = yield* this.catchUp()
-      yield* this.refuse(obstacle)
-    })
+  private *lock(): Effect.fn.Return<void, StoringError, Scope.Scope> {
+    const { store } = this.desk
+    yield* holdLocks(store)
+    yield* clearIntent(store)
+    let obstacle = yield* this.catchUp()
+    if (obstacle === "Journal" && !(yield* recover(store))) obstacle = yield* this.catchUp()
+    yield* this.refuse(obstacle)
   }
 
   private settle(isKeptWaiting: boolean): Effect.Effect<Stored, StoringError> {
@@ -121,53 +123,51 @@ export class Writer {
     return intent ? Effect.succeed(true) : Effect.as(retryLost(make), false)
   }
 
-  private underLocks(batch: Batch): Writing<Outcomes> {
-    return genWith(this, function* () {
-      const { reader, desk } = this
-      yield* this.lock()
-      for (;;) {
-        const { draft, outcomes } = yield* draftBatch(reader, desk, batch.proposals(), this.drafts)
-        if (draft.changesets.size === 0) return outcomes
-        const write = Effect.flatMap(transact(desk, draft.toJob()), () => this.moveOn(draft))
-        if ((yield* batch.holding([...outcomes.keys()], write)) !== undefined) return outcomes
-      }
-    }).pipe(Effect.scoped)
+  private *underLocks(batch: Batch): Effect.fn.Return<Outcomes, WritingError, Scope.Scope> {
+    const { reader, desk } = this
+    yield* this.lock()
+    for (;;) {
+      const { draft, outcomes } = yield* draftBatch(reader, desk, batch.proposals(), this.drafts)
+      if (draft.changesets.size === 0) return outcomes
+      const write = Effect.flatMap(transact(desk, draft.toJob()), () => this.moveOn(draft))
+      if ((yield* batch.holding([...outcomes.keys()], write)) !== undefined) return outcomes
+    }
   }
 
   private withoutLocks(batch: Batch, losses: number): Writing<Outcomes> {
     // The first loss only shows that someone has committed since we did.
-    return Effect.flatMap(this.attempt(batch, losses > 1), (ended) => {
-      if (typeof ended !== "string") return Effect.succeed(ended)
-      const count = ended === "Lost" ? losses + 1 : losses
-      return Effect.flatMap(backOff(count), () => this.withoutLocks(batch, count))
-    })
+    return Effect.flatMap(
+      Effect.gen(() => this.attempt(batch, losses > 1)),
+      (ended) => {
+        if (typeof ended !== "string") return Effect.succeed(ended)
+        const count = ended === "Lost" ? losses + 1 : losses
+        return Effect.flatMap(backOff(count), () => this.withoutLocks(batch, count))
+      }
+    )
   }
 
   /** Unless it gives outcomes, nothing of the batch is stored, and it must be tried again. */
-  private attempt(batch: Batch, isKeptWaiting: boolean): Writing<Outcomes | "Lost" | "Unsure"> {
-    return genWith(this, function* () {
-      const { reader, desk } = this
-      const { store } = desk
-      // Winning the key will prove that no other writer has come between.
-      const known = this.lead?.version === (yield* desk.changelog.log.info()).version ? this.lead?.stored : undefined
-      this.lead = undefined
-      const stored = known ?? (yield* this.settle(isKeptWaiting))
-      const result = yield* resultOf(draftBatch(reader, desk, batch.proposals(), this.drafts))
-      const drafted = Result.getOrUndefined(result)
+  private *attempt(batch: Batch, isKeptWaiting: boolean): Effect.fn.Return<Outcomes | "Lost" | "Unsure", WritingError> {
+    const { reader, desk } = this
+    const { store } = desk
+    // Winning the key will prove that no other writer has come between.
+    const known = this.lead?.version === (yield* desk.changelog.log.info()).version ? this.lead?.stored : undefined
+    this.lead = undefined
+    const stored = known ?? (yield* this.settle(isKeptWaiting))
+    const result = yield* resultOf(draftBatch(reader, desk, batch.proposals(), this.drafts))
+    const drafted = Result.getOrUndefined(result)
 
-      if (!drafted?.draft.changesets.size) {
-        // Any other failure may be what another writer's half-stored commit looks like.
-        const stands = !known && ((drafted && areVerdicts(drafted)) || (yield* readIntent(store, stored)) === stored)
-        return stands ? (yield* fromResult(result)).outcomes : "Unsure"
-      }
-      if (!(yield* this.hasKey(stored))) return "Unsure"
-      const { draft, outcomes } = drafted
-      const enacted = yield* batch.holding([...outcomes.keys()], enact(desk, stored, draft.toJob(), draft.versions))
-      if (typeof enacted !== "object") return enacted === "Landed" ? outcomes : (enacted ?? "Unsure")
-      if (yield* this.moveOn(draft))
-        this.lead = { stored: enacted, version: (yield* desk.changelog.log.info()).version }
-      return outcomes
-    })
+    if (!drafted?.draft.changesets.size) {
+      // Any other failure may be what another writer's half-stored commit looks like.
+      const stands = !known && ((drafted && areVerdicts(drafted)) || (yield* readIntent(store, stored)) === stored)
+      return stands ? (yield* fromResult(result)).outcomes : "Unsure"
+    }
+    if (!(yield* this.hasKey(stored))) return "Unsure"
+    const { draft, outcomes } = drafted
+    const enacted = yield* batch.holding([...outcomes.keys()], enact(desk, stored, draft.toJob(), draft.versions))
+    if (typeof enacted !== "object") return enacted === "Landed" ? outcomes : (enacted ?? "Unsure")
+    if (yield* this.moveOn(draft)) this.lead = { stored: enacted, version: (yield* desk.changelog.log.info()).version }
+    return outcomes
   }
 
   /** Gives what keeps commits out, if anything does. */

@@ -27,26 +27,25 @@ export interface DraftedBatch {
   readonly outcomes: Outcomes
 }
 
-export const draftBatch = (
+export const draftBatch = Effect.fnUntraced(function* (
   reader: Reader,
   desk: Desk,
   proposals: ReadonlyArray<Proposal>,
   known: KnownDrafts | undefined
-): Effect.Effect<DraftedBatch, DraftError> =>
-  Effect.gen(function* () {
-    const { store, manifest } = desk
-    const outlook = yield* reader.outlook
-    yield* requireSoundMarks(desk, outlook.marks)
+): Effect.fn.Return<DraftedBatch, DraftError> {
+  const { store, manifest } = desk
+  const outlook = yield* reader.outlook
+  yield* requireSoundMarks(desk, outlook.marks)
 
-    const draft = new Draft(reader, desk, outlook, known?.roots === outlook.marks.phaseRoots ? known?.nodes : undefined)
-    draft.versions.set(changelogName, outlook.version)
-    draft.versions.set(manifestName, yield* requireSoundEnd(store, manifest.log, outlook.length))
-    const paths = new Set(proposals.flatMap(({ files }) => [...files].flatMap(([path, edit]) => (edit ? [path] : []))))
-    // Side by side. One that cannot be opened fails again below, for the proposals that need it.
-    if (paths.size > 1) yield* inWorkers([...paths], revlogsAtOnce, (path) => Effect.ignore(filelogOf(draft, path)))
+  const draft = new Draft(reader, desk, outlook, known?.roots === outlook.marks.phaseRoots ? known?.nodes : undefined)
+  draft.versions.set(changelogName, outlook.version)
+  draft.versions.set(manifestName, yield* requireSoundEnd(store, manifest.log, outlook.length))
+  const paths = new Set(proposals.flatMap(({ files }) => [...files].flatMap(([path, edit]) => (edit ? [path] : []))))
+  // Side by side. One that cannot be opened fails again below, for the proposals that need it.
+  if (paths.size > 1) yield* inWorkers([...paths], revlogsAtOnce, (path) => Effect.ignore(filelogOf(draft, path)))
 
-    const outcomes = yield* Effect.forEach(proposals, (proposal) =>
-      Effect.map(resultOf(draftChangeset(draft, proposal)), (outcome) => [proposal, outcome] as const)
-    )
-    return { draft, outcomes: new Map(outcomes) }
-  })
+  const outcomes = yield* Effect.forEach(proposals, (proposal) =>
+    Effect.map(resultOf(draftChangeset(draft, proposal)), (outcome) => [proposal, outcome] as const)
+  )
+  return { draft, outcomes: new Map(outcomes) }
+})

@@ -1,7 +1,7 @@
 /** Which revision a file gets, as in Mercurial's commits without a working copy. */
 import { LimitExceeded, type Node, nodeOf, nullNode, type Revlog, RevisionFlags } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { entryReferenced, type Reading, sound } from "../history/Reader.js"
+import { entryReferenced, sound } from "../history/Reader.js"
 import { fncacheIn } from "../adding/lists.js"
 import { hasLocks } from "../journal/locks.js"
 import { mayBeCopy } from "../lfs/copyRecord.js"
@@ -34,18 +34,21 @@ export const filelogOf: (draft: Draft, path: Binary) => Drafting<Revlog.Revlog> 
   return log
 })
 
-export const contentOf = (draft: Draft, path: Binary, node: Node): Reading<Uint8Array> =>
-  Effect.gen(function* () {
-    const { store, filelogs } = draft.desk
-    const name = filelogName(path, store.encoding)
-    let text = draft.revision(name, node)?.text
-    if (!text) {
-      const { log } = yield* filelogs.open(name)
-      text = yield* log.read((yield* entryReferenced(store, name, log, node)).rev)
-      filelogs.weigh(name, yield* log.length, text.length)
-    }
-    return (yield* sound(store, name, node, splitEnvelope(text))).content
-  })
+export const contentOf = Effect.fnUntraced(function* (
+  draft: Draft,
+  path: Binary,
+  node: Node
+): Effect.fn.Return<Uint8Array, ReadRepositoryError> {
+  const { store, filelogs } = draft.desk
+  const name = filelogName(path, store.encoding)
+  let text = draft.revision(name, node)?.text
+  if (!text) {
+    const { log } = yield* filelogs.open(name)
+    text = yield* log.read((yield* entryReferenced(store, name, log, node)).rev)
+    filelogs.weigh(name, yield* log.length, text.length)
+  }
+  return (yield* sound(store, name, node, splitEnvelope(text))).content
+})
 
 /** By the hash where it can, which needs no read, and works for a censored text too. */
 const hasContent = Effect.fnUntraced(function* (

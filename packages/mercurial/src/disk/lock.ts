@@ -72,8 +72,8 @@ const create = (fs: FileSystem, file: string, holder: string): Effect.Effect<boo
   )
 
 /** Takes the lock if it is free or its holder is dead. */
-const tryLock = (fs: FileSystem, file: string, host: string): Effect.Effect<boolean, PlatformError> =>
-  Effect.gen(function* () {
+const tryLock: (fs: FileSystem, file: string, host: string) => Effect.Effect<boolean, PlatformError> =
+  Effect.fnUntraced(function* (fs: FileSystem, file: string, host: string) {
     const self = `${host}:${process.pid}`
     if (yield* create(fs, file, self)) return true
     const holder = yield* holderOf(fs, file)
@@ -88,22 +88,21 @@ const tryLock = (fs: FileSystem, file: string, host: string): Effect.Effect<bool
     return yield* create(fs, file, self)
   })
 
-export const holdLock = (
+export const holdLock = Effect.fnUntraced(function* (
   fs: FileSystem,
   file: string,
   timeout: DurationInput
-): Effect.Effect<void, PlatformError | StillHeld, Scope.Scope> =>
-  Effect.gen(function* () {
-    const host = yield* thisHost(fs)
-    const deadline = (yield* Clock.currentTimeMillis) + Duration.toMillis(timeout)
-    const attempt = Effect.uninterruptible(
-      Effect.tap(tryLock(fs, file, host), (isOurs) =>
-        isOurs ? Effect.addFinalizer(() => Effect.ignore(fs.remove(file))) : Effect.void
-      )
+): Effect.fn.Return<void, PlatformError | StillHeld, Scope.Scope> {
+  const host = yield* thisHost(fs)
+  const deadline = (yield* Clock.currentTimeMillis) + Duration.toMillis(timeout)
+  const attempt = Effect.uninterruptible(
+    Effect.tap(tryLock(fs, file, host), (isOurs) =>
+      isOurs ? Effect.addFinalizer(() => Effect.ignore(fs.remove(file))) : Effect.void
     )
-    for (let pause = 1; !(yield* attempt); pause = Math.min(2 * pause, longestPause)) {
-      if ((yield* Clock.currentTimeMillis) >= deadline)
-        return yield* new StillHeld({ holder: (yield* holderOf(fs, file)) ?? "another process" })
-      yield* Effect.sleep(pause)
-    }
-  }).pipe(inRealTime)
+  )
+  for (let pause = 1; !(yield* attempt); pause = Math.min(2 * pause, longestPause)) {
+    if ((yield* Clock.currentTimeMillis) >= deadline)
+      return yield* new StillHeld({ holder: (yield* holderOf(fs, file)) ?? "another process" })
+    yield* Effect.sleep(pause)
+  }
+}, inRealTime)

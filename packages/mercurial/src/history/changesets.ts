@@ -25,23 +25,23 @@ const likelyNode = /^([0-9a-f]{7,40}|\d+)$/i
 
 const isAboutContent = ({ _tag }: ReadRepositoryError): boolean => _tag !== "StoreFailure" && _tag !== "StaleSnapshot"
 
-export const findChangeset = (reader: Reader, id: ChangesetId): Reading<Entry> =>
-  Effect.gen(function* () {
-    const changelog = yield* reader.changelog
-    if (typeof id !== "string") return yield* changelog.entry(id)
-    if (id === "tip") {
-      const tip = yield* tipOf(yield* reader.outlook)
-      if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
-      return yield* changelog.entry(tip)
-    }
-    const named = findName(reader, binaryOf(id))
-    // Damage among the names must not hide a node.
-    const found = /^[0-9a-f]+$/i.test(id)
-      ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
-      : named
-    const byName = Effect.flatMap(found, (node) => changelog.entry(node ?? id))
-    return yield* likelyNode.test(id) ? Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => byName) : byName
-  })
+export const findChangeset = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<Entry, ReadRepositoryError> {
+  const changelog = yield* reader.changelog
+  if (typeof id !== "string") return yield* changelog.entry(id)
+  if (id === "tip") {
+    const tip = yield* tipOf(yield* reader.outlook)
+    if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
+    return yield* changelog.entry(tip)
+  }
+  const named = findName(reader, binaryOf(id))
+  // Damage among the names must not hide a node.
+  const found = /^[0-9a-f]+$/i.test(id) ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined)) : named
+  const byName = Effect.flatMap(found, (node) => changelog.entry(node ?? id))
+  return yield* likelyNode.test(id) ? Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => byName) : byName
+})
 
 /** For a write, which may name a changeset that another writer has added. */
 export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
@@ -56,32 +56,33 @@ export const phaseOf = (reader: Reader, id: ChangesetId): Reading<Phase> =>
     return phaseName((yield* (yield* reader.outlook).phaseOf)(rev))
   })
 
-export const readChangeset = (reader: Reader, id: ChangesetId): Reading<LoggedChangeset> =>
-  Effect.gen(function* () {
-    const entry = yield* findChangeset(reader, id)
-    const changelog = yield* reader.changelog
-    return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
-  })
+export const readChangeset = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<LoggedChangeset, ReadRepositoryError> {
+  const entry = yield* findChangeset(reader, id)
+  const changelog = yield* reader.changelog
+  return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
+})
 
 /** A changeset can list every file, and would otherwise be parsed for each that is read. */
 const lastFound = new WeakMap<Reader, { readonly node: Node; readonly manifest: Node }>()
 
-export const findManifest = (
+export const findManifest = Effect.fnUntraced(function* (
   reader: Reader,
   id: ChangesetId
-): Reading<{ readonly rev: number; readonly manifest: Node }> =>
-  Effect.gen(function* () {
-    const [{ rev, node }, last] = [yield* findChangeset(reader, id), lastFound.get(reader)]
-    if (last?.node === node) return { rev, manifest: last.manifest }
-    const { manifest } = yield* sound(
-      reader.store,
-      changelogName,
-      rev,
-      splitChangeset(yield* (yield* reader.changelog).read(node))
-    )
-    lastFound.set(reader, { node, manifest })
-    return { rev, manifest }
-  })
+): Effect.fn.Return<{ readonly rev: number; readonly manifest: Node }, ReadRepositoryError> {
+  const [{ rev, node }, last] = [yield* findChangeset(reader, id), lastFound.get(reader)]
+  if (last?.node === node) return { rev, manifest: last.manifest }
+  const { manifest } = yield* sound(
+    reader.store,
+    changelogName,
+    rev,
+    splitChangeset(yield* (yield* reader.changelog).read(node))
+  )
+  lastFound.set(reader, { node, manifest })
+  return { rev, manifest }
+})
 
 export const streamChangesets = (
   reader: Reader,

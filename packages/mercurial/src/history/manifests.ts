@@ -1,5 +1,6 @@
 import { type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import type { ReadRepositoryError } from "../RepositoryError.js"
 import { manifestName, type RevlogName, treeName } from "../store/names.js"
 import { Requirement } from "../store/requirements.js"
 import type { Store } from "../store/Store.js"
@@ -16,15 +17,19 @@ interface Text {
   readonly text: Uint8Array
 }
 
-const readText = <R>(store: Store, name: RevlogName, open: Reading<Revlog.Revlog, R>, node: Node): Reading<Text, R> =>
-  Effect.gen(function* () {
-    const log = yield* open
-    const read = Effect.flatMap(entryReferenced(store, name, log, node), ({ rev }) =>
-      Effect.map(log.read(node), (text) => ({ node, rev, text }))
-    )
-    // It may have been cut off since the handle looked, and added again.
-    return yield* Effect.catchTag(read, "StaleSnapshot", () => Effect.andThen(log.refresh(), read))
-  })
+const readText = Effect.fnUntraced(function* <R>(
+  store: Store,
+  name: RevlogName,
+  open: Reading<Revlog.Revlog, R>,
+  node: Node
+): Effect.fn.Return<Text, ReadRepositoryError, R> {
+  const log = yield* open
+  const read = Effect.flatMap(entryReferenced(store, name, log, node), ({ rev }) =>
+    Effect.map(log.read(node), (text) => ({ node, rev, text }))
+  )
+  // It may have been cut off since the handle looked, and added again.
+  return yield* Effect.catchTag(read, "StaleSnapshot", () => Effect.andThen(log.refresh(), read))
+})
 
 /** Whoever reads many files of a changeset would otherwise copy all of its manifest for each. */
 const lastRoots = new WeakMap<Reader, Text>()
@@ -40,16 +45,20 @@ export const readRoot = (reader: Reader, node: Node): Reading<Text> =>
     )
   })
 
-const readTree = <A>(reader: Reader, folder: Binary, node: Node, parse: (text: Uint8Array) => Parsed<A>): Reading<A> =>
-  Effect.gen(function* () {
-    const { store } = reader
-    const name = treeName(folder)
-    if (node === nullNode) return yield* sound(store, name, -1, parse(new Uint8Array()))
-    const { rev, text } = yield* folder === ""
-      ? readRoot(reader, node)
-      : readText(store, name, openReferenced(store, name), node).pipe(Effect.scoped)
-    return yield* sound(store, name, rev, parse(text))
-  })
+const readTree = Effect.fnUntraced(function* <A>(
+  reader: Reader,
+  folder: Binary,
+  node: Node,
+  parse: (text: Uint8Array) => Parsed<A>
+): Effect.fn.Return<A, ReadRepositoryError> {
+  const { store } = reader
+  const name = treeName(folder)
+  if (node === nullNode) return yield* sound(store, name, -1, parse(new Uint8Array()))
+  const { rev, text } = yield* folder === ""
+    ? readRoot(reader, node)
+    : readText(store, name, openReferenced(store, name), node).pipe(Effect.scoped)
+  return yield* sound(store, name, rev, parse(text))
+})
 
 const filesUnder = (reader: Reader, folder: Binary, node: Node): Reading<Array<ManifestLine>> =>
   Effect.gen(function* () {
@@ -70,16 +79,19 @@ export const listFiles = (reader: Reader, manifest: Node): Reading<Array<Manifes
   Effect.map(filesUnder(reader, "", manifest), (files) => files.sort((a, b) => byteOrder(a.path, b.path)))
 
 /** A file's node in a manifest. It reads only the trees on the way there. */
-export const findFile = (reader: Reader, manifest: Node, path: Binary): Reading<Node | undefined> =>
-  Effect.gen(function* () {
-    if (!reader.store.requirements.has(Requirement.trees))
-      return (yield* readTree(reader, "", manifest, (text) => findLine(text, path)))?.node
-    for (let folder = "", node = manifest; ;) {
-      const rest = path.slice(folder.length)
-      const lines: Array<ManifestLine> = yield* readTree(reader, folder, node, parseLines)
-      const line = lines.find(({ kind, path }) => (kind === "tree" ? rest.startsWith(`${path}/`) : rest === path))
-      if (line?.kind !== "tree") return line?.node
-      folder += `${line.path}/`
-      node = line.node
-    }
-  })
+export const findFile = Effect.fnUntraced(function* (
+  reader: Reader,
+  manifest: Node,
+  path: Binary
+): Effect.fn.Return<Node | undefined, ReadRepositoryError> {
+  if (!reader.store.requirements.has(Requirement.trees))
+    return (yield* readTree(reader, "", manifest, (text) => findLine(text, path)))?.node
+  for (let folder = "", node = manifest; ;) {
+    const rest = path.slice(folder.length)
+    const lines: Array<ManifestLine> = yield* readTree(reader, folder, node, parseLines)
+    const line = lines.find(({ kind, path }) => (kind === "tree" ? rest.startsWith(`${path}/`) : rest === path))
+    if (line?.kind !== "tree") return line?.node
+    folder += `${line.path}/`
+    node = line.node
+  }
+})

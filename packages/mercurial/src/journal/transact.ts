@@ -51,26 +51,24 @@ class Transaction {
   constructor(private readonly desk: Desk) {}
 
   /** Notes the size of each file that the job adds to. */
-  begin(job: Job): Effect.Effect<void, WriteError> {
-    return genWith(this, function* () {
-      const { store, files } = this.desk
-      for (const { name } of job.revlogs) {
-        this.names.set(keyOf(store, `${name}.i`), `${name}.i`)
-        this.sizes.set(`${name}.d`, 0).set(`${name}.i`, 0)
-        if (isNewIn(job, name)) continue
-        const { log, keys } = yield* revlogOn(this.desk, name)
-        for (const { file, size } of (yield* log.info()).files)
-          this.sizes.set(name + (file === keys.key ? ".i" : ".d"), size)
-      }
-      for (const name of hasFncache(store) ? ["fncache", phaseRootsFile] : [phaseRootsFile]) {
-        this.names.set(store.folder + name, name)
-        this.sizes.set(name, (yield* files.recall(store.bytes, store.folder + name)).bytes?.length ?? 0)
-      }
-      // With it, `hg rollback` would cut off what we add.
-      yield* removeFile(store.bytes, `${store.folder}undo`)
-      yield* dropBackups(store)
-      yield* this.save()
-    })
+  *begin(job: Job): Effect.fn.Return<void, WriteError> {
+    const { store, files } = this.desk
+    for (const { name } of job.revlogs) {
+      this.names.set(keyOf(store, `${name}.i`), `${name}.i`)
+      this.sizes.set(`${name}.d`, 0).set(`${name}.i`, 0)
+      if (isNewIn(job, name)) continue
+      const { log, keys } = yield* revlogOn(this.desk, name)
+      for (const { file, size } of (yield* log.info()).files)
+        this.sizes.set(name + (file === keys.key ? ".i" : ".d"), size)
+    }
+    for (const name of hasFncache(store) ? ["fncache", phaseRootsFile] : [phaseRootsFile]) {
+      this.names.set(store.folder + name, name)
+      this.sizes.set(name, (yield* files.recall(store.bytes, store.folder + name)).bytes?.length ?? 0)
+    }
+    // With it, `hg rollback` would cut off what we add.
+    yield* removeFile(store.bytes, `${store.folder}undo`)
+    yield* dropBackups(store)
+    yield* this.save()
   }
 
   /** Durably, or `hg recover` could undo what has been acknowledged. */
@@ -183,7 +181,10 @@ export const transact = (desk: Desk, job: Job): Effect.Effect<void, CarryOutErro
         })
       )
     // Nothing has been added yet, and a journal that is there may be someone else's.
-    const begin = Effect.tapError(transaction.begin(job), () => Effect.ignore(recover(store)))
+    const begin = Effect.tapError(
+      Effect.gen(() => transaction.begin(job)),
+      () => Effect.ignore(recover(store))
+    )
     const whole = Effect.flatMap(begin, () => add)
     return later
       ? Effect.andThen(

@@ -1,4 +1,4 @@
-import { genWith, provideScope } from "#effect"
+import { provideScope } from "#effect"
 import { MissingKey, type OpenError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
@@ -34,13 +34,18 @@ export class Filelogs {
 
   /** With `isNew`, a store need not look: if the filelog exists after all, the first commit to it is a lost race. */
   open(name: RevlogName, isNew = false): Effect.Effect<Opened, OpenError> {
-    return genWith(this, function* () {
+    return Effect.suspend(() => {
       const { round } = this
       const known = this.kept.get(name)
-      if (known && known.round !== round) yield* known.opened.log.refresh()
-      const opened = known?.opened ?? (yield* this.openAfresh(name, isNew))
-      this.keep(name, { opened, round, bytes: known?.bytes ?? 0 })
-      return opened
+      const current = !known
+        ? this.openAfresh(name, isNew)
+        : known.round === round
+          ? Effect.succeed(known.opened)
+          : Effect.as(known.opened.log.refresh(), known.opened)
+      return Effect.map(current, (opened) => {
+        this.keep(name, { opened, round, bytes: known?.bytes ?? 0 })
+        return opened
+      })
     })
   }
 
