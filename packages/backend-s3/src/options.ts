@@ -10,7 +10,7 @@ export interface Options {
   readonly client?: S3Client | undefined
   /** How long a request may go without progress. An upload gets more, for the bytes in buffers. Default 5 seconds. */
   readonly timeout?: DurationInput | undefined
-  /** The most requests in flight at once. Default 32. */
+  /** The most requests in flight at once. Default 48. */
   readonly concurrency?: number | undefined
 }
 

@@ -132,9 +132,12 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   }
 }
 
+/** The SDK has 50 sockets, and a request that waited for one would be using up its time. */
+const defaultConcurrency = 48
+
 export const openBucket = Effect.fnUntraced(function* (options: Options): Effect.fn.Return<Bucket, never, Scope.Scope> {
   const send = makeSender(yield* clientOf(options.client), Duration.toMillis(options.timeout ?? "5 seconds"))
   const prefix = (options.prefix ?? "").replace(/^\/+/, "").replace(/([^/])\/*$/, "$1/")
-  const concurrency = Math.max(1, Math.floor(options.concurrency ?? 32))
+  const concurrency = Math.max(1, Math.floor(options.concurrency ?? defaultConcurrency))
   return makeBucket(makeRequests(send, options.bucket, prefix), options.bucket, prefix, concurrency)
 })

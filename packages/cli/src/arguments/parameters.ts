@@ -142,7 +142,7 @@ const timeout: Spelling<Duration.Duration> = {
 /** Every command has these. */
 export const bucketOptions = {
   timeout: option("timeout", timeout, 'How long a request to a bucket may go without progress. Default "5 seconds".'),
-  concurrency: option("concurrency", count, "The most requests to a bucket at once. Default 32.")
+  concurrency: option("concurrency", count, "The most requests to a bucket at once. Default 48.")
 }
 
 const formatNames: ReadonlyArray<FormatName> = ["v0", "v1", "v2", "exp-v2", "exp-changelog-v2"]
