@@ -155,6 +155,12 @@ export class Arrivals {
     return undefined
   }
 
+  /** For a text that nothing is expected to build on. */
+  forget(node: Node): void {
+    const found = this.find(node)
+    if (found) this.bench.texts.release(found)
+  }
+
   /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
   settle(): Flaw | undefined {
     const [wrong] = this.unhashed.find(([{ node }, found]) => found() !== node) ?? []

@@ -23,6 +23,18 @@ const maxFootholds = 8
 
 const shown = (path: Binary): string => `"${printable(path.slice(0, 200))}"`
 
+/** The next batch may well build on so many of the last revisions, or on their bases. */
+const keptForNext = 16
+
+/** For each node, the last revision that needs its text, if that is not near the end. */
+const lastUsesIn = (revisions: ReadonlyArray<RevisionDelta>): Map<Node, RevisionDelta> | undefined => {
+  if (revisions.length <= keptForNext) return undefined
+  const uses = new Map<Node, RevisionDelta>()
+  for (const revision of revisions) uses.set(revision.base, revision).set(revision.node, revision)
+  for (const { base, node } of revisions.slice(-keptForNext)) for (const it of [base, node]) uses.delete(it)
+  return uses
+}
+
 export class Inspection {
   readonly claims: Claims
   /** The paths that changesets list, sorted. */
@@ -64,11 +76,15 @@ export class Inspection {
         if (group.kind === "file") return claims.inspectFile(path, arrival)
         return group.kind === "changesets" ? claims.inspectChangeset(arrival) : claims.inspectManifest(arrival)
       }
+      const lastUses = lastUsesIn(revisions)
       for (const revision of revisions) {
         const preparation = arrivals.preparation(revision)
         if (preparation) yield* preparation
         const flaw = arrivals.add(revision, inspect)
         if (flaw) return yield* arrivals.settle() ?? flaw
+        // The fewer buffers go round, the more of them stay in the processor's cache.
+        if (lastUses?.get(revision.base) === revision) arrivals.forget(revision.base)
+        if (lastUses?.get(revision.node) === revision) arrivals.forget(revision.node)
         if (stage.isFull) yield* stage.write()
         if (arrivals.work < bytesPerTurn) continue
         arrivals.work = 0

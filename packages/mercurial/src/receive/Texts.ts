@@ -96,13 +96,8 @@ export class Texts {
     return kept.text
   }
 
-  private take(size: number): Uint8Array {
-    const spare = this.spares.get(size)?.pop()
-    if (spare) this.spareBytes -= size
-    return spare ?? new Uint8Array(size)
-  }
-
-  private release(name: Staged | Node): void {
+  /** Its memory goes to the next text. */
+  release(name: Staged | Node): void {
     const memory = this.drop(name)?.memory
     if (!memory) return
     if (this.spareBytes > maxSpareBytes) {
@@ -113,6 +108,12 @@ export class Texts {
     if (alike) alike.push(memory)
     else this.spares.set(memory.length, [memory])
     this.spareBytes += memory.length
+  }
+
+  private take(size: number): Uint8Array {
+    const spare = this.spares.get(size)?.pop()
+    if (spare) this.spareBytes -= size
+    return spare ?? new Uint8Array(size)
   }
 
   private drop(name: Staged | Node): Kept | undefined {
