@@ -41,6 +41,8 @@ const refer = (referred: Referred, node: Node, rev: number): void => {
 /** Filelogs are opened so many ahead, and the first batch of each is read if it is no larger than this. */
 const filesAtOnce = 32
 const smallBatch = 2 ** 18
+/** These are looked up one by one sooner than a stream is set up. */
+const fewRevisions = 32
 const cacheSize = 2 ** 22
 
 export const send = Effect.fnUntraced(function* <E, R>(
@@ -52,8 +54,7 @@ export const send = Effect.fnUntraced(function* <E, R>(
   const isSent = new Uint8Array(graph.length)
   for (const rev of revs) isSent[rev] = 1
 
-  const choose = Effect.fnUntraced(function* (log: Revlog.Revlog, referred: Referred) {
-    const entries = yield* entriesOf(log)
+  const choose = Effect.fnUntraced(function* (log: Revlog.Revlog, entries: ReadonlyArray<Entry>, referred: Referred) {
     const links = new Map<number, number>()
     let found = 0
     for (let rev = entries.length - 1; rev >= 0; rev--) {
@@ -96,7 +97,7 @@ export const send = Effect.fnUntraced(function* <E, R>(
         if (isSent[rev] && manifest !== nullNode) refer(manifestNodes, manifest, rev)
       })
     )
-  const manifests = yield* choose(manifest, manifestNodes)
+  const manifests = yield* choose(manifest, yield* entriesOf(manifest), manifestNodes)
   const fileNodes = new Map<Binary, Referred>()
   for (const batch of batchesOf(manifests)) {
     const deltas = yield* deltasOf(manifests, batch)
@@ -113,7 +114,10 @@ export const send = Effect.fnUntraced(function* <E, R>(
   const paths = [...(yield* withoutInherited(sending, fileNodes)).keys()].sort(byteOrder)
   const prepare = Effect.fnUntraced(function* (path: Binary) {
     const log = yield* openReferenced(store, filelogName(path, store.encoding), { cacheSize })
-    const file = yield* choose(log, fileNodes.get(path)!)
+    const length = yield* log.length
+    // Nobody else has this handle, so its revisions stay.
+    const entries = length > fewRevisions ? entriesOf(log) : Effect.forEach(Array(length).keys(), log.entry)
+    const file = yield* choose(log, yield* entries, fileNodes.get(path)!)
     const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
     return { path, file, deltas: isSmall && file.chosen.length > 0 ? yield* deltasOf(file, file.chosen) : undefined }
   })
