@@ -1,7 +1,7 @@
 /** Bundles and the server, as whole processes. */
 import { execFile } from "node:child_process"
 import { randomBytes } from "node:crypto"
-import { rmSync, statSync, writeFileSync } from "node:fs"
+import { rmSync, statSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { promisify } from "node:util"
 import { bundleCli } from "../../scripts/bundle-cli.js"
@@ -66,7 +66,9 @@ const clones = async (rig: Rig, revlog: string): Promise<void> => {
     const source = rig.repository(history)
     const costs = (words: Array<string>) =>
       Served.during(words, env, (server) =>
-        Array.from({ length: ROUNDS }, () => {
+        Array.from({ length: ROUNDS + 1 }, (_, round) => {
+          // Any change keeps our server from sending its last reply again.
+          if (round < ROUNDS) utimesSync(join(source, ".hg/store/fncache"), round, round)
           const before = server.millis
           rig.run(mercurial6.hg, "clone", "-U", server.url, rig.newFolder())
           return server.millis - before
@@ -78,12 +80,13 @@ const clones = async (rig: Rig, revlog: string): Promise<void> => {
         ...(await costs([hg, "serve", "-R", source, "-a", "127.0.0.1", "-p", "0", "--print-url", "-A", "/dev/null"]))
       )
     const ours = await costs([revlog, "serve", "-p", "0", source])
-    rig.targets.atMost(`exchange: server's time for a clone of ${history}`, best(ours) / best(theirs), 0.5)
-    rows.push([history, best(theirs), ours[0]!, best(ours), best(ours) / best(theirs)])
+    const [hg, repeated, afresh] = [best(theirs), ours.pop()!, best(ours)]
+    rig.targets.atMost(`exchange: server's time for a clone of ${history}`, afresh / hg, 0.5)
+    rows.push([history, hg, ours[0]!, afresh, afresh / hg, repeated, repeated / hg])
   }
   printTable(
     "The server's processor time for a clone, in ms",
-    ["History", "`hg serve`", "Ours, first", "Ours, best", "Share"],
+    ["History", "`hg serve`", "Ours, first", "Ours, best", "Share", "Repeated", "Share"],
     rows
   )
 }

@@ -9,6 +9,7 @@ import { readFrom } from "./bytes/webStreams.js"
 import { readArguments, type Service } from "./server/Call.js"
 import { getbundle } from "./server/getbundle.js"
 import { objectionTo, objectionToWrite } from "./server/guard.js"
+import { LastClone } from "./server/LastClone.js"
 import { writes } from "./server/push.js"
 import { capabilitiesOf, queries } from "./server/queries.js"
 import { Refusal, refusalOf, reply } from "./server/Refusal.js"
@@ -80,7 +81,7 @@ export const make = <R = never>(
   } = options
   const report: Service["report"] = (error) =>
     Effect.as(onError(error), publicWords[error._tag] ?? "the server has failed; its log says why")
-  const service = { repository, isPublishing, limits: options, report }
+  const service = { repository, isPublishing, limits: options, lastClone: new LastClone(), report }
   return (request) => {
     const command = parseForm(new URL(request.url).search.slice(1)).get("cmd") ?? ""
     const access = writes.has(command) ? "write" : "read"

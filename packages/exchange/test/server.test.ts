@@ -1,5 +1,5 @@
 // The server by its requests alone. hg.long.test.ts has it with its real clients.
-import { StoreFailure } from "@revlog/core"
+import { ByteStore, Revlog, StoreFailure } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import { Server } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
@@ -200,6 +200,65 @@ describe("a push", () => {
       for (const check of [bookmarks("b", first, "CHECK:BOOKMARKS"), part("CHECK:PHASES", join(words(1), hex(first)))])
         expect((yield* push(handle, bundle(check, changegroup(historyOf({ a: "" }))))).text).toContain("PUSHRACED")
       expect(yield* versionsIn(place)).toEqual(before)
+    })
+  )
+})
+
+describe("a clone that is asked for again", () => {
+  const served = Effect.gen(function* () {
+    const { place, repository } = yield* fresh
+    yield* save(repository, { note: "a password" })
+    yield* save(repository, { note: "nothing" })
+    const watch = { opened: 0, broken: /^$/ }
+    const store = withFaults(place.store, {
+      before: (it) => {
+        const call = `${it.operation} ${"key" in it ? it.key : it.prefix}`
+        if (/^open .*data/.test(call)) watch.opened++
+        return watch.broken.test(call) ? new StoreFailure({ key: "", reason: "Io", detail: "" }) : Effect.void
+      }
+    })
+    const handle = Server.make(yield* Repository.open({ store }), { onError: () => Effect.void })
+    const clone = (given = {}) =>
+      Effect.map(call(handle, "getbundle", { bundlecaps, bookmarks: "1", ...given }), ({ text }) => text)
+    return { place, repository, watch, clone }
+  })
+
+  it.live("opens no filelog, unless it asks for something else", () =>
+    Effect.gen(function* () {
+      const { repository, watch, clone } = yield* served
+      const whole = yield* clone()
+      expect(yield* clone({ bundlecaps: `${bundlecaps}%0Aother` })).toBe(whole)
+      expect(watch.opened).toBe(1)
+      expect(whole).toContain("nothing")
+      expect(yield* clone({ heads: (yield* repository.changeset(0)).node })).not.toContain("nothing")
+    })
+  )
+
+  it.live("has what was committed, marked or censored since", () =>
+    Effect.gen(function* () {
+      const { repository, clone } = yield* served
+      expect(yield* clone()).toContain("a password")
+      const { store, key, options } = yield* repository.access(yield* repository.keyOf("note"))
+      yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).censor(0)
+      expect(yield* clone()).not.toContain("a password")
+      yield* repository.setBookmark("marked", 0)
+      expect(yield* clone()).toContain("marked")
+      yield* save(repository, { other: "later" })
+      expect(yield* clone()).toContain("later")
+    })
+  )
+
+  it.live("is made afresh after a failure, and where the store cannot be listed", () =>
+    Effect.gen(function* () {
+      const { watch, clone } = yield* served
+      watch.broken = /^open .*data/
+      expect(yield* clone()).toContain("its log says why")
+      watch.broken = /^$/
+      const whole = yield* clone()
+      expect(whole).toContain("a password")
+      Object.assign(watch, { opened: 0, broken: /^list/ })
+      expect(yield* clone()).toBe(whole)
+      expect(watch.opened).toBe(1)
     })
   )
 })

@@ -1,5 +1,5 @@
 /** How history leaves a repository and enters one, whatever carries it. Names have a character for each of their bytes. */
-import type { CommitError, Node, Revlog } from "@revlog/core"
+import type { CommitError, Node, Revlog, StoreError } from "@revlog/core"
 import type * as Effect from "effect/Effect"
 import type { BadHistory, CannotSend, ReadRepositoryError } from "./RepositoryError.js"
 
@@ -83,6 +83,8 @@ export interface Offer {
   }) => Selection
   /** `undefined` unless the files hold only what is offered, in format v1. */
   readonly storeFiles: Effect.Effect<StoreFiles | undefined, ReadRepositoryError>
+  /** Lists the store as it is now. Opaque, and changes with any write, as with a censoring that leaves all else as it was. */
+  readonly storeVersion: Effect.Effect<string, StoreError>
 }
 
 /** Checks revisions and keeps them, and their bytes, for later. Changesets come first, then manifests, then files. */

@@ -6,6 +6,7 @@ import type { Input } from "../bytes/Input.js"
 import { type Binary, isNode, toBinary } from "../bytes/text.js"
 import type { BadBundle } from "../ExchangeError.js"
 import { type Arguments, parseForm } from "../wire/protocol.js"
+import type { LastClone } from "./LastClone.js"
 import { Refusal } from "./Refusal.js"
 
 /** One server. */
@@ -13,6 +14,7 @@ export interface Service {
   readonly repository: Repository.Repository
   readonly isPublishing: boolean
   readonly limits: Limits
+  readonly lastClone: LastClone
   /** Tells the owner of an error, and gives what a client may know of it. */
   readonly report: (error: { readonly _tag: string; readonly message: string }) => Effect.Effect<string>
 }

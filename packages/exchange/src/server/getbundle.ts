@@ -1,3 +1,4 @@
+import { nullNode } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { type SendError, writtenVersion } from "../bundle/changegroup.js"
@@ -58,6 +59,12 @@ export const getbundle: (
     parts.push({ name: "LISTKEYS", mandatory: { namespace }, payload: toBytes(keysIn(offer, namespace, service)) })
   if (isSet("phases") || (isSet("stream") && !files))
     parts.push(phasesPart(selection.phaseHeads.map(([phase, node]) => [isPublishing ? "public" : phase, node])))
-  const bundle = withMagic("", writeParts(parts, service.report))
-  return reply(yield* readableOf(deflating(bundle, files ? levels.stream : levels.changegroup)))
+  let hasFailed = false
+  const report: Service["report"] = (error) => ((hasFailed = true), service.report(error))
+  const writing = deflating(withMagic("", writeParts(parts, report)), files ? levels.stream : levels.changegroup)
+  const isClone = !files && isSet("cg", "1") && selection.changesets > 0 && common.every((node) => node === nullNode)
+  if (!isClone) return reply(yield* readableOf(writing))
+  // Each Mercurial has capabilities of its own, and all get the same reply.
+  const request = JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort())
+  return reply(yield* readableOf(service.lastClone.send({ offer, request, writing, hasFailed: () => hasFailed })))
 })

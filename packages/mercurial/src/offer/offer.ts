@@ -9,6 +9,7 @@ import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
 import { Phase } from "../marks/phases.js"
 import { CannotSend } from "../RepositoryError.js"
+import { versionOfAll } from "../store/listing.js"
 import { Requirement } from "../store/requirements.js"
 import type { Offer } from "../transferApi.js"
 import { BranchNames, headsByBranch } from "./branchHeads.js"
@@ -62,7 +63,8 @@ const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecr
       const revsOf = (nodes: ReadonlyArray<Node>): Array<number> => nodes.flatMap((node) => revOf(node) ?? [])
       return select(reader, sight, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
-    storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph)
+    storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph),
+    storeVersion: versionOfAll(reader.store)
   }
 }
 

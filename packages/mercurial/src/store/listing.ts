@@ -1,6 +1,6 @@
-import { runForEachArray } from "#effect"
+import { runCollect, runForEachArray } from "#effect"
 import * as Result from "#effect/Result"
-import type { ReadError, StoreError } from "@revlog/core"
+import { nodeOf, nullNode, type ReadError, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { splitChangeset } from "../texts/Changeset.js"
@@ -60,6 +60,13 @@ export const listFolder = (
       Effect.catchIf(add(folder), isDenied, () => addKnown),
       versions
     )
+  })
+
+/** Unlike `listFolder`, it passes over nothing. */
+export const versionOfAll = ({ bytes, folder }: Store): Effect.Effect<string, StoreError> =>
+  Effect.map(runCollect(bytes.list(folder)), (keys) => {
+    const lines = Array.from(keys, ({ key, version }) => `${key}\0${version}`).sort()
+    return nodeOf(new TextEncoder().encode(lines.join("\0")), nullNode, nullNode)
   })
 
 export const isHashed = (store: Store, key: string): boolean =>
