@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { ByteStoreService, Snapshot } from "../ByteStore.js"
-import { isInline } from "../kernel/format/header.js"
 import { loadGrown, type Loading, loadWhole } from "../kernel/view/load.js"
 import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
@@ -48,9 +47,6 @@ export type Trust = "store" | "nothing"
 
 function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<View> {
   const { view } = known
-  // With no other file to measure, the version says all.
-  const isSettled = trust === "store" && isInline(view.container.header) && view.extent.revisions > 0 && !view.damage
-  if (isSettled && snapshot.version === known.snapshot.version) return view
   const isSameFile = snapshot.generation === known.snapshot.generation && !view.container.docket
   // Another program may have cut in place and grown back to the same last entry. Only all of the index shows that.
   const compared = trust === "store" && hasOnlyGrown(known, snapshot) ? "last" : isSameFile && "all"
