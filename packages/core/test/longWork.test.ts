@@ -126,3 +126,19 @@ for (const [compression, engines] of [
     )
   })
 }
+
+for (const compression of ["zlib", "zstd", "none"] as const)
+  it.live(`megabytes of noise go into a revlog with ${compression} in steps, after a transaction that failed`, () =>
+    Effect.gen(function* () {
+      const open = Revlog.open("a.i", { create: true, compression })
+      const log = yield* open
+      // One that starts with a zero is its own chunk.
+      const texts = [textOf(lines(2)), ...[1, 0].map((first) => random.bytes(2 ** 22 + 5).fill(first, 0, 1))]
+      yield* log.add(texts[0])
+      yield* Effect.flip(log.transaction((tx) => Effect.andThen(tx.add(texts[2]), Effect.fail("no"))))
+      yield* log.transaction((tx) => Effect.forEach(texts.slice(1), (text) => tx.add(text)))
+      for (const handle of [log, yield* open])
+        for (const [rev, text] of texts.entries()) expect(isEqual(yield* handle.read(rev), text)).toBe(true)
+      expect([(yield* log.entry(1)).chunkLength, (yield* log.entry(2)).chunkLength]).toEqual([2 ** 22 + 6, 2 ** 22 + 5])
+    }).pipe(Effect.scoped, Effect.provide(MemoryStore.layer))
+  )

@@ -40,19 +40,25 @@ export const openChunk = (
   return { compression, payload: bytes }
 }
 
-/** The shorter of `compressed` and `bytes`. `docketEngine` is set in the formats that have a mode field. */
+/**
+ * The shorter of `compressed` and `bytes`; `undefined` if that is `bytes`, and they need `RAW_HEADER` before them.
+ * `docketEngine` is set in the formats that have a mode field.
+ */
 export const chunkOf = (
   bytes: Uint8Array,
   compressed: Uint8Array,
   compression: Compression,
   docketEngine: Compression | undefined
-): Chunk => {
+): Chunk | undefined => {
   if (compressed.length < bytes.length)
     return { bytes: compressed, mode: compression === docketEngine ? ChunkMode.docketEngine : ChunkMode.header }
   if (docketEngine !== undefined) return { bytes, mode: ChunkMode.raw }
-  if (bytes.length === 0 || bytes[0] === chunkHeaders.none) return { bytes, mode: ChunkMode.header }
-  const marked = transient(bytes.length + 1)
-  marked[0] = RAW_HEADER
-  marked.set(bytes, 1)
-  return { bytes: marked, mode: ChunkMode.header }
+  return bytes.length === 0 || bytes[0] === chunkHeaders.none ? { bytes, mode: ChunkMode.header } : undefined
+}
+
+/** `RAW_HEADER`, and room for so many bytes. */
+export const rawChunk = (length: number): Chunk => {
+  const bytes = transient(length + 1)
+  bytes[0] = RAW_HEADER
+  return { bytes, mode: ChunkMode.header }
 }

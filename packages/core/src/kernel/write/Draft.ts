@@ -1,10 +1,12 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
+import { COPIED_AT_ONCE } from "../bytes/bytes.js"
 import { ChunkMode } from "../chunk/chunk.js"
 import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
 import { hintsFor } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { countBeyond } from "../graph/graph.js"
+import { inSteps } from "../read/longWork.js"
 import { graphOf } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
 import { chainsOf } from "../view/chainsOf.js"
@@ -12,6 +14,7 @@ import { containerFor, emptyExtent, type Extent } from "../view/Container.js"
 import { encodeIndexFile } from "../view/indexFile.js"
 import { growable, variantOf, storedAs, type View } from "../view/View.js"
 import { chooseBase, type Encoding, type Policy } from "./chooseBase.js"
+import { reserveInSteps } from "./copying.js"
 import { type Step, trimEdits, writeEdits } from "./edits.js"
 import { misfit, type NewRevision } from "./NewRevision.js"
 import { pack } from "./pack.js"
@@ -78,6 +81,7 @@ export class Draft {
     const isSnapshot =
       base === rev || (index.marksSnapshots && chains.makesSnapshot(chains.of(base), base, rev, p1, p2))
     // Running out of memory must come before anything has changed.
+    if (chunk.bytes.length > COPIED_AT_ONCE) inSteps(reader, "room", () => reserveInSteps(held, chunk.bytes.length))
     held.reserve(chunk.bytes.length)
     this.sidedata.reserve(sidedataLength)
     index.append({

@@ -1,5 +1,5 @@
 import { allocate } from "#platform"
-import { COPIED_AT_ONCE, fromHex, noBytes } from "../bytes/bytes.js"
+import { fromHex, noBytes } from "../bytes/bytes.js"
 import { Failure } from "../Failure.js"
 import type { Format } from "../format/formats.js"
 import { startsWithEnvelope } from "../format/hints.js"
@@ -7,6 +7,7 @@ import { RevisionFlags } from "../format/RevisionFlags.js"
 import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
 import type { Steps } from "../Steps.js"
 import type { View } from "../view/View.js"
+import { copyInSteps } from "./copying.js"
 
 /** What a caller may say of a new revision, besides its text. */
 export interface Particulars {
@@ -94,10 +95,7 @@ export const describeRevision = (view: View, text: Uint8Array, options: Particul
 export function* describeLongRevision(view: View, text: Uint8Array, options: Particulars): Steps<NewRevision> {
   checkArguments(view, text, options)
   const copy = allocate(text.length)
-  for (let at = 0; at < text.length; at += COPIED_AT_ONCE) {
-    copy.set(text.subarray(at, at + COPIED_AT_ONCE), at)
-    yield
-  }
+  yield* copyInSteps(text, copy)
   const revision = describeRevision(view, copy, options)
   yield
   return { ...revision, isOwn: revision.stored === copy }

@@ -1,10 +1,12 @@
-import { type Chunk, chunkOf, MIN_COMPRESSIBLE } from "../chunk/chunk.js"
+import { type Chunk, chunkOf, type Compression, MIN_COMPRESSIBLE, rawChunk } from "../chunk/chunk.js"
 import type { Compressor } from "../chunk/EngineSet.js"
 import { isNoise } from "../chunk/isNoise.js"
 import { compressorOf } from "../read/engines.js"
 import { inSteps, LONG_INPUT } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
 import { atOnce, type Steps } from "../Steps.js"
+import type { View } from "../view/View.js"
+import { copyInSteps } from "./copying.js"
 
 /** In fewer bytes, chance hides too much of what would tell. */
 const MIN_NOISE = 2 ** 17
@@ -19,20 +21,38 @@ function* compressLong(bytes: Uint8Array, mayBeNoise: boolean, compressor: Compr
   return compressed
 }
 
+function* packLong(
+  { view }: TextReader,
+  bytes: Uint8Array,
+  compression: Compression,
+  compressor: Compressor | undefined
+): Steps<Chunk> {
+  // zstd notices noise by itself.
+  const compressed = compressor ? yield* compressLong(bytes, compression === "zlib", compressor) : bytes
+  const chunk = chunkOf(bytes, compressed, compression, view.container.docket?.engine)
+  if (chunk) return chunk
+  const raw = rawChunk(bytes.length)
+  yield* copyInSteps(bytes, raw.bytes, 1)
+  return raw
+}
+
+const compressShort = ({ settings }: View, bytes: Uint8Array, compression: Compression): Uint8Array => {
+  if (bytes.length < MIN_COMPRESSIBLE[compression]) return bytes
+  if (compression === "zlib" && bytes.length >= MIN_NOISE && atOnce(isNoise(bytes))) return bytes
+  const short = compression === "zstd" && settings.engines.shortZstd?.(bytes)
+  return short || compressorOf(settings.engines, compression).atOnce(bytes)
+}
+
 /** A chunk for the reader's revlog, compressed if that makes it shorter. It may be `bytes` themselves. */
 export const pack = (reader: TextReader, bytes: Uint8Array, compression = reader.view.settings.compression): Chunk => {
-  const { settings, container } = reader.view
-  const finish = (compressed: Uint8Array): Chunk => chunkOf(bytes, compressed, compression, container.docket?.engine)
-  if (bytes.length < MIN_COMPRESSIBLE[compression]) return finish(bytes)
-  const short = compression === "zstd" && settings.engines.shortZstd?.(bytes)
-  if (short) return finish(short)
-  const compressor = compressorOf(settings.engines, compression)
-  // zstd notices by itself.
-  const mayBeNoise = compression === "zlib" && bytes.length >= MIN_NOISE
-  if (bytes.length < LONG_INPUT) return finish(mayBeNoise && atOnce(isNoise(bytes)) ? bytes : compressor.atOnce(bytes))
-  return inSteps(reader, bytes, function* () {
-    const chunk = finish(yield* compressLong(bytes, mayBeNoise, compressor))
-    yield
-    return chunk
-  })
+  const { view } = reader
+  if (bytes.length >= LONG_INPUT) {
+    const compressor = compression === "none" ? undefined : compressorOf(view.settings.engines, compression)
+    return inSteps(reader, bytes, () => packLong(reader, bytes, compression, compressor))
+  }
+  const chunk = chunkOf(bytes, compressShort(view, bytes, compression), compression, view.container.docket?.engine)
+  if (chunk) return chunk
+  const raw = rawChunk(bytes.length)
+  raw.bytes.set(bytes, 1)
+  return raw
 }
