@@ -42,7 +42,7 @@ const inBucket = async (rig: Rig): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
   // By the clock, since the proxy would also count what a store uploads in the background.
   const trips = (await Effect.runPromise(costsOfCommits(100))).map(({ millis }) => Math.floor(millis / readDelay))
-  const rate = await Effect.runPromise(commitsPerSecond(64, 20, 30))
+  const rate = median(await Effect.runPromise(Effect.all(Effect.replicate(commitsPerSecond(64, 20, 30), ROUNDS))))
   const [mean, most] = [trips.reduce((sum, count) => sum + count) / trips.length, Math.max(...trips)]
   rig.targets.atMost("commits: most round trips for three files", most, 3)
   rig.targets.atLeast("commits: a second from 64 fibers, with 30 ms for each request", rate, 200)
