@@ -50,6 +50,14 @@ describe("a bundle that Mercurial made", () => {
     })
   )
 
+  it.live("of several bzip2 blocks may expand as far as `maxTextSize` allows", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      yield* apply(repository, sample("zeros.hg"), { maxTextSize: 1e8 })
+      expect(Buffer.alloc(7e7).equals(yield* repository.readFile(0, "zeros"))).toBe(true)
+    })
+  )
+
   it.live("may hold a tombstone, which is counted, and travels on", () =>
     Effect.gen(function* () {
       const [{ repository }, next] = [yield* fresh, yield* fresh]

@@ -87,6 +87,7 @@ const cases: Array<readonly [flaw: string, expected: string, make: () => Uint8Ar
   ["too many bookmarks", "Limit", () => after(part("BOOKMARKS", Buffer.alloc(2 ** 23 + 22)))],
   ["a path of 20 kB", "Limit", () => of(historyOf({ ["a".repeat(20_000)]: "" }))],
   ["a zlib bomb", "Limit", () => compressed("GZ", deflateSync(part("padding", Buffer.alloc(1e8)), { level: 9 }))],
+  ["a bzip2 bomb", "Limit", () => sample("zeros.hg")],
   ["a zstd bomb", "Limit", () => zstdRuns(0x38, 2 ** 17, 10_000)],
   ["a zstd window of 1 GB", "Limit", () => zstdRuns(0xa0, 2 ** 17, 1)],
   ["very many folders", "Limit", () => withChangeset((it) => it.replace("\na\n", `\n${deepPaths.join("\n")}\n`))],
