@@ -23,17 +23,18 @@ export interface Marks {
 export interface MarksRead {
   /** As they were before the transaction, if one is open. */
   readonly marks: Marks
-  /** That transaction's. One of ours that has changed the marks is over once its changesets are there. */
+  /** That transaction's. One of ours is over once its changesets are there. */
   readonly journal: Journal | undefined
   /** Whether none of the files has changed since. If so, they are all of one moment. */
   readonly isCurrent: Effect.Effect<boolean, StoreError>
 }
 
 /** A transaction of ours changes the marks first, and has landed once the changelog has grown. */
-const hasGrownSince = Effect.fnUntraced(function* (store: Store, { sizes, backups }: Journal) {
-  if (!backups.has(bookmarksFile) && !backups.has(phaseRootsFile)) return false
-  const snapshot = yield* store.bytes.open(`${store.folder}${changelogName}.i`)
-  for (const file of [`${changelogName}.i`, `${changelogName}.d`])
+const hasGrownSince = Effect.fnUntraced(function* (store: Store, { sizes }: Journal) {
+  const [index, data] = [`${changelogName}.i`, `${changelogName}.d`]
+  const snapshot = yield* store.bytes.open(store.folder + index)
+  // `hg recover` cuts the data first, and the index has no say after that.
+  for (const file of sizes.get(data) ? [data] : [index, data])
     if (Option.getOrElse(yield* snapshot.size(store.folder + file), () => 0) > (sizes.get(file) ?? Infinity))
       return true
   return false

@@ -22,7 +22,7 @@ export interface Activity {
   readonly hasMoved: boolean
   /** Whether any revlog had a loose end. */
   readonly hasLooseEnds: boolean
-  /** Whether one of the above accounts for revisions that link past the changelog. */
+  /** Whether a writer's work accounts for revisions that link past the changelog. */
   readonly explainsLinks: boolean
   /** The revlogs whose tails are damaged for good. */
   readonly torn: ReadonlyArray<Scanned>
@@ -67,10 +67,10 @@ export const findActivity: (
     { concurrency: 3 }
   )
   const isUnfinishedCommit = intended === changesets
-  const hasMoved = !(yield* isAsItWas(
-    store,
-    revlogs.find(({ name }) => name === changelogName)!
-  ))
+  const changelog = revlogs.find(({ name }) => name === changelogName)!
+  const hasMoved = !(yield* isAsItWas(store, changelog))
+  // A copy does not count the changesets of an open transaction, which may have ended since.
+  const hasUncounted = changelog.nodes.length > changesets
   const lasting = hadJournal ? [] : yield* Effect.filter(loose, (it) => isAsItWas(store, it), { concurrency: 8 })
   // The next transaction may have torn the same tail in the same way.
   const isOpen = hadJournal || (lasting.length > 0 && (yield* hasJournal(store)))
@@ -85,6 +85,7 @@ export const findActivity: (
       isUnfinished ||
       isUnfinishedCommit ||
       hasMoved ||
+      hasUncounted ||
       loose.some((it) => dangles(it) && !lasting.includes(it)),
     torn: isOpen ? [] : lasting.filter(({ tailDamage }) => tailDamage)
   }
