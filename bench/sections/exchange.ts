@@ -122,16 +122,15 @@ const memory = async (rig: Rig, revlog: string): Promise<void> => {
   printTable("Memory, in MB", ["Bundle", "`bundle`", "`unbundle`", "`serve`", "`pull`"], rows)
 }
 
-const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
-  if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
-  const [proxy, bucket] = [await startProxy(), `s3://${await freshBucket()}/tz`]
+const servedFromBucket = async (rig: Rig, revlog: string, history: string): Promise<Array<string | number>> => {
+  const [proxy, bucket] = [await startProxy(), `s3://${await freshBucket()}/${history}`]
   const variables = s3Env(proxy.endpoint)
   const requestsOf = async (words: Array<string>, variables = env): Promise<number> => {
     proxy.reset()
     await runAside(words, variables)
     return proxy.requests.length
   }
-  await runAside([revlog, "copy", rig.repository("tz"), bucket], variables)
+  await runAside([revlog, "copy", rig.repository(history), bucket], variables)
   const row = await Served.during([revlog, "serve", "-p", "0", bucket], variables, async (server) => {
     const folders = Array.from({ length: CLONES }, () => rig.newFolder())
     // Any that fails ends the benchmark.
@@ -139,15 +138,27 @@ const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
     const served = await requestsOf([mercurial6.hg, "pull", "-R", folders[0]!])
     return { memory: server.memory / 1e6, served }
   })
-  const upstream = [revlog, "serve", "-p", "0", "--keep-drafts", rig.repository("tz")]
+  const upstream = [revlog, "serve", "-p", "0", "--keep-drafts", rig.repository(history)]
   const mirrored = await Served.during(upstream, env, ({ url }) => requestsOf([revlog, "pull", bucket, url], variables))
   await proxy.close()
-  rig.targets.atMost(`exchange: server's memory for ${CLONES} clones at once`, row.memory, 300)
-  rig.targets.atMost("exchange: requests for a pull with nothing new", Math.max(row.served, mirrored), 8)
+  rig.targets.atMost(`exchange: server's memory for ${CLONES} clones of ${history} at once`, row.memory, 300)
+  rig.targets.atMost(`exchange: requests for a pull of ${history} with nothing new`, Math.max(row.served, mirrored), 8)
+  return [history, row.memory, row.served, mirrored]
+}
+
+const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
+  if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
+  const rows = []
+  for (const history of histories) rows.push(await servedFromBucket(rig, revlog, history))
   printTable(
-    "tz in a bucket",
-    [`Server's MB for ${CLONES} clones at once`, "Requests for an idle `hg pull`", "For an idle `revlog pull`"],
-    [[row.memory, row.served, mirrored]]
+    "In a bucket",
+    [
+      "History",
+      `Server's MB for ${CLONES} clones at once`,
+      "Requests for an idle `hg pull`",
+      "For an idle `revlog pull`"
+    ],
+    rows
   )
 }
 

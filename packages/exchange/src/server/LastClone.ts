@@ -1,13 +1,26 @@
+import { genWith } from "#effect"
 import type { Repository } from "@revlog/mercurial"
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import { backlogOf } from "../bytes/Backlog.js"
 import type { Sink, Writing } from "../bytes/Output.js"
 
 const maxSize = 32 * 2 ** 20
 
-interface Kept {
+/** Replies are the same if these and their offers are. */
+interface Identity {
   readonly request: string
+  /** From before any of the reply is read, so a write meanwhile only keeps that from being used. */
   readonly storeVersion: string
+}
+
+interface Kept extends Identity {
   readonly pieces: ReadonlyArray<Uint8Array>
+}
+
+interface Recording extends Identity {
+  readonly offer: Repository.Offer
+  readonly ended: Deferred.Deferred<void>
 }
 
 export interface Clone<E> {
@@ -24,7 +37,7 @@ export class LastClone {
   /** By offer, so that it goes when history moves on. */
   private readonly kept = new WeakMap<Repository.Offer, Kept | "TooLarge">()
   /** One at a time, however many are sent. */
-  private isRecording = false
+  private recording: Recording | undefined
 
   send<E>(clone: Clone<E>): Writing<E> {
     const { offer, request, writing } = clone
@@ -34,31 +47,57 @@ export class LastClone {
         // A store need not allow listing.
         onFailure: () => writing(sink),
         onSuccess: (storeVersion) => {
-          const kept = this.kept.get(offer)
-          if (typeof kept === "object" && kept.storeVersion !== storeVersion) this.kept.delete(offer)
-          else if (typeof kept === "object" && kept.request === request)
-            return Effect.forEach(kept.pieces, (piece) => sink(piece.slice()), { discard: true })
-          return this.record(clone, storeVersion, sink)
+          const answer = Effect.suspend(() => this.answer(clone, storeVersion, sink))
+          const { recording } = this
+          const isBeingMade =
+            recording?.offer === offer && recording.request === request && recording.storeVersion === storeVersion
+          return isBeingMade ? Effect.andThen(Deferred.await(recording.ended), answer) : answer
         }
       })
     }
   }
 
-  /** `storeVersion` is from before any of it is read, so a write meanwhile only keeps it from being used. */
-  private record<E>({ offer, request, writing, hasFailed }: Clone<E>, storeVersion: string, sink: Sink) {
-    const pieces: Array<Uint8Array> = []
-    let size = 0
-    const copying: Sink = (piece) => {
-      if ((size += piece.length) <= maxSize) pieces.push(new Uint8Array(piece))
-      else pieces.length = 0
-      return sink(piece)
-    }
-    const keep = (): void =>
-      void (hasFailed() || this.kept.set(offer, size > maxSize ? "TooLarge" : { request, storeVersion, pieces }))
+  private answer<E>(clone: Clone<E>, storeVersion: string, sink: Sink): Effect.Effect<void, E> {
+    const { offer, request, writing } = clone
+    const kept = this.kept.get(offer)
+    if (kept === "TooLarge") return writing(sink)
+    if (kept?.storeVersion !== storeVersion) this.kept.delete(offer)
+    else if (kept.request === request)
+      return Effect.forEach(kept.pieces, (piece) => sink(piece.slice()), { discard: true })
     return Effect.acquireUseRelease(
-      Effect.sync(() => !this.isRecording && (this.isRecording = true)),
-      (isOurs) => (isOurs ? Effect.map(writing(copying), keep) : writing(sink)),
-      (isOurs) => Effect.sync(() => void (isOurs && (this.isRecording = false)))
+      Effect.map(Deferred.make<void>(), (ended) =>
+        this.recording ? undefined : (this.recording = { offer, request, storeVersion, ended })
+      ),
+      (recording) => (recording ? Effect.scoped(this.record(clone, recording, sink)) : writing(sink)),
+      (recording) => (recording ? this.end(recording) : Effect.void)
     )
+  }
+
+  /** Others may wait for it, so it does not wait for its own client. */
+  private record<E>({ offer, writing, hasFailed }: Clone<E>, recording: Recording, sink: Sink) {
+    return genWith(this, function* () {
+      const backlog = yield* backlogOf((piece) => sink(piece.slice()))
+      const pieces: Array<Uint8Array> = []
+      let size = 0
+      const finish = yield* Effect.cached(
+        Effect.suspend(() => {
+          const { request, storeVersion } = recording
+          const kept = { request, storeVersion, pieces: pieces.splice(0) }
+          if (!hasFailed()) this.kept.set(offer, size > maxSize ? "TooLarge" : kept)
+          return Effect.andThen(this.end(recording), backlog.end)
+        })
+      )
+      yield* writing((piece) => {
+        if ((size += piece.length) > maxSize) return Effect.andThen(finish, sink(piece))
+        pieces.push(new Uint8Array(piece))
+        return backlog.add(pieces.at(-1)!)
+      })
+      yield* finish
+    })
+  }
+
+  private end(recording: Recording): Effect.Effect<void> {
+    if (this.recording === recording) this.recording = undefined
+    return Effect.asVoid(Deferred.succeed(recording.ended, undefined))
   }
 }
