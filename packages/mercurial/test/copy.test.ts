@@ -1,4 +1,4 @@
-// What a copy takes while the source has a journal.
+// What a copy takes, and `verify` says, while the source has a journal.
 import { Edit, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
 import { type Place, Repository } from "@revlog/mercurial"
@@ -58,14 +58,26 @@ it.live.each(["neither", "first", "second"])(
     })
 )
 
+/** `hg recover` has cut the changelog's data, and nothing else yet. */
+const halfRecovered = Effect.gen(function* () {
+  const { journal, place } = yield* unended("first")
+  const { sizes } = parseJournal(journal, undefined)
+  const index = (yield* readFile(place.store, changelogKey))!
+  const cutData = Edit.truncate(".hg/store/00changelog.d", sizes.get("00changelog.d")!)
+  yield* edit(place, changelogKey, Edit.truncate(changelogKey, index.length), cutData)
+  return place
+})
+
 it.live("a copy leaves out a commit that `hg recover` has begun to undo", () =>
   Effect.gen(function* () {
-    const { journal, place } = yield* unended("first")
-    const { sizes } = parseJournal(journal, undefined)
-    const index = (yield* readFile(place.store, changelogKey))!
-    const cutData = Edit.truncate(".hg/store/00changelog.d", sizes.get("00changelog.d")!)
-    yield* edit(place, changelogKey, Edit.truncate(changelogKey, index.length), cutData)
-    expect(yield* copyOf(place)).toEqual(["first"])
+    expect(yield* copyOf(yield* halfRecovered)).toEqual(["first"])
+  })
+)
+
+it.live("`verify` takes that commit for unfinished, and not for damage", () =>
+  Effect.gen(function* () {
+    const verdict = yield* (yield* Repository.open(yield* halfRecovered)).verify()
+    expect(verdict).toMatchObject({ changesets: 1, problems: [], warnings: [{ reason: "UnfinishedCommit" }] })
   })
 )
 
