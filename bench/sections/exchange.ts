@@ -136,14 +136,19 @@ const servedFromBucket = async (rig: Rig, revlog: string, history: string): Prom
     // Any that fails ends the benchmark.
     await Promise.all(folders.map((folder) => runAside([mercurial6.hg, "clone", "-U", server.url, folder])))
     const served = await requestsOf([mercurial6.hg, "pull", "-R", folders[0]!])
-    return { memory: server.memory / 1e6, served }
+    const alike = server.memory / 1e6
+    const tips = rig.run(mercurial6.hg, "log", "-R", folders[0]!, "-l", `${CLONES}`, "-T", "{node} ").trim().split(" ")
+    await Promise.all(
+      tips.map((tip) => runAside([mercurial6.hg, "clone", "-U", "-r", tip, server.url, rig.newFolder()]))
+    )
+    return { alike, memory: server.memory / 1e6, served }
   })
   const upstream = [revlog, "serve", "-p", "0", "--keep-drafts", rig.repository(history)]
   const mirrored = await Served.during(upstream, env, ({ url }) => requestsOf([revlog, "pull", bucket, url], variables))
   await proxy.close()
   rig.targets.atMost(`exchange: server's memory for ${CLONES} clones of ${history} at once`, row.memory, 300)
   rig.targets.atMost(`exchange: requests for a pull of ${history} with nothing new`, Math.max(row.served, mirrored), 8)
-  return [history, row.memory, row.served, mirrored]
+  return [history, row.alike, row.memory, row.served, mirrored]
 }
 
 const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
@@ -155,6 +160,7 @@ const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
     [
       "History",
       `Server's MB for ${CLONES} clones at once`,
+      "If all differ",
       "Requests for an idle `hg pull`",
       "For an idle `revlog pull`"
     ],

@@ -13,6 +13,7 @@ import { LastClone } from "./server/LastClone.js"
 import { writes } from "./server/push.js"
 import { capabilitiesOf, queries } from "./server/queries.js"
 import { Refusal, refusalOf, reply } from "./server/Refusal.js"
+import { Turns } from "./server/Turns.js"
 import { parseForm } from "./wire/protocol.js"
 
 /** What a request would do to the repository. */
@@ -81,7 +82,7 @@ export const make = <R = never>(
   } = options
   const report: Service["report"] = (error) =>
     Effect.as(onError(error), publicWords[error._tag] ?? "the server has failed; its log says why")
-  const service = { repository, isPublishing, limits: options, lastClone: new LastClone(), report }
+  const service = { repository, isPublishing, limits: options, lastClone: new LastClone(), turns: new Turns(), report }
   return (request) => {
     const command = parseForm(new URL(request.url).search.slice(1)).get("cmd") ?? ""
     const access = writes.has(command) ? "write" : "read"

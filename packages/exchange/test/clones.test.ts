@@ -1,9 +1,12 @@
-// Clones that ask for the same at the same time.
+// Clones at the same time.
+import { sleep } from "#effect"
+import { adjustTestClock, forkChild, poll } from "#effect/testing"
 import { withFaults } from "@revlog/core/testing"
 import { Server } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import * as Queue from "effect/Queue"
 import { createHash } from "node:crypto"
 import { inflateSync } from "node:zlib"
@@ -14,24 +17,26 @@ import { save } from "../../mercurial/test/committing.js"
 import { fresh } from "./support.js"
 
 const bundlecaps = "HG20,bundle2=HG20%0Achangegroup%3D02"
-const url = `http://localhost/?${new URLSearchParams({ cmd: "getbundle", bundlecaps })}`
 
 /** Asks for one piece, and no more until it is told to finish. */
-const clientOf = (handle: (request: Request) => Effect.Effect<Response>) =>
-  Effect.map(handle(new Request(url)), ({ body }) => {
-    const reader = body!.getReader()
-    const first = reader.read()
-    const finish = Effect.promise(async () => {
-      const pieces: Array<Uint8Array> = []
-      for (let it = await first; !it.done; it = await reader.read()) pieces.push(it.value)
-      const bundle = inflateSync(Buffer.concat(pieces))
-      return createHash("sha256").update(bundle).digest("hex")
-    })
-    return { finish, hangUp: Effect.promise(() => reader.cancel()) }
-  })
+const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given = {}) =>
+  Effect.map(
+    handle(new Request(`http://localhost/?${new URLSearchParams({ cmd: "getbundle", bundlecaps, ...given })}`)),
+    ({ body }) => {
+      const reader = body!.getReader()
+      const first = reader.read()
+      const finish = Effect.promise(async () => {
+        const pieces: Array<Uint8Array> = []
+        for (let it = await first; !it.done; it = await reader.read()) pieces.push(it.value)
+        const bundle = inflateSync(Buffer.concat(pieces))
+        return createHash("sha256").update(bundle).digest("hex")
+      })
+      return { finish, hangUp: Effect.promise(() => reader.cancel()) }
+    }
+  )
 
-/** Three clones of files that do not compress. The first has got to the filelogs, and stays there until `goOn`. */
-const underWay = (megabytes: number) =>
+/** A server of files that do not compress. Each clone stays at the first filelog until `goOn`. */
+const heldServer = (megabytes: number) =>
   Effect.gen(function* () {
     const [{ place, repository }, random] = [yield* fresh, seeded(1)]
     for (let file = 0; file < megabytes; file++) yield* save(repository, { [file]: random.bytes(2 ** 20) })
@@ -47,15 +52,32 @@ const underWay = (megabytes: number) =>
     const offer = yield* opened.offer()
     const watched = { ...offer, storeVersion: Effect.tap(offer.storeVersion, () => Queue.offer(events, "listed")) }
     const handle = Server.make({ ...opened, offer: () => Effect.succeed(watched) })
-    const start = (...awaited: Array<string>) =>
+    const start = (awaited: Array<string>, given = {}) =>
       Effect.gen(function* () {
-        const client = yield* clientOf(handle)
+        const client = yield* clientOf(handle, given)
         for (const event of awaited) expect(yield* Queue.take(events)).toBe(event)
         return client
       })
-    const clients = [yield* start("listed", "reading"), yield* start("listed"), yield* start("listed")] as const
-    return { expected, watch, clients, goOn: Deferred.succeed(gate, undefined) }
+    const lastButOne = (yield* repository.changeset(megabytes - 2)).node
+    return { expected, lastButOne, watch, start, goOn: Deferred.succeed(gate, undefined) }
   })
+
+/** Three clones that are alike. */
+const underWay = (megabytes: number) =>
+  Effect.gen(function* () {
+    const { start, ...server } = yield* heldServer(megabytes)
+    const clients = [yield* start(["listed", "reading"]), yield* start(["listed"]), yield* start(["listed"])] as const
+    return { ...server, clients }
+  })
+
+/** Seven clones that the server takes to differ. */
+const crowd = Effect.gen(function* () {
+  const server = yield* heldServer(5)
+  const clients = yield* Effect.forEach([0, 1, 2, 3, 4, 5, 6], (number) =>
+    server.start(number < 4 ? ["listed", "reading"] : ["listed"], { number })
+  )
+  return { ...server, clients }
+})
 
 it.live.each([
   ["share one reading", 8, 1],
@@ -75,5 +97,38 @@ it.live("clones go on if the first hangs up", () =>
     yield* clients[0].hangUp
     yield* goOn
     for (const client of clients.slice(1)) expect(yield* client.finish).toBe(expected)
+  })
+)
+
+it.effect("only four clones read at once, however slow the store, and a short pull passes them", () =>
+  Effect.gen(function* () {
+    const { expected, lastButOne, watch, clients, start, goOn } = yield* crowd
+    yield* adjustTestClock("30 seconds")
+    expect(yield* (yield* start([], { common: lastButOne })).finish).not.toBe(expected)
+    expect(watch.readings).toBe(4)
+    yield* goOn
+    for (const client of clients) expect(yield* client.finish).toBe(expected)
+  })
+)
+
+it.effect("a clone that hangs up gives up its turn, or its place in the queue", () =>
+  Effect.gen(function* () {
+    const { expected, clients, goOn } = yield* crowd
+    for (const client of clients.slice(0, -1).toReversed()) yield* client.hangUp
+    yield* goOn
+    expect(yield* clients[6]!.finish).toBe(expected)
+  })
+)
+
+it.effect("clients that stall keep another out only for a while, and can still finish", () =>
+  Effect.gen(function* () {
+    const { expected, clients, goOn } = yield* crowd
+    yield* goOn
+    const last = yield* forkChild(clients[6]!.finish)
+    let seconds = 0
+    for (; !poll(last); seconds++) yield* Effect.andThen(sleep(10), adjustTestClock("1 second"))
+    expect(seconds).toBeGreaterThanOrEqual(20)
+    expect(yield* Fiber.join(last)).toBe(expected)
+    for (const client of clients.slice(0, -1)) expect(yield* client.finish).toBe(expected)
   })
 )

@@ -8,6 +8,7 @@ import type { BadBundle } from "../ExchangeError.js"
 import { type Arguments, parseForm } from "../wire/protocol.js"
 import type { LastClone } from "./LastClone.js"
 import { Refusal } from "./Refusal.js"
+import type { Turns } from "./Turns.js"
 
 /** One server. */
 export interface Service {
@@ -15,6 +16,7 @@ export interface Service {
   readonly isPublishing: boolean
   readonly limits: Limits
   readonly lastClone: LastClone
+  readonly turns: Turns
   /** Tells the owner of an error, and gives what a client may know of it. */
   readonly report: (error: { readonly _tag: string; readonly message: string }) => Effect.Effect<string>
 }

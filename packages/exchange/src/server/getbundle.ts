@@ -16,6 +16,9 @@ import { streamPart } from "./streamClone.js"
 /** The reply must be zlib. The default level takes three times as long to save a sixth, and a store's files gain nothing. */
 const levels = { changegroup: 1, stream: 0 }
 
+/** A pull of no more changesets does not wait behind clones. */
+const maxShortPull = 1000
+
 const markersNote: NewPart = {
   name: "output",
   payload: toBytes("this repository has obsolescence markers, and its server does not send them\n")
@@ -61,8 +64,9 @@ export const getbundle: (
     parts.push(phasesPart(selection.phaseHeads.map(([phase, node]) => [isPublishing ? "public" : phase, node])))
   let hasFailed = false
   const report: Service["report"] = (error) => ((hasFailed = true), service.report(error))
-  const writing = deflating(withMagic("", writeParts(parts, report)), files ? levels.stream : levels.changegroup)
+  const making = deflating(withMagic("", writeParts(parts, report)), files ? levels.stream : levels.changegroup)
   const isClone = !files && isSet("cg", "1") && selection.changesets > 0 && common.every((node) => node === nullNode)
+  const writing = isClone || (!files && selection.changesets > maxShortPull) ? service.turns.take(making) : making
   if (!isClone) return reply(yield* readableOf(writing))
   // Each Mercurial has capabilities of its own, and all get the same reply.
   const request = JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort())
