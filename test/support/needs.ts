@@ -38,6 +38,7 @@ const requirements = {
     missing: "the newest Node, Bun and Deno, in the folders REVLOG_TEST_NODE, REVLOG_TEST_BUN and REVLOG_TEST_DENO",
     isMet: () => Object.values(runtimes).every((runtime) => succeeds(runtime, "--version"))
   },
+  openssl: { missing: "openssl on the PATH", isMet: () => succeeds("openssl", "version") },
   patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
   script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },
   chromium: { missing: "chromium on the PATH", isMet: () => succeeds("chromium", "--version") }

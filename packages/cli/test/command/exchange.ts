@@ -1,7 +1,10 @@
+import { execFileSync } from "node:child_process"
 import { once } from "node:events"
 import { existsSync, readdirSync, writeFileSync } from "node:fs"
-import { connect } from "node:net"
+import { type AddressInfo, connect } from "node:net"
 import { join } from "node:path"
+import { pipeline } from "node:stream"
+import { createServer } from "node:tls"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { unpackSample } from "../../../../test/support/folders.js"
 import { hg, hg6, hg7, hgServe } from "../../../../test/support/hg.js"
@@ -106,6 +109,27 @@ describe("serve and pull", () => {
     await once(socket.end(history.subarray(0, -4)), "close")
     expect(await (await post(url, history, as("sésame"))).text()).toContain("added 1 changesets")
     await someone.ok("verify", "repo")
+  })
+})
+
+describeNeeding(["openssl"], "a pull over HTTPS", () => {
+  it("needs a certificate that is trusted, and is for that host", async () => {
+    const owner = await withSample()
+    const { url } = await serve(owner, "repo")
+    const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out cert.pem"
+    const names = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
+    execFileSync("openssl", [...request.split(" "), ...names], { cwd: owner.folder, stdio: "pipe" })
+    const proxy = createServer({ key: owner.read("key.pem"), cert: owner.read("cert.pem") }, (socket) =>
+      pipeline(socket, connect(Number(new URL(url).port), "127.0.0.1"), socket, () => {})
+    )
+    await once(proxy.listen(0, "127.0.0.1"), "listening")
+    onTestFinished(() => void proxy.close())
+    const at = (host: string) => `https://${host}:${(proxy.address() as AddressInfo).port}/`
+
+    const trusting = user({ NODE_EXTRA_CA_CERTS: owner.path("cert.pem") })
+    expect(await user().fails(1, "pull", "new", at("127.0.0.1"))).toMatch(/self.signed certificate/)
+    expect(await trusting.fails(1, "pull", "new", at("localhost"))).toContain("does not match")
+    expect((await trusting.ok("pull", "new", at("127.0.0.1"))).err).toContain("added 4 changesets")
   })
 })
 
