@@ -31,7 +31,8 @@ const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given =
         const bundle = inflateSync(Buffer.concat(pieces))
         return createHash("sha256").update(bundle).digest("hex")
       })
-      return { finish, hangUp: Effect.promise(() => reader.cancel()) }
+      const hear = Effect.promise(async () => (await first, (await reader.read()).value))
+      return { finish, hear, hangUp: Effect.promise(() => reader.cancel()) }
     }
   )
 
@@ -130,5 +131,16 @@ it.effect("clients that stall keep another out only for a while, and can still f
     expect(seconds).toBeGreaterThanOrEqual(20)
     expect(yield* Fiber.join(last)).toBe(expected)
     for (const client of clients.slice(0, -1)) expect(yield* client.finish).toBe(expected)
+  })
+)
+
+it.effect("a clone that waits for its turn keeps hearing from the server", () =>
+  Effect.gen(function* () {
+    const { clients } = yield* crowd
+    for (let round = 0; round < 3; round++) {
+      yield* adjustTestClock("15 seconds")
+      expect(yield* clients[6]!.hear).toEqual(Uint8Array.of(0, 0, 0, 0xff, 0xff))
+    }
+    for (const client of clients) yield* client.hangUp
   })
 )

@@ -1,5 +1,7 @@
 // With the real Mercurial on the other side.
-import { Bundle, Remote } from "@revlog/exchange"
+import { sleep } from "#effect"
+import { adjustTestClock, withTestClock } from "#effect/testing"
+import { Bundle, Remote, Server } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { readFileSync, writeFileSync } from "node:fs"
@@ -10,7 +12,7 @@ import { hg, hgServe } from "../../../test/support/hg.js"
 import { describeNeeding, sharedFolder } from "../../../test/support/needs.js"
 import { create, expectSound, save } from "../../mercurial/test/committing.js"
 import { expectHgToVerify, fixture, onDisk, openOnDisk, run, variants7 } from "../../mercurial/test/support.js"
-import { anyone, apply, bytesOf, filled, fresh, logOf, sample, serve } from "./support.js"
+import { anyone, apply, bytesOf, filled, fresh, listen, listenerOf, logOf, sample, serve } from "./support.js"
 
 const wait = <A>(work: Promise<A>) => Effect.promise(() => work)
 const logIn = (folder: string) => hg(folder, "log", "-r", ":", "-T", "{node} {phase}\n")
@@ -224,4 +226,30 @@ describeNeeding(["hg"], "a pull from `hg serve`", () => {
       await expectHgToVerify(target)
     }
   )
+})
+
+describeNeeding(["hg"], "a clone that was kept waiting", () => {
+  it("is read by Mercurial and by `pull`, with the empty blocks at its start", () =>
+    run(
+      Effect.gen(function* () {
+        const { repository } = yield* filled()
+        const offer = yield* repository.offer()
+        const aMinute = Effect.andThen(sleep(20), adjustTestClock("1 minute"))
+        const slow = { ...offer, storeVersion: Effect.andThen(aMinute, offer.storeVersion) }
+        const handle = Server.make({ ...repository, offer: () => Effect.succeed(slow) })
+        const starts: Array<string> = []
+        const watch = async (response: Response) => {
+          const body = Buffer.from(await response.arrayBuffer())
+          if (!response.headers.has("content-length")) starts.push(body.toString("hex", 0, 12))
+          return new Response(body, response)
+        }
+        const watched = (request: Request) => withTestClock(Effect.flatMap(handle(request), (it) => wait(watch(it))))
+        const [url, folder, mirror] = [yield* wait(listen(listenerOf(watched))), tempFolder(), yield* fresh]
+
+        yield* wait(hg(folder, "clone", url, "."))
+        expect(yield* (yield* Remote.connect(url)).pull(mirror.repository)).toMatchObject({ changesets: 4 })
+        expect(yield* wait(logIn(folder))).toBe(yield* logOf(mirror.repository))
+        expect(starts).toEqual(Array(2).fill("7801000000ffff000000ffff"))
+      })
+    ))
 })

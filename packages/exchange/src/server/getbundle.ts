@@ -9,6 +9,7 @@ import { readableOf } from "../bytes/webStreams.js"
 import { deflating } from "../compression/zlib.js"
 import { type Arguments, parseBundleCapabilities } from "../wire/protocol.js"
 import { isKnown, nodesIn, type Service } from "./Call.js"
+import { keepingAlive } from "./keepingAlive.js"
 import { keysIn, sharedBookmarks } from "./queries.js"
 import { Refusal, reply } from "./Refusal.js"
 import { streamPart } from "./streamClone.js"
@@ -66,9 +67,10 @@ export const getbundle: (
   const report: Service["report"] = (error) => ((hasFailed = true), service.report(error))
   const making = deflating(withMagic("", writeParts(parts, report)), files ? levels.stream : levels.changegroup)
   const isClone = !files && isSet("cg", "1") && selection.changesets > 0 && common.every((node) => node === nullNode)
-  const writing = isClone || (!files && selection.changesets > maxShortPull) ? service.turns.take(making) : making
-  if (!isClone) return reply(yield* readableOf(writing))
+  if (!isClone && (files || selection.changesets <= maxShortPull)) return reply(yield* readableOf(making))
+  const writing = service.turns.take(making)
   // Each Mercurial has capabilities of its own, and all get the same reply.
   const request = JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort())
-  return reply(yield* readableOf(service.lastClone.send({ offer, request, writing, hasFailed: () => hasFailed })))
+  const sending = isClone ? service.lastClone.send({ offer, request, writing, hasFailed: () => hasFailed }) : writing
+  return reply(yield* readableOf(keepingAlive(sending)))
 })
