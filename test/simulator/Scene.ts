@@ -13,6 +13,7 @@ import { withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import { type Backend, type BackendName, backends } from "./backends.js"
+import { crowded } from "./crowd.js"
 import { demand, describeState, Model, type Revision, type State } from "./Model.js"
 import { type Key, keys, type Plan } from "./plan.js"
 import { labelOf, Texts } from "./Texts.js"
@@ -60,7 +61,7 @@ export class Scene {
 
   /** A handle whose every call to the store takes time, and may fail. */
   openHandle(key: Key, name: string): Handle {
-    const { world, plan } = this
+    const { world, plan, backend } = this
     const mayFail = <E>(what: string, error: () => E) =>
       Effect.flatMap(world.delay(1), () => {
         if (!this.isUnderWay || !world.random.chance(plan.failureRate)) return Effect.void
@@ -69,7 +70,7 @@ export class Scene {
         return Effect.fail(error())
       })
     const unknown = (): CommitError => new OutcomeUnknown({ key, detail: "simulated" })
-    const store = withFaults(this.backend.connect(), {
+    const store = withFaults(plan.isCrowded && backend.disk ? crowded(backend, world, name) : backend.connect(), {
       before: (call) =>
         Effect.map(
           mayFail(`${call.operation} fails`, () => new StoreFailure({ key, reason: "Io", detail: "simulated" })),

@@ -49,6 +49,8 @@ export interface Plan {
   readonly failureRate: number
   /** Whether a rival commits whenever anyone is about to, unless a lock keeps it out. */
   readonly hasSteadyRival: boolean
+  /** Whether other keys of the folder are appended to beside each commit. */
+  readonly isCrowded: boolean
   readonly events: ReadonlyArray<Event>
 }
 
@@ -91,6 +93,7 @@ export const planOf = (seed: number): Plan => {
     targetLength: random.below(sourceLength + 1),
     failureRate: random.pick([0, 0, 0.02, 0.1]),
     hasSteadyRival: random.chance(0.03),
+    isCrowded: random.chance(0.2),
     events: events.sort((a, b) => a.at - b.at)
   }
 }

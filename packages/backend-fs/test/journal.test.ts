@@ -14,9 +14,9 @@ import { commit, contents, open, realStore, recover } from "./support/stores.js"
 import { it } from "../../../test/support/it.js"
 
 /** A copy of what a killed writer left, as the root of a store, one folder down. */
-const crashed = (sample: string) => {
+const crashed = (sample: string, version = 1) => {
   const root = join(tempFolder(), "root")
-  fs.cpSync(fileURLToPath(new URL(`fixtures/journal-1/${sample}`, import.meta.url)), root, { recursive: true })
+  fs.cpSync(fileURLToPath(new URL(`fixtures/journal-${version}/${sample}`, import.meta.url)), root, { recursive: true })
   return { root, at: (file: string) => join(root, file) }
 }
 
@@ -60,6 +60,62 @@ describe("a journal of version 1", () => {
       }).pipe(Effect.provide(realStore(crashed(sample).root)))
     )
   }
+})
+
+describe("a journal of version 2", () => {
+  const [old, whole] = [
+    ["old index", "old data"],
+    ["old index, new index", "old data, new data"]
+  ]
+  const committed = Object.entries({ first: whole, ended: whole, landed: whole, torn: old, unstarted: old })
+
+  it.live("is read and recovered for each key on its own", () => {
+    const { root } = crashed("crowd", 2)
+    const expectCommitted = Effect.forEach(committed, ([name, texts]) =>
+      Effect.map(contents(`${name}.i`, `${name}.d`), (found) => assert.deepStrictEqual(found, texts, name))
+    )
+    return Effect.gen(function* () {
+      assert.match(filesIn(root)["torn.i~journal"]!, /^revlog journal 2\n/)
+      for (const [name] of committed) {
+        yield* expectCommitted
+        yield* recover(`${name}.i`)
+      }
+      const files = committed.flatMap(([name, [index, data]]) => [
+        [`${name}.i`, index],
+        [`${name}.d`, data]
+      ])
+      assert.deepStrictEqual(filesIn(root), Object.fromEntries(files))
+    }).pipe(Effect.provide(realStore(root, { sync: false })))
+  })
+
+  it.live("cuts nothing that is committed, wherever it is damaged", () => {
+    const { root, at } = crashed("crowd", 2)
+    const bytes = fs.readFileSync(at("torn.i~journal"))
+    const seen = new Set<string>()
+    return Effect.gen(function* () {
+      for (let place = 16; place < bytes.length; place += 7) {
+        const damaged = bytes.map((byte, i) => (i === place ? byte ^ 1 : byte))
+        for (const name of ["landed", "torn"]) fs.writeFileSync(at(`${name}.i~journal`), damaged)
+        assert.deepStrictEqual(yield* contents("landed.i", "landed.d"), whole)
+        seen.add(`${yield* contents("torn.i", "torn.d")}`)
+      }
+      assert.sameMembers([...seen], [`${old}`, "old index, new,old data, new data"])
+    }).pipe(Effect.provide(realStore(root)))
+  })
+
+  it.live("keeps no bytes of a key that is censored", () => {
+    const { root, at } = crashed("crowd", 2)
+    fs.mkdirSync(at("stray~journal"))
+    return Effect.gen(function* () {
+      yield* (yield* ByteStore).commit(yield* open("ended.i"), [Edit.replace("ended.i", utf8("gone"))], { censors: 1 })
+      fs.rmdirSync(at("stray~journal"))
+      assert.deepStrictEqual(
+        Object.keys(filesIn(root)).filter((name) => name.includes("~")),
+        []
+      )
+      assert.deepInclude(filesIn(root), { "landed.i": whole[0], "torn.i": old[0], "torn.d": old[1] })
+    }).pipe(Effect.provide(realStore(root)))
+  })
 })
 
 describe("recovery cuts nothing", () => {
@@ -167,7 +223,7 @@ it.live("a journal of a later version stops readers and writers, and is left alo
   const { root, at } = crashed("append-torn")
   return Effect.gen(function* () {
     const snapshot = yield* open("a.i")
-    fs.writeFileSync(at("a.i~journal"), "revlog journal 2 and what it may hold")
+    fs.writeFileSync(at("a.i~journal"), "revlog journal 3 and what it may hold")
     const before = filesIn(root)
     for (const attempt of [open("a.i"), (yield* ByteStore).commit(snapshot, [Edit.append("a.i", utf8("+"))])]) {
       assert.deepInclude(yield* Effect.flip(attempt), { _tag: "StoreFailure", reason: "Unsupported" })

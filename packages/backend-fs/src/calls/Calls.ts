@@ -57,6 +57,8 @@ export interface Calls {
   /** Makes the names in a folder durable. */
   readonly syncFolder: (path: string) => Call
   readonly symlink: (target: string, path: string) => Call
+  /** Gives a file a second name. */
+  readonly link: (from: string, to: string) => Call
   readonly chmod: (path: string, mode: number) => Call
   readonly rename: (from: string, to: string) => Call
   /** For a file that is known to be small. A missing one is no error. */

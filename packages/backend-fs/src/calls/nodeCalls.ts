@@ -168,6 +168,11 @@ export const nodeCalls = (usual: Calls): Calls => ({
       () => fs.symlinkSync(target, path),
       () => usual.symlink(target, path)
     ),
+  link: (from, to) =>
+    attempt(
+      () => fs.linkSync(from, to),
+      () => usual.link(from, to)
+    ),
   chmod: (path, mode) =>
     attempt(
       () => fs.chmodSync(path, mode),

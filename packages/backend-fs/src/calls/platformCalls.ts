@@ -88,6 +88,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
       }),
     syncFolder,
     symlink: (target, path) => fs.symlink(target, path),
+    link: (from, to) => fs.link(from, to),
     chmod: (path, mode) => fs.chmod(path, mode),
     rename: (from, to) => fs.rename(from, to),
     unlink,

@@ -27,6 +27,8 @@ export const within = (folder: string, name: string): string => (folder === "" ?
 
 export const journalOf = (key: string): string => `${stemOf(key)}~journal`
 
+export const isJournal = (file: string): boolean => file.endsWith("~journal")
+
 /** Level 0 guards the key. Each further level guards the breaking of the one before. */
 export const lockOf = (key: string, level: number): string => `${stemOf(key)}~lock${level || ""}`
 

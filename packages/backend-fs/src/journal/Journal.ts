@@ -38,7 +38,7 @@ const Changes = Schema.Struct({ key: KeyChange, companions: Schema.Array(Compani
 /** A companion's slot is its place in `companions`, counted from 1. */
 export type Journal = typeof Changes.Type & { readonly appended: Uint8Array }
 
-export const journalVersion = 1
+const journalVersion = 1
 
 /** How many bytes a mark covers. */
 export const markWindow = 4096

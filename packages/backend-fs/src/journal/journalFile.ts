@@ -5,16 +5,10 @@ import type { OpenFile } from "../calls/Calls.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
 import { strays } from "../disk/folders.js"
-import { folderOf, journalOf, within } from "../disk/names.js"
+import { folderOf, isJournal, journalOf, within } from "../disk/names.js"
 import { adopt, type Model } from "../disk/ownership.js"
-import {
-  decodeJournal,
-  encodeJournal,
-  type Journal,
-  journalVersion,
-  maxJournalSize,
-  versionOfJournal
-} from "./Journal.js"
+import { decodeJournal, encodeJournal, type Journal, maxJournalSize, versionOfJournal } from "./Journal.js"
+import { joinShares, sharedVersion, splitShares } from "./shared.js"
 
 const relativeTo = (folder: string, file: string): string => {
   if (folder === "") return file
@@ -32,17 +26,29 @@ const mapNames = (journal: Journal, rename: (file: string) => string): Journal =
 })
 
 /**
- * Once this returns, the journal and all other names in its folder are durable. It is made like its key, whose
- * readers must read it and whose bytes it holds.
+ * Writes journals of one folder as one file, with a name for each. Once this returns, they and all other names in the
+ * folder are durable. The file is made like their keys, whose readers must read it and whose bytes it holds.
  */
-export const writeJournal = (disk: Disk, journal: Journal, model: Model): Effect.Effect<void, DiskError> => {
-  const [file, folder] = [journalOf(journal.key.file), folderOf(journal.key.file)]
-  const bytes = encodeJournal(mapNames(journal, (name) => relativeTo(folder, name)))
+export const writeJournals = (
+  disk: Disk,
+  journals: readonly [Journal, ...Array<Journal>],
+  model: Model
+): Effect.Effect<void, DiskError> => {
+  const [{ key }, ...others] = journals
+  const [file, folder] = [journalOf(key.file), folderOf(key.file)]
+  const shares = journals.map((journal) => {
+    const stored = mapNames(journal, (name) => relativeTo(folder, name))
+    return { file: stored.key.file, bytes: encodeJournal(stored) }
+  })
+  const bytes = others.length > 0 ? joinShares(shares) : shares[0]!.bytes
+  const linkOthers = (path: string) =>
+    Effect.forEach(others, ({ key }) => disk.calls.link(path, disk.pathOf(journalOf(key.file))), { discard: true })
   const liken = Effect.ignore(adopt(disk, disk.pathOf(file), model))
   const fill = (handle: OpenFile) =>
-    disk.at(file, () =>
+    disk.at(file, (path) =>
       liken.pipe(
         Effect.flatMap(() => handle.write(bytes)),
+        Effect.flatMap(() => linkOthers(path)),
         Effect.flatMap(() => (disk.syncs ? handle.syncWithFolder(disk.pathOf(folder)) : Effect.void))
       )
     )
@@ -60,17 +66,21 @@ const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Jo
   return true
 })
 
+const sharesIn = (whole: Uint8Array, folder: string) =>
+  splitShares(whole).map(({ file, bytes }) => ({ key: within(folder, file), bytes }))
+
 const load = Effect.fnUntraced(function* (disk: Disk, key: string, size: number) {
   const file = journalOf(key)
   if (size === 0) return "void" as const
   const bytes = yield* disk.read(file, { start: 0, end: Math.min(size, maxJournalSize) })
   if (!bytes) return undefined
-  const version = versionOfJournal(bytes) ?? journalVersion
-  if (version > journalVersion) {
+  const version = versionOfJournal(bytes) ?? 0
+  if (version > sharedVersion) {
     const detail = `A later release left a commit unfinished: ${disk.pathOf(file)} has version ${version}. Upgrade, or write to the revlog once with that release.`
     return yield* new StoreFailure({ key, reason: "Unsupported", detail })
   }
-  const stored = decodeJournal(bytes)
+  const own = version === sharedVersion ? sharesIn(bytes, folderOf(key)).find((it) => it.key === key)?.bytes : bytes
+  const stored = own && decodeJournal(own)
   const journal = stored && mapNames(stored, (name) => resolveFrom(folderOf(key), name))
   return journal && (yield* isOurs(disk, key, journal)) ? journal : ("void" as const)
 })
@@ -83,3 +93,24 @@ export const readJournal = (disk: Disk, key: string): Effect.Effect<Journal | "v
   Effect.flatMap(disk.stat(journalOf(key)), (state) =>
     state ? load(disk, key, state.size) : Effect.succeed(undefined)
   )
+
+const readWhole = (disk: Disk, file: string) =>
+  Effect.flatMap(disk.stat(file), (state) =>
+    disk.read(file, { start: 0, end: Math.min(state?.size ?? 0, maxJournalSize) })
+  )
+
+/** What is no plain file, or may not be read by those who write a key, was never shared with that key. */
+const isForeign = (error: DiskError): boolean =>
+  error._tag === "StoreFailure" && (error.reason === "Refused" || error.reason === "PermissionDenied")
+
+/** The other keys whose journals lie in one file with an earlier journal of `key`, and so keep its bytes. */
+export const sharersOf = Effect.fnUntraced(function* (disk: Disk, key: string) {
+  const folder = folderOf(key)
+  const sharers: Array<string> = []
+  for (const file of (yield* disk.names(folder)).filter(isJournal).map((name) => within(folder, name))) {
+    const bytes = yield* Effect.catchIf(readWhole(disk, file), isForeign, () => Effect.succeed(undefined))
+    const keys = bytes && versionOfJournal(bytes) === sharedVersion ? sharesIn(bytes, folder).map((it) => it.key) : []
+    if (keys.includes(key)) sharers.push(...keys.filter((other) => other !== key && journalOf(other) === file))
+  }
+  return sharers
+})

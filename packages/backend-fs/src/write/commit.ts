@@ -8,10 +8,10 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Disk } from "../disk/Disk.js"
 import { syncFoldersOf } from "../disk/folders.js"
-import { backupOf, folderOf, journalOf, lineageNoteOf, stagedOf } from "../disk/names.js"
+import { backupOf, folderOf, lineageNoteOf, stagedOf } from "../disk/names.js"
 import { append, type Restore } from "../disk/writing.js"
 import { type Journal, sameMark } from "../journal/Journal.js"
-import { writeJournal } from "../journal/journalFile.js"
+import type { JournalQueue, Written } from "../journal/JournalQueue.js"
 import { continuesRun, extendRun, isWorthNoting } from "../journal/lineage.js"
 import type { Contention } from "../read/Contention.js"
 import { finish, recover, sweep } from "../journal/recover.js"
@@ -28,6 +28,7 @@ export interface Writer {
   readonly disk: Disk
   readonly locking: Locking
   readonly contention: Contention
+  readonly journals: JournalQueue
 }
 
 /** A rename alone is atomic without one. */
@@ -37,7 +38,7 @@ const needsJournal = ({ key, companions }: Journal): boolean => key.change === "
 const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameMark(key.before, key.after)
 
 const announce = Effect.fnUntraced(function* (
-  disk: Disk,
+  { disk, journals }: Writer,
   journal: Journal,
   { state: keyState, model }: Target<unknown>
 ) {
@@ -45,11 +46,11 @@ const announce = Effect.fnUntraced(function* (
   if (keyState && !continuesRun(journal)) yield* disk.unlink(lineageNoteOf(journal.key.file))
   if (needsJournal(journal)) {
     if (isAmbiguous(journal)) yield* disk.syncFolder(folder)
-    yield* writeJournal(disk, journal, model)
-  } else if (keyState) {
-    // With no journal to take its place, the last commit's could come back after a loss of power.
-    yield* disk.syncFolder(folder)
+    return yield* journals.write(journal, model)
   }
+  // With no journal to take its place, the last commit's could come back after a loss of power.
+  if (keyState) yield* disk.syncFolder(folder)
+  return undefined
 })
 
 /** All that comes before the change of the key, durably. */
@@ -89,10 +90,9 @@ const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal
 })
 
 /** The removal needs no sync: a journal that comes back finds that its commit has landed. */
-const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
-  if (!needsJournal(journal)) return
+const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal, written: Written) {
   if (journal.companions.length > 0) yield* finish(disk, journal)
-  yield* disk.unlinkSynced(journalOf(journal.key.file))
+  yield* written.remove
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
 })
 
@@ -107,16 +107,17 @@ const companionsAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, 
 })
 
 const carryOut = Effect.fnUntraced(function* <E>(
-  { disk, contention }: Writer,
+  writer: Writer,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
   [keyTarget, ...others]: readonly [Target<E>, ...Array<Target<E>>],
   restore: Restore,
   onLanded: () => void
 ) {
+  const { disk, contention } = writer
   const { key } = snapshot
   const journal = yield* prepare(disk, keyTarget, others, restore)
-  yield* announce(disk, journal, keyTarget)
+  const written = yield* announce(writer, journal, keyTarget)
   if (journal.companions.length > 0) yield* lead(disk, journal, edits, restore)
   // The last chance for an interruption to leave nothing.
   yield* restore(Effect.void)
@@ -126,7 +127,7 @@ const carryOut = Effect.fnUntraced(function* <E>(
   const isNoted = state && continuesRun(journal) && isWorthNoting(journal)
   const lineage = isNoted ? yield* extendRun(disk, snapshot, state) : undefined
   // The commit is durable. What is left undone here, readers allow for and the next writer does.
-  yield* Effect.ignore(tidy(disk, journal))
+  if (written) yield* Effect.ignore(tidy(disk, journal, written))
   return makeSnapshot({ contention, key, state, lineage, companions: yield* companionsAfter(disk, snapshot, journal) })
 })
 
@@ -140,6 +141,7 @@ const commitLocked = Effect.fnUntraced(function* <E>(
   const { disk } = writer
   const { key } = snapshot
   const targets = yield* targetsOf(disk, snapshot, edits, { like: options?.like })
+  if (options?.censors !== undefined) yield* writer.locking.freeSharers(key)
   let hasLanded = false
   const attempt = carryOut(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
   return yield* catchCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {

@@ -6,6 +6,7 @@ import type * as Scope from "effect/Scope"
 import type { Disk } from "../disk/Disk.js"
 import { journalOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"
+import { sharersOf } from "../journal/journalFile.js"
 import { recover, sweep } from "../journal/recover.js"
 import type { Lock, LockFiles } from "../lock/LockFiles.js"
 
@@ -43,6 +44,13 @@ export class Locking {
       if (reserved) return Effect.succeed(reserved)
       return Effect.flatMap(this.files.acquire(key, restore), (lock) => this.tidy(key, lock))
     })
+  }
+
+  /** Recovers the keys whose journals keep bytes of `key`. One that is locked is left to its holder. */
+  freeSharers(key: string): Effect.Effect<void, CommitError> {
+    return Effect.flatMap(sharersOf(this.disk, key), (sharers) =>
+      Effect.forEach(sharers, (sharer) => this.free(sharer, undefined), { discard: true })
+    )
   }
 
   private tidy(key: string, lock: Lock): Effect.Effect<Lock, CommitError> {

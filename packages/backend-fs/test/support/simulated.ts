@@ -120,6 +120,8 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem 
         handleOf(path, flag === "wx" ? create(path, "File", mode) : find(path), flag === "a")
       ),
     symlink: (target, path) => call("symlink", path, true, () => void create(path, "SymbolicLink", 0, utf8(target))),
+    link: (from, to) =>
+      call("link", to, true, () => (volume.names.has(to) ? raise("EEXIST") : volume.rename([[to, find(from)]]))),
     makeDirectory: (path, { mode = 0o755 } = {}) =>
       call("makeDirectory", path, true, () => {
         for (const { index } of path.matchAll(/(?<=.)(\/|$)/g)) {

@@ -1,0 +1,93 @@
+/**
+ * Making, syncing and freeing a journal's file is most of a small commit's work. So commits that queue up in one folder
+ * share a file, which each links to under its own journal's name. Readers and recovery go by that name alone.
+ */
+import { callback } from "#effect"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type { Disk } from "../disk/Disk.js"
+import type { DiskError } from "../disk/failure.js"
+import { folderOf, journalOf } from "../disk/names.js"
+import type { Model } from "../disk/ownership.js"
+import type { Journal } from "./Journal.js"
+import { writeJournals } from "./journalFile.js"
+
+/** A journal that is durable. */
+export interface Written {
+  readonly remove: Effect.Effect<void, DiskError>
+}
+
+type Writing = Effect.Effect<Written, DiskError>
+
+interface Waiter {
+  readonly journal: Journal
+  readonly resume: (next: Writing) => void
+}
+
+/** Readers load the whole file for their one journal. */
+const [maxSharers, maxCompanions, maxSharedAppend] = [64, 8, 2 ** 14]
+
+/** Any other commit has staged files, whose names a second attempt could not make durable after a failed sync. */
+const canShare = ({ key, companions, appended }: Journal): boolean =>
+  [key, ...companions].every(({ change }) => change === "grow") &&
+  companions.length <= maxCompanions &&
+  appended.length <= maxSharedAppend
+
+/** Whoever may read one journal of a file can read them all. */
+const queueNameOf = ({ key }: Journal, { mode, owner }: Model): string =>
+  `${mode} ${owner?.uid} ${owner?.gid} ${folderOf(key.file)}`
+
+export class JournalQueue {
+  /** For each file that is being written, those who came too late for it. */
+  private readonly queues = new Map<string, Array<Waiter>>()
+
+  constructor(private readonly disk: Disk) {}
+
+  /** To be run uninterruptibly. */
+  write(journal: Journal, model: Model): Writing {
+    if (!this.disk.syncs || !canShare(journal)) return this.writeAlone(journal, model)
+    return callback((resume) => {
+      const name = queueNameOf(journal, model)
+      if (this.queues.get(name)?.push({ journal, resume })) return
+      this.queues.set(name, [])
+      resume(this.lead(name, model, journal))
+    })
+  }
+
+  private writeAlone(journal: Journal, model: Model): Writing {
+    const { disk } = this
+    const remove = Effect.suspend(() => disk.unlinkSynced(journalOf(journal.key.file)))
+    return Effect.as(writeJournals(disk, [journal], model), { remove })
+  }
+
+  /** Writes for itself and for those who wait, and then lets the first of the next lot do the same. */
+  private lead(name: string, model: Model, journal: Journal): Writing {
+    const handOver = Effect.sync(() => {
+      const next = this.queues.get(name)!.shift()
+      if (next) next.resume(this.lead(name, model, next.journal))
+      else this.queues.delete(name)
+    })
+    return Effect.suspend(() => {
+      const others = this.queues.get(name)!.splice(0, maxSharers - 1)
+      const writing = others.length === 0 ? this.writeAlone(journal, model) : this.writeShared(journal, others, model)
+      return Effect.ensuring(writing, handOver)
+    })
+  }
+
+  private writeShared(own: Journal, others: ReadonlyArray<Waiter>, model: Model): Writing {
+    const { disk } = this
+    let names = 1 + others.length
+    // Only the last name has blocks to free.
+    const remove = (file: string) => Effect.suspend(() => (--names > 0 ? disk.unlink(file) : disk.unlinkSynced(file)))
+    const written = ({ key }: Journal): Writing => Effect.succeed({ remove: remove(journalOf(key.file)) })
+    // The file system may have no hard links. If it is something else, each hears of it for its own key.
+    const startOver = (journal: Journal): Writing =>
+      Effect.andThen(disk.unlink(journalOf(journal.key.file)), this.writeAlone(journal, model))
+    const journals = [own, ...others.map(({ journal }) => journal)] as const
+    return Effect.flatMap(Effect.exit(writeJournals(disk, journals, model)), (exit) => {
+      const next = Exit.isSuccess(exit) ? written : startOver
+      for (const { journal, resume } of others) resume(next(journal))
+      return next(own)
+    })
+  }
+}
