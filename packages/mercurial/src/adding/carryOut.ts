@@ -28,6 +28,15 @@ export const isNewIn = (job: Job, name: RevlogName): boolean =>
 /** Asked before each commit, and after its snapshot was taken. With no name, that is of a plain file. */
 export type Admit<E> = (name?: RevlogName, version?: string) => Effect.Effect<void, E>
 
+/** What holds a job's writes back. */
+export interface Checks<E> {
+  readonly admit?: Admit<E>
+  /** Nothing is written until this has succeeded. Revisions are made ready meanwhile. */
+  readonly clearance?: Effect.Effect<void, E>
+  /** Runs when all else is in place. */
+  readonly beforeChangelog?: Effect.Effect<void, CarryOutError> | undefined
+}
+
 export type CarryOutError = WriteError | CorruptRepository | IncompatibleWrite
 
 /** Enough to keep the threads that sync busy. With more, most of what they allocate would outlive a collection. */
@@ -65,13 +74,14 @@ interface Progress<E> {
   readonly desk: Desk
   readonly job: Job
   readonly admit: Admit<E>
+  readonly clearance: Effect.Effect<void, E>
   readonly deliver: ReturnType<typeof delivering> | undefined
   /** The files of the filelogs that are done. */
   readonly written: Array<Binary>
 }
 
 const addRevlog = Effect.fnUntraced(function* <E extends Tagged>(
-  { desk, job, admit, deliver, written }: Progress<E>,
+  { desk, job, admit, clearance, deliver, written }: Progress<E>,
   at: number
 ) {
   const { name } = job.revlogs[at]!
@@ -84,31 +94,46 @@ const addRevlog = Effect.fnUntraced(function* <E extends Tagged>(
     isNew && files.length === 0 ? Effect.void : admit(name, version)
   )
   const commit = (body: (transaction: Revlog.Transaction) => Effect.Effect<void, CarryOutError>) =>
-    retryLost(log.transaction((transaction) => Effect.flatMap(admitted, () => body(transaction))))
+    retryLost(
+      log.transaction((transaction) =>
+        admitted.pipe(
+          Effect.flatMap(() => body(transaction)),
+          Effect.flatMap(() => clearance)
+        )
+      )
+    )
   if (deliver) yield* deliver(at, log, commit)
   else if (!isDelivery(job)) yield* commit((it) => addAll(desk, job, keys, it, job.revlogs[at]!.revisions))
   if (isFilelog(name)) written.push(...(yield* filesOf(opened)))
 })
 
-/** `beforeChangelog` runs when all else is in place. */
 export const carryOut = Effect.fnUntraced(function* <E extends Tagged = never>(
   desk: Desk,
   job: Job,
-  admit: Admit<E> = () => Effect.void,
-  beforeChangelog: Effect.Effect<void, CarryOutError> = Effect.void
+  { admit = () => Effect.void, clearance = Effect.void, beforeChangelog = Effect.void }: Checks<E>
 ): Effect.fn.Return<void, CarryOutError | E> {
-  const progress = { desk, job, admit, deliver: isDelivery(job) ? delivering(desk, job) : undefined, written: [] }
+  // A delivery may be large, and all its work would be lost with the race.
+  if (isDelivery(job)) yield* clearance
+  const progress = {
+    desk,
+    job,
+    admit,
+    clearance,
+    deliver: isDelivery(job) ? delivering(desk, job) : undefined,
+    written: []
+  }
   const others = job.revlogs.slice(0, -1)
   const indexes = others.flatMap(({ name }) => (isFilelog(name) ? [`${name}.i`] : []))
   const roots = isDelivery(job) ? job.roots : job.draftRoots.map((node) => [node, Phase.draft] as const)
   const steps: Array<Effect.Effect<void, CarryOutError | E>> = [
     ...others.map((_, at) => addRevlog(progress, at)),
-    ...((yield* unlisted(desk, indexes)).length > 0 ? [addToFncache(desk, indexes)] : []),
-    ...(roots.length > 0 ? [addRoots(desk, roots, Effect.suspend(admit))] : [])
+    ...((yield* unlisted(desk, indexes)).length > 0 ? [Effect.andThen(clearance, addToFncache(desk, indexes))] : []),
+    ...(roots.length > 0 ? [Effect.andThen(clearance, addRoots(desk, roots, Effect.suspend(admit)))] : [])
   ]
   const workers = desk.store.bytes.lockControl ? revlogsAtOnceOnDisk : revlogsAtOnce
   // The manifest and the lists take longest, so if there are many steps they must not be the last.
   yield* inWorkers(steps.length > workers / 2 ? steps.reverse() : steps, workers, (step) => step)
+  yield* clearance
   // Only now is it known which have a data file.
   yield* addToFncache(desk, progress.written)
   yield* beforeChangelog

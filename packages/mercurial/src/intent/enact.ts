@@ -1,7 +1,8 @@
 /** Stores an intent and sees it to its end. After any failure but `OutcomeUnknown`, none of it will ever show. */
-import { catchAll, fromResult, resultOf } from "#effect"
+import { catchAll, fromResult, resultOf, yieldNow } from "#effect"
 import * as Result from "#effect/Result"
 import { OutcomeUnknown, type Snapshot, type WriteError } from "@revlog/core"
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import { carryOut, type Committing, type Job } from "../adding/carryOut.js"
 import type { Delivering } from "../adding/deliver.js"
@@ -88,10 +89,19 @@ const seeThrough = Effect.fnUntraced(function* (
   versions: ReadonlyMap<RevlogName, string>
 ): Effect.fn.Return<Enacted, EnactError> {
   // The key proves nothing of writers who do not use it, and to look for them takes no extra time.
-  const [won, looked] = yield* Effect.all(
-    [resultOf(win(desk, old, intent, texts)), resultOf(requirePending(desk, intent))],
-    { concurrency: 2 }
+  const race = Effect.all([resultOf(win(desk, old, intent, texts)), resultOf(requirePending(desk, intent))], {
+    concurrency: 2
+  })
+  const cleared = yield* Deferred.make<void, Overtaken>()
+  const decide = Effect.tap(race, ([won, looked]) =>
+    Result.getOrUndefined(won) && Result.isSuccess(looked)
+      ? Deferred.succeed(cleared, undefined)
+      : Deferred.fail(cleared, new Overtaken())
   )
+  const checks = { admit: whilePending(desk, intent, versions), clearance: Deferred.await(cleared) }
+  // The requests go out first.
+  const work = Effect.andThen(yieldNow, resultOf(carryOut(desk, job, checks)))
+  const [[won, looked], carried] = yield* Effect.all([decide, work], { concurrency: 2 })
   const before = Result.getOrUndefined(looked)
   if (Result.isFailure(won)) {
     const error = Result.failureOf(won)
@@ -99,7 +109,7 @@ const seeThrough = Effect.fnUntraced(function* (
   }
   const stored = Result.successOf(won)
   if (!stored) return "Lost"
-  const finish = Effect.andThen(fromResult(looked), carryOut(desk, job, whilePending(desk, intent, versions)))
+  const finish = Effect.andThen(fromResult(looked), fromResult(carried))
   return yield* catchAll(Effect.as(finish, stored), (error) => conclude(desk, intent, error, before))
 })
 

@@ -28,7 +28,7 @@ export type SettleError = WriteError | ReadIntentError
 const end = Effect.fnUntraced(
   function* (desk: Desk, stored: Stored, intent: Intent) {
     if ((yield* desk.changelog.log.info()).version !== intent.changelog) return yield* giveUp(desk, intent)
-    const finish = carryOut(desk, jobOf(desk.store, stored, intent), whilePending(desk, intent))
+    const finish = carryOut(desk, jobOf(desk.store, stored, intent), { admit: whilePending(desk, intent) })
     // What has overtaken us may be gc, which the next round will find.
     yield* catchAll(finish, (error) => (error._tag === "Overtaken" ? Effect.void : giveUp(desk, intent)))
   },

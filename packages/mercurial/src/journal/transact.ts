@@ -169,7 +169,7 @@ export const transact = (desk: Desk, job: Job): Effect.Effect<void, CarryOutErro
     const later = marks && store.home !== store.owner ? { ...marks, droppedRoots: [] } : undefined
     const changeMarksNow = marks && transaction.changeMarks(later ? { ...marks, bookmarks: [] } : marks)
     const add = current
-      .within(carryOut(desk, job, undefined, changeMarksNow), () => transaction)
+      .within(carryOut(desk, job, { beforeChangelog: changeMarksNow }), () => transaction)
       .pipe(
         Effect.matchEffect({
           onSuccess: () => Effect.mapError(transaction.end(), (cause) => inDoubt(store, cause)),
