@@ -147,6 +147,37 @@ describeNeeding(["hg"], "`hg push`", () => {
   })
 })
 
+describeNeeding(["hg", "s3"], "a mirror that has grown", () => {
+  it("costs its bucket no more than a new one when there is nothing to pull", async () => {
+    const [bucket, proxy] = [`s3://${await freshBucket()}/mirror`, await startProxy()]
+    onTestFinished(proxy.close)
+    const { folder, ok, path, write } = user(s3Env(proxy.endpoint))
+    await hg(folder, "init", "source")
+    const upstream = await hgServe(path("source"))
+    const random = seeded(3)
+    const grow = async (size: number) => {
+      write("source/file", `${size}`)
+      const message = write("message", Buffer.from(random.bytes(size)).toString("base64"))
+      await hg(path("source"), "commit", "-A", "-l", path(message))
+      const [added, ...warnings] = (await ok("pull", bucket, upstream)).err.trimEnd().split("\n")
+      expect(added).toContain("added 1 changeset ")
+      return warnings
+    }
+    expect(await grow(1_000_000)).toEqual([])
+    // Too long for the root, and too short for a writer to merge it with the segment before.
+    proxy.fault = ({ method, key }) =>
+      method === "PUT" && key.includes("00changelog.i/c") ? { status: 403, code: "AccessDenied" } : undefined
+    expect(await grow(140_000)).toEqual([expect.stringContaining("The pull is stored, but gc")])
+    proxy.fault = undefined
+    expect(await grow(10)).toEqual([])
+
+    proxy.reset()
+    expect((await ok("pull", bucket, upstream)).err).toContain("nothing new")
+    expect(proxy.requests.length).toBeLessThanOrEqual(8)
+    await ok("verify", bucket)
+  })
+})
+
 describeNeeding(["hg", "hg7", "s3", "shared"], "a bucket", () => {
   it("mirrors `hg serve`, and both Mercurials clone it, push to it, and pull through a second server", async () => {
     const [source, bucket, proxy] = [unpackSample("tz"), `s3://${await freshBucket()}/tz`, await startProxy()]
