@@ -2,11 +2,10 @@ import { MemoryStore } from "@revlog/backend-memory"
 import * as Effect from "effect/Effect"
 import * as HttpServer from "effect/http/HttpServer"
 import * as Logger from "effect/Logger"
-import { execFile } from "node:child_process"
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
-import { promisify } from "node:util"
 import { expect, it } from "vitest"
+import { complaintsOf } from "../scripts/tsc.js"
 import { tempFolder } from "./support/folders.js"
 import { hg } from "./support/hg.js"
 import { codeBlocks, pages, pageText } from "./support/markdown.js"
@@ -22,14 +21,9 @@ it("every block of TypeScript compiles on its own, for Effect 4", async () => {
     codeBlocks(page).map((code, i) => [`${page.replaceAll("/", "-")}-${i}.ts`, code] as const)
   )
   for (const [name, code] of blocks) writeFileSync(join(folder, name), code)
-  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ extends: "../../tsconfig.json", include: ["*.ts"] }))
 
-  const tsc = promisify(execFile)(process.execPath, [
-    join(projectRoot, "node_modules/typescript/bin/tsc"),
-    "-p",
-    folder
-  ])
-  expect(await tsc.catch((failure) => failure)).toEqual({ stdout: "", stderr: "" })
+  const config = { extends: "../../tsconfig.json", include: ["*.ts"] }
+  expect(await complaintsOf(join(folder, "tsconfig.json"), config)).toBe("")
   expect(blocks.filter(([, code]) => /"@revlog\/[\w-]+(?![\w-]|\/v4)/.test(code))).toEqual([])
   expect(blocks.length).toBeGreaterThan(10)
 })

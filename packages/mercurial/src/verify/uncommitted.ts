@@ -27,7 +27,7 @@ export const sizesBefore: (
   if (!journal || !isOwnJournal(journal)) return () => undefined
   const { files = [] } = Result.isSuccess(changelog) ? yield* Result.successOf(changelog).log.info() : {}
   const hasLanded = files.some(({ size }, at) => size > (journal.sizes.get(`${changelogName}.${"id"[at]}`) ?? Infinity))
-  return (name) => (hasLanded ? undefined : journal.sizes.get(`${name}.i`))
+  return (name: RevlogName) => (hasLanded ? undefined : journal.sizes.get(`${name}.i`))
 })
 
 /** How many revisions lie in the first `size` bytes of the index. */
