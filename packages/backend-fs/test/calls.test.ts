@@ -5,7 +5,7 @@ import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { createHook } from "node:async_hooks"
-import { closeSync, openSync } from "node:fs"
+import { readdirSync } from "node:fs"
 import { assert } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { it } from "../../../test/support/it.js"
@@ -45,19 +45,15 @@ it.live("on Node's own file system, only syncs, long transfers and the freeing o
   )
 )
 
-const lowestFreeDescriptor = (): number => {
-  const descriptor = openSync(process.execPath, "r")
-  closeSync(descriptor)
-  return descriptor
-}
+const openDescriptors = () => readdirSync("/dev/fd").length
 
 it.live("the descriptors of removed journals do not pile up", () =>
   onStore(
     (fs) => fs,
     Effect.gen(function* () {
-      const before = lowestFreeDescriptor()
+      const before = openDescriptors()
       for (let round = 0; round < 30; round++) yield* append(utf8("new"))
-      assert.isBelow(lowestFreeDescriptor() - before, 10)
+      assert.isBelow(openDescriptors() - before, 10)
     })
   )
 )
