@@ -33,7 +33,7 @@ export default defineConfig({
     projects: [
       ...majors.map((major) => project(`effect${major}`, major, [libraries], [command, long])),
       ...majors.map((major) => project(`long${major}`, major, [long])),
-      project("command", 4, [command]),
+      project("command", 4, [command], [long]),
       project("project", 4, ["test/*.test.ts", "examples/**/*.test.ts"])
     ],
     exclude: ["**/node_modules/**"],
@@ -41,7 +41,10 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     // Loading Effect and the source anew for each file takes a third of the time.
     isolate: false,
-    env: { AWS_EC2_METADATA_DISABLED: "true" },
+    setupFiles: "test/support/setup.ts",
+    // Node reads extra certificates as it starts, which can take longer than the rest. These tests stay on loopback.
+    env: { AWS_EC2_METADATA_DISABLED: "true", NODE_EXTRA_CA_CERTS: "" },
+    poolOptions: { forks: { execArgv: ["--max-semi-space-size=64"] } },
     testTimeout: 120_000,
     hookTimeout: 120_000
   }

@@ -1,5 +1,5 @@
 // All that is exported is promised for good. To accept a change, run `pnpm test:packages api --update`.
-import { Extractor, ExtractorConfig, ExtractorLogLevel } from "@microsoft/api-extractor"
+import { CompilerState, Extractor, ExtractorConfig, ExtractorLogLevel } from "@microsoft/api-extractor"
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
@@ -10,6 +10,8 @@ const entryPoints = libraries.flatMap((name) => {
   const { exports } = JSON.parse(readFileSync(join(folderOf(name), "package.json"), "utf8"))
   return Object.entries<{ types: string }>(exports).map(([path, { types }]) => [join(name, path), name, types] as const)
 })
+
+let compilerState: CompilerState | undefined
 
 const reportOf = (name: string, types: string) => {
   const [folder, projectFolder] = [tempFolder(), folderOf(name)]
@@ -35,9 +37,16 @@ const reportOf = (name: string, types: string) => {
       messages: { extractorMessageReporting: silent, tsdocMessageReporting: silent }
     }
   })
-  expect(
-    Extractor.invoke(config, { localBuild: true, messageCallback: (message) => (message.handled = true) }).errorCount
-  ).toBe(0)
+  // One program for all, so that Effect's types are read once.
+  compilerState ??= CompilerState.create(config, {
+    additionalEntryPoints: entryPoints.map(([, name, types]) => join(folderOf(name), types))
+  })
+  const { errorCount } = Extractor.invoke(config, {
+    compilerState,
+    localBuild: true,
+    messageCallback: (message) => (message.handled = true)
+  })
+  expect(errorCount).toBe(0)
   return readFileSync(join(folder, "report.api.md"), "utf8")
 }
 

@@ -1,4 +1,5 @@
-// usage: job.js memory|disk|s3 PLACE [REPOSITORY]. Adds to a revlog, reads all of it back, and mirrors and bundles a repository.
+// usage: job.js STORE=PLACE[,…] [REPOSITORY]. In each store it adds to a revlog, reads all of it back, and mirrors and
+// bundles a repository.
 import * as NodeServices from "@effect/platform-node/NodeServices"
 import { FsStore } from "@revlog/backend-fs/v4"
 import { MemoryStore } from "@revlog/backend-memory/v4"
@@ -11,8 +12,12 @@ import * as Stream from "effect/Stream"
 import { createHash, randomBytes } from "node:crypto"
 import process from "node:process"
 
-const [kind, place, repository] = process.argv.slice(2)
-const stores = { memory: MemoryStore.layer, disk: FsStore.layer({ root: place }), s3: S3Store.layer({ bucket: place }) }
+const [places, repository] = process.argv.slice(2)
+const stores = {
+  memory: () => MemoryStore.layer,
+  disk: (root) => FsStore.layer({ root }),
+  s3: (bucket) => S3Store.layer({ bucket })
+}
 const digestOf = (text) => createHash("sha256").update(text).digest("hex")
 
 const job = Effect.gen(function* () {
@@ -45,10 +50,8 @@ const job = Effect.gen(function* () {
   return { ...report, copied, unbundled, mirrorProblems: (yield* mirrored.verify()).problems }
 })
 
-const report = await job.pipe(
-  Effect.scoped,
-  Effect.provide(stores[kind]),
-  Effect.provide(NodeServices.layer),
-  Effect.runPromise
-)
-process.stdout.write(JSON.stringify(report))
+const reports = await Effect.forEach(places.split(","), (it) => {
+  const [kind, place] = it.split("=")
+  return Effect.provide(Effect.scoped(job), stores[kind](place))
+}).pipe(Effect.provide(NodeServices.layer), Effect.runPromise)
+process.stdout.write(JSON.stringify(reports))

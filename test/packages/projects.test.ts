@@ -76,13 +76,14 @@ describeNeeding(["runtimes", "s3", "hg"], "a longer job", () => {
     Deno: [runtimes.deno, "run", "--allow-all", "--no-lock"]
   }
   const env = () => ({ ...s3Env(), DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" })
-  const job = async (major: Major, runtime: keyof typeof commands, ...args: Array<string>) => {
-    const report = JSON.parse(await run(projectOf(major), [...commands[runtime], "job.js", ...args], env()))
-    expect(report.problems).toEqual([])
-    expect(report.read).toEqual(expect.arrayContaining(report.added))
-    return report
+  const jobs = async (major: Major, runtime: keyof typeof commands, ...args: Array<string>) => {
+    const reports = JSON.parse(await run(projectOf(major), [...commands[runtime], "job.js", ...args], env()))
+    for (const report of reports) {
+      expect(report.problems).toEqual([])
+      expect(report.read).toEqual(expect.arrayContaining(report.added))
+    }
+    return reports
   }
-  const placeIn = async (store: string) => (store === "s3" ? freshBucket() : tempFolder())
 
   beforeAll(() => {
     for (const major of majors) write(major, "job.js", readFileSync(new URL("job.js", import.meta.url), "utf8"))
@@ -92,27 +93,30 @@ describeNeeding(["runtimes", "s3", "hg"], "a longer job", () => {
     Object.keys(commands).map((runtime) => [runtime as keyof typeof commands, major] as const)
   )
   it.each(runs)("runs on %s with Effect %i, in every store", async (runtime, major) => {
-    for (const store of ["memory", "disk", "s3"]) {
-      const place = await placeIn(store)
-      const report = await job(major, runtime, store, place, fixtureRepository("zstd"))
+    const folder = tempFolder()
+    const places = `disk=${folder},memory,s3=${await freshBucket()}`
+    const reports = await jobs(major, runtime, places, fixtureRepository("zstd"))
+    expect(reports).toHaveLength(3)
+    for (const report of reports) {
       expect(report.read).toHaveLength(80)
       expect(report).toMatchObject({ copied: { added: 7 }, unbundled: [7, 7], mirrorProblems: [] })
-      if (store !== "disk") continue
-      const [rows] = await hgDump(join(place, "a.i"))
-      expect(rows).toMatchObject(report.read.map((sha256: string) => ({ sha256, hashOk: true })))
     }
+    const [rows] = await hgDump(join(folder, "a.i"))
+    expect(rows).toMatchObject(reports[0].read.map((sha256: string) => ({ sha256, hashOk: true })))
   })
 
   it.each(["disk", "s3"])(
     "on %s, each major adds to a revlog while the other does, and carries on its mirror",
     async (store) => {
-      const place = await placeIn(store)
-      const both = await Promise.all(majors.map((major) => job(major, "the newest Node", store, place)))
+      const place = `${store}=${store === "s3" ? await freshBucket() : tempFolder()}`
+      const job = async (major: Major, ...args: Array<string>) =>
+        (await jobs(major, "the newest Node", place, ...args))[0]
+      const both = await Promise.all(majors.map((major) => job(major)))
       const repository = fixtureRepository("zlib")
-      const first = await job(3, "the newest Node", store, place, repository)
+      const first = await job(3, repository)
       expect(first.read.toSorted()).toEqual([...both, first].flatMap(({ added }) => added).sort())
       for (const major of [4, 3] as const) {
-        const { copied, mirrorProblems } = await job(major, "the newest Node", store, place, repository)
+        const { copied, mirrorProblems } = await job(major, repository)
         expect({ ...copied, mirrorProblems }).toMatchObject({
           changesets: 6,
           bytes: 0,

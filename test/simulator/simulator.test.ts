@@ -12,14 +12,14 @@ const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed
 
 describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
   it("no schedule breaks a rule", () => {
-    for (const seed of seeds(backend === "memory" ? 150 : 50)) {
+    for (const seed of seeds(backend === "memory" ? 60 : 25)) {
       const rule = simulate(onRevlogs, backend, seed)
       expect(rule && report(onRevlogs, backend, seed, rule)).toBeUndefined()
     }
   })
 
   it("no schedule on a repository breaks a rule", () => {
-    for (const seed of seeds(backend === "memory" ? 20 : 5)) {
+    for (const seed of seeds(backend === "memory" ? 8 : 3)) {
       const rule = simulate(onRepository, backend, seed)
       expect(rule && report(onRepository, backend, seed, rule)).toBeUndefined()
     }

@@ -3,6 +3,7 @@ import type { ByteStore } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import { assert } from "vitest"
+import { half } from "../../../test/support/halves.js"
 import { type Random, seeded } from "../../../test/support/random.js"
 import { key, litterOn, type Scenario, scenarios, stageScenario } from "./support/scenarios.js"
 import { type Hook, readOnly, simulatedRoot, simulatedStore } from "./support/simulated.js"
@@ -114,7 +115,7 @@ const explore = (scenario: Scenario, sabotage: Sabotage = {}) =>
     return broken
   })
 
-for (const scenario of scenarios) {
+for (const scenario of half(scenarios)) {
   it.live(`${scenario.name} is whole or absent after a crash at any step, and another during recovery`, () =>
     Effect.map(explore(scenario), (broken) => assert.deepStrictEqual(broken, []))
   )

@@ -1,4 +1,4 @@
-// Half of the suites that run the real command. Each entry bundles it once, and has a core.
+// The quick suites that run the real command, which is bundled once for them all.
 import { afterAll, beforeAll } from "vitest"
 import "./command/addAndCat.js"
 import "./command/annotate.js"

@@ -1,12 +1,13 @@
 // A commit or a delivery that is cut short at any step, and what comes after.
 import { ByteStore } from "@revlog/core"
-import type { Repository } from "@revlog/mercurial"
+import type { Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import { mkdirSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { half } from "../../../test/support/halves.js"
 import { it } from "../../../test/support/it.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
@@ -21,16 +22,18 @@ const noise = (seed: number) => Buffer.from(seeded(seed).bytes(90_000)).toString
 type Step = (repository: Repository.Repository) => Effect.Effect<unknown, unknown>
 
 /** Receives a changeset that was made in a clone, which publishes the first and takes the bookmark `b`. */
-const delivery =
-  (files: Record<string, string>): Step =>
-  (repository) =>
+const delivery = (files: Record<string, string>): Step => {
+  // Every run starts from the same history, so one clone serves them all.
+  let place: Place | undefined
+  return (repository) =>
     Effect.gen(function* () {
-      const clone = yield* Effect.flatMap(inMemory, create)
-      yield* transfer(repository, clone)
-      const { node } = yield* save(clone, files)
+      const clone = yield* create((place ??= yield* inMemory))
+      if ((yield* clone.length) === 0) yield* Effect.andThen(transfer(repository, clone), save(clone, files))
+      const { node } = yield* clone.changeset("tip")
       const phaseHeads = [["public", (yield* clone.changeset(0)).node]] as const
       yield* transfer(clone, repository, { phaseHeads, bookmarks: new Map([["b", node]]) })
     }).pipe(Effect.scoped)
+}
 
 const scenarios: Array<readonly [name: string, before: Step, commit: Step]> = [
   ["the first commit", () => Effect.void, (it) => save(it, { "new/folder/a": "1" })],
@@ -104,7 +107,7 @@ const stage = Effect.fnUntraced(function* (prepare: Step, commit: Step) {
 
 const next: Step = (it) => save(it, { next: "" })
 
-it.live.each(scenarios)(
+it.live.each(half(scenarios))(
   "%s is whole or absent after any crash, and another in the next commit",
   ([, prepare, commit]) =>
     Effect.gen(function* () {
@@ -124,30 +127,32 @@ it.live.each(scenarios)(
     })
 )
 
-it.live.each(scenarios)("%s leaves nothing, or says that it may have, when any call fails", ([, prepare, commit]) =>
-  Effect.gen(function* () {
-    const start = new Volume()
-    yield* on(start, prepare)
-    const before = yield* look(start)
-    for (let step = 0, calls = Infinity; step < calls; step++) {
-      const volume = start.afterKill()
-      calls = 0
-      const failing: Hook = ({ writes }) => (writes && calls++ === step ? "EIO" : undefined)
-      const outcome = yield* Effect.match(on(volume, commit, failing), {
-        onSuccess: () => "success",
-        onFailure: (error) => (error as { _tag: string })._tag
-      })
-      expect(["success", "StoreFailure", "OutcomeUnknown"]).toContain(outcome)
-      if (outcome === "StoreFailure") expect(yield* look(volume)).toEqual(before)
-      if (outcome === "success") expect(yield* look(volume.afterPowerLoss())).not.toEqual(before)
-      yield* on(volume.afterKill(), (it) => Effect.andThen(next(it), expectSound(it)))
-      calls = Math.max(calls, outcome === "success" ? 0 : step + 2)
-    }
-  })
+it.live.each(half(scenarios, 1))(
+  "%s leaves nothing, or says that it may have, when any call fails",
+  ([, prepare, commit]) =>
+    Effect.gen(function* () {
+      const start = new Volume()
+      yield* on(start, prepare)
+      const before = yield* look(start)
+      for (let step = 0, calls = Infinity; step < calls; step++) {
+        const volume = start.afterKill()
+        calls = 0
+        const failing: Hook = ({ writes }) => (writes && calls++ === step ? "EIO" : undefined)
+        const outcome = yield* Effect.match(on(volume, commit, failing), {
+          onSuccess: () => "success",
+          onFailure: (error) => (error as { _tag: string })._tag
+        })
+        expect(["success", "StoreFailure", "OutcomeUnknown"]).toContain(outcome)
+        if (outcome === "StoreFailure") expect(yield* look(volume)).toEqual(before)
+        if (outcome === "success") expect(yield* look(volume.afterPowerLoss())).not.toEqual(before)
+        yield* on(volume.afterKill(), (it) => Effect.andThen(next(it), expectSound(it)))
+        calls = Math.max(calls, outcome === "success" ? 0 : step + 2)
+      }
+    })
 )
 
 describeNeeding(["hg"], "`hg recover`", () => {
-  it.live.each(scenarios)(
+  it.live.each(half(scenarios))(
     "leaves a sound repository after any crash in %s, and we go on from there",
     ([, prepare, commit]) =>
       Effect.gen(function* () {

@@ -1,4 +1,4 @@
-// The other half of commands.test.ts.
+// The suites that run the real command beside `hg` and S3 servers.
 import { afterAll, beforeAll } from "vitest"
 import "./command/bucket.js"
 import "./command/exchange.js"
