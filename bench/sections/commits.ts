@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import { join } from "node:path"
 import { setTimeout } from "node:timers/promises"
-import { commitsPerSecond, costsOfCommits, readDelay } from "../../packages/mercurial/test/bucketCosts.js"
+import { commitsPerSecond, costsOfCommits } from "../../packages/mercurial/test/bucketCosts.js"
 import { projectRoot } from "../../scripts/workspace.js"
 import { mercurial7 } from "../../test/support/mercurials.js"
 import { median, printTable } from "../report.js"
@@ -10,6 +10,8 @@ import { corpusFolder, type Rig } from "../Rig.js"
 
 const ROUNDS = 3
 const CHANGESETS = "600"
+/** More than the server itself takes over a whole commit, which would otherwise count as a round trip. */
+const TRIP_MILLIS = 300
 
 const replays = (rig: Rig): void => {
   const sources = { gitignore: corpusFolder, "rhodecode-vcs": join(corpusFolder, "../wild") }
@@ -42,7 +44,8 @@ const amongManyFiles = (rig: Rig): void => {
 const inBucket = async (rig: Rig): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
   // By the clock, since the proxy would also count what a store uploads in the background.
-  const trips = (await Effect.runPromise(costsOfCommits(100))).map(({ millis }) => Math.floor(millis / readDelay))
+  const costs = await Effect.runPromise(costsOfCommits(100, TRIP_MILLIS))
+  const trips = costs.map(({ millis }) => Math.floor(millis / TRIP_MILLIS))
   const rate = median(await Effect.runPromise(Effect.all(Effect.replicate(commitsPerSecond(64, 20, 30), ROUNDS))))
   const [mean, most] = [trips.reduce((sum, count) => sum + count) / trips.length, Math.max(...trips)]
   rig.targets.atMost("commits: most round trips for three files", most, 3)

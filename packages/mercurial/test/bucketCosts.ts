@@ -10,7 +10,7 @@ import { freshBucket, s3Client, startProxy } from "../../../test/support/s3.js"
 import { costOf } from "../../backend-s3/test/workloads.js"
 
 /** Long enough that requests made together all arrive before any is answered. */
-export const readDelay = 100
+const readDelay = 100
 
 /** A new bucket behind a proxy. Each run of `store` makes a layer of its own, which remembers nothing. */
 const proxiedStore = Effect.gen(function* () {
@@ -46,14 +46,14 @@ const page = (name: string, version: number) => ({
 })
 
 /** The cost of each of `count` commits that edit two files and add a third, once one such has been made. */
-export const costsOfCommits = Effect.fnUntraced(function* (count: number) {
+export const costsOfCommits = Effect.fnUntraced(function* (count: number, delay = readDelay) {
   const { proxy, store } = yield* proxiedStore
   const repository = yield* Repository.open({ store: yield* store }, { create: true })
   const commit = (version: number) =>
     repository.commit({ user: "a", description: "", files: ["a", "b", `new${version}`].map((it) => page(it, version)) })
   yield* commit(0)
   const versions = Array.from({ length: count }, (_, at) => at + 1)
-  return yield* Effect.forEach(versions, (at) => costOf(proxy, readDelay, commit(at)))
+  return yield* Effect.forEach(versions, (at) => costOf(proxy, delay, commit(at)))
 }, Effect.scoped)
 
 /** Each fiber edits a file of its own, again and again. The client waits, since a proxy would take much of a core. */
