@@ -1,7 +1,6 @@
 /** Commits to a repository: on disk beside Mercurial 7.1, among many files, and in a bucket. */
 import * as Effect from "effect/Effect"
 import { join } from "node:path"
-import { setTimeout } from "node:timers/promises"
 import { commitsPerSecond, costsOfCommits } from "../../packages/mercurial/test/bucketCosts.js"
 import { projectRoot } from "../../scripts/workspace.js"
 import { mercurial7 } from "../../test/support/mercurials.js"
@@ -60,7 +59,5 @@ const inBucket = async (rig: Rig): Promise<void> => {
 export const commits = async (rig: Rig): Promise<void> => {
   replays(rig)
   amongManyFiles(rig)
-  // Those held the event loop for minutes, so it has yet to learn which idle connections the server has closed.
-  await setTimeout(100)
   await inBucket(rig)
 }

@@ -60,7 +60,8 @@ export const s3Env = (endpoint?: string): NodeJS.ProcessEnv => ({
 })
 
 let shared: S3Client | undefined
-const direct = () => (shared ??= s3Client())
+/** It keeps no connection: while a program holds the event loop, a server may close one unnoticed. */
+const direct = () => (shared ??= s3Client(undefined, { requestHandler: { httpAgent: { keepAlive: false } } }))
 
 /** Creates an empty bucket and returns its name. */
 export const freshBucket = async () => {
