@@ -50,6 +50,8 @@ export type ApplyChain = (
 /** What only our own engines have. */
 interface Extras {
   readonly applyChain?: ApplyChain
+  /** A sooner `diff`, which gives `undefined` for long texts and hard cases. */
+  readonly shortDiff?: (base: Uint8Array, text: Uint8Array, wholeLines: boolean) => Uint8Array | undefined
   /** These two spare short chunks the loading of zstd. They give `undefined` for what they leave to it. */
   readonly shortZstd?: (bytes: Uint8Array) => Uint8Array | undefined
   readonly shortUnzstd?: (frame: Uint8Array, maxSize: number) => Uint8Array | undefined

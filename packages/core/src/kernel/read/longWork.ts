@@ -32,7 +32,9 @@ export const lastingText = (reader: TextReader, rev: number): Uint8Array => {
 }
 
 /** The delta from a stored revision to `text`, which is the same for all calls with this reader. */
-export const deltaFrom = (reader: TextReader, base: number, text: Uint8Array, wholeLines: boolean): Uint8Array =>
-  text.length < LONG_INPUT
-    ? diff(rawText(reader, base), text, wholeLines)
-    : inSteps(reader, base, () => diffInSteps(lastingText(reader, base), text, wholeLines))
+export const deltaFrom = (reader: TextReader, base: number, text: Uint8Array, wholeLines: boolean): Uint8Array => {
+  if (text.length >= LONG_INPUT)
+    return inSteps(reader, base, () => diffInSteps(lastingText(reader, base), text, wholeLines))
+  const baseText = rawText(reader, base)
+  return reader.view.settings.engines.shortDiff?.(baseText, text, wholeLines) ?? diff(baseText, text, wholeLines)
+}

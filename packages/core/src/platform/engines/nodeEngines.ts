@@ -114,6 +114,7 @@ export const nodeEngines: AnyEngineSet = {
   deflateAside,
   zstdAside: hasNativeZstd ? zstdAside : wasmZstdAside,
   applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),
+  shortDiff: (base, text, wholeLines) => wasm()?.diff(base, text, wholeLines),
   loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,
   loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadWasmUnzstd
 }

@@ -1,9 +1,9 @@
 import { Buffer } from "node:buffer"
-import { keepableCopy } from "../../kernel/bytes/slabs.js"
+import { keepableCopy, transient } from "../../kernel/bytes/slabs.js"
 import { NODE_SIZE } from "../../kernel/format/entries.js"
 import { binary } from "./binary.js"
 
-type Area = "INPUT" | "OUTPUT" | "CHAIN" | "FOLDED"
+type Area = "INPUT" | "OUTPUT" | "CHAIN" | "FOLDED" | "BASE" | "TEXT" | "DELTA"
 
 /** What `packages/core/wasm` exports. */
 interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number }> {
@@ -16,6 +16,7 @@ interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number 
   readonly beginFold: (baseSize: number) => void
   readonly addDelta: (length: number, maxSize: number) => 0 | 1
   readonly endFold: () => number
+  readonly diff: (baseSize: number, textSize: number, wholeLines: boolean) => number
 }
 
 /** Past these, the speed of Node's own engines makes up for the time that they take to set up. */
@@ -25,13 +26,16 @@ const MAX_HASHED = 440
 /** All that the search for matches has room for. */
 const MAX_ZSTD_INPUT = 8192
 
-/** Work on short inputs and long chains. Each method gives `undefined` for what it leaves to others. */
+/** Work on short inputs, long chains and diffs. Each method gives `undefined` for what it leaves to others. */
 export class WasmEngines {
   private readonly exports: Exports
   private readonly input: Uint8Array
   private readonly output: Uint8Array
   private readonly chain: Uint8Array
   private readonly folded: Uint8Array
+  private readonly base: Uint8Array
+  private readonly text: Uint8Array
+  private readonly delta: Uint8Array
 
   /** Throws where there is no WebAssembly with SIMD. */
   constructor() {
@@ -43,6 +47,9 @@ export class WasmEngines {
     this.output = area("OUTPUT")
     this.chain = area("CHAIN")
     this.folded = area("FOLDED")
+    this.base = area("BASE")
+    this.text = area("TEXT")
+    this.delta = area("DELTA")
   }
 
   sha1(prefix: Uint8Array, text: Uint8Array): Uint8Array | undefined {
@@ -99,5 +106,16 @@ export class WasmEngines {
       if (!exports.addDelta(delta.length, maxSize)) return undefined
     }
     return folded.subarray(0, exports.endFold())
+  }
+
+  diff(base: Uint8Array, text: Uint8Array, wholeLines: boolean): Uint8Array | undefined {
+    if (base.length > this.base.length || text.length > this.text.length) return undefined
+    this.base.set(base)
+    this.text.set(text)
+    const size = this.exports.diff(base.length, text.length, wholeLines)
+    if (size < 0) return undefined
+    const delta = transient(size)
+    delta.set(this.delta.subarray(0, size))
+    return delta
   }
 }
