@@ -4,7 +4,9 @@ import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import * as portable from "../src/platform/portable.js"
-import { digest, edited, joined, lines } from "./support/texts.js"
+import { WasmEngines } from "../src/platform/wasm/WasmEngines.js"
+import { checked, portableDiff } from "./support/deltas.js"
+import { edited, joined, lines } from "./support/texts.js"
 
 const hunk = (start: number, end: number, text: string, length = text.length) => {
   const header = Buffer.alloc(12)
@@ -12,21 +14,12 @@ const hunk = (start: number, end: number, text: string, length = text.length) =>
   return joined(header, utf8(text))
 }
 
-/** The delta, once it is known to give `text` by the plainest reading of the format. */
-const checkedDiff = (base: Uint8Array, text: Uint8Array, wholeLines = false) => {
-  const delta = Buffer.from(Delta.diff(base, text, { wholeLines }))
-  const parts: Array<Uint8Array> = []
-  let kept = 0
-  for (let at = 0; at < delta.length; at += 12 + delta.readInt32BE(at + 8)) {
-    parts.push(base.subarray(kept, delta.readInt32BE(at)), delta.subarray(at + 12, at + 12 + delta.readInt32BE(at + 8)))
-    kept = delta.readInt32BE(at + 4)
-  }
-  expect(digest(Buffer.concat([...parts, base.subarray(kept)]))).toBe(digest(text))
-  expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
-  return delta
-}
+const wasm = new WasmEngines()
 
-describe("diff", () => {
+describe.each([
+  ["the portable diff", portableDiff],
+  ["the diff in WebAssembly", checked((base, text, wholeLines) => wasm.diff(base, text, wholeLines))]
+])("%s", (_, checkedDiff) => {
   it("gives the text back, for lines, binary data and repetitions", () => {
     const random = seeded(1)
     for (let round = 0; round < 1500; round++) {
@@ -42,27 +35,13 @@ describe("diff", () => {
     const random = seeded(2)
     for (let round = 0; round < 1500; round++) {
       const base = edited(random, lines(random, random.below(100)))
-      const text = edited(random, base)
-      const hunks = Result.getOrThrow(Delta.hunks(checkedDiff(base, text, true)))
-      const startsLine = (at: number) => at === 0 || base[at - 1] === 0x0a
-      for (const { start, end, bytes } of hunks) {
-        expect(startsLine(start)).toBe(true)
-        expect(end === base.length || (startsLine(end) && (bytes.at(-1) ?? 0x0a) === 0x0a)).toBe(true)
-      }
+      checkedDiff(base, edited(random, base), true)
     }
   })
 
   it("is empty for equal texts", () => {
     expect(checkedDiff(utf8("same"), utf8("same"))).toHaveLength(0)
     expect(checkedDiff(utf8("no newline"), utf8("no newline"), true)).toHaveLength(0)
-  })
-
-  it("stores two insertions into random bytes as just those", () => {
-    const random = seeded(3)
-    const base = random.bytes(2_000_000)
-    const parts = [base.subarray(0, 1000), base.subarray(1000, 1_500_000), base.subarray(1_500_000)] as const
-    const text = joined(parts[0], random.bytes(100), parts[1], random.bytes(100), parts[2])
-    expect(checkedDiff(base, text)).toHaveLength(2 * 112)
   })
 
   it("pays for a moved block once, whichever way it moved", () => {
@@ -72,18 +51,28 @@ describe("diff", () => {
     expect(checkedDiff(one, other).length).toBeLessThan(small.length + 50)
     expect(checkedDiff(other, one).length).toBeLessThan(small.length + 50)
   })
+})
+
+describe("the portable diff, on long texts", () => {
+  it("stores two insertions into random bytes as just those", () => {
+    const random = seeded(3)
+    const base = random.bytes(2_000_000)
+    const parts = [base.subarray(0, 1000), base.subarray(1000, 1_500_000), base.subarray(1_500_000)] as const
+    const text = joined(parts[0], random.bytes(100), parts[1], random.bytes(100), parts[2])
+    expect(portableDiff(base, text)).toHaveLength(2 * 112)
+  })
 
   it("finds what is left between edits to every line", () => {
     const random = seeded(5)
     const rows = Array.from({ length: 5000 }, () => Buffer.from(random.bytes(40)).toString("hex"))
-    const delta = checkedDiff(utf8(rows.join("\n")), utf8(rows.join("\r\n")))
+    const delta = portableDiff(utf8(rows.join("\n")), utf8(rows.join("\r\n")))
     expect(delta.length).toBeLessThan(5000 * 14)
   })
 
   it("finds edits among repeated lines", () => {
     const run = utf8("the same line\n".repeat(50_000))
     const text = joined(run, utf8("one\n"), run, utf8("two\n"), run)
-    expect(checkedDiff(joined(run, run, run), text).length).toBeLessThan(100)
+    expect(portableDiff(joined(run, run, run), text).length).toBeLessThan(100)
   })
 
   it("compares runs the same without Node", () => {

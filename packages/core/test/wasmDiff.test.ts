@@ -1,27 +1,10 @@
-import * as Result from "#effect/Result"
 import { describe, expect, it } from "vitest"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
-import { Delta } from "../src/index.js"
 import { WasmEngines } from "../src/platform/wasm/WasmEngines.js"
+import { checked, portableDiff } from "./support/deltas.js"
 
 const wasm = new WasmEngines()
-
-const gives = (base: Uint8Array, delta: Uint8Array, text: Uint8Array) => {
-  const applied = Result.getOrUndefined(Delta.apply(base, delta))
-  return applied !== undefined && Buffer.compare(applied, text) === 0
-}
-
-const replacesWholeLines = (base: Uint8Array, bytes: Uint8Array) => {
-  const delta = Buffer.from(bytes)
-  const startsLine = (at: number) => at === 0 || base[at - 1] === 0x0a
-  for (let at = 0; at < delta.length;) {
-    const [start, end, added] = [0, 4, 8].map((offset) => delta.readInt32BE(at + offset))
-    at += 12 + added
-    const isLast = end === base.length && at === delta.length
-    if (!startsLine(start) || !(isLast || (startsLine(end) && (added === 0 || delta[at - 1] === 0x0a)))) return false
-  }
-  return true
-}
+const wasmDiff = checked((base, text, wholeLines) => wasm.diff(base, text, wholeLines))
 
 /** Lines that recur, and then are added, cut, moved, copied or changed within. Either text may lack its last newline. */
 const relatedTexts = (random: Random, sorted: boolean) => {
@@ -51,11 +34,8 @@ describe("the diff in WebAssembly", () => {
     let [ours, portable] = [0, 0]
     for (let round = 0; round < 800 * fuzzScale; round++) {
       const [base, text] = relatedTexts(random, sorted)
-      const [delta, expected] = [wasm.diff(base, text, wholeLines), Delta.diff(base, text, { wholeLines })]
-      expect(delta && gives(base, delta, text), `round ${round}`).toBe(true)
-      if (wholeLines) expect(replacesWholeLines(base, delta), `round ${round}`).toBe(true)
-      ours += delta.length
-      portable += expected.length
+      ours += wasmDiff(base, text, wholeLines).length
+      portable += portableDiff(base, text, wholeLines).length
     }
     expect(ours / portable).toBeLessThan(1.002)
   })
@@ -63,8 +43,7 @@ describe("the diff in WebAssembly", () => {
   it("takes texts that fill its room, and none longer", () => {
     const base = seeded(12).bytes(2 ** 19)
     const text = base.map((byte, at) => (at % 50_000 === 0 || at === base.length - 1 ? ~byte : byte))
-    const delta = wasm.diff(base, text, false)
-    expect([gives(base, delta, text), delta.length]).toEqual([true, 12 * 13])
+    expect(wasmDiff(base, text)).toHaveLength(12 * 13)
     const longer = new Uint8Array(2 ** 19 + 1)
     expect([wasm.diff(longer, text, false), wasm.diff(base, longer, false)]).toEqual([undefined, undefined])
   })
@@ -75,6 +54,6 @@ describe("the diff in WebAssembly", () => {
     const [base, shuffled] = [lines, [...lines].sort()].map((it) => Buffer.from(it.join("")))
     expect(wasm.diff(random.bytes(100_000), random.bytes(100_000), false)).toBeUndefined()
     expect(wasm.diff(base, shuffled, false)).toBeUndefined()
-    expect(gives(base, wasm.diff(base, base.subarray(31), false), base.subarray(31))).toBe(true)
+    expect(wasmDiff(base, base.subarray(31))).toHaveLength(12)
   })
 })

@@ -8,7 +8,7 @@ export const MAX_FOLDED: i32 = 4 << 20
 export const CHAIN: usize = memory.data(MAX_CHAIN + SLACK, 16)
 export const FOLDED: usize = memory.data(MAX_FOLDED + SLACK, 16)
 
-const HUNK_HEADER: i32 = 12
+export const HUNK_HEADER: i32 = 12
 const MAX_LISTS: i32 = 1 << 12
 /** A piece is its start and its length. */
 const PIECE: usize = 8

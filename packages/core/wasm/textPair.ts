@@ -1,5 +1,6 @@
 /** The two texts of a diff, what they share, and the delta that is written from their starts on. */
 import { SLACK } from "./buffers"
+import { HUNK_HEADER } from "./fold"
 
 export const MAX_BASE: i32 = 1 << 19
 export const MAX_TEXT: i32 = 1 << 19
@@ -11,7 +12,6 @@ export const BASE: usize = memory.data(MAX_BASE + SLACK, 16)
 export const TEXT: usize = memory.data(MAX_TEXT + SLACK, 16)
 
 export const NEWLINE: u8 = 0x0a
-const HUNK_HEADER: i32 = 12
 
 export let baseSize: i32 = 0
 export let textSize: i32 = 0
