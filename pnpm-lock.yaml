@@ -53,9 +53,6 @@ importers:
       fzstd:
         specifier: ^0.1.1
         version: 0.1.1
-      node-diff3:
-        specifier: ^3.2.1
-        version: 3.2.1
       pako:
         specifier: ^3.0.3
         version: 3.0.3
@@ -162,9 +159,6 @@ importers:
       '@revlog/sidedata':
         specifier: ^0.1.0
         version: link:../sidedata
-      node-diff3:
-        specifier: ^3.2.1
-        version: 3.2.1
 
   packages/sidedata:
     dependencies:
@@ -1595,10 +1589,6 @@ packages:
 
   node-addon-api@7.1.1:
     resolution: {integrity: sha512-5m3bsyrjFWE1xf7nz7YXdN4udnVtXK6/Yfgn5qnahL6bCkf2yKt4k3nuTKAtT4r3IG8JNR2ncsIMdZuAzJjHQQ==}
-
-  node-diff3@3.2.1:
-    resolution: {integrity: sha512-eKZcJ8RtMQ3cIaA15EgmtwG927fYnRlhtdA4Q9HAcCpAZPQhhU2XptnTH9GeAkMiX2bAXxlJSAFa9shFbztPgw==}
-    engines: {bun: '>=1.3.10'}
 
   node-emoji@2.2.0:
     resolution: {integrity: sha512-Z3lTE9pLaJF47NyMhd4ww1yFTAP8YhYI8SleJiHzM46Fgpm5cnNzSl9XfzFNqbaz+VlJrIj3fXQ4DeN1Rjm6cw==}
@@ -3372,8 +3362,6 @@ snapshots:
   natural-compare@1.4.0: {}
 
   node-addon-api@7.1.1: {}
-
-  node-diff3@3.2.1: {}
 
   node-emoji@2.2.0:
     dependencies:

@@ -9,6 +9,7 @@ import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
 import { exchange } from "./sections/exchange.js"
 import { memory } from "./sections/memory.js"
+import { merges } from "./sections/merges.js"
 import { revlogs } from "./sections/revlogs.js"
 import { s3 } from "./sections/s3.js"
 import { scale } from "./sections/scale.js"
@@ -21,6 +22,7 @@ const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
   scale,
   memory,
   diffs,
+  merges,
   concurrency,
   commits,
   ...exchange,

@@ -1,4 +1,4 @@
-// All that is exported is promised for good. To accept a change, run `pnpm test:packages api --update`.
+// The public API, as users install it. To accept a change, run `pnpm test:packages api --update`.
 import { CompilerState, Extractor, ExtractorConfig, ExtractorLogLevel } from "@microsoft/api-extractor"
 import { readFileSync } from "node:fs"
 import { join } from "node:path"
@@ -8,7 +8,9 @@ import { tempFolder } from "../support/folders.js"
 
 const entryPoints = libraries.flatMap((name) => {
   const { exports } = JSON.parse(readFileSync(join(folderOf(name), "package.json"), "utf8"))
-  return Object.entries<{ types: string }>(exports).map(([path, { types }]) => [join(name, path), name, types] as const)
+  return Object.entries<{ types: string }>(exports)
+    .filter(([path]) => !path.endsWith("/internal"))
+    .map(([path, { types }]) => [join(name, path), name, types] as const)
 })
 
 let compilerState: CompilerState | undefined

@@ -39,6 +39,7 @@ const requirements = {
     isMet: () => Object.values(runtimes).every((runtime) => succeeds(runtime, "--version"))
   },
   openssl: { missing: "openssl on the PATH", isMet: () => succeeds("openssl", "version") },
+  git: { missing: "Git", isMet: () => succeeds("git", "--version") },
   patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
   script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },
   chromium: { missing: "chromium on the PATH", isMet: () => succeeds("chromium", "--version") }

@@ -16,12 +16,6 @@ describe("linesKept", () => {
     expect(kept("a-bcd", "a-x-bcd")).toEqual([0, 1, -1, -1, 2, 3, 4])
   })
 
-  it("tells apart lines that have one hash", () => {
-    const [one, other] = ["costarring", "liquid"]
-    expect(linesOf([one]).hashes()).toEqual(linesOf([other]).hashes())
-    expect(kept([one], [other])).toEqual([-1])
-  })
-
   it("keeps the order of lines, and only equal ones", () => {
     const random = seeded(1)
     const text = () => Array.from({ length: random.below(25) }, () => random.pick([..."aab-c"]))

@@ -419,8 +419,9 @@ describe("edits that are based on an older changeset", () => {
       "a\n".repeat(20_000),
       `x\n${"a\n".repeat(20_000)}`,
       `${"a\n".repeat(20_000)}y`,
-      "TooLarge"
-    ]
+      { page: `x\n${"a\n".repeat(20_000)}y` }
+    ],
+    ["too many lines", "\n".repeat(1_000_001), "a\n", "b\n", "TooLarge"]
   ])("meet %s", ([, base, theirs, ours, expected]) =>
     Effect.map(merging(base, theirs, ours), (it) => expect(it).toEqual(expected))
   )

@@ -1,20 +1,19 @@
 /** Which revision a file gets, as in Mercurial's commits without a working copy. */
-import { LimitExceeded, type Node, nodeOf, nullNode, type Revlog, RevisionFlags } from "@revlog/core"
+import { LimitExceeded, type Node, nodeOf, nullNode, RevisionFlags, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { entryReferenced, sound } from "../history/Reader.js"
 import { fncacheIn } from "../adding/lists.js"
+import { requireSoundEnd } from "../adding/writable.js"
+import { entryReferenced, sound } from "../history/Reader.js"
 import { hasLocks } from "../journal/locks.js"
 import { mayBeCopy } from "../lfs/copyRecord.js"
 import type { IncompatibleWrite, ReadRepositoryError } from "../RepositoryError.js"
 import { fncacheKey, hasFncache } from "../store/fncache.js"
 import { filelogName, type RevlogName } from "../store/names.js"
-import { areSame } from "../store/plainFiles.js"
 import { maxTextSizeOf } from "../store/Store.js"
-import type { Binary } from "../texts/binary.js"
+import { areSame, type Binary } from "../texts/binary.js"
 import { type Envelope, joinEnvelope, splitEnvelope } from "../texts/FileText.js"
 import type { Draft, NewRevision, Tree } from "./Draft.js"
 import type { FileEdit } from "./Proposal.js"
-import { requireSoundEnd } from "../adding/writable.js"
 
 export type Drafting<A> = Effect.Effect<A, ReadRepositoryError | IncompatibleWrite>
 

@@ -1,12 +1,12 @@
 /** Makes edits that were made to one changeset fit another, as a merge of the two would. */
+import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
+import { mergeLines } from "../lines/mergeLines.js"
 import { EditConflict, type ReadRepositoryError } from "../RepositoryError.js"
-import { areSame } from "../store/plainFiles.js"
-import { type Binary, printable, toBytes } from "../texts/binary.js"
+import { areSame, type Binary, printable, toBytes } from "../texts/binary.js"
 import type { ManifestLine } from "../texts/Manifest.js"
 import type { Draft, Tree } from "./Draft.js"
 import { contentOf } from "./fileRevisions.js"
-import { mergeLines } from "./mergeLines.js"
 import type { FileEdit, FileEdits } from "./Proposal.js"
 
 type Conflicting = EditConflict["files"][number]
@@ -17,11 +17,11 @@ interface Version {
 }
 
 /** The edit to make of `theirs`, or why there is none. */
-const mergeFile = (
+function* mergeFile(
   ours: FileEdit | undefined,
   base: Version | undefined,
   theirs: Version | undefined
-): FileEdit | undefined | Conflicting["reason"] => {
+): Generator<void, FileEdit | undefined | Conflicting["reason"]> {
   const isUntouched = (side: Version | undefined): boolean =>
     side?.kind === base?.kind && areSame(side?.content, base?.content)
   if (isUntouched(theirs)) return ours
@@ -36,9 +36,18 @@ const mergeFile = (
   if (hasLink) return "Binary"
   if (areSame(base?.content, theirs.content)) return { ...ours, kind }
   if (areSame(base?.content, ours.content)) return { ...ours, content: theirs.content, kind }
-  const content = mergeLines(ours.content, base?.content ?? new Uint8Array(), theirs.content)
+  const content = yield* mergeLines(ours.content, base?.content ?? new Uint8Array(), theirs.content)
   return typeof content === "string" ? content : { ...ours, content, kind }
 }
+
+/** Lets the event loop run at the pauses of `work`. */
+const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
+  for (;;) {
+    yield* giveWay
+    const step = work.next()
+    if (step.done) return step.value
+  }
+})
 
 export const rebase: (
   draft: Draft,
@@ -65,7 +74,7 @@ export const rebase: (
       continue
     }
     const [base, theirs] = [yield* read(before), yield* read(now)]
-    const merged = mergeFile(ours, base, theirs)
+    const merged = yield* runPausing(mergeFile(ours, base, theirs))
     if (typeof merged !== "string") rebased.set(path, merged)
     else {
       const contents = { base: base?.content.slice(), ours: ours?.content, theirs: theirs?.content.slice() }

@@ -7,8 +7,7 @@ import { markersFile, parseMarkers } from "../marks/markers.js"
 import type { Marks } from "../marks/Marks.js"
 import { parseRoots, Phase, phaseName, phaseRootsFile, phasesOf } from "../marks/phases.js"
 import type { Written } from "../store/inventory.js"
-import { areSame } from "../store/plainFiles.js"
-import { printable, toBinary } from "../texts/binary.js"
+import { areSame, printable, toBinary } from "../texts/binary.js"
 import type { Differences } from "./differences.js"
 
 export interface MarksPlan {

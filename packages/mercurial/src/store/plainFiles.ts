@@ -10,6 +10,7 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { areSame } from "../texts/binary.js"
 import { retryStale } from "./looping.js"
 
 /** A file as it was read. `bytes` is `undefined` if there is none. */
@@ -46,9 +47,6 @@ export const openFile = (store: ByteStoreService, key: string): Effect.Effect<Pl
 
 export const readFile = (store: ByteStoreService, key: string): Effect.Effect<Uint8Array | undefined, StoreError> =>
   Effect.map(openFile(store, key), ({ bytes }) => bytes)
-
-export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
-  a && b ? a.length === b.length && a.every((byte, i) => byte === b[i]) : a === b
 
 /** Commits only if something changes. `undefined` removes the file. */
 export const saveFile = (

@@ -1,3 +1,5 @@
+import { sameBytes } from "@revlog/core/internal"
+
 /**
  * Mercurial's names are bytes in no particular encoding. Inside this package they are strings with one character for
  * each byte, which can be map keys, and which sort bytewise.
@@ -50,6 +52,9 @@ export const printable = (text: Binary): string => {
 }
 
 export const byteOrder = (a: Binary, b: Binary): number => (a < b ? -1 : a > b ? 1 : 0)
+
+export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
+  a && b ? a.length === b.length && sameBytes(a, 0, b, 0, a.length) : a === b
 
 export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
   const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0))

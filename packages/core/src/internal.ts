@@ -1,0 +1,4 @@
+/** For the other packages of this project. Nothing here is promised to stay. */
+export { sameBytes } from "#platform"
+export { atOnce } from "./kernel/Steps.js"
+export { giveWay } from "./shell/waiting.js"

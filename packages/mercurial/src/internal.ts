@@ -1,0 +1,3 @@
+/** For the other packages of this project. Nothing here is promised to stay. */
+export { matchByLongestRuns } from "./lines/longestRuns.js"
+export { numberLines } from "./lines/numberLines.js"
