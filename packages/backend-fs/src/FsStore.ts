@@ -9,6 +9,7 @@ import { isNodeFileSystem } from "./calls/isNodeFileSystem.js"
 import { nodeCalls } from "./calls/nodeCalls.js"
 import { platformCalls } from "./calls/platformCalls.js"
 import { Disk } from "./disk/Disk.js"
+import { Spelling } from "./disk/Spelling.js"
 import { JournalQueue } from "./journal/JournalQueue.js"
 import { LockFiles } from "./lock/LockFiles.js"
 import { Contention } from "./read/Contention.js"
@@ -37,9 +38,10 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
   void isNodeFileSystem(fs).then((isNodes) => isNodes && (disk.calls = nodeCalls(disk.calls)))
   const locking = new Locking(disk, new LockFiles(disk, Duration.toMillis(lockTimeout)))
   const contention = new Contention(disk)
+  const spelling = new Spelling(disk)
   const writer = { disk, locking, contention, journals: new JournalQueue(disk) }
   return ByteStore.of({
-    open: (key) => open(contention, key),
+    open: (key) => open(contention, spelling, key),
     commit: (snapshot, edits, options) => commit(writer, snapshot, edits, options),
     list: (prefix) => list({ disk, contention }, prefix),
     lockControl: locking.service

@@ -9,10 +9,10 @@ import { lstatSync, readdirSync } from "node:fs"
 import { join } from "node:path"
 import { describe, expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { nodePlatform, realStore } from "./support/stores.js"
-import { it } from "../../../test/support/it.js"
 
 const MAX_RIVAL_COMMITS = 400
 
@@ -98,3 +98,26 @@ it.live("a lock that is reserved and never used is released", () =>
     yield* store.commit(yield* store.open("a.i"), [Edit.append("a.i", utf8("x"))])
   })
 )
+
+describe.each([
+  ["split", { inline: false }, 1000],
+  ["docket", { format: "exp-v2" }, 1000],
+  ["large docket", { format: "exp-v2" }, 2_000_000]
+] as const)("behind a wrapper that is slower than the writer of a %s revlog", (_, options, size) => {
+  it.live("open, read, refresh and verify all finish", () =>
+    Effect.gen(function* () {
+      const store = yield* ByteStore
+      const rival = yield* Revlog.open("a.i", { create: true, ...options })
+      yield* rival.add(seeded(1).bytes(size))
+      let commits = 0
+      const before = () =>
+        ++commits > MAX_RIVAL_COMMITS
+          ? Effect.die("it starves")
+          : Effect.asVoid(Effect.orDie(rival.add(utf8(`${commits}`))))
+      const log = yield* Effect.provideService(Revlog.open("a.i"), ByteStore, withFaults(store, { before }))
+      expect(yield* log.read(0)).toHaveLength(size)
+      yield* log.refresh()
+      expect((yield* log.verify()).problems).toEqual([])
+    }).pipe(Effect.provide(realStore(tempFolder(), { sync: false })))
+  )
+})

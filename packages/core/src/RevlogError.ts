@@ -139,6 +139,17 @@ export class CannotStore extends Schema.TaggedError<CannotStore>()("CannotStore"
   }
 }
 
+/** A revision was given with the node of a stored one, and another text. Nothing was written. */
+export class NodeCollision extends Schema.TaggedError<NodeCollision>()("NodeCollision", {
+  key,
+  rev,
+  node: Schema.String
+}) {
+  override get message(): string {
+    return `Revision ${this.rev} of ${this.key} has the node ${this.node} too, with another text. Check where the new one came from: this may be a collision of SHA-1.`
+  }
+}
+
 /** The target of a copy has history that the source lacks, from `rev` on. Nothing was written. */
 export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
   key,
@@ -178,4 +189,4 @@ export type ReadError =
   OpenError | LookupError | UnknownFlags | CensoredRevision | ExternalTextUnavailable | EngineUnavailable
 
 /** What changing a revlog can fail with. */
-export type WriteError = ReadError | CommitError | CannotStore
+export type WriteError = ReadError | CommitError | CannotStore | NodeCollision

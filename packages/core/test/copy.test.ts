@@ -215,3 +215,36 @@ it(
     expect([yield* revsOf(0), yield* revsOf(1)]).toEqual([[0], []])
   })
 )
+
+describe("a copy of a revlog with a wrong hash", () => {
+  const rotten = Effect.gen(function* () {
+    yield* addAll(yield* create("rotten.i"), [utf8("one"), utf8("balance=100")])
+    const file = (yield* getFile("rotten.i"))!
+    yield* putFiles("rotten.i", { "rotten.i": file.with(-3, 0x39) })
+    return yield* create("rotten.i")
+  })
+
+  it(
+    "fails, and writes nothing",
+    inMemory(function* () {
+      const [source, target] = [yield* rotten, yield* create("backup.i")]
+      for (const options of [{}, { force: true }, { rewrite: true }])
+        expect(yield* Effect.flip(source.copy(target, options))).toMatchObject({
+          _tag: "CorruptRevlog",
+          reason: "HashMismatch",
+          rev: 1
+        })
+      expect(yield* getFile("backup.i")).toBeUndefined()
+    })
+  )
+
+  it(
+    "takes the revisions before the damage, or all of them unverified",
+    inMemory(function* () {
+      const [source, target] = [yield* rotten, yield* create("backup.i")]
+      expect(yield* source.copy(target, { length: 1 })).toMatchObject({ added: 1 })
+      expect(yield* Effect.flip(source.copy(target))).toMatchObject({ _tag: "CorruptRevlog" })
+      expect(yield* source.copy(target, { verify: false })).toMatchObject({ added: 1 })
+    })
+  )
+})

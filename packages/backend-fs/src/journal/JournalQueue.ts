@@ -2,7 +2,7 @@
  * Making, syncing and freeing a journal's file is most of a small commit's work. So commits that queue up in one folder
  * share a file, which each links to under its own journal's name. Readers and recovery go by that name alone.
  */
-import { callback } from "#effect"
+import { callback, type Caller, currentCaller, onBehalfOf } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { Disk } from "../disk/Disk.js"
@@ -21,6 +21,7 @@ type Writing = Effect.Effect<Written, DiskError>
 
 interface Waiter {
   readonly journal: Journal
+  readonly caller: Caller
   readonly resume: (next: Writing) => void
 }
 
@@ -46,12 +47,14 @@ export class JournalQueue {
   /** To be run uninterruptibly. */
   write(journal: Journal, model: Model): Writing {
     if (!this.disk.syncs || !canShare(journal)) return this.writeAlone(journal, model)
-    return callback((resume) => {
-      const name = queueNameOf(journal, model)
-      if (this.queues.get(name)?.push({ journal, resume })) return
-      this.queues.set(name, [])
-      resume(this.lead(name, model, journal))
-    })
+    return Effect.flatMap(currentCaller, (caller) =>
+      callback((resume) => {
+        const [name, waiter] = [queueNameOf(journal, model), { journal, caller, resume }]
+        if (this.queues.get(name)?.push(waiter)) return
+        this.queues.set(name, [])
+        resume(this.lead(name, model, waiter))
+      })
+    )
   }
 
   private writeAlone(journal: Journal, model: Model): Writing {
@@ -61,20 +64,20 @@ export class JournalQueue {
   }
 
   /** Writes for itself and for those who wait, and then lets the first of the next lot do the same. */
-  private lead(name: string, model: Model, journal: Journal): Writing {
+  private lead(name: string, model: Model, own: Waiter): Writing {
     const handOver = Effect.sync(() => {
       const next = this.queues.get(name)!.shift()
-      if (next) next.resume(this.lead(name, model, next.journal))
+      if (next) next.resume(this.lead(name, model, next))
       else this.queues.delete(name)
     })
     return Effect.suspend(() => {
       const others = this.queues.get(name)!.splice(0, maxSharers - 1)
-      const writing = others.length === 0 ? this.writeAlone(journal, model) : this.writeShared(journal, others, model)
+      const writing = others.length === 0 ? this.writeAlone(own.journal, model) : this.writeShared(own, others, model)
       return Effect.ensuring(writing, handOver)
     })
   }
 
-  private writeShared(own: Journal, others: ReadonlyArray<Waiter>, model: Model): Writing {
+  private writeShared(own: Waiter, others: ReadonlyArray<Waiter>, model: Model): Writing {
     const { disk } = this
     let names = 1 + others.length
     // Only the last name has blocks to free.
@@ -83,11 +86,12 @@ export class JournalQueue {
     // The file system may have no hard links. If it is something else, each hears of it for its own key.
     const startOver = (journal: Journal): Writing =>
       Effect.andThen(disk.unlink(journalOf(journal.key.file)), this.writeAlone(journal, model))
-    const journals = [own, ...others.map(({ journal }) => journal)] as const
-    return Effect.flatMap(Effect.exit(writeJournals(disk, journals, model)), (exit) => {
+    const journals = [own.journal, ...others.map(({ journal }) => journal)] as const
+    const callers = [own, ...others].map(({ caller }) => caller)
+    return Effect.flatMap(Effect.exit(onBehalfOf(callers, writeJournals(disk, journals, model))), (exit) => {
       const next = Exit.isSuccess(exit) ? written : startOver
       for (const { journal, resume } of others) resume(next(journal))
-      return next(own)
+      return next(own.journal)
     })
   }
 }

@@ -6,8 +6,8 @@
 import type { Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
-import type { Disk } from "../disk/Disk.js"
 import { type FileState, versionOf } from "../calls/FileState.js"
+import type { Disk } from "../disk/Disk.js"
 import { lineageNoteOf } from "../disk/names.js"
 import { adopt } from "../disk/ownership.js"
 import type { Journal } from "./Journal.js"
@@ -20,7 +20,7 @@ export interface Run {
 /** A smaller key is read again whole for less than a note costs. */
 export const minNotedKey = 2 ** 18
 /** The same for the companions of a key that each commit replaces. */
-const minNotedCompanion = 2 ** 20
+export const minNotedCompanion = 2 ** 20
 
 /** Always the same, so that one write replaces all of it. */
 const noteSize = 192

@@ -7,6 +7,7 @@ import { folderOf } from "../disk/names.js"
 const heatPerLoss = 8
 const maxHeat = 64
 const maxKeys = 1000
+const maxCompanions = 8
 
 /** The blocking form of `disk`, if its `FileSystem` shows `key` and its folder just as Node's own does. */
 const blockingFormOf = (disk: Disk, key: string): Effect.Effect<Disk | undefined> =>
@@ -27,6 +28,8 @@ const blockingFormOf = (disk: Disk, key: string): Effect.Effect<Disk | undefined
  */
 export class Contention {
   private readonly heat = new Map<string, number>()
+  /** The companions that readers wanted when they lost. */
+  private readonly wanted = new Map<string, Set<string>>()
   private blocking: Disk | undefined
 
   constructor(private readonly disk: Disk) {}
@@ -42,13 +45,19 @@ export class Contention {
   cool(key: string): void {
     const heat = this.heat.get(key) ?? 0
     if (heat > 1) this.heat.set(key, heat - 1)
-    else this.heat.delete(key)
+    else if (this.heat.delete(key)) this.wanted.delete(key)
+  }
+
+  companionsWanted(key: string): Iterable<string> {
+    return (this.isHot(key) && this.wanted.get(key)) || []
   }
 
   /** Takes note that `key` changed while it was being looked at. */
-  lose(key: string): Effect.Effect<void> {
+  lose(key: string, companion?: string): Effect.Effect<void> {
     return Effect.suspend(() => {
-      if (this.heat.size >= maxKeys) this.heat.clear()
+      if (this.heat.size >= maxKeys) for (const known of [this.heat, this.wanted]) known.clear()
+      if (companion !== undefined)
+        this.wanted.set(key, new Set([...(this.wanted.get(key) ?? []), companion].slice(-maxCompanions)))
       this.heat.set(key, Math.min((this.heat.get(key) ?? 0) + heatPerLoss, maxHeat))
       if (this.blocking || !this.isHot(key)) return Effect.void
       return Effect.map(blockingFormOf(this.disk, key), (blocking) => void (this.blocking ??= blocking))

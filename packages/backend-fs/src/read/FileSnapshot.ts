@@ -3,7 +3,9 @@ import { type ByteRange, MissingKey, ShortRead, type Snapshot, StaleSnapshot, ty
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type FileState, generationOf, versionOf } from "../calls/FileState.js"
-import { readRun } from "../journal/lineage.js"
+import { folderOf } from "../disk/names.js"
+import type { Spelling } from "../disk/Spelling.js"
+import { minNotedCompanion, readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
 import { type Located, locatedAt, observeCompanion, observeKey } from "./observe.js"
 
@@ -26,22 +28,22 @@ interface Moment {
   /** If a note gave it one. */
   readonly lineage?: string | undefined
   readonly companions: Companions
-  /** All of the key, if it was read along the way. */
-  readonly keyBytes?: Uint8Array | undefined
+  /** The files that were read whole along the way. */
+  readonly held?: ReadonlyMap<string, Uint8Array | undefined>
   /** Whether a listing has shown that it has no companions. A commit checks that of those that were asked about. */
   readonly isBare?: boolean
   /** Set once a read has found the key changed. */
   isOutdated?: boolean
 }
 
-const stale = ({ contention, key }: Moment): Effect.Effect<never, StaleSnapshot> =>
-  Effect.flatMap(contention.lose(key), () => new StaleSnapshot({ key }))
+const stale = ({ contention, key }: Moment, file: string): Effect.Effect<never, StaleSnapshot> =>
+  Effect.flatMap(contention.lose(key, file === key ? undefined : file), () => new StaleSnapshot({ key }))
 
 const discover = Effect.fnUntraced(function* (moment: Moment, file: string) {
   const { contention, key, state, companions } = moment
   yield* contention.diskFor(key).check(file)
   const now = moment.isBare ? undefined : yield* observeCompanion(contention, key, file)
-  if (versionOf(now?.key) !== versionOf(state)) return yield* stale(moment)
+  if (versionOf(now?.key) !== versionOf(state)) return yield* stale(moment, file)
   if (!companions.has(file)) companions.set(file, now?.companion)
   return companions.get(file)
 })
@@ -88,10 +90,11 @@ const read = (moment: Moment, file: string, range: ByteRange): Effect.Effect<Uin
     const size = located?.size ?? 0
     if (end > size) return new ShortRead({ file, end, size })
     if (!located || end <= start) return Effect.succeed(new Uint8Array())
-    const isKey = file === moment.key
-    if (isKey && moment.keyBytes) return Effect.succeed(moment.keyBytes.slice(start, end))
-    return Effect.flatMap(isKey ? readKey(moment, range) : readCompanion(moment, file, located, range), (bytes) =>
-      bytes?.length === end - start ? Effect.succeed(bytes) : stale(moment)
+    const held = moment.held?.get(file)
+    if (held) return Effect.succeed(held.slice(start, end))
+    return Effect.flatMap(
+      file === moment.key ? readKey(moment, range) : readCompanion(moment, file, located, range),
+      (bytes) => (bytes?.length === end - start ? Effect.succeed(bytes) : stale(moment, file))
     )
   })
 
@@ -109,22 +112,41 @@ export const makeSnapshot = (moment: Moment): FileSnapshot => {
   }
 }
 
+/**
+ * A reader that is slower than a writer would find each of its snapshots stale by the time that it asks for a companion.
+ * So those that it has lost on are located now, and read too if they are too small for a lineage to vouch for them.
+ */
+const observe = (contention: Contention, key: string): Effect.Effect<Moment, StoreError> =>
+  Effect.flatMap(observeKey(contention, key), ({ state, lineage, keyBytes }) => {
+    const held = new Map([[key, keyBytes]])
+    const moment: Moment = { contention, key, state, lineage, held, companions: new Map() }
+    const wanted = [...contention.companionsWanted(key)]
+    if (wanted.length === 0) return Effect.succeed(moment)
+    const hold = Effect.fnUntraced(function* (file: string) {
+      const size = (yield* discover(moment, file))?.size ?? 0
+      if (lineage === undefined && size < minNotedCompanion)
+        held.set(file, yield* read(moment, file, { start: 0, end: size }))
+    })
+    return Effect.forEach(wanted, hold).pipe(
+      Effect.catchTag("StaleSnapshot", () => Effect.void),
+      Effect.as(moment)
+    )
+  })
+
 const missingKey = Effect.serviceOption(MissingKey)
 
-export const open = (contention: Contention, key: string): Effect.Effect<Snapshot, StoreError> =>
+export const open = (contention: Contention, spelling: Spelling, key: string): Effect.Effect<Snapshot, StoreError> =>
   contention
     .diskFor(key)
     .check(key)
     .pipe(
       Effect.flatMap(() => missingKey),
-      Effect.flatMap((missing) => {
+      Effect.flatMap((missing): Effect.Effect<Moment, StoreError> => {
         if (Option.getOrUndefined(missing)?.key === key)
-          return Effect.succeed(
-            makeSnapshot({ contention, key, state: undefined, companions: new Map(), isBare: true })
-          )
+          return Effect.succeed({ contention, key, state: undefined, companions: new Map(), isBare: true })
         contention.cool(key)
-        return Effect.map(observeKey(contention, key), ({ state, lineage, keyBytes }) =>
-          makeSnapshot({ contention, key, state, lineage, keyBytes, companions: new Map() })
-        )
-      })
+        return observe(contention, key)
+      }),
+      // Afterwards, since the file that was seen may have been made just now under another spelling.
+      Effect.flatMap((moment) => Effect.as(spelling.check(moment.state ? key : folderOf(key)), makeSnapshot(moment)))
     )

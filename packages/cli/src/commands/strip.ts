@@ -6,10 +6,10 @@ import { WrongCall } from "../errors.js"
 import { baseName, inside, withEnding } from "../places/Location.js"
 import { createBackup, type LogOptions, type OpenLog, openToWrite } from "../places/logs.js"
 import { isFile } from "../places/stores.js"
-import { counted } from "../terminal/units.js"
 import { escapeControls, quoteForShell } from "../terminal/escape.js"
 import { note, printLines, warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
+import { counted } from "../terminal/units.js"
 
 /** Beside the revlog, unless that is inside a store, where Mercurial would take the backup for a tracked file's. */
 const freeBackupName = Effect.fnUntraced(function* ({ index, repository }: OpenLog) {
@@ -23,7 +23,10 @@ const freeBackupName = Effect.fnUntraced(function* ({ index, repository }: OpenL
 const backUp = Effect.fnUntraced(function* (opened: OpenLog, options: LogOptions) {
   const index = yield* freeBackupName(opened)
   const backup = yield* createBackup(index, opened.index, options)
-  yield* withProgress("backing up", "bytes", (onProgress) => opened.log.copy(backup, { onProgress, refresh: false }))
+  // A strip is one way to be rid of damage, and the backup keeps that too.
+  yield* withProgress("backing up", "bytes", (onProgress) =>
+    opened.log.copy(backup, { onProgress, refresh: false, verify: false })
+  )
   const words = [index.name, opened.index.name]
   const dashes = words.some((word) => word.startsWith("-")) ? ["--"] : []
   yield* note(`Saved a backup. To put it back: revlog copy ${[...dashes, ...words].map(quoteForShell).join(" ")}`)

@@ -50,6 +50,7 @@ export interface Facts {
     readonly size: number
     readonly max: number
   }
+  readonly NodeCollision: AtRevision & { readonly node: string }
   readonly NotARevlog: Explained
   readonly RevisionNotFound: Keyed & { readonly revision: number | string; readonly length: number }
   readonly StaleSnapshot: Keyed

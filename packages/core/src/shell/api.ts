@@ -154,6 +154,8 @@ export interface CopyOptions {
    * damaged there. To find that, it reads all that both have.
    */
   readonly force?: boolean | undefined
+  /** Default `true`: the revisions to move are checked first, and damage fails the copy. A rewrite always checks. */
+  readonly verify?: boolean | undefined
   /** Copies as if the source ended after this many revisions, and so overlooks a damaged tail. */
   readonly length?: number | undefined
   /** `false` copies the source as its handle sees it, and fails with `StaleSnapshot` if that has been cut. */
@@ -205,7 +207,7 @@ export interface Revisions {
 
 /** A transaction in progress. It sees its own revisions; nobody else does until it commits. */
 export interface Transaction extends Revisions {
-  /** Adds a revision. Adding a known node changes nothing and returns its entry. */
+  /** Adds a revision. A known node changes nothing and gives its entry, if its stored text is this one. */
   readonly add: (text: Uint8Array, options?: AddOptions) => Effect.Effect<Entry, WriteError>
   /**
    * Adds revisions that the caller has checked. Where it can, it stores a delta as it is, and neither makes the text
@@ -252,7 +254,8 @@ export interface Revlog extends Revisions {
 
   /**
    * Adds a revision durably, and retries if another writer gets there first: a default parent follows the new tip, a
-   * given one stays pinned to its node. Fibers that add at once share commits. A known node changes nothing.
+   * given one stays pinned to its node. Fibers that add at once share commits. A known node changes nothing,
+   * and fails unless its stored text is this one.
    */
   readonly add: (text: Uint8Array, options?: AddOptions) => Effect.Effect<Entry, WriteError>
   /**

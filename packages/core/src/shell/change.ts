@@ -2,7 +2,7 @@
  * The one way through for every change: take the turn, decide on a view, commit against exactly its snapshot, and move
  * to the view that was committed. The commit proves that the view was current. Without one, the store is asked.
  */
-import { catchAll, soleFailureOf } from "#effect"
+import { type Caller, catchAll, onBehalfOf, soleFailureOf } from "#effect"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -48,8 +48,8 @@ export interface Change<A, E, R> {
   readonly retries: boolean
   /** Whether to decide on a view that was just compared with all of the store's index. */
   readonly distrustsMemory?: boolean
-  /** Called when the turn has come. */
-  readonly onTurn?: () => void
+  /** Called when the turn has come. Gives the callers that the change is for, if it is shared. */
+  readonly onTurn?: () => ReadonlyArray<Caller>
   readonly decide: (basis: Basis) => Effect.Effect<Decision<A, E>, WriteError | E | Unrelated<E>, R>
 }
 
@@ -181,9 +181,9 @@ export const change = <A, E = never, R = never>(
 ): Effect.Effect<Changed<A>, WriteError | E, R> =>
   state.turns.take(
     Effect.suspend(() => {
-      change.onTurn?.()
+      const callers = change.onTurn?.() ?? []
       const changing = new Changing(state, change)
-      return Effect.mapBoth(changing.run(), {
+      return Effect.mapBoth(onBehalfOf(callers, changing.run()), {
         onSuccess: (result) => ({ result, bytes: changing.bytes }),
         onFailure: (error) => (error instanceof Unrelated ? error.error : error)
       })

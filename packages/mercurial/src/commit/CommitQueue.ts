@@ -1,4 +1,4 @@
-import { type Fork, forker, fromResult, makeSemaphore, yieldNow } from "#effect"
+import { type Caller, currentCaller, type Fork, forker, fromResult, makeSemaphore, onBehalfOf, yieldNow } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type { LoggedChangeset } from "../api.js"
@@ -17,6 +17,8 @@ const sizeOf = ({ files }: Proposal): number =>
 /** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
 class Gathering implements Batch {
   readonly wanted = new Set<Proposal>()
+  /** The first has started its fiber. */
+  readonly callers: Array<Caller> = []
   readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
   bytes = 0
   isClosed = false
@@ -27,7 +29,6 @@ class Gathering implements Batch {
   }
 
   proposals(): ReadonlyArray<Proposal> {
-    this.isClosed = true
     return [...this.wanted]
   }
 
@@ -66,8 +67,9 @@ export class CommitQueue {
 
   commit(proposal: Proposal): Writing<LoggedChangeset> {
     return Effect.uninterruptibleMask((restore) =>
-      Effect.flatMap(forker, (fork) => {
+      Effect.flatMap(Effect.zip(forker, currentCaller), ([fork, caller]) => {
         const batch = this.join(proposal, fork)
+        batch.callers.push(caller)
         return restore(Effect.flatten(Fiber.await(batch.fiber))).pipe(
           Effect.onInterrupt(() => batch.withdraw(proposal)),
           Effect.ensuring(Effect.sync(() => this.leave(batch))),
@@ -95,6 +97,11 @@ export class CommitQueue {
 
   private run(batch: Gathering): Writing<Outcomes> {
     const gathered = this.callers > 0 ? gather(batch) : Effect.void
-    return this.writer.inTurn(Effect.flatMap(gathered, () => this.writer.commit(batch)))
+    return this.writer.inTurn(
+      Effect.flatMap(gathered, () => {
+        batch.isClosed = true
+        return onBehalfOf(batch.callers, this.writer.commit(batch))
+      })
+    )
   }
 }

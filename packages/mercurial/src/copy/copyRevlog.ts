@@ -86,7 +86,14 @@ export const copyFirst = (
     const keys = yield* keysOf(run.store, name)
     const target = yield* openKeys(force ? run.store : withHint(run, keys), keys, run.targetOptions)
     const before = yield* target.info()
-    const { bytes } = yield* source.log.copy(target, { length, rewrite: run.rewrite, force, refresh: false })
+    // The plan has verified the source.
+    const { bytes } = yield* source.log.copy(target, {
+      length,
+      rewrite: run.rewrite,
+      force,
+      refresh: false,
+      verify: false
+    })
     const [from, to] = [yield* source.log.info(), yield* target.info()]
     const endingsOf = ({ files }: Revlog.Info, { endingOf }: RevlogKeys) =>
       files.flatMap(({ file }) => endingOf(file) ?? [])

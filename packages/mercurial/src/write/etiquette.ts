@@ -19,6 +19,7 @@ import { clearIntent, type SettleError } from "../intent/settle.js"
 import { hasLocks, holdLocks, lockBookmarks } from "../journal/locks.js"
 import { abandonedJournal, recover } from "../journal/recover.js"
 import { belongsInFncache, readFncache, requireWellFormed, updateFncache } from "../store/fncache.js"
+import { isFilelog } from "../store/names.js"
 import { removeFile } from "../store/plainFiles.js"
 import type { RevlogKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
@@ -81,6 +82,12 @@ const commitToRevlog = Effect.fnUntraced(function* <E>(
     : undefined
   // First, since after the commit nothing says which blob it was.
   if (options?.censors !== undefined) {
+    if (!isFilelog(keys.name))
+      return yield* new StoreFailure({
+        key: keys.key,
+        reason: "Refused",
+        detail: "Only the revisions of files can be censored."
+      })
     if ((yield* store.bytes.open(keys.key)).version !== snapshot.version) return yield* new Conflict({ key: keys.key })
     yield* eraseOtherCopies(store, keys, options.censors)
   }

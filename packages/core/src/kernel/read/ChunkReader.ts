@@ -142,6 +142,7 @@ export class ChunkReader {
       if (!bytes && modest < bound)
         bytes = decompress(payload, bound, Math.min(MAX_RATIO[compression] * payload.length, bound))
     } catch (error) {
+      if (error instanceof Lack) throw error
       const why = error instanceof Error ? error.message : String(error)
       throw this.damaged(part, rev, `its ${compression} chunk does not expand (${why})`)
     }

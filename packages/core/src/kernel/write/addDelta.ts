@@ -12,6 +12,7 @@ import type { TextReader } from "../read/TextReader.js"
 import { keepDelta } from "./chooseBase.js"
 import type { Draft } from "./Draft.js"
 import { checkArguments, describeRevision, type NewRevision } from "./NewRevision.js"
+import { requireSameText } from "./requireSameText.js"
 
 export interface GivenDelta {
   readonly node: string
@@ -77,13 +78,15 @@ export const addDelta = (
   if (!/^(?!0+$|f+$)[0-9a-f]{40}$/.test(given.node)) throw invalid(reader, "a node is 40 hex digits, not all 0 or f")
   const node = fromHex(given.node)
   const known = index.nodes.revOf(node, extent.revisions)
-  if (known >= 0) return known
+  // With a tombstone or a pointer on either side, there are no two texts to compare.
+  if (known >= 0 && (isCensored || index.flags(known) & (RevisionFlags.censored | RevisionFlags.external))) return known
 
   const base = revs.get(given.base) ?? lookUpOrNull(view, given.base)
   const p1 = revs.get(given.p1) ?? lookUpOrNull(view, given.p1)
   const p2 = revs.get(given.p2) ?? lookUpOrNull(view, given.p2)
   const baseSize = base < 0 ? 0 : index.size(base)
-  const needsText = isCensored || hasFilelogMeta(container.header) || !container.header.format.holds.basesAndLinks
+  const needsText =
+    known >= 0 || isCensored || hasFilelogMeta(container.header) || !container.header.format.holds.basesAndLinks
   if (!needsText && base >= 0 && baseSize >= 0) {
     const size = sizeAfter(reader, given, baseSize)
     const encoding = keepDelta(reader, { base, delta, size }, draft.policy)
@@ -91,10 +94,10 @@ export const addDelta = (
     if (encoding) return draft.append(reader, revision, size, encoding)
   }
   const place = { p1, p2, link }
-  return draft.add(
-    reader,
+  const revision =
     baseSize + delta.length < LONG_INPUT
       ? rebuild(reader, base, given, place)
       : inSteps(reader, "revision", () => rebuildLong(reader, base, given, place))
-  )
+  if (known >= 0) requireSameText(reader, known, revision.stored)
+  return draft.add(reader, revision)
 }

@@ -1,6 +1,7 @@
 import { noBytes } from "../../kernel/bytes/bytes.js"
-import { collect, measure } from "./collect.js"
 import type { Compress, Decompress } from "../../kernel/chunk/EngineSet.js"
+import { Lack } from "../../kernel/read/Lack.js"
+import { collect, measure } from "./collect.js"
 import { inspectZstdFrame, withSmallWindow } from "./zstdFrame.js"
 
 /** Mercurial's default. */
@@ -9,6 +10,8 @@ export const ZSTD_LEVEL = 3
 /** WebAssembly memory never shrinks, so large frames go to the JavaScript decoder. */
 const MAX_WASM_OUTPUT = 32 * 2 ** 20
 
+/** The JavaScript decoder misreads a match that reaches back further, as those of levels 21 and 22 can. */
+const MAX_PORTABLE_REACH = 32 * 2 ** 20
 /** The WebAssembly heap ends at 2 GiB, and must hold both the input and the output. */
 export const MAX_WASM_INPUT = 512 * 2 ** 20
 
@@ -40,6 +43,27 @@ export const loadWasmZstd: () => Promise<Compress> = once(async () => {
     bytes.length > MAX_WASM_INPUT ? bytes : zstd.compressUsingDict(context, bytes, noBytes, ZSTD_LEVEL)
 })
 
+/** zstd's code for an output that does not fit. */
+const NO_ROOM = "-70"
+let loadedWasmDecoder: Decompress | undefined
+
+const loadWasmDecoder = once(async () => {
+  const zstd = await loadWasm()
+  const context = zstd.createDCtx()
+  return (loadedWasmDecoder = (frame, maxSize) => {
+    const { contentSize, capacity } = inspectZstdFrame(frame)
+    if ((contentSize ?? 0) > maxSize) return undefined
+    try {
+      return zstd.decompressUsingDict(context, frame, noBytes, {
+        defaultHeapSize: contentSize ?? Math.min(capacity, maxSize)
+      })
+    } catch (error) {
+      if (contentSize === undefined && (error as Error).message.endsWith(NO_ROOM)) return undefined
+      throw error
+    }
+  })
+})
+
 export const loadPortableUnzstd: () => Promise<Decompress> = once(async () => {
   const fzstd = await import("fzstd")
   return (frame, maxSize) => {
@@ -56,6 +80,10 @@ export const loadPortableUnzstd: () => Promise<Decompress> = once(async () => {
         ? contentSize
         : measure(maxSize, (emit) => new fzstd.Decompress(emit).push(withSmallWindow(frame, inspected), true))
     if (size === undefined) return undefined
+    if (Math.min(size, windowSize) > MAX_PORTABLE_REACH) {
+      if (loadedWasmDecoder) return loadedWasmDecoder(frame, size, size)
+      throw new Lack({ _tag: "Engine", engine: "zstd", load: async () => void (await loadWasmDecoder()) })
+    }
     const output = new Uint8Array(size)
     if (size > 0) fzstd.decompress(frame, output)
     return output
@@ -63,13 +91,9 @@ export const loadPortableUnzstd: () => Promise<Decompress> = once(async () => {
 })
 
 export const loadWasmUnzstd: () => Promise<Decompress> = once(async () => {
-  const [zstd, portable] = await Promise.all([loadWasm(), loadPortableUnzstd()])
-  const context = zstd.createDCtx()
+  const [wasm, portable] = await Promise.all([loadWasmDecoder(), loadPortableUnzstd()])
   return (frame, maxSize, likelySize) => {
     const { contentSize, capacity } = inspectZstdFrame(frame)
-    const room = contentSize ?? capacity
-    if (room > MAX_WASM_OUTPUT || (contentSize ?? 0) > maxSize) return portable(frame, maxSize, likelySize)
-    const output = zstd.decompressUsingDict(context, frame, noBytes, { defaultHeapSize: room })
-    return output.length > maxSize ? undefined : output
+    return ((contentSize ?? capacity) > MAX_WASM_OUTPUT ? portable : wasm)(frame, maxSize, likelySize)
   }
 })

@@ -1,4 +1,4 @@
-import { type Fork, forker, soleFailureOf } from "#effect"
+import { type Caller, currentCaller, type Fork, forker, soleFailureOf } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
@@ -15,6 +15,7 @@ import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
 interface Request {
   readonly text: Uint8Array
   readonly options: Particulars
+  readonly caller: Caller
   /** False once its fiber has been interrupted. */
   isWanted: boolean
   /** Whether it has been put in a draft, from which it cannot be taken out. */
@@ -69,7 +70,11 @@ export class AddQueue {
         () => Effect.flatMap(state.refresh(), pin)
       ),
       Effect.flatMap((options) =>
-        state.turns.dependOn(this.enqueue({ text, options, isWanted: true, isDrafted: false }))
+        state.turns.dependOn(
+          Effect.flatMap(currentCaller, (caller) =>
+            this.enqueue({ text, options, caller, isWanted: true, isDrafted: false })
+          )
+        )
       )
     )
   }
@@ -89,7 +94,10 @@ export class AddQueue {
 
   private startBatch(fork: Fork): Batch {
     const requests: Array<Request> = []
-    const close = (): void => void (this.gathering?.requests === requests && (this.gathering = undefined))
+    const close = (): Array<Caller> => {
+      if (this.gathering?.requests === requests) this.gathering = undefined
+      return requests.map(({ caller }) => caller)
+    }
     const committed = change(this.state, {
       retries: true,
       onTurn: close,

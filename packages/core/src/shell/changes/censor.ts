@@ -7,7 +7,7 @@ import { encodeIndexFile } from "../../kernel/view/indexFile.js"
 import { Censoring } from "../../kernel/write/Censoring.js"
 import { removeEdits, type Step, writeEdits } from "../../kernel/write/edits.js"
 import { requireWritable } from "../../kernel/write/requireWritable.js"
-import type { WriteError } from "../../RevlogError.js"
+import { InvalidArgument, type WriteError } from "../../RevlogError.js"
 import { type Basis, type Bytes, change } from "../change.js"
 import { piecesOf } from "../Fetcher.js"
 import type { HandleState } from "../HandleState.js"
@@ -46,6 +46,12 @@ export const censorStep: (
 })
 
 export const censor = (state: HandleState, id: RevisionId, reason: string): Effect.Effect<void, WriteError> => {
+  const { key } = state.settings
+  if (/(^|(^|\/)\.hg\/(store\/)?)00(changelog|manifest)\.i$/.test(key))
+    return new InvalidArgument({
+      key,
+      detail: "a repository cannot be read without its changesets and manifests, so only files can be censored"
+    })
   const decide = (basis: Basis) =>
     Effect.map(censorStep(basis, id, encodeTombstone(reason)), (step) => ({ result: undefined, step }))
   return Effect.asVoid(change(state, { retries: false, decide }))

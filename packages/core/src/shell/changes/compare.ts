@@ -51,6 +51,8 @@ const damageIn = (readable: Readable, start: number, end: number): Effect.Effect
 export const soundStart = (target: Readable, shared: number): Comparing<number> =>
   Effect.map(damageIn({ ...target, externalTexts: undefined }, 0, shared), ([first]) => first?.rev ?? shared)
 
+const readableDespite: ReadonlyArray<Damage["reason"]> = ["BadSize", "BadEntry", "DuplicateNode"]
+
 const errorAbout = (key: string, { file, rev, reason, detail }: Damage): ReadError =>
   reason === "ExternalTextUnavailable"
     ? new ExternalTextUnavailable({ key, rev, detail })
@@ -67,3 +69,16 @@ export const requireNoWorse: (source: Readable, target: Readable, start: number,
     const worse = damage.find(({ rev, affected }) => [rev, ...affected].some((it) => !lost.has(it)))
     if (worse) return yield* Effect.fail(unrelated(errorAbout(source.view.settings.key, worse)))
   })
+
+/** Fails if a revision of the source, from `start` on, cannot be read or has the wrong hash. A copy moves only pointers. */
+export const requireReadable = (source: Readable, start: number): Comparing<void> => {
+  const { extent, settings } = source.view
+  if (start >= extent.revisions) return Effect.void
+  return damageIn({ ...source, externalTexts: undefined }, start, extent.revisions).pipe(
+    Effect.flatMap((damage) => {
+      const lost = damage.find(({ reason }) => !readableDespite.includes(reason))
+      return lost ? Effect.fail(errorAbout(settings.key, lost)) : Effect.void
+    }),
+    Effect.mapError(unrelated)
+  )
+}

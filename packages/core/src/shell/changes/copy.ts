@@ -7,7 +7,7 @@ import { type Basis, change, unrelated } from "../change.js"
 import { errorOf } from "../errors.js"
 import { type HandleState, type Moment, requireExisting } from "../HandleState.js"
 import { backOff } from "../waiting.js"
-import { requireNoWorse, sameContent, soundStart } from "./compare.js"
+import { requireNoWorse, requireReadable, sameContent, soundStart } from "./compare.js"
 import { copyBytes } from "./copyBytes.js"
 import { rewrite } from "./rewrite.js"
 
@@ -69,6 +69,7 @@ export const copy = (
       removed: extent.revisions - shared
     }
     const kept = yield* keptOf(source, target, shared, { ...options, force: force && !resumed })
+    if (!options.rewrite && options.verify !== false) yield* requireReadable(source, shared)
     const decision = yield* options.rewrite
       ? rewrite(source, to, target, kept, onProgress)
       : copyBytes(source, target.view, kept, onProgress)

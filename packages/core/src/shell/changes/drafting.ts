@@ -7,6 +7,7 @@ import { tailsBeyond } from "../../kernel/write/cut.js"
 import type { Draft } from "../../kernel/write/Draft.js"
 import type { Step } from "../../kernel/write/edits.js"
 import { describeLongRevision, describeRevision, type Particulars } from "../../kernel/write/NewRevision.js"
+import { requireSameText } from "../../kernel/write/requireSameText.js"
 import { requireWritable } from "../../kernel/write/requireWritable.js"
 import type { WriteError } from "../../RevlogError.js"
 import type { Basis } from "../change.js"
@@ -44,6 +45,7 @@ export const addToDraft = (draft: Draft, reader: TextReader, text: Uint8Array, o
     ? inSteps(reader, "revision", () => describeLongRevision(view, text, options))
     : describeRevision(view, text, options)
   const rev = draft.add(reader, revision)
+  if (rev < view.extent.revisions) requireSameText(reader, rev, text, options.pointer)
   return entryAt(draft.view, rev)
 }
 

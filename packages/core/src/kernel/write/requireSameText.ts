@@ -1,0 +1,15 @@
+import { sameBytes } from "#platform"
+import { Failure } from "../Failure.js"
+import { RevisionFlags } from "../format/RevisionFlags.js"
+import type { TextReader } from "../read/TextReader.js"
+import { rawText, realText } from "../read/texts.js"
+
+const areSame = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && sameBytes(a, 0, b, 0, a.length)
+
+/** Adding a known node stores nothing, so it succeeds only if that revision reads back as `text`. A censored one does not. */
+export const requireSameText = (reader: TextReader, rev: number, text: Uint8Array, pointer?: Uint8Array): void => {
+  const { index, settings } = reader.view
+  if (pointer && index.flags(rev) & RevisionFlags.external && areSame(rawText(reader, rev), pointer)) return
+  if (!areSame(realText(reader, rev), text))
+    throw new Failure("NodeCollision", { key: settings.key, rev, node: index.entry(rev).node })
+}
