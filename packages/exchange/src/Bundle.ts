@@ -77,7 +77,7 @@ export const make = (
     })
     const findAll = (ids: ReadonlyArray<Repository.ChangesetId>) =>
       Effect.forEach(
-        ids.filter((id) => id !== -1 && !/^0{40}$/.test(`${id}`)),
+        ids.filter((id) => id !== -1 && !/^(0{40}|null)$/.test(`${id}`)),
         find
       )
     const selection = offer.select({ heads: heads && (yield* findAll(heads)), common: yield* findAll(base) })

@@ -85,8 +85,11 @@ export class InvalidChange extends Schema.TaggedError<InvalidChange>()("InvalidC
 
 const ConflictingFile = Schema.Struct({
   path: Bytes,
-  /** `Lines`: both changed the same lines. `Binary`: it has no lines, or is a link. `TooLarge`: merging would take too long. */
-  reason: Literals(["Lines", "Binary", "Removed", "TooLarge"]),
+  /**
+   * `Lines`: both changed the same lines. `Binary`: it has no lines, or is a link. `Removed`: it or its source is gone.
+   * `Folder`: a file and a folder would have one name. `TooLarge`: merging would take too long.
+   */
+  reason: Literals(["Lines", "Binary", "Removed", "Folder", "TooLarge"]),
   /** Its content at `basedOn`. This and the next two are `undefined` where there is no such file. */
   base: Schema.UndefinedOr(Bytes),
   /** What was to be committed. */

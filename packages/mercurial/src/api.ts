@@ -16,8 +16,8 @@ import type { Manifest } from "./texts/Manifest.js"
 import type { Intake, Offer, OfferOptions, Received, ReceiveOptions, Terms } from "./transferApi.js"
 
 /**
- * A changeset's number, its node, a unique prefix of its node, or `"tip"`: the last that is not hidden. Or else a
- * bookmark, a tag or a branch, which stands for its head.
+ * A changeset's number, or a string as Mercurial reads it: `"tip"`, the last that is not hidden; a number such as `"7"`
+ * or `"-2"`; a node; a bookmark, a tag or a branch, which stands for its head; or a unique prefix of a node.
  */
 export type ChangesetId = number | string
 
@@ -39,7 +39,7 @@ export type FileChange =
       readonly path: TrackedPath
       /** A string stands for its UTF-8. A symbolic link's content is its target. */
       readonly content: Uint8Array | string
-      /** Default `file`. */
+      /** Default: the kind that the file had, else that of `copiedFrom`, else `file`. */
       readonly kind?: "file" | "executable" | "symlink" | undefined
       /** A path in a parent. A rename is a copy and a removal. */
       readonly copiedFrom?: TrackedPath | undefined
@@ -57,13 +57,13 @@ export interface NewChangeset {
   readonly files: ReadonlyArray<FileChange>
   /** The changeset that `files` were edited from. A file that has changed since is merged line by line. */
   readonly basedOn?: ChangesetId | undefined
-  /** None, one or two. Default: the head of the branch, as that is when the changeset is stored. */
+  /** None, one or two. A branch stands for its head as that is when the changeset is stored. Default: the head of `branch`. */
   readonly parents?: ReadonlyArray<ChangesetId> | undefined
   /** Seconds since 1970. Default: now. */
   readonly time?: number | undefined
   /** Seconds west of UTC. Default 0. */
   readonly offset?: number | undefined
-  /** Default `default`, whatever the parents' branch. */
+  /** Default: that of the first of `parents`, else that of `basedOn`, else `default`. */
   readonly branch?: string | undefined
   /** A key has one character for each of its bytes, as in a `Changeset`. `close` closes the branch. */
   readonly extras?: ReadonlyMap<string, Uint8Array | string> | Readonly<Record<string, Uint8Array | string>> | undefined
@@ -89,7 +89,7 @@ export interface FileRevision {
   /** The revision in that path's filelog. */
   readonly rev: number
   readonly node: Node
-  /** The changeset that introduced it. */
+  /** The changeset that introduced it, among the one that was asked about and its ancestors. */
   readonly link: number
   readonly copy?: { readonly source: Uint8Array; readonly node: Node }
 }
@@ -281,7 +281,7 @@ export interface Repository {
    * and fibers that commit at once share their writes. A changeset that is already there changes nothing.
    */
   readonly commit: (changeset: NewChangeset) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict>
-  /** Makes a bookmark, or moves it. */
+  /** Makes a bookmark, or moves it. A new one cannot have the name of a branch. */
   readonly setBookmark: (name: string, id: ChangesetId) => Effect.Effect<void, WriteRepositoryError>
   /** Removing a missing bookmark is no error. */
   readonly removeBookmark: (name: string) => Effect.Effect<void, WriteRepositoryError>

@@ -450,7 +450,10 @@ describe("bookmarks", () => {
       const named = (id: string) => Effect.map(repository.changeset(id), ({ rev }) => rev)
       expect(yield* named("name")).toBe(1)
       const prefix = first.node.slice(0, 6)
-      for (const name of ["name", prefix, "ünï code"]) yield* repository.setBookmark(name, 0)
+      // Mercurial makes such a bookmark if it is forced.
+      const key = ".hg/bookmarks"
+      yield* place.store.commit(yield* place.store.open(key), [Edit.replace(key, utf8(`${first.node} name\n`))])
+      for (const name of [prefix, "ünï code"]) yield* repository.setBookmark(name, 0)
       yield* Effect.all([repository.setBookmark("name", "tip"), (yield* create(place)).setBookmark(prefix, 2)], {
         concurrency: 2
       })

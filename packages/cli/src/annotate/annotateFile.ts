@@ -4,8 +4,7 @@ import { Lines } from "../diff/Lines.js"
 import { Failed } from "../errors.js"
 import { visiblePath } from "../history/paths.js"
 import { isBinary } from "../terminal/bytes.js"
-import { introductions } from "./introductions.js"
-import { lineageOf } from "./lineage.js"
+import { type Ancestor, lineageOf } from "./lineage.js"
 import { traceLines } from "./traceLines.js"
 
 /** Where lines came from. */
@@ -37,9 +36,11 @@ export const annotateFile = Effect.fnUntraced(function* (
   if (isBinary(content)) return undefined
   const lines = new Lines(content)
   const revisions = yield* traceLines(lineage, lines)
-  const changesets = yield* introductions(repository, rev, new Set(revisions))
-  const origins = new Map(
-    [...changesets].map(([revision, changeset]) => [revision, { changeset, path: revision.path }])
-  )
+  const origins = new Map<Ancestor, Origin>()
+  for (const revision of new Set(revisions))
+    origins.set(revision, {
+      changeset: yield* repository.changeset(Math.max(0, Math.min(revision.link, rev))),
+      path: revision.path
+    })
   return { lines, origins: revisions.map((revision) => origins.get(revision)!) } satisfies Annotation as Annotation
 }, Effect.scoped)

@@ -3,13 +3,13 @@ import type { Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type { Failure } from "../errors.js"
-import { contentOf, openFilelog } from "./filelogs.js"
 import { textOf } from "../terminal/bytes.js"
+import { contentOf, openFilelog } from "./filelogs.js"
 
 export interface Ancestor {
   readonly path: string
   readonly node: string
-  /** The first changeset to have had it, which may be on another branch. */
+  /** The changeset that brought it. */
   readonly link: number
   /** The source of a copy comes first. */
   readonly parents: Array<Ancestor>

@@ -17,10 +17,10 @@ import { readCount, type RevOrName } from "../arguments/values.js"
 import { oneTooMany } from "../arguments/wrongCall.js"
 import { WrongCall } from "../errors.js"
 import { changesetId } from "../history/changesetId.js"
+import type { GraphNode } from "../history/GraphNode.js"
 import { readMarks } from "../history/marks.js"
 import { openToRead } from "../places/logs.js"
 import { isRepository, openRepository } from "../places/repositories.js"
-import type { GraphNode } from "../history/GraphNode.js"
 import { drawGraph } from "../render/graph.js"
 import { changesetListing, entryListing, type Listing } from "../render/history.js"
 import { paletteFor } from "../terminal/colour.js"
@@ -63,14 +63,14 @@ const listChangesets = Effect.fnUntraced(function* (
 ) {
   const length = yield* repository.length
   const only = rev && (yield* repository.changeset(yield* changesetId(repository, rev)))
-  const mark = yield* readMarks(repository)
+  const { mark, requireWhole } = yield* readMarks(repository)
   const listing = changesetListing(length, paletteFor(process.stdout))
   if (path === undefined)
     return yield* list(
       Stream.mapEffect(repository.changesets(rangeOf(length, limit, only)), (it) => mark(it)),
       listing,
       style
-    )
+    ).pipe(Effect.andThen(requireWhole))
 
   const { changesetsTouching, nearestMatches } = yield* Effect.promise(() => import("../history/touching.js"))
   const { graph, matches } = yield* changesetsTouching(repository, path, rangeOf(length, length, only), limit)
@@ -81,6 +81,7 @@ const listChangesets = Effect.fnUntraced(function* (
   yield* list(Stream.fromArray(yield* Effect.forEach(matches, mark)), listing, style, ({ rev }) => parents.get(rev)!)
   if (matches.length === 0 && !only)
     yield* note(`No changeset touches ${path}. Give its path from the repository's root.`)
+  yield* requireWhole
 })
 
 export const log = subcommand(

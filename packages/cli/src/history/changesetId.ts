@@ -8,6 +8,7 @@ export const changesetId = (
   { id, word }: RevOrName = { word: "tip", id: "tip" }
 ): Effect.Effect<Repository.ChangesetId, ReadRepositoryError> => {
   if (id === undefined) return Effect.succeed(word)
+  if (/^\d+$/.test(word.trim())) return Effect.succeed(word.trim())
   if (typeof id === "number" || id === "tip" || id === word || id !== word.toLowerCase()) return Effect.succeed(id)
   // `Cafe` is a name if there is one, and otherwise the start of a node.
   return repository.changeset(word).pipe(

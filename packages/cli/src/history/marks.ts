@@ -1,7 +1,6 @@
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import type { Failure } from "../errors.js"
-import { warn } from "../terminal/output.js"
+import { Failed, type Failure } from "../errors.js"
 
 /** A changeset with its names and its phase. */
 export interface MarkedChangeset extends Repository.LoggedChangeset {
@@ -11,26 +10,33 @@ export interface MarkedChangeset extends Repository.LoggedChangeset {
   readonly phase: Repository.Phase | undefined
 }
 
-/** The changelog of a damaged repository can still be listed. */
-const orWarn = <A>(what: string, read: Effect.Effect<A, Failure>): Effect.Effect<A | undefined> =>
-  Effect.catch(read, ({ message }) => Effect.as(warn(`The ${what} are not shown. ${message}`), undefined))
-
 const byNode = (names: ReadonlyMap<string, string> = new Map()): Map<string, Array<string>> => {
   const found = new Map<string, Array<string>>()
   for (const [name, node] of names) found.set(node, [...(found.get(node) ?? []), name])
   return found
 }
 
-/** Reads the names once, and gives a way to mark each changeset. */
+/**
+ * Reads the names once, and gives a way to mark each changeset. The changelog of a damaged repository can still be
+ * listed, so what cannot be read is left out, and `requireWhole` fails afterwards.
+ */
 export const readMarks = Effect.fnUntraced(function* (repository: Repository.Repository) {
-  const bookmarks = byNode(yield* orWarn("bookmarks", repository.bookmarks))
-  const tags = byNode(yield* orWarn("tags", repository.tags))
-  let hasPhases = true
-  return Effect.fnUntraced(function* (changeset: Repository.LoggedChangeset) {
+  const missing = new Map<string, string>()
+  const orNothing = <A>(what: string, read: Effect.Effect<A, Failure>): Effect.Effect<A | undefined> =>
+    missing.has(what)
+      ? Effect.succeed(undefined)
+      : Effect.catch(read, ({ message }) => Effect.sync(() => void missing.set(what, message)))
+  const bookmarks = byNode(yield* orNothing("bookmarks", repository.bookmarks))
+  const tags = byNode(yield* orNothing("tags", repository.tags))
+  const mark = Effect.fnUntraced(function* (changeset: Repository.LoggedChangeset) {
     const { node, rev } = changeset
-    const phase = hasPhases ? yield* orWarn("phases", repository.phase(rev)) : undefined
-    hasPhases = phase !== undefined
+    const phase = yield* orNothing("phases", repository.phase(rev))
     const names = { bookmarks: bookmarks.get(node) ?? [], tags: tags.get(node) ?? [] }
     return { ...changeset, ...names, phase } satisfies MarkedChangeset as MarkedChangeset
   })
+  const requireWhole = Effect.suspend(() => {
+    const message = `The ${[...missing.keys()].join(" and ")} are not shown. ${[...new Set(missing.values())].join(" ")}`
+    return missing.size === 0 ? Effect.void : Effect.fail(new Failed({ message }))
+  })
+  return { mark, requireWhole }
 })

@@ -57,9 +57,8 @@ export const sharedBookmarks = ({ bookmarks }: Repository.Offer): Array<readonly
 
 const lookup: Query = Effect.fnUntraced(function* (offer, given) {
   const key = yield* required(given, "key")
-  const byNumber = /^(0|[1-9]\d{0,9})$/.test(key) ? yield* offer.find(Number(key)) : undefined
   const isNull = key === "null" || key === nullNode || (key === "tip" && offer.heads.length === 0)
-  const node = isNull ? nullNode : (byNumber ?? (yield* offer.find(fromUtf8(key))))
+  const node = isNull ? nullNode : yield* offer.find(fromUtf8(key))
   return node ? `1 ${node}\n` : `0 unknown revision '${utf8Of(printable(key))}'\n`
 })
 

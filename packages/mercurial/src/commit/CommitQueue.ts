@@ -82,7 +82,8 @@ export class CommitQueue {
   private join(proposal: Proposal, fork: Fork): Gathering {
     const [size, open] = [sizeOf(proposal), this.gathering]
     const fits = open && !open.isClosed && open.wanted.size < maxProposals && open.bytes + size <= maxBytes
-    const batch = fits ? open : new Gathering(fork, (batch) => this.run(batch))
+    // A merge looks for common ancestors in what is stored, so the heads that it merges must be there.
+    const batch = fits && (proposal.parents?.length ?? 0) < 2 ? open : new Gathering(fork, (batch) => this.run(batch))
     batch.wanted.add(proposal)
     batch.bytes += size
     this.callers++

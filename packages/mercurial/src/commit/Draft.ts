@@ -1,15 +1,15 @@
 import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import type { Revision } from "../adding/Additions.js"
+import type { Committing } from "../adding/carryOut.js"
+import type { Desk } from "../adding/Desk.js"
 import type { LoggedChangeset } from "../api.js"
-import { branchHeads, branchOf } from "../history/branches.js"
-import { findManifest } from "../history/changesets.js"
+import { branchHeads, branchOf, defaultBranch } from "../history/branches.js"
+import { findManifest, readChangeset } from "../history/changesets.js"
 import { readRoot } from "../history/manifests.js"
 import type { Outlook } from "../history/Outlook.js"
 import { type Reader, type Reading, sound } from "../history/Reader.js"
-import type { Desk } from "../adding/Desk.js"
-import type { Revision } from "../adding/Additions.js"
-import type { Committing } from "../adding/carryOut.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import type { Binary } from "../texts/binary.js"
 import { findLine, type ManifestLine } from "../texts/Manifest.js"
@@ -68,6 +68,12 @@ export class Draft {
     return head
       ? Effect.succeed(head)
       : Effect.map(branchHeads(this.reader, this.outlook, branch), (it) => it.get(branch))
+  }
+
+  branchOf(node: Node): Reading<Binary> {
+    if (node === nullNode) return Effect.succeed(defaultBranch)
+    const known = this.changesets.get(node)
+    return Effect.map(known ? Effect.succeed(known) : readChangeset(this.reader, node), branchOf)
   }
 
   tree(node: Node): Reading<Tree> {

@@ -2,35 +2,44 @@
 import * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
 import type { FileChange, NewChangeset } from "../api.js"
-import { defaultBranch } from "../history/branches.js"
 import type { InvalidChange } from "../RepositoryError.js"
 import { type Binary, binaryOf, printable, toBinary, toBytes, toUnicode } from "../texts/binary.js"
 import type { ManifestLine } from "../texts/Manifest.js"
 import { pathFlaw } from "./paths.js"
 
-export interface FileEdit {
+export type FileKind = Exclude<ManifestLine["kind"], "tree">
+
+export interface FileEdit<Kind = FileKind> {
   readonly content: Uint8Array
-  readonly kind: Exclude<ManifestLine["kind"], "tree">
+  readonly kind: Kind
   readonly copiedFrom: Binary | undefined
 }
 
 /** By path. `undefined` removes the file. */
-export type FileEdits = ReadonlyMap<Binary, FileEdit | undefined>
+export type FileEdits<Kind = FileKind> = ReadonlyMap<Binary, FileEdit<Kind> | undefined>
 
+/** A branch or a kind that was not given is `undefined`, and is taken from history. */
 export interface Checked {
   readonly user: Uint8Array
   readonly description: Uint8Array
   readonly time: number
   readonly offset: number
-  readonly branch: Binary
-  /** With the branch, unless that is the default. */
+  readonly branch: Binary | undefined
+  /** Without the branch. */
   readonly extras: ReadonlyMap<string, Uint8Array>
-  readonly files: FileEdits
+  readonly files: FileEdits<FileKind | undefined>
+}
+
+export interface Parent {
+  /** As the caller's handle had it. */
+  readonly node: Node
+  /** If it was named by its branch, whose head it is when the commit lands. */
+  readonly branch: Binary | undefined
 }
 
 /** With its changesets named by node, since numbers and names can come to mean others. */
 export interface Proposal extends Checked {
-  readonly parents: ReadonlyArray<Node> | undefined
+  readonly parents: ReadonlyArray<Parent> | undefined
   readonly basedOn: Node | undefined
 }
 
@@ -92,36 +101,39 @@ const extrasOf = ({ branch: named, extras: given = {} }: NewChangeset): Pick<Che
       throw new Refusal("extras", "the key of an extra is empty, or holds a colon or a character that is no byte")
     extras.set(key, bytesOf("extras", "an extra", value).slice())
   }
-  const [branch = defaultBranch, other = branch] = [named, extras.get("branch")].flatMap((name) =>
+  const [branch, other = branch] = [named, extras.get("branch")].flatMap((name) =>
     name === undefined ? [] : [textOf("branch", name)]
   )
   if (branch !== other) throw new Refusal("branch", "the extras name another branch")
-  if (branch === defaultBranch) extras.delete("branch")
-  else extras.set("branch", toBytes(branch))
+  extras.delete("branch")
   return { branch, extras }
 }
 
 const pathOf = (given: unknown): Binary => binaryOf(bytesOf("path", "a path", given))
 
 /** Any path that history holds can be removed, or copied from. */
-const editOf = (path: Binary, file: FileChange): FileEdit | undefined => {
+const editOf = (path: Binary, file: FileChange): FileEdit<FileKind | undefined> | undefined => {
   const refuse = (flaw: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${flaw}`)
   if (file.remove) {
-    if ("content" in file && file.content !== undefined) throw refuse("has content, and is to be removed")
+    for (const [field, value] of Object.entries(file))
+      if (["content", "kind", "copiedFrom"].includes(field) && value !== undefined)
+        throw refuse(`has ${field}, and is to be removed`)
     return undefined
   }
   const flaw = pathFlaw(path)
   if (flaw !== undefined) throw new Refusal("path", flaw)
-  const { kind = "file", copiedFrom } = file
-  if (!["file", "executable", "symlink"].includes(kind))
+  const { kind } = file
+  const copiedFrom = file.copiedFrom === undefined ? undefined : pathOf(file.copiedFrom)
+  if (copiedFrom === path) throw refuse("is copied from itself")
+  if (![undefined, "file", "executable", "symlink"].includes(kind))
     throw refuse("has a kind other than file, executable or symlink")
   const content = bytesOf("files", `the content of "${printable(path)}"`, file.content)
-  return { content, kind, copiedFrom: copiedFrom === undefined ? undefined : pathOf(copiedFrom) }
+  return { content, kind, copiedFrom }
 }
 
-const filesOf = (given: ReadonlyArray<FileChange>): FileEdits => {
+const filesOf = (given: ReadonlyArray<FileChange>): Checked["files"] => {
   if (!Array.isArray(given)) throw new Refusal("files", "files must be an array")
-  const files = new Map<Binary, FileEdit | undefined>()
+  const files = new Map<Binary, FileEdit<FileKind | undefined> | undefined>()
   for (const file of given as ReadonlyArray<FileChange>) {
     const path = pathOf(file.path)
     if (files.has(path)) throw new Refusal("files", `the path "${printable(path)}" is given twice`)

@@ -3,18 +3,39 @@ import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
+import { requireCommittable } from "../adding/writable.js"
 import type { ChangesetId, Repository } from "../api.js"
-import { pinChangeset } from "../history/changesets.js"
+import { branchHeads, branchOf } from "../history/branches.js"
+import { pinChangeset, readChangeset } from "../history/changesets.js"
+import { findName } from "../history/names.js"
 import { once } from "../history/once.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { InvalidChange } from "../RepositoryError.js"
+import { InvalidChange, type ReadRepositoryError } from "../RepositoryError.js"
+import { binaryOf } from "../texts/binary.js"
+import { isNode } from "../texts/textCodec.js"
 import { CommitQueue } from "./CommitQueue.js"
-import { checkChangeset } from "./Proposal.js"
-import { requireCommittable } from "../adding/writable.js"
+import { checkChangeset, type Parent } from "./Proposal.js"
 import type { Writer } from "./Writer.js"
 
+const isNull = (id: ChangesetId): boolean => id === -1 || id === nullNode || id === "null"
+
 const pinOrNull = (reader: Reader, id: ChangesetId): Reading<Node> =>
-  id === -1 || id === nullNode ? Effect.succeed(nullNode) : pinChangeset(reader, id)
+  isNull(id) ? Effect.succeed(nullNode) : pinChangeset(reader, id)
+
+/** The tip stands for its branch too, or a commit that this handle has not seen would drop out of that. */
+const pinParent = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<Parent, ReadRepositoryError> {
+  const node = yield* pinOrNull(reader, id)
+  if (typeof id !== "string" || node === nullNode || isNode(id)) return { node, branch: undefined }
+  const branch = branchOf(yield* readChangeset(reader, node))
+  const isHead =
+    id === "tip"
+      ? (yield* branchHeads(reader, yield* reader.outlook, branch)).get(branch) === node
+      : (yield* findName(reader, binaryOf(id)))?.kind === "branches"
+  return { node, branch: isHead ? branch : undefined }
+})
 
 export const makeCommit = (reader: Reader, writer: Reading<Writer>): Repository["commit"] => {
   const { store } = reader
@@ -27,8 +48,7 @@ export const makeCommit = (reader: Reader, writer: Reading<Writer>): Repository[
         ({ field, detail }) => new InvalidChange({ repository: store.repository, field, detail })
       )
     )
-    const given = changeset.parents && (yield* Effect.forEach(changeset.parents, (id) => pinOrNull(reader, id)))
-    const parents = given && [...new Set(given)].filter((node) => node !== nullNode)
+    const parents = changeset.parents && (yield* Effect.forEach(changeset.parents, (id) => pinParent(reader, id)))
     const basedOn = changeset.basedOn === undefined ? undefined : yield* pinOrNull(reader, changeset.basedOn)
     return yield* (yield* queue).commit({ ...checked, parents, basedOn })
   })

@@ -1,11 +1,10 @@
 /** Works out the changeset that Mercurial would make of a proposal. */
 import * as Result from "#effect/Result"
-import { type Node, nodeOf, nullNode } from "@revlog/core"
+import { type Node, type NodeCollision, nodeOf } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { LoggedChangeset } from "../api.js"
 import { defaultBranch } from "../history/branches.js"
 import { readChangeset } from "../history/changesets.js"
-import { tipOf } from "../history/Outlook.js"
 import { sound } from "../history/Reader.js"
 import {
   type EditConflict,
@@ -19,29 +18,18 @@ import { Requirement } from "../store/requirements.js"
 import { type Binary, printable, toBytes } from "../texts/binary.js"
 import { formatChangeset, parseChangeset } from "../texts/Changeset.js"
 import { findLine, type ManifestLine } from "../texts/Manifest.js"
+import { completeEdits } from "./completeEdits.js"
 import type { Draft, NewRevision, Tree } from "./Draft.js"
-import { clashOf, editManifest } from "./editManifest.js"
-import { reviseFile } from "./fileRevisions.js"
-import { nameFlaw } from "./paths.js"
+import { clashingPath, describeClash, editManifest } from "./editManifest.js"
+import { isStored, reviseFile } from "./fileRevisions.js"
+import { positionOf } from "./parents.js"
 import type { Proposal } from "./Proposal.js"
-import { rebase } from "./rebase.js"
+import { editConflict, rebase, withLaterChanges } from "./rebase.js"
 
-export type DraftError = ReadRepositoryError | IncompatibleWrite | InvalidChange | EditConflict
+export type DraftError = ReadRepositoryError | NodeCollision | IncompatibleWrite | InvalidChange | EditConflict
 
 const refuse = ({ desk }: Draft, field: InvalidChange["field"], detail: string): InvalidChange =>
   new InvalidChange({ repository: desk.store.repository, field, detail })
-
-const parentsOf = Effect.fnUntraced(function* (draft: Draft, { parents, branch, basedOn }: Proposal) {
-  const flaw = nameFlaw(branch)
-  const head = parents && flaw === undefined ? undefined : yield* draft.headOf(branch)
-  // Old histories have such branches, and they can be carried on.
-  if (flaw !== undefined && !head) return yield* refuse(draft, "branch", flaw)
-  if (parents) return parents
-  const start = head ?? basedOn ?? (yield* draft.headOf(defaultBranch)) ?? [...draft.changesets.keys()].at(-1)
-  if (start) return [start]
-  const tip = yield* tipOf(draft.outlook)
-  return tip < 0 ? [] : [(yield* draft.desk.changelog.log.entry(tip)).node]
-})
 
 /** The removals that are a merge's own: not those that it only takes over from a parent. */
 const ownRemovals = Effect.fnUntraced(function* (draft: Draft, [p1, p2]: readonly [Tree, Tree], paths: Array<Binary>) {
@@ -59,26 +47,43 @@ const ownRemovals = Effect.fnUntraced(function* (draft: Draft, [p1, p2]: readonl
   return own
 })
 
-const checkNewPaths = Effect.fnUntraced(function* (draft: Draft, paths: Array<Binary>, manifest: Uint8Array) {
+/** Gives the new paths that clash with what others have added since `edited`, and refuses those that clash with the rest. */
+const checkNewPaths = Effect.fnUntraced(function* (
+  draft: Draft,
+  paths: Array<Binary>,
+  manifest: Uint8Array,
+  edited: Tree,
+  { files }: Proposal
+) {
   const hasLargefiles = draft.desk.store.requirements.has(Requirement.largefiles)
+  const conflicts = new Map<Binary, "Folder">()
   for (const path of paths) {
-    const clash = clashOf(manifest, path)
-    if (clash !== undefined) return yield* refuse(draft, "path", clash)
+    const other = clashingPath(manifest, path)
+    if (other !== undefined && files.has(path) && (files.has(other) || (yield* edited.lineOf(other))))
+      return yield* refuse(draft, "path", describeClash(path, other))
+    if (other !== undefined) conflicts.set(path, "Folder")
     if (hasLargefiles && Result.getOrUndefined(findLine(manifest, standinFolder + path)))
       return yield* refuse(draft, "path", `"${printable(path)}" is a largefile; remove its standin in the same commit`)
   }
+  return conflicts
 })
 
 /** Adds it to the draft, unless it is there already. If this fails, the draft is as it was. */
 export const draftChangeset: (draft: Draft, proposal: Proposal) => Effect.Effect<LoggedChangeset, DraftError> =
   Effect.fnUntraced(function* (draft: Draft, proposal: Proposal) {
     const { store, changelog } = draft.desk
-    const [first = nullNode, second = nullNode] = yield* parentsOf(draft, proposal)
+    const { branch, first, second, basedOn, merged } = yield* positionOf(draft, proposal)
     const parents = [yield* draft.tree(first), yield* draft.tree(second)] as const
     const [p1, p2] = parents
-    const { basedOn = first, user, description, time, offset, extras } = proposal
-    const edits =
-      basedOn === first ? proposal.files : yield* rebase(draft, proposal.files, yield* draft.tree(basedOn), p1)
+    const edited = basedOn === first ? p1 : yield* draft.tree(basedOn)
+    const seen = merged === second ? p2 : yield* draft.tree(merged)
+    let edits = yield* completeEdits(
+      draft,
+      proposal.files,
+      [...new Set([edited, p1, seen, p2])].filter((it) => it === edited || it.rev >= 0)
+    )
+    if (edited !== p1) edits = yield* rebase(draft, edits, edited, p1, parents)
+    if (seen !== p2) edits = yield* withLaterChanges(draft, edits, seen, parents)
 
     const revisions = new Map<RevlogName, NewRevision>()
     const lines = new Map<Binary, ManifestLine | undefined>()
@@ -98,17 +103,20 @@ export const draftChangeset: (draft: Draft, proposal: Proposal) => Effect.Effect
     const files = [...listed, ...(yield* ownRemovals(draft, parents, removed))].map(toBytes)
 
     const { text: manifestText, delta } = yield* sound(store, manifestName, p1.manifest, editManifest(p1.text, lines))
-    yield* checkNewPaths(draft, added, manifestText)
+    const clashes = yield* checkNewPaths(draft, added, manifestText, edited, proposal)
+    if (clashes.size > 0) return yield* editConflict(draft, clashes, edits, [edited, p1])
     let manifest: Node = p1.manifest
     if (files.length > 0 || delta.length > 0) {
       manifest = nodeOf(manifestText, p1.manifest, p2.manifest)
       revisions.set(manifestName, { node: manifest, p1: p1.manifest, p2: p2.manifest, text: delta })
     }
 
+    const { user, description, time, offset } = proposal
+    const extras = branch === defaultBranch ? proposal.extras : new Map(proposal.extras).set("branch", toBytes(branch))
     const text = Result.getOrThrow(formatChangeset({ manifest, user, time, offset, extras, files, description }))
     const node = nodeOf(text, first, second)
     if (draft.changesets.has(node)) return draft.changesets.get(node)!
-    if (yield* Effect.isSuccess(changelog.log.entry(node))) return yield* readChangeset(draft.reader, node)
+    if (yield* isStored(changelog.log, node, text)) return yield* readChangeset(draft.reader, node)
     revisions.set(changelogName, { node, p1: first, p2: second, text })
     const changeset = { rev: draft.nextRev, node, p1: p1.rev, p2: p2.rev, ...Result.getOrThrow(parseChangeset(text)) }
     yield* draft.add({ changeset, revisions, manifestText })

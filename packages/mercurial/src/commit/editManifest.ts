@@ -31,13 +31,22 @@ export const editManifest = (
   )
 }
 
+/** A file of a manifest that lies under `path`, or has the name of one of its folders. The two cannot be checked out. */
+export const clashingPath = (text: Uint8Array, path: Binary): Binary | undefined => {
+  const next = Result.getOrUndefined(seekLine(text, `${path}/`))?.line?.path
+  if (next?.startsWith(`${path}/`)) return next
+  for (const { index } of path.matchAll(/\//g))
+    if (Result.getOrUndefined(findLine(text, path.slice(0, index)))) return path.slice(0, index)
+  return undefined
+}
+
+export const describeClash = (path: Binary, other: Binary): string => {
+  const [file, inner] = [path, other].sort().map(printable)
+  return `"${file}" would be both a file and the folder of "${inner}"`
+}
+
 /** What keeps a file of a manifest from being checked out beside the others, if anything does. */
 export const clashOf = (text: Uint8Array, path: Binary): string | undefined => {
-  const clash = (file: Binary, inner: Binary): string =>
-    `"${printable(file)}" would be both a file and the folder of "${printable(inner)}"`
-  const next = Result.getOrUndefined(seekLine(text, `${path}/`))?.line?.path
-  if (next?.startsWith(`${path}/`)) return clash(path, next)
-  for (const { index } of path.matchAll(/\//g))
-    if (Result.getOrUndefined(findLine(text, path.slice(0, index)))) return clash(path.slice(0, index), path)
-  return undefined
+  const other = clashingPath(text, path)
+  return other === undefined ? undefined : describeClash(path, other)
 }

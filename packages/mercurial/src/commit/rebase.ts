@@ -1,10 +1,12 @@
 /** Makes edits that were made to one changeset fit another, as a merge of the two would. */
 import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
+import { type Reading, sound } from "../history/Reader.js"
 import { mergeLines } from "../lines/mergeLines.js"
 import { EditConflict, type ReadRepositoryError } from "../RepositoryError.js"
+import { manifestName } from "../store/names.js"
 import { areSame, type Binary, printable, toBytes } from "../texts/binary.js"
-import type { ManifestLine } from "../texts/Manifest.js"
+import { type ManifestLine, parseLines } from "../texts/Manifest.js"
 import type { Draft, Tree } from "./Draft.js"
 import { contentOf } from "./fileRevisions.js"
 import type { FileEdit, FileEdits } from "./Proposal.js"
@@ -25,7 +27,7 @@ function* mergeFile(
   const isUntouched = (side: Version | undefined): boolean =>
     side?.kind === base?.kind && areSame(side?.content, base?.content)
   if (isUntouched(theirs)) return ours
-  if (!theirs) return !ours || isUntouched(ours) ? undefined : "Removed"
+  if (!theirs) return !ours || (isUntouched(ours) && ours.copiedFrom === undefined) ? undefined : "Removed"
   if (!ours) return base ? "Removed" : { ...(theirs as FileEdit), copiedFrom: undefined }
 
   const kind = ours.kind === base?.kind ? (theirs.kind as FileEdit["kind"]) : ours.kind
@@ -49,39 +51,95 @@ const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
   }
 })
 
+type Rebasing<A> = Effect.Effect<A, ReadRepositoryError | EditConflict>
+
+const versionOf = (draft: Draft, line: ManifestLine | undefined): Reading<Version | undefined> =>
+  line
+    ? Effect.map(contentOf(draft, line.path, line.node), (content) => ({ content, kind: line.kind }))
+    : Effect.succeed(undefined)
+
+const isSameLine = (a: ManifestLine | undefined, b: ManifestLine | undefined): boolean =>
+  a?.node === b?.node && a?.kind === b?.kind
+
+/** `onto` has what others have made of `from`, and `head` is the first parent. */
+export const editConflict = Effect.fnUntraced(function* (
+  draft: Draft,
+  reasons: ReadonlyMap<Binary, Conflicting["reason"]>,
+  edits: FileEdits,
+  [from, onto, head = onto]: readonly [Tree, Tree, Tree?]
+): Effect.fn.Return<never, ReadRepositoryError | EditConflict> {
+  const files: Array<Conflicting> = []
+  for (const [path, reason] of reasons) {
+    const [base, theirs] = [
+      yield* versionOf(draft, yield* from.lineOf(path)),
+      yield* versionOf(draft, yield* onto.lineOf(path))
+    ]
+    files.push({
+      path: toBytes(path),
+      reason,
+      base: base?.content.slice(),
+      ours: edits.get(path)?.content,
+      theirs: theirs?.content.slice()
+    })
+  }
+  const paths = [...reasons.keys()].map(printable)
+  return yield* new EditConflict({ repository: draft.desk.store.repository, paths, files, head: head.node })
+})
+
+/** Merges what has changed between `from` and `onto` into edits. `parents` are those of the new changeset. */
 export const rebase: (
   draft: Draft,
   edits: FileEdits,
   from: Tree,
-  onto: Tree
-) => Effect.Effect<FileEdits, ReadRepositoryError | EditConflict> = Effect.fnUntraced(function* (
+  onto: Tree,
+  parents: readonly [Tree, Tree]
+) => Rebasing<FileEdits> = Effect.fnUntraced(function* (
   draft: Draft,
   edits: FileEdits,
   from: Tree,
-  onto: Tree
+  onto: Tree,
+  [p1, p2]: readonly [Tree, Tree]
 ) {
   const rebased = new Map<Binary, FileEdit | undefined>()
-  const conflicts = new Map<string, Conflicting>()
-  const read = (line: ManifestLine | undefined) =>
-    line
-      ? Effect.map(contentOf(draft, line.path, line.node), (content): Version => ({ content, kind: line.kind }))
-      : Effect.succeed(undefined)
-
+  const conflicts = new Map<Binary, Conflicting["reason"]>()
   for (const [path, ours] of edits) {
     const [before, now] = [yield* from.lineOf(path), yield* onto.lineOf(path)]
-    if (before?.node === now?.node && before?.kind === now?.kind) {
-      rebased.set(path, ours)
-      continue
-    }
-    const [base, theirs] = [yield* read(before), yield* read(now)]
-    const merged = yield* runPausing(mergeFile(ours, base, theirs))
-    if (typeof merged !== "string") rebased.set(path, merged)
-    else {
-      const contents = { base: base?.content.slice(), ours: ours?.content, theirs: theirs?.content.slice() }
-      conflicts.set(path, { path: toBytes(path), reason: merged, ...contents })
-    }
+    const merged = isSameLine(before, now)
+      ? ours
+      : yield* runPausing(mergeFile(ours, yield* versionOf(draft, before), yield* versionOf(draft, now)))
+    const source = ours?.copiedFrom
+    if (typeof merged === "string") conflicts.set(path, merged)
+    else if (source !== undefined && !(yield* p1.lineOf(source)) && !(yield* p2.lineOf(source)))
+      conflicts.set(path, "Removed")
+    else rebased.set(path, merged)
   }
-  if (conflicts.size === 0) return rebased
-  const [paths, files] = [[...conflicts.keys()].map(printable), [...conflicts.values()]]
-  return yield* new EditConflict({ repository: draft.desk.store.repository, paths, files, head: onto.node })
+  return conflicts.size === 0 ? rebased : yield* editConflict(draft, conflicts, edits, [from, onto, p1])
+})
+
+/** The edits of a merge, with what its second parent has gained since `seen`. Else that would count as merged, and be missing. */
+export const withLaterChanges: (
+  draft: Draft,
+  edits: FileEdits,
+  seen: Tree,
+  parents: readonly [Tree, Tree]
+) => Rebasing<FileEdits> = Effect.fnUntraced(function* (
+  draft: Draft,
+  edits: FileEdits,
+  seen: Tree,
+  parents: readonly [Tree, Tree]
+) {
+  const [p1, p2] = parents
+  const linesOf = ({ manifest, text }: Tree) =>
+    Effect.map(
+      sound(draft.desk.store, manifestName, manifest, parseLines(text)),
+      (lines) => new Map(lines.map((it) => [it.path, it]))
+    )
+  const [before, now] = [yield* linesOf(seen), yield* linesOf(p2)]
+  const ours = new Map(edits)
+  for (const path of new Set([...before.keys(), ...now.keys()])) {
+    if (ours.has(path) || isSameLine(before.get(path), now.get(path))) continue
+    const kept = yield* versionOf(draft, yield* p1.lineOf(path))
+    ours.set(path, kept && { ...(kept as FileEdit), copiedFrom: undefined })
+  }
+  return yield* rebase(draft, ours, seen, p2, parents)
 })

@@ -2,9 +2,11 @@ import type { Revlog, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
-import { parseMarkers } from "../marks/markers.js"
+import { markersFile, parseMarkers } from "../marks/markers.js"
 import type { Marks } from "../marks/Marks.js"
-import { parseRoots, Phase, phasesOf } from "../marks/phases.js"
+import { parseRoots, Phase, phaseRootsFile, phaseRootsFlaw, phasesOf } from "../marks/phases.js"
+import { parseTags, type TagHistory } from "../marks/tags.js"
+import { CorruptRepository } from "../RepositoryError.js"
 import { readFile } from "../store/plainFiles.js"
 import { entriesOf } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
@@ -19,27 +21,39 @@ export interface Outlook {
   readonly marks: Marks
   /** The revisions that are the first of a phase other than public. */
   readonly roots: Effect.Effect<ReadonlyArray<number>>
-  readonly phaseOf: Effect.Effect<(rev: number) => number>
+  readonly phaseOf: Effect.Effect<(rev: number) => number, CorruptRepository>
   /** Those that are out of sight, as shelved and obsolete ones are. */
-  readonly hidden: Effect.Effect<ReadonlySet<number>, StoreError>
+  readonly hidden: Effect.Effect<ReadonlySet<number>, StoreError | CorruptRepository>
 }
 
-const obsoleteIn = new WeakMap<Uint8Array, ReadonlySet<string>>()
+const parsedMarkers = new WeakMap<
+  Uint8Array,
+  { readonly obsolete: ReadonlySet<string>; readonly flaw: string | undefined }
+>()
 
-const obsoleteNodes = ({ markers }: Marks): ReadonlySet<string> => {
-  if (!markers) return new Set()
-  const known = obsoleteIn.get(markers) ?? new Set(parseMarkers(markers).markers.map(({ predecessor }) => predecessor))
-  obsoleteIn.set(markers, known)
-  return known
+const markersIn = ({ markers: file = new Uint8Array() }: Marks) => {
+  if (!parsedMarkers.has(file)) {
+    const { markers, flaw } = parseMarkers(file)
+    parsedMarkers.set(file, { obsolete: new Set(markers.map(({ predecessor }) => predecessor)), flaw })
+  }
+  return parsedMarkers.get(file)!
 }
 
-export const readLocalTags = ({ home }: Store): Effect.Effect<Map<Binary, string>, StoreError> =>
-  Effect.map(readFile(home.bytes, `${home.folder}localtags`), (file) => parseNames(linesOf(file)))
+/** What cannot be read of these files may be what makes a changeset secret or hidden. */
+const requireReadable = (
+  { repository, folder }: Store,
+  file: string,
+  detail: string | undefined
+): Effect.Effect<void, CorruptRepository> =>
+  detail === undefined ? Effect.void : Effect.fail(new CorruptRepository({ repository, file: folder + file, detail }))
+
+export const readLocalTags = ({ home }: Store): Effect.Effect<Map<Binary, TagHistory>, StoreError> =>
+  Effect.map(readFile(home.bytes, `${home.folder}localtags`), parseTags)
 
 /** The changesets that stay in sight even if they are obsolete. */
 const pinnedNodes = Effect.fnUntraced(function* (store: Store, { bookmarks }: Marks) {
-  const names = [parseNames(linesOf(bookmarks)), yield* readLocalTags(store)]
-  return new Set([...names.flatMap((nodes) => [...nodes.values()]), ...(yield* workingParents(store.home))])
+  const tagged = [...(yield* readLocalTags(store)).values()].map((past) => past.at(-1)!)
+  return new Set([...parseNames(linesOf(bookmarks)).values(), ...tagged, ...(yield* workingParents(store.home))])
 })
 
 /** A moment of the changelog. */
@@ -58,7 +72,9 @@ export const makeOutlook: (
   at?: Moment
 ) {
   const { version, length } = at ?? { version: (yield* changelog.info()).version, length: yield* changelog.length }
-  const phaseOfRoot = parseRoots(linesOf(marks.phaseRoots))
+  const lines = linesOf(marks.phaseRoots)
+  const phaseOfRoot = parseRoots(lines)
+  const requireRoots = Effect.suspend(() => requireReadable(store, phaseRootsFile, phaseRootsFlaw(lines)))
   const revsOf = (node: string) =>
     Effect.match(changelog.entry(node), { onSuccess: ({ rev }) => [rev], onFailure: () => [] })
   const roots = once(Effect.map(Effect.forEach(phaseOfRoot.keys(), revsOf), (revs) => revs.flat()))
@@ -67,7 +83,8 @@ export const makeOutlook: (
   )
 
   const hidden = Effect.gen(function* () {
-    const [revs, obsolete] = [new Set<number>(), obsoleteNodes(marks)]
+    const [revs, { obsolete, flaw }] = [new Set<number>(), markersIn(marks)]
+    yield* Effect.andThen(requireRoots, requireReadable(store, markersFile, flaw))
     if (obsolete.size === 0 && [...phaseOfRoot.values()].every((phase) => phase < Phase.archived)) return revs
     const [entries, pinned] = [yield* fromFirstRoot, yield* pinnedNodes(store, marks)]
     const phaseOf = phasesOf(phaseOfRoot, entries)
@@ -81,12 +98,12 @@ export const makeOutlook: (
     return revs
   })
 
-  const phaseOf = Effect.map(fromFirstRoot, (entries) => phasesOf(phaseOfRoot, entries))
+  const phaseOf = Effect.map(Effect.andThen(requireRoots, fromFirstRoot), (entries) => phasesOf(phaseOfRoot, entries))
   return { version, length, marks, roots, phaseOf: once(phaseOf), hidden: once(hidden) }
 })
 
 /** The last changeset that is not hidden; -1 if there is none. */
-export const tipOf = ({ hidden, length }: Outlook): Effect.Effect<number, StoreError> =>
+export const tipOf = ({ hidden, length }: Outlook): Effect.Effect<number, StoreError | CorruptRepository> =>
   Effect.map(hidden, (revs) => {
     let tip = length - 1
     while (revs.has(tip)) tip--

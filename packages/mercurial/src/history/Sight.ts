@@ -1,4 +1,3 @@
-import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { linesOf } from "../marks/lines.js"
 import { parseRoots, Phase } from "../marks/phases.js"
@@ -15,7 +14,7 @@ export interface Sight {
 }
 
 /** `graph` is of the outlook's version. */
-export const sightOf = (outlook: Outlook, graph: Graph): Effect.Effect<Sight, StoreError> =>
+export const sightOf = (outlook: Outlook, graph: Graph): Reading<Sight> =>
   Effect.map(outlook.hidden, (hidden) => ({
     outlook,
     graph,

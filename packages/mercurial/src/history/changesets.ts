@@ -5,8 +5,10 @@ import type { ChangesetId, LoggedChangeset, Phase } from "../api.js"
 import { phaseName } from "../marks/phases.js"
 import type { ReadRepositoryError } from "../RepositoryError.js"
 import { changelogName } from "../store/names.js"
+import { workingParents } from "../store/workingCopy.js"
 import { binaryOf } from "../texts/binary.js"
 import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
+import { isNode } from "../texts/textCodec.js"
 import { findName } from "./names.js"
 import { tipOf } from "./Outlook.js"
 import { type Reader, type Reading, sound } from "./Reader.js"
@@ -20,27 +22,44 @@ const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlo
     ...changeset
   }))
 
-/** Such a word is hardly both a name and the start of a node, and looking for names can take a scan of the changelog. */
-const likelyNode = /^([0-9a-f]{7,40}|\d+)$/i
+/** As Mercurial spells one. A negative number counts back from the end. */
+const number = /^(0|-?[1-9]\d*)$/
+/** A number that is past the end could be the start of a node, but so short a one is more likely a mistake. */
+const shortNumber = /^(0|-?[1-9]\d{0,4})$/
 
 const isAboutContent = ({ _tag }: ReadRepositoryError): boolean => _tag !== "StoreFailure" && _tag !== "StaleSnapshot"
 
+/** In Mercurial's order: a number, a whole node, a name, and the start of a node. */
 export const findChangeset = Effect.fnUntraced(function* (
   reader: Reader,
   id: ChangesetId
 ): Effect.fn.Return<Entry, ReadRepositoryError> {
   const changelog = yield* reader.changelog
   if (typeof id !== "string") return yield* changelog.entry(id)
-  if (id === "tip") {
-    const tip = yield* tipOf(yield* reader.outlook)
-    if (tip === -1) return yield* new RevisionNotFound({ key: changelog.key, revision: id, length: 0 })
-    return yield* changelog.entry(tip)
+  if (isNode(id)) return yield* Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => findByName(reader, id))
+  const length = yield* changelog.length
+  const notFound = () => new RevisionNotFound({ key: changelog.key, revision: id, length })
+  if (id === "tip" || id === ".") {
+    const found =
+      id === "tip" ? yield* tipOf(yield* reader.outlook) : ((yield* workingParents(reader.store.home))[0] ?? -1)
+    return yield* found === -1 ? notFound() : changelog.entry(found)
   }
-  const named = findName(reader, binaryOf(id))
+  const rev = number.test(id) ? Number(id) + (id.startsWith("-") ? length : 0) : -1
+  return yield* rev >= 0 && rev < length ? changelog.entry(rev) : findByName(reader, id)
+})
+
+const findByName = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: string
+): Effect.fn.Return<Entry, ReadRepositoryError> {
+  const [changelog, named] = [yield* reader.changelog, findName(reader, binaryOf(id))]
   // Damage among the names must not hide a node.
-  const found = /^[0-9a-f]+$/i.test(id) ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined)) : named
-  const byName = Effect.flatMap(found, (node) => changelog.entry(node ?? id))
-  return yield* likelyNode.test(id) ? Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => byName) : byName
+  const found = yield* /^[0-9a-f]+$/i.test(id)
+    ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
+    : named
+  if (!found && shortNumber.test(id))
+    return yield* new RevisionNotFound({ key: changelog.key, revision: Number(id), length: yield* changelog.length })
+  return yield* changelog.entry(found?.node ?? id)
 })
 
 /** For a write, which may name a changeset that another writer has added. */

@@ -2,8 +2,8 @@ import { resultOf } from "#effect"
 import * as Result from "#effect/Result"
 import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
 import type { ChangesetId, FileRevision } from "../api.js"
+import { copyRecordOf, mayBeCopy } from "../lfs/copyRecord.js"
 import { FileNotFound, type ReadRepositoryError } from "../RepositoryError.js"
 import { standinFolder } from "../store/blobs.js"
 import { filelogName } from "../store/names.js"
@@ -11,6 +11,7 @@ import { Requirement } from "../store/requirements.js"
 import { type Binary, printable, toBytes } from "../texts/binary.js"
 import { type CopyRecord, splitEnvelope } from "../texts/FileText.js"
 import { findChangeset, findManifest } from "./changesets.js"
+import { linkedWithin } from "./introductions.js"
 import { readLargefile } from "./largefiles.js"
 import { findFile } from "./manifests.js"
 import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
@@ -28,7 +29,7 @@ const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, pat
   const tracked = requirements.has(Requirement.largefiles) ? [path, standinFolder + path] : [path]
   for (const source of isOutsideClone ? [] : tracked) {
     const node = yield* findFile(reader, manifest, source)
-    if (node !== undefined) return { source, node }
+    if (node !== undefined) return { source, node, changeset: rev }
   }
   return yield* new FileNotFound({ repository, path: printable(path), rev, isOutsideClone })
 })
@@ -94,7 +95,8 @@ export const fileHistory = (reader: Reader, id: ChangesetId, start: Binary): Rea
   Effect.gen(function* () {
     const extent = yield* reader.extent
     const found = new Map<string, FileRevision>()
-    const heads: Array<CopyRecord> = [yield* locate(reader, id, start)]
+    const located = yield* locate(reader, id, start)
+    const heads: Array<CopyRecord> = [located]
 
     const addAncestry = Effect.fnUntraced(function* (path: Binary, filelog: Revlog.Revlog, head: Entry) {
       for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {
@@ -110,5 +112,5 @@ export const fileHistory = (reader: Reader, id: ChangesetId, start: Binary): Rea
     for (const { source, node } of heads)
       if (!found.has(node + source))
         yield* withFileRevision(reader, source, node, (filelog, head) => addAncestry(source, filelog, head))
-    return [...found.values()].sort((a, b) => b.link - a.link)
+    return (yield* linkedWithin(reader, located.changeset, [...found.values()])).sort((a, b) => b.link - a.link)
   })

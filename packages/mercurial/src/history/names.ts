@@ -11,11 +11,11 @@ import { readTags } from "./tags.js"
 
 type Names = (reader: Reader, outlook: Outlook, wanted?: Binary) => Reading<ReadonlyMap<Binary, string>>
 
-const kinds = {
+const kinds: Readonly<Record<"bookmarks" | "tags" | "branches", Names>> = {
   bookmarks: (_, { marks }) => Effect.sync(() => parseNames(linesOf(marks.bookmarks))),
   tags: readTags,
   branches: branchHeads
-} satisfies Record<string, Names>
+}
 
 /** A name of a changeset that is not here names nothing. */
 const isHere = (reader: Reader, node: string): Reading<boolean> =>
@@ -29,16 +29,21 @@ export const listNames = (reader: Reader, kind: keyof typeof kinds): Reading<Map
     Effect.map((names) => new Map(names.map(([name, node]) => [toUnicode(name) ?? name, node as Node])))
   )
 
-export const findName: (reader: Reader, name: Binary) => Reading<string | undefined> = Effect.fnUntraced(function* (
+export interface Named {
+  readonly kind: keyof typeof kinds
+  readonly node: string
+}
+
+export const findName: (reader: Reader, name: Binary) => Reading<Named | undefined> = Effect.fnUntraced(function* (
   reader: Reader,
   name: Binary
 ) {
   const outlook = yield* reader.outlook
-  for (const namesOf of Object.values<Names>(kinds)) {
-    const names = yield* namesOf(reader, outlook, name)
+  for (const kind of ["bookmarks", "tags", "branches"] as const) {
+    const names = yield* kinds[kind](reader, outlook, name)
     const latin1 = toUnicode(name)
     const node = names.get(name) ?? (latin1 && toUnicode(latin1) === undefined ? names.get(latin1) : undefined)
-    if (node !== undefined && (yield* isHere(reader, node))) return node
+    if (node !== undefined && (yield* isHere(reader, node))) return { kind, node }
   }
   return undefined
 })

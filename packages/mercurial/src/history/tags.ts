@@ -1,6 +1,6 @@
-import type { Node } from "@revlog/core"
+import { type Node, nullNode, RevisionFlags } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { linesOf } from "../marks/lines.js"
+import { parseTags, reconcile, type TagHistory } from "../marks/tags.js"
 import { changelogName, filelogName } from "../store/names.js"
 import { entriesOf, openRevlog } from "../store/revlogs.js"
 import type { Binary } from "../texts/binary.js"
@@ -12,26 +12,6 @@ import { type Outlook, readLocalTags } from "./Outlook.js"
 import { entryReferenced, type Reader, type Reading, sound } from "./Reader.js"
 
 const tagsFile = ".hgtags"
-
-/** The nodes that a tag has named, the current one last. */
-type Past = ReadonlyArray<string>
-
-const parseTags = (content: Uint8Array): Map<Binary, Past> => {
-  const tags = new Map<Binary, Past>()
-  for (const line of linesOf(content)) {
-    const [, node, name] = /^([0-9a-f]{40}) [ \t]*([^]*[^ \t])[ \t]*$/i.exec(line) ?? []
-    if (name !== undefined) tags.set(name, [...(tags.get(name) ?? []), node!.toLowerCase()])
-  }
-  return tags
-}
-
-/** The later head decides, unless the earlier has moved the tag on from there, and knows more of its past. */
-const reconcile = (earlier: Past, later: Past): Past => {
-  const [old, next] = [earlier.at(-1)!, later.at(-1)!]
-  const [oldPast, nextPast] = [earlier.slice(0, -1), later.slice(0, -1)]
-  const keepsOld = oldPast.includes(next) && (!nextPast.includes(old) || oldPast.length > nextPast.length)
-  return [...nextPast, ...oldPast.filter((node) => !nextPast.includes(node)), keepsOld ? old : next]
-}
 
 const headsInSight = Effect.fnUntraced(function* (reader: Reader, outlook: Outlook) {
   const [changelog, hidden] = [yield* reader.changelog, yield* outlook.hidden]
@@ -45,7 +25,7 @@ const findTags = Effect.fnUntraced(function* (reader: Reader, outlook: Outlook) 
   const { store } = reader
   const [changelog, name] = [yield* reader.changelog, filelogName(tagsFile, store.encoding)]
   const filelog = yield* openRevlog(store, name, { create: true })
-  const tags = new Map<Binary, Past>()
+  const tags = new Map<Binary, TagHistory>()
   const seen = new Set<Node | undefined>([undefined])
   for (const rev of (yield* filelog.length) > 0 ? yield* headsInSight(reader, outlook) : []) {
     const { manifest } = yield* sound(store, changelogName, rev, parseChangeset(yield* changelog.read(rev)))
@@ -53,11 +33,15 @@ const findTags = Effect.fnUntraced(function* (reader: Reader, outlook: Outlook) 
     if (seen.has(node)) continue
     seen.add(node)
     const entry = yield* entryReferenced(store, name, filelog, node!)
+    if (entry.flags & RevisionFlags.censored) continue
     const { content } = yield* sound(store, name, entry.rev, splitEnvelope(yield* filelog.read(entry.rev)))
-    for (const [tag, past] of parseTags(content)) tags.set(tag, tags.has(tag) ? reconcile(tags.get(tag)!, past) : past)
+    for (const [tag, past] of parseTags(content)) tags.set(tag, reconcile(tags.get(tag), past))
   }
+  for (const [tag, past] of yield* readLocalTags(store))
+    if (past.at(-1) === nullNode || (yield* Effect.isSuccess(changelog.entry(past.at(-1)!))))
+      tags.set(tag, reconcile(tags.get(tag), past))
   tags.delete("tip")
-  return new Map([...[...tags].map(([tag, past]) => [tag, past.at(-1)!] as const), ...(yield* readLocalTags(store))])
+  return new Map([...tags].map(([tag, past]) => [tag, past.at(-1)!]))
 }, Effect.scoped)
 
 const remembered = new WeakMap<Outlook, Reading<ReadonlyMap<Binary, string>>>()

@@ -18,7 +18,7 @@ export const bookmarksHome: (store: Store) => Effect.Effect<Home, StoreError> = 
   return linesOf(shared).includes("bookmarks") ? owner : home
 })
 
-/** The node of each name, in `bookmarks` or `localtags`. Mercurial passes over a line that it cannot read. */
+/** The node of each name. Mercurial passes over a line that it cannot read. */
 export const parseNames = (lines: ReadonlyArray<Binary>): Map<Binary, string> =>
   new Map(
     lines.flatMap((line) => {
