@@ -80,6 +80,9 @@ importers:
       typescript7:
         specifier: npm:typescript@~7.1.2
         version: typescript@7.1.2
+      undici:
+        specifier: ^7.30.4
+        version: 7.30.5
       vite:
         specifier: ^7.0.0
         version: 7.3.8(@types/node@22.20.8)(tsx@4.23.16)
@@ -123,6 +126,9 @@ importers:
       effect:
         specifier: ~4.2.1
         version: 4.2.1
+      ignore:
+        specifier: ^7.0.18
+        version: 7.0.18
 
   packages/core:
     dependencies:
@@ -144,12 +150,15 @@ importers:
       '@hpcc-js/wasm-zstd':
         specifier: 1.12.5
         version: 1.12.5
-      fzstd:
-        specifier: ^0.1.1
-        version: 0.1.1
+      '@noble/hashes':
+        specifier: ^2.5.1
+        version: 2.5.1
       seek-bzip:
         specifier: 2.0.0
         version: 2.0.0
+      undici:
+        specifier: ^7.30.4
+        version: 7.30.5
 
   packages/mercurial:
     dependencies:

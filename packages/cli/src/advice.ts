@@ -21,7 +21,8 @@ export const adviceFor = (failure: Failure): string | undefined => {
   if (failure instanceof LockTimeout && /~lock\d*$/.test(failure.lock)) {
     return `${byTag.LockTimeout} To remove it: revlog repair --break-lock LOG`
   }
-  if (failure.message.includes("give maxTextSize")) return "The option for that is --max-text-size."
+  if (failure.message.includes("only the standins")) return "To bundle it without them, give --standins-only."
+  if (failure.message.includes("Force the pull")) return "The option for that is --force."
   if (failure.message.includes("give a user and password")) return "Set REVLOG_PULL_USER and REVLOG_PULL_PASSWORD."
   if (failure.message.includes("(ETIMEDOUT)"))
     return "On a slow line, give a longer --timeout, or a lower --concurrency."

@@ -8,9 +8,12 @@ const prefixOf = (p1: Node, p2: Node): Uint8Array => fromHex(p1 < p2 ? p1 + p2 :
 export const nodeOf = (text: Uint8Array, p1: Node, p2: Node): Node =>
   toHex(defaultEngines.sha1(prefixOf(p1, p2), text)) as Node
 
-/** `nodeOf` for many long texts, which a second core may hash. It returns what gives the node, and is done with `text`. */
+/** Shorter texts are hashed sooner than they are handed to another thread. */
+const MIN_DEFERRED_SIZE = 2 ** 14
+
+/** `nodeOf` for many texts, of which a second core may hash the long ones. It returns what gives the node, and is done with `text`. */
 export const deferredNodeOf = (text: Uint8Array, p1: Node, p2: Node): (() => Node) => {
-  const later = defaultEngines.deferredSha1?.(prefixOf(p1, p2), text)
+  const later = text.length >= MIN_DEFERRED_SIZE && defaultEngines.deferredSha1?.(prefixOf(p1, p2), text)
   if (later) return () => toHex(later()) as Node
   const node = nodeOf(text, p1, p2)
   return () => node

@@ -1,10 +1,11 @@
 /** Mercurial's bundles: some history, with its phases and bookmarks, as one run of bytes. */
 import { inSpan } from "#effect"
 import { RevisionNotFound, type Revlog } from "@revlog/core"
-import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
+import { CannotSend, type ReadRepositoryError, type ReceiveError, type Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import { bookmarksPart, changegroupPart, phasesPart } from "./bundle/historyParts.js"
+import { divergentBookmarksPartName, isDivergent } from "./bundle/marks.js"
 import { withMagic, writeParts } from "./bundle/parts.js"
 import { type Limits, readBundle } from "./bundle/readBundle.js"
 import { Input, sourceOf } from "./bytes/Input.js"
@@ -26,6 +27,8 @@ export interface MakeOptions {
   readonly compression?: "none" | "gzip" | "zstd" | undefined
   /** Default `true`: secret changesets are held too, and arrive as secret. */
   readonly withSecret?: boolean | undefined
+  /** No bundle can hold largefiles, so a repository that has them is refused unless their standins are enough. */
+  readonly standinsOnly?: boolean | undefined
   /** Counts revlogs. */
   readonly onProgress?: Revlog.OnProgress | undefined
 }
@@ -37,7 +40,7 @@ export interface Bundle {
   readonly secret: number
   /** Whether the repository has obsolescence markers, which the bundle lacks. */
   readonly lacksMarkers: boolean
-  /** Reads the repository as it goes. Run it while that is open. */
+  /** Reads and checks the repository as it goes, and fails on damage. Run it while that is open. */
   readonly bytes: Stream.Stream<Uint8Array, ReadRepositoryError | CannotSend>
 }
 
@@ -65,9 +68,14 @@ const compressions = {
 /** An HG20 bundle of the repository as it is now, with the phases and bookmarks of what the receiver will have. */
 export const make = (
   repository: Repository.Repository,
-  { heads, base = [], compression = "gzip", withSecret = true, onProgress }: MakeOptions = {}
+  { heads, base = [], compression = "gzip", withSecret = true, standinsOnly, onProgress }: MakeOptions = {}
 ): Effect.Effect<Bundle, ReadRepositoryError | CannotSend> =>
   Effect.gen(function* () {
+    if (repository.requirements.has("largefiles") && !standinsOnly)
+      return yield* new CannotSend({
+        repository: repository.name,
+        detail: "a bundle would hold only the standins of its largefiles"
+      })
     const offer = yield* repository.offer({ withSecret })
     const find = Effect.fnUntraced(function* (id: Repository.ChangesetId) {
       const node = yield* offer.find(id)
@@ -82,10 +90,15 @@ export const make = (
       )
     const selection = offer.select({ heads: heads && (yield* findAll(heads)), common: yield* findAll(base) })
     const bookmarks = [...offer.bookmarks].filter(([, node]) => selection.reaches(node))
+    const [plain, divergent] = [
+      bookmarks.filter(([name]) => !isDivergent(name)),
+      bookmarks.filter(([name]) => isDivergent(name))
+    ]
     const parts = [
       changegroupPart(selection, onProgress),
       phasesPart(selection.phaseHeads),
-      ...(bookmarks.length > 0 ? [bookmarksPart(bookmarks)] : [])
+      ...(plain.length > 0 ? [bookmarksPart(plain)] : []),
+      ...(divergent.length > 0 ? [{ ...bookmarksPart(divergent), name: divergentBookmarksPartName }] : [])
     ]
     const bytes = streamOfWriting(compressions[compression](writeParts(parts)))
     return { changesets: selection.changesets, secret: selection.secret, lacksMarkers: offer.hasMarkers, bytes }

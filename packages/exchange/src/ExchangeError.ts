@@ -17,7 +17,7 @@ export class BadBundle extends Schema.TaggedError<BadBundle>()("BadBundle", {
 export class RemoteFailure extends Schema.TaggedError<RemoteFailure>()("RemoteFailure", {
   /** Without a user or a password. */
   url: Schema.String,
-  reason: Literals(["BadUrl", "Unreachable", "Denied", "NotARepository", "Unsupported", "Failed"]),
+  reason: Literals(["BadUrl", "Unreachable", "Denied", "NotARepository", "Unsupported", "Unrelated", "Failed"]),
   /** Fit for a terminal. */
   detail: Schema.String
 }) {

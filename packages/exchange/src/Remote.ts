@@ -1,20 +1,19 @@
 /** Mercurial servers, over HTTP or HTTPS. */
 import { durationFrom, type DurationInput, fromResult, inSpan } from "#effect"
-import { type Node, nullNode } from "@revlog/core"
 import type { CannotSend, ReceiveError, Repository } from "@revlog/mercurial"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Applied, ApplyOptions } from "./Bundle.js"
-import { allowanceOf, readBundle } from "./bundle/readBundle.js"
-import { isNode } from "./bytes/text.js"
 import { addressOf, type Credentials } from "./client/Address.js"
 import { Connection } from "./client/Connection.js"
-import { expanding } from "./compression/expand.js"
+import { nodeTransport } from "./client/nodeTransport.js"
+import { pull } from "./client/pull.js"
+import type { Transport, TransportRequest, TransportResponse } from "./client/Transport.js"
 import type { BadBundle, RemoteFailure } from "./ExchangeError.js"
-import { formatBundleCapabilities, parseBundleCapabilities, parseCapabilities } from "./wire/protocol.js"
+import { parseBundleCapabilities, parseCapabilities } from "./wire/protocol.js"
 
-export type { Credentials }
+export type { Credentials, Transport, TransportRequest, TransportResponse }
 
 /** Options of `connect`. */
 export interface ConnectOptions {
@@ -22,12 +21,16 @@ export interface ConnectOptions {
   readonly credentials?: Credentials | undefined
   /** How long the server may be silent. Default 2 minutes. */
   readonly timeout?: DurationInput | undefined
+  /** What sends the requests. Default: a client that goes by `http_proxy`, `https_proxy` and `no_proxy`. */
+  readonly transport?: Transport | undefined
 }
 
 /** Options of `pull`. */
 export interface PullOptions extends ApplyOptions {
   /** Makes the bookmarks those of the server, wherever they were. Without it they only move forward, and none is removed. */
   readonly mirrorBookmarks?: boolean | undefined
+  /** Takes a history that has no changeset in common with the repository's. */
+  readonly force?: boolean | undefined
 }
 
 /** A server that has answered. */
@@ -41,57 +44,14 @@ export interface Remote {
   ) => Effect.Effect<Applied, RemoteFailure | BadBundle | ReceiveError | CannotSend>
 }
 
-const bundlecaps = `HG20,bundle2=${formatBundleCapabilities({
-  HG20: [],
-  bookmarks: [],
-  changegroup: ["01", "02", "03"],
-  error: ["abort"],
-  phases: ["heads"]
-})}`
-
-/** So many fit into the headers that most servers take. To name fewer only brings some changesets again. */
-const maxCommonInHeaders = 150
-
-const pull = Effect.fnUntraced(function* (
-  connection: Connection,
-  repository: Repository.Repository,
-  options: PullOptions
-) {
-  const garbled = (command: string) => connection.fail("Failed", `its answer to ${command} makes no sense`)
-  const ask = (nodes: ReadonlyArray<Node>) =>
-    Effect.flatMap(connection.ask("known", { nodes: nodes.join(" ") }), (answer) =>
-      /^[01]*$/.test(answer) && answer.length === nodes.length
-        ? Effect.succeed([...answer].map((it) => it === "1"))
-        : Effect.fail(garbled("known"))
-    )
-  const heads = (yield* connection.ask("heads")).trim().split(" ")
-  if (!heads.every(isNode)) return yield* garbled("heads")
-  const offer = yield* repository.offer({ withSecret: true })
-  const hasAll = heads.every((node) => node === nullNode || offer.has(node))
-  const common = hasAll ? heads : yield* offer.commonHeads(ask)
-  const room = connection.capabilities.has("httppostargs") ? Infinity : maxCommonInHeaders
-
-  let lacksMarkers = parseBundleCapabilities(connection.capabilities.get("bundle2")!).has("obsmarkers")
-  const read = Effect.fnUntraced(function* (intake: Repository.Intake) {
-    // With no `heads`, the changesets and the bookmarks are of one moment, however the server has moved on.
-    const given = { bundlecaps, common: common.slice(0, room).join(" ") || nullNode, bookmarks: "1", phases: "1" }
-    const body = expanding("GZ", yield* connection.open("getbundle", given), allowanceOf(options))
-    const { phaseHeads, bookmarks, hasMarkers } = yield* readBundle(body, intake, options)
-    yield* body.skipRest()
-    lacksMarkers ||= hasMarkers
-    return { phaseHeads, bookmarks, bookmarkRule: options.mirrorBookmarks ? "mirror" : "forward" } as const
-  }, Effect.scoped)
-  const received = yield* repository.receive(read, { since: offer, onProgress: options.onProgress })
-  return { ...received, lacksMarkers }
-})
-
 /** Asks a server what it can do. It must be as new as Mercurial 4.5. */
 export const connect = (url: string | URL, options: ConnectOptions = {}): Effect.Effect<Remote, RemoteFailure> =>
   Effect.gen(function* () {
     const timeout = Option.getOrElse(durationFrom(options.timeout ?? "2 minutes"), () => Duration.minutes(2))
     const connection = new Connection(
       yield* fromResult(addressOf(url, options.credentials)),
-      Duration.toMillis(timeout)
+      Duration.toMillis(timeout),
+      options.transport ?? nodeTransport
     )
     const capabilities = (connection.capabilities = parseCapabilities(yield* connection.ask("capabilities")))
     const inBundles = parseBundleCapabilities(capabilities.get("bundle2") ?? "")

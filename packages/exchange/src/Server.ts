@@ -1,5 +1,6 @@
 /** A repository as a remote that `hg` can clone, pull from and push to over HTTP. */
 import { catchAll, inSpan } from "#effect"
+import type { StoreError } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type { Limits } from "./bundle/readBundle.js"
@@ -28,8 +29,10 @@ export interface Options<R = never> extends Limits {
   readonly authorize?: ((request: Request, access: Access) => Effect.Effect<boolean | Response, never, R>) | undefined
   /** The names that it answers to, besides `localhost` and addresses. Any other may be a web page's, pointed here. */
   readonly hosts?: ReadonlyArray<string> | undefined
-  /** Default `true`, as in Mercurial: whatever is pushed or pulled becomes public. With `false`, drafts stay drafts. */
+  /** Whether all that is pushed or pulled becomes public. Default: the repository's `phases.publish`, else `true`. */
   readonly isPublishing?: boolean | undefined
+  /** Serves even what the repository's `.hg/hgrc` guards with a rule of access or a hook. Those are not enforced here. */
+  readonly ignoreGuards?: boolean | undefined
   /** Told of each failure of the repository, of which a client learns only that there was one. Default: it is logged. */
   readonly onError?: ((error: { readonly _tag: string; readonly message: string }) => Effect.Effect<void>) | undefined
 }
@@ -52,7 +55,19 @@ const publicWords: Readonly<Record<string, string>> = {
   StaleSnapshot: "the repository was rewritten meanwhile; try again"
 }
 
-const answer = Effect.fnUntraced(function* (service: Service, request: Request, command: string) {
+/** The guards that a server would have to enforce for some access. A push reads too. */
+export const guardsAgainst = ({ guards }: Repository.Settings, access: Access): Array<string> =>
+  guards.flatMap((guard) => (guard.access === "read" || access === "write" ? [guard.name] : []))
+
+/** Gives the service under the repository's settings. As in `hg serve`, they are read again when history has changed. */
+type ServiceFor = (offer: Repository.Offer | undefined) => Effect.Effect<Service, Refusal | StoreError>
+
+const answer = Effect.fnUntraced(function* (
+  repository: Repository.Repository,
+  serviceFor: ServiceFor,
+  request: Request,
+  command: string
+) {
   const [query, write] = [queries.get(command), writes.get(command)]
   if (!query && !write && command !== "getbundle")
     return yield* new Refusal({
@@ -61,8 +76,9 @@ const answer = Effect.fnUntraced(function* (service: Service, request: Request, 
     })
   const body = new Input<never>(yield* readFrom(request.body, () => endsInside("the request")))
   const given = yield* readArguments(request, body)
-  if (write) return yield* write(given, body, service)
-  const offer = yield* service.repository.offer()
+  if (write) return yield* write(given, body, yield* serviceFor(undefined))
+  const offer = yield* repository.offer()
+  const service = yield* serviceFor(offer)
   return query ? reply(toBytes(yield* query(offer, given, service))) : yield* getbundle(offer, given, service)
 }, Effect.scoped)
 
@@ -77,12 +93,26 @@ export const make = <R = never>(
   const {
     authorize = readOnly,
     hosts = [],
-    isPublishing = true,
+    isPublishing,
+    ignoreGuards = false,
     onError = ({ message }) => Effect.logError(message)
   } = options
   const report: Service["report"] = (error) =>
     Effect.as(onError(error), publicWords[error._tag] ?? "the server has failed; its log says why")
-  const service = { repository, isPublishing, limits: options, lastClone: new LastClone(), turns: new Turns(), report }
+  const shared = { repository, limits: options, lastClone: new LastClone(), turns: new Turns(), report }
+  const known = new WeakMap<Repository.Offer, Repository.Settings>()
+  const serviceFor: ServiceFor = Effect.fnUntraced(function* (offer) {
+    const settings = (offer && known.get(offer)) ?? (yield* repository.settings)
+    if (offer) known.set(offer, settings)
+    const guards = ignoreGuards ? [] : guardsAgainst(settings, offer ? "read" : "write")
+    if (guards.length === 0) return { ...shared, isPublishing: isPublishing ?? settings.isPublishing }
+    const message = `A request is refused, since the hgrc of ${repository.name} has ${guards.join("; ")}. This server does not enforce that.`
+    yield* onError({ _tag: "UnenforcedGuards", message })
+    return yield* new Refusal({
+      status: 403,
+      message: "the repository's hgrc has rules that this server does not enforce"
+    })
+  })
   return (request) => {
     const command = parseForm(new URL(request.url).search.slice(1)).get("cmd") ?? ""
     const access = writes.has(command) ? "write" : "read"
@@ -92,8 +122,8 @@ export const make = <R = never>(
       const verdict = yield* authorize(request, access)
       if (typeof verdict === "object") return verdict
       if (verdict !== true) return yield* askForPassword(access)
-      if (command !== "capabilities") return yield* answer(service, request, command)
-      return reply(toBytes(capabilitiesOf(service, authorize !== readOnly && !request.headers.has("authorization"))))
+      if (command !== "capabilities") return yield* answer(repository, serviceFor, request, command)
+      return reply(toBytes(capabilitiesOf(repository)))
     })
     return catchAll(handle, (error) => {
       if (error._tag === "Refusal") return Effect.succeed(refusalOf(error))

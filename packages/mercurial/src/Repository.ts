@@ -3,6 +3,7 @@ import { inSpan } from "#effect"
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./api.js"
 import { moveBookmark } from "./commit/bookmarks.js"
 import { makeCommit } from "./commit/commit.js"
 import { openWriter } from "./commit/Writer.js"
@@ -18,14 +19,15 @@ import { journalling } from "./journal/transact.js"
 import { Lookout } from "./offer/Lookout.js"
 import { makeOffering } from "./offer/offer.js"
 import { receive } from "./receive/receive.js"
-import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./api.js"
 import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
 import { openOrCreateStore } from "./store/create.js"
-import { firsthand } from "./store/wrapping.js"
+import { readConfig } from "./store/hgrc.js"
 import { filelogName } from "./store/names.js"
 import type { Place } from "./store/Place.js"
 import { keysOf } from "./store/revlogs.js"
+import { settingsOf } from "./store/settings.js"
 import { hasRepository, openStore } from "./store/Store.js"
+import { firsthand } from "./store/wrapping.js"
 import { binaryOf } from "./texts/binary.js"
 import { toEntry } from "./texts/Manifest.js"
 import { verify } from "./verify/verify.js"
@@ -48,6 +50,7 @@ export const open = (
     const [commit, offer] = [makeCommit(reader, writer), makeOffering(reader, lookout)]
     const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
     const repository: Repository = {
+      name: store.repository,
       requirements: store.requirements,
       length: Effect.flatMap(reader.changelog, (changelog) => changelog.length),
       changeset: (id) => readChangeset(reader, id).pipe(traced("changeset", id)),
@@ -70,6 +73,7 @@ export const open = (
       commit: (changeset) => commit(changeset).pipe(traced("commit")),
       setBookmark: (name, id) => moveBookmark(reader, name, id).pipe(traced("setBookmark", id)),
       removeBookmark: (name) => moveBookmark(reader, name).pipe(traced("removeBookmark")),
+      settings: Effect.map(readConfig(store), settingsOf),
       offer: (options) => offer(options).pipe(traced("offer")),
       receive: (body, options) => receive(reader, lookout.latest, writer, body, options).pipe(traced("receive")),
       verify: (options) => verify({ ...store, bytes: firsthand(store.bytes) }, options).pipe(traced("verify")),

@@ -126,7 +126,19 @@ export class SourceChanged extends Schema.TaggedError<SourceChanged>()("SourceCh
 /** History that was received is damaged, incomplete or too large. Nothing was written. */
 export class BadHistory extends Schema.TaggedError<BadHistory>()("BadHistory", {
   repository,
-  reason: Literals(["Hash", "Delta", "Text", "Parent", "Link", "Path", "Missing", "Unreferenced", "Name", "Limit"]),
+  reason: Literals([
+    "Hash",
+    "Collision",
+    "Delta",
+    "Text",
+    "Parent",
+    "Link",
+    "Path",
+    "Missing",
+    "Unreferenced",
+    "Name",
+    "Limit"
+  ]),
   /** Fit for a terminal. It speaks only of what was received. */
   detail: Schema.String
 }) {

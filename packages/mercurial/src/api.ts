@@ -1,4 +1,13 @@
-import type { ByteStoreService, Compression, ExternalTexts, FormatName, Node, ReadError, Revlog } from "@revlog/core"
+import type {
+  ByteStoreService,
+  Compression,
+  ExternalTexts,
+  FormatName,
+  Node,
+  ReadError,
+  Revlog,
+  StoreError
+} from "@revlog/core"
 import type { ChangedFiles } from "@revlog/sidedata"
 import type * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
@@ -13,7 +22,7 @@ import type {
 } from "./RepositoryError.js"
 import type { Changeset } from "./texts/Changeset.js"
 import type { Manifest } from "./texts/Manifest.js"
-import type { Intake, Offer, OfferOptions, Received, ReceiveOptions, Terms } from "./transferApi.js"
+import type { Intake, Offer, OfferOptions, Received, ReceiveOptions, Settings, Terms } from "./transferApi.js"
 
 /**
  * A changeset's number, or a string as Mercurial reads it: `"tip"`, the last that is not hidden; a number such as `"7"`
@@ -223,7 +232,8 @@ export interface Copied {
 
 /** One change to the target of a copy, besides the revisions that it gained or lost. */
 export interface CopyChange {
-  readonly kind: "Bookmark" | "Phases" | "Markers" | "Censored" | "Requirements" | "Narrowspec" | "Fncache"
+  readonly kind:
+    "Bookmark" | "Phases" | "Markers" | "Censored" | "Requirements" | "Narrowspec" | "Fncache" | "Publishing"
   /** Fit for a terminal. */
   readonly detail: string
 }
@@ -242,6 +252,8 @@ export interface Omission {
  * Many fibers may share it.
  */
 export interface Repository {
+  /** What messages call it. */
+  readonly name: string
   /** From both `requires` files. */
   readonly requirements: ReadonlySet<string>
   /** The number of changesets, hidden ones included. */
@@ -286,6 +298,8 @@ export interface Repository {
   /** Removing a missing bookmark is no error. */
   readonly removeBookmark: (name: string) => Effect.Effect<void, WriteRepositoryError>
 
+  /** Reads `.hg/hgrc` as it is now. */
+  readonly settings: Effect.Effect<Settings, StoreError>
   /** The history that there is to give now. `@revlog/exchange` makes bundles and servers of this and the next. */
   readonly offer: (options?: OfferOptions) => Effect.Effect<Offer, ReadRepositoryError | CannotSend>
   /**

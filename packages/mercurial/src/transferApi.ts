@@ -24,6 +24,22 @@ export interface RevisionDelta {
 /** The phases in which changesets are exchanged. */
 export type SharedPhase = "public" | "draft" | "secret"
 
+/** A rule of access or a hook in `.hg/hgrc`, or a part of that file which cannot be read. */
+export interface Guard {
+  /** Such as `web.deny_read`. Fit for a terminal. */
+  readonly name: string
+  /** `write` if it concerns only pushes. */
+  readonly access: "read" | "write"
+}
+
+/** What a repository's `.hg/hgrc` asks of a server. */
+export interface Settings {
+  /** Its `phases.publish`. Default `true`. */
+  readonly isPublishing: boolean
+  /** `hg serve` would enforce these, and nothing here does. */
+  readonly guards: ReadonlyArray<Guard>
+}
+
 /** Options of `offer`. */
 export interface OfferOptions {
   /** Includes secret changesets. Hidden ones are never included. */
@@ -41,7 +57,8 @@ export interface Selection {
   readonly phaseHeads: ReadonlyArray<readonly [SharedPhase, Node]>
   /**
    * Hands over the changesets, the manifests and then each file, in batches. Deltas are the stored ones wherever the
-   * receiver will have their base, and their hashes are for it to check. `onProgress` counts revlogs.
+   * receiver will have their base. It checks every hash and reference, and fails at the first damage. `onProgress` counts
+   * revlogs.
    */
   readonly send: <E, R>(
     take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>,
@@ -64,6 +81,7 @@ export interface Offer {
   /** Newest first. */
   readonly heads: ReadonlyArray<Node>
   readonly has: (node: Node) => boolean
+  /** One may be on `nullNode`. */
   readonly bookmarks: ReadonlyMap<string, Node>
   readonly draftRoots: ReadonlyArray<Node>
   /** Whether the repository has obsolescence markers, which are not offered. */
@@ -81,7 +99,7 @@ export interface Offer {
     readonly heads?: ReadonlyArray<Node> | undefined
     readonly common?: ReadonlyArray<Node> | undefined
   }) => Selection
-  /** `undefined` unless the files hold only what is offered, in format v1. */
+  /** `undefined` unless the files hold only what is offered, in format v1, and verify. */
   readonly storeFiles: Effect.Effect<StoreFiles | undefined, ReadRepositoryError>
   /** Lists the store as it is now. Opaque, and changes with any write, as with a censoring that leaves all else as it was. */
   readonly storeVersion: Effect.Effect<string, StoreError>
@@ -119,12 +137,26 @@ export interface Terms {
 
 /** Options of `receive`. */
 export interface ReceiveOptions {
-  /** Treats secret and hidden changesets as missing, unless they come again: knowing a node must not be enough to publish it. */
+  /**
+   * For a push. It treats secret and hidden changesets as missing, unless they come again, since knowing a node must not
+   * be enough to publish it. Of the oddities it takes only links that can be put right.
+   */
   readonly isFromOutside?: boolean | undefined
   /** An offer that was made just now, which spares a look at the store if nothing turns out to be new. */
   readonly since?: Offer | undefined
   /** Counts the revlogs that are written, once all has been checked. */
   readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+/** Something that old histories hold, and that a commit would not make today. It loses nothing, and was taken. */
+export interface Oddity {
+  /**
+   * `Link`: a revision named another changeset than the one that introduces it. `Path`: Mercurial cannot check it out.
+   * `Unreferenced`: a revision is in no manifest or changeset, or a changeset lists a file that is in no manifest.
+   */
+  readonly kind: "Link" | "Path" | "Unreferenced"
+  /** Fit for a terminal. */
+  readonly detail: string
 }
 
 /** What `receive` has changed. */
@@ -135,6 +167,8 @@ export interface Received {
   readonly fileRevisions: number
   /** How many of those came as tombstones, whose hash cannot be checked. */
   readonly censored: number
+  /** The first thousand. */
+  readonly oddities: ReadonlyArray<Oddity>
   /** Negative if merges have left fewer. An empty repository counts as having one. */
   readonly headsGained: number
   /** How many of the changesets that were there have moved to another phase. */

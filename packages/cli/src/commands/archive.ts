@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { changesetOption, folderArgument, limitOptions, repositoryArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
-import { Failed } from "../errors.js"
+import { Failed, WrongCall } from "../errors.js"
 import { revOrNull } from "../history/changesetId.js"
 import { trackedFiles } from "../history/trackedFiles.js"
 import { openRepository } from "../places/repositories.js"
@@ -24,6 +24,10 @@ export const archive = subcommand(
     limits: limitOptions
   },
   Effect.fnUntraced(function* ({ folder, limits, location, rev }) {
+    if (/\.(zip|tar|tgz|tbz2?|txz|tar\.(gz|bz2|xz|zst))$/i.test(folder) || folder === "-")
+      return yield* new WrongCall({
+        message: `archive writes a folder, and no packed file. If a folder is meant, write it as ${folder === "-" ? "./-" : `${folder}/`}.`
+      })
     const repository = yield* openRepository(location, limits)
     const files = yield* trackedFiles(repository, yield* revOrNull(repository, rev))
     const { writeArchive } = yield* Effect.promise(() => import("../folders/writeArchive.js"))

@@ -34,7 +34,7 @@ export const bundle = subcommand(
     summary: "Write a repository's history as a Mercurial bundle",
     details:
       "It holds every changeset that is not hidden, with phases and bookmarks, unless --rev or --base choose fewer. " +
-      '"hg unbundle" and "hg clone" read it.',
+      'Every hash and reference is checked. "hg unbundle" and "hg clone" read it.',
     examples: [
       "repo all.hg",
       "--base release-1 --type zstd s3://bucket/project new.hg",
@@ -51,9 +51,13 @@ export const bundle = subcommand(
     ),
     type: Flag.withAlias(option("type", type, "How to compress it: none, gzip or zstd. Default gzip."), "t"),
     noSecret: flag("no-secret", "Leave out secret changesets. Without this they are held, and arrive as secret."),
+    standinsOnly: flag(
+      "standins-only",
+      "Take a repository that has largefiles, though a bundle cannot hold their contents."
+    ),
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ file, limits, location, noSecret, type, ...given }) {
+  Effect.fnUntraced(function* ({ file, limits, location, noSecret, standinsOnly, type, ...given }) {
     const repository = yield* openRepository(location, limits)
     const { Bundle } = yield* loadExchange
     const { saveStream } = yield* Effect.promise(() => import("../places/byteStreams.js"))
@@ -61,7 +65,7 @@ export const bundle = subcommand(
     const [heads, base] = [given.heads.length > 0 ? yield* idsOf(given.heads) : undefined, yield* idsOf(given.base)]
     const { changesets, secret, lacksMarkers } = yield* withProgress("bundling", "revlogs", (onProgress) =>
       Effect.tap(
-        Bundle.make(repository, { heads, base, compression: type, withSecret: !noSecret, onProgress }),
+        Bundle.make(repository, { heads, base, compression: type, withSecret: !noSecret, standinsOnly, onProgress }),
         ({ bytes }) => saveStream(file, bytes)
       )
     )

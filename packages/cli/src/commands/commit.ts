@@ -2,7 +2,15 @@ import type { Repository } from "@revlog/mercurial"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
 import { dateAt, readDate } from "../arguments/dates.js"
-import { diskOptions, folderArgument, limitOptions, option, repositoryArgument, text } from "../arguments/parameters.js"
+import {
+  diskOptions,
+  flag,
+  folderArgument,
+  limitOptions,
+  option,
+  repositoryArgument,
+  text
+} from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { WrongCall } from "../errors.js"
 import { revOrNull } from "../history/changesetId.js"
@@ -10,7 +18,8 @@ import { trackedFiles } from "../history/trackedFiles.js"
 import { defaultMaxTextSize } from "../places/inputs.js"
 import { openRepository } from "../places/repositories.js"
 import { bytesOf } from "../terminal/bytes.js"
-import { note, printLines } from "../terminal/output.js"
+import { note, printLines, warn } from "../terminal/output.js"
+import { counted } from "../terminal/units.js"
 
 const date = {
   placeholder: "DATE",
@@ -30,7 +39,7 @@ export const commit = subcommand(
     summary: "Record a folder's files as the next changeset",
     details:
       "It goes on the default branch, with every file, executable bit and link, and without the files that are gone. " +
-      "No link is followed, .hg and .git are passed over, and .hgignore is not read. " +
+      "No link is followed, .hg and .git are passed over, and so are new files that .hgignore or a .gitignore names. " +
       "Prints REV NODE once it is durable, or says that nothing changed.",
     examples: ['-m "First draft" -u ada repo notes', '-m Nightly --date "2024-05-01 12:30" s3://bucket/site public']
   },
@@ -40,21 +49,27 @@ export const commit = subcommand(
     message: Flag.withAlias(option("message", text("TEXT"), "The description. Required."), "m"),
     user: Flag.withAlias(option("user", text("USER"), "Who made the change. Default $HGUSER, or else $EMAIL."), "u"),
     date: Flag.withAlias(option("date", date, `When: ${date.expected}. Default now.`), "d"),
+    noIgnore: flag("no-ignore", "Record new files even if .hgignore or a .gitignore names them."),
     disk: diskOptions,
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ date, disk, folder, limits, location, message, ...given }) {
+  Effect.fnUntraced(function* ({ date, disk, folder, limits, location, message, noIgnore, ...given }) {
     if (!message?.trim()) return yield* new WrongCall({ message: "The message is missing or empty. Give one with -m." })
     const user = given.user ?? (process.env.HGUSER || process.env.EMAIL)
     if (!user?.trim())
       return yield* new WrongCall({ message: 'The user is missing. Give -u "Name <address>", or set HGUSER or EMAIL.' })
 
     const repository = yield* openRepository(location, { ...disk, ...limits })
-    const { listFolder } = yield* Effect.promise(() => import("../folders/listFolder.js"))
+    const { Folder } = yield* Effect.promise(() => import("../folders/Folder.js"))
     const { changesIn } = yield* Effect.promise(() => import("../folders/changesIn.js"))
+    const { noIgnoreRules, readIgnoreRules } = yield* Effect.promise(() => import("../ignore/IgnoreRules.js"))
     const head = yield* headOf(repository)
-    const present = yield* listFolder(folder, limits.maxTextSize ?? defaultMaxTextSize)
-    const files = yield* changesIn(present, yield* trackedFiles(repository, head))
+    const opened = yield* Folder.open(folder, limits.maxTextSize ?? defaultMaxTextSize)
+    const rules = noIgnore ? noIgnoreRules : yield* readIgnoreRules(opened.root)
+    const { files, ignored, skipped } = yield* changesIn(opened, rules, yield* trackedFiles(repository, head))
+    for (const path of skipped) yield* warn(`Skipped ${opened.root}${path}: it is a socket, a FIFO or a device.`)
+    for (const [file, count] of ignored) yield* note(`Left out ${counted(count, "new file")} that ${file} names.`)
+    if (ignored.size > 0) yield* note("To record ignored files too, give --no-ignore.")
     if (files.length === 0) return yield* note(`${folder}: nothing changed`)
 
     const { node, rev } = yield* repository.commit({

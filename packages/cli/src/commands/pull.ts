@@ -23,7 +23,7 @@ export const pull = subcommand(
     details:
       "It checks the changesets, and stores them with the server's phases and bookmarks as one commit. " +
       "In a bucket it then runs gc on the changelog, which keeps later pulls cheap. " +
-      "A user and password can be in the URL, or in REVLOG_PULL_USER and REVLOG_PULL_PASSWORD; they are never printed.",
+      "A user and password can be in the URL, or in REVLOG_PULL_USER and REVLOG_PULL_PASSWORD; they are never printed. It goes by http_proxy, https_proxy and no_proxy.",
     examples: [
       "repo https://hg.example.org/project",
       "--mirror-bookmarks s3://bucket/mirror https://hg.example.org/project"
@@ -36,10 +36,11 @@ export const pull = subcommand(
     ),
     url: argument("URL", text("URL"), "The server's http:// or https:// address."),
     mirrorBookmarks: flag("mirror-bookmarks", "Make the bookmarks the server's. Without this they only move forward."),
+    force: flag("force", "Take a history that has no changeset in common with REPO."),
     disk: diskOptions,
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ disk, limits, location, mirrorBookmarks, url }) {
+  Effect.fnUntraced(function* ({ disk, force, limits, location, mirrorBookmarks, url }) {
     const { Remote } = yield* loadExchange
     const { REVLOG_PULL_USER: user = "", REVLOG_PULL_PASSWORD: password = "" } = process.env
     const remote = yield* Effect.mapError(
@@ -51,7 +52,7 @@ export const pull = subcommand(
       return yield* new Failed({ message: `${location.name} is a file. Name a folder for the repository.` })
     const repository = yield* openRepository(location, { ...disk, ...limits, create: true })
     const received = yield* withProgress("storing", "revlogs", (onProgress) =>
-      remote.pull(repository, { maxTextSize: limits.maxTextSize, mirrorBookmarks, onProgress })
+      remote.pull(repository, { maxTextSize: limits.maxTextSize, mirrorBookmarks, force, onProgress })
     )
     yield* reportReceived(location.name, received)
     if (location.bucket !== undefined && received.changesets > 0)

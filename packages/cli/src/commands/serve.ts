@@ -11,6 +11,7 @@ import {
   valued
 } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { Failed } from "../errors.js"
 import { loadExchange, openRepository } from "../places/repositories.js"
 import { complain, printLines } from "../terminal/output.js"
 
@@ -41,7 +42,11 @@ export const serve = subcommand(
     ),
     keepDrafts: flag(
       "keep-drafts",
-      "Let drafts stay drafts. Without this what is pushed or pulled becomes public, as with hg serve."
+      "Let drafts stay drafts. Without this, phases.publish of .hg/hgrc decides, as with hg serve."
+    ),
+    ignoreGuards: flag(
+      "ignore-guards",
+      "Serve it though its .hg/hgrc has rules of access or hooks, which are not enforced."
     ),
     disk: diskOptions,
     limits: limitOptions
@@ -51,6 +56,7 @@ export const serve = subcommand(
     allowPush,
     disk,
     hosts,
+    ignoreGuards,
     keepDrafts,
     limits,
     location,
@@ -63,10 +69,17 @@ export const serve = subcommand(
     const repository = yield* openRepository(location, { ...disk, ...limits })
     // So that a repository which cannot be served says so here, and not to its first client.
     yield* repository.offer()
-    const handle = (yield* loadExchange).Server.make(repository, {
+    const { Server } = yield* loadExchange
+    const guards = ignoreGuards ? [] : Server.guardsAgainst(yield* repository.settings, allowPush ? "write" : "read")
+    if (guards.length > 0)
+      return yield* new Failed({
+        message: `The .hg/hgrc of ${location.name} has ${guards.join("; ")}. This server does not enforce that. To serve it all the same, give --ignore-guards.`
+      })
+    const handle = Server.make(repository, {
       authorize,
       hosts: [address, ...hosts],
-      isPublishing: !keepDrafts,
+      isPublishing: keepDrafts ? false : undefined,
+      ignoreGuards,
       maxTextSize: limits.maxTextSize,
       onError: ({ message }) => complain(message)
     })

@@ -1,7 +1,7 @@
 /** One file's part of a diff, with the headers of `hg diff --git`, from which `patch` learns of kinds and empty files. */
 import type { FileKind } from "../history/trackedFiles.js"
 import { isBinary } from "../terminal/bytes.js"
-import { quoteName, revisionLabel, type Side, unifiedDiff } from "./unified.js"
+import { nameLines, quoteName, revisionLabel, type Side, unifiedDiff } from "./unified.js"
 
 export interface Version {
   /** The changeset. */
@@ -44,6 +44,7 @@ export function* filePatch(path: string, before: Version | undefined, after: Ver
   } else {
     yield `diff --git ${names}`
     yield* modeLines(before, after)
-    yield* unifiedDiff(from, to)
+    // `patch` cannot tell where a name with a blank ends in the first line.
+    yield* isSameText && path.includes(" ") ? nameLines(from, to) : unifiedDiff(from, to)
   }
 }

@@ -13,13 +13,21 @@ export interface Side {
 
 export const revisionLabel = (rev: number): string => (rev === -1 ? "(no revision)" : `(revision ${rev})`)
 
-/** As `patch` reads a name with blanks or odd bytes: in double quotes, with C's escapes. */
+/**
+ * A name that a tab does not delimit goes in double quotes, with C's escapes, as `patch` reads it. Others stay as they
+ * are, since `hg import` knows no quotes.
+ */
 export const quoteName = (name: string): string => {
   const bytes = bytesOf(name).toString("latin1")
-  if (!/[\s"\\\p{Cc}]/u.test(name)) return bytes
+  if (!/^[" ]| $|\p{Cc}/u.test(name)) return bytes
   const octal = (byte: string): string => `\\${byte.charCodeAt(0).toString(8).padStart(3, "0")}`
   return `"${bytes.replace(/[^ -~]|["\\]/g, octal)}"`
 }
+
+export const nameLines = (from: Side, to: Side): Array<string> => [
+  `--- ${quoteName(from.name)}\t${from.label}`,
+  `+++ ${quoteName(to.name)}\t${to.label}`
+]
 
 /** An empty range is named by the line before it. */
 const range = (start: number, end: number): string =>
@@ -52,8 +60,7 @@ export function* unifiedDiff(from: Side, to: Side): Generator<string> {
   const [before, after] = [new Lines(from.text), new Lines(to.text)]
   const hunks = groupIntoHunks(findChanges(before, after))
   if (hunks.length === 0) return
-  yield `--- ${quoteName(from.name)}\t${from.label}`
-  yield `+++ ${quoteName(to.name)}\t${to.label}`
+  yield* nameLines(from, to)
   for (const hunk of hunks) {
     const [first, last] = [hunk[0]!, hunk.at(-1)!]
     const lead = Math.min(context, first.oldStart)

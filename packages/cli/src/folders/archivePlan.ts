@@ -26,7 +26,8 @@ const invisible = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g
 export const meansHg = (name: string): boolean => /^(\.hg|hg(8b6c)?~\d+)[. ]*(:|$)/i.test(name.replace(invisible, ""))
 
 /** `a` and `a/b` for `a/b/c`. */
-const foldersOf = (path: string): Array<string> => Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index))
+export const foldersOf = (path: string): Array<string> =>
+  Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index))
 
 const objectionTo = (parts: ReadonlyArray<string>): string | undefined => {
   if (parts.length === 0) return "Its path names no file."

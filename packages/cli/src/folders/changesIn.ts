@@ -2,12 +2,14 @@
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
-import { Failed } from "../errors.js"
+import { Failed, type Failure } from "../errors.js"
 import { forEachFile } from "../history/forEachFile.js"
 import { isWithheld, type TrackedFile } from "../history/trackedFiles.js"
+import type { IgnoreRules } from "../ignore/IgnoreRules.js"
 import { bytesOf } from "../terminal/bytes.js"
-import { warn } from "../terminal/output.js"
-import { type FolderFile, isPassedOver } from "./listFolder.js"
+import type { Folder } from "./Folder.js"
+import { kindsKept } from "./kindsKept.js"
+import { isPassedOver, listFolder, type Listing } from "./listFolder.js"
 
 const digestOf = (content: Uint8Array): string => createHash("sha256").update(content).digest("base64")
 
@@ -19,41 +21,67 @@ const sourcesAmong = Effect.fnUntraced(function* (removed: ReadonlyArray<Tracked
   const digests = yield* forEachFile("finding renames", removed, (file) =>
     Effect.map(readUnlessWithheld(file), (content) => (content?.length ? digestOf(content) : undefined))
   )
-  return new Map(removed.map(({ path }, at) => [digests[at], bytesOf(path)] as const).reverse())
+  return new Map(removed.map((file, at) => [digests[at], file] as const).reverse())
 })
+
+/** Some editors move the old file away before they put the new one in its place. */
+const saveMillis = 50
+
+const folded = (path: string): string => path.normalize().toLowerCase()
+
+export interface Changes extends Pick<Listing, "ignored" | "skipped"> {
+  readonly files: ReadonlyArray<Repository.FileChange>
+}
 
 /** A new file with the very content of a removed one is its rename. Only changed contents stay in memory. */
 export const changesIn = Effect.fnUntraced(function* (
-  present: ReadonlyArray<FolderFile>,
+  folder: Folder,
+  rules: IgnoreRules,
   tracked: ReadonlyArray<TrackedFile>
-) {
+): Effect.fn.Return<Changes, Failure> {
   const before = new Map(tracked.map((file) => [file.path, file]))
-  const paths = new Set(present.map(({ path }) => path))
-  const removed = tracked.filter(({ path }) => !paths.has(path) && !isPassedOver(path))
-  const compared = yield* forEachFile(
-    "comparing",
-    present,
-    Effect.fnUntraced(function* ({ kind, path, read }) {
-      const old = before.get(path)
-      const oldContent = old?.kind === kind ? yield* readUnlessWithheld(old) : undefined
-      const content = yield* read
-      return oldContent && Buffer.compare(oldContent, content) === 0 ? undefined : { path, kind, content }
-    })
-  )
-  const written = compared.filter((file) => file !== undefined)
+  const list = listFolder(folder, rules, new Set(before.keys()))
+  const listing = yield* list
+  const kindToRecord = kindsKept(folder.root, new Set(listing.files.values()))
+  const present = new Set<string>()
+  const compare = Effect.fnUntraced(function* (path: string) {
+    const old = before.get(path)
+    const oldContent = old && (yield* readUnlessWithheld(old))
+    const found = yield* folder.read(path)
+    if (!found) return []
+    present.add(path)
+    const [{ content }, kind] = [found, kindToRecord(found.kind, old?.kind)]
+    const isSame = oldContent && kind === old.kind && Buffer.compare(oldContent, content) === 0
+    return isSame ? [] : [{ path, found: found.kind, kind, content }]
+  })
+  const written = (yield* forEachFile("comparing", [...listing.files.keys()], compare)).flat()
+
+  let removed = tracked.filter(({ path }) => !present.has(path) && !isPassedOver(path))
+  if (removed.length > 0) {
+    const { files } = yield* Effect.delay(list, saveMillis)
+    // Where case is folded, two tracked files can have only one place.
+    const taken = new Set([...present].filter((path) => before.has(path)).map(folded))
+    for (const { path } of removed)
+      if (files.has(path)) written.push(...(yield* compare(path)))
+      else if (taken.has(folded(path)) && (yield* folder.read(path))) present.add(path)
+    removed = removed.filter(({ path }) => !present.has(path))
+  }
 
   const largefile = [...written, ...removed].find(({ path }) => before.get(path)?.isLargefile)
   if (largefile)
     return yield* new Failed({ message: `${largefile.path} is a largefile, whose changes only hg can commit.` })
-
-  const hasNew = written.some(({ path }) => !before.has(path))
-  if (hasNew && paths.has(".hgignore")) yield* warn(".hgignore is not read: new files are added even if it names them.")
-  const sources = yield* sourcesAmong(hasNew ? removed : [])
-  return [
-    ...written.map(({ content, kind, path }): Repository.FileChange => {
-      const copiedFrom = sources.size === 0 || before.has(path) ? undefined : sources.get(digestOf(content))
-      return { path: bytesOf(path), kind, content, copiedFrom }
+  const sources = yield* sourcesAmong(written.some(({ path }) => !before.has(path)) ? removed : [])
+  const files = [
+    ...written.map(({ content, found, kind, path }): Repository.FileChange => {
+      const source = sources.size === 0 || before.has(path) ? undefined : sources.get(digestOf(content))
+      return {
+        path: bytesOf(path),
+        kind: source ? kindToRecord(found, source.kind) : kind,
+        content,
+        copiedFrom: source && bytesOf(source.path)
+      }
     }),
     ...removed.map(({ path }): Repository.FileChange => ({ path: bytesOf(path), remove: true }))
   ]
+  return { ...listing, files }
 })

@@ -18,7 +18,8 @@ export const withSlashes = (path: string): string => path.replaceAll(sep, "/")
 const isWorkingFolderUtf8 = (): boolean =>
   !process.cwd().includes("\ufffd") || isUtf8(realpathSync.native(".", "buffer"))
 
-const looksLikeUrl = (name: string): boolean => /^s3:|^[a-z][a-z\d+]+:\/\//i.test(name)
+/** A pasted one may have a blank or a quote before it. */
+const looksLikeUrl = (name: string): boolean => /^[^\p{L}\d./]*s3:|[a-z][a-z\d+]+:\/\//iu.test(name)
 
 /** A folder of plain files, which is always on disk, and whose name may hold any bytes. */
 export const readFolder = (name: string): string | undefined => (looksLikeUrl(name) ? undefined : name)
@@ -27,7 +28,9 @@ export const readLocation = (name: string): Location | undefined => {
   // Stores name their files in UTF-8, and would take other bytes for some other name.
   if (/\p{Cs}/u.test(name)) return undefined
   const [, bucket, key = ""] = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/is.exec(name) ?? []
-  if (bucket !== undefined) return { bucket, path: key.split("/").filter(Boolean).join("/"), name }
+  // A blank that was pasted after it would name another prefix. A final slash says that it is meant.
+  if (bucket !== undefined && !/[\s\p{Cf}]$/u.test(key))
+    return { bucket, path: key.split("/").filter(Boolean).join("/"), name }
   // Taken for a path, `s3:/bucket` or `https://host` would quietly become a folder on this disk.
   if (looksLikeUrl(name)) return undefined
   if (!isAbsolute(name) && !isWorkingFolderUtf8()) return undefined

@@ -24,6 +24,11 @@ export const reportReceived = Effect.fnUntraced(function* (name: string, receive
     ),
     (count) => `And ${counted(count, "more bookmark")}.`
   )
+  for (const kind of new Set(received.oddities.map(({ kind }) => kind)))
+    yield* warnOfEach(
+      received.oddities.flatMap((it) => (it.kind === kind ? [`In this history, ${it.detail}.`] : [])),
+      (count) => `And ${count} more of that kind.`
+    )
   if (censored > 0) yield* warn(`It has ${counted(censored, "censored revision")}, whose hash cannot be checked.`)
   if (received.lacksMarkers) yield* warn("The sender has obsolescence markers, which were not taken.")
 })

@@ -44,7 +44,8 @@ const requestOf = (incoming: IncomingMessage, chunks: AsyncIterator<Uint8Array>)
     values.join(", ")
   ])
   const body = method === "POST" ? { body: bodyOf(incoming, chunks), duplex: "half" } : {}
-  return new Request(new URL(url, "http://localhost"), { method, headers, ...body })
+  // Against a base, a path that starts with two slashes would name a host.
+  return new Request(url.startsWith("/") ? `http://localhost${url}` : url, { method, headers, ...body })
 }
 
 const send = async (response: Response, outgoing: ServerResponse): Promise<void> => {
@@ -57,9 +58,12 @@ const send = async (response: Response, outgoing: ServerResponse): Promise<void>
 const respond = Effect.fnUntraced(function* (handle: Handle, incoming: IncomingMessage, outgoing: ServerResponse) {
   incoming.socket.setTimeout(0)
   const chunks = incoming.iterator({ destroyOnReturn: false })
-  const request = yield* Effect.try(() => requestOf(incoming, chunks))
-  const isOurs = new URL(request.url).pathname === "/"
-  const response = isOurs ? yield* handle(request) : new Response(null, { status: 404 })
+  const request = yield* Effect.orElseSucceed(
+    Effect.try(() => requestOf(incoming, chunks)),
+    () => undefined
+  )
+  const isOurs = request && /^\/+$/.test(new URL(request.url).pathname)
+  const response = isOurs ? yield* handle(request) : new Response(null, { status: request ? 404 : 400 })
   // Mercurial reads no answer until it has sent all of a push.
   yield* Effect.tryPromise(() => chunks.return!().then(() => incoming.resume()))
   yield* Effect.tryPromise(() => send(response, outgoing))

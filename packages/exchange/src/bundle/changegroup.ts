@@ -1,11 +1,13 @@
 /** A changegroup is the changesets, the manifests, and each file after its path. A chunk with no bytes ends each list. */
 import { type Node, RevisionFlags } from "@revlog/core"
 import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
+import { maxChangesetSize, maxPathLength } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
 import { int32, Output, type Writing } from "../bytes/Output.js"
 import { nodeAt, nodeSize, printable, toBinary } from "../bytes/text.js"
+import type { Allowance } from "../compression/expand.js"
 import { BadBundle } from "../ExchangeError.js"
 
 /** The nodes in the header of a revision. Without `base`, a delta is against the one before, and the first against `p1`. */
@@ -21,19 +23,18 @@ export const isVersion = (name: string): name is Version => Object.hasOwn(versio
 
 const lengthSize = 4
 const batchBytes = 2 ** 18
-const maxPathLength = 2 ** 14
-const maxChangesetSize = 2 ** 25
 /** A tombstone is known by its text, and the others say how the sender stores a revision. */
 const harmlessFlags = RevisionFlags.censored | RevisionFlags.hasCopies | 0x0fc0
 
 const refuse = (reason: BadBundle["reason"], detail: string): BadBundle => new BadBundle({ reason, detail })
 
-const readChunk = Effect.fnUntraced(function* <E>(input: Input<E>, what: string, most: number) {
+const readChunk = Effect.fnUntraced(function* <E>(input: Input<E>, what: string, most: number, allowance?: Allowance) {
   const length = yield* input.int32(what)
   if (length === 0) return undefined
   if (length <= lengthSize) return yield* refuse("Malformed", `a chunk in ${what} has the length ${length}`)
   if (length - lengthSize > most)
     return yield* refuse("Limit", `a chunk in ${what} has ${length} bytes, and the limit is ${most}`)
+  allowance?.addRevision(length)
   return yield* input.take(length - lengthSize, what)
 })
 
@@ -53,7 +54,8 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   input: Input<E>,
   version: Version,
   intake: Repository.Intake,
-  maxDelta: number
+  maxDelta: number,
+  allowance: Allowance
 ): Effect.fn.Return<void, E | BadBundle | ReceiveError> {
   const { nodes, hasFlags } = versions[version]
   const headerSize = nodes.length * nodeSize + (hasFlags ? 2 : 0)
@@ -72,10 +74,15 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   }
 
   /** Says whether there were any. */
-  const readGroup = Effect.fnUntraced(function* (group: Repository.Group, what: string, most: number) {
+  const readGroup = Effect.fnUntraced(function* (
+    group: Repository.Group,
+    what: string,
+    most: number,
+    allowance?: Allowance
+  ) {
     let [batch, bytes] = [new Array<Repository.RevisionDelta>(), 0]
     let previous: Node | undefined
-    for (let chunk; (chunk = yield* readChunk(input, what, headerSize + most));) {
+    for (let chunk; (chunk = yield* readChunk(input, what, headerSize + most, allowance));) {
       if (chunk.length < headerSize) return yield* refuse("Malformed", `a chunk in ${what} is too short for a revision`)
       batch.push(revisionIn(chunk, previous))
       previous = batch.at(-1)!.node
@@ -89,13 +96,15 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
     return previous !== undefined
   })
 
-  yield* readGroup({ kind: "changesets" }, "the changesets", maxChangesetSize)
-  yield* readGroup({ kind: "manifests" }, "the manifests", maxDelta)
+  const forTheRest = (yield* readGroup({ kind: "changesets" }, "the changesets", maxChangesetSize, allowance))
+    ? allowance
+    : undefined
+  yield* readGroup({ kind: "manifests" }, "the manifests", maxDelta, forTheRest)
   if (hasFlags && (yield* readChunk(input, "the list of trees", maxPathLength)))
     return yield* refuse("Unsupported", "it has tree manifests, and only flat ones can be taken")
   for (let path; (path = yield* readChunk(input, "the list of files", maxPathLength));) {
     const what = `the file "${printable(toBinary(path))}"`
-    if (!(yield* readGroup({ kind: "file", path }, what, maxDelta)))
+    if (!(yield* readGroup({ kind: "file", path }, what, maxDelta, forTheRest)))
       return yield* refuse("Malformed", `${what} has no revisions`)
   }
 })

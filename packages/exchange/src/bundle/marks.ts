@@ -13,6 +13,12 @@ export const phaseNames = ["public", "draft", "secret"] as const
 export const phaseNumbered = (number: number): Repository.SharedPhase | undefined =>
   phaseNames[number] ?? ([32, 96].includes(number) ? "secret" : undefined)
 
+/** `NAME@SOMETHING` is how Mercurial marks a bookmark that has diverged. It sends none, and refuses a bundle that has one. */
+export const isDivergent = (name: Binary): boolean => name.includes("@") && !name.endsWith("@")
+
+/** Our own part for those, laid out as `bookmarks` is. Mercurial passes over it, as its name is in lower case. */
+export const divergentBookmarksPartName = "revlog:divergent-bookmarks"
+
 const noBookmark = "f".repeat(2 * nodeSize)
 
 const recordsIn = <A>(bytes: Buffer, size: number, parse: (at: number) => A | undefined): Array<A> | undefined => {

@@ -2,21 +2,27 @@
 import type { Node } from "@revlog/core"
 import type { ReceiveError, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import type { Buffer } from "node:buffer"
-import type { Input, Reading } from "../bytes/Input.js"
+import type { Input } from "../bytes/Input.js"
 import { type Binary, printable, toBinary, toBytes, unquote } from "../bytes/text.js"
-import { defaultAllowance, expanding, isAlgorithm } from "../compression/expand.js"
+import { Allowance, expanding, isAlgorithm } from "../compression/expand.js"
 import { BadBundle } from "../ExchangeError.js"
 import { isVersion, readChangegroup } from "./changegroup.js"
-import { parseBookmarks, parseNodes, parsePhases, type PhaseHead, phaseNames, phaseNumbered } from "./marks.js"
+import {
+  divergentBookmarksPartName,
+  parseBookmarks,
+  parseNodes,
+  parsePhases,
+  type PhaseHead,
+  phaseNames,
+  phaseNumbered
+} from "./marks.js"
 import { errorIn, type Part, readPart } from "./parts.js"
 
 /** Limits on what is read. */
 export interface Limits {
-  /**
-   * The largest revision, in bytes. Default 1 GiB. Giving it also lets a bundle expand by that much more than real
-   * histories do, where the default is 64 MiB.
-   */
+  /** The largest revision, in bytes. Default 1 GiB. */
   readonly maxTextSize?: number | undefined
 }
 
@@ -49,14 +55,16 @@ const streamClone = (): BadBundle =>
     'it is a stream clone, which holds the files of a store and no changegroup; make one with "hg bundle"'
   )
 
-export const allowanceOf = ({ maxTextSize = 0 }: Limits): number => defaultAllowance + maxTextSize
-
 const maxDeltaOf = ({ maxTextSize = 2 ** 30 }: Limits): number => maxTextSize + deltaSlack
 
-const expanded = <E>(name: Binary, input: Input<E>, limits: Limits): Reading<Input<E>, never> => {
+const expanded = <E>(
+  name: Binary,
+  input: Input<E>,
+  allowance: Allowance
+): Effect.Effect<Input<E>, BadBundle, Scope.Scope> => {
   if (name === "UN") return Effect.succeed(input)
   return isAlgorithm(name)
-    ? Effect.succeed(expanding(name, input, allowanceOf(limits)))
+    ? expanding(name, input, allowance)
     : Effect.fail(refuse("Unsupported", `it has the unknown compression "${printable(name)}"`))
 }
 
@@ -77,7 +85,7 @@ const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
 type Handler = <E>(part: Part<E>) => Effect.Effect<unknown, E | BadBundle | ReceiveError>
 
 /** By the name of each part that is known: its parameters, and what to do with it. */
-const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits) => {
+const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits, allowance: Allowance) => {
   const { expected } = contents
   let room = maxListBytes
   const list =
@@ -109,17 +117,23 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
     // Of several, the one that shares least.
     if (phaseNames.indexOf(phase) >= phaseNames.indexOf(contents.phase ?? phase)) contents.phase = phase
     contents.changegroups.push(id)
-    return readChangegroup(payload, version, intake, maxDeltaOf(limits))
+    return readChangegroup(payload, version, intake, maxDeltaOf(limits), allowance)
   }
   const markers: Handler = ({ isMandatory }) =>
     isMandatory
       ? Effect.fail(refuse("Unsupported", "it has obsolescence markers, which cannot be taken; make it without them"))
       : Effect.sync(() => (contents.hasMarkers = true))
+  const bookmarks = list(parseBookmarks, (it) => (contents.bookmarks = joined(contents.bookmarks, it)))
   const passOver: Handler = () => Effect.void
   return new Map<string, readonly [handler: Handler, ...parameters: Array<string>]>([
-    ["changegroup", [changegroup, "version", "nbchanges", "targetphase", "treemanifest"]],
+    // Sidedata itself comes only in a later version of the changegroup.
+    [
+      "changegroup",
+      [changegroup, "version", "nbchanges", "targetphase", "treemanifest", "exp-sidedata", "exp-wanted-sidedata"]
+    ],
     ["phase-heads", [list(parsePhases, (it) => (contents.phaseHeads = it.concat(contents.phaseHeads ?? [])))]],
-    ["bookmarks", [list(parseBookmarks, (it) => (contents.bookmarks = joined(contents.bookmarks, it)))]],
+    ["bookmarks", [bookmarks]],
+    [divergentBookmarksPartName, [bookmarks]],
     ["check:heads", [list(parseNodes, (it) => (expected.heads = it))]],
     ["check:phases", [list(parsePhases, (it) => (expected.phases = it.concat(expected.phases ?? [])))]],
     ["check:bookmarks", [list(parseBookmarks, (it) => (expected.bookmarks = joined(expected.bookmarks, it)))]],
@@ -128,6 +142,7 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
     ["hgtagsfnodes", [passOver]],
     ["cache:rev-branch-cache", [passOver]],
     ["replycaps", [passOver]],
+    ["pushvars", [passOver]],
     ["output", [passOver, "in-reply-to"]]
   ])
 }
@@ -150,8 +165,9 @@ const readParts = Effect.fnUntraced(function* <E>(input: Input<E>, handlers: Ret
 export const readBundle = Effect.fnUntraced(function* <E>(
   raw: Input<E>,
   intake: Repository.Intake,
-  limits: Limits
-): Effect.fn.Return<Contents, E | BadBundle | ReceiveError> {
+  limits: Limits,
+  allowance: Allowance = new Allowance(limits.maxTextSize)
+): Effect.fn.Return<Contents, E | BadBundle | ReceiveError, Scope.Scope> {
   const contents: Contents = { expected: {}, changegroups: [], hasMarkers: false }
   const magic = toBinary(yield* raw.upTo(4))
   if (magic === "HGS1") return yield* streamClone()
@@ -162,10 +178,10 @@ export const readBundle = Effect.fnUntraced(function* <E>(
   const compression = magic === "HG10" ? toBinary(yield* raw.take(2, "its header")) : yield* readParameters(raw)
   // These two letters are also the first of the stream.
   if (magic === "HG10" && compression === "BZ") raw.putBack(toBytes(compression))
-  const input = yield* expanded(compression, raw, limits)
+  const input = yield* expanded(compression, raw, allowance)
   yield* magic === "HG10"
-    ? readChangegroup(input, "01", intake, maxDeltaOf(limits))
-    : readParts(input, handlersFor(contents, intake, limits))
+    ? readChangegroup(input, "01", intake, maxDeltaOf(limits), allowance)
+    : readParts(input, handlersFor(contents, intake, limits, allowance))
   // A checksum comes last.
   if (input !== raw) yield* input.skipRest()
   return contents

@@ -1,9 +1,8 @@
 import * as Result from "#effect/Result"
-import { Buffer } from "node:buffer"
 import { fromUtf8, unquote } from "../bytes/text.js"
 import { RemoteFailure } from "../ExchangeError.js"
 
-/** Sent as Basic credentials. */
+/** Sent as Basic credentials, or as a Digest if the server asks for that. */
 export interface Credentials {
   readonly user: string
   readonly password: string
@@ -12,11 +11,8 @@ export interface Credentials {
 export interface Address {
   /** Without a user, a query or a fragment. */
   readonly url: URL
-  readonly authorization: string | undefined
+  readonly credentials: Credentials | undefined
 }
-
-const basic = ({ user, password }: Credentials): string =>
-  `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`
 
 const bare = (url: URL): URL => new URL(url.origin + url.pathname)
 
@@ -33,13 +29,13 @@ export const addressOf = (given: string | URL, credentials?: Credentials): Resul
   if (url.hash !== "") return refuse("it names a branch or a revision after #, and a pull takes all")
   const [user, password] = [url.username, url.password].map((it) => fromUtf8(unquote(it)))
   const chosen = user || password ? { user: user!, password: password || (credentials?.password ?? "") } : credentials
-  return Result.succeed({ url: bare(url), authorization: chosen && basic(chosen) })
+  return Result.succeed({ url: bare(url), credentials: chosen })
 }
 
 /** Credentials go only where they were meant for: to the same origin, or to the same host from HTTP to HTTPS. */
-export const redirected = ({ url, authorization }: Address, location: string): Address | undefined => {
+export const redirected = ({ url, credentials }: Address, location: string): Address | undefined => {
   const next = URL.parse(location, url.href)
   if (!isHttp(next) || (url.protocol === "https:" && next.protocol === "http:")) return undefined
   const isUpgrade = next.protocol === "https:" && next.host === url.host && next.port === ""
-  return { url: bare(next), authorization: next.origin === url.origin || isUpgrade ? authorization : undefined }
+  return { url: bare(next), credentials: next.origin === url.origin || isUpgrade ? credentials : undefined }
 }

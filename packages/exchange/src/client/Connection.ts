@@ -8,6 +8,8 @@ import { readFrom } from "../bytes/webStreams.js"
 import { RemoteFailure } from "../ExchangeError.js"
 import { type Arguments, errorType, formatForm, replyType } from "../wire/protocol.js"
 import { type Address, redirected } from "./Address.js"
+import { basic, type Challenge, digest, digestChallengeIn } from "./authorization.js"
+import type { Transport, TransportResponse } from "./Transport.js"
 
 type Given = Readonly<Record<string, Binary>>
 
@@ -23,11 +25,14 @@ const wordsOf = (cause: unknown): string => {
 
 export class Connection {
   capabilities: Arguments = new Map()
+  private challenge: Challenge | undefined
+  private answers = 0
 
   /** `patience` is how long the server may be silent, in milliseconds. */
   constructor(
     private address: Address,
-    private readonly patience: number
+    private readonly patience: number,
+    private readonly transport: Transport
   ) {}
 
   get url(): string {
@@ -49,15 +54,8 @@ export class Connection {
       const { status, statusText, headers } = response
       const type = headers.get("content-type") ?? ""
       if (status === 200 && type.startsWith(replyType)) return body
-      if (status === 401 || status === 403) {
-        const advice =
-          status === 403
-            ? ""
-            : this.address.authorization
-              ? "; check the user and password"
-              : "; give a user and password"
-        return yield* this.fail("Denied", `it answers ${status} ${printable(statusText)}${advice}`)
-      }
+      if (status === 401 || status === 403 || status === 407)
+        return yield* this.fail("Denied", `it answers ${status} ${printable(statusText)}${this.adviceFor(response)}`)
       if (type.startsWith(errorType)) {
         const words = yield* Effect.orElseSucceed(Effect.map(body.upTo(500), toBinary), () => "")
         return yield* this.fail("Failed", `it says "${printable(words)}"`)
@@ -81,11 +79,25 @@ export class Connection {
     )
   }
 
-  /** Redirects are followed here and not by `fetch`, so that we decide where the credentials go. */
-  private follow(command: string, form: string): Effect.Effect<Response, RemoteFailure, Scope.Scope> {
+  private adviceFor({ status, headers }: TransportResponse): string {
+    if (status === 407) return "; put the proxy's user and password in its URL"
+    if (status !== 401) return ""
+    const asked = headers.get("www-authenticate") ?? "Basic"
+    if (!/\bbasic\b/i.test(asked) && !digestChallengeIn(asked))
+      return `; it asks for "${printable(asked.slice(0, 60))}", and only Basic, and Digest with MD5 or SHA-256, are supported`
+    return this.address.credentials ? "; check the user and password" : "; give a user and password"
+  }
+
+  /** Follows redirects, and answers a challenge once at each place. */
+  private follow(command: string, form: string): Effect.Effect<TransportResponse, RemoteFailure, Scope.Scope> {
     return genWith(this, function* () {
       for (let redirects = 0; ; redirects++) {
-        const response = yield* this.send(command, form)
+        let response = yield* this.send(command, form)
+        const challenge = response.status === 401 && digestChallengeIn(response.headers.get("www-authenticate") ?? "")
+        if (challenge && this.address.credentials) {
+          ;[this.challenge, this.answers] = [challenge, 0]
+          response = yield* this.send(command, form)
+        }
         const location = response.headers.get("location")
         if (![301, 302, 303, 307, 308].includes(response.status) || location === null) return response
         const next = redirects < maxRedirects ? redirected(this.address, location) : undefined
@@ -95,11 +107,10 @@ export class Connection {
     })
   }
 
-  private send(command: string, form: string): Effect.Effect<Response, RemoteFailure, Scope.Scope> {
-    const { url, authorization } = this.address
+  private send(command: string, form: string): Effect.Effect<TransportResponse, RemoteFailure, Scope.Scope> {
+    const { url, credentials } = this.address
     // Some hosts tell Mercurial from a browser by the start of its name.
-    const headers = new Headers({ accept: replyType, "user-agent": "mercurial/proto-1.0 (revlog)" })
-    if (authorization) headers.set("authorization", authorization)
+    const headers = new Map(Object.entries({ accept: replyType, "user-agent": "mercurial/proto-1.0 (revlog)" }))
     const isPosted = form !== "" && this.capabilities.has("httppostargs")
     const headerSize = Math.min(parseInt(this.capabilities.get("httpheader") ?? "") - 24, maxHeaderSize)
     let query = `?cmd=${command}`
@@ -110,6 +121,14 @@ export class Connection {
       for (let at = 0; at * headerSize < form.length; at++)
         headers.set(`x-hgarg-${at + 1}`, form.slice(at * headerSize, (at + 1) * headerSize))
     } else if (form !== "") query += `&${form}`
+    const method = isPosted ? "POST" : "GET"
+    if (credentials)
+      headers.set(
+        "authorization",
+        this.challenge
+          ? digest(credentials, this.challenge, ++this.answers, method, url.pathname + query)
+          : basic(credentials)
+      )
     const controller = Effect.acquireRelease(
       Effect.sync(() => new AbortController()),
       (it) => Effect.sync(() => it.abort())
@@ -118,11 +137,12 @@ export class Connection {
       this.patiently(
         Effect.tryPromise({
           try: () =>
-            fetch(url.href + query, {
-              headers,
+            this.transport(url.href + query, {
+              method,
+              headers: Object.fromEntries(headers),
               signal,
               redirect: "manual",
-              ...(isPosted && { method: "POST", body: form })
+              ...(isPosted && { body: form })
             }),
           catch: (cause) => this.fail("Unreachable", `it cannot be reached (${wordsOf(cause)})`)
         })

@@ -1,11 +1,16 @@
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import { Input, type Source } from "../bytes/Input.js"
 import { BadBundle } from "../ExchangeError.js"
 import { unbzip2 } from "./bzip2.js"
 import { inflate } from "./zlib.js"
 import { unzstd } from "./zstd.js"
 
-const expanders = { GZ: inflate, BZ: unbzip2, ZS: unzstd }
+const expanders = {
+  GZ: <E>(input: Input<E>) => Effect.sync(() => inflate(input)),
+  BZ: <E>(input: Input<E>) => Effect.sync(() => unbzip2(input)),
+  ZS: unzstd
+}
 
 /** As bundles name them. */
 export type Algorithm = keyof typeof expanders
@@ -14,18 +19,38 @@ export const isAlgorithm = (name: string): name is Algorithm => Object.hasOwn(ex
 
 /** Real histories shrink to between a third and a twentieth. */
 const maxRatio = 200
-export const defaultAllowance = 2 ** 26
+const defaultAllowance = 2 ** 26
 
-/** Refuses a bomb: more than `allowance` bytes beyond what so much input could reasonably make. */
-export const expanding = <E>(algorithm: Algorithm, input: Input<E>, allowance: number): Input<E> => {
+/** How far compressed input may expand beyond what so much of it could reasonably make. */
+export class Allowance {
+  bytes: number
+
+  constructor(
+    maxTextSize = 0,
+    private readonly isForPush = false
+  ) {
+    this.bytes = defaultAllowance + maxTextSize
+  }
+
+  /** A real file may be all zeros, and is checked before the next is read. Mercurial compresses no push. */
+  addRevision(size: number): void {
+    if (!this.isForPush) this.bytes += size
+  }
+}
+
+/** Refuses a bomb. */
+export const expanding = <E>(
+  algorithm: Algorithm,
+  input: Input<E>,
+  allowance: Allowance
+): Effect.Effect<Input<E>, never, Scope.Scope> => {
   let [read, made] = [0, 0]
   const counted = new Input<E>(Effect.map(input.some(2 ** 15), (bytes) => ((read += bytes?.length ?? 0), bytes)))
-  const source: Source<E | BadBundle> = expanders[algorithm](counted)
-  return new Input<E>(
-    Effect.flatMap(source, (bytes) => {
-      if ((made += bytes?.length ?? 0) <= allowance + maxRatio * read) return Effect.succeed(bytes)
-      const detail = `it expands to over ${maxRatio} times its size, and ${allowance} bytes besides; if its files really are like that, give maxTextSize the size of them all`
-      return Effect.fail(new BadBundle({ reason: "Limit", detail }))
-    })
-  )
+  const requireAllowed = (bytes: Uint8Array | undefined): Source<BadBundle> => {
+    if ((made += bytes?.length ?? 0) <= allowance.bytes + maxRatio * read) return Effect.succeed(bytes)
+    const detail = `it expands to over ${maxRatio} times its size, and ${allowance.bytes} bytes besides`
+    return Effect.fail(new BadBundle({ reason: "Limit", detail }))
+  }
+  const source: Effect.Effect<Source<E | BadBundle>, never, Scope.Scope> = expanders[algorithm](counted)
+  return Effect.map(source, (next) => new Input<E>(Effect.flatMap(next, requireAllowed)))
 }

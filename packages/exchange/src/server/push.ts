@@ -9,6 +9,7 @@ import { errorPart, type NewPart, withMagic, writeParts } from "../bundle/parts.
 import { readBundle } from "../bundle/readBundle.js"
 import type { Input } from "../bytes/Input.js"
 import { isNode, toBinary, toBytes } from "../bytes/text.js"
+import { Allowance } from "../compression/expand.js"
 import type { BadBundle } from "../ExchangeError.js"
 import type { Arguments } from "../wire/protocol.js"
 import { nodesIn, required, type Service } from "./Call.js"
@@ -62,12 +63,15 @@ const unbundle: Write = Effect.fnUntraced(function* (given, body, service) {
   let changegroups: ReadonlyArray<number> = []
   let hasMarkers = false
   const read = (intake: Repository.Intake) =>
-    Effect.map(readBundle(body, intake, service.limits), (contents): Repository.Terms => {
-      changegroups = contents.changegroups
-      hasMarkers = contents.hasMarkers
-      const expected = { ...contents.expected, ...(heads && { heads }) }
-      return { ...contents, expected, phase: service.isPublishing ? "public" : "draft" }
-    })
+    Effect.map(
+      Effect.scoped(readBundle(body, intake, service.limits, new Allowance(service.limits.maxTextSize, true))),
+      (contents): Repository.Terms => {
+        changegroups = contents.changegroups
+        hasMarkers = contents.hasMarkers
+        const expected = { ...contents.expected, ...(heads && { heads }) }
+        return { ...contents, expected, phase: service.isPublishing ? "public" : "draft" }
+      }
+    )
   const parts = Effect.map(service.repository.receive(read, isFromOutside), (received): Array<NewPart> => {
     const { headsGained } = received
     const result = headsGained < 0 ? headsGained - 1 : headsGained + 1

@@ -2,6 +2,7 @@
 import { type Node, nullNode } from "@revlog/core"
 import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
+import { isDivergent } from "../bundle/marks.js"
 import { type Binary, fromUtf8, printable, quote, utf8Of } from "../bytes/text.js"
 import { type Arguments, escapeForBatch, formatBundleCapabilities, parseBatch } from "../wire/protocol.js"
 import { isKnown, nodesIn, required, type Service } from "./Call.js"
@@ -16,8 +17,11 @@ type Query = (
 
 const maxBatch = 1000
 
-/** It needs no look at the store. Offering `listkeys` in bundles spares each pull a request. */
-export const capabilitiesOf = ({ repository }: Service, mayNeedPassword: boolean): Binary => {
+/**
+ * It needs no look at the store. Offering `listkeys` in bundles spares each pull a request. `httppostargs` is left out:
+ * Mercurial hangs when it must send such a push again, and proxies ask a password for every POST.
+ */
+export const capabilitiesOf = (repository: Repository.Repository): Binary => {
   const inBundles = {
     HG20: [],
     bookmarks: [],
@@ -29,8 +33,6 @@ export const capabilitiesOf = ({ repository }: Service, mayNeedPassword: boolean
   }
   return [
     "batch branchmap getbundle known lookup pushkey unbundle=HG10UN httpheader=1024",
-    // Mercurial cannot send a push again, with a password, if its arguments are in the body: it hangs.
-    ...(mayNeedPassword ? [] : ["httppostargs"]),
     `bundle2=${formatBundleCapabilities(inBundles)}`,
     `streamreqs=${streamRequirements(repository)}`
   ].join(" ")
@@ -51,13 +53,16 @@ export const keysIn = (offer: Repository.Offer, namespace: Binary, { isPublishin
   return [...(namespaces.get(namespace)?.() ?? [])].map((pair) => pair.join("\t")).join("\n")
 }
 
-/** `NAME@SOMETHING` is how Mercurial marks a bookmark that has diverged here, and is nobody else's business. */
 export const sharedBookmarks = ({ bookmarks }: Repository.Offer): Array<readonly [Binary, Node]> =>
-  [...bookmarks].filter(([name]) => !name.includes("\t") && (!name.includes("@") || name.endsWith("@")))
+  [...bookmarks].filter(([name]) => !name.includes("\t") && !isDivergent(name))
 
 const lookup: Query = Effect.fnUntraced(function* (offer, given) {
   const key = yield* required(given, "key")
-  const isNull = key === "null" || key === nullNode || (key === "tip" && offer.heads.length === 0)
+  const isNull =
+    key === "null" ||
+    key === nullNode ||
+    offer.bookmarks.get(key) === nullNode ||
+    (key === "tip" && offer.heads.length === 0)
   const node = isNull ? nullNode : yield* offer.find(fromUtf8(key))
   return node ? `1 ${node}\n` : `0 unknown revision '${utf8Of(printable(key))}'\n`
 })

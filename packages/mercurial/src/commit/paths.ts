@@ -10,7 +10,7 @@ const isDotHg = (part: Binary): boolean =>
 const flawOf = (path: Binary): string | undefined => {
   if (path === "") return "is empty"
   if (/[\0\n\r]/.test(path)) return "holds a NUL or a line break"
-  if (path.startsWith("/")) return "starts with a slash; give it from the repository's root"
+  if (path.startsWith("/")) return "starts with a slash, and not at the repository's root"
   const parts = path.split("/")
   if (parts.includes("")) return "has a slash too many"
   if (parts.includes(".") || parts.includes("..")) return 'has a part that is "." or ".."'

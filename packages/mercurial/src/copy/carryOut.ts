@@ -20,6 +20,7 @@ import { keyOf } from "../store/revlogs.js"
 import { areSame, printable } from "../texts/binary.js"
 import { writtenOf } from "./compareMarks.js"
 import { copyBlob, eraseCensored, planBlobs } from "./copyBlobs.js"
+import { copyPublishing } from "./copyPublishing.js"
 import { copyFirst, copyRevlog, type Outcome, type Run } from "./copyRevlog.js"
 import { companionsIn } from "./Side.js"
 import { requireUnstripped } from "./source.js"
@@ -112,6 +113,7 @@ export const carryOut: (
   }
   if (target.isNew || target.newRequirements.length > 0) yield* writeRequirements({ ...target, store })
 
+  changes.push(...(yield* copyPublishing(run)))
   let [done, revlogs, bytes] = [0, 0, 0]
   const advance = (moved: number): void => {
     bytes += moved

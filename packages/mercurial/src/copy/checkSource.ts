@@ -20,17 +20,16 @@ export interface CheckedSource extends Survey {
 }
 
 /** With these the copy goes on, and says so. */
-const shortfalls: ReadonlyArray<Finding["reason"]> = ["UnfinishedCopy", "LostChangesets", "LimitExceeded"]
+const shortfalls: ReadonlyArray<Finding["reason"]> = [
+  "UnfinishedCopy",
+  "LostChangesets",
+  "LimitExceeded",
+  "BadCopySource",
+  "BadText"
+]
 
 /** Mercurial works round these, and a faithful copy has them too. */
-const oddities: ReadonlyArray<Finding["reason"]> = [
-  "BadLink",
-  "UnreferencedNode",
-  "MissingFile",
-  "BadCopySource",
-  "BadText",
-  "MidLineDelta"
-]
+const oddities: ReadonlyArray<Finding["reason"]> = ["BadLink", "UnreferencedNode", "MissingFile", "MidLineDelta"]
 
 export const damageOf = (
   { source }: Differences,

@@ -74,7 +74,7 @@ const omissionsOf = ({ source: { store }, current }: Differences, checked: Check
 /** A source that may have lost changesets must not take them, or any marks, from the target, forced or not. */
 const lossOf = (differences: Differences, checked: CheckedSource, tasks: ReadonlyArray<Task>, marks: MarksPlan) => {
   const { source, target, shared } = differences
-  const known = checked.problems.find(({ reason }) => reason !== "LimitExceeded")
+  const known = checked.problems.find(({ reason }) => reason === "UnfinishedCopy" || reason === "LostChangesets")
   if (shared === target.changesets.length) return marks.objection && known
   if (known) return known
   const witness = checked.activity.explainsLinks

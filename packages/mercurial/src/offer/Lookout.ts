@@ -1,9 +1,10 @@
 import { genWith, makeSemaphore } from "#effect"
+import { nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { deliveryIn, marksAfter } from "../history/delivered.js"
 import { graphOf } from "../history/Graph.js"
 import { makeOutlook } from "../history/Outlook.js"
-import { type Reader, type Reading } from "../history/Reader.js"
+import type { Reader, Reading } from "../history/Reader.js"
 import { type Sight, sightOf } from "../history/Sight.js"
 import { hasLocks } from "../journal/locks.js"
 import { parseNames } from "../marks/bookmarks.js"
@@ -80,7 +81,9 @@ export class Lookout {
 
   private hasStrayBookmark(): boolean {
     const { outlook, graph } = this.seen!.sight
-    return [...parseNames(linesOf(outlook.marks.bookmarks)).values()].some((node) => graph.revOf(node) === undefined)
+    return [...parseNames(linesOf(outlook.marks.bookmarks)).values()].some(
+      (node) => node !== nullNode && graph.revOf(node) === undefined
+    )
   }
 
   private hasMoved(): Reading<boolean> {

@@ -1,7 +1,7 @@
-import { type Entry, type Node, nullNode, RevisionFlags, type Revlog, StaleSnapshot } from "@revlog/core"
+import { type Entry, LimitExceeded, type Node, nullNode, RevisionFlags, type Revlog, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { CannotSend, type ReadRepositoryError } from "../RepositoryError.js"
-import type { Store } from "../store/Store.js"
+import { CannotSend, CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
+import { maxTextSizeOf, type Store } from "../store/Store.js"
 import { deltaFromNothing } from "../texts/deltas.js"
 import type { RevisionDelta } from "../transferApi.js"
 
@@ -16,6 +16,11 @@ export interface Outgoing {
   readonly chosen: ReadonlyArray<Entry>
   readonly willHave: (entry: Entry) => boolean
   readonly linkOf: (rev: number) => Node
+}
+
+export interface OutgoingDelta extends RevisionDelta {
+  readonly rev: number
+  readonly isCensored: boolean
 }
 
 const { censored, ellipsis, external } = RevisionFlags
@@ -37,7 +42,7 @@ export function* batchesOf({ chosen }: Outgoing): Generator<ReadonlyArray<Entry>
 export const deltasOf: (
   outgoing: Outgoing,
   batch: ReadonlyArray<Entry>
-) => Effect.Effect<Array<RevisionDelta>, SendError> = Effect.fnUntraced(function* (
+) => Effect.Effect<Array<OutgoingDelta>, SendError> = Effect.fnUntraced(function* (
   { store, log, entries, willHave, linkOf }: Outgoing,
   batch: ReadonlyArray<Entry>
 ) {
@@ -45,12 +50,21 @@ export const deltasOf: (
   // The receiver may have the real text where we have a stand-in, or the other way round.
   const canBuildOn = (rev: number): boolean =>
     rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
-  const revisions: Array<RevisionDelta> = []
+  const revisions: Array<OutgoingDelta> = []
   for (const stored of yield* log.storedDeltas(batch.map(({ rev }) => rev))) {
-    const { rev, node, p1, p2, flags } = stored.entry
+    const { rev, node, p1, p2, flags, size } = stored.entry
     if (node !== entries[rev]!.node) return yield* new StaleSnapshot({ key: log.key })
+    // A parent that cannot be would pass for none, or be sent after its child.
+    if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
+      return yield* new CorruptRepository({
+        repository: store.repository,
+        file: log.key,
+        detail: `revision ${rev} has a parent that cannot be`
+      })
     if (flags & ellipsis)
       return yield* new CannotSend({ repository: store.repository, detail: `revision ${node} is an ellipsis` })
+    const max = maxTextSizeOf(store)
+    if (size > max) return yield* new LimitExceeded({ key: log.key, rev, limit: "maxTextSize", size, max })
     let { base, delta } = stored
     if (flags & external || (flags & censored ? base >= 0 : !canBuildOn(base))) {
       base = flags & censored || !canBuildOn(p1) ? -1 : p1
@@ -59,7 +73,16 @@ export const deltasOf: (
           ? deltaFromNothing(yield* log.read(rev, { raw: (flags & censored) !== 0 }))
           : yield* log.delta(base, rev)
     }
-    revisions.push({ node, p1: nodeAt(p1), p2: nodeAt(p2), base: nodeAt(base), link: linkOf(rev), delta })
+    revisions.push({
+      node,
+      p1: nodeAt(p1),
+      p2: nodeAt(p2),
+      base: nodeAt(base),
+      link: linkOf(rev),
+      delta,
+      rev,
+      isCensored: (flags & censored) !== 0
+    })
   }
   return revisions
 })

@@ -1,4 +1,4 @@
-import type { Node } from "@revlog/core"
+import { type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Repository } from "../api.js"
 import { findChangeset } from "../history/changesets.js"
@@ -15,8 +15,9 @@ import type { Offer } from "../transferApi.js"
 import { BranchNames, headsByBranch } from "./branchHeads.js"
 import { commonHeads } from "./commonHeads.js"
 import type { Lookout } from "./Lookout.js"
+import { requireWholeChangelog } from "./lostChangesets.js"
 import { select } from "./select.js"
-import { storeFiles } from "./storeFiles.js"
+import { soundness, storeFiles } from "./storeFiles.js"
 
 const sights = new WeakMap<Offer, { readonly reader: Reader; readonly sight: Sight }>()
 
@@ -38,11 +39,14 @@ const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecr
   const blinkered = { ...reader, outlook: Effect.succeed({ ...outlook, hidden: Effect.succeed(leftOut) }) }
   const isDraftRoot = (rev: number): boolean =>
     isOffered(rev) && phases[rev] === Phase.draft && graph.inherited(phases, rev) === Phase.public
+  const isSound = soundness(reader.store)
   const bookmarks = [...parseNames(linesOf(outlook.marks.bookmarks))]
   return {
     heads: graph.headNodes(isOffered),
     has,
-    bookmarks: new Map(bookmarks.flatMap(([name, node]) => (has(node) ? [[name, node]] : []))),
+    bookmarks: new Map(
+      bookmarks.flatMap(([name, node]) => (node === nullNode || has(node) ? [[name, node as Node]] : []))
+    ),
     draftRoots: graph.nodes.filter((_, rev) => isDraftRoot(rev)),
     hasMarkers: (outlook.marks.markers?.length ?? 0) > 1,
     branchHeads: once(Effect.map(branches.of(graph), (names) => headsByBranch(graph, names, isOffered))),
@@ -63,7 +67,7 @@ const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecr
       const revsOf = (nodes: ReadonlyArray<Node>): Array<number> => nodes.flatMap((node) => revOf(node) ?? [])
       return select(reader, sight, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
-    storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph),
+    storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isSound),
     storeVersion: versionOfAll(reader.store)
   }
 }
@@ -75,7 +79,11 @@ export const makeOffering = (reader: Reader, lookout: Lookout): Repository["offe
   return ({ withSecret = false } = {}) => {
     const lacking = [Requirement.trees, Requirement.narrow].find((name) => requirements.has(name))
     if (lacking) return Effect.fail(new CannotSend({ repository, detail: `it requires ${lacking}` }))
-    return Effect.map(lookout.latest, (sight) => {
+    // With no changesets nothing is sent, and so nothing else would look.
+    const latest = Effect.tap(lookout.latest, ({ graph }) =>
+      graph.length === 0 ? requireWholeChangelog(reader, 0) : Effect.void
+    )
+    return Effect.map(latest, (sight) => {
       const offers = made[withSecret ? 1 : 0]
       const offer = offers.get(sight) ?? makeOffer(reader, branches, sight, withSecret)
       offers.set(sight, offer)

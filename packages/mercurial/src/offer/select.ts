@@ -1,3 +1,4 @@
+import { nullNode } from "@revlog/core"
 import type { Reader } from "../history/Reader.js"
 import type { Sight } from "../history/Sight.js"
 import { Phase } from "../marks/phases.js"
@@ -13,7 +14,7 @@ export const select = (reader: Reader, sight: Sight, heads: Array<number>, commo
     secret: revs.filter((rev) => phases[rev]! >= Phase.secret).length,
     reaches: (node) => {
       const rev = graph.revOf(node) ?? -1
-      return Boolean(isWanted[rev] || isCommon[rev])
+      return node === nullNode || Boolean(isWanted[rev] || isCommon[rev])
     },
     phaseHeads: (["public", "draft", "secret"] as const).flatMap((name) =>
       graph

@@ -1,23 +1,29 @@
 /**
- * Which manifests and file revisions go with some changesets. Links do not say, since a revision links only to the first
- * changeset that had it. But each line of a manifest that is sent is in a delta that is sent, or the receiver has it.
+ * Hands over some changesets with all that they refer to, checked. Each line of a manifest that is sent is in a delta
+ * that is sent, or the receiver has it.
  */
-import { type Entry, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
+import * as Result from "#effect/Result"
+import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import { findManifest } from "../history/changesets.js"
 import type { Graph } from "../history/Graph.js"
-import { listFiles } from "../history/manifests.js"
-import { openReferenced, type Reader, sound } from "../history/Reader.js"
+import { readRoot } from "../history/manifests.js"
+import { openReferenced, type Reader } from "../history/Reader.js"
 import { CorruptRepository } from "../RepositoryError.js"
-import { changelogName, filelogName, manifestName } from "../store/names.js"
-import { entriesOf } from "../store/revlogs.js"
+import { filelogName } from "../store/names.js"
+import { entriesOf, keyOf, openRevlog } from "../store/revlogs.js"
 import { together } from "../store/Store.js"
-import { type Binary, byteOrder, detached, toBytes } from "../texts/binary.js"
-import { splitChangeset } from "../texts/Changeset.js"
-import { linesIn } from "../texts/manifestDelta.js"
+import { type Binary, byteOrder, detached, printable, toBytes } from "../texts/binary.js"
+import { splitSoundChangeset } from "../texts/Changeset.js"
+import { copyIn, type CopyRecord, hasEnvelope, splitEnvelope } from "../texts/FileText.js"
+import { maxChangesetSize, maxPathLength } from "../texts/limits.js"
+import { findLine } from "../texts/Manifest.js"
+import { linesOfDelta } from "../texts/manifestDelta.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
-import { batchesOf, deltasOf, type Outgoing, type SendError } from "./deltas.js"
+import { Checker, type Inspect } from "./Checker.js"
+import { choose, type Receiver, refer, type Referred } from "./choose.js"
+import { batchesOf, deltasOf, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
+import { requireWholeChangelog } from "./lostChangesets.js"
 
 export interface Sending<E, R> {
   readonly reader: Reader
@@ -29,13 +35,8 @@ export interface Sending<E, R> {
   readonly onProgress: Revlog.OnProgress | undefined
 }
 
-/** The nodes of one revlog that are referred to, each with the first changeset that does. */
-type Referred = Map<Node, number>
-
-const refer = (referred: Referred, node: Node, rev: number): void => {
-  const first = referred.get(node)
-  if (first === undefined) referred.set(detached(node), rev)
-  else if (rev < first) referred.set(node, rev)
+interface Transfer<E, R> extends Sending<E, R>, Receiver {
+  readonly checker: Checker
 }
 
 /** Filelogs are opened so many ahead, and the first batch of each is read if it is no larger than this. */
@@ -44,105 +45,152 @@ const smallBatch = 2 ** 18
 /** These are looked up one by one sooner than a stream is set up. */
 const fewRevisions = 32
 const cacheSize = 2 ** 22
+/** What only the others have is sent again, which does no harm. */
+const maxParentsRead = 8
 
-export const send = Effect.fnUntraced(function* <E, R>(
-  sending: Sending<E, R>
-): Effect.fn.Return<void, E | SendError, R> {
-  const { reader, graph, revs, isCommon, take, onProgress } = sending
-  const { store } = reader
-  if (revs.length === 0) return
-  const isSent = new Uint8Array(graph.length)
-  for (const rev of revs) isSent[rev] = 1
+const sendGroup = Effect.fnUntraced(function* <E, R>(
+  { checker, take }: Transfer<E, R>,
+  group: Group,
+  outgoing: Outgoing,
+  inspect: Inspect,
+  ready?: ReadonlyArray<OutgoingDelta>
+) {
+  if (ready) return yield* take(group, yield* checker.check(outgoing, ready, inspect))
+  for (const batch of batchesOf(outgoing))
+    yield* take(group, yield* checker.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
+})
 
-  const choose = Effect.fnUntraced(function* (log: Revlog.Revlog, entries: ReadonlyArray<Entry>, referred: Referred) {
-    const links = new Map<number, number>()
-    let found = 0
-    for (let rev = entries.length - 1; rev >= 0; rev--) {
-      const { node, link, p1, p2 } = entries[rev]!
-      if (referred.has(node)) found++
-      const first = isSent[link] ? link : isCommon[link] ? undefined : (referred.get(node) ?? links.get(rev))
-      if (first === undefined) links.delete(rev)
-      else for (const it of [p1, p2, rev]) if (it === rev || (it >= 0 && !links.has(it))) links.set(it, first)
-    }
-    if (found < referred.size) {
-      const detail = "it lacks a revision that history refers to"
-      return yield* new CorruptRepository({ repository: store.repository, file: log.key, detail })
-    }
-    const willHave = ({ rev, link }: Entry): boolean => links.has(rev) || isCommon[link] === 1
-    const chosen = entries.filter(({ rev }) => links.has(rev))
-    return { store, log, entries, chosen, willHave, linkOf: (rev: number) => graph.nodes[links.get(rev)!]! }
-  })
-
-  const changelog = yield* reader.changelog
-  const entries = yield* entriesOf(changelog, { end: graph.length })
-  if (revs.some((rev) => entries[rev]?.node !== graph.nodes[rev]))
-    return yield* new StaleSnapshot({ key: changelog.key })
-  const changesets: Outgoing = {
+/** Gives the manifests that they refer to. */
+const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>) {
+  const { reader, store, graph, revs, isSent, isCommon } = transfer
+  const log = yield* reader.changelog
+  const entries = yield* entriesOf(log, { end: graph.length })
+  if (revs.some((rev) => entries[rev]?.node !== graph.nodes[rev])) return yield* new StaleSnapshot({ key: log.key })
+  const outgoing: Outgoing = {
     store,
-    log: changelog,
+    log,
     entries,
     chosen: revs.map((rev) => entries[rev]!),
     willHave: ({ rev }) => Boolean(isSent[rev] || isCommon[rev]),
     linkOf: (rev) => graph.nodes[rev]!
   }
-  for (const batch of batchesOf(changesets)) yield* take({ kind: "changesets" }, yield* deltasOf(changesets, batch))
+  const manifests: Referred = new Map()
+  yield* sendGroup(transfer, { kind: "changesets" }, outgoing, (revision, text) =>
+    Result.flatMap(splitSoundChangeset(text), ({ manifest, files }) => {
+      if (text.length > maxChangesetSize || files.some(({ length }) => length > maxPathLength))
+        return Result.fail("the changeset, or a path in it, is longer than can be exchanged")
+      if (manifest !== nullNode) refer(manifests, manifest, graph.revOf(revision.node)!)
+      return Result.succeed(revision)
+    })
+  )
+  return manifests
+})
 
-  const manifest = yield* reader.manifest
-  yield* manifest.refresh()
-  const manifestNodes: Referred = new Map()
-  // Where every changeset is sent or common, the links do say.
-  if (graph.nodes.some((_, rev) => !isSent[rev] && !isCommon[rev]))
-    yield* Stream.runForEach(changelog.stream({ start: revs[0], end: revs.at(-1)! + 1 }), ({ entry: { rev }, text }) =>
-      Effect.map(sound(store, changelogName, rev, splitChangeset(text)), ({ manifest }) => {
-        if (isSent[rev] && manifest !== nullNode) refer(manifestNodes, manifest, rev)
-      })
-    )
-  const manifests = yield* choose(manifest, yield* entriesOf(manifest), manifestNodes)
-  const fileNodes = new Map<Binary, Referred>()
-  for (const batch of batchesOf(manifests)) {
-    const deltas = yield* deltasOf(manifests, batch)
-    for (const { node, link, delta } of deltas) {
-      const rev = graph.revOf(link)!
-      for (const line of yield* sound(store, manifestName, node, linesIn(delta))) {
-        if (!fileNodes.has(line.path)) fileNodes.set(detached(line.path), new Map())
-        refer(fileNodes.get(line.path)!, line.node, rev)
-      }
+/** Gives the file revisions that they refer to, by path. */
+const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, referred: Referred) {
+  const log = yield* transfer.reader.manifest
+  const outgoing = yield* choose(transfer, log, yield* entriesOf(log), referred)
+  const files = new Map<Binary, Referred>()
+  yield* sendGroup(transfer, { kind: "manifests" }, outgoing, (stored, text, baseText) => {
+    let [revision, lines] = [stored, linesOfDelta(baseText, stored.delta, text)]
+    // A delta that cuts a line has the right hash, and Mercurial would misread it.
+    if (Result.isFailure(lines)) {
+      revision = { ...stored, delta: Delta.diff(baseText, text, { wholeLines: true }) }
+      lines = linesOfDelta(baseText, revision.delta, text)
     }
-    yield* take({ kind: "manifests" }, deltas)
-  }
+    return Result.map(lines, (lines) => {
+      const rev = transfer.graph.revOf(revision.link)!
+      for (const { path, node } of lines) {
+        if (!files.has(path)) files.set(detached(path), new Map())
+        refer(files.get(path)!, node, rev)
+      }
+      return revision
+    })
+  })
+  return files
+})
 
-  const paths = [...(yield* withoutInherited(sending, fileNodes)).keys()].sort(byteOrder)
+/** Gives the copy records in them. */
+const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, files: ReadonlyMap<Binary, Referred>) {
+  const { store, onProgress } = transfer
+  const paths = [...files.keys()].sort(byteOrder)
+  const copies: Array<CopyRecord> = []
+  const inspect: Inspect = (revision, text) =>
+    !hasEnvelope(text)
+      ? Result.succeed(revision)
+      : Result.map(
+          Result.flatMap(splitEnvelope(text), ({ envelope }) => copyIn(envelope)),
+          (copy) => {
+            if (copy && copy.node !== nullNode)
+              copies.push({ source: detached(copy.source), node: detached(copy.node) })
+            return revision
+          }
+        )
   const prepare = Effect.fnUntraced(function* (path: Binary) {
     const log = yield* openReferenced(store, filelogName(path, store.encoding), { cacheSize })
     const length = yield* log.length
     // Nobody else has this handle, so its revisions stay.
     const entries = length > fewRevisions ? entriesOf(log) : Effect.forEach(Array(length).keys(), log.entry)
-    const file = yield* choose(log, yield* entries, fileNodes.get(path)!)
+    const file = yield* choose(transfer, log, yield* entries, files.get(path)!)
     const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
-    return { path, file, deltas: isSmall && file.chosen.length > 0 ? yield* deltasOf(file, file.chosen) : undefined }
+    return { path, file, deltas: isSmall ? yield* deltasOf(file, file.chosen) : undefined }
   })
-  const sendFiles = Effect.fnUntraced(function* (some: ReadonlyArray<Binary>) {
-    for (const { path, file, deltas } of yield* Effect.forEach(some, prepare, together(store))) {
-      const group = { kind: "file", path: toBytes(path) } as const
-      if (deltas) yield* take(group, deltas)
-      else for (const batch of batchesOf(file)) yield* take(group, yield* deltasOf(file, batch))
-    }
+  const sendSome = Effect.fnUntraced(function* (some: ReadonlyArray<Binary>) {
+    for (const { path, file, deltas } of yield* Effect.forEach(some, prepare, together(store)))
+      yield* sendGroup(transfer, { kind: "file", path: toBytes(path) }, file, inspect, deltas)
   }, Effect.scoped)
   for (let at = 0; at < paths.length; at += filesAtOnce) {
-    yield* sendFiles(paths.slice(at, at + filesAtOnce))
+    yield* sendSome(paths.slice(at, at + filesAtOnce))
     onProgress?.(2 + Math.min(at + filesAtOnce, paths.length), 2 + paths.length)
   }
+  return copies
 })
 
-/** A manifest that is sent whole names every file. Those that are as in a parent which the receiver has need no look. */
-const withoutInherited = Effect.fnUntraced(function* <E, R>(
-  { reader, graph, revs, isCommon }: Sending<E, R>,
-  fileNodes: Map<Binary, Referred>
+const requireSource = Effect.fnUntraced(function* (
+  { store, isSent, isCommon }: Receiver,
+  { source, node }: CopyRecord,
+  isOpened: boolean
 ) {
-  const parent = revs.flatMap((rev) => [graph.p1(rev), graph.p2(rev)]).find((rev) => isCommon[rev])
-  if (parent === undefined || fileNodes.size <= filesAtOnce) return fileNodes
-  const { manifest } = yield* findManifest(reader, graph.nodes[parent]!)
-  for (const { path, node } of yield* listFiles(reader, manifest))
-    if (fileNodes.get(path)?.delete(node) && fileNodes.get(path)!.size === 0) fileNodes.delete(path)
-  return fileNodes
+  const name = filelogName(source, store.encoding)
+  const log = yield* openRevlog(store, name, { create: true })
+  const link = yield* Effect.orElseSucceed(
+    Effect.map(log.entry(node), (it) => it.link),
+    () => -1
+  )
+  if (isCommon[link] || (isOpened && isSent[link])) return
+  const detail = `a file is a copy of revision ${node} of ${printable(source)}, which is in no changeset before it`
+  return yield* new CorruptRepository({ repository: store.repository, file: keyOf(store, `${name}.i`), detail })
+}, Effect.scoped)
+
+export const send = Effect.fnUntraced(function* <E, R>(
+  sending: Sending<E, R>
+): Effect.fn.Return<void, E | SendError, R> {
+  const { reader, graph, revs, isCommon } = sending
+  // This also brings the manifest up to date.
+  yield* requireWholeChangelog(reader, graph.length)
+  if (revs.length === 0) return
+  const isSent = new Uint8Array(graph.length)
+  for (const rev of revs) isSent[rev] = 1
+  const transfer = { ...sending, store: reader.store, isSent, checker: new Checker() }
+  const manifests = yield* sendChangesets(transfer)
+
+  // What the receiver's own parents have needs no look, and a manifest that is sent whole names every file.
+  const parents = [...new Set(revs.flatMap((rev) => [graph.p1(rev), graph.p2(rev)]))].filter((rev) => isCommon[rev])
+  const inherited: Array<Uint8Array> = []
+  for (const rev of parents.slice(0, maxParentsRead)) {
+    const { manifest } = yield* findManifest(reader, graph.nodes[rev]!)
+    manifests.delete(manifest)
+    if (manifest !== nullNode) inherited.push((yield* readRoot(reader, manifest)).text)
+  }
+  const isInherited = (path: Binary, node: Node): boolean =>
+    inherited.some((text) => Result.getOrUndefined(findLine(text, path))?.node === node)
+
+  const files = yield* sendManifests(transfer, manifests)
+  for (const [path, nodes] of inherited.length > 0 ? files : []) {
+    for (const node of nodes.keys()) if (isInherited(path, node)) nodes.delete(node)
+    if (nodes.size === 0) files.delete(path)
+  }
+  for (const copy of yield* sendFiles(transfer, files))
+    if (!files.get(copy.source)?.has(copy.node) && !isInherited(copy.source, copy.node))
+      yield* requireSource(transfer, copy, files.has(copy.source))
 })

@@ -2,14 +2,17 @@
 import { type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Graph } from "../history/Graph.js"
+import { once } from "../history/once.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { listFolder, revlogsListed } from "../store/listing.js"
+import { listFolder, revlogsListed, versionOfAll } from "../store/listing.js"
 import { changelogName, isFilelog, manifestName, type RevlogName } from "../store/names.js"
 import { formatOf, Requirement } from "../store/requirements.js"
 import { entriesOf, keyOf, openNamed } from "../store/revlogs.js"
 import { type Store, together } from "../store/Store.js"
+import { firsthand } from "../store/wrapping.js"
 import { byteOrder } from "../texts/binary.js"
 import type { StoreFiles } from "../transferApi.js"
+import { verify } from "../verify/verify.js"
 
 interface Measured {
   readonly key: string
@@ -48,10 +51,21 @@ const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
     items.slice(at * revlogsAtOnce, (at + 1) * revlogsAtOnce)
   )
 
-export const storeFiles: (reader: Reader, graph: Graph) => Reading<StoreFiles | undefined> = Effect.fnUntraced(
-  function* ({ store }: Reader, graph: Graph) {
+/** Whether a store verifies. The answer stands until anything in it is written. */
+export const soundness = (store: Store): Reading<boolean> => {
+  let known: { readonly version: string; readonly isSound: Reading<boolean> } | undefined
+  const check = Effect.map(verify({ ...store, bytes: firsthand(store.bytes) }), ({ problems }) => problems.length === 0)
+  return Effect.flatMap(
+    versionOfAll(store),
+    (version) => (known?.version === version ? known : (known = { version, isSound: once(check) })).isSound
+  )
+}
+
+export const storeFiles: (reader: Reader, graph: Graph, isSound: Reading<boolean>) => Reading<StoreFiles | undefined> =
+  Effect.fnUntraced(function* ({ store }: Reader, graph: Graph, isSound: Reading<boolean>) {
     const { requirements } = store
     if (formatOf(requirements, changelogName) !== "v1" || requirements.has(Requirement.lfs)) return undefined
+    if (!(yield* isSound)) return undefined
     const listed = yield* revlogsListed(store, yield* listFolder(store, store))
     const names = [...[...listed.keys()].filter(isFilelog).sort(byteOrder), manifestName, changelogName]
     const measured: Array<Measured> = []
@@ -72,5 +86,4 @@ export const storeFiles: (reader: Reader, graph: Graph) => Reading<StoreFiles | 
         }
       })
     }
-  }
-)
+  })

@@ -2,25 +2,27 @@
 import * as Result from "#effect/Result"
 import {
   type CommitError,
+  deferredNodeOf,
   type Entry,
   LimitExceeded,
   type Node,
-  deferredNodeOf,
   nodeOf,
   nullNode,
   RevisionFlags,
   type Revlog
 } from "@revlog/core"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import { headerOf } from "../adding/records.js"
 import type { Stage } from "../adding/Stage.js"
 import type { Reading } from "../history/Reader.js"
 import { BadHistory, type ReadRepositoryError } from "../RepositoryError.js"
 import { maxTextSizeOf, type Store } from "../store/Store.js"
+import { areSame } from "../texts/binary.js"
 import { deltaFromNothing } from "../texts/deltas.js"
-import { copyIn, hasEnvelope, splitEnvelope } from "../texts/FileText.js"
+import { copyIn, hasEnvelope, isTombstone, splitEnvelope } from "../texts/FileText.js"
 import { isNode } from "../texts/textCodec.js"
 import type { RevisionDelta } from "../transferApi.js"
+import type { Tally } from "./limits.js"
 import type { Staged, Texts } from "./Texts.js"
 
 export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
@@ -63,25 +65,18 @@ const standInFlags = RevisionFlags.censored | RevisionFlags.external
 
 const envelopeOf = (text: Uint8Array) => (hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined)
 
-const isTombstone = (text: Uint8Array): boolean => {
-  const parts = text.length < 2 ** 16 ? envelopeOf(text) : undefined
-  return parts?.envelope.has("censored") === true && parts.content.every((byte) => byte === 32 || byte === 10)
-}
-
 /** Mercurial sees a copy only where the first parent is null, and one of its releases sent them swapped. */
 const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {
   const envelope = p1 !== nullNode && p2 === nullNode ? envelopeOf(text)?.envelope : undefined
   return envelope !== undefined && Result.getOrUndefined(copyIn(envelope)) !== undefined
 }
 
-/** Shorter texts are hashed sooner than they are handed to another thread. */
-const minHashedAside = 2 ** 14
-
 /** What all revlogs of a delivery are checked with. */
 export interface Bench {
   readonly store: Store
   readonly stage: Stage
   readonly texts: Texts
+  readonly tally: Tally
 }
 
 type Flaw = BadHistory | LimitExceeded
@@ -92,6 +87,8 @@ export class Arrivals {
   work = 0
   /** Revisions that the repository has, and that have come as tombstones. */
   private readonly tombstones = new Set<Node>()
+  /** That of the revision to be added, if its node is known. */
+  private knownText: Uint8Array | undefined
   private unhashed: Array<readonly [RevisionDelta, found: () => Node]> = []
 
   constructor(
@@ -107,19 +104,21 @@ export class Arrivals {
 
   /** What must be run before the revision is added, if anything must. */
   preparation({ node, base }: RevisionDelta): Reading<unknown> | undefined {
-    const found = base === nullNode ? undefined : this.find(base)
-    return found && !this.bench.texts.has(found) && !this.ledger.nodes.get(node)
-      ? this.bench.texts.load(found)
-      : undefined
+    const { texts } = this.bench
+    const [found, known] = [base === nullNode ? undefined : this.find(base), this.find(node)]
+    const loadBase = found && !texts.has(found) ? texts.load(found) : undefined
+    this.knownText = undefined
+    if (!known || this.isStandIn(known, node)) return loadBase
+    // A copy, since loading the base may take its memory.
+    const loadKnown = Effect.map(texts.load(known), (text) => (this.knownText = text.slice()))
+    return Effect.flatMap(loadKnown, () => texts.load(found))
   }
 
   /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
   add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Flaw | undefined {
-    const { texts, store } = this.bench
+    const { texts, store, tally } = this.bench
     const { node, p1, p2, delta } = revision
     if (!isNode(node)) return this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
-    // A few bytes could otherwise have a long text made and hashed again and again.
-    if (this.ledger.nodes.get(node)) return undefined
     const stranger = p1 !== nullNode && !this.find(p1) ? p1 : p2 !== nullNode && !this.find(p2) ? p2 : undefined
     if (stranger !== undefined)
       return this.refuse(revision, "Parent", `has the unknown parent ${stranger.slice(0, 12)}`)
@@ -136,12 +135,16 @@ export class Arrivals {
     if (text.length > max)
       return new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
     this.work += text.length
+    // A few bytes could otherwise have a long text made and hashed again and again.
+    if (this.ledger.nodes.get(node)) tally.add("bytes in revisions that come twice", text.length)
     const mayBeCensored = this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)
-    const canWait = text.length >= minHashedAside && !mayBeCensored
+    const canWait = !mayBeCensored && !this.knownText
     if (canWait) this.unhashed.push([revision, deferredNodeOf(text, p1, p2)])
     const isCensored = !canWait && nodeOf(text, p1, p2) !== node
     if (isCensored && !mayBeCensored) return this.mismatch(revision)
 
+    if (this.knownText && !isCensored && !areSame(this.knownText, text))
+      return this.refuse(revision, "Collision", "has the node of another text")
     this.stored.onProof?.(node)
     let known = this.find(node)
     if (known && isCensored) this.tombstones.add(node)

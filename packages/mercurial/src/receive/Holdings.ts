@@ -28,7 +28,7 @@ export class Holdings {
   constructor(
     private readonly reader: Reader,
     readonly sight: Sight,
-    private readonly isFromOutside: boolean
+    readonly isFromOutside: boolean
   ) {
     this.filelogs = new Filelogs(reader.store)
     const refreshed = Effect.tap(reader.manifest, (log) => log.refresh())

@@ -6,14 +6,16 @@ import * as Exit from "effect/Exit"
 import type { Stage } from "../adding/Stage.js"
 import { pathFlaw } from "../commit/paths.js"
 import { BadHistory } from "../RepositoryError.js"
+import { hasFncache } from "../store/fncache.js"
 import { inWorkers } from "../store/looping.js"
 import type { Store } from "../store/Store.js"
-import { type Binary, printable, toBinary } from "../texts/binary.js"
+import { type Binary, toBinary } from "../texts/binary.js"
+import { maxPathLength } from "../texts/limits.js"
+import { lastUsesIn } from "../texts/TextPool.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
 import { type Arrival, Arrivals, type Bench, type Checking, newLedger, type Verdict } from "./Arrivals.js"
-import { Claims } from "./Claims.js"
+import { Claims, shown } from "./Claims.js"
 import type { Holdings } from "./Holdings.js"
-import { maxPathLength } from "./limits.js"
 import { Texts } from "./Texts.js"
 
 /** Then timers and sockets get their turn. */
@@ -21,24 +23,11 @@ const bytesPerTurn = 2 ** 25
 const filesAtOnce = 32
 const maxFootholds = 8
 
-const shown = (path: Binary): string => `"${printable(path.slice(0, 200))}"`
-
-/** The next batch may well build on so many of the last revisions, or on their bases. */
-const keptForNext = 16
-
-/** For each node, the last revision that needs its text, if that is not near the end. */
-const lastUsesIn = (revisions: ReadonlyArray<RevisionDelta>): Map<Node, RevisionDelta> | undefined => {
-  if (revisions.length <= keptForNext) return undefined
-  const uses = new Map<Node, RevisionDelta>()
-  for (const revision of revisions) uses.set(revision.base, revision).set(revision.node, revision)
-  for (const { base, node } of revisions.slice(-keptForNext)) for (const it of [base, node]) uses.delete(it)
-  return uses
-}
-
 export class Inspection {
   readonly claims: Claims
   /** The paths that changesets list, sorted. */
   private listed: Array<Binary> | undefined
+  private readonly oddPaths = new Set<Binary>()
   private current: { readonly id: string; readonly arrivals: Arrivals } | undefined
   private readonly turn = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
@@ -49,8 +38,8 @@ export class Inspection {
     private readonly stage: Stage,
     private readonly holdings: Holdings
   ) {
-    this.claims = new Claims(holdings.isEmpty)
-    this.bench = { store, stage, texts: new Texts(stage) }
+    this.claims = new Claims(store.encoding, holdings)
+    this.bench = { store, stage, texts: new Texts(stage), tally: this.claims.tally }
   }
 
   /** Calls take turns. Once one has not succeeded, the ledgers may be half written, so `finish` ends as it did. */
@@ -82,6 +71,7 @@ export class Inspection {
         if (preparation) yield* preparation
         const flaw = arrivals.add(revision, inspect)
         if (flaw) return yield* arrivals.settle() ?? flaw
+        if (claims.tally.excess) return yield* this.refuse("Limit", claims.tally.excess)
         // The fewer buffers go round, the more of them stay in the processor's cache.
         if (lastUses?.get(revision.base) === revision) arrivals.forget(revision.base)
         if (lastUses?.get(revision.node) === revision) arrivals.forget(revision.node)
@@ -104,6 +94,7 @@ export class Inspection {
         if (!staged && !(yield* holdings.manifests).entryOf(node))
           return yield* this.refuse("Missing", `it lacks manifest ${node.slice(0, 12)}`)
 
+      for (const path of claims.aliases) yield* this.requireFitPath(path)
       const sought = this.soughtFiles()
       // What a parent has needs no look at its filelog, and a manifest that comes whole names every file.
       for (const foothold of sought.size > 0 ? claims.footholds.slice(0, maxFootholds) : []) {
@@ -138,39 +129,48 @@ export class Inspection {
       Effect.flatMap(() => holdings.file(path)),
       Effect.map(
         (stored) =>
-          new Arrivals(bench, claims.files.get(path) ?? newLedger(), stored, `in ${shown(path)}, revision`, true)
+          new Arrivals(bench, claims.ledgerAt(path) ?? newLedger(), stored, `in ${shown(path)}, revision`, true)
       )
     )
   }
 
   /** Files come in sorted order, so these are likely to be next. */
   private pathsFrom(path: Binary): Array<Binary> {
-    this.listed ??= [...this.claims.files].flatMap(([it, { listedBy }]) => (listedBy.length > 0 ? [it] : [])).sort()
+    this.listed ??= [...this.claims.files.values()]
+      .flatMap(({ path, listedBy }) => (listedBy.length > 0 ? [path] : []))
+      .sort()
     const at = this.listed.indexOf(path)
     return at < 0 ? [] : this.listed.slice(at, at + filesAtOnce).filter((it) => !pathFlaw(it))
   }
 
-  /** Old histories have paths that are refused today, and those can be carried on. */
+  /** Old histories have paths that are refused today. A push may only carry on those that are here. */
   private requireFitPath(path: Binary): Checking<void> {
     const flaw = pathFlaw(path)
-    if (flaw === undefined) return Effect.void
+    if (flaw === undefined || this.oddPaths.has(path)) return Effect.void
+    this.oddPaths.add(path)
     const [foothold] = this.claims.footholds
-    const refuse = Effect.fail(this.refuse("Path", flaw))
-    return foothold
-      ? Effect.flatMap(this.holdings.filesAt(foothold), (lineOf) => (lineOf(path) ? Effect.void : refuse))
-      : refuse
+    const isHere = foothold
+      ? Effect.map(this.holdings.filesAt(foothold), (lineOf) => lineOf(path) !== undefined)
+      : Effect.succeed(false)
+    // The oldest encodings keep dots as they are, so that such a filelog would lie elsewhere.
+    const isStorable = hasFncache(this.store) || !/(^|\/)\.\.?\//.test(path)
+    return Effect.flatMap(isHere, (isHere) =>
+      isHere || (isStorable && this.claims.tolerates("Path", flaw))
+        ? Effect.void
+        : Effect.fail(this.refuse("Path", flaw))
+    )
   }
 
   /** The files that the repository must have, each with those of its revisions that it must have. */
   private soughtFiles(): Map<Binary, Set<Node>> {
-    const { files, copies } = this.claims
+    const { claims } = this
     const sought = new Map<Binary, Set<Node>>()
     const seek = (path: Binary): Set<Node> => sought.get(path) ?? sought.set(path, new Set()).get(path)!
-    for (const [path, { nodes, runs }] of files) {
+    for (const { path, nodes, runs } of claims.files.values()) {
       if (runs.length === 0) seek(path)
       for (const [node, staged] of nodes) if (!staged) seek(path).add(node)
     }
-    for (const { source, node } of copies) if (!files.get(source)?.nodes.get(node)) seek(source).add(node)
+    for (const { source, node } of claims.copies) if (!claims.ledgerAt(source)?.nodes.get(node)) seek(source).add(node)
     return sought
   }
 
@@ -180,7 +180,8 @@ export class Inspection {
       const { log, entryOf } = yield* this.holdings.file(path)
       const lacking = [...nodes].find((node) => !entryOf(node))
       if (lacking) return yield* this.refuse("Missing", `it lacks revision ${lacking.slice(0, 12)} of ${shown(path)}`)
-      if (!log) return yield* this.refuse("Missing", `a changeset lists ${shown(path)}, which no manifest has`)
+      const detail = `a changeset lists ${shown(path)}, which no manifest has`
+      if (!log && !this.claims.tolerates("Unreferenced", detail)) return yield* this.refuse("Missing", detail)
     })
   }
 }

@@ -1,13 +1,11 @@
 /** What one delivery may hold. A few bytes of a delta can name much, and all that is named is remembered until the end. */
 
-export const maxChangesetSize = 2 ** 25
-export const maxPathLength = 2 ** 14
-
 const limits = {
   revisions: 10_000_000,
   "paths and folders": 2_000_000,
   "bytes in its paths": 2 ** 27,
-  "mentions of files": 30_000_000
+  "mentions of files": 30_000_000,
+  "bytes in revisions that come twice": 2 ** 32
 }
 
 export class Tally {

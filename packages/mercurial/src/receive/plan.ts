@@ -8,11 +8,10 @@ import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
 import { Phase, rootsIn } from "../marks/phases.js"
 import { BadHistory, RepositoryChanged } from "../RepositoryError.js"
-import { changelogName, filelogName, manifestName } from "../store/names.js"
+import { changelogName, manifestName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
-import { type Binary, printable } from "../texts/binary.js"
 import type { Received, Terms } from "../transferApi.js"
-import type { Claims } from "./Claims.js"
+import { type Claims, shown } from "./Claims.js"
 import type { Holdings } from "./Holdings.js"
 import { type Advance, bookmarkMoves, phasesAfter, rootChanges } from "./settleMarks.js"
 
@@ -29,8 +28,6 @@ export interface Planned {
   readonly delivery: Omit<Delivery, "stage" | "size"> | undefined
 }
 
-const shown = (name: Binary): string => `"${printable(name.slice(0, 200))}"`
-
 /** What is no longer as it was, if anything is. */
 const changeSince = ({ holdings, terms: { expected = {} } }: Checked, sight: Sight): string | undefined => {
   const { graph, phases, outlook } = sight
@@ -43,7 +40,7 @@ const changeSince = ({ holdings, terms: { expected = {} } }: Checked, sight: Sig
   const bookmarks = parseNames(linesOf(outlook.marks.bookmarks))
   for (const [name, node] of expected.bookmarks ?? []) {
     const now = bookmarks.get(name)
-    if ((graph.revOf(now ?? "") === undefined ? undefined : now) !== node)
+    if ((now === nullNode || graph.revOf(now ?? "") !== undefined ? now : undefined) !== node)
       return `the bookmark ${shown(name)} has moved`
   }
   for (const [phase, node] of expected.phases ?? []) {
@@ -63,9 +60,9 @@ const flawOfTerms = (
     if (node !== nullNode && !isNamed(node))
       return { reason: "Missing", detail: `it gives a phase to the unknown changeset ${node.slice(0, 12)}` }
   for (const [name, node] of terms.bookmarks ?? []) {
-    if (/[\0\n\r\u0100-\uffff]/.test(name) || !parseNames([`${nullNode} ${name}`]).has(name) || /^\s/.test(name))
+    if (/[\0\n\r\u0100-\uffff]/.test(name) || !parseNames([`${nullNode} ${name}`]).has(name))
       return { reason: "Name", detail: `${shown(name)} cannot be the name of a bookmark` }
-    if (node !== undefined && !isNamed(node) && (terms.bookmarkRule ?? "set") === "set")
+    if (node !== undefined && node !== nullNode && !isNamed(node) && (terms.bookmarkRule ?? "set") === "set")
       return {
         reason: "Missing",
         detail: `the bookmark ${shown(name)} is on the unknown changeset ${node.slice(0, 12)}`
@@ -76,7 +73,7 @@ const flawOfTerms = (
 
 export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, BadHistory | RepositoryChanged> => {
   const { store, claims, holdings, terms } = checked
-  const { repository, encoding } = store
+  const { repository } = store
   const detail = changeSince(checked, sight)
   if (detail !== undefined) return Result.fail(new RepositoryChanged({ repository, detail }))
 
@@ -110,11 +107,7 @@ export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, Bad
 
   const added = graph.length - before.length
   const files = added > 0 ? [...claims.files].filter(([, { runs }]) => runs.length > 0) : []
-  const ledgers = [
-    ...files.map(([path, ledger]) => [filelogName(path, encoding), ledger] as const),
-    [manifestName, claims.manifest],
-    [changelogName, claims.changelog]
-  ] as const
+  const ledgers = [...files, [manifestName, claims.manifest], [changelogName, claims.changelog]] as const
   const countHeads = (it: Graph, phases: Uint8Array): number =>
     Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: sight.hidden }, rev)).length)
   const result: Received = {
@@ -122,6 +115,7 @@ export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, Bad
     files: files.length,
     fileRevisions: files.reduce((sum, [, { nodes }]) => sum + [...nodes.values()].filter(Boolean).length, 0),
     censored: added > 0 ? claims.censored : 0,
+    oddities: added > 0 ? [...claims.oddities.values()] : [],
     headsGained: countHeads(graph, phases) - countHeads(before, sight.phases),
     phasesMoved: sight.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
     bookmarks: new Map(moves.map(({ name, to }) => [name, to ?? undefined])),

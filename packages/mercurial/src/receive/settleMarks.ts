@@ -1,5 +1,5 @@
 /** What the terms of some history make of the phases and the bookmarks. Plain functions of the graph with that history. */
-import type { Node } from "@revlog/core"
+import { type Node, nullNode } from "@revlog/core"
 import type { Graph } from "../history/Graph.js"
 import type { Move } from "../marks/MarkChanges.js"
 import { formatRoot, Phase, type Root } from "../marks/phases.js"
@@ -43,11 +43,11 @@ export const bookmarkMoves = (
 ): { readonly moves: Array<Move>; readonly diverged: Map<Binary, Node> } => {
   const [moves, diverged] = [new Array<Move>(), new Map<Binary, Node>()]
   const leadsTo = (ancestor: number, rev: number): boolean =>
-    ancestor < rev && graph.withAncestors([rev])[ancestor] === 1
+    ancestor < rev && (ancestor === -1 || graph.withAncestors([rev])[ancestor] === 1)
   const surplus = bookmarkRule === "mirror" ? [...present.keys()].filter((name) => !bookmarks.has(name)) : []
   for (const [name, to] of [...bookmarks, ...surplus.map((name) => [name, undefined] as const)]) {
     const from = present.get(name)
-    const [old, next] = [graph.revOf(from ?? ""), graph.revOf(to ?? "")]
+    const [old, next] = [from, to].map((node) => (node === nullNode ? -1 : graph.revOf(node ?? "")))
     if (from === to || (to !== undefined && next === undefined)) continue
     if (bookmarkRule !== "forward" || old === undefined || next === undefined || leadsTo(old, next))
       moves.push({ name, from: from ?? null, to: to ?? null })

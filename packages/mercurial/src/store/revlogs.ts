@@ -51,7 +51,8 @@ export const keysOf = (store: Store, name: RevlogName): Effect.Effect<RevlogKeys
 
 /** `undefined` if the key is hashed, or is no index file of this store. */
 export const nameOfKey = (store: Store, key: string): RevlogName | undefined =>
-  key.startsWith(store.folder) && key.endsWith(".i")
+  // The dot is escaped if the tracked path ends with a slash.
+  key.startsWith(store.folder) && /(\.|\/~2e)i$/.test(key)
     ? decodeName(binaryOf(key.slice(store.folder.length)), store.encoding)?.slice(0, -".i".length)
     : undefined
 
@@ -64,7 +65,12 @@ export const openKeys = (
   options?: Revlog.OpenOptions
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> => {
   // Spreading several objects into one is many times slower, and this runs for every filelog.
-  const all = Object.assign(writeOptionsOf(store.requirements, name), store.limits, { companionKey }, options)
+  const all = Object.assign(
+    writeOptionsOf(store.requirements, name),
+    store.limits,
+    { companionKey, exactKey: true },
+    options
+  )
   const opened = Effect.provideService(Revlog.open(key, all), ByteStore, store.bytes)
   return store.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(store)) : opened
 }

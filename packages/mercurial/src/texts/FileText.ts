@@ -38,6 +38,12 @@ export const splitEnvelope = (
   return Result.succeed({ envelope, content: text.subarray(end + marker.length) })
 }
 
+/** Early releases padded a tombstone with blanks, to the size of the text that it stands for. */
+export const isTombstone = (text: Uint8Array): boolean => {
+  const parts = hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined
+  return parts?.envelope.has("censored") === true && parts.content.every((byte) => byte === 32 || byte === 10)
+}
+
 export const joinEnvelope = (envelope: Envelope, content: Uint8Array): Uint8Array => {
   if (envelope.size === 0 && !hasEnvelope(content)) return content
   const lines = [...envelope].sort(([a], [b]) => byteOrder(a, b)).map(([key, value]) => `${key}: ${value}\n`)

@@ -11,7 +11,7 @@ const hunksOf = (delta: Uint8Array): Parsed<ReadonlyArray<Delta.Hunk>> =>
   Result.mapError(Delta.hunks(delta), ({ detail }) => detail)
 
 /** The lines that it writes. */
-export const linesIn = (delta: Uint8Array): Parsed<Array<ManifestLine>> =>
+const linesIn = (delta: Uint8Array): Parsed<Array<ManifestLine>> =>
   Result.flatMap(hunksOf(delta), (hunks) => {
     const lines: Array<ManifestLine> = []
     for (const { bytes } of hunks) {
@@ -25,7 +25,7 @@ export const linesIn = (delta: Uint8Array): Parsed<Array<ManifestLine>> =>
 const pathAt = (text: Uint8Array, start: number): Binary => toBinary(text, start, text.indexOf(0, start))
 
 /** Why `text`, which a delta with sound lines makes of the sound `base`, is no manifest that Mercurial reads right. */
-export const deltaFlaw = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): string | undefined => {
+const deltaFlaw = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): string | undefined => {
   const isEdge = (at: number): boolean => at === 0 || base[at - 1] === newline
   let growth = 0
   for (const { start, end, bytes } of Result.getOrThrow(hunksOf(delta))) {
@@ -43,3 +43,12 @@ export const deltaFlaw = (base: Uint8Array, delta: Uint8Array, text: Uint8Array)
   }
   return undefined
 }
+
+/** The lines that a delta writes to make `text` of the sound `base`, if Mercurial reads that delta right. */
+export const linesOfDelta = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): Parsed<Array<ManifestLine>> =>
+  Result.flatMap(linesIn(delta), (lines) => {
+    const flaw = lines.some(({ kind }) => kind === "tree")
+      ? "it is a tree manifest, and only flat ones are exchanged"
+      : deltaFlaw(base, delta, text)
+    return flaw === undefined ? Result.succeed(lines) : Result.fail(flaw)
+  })

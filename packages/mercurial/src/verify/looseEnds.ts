@@ -41,7 +41,7 @@ export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned):
   )
 
 /** An intent that cannot be read explains nothing. */
-const firstIntended = (store: Store): Effect.Effect<number | undefined, StoreError> =>
+export const firstIntended = (store: Store): Effect.Effect<number | undefined, StoreError> =>
   readIntent(store).pipe(
     Effect.map(({ intent }) => changesetsOf(intent)?.rev),
     Effect.catchTags({

@@ -23,6 +23,8 @@ export interface OpenOptions {
   readonly dataKey?: string | undefined
   /** Names the companion with a given ending, such as `.d` or `-1a2b3c4d.idx`. Default: that ending in place of `.i`. */
   readonly companionKey?: ((ending: string) => string) | undefined
+  /** Takes the key as it is, and adds no `.i`. It needs `companionKey`. */
+  readonly exactKey?: boolean | undefined
   /** The largest text to read or write, in bytes. Default 1 GiB; at most 2 GiB - 1. */
   readonly maxTextSize?: number | undefined
   /** The largest index to load, in bytes. Default 1 GiB; at most 2 GiB - 1. */

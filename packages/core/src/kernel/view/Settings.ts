@@ -45,7 +45,7 @@ const flawOf = (options: OpenOptions): string | undefined => {
 
 export const makeSettings = (name: string, options: OpenOptions, { engines, objectionTo }: Services): Settings => {
   // Otherwise "notes" and "notes.i" would be two revlogs with one data file.
-  const key = name.endsWith(".i") ? name : `${name}.i`
+  const key = name.endsWith(".i") || (options.exactKey && options.companionKey) ? name : `${name}.i`
   const detail = /(^|\/)$/.test(name)
     ? "the key names a folder"
     : options.dataKey === key

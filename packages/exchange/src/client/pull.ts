@@ -1,0 +1,95 @@
+import { type Node, nullNode } from "@revlog/core"
+import type { CannotSend, ReceiveError, Repository } from "@revlog/mercurial"
+import * as Arr from "effect/Array"
+import * as Effect from "effect/Effect"
+import type { PhaseHead } from "../bundle/marks.js"
+import { type Limits, readBundle } from "../bundle/readBundle.js"
+import { isNode } from "../bytes/text.js"
+import { Allowance, expanding } from "../compression/expand.js"
+import type { BadBundle, RemoteFailure } from "../ExchangeError.js"
+import { formatBundleCapabilities, parseBundleCapabilities } from "../wire/protocol.js"
+import type { Connection } from "./Connection.js"
+
+export interface Pulling extends Limits, Pick<Repository.ReceiveOptions, "onProgress"> {
+  readonly mirrorBookmarks?: boolean | undefined
+  readonly force?: boolean | undefined
+}
+
+const bundlecaps = `HG20,bundle2=${formatBundleCapabilities({
+  HG20: [],
+  bookmarks: [],
+  changegroup: ["01", "02", "03"],
+  error: ["abort"],
+  phases: ["heads"]
+})}`
+
+/** So many fit into the headers that most servers and proxies take. */
+const maxNodesInHeaders = 150
+const headsAtOnce = maxNodesInHeaders / 3
+
+const listOf = (nodes: ReadonlyArray<Node>): string => nodes.join(" ") || nullNode
+
+/**
+ * The arguments of the calls that bring `wanted`, where not all of `common` can be named. A common head that the server
+ * has built on is one that spares a download, and so are the heads of the call before.
+ */
+const callsFor = (wanted: ReadonlyArray<Node>, common: ReadonlyArray<Node>, serverHeads: ReadonlySet<Node>) => {
+  const best = [...common.filter((node) => !serverHeads.has(node)), ...common.filter((node) => serverHeads.has(node))]
+  return Arr.chunksOf(wanted, headsAtOnce).map((heads, at, all) => ({
+    heads: listOf(heads),
+    common: listOf([...(all[at - 1] ?? []), ...best].slice(0, maxNodesInHeaders - heads.length))
+  }))
+}
+
+export const pull = Effect.fnUntraced(function* (
+  connection: Connection,
+  repository: Repository.Repository,
+  options: Pulling
+): Effect.fn.Return<
+  Repository.Received & { readonly lacksMarkers: boolean },
+  RemoteFailure | BadBundle | ReceiveError | CannotSend
+> {
+  const garbled = (command: string) => connection.fail("Failed", `its answer to ${command} makes no sense`)
+  const ask = (nodes: ReadonlyArray<Node>) =>
+    Effect.flatMap(connection.ask("known", { nodes: nodes.join(" ") }), (answer) =>
+      /^[01]*$/.test(answer) && answer.length === nodes.length
+        ? Effect.succeed([...answer].map((it) => it === "1"))
+        : Effect.fail(garbled("known"))
+    )
+  const heads = (yield* connection.ask("heads")).trim().split(" ")
+  if (!heads.every(isNode)) return yield* garbled("heads")
+  const offer = yield* repository.offer({ withSecret: true })
+  const wanted = heads.filter((node) => node !== nullNode && !offer.has(node))
+  const common = wanted.length === 0 ? heads : yield* offer.commonHeads(ask)
+  if (common.length === 0 && offer.heads.length > 0 && !options.force)
+    return yield* connection.fail(
+      "Unrelated",
+      "its history and this one have no changeset in common. Force the pull to have both"
+    )
+
+  let lacksMarkers = parseBundleCapabilities(connection.capabilities.get("bundle2")!).has("obsmarkers")
+  const download = Effect.fnUntraced(function* (intake: Repository.Intake, given: Readonly<Record<string, string>>) {
+    const allowance = new Allowance(options.maxTextSize)
+    const body = yield* expanding(
+      "GZ",
+      yield* connection.open("getbundle", { bundlecaps, phases: "1", ...given }),
+      allowance
+    )
+    const { phaseHeads = [], bookmarks, hasMarkers } = yield* readBundle(body, intake, options, allowance)
+    yield* body.skipRest()
+    lacksMarkers ||= hasMarkers
+    return { phaseHeads, bookmarks, bookmarkRule: options.mirrorBookmarks ? "mirror" : "forward" } as const
+  }, Effect.scoped)
+  // With no `heads`, the changesets and the bookmarks are of one moment, however the server has moved on.
+  const atOnce = (intake: Repository.Intake) => download(intake, { common: listOf(common), bookmarks: "1" })
+  const inParts = Effect.fnUntraced(function* (intake: Repository.Intake) {
+    const phaseHeads: Array<PhaseHead> = []
+    for (const call of callsFor(wanted, common, new Set(heads)))
+      phaseHeads.push(...(yield* download(intake, call)).phaseHeads)
+    const marks = yield* download(intake, { cg: "0", common: nullNode, bookmarks: "1" })
+    return { ...marks, phaseHeads: [...phaseHeads, ...marks.phaseHeads.filter(([, node]) => offer.has(node))] }
+  })
+  const fits = common.length <= maxNodesInHeaders || connection.capabilities.has("httppostargs")
+  const received = yield* repository.receive(fits ? atOnce : inParts, { since: offer, onProgress: options.onProgress })
+  return { ...received, lacksMarkers }
+})

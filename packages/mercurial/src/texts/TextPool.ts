@@ -1,0 +1,107 @@
+import * as Result from "#effect/Result"
+import { Delta, type Node } from "@revlog/core"
+import { wholeTextIn } from "./deltas.js"
+
+/** A text, in `memory` if that can be used again. */
+interface Kept {
+  readonly text: Uint8Array
+  readonly memory: Uint8Array | undefined
+}
+
+const maxBytes = 24 * 2 ** 20
+const maxTexts = 64
+const maxSpareBytes = 2 ** 23
+const noBytes = new Uint8Array()
+
+const weightOf = ({ text, memory = text }: Kept): number => memory.length + 256
+
+/** Sizes are rounded up by no more than an eighth, so that texts which are alike can take each other's memory. */
+const roomFor = (size: number): number => {
+  const step = 2 ** Math.max(10, 28 - Math.clz32(size))
+  return Math.ceil(size / step) * step
+}
+
+/** The next batch may well build on so many of the last revisions, or on their bases. */
+const keptForNext = 16
+
+/** For each node, the last revision that needs its text, if that is not near the end. */
+export const lastUsesIn = <A extends { readonly node: Node; readonly base: Node }>(
+  revisions: ReadonlyArray<A>
+): Map<Node, A> | undefined => {
+  if (revisions.length <= keptForNext) return undefined
+  const uses = new Map<Node, A>()
+  for (const revision of revisions) uses.set(revision.base, revision).set(revision.node, revision)
+  for (const { base, node } of revisions.slice(-keptForNext)) for (const it of [base, node]) uses.delete(it)
+  return uses
+}
+
+/** The latest texts of a run of deltas, in memory that is used again. Each lasts until another has been kept. */
+export class TextPool<Name> {
+  /** The least lately used first. */
+  private readonly kept = new Map<Name, Kept>()
+  private bytes = 0
+  /** By size. Fresh pages cost more than hashing them does. */
+  private readonly spares = new Map<number, Array<Uint8Array>>()
+  private spareBytes = 0
+
+  clear(): void {
+    for (const name of this.kept.keys()) this.release(name)
+  }
+
+  has(name: Name): boolean {
+    return this.kept.has(name)
+  }
+
+  /** One that it has; `undefined` stands for the empty text. */
+  get(name: Name | undefined): Uint8Array {
+    return name === undefined ? noBytes : this.keep(name, this.kept.get(name)!)
+  }
+
+  /** If `mayShare`, the text can be a view of the delta. */
+  apply(base: Uint8Array, deltas: ReadonlyArray<Uint8Array>, mayShare = true): Result.Result<Kept, Delta.BadDelta> {
+    const whole = mayShare && base.length === 0 && wholeTextIn(deltas[0]!)
+    if (whole) return Result.succeed({ text: whole, memory: undefined })
+    let memory: Uint8Array | undefined
+    const allocate = (size: number): Uint8Array => (memory = this.take(roomFor(size)))
+    return Result.map(Delta.applyAll(base, deltas, allocate), (text) => ({ text, memory }))
+  }
+
+  keep(name: Name, kept: Kept): Uint8Array {
+    this.drop(name)
+    this.kept.set(name, kept)
+    this.bytes += weightOf(kept)
+    if (this.bytes > maxBytes || this.kept.size > maxTexts)
+      for (const oldest of this.kept.keys()) {
+        // Many at once, since to find the first of a map takes longer the more have been deleted.
+        if ((this.bytes <= maxBytes && this.kept.size <= 0.75 * maxTexts) || oldest === name) break
+        this.release(oldest)
+      }
+    return kept.text
+  }
+
+  /** Its memory goes to the next text. */
+  release(name: Name): void {
+    const memory = this.drop(name)?.memory
+    if (!memory) return
+    if (this.spareBytes > maxSpareBytes) {
+      this.spares.clear()
+      this.spareBytes = 0
+    }
+    const alike = this.spares.get(memory.length)
+    if (alike) alike.push(memory)
+    else this.spares.set(memory.length, [memory])
+    this.spareBytes += memory.length
+  }
+
+  private take(size: number): Uint8Array {
+    const spare = this.spares.get(size)?.pop()
+    if (spare) this.spareBytes -= size
+    return spare ?? new Uint8Array(size)
+  }
+
+  private drop(name: Name): Kept | undefined {
+    const kept = this.kept.get(name)
+    if (kept && this.kept.delete(name)) this.bytes -= weightOf(kept)
+    return kept
+  }
+}
