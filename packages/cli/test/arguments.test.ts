@@ -123,6 +123,8 @@ describe("values", () => {
 
   it("a key is taken literally, and a mistyped URL is no path", () => {
     expect(readLocation("s3://bucket/a%20b/?c#d/")).toMatchObject({ bucket: "bucket", path: "a%20b/?c#d" })
+    const pasted = [" s3://bucket/a", "\u200bs3://bucket/a", "'s3://bucket/a'", "s3://bucket/a ", "=s3://bucket/a"]
+    for (const name of pasted) expect(readLocation(name), name).toEqual(readLocation("s3://"))
     expect(["s3://", "s3:/bucket", "s3:///key", "https://host/log.i"].map(readLocation)).toEqual(
       Array(4).fill(undefined)
     )

@@ -1,5 +1,6 @@
 import { streamOf } from "#effect"
 import { Bundle } from "@revlog/exchange"
+import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { describe, expect } from "vitest"
@@ -7,8 +8,8 @@ import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf } from "../../../test/support/text.js"
 import { expectSound, save, textsAt, versionsIn } from "../../mercurial/test/committing.js"
-import { bookmarks, bundle, changegroup, historyOf, part } from "./forge.js"
-import { apply, bytesOf, filled, fresh, logOf, refusalOf, sample, sampleNodes } from "./support.js"
+import { bookmarks, bundle, changegroup, historyOf, none, part } from "./forge.js"
+import { apply, bytesOf, filled, fresh, logOf, put, refusalOf, sample, sampleNodes } from "./support.js"
 
 describe("a bundle that Mercurial made", () => {
   const types = ["none-v1", "gzip-v1", "bzip2-v1", "none-v2", "gzip-v2", "bzip2-v2", "zstd-v2", "changegroup-03"]
@@ -50,10 +51,10 @@ describe("a bundle that Mercurial made", () => {
     })
   )
 
-  it.live("of several bzip2 blocks may expand as far as `maxTextSize` allows", () =>
+  it.live("of several bzip2 blocks may hold a file that compresses without limit", () =>
     Effect.gen(function* () {
       const { repository } = yield* fresh
-      yield* apply(repository, sample("zeros.hg"), { maxTextSize: 1e8 })
+      yield* apply(repository, sample("zeros.hg"))
       expect(Buffer.alloc(7e7).equals(yield* repository.readFile(0, "zeros"))).toBe(true)
     })
   )
@@ -157,6 +158,21 @@ describe("a bundle that we make", () => {
       expect(bytes.includes("hush")).toBe(false)
       const error = yield* Effect.flip(Bundle.make(repository, { withSecret: false, heads: [4] }))
       expect(error._tag).toBe("RevisionNotFound")
+    })
+  )
+
+  it.live("keeps bookmarks that have diverged, or are on no changeset", () =>
+    Effect.gen(function* () {
+      const [{ place }, target] = [yield* filled(), yield* fresh]
+      const [first, second] = sampleNodes()
+      yield* put(place, ".hg/bookmarks", `${first} main\n${second} main@default\n${none} unborn\n`)
+      const source = yield* Repository.open(place)
+      yield* apply(target.repository, yield* bytesOf(yield* Bundle.make(source)))
+      expect(Object.fromEntries((yield* target.repository.offer()).bookmarks)).toEqual({
+        main: first,
+        "main@default": second,
+        unborn: none
+      })
     })
   )
 

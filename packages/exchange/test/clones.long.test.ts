@@ -14,9 +14,8 @@ import { expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { save } from "../../mercurial/test/committing.js"
+import { bundlecaps } from "./requests.js"
 import { fresh } from "./support.js"
-
-const bundlecaps = "HG20,bundle2=HG20%0Achangegroup%3D02"
 
 /** Asks for one piece, and no more until it is told to finish. */
 const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given = {}) =>

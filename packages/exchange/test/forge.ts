@@ -49,6 +49,18 @@ export const historyOf = (
   return { changesets, manifests, files }
 }
 
+/** Adds a changeset that adds a file, whose path must sort last. Gives the three new revisions. */
+export const grow = ({ changesets, manifests, files }: History, path: string, text: Bytes) => {
+  const [file, old] = [revision(text), manifests.at(-1)!]
+  const manifest = revision(join(old.delta.subarray(12), `${path}\0${file.node}\n`), old.node)
+  const changeset = revision(`${manifest.node}\nuser\n0 0\n${path}\n\nmessage`, changesets.at(-1)!.node)
+  changeset.link = manifest.link = file.link = changeset.node
+  changesets.push(changeset)
+  manifests.push(manifest)
+  files.push([path, [file]])
+  return { changeset, manifest, file }
+}
+
 export const chunk = (...parts: Array<Bytes>) => join(words(join(...parts).length + 4), ...parts)
 
 const group = (revisions: Array<Revision>) =>
@@ -66,10 +78,10 @@ export const part = (name: string, payload: Bytes = "", mandatory: Record<string
   return join(words(header.length), header, ...(payload.length > 0 ? [words(payload.length), payload] : []), words(0))
 }
 
-export const changegroup = ({ changesets, manifests, files }: History, version = "02") => {
+export const changegroup = ({ changesets, manifests, files }: History, version = "02", more = {}) => {
   const trees = version === "03" ? words(0) : ""
   const rest = files.flatMap(([path, revisions]) => [chunk(path), group(revisions)])
-  return part("CHANGEGROUP", join(group(changesets), group(manifests), trees, ...rest, words(0)), { version })
+  return part("CHANGEGROUP", join(group(changesets), group(manifests), trees, ...rest, words(0)), { version, ...more })
 }
 
 export const bookmarks = (name: string, node: string, partName = "BOOKMARKS") =>

@@ -176,6 +176,20 @@ describeNeeding(["hg"], "`hg` with our server", () => {
       })
     ))
 
+  it("pushes with variables and from a clone with sidedata, and exchanges bookmarks on no changeset", () =>
+    run(
+      Effect.gen(function* () {
+        const [{ repository }, client, clone] = [yield* fresh, tempFolder(), tempFolder()]
+        const url = yield* serve(repository, { authorize: anyone })
+        yield* wait(hg(client, "--config", "format.exp-use-copies-side-data-changeset=yes", "init"))
+        yield* wait(commitIn(client, "one").then(() => hg(client, "bookmark", "-r", "null", "unborn")))
+        yield* wait(hg(client, "push", "--pushvars", "REASON=release", "-B", "unborn", url))
+        yield* wait(hg(clone, "clone", url, "."))
+        expect(yield* wait(hg(clone, "bookmarks", "-T", "{bookmark} {rev}"))).toBe("unborn -1")
+        expect(yield* wait(logIn(clone))).toBe(yield* wait(logIn(client)))
+      })
+    ))
+
   it("is told to pull when another push has won through another server", () =>
     run(
       Effect.gen(function* () {

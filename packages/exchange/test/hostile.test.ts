@@ -87,7 +87,6 @@ const cases: Array<readonly [flaw: string, expected: string, make: () => Uint8Ar
   ["too many bookmarks", "Limit", () => after(part("BOOKMARKS", Buffer.alloc(2 ** 23 + 22)))],
   ["a path of 20 kB", "Limit", () => of(historyOf({ ["a".repeat(20_000)]: "" }))],
   ["a zlib bomb", "Limit", () => compressed("GZ", deflateSync(part("padding", Buffer.alloc(1e8)), { level: 9 }))],
-  ["a bzip2 bomb", "Limit", () => sample("zeros.hg")],
   ["a zstd bomb", "Limit", () => zstdRuns(0x38, 2 ** 17, 10_000)],
   ["a zstd window of 1 GB", "Limit", () => zstdRuns(0xa0, 2 ** 17, 1)],
   ["very many folders", "Limit", () => withChangeset((it) => it.replace("\na\n", `\n${deepPaths.join("\n")}\n`))],
@@ -102,10 +101,8 @@ const cases: Array<readonly [flaw: string, expected: string, make: () => Uint8Ar
   ["a hunk that is cut", "Delta", () => spoilt((_, file) => (file.delta = file.delta.subarray(0, -1)))],
   ["a file's unknown link", "Link", () => spoilt((_, file) => (file.link = stranger))],
   ["a manifest's unknown link", "Link", () => spoilt(({ manifests }) => (manifests[0]!.link = stranger))],
-  ["a file that its changeset does not list", "Link", () => withChangeset((it) => it.replace("\na\n", "\n"))],
   ["no manifest", "Missing", () => spoilt((it) => Object.assign(it, { manifests: [], files: [] }))],
   ["a file left out", "Missing", () => spoilt(({ files }) => files.pop())],
-  ["a listed file that is nowhere", "Missing", () => withChangeset((it) => it.replace("\na\n", "\na\nb\n"))],
   ["a copy of nothing", "Missing", () => of(historyOf({ a: `\x01\ncopy: b\ncopyrev: ${stranger}\n\x01\n` }))],
   ["a phase of nothing", "Missing", () => after(part("PHASE-HEADS", join(words(0), hex(stranger))))],
   ["a bookmark on nothing", "Missing", () => after(bookmarks("b", stranger))],
@@ -118,10 +115,11 @@ const cases: Array<readonly [flaw: string, expected: string, make: () => Uint8Ar
   ["a manifest with half a line", "Text", () => withManifest((it) => it.slice(0, -1))],
   ["a manifest's delta that cuts a line", "Text", withCutLine],
   ["an envelope with no end", "Text", () => of(historyOf({ a: "\x01\ncopy: b" }))],
-  ["a file that is a folder too", "Path", () => of(historyOf({ a: "1", "a/b": "2" }))],
-  ...["../a", "/a", "a//b", "a/./b", ".hg/hgrc", "a/.HG/hgrc", "a/"].map(
-    (path) => [`the path ${path}`, "Path", () => of(historyOf({ [path]: "1" }))] as const
-  ),
+  [
+    "a revision that comes again with another text",
+    "Hash",
+    () => spoilt(({ files }, file) => files[0]![1].push({ ...file, delta: hunk(0, 0, "other") }))
+  ],
   ["a bookmark of two lines", "Name", () => after(bookmarks(`b\n${stranger} c`, plain().changesets[0]!.node))]
 ]
 

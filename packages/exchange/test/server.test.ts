@@ -4,34 +4,15 @@ import { withFaults } from "@revlog/core/testing"
 import { Server } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import { inflateSync } from "node:zlib"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { expectSound, save, versionsIn } from "../../mercurial/test/committing.js"
 import { bookmarks, bundle, changegroup, hex, historyOf, join, none, part, revision, words } from "./forge.js"
+import { bundlecaps, call, hgType, push } from "./requests.js"
 import { anyone, filled, fresh, logOf, sample, sampleNodes } from "./support.js"
 
-type Handle = (request: Request) => Effect.Effect<Response>
-
 const [first, , , lastDraft, secret] = sampleNodes() as [string, string, string, string, string]
-const bundlecaps = "HG20,bundle2=HG20%0Achangegroup%3D02"
-const hgType = { "content-type": "application/mercurial-0.1" }
-
-const call = (handle: Handle, cmd: string, given: Record<string, string> = {}, init?: RequestInit) =>
-  Effect.flatMap(handle(new Request(`http://localhost/?${new URLSearchParams({ cmd, ...given })}`, init)), (response) =>
-    Effect.promise(async () => {
-      const bytes = Buffer.from(await response.arrayBuffer())
-      const body = bytes[0] === 0x78 && cmd === "getbundle" ? inflateSync(bytes) : bytes
-      return { status: response.status, headers: response.headers, text: body.toString("latin1") }
-    })
-  )
-
-const push = (handle: Handle, body: Uint8Array | ReadableStream, headers = {}) => {
-  const init = { method: "POST", body: body as BodyInit, duplex: "half", headers: { ...hgType, ...headers } }
-  return call(handle, "unbundle", { heads: "666f726365" }, init)
-}
-
 const someHistory = bundle(changegroup(historyOf({ a: "1" })))
 
 describe("a secret changeset", () => {
@@ -170,6 +151,23 @@ describe("a push", () => {
     })
   )
 
+  it.live("may carry variables for hooks, and the mark of a repository with sidedata", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      const marked = changegroup(historyOf({ a: "1" }), "02", { "exp-sidedata": "1" })
+      const { text } = yield* push(Server.make(repository, { authorize: anyone }), bundle(part("PUSHVARS"), marked))
+      expect([text, yield* repository.length]).toEqual([expect.stringContaining("reply:changegroup"), 1])
+    })
+  )
+
+  it.live("may not expand without limit, even if its files do", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      const { text } = yield* push(Server.make(repository, { authorize: anyone }), sample("zeros.hg"))
+      expect([text, yield* repository.length]).toEqual([expect.stringContaining("expands to over"), 0])
+    })
+  )
+
   it.live("wins or is told to pull, when several race through different servers", () =>
     Effect.gen(function* () {
       const { place, repository } = yield* fresh
@@ -298,6 +296,22 @@ it.live("arguments count in the query, in headers and in the body alike", () =>
       { method: "POST", body: form, headers: { "x-hgargs-post": `${form.length}` } }
     ]
     for (const init of ways) expect((yield* call(handle, "known", {}, init)).text).toBe("101")
+  })
+)
+
+it.live("no client is invited to post its arguments, which Mercurial cannot send twice", () =>
+  Effect.gen(function* () {
+    const handle = Server.make((yield* fresh).repository, { authorize: anyone })
+    const { text } = yield* call(handle, "capabilities", {}, { headers: { authorization: "Basic Og==" } })
+    expect(text.split(" ").filter((it) => it.startsWith("http"))).toEqual([expect.stringMatching(/^httpheader=/)])
+  })
+)
+
+it.live("`lookup` counts negative numbers from the end", () =>
+  Effect.gen(function* () {
+    const handle = Server.make((yield* filled("none-v2.hg")).repository)
+    const answers = yield* Effect.forEach(["-2", "-5", "-9"], (key) => call(handle, "lookup", { key }))
+    expect(answers.map(({ text }) => text)).toEqual([`1 ${lastDraft}\n`, `1 ${first}\n`, expect.stringMatching(/^0 /)])
   })
 )
 

@@ -10,6 +10,7 @@ import { Readable } from "node:stream"
 import { pipeline } from "node:stream/promises"
 import { fileURLToPath } from "node:url"
 import { expect, onTestFinished } from "vitest"
+import { writeFile } from "../../mercurial/src/store/plainFiles.js"
 import { create, versionsIn } from "../../mercurial/test/committing.js"
 import { inMemory } from "../../mercurial/test/support.js"
 
@@ -31,6 +32,10 @@ export const apply = (repository: Repository.Repository, bytes: Uint8Array, opti
 /** A repository in memory with a sample in it. By default two changesets are public, two drafts, and the last secret. */
 export const filled = (name = "phases.hg") => Effect.tap(fresh, ({ repository }) => apply(repository, sample(name)))
 
+/** Gives a plain file of a repository this content, or removes it. */
+export const put = ({ store }: Place, key: string, content: string | undefined) =>
+  writeFile(store, key, content === undefined ? undefined : Buffer.from(content))
+
 export const bytesOf = (bundle: Bundle.Bundle) => Effect.map(runCollect(bundle.bytes), (it) => Buffer.concat([...it]))
 
 /** As `hg log -r : -T '{node} {phase}\n'` has it. */
@@ -49,8 +54,8 @@ export const refusalOf = <A, E, R>(place: Place, work: Effect.Effect<A, E, R>) =
   })
 
 /** On loopback, until the test ends. Gives the URL. */
-export const listen = async (listener: RequestListener) => {
-  const server = createServer(listener).listen(0, "127.0.0.1")
+export const listen = async (listener: RequestListener, port = 0) => {
+  const server = createServer(listener).listen(port, "127.0.0.1")
   onTestFinished(() => server.close().closeAllConnections())
   await once(server, "listening")
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}/`

@@ -24,7 +24,10 @@ describeNeeding(["hg"], "archive", () => {
     expect(await fails(1, "archive", "repo", "new")).toContain("new is not empty")
     expect(await fails(1, "archive", "repo", "repo/.hg/out")).toContain("lies in a .hg")
     expect(await fails(1, "archive", "-r7", "repo", "never")).toContain("no revision 7")
-    expect(["repo/.hg/out", "never"].map(path).filter(existsSync)).toEqual([])
+    for (const packed of ["out.zip", "out.TAR.gz", "-"])
+      expect(await fails(2, "archive", "repo", packed)).toContain("writes a folder")
+    await ok("archive", "repo", "meant.zip/")
+    expect(["repo/.hg/out", "never", "out.zip"].map(path).filter(existsSync)).toEqual([])
   })
 
   it("writes nothing outside its folder or into a .hg, and names all that it leaves out", async () => {

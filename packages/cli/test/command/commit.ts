@@ -1,4 +1,5 @@
-import { expect, describe, it } from "vitest"
+import { renameSync, rmSync } from "node:fs"
+import { describe, expect, it, onTestFinished } from "vitest"
 import { hg } from "../../../../test/support/hg.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { user } from "./run.js"
@@ -40,6 +41,45 @@ describe("commit", () => {
     const log = await jsonLog("r")
     expect(log).toMatchObject([{ files: ["page", "sub/.gitignore"], user: "ada@example.org", offset: -19800 }])
     expect(Math.abs(log[0].time - Date.now() / 1000)).toBeLessThan(120)
+  })
+
+  it("leaves out new files that are ignored, and says so", async () => {
+    const { jsonLog, ok, path, write } = user({ HGUSER: "ada" })
+    await ok("init", "repo")
+    for (const name of ["page", ".env", "Icon\r", "out/a", "out/b"]) write(`work/${name}`, "")
+    write("work/.gitignore", ".env\nIcon[\r]\n")
+    write("work/.hgignore", "^out/")
+    expect((await ok("commit", "-mstart", "repo", "work")).err.split("\n")).toEqual([
+      "Left out 2 new files that .gitignore names.",
+      "Left out 2 new files that .hgignore names.",
+      "To record ignored files too, give --no-ignore.",
+      ""
+    ])
+    rmSync(path("work/Icon\r"))
+    await ok("commit", "--no-ignore", "-mall", "repo", "work")
+    expect((await jsonLog("repo")).map(({ files }) => files).sort()).toEqual([
+      [".env", "out/a", "out/b"],
+      [".gitignore", ".hgignore", "page"]
+    ])
+  })
+
+  it("works while a program saves files by renaming, and deletes others", async () => {
+    const { jsonLog, ok, path, write } = user({ HGUSER: "ada" })
+    await ok("init", "repo")
+    for (let file = 0; file < 100; file++) write(`work/${file}`, "0")
+    let saves = 0
+    const saving = setInterval(() => {
+      const name = `work/${++saves % 100}`
+      renameSync(path(write(`${name}.tmp`, `${saves}`)), path(name))
+      write(`work/cache${saves % 2}/${saves}`, "")
+      rmSync(path(`work/cache${(saves + 1) % 2}`), { recursive: true, force: true })
+    }, 0)
+    onTestFinished(() => clearInterval(saving))
+    for (let round = 0; round < 4; round++) {
+      await ok("commit", "-mm", "repo", "work")
+      expect((await ok("files", "repo")).out.match(/^\d+$/gm)).toHaveLength(100)
+    }
+    expect(await jsonLog("repo")).toHaveLength(4)
   })
 
   it("refuses bad input by its cause, and stores nothing", async () => {

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process"
 import { once } from "node:events"
 import { existsSync, readdirSync, writeFileSync } from "node:fs"
 import { type AddressInfo, connect } from "node:net"
-import { join } from "node:path"
+import { dirname, join } from "node:path"
 import { pipeline } from "node:stream"
 import { createServer } from "node:tls"
 import { describe, expect, it, onTestFinished } from "vitest"
@@ -41,6 +41,18 @@ describe("bundle and unbundle", () => {
     expect([status, err]).toEqual([0, expect.stringMatching(/3 changesets, 1 of them secret\n.*added 3 changesets/)])
     expect((await ok("log", "new")).out).toBe((await ok("log", "repo")).out)
     expect((await ok("unbundle", "new", "sample.hg")).err).toBe("new: nothing new\n")
+  })
+
+  it("name the oddities of a history, which archive does not write", async () => {
+    const { fails, ok, write } = user()
+    await ok("init", "repo")
+    const { err } = await ok(
+      "unbundle",
+      "repo",
+      write("old.hg", bundle(changegroup(historyOf({ ".hg/hgrc": "", a: "" }))))
+    )
+    expect(err).toMatch(/^warning: In this history, .*\.hg\/hgrc/m)
+    expect(await fails(1, "archive", "repo", "out")).toContain("Left out .hg/hgrc")
   })
 
   it("name what is wrong, and leave no half of a file", async () => {
@@ -85,6 +97,25 @@ describe("serve and pull", () => {
     expect(existsSync(someone.path("other"))).toBe(false)
     child.kill("SIGINT")
     expect((await outcomeOf(child)).err).toBe("revlog: Interrupted.\n")
+  })
+
+  it("follow the repository's hgrc, answer a doubled slash, and keep histories apart", async () => {
+    const someone = await withSample()
+    const { fails, jsonLog, ok, write } = someone
+    write("repo/.hg/hgrc", "[phases]\npublish = False\n[hooks]\npretxnchangegroup.check = ./check\n")
+    expect(await fails(1, "serve", "--allow-push", "repo")).toMatch(/hooks\.pretxnchangegroup\.check.*--ignore-guards/)
+    const [{ url }, unguarded] = await Promise.all([
+      serve(someone, "repo"),
+      serve(someone, "--allow-push", "--ignore-guards", "repo")
+    ])
+    expect((await fetch(`${url}/?cmd=heads`)).status).toBe(200)
+    expect(await (await post(unguarded.url, history)).text()).toContain("added 1 changesets")
+
+    await ok("init", "other")
+    await ok("commit", "-uada", "-mown", "other", dirname(write("work/own", "")))
+    expect(await fails(1, "pull", "other", url)).toMatch(/no changeset in common[^]*--force/)
+    await ok("pull", "--force", "other", url)
+    expect((await jsonLog("other")).filter(({ phase }) => phase === "public")).toHaveLength(2)
   })
 
   it("take a push on another address only with a password, and outlast a client that hangs up", async () => {

@@ -88,3 +88,32 @@ describeNeeding(["hg", "patch"], "the diff of two changesets", () => {
     expect(treeOf(path("patched"))).toEqual({ ...treeOf(path("wanted")), binary: undefined })
   })
 })
+
+describeNeeding(["hg"], "the diff of files with spaces in their names", () => {
+  it("is applied by hg import", async () => {
+    const { ok, path, write } = user()
+    await makeHistory(path("repo"), [
+      { files: { "my notes/a b": "1\n", "old one": "1\n", "to run": "go\n" } },
+      { files: { "my notes/a b": "2\n", "old one": null, "new one": "", "to run": { content: "go\n", flag: "x" } } }
+    ])
+    write("patch", (await ok("diff", "repo", "0", "1")).bytes)
+    await hg(path("repo"), "update", "0")
+    await hg(path("repo"), "import", "--no-commit", "../patch")
+    expect(await hg(path("repo"), "status", "--rev", "1")).toBe("")
+  })
+})
+
+describe("log", () => {
+  it("fails on phases that cannot be read, and shows none as public", async () => {
+    const { ok, run, write } = user({ HGUSER: "ada" })
+    await ok("init", "repo")
+    write("work/page", "")
+    await ok("commit", "-mstart", "repo", "work")
+    write("repo/.hg/store/phaseroots", "damaged")
+    expect(await run("log", "--json", "repo")).toMatchObject({
+      status: 1,
+      out: expect.not.stringContaining("public"),
+      err: expect.stringContaining("phaseroots")
+    })
+  })
+})
