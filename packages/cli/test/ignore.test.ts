@@ -46,7 +46,7 @@ describeNeeding(["git"], "`.gitignore`", () => {
     git("init", "--quiet")
     for (let round = 0; round < 150; round++) {
       const some = () => Array.from({ length: random.below(5) }, () => random.pick(patterns)).join("\n")
-      const files = { ".gitignore": some(), "src/.gitignore": some() }
+      const files = { ".gitignore": some(), "src/.gitignore": some(), ".git/info/exclude": some() }
       folderWith(files, root)
       expect(await takenFrom(root), JSON.stringify(files)).toEqual(
         namesIn(git("ls-files", "-zo", "--exclude-standard"))
@@ -90,6 +90,22 @@ it("a tracked file stays so, and only new ones are counted, by the file that nam
   const { files, ignored } = await listingOf(root, ["build/x1", "src/b.log"])
   expect(["build/x1", "src/b.log", "build/a.o"].map((path) => files.has(path))).toEqual([true, true, false])
   expect(Object.fromEntries(ignored)).toEqual({ ".hgignore": 10, "src/.gitignore": 5 })
+})
+
+it("a nested repository's own ignore files count within it", async () => {
+  const nested = {
+    "src/.hg/requires": "",
+    "src/.hgignore": "^\\.env",
+    "build/.git/info/exclude": "/.env",
+    "src/deep/.git": ""
+  }
+  const { files, ignored } = await listingOf(folderWith({ ...nested, "src/deep/.hgignore": "." }))
+  expect([...files.keys()].filter((path) => path.endsWith(".env")).sort()).toEqual([
+    ".env",
+    "src/build/.env",
+    "src/deep/.env"
+  ])
+  expect(Object.fromEntries(ignored)).toEqual({ "src/.hgignore": 1, "build/.git/info/exclude": 1 })
 })
 
 it.each([

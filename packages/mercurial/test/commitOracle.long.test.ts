@@ -51,6 +51,19 @@ const randomCommits = (seed: number, count: number) => {
   }))
 }
 
+/** Mercurial passes over a copy of nothing, or of the file itself, where we refuse it. */
+const withoutVoidCopies = (commits: ReturnType<typeof randomCommits>) => {
+  const tracked: Array<Set<string>> = []
+  return commits.map(({ files, ...commit }) => {
+    const own = new Set(tracked[commit.parents[0] ?? -1])
+    for (const { path, remove } of files) own[remove ? "delete" : "add"](path)
+    tracked.push(own)
+    const isSource = (path = "") => commit.parents.some((parent) => tracked[parent]!.has(path))
+    const isVoid = ({ copiedFrom, path }: (typeof files)[number]) => copiedFrom === path || !isSource(copiedFrom)
+    return { ...commit, files: files.map((it) => (isVoid(it) ? { ...it, copiedFrom: undefined } : it)) }
+  })
+}
+
 const namesIn = (folder: string) =>
   Effect.gen(function* () {
     const repository = yield* openIn(folder)
@@ -70,7 +83,7 @@ describeNeeding(["hg"], "commits", () => {
     ]
     writeFileSync(script, JSON.stringify(commits))
     const nodes = await oracle<Array<string>>("commit", theirs, script)
-    const pinned = commits.map((it, at) => ({
+    const pinned = withoutVoidCopies(commits).map((it, at) => ({
       node: nodes[at]!,
       changeset: { ...it, parents: it.parents.map((parent) => nodes[parent]!) }
     }))

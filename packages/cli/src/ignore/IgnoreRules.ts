@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import ignore, { type Ignore } from "ignore"
+import { existsSync } from "node:fs"
 import type { Failed } from "../errors.js"
 import { bytesOf } from "../terminal/bytes.js"
 import { readHgignore } from "./hgignore.js"
@@ -13,8 +14,14 @@ export interface IgnoreRules {
   readonly inside: (prefix: string) => Effect.Effect<IgnoreRules, Failed>
 }
 
+interface Hgignore {
+  readonly prefix: string
+  readonly matches: (path: string) => boolean
+}
+
 interface Gitignore {
   readonly prefix: string
+  readonly name: string
   readonly patterns: Ignore
 }
 
@@ -25,10 +32,10 @@ const asBytes = (path: string): string => bytesOf(path).toString("latin1")
 const gitignoredBy = (gitignores: ReadonlyArray<Gitignore>, path: string): string | undefined => {
   const isFolder = path.endsWith("/")
   let isTakenBack = false
-  for (const { prefix, patterns } of gitignores) {
+  for (const { prefix, name, patterns } of gitignores) {
     const relative = asBytes(path.slice(prefix.length))
     const { ignored, unignored } = patterns.test(relative)
-    if (ignored && !isTakenBack) return `${prefix}.gitignore`
+    if (ignored && !isTakenBack) return prefix + name
     // The library would otherwise ignore all that is in the folder.
     if (ignored && isFolder) patterns.add(`!/${relative.replace(/[\\*?[\] ]/g, "\\$&")}`)
     isTakenBack ||= unignored
@@ -38,18 +45,27 @@ const gitignoredBy = (gitignores: ReadonlyArray<Gitignore>, path: string): strin
 
 export const noIgnoreRules: IgnoreRules = { ignoredBy: () => undefined, inside: () => Effect.succeed(noIgnoreRules) }
 
-/** From the `.hgignore` of `root`, which ends with a slash, and every `.gitignore` under it. */
-export const readIgnoreRules = (root: string): Effect.Effect<IgnoreRules, Failed> =>
-  Effect.flatMap(readHgignore(root), (hgignores) => {
-    const rulesIn = (outer: ReadonlyArray<Gitignore>, prefix: string): Effect.Effect<IgnoreRules, Failed> =>
-      Effect.map(readIgnoreFile(`${root}${prefix}.gitignore`), (lines) => {
-        const own = lines && { prefix, patterns: ignore({ ignoreCase: false, allowRelativePaths: true }).add(lines) }
-        const gitignores = own ? [own, ...outer] : outer
-        return {
-          ignoredBy: (path, isFolder) =>
-            hgignores(asBytes(path)) ? ".hgignore" : gitignoredBy(gitignores, isFolder ? `${path}/` : path),
-          inside: (prefix) => rulesIn(gitignores, prefix)
-        }
-      })
-    return rulesIn([], "")
+/** From the ignore files in and under `root`, which ends with a slash. Mercurial reads one only at the root of a repository. */
+export const readIgnoreRules = (root: string): Effect.Effect<IgnoreRules, Failed> => {
+  const rulesIn: (
+    prefix: string,
+    hgignores: ReadonlyArray<Hgignore>,
+    gitignores: ReadonlyArray<Gitignore>
+  ) => Effect.Effect<IgnoreRules, Failed> = Effect.fnUntraced(function* (prefix, hgignores, gitignores) {
+    if (prefix === "" || existsSync(bytesOf(`${root}${prefix}.hg`)))
+      hgignores = [...hgignores, { prefix, matches: yield* readHgignore(root + prefix) }]
+    for (const name of [".git/info/exclude", ".gitignore"]) {
+      const lines = yield* readIgnoreFile(root + prefix + name)
+      const patterns = lines && ignore({ ignoreCase: false, allowRelativePaths: true }).add(lines)
+      if (patterns) gitignores = [{ prefix, name, patterns }, ...gitignores]
+    }
+    return {
+      ignoredBy: (path, isFolder) => {
+        const found = hgignores.find(({ prefix, matches }) => matches(asBytes(path.slice(prefix.length))))
+        return found ? `${found.prefix}.hgignore` : gitignoredBy(gitignores, isFolder ? `${path}/` : path)
+      },
+      inside: (prefix) => rulesIn(prefix, hgignores, gitignores)
+    }
   })
+  return rulesIn("", [], [])
+}

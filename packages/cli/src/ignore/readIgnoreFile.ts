@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { readFileSync, statSync } from "node:fs"
+import { existsSync, readFileSync, statSync } from "node:fs"
 import { cannot, type Failed } from "../errors.js"
 import { bytesOf } from "../terminal/bytes.js"
 
@@ -7,7 +7,7 @@ import { bytesOf } from "../terminal/bytes.js"
 export const readIgnoreFile = (name: string): Effect.Effect<Array<string> | undefined, Failed> =>
   Effect.try({
     try: () => {
-      if (!statSync(bytesOf(name), { throwIfNoEntry: false })?.isFile()) return undefined
+      if (!existsSync(bytesOf(name)) || !statSync(bytesOf(name)).isFile()) return undefined
       const bytes = readFileSync(bytesOf(name))
       const utf8 = bytes[0] === 0xff && bytes[1] === 0xfe ? Buffer.from(bytes.toString("utf16le")) : bytes
       return utf8

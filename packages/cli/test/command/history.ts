@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs"
-import { expect, it } from "vitest"
+import { describe, expect, it } from "vitest"
 import { hg } from "../../../../test/support/hg.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { makeHistory } from "./makeHistory.js"
