@@ -72,6 +72,10 @@ const adding = (setting: Setting, label: string, p1: string | number | undefined
       Effect.map(handle.log.add(scene.texts.get(label), { p1 }), (entry) => confirmStored(scene, call, [entry])),
     mayFailWith: (tag, call) =>
       mayRefuse(scene, tag, call) ||
+      (tag === "CensoredRevision" &&
+        scene.model
+          .during(call)
+          .some(({ revisions }) => revisions.some((it) => it.label === label && it.isCensored))) ||
       (tag === "RevisionNotFound" && scene.model.during(call).some((state) => !find(state, String(p1))))
   }
 }

@@ -21,15 +21,17 @@ const openInside = (repository: Repository.Repository, wanted: string) =>
 const untilDone = <A>(work: Effect.Effect<A, unknown>): Effect.Effect<A> => catchAll(work, () => untilDone(work))
 
 export const commitOf = (
-  { scene, process, label }: Setting,
+  { scene, process, random, label }: Setting,
   files: Commit["files"],
   change: Effect.Effect<Partial<Repository.NewChangeset>, { readonly _tag: string }> = Effect.succeed({})
 ): Work => {
   const commit: Commit = { label, files, mayLand: true, nodes: new Set() }
   scene.commits.set(label, commit)
   const given = [...files].map(([path, content]) => (content ? { path, content } : { path, remove: true as const }))
+  // A parent that is named by its branch must not fork history either.
+  const parents = scene.history.length > 0 ? random.pick([undefined, undefined, ["default"], ["tip"]]) : undefined
   const run = Effect.gen(function* () {
-    const changeset = { user: "a", description: label, time: 0, files: given, ...(yield* change) }
+    const changeset = { user: "a", description: label, time: 0, files: given, parents, ...(yield* change) }
     const { cuts, cutter } = scene
     const { rev, node } = yield* process.repository.commit(changeset)
     scene.audit()
@@ -151,6 +153,8 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
       const { changesets, sourceProblems, omitted } = yield* Repository.copy(process.place, scene.mirror, {
         force: true
       })
+      const { isPublishing } = atOnce(Effect.scoped(Effect.flatMap(Repository.open(scene.mirror), (it) => it.settings)))
+      demand(isPublishing === scene.plan.isPublishing, "a copy does not publish as its source does")
       if (cutter || scene.cuts > cuts) return
       demand(
         sourceProblems.length === 0 && (omitted.length === 0 || scene.failures > failures),

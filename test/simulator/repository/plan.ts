@@ -32,6 +32,8 @@ export interface Plan {
   /** The chance that a call to the store fails, and that it stalls while much else happens. */
   readonly faults: number
   readonly stalls: number
+  /** What its hgrc says. */
+  readonly isPublishing: boolean
 }
 
 export const planOf = (seed: number): Plan => {
@@ -48,5 +50,11 @@ export const planOf = (seed: number): Plan => {
     seed: random.below(2 ** 30),
     patience: random.chance(0.12) ? random.below(30) : undefined
   }))
-  return { seed, events, faults: random.pick([0, 0, 0.01, 0.04]), stalls: random.pick([0, 0.02, 0.06]) }
+  return {
+    seed,
+    events,
+    faults: random.pick([0, 0, 0.01, 0.04]),
+    stalls: random.pick([0, 0.02, 0.06]),
+    isPublishing: random.chance(0.5)
+  }
 }

@@ -5,6 +5,7 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
+import { writeFile } from "../../../packages/mercurial/src/store/plainFiles.js"
 import { seeded } from "../../support/random.js"
 import { utf8 } from "../../support/text.js"
 import { demand, Violation } from "../Model.js"
@@ -129,6 +130,7 @@ class Stage {
 const play = (scene: Scene) => {
   const { plan, world, backend } = scene
   atOnce(unscoped(Repository.open(scene.direct, { create: true })))
+  if (!plan.isPublishing) atOnce(writeFile(backend.direct, ".hg/hgrc", utf8("[phases]\npublish = no\n")))
   const stage = new Stage(scene)
   stage.commitAlone("first", firstFiles)
   scene.start()
