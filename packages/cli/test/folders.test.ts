@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import type * as NodeFs from "node:fs"
 import { chmodSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
@@ -6,7 +7,7 @@ import { Folder } from "../src/folders/Folder.js"
 import { kindsKept } from "../src/folders/kindsKept.js"
 
 vi.mock("node:fs", async (original) => {
-  const fs = await original<typeof import("node:fs")>()
+  const fs = await original<typeof NodeFs>()
   return { ...fs, chmodSync: vi.fn(fs.chmodSync), symlinkSync: vi.fn(fs.symlinkSync) }
 })
 

@@ -2,7 +2,8 @@
  * Making, syncing and freeing a journal's file is most of a small commit's work. So commits that queue up in one folder
  * share a file, which each links to under its own journal's name. Readers and recovery go by that name alone.
  */
-import { callback, type Caller, currentCaller, onBehalfOf } from "#effect"
+import { callback } from "#effect"
+import { type Caller, currentCaller, onBehalfOf } from "#effect/callers"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { Disk } from "../disk/Disk.js"

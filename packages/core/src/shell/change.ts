@@ -2,7 +2,8 @@
  * The one way through for every change: take the turn, decide on a view, commit against exactly its snapshot, and move
  * to the view that was committed. The commit proves that the view was current. Without one, the store is asked.
  */
-import { type Caller, catchAll, onBehalfOf, soleFailureOf } from "#effect"
+import { catchAll, soleFailureOf } from "#effect"
+import { type Caller, onBehalfOf } from "#effect/callers"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -140,7 +141,7 @@ class Changing<A, E, R> {
           Effect.onError(() => Effect.sync(() => draft?.discard())),
           catchAll((error) => {
             if (isLostRace(error)) return Effect.succeed(undefined)
-            if (!hasTag(error, "CorruptRevlog", "Diverged")) return Effect.fail(error)
+            if (!hasTag(error, "CorruptRevlog", "Diverged", "CensoredRevision")) return Effect.fail(error)
             return Effect.flatMap(this.confirm(moment), (stands) =>
               stands ? Effect.fail(error) : Effect.succeed(undefined)
             )

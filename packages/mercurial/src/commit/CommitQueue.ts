@@ -1,4 +1,5 @@
-import { type Caller, currentCaller, type Fork, forker, fromResult, makeSemaphore, onBehalfOf, yieldNow } from "#effect"
+import { type Fork, forker, fromResult, makeSemaphore, yieldNow } from "#effect"
+import { type Caller, currentCaller, onBehalfOf } from "#effect/callers"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type { LoggedChangeset } from "../api.js"

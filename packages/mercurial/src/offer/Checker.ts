@@ -14,9 +14,11 @@ import type { Outgoing, OutgoingDelta } from "./deltas.js"
 export type Inspect = (revision: RevisionDelta, text: Uint8Array, baseText: Uint8Array) => Parsed<RevisionDelta>
 
 const bytesPerTurn = 2 ** 22
+/** A server has one for each clone, and a base that has been dropped can be read from the revlog. */
+const poolSize = 2 ** 22
 
 export class Checker {
-  private readonly texts = new TextPool<Node>()
+  private readonly texts = new TextPool<Node>(poolSize)
   private current: Outgoing | undefined
 
   readonly check: (

@@ -8,9 +8,7 @@ interface Kept {
   readonly memory: Uint8Array | undefined
 }
 
-const maxBytes = 24 * 2 ** 20
 const maxTexts = 64
-const maxSpareBytes = 2 ** 23
 const noBytes = new Uint8Array()
 
 const weightOf = ({ text, memory = text }: Kept): number => memory.length + 256
@@ -44,6 +42,9 @@ export class TextPool<Name> {
   private readonly spares = new Map<number, Array<Uint8Array>>()
   private spareBytes = 0
 
+  /** It holds a third as much again in spare memory. */
+  constructor(private readonly maxBytes = 24 * 2 ** 20) {}
+
   clear(): void {
     for (const name of this.kept.keys()) this.release(name)
   }
@@ -70,10 +71,10 @@ export class TextPool<Name> {
     this.drop(name)
     this.kept.set(name, kept)
     this.bytes += weightOf(kept)
-    if (this.bytes > maxBytes || this.kept.size > maxTexts)
+    if (this.bytes > this.maxBytes || this.kept.size > maxTexts)
       for (const oldest of this.kept.keys()) {
         // Many at once, since to find the first of a map takes longer the more have been deleted.
-        if ((this.bytes <= maxBytes && this.kept.size <= 0.75 * maxTexts) || oldest === name) break
+        if ((this.bytes <= this.maxBytes && this.kept.size <= 0.75 * maxTexts) || oldest === name) break
         this.release(oldest)
       }
     return kept.text
@@ -83,7 +84,7 @@ export class TextPool<Name> {
   release(name: Name): void {
     const memory = this.drop(name)?.memory
     if (!memory) return
-    if (this.spareBytes > maxSpareBytes) {
+    if (this.spareBytes > this.maxBytes / 3) {
       this.spares.clear()
       this.spareBytes = 0
     }

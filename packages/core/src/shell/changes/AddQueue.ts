@@ -1,4 +1,5 @@
-import { type Caller, currentCaller, type Fork, forker, soleFailureOf } from "#effect"
+import { type Fork, forker, soleFailureOf } from "#effect"
+import { type Caller, currentCaller } from "#effect/callers"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
