@@ -183,7 +183,9 @@ describeNeeding(["hg"], "`hg` with our server", () => {
         const url = yield* serve(repository, { authorize: anyone })
         yield* wait(hg(client, "--config", "format.exp-use-copies-side-data-changeset=yes", "init"))
         yield* wait(commitIn(client, "one").then(() => hg(client, "bookmark", "-r", "null", "unborn")))
-        yield* wait(hg(client, "push", "--pushvars", "REASON=release", "-r", "0", "-B", "unborn", url))
+        yield* wait(hg(client, "push", "--pushvars", "REASON=release", url))
+        // Mercurial 7.1 pushes such a bookmark only by itself, and with no changesets it ends with status 1.
+        expect(yield* wait(failureOf(hg(client, "push", "-B", "unborn", url)))).toContain("exporting bookmark")
         yield* wait(hg(clone, "clone", url, "."))
         expect(yield* wait(hg(clone, "bookmarks", "-T", "{bookmark} {rev}"))).toBe("unborn -1")
         expect(yield* wait(logIn(clone))).toBe(yield* wait(logIn(client)))
