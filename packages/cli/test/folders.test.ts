@@ -4,12 +4,15 @@ import { chmodSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, wri
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { Folder } from "../src/folders/Folder.js"
-import { kindsKept } from "../src/folders/kindsKept.js"
 
 vi.mock("node:fs", async (original) => {
   const fs = await original<typeof NodeFs>()
   return { ...fs, chmodSync: vi.fn(fs.chmodSync), symlinkSync: vi.fn(fs.symlinkSync) }
 })
+
+// Test files share their modules, and another may have loaded this one with the real `node:fs`.
+vi.resetModules()
+const { kindsKept } = await import("../src/folders/kindsKept.js")
 
 describe("a file that was listed", () => {
   const readAfter = async (change: (root: string) => void) => {
