@@ -16,6 +16,14 @@ describe("linesKept", () => {
     expect(kept("a-bcd", "a-x-bcd")).toEqual([0, 1, -1, -1, 2, 3, 4])
   })
 
+  it("tells apart lines that have one hash", () => {
+    // The hash has 32 bits and a seed of its own, so about 16 of these pairs collide.
+    const random = seeded(1)
+    const text = (mark: string) =>
+      Array.from({ length: 2 ** 18 }, () => mark + Buffer.from(random.bytes(6)).toString("hex"))
+    expect(new Set(kept(text("a"), text("b")))).toEqual(new Set([-1]))
+  })
+
   it("keeps the order of lines, and only equal ones", () => {
     const random = seeded(1)
     const text = () => Array.from({ length: random.below(25) }, () => random.pick([..."aab-c"]))

@@ -10,13 +10,24 @@ import { expect, it } from "vitest"
 import { tempFolder, unpackSample } from "../../../test/support/folders.js"
 import { hg, hgServe } from "../../../test/support/hg.js"
 import { describeNeeding, sharedFolder } from "../../../test/support/needs.js"
-import { create, expectSound, save } from "../../mercurial/test/committing.js"
-import { expectHgToVerify, fixture, onDisk, openOnDisk, run, variants7 } from "../../mercurial/test/support.js"
-import { anyone, apply, bytesOf, filled, fresh, listen, listenerOf, logOf, sample, serve } from "./support.js"
+import { expectSound, save } from "../../mercurial/test/committing.js"
+import { expectHgToVerify, fixture, openOnDisk, run, variants7 } from "../../mercurial/test/support.js"
+import {
+  anyone,
+  apply,
+  bundleOf,
+  createIn,
+  filled,
+  fresh,
+  listen,
+  listenerOf,
+  logOf,
+  sample,
+  serve
+} from "./support.js"
 
 const wait = <A>(work: Promise<A>) => Effect.promise(() => work)
 const logIn = (folder: string) => hg(folder, "log", "-r", ":", "-T", "{node} {phase}\n")
-const createIn = (folder: string) => Effect.flatMap(onDisk(folder), create)
 const failureOf = (work: Promise<string>) =>
   work.then(
     () => "",
@@ -27,14 +38,6 @@ const commitIn = async (folder: string, name: string) => {
   writeFileSync(join(folder, name), name)
   await hg(folder, "commit", "-A", "-m", name)
 }
-
-const bundleOf = (folder: string, options?: Bundle.MakeOptions) =>
-  run(
-    Effect.flatMap(
-      Effect.flatMap(openOnDisk(folder), (it) => Bundle.make(it, options)),
-      bytesOf
-    )
-  )
 
 const unbundle = (folder: string, bytes: Uint8Array) => run(Effect.flatMap(createIn(folder), (it) => apply(it, bytes)))
 

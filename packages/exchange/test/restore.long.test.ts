@@ -1,21 +1,15 @@
 // Whatever we bundle, each Mercurial restores; and whatever real history it verifies goes through us unchanged.
-import { Bundle, Remote } from "@revlog/exchange"
+import { Remote } from "@revlog/exchange"
 import * as Effect from "effect/Effect"
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs"
 import { expect, it } from "vitest"
 import { corpusSamples, tempFolder, unpackSample, wildSamples } from "../../../test/support/folders.js"
 import { hg, hg6, hg7 } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { create } from "../../mercurial/test/committing.js"
-import { fixture, onDisk, openOnDisk, run } from "../../mercurial/test/support.js"
+import { fixture, openOnDisk, run } from "../../mercurial/test/support.js"
 import { bundle, changegroup, none } from "./forge.js"
 import { oddHistories, withLongTombstone } from "./oddHistories.js"
-import { apply, bytesOf, fresh, logOf, sample, sampleNodes, serve } from "./support.js"
-
-const createIn = (folder: string) => Effect.flatMap(onDisk(folder), create)
-
-const bundleOf = (folder: string, options?: Bundle.MakeOptions) =>
-  run(Effect.flatMap(openOnDisk(folder), (it) => Effect.flatMap(Bundle.make(it, options), bytesOf)))
+import { apply, bundleOf, createIn, fresh, logOf, sample, sampleNodes, serve } from "./support.js"
 
 const unbundled = async (bytes: Uint8Array) => {
   const folder = tempFolder()

@@ -12,7 +12,7 @@ import { fileURLToPath } from "node:url"
 import { expect, onTestFinished } from "vitest"
 import { writeFile } from "../../mercurial/src/store/plainFiles.js"
 import { create, versionsIn } from "../../mercurial/test/committing.js"
-import { inMemory } from "../../mercurial/test/support.js"
+import { inMemory, onDisk, openOnDisk, run } from "../../mercurial/test/support.js"
 
 const archive = fileURLToPath(new URL("fixtures/bundles.tar.gz", import.meta.url))
 
@@ -37,6 +37,11 @@ export const put = ({ store }: Place, key: string, content: string | undefined) 
   writeFile(store, key, content === undefined ? undefined : Buffer.from(content))
 
 export const bytesOf = (bundle: Bundle.Bundle) => Effect.map(runCollect(bundle.bytes), (it) => Buffer.concat([...it]))
+
+export const createIn = (folder: string) => Effect.flatMap(onDisk(folder), create)
+
+export const bundleOf = (folder: string, options?: Bundle.MakeOptions) =>
+  run(Effect.flatMap(openOnDisk(folder), (it) => Effect.flatMap(Bundle.make(it, options), bytesOf)))
 
 /** As `hg log -r : -T '{node} {phase}\n'` has it. */
 export const logOf = (repository: Repository.Repository) =>

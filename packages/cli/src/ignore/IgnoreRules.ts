@@ -31,14 +31,14 @@ const asBytes = (path: string): string => bytesOf(path).toString("latin1")
 /** `gitignores` has the deepest first, which is the one that decides. */
 const gitignoredBy = (gitignores: ReadonlyArray<Gitignore>, path: string): string | undefined => {
   const isFolder = path.endsWith("/")
-  let isTakenBack = false
+  let isReincluded = false
   for (const { prefix, name, patterns } of gitignores) {
     const relative = asBytes(path.slice(prefix.length))
     const { ignored, unignored } = patterns.test(relative)
-    if (ignored && !isTakenBack) return prefix + name
+    if (ignored && !isReincluded) return prefix + name
     // The library would otherwise ignore all that is in the folder.
     if (ignored && isFolder) patterns.add(`!/${relative.replace(/[\\*?[\] ]/g, "\\$&")}`)
-    isTakenBack ||= unignored
+    isReincluded ||= unignored
   }
   return undefined
 }

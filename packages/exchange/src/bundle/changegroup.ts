@@ -96,6 +96,7 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
     return previous !== undefined
   })
 
+  // Manifests and files that come with no changeset count against the limit of expansion.
   const forTheRest = (yield* readGroup({ kind: "changesets" }, "the changesets", maxChangesetSize, allowance))
     ? allowance
     : undefined

@@ -1,10 +1,9 @@
-import * as Result from "#effect/Result"
 import * as Effect from "effect/Effect"
 import { InvalidChange, type ReadRepositoryError } from "../RepositoryError.js"
 import { standinFolder } from "../store/blobs.js"
 import { Requirement } from "../store/requirements.js"
 import { type Binary, printable } from "../texts/binary.js"
-import { seekLine } from "../texts/Manifest.js"
+import { firstPathUnder } from "../texts/Manifest.js"
 import type { Draft, Tree } from "./Draft.js"
 import { pathFlaw } from "./paths.js"
 import type { FileEdit, FileEdits, FileKind, Proposal } from "./Proposal.js"
@@ -24,9 +23,8 @@ const removalFlaw = Effect.fnUntraced(function* (
   edited: Tree,
   path: Binary
 ) {
-  const inner = Result.getOrUndefined(seekLine(edited.text, `${path}/`))?.line?.path
-  if (inner?.startsWith(`${path}/`) && !files.has(inner))
-    return `"${printable(path)}" is a folder; remove each of its files`
+  const inner = firstPathUnder(edited.text, path)
+  if (inner !== undefined && !files.has(inner)) return `"${printable(path)}" is a folder; remove each of its files`
   const standin = standinFolder + path
   if (desk.store.requirements.has(Requirement.largefiles) && !files.has(standin) && (yield* edited.lineOf(standin)))
     return `"${printable(path)}" is a largefile; remove its standin`

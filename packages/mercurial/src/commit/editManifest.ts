@@ -2,7 +2,7 @@ import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
 import { type Binary, concat, printable, toBinary, toBytes } from "../texts/binary.js"
 import { hunk } from "../texts/deltas.js"
-import { findLine, formatLine, type ManifestLine, seekLine } from "../texts/Manifest.js"
+import { findLine, firstPathUnder, formatLine, type ManifestLine, seekLine } from "../texts/Manifest.js"
 import type { Parsed } from "../texts/textCodec.js"
 
 /** A new manifest, and the delta that makes it. That is empty if nothing has changed. */
@@ -33,8 +33,8 @@ export const editManifest = (
 
 /** A file of a manifest that lies under `path`, or has the name of one of its folders. The two cannot be checked out. */
 export const clashingPath = (text: Uint8Array, path: Binary): Binary | undefined => {
-  const next = Result.getOrUndefined(seekLine(text, `${path}/`))?.line?.path
-  if (next?.startsWith(`${path}/`)) return next
+  const inner = firstPathUnder(text, path)
+  if (inner !== undefined) return inner
   for (const { index } of path.matchAll(/\//g))
     if (Result.getOrUndefined(findLine(text, path.slice(0, index)))) return path.slice(0, index)
   return undefined

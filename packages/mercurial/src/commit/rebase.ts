@@ -6,7 +6,7 @@ import { mergeLines } from "../lines/mergeLines.js"
 import { EditConflict, type ReadRepositoryError } from "../RepositoryError.js"
 import { manifestName } from "../store/names.js"
 import { areSame, type Binary, printable, toBytes } from "../texts/binary.js"
-import { type ManifestLine, parseLines } from "../texts/Manifest.js"
+import { isSameLine, type ManifestLine, parseLines } from "../texts/Manifest.js"
 import type { Draft, Tree } from "./Draft.js"
 import { contentOf } from "./fileRevisions.js"
 import type { FileEdit, FileEdits } from "./Proposal.js"
@@ -51,15 +51,12 @@ const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
   }
 })
 
-type Rebasing<A> = Effect.Effect<A, ReadRepositoryError | EditConflict>
+type Rebasing<A> = Effect.fn.Return<A, ReadRepositoryError | EditConflict>
 
 const versionOf = (draft: Draft, line: ManifestLine | undefined): Reading<Version | undefined> =>
   line
     ? Effect.map(contentOf(draft, line.path, line.node), (content) => ({ content, kind: line.kind }))
     : Effect.succeed(undefined)
-
-const isSameLine = (a: ManifestLine | undefined, b: ManifestLine | undefined): boolean =>
-  a?.node === b?.node && a?.kind === b?.kind
 
 /** `onto` has what others have made of `from`, and `head` is the first parent. */
 export const editConflict = Effect.fnUntraced(function* (
@@ -67,7 +64,7 @@ export const editConflict = Effect.fnUntraced(function* (
   reasons: ReadonlyMap<Binary, Conflicting["reason"]>,
   edits: FileEdits,
   [from, onto, head = onto]: readonly [Tree, Tree, Tree?]
-): Effect.fn.Return<never, ReadRepositoryError | EditConflict> {
+): Rebasing<never> {
   const files: Array<Conflicting> = []
   for (const [path, reason] of reasons) {
     const [base, theirs] = [
@@ -87,19 +84,13 @@ export const editConflict = Effect.fnUntraced(function* (
 })
 
 /** Merges what has changed between `from` and `onto` into edits. `parents` are those of the new changeset. */
-export const rebase: (
-  draft: Draft,
-  edits: FileEdits,
-  from: Tree,
-  onto: Tree,
-  parents: readonly [Tree, Tree]
-) => Rebasing<FileEdits> = Effect.fnUntraced(function* (
+export const rebase = Effect.fnUntraced(function* (
   draft: Draft,
   edits: FileEdits,
   from: Tree,
   onto: Tree,
   [p1, p2]: readonly [Tree, Tree]
-) {
+): Rebasing<FileEdits> {
   const rebased = new Map<Binary, FileEdit | undefined>()
   const conflicts = new Map<Binary, Conflicting["reason"]>()
   for (const [path, ours] of edits) {
@@ -117,17 +108,12 @@ export const rebase: (
 })
 
 /** The edits of a merge, with what its second parent has gained since `seen`. Else that would count as merged, and be missing. */
-export const withLaterChanges: (
+export const withLaterChanges = Effect.fnUntraced(function* (
   draft: Draft,
   edits: FileEdits,
   seen: Tree,
   parents: readonly [Tree, Tree]
-) => Rebasing<FileEdits> = Effect.fnUntraced(function* (
-  draft: Draft,
-  edits: FileEdits,
-  seen: Tree,
-  parents: readonly [Tree, Tree]
-) {
+): Rebasing<FileEdits> {
   const [p1, p2] = parents
   const linesOf = ({ manifest, text }: Tree) =>
     Effect.map(

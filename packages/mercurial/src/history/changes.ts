@@ -7,7 +7,7 @@ import * as Option from "effect/Option"
 import type { ChangesetId, LoggedChangeset } from "../api.js"
 import { changelogName } from "../store/names.js"
 import { type Binary, toBytes } from "../texts/binary.js"
-import type { ManifestLine } from "../texts/Manifest.js"
+import { isSameLine, type ManifestLine } from "../texts/Manifest.js"
 import { readChangeset } from "./changesets.js"
 import { readCopy, withFileRevision } from "./files.js"
 import { listFiles } from "./manifests.js"
@@ -24,9 +24,6 @@ interface Versions {
 
 const filesAtOnce = 8
 
-const areSame = (a: ManifestLine | undefined, b: ManifestLine | undefined): boolean =>
-  a?.node === b?.node && a?.kind === b?.kind
-
 /** What the changeset itself did, as opposed to what it took over from a parent. `merged` is yet to be confirmed. */
 const actionOf = ({ own, parents, bases }: Versions): ChangedFile["action"] | undefined => {
   const present = parents.filter((line) => line !== undefined)
@@ -36,7 +33,7 @@ const actionOf = ({ own, parents, bases }: Versions): ChangedFile["action"] | un
   }
   if (present.length === 0) return "added"
   if (present.length < parents.length && bases.some((base) => base !== undefined)) return "salvaged"
-  if (present.some((line) => areSame(line, own))) return undefined
+  if (present.some((line) => isSameLine(line, own))) return undefined
   return present.length === 2 ? "merged" : "touched"
 }
 

@@ -9,8 +9,7 @@ import { type Sight, sightOf } from "../history/Sight.js"
 import { hasLocks } from "../journal/locks.js"
 import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
-import { flawsOf, readMarks } from "../marks/Marks.js"
-import { CorruptRepository } from "../RepositoryError.js"
+import { readMarks } from "../marks/Marks.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 
 interface Seen {
@@ -72,8 +71,6 @@ export class Lookout {
       // Beside a journal, it is what Mercurial is writing.
       if (damage && !journal) return yield* damage
       const marks = marksAfter(stored, delivery, (node) => graph.revOf(node) !== undefined)
-      for (const [file, detail] of flawsOf(marks))
-        return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
       const outlook = yield* makeOutlook(store, changelog, marks, { version, length: graph.length })
       return { sight: yield* sightOf(outlook, graph), areMarksCurrent: journal ? undefined : isCurrent }
     })

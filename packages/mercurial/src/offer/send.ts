@@ -15,7 +15,7 @@ import { entriesOf, keyOf, openRevlog } from "../store/revlogs.js"
 import { together } from "../store/Store.js"
 import { type Binary, byteOrder, detached, printable, toBytes } from "../texts/binary.js"
 import { splitSoundChangeset } from "../texts/Changeset.js"
-import { copyIn, type CopyRecord, hasEnvelope, splitEnvelope } from "../texts/FileText.js"
+import { copyInText, type CopyRecord } from "../texts/FileText.js"
 import { maxChangesetSize, maxPathLength } from "../texts/limits.js"
 import { findLine } from "../texts/Manifest.js"
 import { linesOfDelta } from "../texts/manifestDelta.js"
@@ -45,7 +45,7 @@ const smallBatch = 2 ** 18
 /** These are looked up one by one sooner than a stream is set up. */
 const fewRevisions = 32
 const cacheSize = 2 ** 22
-/** What only the others have is sent again, which does no harm. */
+/** The receiver's parents whose manifests are read. What only further ones have is sent again, which does no harm. */
 const maxParentsRead = 8
 
 const sendGroup = Effect.fnUntraced(function* <E, R>(
@@ -116,16 +116,10 @@ const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, f
   const paths = [...files.keys()].sort(byteOrder)
   const copies: Array<CopyRecord> = []
   const inspect: Inspect = (revision, text) =>
-    !hasEnvelope(text)
-      ? Result.succeed(revision)
-      : Result.map(
-          Result.flatMap(splitEnvelope(text), ({ envelope }) => copyIn(envelope)),
-          (copy) => {
-            if (copy && copy.node !== nullNode)
-              copies.push({ source: detached(copy.source), node: detached(copy.node) })
-            return revision
-          }
-        )
+    Result.map(copyInText(text), (copy) => {
+      if (copy && copy.node !== nullNode) copies.push({ source: detached(copy.source), node: detached(copy.node) })
+      return revision
+    })
   const prepare = Effect.fnUntraced(function* (path: Binary) {
     const log = yield* openReferenced(store, filelogName(path, store.encoding), { cacheSize })
     const length = yield* log.length

@@ -19,7 +19,7 @@ import { BadHistory, type ReadRepositoryError } from "../RepositoryError.js"
 import { maxTextSizeOf, type Store } from "../store/Store.js"
 import { areSame } from "../texts/binary.js"
 import { deltaFromNothing } from "../texts/deltas.js"
-import { copyIn, hasEnvelope, isTombstone, splitEnvelope } from "../texts/FileText.js"
+import { copyIn, envelopeOf, isTombstone } from "../texts/FileText.js"
 import { isNode } from "../texts/textCodec.js"
 import type { RevisionDelta } from "../transferApi.js"
 import type { Tally } from "./limits.js"
@@ -62,8 +62,6 @@ const maxWeight = (size: number): number => 16 * size + 2 ** 20
 const ground = { depth: 0, weight: 0 }
 
 const standInFlags = RevisionFlags.censored | RevisionFlags.external
-
-const envelopeOf = (text: Uint8Array) => (hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined)
 
 /** Mercurial sees a copy only where the first parent is null, and one of its releases sent them swapped. */
 const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {

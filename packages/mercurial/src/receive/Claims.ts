@@ -6,7 +6,7 @@ import type { Encoding } from "../store/encoding.js"
 import { filelogName, type RevlogName } from "../store/names.js"
 import { type Binary, detached, printable } from "../texts/binary.js"
 import { splitSoundChangeset } from "../texts/Changeset.js"
-import { copyIn, type CopyRecord, splitEnvelope } from "../texts/FileText.js"
+import { copyInText, type CopyRecord } from "../texts/FileText.js"
 import { maxChangesetSize, maxPathLength } from "../texts/limits.js"
 import { linesOfDelta } from "../texts/manifestDelta.js"
 import { holds } from "../texts/sorted.js"
@@ -148,21 +148,22 @@ export class Claims {
     const ledger = this.ledgerAt(path)
     if (!ledger) return ["Unreferenced", "is in no new manifest"]
     const [linked, introducer] = [this.places.get(link), ledger.introducers.get(node)]
-    const subject = `revision ${node.slice(0, 12)} of ${shown(path)}`
+    const subject = (): string => `revision ${node.slice(0, 12)} of ${shown(path)}`
     const isRight = linked !== undefined && holds(ledger.listedBy, linked)
     const place = isRight ? linked : (introducer ?? linked)
     if (
       place === undefined ||
-      (introducer === undefined && !this.tolerates("Unreferenced", `${subject} is in no manifest that came`))
+      (introducer === undefined && !this.tolerates("Unreferenced", `${subject()} is in no manifest that came`))
     )
       return ["Unreferenced", "is in no new manifest"]
     if (!isRight) {
       const isHarmless = this.isChangeset(link) && (holds(ledger.listedBy, place) || !this.holdings.isFromOutside)
-      const detail = place === linked ? `${subject} is not listed by its changeset` : `${subject} ${wrongLink(link)}`
+      const detail =
+        place === linked ? `${subject()} is not listed by its changeset` : `${subject()} ${wrongLink(link)}`
       if (!this.tolerates("Link", detail, isHarmless)) return ["Link", wrongLink(link)]
     }
     ledger.introducers.delete(node)
-    const parsed = Result.flatMap(splitEnvelope(text), ({ envelope }) => copyIn(envelope))
+    const parsed = copyInText(text)
     if (Result.isFailure(parsed)) return ["Text", `cannot be read: ${Result.failureOf(parsed)}`]
     const copy = Result.successOf(parsed)
     if (copy && copy.node !== nullNode) {

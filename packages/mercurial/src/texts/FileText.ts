@@ -38,9 +38,15 @@ export const splitEnvelope = (
   return Result.succeed({ envelope, content: text.subarray(end + marker.length) })
 }
 
+/** `undefined` if the text has no envelope that can be read. */
+export const envelopeOf = (
+  text: Uint8Array
+): { readonly envelope: Envelope; readonly content: Uint8Array } | undefined =>
+  hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined
+
 /** Early releases padded a tombstone with blanks, to the size of the text that it stands for. */
 export const isTombstone = (text: Uint8Array): boolean => {
-  const parts = hasEnvelope(text) ? Result.getOrUndefined(splitEnvelope(text)) : undefined
+  const parts = envelopeOf(text)
   return parts?.envelope.has("censored") === true && parts.content.every((byte) => byte === 32 || byte === 10)
 }
 
@@ -61,6 +67,9 @@ export const copyIn = (envelope: Envelope): Parsed<CopyRecord | undefined> => {
   if (source === undefined || node === undefined) return Result.succeed(undefined)
   return isNode(node) ? Result.succeed({ source, node }) : Result.fail("the file's copyrev is not a node")
 }
+
+export const copyInText = (text: Uint8Array): Parsed<CopyRecord | undefined> =>
+  Result.flatMap(splitEnvelope(text), ({ envelope }) => copyIn(envelope))
 
 const parseFileText = (text: Uint8Array): Parsed<FileText> =>
   Result.flatMap(splitEnvelope(text), ({ envelope, content }) =>

@@ -110,3 +110,13 @@ export const Manifest: Codec<Manifest, Uint8Array> = textCodec(
   (text) => Result.map(parseLines(text), (lines) => lines.map(toEntry)),
   formatManifest
 )
+
+/** Whether two manifests have a file at one revision and of one kind, or both lack it. */
+export const isSameLine = (a: ManifestLine | undefined, b: ManifestLine | undefined): boolean =>
+  a?.node === b?.node && a?.kind === b?.kind
+
+/** The first path of a manifest that lies in `folder`. */
+export const firstPathUnder = (text: Uint8Array, folder: Binary): Binary | undefined => {
+  const path = Result.getOrUndefined(seekLine(text, `${folder}/`))?.line?.path
+  return path?.startsWith(`${folder}/`) ? path : undefined
+}
