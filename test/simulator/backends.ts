@@ -8,7 +8,7 @@ import { Volume } from "../../packages/backend-fs/test/support/Volume.js"
 import { makeBucket } from "../../packages/backend-s3/src/bucket/Bucket.js"
 import { keyOf } from "../../packages/backend-s3/src/format/names.js"
 import { collect } from "../../packages/backend-s3/src/gc/collect.js"
-import { makeStore } from "../../packages/backend-s3/src/store/makeStore.js"
+import { makeStore } from "../../packages/backend-s3/src/makeStore.js"
 import { Gateway, makeServer } from "./bucket.js"
 import { atOnce, type World } from "./World.js"
 

@@ -1,10 +1,12 @@
 import type { ConfigError, ConfigWrap, DurationInput } from "#effect"
 import { FileSystem, Path } from "#effect/platform"
 import { ByteStore } from "@revlog/core"
+import { LocalFiles } from "@revlog/core/internal"
 import * as Config from "effect/Config"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
 import { isNodeFileSystem } from "./calls/isNodeFileSystem.js"
 import { nodeCalls } from "./calls/nodeCalls.js"
 import { platformCalls } from "./calls/platformCalls.js"
@@ -40,8 +42,12 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
   const contention = new Contention(disk)
   const spelling = new Spelling(disk)
   const writer = { disk, locking, contention, journals: new JournalQueue(disk) }
+  const report = (key: string) =>
+    Effect.map(Effect.serviceOption(LocalFiles), (asker) =>
+      Option.getOrUndefined(asker)?.report({ fs, path: disk.pathOf(key), lockTimeout: Duration.toMillis(lockTimeout) })
+    )
   return ByteStore.of({
-    open: (key) => open(contention, spelling, key),
+    open: (key) => Effect.flatMap(report(key), () => open(contention, spelling, key)),
     commit: (snapshot, edits, options) => commit(writer, snapshot, edits, options),
     list: (prefix) => list({ disk, contention }, prefix),
     lockControl: locking.service

@@ -7,11 +7,11 @@ import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { assert, describe } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { decodeJournal, encodeJournal, type Journal } from "../src/journal/Journal.js"
 import { commit, contents, open, realStore, recover } from "./support/stores.js"
-import { it } from "../../../test/support/it.js"
 
 /** A copy of what a killed writer left, as the root of a store, one folder down. */
 const crashed = (sample: string, version = 1) => {
@@ -107,7 +107,7 @@ describe("a journal of version 2", () => {
     const { root, at } = crashed("crowd", 2)
     fs.mkdirSync(at("stray~journal"))
     return Effect.gen(function* () {
-      yield* (yield* ByteStore).commit(yield* open("ended.i"), [Edit.replace("ended.i", utf8("gone"))], { censors: 1 })
+      yield* (yield* ByteStore).commit(yield* open("ended.i"), [Edit.replace("ended.i", utf8("gone"))], { erase: true })
       fs.rmdirSync(at("stray~journal"))
       assert.deepStrictEqual(
         Object.keys(filesIn(root)).filter((name) => name.includes("~")),

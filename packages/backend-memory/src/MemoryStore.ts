@@ -3,6 +3,7 @@ import {
   ByteStore,
   type ByteStoreService,
   checkKey,
+  type CommitOptions,
   Conflict,
   type Edit,
   InvalidKey,
@@ -76,7 +77,11 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
   return {
     open: (key) => Effect.map(check(key), () => snapshotOf(check, key, stateOf(key))),
 
-    commit: Effect.fnUntraced(function* <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>) {
+    commit: Effect.fnUntraced(function* <E>(
+      { key, version }: Snapshot,
+      edits: ReadonlyArray<Edit<E>>,
+      options?: CommitOptions
+    ) {
       const old = stateOf(key)
       if (old.version !== version) return yield* new Conflict({ key })
       const files = new Map(old.files)
@@ -94,7 +99,8 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
       const onlyAppends = edits.every((edit) => edit._tag === "Append")
       const next = `${storeId}-${++commits}`
       const state = { version: next, generation: onlyAppends ? old.generation : next, files }
-      states.set(key, state)
+      if (options?.isFinal && files.size === 0) states.delete(key)
+      else states.set(key, state)
       return snapshotOf(check, key, state)
     }),
 

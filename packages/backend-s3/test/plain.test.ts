@@ -4,12 +4,12 @@ import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, type ByteStoreService, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { expect } from "vitest"
+import { it } from "../../../test/support/it.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { getObject, putObject } from "../../../test/support/s3.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { contentOf, setUp } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 const openIn = (store: ByteStoreService, options?: Revlog.OpenOptions) =>
   Effect.provideService(Revlog.open("a.i", { compression: "none", ...options }), ByteStore, store)
@@ -36,6 +36,12 @@ const textsIn = (store: ByteStoreService) =>
   Effect.flatMap(openIn(store), (log) => runCollect(log.stream())).pipe(
     Effect.map((all) => all.map(({ text }) => textOf(text)))
   )
+
+/** As when its writer dies between the commit and the deletions. */
+const withoutErasing = (store: ByteStoreService): ByteStoreService => ({
+  ...store,
+  commit: (snapshot, edits) => store.commit(snapshot, edits)
+})
 
 describeNeeding(["s3"], "plain objects", () => {
   it.live("are read in place, by ranges", () =>
@@ -91,10 +97,19 @@ describeNeeding(["s3"], "plain objects", () => {
   }
 
   for (const textSize of [1000, 100_000]) {
+    it.live(`hold no censored text of ${textSize} bytes once it is censored`, () =>
+      Effect.gen(function* () {
+        const { store, texts, wholeBucket } = yield* setUpPlain(textSize, { inline: false })
+        yield* (yield* openIn(store)).censor(1)
+        expect((yield* wholeBucket).includes(texts[1]!.slice(20, 60))).toBe(false)
+        expect(textOf(yield* (yield* openIn(store)).read(2))).toBe(texts[2])
+      })
+    )
+
     it.live(`hold no censored text of ${textSize} bytes after gc, even with no segment to lead it there`, () =>
       Effect.gen(function* () {
         const { store, texts, gc, wholeBucket } = yield* setUpPlain(textSize, { inline: false })
-        yield* (yield* openIn(store)).censor(1)
+        yield* (yield* openIn(withoutErasing(store))).censor(1)
         expect((yield* wholeBucket).includes(texts[1]!.slice(20, 60))).toBe(true)
         expect(yield* gc()).toMatchObject({ deleted: 1 })
         expect((yield* wholeBucket).includes(texts[1]!.slice(20, 60))).toBe(false)
@@ -106,7 +121,7 @@ describeNeeding(["s3"], "plain objects", () => {
   it.live("that someone has overwritten since their adoption are not gc's to delete", () =>
     Effect.gen(function* () {
       const { bucket, store, gc, objects } = yield* setUpPlain(100_000)
-      yield* (yield* openIn(store)).censor(1)
+      yield* (yield* openIn(withoutErasing(store))).censor(1)
       yield* Effect.promise(() => putObject(bucket, "a.d", "something else"))
       expect(yield* gc()).toMatchObject({ spared: 1 })
       expect(yield* objects).toContain("a.d")
@@ -119,7 +134,7 @@ describeNeeding(["s3"], "plain objects", () => {
       () =>
         Effect.gen(function* () {
           const { bucket: Bucket, client, store, gc, objects } = yield* setUpPlain(1000, { inline: false })
-          yield* (yield* openIn(store)).censor(1)
+          yield* (yield* openIn(withoutErasing(store))).censor(1)
           yield* Effect.promise(async () => {
             const [at, Body] = [{ Bucket, Key: "a.d" }, await getObject(Bucket, "a.d")]
             const { UploadId } = await client.send(new S3.CreateMultipartUploadCommand(at))

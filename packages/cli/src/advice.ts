@@ -17,9 +17,9 @@ export const adviceFor = (failure: Failure): string | undefined => {
   }
   if (failure instanceof RevisionNotFound && readRev(String(failure.revision)) === undefined)
     return "No bookmark, tag or branch is spelled that way. To see them: revlog log REPO"
-  // Mercurial's own lock is not ours to break.
-  if (failure instanceof LockTimeout && /~lock\d*$/.test(failure.lock)) {
-    return `${byTag.LockTimeout} To remove it: revlog repair --break-lock LOG`
+  if (failure instanceof LockTimeout && /(~lock\d*|[/\\]w?lock)$/.test(failure.lock)) {
+    const target = /[/\\]\.hg[/\\]/.test(failure.lock) ? "REPO" : "LOG"
+    return `${byTag.LockTimeout} To remove it: revlog repair --break-lock ${target}`
   }
   if (failure.message.includes("only the standins")) return "To bundle it without them, give --standins-only."
   if (failure.message.includes("Force the pull")) return "The option for that is --force."

@@ -3,8 +3,8 @@ import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { ByteRange } from "./kernel/bytes/ByteRange.js"
 import type { Edit } from "./Edit.js"
+import type { ByteRange } from "./kernel/bytes/ByteRange.js"
 import type { CommitError, StoreError } from "./StoreError.js"
 
 /**
@@ -43,15 +43,30 @@ export interface ListedKey {
   readonly isLocked?: boolean | undefined
 }
 
-/** Options of `commit`. A store may ignore them. */
+/** Options of `open`. A store may ignore them. */
+export interface OpenKeyOptions {
+  /** The key was written with `isFinal` and has this size, so a store need not look before it reads. Never committed to. */
+  readonly finalSize?: number | undefined
+  /** A commit is likely to follow, so a store may make the checks now that precede its first write. */
+  readonly willCommit?: boolean | undefined
+}
+
+/** Options of `commit`. A store may ignore them, unless it keeps old bytes: then it must honour `erase`. */
 export interface CommitOptions {
   /** A file whose owner and permissions a new key is to have, as when it is that file's backup. */
   readonly like?: string | undefined
-  /** The revision whose text the commit censors. A store that keeps that text elsewhere too erases it there first. */
-  readonly censors?: number | undefined
+  /** What the commit cuts or replaces must not stay anywhere. If some of it does, it fails with `EraseIncomplete`. */
+  readonly erase?: boolean | undefined
+  /**
+   * Nobody writes these files again, except to remove them. So a store may keep a new key as one plain object, forget a
+   * removed one altogether, and skip the check for a conflict.
+   */
+  readonly isFinal?: boolean | undefined
+  /** With `isGuarded`: another key that holds the very bytes which replace this one. A store may link it and copy nothing. */
+  readonly sameAs?: string | undefined
   /**
    * The caller keeps all other writers out, and has a journal by which it undoes this commit if that fails or is cut
-   * short. So a store may leave a part of an append, and needs no lock. It must still be durable when it succeeds.
+   * short. So a store may leave a part of an append, may cut in place, and needs no lock. It must still be durable when it succeeds.
    */
   readonly isGuarded?: boolean | undefined
 }
@@ -85,7 +100,7 @@ export interface LockControl {
 /** What a backend implements. Keys and file names are paths with `/` between their parts; see `checkKey`. */
 export interface ByteStoreService {
   /** Succeeds for a missing key too. Never writes, and never waits for a writer. */
-  readonly open: (key: string) => Effect.Effect<Snapshot, StoreError>
+  readonly open: (key: string, options?: OpenKeyOptions) => Effect.Effect<Snapshot, StoreError>
   /**
    * Applies `edits` in the order given, all or none, durably, and returns the new snapshot. Fails with `Conflict` if
    * anyone has committed to the key since `snapshot`, which came from this store. One of the edits always names the key.

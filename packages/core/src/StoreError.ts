@@ -19,6 +19,24 @@ export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("Outcom
   }
 }
 
+const maxNamesShown = 5
+
+/** A commit that was to erase bytes has landed, but the store still holds some of them. */
+export class EraseIncomplete extends Schema.TaggedError<EraseIncomplete>()("EraseIncomplete", {
+  key: Schema.String,
+  /** The files or objects that may hold them, as far as they could be found. */
+  remaining: Schema.Array(Schema.String),
+  /** Whole sentences: why they stay. */
+  detail: Schema.String,
+  cause: Schema.optional(Defect)
+}) {
+  override get message(): string {
+    const more = this.remaining.length - maxNamesShown
+    const names = this.remaining.slice(0, maxNamesShown).join(", ") + (more > 0 ? ` and ${more} more` : "")
+    return `The change to ${this.key} is stored, but the erased bytes may remain in ${names || "the store"}. ${this.detail} Then censor again.`
+  }
+}
+
 /** The store can no longer answer for the moment at which a snapshot was taken. */
 export class StaleSnapshot extends Schema.TaggedError<StaleSnapshot>()("StaleSnapshot", { key: Schema.String }) {
   override get message(): string {
@@ -84,5 +102,5 @@ export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailu
 /** What any operation of a store can fail with. */
 export type StoreError = StaleSnapshot | ShortRead | InvalidKey | StoreFailure
 
-/** What a commit can fail with. After all but `OutcomeUnknown`, nothing was written. */
-export type CommitError = StoreError | Conflict | OutcomeUnknown | LockTimeout
+/** What a commit can fail with. After all but `OutcomeUnknown` and `EraseIncomplete`, nothing was written. */
+export type CommitError = StoreError | Conflict | OutcomeUnknown | EraseIncomplete | LockTimeout

@@ -5,6 +5,7 @@ export {
   type HeldLock,
   type ListedKey,
   type LockControl,
+  type OpenKeyOptions,
   type Snapshot,
   type UnderLock
 } from "./ByteStore.js"

@@ -2,3 +2,5 @@
 export { sameBytes } from "#platform"
 export { atOnce } from "./kernel/Steps.js"
 export { giveWay } from "./shell/waiting.js"
+export { type LocalFile, LocalFiles } from "./LocalFiles.js"
+export { coalesce } from "./kernel/bytes/coalesce.js"

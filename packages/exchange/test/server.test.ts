@@ -7,7 +7,8 @@ import * as Effect from "effect/Effect"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
-import { expectSound, save, versionsIn } from "../../mercurial/test/committing.js"
+import { create, expectSound, save, versionsIn, withLock } from "../../mercurial/test/committing.js"
+import { inMemory } from "../../mercurial/test/support.js"
 import { bookmarks, bundle, changegroup, hex, historyOf, join, none, part, revision, words } from "./forge.js"
 import { bundlecaps, call, hgType, push } from "./requests.js"
 import { anyone, filled, fresh, logOf, sample, sampleNodes } from "./support.js"
@@ -204,7 +205,9 @@ describe("a push", () => {
 
 describe("a clone that is asked for again", () => {
   const served = Effect.gen(function* () {
-    const { place, repository } = yield* fresh
+    // Where each revlog is a key, the store sees which are opened.
+    const place = withLock(yield* inMemory)
+    const repository = yield* create(place)
     yield* save(repository, { note: "a password" })
     yield* save(repository, { note: "nothing" })
     const watch = { opened: 0, broken: /^$/ }
@@ -215,7 +218,7 @@ describe("a clone that is asked for again", () => {
         return watch.broken.test(call) ? new StoreFailure({ key: "", reason: "Io", detail: "" }) : Effect.void
       }
     })
-    const handle = Server.make(yield* Repository.open({ store }), { onError: () => Effect.void })
+    const handle = Server.make(yield* Repository.open({ ...place, store }), { onError: () => Effect.void })
     const clone = (given = {}) =>
       Effect.map(call(handle, "getbundle", { bundlecaps, bookmarks: "1", ...given }), ({ text }) => text)
     return { place, repository, watch, clone }
@@ -263,7 +266,9 @@ describe("a clone that is asked for again", () => {
 
 it.live("a failure of the store is told to the owner, and nothing of it to the client", () =>
   Effect.gen(function* () {
-    const { place } = yield* filled()
+    const { place, repository } = yield* filled()
+    // So that a clone must read a pack.
+    yield* save(repository, { large: seeded(1).bytes(2 ** 21) }, { parents: [0] })
     let broken = /^$/
     const failure = new StoreFailure({ key: "s3://private/key", reason: "Io", detail: "AKIA" })
     const store = withFaults(place.store, {
@@ -274,7 +279,7 @@ it.live("a failure of the store is told to the owner, and nothing of it to the c
     const handle = Server.make(yield* Repository.open({ store }), { authorize: anyone, onError })
     const calls = [
       [/./, call(handle, "heads")],
-      [/data/, call(handle, "getbundle", { bundlecaps })],
+      [/packs/, call(handle, "getbundle", { bundlecaps })],
       [/commit/, push(handle, someHistory)]
     ] as const
     for (const [pattern, request] of calls) {

@@ -10,7 +10,6 @@ import { Readable } from "node:stream"
 import { pipeline } from "node:stream/promises"
 import { fileURLToPath } from "node:url"
 import { expect, onTestFinished } from "vitest"
-import { writeFile } from "../../mercurial/src/store/plainFiles.js"
 import { create, versionsIn } from "../../mercurial/test/committing.js"
 import { inMemory, onDisk, openOnDisk, run } from "../../mercurial/test/support.js"
 
@@ -33,8 +32,7 @@ export const apply = (repository: Repository.Repository, bytes: Uint8Array, opti
 export const filled = (name = "phases.hg") => Effect.tap(fresh, ({ repository }) => apply(repository, sample(name)))
 
 /** Gives a plain file of a repository this content, or removes it. */
-export const put = ({ store }: Place, key: string, content: string | undefined) =>
-  writeFile(store, key, content === undefined ? undefined : Buffer.from(content))
+export { put } from "../../mercurial/test/committing.js"
 
 export const bytesOf = (bundle: Bundle.Bundle) => Effect.map(runCollect(bundle.bytes), (it) => Buffer.concat([...it]))
 

@@ -6,7 +6,6 @@ import type * as Scope from "effect/Scope"
 import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./api.js"
 import { moveBookmark } from "./commit/bookmarks.js"
 import { makeCommit } from "./commit/commit.js"
-import { openWriter } from "./commit/Writer.js"
 import { copy as copyRepository } from "./copy/copy.js"
 import { readChanges } from "./history/changes.js"
 import { phaseOf, readChangeset, streamChangesets, watchChangesets } from "./history/changesets.js"
@@ -14,24 +13,23 @@ import { fileHistory, readFile } from "./history/files.js"
 import { listFiles } from "./history/manifests.js"
 import { listNames } from "./history/names.js"
 import { makeReader } from "./history/Reader.js"
-import { hasLocks } from "./journal/locks.js"
-import { journalling } from "./journal/transact.js"
 import { Lookout } from "./offer/Lookout.js"
 import { makeOffering } from "./offer/offer.js"
 import { receive } from "./receive/receive.js"
 import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError.js"
-import { openOrCreateStore } from "./store/create.js"
 import { readConfig } from "./store/hgrc.js"
 import { filelogName } from "./store/names.js"
 import type { Place } from "./store/Place.js"
 import { keysOf } from "./store/revlogs.js"
 import { settingsOf } from "./store/settings.js"
-import { hasRepository, openStore } from "./store/Store.js"
-import { firsthand } from "./store/wrapping.js"
 import { binaryOf } from "./texts/binary.js"
 import { toEntry } from "./texts/Manifest.js"
 import { verify } from "./verify/verify.js"
+import { isRepository, openStorage } from "./volume/open.js"
+import { defaultGraceMillis } from "./volume/packed/Maintenance.js"
+import { uncached } from "./volume/Volume.js"
 import { access } from "./write/access.js"
+import { Writer } from "./write/Writer.js"
 
 export type * from "./api.js"
 export type * from "./transferApi.js"
@@ -44,9 +42,9 @@ export const open = (
   options?: OpenOptions & CreateOptions
 ): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
   Effect.gen(function* () {
-    const store = yield* options?.create ? openOrCreateStore(place, options) : openStore(place, options)
-    const reader = yield* makeReader(hasLocks(store) ? { ...store, bytes: journalling(store.bytes) } : store)
-    const [writer, lookout] = [openWriter(reader), new Lookout(reader)]
+    const store = yield* openStorage(place, options)
+    const reader = yield* makeReader(store)
+    const [writer, lookout] = [new Writer(reader), new Lookout(reader)]
     const [commit, offer] = [makeCommit(reader, writer), makeOffering(reader, lookout)]
     const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
     const repository: Repository = {
@@ -71,12 +69,18 @@ export const open = (
       refresh: reader.refresh.pipe(traced("refresh")),
       watch: (options) => watchChangesets(reader, options),
       commit: (changeset) => commit(changeset).pipe(traced("commit")),
-      setBookmark: (name, id) => moveBookmark(reader, name, id).pipe(traced("setBookmark", id)),
-      removeBookmark: (name) => moveBookmark(reader, name).pipe(traced("removeBookmark")),
+      setBookmark: (name, id) => moveBookmark(reader, writer, name, id).pipe(traced("setBookmark", id)),
+      removeBookmark: (name) => moveBookmark(reader, writer, name).pipe(traced("removeBookmark")),
       settings: Effect.map(readConfig(store), settingsOf),
       offer: (options) => offer(options).pipe(traced("offer")),
       receive: (body, options) => receive(reader, lookout.latest, writer, body, options).pipe(traced("receive")),
-      verify: (options) => verify({ ...store, bytes: firsthand(store.bytes) }, options).pipe(traced("verify")),
+      verify: (options) =>
+        Effect.suspend(() => {
+          const checked = uncached(store)
+          return Effect.andThen(checked.volume.refresh, verify(checked, options))
+        }).pipe(traced("verify")),
+      repair: (options = {}) => store.volume.repair(options).pipe(traced("repair")),
+      gc: ({ grace = defaultGraceMillis } = {}) => store.volume.gc(grace).pipe(traced("gc")),
       keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path), store.encoding)), ({ key }) => key),
       access: (key, options) => access(store, key, options)
     }
@@ -84,12 +88,11 @@ export const open = (
   }).pipe(span("open", { repository: place.name }))
 
 /** Whether there is a repository at a place, even one that cannot be opened. */
-export const exists = (place: Place): Effect.Effect<boolean, StoreError> => hasRepository(place)
+export const exists = (place: Place): Effect.Effect<boolean, StoreError> => isRepository(place)
 
 /**
  * Makes the history, bookmarks, phases and markers at `to` those that `from` had at one moment. It checks and moves only
- * what is missing. An interrupted copy reads at an earlier changeset, says that it is unfinished, and is finished by
- * the next.
+ * what is missing, in one transaction: an interrupted copy changes nothing.
  */
 export const copy = (from: Place, to: Place, options?: CopyOptions): Effect.Effect<Copied, CopyRepositoryError> =>
   copyRepository(from, to, options).pipe(span("copy", { from: from.name, to: to.name }))

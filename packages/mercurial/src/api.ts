@@ -1,5 +1,7 @@
+import type { DurationInput } from "#effect"
 import type {
   ByteStoreService,
+  CommitError,
   Compression,
   ExternalTexts,
   FormatName,
@@ -43,11 +45,14 @@ export interface CreateOptions {
 }
 
 /** A file's new content, or its removal. */
-export type FileChange =
+export type FileChange<E = never> =
   | {
       readonly path: TrackedPath
-      /** A string stands for its UTF-8. A symbolic link's content is its target. */
-      readonly content: Uint8Array | string
+      /**
+       * A string stands for its UTF-8, and a symbolic link's content is its target. An effect is run when the content is
+       * needed, so that a commit need not fit in memory. It may be run again after a lost race.
+       */
+      readonly content: Uint8Array | string | Effect.Effect<Uint8Array | string, E>
       /** Default: the kind that the file had, else that of `copiedFrom`, else `file`. */
       readonly kind?: "file" | "executable" | "symlink" | undefined
       /** A path in a parent. A rename is a copy and a removal. */
@@ -57,13 +62,13 @@ export type FileChange =
   | { readonly path: TrackedPath; readonly remove: true }
 
 /** What to commit. */
-export interface NewChangeset {
+export interface NewChangeset<E = never> {
   /** UTF-8, on one line. */
   readonly user: Uint8Array | string
   /** UTF-8. */
   readonly description: Uint8Array | string
   /** The difference from the first parent. It may be empty. */
-  readonly files: ReadonlyArray<FileChange>
+  readonly files: ReadonlyArray<FileChange<E>>
   /** The changeset that `files` were edited from. A file that has changed since is merged line by line. */
   readonly basedOn?: ChangesetId | undefined
   /** None, one or two. A branch stands for its head as that is when the changeset is stored. Default: the head of `branch`. */
@@ -107,8 +112,8 @@ export interface FileRevision {
 export interface RevlogAccess {
   readonly key: string
   /**
-   * Each commit holds Mercurial's lock, refuses while its journal exists, drops `undo` and stale caches, and updates
-   * the fncache. One that censors first erases the text's blob, and Mercurial's backups of the revlog.
+   * Each commit is a transaction of the repository, which keeps the fncache right. One that censors also erases the
+   * text's blob, Mercurial's backups of the revlog, and the packs that held the text.
    */
   readonly store: ByteStoreService
   readonly options: Revlog.OpenOptions
@@ -162,6 +167,9 @@ export interface Finding {
     | "Lock"
     | "UnfinishedCopy"
     | "UnfinishedCommit"
+    | "UnfinishedErasure"
+    | "UnfinishedUpgrade"
+    | "Spool"
     | "LostChangesets"
     | "BadMarks"
     | "BadBlob"
@@ -184,6 +192,35 @@ export interface Verification {
   readonly censored: ReadonlyArray<{ readonly file: string; readonly path: string; readonly rev: number }>
   /** How many revisions have a hash that cannot be checked, as ellipses have. */
   readonly unchecked: number
+}
+
+/** Options of `repair`. */
+export interface RepairOptions {
+  /** Takes every writer for gone, even one on another machine. If one is still at work, this can damage the repository. */
+  readonly breakLock?: boolean | undefined
+}
+
+/** What `repair` did. */
+export interface Repaired {
+  /** Each with the key of the file concerned, and fit for a terminal. */
+  readonly repairs: ReadonlyArray<{ readonly file: string; readonly detail: string }>
+  /** The locks that still keep writers waiting. */
+  readonly locks: ReadonlyArray<{ readonly file: string; readonly holder: string }>
+}
+
+/** Options of `gc`. */
+export interface GcOptions {
+  /** How long an unfinished upload must have been idle to be deleted. Any value is safe. Default 1 hour. */
+  readonly grace?: DurationInput | undefined
+}
+
+/** What `gc` did. */
+export interface Collected {
+  /** The packs deleted. */
+  readonly deleted: number
+  readonly deletedBytes: number
+  /** The packs that nothing refers to, and that may belong to a writer at work. */
+  readonly spared: number
 }
 
 /** Options of `Repository.copy`. */
@@ -292,7 +329,9 @@ export interface Repository {
    * Stores a changeset with all of its files, durably, or nothing. It tries again if another writer gets there first,
    * and fibers that commit at once share their writes. A changeset that is already there changes nothing.
    */
-  readonly commit: (changeset: NewChangeset) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict>
+  readonly commit: <E = never>(
+    changeset: NewChangeset<E>
+  ) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict | E>
   /** Makes a bookmark, or moves it. A new one cannot have the name of a branch. */
   readonly setBookmark: (name: string, id: ChangesetId) => Effect.Effect<void, WriteRepositoryError>
   /** Removing a missing bookmark is no error. */
@@ -313,6 +352,10 @@ export interface Repository {
 
   /** Checks every revlog afresh, and how they refer to each other. Damage is reported, and is no failure. */
   readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>
+  /** Ends what a killed writer has left, and frees its locks. It mends no damage. */
+  readonly repair: (options?: RepairOptions) => Effect.Effect<Repaired, CommitError>
+  /** Gives back all the space that it can. Writes give back most of it by themselves. It is safe beside other writers. */
+  readonly gc: (options?: GcOptions) => Effect.Effect<Collected, CommitError>
   /** The key of a tracked path's filelog, whether or not it exists. */
   readonly keyOf: (path: TrackedPath) => Effect.Effect<string, ReadError>
   /**

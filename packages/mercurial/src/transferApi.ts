@@ -101,7 +101,7 @@ export interface Offer {
   }) => Selection
   /** `undefined` unless the files hold only what is offered, in format v1, and verify. */
   readonly storeFiles: Effect.Effect<StoreFiles | undefined, ReadRepositoryError>
-  /** Lists the store as it is now. Opaque, and changes with any write, as with a censoring that leaves all else as it was. */
+  /** Asks the store. Opaque, and changes with any write, as with a censoring that leaves all else as it was. */
   readonly storeVersion: Effect.Effect<string, StoreError>
 }
 

@@ -1,20 +1,21 @@
 import { catchAll, runCollect, sleep } from "#effect"
 import { forkChild } from "#effect/testing"
-import { ByteStore, Edit, nullNode, Revlog, StoreFailure } from "@revlog/core"
+import { ByteStore, Edit, nullNode, OutcomeUnknown, Revlog, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
-import { Repository } from "@revlog/mercurial"
+import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
+import { identity } from "effect/Function"
 import * as Stream from "effect/Stream"
 import { execFileSync } from "node:child_process"
-import { readdirSync, readFileSync } from "node:fs"
+import { readdirSync } from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { describe, expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { it } from "../../../test/support/it.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { create, descriptionsIn, expectSound, save, textsAt, versionsIn } from "./committing.js"
+import { create, descriptionsIn, expectSound, put, putKey, save, textsAt, versionsIn, withLock } from "./committing.js"
 import { copy, fixture, inMemory, onDisk, run } from "./support.js"
 
 const fresh = Effect.flatMap(inMemory, (place) => Effect.map(create(place), (repository) => ({ place, repository })))
@@ -78,7 +79,7 @@ describe("a commit", () => {
         { concurrency: "unbounded" }
       )
       expect(outcomes).toEqual(paths.map((_, at) => (at === 7 ? "InvalidChange" : 1)))
-      expect(keys.filter((key) => key.endsWith("00changelog.i")).length).toBeLessThan(4)
+      expect(keys.length).toBeLessThan(4)
       yield* expectSound(repository)
     })
   )
@@ -117,6 +118,7 @@ describe("a commit", () => {
       const { store } = yield* inMemory
       const denied = new StoreFailure({ key: "", reason: "PermissionDenied", detail: "No." })
       const repository = yield* create({
+        lock: () => Effect.void,
         store: withFaults(store, {
           before: (call) =>
             call.operation === "commit" && call.key.endsWith("/locked.i") ? Effect.fail(denied) : Effect.void
@@ -132,13 +134,13 @@ describe("a commit", () => {
 
   it.live("that cannot be taken back says so, and the next writer ends it", () =>
     Effect.gen(function* () {
-      const place = yield* inMemory
+      const place = withLock(yield* inMemory)
       const denied = new StoreFailure({ key: "", reason: "PermissionDenied", detail: "No." })
       const isDenied = ({ key, edits }: StoreCall & { operation: "commit" }) =>
         key.endsWith("/locked.i") || edits.some(({ _tag }) => _tag !== "Append" && key.endsWith("/a.i"))
       const before = (call: StoreCall) =>
         call.operation === "commit" && isDenied(call) ? Effect.andThen(sleep(5), Effect.fail(denied)) : Effect.void
-      const limited = yield* create({ store: withFaults(place.store, { before }) })
+      const limited = yield* create({ ...place, store: withFaults(place.store, { before }) })
       yield* save(limited, { a: "1" })
       expect((yield* Effect.flip(save(limited, { a: "2", locked: "" })))._tag).toBe("OutcomeUnknown")
       const next = yield* create(place)
@@ -163,39 +165,32 @@ describe("a commit", () => {
     })
   )
 
-  it.live("does not bring back one that was stripped behind its back", () =>
-    Effect.gen(function* () {
-      const { place, repository } = yield* fresh
-      yield* save(repository, { kept: "" })
-      yield* save(repository, { stripped: "" })
-      yield* (yield* Effect.provideService(Revlog.open(".hg/store/00changelog.i"), ByteStore, place.store)).strip(1)
-      const next = yield* create(place)
-      yield* save(next, { next: "" })
-      expect(yield* descriptionsIn(next)).toEqual(["kept", "next"])
-      yield* expectSound(next)
-    })
-  )
-
-  it.live("that stalls while another finishes it and strips it does not try again", () =>
-    Effect.gen(function* () {
-      const { place, repository: other } = yield* fresh
-      yield* save(other, { a: "kept" })
-      const stripAll = Effect.forEach(["00changelog.i", "data/a.i", "00manifest.i"], (name) =>
-        Effect.gen(function* () {
-          const { key, options, store } = yield* other.access(`.hg/store/${name}`)
-          yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).strip(1)
-        })
-      )
-      const meanwhile = yield* Effect.cached(
-        Effect.orDie(Effect.scoped(Effect.andThen(save(other, { a: "other" }), stripAll)))
-      )
-      const before = (call: StoreCall) =>
-        call.operation === "commit" && call.key.endsWith("00changelog.i") ? Effect.asVoid(meanwhile) : Effect.void
-      const stalled = yield* create({ store: withFaults(place.store, { before }) })
-      expect((yield* Effect.flip(save(stalled, { a: "stripped" })))._tag).toBe("OutcomeUnknown")
-      expect(yield* textsAt(yield* create(place))).toEqual({ a: "kept" })
-      yield* expectSound(other)
-    })
+  it.live.each([false, true])(
+    "whose reply is lost while others build on it and strip it is not made again (landed: %s)",
+    (landed) =>
+      Effect.gen(function* () {
+        const { place, repository: other } = yield* fresh
+        yield* save(other, { a: "kept" })
+        const stripAll = Effect.forEach(["00changelog.i", "data/a.i", "00manifest.i"], (name) =>
+          Effect.gen(function* () {
+            const { key, options, store } = yield* other.access(`.hg/store/${name}`)
+            yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).strip(1)
+          })
+        )
+        let isFirst = true
+        const lose = (key: string) =>
+          Effect.suspend(() => {
+            if (!isFirst) return Effect.void
+            isFirst = false
+            const meanwhile = Effect.orDie(Effect.scoped(Effect.andThen(save(other, { a: "other" }), stripAll)))
+            return Effect.andThen(meanwhile, Effect.fail(new OutcomeUnknown({ key, detail: "lost" })))
+          })
+        const before = (call: StoreCall) => (call.operation === "commit" ? lose(call.key) : Effect.void)
+        const stalled = yield* create({ store: withFaults(place.store, landed ? { afterCommit: lose } : { before }) })
+        yield* save(stalled, { a: "late" })
+        expect(yield* textsAt(yield* create(place))).toEqual({ a: landed ? "kept" : "late" })
+        yield* expectSound(other)
+      })
   )
 
   it.live("is refused until a strip has reached the manifest", () =>
@@ -228,19 +223,6 @@ it.live("a repository that is made while another opens it is seen whole", () =>
 
 describe("a sample of what a killed writer leaves, in version 1,", () => {
   const sample = (name: string) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url))
-
-  it.live("is finished, if it is an intent", () =>
-    Effect.gen(function* () {
-      const { place, repository } = yield* fresh
-      const key = ".hg/store/revlog-intent"
-      yield* place.store.commit(yield* place.store.open(key), [Edit.replace(key, readFileSync(sample("intent-1")))])
-      yield* save(repository, { next: "" })
-      expect(yield* descriptionsIn(repository)).toEqual(["a é", "a", "next"])
-      expect(yield* textsAt(repository)).toEqual({ a: "2", é: "1", next: "" })
-      expect(yield* repository.phase(0)).toBe("draft")
-      yield* expectSound(repository)
-    })
-  )
 
   it("is undone, if it is a transaction", async () => {
     const folder = tempFolder()
@@ -327,17 +309,16 @@ describe("a commit is refused, with nothing written,", () => {
   })
 
   it.live.each([
-    ["journal", "", /hg recover/],
-    ["fncache", "data/a.i\ndata/b", /debugrebuildfncache/],
-    ["phaseroots", "1 abc\n", /line 1/],
-    ["revlog-intent", "revlog intent 3 0\n", /version 3/],
-    ["revlog-intent", "revlog intent 1 2\n{}", /no intent/],
-    ["revlog-inventory.json", '{"isFinished":false}', /copy/]
-  ] as const)("beside a %s of %j", ([name, content, message]) =>
+    ["journal", "", /hg recover/, withLock],
+    ["fncache", "data/a.i\ndata/b", /debugrebuildfncache/, withLock],
+    ["fncache", "data/a.i\ndata/b", /debugrebuildfncache/, identity<Place>],
+    ["phaseroots", "1 abc\n", /line 1/, identity<Place>],
+    ["revlog-inventory.json", '{"isFinished":false}', /copy/, identity<Place>]
+  ] as const)("beside a %s of %j", ([name, content, message, kind]) =>
     Effect.gen(function* () {
-      const { place, repository } = yield* fresh
-      const key = `.hg/store/${name}`
-      yield* place.store.commit(yield* place.store.open(key), [Edit.replace(key, utf8(content))])
+      const place = kind(yield* inMemory)
+      const repository = yield* create(place)
+      yield* (place.lock ? putKey : put)(place, `.hg/store/${name}`, content)
       const before = yield* versionsIn(place)
       expect((yield* Effect.flip(save(repository, { a: "" }))).message).toMatch(message)
       expect(yield* versionsIn(place)).toEqual(before)
@@ -451,8 +432,7 @@ describe("bookmarks", () => {
       expect(yield* named("name")).toBe(1)
       const prefix = first.node.slice(0, 6)
       // Mercurial makes such a bookmark if it is forced.
-      const key = ".hg/bookmarks"
-      yield* place.store.commit(yield* place.store.open(key), [Edit.replace(key, utf8(`${first.node} name\n`))])
+      yield* put(place, ".hg/bookmarks", `${first.node} name\n`)
       for (const name of [prefix, "ünï code"]) yield* repository.setBookmark(name, 0)
       yield* Effect.all([repository.setBookmark("name", "tip"), (yield* create(place)).setBookmark(prefix, 2)], {
         concurrency: 2

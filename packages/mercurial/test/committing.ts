@@ -3,7 +3,9 @@ import { runCollect } from "#effect"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { expect } from "vitest"
-import { textOf } from "../../../test/support/text.js"
+import { textOf, utf8 } from "../../../test/support/text.js"
+import { writeFile } from "../src/store/plainFiles.js"
+import { openStorage } from "../src/volume/open.js"
 
 export const create = (place: Place) => Repository.open(place, { create: true })
 
@@ -41,3 +43,18 @@ export const expectSound = (repository: Repository.Repository) =>
 /** Gives `target` all that `source` has. */
 export const transfer = (source: Repository.Repository, target: Repository.Repository, terms: Repository.Terms = {}) =>
   Effect.flatMap(source.offer(), (offer) => target.receive((intake) => Effect.as(offer.select().send(intake), terms)))
+
+/** With a lock, any store keeps Mercurial's own files. Without it again, those are the layout of earlier releases. */
+export const withLock = (place: Place): Place => ({ ...place, lock: () => Effect.void })
+
+/** Writes a file of a repository as it stands, wherever the volume keeps it. `undefined` removes it. */
+export const put = (place: Place, key: string, content: string | Uint8Array | undefined) =>
+  Effect.flatMap(openStorage(place), ({ volume }) =>
+    volume.transaction(({ store }) => writeFile(store, key, typeof content === "string" ? utf8(content) : content), {
+      kind: "Single"
+    })
+  )
+
+/** Writes a key of the store itself. */
+export const putKey = ({ store }: Place, key: string, content: string | Uint8Array | undefined) =>
+  writeFile(store, key, typeof content === "string" ? utf8(content) : content)

@@ -7,7 +7,6 @@ import { expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { parseJournal } from "../src/store/journal.js"
 import { readFile } from "../src/store/plainFiles.js"
 import { create, descriptionsIn, expectSound, save } from "./committing.js"
 import { inMemory } from "./support.js"
@@ -61,9 +60,9 @@ it.live.each(["neither", "first", "second"])(
 /** `hg recover` has cut the changelog's data, and nothing else yet. */
 const halfRecovered = Effect.gen(function* () {
   const { journal, place } = yield* unended("first")
-  const { sizes } = parseJournal(journal, undefined)
+  const dataSize = Number(/^00changelog\.d\0(\d+)$/m.exec(textOf(journal))![1])
   const index = (yield* readFile(place.store, changelogKey))!
-  const cutData = Edit.truncate(".hg/store/00changelog.d", sizes.get("00changelog.d")!)
+  const cutData = Edit.truncate(".hg/store/00changelog.d", dataSize)
   yield* edit(place, changelogKey, Edit.truncate(changelogKey, index.length), cutData)
   return place
 })

@@ -1,11 +1,11 @@
 // What a commit makes of all that its author has left unsaid, and what a name means.
-import { ByteStore, Edit, Revlog } from "@revlog/core"
+import { ByteStore, Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { create, expectSound, save, textsAt, versionsIn } from "./committing.js"
+import { create, expectSound, put, save, textsAt, versionsIn } from "./committing.js"
 import { inMemory } from "./support.js"
 
 const fresh = Effect.flatMap(inMemory, (place) => Effect.map(create(place), (repository) => ({ place, repository })))
@@ -199,9 +199,6 @@ describe("a name", () => {
       expect(yield* repository.changeset(name)).toMatchObject({ rev: 1 })
     })
   )
-
-  const put = ({ store }: { store: typeof ByteStore.Service }, key: string, text: string) =>
-    Effect.flatMap(store.open(key), (snapshot) => store.commit(snapshot, [Edit.replace(key, utf8(text))]))
 
   it.live.each(["\n", "\r\n", "\r"])(
     "of a tag is found in lines that end with %j, and a local one can be outranked",

@@ -13,8 +13,8 @@ import { append, type Restore } from "../disk/writing.js"
 import { type Journal, sameMark } from "../journal/Journal.js"
 import type { JournalQueue, Written } from "../journal/JournalQueue.js"
 import { continuesRun, extendRun, isWorthNoting } from "../journal/lineage.js"
-import type { Contention } from "../read/Contention.js"
 import { finish, recover, sweep } from "../journal/recover.js"
+import type { Contention } from "../read/Contention.js"
 import { type Companions, companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
 import { locatedAt } from "../read/observe.js"
 import { commitGuarded } from "./commitGuarded.js"
@@ -141,7 +141,7 @@ const commitLocked = Effect.fnUntraced(function* <E>(
   const { disk } = writer
   const { key } = snapshot
   const targets = yield* targetsOf(disk, snapshot, edits, { like: options?.like })
-  if (options?.censors !== undefined) yield* writer.locking.freeSharers(key)
+  if (options?.erase) yield* writer.locking.freeSharers(key)
   let hasLanded = false
   const attempt = carryOut(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
   return yield* catchCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
@@ -162,7 +162,8 @@ const commitUninterrupted = Effect.fnUntraced(function* <E>(
   restore: Restore
 ) {
   for (const { file } of edits) yield* writer.disk.check(file)
-  const guarded = options?.isGuarded && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits))
+  const guarded =
+    options?.isGuarded && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits, options.sameAs))
   if (guarded) return guarded
   const lock = yield* writer.locking.acquire(snapshot.key, restore)
   return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)

@@ -1,14 +1,14 @@
 /** The commits that need neither our lock nor our journal, when the caller has its own of both. */
-import { type CommitError, type Edit, type Snapshot } from "@revlog/core"
+import { type CommitError, type Edit, ShortRead, type Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
 import { type FileState, versionOf } from "../calls/FileState.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
-import { anchorFolder, makeFolder } from "../disk/folders.js"
+import { anchorFolder, makeFolder, syncFoldersOf } from "../disk/folders.js"
 import { folderOf, journalOf, lineageNoteOf, lockOf, stagedOf } from "../disk/names.js"
 import { adopt } from "../disk/ownership.js"
-import { createSuccessor } from "../disk/writing.js"
+import { createSuccessor, cut } from "../disk/writing.js"
 import { extendRun, minNotedKey } from "../journal/lineage.js"
 import type { Contention } from "../read/Contention.js"
 import { companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
@@ -57,12 +57,44 @@ const remove = Effect.fnUntraced(function* (disk: Disk, key: string, state: File
   yield* disk.syncFolder(folderOf(key))
 })
 
-const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>) => {
+/** In place, which needs no free space. Readers take it as they take a strip by Mercurial. */
+const cutAll = Effect.fnUntraced(function* <E>(disk: Disk, key: string, targets: ReadonlyArray<Target<E>>) {
+  yield* disk.unlink(lineageNoteOf(key))
+  for (const { file, state, edits } of targets) {
+    const edit = edits[0]!
+    if (edit._tag !== "Truncate") yield* disk.remove(file)
+    else if (state && edit.size <= state.size) yield* cut(disk, file, state, edit.size, stagedOf(key, 0))
+    else return yield* new ShortRead({ file, end: edit.size, size: state?.size ?? 0 })
+  }
+  yield* syncFoldersOf(
+    disk,
+    targets.map(({ file }) => file)
+  )
+})
+
+/** Makes the key another name of `original`, which needs no free space. Gives false where there are no hard links. */
+const linkTo = Effect.fnUntraced(function* (disk: Disk, key: string, original: string) {
+  const staged = stagedOf(key, 0)
+  yield* disk.check(original)
+  yield* Effect.forEach([staged, lineageNoteOf(key)], (file) => disk.unlink(file))
+  if (!(yield* Effect.isSuccess(disk.calls.link(disk.pathOf(original), disk.pathOf(staged))))) return false
+  yield* disk.rename(staged, key)
+  // A rename between two names of one file leaves both.
+  yield* disk.unlink(staged)
+  yield* disk.syncFolder(folderOf(key))
+  return true
+})
+
+const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>, sameAs: string | undefined) => {
   if (edits.every((edit) => edit._tag === "Append" && isWhole(edit) && edit.bytes.length > 0))
     return edits.every(({ file }) => folderOf(file) === folderOf(key)) ? "append" : undefined
   const [edit, other] = edits
-  if (other || edit?.file !== key) return undefined
-  return edit._tag === "Remove" ? "remove" : isWhole(edit) && version === versionOf(undefined) ? "create" : undefined
+  const isAlone = !other && edit?.file === key
+  if (isAlone && edit._tag === "Remove") return "remove"
+  if (edits.every((edit) => !("bytes" in edit)))
+    return new Set(edits.map(({ file }) => file)).size === edits.length ? "cut" : undefined
+  if (isAlone && sameAs !== undefined) return "link"
+  return isAlone && isWhole(edit) && version === versionOf(undefined) ? "create" : undefined
 }
 
 /** Gives `undefined`, with nothing written, if the commit needs the usual care. To be run uninterruptibly. */
@@ -70,10 +102,11 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   disk: Disk,
   contention: Contention,
   snapshot: Snapshot,
-  edits: ReadonlyArray<Edit<E>>
+  edits: ReadonlyArray<Edit<E>>,
+  sameAs: string | undefined
 ): Effect.fn.Return<Snapshot | undefined, CommitError> {
   const { key } = snapshot
-  const kind = kindOf(snapshot, edits)
+  const kind = kindOf(snapshot, edits, sameAs)
   if (!kind || (yield* disk.linkTarget(lockOf(key, 0))) !== undefined || (yield* disk.stat(journalOf(key))))
     return undefined
   const isNew = snapshot.version === versionOf(undefined)
@@ -81,19 +114,22 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   if (isNew && !folder) yield* makeFolder(disk, folderOf(key))
   if (isNew) yield* anchorFolder(disk, folderOf(key))
   const targets = yield* targetsOf(disk, snapshot, edits, { folder })
-  if (targets.some(({ state, link }) => state?.isShared || link !== undefined)) return undefined
+  if (targets.some(({ state, link }) => (state?.isShared && kind === "append") || link !== undefined)) return undefined
 
   const [{ state: before }] = targets
   const inOrder = [...new Set(edits.map(({ file }) => file))].map((file) => targets.find((it) => it.file === file)!)
-  yield* kind === "remove"
-    ? remove(disk, key, before)
-    : kind === "create"
-      ? create(disk, targets[0])
-      : appendAll(disk, inOrder)
+  if (kind === "append") yield* appendAll(disk, inOrder)
+  else if (kind === "create") yield* create(disk, targets[0])
+  else if (kind === "remove") yield* remove(disk, key, before)
+  else if (kind === "cut") yield* cutAll(disk, key, inOrder)
+  else if (!(yield* linkTo(disk, key, sameAs!))) return undefined
 
   const companions = companionsOf(snapshot)
   for (const { file } of targets.slice(1)) companions.set(file, locatedAt(file, yield* disk.stat(file)))
   const state = kind === "remove" ? undefined : yield* disk.stat(key)
-  const lineage = state && before && before.size >= minNotedKey ? yield* extendRun(disk, snapshot, state) : undefined
+  const lineage =
+    kind === "append" && state && before && before.size >= minNotedKey
+      ? yield* extendRun(disk, snapshot, state)
+      : undefined
   return makeSnapshot({ contention, key, state, lineage, companions })
 })

@@ -37,8 +37,8 @@ export interface Bucket {
   /** As much of `range` as the object has. */
   readonly get: (name: string, range: ByteRange, patience?: number) => Effect.Effect<Download | undefined, StoreFailure>
   readonly head: (name: string) => Effect.Effect<ObjectInfo | undefined, StoreFailure>
-  readonly put: (name: string, bytes: Uint8Array) => Effect.Effect<void, StoreFailure>
-  /** Gives the new ETag. */
+  /** Gives the new ETag, as `putOnce` does. */
+  readonly put: (name: string, bytes: Uint8Array) => Effect.Effect<string, StoreFailure>
   readonly putOnce: (name: string, bytes: Uint8Array, headers: PutHeaders) => Effect.Effect<string, RequestFailure>
   readonly explainPut: (name: string, failure: RequestFailure) => StoreFailure
   readonly delete: (name: string, patience?: number) => Effect.Effect<void, StoreFailure>

@@ -35,7 +35,8 @@ const collectKey = Effect.fnUntraced(function* (
     compacted: outcome === "Done" ? 1 : 0,
     deleted: garbage.length,
     deletedBytes: garbage.reduce((sum, { size }) => sum + size, 0),
-    spared: unlinked.length + retired.ours.length + retired.others - garbage.length + (outcome === "Overtaken" ? 1 : 0)
+    spared:
+      unlinked.length + retired.ours.length + retired.others.length - garbage.length + (outcome === "Overtaken" ? 1 : 0)
   }
 })
 

@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import { lengthOf } from "../format/bytes.js"
 import { joinExtents, plainSource, sliceExtents } from "../format/extents.js"
 import { fileNamed } from "../format/names.js"
-import { raiseEpoch, type Root, withFiles } from "../format/Root.js"
+import { raiseEpoch, type Root, type StoredFile, withFiles } from "../format/Root.js"
 import { BucketSnapshot } from "../store/BucketSnapshot.js"
 import { Draft, maxSegmentSize } from "../store/Draft.js"
 import { type Head, loadHead, rootOf } from "../store/Head.js"
@@ -18,12 +18,26 @@ interface Move {
   readonly end: number
 }
 
-/** Everything in an object that also holds bytes no longer in use, and everything in small segments. */
-const planMoves = (root: Root): Array<Move> => {
+/** By source, the bytes that files use. */
+const usedIn = (root: Root): Map<string, number> => {
   const used = new Map<string, number>()
   for (const { extents } of root.files.values()) {
     for (const { source, length } of extents) used.set(source, (used.get(source) ?? 0) + length)
   }
+  return used
+}
+
+/** Whether a segment or a plain object is in use, and also holds bytes that are not. */
+export const hasUnusedBytes = (root: Root): boolean => {
+  const used = usedIn(root)
+  const isPartOfPlain = ([name, { extents }]: readonly [string, StoredFile]): boolean =>
+    extents.some(({ source, length }) => source === plainSource && length < root.plain.get(name)!.size)
+  return [...root.segments].some(([id, size]) => (used.get(id) ?? 0) < size) || [...root.files].some(isPartOfPlain)
+}
+
+/** Everything in an object that also holds bytes no longer in use, and everything in small segments. */
+const planMoves = (root: Root): Array<Move> => {
+  const used = usedIn(root)
   const isWasteful = ([id, size]: [string, number]) => (used.get(id) ?? 0) < size
   const chosen = [...root.segments].filter((segment) => segment[1] < maxSegmentSize / 2 || isWasteful(segment))
   const sources = new Set(chosen.length > 1 || chosen.some(isWasteful) ? chosen.map(([id]) => id) : [])

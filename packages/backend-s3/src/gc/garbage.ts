@@ -22,7 +22,7 @@ export interface Segment extends Unused {
   readonly id: string
 }
 
-const isPast = (root: Root, { id }: { readonly id: string }): boolean => {
+export const isPast = (root: Root, { id }: { readonly id: string }): boolean => {
   const { maker, epoch } = originOf(id)
   return epoch < root.epochs[maker]
 }
@@ -82,8 +82,8 @@ const isAdopted = Effect.fnUntraced(function* (bucket: Bucket, name: string, obj
 export interface Retired {
   /** Those under the folder that are still what was taken over. */
   readonly ours: ReadonlyArray<Unused>
-  /** How many others there are. They may hold cut bytes too, but are not gc's to delete. */
-  readonly others: number
+  /** The names of the others. They may hold cut bytes too, but are not gc's to delete. */
+  readonly others: ReadonlyArray<string>
 }
 
 /** The plain objects that the key took over and no longer uses. */
@@ -93,7 +93,7 @@ export const retiredPlainObjects = Effect.fnUntraced(function* (
   folder: string
 ): Effect.fn.Return<Retired, StoreFailure> {
   const ours: Array<Unused> = []
-  let others = 0
+  const others: Array<string> = []
   for (const [nameInRoot, adopted] of root.plain) {
     const file = root.files.get(nameInRoot)
     if (file && (adopted.size === 0 || file.extents.some(({ source }) => source === plainSource))) continue
@@ -101,7 +101,7 @@ export const retiredPlainObjects = Effect.fnUntraced(function* (
     const object = (yield* Effect.isSuccess(checkName(bucket, name))) ? yield* bucket.head(name) : undefined
     if (!object) continue
     if (name.startsWith(folder) && (yield* isAdopted(bucket, name, object, adopted))) ours.push({ ...object, name })
-    else others++
+    else others.push(name)
   }
   return { ours, others }
 })

@@ -11,10 +11,10 @@ import { type LogOptions, openToInspect, openToWrite } from "../places/logs.js"
 import { isRepository, loadMercurial, placeAt } from "../places/repositories.js"
 import { isFile } from "../places/stores.js"
 import { describeFinding } from "../render/verdict.js"
-import { counted, formatBytes } from "../terminal/units.js"
-import { escapeControls, quoteForShell } from "../terminal/escape.js"
-import { printLines, warn, warnOfEach } from "../terminal/output.js"
+import { escapeControls } from "../terminal/escape.js"
+import { printLines, warnOfEach } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
+import { counted, formatBytes } from "../terminal/units.js"
 
 type Options = LogOptions & { readonly rewrite: boolean; readonly force: boolean }
 
@@ -58,10 +58,6 @@ const report = Effect.fnUntraced(function* (from: Location, to: Location, copied
     const lines = omitted.flatMap((it) => (it.kind === kind ? [`Left out ${it.name}: ${it.detail}.`] : []))
     yield* warnOfEach(lines, (count) => `Left out ${count} more of that kind.`)
   }
-  if (to.bucket !== undefined && changes.some(({ kind }) => kind === "Censored"))
-    yield* warn(
-      `The bucket may hold censored text until gc has run: revlog gc --grace "0 seconds" ${quoteForShell(to.name)}`
-    )
   if (sourceProblems.length === 0) return
   yield* warnOfEach(sourceProblems.map(describeFinding), (count) => `And ${counted(count, "more problem")}.`)
   return yield* new Failed({
@@ -89,7 +85,7 @@ export const copy = subcommand(
     name: "copy",
     summary: "Copy a revlog or a repository, or bring a copy up to date",
     details:
-      "Moves only what is missing, between any two places, and the next run finishes one that was interrupted. " +
+      "Moves only what is missing, between any two places, and a repository changes whole or not at all. " +
       "Of a repository it checks and takes the history, blobs, bookmarks, phases and markers, but no working copy and no hgrc, " +
       "and names whatever else it leaves out. The exit status is 0 only if the copy is a whole repository.",
     examples: ["repo s3://bucket/mirror", "notes.i backup/", "--rewrite --compression zstd notes.i small.i"]

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import { Failed, type Failure } from "../errors.js"
 import { forEachFile } from "../history/forEachFile.js"
-import { isWithheld, type TrackedFile } from "../history/trackedFiles.js"
+import { type FileKind, isWithheld, type TrackedFile } from "../history/trackedFiles.js"
 import type { IgnoreRules } from "../ignore/IgnoreRules.js"
 import { bytesOf } from "../terminal/bytes.js"
 import type { Folder } from "./Folder.js"
@@ -30,10 +30,20 @@ const saveMillis = 50
 const folded = (path: string): string => path.normalize().toLowerCase()
 
 export interface Changes extends Pick<Listing, "ignored" | "skipped"> {
-  readonly files: ReadonlyArray<Repository.FileChange>
+  readonly files: ReadonlyArray<Repository.FileChange<Failed>>
 }
 
-/** A new file with the very content of a removed one is its rename. Only changed contents stay in memory. */
+/** Changed contents past so many bytes are read again when the commit needs them. */
+const maxBytesKept = 2 ** 24
+
+const readAgain = (folder: Folder, path: string, kind: FileKind): Effect.Effect<Uint8Array, Failed> =>
+  Effect.flatMap(folder.read(path), (found) =>
+    found && (found.kind === "symlink") === (kind === "symlink")
+      ? Effect.succeed(found.content)
+      : new Failed({ message: `${folder.root}${path} was removed or replaced during the commit. Try again.` })
+  )
+
+/** A new file with the very content of a removed one is its rename. */
 export const changesIn = Effect.fnUntraced(function* (
   folder: Folder,
   rules: IgnoreRules,
@@ -44,6 +54,7 @@ export const changesIn = Effect.fnUntraced(function* (
   const listing = yield* list
   const kindToRecord = kindsKept(folder.root, new Set(listing.files.values()))
   const present = new Set<string>()
+  let changedBytes = 0
   const compare = Effect.fnUntraced(function* (path: string) {
     const old = before.get(path)
     const oldContent = old && (yield* readUnlessWithheld(old))
@@ -52,7 +63,16 @@ export const changesIn = Effect.fnUntraced(function* (
     present.add(path)
     const [{ content }, kind] = [found, kindToRecord(found.kind, old?.kind)]
     const isSame = oldContent && kind === old.kind && Buffer.compare(oldContent, content) === 0
-    return isSame ? [] : [{ path, found: found.kind, kind, content }]
+    if (isSame) return []
+    changedBytes += content.length
+    return [
+      {
+        path,
+        found: found.kind,
+        kind,
+        content: changedBytes > maxBytesKept ? readAgain(folder, path, found.kind) : content
+      }
+    ]
   })
   const written = (yield* forEachFile("comparing", [...listing.files.keys()], compare)).flat()
 
@@ -71,17 +91,17 @@ export const changesIn = Effect.fnUntraced(function* (
   if (largefile)
     return yield* new Failed({ message: `${largefile.path} is a largefile, whose changes only hg can commit.` })
   const sources = yield* sourcesAmong(written.some(({ path }) => !before.has(path)) ? removed : [])
-  const files = [
-    ...written.map(({ content, found, kind, path }): Repository.FileChange => {
-      const source = sources.size === 0 || before.has(path) ? undefined : sources.get(digestOf(content))
-      return {
-        path: bytesOf(path),
-        kind: source ? kindToRecord(found, source.kind) : kind,
-        content,
-        copiedFrom: source && bytesOf(source.path)
-      }
-    }),
-    ...removed.map(({ path }): Repository.FileChange => ({ path: bytesOf(path), remove: true }))
-  ]
+  const files: Array<Repository.FileChange<Failed>> = []
+  for (const { content, found, kind, path } of written) {
+    const mayBeRenamed = sources.size > 0 && !before.has(path)
+    const source = mayBeRenamed ? sources.get(digestOf(Effect.isEffect(content) ? yield* content : content)) : undefined
+    files.push({
+      path: bytesOf(path),
+      kind: source ? kindToRecord(found, source.kind) : kind,
+      content,
+      copiedFrom: source && bytesOf(source.path)
+    })
+  }
+  for (const { path } of removed) files.push({ path: bytesOf(path), remove: true })
   return { ...listing, files }
 })

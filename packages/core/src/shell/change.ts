@@ -71,7 +71,7 @@ export const isLostRace = (error: unknown): boolean => hasTag(error, "Conflict",
 /** Whether a commit that ended so may have landed, or has shown the view to be behind. */
 const voids = (cause: Cause.Cause<unknown>): boolean => {
   const error = soleFailureOf(cause)
-  return error === undefined || hasTag(error, "OutcomeUnknown", "Conflict")
+  return error === undefined || hasTag(error, "OutcomeUnknown", "EraseIncomplete", "Conflict")
 }
 
 class Changing<A, E, R> {
@@ -151,9 +151,9 @@ class Changing<A, E, R> {
     )
   }
 
-  private commit({ snapshot }: Moment, { edits, next, censors }: Step<Bytes<E>>, landed: () => void) {
+  private commit({ snapshot }: Moment, { edits, next, erases }: Step<Bytes<E>>, landed: () => void) {
     const { state } = this
-    const options = censors === undefined ? undefined : { censors }
+    const options = erases ? { erase: true } : undefined
     return Effect.onExit(commitEdits(state.store, snapshot, edits, options), (exit) =>
       Effect.sync(() => {
         if (Exit.isFailure(exit)) return void (state.isVoid ||= voids(exit.cause))

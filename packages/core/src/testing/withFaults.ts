@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import type { ByteStoreService, Snapshot } from "../ByteStore.js"
 import type { Edit } from "../Edit.js"
+import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import type { CommitError, StoreError } from "../StoreError.js"
 
 /** A call that is about to reach a store. */
@@ -44,7 +44,8 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
   }
 
   return {
-    open: (key) => before({ operation: "open", key }).pipe(Effect.andThen(store.open(key)), Effect.map(watch)),
+    open: (key, options) =>
+      before({ operation: "open", key }).pipe(Effect.andThen(store.open(key, options)), Effect.map(watch)),
     commit: (snapshot, edits, options) =>
       before({ operation: "commit", key: snapshot.key, edits }).pipe(
         Effect.andThen(store.commit(originals.get(snapshot) ?? snapshot, edits, options)),

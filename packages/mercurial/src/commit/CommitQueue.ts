@@ -1,19 +1,26 @@
-import { type Fork, forker, fromResult, makeSemaphore, yieldNow } from "#effect"
+import { catchCause, type Fork, forker, fromResult, makeSemaphore, yieldNow } from "#effect"
 import { type Caller, currentCaller, onBehalfOf } from "#effect/callers"
+import { OutcomeUnknown } from "@revlog/core"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
+import type * as Scope from "effect/Scope"
 import type { LoggedChangeset } from "../api.js"
 import type { EditConflict, WriteRepositoryError } from "../RepositoryError.js"
-import type { Outcomes } from "./draftBatch.js"
+import type { Encoding } from "../store/encoding.js"
+import { filelogName } from "../store/names.js"
+import type { Writer } from "../write/Writer.js"
 import type { Proposal } from "./Proposal.js"
-import type { Batch, Writer, Writing } from "./Writer.js"
+import { type Batch, type Outcomes, writeBatch } from "./writeBatch.js"
+
+type Writing<A> = Effect.Effect<A, WriteRepositoryError | EditConflict>
 
 /** A batch is held in memory, and its changesets are drafted without a pause. */
 const maxProposals = 256
-const maxBytes = 64 * 2 ** 20
 
-const sizeOf = ({ files }: Proposal): number =>
-  [...files.values()].reduce((sum, edit) => sum + (edit?.content.length ?? 0), 0)
+/** Fewer than a writer keeps open. */
+const filelogsAhead = 256
 
 /** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
 class Gathering implements Batch {
@@ -21,9 +28,9 @@ class Gathering implements Batch {
   /** The first has started its fiber. */
   readonly callers: Array<Caller> = []
   readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
-  bytes = 0
   isClosed = false
   private readonly writing = makeSemaphore(1)
+  private doubt: OutcomeUnknown | undefined
 
   constructor(fork: Fork, run: (batch: Gathering) => Writing<Outcomes>) {
     this.fiber = fork(Effect.interruptible(run(this)))
@@ -33,19 +40,31 @@ class Gathering implements Batch {
     return [...this.wanted]
   }
 
-  holding<A, E>(proposals: ReadonlyArray<Proposal>, write: Effect.Effect<A, E>): Effect.Effect<A | undefined, E> {
-    const ifWanted = Effect.suspend(() =>
-      proposals.every((it) => this.wanted.has(it)) ? write : Effect.succeed(undefined)
+  hold(proposals: ReadonlyArray<Proposal>): Effect.Effect<boolean, never, Scope.Scope> {
+    const release = (exit: Exit.Exit<unknown, unknown>) => {
+      const error = Exit.isFailure(exit) && Cause.squash(exit.cause)
+      if (error instanceof OutcomeUnknown) this.doubt = error
+      return this.writing.release(1)
+    }
+    return Effect.uninterruptible(
+      Effect.flatMap(this.writing.take(1), () =>
+        proposals.every((it) => this.wanted.has(it))
+          ? Effect.as(Effect.addFinalizer(release), true)
+          : Effect.as(this.writing.release(1), false)
+      )
     )
-    return this.writing.withPermits(1)(ifWanted)
   }
 
-  /** Returns once the proposal has landed or never will. */
-  withdraw(proposal: Proposal): Effect.Effect<unknown> {
+  /** Returns once the proposal has landed or never will, and fails if the store cannot tell which. */
+  withdraw(proposal: Proposal): Effect.Effect<void, OutcomeUnknown> {
     this.wanted.delete(proposal)
     this.isClosed ||= this.wanted.size === 0
-    return this.writing.withPermits(1)(
-      Effect.suspend(() => (this.wanted.size === 0 ? Fiber.interrupt(this.fiber) : Effect.void))
+    const stop = Effect.suspend(() =>
+      this.wanted.size === 0 ? Effect.asVoid(Fiber.interrupt(this.fiber)) : Effect.void
+    )
+    // A timeout discards the failure of what it has interrupted, so it is logged too.
+    return Effect.flatMap(this.writing.withPermits(1)(stop), () =>
+      this.doubt ? Effect.andThen(Effect.logError(this.doubt.message), Effect.fail(this.doubt)) : Effect.void
     )
   }
 }
@@ -64,15 +83,19 @@ export class CommitQueue {
   private gathering: Gathering | undefined
   private callers = 0
 
-  constructor(private readonly writer: Writer) {}
+  constructor(
+    private readonly writer: Writer,
+    private readonly encoding: Encoding
+  ) {}
 
   commit(proposal: Proposal): Writing<LoggedChangeset> {
     return Effect.uninterruptibleMask((restore) =>
       Effect.flatMap(Effect.zip(forker, currentCaller), ([fork, caller]) => {
         const batch = this.join(proposal, fork)
         batch.callers.push(caller)
-        return restore(Effect.flatten(Fiber.await(batch.fiber))).pipe(
-          Effect.onInterrupt(() => batch.withdraw(proposal)),
+        const interrupted = (cause: Cause.Cause<never>) =>
+          Effect.andThen(batch.withdraw(proposal), Effect.failCause(cause))
+        return Effect.flatten(catchCause(restore(Fiber.await(batch.fiber)), interrupted)).pipe(
           Effect.ensuring(Effect.sync(() => this.leave(batch))),
           Effect.flatMap((outcomes) => fromResult(outcomes.get(proposal)!))
         )
@@ -81,12 +104,12 @@ export class CommitQueue {
   }
 
   private join(proposal: Proposal, fork: Fork): Gathering {
-    const [size, open] = [sizeOf(proposal), this.gathering]
-    const fits = open && !open.isClosed && open.wanted.size < maxProposals && open.bytes + size <= maxBytes
+    const open = this.gathering
+    const fits = open && !open.isClosed && open.wanted.size < maxProposals && !proposal.spooled
     // A merge looks for common ancestors in what is stored, so the heads that it merges must be there.
     const batch = fits && (proposal.parents?.length ?? 0) < 2 ? open : new Gathering(fork, (batch) => this.run(batch))
     batch.wanted.add(proposal)
-    batch.bytes += size
+    batch.isClosed ||= proposal.spooled !== undefined
     this.callers++
     return (this.gathering = batch)
   }
@@ -102,7 +125,16 @@ export class CommitQueue {
     return this.writer.inTurn(
       Effect.flatMap(gathered, () => {
         batch.isClosed = true
-        return onBehalfOf(batch.callers, this.writer.commit(batch))
+        const proposals = batch.proposals()
+        const paths = proposals.flatMap(({ files }) =>
+          [...files].filter(([, edit]) => edit?.content instanceof Uint8Array)
+        )
+        const filelogs = [...new Set(paths.map(([path]) => filelogName(path, this.encoding)))].slice(0, filelogsAhead)
+        const options = { filelogs, spool: proposals[0]?.spooled?.spool }
+        return onBehalfOf(
+          batch.callers,
+          this.writer.write((desk) => writeBatch(desk, batch), options)
+        )
       })
     )
   }

@@ -1,9 +1,6 @@
 import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type { Revision } from "../adding/Additions.js"
-import type { Committing } from "../adding/carryOut.js"
-import type { Desk } from "../adding/Desk.js"
 import type { LoggedChangeset } from "../api.js"
 import { branchHeads, branchOf, defaultBranch } from "../history/branches.js"
 import { findManifest, readChangeset } from "../history/changesets.js"
@@ -11,13 +8,22 @@ import { readRoot } from "../history/manifests.js"
 import type { Outlook } from "../history/Outlook.js"
 import { type Reader, type Reading, sound } from "../history/Reader.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
+import type { Opened } from "../store/revlogs.js"
 import type { Binary } from "../texts/binary.js"
 import { findLine, type ManifestLine } from "../texts/Manifest.js"
+import type { Desk } from "../write/Writer.js"
 
-/** A revision that is yet to be stored. For the manifest, `text` is a delta against `p1`. */
-export interface NewRevision extends Pick<Revision, "node" | "p1" | "p2"> {
-  readonly text: Uint8Array
+/** A revision that is yet to be stored. */
+export interface NewRevision {
+  readonly node: Node
+  readonly p1: Node
+  readonly p2: Node
+  /** For the manifest it is a delta against `p1`. `undefined` if the revision is in a spool. */
+  readonly text: Uint8Array | undefined
 }
+
+/** Where a draft finds the revisions that are stored. */
+export type Sources = Pick<Desk, "store" | "reader" | "filelogs"> & { readonly changelog: Pick<Opened, "log"> }
 
 /** A changeset with its files, or the null changeset. */
 export interface Tree {
@@ -40,20 +46,22 @@ export interface Drafted {
 export class Draft {
   /** Those that are new, in order. */
   readonly changesets = new Map<Node, LoggedChangeset>()
-  /** The version of each revlog as it was first seen. */
-  readonly versions = new Map<RevlogName, string>()
-  private readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
+  readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
+  readonly draftRoots: Array<Node> = []
+
   private readonly heads = new Map<Binary, Node>()
-  private readonly draftRoots: Array<Node> = []
   private lastManifest: { readonly node: Node; readonly text: Uint8Array } | undefined
 
   constructor(
-    readonly reader: Reader,
-    readonly desk: Desk,
+    readonly desk: Sources,
     readonly outlook: Outlook,
     /** Changesets that are known not to be public. */
     private readonly drafts: ReadonlySet<Node> | undefined
   ) {}
+
+  get reader(): Reader {
+    return this.desk.reader
+  }
 
   get nextRev(): number {
     return this.outlook.length + this.changesets.size
@@ -101,22 +109,6 @@ export class Draft {
     })
   }
 
-  toJob(): Committing {
-    const texts = new Map<Revision, Uint8Array>()
-    let end = 0
-    const place = ({ text, ...revision }: NewRevision & { readonly link: number }): Revision => {
-      const placed = { ...revision, start: end, size: text.length }
-      end += text.length
-      texts.set(placed, text)
-      return placed
-    }
-    const names = [...this.revlogs.keys()].filter((name) => name !== changelogName && name !== manifestName)
-    const revlogs = [...names, manifestName, changelogName].flatMap((name) =>
-      this.revlogs.has(name) ? [{ name, revisions: [...this.revlogs.get(name)!.values()].map(place) }] : []
-    )
-    return { draftRoots: this.draftRoots, revlogs, textOf: (revision) => Effect.succeed(texts.get(revision)!) }
-  }
-
   private isPublic(node: Node): Effect.Effect<boolean> {
     if (node === nullNode) return Effect.succeed(true)
     if (this.changesets.has(node) || this.drafts?.has(node)) return Effect.succeed(false)
@@ -136,7 +128,7 @@ export class Draft {
     if (node === this.lastManifest?.node) return Effect.succeed(this.lastManifest.text)
     const pending = this.revision(manifestName, node)
     if (pending)
-      return Effect.map(this.manifestText(pending.p1), (base) => Result.getOrThrow(Delta.apply(base, pending.text)))
+      return Effect.map(this.manifestText(pending.p1), (base) => Result.getOrThrow(Delta.apply(base, pending.text!)))
     return Effect.map(readRoot(this.reader, node), ({ text }) => text)
   }
 }

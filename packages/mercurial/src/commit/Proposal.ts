@@ -1,25 +1,45 @@
 /** What a caller wants to commit, checked as far as it can be without the repository, and spelled as Mercurial would. */
+import { fromResult } from "#effect"
 import * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
+import * as Effect from "effect/Effect"
 import type { FileChange, NewChangeset } from "../api.js"
+import type { Reading } from "../history/Reader.js"
 import type { InvalidChange } from "../RepositoryError.js"
 import { type Binary, binaryOf, printable, toBinary, toBytes, toUnicode } from "../texts/binary.js"
 import type { ManifestLine } from "../texts/Manifest.js"
+import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 import { pathFlaw } from "./paths.js"
 
 export type FileKind = Exclude<ManifestLine["kind"], "tree">
 
-export interface FileEdit<Kind = FileKind> {
-  readonly content: Uint8Array
+/** A content that has gone into a spooled filelog, or that turned out to be a parent's. */
+export interface SpooledContent {
+  /** The file revisions that it was worked out on. On others it must be worked out again. */
+  readonly basis: string
+  readonly node: Node
+  /** `undefined` if it is a parent's revision. */
+  readonly parents: readonly [Node, Node] | undefined
+  readonly read: Reading<Uint8Array>
+}
+
+/** A content as the caller gave it. */
+export type Source<E> = Uint8Array | Effect.Effect<Uint8Array, E | Refusal>
+
+export interface FileEdit<Kind = FileKind, Content = Uint8Array | SpooledContent> {
+  readonly content: Content
   readonly kind: Kind
   readonly copiedFrom: Binary | undefined
 }
 
 /** By path. `undefined` removes the file. */
-export type FileEdits<Kind = FileKind> = ReadonlyMap<Binary, FileEdit<Kind> | undefined>
+export type FileEdits<Kind = FileKind, Content = FileEdit["content"]> = ReadonlyMap<
+  Binary,
+  FileEdit<Kind, Content> | undefined
+>
 
 /** A branch or a kind that was not given is `undefined`, and is taken from history. */
-export interface Checked {
+export interface Checked<Content> {
   readonly user: Uint8Array
   readonly description: Uint8Array
   readonly time: number
@@ -27,7 +47,7 @@ export interface Checked {
   readonly branch: Binary | undefined
   /** Without the branch. */
   readonly extras: ReadonlyMap<string, Uint8Array>
-  readonly files: FileEdits<FileKind | undefined>
+  readonly files: FileEdits<FileKind | undefined, Content>
 }
 
 export interface Parent {
@@ -38,9 +58,11 @@ export interface Parent {
 }
 
 /** With its changesets named by node, since numbers and names can come to mean others. */
-export interface Proposal extends Checked {
+export interface Proposal<Content = FileEdit["content"]> extends Checked<Content> {
   readonly parents: ReadonlyArray<Parent> | undefined
   readonly basedOn: Node | undefined
+  /** Where its spooled contents are. */
+  readonly spooled?: SpooledRevlogs
 }
 
 export class Refusal {
@@ -49,6 +71,18 @@ export class Refusal {
     readonly detail: string
   ) {}
 }
+
+const refusing = <A>(check: () => A): Result.Result<A, Refusal> => {
+  try {
+    return Result.succeed(check())
+  } catch (thrown) {
+    if (thrown instanceof Refusal) return Result.fail(thrown)
+    throw thrown
+  }
+}
+
+export const bytesIn = ({ content }: Pick<FileEdit, "content">): Reading<Uint8Array> =>
+  content instanceof Uint8Array ? Effect.succeed(content) : content.read
 
 const utf8 = new TextEncoder()
 
@@ -85,7 +119,7 @@ const descriptionOf = (given: unknown): Uint8Array => {
   return toBytes(trimEnd(lines.map((line) => trimEnd(line)).join("\n")).replace(/^\n+/, ""))
 }
 
-const dateOf = (seconds: number, offset: number): Pick<Checked, "time" | "offset"> => {
+const dateOf = (seconds: number, offset: number): Pick<Proposal, "time" | "offset"> => {
   const time = Math.trunc(seconds) + 0
   if (typeof seconds !== "number" || !(time >= -(2 ** 31) && time < 2 ** 31))
     throw new Refusal("date", `the time ${seconds} is not a number of seconds since 1970 that fits in 32 bits`)
@@ -94,7 +128,10 @@ const dateOf = (seconds: number, offset: number): Pick<Checked, "time" | "offset
   return { time, offset }
 }
 
-const extrasOf = ({ branch: named, extras: given = {} }: NewChangeset): Pick<Checked, "branch" | "extras"> => {
+const extrasOf = ({
+  branch: named,
+  extras: given = {}
+}: NewChangeset<unknown>): Pick<Proposal, "branch" | "extras"> => {
   const extras = new Map<string, Uint8Array>()
   for (const [key, value] of given instanceof Map ? given : Object.entries(given)) {
     if (typeof key !== "string" || !/^[^:\u0100-\uffff]+$/.test(key))
@@ -112,7 +149,7 @@ const extrasOf = ({ branch: named, extras: given = {} }: NewChangeset): Pick<Che
 const pathOf = (given: unknown): Binary => binaryOf(bytesOf("path", "a path", given))
 
 /** Any path that history holds can be removed, or copied from. */
-const editOf = (path: Binary, file: FileChange): FileEdit<FileKind | undefined> | undefined => {
+const editOf = <E>(path: Binary, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
   const refuse = (flaw: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${flaw}`)
   if (file.remove) {
     for (const [field, value] of Object.entries(file))
@@ -127,14 +164,18 @@ const editOf = (path: Binary, file: FileChange): FileEdit<FileKind | undefined> 
   if (copiedFrom === path) throw refuse("is copied from itself")
   if (![undefined, "file", "executable", "symlink"].includes(kind))
     throw refuse("has a kind other than file, executable or symlink")
-  const content = bytesOf("files", `the content of "${printable(path)}"`, file.content)
+  const check = (given: unknown): Uint8Array => bytesOf("files", `the content of "${printable(path)}"`, given)
+  const given = file.content
+  const content = Effect.isEffect(given)
+    ? Effect.flatMap(given as Effect.Effect<unknown, E>, (it) => fromResult(refusing(() => check(it))))
+    : check(given)
   return { content, kind, copiedFrom }
 }
 
-const filesOf = (given: ReadonlyArray<FileChange>): Checked["files"] => {
+const filesOf = <E>(given: ReadonlyArray<FileChange<E>>): Checked<Source<E>>["files"] => {
   if (!Array.isArray(given)) throw new Refusal("files", "files must be an array")
-  const files = new Map<Binary, FileEdit<FileKind | undefined> | undefined>()
-  for (const file of given as ReadonlyArray<FileChange>) {
+  const files = new Map<Binary, FileEdit<FileKind | undefined, Source<E>> | undefined>()
+  for (const file of given as ReadonlyArray<FileChange<E>>) {
     const path = pathOf(file.path)
     if (files.has(path)) throw new Refusal("files", `the path "${printable(path)}" is given twice`)
     files.set(path, editOf(path, file))
@@ -142,18 +183,17 @@ const filesOf = (given: ReadonlyArray<FileChange>): Checked["files"] => {
   return files
 }
 
-export const checkChangeset = (changeset: NewChangeset, now: number): Result.Result<Checked, Refusal> => {
-  try {
+export const checkChangeset = <E>(
+  changeset: NewChangeset<E>,
+  now: number
+): Result.Result<Checked<Source<E>>, Refusal> =>
+  refusing(() => {
     if ((changeset.parents?.length ?? 0) > 2) throw new Refusal("parents", "a changeset has two parents at most")
-    return Result.succeed({
+    return {
       user: userOf(changeset.user),
       description: descriptionOf(changeset.description),
       ...dateOf(changeset.time ?? now, changeset.offset ?? 0),
       ...extrasOf(changeset),
       files: filesOf(changeset.files)
-    })
-  } catch (thrown) {
-    if (thrown instanceof Refusal) return Result.fail(thrown)
-    throw thrown
-  }
-}
+    }
+  })

@@ -3,49 +3,38 @@ import type { ChangesetId } from "../api.js"
 import { branchHeads, defaultBranch } from "../history/branches.js"
 import { pinChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
-import { readDelivery } from "../intent/Intent.js"
-import { clearIntent } from "../intent/settle.js"
-import { bookmarksFile, bookmarksHome, parseNames, withBookmarks } from "../marks/bookmarks.js"
+import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
 import { InvalidChange, type WriteRepositoryError } from "../RepositoryError.js"
-import { retryLost } from "../store/looping.js"
-import { openFile, removeFile, saveFile } from "../store/plainFiles.js"
 import { binaryOf, printable } from "../texts/binary.js"
-import { lockWithBookmarks } from "../write/etiquette.js"
+import { moveBookmarks } from "../write/lists.js"
+import type { Desk, Writer } from "../write/Writer.js"
 import { nameFlaw } from "./paths.js"
 
 /** With no `id`, removes it. */
-export const moveBookmark = (
+export const moveBookmark = Effect.fnUntraced(function* (
   reader: Reader,
+  writer: Writer,
   given: string,
   id?: ChangesetId
-): Effect.Effect<void, WriteRepositoryError> =>
-  Effect.gen(function* () {
-    const { store } = reader
-    const [name, home] = [binaryOf(given), yield* bookmarksHome(store)]
-    const key = home.folder + bookmarksFile
-    const node = id === undefined ? undefined : yield* pinChangeset(reader, id)
-    // Old repositories have bookmarks that could not be made today, and they can be moved.
-    const isNew = node !== undefined && !parseNames(linesOf((yield* openFile(home.bytes, key)).bytes)).has(name)
-    const refuse = (detail: string) => new InvalidChange({ repository: store.repository, field: "bookmark", detail })
-    const flaw = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name)
-    if (isNew && flaw) return yield* refuse(flaw)
+): Effect.fn.Return<void, WriteRepositoryError> {
+  const name = binaryOf(given)
+  const node = id === undefined ? undefined : yield* pinChangeset(reader, id)
+  const refuse = (detail: string) =>
+    new InvalidChange({ repository: reader.store.repository, field: "bookmark", detail })
 
-    if (store.lock) {
-      yield* lockWithBookmarks(store)
-      yield* removeFile(store.bytes, `${store.folder}undo`)
-    } else if (yield* readDelivery(store)) {
-      // Whoever finished it later could move the bookmark again.
-      yield* clearIntent(store)
+  const move = Effect.fnUntraced(function* (desk: Desk) {
+    const outlook = yield* desk.reader.outlook
+    // It may have been stripped.
+    if (node) yield* desk.changelog.log.entry(node)
+    // Old repositories have bookmarks that could not be made today, and they can be moved.
+    if (node && !parseNames(linesOf(outlook.marks.bookmarks)).has(name)) {
+      const flaw = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name)
+      if (flaw) return yield* refuse(flaw)
+      if (name === defaultBranch || (yield* branchHeads(desk.reader, outlook, name)).has(name))
+        return yield* refuse(`the bookmark "${printable(name)}" would hide the branch of that name`)
     }
-    if (node) yield* Effect.andThen(reader.refresh, pinChangeset(reader, node))
-    if (isNew && (name === defaultBranch || (yield* branchHeads(reader, yield* reader.outlook, name)).has(name)))
-      return yield* refuse(`the bookmark "${printable(name)}" would hide the branch of that name`)
-    if (home.replacing) yield* home.replacing(key)
-    const replace = Effect.flatMap(openFile(home.bytes, key), (file) =>
-      saveFile(home.bytes, file, withBookmarks(file.bytes, new Map([[name, node]])))
-    )
-    yield* retryLost(replace)
-    // It is stored, whether or not this handle can see that yet.
-    yield* Effect.ignore(reader.refresh)
-  }).pipe(Effect.scoped)
+    yield* moveBookmarks(desk, new Map([[name, node]]))
+  })
+  yield* writer.inTurn(writer.write(move, { kind: "Single", movesBookmarks: true }))
+})

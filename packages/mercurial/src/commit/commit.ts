@@ -1,21 +1,21 @@
 import { fromResult } from "#effect"
 import * as Result from "#effect/Result"
-import { type Node, nullNode } from "@revlog/core"
+import { Conflict, type Node, nullNode, StaleSnapshot } from "@revlog/core"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
-import { requireCommittable } from "../adding/writable.js"
-import type { ChangesetId, Repository } from "../api.js"
+import type { ChangesetId, NewChangeset, Repository } from "../api.js"
 import { branchHeads, branchOf } from "../history/branches.js"
 import { pinChangeset, readChangeset } from "../history/changesets.js"
 import { findName } from "../history/names.js"
-import { once } from "../history/once.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { InvalidChange, type ReadRepositoryError } from "../RepositoryError.js"
 import { binaryOf } from "../texts/binary.js"
 import { isNode } from "../texts/textCodec.js"
+import { requireCommittable } from "../write/writable.js"
+import type { Writer } from "../write/Writer.js"
 import { CommitQueue } from "./CommitQueue.js"
-import { checkChangeset, type Parent } from "./Proposal.js"
-import type { Writer } from "./Writer.js"
+import { checkChangeset, type Parent, Refusal } from "./Proposal.js"
+import { isSmall, spoolFiles } from "./spoolFiles.js"
 
 const isNull = (id: ChangesetId): boolean => id === -1 || id === nullNode || id === "null"
 
@@ -37,19 +37,28 @@ const pinParent = Effect.fnUntraced(function* (
   return { node, branch: isHead ? branch : undefined }
 })
 
-export const makeCommit = (reader: Reader, writer: Reading<Writer>): Repository["commit"] => {
+/** A spool is lost only to a censoring, a strip or a `gc` with no grace. */
+const maxSpools = 8
+
+export const makeCommit = (reader: Reader, writer: Writer): Repository["commit"] => {
   const { store } = reader
-  const queue = once(Effect.map(writer, (it) => new CommitQueue(it)))
-  return Effect.fnUntraced(function* (changeset) {
+  const queue = new CommitQueue(writer, store.encoding)
+  const invalid = ({ field, detail }: Refusal) => new InvalidChange({ repository: store.repository, field, detail })
+  return Effect.fnUntraced(function* <E>(changeset: NewChangeset<E>) {
     yield* requireCommittable(store)
     const checked = yield* fromResult(
-      Result.mapError(
-        checkChangeset(changeset, (yield* Clock.currentTimeMillis) / 1000),
-        ({ field, detail }) => new InvalidChange({ repository: store.repository, field, detail })
-      )
+      Result.mapError(checkChangeset(changeset, (yield* Clock.currentTimeMillis) / 1000), invalid)
     )
     const parents = changeset.parents && (yield* Effect.forEach(changeset.parents, (id) => pinParent(reader, id)))
     const basedOn = changeset.basedOn === undefined ? undefined : yield* pinOrNull(reader, changeset.basedOn)
-    return yield* (yield* queue).commit({ ...checked, parents, basedOn })
+    const proposal = { ...checked, parents, basedOn }
+    if (isSmall(proposal)) return yield* queue.commit(proposal)
+
+    return yield* spoolFiles(reader, proposal).pipe(
+      Effect.mapError((error) => (error instanceof Refusal ? invalid(error) : error)),
+      Effect.flatMap((spooled) => queue.commit(spooled)),
+      Effect.scoped,
+      Effect.retry({ times: maxSpools, while: (error) => error instanceof Conflict || error instanceof StaleSnapshot })
+    )
   })
 }

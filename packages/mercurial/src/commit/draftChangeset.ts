@@ -69,56 +69,60 @@ const checkNewPaths = Effect.fnUntraced(function* (
 })
 
 /** Adds it to the draft, unless it is there already. If this fails, the draft is as it was. */
-export const draftChangeset: (draft: Draft, proposal: Proposal) => Effect.Effect<LoggedChangeset, DraftError> =
-  Effect.fnUntraced(function* (draft: Draft, proposal: Proposal) {
-    const { store, changelog } = draft.desk
-    const { branch, first, second, basedOn, merged } = yield* positionOf(draft, proposal)
-    const parents = [yield* draft.tree(first), yield* draft.tree(second)] as const
-    const [p1, p2] = parents
-    const edited = basedOn === first ? p1 : yield* draft.tree(basedOn)
-    const seen = merged === second ? p2 : yield* draft.tree(merged)
-    let edits = yield* completeEdits(
-      draft,
-      proposal.files,
-      [...new Set([edited, p1, seen, p2])].filter((it) => it === edited || it.rev >= 0)
-    )
-    if (edited !== p1) edits = yield* rebase(draft, edits, edited, p1, parents)
-    if (seen !== p2) edits = yield* withLaterChanges(draft, edits, seen, parents)
+export const draftChangeset = Effect.fnUntraced(function* (
+  draft: Draft,
+  proposal: Proposal,
+  requireAppendable: (filelog: RevlogName) => Effect.Effect<void, DraftError>
+): Effect.fn.Return<LoggedChangeset, DraftError> {
+  const { store, changelog } = draft.desk
+  const { branch, first, second, basedOn, merged } = yield* positionOf(draft, proposal)
+  const parents = [yield* draft.tree(first), yield* draft.tree(second)] as const
+  const [p1, p2] = parents
+  const edited = basedOn === first ? p1 : yield* draft.tree(basedOn)
+  const seen = merged === second ? p2 : yield* draft.tree(merged)
+  let edits = yield* completeEdits(
+    draft,
+    proposal.files,
+    [...new Set([edited, p1, seen, p2])].filter((it) => it === edited || it.rev >= 0)
+  )
+  if (edited !== p1) edits = yield* rebase(draft, edits, edited, p1, parents)
+  if (seen !== p2) edits = yield* withLaterChanges(draft, edits, seen, parents)
 
-    const revisions = new Map<RevlogName, NewRevision>()
-    const lines = new Map<Binary, ManifestLine | undefined>()
-    const [listed, removed, added]: [Array<Binary>, Array<Binary>, Array<Binary>] = [[], [], []]
-    for (const [path, edit] of edits) {
-      if (!edit) {
-        lines.set(path, undefined)
-        removed.push(path)
-        continue
-      }
-      const [old, { node, revision }] = [yield* p1.lineOf(path), yield* reviseFile(draft, parents, path, edit)]
-      lines.set(path, { path, node, kind: edit.kind })
-      if (revision) revisions.set(filelogName(path, store.encoding), revision)
-      if (revision || (old && old.kind !== edit.kind)) listed.push(path)
-      if (!old) added.push(path)
+  const revisions = new Map<RevlogName, NewRevision>()
+  const lines = new Map<Binary, ManifestLine | undefined>()
+  const [listed, removed, added]: [Array<Binary>, Array<Binary>, Array<Binary>] = [[], [], []]
+  for (const [path, edit] of edits) {
+    if (!edit) {
+      lines.set(path, undefined)
+      removed.push(path)
+      continue
     }
-    const files = [...listed, ...(yield* ownRemovals(draft, parents, removed))].map(toBytes)
+    const [old, { node, revision }] = [yield* p1.lineOf(path), yield* reviseFile(draft, parents, path, edit)]
+    lines.set(path, { path, node, kind: edit.kind })
+    if (revision?.text) yield* requireAppendable(filelogName(path, store.encoding))
+    if (revision) revisions.set(filelogName(path, store.encoding), revision)
+    if (revision || (old && old.kind !== edit.kind)) listed.push(path)
+    if (!old) added.push(path)
+  }
+  const files = [...listed, ...(yield* ownRemovals(draft, parents, removed))].map(toBytes)
 
-    const { text: manifestText, delta } = yield* sound(store, manifestName, p1.manifest, editManifest(p1.text, lines))
-    const clashes = yield* checkNewPaths(draft, added, manifestText, edited, proposal)
-    if (clashes.size > 0) return yield* editConflict(draft, clashes, edits, [edited, p1])
-    let manifest: Node = p1.manifest
-    if (files.length > 0 || delta.length > 0) {
-      manifest = nodeOf(manifestText, p1.manifest, p2.manifest)
-      revisions.set(manifestName, { node: manifest, p1: p1.manifest, p2: p2.manifest, text: delta })
-    }
+  const { text: manifestText, delta } = yield* sound(store, manifestName, p1.manifest, editManifest(p1.text, lines))
+  const clashes = yield* checkNewPaths(draft, added, manifestText, edited, proposal)
+  if (clashes.size > 0) return yield* editConflict(draft, clashes, edits, [edited, p1])
+  let manifest: Node = p1.manifest
+  if (files.length > 0 || delta.length > 0) {
+    manifest = nodeOf(manifestText, p1.manifest, p2.manifest)
+    revisions.set(manifestName, { node: manifest, p1: p1.manifest, p2: p2.manifest, text: delta })
+  }
 
-    const { user, description, time, offset } = proposal
-    const extras = branch === defaultBranch ? proposal.extras : new Map(proposal.extras).set("branch", toBytes(branch))
-    const text = Result.getOrThrow(formatChangeset({ manifest, user, time, offset, extras, files, description }))
-    const node = nodeOf(text, first, second)
-    if (draft.changesets.has(node)) return draft.changesets.get(node)!
-    if (yield* isStored(changelog.log, node, text)) return yield* readChangeset(draft.reader, node)
-    revisions.set(changelogName, { node, p1: first, p2: second, text })
-    const changeset = { rev: draft.nextRev, node, p1: p1.rev, p2: p2.rev, ...Result.getOrThrow(parseChangeset(text)) }
-    yield* draft.add({ changeset, revisions, manifestText })
-    return changeset
-  })
+  const { user, description, time, offset } = proposal
+  const extras = branch === defaultBranch ? proposal.extras : new Map(proposal.extras).set("branch", toBytes(branch))
+  const text = Result.getOrThrow(formatChangeset({ manifest, user, time, offset, extras, files, description }))
+  const node = nodeOf(text, first, second)
+  if (draft.changesets.has(node)) return draft.changesets.get(node)!
+  if (yield* isStored(changelog.log, node, text)) return yield* readChangeset(draft.reader, node)
+  revisions.set(changelogName, { node, p1: first, p2: second, text })
+  const changeset = { rev: draft.nextRev, node, p1: p1.rev, p2: p2.rev, ...Result.getOrThrow(parseChangeset(text)) }
+  yield* draft.add({ changeset, revisions, manifestText })
+  return changeset
+})

@@ -1,37 +1,19 @@
 /** Which revision a file gets, as in Mercurial's commits without a working copy. */
 import { LimitExceeded, type Node, NodeCollision, nodeOf, nullNode, RevisionFlags, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { fncacheIn } from "../adding/lists.js"
-import { requireSoundEnd } from "../adding/writable.js"
 import { entryReferenced, sound } from "../history/Reader.js"
-import { hasLocks } from "../journal/locks.js"
 import { mayBeCopy } from "../lfs/copyRecord.js"
 import { type IncompatibleWrite, InvalidChange, type ReadRepositoryError } from "../RepositoryError.js"
-import { fncacheKey, hasFncache } from "../store/fncache.js"
 import { filelogName, type RevlogName } from "../store/names.js"
 import { maxTextSizeOf } from "../store/Store.js"
 import { areSame, type Binary, printable } from "../texts/binary.js"
 import { type Envelope, joinEnvelope, splitEnvelope } from "../texts/FileText.js"
 import type { Draft, NewRevision, Tree } from "./Draft.js"
-import type { FileEdit } from "./Proposal.js"
+import { bytesIn, type FileEdit } from "./Proposal.js"
 
 export type Drafting<A> = Effect.Effect<A, ReadRepositoryError | IncompatibleWrite | InvalidChange | NodeCollision>
 
 const noEnvelope: Envelope = new Map()
-
-/** Opens a path's filelog, and makes sure that it can be added to. */
-export const filelogOf: (draft: Draft, path: Binary) => Drafting<Revlog.Revlog> = Effect.fnUntraced(function* (
-  { desk, outlook, versions }: Draft,
-  path: Binary
-) {
-  const { store, files, filelogs } = desk
-  const name = filelogName(path, store.encoding)
-  if (versions.has(name)) return (yield* filelogs.open(name)).log
-  const fncache = hasFncache(store) && !hasLocks(store) && (yield* files.recall(store.bytes, fncacheKey(store)))
-  const { log } = yield* filelogs.open(name, fncache && !fncacheIn(store, fncache).files.has(`${name}.i`))
-  versions.set(name, yield* requireSoundEnd(store, log, outlook.length))
-  return log
-})
 
 export const contentOf = Effect.fnUntraced(function* (
   draft: Draft,
@@ -89,22 +71,39 @@ const wasCensored = ({ desk }: Draft, path: Binary): InvalidChange =>
     detail: `this very content of "${printable(path)}" was censored, so it could not be read back; change it or leave it out`
   })
 
+/** The nodes that a file, and the source of a copy, have in each parent. They decide which revision it gets. */
+export const basisOf = Effect.fnUntraced(function* (
+  parents: readonly [Tree, Tree],
+  path: Binary,
+  copiedFrom: Binary | undefined
+): Effect.fn.Return<Array<Node>, ReadRepositoryError> {
+  const nodes: Array<Node> = []
+  for (const it of copiedFrom === undefined ? [path] : [path, copiedFrom])
+    for (const tree of parents) nodes.push((yield* tree.lineOf(it))?.node ?? nullNode)
+  return nodes
+})
+
 /** A file's node, and its revision unless it is a parent's. */
 export const reviseFile: (
   draft: Draft,
   parents: readonly [Tree, Tree],
   path: Binary,
-  edit: FileEdit
+  edit: Omit<FileEdit, "kind">
 ) => Drafting<{ readonly node: Node; readonly revision?: NewRevision }> = Effect.fnUntraced(
-  function* (draft: Draft, [first, second]: readonly [Tree, Tree], path: Binary, { content, copiedFrom }: FileEdit) {
-    const { store } = draft.desk
-    const [name, log] = [filelogName(path, store.encoding), yield* filelogOf(draft, path)]
-    const nodeIn = (tree: Tree, path: Binary) => Effect.map(tree.lineOf(path), (line) => line?.node ?? nullNode)
-    let [p1, p2] = [yield* nodeIn(first, path), yield* nodeIn(second, path)]
+  function* (draft: Draft, parents: readonly [Tree, Tree], path: Binary, edit: Omit<FileEdit, "kind">) {
+    const [{ store, filelogs }, { copiedFrom }] = [draft.desk, edit]
+    const basis = yield* basisOf(parents, path, copiedFrom)
+    if (!(edit.content instanceof Uint8Array) && edit.content.basis === basis.join()) {
+      const { node, parents: [p1, p2] = [] } = edit.content
+      return p1 && p2 ? { node, revision: { node, p1, p2, text: undefined } } : { node }
+    }
+    const name = filelogName(path, store.encoding)
+    const [content, { log }] = [yield* bytesIn(edit), yield* filelogs.open(name)]
+    let [p1, p2] = basis as [Node, Node]
     let envelope = noEnvelope
 
     if (copiedFrom !== undefined) {
-      const [inFirst, inSecond] = [yield* nodeIn(first, copiedFrom), yield* nodeIn(second, copiedFrom)]
+      const [inFirst, inSecond] = basis.slice(2) as [Node, Node]
       const isFromSecond = inSecond !== nullNode && (p2 === nullNode || inFirst === nullNode)
       envelope = new Map(Object.entries({ copy: copiedFrom, copyrev: isFromSecond ? inSecond : inFirst }))
       ;[p1, p2] = [nullNode, isFromSecond ? p1 : p2]

@@ -36,7 +36,7 @@ const startOfNewBranch = Effect.fnUntraced(function* (draft: Draft) {
 
 export const positionOf = Effect.fnUntraced(function* (
   draft: Draft,
-  { parents: given, basedOn, branch: named }: Proposal
+  { parents: given, basedOn, branch: named }: Proposal<unknown>
 ): Effect.fn.Return<Position, ReadRepositoryError | InvalidChange> {
   const parents: Array<{ readonly seen: Node; readonly now: Node }> = []
   for (const { node, branch } of given ?? []) {

@@ -9,9 +9,14 @@ import { areSame, type Binary, printable, toBytes } from "../texts/binary.js"
 import { isSameLine, type ManifestLine, parseLines } from "../texts/Manifest.js"
 import type { Draft, Tree } from "./Draft.js"
 import { contentOf } from "./fileRevisions.js"
-import type { FileEdit, FileEdits } from "./Proposal.js"
+import { bytesIn, type FileEdit, type FileEdits, type FileKind } from "./Proposal.js"
 
 type Conflicting = EditConflict["files"][number]
+
+type LoadedEdit = FileEdit<FileKind, Uint8Array>
+
+const loaded = (edit: FileEdit | undefined): Reading<LoadedEdit | undefined> =>
+  edit ? Effect.map(bytesIn(edit), (content) => ({ ...edit, content })) : Effect.succeed(undefined)
 
 interface Version {
   readonly content: Uint8Array
@@ -20,7 +25,7 @@ interface Version {
 
 /** The edit to make of `theirs`, or why there is none. */
 function* mergeFile(
-  ours: FileEdit | undefined,
+  ours: LoadedEdit | undefined,
   base: Version | undefined,
   theirs: Version | undefined
 ): Generator<void, FileEdit | undefined | Conflicting["reason"]> {
@@ -75,7 +80,7 @@ export const editConflict = Effect.fnUntraced(function* (
       path: toBytes(path),
       reason,
       base: base?.content.slice(),
-      ours: edits.get(path)?.content,
+      ours: (yield* loaded(edits.get(path)))?.content,
       theirs: theirs?.content.slice()
     })
   }
@@ -97,7 +102,7 @@ export const rebase = Effect.fnUntraced(function* (
     const [before, now] = [yield* from.lineOf(path), yield* onto.lineOf(path)]
     const merged = isSameLine(before, now)
       ? ours
-      : yield* runPausing(mergeFile(ours, yield* versionOf(draft, before), yield* versionOf(draft, now)))
+      : yield* runPausing(mergeFile(yield* loaded(ours), yield* versionOf(draft, before), yield* versionOf(draft, now)))
     const source = ours?.copiedFrom
     if (typeof merged === "string") conflicts.set(path, merged)
     else if (source !== undefined && !(yield* p1.lineOf(source)) && !(yield* p2.lineOf(source)))

@@ -3,16 +3,17 @@ import * as Effect from "effect/Effect"
 import type { Marks } from "../marks/Marks.js"
 import { type Fncache, readFncache } from "../store/fncache.js"
 import type { Row, Versions } from "../store/inventory.js"
-import { type Listing, listFolder, revlogsListed } from "../store/listing.js"
+import { listFolder, type Listing, revlogsListed } from "../store/listing.js"
 import { changelogName, type RevlogName } from "../store/names.js"
 import { narrowspecFile } from "../store/narrow.js"
 import { readFile } from "../store/plainFiles.js"
 import { keyOf } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
+import type { Storage } from "../volume/Volume.js"
 
 /** What the source or the target held when the copy began. */
 export interface Side {
-  readonly store: Store
+  readonly store: Storage
   /** Of the `.hg` that holds the store. */
   readonly listing: Listing
   /** The version of each revlog, the changelog too. */
@@ -22,8 +23,8 @@ export interface Side {
   readonly narrowspec: Uint8Array | undefined
 }
 
-export const readSide: (store: Store, marks: Marks) => Effect.Effect<Side, ReadError> = Effect.fnUntraced(function* (
-  store: Store,
+export const readSide: (store: Storage, marks: Marks) => Effect.Effect<Side, ReadError> = Effect.fnUntraced(function* (
+  store: Storage,
   marks: Marks
 ) {
   const [listing, fncache] = yield* Effect.all([listFolder(store, store.owner), readFncache(store)], { concurrency: 2 })

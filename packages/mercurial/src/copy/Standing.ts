@@ -48,7 +48,7 @@ const blemishes: ReadonlyArray<string> = [
 export const losesText = ({ reason }: { readonly reason: string }): boolean => !blemishes.includes(reason)
 
 /** Blobs are hashed as they are copied, so a check of revlogs need not read them. */
-export const withoutBlobs = (store: Store): Store => ({ ...store, readsBlobs: false })
+export const withoutBlobs = <A extends Store>(store: A): A => ({ ...store, readsBlobs: false })
 
 const isCensored = ({ flags }: Entry): boolean => (flags & RevisionFlags.censored) !== 0
 

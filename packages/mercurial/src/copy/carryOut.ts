@@ -1,23 +1,22 @@
-/** The writes of a copy, in an order that leaves a repository which reads, and says that it is unfinished, at every step. */
+/** The writes of a copy. */
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Copied, CopyChange } from "../api.js"
-import type { Stored } from "../intent/Intent.js"
-import { dismissWriters } from "../intent/settle.js"
 import { bookmarksFile, bookmarksHome } from "../marks/bookmarks.js"
 import { markersFile } from "../marks/markers.js"
 import { phaseRootsFile } from "../marks/phases.js"
 import type { CopyRepositoryError } from "../RepositoryError.js"
 import { belongsInFncache, updateFncache } from "../store/fncache.js"
-import { formatInventory, type Inventory, type Row } from "../store/inventory.js"
+import { formatInventory, type Row } from "../store/inventory.js"
 import { listFolder } from "../store/listing.js"
 import { inWorkers, retryStale } from "../store/looping.js"
 import { changelogName, type RevlogName, trackedPathOf } from "../store/names.js"
 import { narrowspecFile } from "../store/narrow.js"
 import { exists, keysUnder, saveFile, writeFile } from "../store/plainFiles.js"
 import { keyOf } from "../store/revlogs.js"
-import { areSame, printable } from "../texts/binary.js"
+import { areSame, byteOrder, printable } from "../texts/binary.js"
+import type { Transaction } from "../volume/Volume.js"
 import { writtenOf } from "./compareMarks.js"
 import { copyBlob, eraseCensored, planBlobs } from "./copyBlobs.js"
 import { copyPublishing } from "./copyPublishing.js"
@@ -76,42 +75,28 @@ const plannedChanges = ({ source, target, tasks, marksPlan }: Run): Array<CopyCh
         ...marksPlan.changes
       ]
 
-/** Gives `undefined`, and leaves the target as it was, if someone has committed to it since `intent`. */
-export const carryOut: (
+export const carryOut = Effect.fnUntraced(function* (
   run: Run,
-  intent: Stored,
+  transaction: Transaction,
   onProgress: Revlog.OnProgress | undefined
-) => Effect.Effect<Copied | undefined, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(function* (
-  run: Run,
-  intent: Stored,
-  onProgress: Revlog.OnProgress | undefined
-) {
-  const { source, target, store, origin, sourceId, shared, tasks, concurrency } = run
+): Effect.fn.Return<Copied, CopyRepositoryError, Scope.Scope> {
+  const { source, target, store, origin, sourceId, shared, concurrency } = run
+  // In the order in which bundles and archives read them.
+  const tasks = run.tasks.toSorted((a, b) => byteOrder(a.name, b.name))
   const { marks } = run.marksPlan
   const [length, removed] = [source.changesets.length, target.changesets.length - shared]
   const blobs = planBlobs(run)
   const changes = plannedChanges(run)
   const rows: Rows = new Map(run.current)
 
-  let file = target.inventoryFile
-  const save = (isFinished: boolean, written: Inventory["written"]) => {
-    const inventory = {
-      origin,
-      isFinished,
-      written,
-      blobs: blobs.whole.size > 0 ? [...blobs.whole].sort() : undefined,
-      revlogs: rows
-    }
-    return Effect.map(saveFile(store.bytes, file, formatInventory(inventory)), (saved) => void (file = saved))
-  }
   const work = tasks.length + blobs.toLookAt.length
-  if (target.isNew || work + changes.length + removed > 0 || shared < length || run.force) {
-    yield* save(false, writtenOf(sourceId, target.marks, marks))
-    // Writers that catch up from now on see that a copy is running, and keep out.
-    if (!(yield* dismissWriters(store, intent)))
-      return yield* Effect.as(saveFile(store.bytes, file, target.inventoryFile.bytes), undefined)
-  }
-  if (target.isNew || target.newRequirements.length > 0) yield* writeRequirements({ ...target, store })
+  const growing = tasks.filter(
+    ({ length, standing }) => length > standing.alike && standing.alike === standing.entries.length
+  )
+  yield* transaction.prepare(
+    [...growing.map(({ name }) => name), ...(shared < length ? [changelogName] : [])].map((name) => `${name}.i`)
+  )
+  if (target.isNew || target.newRequirements.length > 0) yield* writeRequirements(store, target.isNew)
 
   changes.push(...(yield* copyPublishing(run)))
   let [done, revlogs, bytes] = [0, 0, 0]
@@ -152,7 +137,9 @@ export const carryOut: (
 
   note(changelogName, { ...grown, isChanged: grown.isChanged || removed > 0 })
   yield* noteCompanions(run, rows)
-  yield* save(true, writtenOf(sourceId, marks))
+  const whole = blobs.whole.size > 0 ? [...blobs.whole].sort() : undefined
+  const inventory = { origin, isFinished: true, written: writtenOf(sourceId, marks), blobs: whole, revlogs: rows }
+  yield* saveFile(store.bytes, target.inventoryFile, formatInventory(inventory))
   return {
     changesets: length,
     added: length - shared,

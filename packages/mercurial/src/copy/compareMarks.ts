@@ -27,10 +27,10 @@ const short = (node: string): string => node.slice(0, 12)
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`
 
-export const writtenOf = (source: string, ...all: ReadonlyArray<Marks>): Written => ({
+export const writtenOf = (source: string, { bookmarks, phaseRoots }: Marks): Written => ({
   source,
-  bookmarks: [...new Set(all.flatMap(({ bookmarks }) => linesOf(bookmarks)))],
-  phaseRoots: [...new Set(all.flatMap(({ phaseRoots }) => linesOf(phaseRoots)))]
+  bookmarks: linesOf(bookmarks),
+  phaseRoots: linesOf(phaseRoots)
 })
 
 /** What copies from this source have put in the target, if that is known. */

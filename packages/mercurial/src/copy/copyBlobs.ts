@@ -6,7 +6,7 @@ import { type Blob, blobAt, blobFlaw, blobKey, fetchAdvice, streamBlob } from ".
 import { type RevlogName, trackedPathOf } from "../store/names.js"
 import { removeFile } from "../store/plainFiles.js"
 import { printable } from "../texts/binary.js"
-import { blobsIn, mercurialBackups } from "../write/otherCopies.js"
+import { blobsIn, forGood, mercurialBackups } from "../write/otherCopies.js"
 import type { Run } from "./copyRevlog.js"
 import type { Plan } from "./plan.js"
 
@@ -98,6 +98,6 @@ export const eraseCensored: (run: Run, blobs: BlobPlan) => Effect.Effect<void, C
       const blobs = yield* blobsIn(store, name)
       const unwanted = standing.toCensor.flatMap((rev) => blobs.get(rev) ?? []).filter((blob) => !wanted.has(blob))
       for (const key of [...unwanted.map((blob) => blobKey(store, blob)), ...(yield* mercurialBackups(store, name))])
-        yield* removeFile(store.bytes, key)
+        yield* removeFile(store.bytes, key, forGood)
     }
   })

@@ -1,4 +1,4 @@
-import { type Diverged, Edit, MissingKey, type Revlog, type WriteError } from "@revlog/core"
+import { type Diverged, Edit, type Revlog, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -25,7 +25,7 @@ import { withoutBlobs } from "./Standing.js"
 
 /** A plan, and how to write its target. */
 export interface Run extends Plan {
-  /** The target's, under its lock. */
+  /** The target's, in the copy's transaction. */
   readonly store: Store
   readonly targetOptions: Revlog.OpenOptions
 }
@@ -61,19 +61,6 @@ const isUnreadable = ({ store }: Run, name: RevlogName): Effect.Effect<boolean> 
     Effect.match({ onSuccess: () => false, onFailure: isDamage })
   )
 
-/** Saves the first look at a revlog that the listing lacks. If it has come since, the commit conflicts and looks. */
-const withHint = ({ store, target: { listing } }: Run, { key, companionKey }: RevlogKeys): Store => {
-  let isMissing = !listing.has(key) && !listing.has(companionKey(".d"))
-  const open = (file: string) =>
-    Effect.suspend(() => {
-      const opened = store.bytes.open(file)
-      if (!isMissing) return opened
-      isMissing = false
-      return Effect.provideService(opened, MissingKey, { key })
-    })
-  return { ...store, bytes: { ...store.bytes, open } }
-}
-
 /** Makes the target's revlog the first `length` revisions of `source`, as that handle sees it. */
 export const copyFirst = (
   run: Run,
@@ -84,7 +71,7 @@ export const copyFirst = (
   const { name } = source.keys
   const attempt = Effect.gen(function* () {
     const keys = yield* keysOf(run.store, name)
-    const target = yield* openKeys(force ? run.store : withHint(run, keys), keys, run.targetOptions)
+    const target = yield* openKeys(run.store, keys, run.targetOptions)
     const before = yield* target.info()
     // The plan has verified the source.
     const { bytes } = yield* source.log.copy(target, {

@@ -13,7 +13,7 @@ import type { Source } from "./source.js"
 
 /** By path from `.hg` or from the store: what is copied, and what only serves one working copy or one transaction. */
 const unremarkable = [
-  /^(requires|fncache|phaseroots|obsstore|bookmarks|narrowspec|revlog-inventory\.json|revlog-intent|revlog-stage)($|\.)/,
+  /^(requires|fncache|phaseroots|obsstore|bookmarks|narrowspec|revlog-inventory\.json|revlog-(intent|stage|spool|upgrade))($|[./])/,
   /^00(changelog|manifest)(\.|-[0-9a-f]{8}\.)[a-z.]+$/,
   /(^|\/)(undo|journal)($|\.)[^/]*$/,
   /^(w?lock|hgrc|dirstate|branch|shared(path)?|sparse|last-message|blackbox|bisect|\w+state|\.DS_Store)($|[.-])/,

@@ -1,15 +1,23 @@
 import { sleep } from "#effect"
-import type { Entry, Node } from "@revlog/core"
+import type { Entry } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { deliveryIn, marksAfter } from "../history/delivered.js"
-import { flawsOf, readMarks } from "../marks/Marks.js"
+import { readMarks } from "../history/readMarks.js"
+import { flawsOf } from "../marks/Marks.js"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../RepositoryError.js"
-import type { Journal } from "../store/journal.js"
 import { retryStale } from "../store/looping.js"
 import { changelogName } from "../store/names.js"
-import { entriesOf, haveSameNode, keysOf, type Opened, openKeys, sharedLength } from "../store/revlogs.js"
-import { type Store, writerOf } from "../store/Store.js"
+import {
+  entriesOf,
+  entriesWithin,
+  haveSameNode,
+  keysOf,
+  type Opened,
+  openKeys,
+  sharedLength
+} from "../store/revlogs.js"
+import { writerOf } from "../store/Store.js"
+import type { OpenTransaction, Storage } from "../volume/Volume.js"
 import { readSide, type Side } from "./Side.js"
 
 /** The source at one moment. What is committed to it later is left for the next copy. */
@@ -27,43 +35,34 @@ const pauseMillis = 10
 const maxLooks = 100
 
 /** The changesets that were there before an open transaction. */
-const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, journal: Journal | undefined) {
-  const entries = yield* entriesOf(log)
-  const { files, inline, docketSizes } = yield* log.info()
+const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, transaction: OpenTransaction | undefined) {
+  const { files, docketSizes } = yield* log.info()
   const index = files[docketSizes ? 1 : 0]
-  const size = index && journal?.sizes.get(changelogName + keys.endingOf(index.file))
-  const last = entries.at(-1)
-  if (size === undefined || !last) return entries
-  const dataEnd = ({ offset, chunkLength }: Entry): number => (inline ? offset + chunkLength : 0)
-  const entrySize = (index!.size - dataEnd(last)) / entries.length
-  return entries.filter((entry) => (entry.rev + 1) * entrySize + dataEnd(entry) <= size)
+  const size = index && transaction?.sizeBefore(changelogName + keys.endingOf(index.file))
+  return yield* size === undefined ? entriesOf(log) : entriesWithin(log, size)
 })
 
-const readMoment = Effect.fnUntraced(function* (store: Store) {
+const readMoment = Effect.fnUntraced(function* (store: Storage) {
   const deadline = performance.now() + patienceMillis
   const mayWait = Effect.map(writerOf(store), (writer) => writer !== undefined && performance.now() < deadline)
   const keys = yield* keysOf(store, changelogName)
   for (let look = 0; look < maxLooks; look++) {
     while (yield* mayWait) yield* sleep(pauseMillis)
-    const { marks, journal, isCurrent } = yield* readMarks(store)
+    const { marks, transaction, isCurrent } = yield* readMarks(store)
     const changelog = { log: yield* retryStale(openKeys(store, keys, { create: true })), keys }
-    const delivery = yield* deliveryIn(store)
     if (!(yield* isCurrent) || (yield* mayWait)) continue
-    const changesets = yield* committedOf(changelog, journal)
-    const has = (node: Node): boolean => changesets.some((entry) => entry.node === node)
-    return { marks: marksAfter(marks, delivery, has), changelog, changesets }
+    return { marks, changelog, changesets: yield* committedOf(changelog, transaction) }
   }
   return yield* new SourceChanged({ repository: store.repository })
 })
 
-export const readSource: (store: Store) => Effect.Effect<Source, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(
-  function* (store: Store) {
+export const readSource: (store: Storage) => Effect.Effect<Source, CopyRepositoryError, Scope.Scope> =
+  Effect.fnUntraced(function* (store: Storage) {
     const { marks, changelog, changesets } = yield* readMoment(store)
     for (const [file, detail] of flawsOf(marks))
       return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
     return { ...(yield* readSide(store, marks)), changelog, changesets }
-  }
-)
+  })
 
 /** Fails if any of the changesets is no longer in its place. */
 export const requireUnstripped: (source: Source) => Effect.Effect<void, CopyRepositoryError> = Effect.fnUntraced(

@@ -1,30 +1,30 @@
 import { fromResult } from "#effect"
 import * as Result from "#effect/Result"
-import type { CommitError, Entry } from "@revlog/core"
+import type { CommitError, Entry, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
 import type { CopyOptions } from "../api.js"
-import type { Stored } from "../intent/Intent.js"
-import { readMarks } from "../marks/Marks.js"
+import { readMarks } from "../history/readMarks.js"
 import { type CopyRepositoryError, IncompatibleWrite } from "../RepositoryError.js"
 import { foundingFiles } from "../store/create.js"
 import { type Inventory, inventoryKey, parseInventory } from "../store/inventory.js"
 import { changelogName } from "../store/names.js"
 import type { Place } from "../store/Place.js"
-import { openFile, type PlainFile, writeFile } from "../store/plainFiles.js"
+import { openFile, type PlainFile, readFile, writeFile } from "../store/plainFiles.js"
+import { parseRequirements, Requirement, type Requirements } from "../store/requirements.js"
 import { entriesOf, isDamage, openRevlog } from "../store/revlogs.js"
-import { openStore, type Store, storeAt } from "../store/Store.js"
-import { lockWithBookmarks } from "../write/etiquette.js"
+import { type Store, storeAt, together } from "../store/Store.js"
+import { locate, openSite, storageOf } from "../volume/open.js"
+import { type Storage, uncached } from "../volume/Volume.js"
 import { readSide, type Side } from "./Side.js"
 import { targetRequirements } from "./targetRequirements.js"
 
 /** Where a copy goes. The store has the requirements that it is to have. */
 export interface Destination {
-  readonly store: Store
+  readonly store: Storage
   readonly isNew: boolean
   readonly newRequirements: ReadonlyArray<string>
-  /** As it was when the locks were taken. */
-  readonly intent?: Stored
+  /** Those that it had when it was found. */
+  readonly oldRequirements: Requirements
 }
 
 export interface Target extends Destination, Side {
@@ -43,7 +43,9 @@ export const findDestination: (
   to: Place,
   options: CopyOptions
 ) {
-  const existing = yield* Effect.catchTag(openStore(to, options), "RepositoryNotFound", () => Effect.succeed(undefined))
+  const site = yield* locate(to)
+  const found = yield* Effect.catchTag(openSite(site, options), "RepositoryNotFound", () => Effect.succeed(undefined))
+  const existing = found?.layout
   const { repository } = storeAt(to, source.requirements)
   const requirements = yield* fromResult(
     Result.mapError(
@@ -51,52 +53,51 @@ export const findDestination: (
       (detail) => new IncompatibleWrite({ repository, detail })
     )
   )
+  const shared = existing && existing.owner !== existing.home ? existing.owner : undefined
   return {
-    store: storeAt(
-      to,
-      requirements,
-      options,
-      existing && existing.owner !== existing.home ? existing.owner : undefined
-    ),
+    store: uncached(storageOf(found?.owner ?? site, storeAt(site.place, requirements, options, shared))),
+    oldRequirements: existing?.requirements ?? new Set(),
     isNew: !existing,
     newRequirements: [...requirements].filter((name) => !existing?.requirements.has(name))
   }
 })
 
-/** Holds the target's locks until the scope closes. */
-export const lockDestination = (
-  target: Destination,
-  findAgain: Effect.Effect<Destination, CopyRepositoryError>
-): Effect.Effect<Required<Destination>, CopyRepositoryError, Scope.Scope> =>
-  Effect.gen(function* () {
-    const { bytes, intent } = yield* lockWithBookmarks(target.store)
-    // Someone may have made or changed the repository while we waited.
-    const current = target.store.lock ? yield* findAgain : target
-    return { ...current, intent, store: { ...current.store, bytes } }
-  })
+/** Someone may make or change the repository before the copy's turn comes. */
+export const isAsFound = ({ store, oldRequirements }: Destination): Effect.Effect<boolean, StoreError> =>
+  Effect.map(
+    Effect.forEach([store.home, store], ({ bytes, folder }) => readFile(bytes, `${folder}requires`)),
+    (files) => {
+      const now = new Set(
+        files.slice(0, files[0] && oldRequirements.has(Requirement.shareSafe) ? 2 : 1).flatMap(parseRequirements)
+      )
+      return now.size === oldRequirements.size && [...now].every((name) => oldRequirements.has(name))
+    }
+  )
 
 export const readTarget: (destination: Destination) => Effect.Effect<Target, CopyRepositoryError> = Effect.fnUntraced(
   function* (destination: Destination) {
     const { store } = destination
-    const changesets = Effect.scoped(Effect.flatMap(openRevlog(store, changelogName, { create: true }), entriesOf))
-    const inventoryFile = yield* openFile(store.bytes, inventoryKey(store))
+    const changesets = openRevlog(store, changelogName, { create: true }).pipe(
+      Effect.flatMap((log) => entriesOf(log)),
+      Effect.scoped,
+      Effect.catchIf(isDamage, () => Effect.succeed([]))
+    )
+    const side = Effect.flatMap(readMarks(store), ({ marks }) => readSide(store, marks))
+    const [inventoryFile, found, entries] = yield* Effect.all(
+      [openFile(store.bytes, inventoryKey(store)), side, changesets],
+      together(store)
+    )
     const inventory = yield* fromResult(
       Result.mapError(parseInventory(inventoryFile.bytes), (version) => {
         const detail = `Its ${inventoryKey(store)} has version ${version}, which this library does not know. Upgrade, or remove that file.`
         return new IncompatibleWrite({ repository: store.repository, detail })
       })
     )
-    return {
-      ...destination,
-      ...(yield* readSide(store, (yield* readMarks(store)).marks)),
-      changesets: yield* Effect.catchIf(changesets, isDamage, () => Effect.succeed([])),
-      inventory,
-      inventoryFile
-    }
+    return { ...destination, ...found, changesets: entries, inventory, inventoryFile }
   }
 )
 
-export const writeRequirements = ({ store, isNew }: Destination): Effect.Effect<void, CommitError> =>
+export const writeRequirements = (store: Store, isNew: boolean): Effect.Effect<void, CommitError> =>
   Effect.forEach(
     foundingFiles(store, isNew),
     ([{ bytes, folder }, name, content]) => writeFile(bytes, folder + name, content),

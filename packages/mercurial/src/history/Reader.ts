@@ -1,26 +1,27 @@
-import { catchAll, fromResult, makeSemaphore, provideScope, resultOf } from "#effect"
+import { catchAll, fromResult, makeSemaphore, provideScope, Service } from "#effect"
 import * as Result from "#effect/Result"
-import type { Entry, Node, Revlog } from "@revlog/core"
+import type { Entry, Node, Revlog, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
-import type { Delivery } from "../adding/Delivery.js"
 import { CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
-import { type Marks, readMarks } from "../marks/Marks.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import { type Extent, readExtent } from "../store/narrow.js"
 import { keyOf, openRevlog } from "../store/revlogs.js"
 import { type Store, together } from "../store/Store.js"
+import { withCommit } from "../store/wrapping.js"
 import type { Parsed } from "../texts/textCodec.js"
-import { deliveryIn, marksAfter } from "./delivered.js"
+import type { Storage } from "../volume/Volume.js"
 import { once } from "./once.js"
 import { makeOutlook, type Outlook } from "./Outlook.js"
+import { readMarks } from "./readMarks.js"
 
 export type Reading<A, R = never> = Effect.Effect<A, ReadRepositoryError, R>
 
 /** What reading history keeps open. Each part is opened on first use, so that a damaged one spoils only its uses. */
 export interface Reader {
-  readonly store: Store
+  readonly store: Storage
   readonly files: KnownFiles
   readonly changelog: Reading<Revlog.Revlog>
   /** Refreshes it, and nothing else. */
@@ -31,8 +32,10 @@ export interface Reader {
   readonly extent: Reading<Extent>
   /** The changelog and the marks. Other revlogs are refreshed when they lack a node. */
   readonly refresh: Reading<void>
-  /** For a writer who knows that only its own commit has come since the last outlook. */
-  readonly moveOn: (phaseRoots: Uint8Array | undefined) => Effect.Effect<void>
+  /** Moves to what the volume shows, as after a transaction, without asking its store. */
+  readonly catchUp: Reading<void>
+  /** Whether the changelog has been read. Until then the volume may be as old as the repository's handle. */
+  readonly isLoaded: () => boolean
 }
 
 const corrupt = (store: Store, name: RevlogName, detail: string): CorruptRepository =>
@@ -61,61 +64,66 @@ export const entryReferenced = (store: Store, name: RevlogName, log: Revlog.Revl
     )
   )
 
-export const makeReader = (store: Store): Effect.Effect<Reader, never, Scope.Scope> =>
+/** While this is provided, each refresh of a reader's changelog refreshes the volume first. */
+export class Watching extends Service("revlog/Watching")<Watching, true>() {}
+
+const watchable = (store: Storage): Store => {
+  const { bytes, volume } = store
+  const open: typeof bytes.open = (key) =>
+    Effect.flatMap(Effect.serviceOption(Watching), (watching) =>
+      Option.isSome(watching) ? Effect.flatMap(volume.refresh, () => bytes.open(key)) : bytes.open(key)
+    )
+  return { ...store, bytes: { ...withCommit(bytes, (...commit) => bytes.commit(...commit)), open } }
+}
+
+/** A transaction's reader has nothing to refresh, since the volume does that. */
+export const makeReader = (
+  store: Storage,
+  refreshVolume = store.volume.refresh
+): Effect.Effect<Reader, never, Scope.Scope> =>
   Effect.map(Effect.scope, (scope) => {
-    const [files, turn] = [new KnownFiles(), makeSemaphore(1)]
-    const open = (name: RevlogName) => provideScope(openRevlog(store, name, { create: true }), scope)
+    const [files, inTurn] = [new KnownFiles(), makeSemaphore(1).withPermits(1)]
+    const open = (store: Store, name: RevlogName) => provideScope(openRevlog(store, name, { create: true }), scope)
     let current: Outlook | undefined
     let handle: Revlog.Revlog | undefined
-    const lookAtMarks = Effect.all(
-      { read: readMarks(store, files), delivery: deliveryIn(store) },
-      together(store)
-    ).pipe(Effect.map(({ read, delivery }) => ({ marks: read.marks, delivery })))
-    const look = (changelog: Revlog.Revlog, { marks, delivery }: { marks: Marks; delivery?: Delivery | undefined }) =>
-      (delivery?.changesets ? Effect.isSuccess(changelog.entry(delivery.changesets.last)) : Effect.succeed(true)).pipe(
-        Effect.flatMap((isLanded) =>
-          makeOutlook(
-            store,
-            changelog,
-            marksAfter(marks, delivery, () => isLanded)
-          )
-        ),
+
+    const latest = (refresh: Effect.Effect<void, StoreError>): Reading<Revlog.Revlog> =>
+      Effect.suspend(() => {
+        // The first look seldom finds news, so the changelog is opened beside it, and saves a round trip.
+        const opened = handle
+          ? Effect.as(refresh, handle)
+          : Effect.map(Effect.all([open(watchable(store), changelogName), refresh], together(store)), ([log]) => log)
+        return Effect.flatMap(opened, (log) => Effect.map(log.refresh(), () => (handle = log)))
+      })
+
+    // After the changelog: writers store a phase root first, so the other order could show a secret changeset without it.
+    const look = (changelog: Revlog.Revlog): Reading<Outlook> =>
+      readMarks(store, files).pipe(
+        Effect.flatMap(({ marks }) => makeOutlook(store, changelog, marks)),
         Effect.map((outlook) => (current = outlook))
       )
+    const forgetting = (work: Reading<Revlog.Revlog>) => Effect.map(work, (log) => ((current = undefined), log))
 
-    const latest = Effect.suspend(() => (handle ? Effect.as(handle.refresh(), handle) : open(changelogName)))
-    // Together: markers that came later could hide the tip without showing what replaced it.
-    const load = Effect.all([latest, resultOf(lookAtMarks)], together(store)).pipe(
-      Effect.tap(([changelog, read]) => {
-        handle = changelog
-        current = undefined
-        return Result.isSuccess(read) ? look(changelog, Result.successOf(read)) : Effect.void
-      })
-    )
-    const inTurn = turn.withPermits(1)
     const known = (otherwise: Reading<Revlog.Revlog>) =>
       Effect.suspend(() => (handle ? Effect.succeed(handle) : otherwise))
-    const changelog = known(inTurn(known(Effect.map(load, ([changelog]) => changelog))))
-
+    const changelog = known(inTurn(known(Effect.tap(latest(refreshVolume), (log) => Effect.ignore(look(log))))))
     const outlookOr = (otherwise: (changelog: Revlog.Revlog) => Reading<Outlook>) =>
       Effect.flatMap(changelog, (log) =>
         Effect.flatMap(log.info(), ({ version }) =>
           current?.version === version ? Effect.succeed(current) : otherwise(log)
         )
       )
-    const lookAgain = (log: Revlog.Revlog) => Effect.flatMap(lookAtMarks, (marks) => look(log, marks))
+
     return {
       store,
       files,
       changelog,
-      latestChangelog: inTurn(Effect.map(latest, (changelog) => (handle = changelog))),
-      outlook: outlookOr(() => inTurn(outlookOr(lookAgain))),
-      manifest: once(open(manifestName)),
+      latestChangelog: inTurn(latest(refreshVolume)),
+      outlook: outlookOr(() => inTurn(outlookOr(look))),
+      manifest: once(open(store, manifestName)),
       extent: once(readExtent(store)),
-      refresh: inTurn(Effect.flatMap(load, ([, read]) => Effect.asVoid(fromResult(read)))),
-      moveOn: (phaseRoots) =>
-        Effect.suspend(() =>
-          handle && current ? Effect.asVoid(look(handle, { marks: { ...current.marks, phaseRoots } })) : Effect.void
-        )
+      refresh: inTurn(Effect.asVoid(Effect.flatMap(forgetting(latest(refreshVolume)), look))),
+      catchUp: inTurn(Effect.asVoid(forgetting(latest(Effect.void)))),
+      isLoaded: () => handle !== undefined
     }
   })

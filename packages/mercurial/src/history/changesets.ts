@@ -11,7 +11,7 @@ import { parseChangeset, splitChangeset } from "../texts/Changeset.js"
 import { isNode } from "../texts/textCodec.js"
 import { findName } from "./names.js"
 import { tipOf } from "./Outlook.js"
-import { type Reader, type Reading, sound } from "./Reader.js"
+import { type Reader, type Reading, sound, Watching } from "./Reader.js"
 
 const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlog.Revision): Reading<LoggedChangeset> =>
   Effect.map(sound(store, changelogName, rev, parseChangeset(text)), (changeset) => ({
@@ -116,6 +116,7 @@ export const watchChangesets = (
   options?: Revlog.WatchOptions
 ): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
   Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.watch(options))).pipe(
+    Stream.provideService(Watching, true),
     Stream.mapEffect(({ node }) =>
       Effect.catchTag(readChangeset(reader, node), "RevisionNotFound", () => Effect.succeed(undefined))
     ),

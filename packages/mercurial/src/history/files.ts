@@ -79,13 +79,15 @@ const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, 
 
 export const readFile = (reader: Reader, id: ChangesetId, path: Binary): ReadingFile<Uint8Array> =>
   Effect.gen(function* () {
-    const { store } = reader
+    const [{ store }, wasLoaded] = [reader, reader.isLoaded()]
     const [{ source, node }, ahead] = yield* Effect.all(
       [locate(reader, id, path), resultOf(openAhead(reader, id, path))],
       { concurrency: 2 }
     )
     const name = filelogName(source, store.encoding)
     const filelog = (source === path && Result.getOrUndefined(ahead)) || (yield* openReferenced(store, name))
+    // It may have been opened before the first refresh, and so before a censoring.
+    if (!wasLoaded) yield* filelog.refresh()
     const { rev } = yield* entryReferenced(store, name, filelog, node)
     const { content } = yield* sound(store, name, rev, splitEnvelope(yield* filelog.read(rev)))
     return source === path ? content : yield* readLargefile(store, filelog.key, rev, content)

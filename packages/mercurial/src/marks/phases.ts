@@ -1,6 +1,7 @@
 /** `phaseroots` lists the first changesets of each phase but public. Their descendants are in that phase or a higher one. */
 import type { Entry } from "@revlog/core"
-import type { Binary } from "../texts/binary.js"
+import { type Binary, toBytes } from "../texts/binary.js"
+import { linesOf } from "./lines.js"
 
 export const phaseRootsFile = "phaseroots"
 
@@ -44,4 +45,17 @@ export const phasesOf = (
   for (const { rev, node, p1, p2 } of entries)
     phases[rev - start] = Math.max(roots.get(node) ?? 0, phaseOf(p1), phaseOf(p2))
   return phaseOf
+}
+
+/** The file with some roots added and some dropped. It is the same array if that changes nothing. */
+export const withRoots = (
+  file: Uint8Array | undefined,
+  added: ReadonlyArray<Root>,
+  dropped: ReadonlyArray<Root>
+): Uint8Array | undefined => {
+  const lines = linesOf(file)
+  const [present, gone] = [new Set(rootsIn(lines).map(formatRoot)), new Set(dropped.map(formatRoot))]
+  const kept = lines.filter((line) => !gone.has(formatRoot(parseRoot(line) ?? ["", 0])))
+  const more = added.map(formatRoot).filter((line) => !present.has(line))
+  return more.length === 0 && kept.length === lines.length ? file : toBytes([...kept, ...more, ""].join("\n"))
 }

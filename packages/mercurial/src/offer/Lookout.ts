@@ -1,15 +1,13 @@
 import { genWith, makeSemaphore } from "#effect"
 import { nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { deliveryIn, marksAfter } from "../history/delivered.js"
 import { graphOf } from "../history/Graph.js"
 import { makeOutlook } from "../history/Outlook.js"
 import type { Reader, Reading } from "../history/Reader.js"
+import { readMarks } from "../history/readMarks.js"
 import { type Sight, sightOf } from "../history/Sight.js"
-import { hasLocks } from "../journal/locks.js"
 import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
-import { readMarks } from "../marks/Marks.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 
 interface Seen {
@@ -19,8 +17,8 @@ interface Seen {
 }
 
 /**
- * Keeps a sight that is safe to serve. A root is stored before its changesets, so the marks are read after the changelog:
- * side by side, a secret changeset could pass for a public one. To see that nothing has changed takes four looks at once.
+ * Caches which changesets clients may see. Reads the changelog before `phaseroots`, or a secret changeset could show
+ * without its root.
  */
 export class Lookout {
   private readonly files = new KnownFiles()
@@ -46,9 +44,7 @@ export class Lookout {
     return genWith(this, function* () {
       const number = ++this.begun
       const { sight, areMarksCurrent = Effect.succeed(false) } = this.seen ?? {}
-      const [changelog, areCurrent] = yield* Effect.all([this.reader.latestChangelog, areMarksCurrent], {
-        concurrency: 2
-      })
+      const [changelog, areCurrent] = [yield* this.reader.latestChangelog, yield* areMarksCurrent]
       if (!areCurrent || (yield* changelog.info()).version !== sight?.outlook.version) {
         this.seen = yield* this.read()
         // A bookmark can have moved on to a changeset that came after the changelog was read.
@@ -65,14 +61,11 @@ export class Lookout {
       const changelog = yield* this.reader.changelog
       const { version, graph } = yield* graphOf(changelog)
       const { damage } = yield* changelog.info()
-      const delivery = yield* deliveryIn(store)
-      // Where there are no locks, no transaction runs.
-      const { marks: stored, journal, isCurrent } = yield* readMarks(store, this.files, hasLocks(store) || !!damage)
-      // Beside a journal, it is what Mercurial is writing.
-      if (damage && !journal) return yield* damage
-      const marks = marksAfter(stored, delivery, (node) => graph.revOf(node) !== undefined)
+      const { marks, transaction, isCurrent } = yield* readMarks(store, this.files)
+      // Beside an open transaction, it is what that is writing.
+      if (damage && (!transaction || transaction.hasLanded)) return yield* damage
       const outlook = yield* makeOutlook(store, changelog, marks, { version, length: graph.length })
-      return { sight: yield* sightOf(outlook, graph), areMarksCurrent: journal ? undefined : isCurrent }
+      return { sight: yield* sightOf(outlook, graph), areMarksCurrent: transaction ? undefined : isCurrent }
     })
   }
 

@@ -1,8 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Reader } from "../history/Reader.js"
 import { CorruptRepository, type ReadRepositoryError } from "../RepositoryError.js"
-import { hasJournal } from "../store/journal.js"
-import { firstIntended } from "../verify/looseEnds.js"
 import { verify } from "../verify/verify.js"
 
 /**
@@ -17,7 +15,7 @@ export const requireWholeChangelog = Effect.fnUntraced(function* (
   const manifest = yield* reader.manifest
   yield* manifest.refresh()
   const link = (yield* manifest.length) > 0 ? (yield* manifest.entry("tip")).link : -1
-  if (link < changesets || (yield* hasJournal(store)) || (yield* firstIntended(store)) === changesets) return
+  if (link < changesets || (yield* store.volume.openTransaction)) return
   if ((yield* (yield* reader.latestChangelog).length) > changesets) return
   const { key } = yield* reader.changelog
   const loss = (yield* verify(store)).problems.find(

@@ -9,7 +9,6 @@ import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
 import { Phase } from "../marks/phases.js"
 import { CannotSend } from "../RepositoryError.js"
-import { versionOfAll } from "../store/listing.js"
 import { Requirement } from "../store/requirements.js"
 import type { Offer } from "../transferApi.js"
 import { BranchNames, headsByBranch } from "./branchHeads.js"
@@ -68,7 +67,7 @@ const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecr
       return select(reader, sight, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
     storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isSound),
-    storeVersion: versionOfAll(reader.store)
+    storeVersion: reader.store.volume.version
   }
 }
 

@@ -1,28 +1,30 @@
 /** For a stream clone: the revlogs' own bytes, without what has been appended since an offer was made. */
-import { type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
+import { type ByteRange, type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Graph } from "../history/Graph.js"
 import { once } from "../history/once.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { listFolder, revlogsListed, versionOfAll } from "../store/listing.js"
+import type { ReadRepositoryError } from "../RepositoryError.js"
+import { listFolder, revlogsListed } from "../store/listing.js"
 import { changelogName, isFilelog, manifestName, type RevlogName } from "../store/names.js"
 import { formatOf, Requirement } from "../store/requirements.js"
-import { entriesOf, keyOf, openNamed } from "../store/revlogs.js"
+import { entriesOf, keyOf, openNamed, v1EntrySize } from "../store/revlogs.js"
 import { type Store, together } from "../store/Store.js"
-import { firsthand } from "../store/wrapping.js"
-import { byteOrder } from "../texts/binary.js"
+import { byteOrder, concat } from "../texts/binary.js"
 import type { StoreFiles } from "../transferApi.js"
 import { verify } from "../verify/verify.js"
+import { type Storage, uncached } from "../volume/Volume.js"
 
 interface Measured {
   readonly key: string
   /** While that lasts, the bytes stay as they are. */
   readonly generation: string
+  readonly name: RevlogName
+  readonly last: Entry | undefined
   /** The data comes before the index. */
   readonly files: ReadonlyArray<{ readonly name: string; readonly file: string; readonly size: number }>
 }
 
-const entrySize = 64
 const pieceSize = 2 ** 20
 const revlogsAtOnce = 32
 
@@ -36,15 +38,54 @@ const measure = Effect.fnUntraced(function* (store: Store, graph: Graph, name: R
   const count = entries.findLastIndex(isOffered) + 1
   if (name === changelogName && count < graph.length) return yield* new StaleSnapshot({ key: log.key })
   const data = count > 0 ? entries[count - 1]!.offset + entries[count - 1]!.chunkLength : 0
-  const index = { name: `${name}.i`, file: keys.key, size: count * entrySize + (inline ? data : 0) }
+  const index = { name: `${name}.i`, file: keys.key, size: count * v1EntrySize + (inline ? data : 0) }
   const files = inline ? [index] : [{ name: `${name}.d`, file: keys.companionKey(".d"), size: data }, index]
-  return { key: keys.key, generation, files: count > 0 ? files : [] } satisfies Measured
+  return { key: keys.key, generation, name, last: entries[count - 1], files: count > 0 ? files : [] } satisfies Measured
 }, Effect.scoped)
 
-const reopen = (store: Store, { key, generation }: Measured): Reading<Snapshot> =>
-  Effect.flatMap(store.bytes.open(key), (snapshot) =>
-    snapshot.generation === generation ? Effect.succeed(snapshot) : Effect.fail(new StaleSnapshot({ key }))
+/** The bit of an index's second byte that says that it holds the data too. */
+const inlineFlag = 1
+
+/** The inline file that a revlog was before a later commit split it, if it still has the same revisions. */
+const joinedAgain = Effect.fnUntraced(function* (store: Store, snapshot: Snapshot, { name, last }: Measured) {
+  const { log, keys } = yield* openNamed(store, name)
+  const [{ inline, version }, entries] = [yield* log.info(), yield* entriesOf(log, { end: last!.rev + 1 })]
+  const isSame = Object.entries(last!).every(([field, value]) => entries.at(-1)?.[field as keyof Entry] === value)
+  if (inline || !isSame || version !== snapshot.version) return undefined
+  const index = yield* snapshot.read(keys.key, { start: 0, end: entries.length * v1EntrySize })
+  const data = yield* snapshot.read(keys.companionKey(".d"), { start: 0, end: last!.offset + last!.chunkLength })
+  index[1]! |= inlineFlag
+  return concat(
+    entries.flatMap(({ rev, offset, chunkLength }) => [
+      index.subarray(rev * v1EntrySize, (rev + 1) * v1EntrySize),
+      data.subarray(offset, offset + chunkLength)
+    ])
   )
+}, Effect.scoped)
+
+const maxTries = 20
+
+/** A range of a file as it was measured. `known` is a snapshot to try first. */
+const readMeasured = Effect.fnUntraced(function* (
+  store: Store,
+  revlog: Measured,
+  known: Snapshot,
+  file: string,
+  range: ByteRange
+): Effect.fn.Return<Uint8Array, ReadRepositoryError> {
+  const { key, generation, files } = revlog
+  const read = (snapshot: Snapshot): Reading<Uint8Array | undefined> =>
+    snapshot.generation === generation
+      ? snapshot.read(file, range)
+      : files.length === 1
+        ? Effect.map(joinedAgain(store, snapshot, revlog), (whole) => whole?.subarray(range.start, range.end))
+        : Effect.succeed(undefined)
+  for (let [snapshot, tries] = [known, 1]; tries <= maxTries; snapshot = yield* store.bytes.open(key), tries++) {
+    const bytes = yield* Effect.catchTag(read(snapshot), "StaleSnapshot", () => Effect.succeed(undefined))
+    if (bytes) return bytes
+  }
+  return yield* new StaleSnapshot({ key })
+})
 
 const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
   Array.from({ length: Math.ceil(items.length / revlogsAtOnce) }, (_, at) =>
@@ -52,11 +93,11 @@ const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
   )
 
 /** Whether a store verifies. The answer stands until anything in it is written. */
-export const soundness = (store: Store): Reading<boolean> => {
+export const soundness = (store: Storage): Reading<boolean> => {
   let known: { readonly version: string; readonly isSound: Reading<boolean> } | undefined
-  const check = Effect.map(verify({ ...store, bytes: firsthand(store.bytes) }), ({ problems }) => problems.length === 0)
+  const check = Effect.map(verify(uncached(store)), ({ problems }) => problems.length === 0)
   return Effect.flatMap(
-    versionOfAll(store),
+    store.volume.version,
     (version) => (known?.version === version ? known : (known = { version, isSound: once(check) })).isSound
   )
 }
@@ -76,12 +117,15 @@ export const storeFiles: (reader: Reader, graph: Graph, isSound: Reading<boolean
       files: revlogs.flatMap(({ files }) => files.map(({ name, size }) => ({ name, size }))),
       send: Effect.fnUntraced(function* <E, R>(take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>) {
         for (const some of inWindows(revlogs)) {
-          const snapshots = yield* Effect.forEach(some, (revlog) => reopen(store, revlog), together(store))
-          for (const [at, { files }] of some.entries())
-            for (const { name, file, size } of files)
+          const snapshots = yield* Effect.forEach(some, ({ key }) => store.bytes.open(key), together(store))
+          for (const [at, revlog] of some.entries())
+            for (const { name, file, size } of revlog.files)
               for (let start = 0; start === 0 || start < size; start += pieceSize) {
                 const range = { start, end: Math.min(start + pieceSize, size) }
-                yield* take(name, size === 0 ? new Uint8Array() : yield* snapshots[at]!.read(file, range))
+                yield* take(
+                  name,
+                  size === 0 ? new Uint8Array() : yield* readMeasured(store, revlog, snapshots[at]!, file, range)
+                )
               }
         }
       })

@@ -1,4 +1,5 @@
-/** Checks the revisions of one revlog against their nodes, and stages those that the repository lacks. */
+/** Checks the revisions of one revlog against their nodes, and spools those that the repository lacks. */
+import { genWith } from "#effect"
 import * as Result from "#effect/Result"
 import {
   type CommitError,
@@ -12,34 +13,33 @@ import {
   type Revlog
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { headerOf } from "../adding/records.js"
-import type { Stage } from "../adding/Stage.js"
-import type { Reading } from "../history/Reader.js"
 import { BadHistory, type ReadRepositoryError } from "../RepositoryError.js"
-import { maxTextSizeOf, type Store } from "../store/Store.js"
+import { changelogName, type RevlogName } from "../store/names.js"
+import { maxTextSizeOf } from "../store/Store.js"
 import { areSame } from "../texts/binary.js"
 import { deltaFromNothing } from "../texts/deltas.js"
 import { copyIn, envelopeOf, isTombstone } from "../texts/FileText.js"
 import { isNode } from "../texts/textCodec.js"
+import { TextPool } from "../texts/TextPool.js"
 import type { RevisionDelta } from "../transferApi.js"
+import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 import type { Tally } from "./limits.js"
-import type { Staged, Texts } from "./Texts.js"
 
 export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
 
 /** What is remembered of a revlog until all has arrived. */
 export interface Ledger {
   /** `undefined` for one that is referred to, and has not come. */
-  readonly nodes: Map<Node, Staged | undefined>
-  readonly runs: Array<{ start: number; end: number }>
+  readonly nodes: Map<Node, "text" | "tombstone" | undefined>
+  /** How many have come. */
+  added: number
 }
 
-export const newLedger = (): Ledger => ({ nodes: new Map(), runs: [] })
+export const newLedger = (): Ledger => ({ nodes: new Map(), added: 0 })
 
 /** The revisions that the repository has of a revlog. */
 export interface Stored {
-  /** `undefined` if there are none. */
-  readonly log: Revlog.Revlog | undefined
+  readonly isEmpty: boolean
   readonly entryOf: (node: Node) => Pick<Entry, "node" | "flags"> | undefined
   /** Told of each revision whose text the sender has shown to have. */
   readonly onProof?: (node: Node) => void
@@ -52,14 +52,8 @@ export interface Arrival extends RevisionDelta {
   readonly isCensored: boolean
 }
 
-/** The place of a new revision's changeset in the stage, or what is wrong with the revision. */
+/** The place of a new revision's changeset among the new ones, or what is wrong with the revision. */
 export type Verdict = number | readonly [reason: BadHistory["reason"], flaw: string]
-
-/** Past either, making a text again would take too long, so it is staged whole. No writer makes such a chain. */
-const maxDepth = 2048
-const maxWeight = (size: number): number => 16 * size + 2 ** 20
-
-const ground = { depth: 0, weight: 0 }
 
 const standInFlags = RevisionFlags.censored | RevisionFlags.external
 
@@ -71,9 +65,10 @@ const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {
 
 /** What all revlogs of a delivery are checked with. */
 export interface Bench {
-  readonly store: Store
-  readonly stage: Stage
-  readonly texts: Texts
+  readonly spooled: SpooledRevlogs
+  /** The number that the first new changeset gets, unless another writer comes first. */
+  readonly firstRev: number
+  readonly texts: TextPool<Node>
   readonly tally: Tally
 }
 
@@ -87,34 +82,37 @@ export class Arrivals {
   private readonly tombstones = new Set<Node>()
   /** That of the revision to be added, if its node is known. */
   private knownText: Uint8Array | undefined
+  /** Those that have been checked, and are not in the spool yet. */
+  private pending: Array<Revlog.NewDelta & { readonly link: number }> = []
   private unhashed: Array<readonly [RevisionDelta, found: () => Node]> = []
 
   constructor(
     private readonly bench: Bench,
+    private readonly name: RevlogName,
     private readonly ledger: Ledger,
     private readonly stored: Stored,
     /** What messages call its revisions, such as `manifest`. */
     private readonly noun: string,
     private readonly isFile: boolean
   ) {
-    bench.texts.turnTo((node) => stored.log!.read(node, { raw: true }))
+    bench.texts.clear()
   }
 
   /** What must be run before the revision is added, if anything must. */
-  preparation({ node, base }: RevisionDelta): Reading<unknown> | undefined {
+  preparation({ node, base }: RevisionDelta): Checking<unknown> | undefined {
     const { texts } = this.bench
     const [found, known] = [base === nullNode ? undefined : this.find(base), this.find(node)]
-    const loadBase = found && !texts.has(found) ? texts.load(found) : undefined
+    const loadBase = found && !texts.has(found) ? this.load(found) : undefined
     this.knownText = undefined
-    if (!known || this.isStandIn(known, node)) return loadBase
+    if (!known || this.isStandIn(node)) return loadBase
     // A copy, since loading the base may take its memory.
-    const loadKnown = Effect.map(texts.load(known), (text) => (this.knownText = text.slice()))
-    return Effect.flatMap(loadKnown, () => texts.load(found))
+    const loadKnown = Effect.map(this.load(known), (text) => (this.knownText = text.slice()))
+    return Effect.flatMap(loadKnown, () => this.load(found))
   }
 
   /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
   add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Flaw | undefined {
-    const { texts, store, tally } = this.bench
+    const { texts, spooled, tally } = this.bench
     const { node, p1, p2, delta } = revision
     if (!isNode(node)) return this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
     const stranger = p1 !== nullNode && !this.find(p1) ? p1 : p2 !== nullNode && !this.find(p2) ? p2 : undefined
@@ -129,7 +127,7 @@ export class Arrivals {
     if (Result.isFailure(made))
       return this.refuse(revision, "Delta", `cannot be made: ${Result.failureOf(made).detail}`)
     const { text } = Result.successOf(made)
-    const max = maxTextSizeOf(store)
+    const max = maxTextSizeOf(spooled.store)
     if (text.length > max)
       return new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
     this.work += text.length
@@ -144,15 +142,15 @@ export class Arrivals {
     if (this.knownText && !isCensored && !areSame(this.knownText, text))
       return this.refuse(revision, "Collision", "has the node of another text")
     this.stored.onProof?.(node)
-    let known = this.find(node)
+    const known = this.find(node)
     if (known && isCensored) this.tombstones.add(node)
     if (!known) {
       const arrival = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
       const verdict = inspect(arrival)
       if (typeof verdict !== "number") return this.refuse(revision, ...verdict)
-      known = this.stageNew(arrival, base, verdict)
+      this.addNew(arrival, verdict)
     }
-    texts.keep(known, Result.successOf(made))
+    texts.keep(node, Result.successOf(made))
     return undefined
   }
 
@@ -162,6 +160,22 @@ export class Arrivals {
     if (found) this.bench.texts.release(found)
   }
 
+  /** Puts the revisions that have been added into the spool, once their hashes are found right. */
+  flush(): Checking<void> {
+    const [{ pending, name }, flaw] = [this, this.settle()]
+    this.pending = []
+    if (flaw || pending.length === 0) return flaw ? Effect.fail(flaw) : Effect.void
+    // A changeset links to itself, whatever number it gets.
+    const deltas = name === changelogName ? pending.map((it) => ({ ...it, link: undefined })) : pending
+    return Effect.catchTags(
+      this.bench.spooled.add(name, pending, (it) => it.addDeltas(deltas)),
+      {
+        NodeCollision: ({ node }) => Effect.fail(this.refuse({ node }, "Collision", "has the node of another text")),
+        CannotStore: ({ detail }) => Effect.fail(this.refuse(pending[0]!, "Limit", `cannot be stored: ${detail}`))
+      }
+    )
+  }
+
   /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
   settle(): Flaw | undefined {
     const [wrong] = this.unhashed.find(([{ node }, found]) => found() !== node) ?? []
@@ -169,47 +183,45 @@ export class Arrivals {
     return wrong && this.mismatch(wrong)
   }
 
-  private refuse({ node }: RevisionDelta, reason: BadHistory["reason"], flaw: string): BadHistory {
+  private refuse({ node }: { readonly node: string }, reason: BadHistory["reason"], flaw: string): BadHistory {
     const detail = `${this.noun} ${node.slice(0, 12)} ${flaw}`
-    return new BadHistory({ repository: this.bench.store.repository, reason, detail })
+    return new BadHistory({ repository: this.bench.spooled.store.repository, reason, detail })
   }
 
   private mismatch(revision: RevisionDelta): BadHistory {
     return this.refuse(revision, "Hash", "does not match its text")
   }
 
-  private find(node: Node): Staged | Node | undefined {
-    return this.ledger.nodes.get(node) ?? this.stored.entryOf(node)?.node
+  private find(node: Node): Node | undefined {
+    return this.ledger.nodes.get(node) || this.stored.entryOf(node) ? node : undefined
   }
 
-  /** Whether what is stored for `base` may be another text than the one that the sender built on. */
-  private isStandIn(base: Staged | Node | undefined, node: Node): boolean {
-    if (this.tombstones.has(node)) return true
-    return typeof base === "string"
-      ? (this.stored.entryOf(base)!.flags & standInFlags) !== 0
-      : base?.isCensored === true
+  private load(node: Node | undefined): Checking<Uint8Array> {
+    return genWith(this, function* () {
+      const { texts, spooled } = this.bench
+      if (node === undefined || texts.has(node)) return texts.get(node)
+      if (this.ledger.nodes.get(node)) yield* this.flush()
+      const { log } = yield* spooled.handles.open(this.name)
+      return texts.keep(node, { text: yield* log.read(node, { raw: true }), memory: undefined })
+    })
   }
 
-  private stageNew(arrival: Arrival, given: Staged | Node | undefined, link: number): Staged {
-    const [{ stage }, { ledger }] = [this.bench, this]
+  /** Whether what is stored for a node may be another text than the one that the sender built on. */
+  private isStandIn(node: Node): boolean {
+    const added = this.ledger.nodes.get(node)
+    if (added || this.tombstones.has(node)) return added !== "text" || this.tombstones.has(node)
+    return ((this.stored.entryOf(node)?.flags ?? 0) & standInFlags) !== 0
+  }
+
+  private addNew(arrival: Arrival, place: number): void {
     const { node, text, isCensored } = arrival
-    const below = typeof given === "object" ? given : ground
-    const isTooDeep = below.depth >= maxDepth || below.weight > maxWeight(text.length)
-    const base = isTooDeep || this.isStandIn(given, arrival.base) ? undefined : given
-    const delta = base === given ? arrival.delta : deltaFromNothing(text)
+    const [base, delta] = this.isStandIn(arrival.base)
+      ? [nullNode, deltaFromNothing(text)]
+      : [arrival.base, arrival.delta]
     const isSwapped = this.isFile && hasSwappedParents(arrival)
     const [p1, p2] = isSwapped ? [nullNode, arrival.p1] : [arrival.p1, arrival.p2]
-
-    const start = stage.size
-    stage.append(headerOf({ node, p1, p2, base: base ? arrival.base : nullNode, link, isCensored, delta }))
-    stage.append(delta)
-    const { depth, weight } = base ? below : ground
-    const end = stage.size
-    const staged = { start: end - delta.length, end, base, depth: depth + 1, weight: weight + delta.length, isCensored }
-    ledger.nodes.set(node, staged)
-    const run = ledger.runs.at(-1)
-    if (run?.end === start) run.end = end
-    else ledger.runs.push({ start, end })
-    return staged
+    this.pending.push({ node, p1, p2, base, delta, isCensored, link: this.bench.firstRev + place })
+    this.ledger.nodes.set(node, isCensored ? "tombstone" : "text")
+    this.ledger.added++
   }
 }

@@ -40,7 +40,7 @@ const wrongLink = (link: Node): string => `links to ${link.slice(0, 12)}, which 
 
 /** What the new revisions so far refer to, and which of that has come. */
 export class Claims {
-  /** By their places in the stage. */
+  /** In the order in which they came. A changeset's place is its index here. */
   readonly changesets: Array<NewChangeset> = []
   readonly changelog = newLedger()
   readonly manifest = newLedger()

@@ -7,34 +7,30 @@ import { readRoot } from "../history/manifests.js"
 import { once } from "../history/once.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { isShared, type Sight } from "../history/Sight.js"
-import { Filelogs } from "../store/Filelogs.js"
-import { filelogName, type RevlogName } from "../store/names.js"
+import { filelogName, manifestName, type RevlogName } from "../store/names.js"
 import { entriesOf } from "../store/revlogs.js"
 import type { Binary } from "../texts/binary.js"
 import { findLine, type ManifestLine } from "../texts/Manifest.js"
-import type { Stored } from "./Arrivals.js"
+import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
+import type { Checking, Stored } from "./Arrivals.js"
 
-const nothing: Stored = { log: undefined, entryOf: () => undefined }
+const nothing: Stored = { isEmpty: true, entryOf: () => undefined }
 
 /** What the repository had when history began to arrive. What links past that changelog may yet be taken back. */
 export class Holdings {
-  /** Those of the filelogs that have been opened. */
-  readonly versions = new Map<RevlogName, string>()
   /** The changesets that have come again. */
   readonly repeated = new Set<number>()
-  readonly manifests: Reading<Stored>
-  private readonly filelogs: Filelogs
+  readonly manifests: Checking<Stored>
+  private readonly opened = new Set<RevlogName>()
 
   constructor(
     private readonly reader: Reader,
     readonly sight: Sight,
-    readonly isFromOutside: boolean
+    readonly isFromOutside: boolean,
+    /** Made when the first revision comes, since having nothing to do needs no right to write. */
+    readonly spooled: Checking<SpooledRevlogs>
   ) {
-    this.filelogs = new Filelogs(reader.store)
-    const refreshed = Effect.tap(reader.manifest, (log) => log.refresh())
-    this.manifests = this.isEmpty
-      ? Effect.succeed(nothing)
-      : once(Effect.flatMap(refreshed, (log) => this.storedIn(log)))
+    this.manifests = once(this.stored(manifestName))
   }
 
   get isEmpty(): boolean {
@@ -47,10 +43,10 @@ export class Holdings {
   }
 
   /** Those that the sender may know of. */
-  get changesets(): Reading<Stored> {
+  get changesets(): Stored {
     const { graph } = this.sight
-    return Effect.map(this.reader.changelog, (log) => ({
-      log,
+    return {
+      isEmpty: this.isEmpty,
       entryOf: (node) => {
         const rev = graph.revOf(node)
         return rev !== undefined && this.mayKnow(rev) ? { node, flags: 0 } : undefined
@@ -59,21 +55,23 @@ export class Holdings {
         const rev = graph.revOf(node)
         if (rev !== undefined) this.repeated.add(rev)
       }
-    }))
+    }
   }
 
-  file(path: Binary): Reading<Stored> {
-    if (this.isEmpty) return Effect.succeed(nothing)
-    return Effect.flatMap(this.open(path), (log) => this.storedIn(log))
+  file(path: Binary): Checking<Stored> {
+    return this.stored(filelogName(path, this.reader.store.encoding))
   }
 
   /** Side by side, since in a bucket each is a round trip. One that fails does so again when it is needed. */
   openAhead(paths: ReadonlyArray<Binary>): Effect.Effect<void> {
-    return Effect.forEach(paths, (path) => Effect.ignore(this.open(path)), { concurrency: "unbounded", discard: true })
+    return Effect.forEach(paths, (path) => Effect.ignore(this.open(filelogName(path, this.reader.store.encoding))), {
+      concurrency: "unbounded",
+      discard: true
+    })
   }
 
   hasOpened(path: Binary): boolean {
-    return this.versions.has(filelogName(path, this.reader.store.encoding))
+    return this.opened.has(filelogName(path, this.reader.store.encoding))
   }
 
   /** Looks up paths in the manifest of a changeset. */
@@ -85,26 +83,28 @@ export class Holdings {
     })
   }
 
-  private open(path: Binary): Reading<Revlog.Revlog> {
+  private open(name: RevlogName): Checking<Revlog.Revlog> {
     return genWith(this, function* () {
-      const name = filelogName(path, this.reader.store.encoding)
-      const { log } = yield* this.filelogs.open(name)
-      const { version, files } = yield* log.info()
-      this.versions.set(name, version)
-      this.filelogs.weigh(
-        name,
-        yield* log.length,
-        files.reduce((sum, { size }) => sum + size, 0)
-      )
+      const { handles } = yield* this.spooled
+      const { log } = yield* handles.open(name)
+      const { files } = yield* log.info()
+      this.opened.add(name)
+      if (name !== manifestName) handles.weigh(name, yield* log.length, files[0]?.size ?? 0)
       return log
     })
+  }
+
+  private stored(name: RevlogName): Checking<Stored> {
+    return Effect.suspend(() =>
+      this.isEmpty ? Effect.succeed(nothing) : Effect.flatMap(this.open(name), (log) => this.storedIn(log))
+    )
   }
 
   private storedIn(log: Revlog.Revlog): Effect.Effect<Stored> {
     return Effect.map(entriesOf(log), (all) => {
       const entries = new Map<Node, Entry>()
       for (const entry of all) if (entry.link < this.sight.graph.length) entries.set(entry.node, entry)
-      return { log: entries.size > 0 ? log : undefined, entryOf: (node) => entries.get(node) }
+      return { isEmpty: entries.size === 0, entryOf: (node) => entries.get(node) }
     })
   }
 }

@@ -3,20 +3,19 @@ import { genWith, makeSemaphore, sleep } from "#effect"
 import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type { Stage } from "../adding/Stage.js"
 import { pathFlaw } from "../commit/paths.js"
 import { BadHistory } from "../RepositoryError.js"
 import { hasFncache } from "../store/fncache.js"
 import { inWorkers } from "../store/looping.js"
+import { changelogName, filelogName, manifestName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
 import { type Binary, toBinary } from "../texts/binary.js"
 import { maxPathLength } from "../texts/limits.js"
-import { lastUsesIn } from "../texts/TextPool.js"
+import { lastUsesIn, TextPool } from "../texts/TextPool.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
-import { type Arrival, Arrivals, type Bench, type Checking, newLedger, type Verdict } from "./Arrivals.js"
+import { type Arrival, Arrivals, type Checking, newLedger, type Verdict } from "./Arrivals.js"
 import { Claims, shown } from "./Claims.js"
 import type { Holdings } from "./Holdings.js"
-import { Texts } from "./Texts.js"
 
 /** Then timers and sockets get their turn. */
 const bytesPerTurn = 2 ** 25
@@ -31,15 +30,13 @@ export class Inspection {
   private current: { readonly id: string; readonly arrivals: Arrivals } | undefined
   private readonly turn = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
-  private readonly bench: Bench
+  private readonly texts = new TextPool<Node>()
 
   constructor(
     private readonly store: Store,
-    private readonly stage: Stage,
     private readonly holdings: Holdings
   ) {
     this.claims = new Claims(store.encoding, holdings)
-    this.bench = { store, stage, texts: new Texts(stage), tally: this.claims.tally }
   }
 
   /** Calls take turns. Once one has not succeeded, the ledgers may be half written, so `finish` ends as it did. */
@@ -52,7 +49,7 @@ export class Inspection {
 
   private readonly inspect: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Checking<void> =
     Effect.fnUntraced(function* (this: Inspection, group: Group, revisions: ReadonlyArray<RevisionDelta>) {
-      const { claims, stage } = this
+      const { claims } = this
       claims.tally.add("revisions", revisions.length)
       if (claims.tally.excess) return yield* this.refuse("Limit", claims.tally.excess)
       if (group.kind === "file" && group.path.length > maxPathLength)
@@ -75,13 +72,11 @@ export class Inspection {
         // The fewer buffers go round, the more of them stay in the processor's cache.
         if (lastUses?.get(revision.base) === revision) arrivals.forget(revision.base)
         if (lastUses?.get(revision.node) === revision) arrivals.forget(revision.node)
-        if (stage.isFull) yield* stage.write()
         if (arrivals.work < bytesPerTurn) continue
         arrivals.work = 0
         yield* sleep(0)
       }
-      const flaw = arrivals.settle()
-      if (flaw) return yield* flaw
+      yield* arrivals.flush()
     })
 
   finish(): Checking<void> {
@@ -113,25 +108,25 @@ export class Inspection {
   }
 
   private turnTo(kind: Group["kind"], path: Binary): Checking<Arrivals> {
-    const { claims, holdings, bench } = this
-    if (kind === "changesets") {
-      this.listed = undefined
-      return Effect.map(
-        holdings.changesets,
-        (stored) => new Arrivals(bench, claims.changelog, stored, "changeset", false)
-      )
-    }
-    if (kind === "manifests")
-      return Effect.map(holdings.manifests, (stored) => new Arrivals(bench, claims.manifest, stored, "manifest", false))
-    const isAtHand = holdings.isEmpty || holdings.hasOpened(path)
-    return this.requireFitPath(path).pipe(
-      Effect.flatMap(() => (isAtHand ? Effect.void : holdings.openAhead(this.pathsFrom(path)))),
-      Effect.flatMap(() => holdings.file(path)),
-      Effect.map(
-        (stored) =>
-          new Arrivals(bench, claims.ledgerAt(path) ?? newLedger(), stored, `in ${shown(path)}, revision`, true)
-      )
-    )
+    return genWith(this, function* () {
+      const { claims, holdings, texts } = this
+      if (kind === "file") yield* this.requireFitPath(path)
+      const bench = {
+        spooled: yield* holdings.spooled,
+        firstRev: holdings.sight.graph.length,
+        texts,
+        tally: claims.tally
+      }
+      if (kind === "changesets") {
+        this.listed = undefined
+        return new Arrivals(bench, changelogName, claims.changelog, holdings.changesets, "changeset", false)
+      }
+      if (kind === "manifests")
+        return new Arrivals(bench, manifestName, claims.manifest, yield* holdings.manifests, "manifest", false)
+      if (!holdings.isEmpty && !holdings.hasOpened(path)) yield* holdings.openAhead(this.pathsFrom(path))
+      const [name, ledger] = [filelogName(path, this.store.encoding), claims.ledgerAt(path) ?? newLedger()]
+      return new Arrivals(bench, name, ledger, yield* holdings.file(path), `in ${shown(path)}, revision`, true)
+    })
   }
 
   /** Files come in sorted order, so these are likely to be next. */
@@ -166,8 +161,8 @@ export class Inspection {
     const { claims } = this
     const sought = new Map<Binary, Set<Node>>()
     const seek = (path: Binary): Set<Node> => sought.get(path) ?? sought.set(path, new Set()).get(path)!
-    for (const { path, nodes, runs } of claims.files.values()) {
-      if (runs.length === 0) seek(path)
+    for (const { path, nodes, added } of claims.files.values()) {
+      if (added === 0) seek(path)
       for (const [node, staged] of nodes) if (!staged) seek(path).add(node)
     }
     for (const { source, node } of claims.copies) if (!claims.ledgerAt(source)?.nodes.get(node)) seek(source).add(node)
@@ -177,11 +172,11 @@ export class Inspection {
   private requireStored(path: Binary, nodes: ReadonlySet<Node>): Checking<void> {
     return genWith(this, function* () {
       yield* this.requireFitPath(path)
-      const { log, entryOf } = yield* this.holdings.file(path)
+      const { isEmpty, entryOf } = yield* this.holdings.file(path)
       const lacking = [...nodes].find((node) => !entryOf(node))
       if (lacking) return yield* this.refuse("Missing", `it lacks revision ${lacking.slice(0, 12)} of ${shown(path)}`)
       const detail = `a changeset lists ${shown(path)}, which no manifest has`
-      if (!log && !this.claims.tolerates("Unreferenced", detail)) return yield* this.refuse("Missing", detail)
+      if (isEmpty && !this.claims.tolerates("Unreferenced", detail)) return yield* this.refuse("Missing", detail)
     })
   }
 }

@@ -1,14 +1,13 @@
 /** What history that has been checked does to the repository as that is now. */
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
-import type { Delivery } from "../adding/Delivery.js"
 import { Graph } from "../history/Graph.js"
 import { isShared, type Sight } from "../history/Sight.js"
 import { parseNames } from "../marks/bookmarks.js"
 import { linesOf } from "../marks/lines.js"
-import { Phase, rootsIn } from "../marks/phases.js"
+import { Phase, type Root, rootsIn } from "../marks/phases.js"
 import { BadHistory, RepositoryChanged } from "../RepositoryError.js"
-import { changelogName, manifestName } from "../store/names.js"
+import { changelogName, manifestName, type RevlogName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
 import type { Received, Terms } from "../transferApi.js"
 import { type Claims, shown } from "./Claims.js"
@@ -24,8 +23,13 @@ export interface Checked {
 
 export interface Planned {
   readonly result: Received
-  /** `undefined` if nothing changes. */
-  readonly delivery: Omit<Delivery, "stage" | "size"> | undefined
+  readonly changesAnything: boolean
+  /** Those that get revisions. */
+  readonly revlogs: ReadonlyArray<RevlogName>
+  /** The number of the changeset that came in a place. */
+  readonly revAt: (place: number) => number
+  readonly roots: ReadonlyArray<Root>
+  readonly droppedRoots: ReadonlyArray<Root>
 }
 
 /** What is no longer as it was, if anything is. */
@@ -79,11 +83,8 @@ export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, Bad
 
   const before = sight.graph
   const graph = claims.changesets.length > 0 ? new Graph(before) : before
-  const known: Array<readonly [number, number]> = []
-  claims.changesets.forEach(({ node, p1, p2 }, place) => {
+  for (const { node, p1, p2 } of claims.changesets)
     if (before.revOf(node) === undefined) graph.add(node, graph.revOf(p1) ?? -1, graph.revOf(p2) ?? -1)
-    else known.push([place, before.revOf(node)!])
-  })
   const given = new Set([...holdings.repeated, ...claims.changesets.map(({ node }) => graph.revOf(node)!)])
   const isNamed = (node: Node): boolean => {
     const rev = graph.revOf(node)
@@ -106,28 +107,27 @@ export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, Bad
   const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(sight.outlook.marks.bookmarks)), terms)
 
   const added = graph.length - before.length
-  const files = added > 0 ? [...claims.files].filter(([, { runs }]) => runs.length > 0) : []
+  const files = added > 0 ? [...claims.files].filter(([, ledger]) => ledger.added > 0) : []
   const ledgers = [...files, [manifestName, claims.manifest], [changelogName, claims.changelog]] as const
   const countHeads = (it: Graph, phases: Uint8Array): number =>
     Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: sight.hidden }, rev)).length)
   const result: Received = {
     changesets: added,
     files: files.length,
-    fileRevisions: files.reduce((sum, [, { nodes }]) => sum + [...nodes.values()].filter(Boolean).length, 0),
+    fileRevisions: files.reduce((sum, [, ledger]) => sum + ledger.added, 0),
     censored: added > 0 ? claims.censored : 0,
     oddities: added > 0 ? [...claims.oddities.values()] : [],
     headsGained: countHeads(graph, phases) - countHeads(before, sight.phases),
     phasesMoved: sight.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
-    bookmarks: new Map(moves.map(({ name, to }) => [name, to ?? undefined])),
+    bookmarks: moves,
     divergedBookmarks: diverged
   }
-  const delivery = {
-    changesets:
-      added > 0 ? { first: graph.nodes[before.length]!, last: graph.nodes.at(-1)!, rev: before.length } : null,
-    known,
-    revlogs: added > 0 ? ledgers.flatMap(([name, { runs }]) => (runs.length > 0 ? [{ name, runs }] : [])) : [],
+  return Result.succeed({
+    result,
+    changesAnything: added + result.phasesMoved + moves.size > 0,
+    revlogs: ledgers.flatMap(([name, ledger]) => (added > 0 && ledger.added > 0 ? [name] : [])),
+    revAt: (place) => graph.revOf(claims.changesets[place]!.node)!,
     roots,
-    marks: { droppedRoots, bookmarks: moves }
-  }
-  return Result.succeed({ result, delivery: added + result.phasesMoved + moves.length > 0 ? delivery : undefined })
+    droppedRoots
+  })
 }

@@ -1,89 +1,77 @@
-/** Takes history in: check it all and stage it, with no lock held, and then store it as one commit. */
-import { fromResult } from "#effect"
+/** Takes history in: checks it all and spools it, with no lock held, and then stores it in one transaction. */
+import { fromResult, provideScope } from "#effect"
 import * as Result from "#effect/Result"
 import * as Effect from "effect/Effect"
-import { removeAbandonedStages, removeStage, Stage } from "../adding/Stage.js"
-import { requireCommittable, requireSoundMarks, requireSoundEnd } from "../adding/writable.js"
-import type { Plan, Writer } from "../commit/Writer.js"
+import type * as Scope from "effect/Scope"
+import { once } from "../history/once.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { currentSight, type Sight } from "../history/Sight.js"
-import { readDelivery } from "../intent/Intent.js"
-import { hasLocks } from "../journal/locks.js"
 import { sightBehind } from "../offer/offer.js"
-import type { ReceiveError } from "../RepositoryError.js"
-import { changelogName, manifestName } from "../store/names.js"
-import { keysUnder } from "../store/plainFiles.js"
-import type { Store } from "../store/Store.js"
+import { type ReceiveError, RepositoryChanged } from "../RepositoryError.js"
 import type { Intake, Received, ReceiveOptions, Terms } from "../transferApi.js"
+import { SpooledRevlogs } from "../write/SpooledRevlogs.js"
+import { requireCommittable, requireWritable } from "../write/writable.js"
+import { writeHistory } from "../write/writeHistory.js"
+import type { Desk, Writer } from "../write/Writer.js"
 import { Holdings } from "./Holdings.js"
 import { Inspection } from "./Inspection.js"
 import { type Checked, plan } from "./plan.js"
 
-const hasNoFilelogs = ({ bytes, folder }: Store): Reading<boolean> =>
-  Effect.map(
-    Effect.forEach(["data/", "dh/"], (start) => keysUnder(bytes, folder + start)),
-    (lists) => lists.flat().length === 0
-  )
-
-/** On the view that the writer has just caught up with. */
-const planNow = Effect.fnUntraced(function* (
-  reader: Reader,
-  { desk }: Writer,
+const store = Effect.fnUntraced(function* (
+  desk: Desk,
   checked: Checked,
-  stage: Stage,
+  spooled: SpooledRevlogs | undefined,
   onProgress: ReceiveOptions["onProgress"]
-): Effect.fn.Return<Plan<Received>, ReceiveError> {
-  const sight = yield* currentSight(reader)
-  const { result, delivery } = yield* fromResult(plan(checked, sight))
-  if (!delivery) return { result, job: undefined }
-  yield* requireSoundMarks(desk, sight.outlook.marks)
-  const versions = new Map(checked.holdings.versions)
-  versions.set(changelogName, sight.outlook.version)
-  versions.set(manifestName, yield* requireSoundEnd(desk.store, desk.manifest.log, sight.graph.length))
-  const staged = delivery.changesets ? { stage: stage.name, size: stage.size } : { stage: null, size: 0 }
-  const isFirstHistory = sight.graph.length === 0 && (yield* hasNoFilelogs(desk.store))
-  return { result, job: { ...delivery, ...staged, read: stage.read, versions, isFirstHistory, onProgress } }
+): Effect.fn.Return<Received, ReceiveError> {
+  const sight = yield* currentSight(desk.reader)
+  const {
+    result,
+    changesAnything,
+    revlogs: names,
+    revAt,
+    roots,
+    droppedRoots
+  } = yield* fromResult(plan(checked, sight))
+  if (!changesAnything) return result
+  yield* requireWritable(desk, sight.outlook.marks)
+  const linkOf = (link: number): number => revAt(link - checked.holdings.sight.graph.length)
+  const revlogs = new Map(names.map((name) => [name, spooled!.addTo(desk, name, sight.graph.length, linkOf)]))
+  yield* writeHistory(desk, { revlogs, roots, droppedRoots, bookmarks: result.bookmarks }, onProgress)
+  return result
 })
 
 export const receive = <E, R>(
   reader: Reader,
   latest: Reading<Sight>,
-  openWriter: Reading<Writer>,
+  writer: Writer,
   body: (intake: Intake) => Effect.Effect<Terms, E, R>,
   { isFromOutside = false, since, onProgress }: ReceiveOptions = {}
-): Effect.Effect<Received, E | ReceiveError, R> =>
-  Effect.suspend(() => {
-    const { store } = reader
-    const stage = new Stage(store)
-    let isInDoubt = false
-    const work = Effect.gen(function* () {
-      yield* requireCommittable(store)
-      const sight = sightBehind(reader, since) ?? (yield* latest)
-      const holdings = new Holdings(reader, sight, isFromOutside)
-      const inspection = new Inspection(store, stage, holdings)
-      const terms = yield* body((group, revisions) => inspection.add(group, revisions))
-      yield* inspection.finish()
-      yield* stage.seal()
+): Effect.Effect<Received, E | ReceiveError, R> => {
+  const work = Effect.fnUntraced(function* (scope: Scope.Scope) {
+    const { repository } = reader.store
+    yield* requireCommittable(reader.store)
+    const sight = sightBehind(reader, since) ?? (yield* latest)
+    let spooled: SpooledRevlogs | undefined
+    const makeSpool = Effect.map(provideScope(SpooledRevlogs.make(reader.store), scope), (it) => (spooled = it))
+    const holdings = new Holdings(reader, sight, isFromOutside, once(makeSpool))
+    const inspection = new Inspection(reader.store, holdings)
+    const terms = yield* body((group, revisions) => inspection.add(group, revisions))
+    yield* inspection.finish()
 
-      const checked = { store, claims: inspection.claims, holdings, terms }
-      // To have nothing to do was right at the moment of the sight, and needs no right to write.
-      const idle = stage.size === 0 ? Result.getOrUndefined(plan(checked, sight)) : undefined
-      if (idle && !idle.delivery) return idle.result
-      if (stage.name !== null) yield* removeAbandonedStages(store, (yield* readDelivery(store))?.stage)
-      const writer = yield* openWriter
-      const movesBookmarks = Boolean(terms.bookmarks?.size) || terms.bookmarkRule === "mirror"
-      const result = yield* writer
-        .inTurn(writer.deliver(planNow(reader, writer, checked, stage, onProgress), movesBookmarks))
-        .pipe(
-          Effect.tapError(({ _tag }) => Effect.sync(() => (isInDoubt = _tag === "OutcomeUnknown" && !hasLocks(store))))
-        )
-      // It is stored, whether or not this handle can see that yet.
-      yield* Effect.ignore(reader.refresh)
-      return result
+    const checked = { store: reader.store, claims: inspection.claims, holdings, terms }
+    // To have nothing to do was right at the moment of the sight, and needs no right to write.
+    const idle = inspection.claims.changesets.length === 0 ? Result.getOrUndefined(plan(checked, sight)) : undefined
+    if (idle && !idle.changesAnything) return idle.result
+
+    const movesBookmarks = Boolean(terms.bookmarks?.size) || terms.bookmarkRule === "mirror"
+    const write = writer.write((desk) => store(desk, checked, spooled, onProgress), {
+      movesBookmarks,
+      spool: spooled?.spool
     })
-    // The next writer may need the stage to finish the delivery, and then removes it.
-    return Effect.ensuring(
-      work,
-      Effect.suspend(() => (stage.name === null || isInDoubt ? Effect.void : removeStage(store, stage.name)))
+    return yield* Effect.catchTag(writer.inTurn(write), "Conflict", () =>
+      Effect.fail(new RepositoryChanged({ repository, detail: "what the new revisions build on has been rewritten" }))
     )
   })
+  // The body may need the caller's own scope.
+  return Effect.scopedWith(work)
+}

@@ -1,7 +1,6 @@
 /** What the terms of some history make of the phases and the bookmarks. Plain functions of the graph with that history. */
 import { type Node, nullNode } from "@revlog/core"
 import type { Graph } from "../history/Graph.js"
-import type { Move } from "../marks/MarkChanges.js"
 import { formatRoot, Phase, type Root } from "../marks/phases.js"
 import type { Binary } from "../texts/binary.js"
 import type { Terms } from "../transferApi.js"
@@ -20,7 +19,7 @@ export const phasesAfter = (graph: Graph, before: Uint8Array, advances: Iterable
   return phases
 }
 
-/** The roots to add and to drop. Those of changesets that are not here stay, since a writer may be about to add them. */
+/** The roots to add and to drop. Those of changesets that are not here stay. */
 export const rootChanges = (
   graph: Graph,
   phases: Uint8Array,
@@ -40,8 +39,8 @@ export const bookmarkMoves = (
   graph: Graph,
   present: ReadonlyMap<Binary, string>,
   { bookmarks = new Map(), bookmarkRule = "set" }: Terms
-): { readonly moves: Array<Move>; readonly diverged: Map<Binary, Node> } => {
-  const [moves, diverged] = [new Array<Move>(), new Map<Binary, Node>()]
+): { readonly moves: Map<Binary, Node | undefined>; readonly diverged: Map<Binary, Node> } => {
+  const [moves, diverged] = [new Map<Binary, Node | undefined>(), new Map<Binary, Node>()]
   const leadsTo = (ancestor: number, rev: number): boolean =>
     ancestor < rev && (ancestor === -1 || graph.withAncestors([rev])[ancestor] === 1)
   const surplus = bookmarkRule === "mirror" ? [...present.keys()].filter((name) => !bookmarks.has(name)) : []
@@ -49,8 +48,7 @@ export const bookmarkMoves = (
     const from = present.get(name)
     const [old, next] = [from, to].map((node) => (node === nullNode ? -1 : graph.revOf(node ?? "")))
     if (from === to || (to !== undefined && next === undefined)) continue
-    if (bookmarkRule !== "forward" || old === undefined || next === undefined || leadsTo(old, next))
-      moves.push({ name, from: from ?? null, to: to ?? null })
+    if (bookmarkRule !== "forward" || old === undefined || next === undefined || leadsTo(old, next)) moves.set(name, to)
     else if (!leadsTo(next, old)) diverged.set(name, to!)
   }
   return { moves, diverged }

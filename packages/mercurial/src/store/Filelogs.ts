@@ -1,9 +1,9 @@
 import { provideScope } from "#effect"
-import { MissingKey, type OpenError } from "@revlog/core"
+import type { OpenError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
-import type { RevlogName } from "./names.js"
-import { keyOf, type Opened, openNamed } from "./revlogs.js"
+import { isFilelog, type RevlogName } from "./names.js"
+import { type Opened, openNamed } from "./revlogs.js"
 import type { Store } from "./Store.js"
 
 const maxHandles = 512
@@ -32,13 +32,12 @@ export class Filelogs {
     this.round++
   }
 
-  /** With `isNew`, a store need not look: if the filelog exists after all, the first commit to it is a lost race. */
-  open(name: RevlogName, isNew = false): Effect.Effect<Opened, OpenError> {
+  open(name: RevlogName): Effect.Effect<Opened, OpenError> {
     return Effect.suspend(() => {
       const { round } = this
       const known = this.kept.get(name)
       const current = !known
-        ? this.openAfresh(name, isNew)
+        ? this.openAfresh(name)
         : known.round === round
           ? Effect.succeed(known.opened)
           : Effect.as(known.opened.log.refresh(), known.opened)
@@ -60,11 +59,9 @@ export class Filelogs {
     this.kept.delete(name)
   }
 
-  private openAfresh(name: RevlogName, isNew: boolean): Effect.Effect<Opened, OpenError> {
-    const open = Effect.flatMap(Scope.make(), (scope) =>
-      provideScope(openNamed(this.store, name, { cacheSize }), scope)
-    )
-    return isNew ? Effect.provideService(open, MissingKey, { key: keyOf(this.store, `${name}.i`) }) : open
+  private openAfresh(name: RevlogName): Effect.Effect<Opened, OpenError> {
+    const options = isFilelog(name) ? { cacheSize } : {}
+    return Effect.flatMap(Scope.make(), (scope) => provideScope(openNamed(this.store, name, options), scope))
   }
 
   private keep(name: RevlogName, kept: Kept): void {

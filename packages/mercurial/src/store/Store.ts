@@ -14,14 +14,19 @@ import { printable, toBinary, toUnicode } from "../texts/binary.js"
 import type { Encoding } from "./encoding.js"
 import type { Place } from "./Place.js"
 import { exists, readFile } from "./plainFiles.js"
-import { encodingOf, parseRequirements, Requirement, type Requirements, sharing, unknownAmong } from "./requirements.js"
+import {
+  encodingOf,
+  PackedRequirement,
+  parseRequirements,
+  Requirement,
+  type Requirements,
+  sharing,
+  unknownAmong
+} from "./requirements.js"
 
 /** A `.hg` folder. */
-export interface Home {
+export interface Home extends Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing"> {
   readonly bytes: ByteStoreService
-  readonly lock: Place["lock"]
-  readonly lockHolder: Place["lockHolder"]
-  readonly replacing: Place["replacing"]
   /** Its key, with a final slash. */
   readonly folder: string
 }
@@ -41,15 +46,14 @@ export interface Store extends Home {
   readonly owner: Home
 }
 
-const homeOf = ({ store, lock, lockHolder, replacing, prefix = "" }: Place): Home => ({
-  bytes: store,
-  lock,
-  lockHolder,
-  replacing,
-  folder: `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
-})
+export const hgFolderOf = ({ prefix = "" }: Place): string => `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
 
-const nameOf = ({ name, prefix }: Place): string => name ?? (prefix || "the store's root")
+const homeOf = (place: Place): Home => {
+  const { store: bytes, lock, lockHolder, breakLock, replacing } = place
+  return { bytes, lock, lockHolder, breakLock, replacing, folder: hgFolderOf(place) }
+}
+
+export const nameOf = ({ name, prefix }: Place): string => name ?? (prefix || "the store's root")
 
 export const storeAt = (place: Place, requirements: Requirements, limits: OpenOptions = {}, shared?: Home): Store => {
   const encoding = encodingOf(requirements)
@@ -68,6 +72,12 @@ export const storeAt = (place: Place, requirements: Requirements, limits: OpenOp
     limits: { maxTextSize, maxIndexSize },
     readsBlobs: requirements.has(Requirement.lfs)
   }
+}
+
+/** The same layout on another store. `ofShare` is for the repository's own `.hg`, if that does not hold the store. */
+export const withBytes = (store: Store, bytes: ByteStoreService, ofShare = store.home.bytes): Store => {
+  const owner = { ...store.owner, bytes }
+  return { ...store, bytes, owner, home: store.home === store.owner ? owner : { ...store.home, bytes: ofShare } }
 }
 
 /** The oldest repositories have no `requires`. */
@@ -109,6 +119,7 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
     // It may have been made just now, and must not pass for one of the oldest.
     const requires = found ?? (yield* readFile(home.bytes, `${home.folder}requires`))
     const requirements = new Set(parseRequirements(requires))
+    requirements.delete(PackedRequirement.upgrading)
     const shared = sharing.some((name) => requirements.has(name)) ? yield* followShare(place) : undefined
     if (requirements.has(Requirement.shareSafe)) {
       const file = `${(shared ?? home).folder}store/requires`
@@ -125,8 +136,8 @@ export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<St
 export const maxTextSizeOf = ({ limits }: Store): number => limits.maxTextSize ?? 2 ** 30
 
 /** For a few small reads. They go side by side where each is a round trip, and on a disk that would only cost time. */
-export const together = ({ bytes }: Store): { readonly concurrency: 1 | "unbounded" } => ({
-  concurrency: bytes.lockControl ? 1 : "unbounded"
+export const together = ({ lock }: Store): { readonly concurrency: 1 | "unbounded" } => ({
+  concurrency: lock ? 1 : "unbounded"
 })
 
 /** Who is writing to the store, or was when a machine or container died. */

@@ -1,16 +1,9 @@
-import { type CommitError, StoreFailure } from "@revlog/core"
-import * as Effect from "effect/Effect"
-import type { OpenOptions } from "../api.js"
-import type { OpenRepositoryError } from "../RepositoryError.js"
 import { toBytes } from "../texts/binary.js"
-import { retryLost } from "./looping.js"
-import type { Place } from "./Place.js"
-import { openFile, saveFile } from "./plainFiles.js"
-import { formatRequirements, ofWorkingCopy, Requirement } from "./requirements.js"
-import { type Home, openStore, type Store, storeAt } from "./Store.js"
+import { formatRequirements, ofWorkingCopy, Requirement, type Requirements } from "./requirements.js"
+import type { Home, Store } from "./Store.js"
 
-/** A header of version 0xffff, which stops a Mercurial that is too old to know `requires`. */
-const placeholderChangelog = toBytes("\0\0\xff\xff dummy changelog to prevent using the old repo layout")
+/** A header of version 0xffff, which stops a program that would take this file for the changelog. */
+export const placeholderChangelog = toBytes("\0\0\xff\xff dummy changelog to prevent using the old repo layout")
 
 /** The files that make a place a repository, in an order that leaves one, or none, at every step. */
 export const foundingFiles = (
@@ -29,23 +22,8 @@ export const foundingFiles = (
 }
 
 /** Mercurial's defaults, but for zstd, which a browser would have to fetch. */
-const defaults = ["store", "fncache", "dotencode", "shareSafe", "v1", "generalDelta", "sparse"] as const
-
-/** Writes over nothing, so that several may make the same repository at once. */
-const createStore = (place: Place): Effect.Effect<void, CommitError> =>
-  Effect.forEach(
-    foundingFiles(storeAt(place, new Set(defaults.map((name) => Requirement[name]))), true),
-    ([{ bytes, folder }, name, content]) =>
-      retryLost(Effect.flatMap(openFile(bytes, folder + name), (file) => saveFile(bytes, file, file.bytes ?? content))),
-    { discard: true }
+export const defaultRequirements: Requirements = new Set(
+  (["store", "fncache", "dotencode", "shareSafe", "v1", "generalDelta", "sparse"] as const).map(
+    (name) => Requirement[name]
   )
-
-const asOpenError = (cause: CommitError): OpenRepositoryError =>
-  cause._tag === "Conflict" || cause._tag === "OutcomeUnknown" || cause._tag === "LockTimeout"
-    ? new StoreFailure({ key: "", reason: "Io", detail: `The repository could not be made. ${cause.message}`, cause })
-    : cause
-
-export const openOrCreateStore = (place: Place, limits: OpenOptions): Effect.Effect<Store, OpenRepositoryError> =>
-  Effect.catchTag(openStore(place, limits), "RepositoryNotFound", () =>
-    Effect.andThen(Effect.mapError(createStore(place), asOpenError), openStore(place, limits))
-  )
+)

@@ -86,13 +86,9 @@ const addFile = (
   )
 
 /** A share reads its source's file first. Only repositories on disk have shares. */
-export const readConfig = Effect.fnUntraced(function* ({
-  home,
-  owner,
-  bytes
-}: Store): Effect.fn.Return<Config, StoreError> {
+export const readConfig = Effect.fnUntraced(function* ({ home, owner }: Store): Effect.fn.Return<Config, StoreError> {
   const config: Config = { values: new Map(), unread: [] }
   for (const it of new Set([owner, home])) yield* addFile(config, it, hgrcKey(it))
-  if (bytes.lockControl) yield* addFile(config, home, `${hgrcKey(home)}-not-shared`)
+  if (home.lock) yield* addFile(config, home, `${hgrcKey(home)}-not-shared`)
   return config
 })

@@ -46,7 +46,7 @@ export type Written = typeof Written.Type
 const Inventory = Schema.Struct({
   /** A digest of where the copy came from and how it was made. Rows count only for the same. */
   origin: Schema.String,
-  /** If not, revisions that link past the changelog are that copy's leftovers. */
+  /** Only earlier releases leave it false. Revisions that link past the changelog are then that copy's leftovers. */
   isFinished: Schema.Boolean,
   /** Without this the source was not checked, and rows do not count. */
   written: Schema.optional(Written),
@@ -77,7 +77,7 @@ export const formatInventory = ({ origin, isFinished, written, blobs, revlogs }:
   return new TextEncoder().encode(`${head},"revlogs":[\n${rows.join(",\n")}\n]}\n`)
 }
 
-/** Whether a copy to this store is running, or was interrupted. The rows are not parsed, since there may be thousands. */
+/** Whether an earlier release has left a copy to this store unfinished. The rows are not parsed, since there may be thousands. */
 export const isUnfinishedCopy: (store: Store) => Effect.Effect<boolean, StoreError> = Effect.fnUntraced(function* (
   store: Store
 ) {

@@ -1,17 +1,21 @@
 /** The files of a repository that are not revlogs. Each is a key with no companions. */
 import { runCollect } from "#effect"
 import {
+  type ByteRange,
   type ByteStoreService,
   type CommitError,
+  type CommitOptions,
   Edit,
+  type EditBytes,
   type Snapshot,
   type StoreError,
   StoreFailure
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
 import { areSame } from "../texts/binary.js"
-import { retryStale } from "./looping.js"
+import { retryLost, retryStale } from "./looping.js"
 
 /** A file as it was read. `bytes` is `undefined` if there is none. */
 export interface PlainFile {
@@ -66,13 +70,47 @@ export const writeFile = (
   bytes: Uint8Array | undefined
 ): Effect.Effect<void, CommitError> => Effect.flatMap(openFile(store, key), (file) => saveFile(store, file, bytes))
 
+/** Writes over nothing, so that several may make the same files at once. */
+export const writeMissing = (
+  store: ByteStoreService,
+  files: ReadonlyMap<string, Uint8Array>
+): Effect.Effect<void, CommitError> =>
+  Effect.forEach(
+    files,
+    ([key, bytes]) =>
+      retryLost(Effect.flatMap(openFile(store, key), (file) => saveFile(store, file, file.bytes ?? bytes))),
+    { discard: true }
+  )
+
 /** Removes a file of any size, if it is there. */
-export const removeFile: (store: ByteStoreService, key: string) => Effect.Effect<void, CommitError> = Effect.fnUntraced(
-  function* (store: ByteStoreService, key: string) {
-    const snapshot = yield* store.open(key)
-    if (Option.isSome(yield* snapshot.size(key))) yield* store.commit(snapshot, [Edit.remove(key)])
-  }
-)
+export const removeFile = Effect.fnUntraced(function* (
+  store: ByteStoreService,
+  key: string,
+  options?: CommitOptions
+): Effect.fn.Return<void, CommitError> {
+  const snapshot = yield* store.open(key)
+  if (Option.isSome(yield* snapshot.size(key))) yield* store.commit(snapshot, [Edit.remove(key)], options)
+})
+
+export const sizeIn = (snapshot: Snapshot, file = snapshot.key): Effect.Effect<number | undefined, StoreError> =>
+  Effect.map(snapshot.size(file), Option.getOrUndefined)
+
+const pieceSize = 4 * 2 ** 20
+
+/** A range of a file, for an edit: whole if it is short, and else a piece at a time. */
+export const editBytesOf = (
+  snapshot: Snapshot,
+  file: string,
+  { start, end }: ByteRange
+): Effect.Effect<EditBytes<StoreError>, StoreError> => {
+  if (end - start <= pieceSize)
+    return start < end ? snapshot.read(file, { start, end }) : Effect.succeed(new Uint8Array())
+  const starts = Array.from({ length: Math.ceil((end - start) / pieceSize) }, (_, piece) => start + piece * pieceSize)
+  // A stream would read all the pieces of one batch before it gave any.
+  const read = (start: number) =>
+    Stream.fromEffect(snapshot.read(file, { start, end: Math.min(start + pieceSize, end) }))
+  return Effect.succeed(Stream.flatMap(Stream.fromIterable(starts), read))
+}
 
 export const keysUnder = (store: ByteStoreService, prefix: string): Effect.Effect<Array<string>, StoreError> =>
   Effect.map(runCollect(store.list(prefix)), (keys) => Array.from(keys, ({ key }) => key))

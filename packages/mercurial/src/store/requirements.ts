@@ -31,6 +31,9 @@ export const Requirement = {
   bookmarksInStore: "bookmarksinstore"
 } as const
 
+/** In the `requires` that lies beside a packed volume, so that releases which cannot read that refuse it by name. */
+export const PackedRequirement = { upgrading: "revlog-packed-upgrading", packed: "revlog-packed-1" } as const
+
 export const sharing: ReadonlyArray<string> = ["shared", "relshared"]
 
 /** These say nothing of history, and a copy leaves them behind. */

@@ -24,6 +24,8 @@ export interface Opened {
   readonly keys: RevlogKeys
 }
 
+export const v1EntrySize = 64
+
 /** The index that a companion's key lies beside, unless its name is hashed. Any other key is given back. */
 export const indexBeside = (key: string): string => key.replace(/(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/, ".i")
 
@@ -115,3 +117,11 @@ export const haveSameNode = (a: Entry, b: Entry): boolean => a.node === b.node
 export const isDamage = (error: { readonly _tag: string; readonly reason?: string }): boolean =>
   ["CorruptRevlog", "NotARevlog", "UnknownFormat"].includes(error._tag) ||
   (error._tag === "StoreFailure" && error.reason === "Damaged")
+
+/** The entries that lie in the first `size` bytes of the index. */
+export const entriesWithin = (log: Revlog.Revlog, size: number): Effect.Effect<ReadonlyArray<Entry>> =>
+  Effect.zipWith(log.info(), entriesOf(log), ({ inline, files, docketSizes }, entries) => {
+    const entrySize = inline ? v1EntrySize : (files[docketSizes ? 1 : 0]?.size ?? 0) / entries.length
+    let end = 0
+    return entries.filter(({ chunkLength }) => (end += entrySize + (inline ? Math.max(0, chunkLength) : 0)) <= size)
+  })

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 
 /** A spread would lose the methods of a store that is an instance of a class. */
 export const withCommit = (bytes: ByteStoreService, commit: ByteStoreService["commit"]): ByteStoreService => ({
-  open: (key) => bytes.open(key),
+  open: (key, options) => bytes.open(key, options),
   list: (prefix) => bytes.list(prefix),
   commit,
   lockControl: bytes.lockControl
@@ -12,5 +12,5 @@ export const withCommit = (bytes: ByteStoreService, commit: ByteStoreService["co
 /** For checks, which must see what is really stored and not what a store remembers. */
 export const firsthand = (bytes: ByteStoreService): ByteStoreService => ({
   ...withCommit(bytes, (...args) => bytes.commit(...args)),
-  open: (key) => Effect.map(bytes.open(key), (snapshot) => (snapshot.dropCache?.(), snapshot))
+  open: (key, options) => Effect.map(bytes.open(key, options), (snapshot) => (snapshot.dropCache?.(), snapshot))
 })

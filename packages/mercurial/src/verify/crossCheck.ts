@@ -1,6 +1,5 @@
 /** How the revlogs of a repository must refer to each other. Where a text was lost, what follows from that is not reported. */
 import { type Node, nullNode } from "@revlog/core"
-import { inventoryKey } from "../store/inventory.js"
 import { changelogName, filelogName, isFilelog, isManifest, manifestName, type RevlogName } from "../store/names.js"
 import type { Store } from "../store/Store.js"
 import { printable } from "../texts/binary.js"
@@ -128,11 +127,11 @@ const checkCopies = (
 }
 
 export const crossCheck = (evidence: Evidence): Verdict => {
-  const { store, report, references, revlogs, changesets, activity } = evidence
-  if (activity.isUnfinishedCopy) {
+  const { report, references, revlogs, changesets, activity } = evidence
+  if (activity.unfinishedCopy !== undefined) {
     const detail =
       "the copy that made this repository is unfinished, so it is at best an earlier state of its source; unless that copy is still running, run it again"
-    report.problem("", "UnfinishedCopy", detail, { file: inventoryKey(store) })
+    report.problem("", "UnfinishedCopy", detail, { file: activity.unfinishedCopy })
   }
   for (const { name, tailDamage } of activity.torn) {
     const { reason, detail, file, rev } = tailDamage!

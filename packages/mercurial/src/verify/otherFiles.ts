@@ -2,31 +2,30 @@
 import type { ReadError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { intentKey } from "../intent/Intent.js"
-import { flawsOf, readMarks } from "../marks/Marks.js"
+import { readMarks } from "../history/readMarks.js"
+import { flawsOf } from "../marks/Marks.js"
 import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../store/blobs.js"
 import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../store/fncache.js"
-import { isOwnJournal, journalKey, parseJournal } from "../store/journal.js"
-import { readFile } from "../store/plainFiles.js"
 import { keyOf } from "../store/revlogs.js"
-import { type Store, writerOf } from "../store/Store.js"
+import { writerOf } from "../store/Store.js"
+import type { Storage } from "../volume/Volume.js"
 import { isAsItWas } from "./looseEnds.js"
 import type { Scanned } from "./scan.js"
 import type { Survey } from "./survey.js"
 
-type Check = (store: Store, survey: Survey) => Effect.Effect<void, ReadError>
+type Check = (store: Storage, survey: Survey) => Effect.Effect<void, ReadError>
 
 /** So many files are named one by one. */
 const maxUnlisted = 5
 
-export const checkFncache: Check = Effect.fnUntraced(function* (store: Store, survey: Survey) {
+export const checkFncache: Check = Effect.fnUntraced(function* (store: Storage, survey: Survey) {
   const { report, revlogs, unreferenced, activity } = survey
   if (!hasFncache(store)) return
   const fncache = yield* readFncache(store)
   const advice = 'run "hg debugrebuildfncache"'
   const whole = { file: fncacheKey(store) }
   // Both kinds of writer list files only at the end.
-  if (activity.hasJournal || activity.isUnfinishedCopy) return
+  if (activity.transaction || activity.unfinishedCopy) return
   if (!fncache.isWellFormed)
     return report.problem("", "Fncache", `it has an empty or unfinished line; ${advice}`, whole)
 
@@ -65,7 +64,7 @@ export const checkMarks: Check = (store, { report }) =>
 
 /** A clone fetches largefiles only as it needs them, so one that is missing is no problem. */
 export const checkLargefiles: Check = Effect.fnUntraced(function* (
-  store: Store,
+  store: Storage,
   { report, references, unreferenced }: Survey
 ) {
   const seen = new Set<string>()
@@ -85,22 +84,17 @@ export const checkLargefiles: Check = Effect.fnUntraced(function* (
   }
 })
 
-/** Who is writing, or has left something half done. */
-export const checkWriters: Check = Effect.fnUntraced(function* (store: Store, { report, activity }: Survey) {
-  const writer = yield* writerOf(store)
-  const journal = activity.hasJournal && (yield* readFile(store.bytes, journalKey(store)))
-  const unfinished = "a commit is under way, or was interrupted; the next write ends it"
-  if (writer !== undefined) {
-    const detail = `${writer} holds Mercurial's lock, and what it is writing was not checked; if that process is gone, remove this file`
-    report.warning("", "Lock", detail, { file: `${store.folder}lock` })
-  } else if (activity.isUnfinishedCommit && activity.hasLooseEnds && !activity.hasMoved) {
-    report.warning("", "UnfinishedCommit", unfinished, { file: intentKey(store) })
-  } else if (journal && isOwnJournal(parseJournal(journal, undefined))) {
-    report.warning("", "UnfinishedCommit", `${unfinished}, and so does "hg recover"`, { file: journalKey(store) })
-  } else if (journal) {
-    const detail = 'a transaction is unfinished; if Mercurial is not running, run "hg recover"'
-    // The next writer may have begun since.
-    const severity = activity.hasLooseEnds && (yield* writerOf(store)) === undefined ? "problem" : "warning"
-    report[severity]("", "Journal", detail, { file: journalKey(store) })
+/** A transaction that was left open. While a writer holds the lock, the warning of that lock says enough. */
+export const checkTransaction: Check = Effect.fnUntraced(function* (store: Storage, { report, activity }: Survey) {
+  const { transaction, hasLooseEnds } = activity
+  if (!transaction || transaction.writer === "Copy" || (yield* writerOf(store)) !== undefined) return
+  const where = { file: transaction.key }
+  // Its writer may have ended it since, and let go of the lock.
+  if ((yield* store.volume.openTransaction)?.version !== transaction.version) return
+  if (transaction.writer === "Commit") {
+    const detail = 'a commit is under way, or was interrupted; the next write ends it, and so does "revlog repair"'
+    return report.warning("", "UnfinishedCommit", detail, where)
   }
+  const detail = 'a transaction is unfinished; if Mercurial is not running, run "hg recover"'
+  report[hasLooseEnds ? "problem" : "warning"]("", "Journal", detail, where)
 })

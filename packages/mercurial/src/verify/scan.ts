@@ -4,13 +4,12 @@ import type { CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import { firsthand } from "../store/wrapping.js"
 import { retryStale } from "../store/looping.js"
 import type { RevlogName } from "../store/names.js"
-import { keysOf, type Opened, openKeys } from "../store/revlogs.js"
+import { entriesWithin, keysOf, type Opened, openKeys } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
+import { firsthand } from "../store/wrapping.js"
 import type { Report } from "./Report.js"
-import { revisionsWithin, type SizeBefore } from "./uncommitted.js"
 
 /** What the cross-checks need of a revlog that has been verified and closed. */
 export interface Scanned {
@@ -30,7 +29,8 @@ export interface Scanned {
 export interface Scanning {
   readonly store: Store
   readonly report: Report
-  readonly sizeBefore: SizeBefore
+  /** The size that a revlog's index had before an open transaction, if that adds to it. */
+  readonly sizeBefore: (name: RevlogName) => number | undefined
 }
 
 const lockless = new WeakMap<Store, Store>()
@@ -76,7 +76,7 @@ const verifyOpened = Effect.fnUntraced(function* (
 ) {
   const { name } = keys
   const size = sizeBefore(name)
-  const length = yield* size === undefined ? log.length : revisionsWithin(log, size)
+  const length = size === undefined ? yield* log.length : (yield* entriesWithin(log, size)).length
   // Arrays that grow keep room for more, which adds up over thousands of revlogs.
   const nodes = new Array<Node>(length)
   const links = new Array<number>(length)

@@ -7,14 +7,13 @@ import { inWorkers } from "../store/looping.js"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../store/names.js"
 import { readExtent } from "../store/narrow.js"
 import type { Opened } from "../store/revlogs.js"
-import type { Store } from "../store/Store.js"
 import { workingParents } from "../store/workingCopy.js"
+import type { Storage } from "../volume/Volume.js"
 import { crossCheck, type Verdict } from "./crossCheck.js"
 import { type Activity, findActivity } from "./looseEnds.js"
 import { References } from "./References.js"
 import { Report } from "./Report.js"
 import { openToScan, scan, type Scanned, scanOpened } from "./scan.js"
-import { sizesBefore } from "./uncommitted.js"
 
 const revlogsAtOnce = 8
 
@@ -43,9 +42,13 @@ type Opening = Reach["changelog"]
 const lengthOf = (opened: Opening): Effect.Effect<number> =>
   Result.isSuccess(opened) ? Result.successOf(opened).log.length : Effect.succeed(0)
 
-const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, report: Report, references: References) {
+const readRevlogs = Effect.fnUntraced(function* (store: Storage, reach: Reach, report: Report, references: References) {
   const { changelog, listed, startOf = () => 0, onProgress } = reach
-  const scanning = { store, report, sizeBefore: yield* sizesBefore(store, changelog) }
+  // What a transaction of ours has appended is no history yet, and after a loss of power may be any bytes at all.
+  const transaction = yield* store.volume.openTransaction
+  const sizeBefore = (name: RevlogName) =>
+    transaction?.writer === "Mercurial" ? undefined : transaction?.sizeBefore(`${name}.i`)
+  const scanning = { store, report, sizeBefore }
   const manifest = yield* openToScan(store, manifestName)
   const revlogs = new Map<RevlogName, Scanned>()
   let total = (yield* lengthOf(changelog)) + (yield* lengthOf(manifest))
@@ -96,8 +99,8 @@ const readRevlogs = Effect.fnUntraced(function* (store: Store, reach: Reach, rep
   return revlogs
 })
 
-export const survey: (store: Store, reach: Reach) => Effect.Effect<Survey, ReadError, Scope.Scope> = Effect.fnUntraced(
-  function* (store: Store, reach: Reach) {
+export const survey: (store: Storage, reach: Reach) => Effect.Effect<Survey, ReadError, Scope.Scope> =
+  Effect.fnUntraced(function* (store: Storage, reach: Reach) {
     const report = new Report(store)
     const references = new References(store, report, yield* readExtent(store))
     const changesets = reach.changesets ?? (yield* lengthOf(reach.changelog))
@@ -106,5 +109,4 @@ export const survey: (store: Store, reach: Reach) => Effect.Effect<Survey, ReadE
     const activity = yield* findActivity(store, [...revlogs.values()], changesets)
     const verdict = crossCheck({ store, report, references, revlogs, changesets, activity, hasWorkingParent })
     return { ...verdict, changesets, report, references, revlogs, activity }
-  }
-)
+  })

@@ -8,8 +8,8 @@ import { listFolder, revlogsListed } from "../store/listing.js"
 import { retryStale } from "../store/looping.js"
 import { changelogName, isFilelog } from "../store/names.js"
 import { Requirement } from "../store/requirements.js"
-import type { Store } from "../store/Store.js"
-import { checkFncache, checkLargefiles, checkMarks, checkWriters } from "./otherFiles.js"
+import type { Storage } from "../volume/Volume.js"
+import { checkFncache, checkLargefiles, checkMarks, checkTransaction } from "./otherFiles.js"
 import type { Report } from "./Report.js"
 import { openToScan } from "./scan.js"
 import { survey } from "./survey.js"
@@ -30,17 +30,8 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Re
   }
 })
 
-const checkLocks = Effect.fnUntraced(function* ({ bytes }: Store, report: Report, locked: ReadonlyArray<string>) {
-  for (const file of locked) {
-    const lock = bytes.lockControl && (yield* bytes.lockControl.find(file))
-    if (!lock) continue
-    const detail = `${lock.holder} holds its lock; if that writer is gone, remove ${lock.file}, or have repair break it`
-    report.warning("", "Lock", detail, { file })
-  }
-})
-
 const verifyOnce = Effect.fnUntraced(
-  function* (store: Store, { onProgress }: VerifyOptions) {
+  function* (store: Storage, { onProgress }: VerifyOptions) {
     const changelog = yield* openToScan(store, changelogName)
     const locked: Array<string> = []
     const listed = listFolder(store, store, (key) => locked.push(key)).pipe(
@@ -51,8 +42,9 @@ const verifyOnce = Effect.fnUntraced(
     const { report, revlogs, unreferenced, changesets, activity } = found
     if (Result.isSuccess(changelog) && store.requirements.has(Requirement.changedFiles))
       yield* checkSidedata(report, Result.successOf(changelog).log)
-    for (const check of [checkFncache, checkMarks, checkLargefiles, checkWriters]) yield* check(store, found)
-    yield* checkLocks(store, report, locked)
+    for (const check of [checkFncache, checkMarks, checkLargefiles, checkTransaction]) yield* check(store, found)
+    for (const { reason, detail, file } of yield* store.volume.leftovers(locked))
+      report.warning("", reason, detail, { file })
 
     const inHistory = [...revlogs.values()].filter(({ name }) => !unreferenced.has(name))
     const filelogs = inHistory.filter(({ name }) => isFilelog(name))
@@ -69,7 +61,7 @@ const verifyOnce = Effect.fnUntraced(
   retryStale
 )
 
-export const verify = (store: Store, options: VerifyOptions = {}, pass = 1): Effect.Effect<Verification, ReadError> =>
+export const verify = (store: Storage, options: VerifyOptions = {}, pass = 1): Effect.Effect<Verification, ReadError> =>
   Effect.flatMap(verifyOnce(store, options), ({ verification, isInDoubt }) =>
     isInDoubt && pass < maxPasses ? verify(store, options, pass + 1) : Effect.succeed(verification)
   )

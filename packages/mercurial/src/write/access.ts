@@ -8,8 +8,9 @@ import { allowsZstd, formatOf, Requirement, writeOptionsOf } from "../store/requ
 import { externalTextsOf, keysOf, nameOfKey, openRevlog } from "../store/revlogs.js"
 import type { Store } from "../store/Store.js"
 import { linesWritten } from "../texts/Manifest.js"
-import { refusingWrites, withEtiquette } from "./etiquette.js"
+import type { Storage } from "../volume/Volume.js"
 import { otherCopies } from "./otherCopies.js"
+import { readOnlyStore, revlogStore } from "./revlogStore.js"
 
 interface Traits {
   readonly format?: FormatName | undefined
@@ -56,7 +57,7 @@ const docketOptions = (store: Store, name: RevlogName): Effect.Effect<Revlog.Ope
     : Effect.succeed({})
 
 export const access = (
-  store: Store,
+  store: Storage,
   wantedKey: string,
   wishes: Revlog.OpenOptions = {}
 ): Effect.Effect<RevlogAccess, ReadError | IncompatibleWrite> =>
@@ -71,11 +72,12 @@ export const access = (
     }
     if (!key.startsWith(store.folder)) return { ...unguarded, store: store.home.bytes }
 
+    if (isHashed(store, key)) yield* store.volume.refresh
     const name = isHashed(store, key) ? (yield* lookUpNames(store, [key])).get(key) : nameOfKey(store, key)
     if (name === undefined) {
       const detail =
         "Mercurial keeps no known path under this name, so it would never find what is written here. Check how the name is encoded."
-      return { ...unguarded, store: refusingWrites(store, detail) }
+      return { ...unguarded, store: readOnlyStore(store, detail) }
     }
     const refuse = (reason: string | undefined, advice: string): Effect.Effect<void, IncompatibleWrite> =>
       reason === undefined
@@ -87,7 +89,7 @@ export const access = (
     const required = writeOptionsOf(store.requirements, name)
     return {
       ...unguarded,
-      store: withEtiquette(store, keys),
+      store: revlogStore(store, keys),
       options: {
         ...store.limits,
         ...wishes,
@@ -99,6 +101,6 @@ export const access = (
       },
       checkVerbatimCopy: (source: Revlog.Revlog) =>
         Effect.flatMap(objectionToBytes(store, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
-      otherCopies: (rev: number) => otherCopies(store, keys, rev)
+      otherCopies: (rev: number) => Effect.andThen(store.volume.refresh, otherCopies(store, keys, rev))
     }
   })

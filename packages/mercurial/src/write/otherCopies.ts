@@ -79,19 +79,29 @@ export const otherCopies: (store: Store, keys: RevlogKeys, rev: number) => Effec
     return [...(yield* inStore(store, name, rev)), ...[...tails, ...bundles.flat()].map((file) => ({ file, stays }))]
   })
 
-export const eraseOtherCopies = (
+/** The options with which to remove a file that holds a censored text. */
+export const forGood = { erase: true, isFinal: true } as const
+
+/** `censored` shows the revlog as it is about to be. Call it first, since afterwards nothing says which blobs it had. */
+export const eraseOtherCopies = Effect.fnUntraced(function* (
   store: Store,
-  { name, key }: RevlogKeys,
-  rev: number
-): Effect.Effect<void, CommitError> =>
-  inStore(store, name, rev).pipe(
-    Effect.mapError((cause) => {
-      const detail = `Nothing was censored, since its other copies could not be looked for. ${cause.message}`
-      return cause._tag === "StoreFailure" ? cause : new StoreFailure({ key, reason: "Refused", detail, cause })
-    }),
-    Effect.flatMap((copies) =>
-      Effect.forEach(copies, ({ file, stays }) => (stays === undefined ? removeFile(store.bytes, file) : Effect.void), {
-        discard: true
-      })
+  censored: Store,
+  { name, key }: RevlogKeys
+): Effect.fn.Return<void, CommitError> {
+  const find = Effect.gen(function* () {
+    const [before, after] = [yield* blobsIn(store, name), yield* blobsIn(censored, name)]
+    const blobs = yield* Effect.forEach(
+      [...before.keys()].filter((rev) => !after.has(rev)),
+      (rev) => blobCopy(store, name, rev)
     )
-  )
+    return [
+      ...blobs.flat().flatMap(({ file, stays }) => (stays === undefined ? [file] : [])),
+      ...(yield* mercurialBackups(store, name))
+    ]
+  })
+  const files = yield* Effect.mapError(find, (cause) => {
+    const detail = `Nothing was censored, since its other copies could not be looked for. ${cause.message}`
+    return cause._tag === "StoreFailure" ? cause : new StoreFailure({ key, reason: "Refused", detail, cause })
+  })
+  for (const file of files) yield* removeFile(store.bytes, file, forGood)
+})

@@ -15,8 +15,8 @@ export type FileEdit<Bytes = never> =
 export interface Step<Bytes = never> {
   readonly edits: ReadonlyArray<FileEdit<Bytes>>
   readonly next: View
-  /** The revision whose text it erases. */
-  readonly censors?: number
+  /** Whether it takes a censored text out of the files. */
+  readonly erases?: boolean
 }
 
 const docketEdits = (container: Container, extent: Extent): Array<FileEdit> => {

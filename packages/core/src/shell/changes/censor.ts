@@ -42,7 +42,7 @@ export const censorStep: (
     sidedata: fetcher.stream(view, "sidedata", { start: 0, end: extent.sidedata })
   }
   const edits = [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(view, container)]
-  return { next, edits, censors: censoring.censored }
+  return { next, edits, erases: true }
 })
 
 export const censor = (state: HandleState, id: RevisionId, reason: string): Effect.Effect<void, WriteError> => {

@@ -74,7 +74,12 @@ export const copy = (
       ? rewrite(source, to, target, kept, onProgress)
       : copyBytes(source, target.view, kept, onProgress)
     course = { source, added, removed, next: decision.step?.next }
-    return { ...decision, result: { added, removed, total: decision.result } }
+    const erases = decision.step?.erases || firstErased(source.view, target.view, kept, shared) < shared
+    return {
+      ...decision,
+      step: decision.step && { ...decision.step, erases },
+      result: { added, removed, total: decision.result }
+    }
   })
 
   // Force overwrites only what the caller has had the chance to see.

@@ -1,0 +1,65 @@
+import { inSpan } from "#effect"
+import {
+  type ByteStoreService,
+  type CommitError,
+  type CommitOptions,
+  type Edit,
+  MissingKey,
+  type OpenKeyOptions,
+  type Snapshot,
+  type StoreError
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { Bucket } from "./bucket/Bucket.js"
+import { erase, forget } from "./gc/erase.js"
+import { BucketSnapshot } from "./store/BucketSnapshot.js"
+import { checkName } from "./store/checkName.js"
+import { commit } from "./store/commit.js"
+import { finalBytesIn, finalSnapshot, putFinal } from "./store/finalKeys.js"
+import { loadHead } from "./store/Head.js"
+import { list } from "./store/list.js"
+import { Spills } from "./store/Spills.js"
+
+const open = Effect.fnUntraced(function* (
+  bucket: Bucket,
+  key: string,
+  { finalSize, willCommit }: OpenKeyOptions = {}
+): Effect.fn.Return<Snapshot, StoreError> {
+  yield* checkName(bucket, key)
+  if (finalSize !== undefined) return finalSnapshot(bucket, key, finalSize)
+  if (Option.getOrUndefined(yield* Effect.serviceOption(MissingKey))?.key === key)
+    return new BucketSnapshot(bucket, key, { _tag: "Missing" }, true)
+  const load = Effect.map(loadHead(bucket, key), (head) => new BucketSnapshot(bucket, key, head))
+  if (!willCommit) return yield* load
+  // A probe that fails is run again by the commit, which reports it.
+  const [snapshot] = yield* Effect.all([load, Effect.ignore(bucket.server.requireFit(key))], { concurrency: 2 })
+  return snapshot
+})
+
+const commitTo = Effect.fnUntraced(function* <E>(
+  spills: Spills,
+  snapshot: BucketSnapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions = {}
+): Effect.fn.Return<Snapshot, CommitError | E> {
+  const { bucket, key } = snapshot
+  for (const { file } of edits) yield* checkName(bucket, file)
+  if (options.isFinal && edits.every(({ _tag }) => _tag === "Remove")) return yield* forget(snapshot, edits)
+  const finalBytes = options.isFinal && finalBytesIn(snapshot, edits)
+  if (finalBytes) return yield* putFinal(bucket, key, finalBytes)
+
+  yield* bucket.server.requireFit(key)
+  const next = yield* commit(snapshot, edits, yield* spills.take(snapshot))
+  yield* options.erase ? erase(next) : spills.after(snapshot, edits, next)
+  return next
+})
+
+export const makeStore = (bucket: Bucket, spills = new Spills()): ByteStoreService => ({
+  open: (key, options) => open(bucket, key, options).pipe(inSpan("S3Store.open", { key })),
+  commit: (snapshot, edits, options) =>
+    snapshot instanceof BucketSnapshot
+      ? commitTo(spills, snapshot, edits, options).pipe(inSpan("S3Store.commit", { key: snapshot.key }))
+      : Effect.die(new Error("The snapshot came from another store.")),
+  list: (prefix) => list(bucket, prefix)
+})

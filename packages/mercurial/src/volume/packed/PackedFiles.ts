@@ -1,0 +1,137 @@
+import { fromNullishOr, genWith, resultOf, streamOf, unwrapStream } from "#effect"
+import * as Result from "#effect/Result"
+import {
+  type ByteRange,
+  type ByteStoreService,
+  checkKey,
+  ShortRead,
+  type Snapshot,
+  StaleSnapshot,
+  type StoreError,
+  StoreFailure
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { lengthOf } from "../packs/Content.js"
+import type { PackFolder } from "../packs/PackFolder.js"
+import { PackReader } from "../packs/PackReader.js"
+import { Spool } from "../packs/Spool.js"
+import type { Upload } from "../packs/Upload.js"
+import type { Log } from "./Log.js"
+import type { State } from "./State.js"
+import type { Entry } from "./Table.js"
+import { Tables } from "./Tables.js"
+
+const missing: Entry = { version: "", generation: "", files: new Map() }
+
+/** The committed files of a packed volume, as a store to read from. */
+export class PackedFiles {
+  readonly packs: PackReader
+  readonly tables: Tables
+
+  readonly store: ByteStoreService = {
+    open: (key) => Effect.flatMap(checkKey(key), () => this.open(key)),
+    list: (prefix) =>
+      unwrapStream(
+        Effect.map(
+          this.onLatest((state) => this.tables.under(state, this.nameOf(prefix))),
+          (table) => streamOf(Array.from(table, ([name, { version }]) => ({ key: this.folder + name, version })))
+        )
+      ),
+    commit: ({ key }) => {
+      const detail = "It is a part of a packed repository. Write to it through the repository's `access`."
+      return Effect.fail(new StoreFailure({ key, reason: "Refused", detail }))
+    }
+  }
+
+  constructor(
+    readonly log: Log,
+    packFolder: PackFolder,
+    /** What the keys of the volume start with. */
+    readonly folder: string,
+    isTopLevel: (name: string) => boolean,
+    /** Whether the cache was made for one check, which then has no reason to drop it. */
+    private readonly isForCheck: boolean
+  ) {
+    this.packs = new PackReader(packFolder)
+    this.tables = new Tables(this.packs, isTopLevel)
+    log.onMove = ({ fence, recent }) => {
+      const old = log.state.recent?.pack.name
+      if (fence !== log.state.fence) this.packs.clear()
+      else if (old !== undefined && old !== recent?.pack.name) this.packs.forget(old)
+    }
+  }
+
+  nameOf(key: string): string {
+    return key.slice(this.folder.length)
+  }
+
+  spoolOn(upload: Upload): Spool {
+    return new Spool(this.store, this.packs, upload, (key) =>
+      this.tables.isTopLevel(this.nameOf(key)) ? "topLevel" : "nested"
+    )
+  }
+
+  /** Packs are deleted as soon as the log has no use for them, so one that is gone means that the log has moved on. */
+  onLatest<A>(read: (state: State) => Effect.Effect<A, StoreError>): Effect.Effect<A, StoreError> {
+    return genWith(this, function* () {
+      for (;;) {
+        const { state } = this.log
+        const result = yield* resultOf(read(state))
+        if (Result.isSuccess(result)) return Result.successOf(result)
+        const error = Result.failureOf(result)
+        if (error._tag !== "StaleSnapshot") return yield* error
+        if (this.log.state.contentId === state.contentId) yield* this.log.refresh
+        if (this.log.state.contentId === state.contentId) return yield* lostPack(error.key)
+      }
+    })
+  }
+
+  private open(key: string): Effect.Effect<Snapshot, StoreError> {
+    return this.onLatest((state) =>
+      Effect.map(this.tables.find(state, this.nameOf(key)), (found): Snapshot => {
+        const entry = found?.files.size ? found : missing
+        const sizeOf = (file: string): number | undefined => {
+          const content = entry.files.get(this.nameOf(file))
+          return content && lengthOf(content.extents)
+        }
+        return {
+          key,
+          version: entry.version,
+          generation: entry.generation,
+          dropCache: this.isForCheck ? undefined : () => this.packs.clear(),
+          size: (file): Effect.Effect<Option.Option<number>> => Effect.succeed(fromNullishOr(sizeOf(file))),
+          read: (file, range) => {
+            const size = sizeOf(file) ?? 0
+            if (range.end > size) return Effect.fail(new ShortRead({ file, end: range.end, size }))
+            return range.start < range.end ? this.read(key, entry, file, range) : Effect.succeed(new Uint8Array())
+          }
+        }
+      })
+    )
+  }
+
+  /** While a key has only grown, its latest entry says where its bytes are now. Otherwise they may still be where they were. */
+  private read(key: string, entry: Entry, file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> {
+    const name = this.nameOf(file)
+    const fromLatest = this.onLatest((state) =>
+      Effect.flatMap(this.tables.find(state, this.nameOf(key)), (now) => {
+        const content = now?.generation === entry.generation ? now.files.get(name) : undefined
+        return content && lengthOf(content.extents) >= range.end
+          ? this.packs.readRange(content, range)
+          : Effect.succeed(undefined)
+      })
+    )
+    const fromOld = () =>
+      Effect.catchTag(this.packs.readRange(entry.files.get(name)!, range), "StaleSnapshot", () =>
+        Effect.fail(new StaleSnapshot({ key }))
+      )
+    return Effect.flatMap(fromLatest, (bytes) => (bytes ? Effect.succeed(bytes) : fromOld()))
+  }
+}
+
+export const lostPack = (key: string): StoreFailure => {
+  const detail =
+    "This pack is missing or too short. Restore it from an earlier version or a copy, and check that no lifecycle rule expires it."
+  return new StoreFailure({ key, reason: "Damaged", detail })
+}

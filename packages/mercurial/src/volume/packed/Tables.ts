@@ -1,0 +1,94 @@
+import { type StoreError, StoreFailure } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { PackReader } from "../packs/PackReader.js"
+import type { State } from "./State.js"
+import { type Block, checksumOf, type Entry, fromStored, type StoredTable, type Table } from "./Table.js"
+
+/** In stored bytes. A parsed table takes about ten times as many. */
+const cacheSize = 2 ** 21
+
+const idOf = ({ pack, offset }: Block): string => `${pack.name}/${offset}`
+
+/** Finds entries: in the log, then in the recent table, then in the base. */
+export class Tables {
+  /** The least recently used first. */
+  private readonly parsed = new Map<string, { readonly table: Table; readonly size: number }>()
+  private used = 0
+
+  constructor(
+    private readonly packs: PackReader,
+    /** Whether the log always has a key, if it exists. */
+    readonly isTopLevel: (key: string) => boolean
+  ) {}
+
+  find({ table, recent, base }: State, key: string): Effect.Effect<Entry | undefined, StoreError> {
+    const known = table.get(key) ?? (recent && this.peek(recent)?.get(key))
+    if (known || this.isTopLevel(key)) return Effect.succeed(known)
+    // Both at once, since each may be a round trip.
+    const blocks = [recent, base.findLast(({ firstKey }) => firstKey <= key)].filter((it) => it !== undefined)
+    return Effect.map(this.read(blocks), (tables) => tables.find((it) => it.has(key))?.get(key))
+  }
+
+  /** The keys that have changed since the base, removed ones too, and the top-level keys. */
+  sinceBase({ table, recent }: State): Effect.Effect<Table, StoreError> {
+    return Effect.map(this.read(recent ? [recent] : []), ([older = []]) => new Map([...older, ...table]))
+  }
+
+  /** The keys that exist and start with `prefix`. */
+  under({ table, recent, base }: State, prefix: string): Effect.Effect<Table, StoreError> {
+    const mayHold = ({ firstKey }: Block, at: number): boolean =>
+      firstKey.startsWith(prefix) || (firstKey < prefix && (at + 1 === base.length || base[at + 1]!.firstKey > prefix))
+    return Effect.map(this.read([...base.filter(mayHold), ...(recent ? [recent] : [])]), (tables) => {
+      const found = new Map<string, Entry>()
+      for (const one of [...tables, table])
+        for (const [key, entry] of one)
+          if (entry.files.size === 0) found.delete(key)
+          else if (key.startsWith(prefix)) found.set(key, entry)
+      return found
+    })
+  }
+
+  private read(blocks: ReadonlyArray<Block>): Effect.Effect<Array<Table>, StoreError> {
+    const known = blocks.map((block) => this.peek(block))
+    const missing = blocks.filter((_, at) => !known[at])
+    if (missing.length === 0) return Effect.succeed(known as Array<Table>)
+    return Effect.flatMap(this.packs.read(missing), (parts) => {
+      let next = 0
+      return Effect.forEach(blocks, (block, at) =>
+        known[at] ? Effect.succeed(known[at]) : this.parse(block, parts[next++]!)
+      )
+    })
+  }
+
+  private peek(block: Block): Table | undefined {
+    const [id, kept] = [idOf(block), this.parsed.get(idOf(block))]
+    if (kept && this.parsed.delete(id)) this.parsed.set(id, kept)
+    return kept?.table
+  }
+
+  private parse(block: Block, bytes: Uint8Array): Effect.Effect<Table, StoreFailure> {
+    return Effect.try({
+      try: () => this.peek(block) ?? this.keep(block, decodeBlock(block, bytes)),
+      catch: (cause) => {
+        const detail = `The table at its byte ${block.offset} is damaged. Restore it from an earlier version or a copy.`
+        return new StoreFailure({ key: this.packs.folder.keyOf(block.pack.name), reason: "Damaged", detail, cause })
+      }
+    })
+  }
+
+  private keep(block: Block, table: Table): Table {
+    this.parsed.set(idOf(block), { table, size: block.length })
+    this.used += block.length
+    for (const [id, { size }] of this.parsed) {
+      if (this.used <= cacheSize || id === idOf(block)) break
+      this.parsed.delete(id)
+      this.used -= size
+    }
+    return table
+  }
+}
+
+const decodeBlock = ({ pack, checksum }: Block, bytes: Uint8Array): Table => {
+  if (checksumOf(bytes) !== checksum) throw new Error("its checksum does not match")
+  return fromStored(JSON.parse(new TextDecoder().decode(bytes)) as StoredTable, pack)
+}

@@ -1,0 +1,79 @@
+/** Where the bytes of a file lie. */
+
+/** A key that is written once, and holds bytes of many files. */
+export interface Pack {
+  readonly name: string
+  /** It grows until the pack is uploaded. */
+  size: number
+  /** Set while it is in memory only. The bytes in the log count as such a pack too. */
+  bytes: Uint8Array | undefined
+}
+
+export interface Extent {
+  readonly pack: Pack
+  readonly offset: number
+  readonly length: number
+}
+
+/** A big-endian word of 32 bits that stands in for the stored one, so that a changed link uploads nothing again. */
+export type Patch = readonly [position: number, word: number]
+
+export const patchSize = 4
+
+export interface Content {
+  readonly extents: ReadonlyArray<Extent>
+  readonly patches: ReadonlyArray<Patch>
+}
+
+export const noContent: Content = { extents: [], patches: [] }
+
+export const lengthOf = (extents: ReadonlyArray<Extent>): number => extents.reduce((sum, { length }) => sum + length, 0)
+
+export const isInMemory = ({ pack }: Extent): boolean => pack.bytes !== undefined
+
+/** The extents that hold the bytes from `start` up to `end`. */
+export const sliceExtents = (extents: ReadonlyArray<Extent>, start: number, end: number): Array<Extent> => {
+  const slice: Array<Extent> = []
+  let position = 0
+  for (const { pack, offset, length } of extents) {
+    const [from, to] = [Math.max(start - position, 0), Math.min(end - position, length)]
+    if (from < to) slice.push({ pack, offset: offset + from, length: to - from })
+    position += length
+  }
+  return slice
+}
+
+/** Joins the neighbours that lie end to end in one pack. */
+export const joinExtents = (extents: ReadonlyArray<Extent>): Array<Extent> => {
+  const joined: Array<Extent> = []
+  for (const extent of extents) {
+    const last = joined.at(-1)
+    if (last?.pack === extent.pack && last.offset + last.length === extent.offset)
+      joined[joined.length - 1] = { ...last, length: last.length + extent.length }
+    else joined.push(extent)
+  }
+  return joined
+}
+
+export const truncated = ({ extents, patches }: Content, size: number): Content => ({
+  extents: sliceExtents(extents, 0, size),
+  patches: patches.filter(([position]) => position < size)
+})
+
+export const joined = (first: Content, second: Content): Content => {
+  const size = lengthOf(first.extents)
+  return {
+    extents: joinExtents([...first.extents, ...second.extents]),
+    patches: [...first.patches, ...second.patches.map(([position, word]): Patch => [size + position, word])]
+  }
+}
+
+/** Changes `bytes`, which are those of a file from `start` on. */
+export const applyPatches = (bytes: Uint8Array, start: number, patches: ReadonlyArray<Patch>): Uint8Array => {
+  for (const [position, word] of patches) {
+    const from = position - start
+    for (let at = Math.max(from, 0); at < Math.min(from + patchSize, bytes.length); at++)
+      bytes[at] = word >>> (8 * (from + patchSize - 1 - at))
+  }
+  return bytes
+}
