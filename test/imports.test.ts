@@ -41,6 +41,15 @@ it("core's kernel imports nothing from outside itself but the platform, and neit
   expect(targetsOf("platform/").filter((target) => /^([@#]?effect|shell\/|[\w]+\.js$)/.test(target))).toEqual([])
 })
 
+it("mercurial's formats are plain functions, and its packed volume knows nothing of Mercurial's layout", () => {
+  const importsOf = (folder: RegExp) =>
+    importsIn("mercurial").flatMap(({ file, fileName }) => (folder.test(file) ? [fileName] : []))
+  expect(importsOf(/^internal\/format\//).filter((it) => /^(\.\.|effect|#effect(?!\/Result))/.test(it))).toEqual([])
+  expect(importsOf(/^internal\/volume\/pack/).filter((it) => /\/(layout|format(?!\/ByteString))\//.test(it))).toEqual(
+    []
+  )
+})
+
 describe.each([...libraries, "cli"])("%s", (name) => {
   const imports = importsIn(name)
   const edges = imports
@@ -50,7 +59,7 @@ describe.each([...libraries, "cli"])("%s", (name) => {
   it("has no cycle among its files", () => expect(cyclesIn(edges)).toEqual([]))
 
   it("has no cycle among its folders", () => {
-    const topOf = (file: string) => file.split("/")[0]!
+    const topOf = (file: string) => /^(internal\/)?[^/]+/.exec(file)![0]
     expect(cyclesIn(edges.map(([from, to]) => [topOf(from), topOf(to)]))).toEqual([])
   })
 

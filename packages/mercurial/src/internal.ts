@@ -1,4 +1,4 @@
 /** For the other packages of this project. Nothing here is promised to stay. */
-export { matchByLongestRuns } from "./lines/longestRuns.js"
-export { numberLines } from "./lines/numberLines.js"
-export { maxChangesetSize, maxPathLength } from "./texts/limits.js"
+export { matchByLongestRuns } from "./internal/merge/longestRuns.js"
+export { numberLines } from "./internal/merge/numberLines.js"
+export { maxChangesetSize, maxPathLength } from "./internal/format/limits.js"

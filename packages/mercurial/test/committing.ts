@@ -4,8 +4,8 @@ import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { expect } from "vitest"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { writeFile } from "../src/store/plainFiles.js"
-import { openStorage } from "../src/volume/open.js"
+import { writeFile } from "../src/internal/store/plainFiles.js"
+import { openStorage } from "../src/internal/volume/open.js"
 
 export const create = (place: Place) => Repository.open(place, { create: true })
 

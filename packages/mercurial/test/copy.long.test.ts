@@ -13,7 +13,7 @@ import { hg } from "../../../test/support/hg.js"
 import { docketSizes } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { utf8 } from "../../../test/support/text.js"
-import { formatInventory, parseInventory } from "../src/store/inventory.js"
+import { formatInventory, parseInventory } from "../src/internal/layout/inventory.js"
 import {
   copy,
   copyOf,

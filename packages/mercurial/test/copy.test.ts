@@ -7,7 +7,7 @@ import { expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { readFile } from "../src/store/plainFiles.js"
+import { readFile } from "../src/internal/store/plainFiles.js"
 import { create, descriptionsIn, expectSound, save } from "./committing.js"
 import { inMemory } from "./support.js"
 

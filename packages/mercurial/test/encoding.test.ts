@@ -5,7 +5,7 @@ import { expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type Random, seeded } from "../../../test/support/random.js"
-import { decodeName, encodeName } from "../src/store/encoding.js"
+import { decodeName, encodeName } from "../src/internal/format/encoding.js"
 import { latin1, oracle } from "./support.js"
 
 const encodings = ["plain", "store", "fncache", "dotencode"] as const

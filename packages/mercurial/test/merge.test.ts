@@ -9,7 +9,7 @@ import { mercurial } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type Random, seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { mergeLines } from "../src/lines/mergeLines.js"
+import { mergeLines } from "../src/internal/merge/mergeLines.js"
 
 type Edits = Map<number, Array<string>>
 

@@ -1,0 +1,141 @@
+import { catchCause, type Fork, forker, fromResult, makeSemaphore, yieldNow } from "#effect"
+import { type Caller, currentCaller, onBehalfOf } from "#effect/callers"
+import { OutcomeUnknown } from "@revlog/core"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import type * as Scope from "effect/Scope"
+import type { EditConflict, WriteRepositoryError } from "../../RepositoryError.js"
+import type { LoggedChangeset } from "../api.js"
+import type { Encoding } from "../format/encoding.js"
+import { filelogName } from "../format/names.js"
+import type { Writer } from "../write/Writer.js"
+import type { Proposal } from "./CommitRequest.js"
+import { type Batch, type Outcomes, writeBatch } from "./writeBatch.js"
+
+type Writing<A> = Effect.Effect<A, WriteRepositoryError | EditConflict>
+
+/** A batch is held in memory, and its changesets are drafted without a pause. */
+const maxProposals = 256
+
+/** Fewer than a writer keeps open. */
+const filelogsAhead = 256
+
+/** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
+class Gathering implements Batch {
+  readonly wanted = new Set<Proposal>()
+  /** The first has started its fiber. */
+  readonly callers: Array<Caller> = []
+  readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
+  isClosed = false
+  private readonly writing = makeSemaphore(1)
+  private doubt: OutcomeUnknown | undefined
+
+  constructor(fork: Fork, run: (batch: Gathering) => Writing<Outcomes>) {
+    this.fiber = fork(Effect.interruptible(run(this)))
+  }
+
+  proposals(): ReadonlyArray<Proposal> {
+    return [...this.wanted]
+  }
+
+  hold(proposals: ReadonlyArray<Proposal>): Effect.Effect<boolean, never, Scope.Scope> {
+    const release = (exit: Exit.Exit<unknown, unknown>) => {
+      const error = Exit.isFailure(exit) && Cause.squash(exit.cause)
+      if (error instanceof OutcomeUnknown) this.doubt = error
+      return this.writing.release(1)
+    }
+    return Effect.uninterruptible(
+      Effect.flatMap(this.writing.take(1), () =>
+        proposals.every((it) => this.wanted.has(it))
+          ? Effect.as(Effect.addFinalizer(release), true)
+          : Effect.as(this.writing.release(1), false)
+      )
+    )
+  }
+
+  /** Returns once the proposal has landed or never will, and fails if the store cannot tell which. */
+  withdraw(proposal: Proposal): Effect.Effect<void, OutcomeUnknown> {
+    this.wanted.delete(proposal)
+    this.isClosed ||= this.wanted.size === 0
+    const stop = Effect.suspend(() =>
+      this.wanted.size === 0 ? Effect.asVoid(Fiber.interrupt(this.fiber)) : Effect.void
+    )
+    // A timeout discards the failure of what it has interrupted, so it is logged too.
+    return Effect.flatMap(this.writing.withPermits(1)(stop), () =>
+      this.doubt ? Effect.andThen(Effect.logError(this.doubt.message), Effect.fail(this.doubt)) : Effect.void
+    )
+  }
+}
+
+/** Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round. */
+const gather = Effect.fnUntraced(function* ({ wanted }: Gathering) {
+  for (let quiet = 0; quiet < 3;) {
+    const { size } = wanted
+    yield* yieldNow
+    quiet = wanted.size > size ? 0 : quiet + 1
+  }
+})
+
+/** Commits that arrive while one is being stored all go into the next. */
+export class CommitQueue {
+  private gathering: Gathering | undefined
+  private callers = 0
+
+  constructor(
+    private readonly writer: Writer,
+    private readonly encoding: Encoding
+  ) {}
+
+  commit(proposal: Proposal): Writing<LoggedChangeset> {
+    return Effect.uninterruptibleMask((restore) =>
+      Effect.flatMap(Effect.zip(forker, currentCaller), ([fork, caller]) => {
+        const batch = this.join(proposal, fork)
+        batch.callers.push(caller)
+        const interrupted = (cause: Cause.Cause<never>) =>
+          Effect.andThen(batch.withdraw(proposal), Effect.failCause(cause))
+        return Effect.flatten(catchCause(restore(Fiber.await(batch.fiber)), interrupted)).pipe(
+          Effect.ensuring(Effect.sync(() => this.leave(batch))),
+          Effect.flatMap((outcomes) => fromResult(outcomes.get(proposal)!))
+        )
+      })
+    )
+  }
+
+  private join(proposal: Proposal, fork: Fork): Gathering {
+    const open = this.gathering
+    const fits = open && !open.isClosed && open.wanted.size < maxProposals && !proposal.spooled
+    // A merge looks for common ancestors in what is stored, so the heads that it merges must be there.
+    const batch = fits && (proposal.parents?.length ?? 0) < 2 ? open : new Gathering(fork, (batch) => this.run(batch))
+    batch.wanted.add(proposal)
+    batch.isClosed ||= proposal.spooled !== undefined
+    this.callers++
+    return (this.gathering = batch)
+  }
+
+  private leave(batch: Gathering): void {
+    this.callers--
+    // It holds its callers' texts.
+    if (this.gathering === batch && (batch.isClosed || this.callers === 0)) this.gathering = undefined
+  }
+
+  private run(batch: Gathering): Writing<Outcomes> {
+    const gathered = this.callers > 0 ? gather(batch) : Effect.void
+    return this.writer.inTurn(
+      Effect.flatMap(gathered, () => {
+        batch.isClosed = true
+        const proposals = batch.proposals()
+        const paths = proposals.flatMap(({ files }) =>
+          [...files].filter(([, edit]) => edit?.content instanceof Uint8Array)
+        )
+        const filelogs = [...new Set(paths.map(([path]) => filelogName(path, this.encoding)))].slice(0, filelogsAhead)
+        const options = { filelogs, spool: proposals[0]?.spooled?.spool }
+        return onBehalfOf(
+          batch.callers,
+          this.writer.write((desk) => writeBatch(desk, batch), options)
+        )
+      })
+    )
+  }
+}

@@ -1,0 +1,199 @@
+/** What a caller wants to commit, checked as far as it can be without the repository, and spelled as Mercurial would. */
+import { fromResult } from "#effect"
+import * as Result from "#effect/Result"
+import type { Node } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { InvalidChange } from "../../RepositoryError.js"
+import type { FileChange, NewChangeset } from "../api.js"
+import { type Binary, binaryOf, printable, toBinary, toBytes, toUnicode } from "../format/ByteString.js"
+import type { ManifestLine } from "../format/manifest.js"
+import { pathFlaw } from "../format/paths.js"
+import type { Reading } from "../history/Reader.js"
+import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
+
+export type FileKind = Exclude<ManifestLine["kind"], "tree">
+
+/** A content that has gone into a spooled filelog, or that turned out to be a parent's. */
+export interface SpooledContent {
+  /** The file revisions that it was worked out on. On others it must be worked out again. */
+  readonly basis: string
+  readonly node: Node
+  /** `undefined` if it is a parent's revision. */
+  readonly parents: readonly [Node, Node] | undefined
+  readonly read: Reading<Uint8Array>
+}
+
+/** A content as the caller gave it. */
+export type Source<E> = Uint8Array | Effect.Effect<Uint8Array, E | Refusal>
+
+export interface FileEdit<Kind = FileKind, Content = Uint8Array | SpooledContent> {
+  readonly content: Content
+  readonly kind: Kind
+  readonly copiedFrom: Binary | undefined
+}
+
+/** By path. `undefined` removes the file. */
+export type FileEdits<Kind = FileKind, Content = FileEdit["content"]> = ReadonlyMap<
+  Binary,
+  FileEdit<Kind, Content> | undefined
+>
+
+/** A branch or a kind that was not given is `undefined`, and is taken from history. */
+export interface Checked<Content> {
+  readonly user: Uint8Array
+  readonly description: Uint8Array
+  readonly time: number
+  readonly offset: number
+  readonly branch: Binary | undefined
+  /** Without the branch. */
+  readonly extras: ReadonlyMap<string, Uint8Array>
+  readonly files: FileEdits<FileKind | undefined, Content>
+}
+
+export interface Parent {
+  /** As the caller's handle had it. */
+  readonly node: Node
+  /** If it was named by its branch, whose head it is when the commit lands. */
+  readonly branch: Binary | undefined
+}
+
+/** With its changesets named by node, since numbers and names can come to mean others. */
+export interface Proposal<Content = FileEdit["content"]> extends Checked<Content> {
+  readonly parents: ReadonlyArray<Parent> | undefined
+  readonly basedOn: Node | undefined
+  /** Where its spooled contents are. */
+  readonly spooled?: SpooledRevlogs
+}
+
+export class Refusal {
+  constructor(
+    readonly field: InvalidChange["field"],
+    readonly detail: string
+  ) {}
+}
+
+const refusing = <A>(check: () => A): Result.Result<A, Refusal> => {
+  try {
+    return Result.succeed(check())
+  } catch (thrown) {
+    if (thrown instanceof Refusal) return Result.fail(thrown)
+    throw thrown
+  }
+}
+
+export const bytesIn = ({ content }: Pick<FileEdit, "content">): Reading<Uint8Array> =>
+  content instanceof Uint8Array ? Effect.succeed(content) : content.read
+
+const utf8 = new TextEncoder()
+
+/** An encoder would quietly put U+FFFD for half of a surrogate pair. */
+const bytesOf = (field: Refusal["field"], what: string, value: unknown): Uint8Array => {
+  if (value instanceof Uint8Array) return value
+  if (typeof value !== "string") throw new Refusal(field, `${what} must be a string or a Uint8Array`)
+  if (/\p{Cs}/u.test(value)) throw new Refusal(field, `${what} holds half of a surrogate pair`)
+  return utf8.encode(value)
+}
+
+const textOf = (field: Refusal["field"], value: unknown): Binary => {
+  const text = toBinary(bytesOf(field, `the ${field}`, value))
+  if (toUnicode(text) === undefined) throw new Refusal(field, `the ${field} is not UTF-8`)
+  return text
+}
+
+/** JavaScript's own white space is wider than Mercurial's, and a pattern that is anchored at the end can take very long. */
+const trimEnd = (text: Binary, blanks = " \t\n\v\f\r"): Binary => {
+  let end = text.length
+  while (end > 0 && blanks.includes(text[end - 1]!)) end--
+  return text.slice(0, end)
+}
+
+const userOf = (given: unknown): Uint8Array => {
+  const user = trimEnd(textOf("user", given)).replace(/^[ \t-\r]+/, "")
+  if (user === "") throw new Refusal("user", "the user is empty")
+  if (user.includes("\n")) throw new Refusal("user", "the user holds a line break")
+  return toBytes(user)
+}
+
+const descriptionOf = (given: unknown): Uint8Array => {
+  const lines = textOf("description", given).split(/\r\n?|\n/)
+  return toBytes(trimEnd(lines.map((line) => trimEnd(line)).join("\n")).replace(/^\n+/, ""))
+}
+
+const dateOf = (seconds: number, offset: number): Pick<Proposal, "time" | "offset"> => {
+  const time = Math.trunc(seconds) + 0
+  if (typeof seconds !== "number" || !(time >= -(2 ** 31) && time < 2 ** 31))
+    throw new Refusal("date", `the time ${seconds} is not a number of seconds since 1970 that fits in 32 bits`)
+  if (!Number.isInteger(offset) || offset < -50400 || offset > 43200)
+    throw new Refusal("date", `the offset ${offset} is not a whole number of seconds from -50400 to 43200`)
+  return { time, offset }
+}
+
+const extrasOf = ({
+  branch: named,
+  extras: given = {}
+}: NewChangeset<unknown>): Pick<Proposal, "branch" | "extras"> => {
+  const extras = new Map<string, Uint8Array>()
+  for (const [key, value] of given instanceof Map ? given : Object.entries(given)) {
+    if (typeof key !== "string" || !/^[^:\u0100-\uffff]+$/.test(key))
+      throw new Refusal("extras", "the key of an extra is empty, or holds a colon or a character that is no byte")
+    extras.set(key, bytesOf("extras", "an extra", value).slice())
+  }
+  const [branch, other = branch] = [named, extras.get("branch")].flatMap((name) =>
+    name === undefined ? [] : [textOf("branch", name)]
+  )
+  if (branch !== other) throw new Refusal("branch", "the extras name another branch")
+  extras.delete("branch")
+  return { branch, extras }
+}
+
+const pathOf = (given: unknown): Binary => binaryOf(bytesOf("path", "a path", given))
+
+/** Any path that history holds can be removed, or copied from. */
+const editOf = <E>(path: Binary, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
+  const refuse = (flaw: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${flaw}`)
+  if (file.remove) {
+    for (const [field, value] of Object.entries(file))
+      if (["content", "kind", "copiedFrom"].includes(field) && value !== undefined)
+        throw refuse(`has ${field}, and is to be removed`)
+    return undefined
+  }
+  const flaw = pathFlaw(path)
+  if (flaw !== undefined) throw new Refusal("path", flaw)
+  const { kind } = file
+  const copiedFrom = file.copiedFrom === undefined ? undefined : pathOf(file.copiedFrom)
+  if (copiedFrom === path) throw refuse("is copied from itself")
+  if (![undefined, "file", "executable", "symlink"].includes(kind))
+    throw refuse("has a kind other than file, executable or symlink")
+  const check = (given: unknown): Uint8Array => bytesOf("files", `the content of "${printable(path)}"`, given)
+  const given = file.content
+  const content = Effect.isEffect(given)
+    ? Effect.flatMap(given as Effect.Effect<unknown, E>, (it) => fromResult(refusing(() => check(it))))
+    : check(given)
+  return { content, kind, copiedFrom }
+}
+
+const filesOf = <E>(given: ReadonlyArray<FileChange<E>>): Checked<Source<E>>["files"] => {
+  if (!Array.isArray(given)) throw new Refusal("files", "files must be an array")
+  const files = new Map<Binary, FileEdit<FileKind | undefined, Source<E>> | undefined>()
+  for (const file of given as ReadonlyArray<FileChange<E>>) {
+    const path = pathOf(file.path)
+    if (files.has(path)) throw new Refusal("files", `the path "${printable(path)}" is given twice`)
+    files.set(path, editOf(path, file))
+  }
+  return files
+}
+
+export const checkChangeset = <E>(
+  changeset: NewChangeset<E>,
+  now: number
+): Result.Result<Checked<Source<E>>, Refusal> =>
+  refusing(() => {
+    if ((changeset.parents?.length ?? 0) > 2) throw new Refusal("parents", "a changeset has two parents at most")
+    return {
+      user: userOf(changeset.user),
+      description: descriptionOf(changeset.description),
+      ...dateOf(changeset.time ?? now, changeset.offset ?? 0),
+      ...extrasOf(changeset),
+      files: filesOf(changeset.files)
+    }
+  })

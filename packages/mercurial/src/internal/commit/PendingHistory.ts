@@ -1,0 +1,134 @@
+import * as Result from "#effect/Result"
+import { Delta, type Node, nullNode } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { LoggedChangeset } from "../api.js"
+import type { Binary } from "../format/ByteString.js"
+import { findLine, type ManifestLine } from "../format/manifest.js"
+import { changelogName, manifestName, type RevlogName } from "../format/names.js"
+import { branchHeads, branchOf, defaultBranch } from "../history/branches.js"
+import { findManifest, readChangeset } from "../history/changesets.js"
+import { readRoot } from "../history/manifests.js"
+import { type Reader, type Reading, sound } from "../history/Reader.js"
+import type { Outlook } from "../history/Visibility.js"
+import type { Opened } from "../layout/revlogs.js"
+import type { Desk } from "../write/Writer.js"
+
+/** A revision that is yet to be stored. */
+export interface NewRevision {
+  readonly node: Node
+  readonly p1: Node
+  readonly p2: Node
+  /** For the manifest it is a delta against `p1`. `undefined` if the revision is in a spool. */
+  readonly text: Uint8Array | undefined
+}
+
+/** Where a draft finds the revisions that are stored. */
+export type Sources = Pick<Desk, "store" | "reader" | "filelogs"> & { readonly changelog: Pick<Opened, "log"> }
+
+/** A changeset with its files, or the null changeset. */
+export interface Tree {
+  readonly rev: number
+  readonly node: Node
+  readonly manifest: Node
+  readonly text: Uint8Array
+  readonly lineOf: (path: Binary) => Reading<ManifestLine | undefined>
+}
+
+/** All that one changeset adds. */
+export interface Drafted {
+  readonly changeset: LoggedChangeset
+  /** The changelog's is among them. */
+  readonly revisions: ReadonlyMap<RevlogName, NewRevision>
+  readonly manifestText: Uint8Array
+}
+
+/** History as it will be once some changesets are stored, so that each can build on those before it. */
+export class Draft {
+  /** Those that are new, in order. */
+  readonly changesets = new Map<Node, LoggedChangeset>()
+  readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
+  readonly draftRoots: Array<Node> = []
+
+  private readonly heads = new Map<Binary, Node>()
+  private lastManifest: { readonly node: Node; readonly text: Uint8Array } | undefined
+
+  constructor(
+    readonly desk: Sources,
+    readonly outlook: Outlook,
+    /** Changesets that are known not to be public. */
+    private readonly drafts: ReadonlySet<Node> | undefined
+  ) {}
+
+  get reader(): Reader {
+    return this.desk.reader
+  }
+
+  get nextRev(): number {
+    return this.outlook.length + this.changesets.size
+  }
+
+  revision(name: RevlogName, node: Node): NewRevision | undefined {
+    return this.revlogs.get(name)?.get(node)
+  }
+
+  headOf(branch: Binary): Reading<Node | undefined> {
+    const head = this.heads.get(branch)
+    return head
+      ? Effect.succeed(head)
+      : Effect.map(branchHeads(this.reader, this.outlook, branch), (it) => it.get(branch))
+  }
+
+  branchOf(node: Node): Reading<Binary> {
+    if (node === nullNode) return Effect.succeed(defaultBranch)
+    const known = this.changesets.get(node)
+    return Effect.map(known ? Effect.succeed(known) : readChangeset(this.reader, node), branchOf)
+  }
+
+  tree(node: Node): Reading<Tree> {
+    const known = node === nullNode ? { rev: -1, manifest: nullNode } : this.changesets.get(node)
+    return Effect.flatMap(known ? Effect.succeed(known) : findManifest(this.reader, node), ({ rev, manifest }) =>
+      Effect.map(this.manifestText(manifest), (text) => {
+        const lineOf = (path: Binary) => sound(this.desk.store, manifestName, manifest, findLine(text, path))
+        return { rev, node, manifest, text, lineOf }
+      })
+    )
+  }
+
+  add({ changeset, revisions, manifestText }: Drafted): Effect.Effect<void> {
+    const { p1, p2 } = revisions.get(changelogName)!
+    const isRoot = Effect.flatMap(this.isPublic(p1), (is) => (is ? this.isPublic(p2) : Effect.succeed(false)))
+    return Effect.map(isRoot, (isRoot) => {
+      if (isRoot) this.draftRoots.push(changeset.node)
+      for (const [name, revision] of revisions) {
+        const known = this.revlogs.get(name) ?? this.revlogs.set(name, new Map()).get(name)!
+        if (!known.has(revision.node)) known.set(revision.node, { ...revision, link: changeset.rev })
+      }
+      this.changesets.set(changeset.node, changeset)
+      this.heads.set(branchOf(changeset), changeset.node)
+      this.lastManifest = { node: changeset.manifest, text: manifestText }
+    })
+  }
+
+  private isPublic(node: Node): Effect.Effect<boolean> {
+    if (node === nullNode) return Effect.succeed(true)
+    if (this.changesets.has(node) || this.drafts?.has(node)) return Effect.succeed(false)
+    const { log } = this.desk.changelog
+    return Effect.flatMap(Effect.all([this.outlook.roots, log.entry(node)]), ([revs, { rev }]) => {
+      const roots = new Set(revs)
+      if (roots.size === 0 || roots.has(rev)) return Effect.succeed(roots.size === 0)
+      return Effect.map(log.ancestors(rev), (ancestors) => !ancestors.some((it) => roots.has(it)))
+    }).pipe(
+      // A spare root changes no phase.
+      Effect.orElseSucceed(() => true)
+    )
+  }
+
+  private manifestText(node: Node): Reading<Uint8Array> {
+    if (node === nullNode) return Effect.succeed(new Uint8Array())
+    if (node === this.lastManifest?.node) return Effect.succeed(this.lastManifest.text)
+    const pending = this.revision(manifestName, node)
+    if (pending)
+      return Effect.map(this.manifestText(pending.p1), (base) => Result.getOrThrow(Delta.apply(base, pending.text!)))
+    return Effect.map(readRoot(this.reader, node), ({ text }) => text)
+  }
+}

@@ -1,0 +1,64 @@
+import { fromResult } from "#effect"
+import * as Result from "#effect/Result"
+import { Conflict, type Node, nullNode, StaleSnapshot } from "@revlog/core"
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import { InvalidChange, type ReadRepositoryError } from "../../RepositoryError.js"
+import type { ChangesetId, NewChangeset, Repository } from "../api.js"
+import { binaryOf } from "../format/ByteString.js"
+import { isNode } from "../format/Parsed.js"
+import { branchHeads, branchOf } from "../history/branches.js"
+import { pinChangeset, readChangeset } from "../history/changesets.js"
+import { findName } from "../history/names.js"
+import type { Reader, Reading } from "../history/Reader.js"
+import { requireCommittable } from "../write/writable.js"
+import type { Writer } from "../write/Writer.js"
+import { CommitQueue } from "./CommitQueue.js"
+import { checkChangeset, type Parent, Refusal } from "./CommitRequest.js"
+import { isSmall, spoolFiles } from "./spoolFiles.js"
+
+const isNull = (id: ChangesetId): boolean => id === -1 || id === nullNode || id === "null"
+
+const pinOrNull = (reader: Reader, id: ChangesetId): Reading<Node> =>
+  isNull(id) ? Effect.succeed(nullNode) : pinChangeset(reader, id)
+
+/** The tip stands for its branch too, or a commit that this handle has not seen would drop out of that. */
+const pinParent = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<Parent, ReadRepositoryError> {
+  const node = yield* pinOrNull(reader, id)
+  if (typeof id !== "string" || node === nullNode || isNode(id)) return { node, branch: undefined }
+  const branch = branchOf(yield* readChangeset(reader, node))
+  const isHead =
+    id === "tip"
+      ? (yield* branchHeads(reader, yield* reader.outlook, branch)).get(branch) === node
+      : (yield* findName(reader, binaryOf(id)))?.kind === "branches"
+  return { node, branch: isHead ? branch : undefined }
+})
+
+/** A spool is lost only to a censoring, a strip or a `gc` with no grace. */
+const maxSpools = 8
+
+export const makeCommit = (reader: Reader, writer: Writer): Repository["commit"] => {
+  const { store } = reader
+  const queue = new CommitQueue(writer, store.encoding)
+  const invalid = ({ field, detail }: Refusal) => new InvalidChange({ repository: store.repository, field, detail })
+  return Effect.fnUntraced(function* <E>(changeset: NewChangeset<E>) {
+    yield* requireCommittable(store)
+    const checked = yield* fromResult(
+      Result.mapError(checkChangeset(changeset, (yield* Clock.currentTimeMillis) / 1000), invalid)
+    )
+    const parents = changeset.parents && (yield* Effect.forEach(changeset.parents, (id) => pinParent(reader, id)))
+    const basedOn = changeset.basedOn === undefined ? undefined : yield* pinOrNull(reader, changeset.basedOn)
+    const proposal = { ...checked, parents, basedOn }
+    if (isSmall(proposal)) return yield* queue.commit(proposal)
+
+    return yield* spoolFiles(reader, proposal).pipe(
+      Effect.mapError((error) => (error instanceof Refusal ? invalid(error) : error)),
+      Effect.flatMap((spooled) => queue.commit(spooled)),
+      Effect.scoped,
+      Effect.retry({ times: maxSpools, while: (error) => error instanceof Conflict || error instanceof StaleSnapshot })
+    )
+  })
+}

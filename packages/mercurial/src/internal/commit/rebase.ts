@@ -1,0 +1,136 @@
+/** Makes edits that were made to one changeset fit another, as a merge of the two would. */
+import { giveWay } from "@revlog/core/internal"
+import * as Effect from "effect/Effect"
+import { EditConflict, type ReadRepositoryError } from "../../RepositoryError.js"
+import { areSame, type Binary, printable, toBytes } from "../format/ByteString.js"
+import { isSameLine, type ManifestLine, parseLines } from "../format/manifest.js"
+import { manifestName } from "../format/names.js"
+import { type Reading, sound } from "../history/Reader.js"
+import { mergeLines } from "../merge/mergeLines.js"
+import { bytesIn, type FileEdit, type FileEdits, type FileKind } from "./CommitRequest.js"
+import { contentOf } from "./fileRevisions.js"
+import type { Draft, Tree } from "./PendingHistory.js"
+
+type Conflicting = EditConflict["files"][number]
+
+type LoadedEdit = FileEdit<FileKind, Uint8Array>
+
+const loaded = (edit: FileEdit | undefined): Reading<LoadedEdit | undefined> =>
+  edit ? Effect.map(bytesIn(edit), (content) => ({ ...edit, content })) : Effect.succeed(undefined)
+
+interface Version {
+  readonly content: Uint8Array
+  readonly kind: ManifestLine["kind"]
+}
+
+/** The edit to make of `theirs`, or why there is none. */
+function* mergeFile(
+  ours: LoadedEdit | undefined,
+  base: Version | undefined,
+  theirs: Version | undefined
+): Generator<void, FileEdit | undefined | Conflicting["reason"]> {
+  const isUntouched = (side: Version | undefined): boolean =>
+    side?.kind === base?.kind && areSame(side?.content, base?.content)
+  if (isUntouched(theirs)) return ours
+  if (!theirs) return !ours || (isUntouched(ours) && ours.copiedFrom === undefined) ? undefined : "Removed"
+  if (!ours) return base ? "Removed" : { ...(theirs as FileEdit), copiedFrom: undefined }
+
+  const kind = ours.kind === base?.kind ? (theirs.kind as FileEdit["kind"]) : ours.kind
+  if (isUntouched(ours)) return { ...ours, content: theirs.content, kind }
+  // A link's target is no text, and a text no target.
+  const [hasLink, areAlike] = [[ours, base, theirs].some((it) => it?.kind === "symlink"), ours.kind === theirs.kind]
+  if (areSame(ours.content, theirs.content) && (areAlike || !hasLink)) return { ...ours, kind }
+  if (hasLink) return "Binary"
+  if (areSame(base?.content, theirs.content)) return { ...ours, kind }
+  if (areSame(base?.content, ours.content)) return { ...ours, content: theirs.content, kind }
+  const content = yield* mergeLines(ours.content, base?.content ?? new Uint8Array(), theirs.content)
+  return typeof content === "string" ? content : { ...ours, content, kind }
+}
+
+/** Lets the event loop run at the pauses of `work`. */
+const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
+  for (;;) {
+    yield* giveWay
+    const step = work.next()
+    if (step.done) return step.value
+  }
+})
+
+type Rebasing<A> = Effect.fn.Return<A, ReadRepositoryError | EditConflict>
+
+const versionOf = (draft: Draft, line: ManifestLine | undefined): Reading<Version | undefined> =>
+  line
+    ? Effect.map(contentOf(draft, line.path, line.node), (content) => ({ content, kind: line.kind }))
+    : Effect.succeed(undefined)
+
+/** `onto` has what others have made of `from`, and `head` is the first parent. */
+export const editConflict = Effect.fnUntraced(function* (
+  draft: Draft,
+  reasons: ReadonlyMap<Binary, Conflicting["reason"]>,
+  edits: FileEdits,
+  [from, onto, head = onto]: readonly [Tree, Tree, Tree?]
+): Rebasing<never> {
+  const files: Array<Conflicting> = []
+  for (const [path, reason] of reasons) {
+    const [base, theirs] = [
+      yield* versionOf(draft, yield* from.lineOf(path)),
+      yield* versionOf(draft, yield* onto.lineOf(path))
+    ]
+    files.push({
+      path: toBytes(path),
+      reason,
+      base: base?.content.slice(),
+      ours: (yield* loaded(edits.get(path)))?.content,
+      theirs: theirs?.content.slice()
+    })
+  }
+  const paths = [...reasons.keys()].map(printable)
+  return yield* new EditConflict({ repository: draft.desk.store.repository, paths, files, head: head.node })
+})
+
+/** Merges what has changed between `from` and `onto` into edits. `parents` are those of the new changeset. */
+export const rebase = Effect.fnUntraced(function* (
+  draft: Draft,
+  edits: FileEdits,
+  from: Tree,
+  onto: Tree,
+  [p1, p2]: readonly [Tree, Tree]
+): Rebasing<FileEdits> {
+  const rebased = new Map<Binary, FileEdit | undefined>()
+  const conflicts = new Map<Binary, Conflicting["reason"]>()
+  for (const [path, ours] of edits) {
+    const [before, now] = [yield* from.lineOf(path), yield* onto.lineOf(path)]
+    const merged = isSameLine(before, now)
+      ? ours
+      : yield* runPausing(mergeFile(yield* loaded(ours), yield* versionOf(draft, before), yield* versionOf(draft, now)))
+    const source = ours?.copiedFrom
+    if (typeof merged === "string") conflicts.set(path, merged)
+    else if (source !== undefined && !(yield* p1.lineOf(source)) && !(yield* p2.lineOf(source)))
+      conflicts.set(path, "Removed")
+    else rebased.set(path, merged)
+  }
+  return conflicts.size === 0 ? rebased : yield* editConflict(draft, conflicts, edits, [from, onto, p1])
+})
+
+/** The edits of a merge, with what its second parent has gained since `seen`. Else that would count as merged, and be missing. */
+export const withLaterChanges = Effect.fnUntraced(function* (
+  draft: Draft,
+  edits: FileEdits,
+  seen: Tree,
+  parents: readonly [Tree, Tree]
+): Rebasing<FileEdits> {
+  const [p1, p2] = parents
+  const linesOf = ({ manifest, text }: Tree) =>
+    Effect.map(
+      sound(draft.desk.store, manifestName, manifest, parseLines(text)),
+      (lines) => new Map(lines.map((it) => [it.path, it]))
+    )
+  const [before, now] = [yield* linesOf(seen), yield* linesOf(p2)]
+  const ours = new Map(edits)
+  for (const path of new Set([...before.keys(), ...now.keys()])) {
+    if (ours.has(path) || isSameLine(before.get(path), now.get(path))) continue
+    const kept = yield* versionOf(draft, yield* p1.lineOf(path))
+    ours.set(path, kept && { ...(kept as FileEdit), copiedFrom: undefined })
+  }
+  return yield* rebase(draft, ours, seen, p2, parents)
+})

@@ -1,0 +1,26 @@
+import { type Binary, toBinary, toBytes } from "./ByteString.js"
+
+/** The lines of a small file, without their ends. */
+export const linesOf = (bytes: Uint8Array | undefined): Array<Binary> =>
+  bytes?.length
+    ? toBinary(bytes)
+        .replace(/\r?\n$/, "")
+        .split(/\r?\n/)
+    : []
+
+/** Drops the lines of `bookmarks` or `phaseroots` that name other changesets than these. */
+export const aboutNodes = (bytes: Uint8Array | undefined, nodes: ReadonlySet<string>): Uint8Array | undefined => {
+  const isKept = (line: Binary): boolean => {
+    const node = /\b[0-9a-f]{40}\b/.exec(line)?.[0]
+    return node === undefined || nodes.has(node) || /^0+$/.test(node)
+  }
+  return (
+    bytes &&
+    toBytes(
+      toBinary(bytes)
+        .split(/(?<=\n)/)
+        .filter(isKept)
+        .join("")
+    )
+  )
+}

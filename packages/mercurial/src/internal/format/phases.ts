@@ -1,0 +1,61 @@
+/** `phaseroots` lists the first changesets of each phase but public. Their descendants are in that phase or a higher one. */
+import type { Entry } from "@revlog/core"
+import { type Binary, toBytes } from "./ByteString.js"
+import { linesOf } from "./lines.js"
+
+export const phaseRootsFile = "phaseroots"
+
+export const Phase = { public: 0, draft: 1, secret: 2, archived: 32, internal: 96 } as const
+
+export const phaseName = (phase: number): keyof typeof Phase =>
+  Object.entries(Phase).find(([, it]) => it === phase)![0] as keyof typeof Phase
+
+export type Root = readonly [node: string, phase: number]
+
+export const formatRoot = ([node, phase]: Root): Binary => `${phase} ${node}`
+
+export const parseRoot = (line: Binary): Root | undefined => {
+  const [, phase, node] = /^[ \t]*(\d+)[ \t]+([0-9a-f]{40})[ \t]*$/i.exec(line) ?? []
+  return node !== undefined && Object.values<number>(Phase).includes(Number(phase))
+    ? [node.toLowerCase(), Number(phase)]
+    : undefined
+}
+
+/** Why Mercurial cannot read the file, if it cannot. */
+export const phaseRootsFlaw = (lines: ReadonlyArray<Binary>): string | undefined => {
+  const at = lines.findIndex((line) => !parseRoot(line))
+  return at < 0 ? undefined : `its line ${at + 1} is not a phase and a node`
+}
+
+export const rootsIn = (lines: ReadonlyArray<Binary>): Array<Root> =>
+  lines.map(parseRoot).filter((root) => root !== undefined)
+
+/** The highest phase of which each node is a root. */
+export const parseRoots = (lines: ReadonlyArray<Binary>): Map<string, number> =>
+  new Map(rootsIn(lines).sort(([, a], [, b]) => a - b))
+
+/** The phase of a revision among `entries`, which are in order and begin no later than the first root. */
+export const phasesOf = (
+  roots: ReadonlyMap<string, number>,
+  entries: ReadonlyArray<Entry>
+): ((rev: number) => number) => {
+  const start = entries[0]?.rev ?? 0
+  const phases = new Uint8Array(entries.length)
+  const phaseOf = (rev: number): number => phases[rev - start] ?? Phase.public
+  for (const { rev, node, p1, p2 } of entries)
+    phases[rev - start] = Math.max(roots.get(node) ?? 0, phaseOf(p1), phaseOf(p2))
+  return phaseOf
+}
+
+/** The file with some roots added and some dropped. It is the same array if that changes nothing. */
+export const withRoots = (
+  file: Uint8Array | undefined,
+  added: ReadonlyArray<Root>,
+  dropped: ReadonlyArray<Root>
+): Uint8Array | undefined => {
+  const lines = linesOf(file)
+  const [present, gone] = [new Set(rootsIn(lines).map(formatRoot)), new Set(dropped.map(formatRoot))]
+  const kept = lines.filter((line) => !gone.has(formatRoot(parseRoot(line) ?? ["", 0])))
+  const more = added.map(formatRoot).filter((line) => !present.has(line))
+  return more.length === 0 && kept.length === lines.length ? file : toBytes([...kept, ...more, ""].join("\n"))
+}

@@ -1,0 +1,23 @@
+/** `.hgtags` and `localtags` list each node that a tag has named, the current one last. */
+import { type Binary, toBinary } from "./ByteString.js"
+
+export type TagHistory = ReadonlyArray<string>
+
+/** Unlike its other small files, Mercurial splits these at a lone CR too. It passes over a line that it cannot read. */
+export const parseTags = (content: Uint8Array = new Uint8Array()): Map<Binary, TagHistory> => {
+  const tags = new Map<Binary, Array<string>>()
+  for (const line of toBinary(content).split(/[\r\n]/)) {
+    const [, node, name] = /^([0-9a-f]{40}) [ \t-\r]*([^ \t-\r](?:.*[^ \t-\r])?)/i.exec(line) ?? []
+    if (name !== undefined) (tags.get(name) ?? tags.set(name, []).get(name)!).push(node!.toLowerCase())
+  }
+  return tags
+}
+
+/** The later source decides, unless the earlier has moved the tag on from there, and knows more of its past. */
+export const reconcile = (earlier: TagHistory | undefined, later: TagHistory): TagHistory => {
+  if (!earlier) return later
+  const [old, next] = [earlier.at(-1)!, later.at(-1)!]
+  const [oldPast, nextPast] = [earlier.slice(0, -1), later.slice(0, -1)]
+  const keepsOld = oldPast.includes(next) && (!nextPast.includes(old) || oldPast.length > nextPast.length)
+  return [...nextPast, ...oldPast.filter((node) => !nextPast.includes(node)), keepsOld ? old : next]
+}

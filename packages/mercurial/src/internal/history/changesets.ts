@@ -1,0 +1,125 @@
+import { type Entry, type Node, RevisionNotFound, type Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { ReadRepositoryError } from "../../RepositoryError.js"
+import type { ChangesetId, LoggedChangeset, Phase } from "../api.js"
+import { binaryOf } from "../format/ByteString.js"
+import { parseChangeset, splitChangeset } from "../format/changeset.js"
+import { changelogName } from "../format/names.js"
+import { isNode } from "../format/Parsed.js"
+import { phaseName } from "../format/phases.js"
+import { workingParents } from "../layout/workingCopy.js"
+import { findName } from "./names.js"
+import { type Reader, type Reading, sound, Watching } from "./Reader.js"
+import { tipOf } from "./Visibility.js"
+
+const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlog.Revision): Reading<LoggedChangeset> =>
+  Effect.map(sound(store, changelogName, rev, parseChangeset(text)), (changeset) => ({
+    rev,
+    node,
+    // A lone parent is the first, wherever it is stored.
+    ...(p1 === -1 ? { p1: p2, p2: p1 } : { p1, p2 }),
+    ...changeset
+  }))
+
+/** As Mercurial spells one. A negative number counts back from the end. */
+const number = /^(0|-?[1-9]\d*)$/
+/** A number that is past the end could be the start of a node, but so short a one is more likely a mistake. */
+const shortNumber = /^(0|-?[1-9]\d{0,4})$/
+
+const isAboutContent = ({ _tag }: ReadRepositoryError): boolean => _tag !== "StoreFailure" && _tag !== "StaleSnapshot"
+
+/** In Mercurial's order: a number, a whole node, a name, and the start of a node. */
+export const findChangeset = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<Entry, ReadRepositoryError> {
+  const changelog = yield* reader.changelog
+  if (typeof id !== "string") return yield* changelog.entry(id)
+  if (isNode(id)) return yield* Effect.catchTag(changelog.entry(id), "RevisionNotFound", () => findByName(reader, id))
+  const length = yield* changelog.length
+  const notFound = () => new RevisionNotFound({ key: changelog.key, revision: id, length })
+  if (id === "tip" || id === ".") {
+    const found =
+      id === "tip" ? yield* tipOf(yield* reader.outlook) : ((yield* workingParents(reader.store.home))[0] ?? -1)
+    return yield* found === -1 ? notFound() : changelog.entry(found)
+  }
+  const rev = number.test(id) ? Number(id) + (id.startsWith("-") ? length : 0) : -1
+  return yield* rev >= 0 && rev < length ? changelog.entry(rev) : findByName(reader, id)
+})
+
+const findByName = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: string
+): Effect.fn.Return<Entry, ReadRepositoryError> {
+  const [changelog, named] = [yield* reader.changelog, findName(reader, binaryOf(id))]
+  // Damage among the names must not hide a node.
+  const found = yield* /^[0-9a-f]+$/i.test(id)
+    ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
+    : named
+  if (!found && shortNumber.test(id))
+    return yield* new RevisionNotFound({ key: changelog.key, revision: Number(id), length: yield* changelog.length })
+  return yield* changelog.entry(found?.node ?? id)
+})
+
+/** For a write, which may name a changeset that another writer has added. */
+export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
+  findChangeset(reader, id).pipe(
+    Effect.catchTag("RevisionNotFound", () => Effect.andThen(reader.refresh, findChangeset(reader, id))),
+    Effect.map(({ node }) => node)
+  )
+
+export const phaseOf = (reader: Reader, id: ChangesetId): Reading<Phase> =>
+  Effect.gen(function* () {
+    const { rev } = yield* findChangeset(reader, id)
+    return phaseName((yield* (yield* reader.outlook).phaseOf)(rev))
+  })
+
+export const readChangeset = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<LoggedChangeset, ReadRepositoryError> {
+  const entry = yield* findChangeset(reader, id)
+  const changelog = yield* reader.changelog
+  return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
+})
+
+/** A changeset can list every file, and would otherwise be parsed for each that is read. */
+const lastFound = new WeakMap<Reader, { readonly node: Node; readonly manifest: Node }>()
+
+export const findManifest = Effect.fnUntraced(function* (
+  reader: Reader,
+  id: ChangesetId
+): Effect.fn.Return<{ readonly rev: number; readonly manifest: Node }, ReadRepositoryError> {
+  const [{ rev, node }, last] = [yield* findChangeset(reader, id), lastFound.get(reader)]
+  if (last?.node === node) return { rev, manifest: last.manifest }
+  const { manifest } = yield* sound(
+    reader.store,
+    changelogName,
+    rev,
+    splitChangeset(yield* (yield* reader.changelog).read(node))
+  )
+  lastFound.set(reader, { node, manifest })
+  return { rev, manifest }
+})
+
+export const streamChangesets = (
+  reader: Reader,
+  range?: Revlog.RevisionRange
+): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
+  Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.stream(range))).pipe(
+    Stream.mapEffect((revision) => logged(reader, revision))
+  )
+
+export const watchChangesets = (
+  reader: Reader,
+  options?: Revlog.WatchOptions
+): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
+  Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.watch(options))).pipe(
+    Stream.provideService(Watching, true),
+    Stream.mapEffect(({ node }) =>
+      Effect.catchTag(readChangeset(reader, node), "RevisionNotFound", () => Effect.succeed(undefined))
+    ),
+    // It was stripped at once.
+    Stream.filter((changeset): changeset is LoggedChangeset => changeset !== undefined)
+  )

@@ -1,0 +1,118 @@
+import { resultOf } from "#effect"
+import * as Result from "#effect/Result"
+import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { FileNotFound, type ReadRepositoryError } from "../../RepositoryError.js"
+import type { ChangesetId, FileRevision } from "../api.js"
+import { type Binary, printable, toBytes } from "../format/ByteString.js"
+import { copyRecordOf, mayBeCopy } from "../format/copyRecord.js"
+import { type CopyRecord, splitEnvelope } from "../format/fileText.js"
+import { filelogName } from "../format/names.js"
+import { Requirement } from "../format/requirements.js"
+import { standinFolder } from "../layout/blobs.js"
+import { findChangeset, findManifest } from "./changesets.js"
+import { linkedWithin } from "./introductions.js"
+import { readLargefile } from "./largefiles.js"
+import { findFile } from "./manifests.js"
+import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
+
+type ReadingFile<A> = Effect.Effect<A, ReadRepositoryError | FileNotFound>
+
+/** The file revision that a path means at a changeset. A largefile's is that of its standin. */
+const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
+  const [{ rev, manifest }] = yield* Effect.all(
+    [findManifest(reader, id), resultOf(reader.manifest), resultOf(reader.extent)],
+    { concurrency: "unbounded" }
+  )
+  const { repository, requirements } = reader.store
+  const isOutsideClone = !(yield* reader.extent).hasFile(path)
+  const tracked = requirements.has(Requirement.largefiles) ? [path, standinFolder + path] : [path]
+  for (const source of isOutsideClone ? [] : tracked) {
+    const node = yield* findFile(reader, manifest, source)
+    if (node !== undefined) return { source, node, changeset: rev }
+  }
+  return yield* new FileNotFound({ repository, path: printable(path), rev, isOutsideClone })
+})
+
+/** Runs `use` on a file revision that history refers to. */
+export const withFileRevision = <A>(
+  { store }: Reader,
+  path: Binary,
+  node: Node,
+  use: (filelog: Revlog.Revlog, entry: Entry) => Reading<A>
+): Reading<A> =>
+  Effect.gen(function* () {
+    const filelog = yield* openReferenced(store, filelogName(path, store.encoding))
+    return yield* use(filelog, yield* entryReferenced(store, filelogName(path, store.encoding), filelog, node))
+  }).pipe(Effect.scoped)
+
+/** Reads raw, so that neither an LFS blob nor a censored text is needed. */
+export const readCopy = (
+  { store }: Reader,
+  path: Binary,
+  filelog: Revlog.Revlog,
+  entry: Entry
+): Reading<CopyRecord | undefined> =>
+  mayBeCopy(entry)
+    ? Effect.flatMap(filelog.read(entry.rev, { raw: true }), (stored) =>
+        sound(store, filelogName(path, store.encoding), entry.rev, copyRecordOf(entry, stored))
+      )
+    : Effect.succeed(undefined)
+
+/** A wrong guess at a larger text would cost more than a round trip. */
+const maxGuessed = 4 * 2 ** 20
+
+/** Opens the filelog of a path, and reads the revision that a changeset most likely has, so that the handle has it. */
+const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
+  const filelog = yield* openReferenced(reader.store, filelogName(path, reader.store.encoding))
+  if ((yield* filelog.info()).inline) return filelog
+  const { rev } = yield* findChangeset(reader, id)
+  let [low, high] = [0, (yield* filelog.length) - 1]
+  while (low < high) {
+    const middle = (low + high + 1) >> 1
+    if ((yield* filelog.entry(middle)).link <= rev) low = middle
+    else high = middle - 1
+  }
+  if ((yield* filelog.entry(low)).size <= maxGuessed) yield* Effect.ignore(filelog.read(low, { raw: true }))
+  return filelog
+})
+
+export const readFile = (reader: Reader, id: ChangesetId, path: Binary): ReadingFile<Uint8Array> =>
+  Effect.gen(function* () {
+    const [{ store }, wasLoaded] = [reader, reader.isLoaded()]
+    const [{ source, node }, ahead] = yield* Effect.all(
+      [locate(reader, id, path), resultOf(openAhead(reader, id, path))],
+      { concurrency: 2 }
+    )
+    const name = filelogName(source, store.encoding)
+    const filelog = (source === path && Result.getOrUndefined(ahead)) || (yield* openReferenced(store, name))
+    // It may have been opened before the first refresh, and so before a censoring.
+    if (!wasLoaded) yield* filelog.refresh()
+    const { rev } = yield* entryReferenced(store, name, filelog, node)
+    const { content } = yield* sound(store, name, rev, splitEnvelope(yield* filelog.read(rev)))
+    return source === path ? content : yield* readLargefile(store, filelog.key, rev, content)
+  }).pipe(Effect.scoped)
+
+export const fileHistory = (reader: Reader, id: ChangesetId, start: Binary): ReadingFile<Array<FileRevision>> =>
+  Effect.gen(function* () {
+    const extent = yield* reader.extent
+    const found = new Map<string, FileRevision>()
+    const located = yield* locate(reader, id, start)
+    const heads: Array<CopyRecord> = [located]
+
+    const addAncestry = Effect.fnUntraced(function* (path: Binary, filelog: Revlog.Revlog, head: Entry) {
+      for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {
+        const entry = yield* filelog.entry(rev)
+        if (found.has(entry.node + path)) continue
+        const copy = yield* readCopy(reader, path, filelog, entry)
+        const step = { path: toBytes(path), rev, node: entry.node, link: entry.link }
+        found.set(entry.node + path, copy ? { ...step, copy: { source: toBytes(copy.source), node: copy.node } } : step)
+        if (copy && copy.node !== nullNode && extent.hasFile(copy.source)) heads.push(copy)
+      }
+    })
+
+    for (const { source, node } of heads)
+      if (!found.has(node + source))
+        yield* withFileRevision(reader, source, node, (filelog, head) => addAncestry(source, filelog, head))
+    return (yield* linkedWithin(reader, located.changeset, [...found.values()])).sort((a, b) => b.link - a.link)
+  })

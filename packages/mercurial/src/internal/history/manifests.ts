@@ -1,0 +1,97 @@
+import { type Node, nullNode, type Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { ReadRepositoryError } from "../../RepositoryError.js"
+import { type Binary, byteOrder } from "../format/ByteString.js"
+import { findLine, type ManifestLine, parseLines } from "../format/manifest.js"
+import { manifestName, type RevlogName, treeName } from "../format/names.js"
+import type { Parsed } from "../format/Parsed.js"
+import { Requirement } from "../format/requirements.js"
+import type { Store } from "../layout/RepositoryLayout.js"
+import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
+
+const treesAtOnce = 4
+
+interface Text {
+  readonly node: Node
+  readonly rev: number
+  readonly text: Uint8Array
+}
+
+const readText = Effect.fnUntraced(function* <R>(
+  store: Store,
+  name: RevlogName,
+  open: Reading<Revlog.Revlog, R>,
+  node: Node
+): Effect.fn.Return<Text, ReadRepositoryError, R> {
+  const log = yield* open
+  const read = Effect.flatMap(entryReferenced(store, name, log, node), ({ rev }) =>
+    Effect.map(log.read(node), (text) => ({ node, rev, text }))
+  )
+  // It may have been cut off since the handle looked, and added again.
+  return yield* Effect.catchTag(read, "StaleSnapshot", () => Effect.andThen(log.refresh(), read))
+})
+
+/** Whoever reads many files of a changeset would otherwise copy all of its manifest for each. */
+const lastRoots = new WeakMap<Reader, Text>()
+
+/** The text is shared. */
+export const readRoot = (reader: Reader, node: Node): Reading<Text> =>
+  Effect.suspend(() => {
+    const last = lastRoots.get(reader)
+    if (last?.node === node) return Effect.succeed(last)
+    return Effect.map(
+      readText(reader.store, manifestName, reader.manifest, node),
+      (text) => (lastRoots.set(reader, text), text)
+    )
+  })
+
+const readTree = Effect.fnUntraced(function* <A>(
+  reader: Reader,
+  folder: Binary,
+  node: Node,
+  parse: (text: Uint8Array) => Parsed<A>
+): Effect.fn.Return<A, ReadRepositoryError> {
+  const { store } = reader
+  const name = treeName(folder)
+  if (node === nullNode) return yield* sound(store, name, -1, parse(new Uint8Array()))
+  const { rev, text } = yield* folder === ""
+    ? readRoot(reader, node)
+    : readText(store, name, openReferenced(store, name), node).pipe(Effect.scoped)
+  return yield* sound(store, name, rev, parse(text))
+})
+
+const filesUnder = (reader: Reader, folder: Binary, node: Node): Reading<Array<ManifestLine>> =>
+  Effect.gen(function* () {
+    const extent = yield* reader.extent
+    const lines = (yield* readTree(reader, folder, node, parseLines)).map((line) => ({
+      ...line,
+      path: folder + line.path
+    }))
+    const trees = lines.filter(({ kind, path }) => kind === "tree" && extent.hasTree(`${path}/`))
+    const deeper = yield* Effect.forEach(trees, (tree) => filesUnder(reader, `${tree.path}/`, tree.node), {
+      concurrency: folder === "" ? treesAtOnce : 1
+    })
+    return lines.filter(({ kind, path }) => kind !== "tree" && extent.hasFile(path)).concat(deeper.flat())
+  })
+
+/** The files of a manifest that this clone holds, sorted. */
+export const listFiles = (reader: Reader, manifest: Node): Reading<Array<ManifestLine>> =>
+  Effect.map(filesUnder(reader, "", manifest), (files) => files.sort((a, b) => byteOrder(a.path, b.path)))
+
+/** A file's node in a manifest. It reads only the trees on the way there. */
+export const findFile = Effect.fnUntraced(function* (
+  reader: Reader,
+  manifest: Node,
+  path: Binary
+): Effect.fn.Return<Node | undefined, ReadRepositoryError> {
+  if (!reader.store.requirements.has(Requirement.trees))
+    return (yield* readTree(reader, "", manifest, (text) => findLine(text, path)))?.node
+  for (let folder = "", node = manifest; ;) {
+    const rest = path.slice(folder.length)
+    const lines: Array<ManifestLine> = yield* readTree(reader, folder, node, parseLines)
+    const line = lines.find(({ kind, path }) => (kind === "tree" ? rest.startsWith(`${path}/`) : rest === path))
+    if (line?.kind !== "tree") return line?.node
+    folder += `${line.path}/`
+    node = line.node
+  }
+})

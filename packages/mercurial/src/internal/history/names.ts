@@ -1,0 +1,49 @@
+/** Bookmarks, tags and branches, which is also the order in which Mercurial tries them. */
+import type { Node } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { parseNames } from "../format/bookmarks.js"
+import { type Binary, byteOrder, toUnicode } from "../format/ByteString.js"
+import { linesOf } from "../format/lines.js"
+import { branchHeads } from "./branches.js"
+import type { Reader, Reading } from "./Reader.js"
+import { readTags } from "./tags.js"
+import type { Outlook } from "./Visibility.js"
+
+type Names = (reader: Reader, outlook: Outlook, wanted?: Binary) => Reading<ReadonlyMap<Binary, string>>
+
+const kinds: Readonly<Record<"bookmarks" | "tags" | "branches", Names>> = {
+  bookmarks: (_, { marks }) => Effect.sync(() => parseNames(linesOf(marks.bookmarks))),
+  tags: readTags,
+  branches: branchHeads
+}
+
+/** A name of a changeset that is not here names nothing. */
+const isHere = (reader: Reader, node: string): Reading<boolean> =>
+  Effect.flatMap(reader.changelog, (changelog) => Effect.isSuccess(changelog.entry(node)))
+
+/** Mercurial too takes a name that is not UTF-8 for Latin-1. */
+export const listNames = (reader: Reader, kind: keyof typeof kinds): Reading<Map<string, Node>> =>
+  Effect.flatMap(reader.outlook, (outlook) => kinds[kind](reader, outlook)).pipe(
+    Effect.flatMap((names) => Effect.filter(names, ([, node]) => isHere(reader, node))),
+    Effect.map((names) => names.sort(([a], [b]) => byteOrder(a, b))),
+    Effect.map((names) => new Map(names.map(([name, node]) => [toUnicode(name) ?? name, node as Node])))
+  )
+
+export interface Named {
+  readonly kind: keyof typeof kinds
+  readonly node: string
+}
+
+export const findName: (reader: Reader, name: Binary) => Reading<Named | undefined> = Effect.fnUntraced(function* (
+  reader: Reader,
+  name: Binary
+) {
+  const outlook = yield* reader.outlook
+  for (const kind of ["bookmarks", "tags", "branches"] as const) {
+    const names = yield* kinds[kind](reader, outlook, name)
+    const latin1 = toUnicode(name)
+    const node = names.get(name) ?? (latin1 && toUnicode(latin1) === undefined ? names.get(latin1) : undefined)
+    if (node !== undefined && (yield* isHere(reader, node))) return { kind, node }
+  }
+  return undefined
+})

@@ -1,0 +1,127 @@
+import { runCollect } from "#effect"
+import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { lfsTexts } from "../../lfsTexts.js"
+import { type Binary, binaryOf, printable, toUnicode } from "../format/ByteString.js"
+import { decodeName, fileOf } from "../format/encoding.js"
+import type { RevlogName } from "../format/names.js"
+import { writeOptionsOf } from "../format/requirements.js"
+import { lfsFolder } from "./blobs.js"
+import type { Store } from "./RepositoryLayout.js"
+
+/** The keys of one revlog's files. */
+export interface RevlogKeys {
+  readonly name: RevlogName
+  readonly key: string
+  readonly companionKey: (ending: string) => string
+  /** The ending of the key, or of a file that `companionKey` has named. A hashed key does not show it. */
+  readonly endingOf: (file: string) => string | undefined
+}
+
+export interface Opened {
+  readonly log: Revlog.Revlog
+  readonly keys: RevlogKeys
+}
+
+export const v1EntrySize = 64
+
+/** The index that a companion's key lies beside, unless its name is hashed. Any other key is given back. */
+export const indexBeside = (key: string): string => key.replace(/(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/, ".i")
+
+/** For messages: it names no file if the store is `plain` and the name is not UTF-8. */
+export const keyOf = (store: Store, file: Binary): string => {
+  const path = fileOf(file, store.encoding)
+  return store.folder + (toUnicode(path) ?? printable(path))
+}
+
+export const keysOf = (store: Store, name: RevlogName): Effect.Effect<RevlogKeys, InvalidKey> => {
+  const key = keyOf(store, `${name}.i`)
+  if (store.encoding === "plain" && toUnicode(name) === undefined) {
+    const detail =
+      'this old repository keeps names unencoded, and keys must be UTF-8; use a copy made by "hg clone --pull"'
+    return Effect.fail(new InvalidKey({ key, detail }))
+  }
+  const endings = new Map([[key, ".i"]])
+  const companionKey = (ending: string): string => {
+    const file = keyOf(store, name + binaryOf(ending))
+    endings.set(file, ending)
+    return file
+  }
+  return Effect.succeed({ name, key, companionKey, endingOf: (file) => endings.get(file) })
+}
+
+/** `undefined` if the key is hashed, or is no index file of this store. */
+export const nameOfKey = (store: Store, key: string): RevlogName | undefined =>
+  // The dot is escaped if the tracked path ends with a slash.
+  key.startsWith(store.folder) && /(\.|\/~2e)i$/.test(key)
+    ? decodeName(binaryOf(key.slice(store.folder.length)), store.encoding)?.slice(0, -".i".length)
+    : undefined
+
+export const externalTextsOf = (store: Store): typeof ExternalTexts.Service =>
+  lfsTexts(store.bytes, { prefix: store.folder + lfsFolder })
+
+export const openKeys = (
+  store: Store,
+  { name, key, companionKey }: RevlogKeys,
+  options?: Revlog.OpenOptions
+): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> => {
+  // Spreading several objects into one is many times slower, and this runs for every filelog.
+  const all = Object.assign(
+    writeOptionsOf(store.requirements, name),
+    store.limits,
+    { companionKey, exactKey: true },
+    options
+  )
+  const opened = Effect.provideService(Revlog.open(key, all), ByteStore, store.bytes)
+  return store.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(store)) : opened
+}
+
+export const openRevlog = (
+  store: Store,
+  name: RevlogName,
+  options?: Revlog.OpenOptions
+): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> =>
+  Effect.flatMap(keysOf(store, name), (keys) => openKeys(store, keys, options))
+
+/** A missing revlog is an empty one. */
+export const openNamed = (
+  store: Store,
+  name: RevlogName,
+  options?: Revlog.OpenOptions
+): Effect.Effect<Opened, OpenError, Scope.Scope> =>
+  Effect.flatMap(keysOf(store, name), (keys) =>
+    Effect.map(openKeys(store, keys, { create: true, ...options }), (log) => ({ log, keys }))
+  )
+
+/** The names in the store of a v1 revlog's files, as the fncache has them. */
+export const filesOf = ({ log, keys }: Opened): Effect.Effect<Array<Binary>> =>
+  Effect.map(log.info(), ({ files }) => files.map(({ file }) => keys.name + (file === keys.key ? ".i" : ".d")))
+
+export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>
+  runCollect(log.entries(range))
+
+/** How many of the first items of `a` are alike in `b`. */
+export const sharedLength = <A, B>(
+  a: ReadonlyArray<A>,
+  b: ReadonlyArray<B>,
+  areAlike: (a: A, b: B) => boolean
+): number => {
+  const first = a.findIndex((item, at) => at >= b.length || !areAlike(item, b[at]!))
+  return first < 0 ? a.length : first
+}
+
+export const haveSameNode = (a: Entry, b: Entry): boolean => a.node === b.node
+
+/** Whether an error says that stored bytes are lost, and not that they are out of reach. */
+export const isDamage = (error: { readonly _tag: string; readonly reason?: string }): boolean =>
+  ["CorruptRevlog", "NotARevlog", "UnknownFormat"].includes(error._tag) ||
+  (error._tag === "StoreFailure" && error.reason === "Damaged")
+
+/** The entries that lie in the first `size` bytes of the index. */
+export const entriesWithin = (log: Revlog.Revlog, size: number): Effect.Effect<ReadonlyArray<Entry>> =>
+  Effect.zipWith(log.info(), entriesOf(log), ({ inline, files, docketSizes }, entries) => {
+    const entrySize = inline ? v1EntrySize : (files[docketSizes ? 1 : 0]?.size ?? 0) / entries.length
+    let end = 0
+    return entries.filter(({ chunkLength }) => (end += entrySize + (inline ? Math.max(0, chunkLength) : 0)) <= size)
+  })

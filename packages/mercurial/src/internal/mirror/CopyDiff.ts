@@ -1,0 +1,79 @@
+/** Which revlogs a copy has to look at, and how the target's stand to the source's. */
+import type { ReadError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { changelogName, manifestName, type RevlogName } from "../format/names.js"
+import type { Row } from "../layout/inventory.js"
+import { haveSameNode, sharedLength } from "../layout/revlogs.js"
+import { inWorkers } from "../store/loops.js"
+import { isUnchanged } from "./RepositoryState.js"
+import { absent, compare, type Standing } from "./RevlogComparison.js"
+import type { Source } from "./source.js"
+import type { Target } from "./target.js"
+
+/** One copy. */
+export interface Job {
+  readonly source: Source
+  readonly target: Target
+  /** A digest of the source's name and of whether the copy rewrites. */
+  readonly origin: string
+  /** A digest of the source's `id`. */
+  readonly sourceId: string
+  readonly rewrite: boolean
+  readonly force: boolean
+  readonly concurrency: number
+}
+
+export interface Differences extends Job {
+  /** The changesets that both have. */
+  readonly shared: number
+  /** Those of the inventory, if they count for this copy. */
+  readonly rows: ReadonlyMap<RevlogName, Row>
+  /** Those of the revlogs that have changed on neither side. The changelog is never among them. */
+  readonly current: ReadonlyMap<RevlogName, Row>
+  /** For the other revlogs. */
+  readonly standings: ReadonlyMap<RevlogName, Standing>
+}
+
+export const findDifferences: (job: Job) => Effect.Effect<Differences, ReadError> = Effect.fnUntraced(function* (
+  job: Job
+) {
+  const { source, target, origin, rewrite, force, concurrency } = job
+  const { inventory } = target
+  const rows =
+    inventory.origin === origin && inventory.written && !force ? inventory.revlogs : new Map<RevlogName, Row>()
+  const isVouchedFor = (name: RevlogName): boolean => isUnchanged(target, name, rows.get(name), "target")
+  const isCurrent = ([name, row]: readonly [RevlogName, Row]): boolean =>
+    name !== changelogName &&
+    isVouchedFor(name) &&
+    isUnchanged(source, name, row, "source") &&
+    row.link < source.changesets.length
+  const current = new Map([...rows].filter(isCurrent))
+
+  const standings = new Map<RevlogName, Standing>()
+  const comparison = { source: source.store, target: target.store, rewrite }
+  const names = [...new Set([...source.revlogs.keys(), ...target.revlogs.keys(), ...rows.keys()])]
+  yield* inWorkers(
+    names.filter((name) => !current.has(name)),
+    concurrency,
+    (name) =>
+      Effect.map(
+        target.revlogs.has(name) ? compare(comparison, name, !force && !isVouchedFor(name)) : Effect.succeed(absent),
+        (standing) => void standings.set(name, standing)
+      )
+  )
+  return { ...job, shared: sharedLength(target.changesets, source.changesets, haveSameNode), rows, current, standings }
+})
+
+/** How many of the target's revisions are not the leftovers of an unfinished copy. */
+export const ownedOf = ({ target }: Job, { entries }: Standing): number =>
+  target.inventory.isFinished
+    ? entries.length
+    : entries.findLastIndex(({ link }) => link < target.changesets.length) + 1
+
+/** Whether nothing says that a revlog of the target is part of its history, as when a sync service has left it. */
+export const mayBeStray = ({ target, shared }: Differences, name: RevlogName, { entries }: Standing): boolean =>
+  name !== changelogName &&
+  name !== manifestName &&
+  !target.inventory.revlogs.has(name) &&
+  !target.fncache.files.has(`${name}.i`) &&
+  entries.every(({ link }) => link < shared)

@@ -1,0 +1,110 @@
+/** A copy reads what it is about to move, and all of the source before it takes anything from the target. */
+import * as Result from "#effect/Result"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../../RepositoryError.js"
+import type { Finding } from "../api.js"
+import { areSame } from "../format/ByteString.js"
+import { changelogName, type RevlogName } from "../format/names.js"
+import { keyOf } from "../layout/revlogs.js"
+import { type Survey, survey } from "../verify/scanRepository.js"
+import { type Differences, mayBeStray, ownedOf } from "./CopyDiff.js"
+import { isUnchanged } from "./RepositoryState.js"
+import { absent, losesText, type Standing, withoutBlobs } from "./RevlogComparison.js"
+
+export interface CheckedSource extends Survey {
+  /** The revlogs that are no part of history, and are not copied. */
+  readonly strays: ReadonlySet<RevlogName>
+  /** What is wrong with it, though all that its changesets need is there. */
+  readonly problems: ReadonlyArray<Finding>
+}
+
+/** With these the copy goes on, and says so. */
+const shortfalls: ReadonlyArray<Finding["reason"]> = [
+  "UnfinishedCopy",
+  "LostChangesets",
+  "LimitExceeded",
+  "BadCopySource",
+  "BadText"
+]
+
+/** Mercurial works round these, and a faithful copy has them too. */
+const oddities: ReadonlyArray<Finding["reason"]> = ["BadLink", "UnreferencedNode", "MissingFile", "MidLineDelta"]
+
+export const damageOf = (
+  { source }: Differences,
+  { file, rev, detail }: Pick<Finding, "file" | "rev" | "detail">
+): CorruptRepository =>
+  new CorruptRepository({
+    repository: source.store.repository,
+    file,
+    detail: rev === undefined ? detail : `in revision ${rev}, ${detail}`
+  })
+
+/** Whether the copy only adds to what an earlier one checked. */
+const onlyAdds = (differences: Differences): boolean => {
+  const { source, target, shared, rows, standings } = differences
+  const onlyGrows = ([name, standing]: readonly [RevlogName, Standing]): boolean => {
+    if (mayBeStray(differences, name, standing)) return true
+    const owned = standing.entries.slice(0, ownedOf(differences, standing))
+    const isKept = standing.shared >= owned.length && owned.every(({ link }) => link < source.changesets.length)
+    return isKept && !standing.isRelinked && source.revlogs.has(name)
+  }
+  return (
+    rows.size > 0 &&
+    target.inventory.isFinished &&
+    shared === target.changesets.length &&
+    areSame(source.narrowspec, target.narrowspec) &&
+    [...standings].every(onlyGrows)
+  )
+}
+
+const firstToRead = ({ source, rows, current, standings }: Differences, name: RevlogName): number => {
+  if (current.has(name)) return Infinity
+  const { alike, hasNews } = standings.get(name) ?? absent
+  const row = rows.get(name)
+  // A file that has changed, and has no more revisions, may have been damaged. A row lists all of a filelog's blobs.
+  return (!hasNews && !isUnchanged(source, name, row, "source")) || row?.blobs ? 0 : alike
+}
+
+export const checkSource: (differences: Differences) => Effect.Effect<CheckedSource, CopyRepositoryError, Scope.Scope> =
+  Effect.fnUntraced(function* (differences: Differences) {
+    const { source, target, standings, force } = differences
+    const { store } = source
+    const readsAll = !onlyAdds(differences)
+    const found = yield* survey(withoutBlobs(store), {
+      changelog: Result.succeed(source.changelog),
+      changesets: source.changesets.length,
+      listed: Effect.succeed([...standings.keys()].filter((name) => name !== changelogName)),
+      startOf: readsAll ? undefined : (name) => firstToRead(differences, name)
+    })
+    const { activity, knowsHistory, changesets } = found
+
+    const isNamed = (name: RevlogName): boolean =>
+      source.fncache.files.has(`${name}.i`) || (target.inventory.revlogs.has(name) && !force)
+    const isStray = ([name, isSound]: readonly [RevlogName, boolean]): boolean =>
+      knowsHistory ? !(isSound && isNamed(name)) : !isNamed(name) && !(isSound && readsAll)
+    const strays = new Set([...found.unreferenced].filter(isStray).map(([name]) => name))
+    found.report.forget(strays)
+
+    const names = new Map([...standings.keys()].map((name) => [keyOf(store, `${name}.i`), name]))
+    // The target has the same revision, with another link, to a changeset that it keeps.
+    const spoilsLink = ({ reason, file, rev = -1 }: Finding): boolean => {
+      const name = names.get(file)
+      if (reason !== "BadLink" || name === undefined) return false
+      const { shared, entries } = standings.get(name)!
+      const link = rev < shared ? entries[rev]?.link : undefined
+      return link !== undefined && link < differences.shared && link !== found.revlogs.get(name)!.links[rev]
+    }
+    const isFatal = (problem: Finding): boolean =>
+      shortfalls.includes(problem.reason)
+        ? problem.reason === "UnfinishedCopy" && changesets === 0
+        : (losesText(problem) && !oddities.includes(problem.reason)) || spoilsLink(problem)
+
+    const { problems } = found.report.sorted()
+    const fatal = problems.find(isFatal)
+    if (!fatal) return { ...found, strays, problems: problems.filter(({ reason }) => shortfalls.includes(reason)) }
+    if (activity.hasMoved) return yield* new SourceChanged({ repository: store.repository })
+    const torn = activity.torn.find(({ tailDamage }) => tailDamage!.file === fatal.file)
+    return yield* torn?.tailDamage ?? damageOf(differences, fatal)
+  })

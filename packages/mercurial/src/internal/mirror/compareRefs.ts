@@ -1,0 +1,158 @@
+/** How a copy would change the target's bookmarks, phases and markers, and which of them only the target has. */
+import { Diverged, type Entry } from "@revlog/core"
+import type { CopyChange } from "../api.js"
+import { bookmarksFile, parseNames } from "../format/bookmarks.js"
+import { areSame, printable, toBinary } from "../format/ByteString.js"
+import { aboutNodes, linesOf } from "../format/lines.js"
+import { markersFile, parseMarkers } from "../format/markers.js"
+import { parseRoots, Phase, phaseName, phaseRootsFile, phasesOf } from "../format/phases.js"
+import type { Marks } from "../format/Refs.js"
+import type { Written } from "../layout/inventory.js"
+import type { Differences } from "./CopyDiff.js"
+
+export interface MarksPlan {
+  /** What the target is to have. */
+  readonly marks: Marks
+  readonly changes: ReadonlyArray<CopyChange>
+  /** The first thing that only the target has, and that the copy would overwrite. */
+  readonly objection: Diverged | undefined
+}
+
+/** A change, and what it takes away that only the target has. */
+interface Difference extends CopyChange {
+  readonly loses: string | undefined
+}
+
+const short = (node: string): string => node.slice(0, 12)
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`
+
+export const writtenOf = (source: string, { bookmarks, phaseRoots }: Marks): Written => ({
+  source,
+  bookmarks: linesOf(bookmarks),
+  phaseRoots: linesOf(phaseRoots)
+})
+
+/** What copies from this source have put in the target, if that is known. */
+const lastWritten = ({ target, origin, sourceId }: Differences): Written | undefined => {
+  const { inventory, listing, store, marks } = target
+  if (inventory.written) return inventory.written.source === sourceId ? inventory.written : undefined
+  // An inventory may not say. But every copy drops `undo`, and every transaction of Mercurial's leaves one.
+  return inventory.origin === origin && !listing.has(`${store.folder}undo`) ? writtenOf(sourceId, marks) : undefined
+}
+
+const isAncestor = (changesets: ReadonlyArray<Entry>, ancestor: string, node: string): boolean => {
+  const reached = new Set([changesets.findLastIndex((entry) => entry.node === node)])
+  for (let rev = changesets.length - 1; rev >= 0; rev--) {
+    if (!reached.has(rev)) continue
+    const entry = changesets[rev]!
+    if (entry.node === ancestor) return true
+    reached.add(entry.p1).add(entry.p2)
+  }
+  return false
+}
+
+const compareBookmarks = (
+  { source, target }: Differences,
+  next: Marks,
+  written: Written | undefined
+): Array<Difference> => {
+  const [before, after] = [target.marks, next].map(({ bookmarks }) => parseNames(linesOf(bookmarks))) as [
+    Map<string, string>,
+    Map<string, string>
+  ]
+  // Mercurial empties the file, and never removes it. So a source without one may have lost it.
+  const ours = next.bookmarks && written && new Set(written.bookmarks)
+  return [...new Set([...before.keys(), ...after.keys()])].sort().flatMap((name): Array<Difference> => {
+    const [from, to] = [before.get(name), after.get(name)]
+    if (from === to) return []
+    const label = `bookmark ${printable(name)}`
+    if (from === undefined) return [{ kind: "Bookmark", detail: `${label} added at ${short(to!)}`, loses: undefined }]
+    const isLost = ours ? !ours.has(`${from} ${name}`) : to === undefined || !isAncestor(source.changesets, from, to)
+    const detail =
+      to === undefined ? `${label} removed from ${short(from)}` : `${label} moved from ${short(from)} to ${short(to)}`
+    return [
+      {
+        kind: "Bookmark",
+        detail,
+        loses: isLost ? `the ${label} at ${short(from)}, which the source has not` : undefined
+      }
+    ]
+  })
+}
+
+const comparePhases = (
+  { source, target, shared }: Differences,
+  next: Marks,
+  written: Written | undefined
+): Array<Difference> => {
+  if (areSame(target.marks.phaseRoots, next.phaseRoots)) return []
+  const changesets = source.changesets.slice(0, shared)
+  const lines = linesOf(target.marks.phaseRoots)
+  const phasesIn = (lines: ReadonlyArray<string>) => phasesOf(parseRoots(lines), changesets)
+  const [before, after] = [phasesIn(lines), phasesIn(linesOf(next.phaseRoots))]
+  const known = next.phaseRoots && written
+  const isOurs = known && !target.inventory.isFinished && lines.every((line) => known.phaseRoots.includes(line))
+  // Draft is what a changeset is when nobody has said otherwise.
+  const expected = isOurs ? before : known ? phasesIn(known.phaseRoots) : () => Phase.draft
+
+  const moves = new Map<string, { count: number; loses: string | undefined }>()
+  for (const { rev, node } of changesets) {
+    const [from, to] = [before(rev), after(rev)]
+    if (from === to) continue
+    const label = `from ${phaseName(from)} to ${phaseName(to)}`
+    const { count, loses } = moves.get(label) ?? { count: 0, loses: undefined }
+    const own =
+      from === expected(rev)
+        ? undefined
+        : `changeset ${short(node)} as ${phaseName(from)}, which in the source is ${phaseName(to)}`
+    moves.set(label, { count: count + 1, loses: loses ?? own })
+  }
+  return [...moves].map(([label, { count, loses }]) => ({
+    kind: "Phases",
+    detail: `${counted(count, "changeset")} turned ${label}`,
+    loses
+  }))
+}
+
+/** Markers are history: like changesets, they are only ever added unless the copy is forced. */
+const compareMarkers = ({ target }: Differences, next: Marks): Array<Difference> => {
+  if (areSame(target.marks.markers, next.markers)) return []
+  const [before, after] = [target.marks, next].map(
+    ({ markers }) => new Set(parseMarkers(markers).markers.map(({ bytes }) => toBinary(bytes)))
+  ) as [Set<string>, Set<string>]
+  const removed = [...before].filter((marker) => !after.has(marker)).length
+  const added = after.size - before.size + removed
+  const [gone, come] = [removed, added].map((count) => counted(count, "obsolescence marker"))
+  return [
+    ...(removed > 0
+      ? [{ kind: "Markers", detail: `${gone} removed`, loses: `${gone} that the source lacks` } as const]
+      : []),
+    ...(added > 0 || removed === 0
+      ? [
+          {
+            kind: "Markers",
+            detail: added > 0 ? `${come} added` : `${markersFile} replaced`,
+            loses: undefined
+          } as const
+        ]
+      : [])
+  ]
+}
+
+export const compareMarks = (differences: Differences): MarksPlan => {
+  const { source } = differences
+  const nodes = new Set(source.changesets.map(({ node }) => node))
+  const { bookmarks, phaseRoots, markers } = source.marks
+  const marks = { bookmarks: aboutNodes(bookmarks, nodes), phaseRoots: aboutNodes(phaseRoots, nodes), markers }
+  const written = lastWritten(differences)
+  const byFile = [
+    [markersFile, compareMarkers(differences, marks)],
+    [phaseRootsFile, comparePhases(differences, marks, written)],
+    [bookmarksFile, compareBookmarks(differences, marks, written)]
+  ] as const
+  const [objection] = byFile.flatMap(([key, all]) =>
+    all.flatMap(({ loses }) => (loses === undefined ? [] : [new Diverged({ key, rev: -1, detail: loses })]))
+  )
+  return { marks, changes: byFile.flatMap(([, all]) => all.map(({ kind, detail }) => ({ kind, detail }))), objection }
+}

@@ -1,0 +1,126 @@
+/** All that a copy decides, and all that it refuses, before it writes anything. */
+import { Diverged, type Node } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { CopyRepositoryError } from "../../RepositoryError.js"
+import type { Finding, Omission } from "../api.js"
+import { changelogName, type RevlogName } from "../format/names.js"
+import type { Blob } from "../layout/blobs.js"
+import { keyOf } from "../layout/revlogs.js"
+import type { Scanned } from "../verify/scanRevlog.js"
+import { type CheckedSource, checkSource, damageOf } from "./checkSource.js"
+import { compareMarks, type MarksPlan } from "./compareRefs.js"
+import { type Differences, findDifferences, type Job, mayBeStray, ownedOf } from "./CopyDiff.js"
+import { absent, type Standing } from "./RevlogComparison.js"
+
+/** What one revlog of the target is to become. */
+export interface Task {
+  readonly name: RevlogName
+  /** How many of the source's revisions it gets. With none, it goes. */
+  readonly length: number
+  /** The node of the last of them. */
+  readonly lastNode: string | undefined
+  /** The blobs that they stand for. */
+  readonly blobs: ReadonlyArray<Blob>
+  readonly standing: Standing
+}
+
+export interface Plan extends Differences {
+  /** For the revlogs that are not current, but for the changelog. */
+  readonly tasks: ReadonlyArray<Task>
+  readonly marksPlan: MarksPlan
+  readonly sourceProblems: ReadonlyArray<Finding>
+  /** Of the source's revlogs. */
+  readonly omitted: ReadonlyArray<Omission>
+}
+
+/** How many revisions from the start history needs. A link that has rotted must not make one seem newer. */
+const neededOf = ({ references, changesets }: CheckedSource, { name, nodes, links }: Scanned): number => {
+  const firstUse = (node: Node): number =>
+    references.fileNodes.get(name)?.get(node) ?? references.manifestNodes.get(name)?.get(node)?.[0] ?? Infinity
+  return nodes.findLastIndex((node, rev) => links[rev]! < changesets || firstUse(node) < changesets) + 1
+}
+
+const tasksOf = (differences: Differences, checked: CheckedSource): Array<Task> => {
+  const { current, standings, force } = differences
+  const names = new Set([...standings.keys(), ...checked.revlogs.keys()])
+  return [...names].flatMap((name) => {
+    if (name === changelogName || current.has(name)) return []
+    const standing = standings.get(name) ?? absent
+    const scanned = checked.strays.has(name) ? undefined : checked.revlogs.get(name)
+    const length = scanned ? neededOf(checked, scanned) : 0
+    const isLeftAlone =
+      standing === absent || (mayBeStray(differences, name, standing) && (!force || standing.entries.length === 0))
+    if (length === 0 && isLeftAlone) return []
+    const blobs = [...(checked.references.blobs.get(name) ?? [])].flatMap(([rev, blob]) => (rev < length ? [blob] : []))
+    return [{ name, length, lastNode: scanned?.nodes[length - 1], blobs: [...new Set(blobs)], standing }]
+  })
+}
+
+const omissionsOf = ({ source: { store }, current }: Differences, checked: CheckedSource): Array<Omission> =>
+  [...checked.revlogs.values()].flatMap((revlog): Array<Omission> => {
+    const { name, nodes, state } = revlog
+    if (name === changelogName || current.has(name)) return []
+    const [key, needed] = [keyOf(store, `${name}.i`), neededOf(checked, revlog)]
+    if (checked.strays.has(name) && (needed > 0 || state === "unreadable" || revlog.tailDamage))
+      return [{ kind: "Other", name: key, detail: "a file that is no part of history" }]
+    const isExplained =
+      checked.activity.explainsLinks || checked.problems.some(({ reason }) => reason === "LostChangesets")
+    return needed === nodes.length || isExplained
+      ? []
+      : [{ kind: "Revisions", name: key, detail: `its revisions from ${needed} on, which belong to no changeset` }]
+  })
+
+/** A source that may have lost changesets must not take them, or any marks, from the target, forced or not. */
+const lossOf = (differences: Differences, checked: CheckedSource, tasks: ReadonlyArray<Task>, marks: MarksPlan) => {
+  const { source, target, shared } = differences
+  const known = checked.problems.find(({ reason }) => reason === "UnfinishedCopy" || reason === "LostChangesets")
+  if (shared === target.changesets.length) return marks.objection && known
+  if (known) return known
+  const witness = checked.activity.explainsLinks
+    ? undefined
+    : tasks.find(({ length, standing }) => standing.shared > length)
+  const detail = witness && `it has lost changesets to which ${keyOf(source.store, `${witness.name}.i`)} still links`
+  return detail && { file: source.changelog.log.key, rev: undefined, detail }
+}
+
+/** What a copy may not overwrite unless it is forced. */
+const objectionOf = (
+  differences: Differences,
+  { name, length, standing }: Omit<Task, "lastNode" | "blobs">
+): Diverged | undefined => {
+  const key = keyOf(differences.target.store, `${name}.i`)
+  const { damage, shared, uncensored } = standing
+  if (damage) return new Diverged({ key: damage.file, rev: -1, detail: `damage (${damage.detail})` })
+  const rev = uncensored ?? Math.min(shared, length)
+  return rev < ownedOf(differences, standing) ? new Diverged({ key, rev }) : undefined
+}
+
+export const makePlan: (job: Job) => Effect.Effect<Plan, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(
+  function* (job: Job) {
+    const differences = yield* findDifferences(job)
+    const checked = yield* checkSource(differences)
+    const tasks = tasksOf(differences, checked)
+    const marksPlan = compareMarks(differences)
+    const loss = lossOf(differences, checked, tasks, marksPlan)
+    if (loss) return yield* damageOf(differences, loss)
+
+    const changelog = {
+      name: changelogName,
+      length: checked.changesets,
+      standing: differences.standings.get(changelogName) ?? absent
+    }
+    for (const task of job.force ? [] : [changelog, ...tasks]) {
+      const objection = objectionOf(differences, task)
+      if (objection) return yield* objection
+    }
+    if (marksPlan.objection && !job.force) return yield* marksPlan.objection
+    return {
+      ...differences,
+      tasks,
+      marksPlan,
+      sourceProblems: checked.problems,
+      omitted: omissionsOf(differences, checked)
+    }
+  }
+)

@@ -1,0 +1,227 @@
+/** Checks the revisions of one revlog against their nodes, and spools those that the repository lacks. */
+import { genWith } from "#effect"
+import * as Result from "#effect/Result"
+import {
+  type CommitError,
+  deferredNodeOf,
+  type Entry,
+  LimitExceeded,
+  type Node,
+  nodeOf,
+  nullNode,
+  RevisionFlags,
+  type Revlog
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { BadHistory, type ReadRepositoryError } from "../../RepositoryError.js"
+import { areSame } from "../format/ByteString.js"
+import { deltaFromNothing } from "../format/deltas.js"
+import { copyIn, envelopeOf, isTombstone } from "../format/fileText.js"
+import { changelogName, type RevlogName } from "../format/names.js"
+import { isNode } from "../format/Parsed.js"
+import { TextPool } from "../format/TextPool.js"
+import { maxTextSizeOf } from "../layout/RepositoryLayout.js"
+import type { RevisionDelta } from "../transferApi.js"
+import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
+import type { Tally } from "./LimitCounter.js"
+
+export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
+
+/** What is remembered of a revlog until all has arrived. */
+export interface Ledger {
+  /** `undefined` for one that is referred to, and has not come. */
+  readonly nodes: Map<Node, "text" | "tombstone" | undefined>
+  /** How many have come. */
+  added: number
+}
+
+export const newLedger = (): Ledger => ({ nodes: new Map(), added: 0 })
+
+/** The revisions that the repository has of a revlog. */
+export interface Stored {
+  readonly isEmpty: boolean
+  readonly entryOf: (node: Node) => Pick<Entry, "node" | "flags"> | undefined
+  /** Told of each revision whose text the sender has shown to have. */
+  readonly onProof?: (node: Node) => void
+}
+
+/** A revision whose text has been made and checked. */
+export interface Arrival extends RevisionDelta {
+  readonly baseText: Uint8Array
+  readonly text: Uint8Array
+  readonly isCensored: boolean
+}
+
+/** The place of a new revision's changeset among the new ones, or what is wrong with the revision. */
+export type Verdict = number | readonly [reason: BadHistory["reason"], flaw: string]
+
+const standInFlags = RevisionFlags.censored | RevisionFlags.external
+
+/** Mercurial sees a copy only where the first parent is null, and one of its releases sent them swapped. */
+const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {
+  const envelope = p1 !== nullNode && p2 === nullNode ? envelopeOf(text)?.envelope : undefined
+  return envelope !== undefined && Result.getOrUndefined(copyIn(envelope)) !== undefined
+}
+
+/** What all revlogs of a delivery are checked with. */
+export interface Bench {
+  readonly spooled: SpooledRevlogs
+  /** The number that the first new changeset gets, unless another writer comes first. */
+  readonly firstRev: number
+  readonly texts: TextPool<Node>
+  readonly tally: Tally
+}
+
+type Flaw = BadHistory | LimitExceeded
+
+/** In plain functions, since an effect for each revision would cost more than checking it does. */
+export class Arrivals {
+  /** The bytes of text that have been made. */
+  work = 0
+  /** Revisions that the repository has, and that have come as tombstones. */
+  private readonly tombstones = new Set<Node>()
+  /** That of the revision to be added, if its node is known. */
+  private knownText: Uint8Array | undefined
+  /** Those that have been checked, and are not in the spool yet. */
+  private pending: Array<Revlog.NewDelta & { readonly link: number }> = []
+  private unhashed: Array<readonly [RevisionDelta, found: () => Node]> = []
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly name: RevlogName,
+    private readonly ledger: Ledger,
+    private readonly stored: Stored,
+    /** What messages call its revisions, such as `manifest`. */
+    private readonly noun: string,
+    private readonly isFile: boolean
+  ) {
+    bench.texts.clear()
+  }
+
+  /** What must be run before the revision is added, if anything must. */
+  preparation({ node, base }: RevisionDelta): Checking<unknown> | undefined {
+    const { texts } = this.bench
+    const [found, known] = [base === nullNode ? undefined : this.find(base), this.find(node)]
+    const loadBase = found && !texts.has(found) ? this.load(found) : undefined
+    this.knownText = undefined
+    if (!known || this.isStandIn(node)) return loadBase
+    // A copy, since loading the base may take its memory.
+    const loadKnown = Effect.map(this.load(known), (text) => (this.knownText = text.slice()))
+    return Effect.flatMap(loadKnown, () => this.load(found))
+  }
+
+  /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
+  add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Flaw | undefined {
+    const { texts, spooled, tally } = this.bench
+    const { node, p1, p2, delta } = revision
+    if (!isNode(node)) return this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
+    const stranger = p1 !== nullNode && !this.find(p1) ? p1 : p2 !== nullNode && !this.find(p2) ? p2 : undefined
+    if (stranger !== undefined)
+      return this.refuse(revision, "Parent", `has the unknown parent ${stranger.slice(0, 12)}`)
+    const base = revision.base === nullNode ? undefined : this.find(revision.base)
+    if (!base && revision.base !== nullNode)
+      return this.refuse(revision, "Delta", `has the unknown delta base ${revision.base.slice(0, 12)}`)
+
+    const baseText = texts.get(base)
+    const made = texts.apply(baseText, [delta])
+    if (Result.isFailure(made))
+      return this.refuse(revision, "Delta", `cannot be made: ${Result.failureOf(made).detail}`)
+    const { text } = Result.successOf(made)
+    const max = maxTextSizeOf(spooled.store)
+    if (text.length > max)
+      return new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
+    this.work += text.length
+    // A few bytes could otherwise have a long text made and hashed again and again.
+    if (this.ledger.nodes.get(node)) tally.add("bytes in revisions that come twice", text.length)
+    const mayBeCensored = this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)
+    const canWait = !mayBeCensored && !this.knownText
+    if (canWait) this.unhashed.push([revision, deferredNodeOf(text, p1, p2)])
+    const isCensored = !canWait && nodeOf(text, p1, p2) !== node
+    if (isCensored && !mayBeCensored) return this.mismatch(revision)
+
+    if (this.knownText && !isCensored && !areSame(this.knownText, text))
+      return this.refuse(revision, "Collision", "has the node of another text")
+    this.stored.onProof?.(node)
+    const known = this.find(node)
+    if (known && isCensored) this.tombstones.add(node)
+    if (!known) {
+      const arrival = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
+      const verdict = inspect(arrival)
+      if (typeof verdict !== "number") return this.refuse(revision, ...verdict)
+      this.addNew(arrival, verdict)
+    }
+    texts.keep(node, Result.successOf(made))
+    return undefined
+  }
+
+  /** For a text that nothing is expected to build on. */
+  forget(node: Node): void {
+    const found = this.find(node)
+    if (found) this.bench.texts.release(found)
+  }
+
+  /** Puts the revisions that have been added into the spool, once their hashes are found right. */
+  flush(): Checking<void> {
+    const [{ pending, name }, flaw] = [this, this.settle()]
+    this.pending = []
+    if (flaw || pending.length === 0) return flaw ? Effect.fail(flaw) : Effect.void
+    // A changeset links to itself, whatever number it gets.
+    const deltas = name === changelogName ? pending.map((it) => ({ ...it, link: undefined })) : pending
+    return Effect.catchTags(
+      this.bench.spooled.add(name, pending, (it) => it.addDeltas(deltas)),
+      {
+        NodeCollision: ({ node }) => Effect.fail(this.refuse({ node }, "Collision", "has the node of another text")),
+        CannotStore: ({ detail }) => Effect.fail(this.refuse(pending[0]!, "Limit", `cannot be stored: ${detail}`))
+      }
+    )
+  }
+
+  /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
+  settle(): Flaw | undefined {
+    const [wrong] = this.unhashed.find(([{ node }, found]) => found() !== node) ?? []
+    this.unhashed = []
+    return wrong && this.mismatch(wrong)
+  }
+
+  private refuse({ node }: { readonly node: string }, reason: BadHistory["reason"], flaw: string): BadHistory {
+    const detail = `${this.noun} ${node.slice(0, 12)} ${flaw}`
+    return new BadHistory({ repository: this.bench.spooled.store.repository, reason, detail })
+  }
+
+  private mismatch(revision: RevisionDelta): BadHistory {
+    return this.refuse(revision, "Hash", "does not match its text")
+  }
+
+  private find(node: Node): Node | undefined {
+    return this.ledger.nodes.get(node) || this.stored.entryOf(node) ? node : undefined
+  }
+
+  private load(node: Node | undefined): Checking<Uint8Array> {
+    return genWith(this, function* () {
+      const { texts, spooled } = this.bench
+      if (node === undefined || texts.has(node)) return texts.get(node)
+      if (this.ledger.nodes.get(node)) yield* this.flush()
+      const { log } = yield* spooled.handles.open(this.name)
+      return texts.keep(node, { text: yield* log.read(node, { raw: true }), memory: undefined })
+    })
+  }
+
+  /** Whether what is stored for a node may be another text than the one that the sender built on. */
+  private isStandIn(node: Node): boolean {
+    const added = this.ledger.nodes.get(node)
+    if (added || this.tombstones.has(node)) return added !== "text" || this.tombstones.has(node)
+    return ((this.stored.entryOf(node)?.flags ?? 0) & standInFlags) !== 0
+  }
+
+  private addNew(arrival: Arrival, place: number): void {
+    const { node, text, isCensored } = arrival
+    const [base, delta] = this.isStandIn(arrival.base)
+      ? [nullNode, deltaFromNothing(text)]
+      : [arrival.base, arrival.delta]
+    const isSwapped = this.isFile && hasSwappedParents(arrival)
+    const [p1, p2] = isSwapped ? [nullNode, arrival.p1] : [arrival.p1, arrival.p2]
+    this.pending.push({ node, p1, p2, base, delta, isCensored, link: this.bench.firstRev + place })
+    this.ledger.nodes.set(node, isCensored ? "tombstone" : "text")
+    this.ledger.added++
+  }
+}

@@ -1,0 +1,133 @@
+/** What history that has been checked does to the repository as that is now. */
+import * as Result from "#effect/Result"
+import { type Node, nullNode } from "@revlog/core"
+import { BadHistory, RepositoryChanged } from "../../RepositoryError.js"
+import { parseNames } from "../format/bookmarks.js"
+import { linesOf } from "../format/lines.js"
+import { changelogName, manifestName, type RevlogName } from "../format/names.js"
+import { Phase, type Root, rootsIn } from "../format/phases.js"
+import { Graph } from "../history/Graph.js"
+import { isShared, type Sight } from "../history/VisibleGraph.js"
+import type { Store } from "../layout/RepositoryLayout.js"
+import type { Received, Terms } from "../transferApi.js"
+import { type Claims, shown } from "./Changegroup.js"
+import type { Holdings } from "./LocalRevisions.js"
+import { type Advance, bookmarkMoves, phasesAfter, rootChanges } from "./moveRefs.js"
+
+export interface Checked {
+  readonly store: Store
+  readonly claims: Claims
+  readonly holdings: Holdings
+  readonly terms: Terms
+}
+
+export interface Planned {
+  readonly result: Received
+  readonly changesAnything: boolean
+  /** Those that get revisions. */
+  readonly revlogs: ReadonlyArray<RevlogName>
+  /** The number of the changeset that came in a place. */
+  readonly revAt: (place: number) => number
+  readonly roots: ReadonlyArray<Root>
+  readonly droppedRoots: ReadonlyArray<Root>
+}
+
+/** What is no longer as it was, if anything is. */
+const changeSince = ({ holdings, terms: { expected = {} } }: Checked, sight: Sight): string | undefined => {
+  const { graph, phases, outlook } = sight
+  if (!holdings.sight.graph.isStartOf(graph)) return "changesets have been stripped"
+  if (expected.heads) {
+    const [now, then] = [graph.headNodes((rev) => isShared(sight, rev)), new Set(expected.heads)]
+    then.delete(nullNode)
+    if (now.length !== then.size || !now.every((node) => then.has(node))) return "it has other heads"
+  }
+  const bookmarks = parseNames(linesOf(outlook.marks.bookmarks))
+  for (const [name, node] of expected.bookmarks ?? []) {
+    const now = bookmarks.get(name)
+    if ((now === nullNode || graph.revOf(now ?? "") !== undefined ? now : undefined) !== node)
+      return `the bookmark ${shown(name)} has moved`
+  }
+  for (const [phase, node] of expected.phases ?? []) {
+    const rev = graph.revOf(node)
+    if (node !== nullNode && (rev === undefined || !holdings.mayKnow(rev, sight) || phases[rev] !== Phase[phase]))
+      return `changeset ${node.slice(0, 12)} is not ${phase}`
+  }
+  return undefined
+}
+
+/** `isNamed` says whether the terms may name a changeset. */
+const flawOfTerms = (
+  terms: Terms,
+  isNamed: (node: Node) => boolean
+): Pick<BadHistory, "reason" | "detail"> | undefined => {
+  for (const [, node] of terms.phaseHeads ?? [])
+    if (node !== nullNode && !isNamed(node))
+      return { reason: "Missing", detail: `it gives a phase to the unknown changeset ${node.slice(0, 12)}` }
+  for (const [name, node] of terms.bookmarks ?? []) {
+    if (/[\0\n\r\u0100-\uffff]/.test(name) || !parseNames([`${nullNode} ${name}`]).has(name))
+      return { reason: "Name", detail: `${shown(name)} cannot be the name of a bookmark` }
+    if (node !== undefined && node !== nullNode && !isNamed(node) && (terms.bookmarkRule ?? "set") === "set")
+      return {
+        reason: "Missing",
+        detail: `the bookmark ${shown(name)} is on the unknown changeset ${node.slice(0, 12)}`
+      }
+  }
+  return undefined
+}
+
+export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, BadHistory | RepositoryChanged> => {
+  const { store, claims, holdings, terms } = checked
+  const { repository } = store
+  const detail = changeSince(checked, sight)
+  if (detail !== undefined) return Result.fail(new RepositoryChanged({ repository, detail }))
+
+  const before = sight.graph
+  const graph = claims.changesets.length > 0 ? new Graph(before) : before
+  for (const { node, p1, p2 } of claims.changesets)
+    if (before.revOf(node) === undefined) graph.add(node, graph.revOf(p1) ?? -1, graph.revOf(p2) ?? -1)
+  const given = new Set([...holdings.repeated, ...claims.changesets.map(({ node }) => graph.revOf(node)!)])
+  const isNamed = (node: Node): boolean => {
+    const rev = graph.revOf(node)
+    return rev !== undefined && (given.has(rev) || holdings.mayKnow(rev, sight))
+  }
+  const flaw = flawOfTerms(terms, isNamed)
+  if (flaw) return Result.fail(new BadHistory({ repository, ...flaw }))
+
+  const phases = phasesAfter(graph, sight.phases, [
+    ...[...given].map((rev): Advance => [rev, Phase[terms.phase ?? "draft"]]),
+    ...(terms.phaseHeads ?? []).flatMap(([phase, node]): Array<Advance> =>
+      node === nullNode ? [] : [[graph.revOf(node)!, Phase[phase]]]
+    )
+  ])
+  const { added: roots, dropped: droppedRoots } = rootChanges(
+    graph,
+    phases,
+    rootsIn(linesOf(sight.outlook.marks.phaseRoots))
+  )
+  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(sight.outlook.marks.bookmarks)), terms)
+
+  const added = graph.length - before.length
+  const files = added > 0 ? [...claims.files].filter(([, ledger]) => ledger.added > 0) : []
+  const ledgers = [...files, [manifestName, claims.manifest], [changelogName, claims.changelog]] as const
+  const countHeads = (it: Graph, phases: Uint8Array): number =>
+    Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: sight.hidden }, rev)).length)
+  const result: Received = {
+    changesets: added,
+    files: files.length,
+    fileRevisions: files.reduce((sum, [, ledger]) => sum + ledger.added, 0),
+    censored: added > 0 ? claims.censored : 0,
+    oddities: added > 0 ? [...claims.oddities.values()] : [],
+    headsGained: countHeads(graph, phases) - countHeads(before, sight.phases),
+    phasesMoved: sight.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
+    bookmarks: moves,
+    divergedBookmarks: diverged
+  }
+  return Result.succeed({
+    result,
+    changesAnything: added + result.phasesMoved + moves.size > 0,
+    revlogs: ledgers.flatMap(([name, ledger]) => (added > 0 && ledger.added > 0 ? [name] : [])),
+    revAt: (place) => graph.revOf(claims.changesets[place]!.node)!,
+    roots,
+    droppedRoots
+  })
+}

@@ -1,0 +1,88 @@
+import { type Entry, LimitExceeded, type Node, nullNode, RevisionFlags, type Revlog, StaleSnapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { CannotSend, CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
+import { deltaFromNothing } from "../format/deltas.js"
+import { maxTextSizeOf, type Store } from "../layout/RepositoryLayout.js"
+import type { RevisionDelta } from "../transferApi.js"
+
+export type SendError = ReadRepositoryError | CannotSend
+
+/** What is to be sent of one revlog. */
+export interface Outgoing {
+  readonly store: Store
+  readonly log: Revlog.Revlog
+  /** All of them. */
+  readonly entries: ReadonlyArray<Entry>
+  readonly chosen: ReadonlyArray<Entry>
+  readonly willHave: (entry: Entry) => boolean
+  readonly linkOf: (rev: number) => Node
+}
+
+export interface OutgoingDelta extends RevisionDelta {
+  readonly rev: number
+  readonly isCensored: boolean
+}
+
+const { censored, ellipsis, external } = RevisionFlags
+const batchBytes = 2 ** 20
+/** Few chunks expand to more, and those that do are no larger than their texts. */
+const likelyRatio = 16
+
+export function* batchesOf({ chosen }: Outgoing): Generator<ReadonlyArray<Entry>> {
+  for (let start = 0, end = 0; start < chosen.length; start = end) {
+    for (let bytes = 0, most = 0; end < chosen.length && bytes < batchBytes && most < 64 * batchBytes; end++) {
+      const { size, chunkLength } = chosen[end]!
+      bytes += 100 + Math.min(size < 0 ? Infinity : size, likelyRatio * chunkLength)
+      most += Math.min(size, 1024 * chunkLength)
+    }
+    yield chosen.slice(start, end)
+  }
+}
+
+export const deltasOf: (
+  outgoing: Outgoing,
+  batch: ReadonlyArray<Entry>
+) => Effect.Effect<Array<OutgoingDelta>, SendError> = Effect.fnUntraced(function* (
+  { store, log, entries, willHave, linkOf }: Outgoing,
+  batch: ReadonlyArray<Entry>
+) {
+  const nodeAt = (rev: number): Node => entries[rev]?.node ?? nullNode
+  // The receiver may have the real text where we have a stand-in, or the other way round.
+  const canBuildOn = (rev: number): boolean =>
+    rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
+  const revisions: Array<OutgoingDelta> = []
+  for (const stored of yield* log.storedDeltas(batch.map(({ rev }) => rev))) {
+    const { rev, node, p1, p2, flags, size } = stored.entry
+    if (node !== entries[rev]!.node) return yield* new StaleSnapshot({ key: log.key })
+    // A parent that cannot be would pass for none, or be sent after its child.
+    if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
+      return yield* new CorruptRepository({
+        repository: store.repository,
+        file: log.key,
+        detail: `revision ${rev} has a parent that cannot be`
+      })
+    if (flags & ellipsis)
+      return yield* new CannotSend({ repository: store.repository, detail: `revision ${node} is an ellipsis` })
+    const max = maxTextSizeOf(store)
+    if (size > max) return yield* new LimitExceeded({ key: log.key, rev, limit: "maxTextSize", size, max })
+    let { base, delta } = stored
+    if (flags & external || (flags & censored ? base >= 0 : !canBuildOn(base))) {
+      base = flags & censored || !canBuildOn(p1) ? -1 : p1
+      delta =
+        base < 0
+          ? deltaFromNothing(yield* log.read(rev, { raw: (flags & censored) !== 0 }))
+          : yield* log.delta(base, rev)
+    }
+    revisions.push({
+      node,
+      p1: nodeAt(p1),
+      p2: nodeAt(p2),
+      base: nodeAt(base),
+      link: linkOf(rev),
+      delta,
+      rev,
+      isCensored: (flags & censored) !== 0
+    })
+  }
+  return revisions
+})

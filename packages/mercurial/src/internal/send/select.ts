@@ -1,0 +1,26 @@
+import { nullNode } from "@revlog/core"
+import { Phase } from "../format/phases.js"
+import type { Reader } from "../history/Reader.js"
+import type { Sight } from "../history/VisibleGraph.js"
+import type { Selection } from "../transferApi.js"
+import { send } from "./send.js"
+
+export const select = (reader: Reader, sight: Sight, heads: Array<number>, common: Array<number>): Selection => {
+  const { graph, phases } = sight
+  const [isWanted, isCommon] = [graph.withAncestors(heads), graph.withAncestors(common)]
+  const revs = [...graph.nodes.keys()].filter((rev) => isWanted[rev] && !isCommon[rev])
+  return {
+    changesets: revs.length,
+    secret: revs.filter((rev) => phases[rev]! >= Phase.secret).length,
+    reaches: (node) => {
+      const rev = graph.revOf(node) ?? -1
+      return node === nullNode || Boolean(isWanted[rev] || isCommon[rev])
+    },
+    phaseHeads: (["public", "draft", "secret"] as const).flatMap((name) =>
+      graph
+        .headNodes((rev) => isWanted[rev] === 1 && Math.min(phases[rev]!, Phase.secret) === Phase[name])
+        .map((node) => [name, node] as const)
+    ),
+    send: (take, onProgress) => send({ reader, graph, revs, isCommon, take, onProgress })
+  }
+}

@@ -1,0 +1,190 @@
+/**
+ * Hands over some changesets with all that they refer to, checked. Each line of a manifest that is sent is in a delta
+ * that is sent, or the receiver has it.
+ */
+import * as Result from "#effect/Result"
+import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { CorruptRepository } from "../../RepositoryError.js"
+import { type Binary, byteOrder, detached, printable, toBytes } from "../format/ByteString.js"
+import { splitSoundChangeset } from "../format/changeset.js"
+import { copyInText, type CopyRecord } from "../format/fileText.js"
+import { maxChangesetSize, maxPathLength } from "../format/limits.js"
+import { findLine } from "../format/manifest.js"
+import { linesOfDelta } from "../format/manifestDelta.js"
+import { filelogName } from "../format/names.js"
+import { findManifest } from "../history/changesets.js"
+import type { Graph } from "../history/Graph.js"
+import { readRoot } from "../history/manifests.js"
+import { openReferenced, type Reader } from "../history/Reader.js"
+import { together } from "../layout/RepositoryLayout.js"
+import { entriesOf, keyOf, openRevlog } from "../layout/revlogs.js"
+import type { Group, RevisionDelta } from "../transferApi.js"
+import { choose, type Receiver, refer, type Referred } from "./choose.js"
+import { batchesOf, deltasOf, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
+import { Checker, type Inspect } from "./DeltaVerifier.js"
+import { requireWholeChangelog } from "./lostChangesets.js"
+
+export interface Sending<E, R> {
+  readonly reader: Reader
+  readonly graph: Graph
+  /** The changesets, in ascending order. */
+  readonly revs: ReadonlyArray<number>
+  readonly isCommon: Uint8Array
+  readonly take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>
+  readonly onProgress: Revlog.OnProgress | undefined
+}
+
+interface Transfer<E, R> extends Sending<E, R>, Receiver {
+  readonly checker: Checker
+}
+
+/** Filelogs are opened so many ahead, and the first batch of each is read if it is no larger than this. */
+const filesAtOnce = 32
+const smallBatch = 2 ** 18
+/** These are looked up one by one sooner than a stream is set up. */
+const fewRevisions = 32
+const cacheSize = 2 ** 22
+/** The receiver's parents whose manifests are read. What only further ones have is sent again, which does no harm. */
+const maxParentsRead = 8
+
+const sendGroup = Effect.fnUntraced(function* <E, R>(
+  { checker, take }: Transfer<E, R>,
+  group: Group,
+  outgoing: Outgoing,
+  inspect: Inspect,
+  ready?: ReadonlyArray<OutgoingDelta>
+) {
+  if (ready) return yield* take(group, yield* checker.check(outgoing, ready, inspect))
+  for (const batch of batchesOf(outgoing))
+    yield* take(group, yield* checker.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
+})
+
+/** Gives the manifests that they refer to. */
+const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>) {
+  const { reader, store, graph, revs, isSent, isCommon } = transfer
+  const log = yield* reader.changelog
+  const entries = yield* entriesOf(log, { end: graph.length })
+  if (revs.some((rev) => entries[rev]?.node !== graph.nodes[rev])) return yield* new StaleSnapshot({ key: log.key })
+  const outgoing: Outgoing = {
+    store,
+    log,
+    entries,
+    chosen: revs.map((rev) => entries[rev]!),
+    willHave: ({ rev }) => Boolean(isSent[rev] || isCommon[rev]),
+    linkOf: (rev) => graph.nodes[rev]!
+  }
+  const manifests: Referred = new Map()
+  yield* sendGroup(transfer, { kind: "changesets" }, outgoing, (revision, text) =>
+    Result.flatMap(splitSoundChangeset(text), ({ manifest, files }) => {
+      if (text.length > maxChangesetSize || files.some(({ length }) => length > maxPathLength))
+        return Result.fail("the changeset, or a path in it, is longer than can be exchanged")
+      if (manifest !== nullNode) refer(manifests, manifest, graph.revOf(revision.node)!)
+      return Result.succeed(revision)
+    })
+  )
+  return manifests
+})
+
+/** Gives the file revisions that they refer to, by path. */
+const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, referred: Referred) {
+  const log = yield* transfer.reader.manifest
+  const outgoing = yield* choose(transfer, log, yield* entriesOf(log), referred)
+  const files = new Map<Binary, Referred>()
+  yield* sendGroup(transfer, { kind: "manifests" }, outgoing, (stored, text, baseText) => {
+    let [revision, lines] = [stored, linesOfDelta(baseText, stored.delta, text)]
+    // A delta that cuts a line has the right hash, and Mercurial would misread it.
+    if (Result.isFailure(lines)) {
+      revision = { ...stored, delta: Delta.diff(baseText, text, { wholeLines: true }) }
+      lines = linesOfDelta(baseText, revision.delta, text)
+    }
+    return Result.map(lines, (lines) => {
+      const rev = transfer.graph.revOf(revision.link)!
+      for (const { path, node } of lines) {
+        if (!files.has(path)) files.set(detached(path), new Map())
+        refer(files.get(path)!, node, rev)
+      }
+      return revision
+    })
+  })
+  return files
+})
+
+/** Gives the copy records in them. */
+const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, files: ReadonlyMap<Binary, Referred>) {
+  const { store, onProgress } = transfer
+  const paths = [...files.keys()].sort(byteOrder)
+  const copies: Array<CopyRecord> = []
+  const inspect: Inspect = (revision, text) =>
+    Result.map(copyInText(text), (copy) => {
+      if (copy && copy.node !== nullNode) copies.push({ source: detached(copy.source), node: detached(copy.node) })
+      return revision
+    })
+  const prepare = Effect.fnUntraced(function* (path: Binary) {
+    const log = yield* openReferenced(store, filelogName(path, store.encoding), { cacheSize })
+    const length = yield* log.length
+    // Nobody else has this handle, so its revisions stay.
+    const entries = length > fewRevisions ? entriesOf(log) : Effect.forEach(Array(length).keys(), log.entry)
+    const file = yield* choose(transfer, log, yield* entries, files.get(path)!)
+    const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
+    return { path, file, deltas: isSmall ? yield* deltasOf(file, file.chosen) : undefined }
+  })
+  const sendSome = Effect.fnUntraced(function* (some: ReadonlyArray<Binary>) {
+    for (const { path, file, deltas } of yield* Effect.forEach(some, prepare, together(store)))
+      yield* sendGroup(transfer, { kind: "file", path: toBytes(path) }, file, inspect, deltas)
+  }, Effect.scoped)
+  for (let at = 0; at < paths.length; at += filesAtOnce) {
+    yield* sendSome(paths.slice(at, at + filesAtOnce))
+    onProgress?.(2 + Math.min(at + filesAtOnce, paths.length), 2 + paths.length)
+  }
+  return copies
+})
+
+const requireSource = Effect.fnUntraced(function* (
+  { store, isSent, isCommon }: Receiver,
+  { source, node }: CopyRecord,
+  isOpened: boolean
+) {
+  const name = filelogName(source, store.encoding)
+  const log = yield* openRevlog(store, name, { create: true })
+  const link = yield* Effect.orElseSucceed(
+    Effect.map(log.entry(node), (it) => it.link),
+    () => -1
+  )
+  if (isCommon[link] || (isOpened && isSent[link])) return
+  const detail = `a file is a copy of revision ${node} of ${printable(source)}, which is in no changeset before it`
+  return yield* new CorruptRepository({ repository: store.repository, file: keyOf(store, `${name}.i`), detail })
+}, Effect.scoped)
+
+export const send = Effect.fnUntraced(function* <E, R>(
+  sending: Sending<E, R>
+): Effect.fn.Return<void, E | SendError, R> {
+  const { reader, graph, revs, isCommon } = sending
+  // This also brings the manifest up to date.
+  yield* requireWholeChangelog(reader, graph.length)
+  if (revs.length === 0) return
+  const isSent = new Uint8Array(graph.length)
+  for (const rev of revs) isSent[rev] = 1
+  const transfer = { ...sending, store: reader.store, isSent, checker: new Checker() }
+  const manifests = yield* sendChangesets(transfer)
+
+  // What the receiver's own parents have needs no look, and a manifest that is sent whole names every file.
+  const parents = [...new Set(revs.flatMap((rev) => [graph.p1(rev), graph.p2(rev)]))].filter((rev) => isCommon[rev])
+  const inherited: Array<Uint8Array> = []
+  for (const rev of parents.slice(0, maxParentsRead)) {
+    const { manifest } = yield* findManifest(reader, graph.nodes[rev]!)
+    manifests.delete(manifest)
+    if (manifest !== nullNode) inherited.push((yield* readRoot(reader, manifest)).text)
+  }
+  const isInherited = (path: Binary, node: Node): boolean =>
+    inherited.some((text) => Result.getOrUndefined(findLine(text, path))?.node === node)
+
+  const files = yield* sendManifests(transfer, manifests)
+  for (const [path, nodes] of inherited.length > 0 ? files : []) {
+    for (const node of nodes.keys()) if (isInherited(path, node)) nodes.delete(node)
+    if (nodes.size === 0) files.delete(path)
+  }
+  for (const copy of yield* sendFiles(transfer, files))
+    if (!files.get(copy.source)?.has(copy.node) && !isInherited(copy.source, copy.node))
+      yield* requireSource(transfer, copy, files.has(copy.source))
+})

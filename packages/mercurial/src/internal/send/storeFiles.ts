@@ -1,0 +1,133 @@
+/** For a stream clone: the revlogs' own bytes, without what has been appended since an offer was made. */
+import { type ByteRange, type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { ReadRepositoryError } from "../../RepositoryError.js"
+import { byteOrder, concat } from "../format/ByteString.js"
+import { changelogName, isFilelog, manifestName, type RevlogName } from "../format/names.js"
+import { formatOf, Requirement } from "../format/requirements.js"
+import type { Graph } from "../history/Graph.js"
+import type { Reader, Reading } from "../history/Reader.js"
+import { listFolder, revlogsListed } from "../layout/listing.js"
+import { type Store, together } from "../layout/RepositoryLayout.js"
+import { entriesOf, keyOf, openNamed, v1EntrySize } from "../layout/revlogs.js"
+import { once } from "../store/once.js"
+import type { StoreFiles } from "../transferApi.js"
+import { verify } from "../verify/verify.js"
+import { type Storage, uncached } from "../volume/Volume.js"
+
+interface Measured {
+  readonly key: string
+  /** While that lasts, the bytes stay as they are. */
+  readonly generation: string
+  readonly name: RevlogName
+  readonly last: Entry | undefined
+  /** The data comes before the index. */
+  readonly files: ReadonlyArray<{ readonly name: string; readonly file: string; readonly size: number }>
+}
+
+const pieceSize = 2 ** 20
+const revlogsAtOnce = 32
+
+const measure = Effect.fnUntraced(function* (store: Store, graph: Graph, name: RevlogName) {
+  // Before the revlog is opened, so that a change in between shows.
+  const { generation } = yield* store.bytes.open(keyOf(store, `${name}.i`))
+  const { log, keys } = yield* openNamed(store, name)
+  const [{ inline }, entries] = [yield* log.info(), yield* entriesOf(log)]
+  const isOffered = ({ rev, node, link }: Entry): boolean =>
+    name === changelogName ? node === graph.nodes[rev] : link < graph.length
+  const count = entries.findLastIndex(isOffered) + 1
+  if (name === changelogName && count < graph.length) return yield* new StaleSnapshot({ key: log.key })
+  const data = count > 0 ? entries[count - 1]!.offset + entries[count - 1]!.chunkLength : 0
+  const index = { name: `${name}.i`, file: keys.key, size: count * v1EntrySize + (inline ? data : 0) }
+  const files = inline ? [index] : [{ name: `${name}.d`, file: keys.companionKey(".d"), size: data }, index]
+  return { key: keys.key, generation, name, last: entries[count - 1], files: count > 0 ? files : [] } satisfies Measured
+}, Effect.scoped)
+
+/** The bit of an index's second byte that says that it holds the data too. */
+const inlineFlag = 1
+
+/** The inline file that a revlog was before a later commit split it, if it still has the same revisions. */
+const joinedAgain = Effect.fnUntraced(function* (store: Store, snapshot: Snapshot, { name, last }: Measured) {
+  const { log, keys } = yield* openNamed(store, name)
+  const [{ inline, version }, entries] = [yield* log.info(), yield* entriesOf(log, { end: last!.rev + 1 })]
+  const isSame = Object.entries(last!).every(([field, value]) => entries.at(-1)?.[field as keyof Entry] === value)
+  if (inline || !isSame || version !== snapshot.version) return undefined
+  const index = yield* snapshot.read(keys.key, { start: 0, end: entries.length * v1EntrySize })
+  const data = yield* snapshot.read(keys.companionKey(".d"), { start: 0, end: last!.offset + last!.chunkLength })
+  index[1]! |= inlineFlag
+  return concat(
+    entries.flatMap(({ rev, offset, chunkLength }) => [
+      index.subarray(rev * v1EntrySize, (rev + 1) * v1EntrySize),
+      data.subarray(offset, offset + chunkLength)
+    ])
+  )
+}, Effect.scoped)
+
+const maxTries = 20
+
+/** A range of a file as it was measured. `known` is a snapshot to try first. */
+const readMeasured = Effect.fnUntraced(function* (
+  store: Store,
+  revlog: Measured,
+  known: Snapshot,
+  file: string,
+  range: ByteRange
+): Effect.fn.Return<Uint8Array, ReadRepositoryError> {
+  const { key, generation, files } = revlog
+  const read = (snapshot: Snapshot): Reading<Uint8Array | undefined> =>
+    snapshot.generation === generation
+      ? snapshot.read(file, range)
+      : files.length === 1
+        ? Effect.map(joinedAgain(store, snapshot, revlog), (whole) => whole?.subarray(range.start, range.end))
+        : Effect.succeed(undefined)
+  for (let [snapshot, tries] = [known, 1]; tries <= maxTries; snapshot = yield* store.bytes.open(key), tries++) {
+    const bytes = yield* Effect.catchTag(read(snapshot), "StaleSnapshot", () => Effect.succeed(undefined))
+    if (bytes) return bytes
+  }
+  return yield* new StaleSnapshot({ key })
+})
+
+const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
+  Array.from({ length: Math.ceil(items.length / revlogsAtOnce) }, (_, at) =>
+    items.slice(at * revlogsAtOnce, (at + 1) * revlogsAtOnce)
+  )
+
+/** Whether a store verifies. The answer stands until anything in it is written. */
+export const soundness = (store: Storage): Reading<boolean> => {
+  let known: { readonly version: string; readonly isSound: Reading<boolean> } | undefined
+  const check = Effect.map(verify(uncached(store)), ({ problems }) => problems.length === 0)
+  return Effect.flatMap(
+    store.volume.version,
+    (version) => (known?.version === version ? known : (known = { version, isSound: once(check) })).isSound
+  )
+}
+
+export const storeFiles: (reader: Reader, graph: Graph, isSound: Reading<boolean>) => Reading<StoreFiles | undefined> =
+  Effect.fnUntraced(function* ({ store }: Reader, graph: Graph, isSound: Reading<boolean>) {
+    const { requirements } = store
+    if (formatOf(requirements, changelogName) !== "v1" || requirements.has(Requirement.lfs)) return undefined
+    if (!(yield* isSound)) return undefined
+    const listed = yield* revlogsListed(store, yield* listFolder(store, store))
+    const names = [...[...listed.keys()].filter(isFilelog).sort(byteOrder), manifestName, changelogName]
+    const measured: Array<Measured> = []
+    for (const some of inWindows(names))
+      measured.push(...(yield* Effect.forEach(some, (name) => measure(store, graph, name), together(store))))
+    const revlogs = measured.filter(({ files }) => files.length > 0)
+    return {
+      files: revlogs.flatMap(({ files }) => files.map(({ name, size }) => ({ name, size }))),
+      send: Effect.fnUntraced(function* <E, R>(take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>) {
+        for (const some of inWindows(revlogs)) {
+          const snapshots = yield* Effect.forEach(some, ({ key }) => store.bytes.open(key), together(store))
+          for (const [at, revlog] of some.entries())
+            for (const { name, file, size } of revlog.files)
+              for (let start = 0; start === 0 || start < size; start += pieceSize) {
+                const range = { start, end: Math.min(start + pieceSize, size) }
+                yield* take(
+                  name,
+                  size === 0 ? new Uint8Array() : yield* readMeasured(store, revlog, snapshots[at]!, file, range)
+                )
+              }
+        }
+      })
+    }
+  })

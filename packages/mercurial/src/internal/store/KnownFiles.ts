@@ -1,0 +1,49 @@
+import { type ByteStoreService, type CommitError, Edit, type StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { concat } from "../format/ByteString.js"
+import { retryStale } from "./loops.js"
+import { type PlainFile, readWhole } from "./plainFiles.js"
+
+/** The few plain files that are read again and again. One that has not changed keeps its bytes, the very same array. */
+export class KnownFiles {
+  private readonly stores = new Map<ByteStoreService, Map<string, PlainFile>>()
+
+  /** The file as it is now. */
+  open(store: ByteStoreService, key: string): Effect.Effect<PlainFile, StoreError> {
+    return store.open(key).pipe(
+      Effect.flatMap((snapshot) => {
+        const known = this.lastSeen(store, key)
+        return known?.snapshot.version === snapshot.version ? Effect.succeed(known) : readWhole(snapshot)
+      }),
+      retryStale,
+      Effect.map((file) => this.keep(store, file))
+    )
+  }
+
+  lastSeen(store: ByteStoreService, key: string): PlainFile | undefined {
+    return this.filesIn(store).get(key)
+  }
+
+  /** The file as it was last seen, if it was. */
+  recall(store: ByteStoreService, key: string): Effect.Effect<PlainFile, StoreError> {
+    return Effect.suspend(() => {
+      const known = this.lastSeen(store, key)
+      return known ? Effect.succeed(known) : this.open(store, key)
+    })
+  }
+
+  append(store: ByteStoreService, file: PlainFile, more: Uint8Array): Effect.Effect<PlainFile, CommitError> {
+    return Effect.map(store.commit(file.snapshot, [Edit.append(file.snapshot.key, more)]), (snapshot) =>
+      this.keep(store, { snapshot, bytes: file.bytes ? concat([file.bytes, more]) : more })
+    )
+  }
+
+  private filesIn(store: ByteStoreService): Map<string, PlainFile> {
+    return this.stores.get(store) ?? this.stores.set(store, new Map()).get(store)!
+  }
+
+  private keep(store: ByteStoreService, file: PlainFile): PlainFile {
+    this.filesIn(store).set(file.snapshot.key, file)
+    return file
+  }
+}

@@ -1,0 +1,180 @@
+/** How history leaves a repository and enters one, whatever carries it. Names have a character for each of their bytes. */
+import type { CommitError, Node, Revlog, StoreError } from "@revlog/core"
+import type * as Effect from "effect/Effect"
+import type { BadHistory, CannotSend, ReadRepositoryError } from "../RepositoryError.js"
+
+/** The revlog that some revisions belong to. */
+export type Group =
+  | { readonly kind: "changesets" }
+  | { readonly kind: "manifests" }
+  | { readonly kind: "file"; readonly path: Uint8Array }
+
+/** A revision on its way between repositories. `nullNode` stands for no parent, and for the empty text. */
+export interface RevisionDelta {
+  readonly node: Node
+  readonly p1: Node
+  readonly p2: Node
+  /** The revision that `delta` is against. */
+  readonly base: Node
+  /** The changeset that introduces it. */
+  readonly link: Node
+  readonly delta: Uint8Array
+}
+
+/** The phases in which changesets are exchanged. */
+export type SharedPhase = "public" | "draft" | "secret"
+
+/** A rule of access or a hook in `.hg/hgrc`, or a part of that file which cannot be read. */
+export interface Guard {
+  /** Such as `web.deny_read`. Fit for a terminal. */
+  readonly name: string
+  /** `write` if it concerns only pushes. */
+  readonly access: "read" | "write"
+}
+
+/** What a repository's `.hg/hgrc` asks of a server. */
+export interface Settings {
+  /** Its `phases.publish`. Default `true`. */
+  readonly isPublishing: boolean
+  /** `hg serve` would enforce these, and nothing here does. */
+  readonly guards: ReadonlyArray<Guard>
+}
+
+/** Options of `offer`. */
+export interface OfferOptions {
+  /** Includes secret changesets. Hidden ones are never included. */
+  readonly withSecret?: boolean | undefined
+}
+
+/** Some changesets of an offer, with all that they add. */
+export interface Selection {
+  readonly changesets: number
+  /** How many of them are secret. */
+  readonly secret: number
+  /** Whether the receiver will have a changeset: it is selected, or common. */
+  readonly reaches: (node: Node) => boolean
+  /** The last of each phase among the heads that were asked for and their ancestors. */
+  readonly phaseHeads: ReadonlyArray<readonly [SharedPhase, Node]>
+  /**
+   * Hands over the changesets, the manifests and then each file, in batches. Deltas are the stored ones wherever the
+   * receiver will have their base. It checks every hash and reference, and fails at the first damage. `onProgress` counts
+   * revlogs.
+   */
+  readonly send: <E, R>(
+    take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>,
+    onProgress?: Revlog.OnProgress
+  ) => Effect.Effect<void, E | ReadRepositoryError | CannotSend, R>
+}
+
+/** The files of a store, cut to the changesets of an offer. */
+export interface StoreFiles {
+  /** By their names before any encoding, the changelog last. */
+  readonly files: ReadonlyArray<{ readonly name: string; readonly size: number }>
+  /** Hands over the bytes of each, in order: a piece at a time, and at least one. */
+  readonly send: <E, R>(
+    take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>
+  ) => Effect.Effect<void, E | ReadRepositoryError, R>
+}
+
+/** The history that a repository had to give at one moment. It knows nothing of the changesets that it leaves out. */
+export interface Offer {
+  /** Newest first. */
+  readonly heads: ReadonlyArray<Node>
+  readonly has: (node: Node) => boolean
+  /** One may be on `nullNode`. */
+  readonly bookmarks: ReadonlyMap<string, Node>
+  readonly draftRoots: ReadonlyArray<Node>
+  /** Whether the repository has obsolescence markers, which are not offered. */
+  readonly hasMarkers: boolean
+  /** Closed ones too, oldest first. */
+  readonly branchHeads: Effect.Effect<ReadonlyMap<string, ReadonlyArray<Node>>, ReadRepositoryError>
+  /** Takes what `changeset` does. */
+  readonly find: (id: number | string) => Effect.Effect<Node | undefined, ReadRepositoryError>
+  /** The heads of what another repository has too. `ask` says which of up to 200 changesets it has. */
+  readonly commonHeads: <E, R>(
+    ask: (nodes: ReadonlyArray<Node>) => Effect.Effect<ReadonlyArray<boolean>, E, R>
+  ) => Effect.Effect<ReadonlyArray<Node>, E, R>
+  /** `heads`, by default all, and their ancestors; without `common` and theirs. Unknown nodes are passed over. */
+  readonly select: (range?: {
+    readonly heads?: ReadonlyArray<Node> | undefined
+    readonly common?: ReadonlyArray<Node> | undefined
+  }) => Selection
+  /** `undefined` unless the files hold only what is offered, in format v1, and verify. */
+  readonly storeFiles: Effect.Effect<StoreFiles | undefined, ReadRepositoryError>
+  /** Asks the store. Opaque, and changes with any write, as with a censoring that leaves all else as it was. */
+  readonly storeVersion: Effect.Effect<string, StoreError>
+}
+
+/** Checks revisions and keeps them, and their bytes, for later. Changesets come first, then manifests, then files. */
+export type Intake = (
+  group: Group,
+  revisions: ReadonlyArray<RevisionDelta>
+) => Effect.Effect<void, ReadRepositoryError | CommitError | BadHistory>
+
+/** What comes with the revisions that a repository receives. */
+export interface Terms {
+  /** That of new changesets. Known ones that came with them, and all their ancestors, move to it from a later one. Default `draft`. */
+  readonly phase?: SharedPhase | undefined
+  /** Each moves to that phase from a later one, with its ancestors. */
+  readonly phaseHeads?: ReadonlyArray<readonly [SharedPhase, Node]> | undefined
+  /** `undefined` removes one. */
+  readonly bookmarks?: ReadonlyMap<string, Node | undefined> | undefined
+  /**
+   * `forward` moves a bookmark only to a descendant, and `mirror` removes all that are not given. Both pass over one whose
+   * changeset is missing. Default `set`.
+   */
+  readonly bookmarkRule?: "set" | "forward" | "mirror" | undefined
+  /** What must still be so when it is stored. */
+  readonly expected?:
+    | {
+        /** All heads of an offer without secret changesets. */
+        readonly heads?: ReadonlyArray<Node> | undefined
+        readonly bookmarks?: ReadonlyMap<string, Node | undefined> | undefined
+        readonly phases?: ReadonlyArray<readonly [SharedPhase, Node]> | undefined
+      }
+    | undefined
+}
+
+/** Options of `receive`. */
+export interface ReceiveOptions {
+  /**
+   * For a push. It treats secret and hidden changesets as missing, unless they come again, since knowing a node must not
+   * be enough to publish it. Of the oddities it takes only links that can be put right.
+   */
+  readonly isFromOutside?: boolean | undefined
+  /** An offer that was made just now, which spares a look at the store if nothing turns out to be new. */
+  readonly since?: Offer | undefined
+  /** Counts the revlogs that are written, once all has been checked. */
+  readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+/** Something that old histories hold, and that a commit would not make today. It loses nothing, and was taken. */
+export interface Oddity {
+  /**
+   * `Link`: a revision named another changeset than the one that introduces it. `Path`: Mercurial cannot check it out.
+   * `Unreferenced`: a revision is in no manifest or changeset, or a changeset lists a file that is in no manifest.
+   */
+  readonly kind: "Link" | "Path" | "Unreferenced"
+  /** Fit for a terminal. */
+  readonly detail: string
+}
+
+/** What `receive` has changed. */
+export interface Received {
+  readonly changesets: number
+  /** The filelogs that have new revisions. */
+  readonly files: number
+  readonly fileRevisions: number
+  /** How many of those came as tombstones, whose hash cannot be checked. */
+  readonly censored: number
+  /** The first thousand. */
+  readonly oddities: ReadonlyArray<Oddity>
+  /** Negative if merges have left fewer. An empty repository counts as having one. */
+  readonly headsGained: number
+  /** How many of the changesets that were there have moved to another phase. */
+  readonly phasesMoved: number
+  /** `undefined` for one that was removed. */
+  readonly bookmarks: ReadonlyMap<string, Node | undefined>
+  /** Those that the rule `forward` has left, since neither place descends from the other; with where they were to go. */
+  readonly divergedBookmarks: ReadonlyMap<string, Node>
+}

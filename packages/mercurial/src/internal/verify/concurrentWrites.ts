@@ -1,0 +1,74 @@
+/**
+ * A torn tail, or a revision that links past the changelog, is what any reader sees beside a writer. It is damage only
+ * if nothing else explains it.
+ */
+import * as Result from "#effect/Result"
+import type { StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { changelogName } from "../format/names.js"
+import { inventoryKey, isUnfinishedCopy } from "../layout/inventory.js"
+import { type Store, together } from "../layout/RepositoryLayout.js"
+import type { OpenTransaction, Storage } from "../volume/Volume.js"
+import { openToScan, type Scanned } from "./scanRevlog.js"
+
+/** What went on in the store while it was read. */
+export interface Activity {
+  readonly transaction: OpenTransaction | undefined
+  /** The key that says so, if a copy to here is running or was interrupted. */
+  readonly unfinishedCopy: string | undefined
+  /** Whether the changelog is no longer as it was read. */
+  readonly hasMoved: boolean
+  /** Whether any revlog had a loose end. */
+  readonly hasLooseEnds: boolean
+  /** Whether a writer's work accounts for revisions that link past the changelog. */
+  readonly explainsLinks: boolean
+  /** The revlogs whose tails are damaged for good. */
+  readonly torn: ReadonlyArray<Scanned>
+}
+
+export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned): Effect.Effect<boolean> =>
+  Effect.scoped(
+    Effect.flatMap(openToScan(store, name), (opened) =>
+      Result.isFailure(opened)
+        ? Effect.succeed(version === "")
+        : Effect.map(
+            Result.successOf(opened).log.info(),
+            (now) => now.version === version && now.damage?.detail === tailDamage?.detail
+          )
+    )
+  )
+
+/** Call it once all has been read. A transaction that has ended by then has changed the revlogs that it touched. */
+export const findActivity: (
+  store: Storage,
+  revlogs: ReadonlyArray<Scanned>,
+  changesets: number
+) => Effect.Effect<Activity, StoreError> = Effect.fnUntraced(function* (
+  store: Storage,
+  revlogs: ReadonlyArray<Scanned>,
+  changesets: number
+) {
+  const dangles = ({ links }: Scanned): boolean => links.some((link) => link >= changesets)
+  const loose = revlogs.filter((revlog) => revlog.tailDamage || dangles(revlog))
+  const [first, isUnfinished] = yield* Effect.all(
+    [store.volume.openTransaction, isUnfinishedCopy(store)],
+    together(store)
+  )
+  const changelog = revlogs.find(({ name }) => name === changelogName)!
+  const hasMoved = !(yield* isAsItWas(store, changelog))
+  // A copy does not count the changesets of an open transaction, which may have ended since.
+  const hasUncounted = changelog.nodes.length > changesets
+  const lasting = first ? [] : yield* Effect.filter(loose, (it) => isAsItWas(store, it), { concurrency: 8 })
+  // The next transaction may have torn the same tail in the same way.
+  const transaction = first ?? (lasting.length > 0 ? yield* store.volume.openTransaction : undefined)
+  const isOpen = transaction !== undefined
+  return {
+    transaction,
+    unfinishedCopy: isUnfinished ? inventoryKey(store) : transaction?.writer === "Copy" ? transaction.key : undefined,
+    hasMoved,
+    hasLooseEnds: loose.length > 0,
+    explainsLinks:
+      isOpen || isUnfinished || hasMoved || hasUncounted || loose.some((it) => dangles(it) && !lasting.includes(it)),
+    torn: isOpen ? [] : lasting.filter(({ tailDamage }) => tailDamage)
+  }
+})

@@ -1,0 +1,208 @@
+/** How the revlogs of a repository must refer to each other. Where a text was lost, what follows from that is not reported. */
+import { type Node, nullNode } from "@revlog/core"
+import { printable } from "../format/ByteString.js"
+import { changelogName, filelogName, isFilelog, isManifest, manifestName, type RevlogName } from "../format/names.js"
+import { holds } from "../format/sorted.js"
+import type { Store } from "../layout/RepositoryLayout.js"
+import type { Activity } from "./concurrentWrites.js"
+import type { References } from "./References.js"
+import type { Report } from "./Report.js"
+import type { Scanned } from "./scanRevlog.js"
+
+/** All that was learnt from reading a repository. */
+interface Evidence {
+  readonly store: Store
+  readonly report: Report
+  readonly references: References
+  readonly revlogs: ReadonlyMap<RevlogName, Scanned>
+  readonly changesets: number
+  readonly activity: Activity
+  readonly hasWorkingParent: boolean
+}
+
+interface Checking extends Evidence {
+  /** Whether a changeset lies past the changelog for a known reason. What links to it is not judged. */
+  readonly isNewer: (changeset: number) => boolean
+}
+
+export interface Verdict {
+  /** Whether all changesets and manifests were read, so that what they do not refer to is no part of history. */
+  readonly knowsHistory: boolean
+  /** The revlogs that nothing read refers to, each with whether it is sound. */
+  readonly unreferenced: ReadonlyMap<RevlogName, boolean>
+}
+
+/** What others say of one revlog. */
+interface Expectation {
+  /** What refers to its nodes. */
+  readonly referrer: string
+  /** The nodes referred to, each with the first changeset that does. */
+  readonly nodes: ReadonlyMap<Node, number>
+  /** Whether `nodes` is all of them. */
+  readonly isComplete: boolean
+  /** The changesets that a revision may link to, in ascending order, if that is known. */
+  readonly linksOf: (node: Node) => ReadonlyArray<number> | undefined
+}
+
+const short = (node: Node): string => node.slice(0, 12)
+
+const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, expected: Expectation): void => {
+  const { name, state, nodes, links } = revlog
+  if (state === "unreadable") return
+  // What a torn tail has cut off was reported with it.
+  const isTorn = activity.torn.includes(revlog) && revlog.tailDamage?.rev !== undefined
+  const present = new Set(nodes)
+  const lacking: Array<readonly [Node, number]> = []
+  expected.nodes.forEach((changeset, node) => {
+    if (!isTorn && !present.has(node) && !isNewer(changeset)) lacking.push([node, changeset])
+  })
+  const first = lacking.sort((a, b) => a[1] - b[1])[0]
+  if (nodes.length === 0 && first) {
+    const detail = `it is ${state === "missing" ? "missing" : "empty"}, but ${expected.referrer} refers to it`
+    return report.problem(name, "MissingRevlog", detail, { changeset: first[1] })
+  }
+  for (let rev = 0; rev < nodes.length; rev++) {
+    const node = nodes[rev]!
+    const link = links[rev]!
+    if (isNewer(link) && isNewer(expected.nodes.get(node) ?? link)) continue
+    const allowed = expected.linksOf(node)
+    if (expected.isComplete && !expected.nodes.has(node))
+      report.problem(name, "UnreferencedNode", `${expected.referrer} should refer to ${short(node)}, and none does`, {
+        rev,
+        changeset: link
+      })
+    else if (allowed && !holds(allowed, link)) {
+      const detail = `it links to changeset ${link}, which did not introduce it`
+      report.problem(name, "BadLink", detail, { rev, changeset: expected.nodes.get(node) })
+    }
+  }
+  if (!first) return
+  const more = lacking.length > 1 ? `, and ${lacking.length - 1} more` : ""
+  const detail = `it lacks revision ${short(first[0])}, to which ${expected.referrer} refers${more}`
+  report.problem(name, "MissingNode", detail, { changeset: first[1] })
+}
+
+/** Reports a changelog that has lost its end, or all of itself, and says whether it has. */
+const checkChangelog = ({ report, references, revlogs, changesets, activity, hasWorkingParent }: Evidence): boolean => {
+  const changelog = revlogs.get(changelogName)!
+  const { state, links } = changelog
+  for (const [rev, link] of links.entries())
+    if (link !== rev)
+      report.problem(changelogName, "BadLink", `it links to ${link}, not to itself`, { rev, changeset: rev })
+  if (state === "unreadable" || activity.torn.includes(changelog)) return true
+  if (activity.explainsLinks) return false
+
+  if (changesets === 0) {
+    const hasHistory = [...revlogs.values()].some(({ nodes }) => nodes.length > 0)
+    const sign = hasHistory ? "other revlogs are not" : "the working copy is based on a changeset"
+    if (!hasHistory && !(state === "missing" && hasWorkingParent)) return false
+    report.problem(changelogName, "MissingRevlog", `it is ${state === "missing" ? "missing" : "empty"}, but ${sign}`)
+    return true
+  }
+  const manifest = revlogs.get(manifestName)!
+  const last = manifest.links.at(-1) ?? -1
+  if (last < changesets || references.manifestNodes.get(manifestName)?.has(manifest.nodes.at(-1)!)) return false
+  const detail = `it ends after changeset ${changesets - 1}, but the manifest goes on to changeset ${last}; "revlog copy" to a new place takes what is left`
+  report.problem(changelogName, "LostChangesets", detail, { changeset: changesets })
+  return true
+}
+
+const checkCopies = (
+  { store, report, references, revlogs, isNewer }: Checking,
+  unreferenced: ReadonlySet<RevlogName>
+): void => {
+  const nodesOf = new Map<Scanned, ReadonlySet<Node>>()
+  for (const { name, entry, copy } of references.copies) {
+    const sourceName = filelogName(copy.source, store.encoding)
+    const source = revlogs.get(sourceName)
+    if (!source || source.state === "unreadable" || unreferenced.has(name) || isNewer(entry.link)) continue
+    if (!nodesOf.has(source)) nodesOf.set(source, new Set(source.nodes))
+    const nodes = nodesOf.get(source)!
+    // A revision that a manifest refers to was reported as missing already.
+    if (nodes.has(copy.node) || references.fileNodes.get(sourceName)?.has(copy.node)) continue
+    const detail = `it is a copy of ${printable(copy.source)} at ${short(copy.node)}, which does not exist`
+    const severity = copy.node === nullNode && nodes.size > 0 ? "warning" : "problem"
+    report[severity](name, "BadCopySource", detail, { rev: entry.rev, changeset: entry.link })
+  }
+}
+
+export const crossCheck = (evidence: Evidence): Verdict => {
+  const { report, references, revlogs, changesets, activity } = evidence
+  if (activity.unfinishedCopy !== undefined) {
+    const detail =
+      "the copy that made this repository is unfinished, so it is at best an earlier state of its source; unless that copy is still running, run it again"
+    report.problem("", "UnfinishedCopy", detail, { file: activity.unfinishedCopy })
+  }
+  for (const { name, tailDamage } of activity.torn) {
+    const { reason, detail, file, rev } = tailDamage!
+    report.problem(name, reason, detail, { file, rev })
+  }
+  const hasLostChangesets = checkChangelog(evidence)
+  const isNewer = (changeset: number): boolean =>
+    changeset >= changesets && (activity.explainsLinks || hasLostChangesets)
+  const checking = { ...evidence, isNewer }
+
+  const isKnown = ({ name, state, nodes }: Scanned): boolean => {
+    const present = new Set(nodes)
+    let lacksNone = true
+    references.manifestNodes.get(name)?.forEach((changesets, node) => {
+      lacksNone &&= present.has(node) || changesets.every(isNewer)
+    })
+    return !references.unparsed.has(name) && (state === "whole" || state === "missing") && lacksNone
+  }
+  const knowsChangesets = isKnown(revlogs.get(changelogName)!)
+  const knowsManifests = [manifestName, ...references.manifestNodes.keys()].every(
+    (name) => revlogs.has(name) && isKnown(revlogs.get(name)!)
+  )
+  const knowsHistory = knowsChangesets && knowsManifests
+
+  const checkManifest = (revlog: Scanned): void => {
+    const isRoot = revlog.name === manifestName
+    const referred = references.manifestNodes.get(revlog.name) ?? new Map<Node, Array<number>>()
+    const isComplete = isRoot ? knowsChangesets : knowsManifests
+    const nodes = new Map<Node, number>()
+    referred.forEach((changesets, node) => nodes.set(node, changesets[0]!))
+    checkRevlog(checking, revlog, {
+      referrer: isRoot ? "a changeset" : "a manifest",
+      nodes,
+      isComplete,
+      linksOf: (node) => (isComplete ? referred.get(node)?.sort((a, b) => a - b) : undefined)
+    })
+  }
+
+  const checkFilelog = (revlog: Scanned): void => {
+    const { name } = revlog
+    const nodes = references.fileNodes.get(name)
+    const changesets = references.fileChangesets.get(name)
+    const [first] = nodes?.values() ?? []
+    if (!nodes && knowsManifests && !isNewer(changesets![0]!))
+      report.problem(name, "MissingFile", "a changeset lists it, but no manifest does", { changeset: changesets![0] })
+    if (!changesets && knowsChangesets && !isNewer(first!))
+      report.problem(name, "MissingFile", "a manifest lists it, but no changeset does", { changeset: first })
+    checkRevlog(checking, revlog, {
+      referrer: "a manifest",
+      nodes: nodes ?? new Map(),
+      isComplete: knowsManifests && nodes !== undefined,
+      linksOf: () => (knowsChangesets ? changesets : undefined)
+    })
+  }
+
+  const unreferenced = new Set<RevlogName>()
+  for (const revlog of revlogs.values()) {
+    const { name } = revlog
+    if (name === changelogName) continue
+    if (name !== manifestName && !references.refersTo(name)) unreferenced.add(name)
+    else if (isFilelog(name)) checkFilelog(revlog)
+    else if (isManifest(name)) checkManifest(revlog)
+  }
+  checkCopies(checking, unreferenced)
+
+  const unsound = report.unsoundAmong(unreferenced)
+  // As Mercurial does, look no further into a file that is no part of history.
+  if (knowsHistory) report.forget(unreferenced)
+  for (const name of knowsHistory ? unreferenced : []) {
+    if (unsound.has(name) || revlogs.get(name)!.links.some((link) => !isNewer(link)))
+      report.warning(name, "OrphanRevlog", "no changeset or manifest refers to it")
+  }
+  return { knowsHistory, unreferenced: new Map([...unreferenced].map((name) => [name, !unsound.has(name)])) }
+}

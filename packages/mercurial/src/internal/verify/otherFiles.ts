@@ -1,0 +1,100 @@
+/** The checks of all in a store that is not a revlog. */
+import type { ReadError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { flawsOf } from "../format/Refs.js"
+import { readMarks } from "../history/readRefs.js"
+import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../layout/blobs.js"
+import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../layout/fncache.js"
+import { writerOf } from "../layout/RepositoryLayout.js"
+import { keyOf } from "../layout/revlogs.js"
+import type { Storage } from "../volume/Volume.js"
+import { isAsItWas } from "./concurrentWrites.js"
+import type { Survey } from "./scanRepository.js"
+import type { Scanned } from "./scanRevlog.js"
+
+type Check = (store: Storage, survey: Survey) => Effect.Effect<void, ReadError>
+
+/** So many files are named one by one. */
+const maxUnlisted = 5
+
+export const checkFncache: Check = Effect.fnUntraced(function* (store: Storage, survey: Survey) {
+  const { report, revlogs, unreferenced, activity } = survey
+  if (!hasFncache(store)) return
+  const fncache = yield* readFncache(store)
+  const advice = 'run "hg debugrebuildfncache"'
+  const whole = { file: fncacheKey(store) }
+  // Both kinds of writer list files only at the end.
+  if (activity.transaction || activity.unfinishedCopy) return
+  if (!fncache.isWellFormed)
+    return report.problem("", "Fncache", `it has an empty or unfinished line; ${advice}`, whole)
+
+  const unlistedOf = ({ name, endings }: Scanned) =>
+    endings.filter((it) => !fncache.files.has(name + it)).map((it) => [name, it] as const)
+  const suspects = [...revlogs.values()]
+    .filter(({ name }) => belongsInFncache(name) && !unreferenced.has(name))
+    .filter(({ links }) => !activity.explainsLinks || links.every((link) => link < survey.changesets))
+    .filter((revlog) => unlistedOf(revlog).length > 0)
+  // A strip since then would have unlisted them rightly.
+  const unlisted = (yield* Effect.filter(suspects, (revlog) => isAsItWas(store, revlog), { concurrency: 8 })).flatMap(
+    unlistedOf
+  )
+  if (unlisted.length > maxUnlisted)
+    return report.warning(
+      "",
+      "Fncache",
+      `it lacks ${unlisted.length} files, so local clones leave them out; ${advice}`,
+      whole
+    )
+  for (const [name, ending] of unlisted) {
+    const detail = `the fncache lacks it, so local clones leave it out; ${advice}`
+    report.warning(name, "Fncache", detail, { file: keyOf(store, name + ending) })
+  }
+})
+
+export const checkMarks: Check = (store, { report }) =>
+  Effect.gen(function* () {
+    const { marks, isCurrent } = yield* readMarks(store)
+    const flaws = flawsOf(marks)
+    // A marker may have been half written just then.
+    if (flaws.length > 0 && !(yield* isCurrent)) return
+    for (const [file, flaw] of flaws)
+      report.problem("", "BadMarks", `${flaw}; restore it from a copy`, { file: store.folder + file })
+  })
+
+/** A clone fetches largefiles only as it needs them, so one that is missing is no problem. */
+export const checkLargefiles: Check = Effect.fnUntraced(function* (
+  store: Storage,
+  { report, references, unreferenced }: Survey
+) {
+  const seen = new Set<string>()
+  for (const [name, blobs] of references.blobs) {
+    for (const [rev, blob] of blobs) {
+      if (!isLargefile(blob) || seen.has(blob) || unreferenced.has(name)) continue
+      seen.add(blob)
+      const snapshot = yield* store.bytes.open(blobKey(store, blob))
+      const where = { file: snapshot.key, rev }
+      if (Option.isNone(yield* snapshot.size(snapshot.key))) {
+        report.warning(name, "BadBlob", `its largefile is missing; ${fetchAdvice(blob)}`, where)
+      } else {
+        const flaw = yield* blobFlaw(snapshot, blob)
+        if (flaw !== undefined) report.problem(name, "BadBlob", flaw, where)
+      }
+    }
+  }
+})
+
+/** A transaction that was left open. While a writer holds the lock, the warning of that lock says enough. */
+export const checkTransaction: Check = Effect.fnUntraced(function* (store: Storage, { report, activity }: Survey) {
+  const { transaction, hasLooseEnds } = activity
+  if (!transaction || transaction.writer === "Copy" || (yield* writerOf(store)) !== undefined) return
+  const where = { file: transaction.key }
+  // Its writer may have ended it since, and let go of the lock.
+  if ((yield* store.volume.openTransaction)?.version !== transaction.version) return
+  if (transaction.writer === "Commit") {
+    const detail = 'a commit is under way, or was interrupted; the next write ends it, and so does "revlog repair"'
+    return report.warning("", "UnfinishedCommit", detail, where)
+  }
+  const detail = 'a transaction is unfinished; if Mercurial is not running, run "hg recover"'
+  report[hasLooseEnds ? "problem" : "warning"]("", "Journal", detail, where)
+})

@@ -1,0 +1,112 @@
+/** Reads the revlogs of a repository, all or some, and checks each of them and how they refer to each other. */
+import * as Result from "#effect/Result"
+import type { ReadError, Revlog } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../format/names.js"
+import { readExtent } from "../layout/narrow.js"
+import type { Opened } from "../layout/revlogs.js"
+import { workingParents } from "../layout/workingCopy.js"
+import { inWorkers } from "../store/loops.js"
+import type { Storage } from "../volume/Volume.js"
+import { type Activity, findActivity } from "./concurrentWrites.js"
+import { crossCheck, type Verdict } from "./crossCheck.js"
+import { References } from "./References.js"
+import { Report } from "./Report.js"
+import { openToScan, scan, type Scanned, scanOpened } from "./scanRevlog.js"
+
+const revlogsAtOnce = 8
+
+export interface Reach {
+  /** It was opened first, so that all it refers to is in the revlogs that are opened after it. */
+  readonly changelog: Result.Result<Opened, ReadError>
+  /** How many of its changesets count. Default: all. */
+  readonly changesets?: number
+  /** The revlogs to read even if nothing refers to them. */
+  readonly listed: Effect.Effect<ReadonlyArray<RevlogName>, ReadError>
+  /** The first revision to read. `Infinity` leaves a revlog closed, unless a changeset that is read lists its path. */
+  readonly startOf?: ((name: RevlogName) => number) | undefined
+  readonly onProgress?: Revlog.OnProgress | undefined
+}
+
+export interface Survey extends Verdict {
+  readonly changesets: number
+  readonly report: Report
+  readonly references: References
+  readonly revlogs: ReadonlyMap<RevlogName, Scanned>
+  readonly activity: Activity
+}
+
+type Opening = Reach["changelog"]
+
+const lengthOf = (opened: Opening): Effect.Effect<number> =>
+  Result.isSuccess(opened) ? Result.successOf(opened).log.length : Effect.succeed(0)
+
+const readRevlogs = Effect.fnUntraced(function* (store: Storage, reach: Reach, report: Report, references: References) {
+  const { changelog, listed, startOf = () => 0, onProgress } = reach
+  // What a transaction of ours has appended is no history yet, and after a loss of power may be any bytes at all.
+  const transaction = yield* store.volume.openTransaction
+  const sizeBefore = (name: RevlogName) =>
+    transaction?.writer === "Mercurial" ? undefined : transaction?.sizeBefore(`${name}.i`)
+  const scanning = { store, report, sizeBefore }
+  const manifest = yield* openToScan(store, manifestName)
+  const revlogs = new Map<RevlogName, Scanned>()
+  let total = (yield* lengthOf(changelog)) + (yield* lengthOf(manifest))
+  let done = 0
+
+  const scanLarge = (name: RevlogName, opened: Opening, inspect: Revlog.VerifyOptions["inspect"]) => {
+    let counted = 0
+    const count = (revisions: number): void => {
+      done += revisions - counted
+      counted = revisions
+      onProgress?.(done, total)
+    }
+    const options = { inspect, start: startOf(name), onProgress: count }
+    return Effect.map(scanOpened(scanning, name, opened, options), (it) => revlogs.set(name, it))
+  }
+
+  const scanAll = (names: Iterable<RevlogName>): Effect.Effect<number, ReadError> => {
+    const isWanted = (name: RevlogName): boolean => startOf(name) < Infinity || references.fileChangesets.has(name)
+    const fresh = [...new Set(names)].filter((name) => name !== manifestName && !revlogs.has(name) && isWanted(name))
+    total += fresh.length
+    const scanOne = (name: RevlogName): Effect.Effect<void, ReadError> => {
+      const inspect = isFilelog(name) ? references.inspectFile(name) : references.inspectManifest(name)
+      return Effect.map(scan(scanning, name, { inspect, start: startOf(name) }), (scanned) => {
+        revlogs.set(name, scanned)
+        onProgress?.(++done, total)
+      })
+    }
+    // Spans for each of thousands of filelogs would cost more than checking them.
+    return Effect.as(inWorkers(fresh, revlogsAtOnce, scanOne).pipe(Effect.withTracerEnabled(false)), fresh.length)
+  }
+
+  const [, , names] = yield* Effect.all(
+    [
+      scanLarge(manifestName, manifest, references.inspectManifest(manifestName)),
+      scanLarge(changelogName, changelog, references.inspectChangeset),
+      Effect.tap(listed, (names) => scanAll(names.filter(isFilelog)))
+    ],
+    { concurrency: "unbounded" }
+  )
+  // Trees lead to deeper trees, and any text may lead to a filelog that was not listed.
+  while ((yield* scanAll(references.manifestNodes.keys())) > 0);
+  yield* scanAll([...references.fileNodes.keys(), ...references.fileChangesets.keys()])
+  const copySources = references.copies.filter(({ copy }) => references.extent.hasFile(copy.source))
+  yield* scanAll(copySources.map(({ copy }) => filelogName(copy.source, store.encoding)))
+  // What a tree that nothing refers to lists is no part of history.
+  for (const name of names.filter((name) => isTree(name) && !revlogs.has(name)))
+    revlogs.set(name, yield* scan(scanning, name, { start: startOf(name) }))
+  return revlogs
+})
+
+export const survey: (store: Storage, reach: Reach) => Effect.Effect<Survey, ReadError, Scope.Scope> =
+  Effect.fnUntraced(function* (store: Storage, reach: Reach) {
+    const report = new Report(store)
+    const references = new References(store, report, yield* readExtent(store))
+    const changesets = reach.changesets ?? (yield* lengthOf(reach.changelog))
+    const hasWorkingParent = changesets === 0 && (yield* workingParents(store.home)).length > 0
+    const revlogs = yield* readRevlogs(store, reach, report, references)
+    const activity = yield* findActivity(store, [...revlogs.values()], changesets)
+    const verdict = crossCheck({ store, report, references, revlogs, changesets, activity, hasWorkingParent })
+    return { ...verdict, changesets, report, references, revlogs, activity }
+  })

@@ -1,0 +1,67 @@
+import * as Result from "#effect/Result"
+import type { ReadError, Revlog } from "@revlog/core"
+import { changedFilesIn } from "@revlog/sidedata"
+import * as Effect from "effect/Effect"
+import type { Verification, VerifyOptions } from "../api.js"
+import { changelogName, isFilelog } from "../format/names.js"
+import { Requirement } from "../format/requirements.js"
+import { sidedataFlaw } from "../history/changes.js"
+import { listFolder, revlogsListed } from "../layout/listing.js"
+import { retryStale } from "../store/loops.js"
+import type { Storage } from "../volume/Volume.js"
+import { checkFncache, checkLargefiles, checkMarks, checkTransaction } from "./otherFiles.js"
+import type { Report } from "./Report.js"
+import { survey } from "./scanRepository.js"
+import { openToScan } from "./scanRevlog.js"
+
+/** A strip makes revisions seem lost to whoever read the changelog before it. */
+const maxPasses = 3
+
+/** Nothing hashes sidedata but its own digests. */
+const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Revlog.Revlog) {
+  for (let rev = 0; rev < (yield* changelog.length); rev++) {
+    // Bytes that cannot be read at all were reported with their revlog.
+    const bytes = yield* Effect.catchTag(changelog.sidedata(rev), "CorruptRevlog", () =>
+      Effect.succeed(new Uint8Array())
+    )
+    const parsed = changedFilesIn(bytes)
+    if (Result.isFailure(parsed))
+      report.problem(changelogName, "BadSidedata", sidedataFlaw(Result.failureOf(parsed)), { rev, changeset: rev })
+  }
+})
+
+const verifyOnce = Effect.fnUntraced(
+  function* (store: Storage, { onProgress }: VerifyOptions) {
+    const changelog = yield* openToScan(store, changelogName)
+    const locked: Array<string> = []
+    const listed = listFolder(store, store, (key) => locked.push(key)).pipe(
+      Effect.flatMap((listing) => revlogsListed(store, listing)),
+      Effect.map((versions) => [...versions.keys()])
+    )
+    const found = yield* survey(store, { changelog, listed, onProgress })
+    const { report, revlogs, unreferenced, changesets, activity } = found
+    if (Result.isSuccess(changelog) && store.requirements.has(Requirement.changedFiles))
+      yield* checkSidedata(report, Result.successOf(changelog).log)
+    for (const check of [checkFncache, checkMarks, checkLargefiles, checkTransaction]) yield* check(store, found)
+    for (const { reason, detail, file } of yield* store.volume.leftovers(locked))
+      report.warning("", reason, detail, { file })
+
+    const inHistory = [...revlogs.values()].filter(({ name }) => !unreferenced.has(name))
+    const filelogs = inHistory.filter(({ name }) => isFilelog(name))
+    const verification: Verification = {
+      changesets,
+      files: filelogs.length,
+      fileRevisions: filelogs.reduce((sum, { nodes }) => sum + nodes.length, 0),
+      ...report.sorted(),
+      unchecked: inHistory.reduce((sum, { unchecked }) => sum + unchecked, 0)
+    }
+    return { verification, isInDoubt: activity.hasMoved && verification.problems.length > 0 }
+  },
+  Effect.scoped,
+  retryStale
+)
+
+export const verify = (store: Storage, options: VerifyOptions = {}, pass = 1): Effect.Effect<Verification, ReadError> =>
+  Effect.flatMap(verifyOnce(store, options), ({ verification, isInDoubt }) =>
+    isInDoubt && pass < maxPasses ? verify(store, options, pass + 1) : Effect.succeed(verification)
+  )

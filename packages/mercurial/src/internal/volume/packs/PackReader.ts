@@ -1,0 +1,166 @@
+import { genWith } from "#effect"
+import type { ByteRange, StoreError } from "@revlog/core"
+import { coalesce } from "@revlog/core/internal"
+import * as Deferred from "effect/Deferred"
+import * as Effect from "effect/Effect"
+import { concat } from "../../format/ByteString.js"
+import { applyPatches, type Content, type Extent, type Pack, sliceExtents } from "./Content.js"
+import type { PackFolder } from "./PackFolder.js"
+
+/** A range of a pack that has been fetched, or is being fetched. */
+interface Span extends ByteRange {
+  readonly pack: string
+  bytes: Uint8Array | undefined
+  readonly fetched?: Deferred.Deferred<void>
+}
+
+const cacheSize = 32 * 2 ** 20
+
+/** A request takes about as long as this many bytes do. */
+const bytesPerRequest = 2 ** 18
+
+/** A pack of this size is fetched whole. */
+export const smallPackSize = 2 ** 20
+
+/** Files lie in the order of their names, so several misses in one window mean that its other files will be read too. */
+const windowSize = 4 * 2 ** 20
+const missesBeforeReadAhead = 2
+const missesRemembered = 16
+
+const readsAtOnce = 8
+
+/** Reads extents through an LRU cache, with read-ahead. Packs never change, so the cache is never out of date. */
+export class PackReader {
+  private readonly spans = new Map<string, Set<Span>>()
+  /** Those that have their bytes, the least recently used first. */
+  private readonly lru = new Set<Span>()
+  private used = 0
+  /** The windows of the latest misses. */
+  private misses: Array<string> = []
+
+  constructor(readonly folder: PackFolder) {}
+
+  /** A range of a file. The caller owns the result. */
+  readRange({ extents, patches }: Content, { start, end }: ByteRange): Effect.Effect<Uint8Array, StoreError> {
+    return Effect.map(this.read(sliceExtents(extents, start, end)), (parts) =>
+      applyPatches(concat(parts), start, patches)
+    )
+  }
+
+  /** The bytes of each extent, in as few requests as pays. They may be shared, and must not be changed. */
+  read(extents: ReadonlyArray<Extent>): Effect.Effect<Array<Uint8Array>, StoreError> {
+    return Effect.suspend(() => {
+      const parts = extents.map((extent) => this.peek(extent))
+      const missing = new Map<string, Array<number>>()
+      extents.forEach(({ pack: { name } }, at) => {
+        if (!parts[at]) (missing.get(name) ?? missing.set(name, []).get(name)!).push(at)
+      })
+      const reads = [...missing.values()].flatMap((places) => {
+        const ranges = places.map((at) => rangeOf(extents[at]!))
+        return coalesce(ranges, bytesPerRequest * (ranges.length - 1)).map(({ start, end }) =>
+          Effect.map(this.fetch(extents[places[0]!]!.pack, { start, end }), (bytes) =>
+            ranges.forEach((range, at) => {
+              if (range.start < start || range.end > end) return
+              // A view would keep the gaps in memory.
+              parts[places[at]!] = bytes[ranges.length > 1 ? "slice" : "subarray"](
+                range.start - start,
+                range.end - start
+              )
+            })
+          )
+        )
+      })
+      const all = reads.length > 1 ? Effect.all(reads, { concurrency: readsAtOnce }) : (reads[0] ?? Effect.void)
+      return Effect.as(all, parts as Array<Uint8Array>)
+    })
+  }
+
+  /** Keeps a pack that has just been uploaded, unless it would push most of the rest out. */
+  remember(pack: string, bytes: Uint8Array): void {
+    if (bytes.length <= cacheSize / 4) this.keep({ pack, start: 0, end: bytes.length, bytes: bytes.slice() })
+  }
+
+  forget(pack: string): void {
+    for (const span of this.spans.get(pack) ?? []) this.drop(span)
+  }
+
+  clear(): void {
+    for (const pack of this.spans.keys()) this.forget(pack)
+  }
+
+  private peek(extent: Extent): Uint8Array | undefined {
+    const [{ pack }, range] = [extent, rangeOf(extent)]
+    if (pack.bytes) return pack.bytes.subarray(range.start, range.end)
+    const span = this.find(pack, range)
+    if (!span?.bytes) return undefined
+    this.lru.delete(span)
+    this.lru.add(span)
+    return span.bytes.subarray(range.start - span.start, range.end - span.start)
+  }
+
+  private find({ name }: Pack, { start, end }: ByteRange): Span | undefined {
+    for (const span of this.spans.get(name) ?? []) if (span.start <= start && end <= span.end) return span
+    return undefined
+  }
+
+  private fetch(pack: Pack, range: ByteRange): Effect.Effect<Uint8Array, StoreError> {
+    return genWith(this, function* () {
+      // If the fiber that is fetching it fails or is interrupted, the span goes, and another takes over.
+      for (let span; (span = this.find(pack, range)); yield* Deferred.await(span.fetched!))
+        if (span.bytes) return span.bytes.subarray(range.start - span.start, range.end - span.start)
+      if (range.end - range.start > 2 * windowSize) return yield* this.folder.read(pack, range)
+
+      const [{ start, end }, fetched] = [this.widen(pack, range), yield* Deferred.make<void>()]
+      const span: Span = { pack: pack.name, start, end, bytes: undefined, fetched }
+      const bytes = yield* Effect.acquireUseRelease(
+        Effect.sync(() => this.spansOf(pack.name).add(span)),
+        () => Effect.map(this.folder.read(pack, { start, end }), (bytes) => (span.bytes = plain(bytes))),
+        () =>
+          Effect.suspend(() => {
+            if (span.bytes && this.spans.get(pack.name)?.has(span)) this.keep(span)
+            else this.drop(span)
+            return Deferred.succeed(fetched, undefined)
+          })
+      )
+      return bytes.subarray(range.start - start, range.end - start)
+    })
+  }
+
+  private widen({ name, size }: Pack, { start, end }: ByteRange): ByteRange {
+    if (size <= smallPackSize) return { start: 0, end: size }
+    const window = Math.floor(start / windowSize)
+    const earlier = this.misses.filter((it) => it === `${name}/${window}`).length
+    const isScan = this.misses.includes(`${name}/${window - 1}/whole`)
+    const isWhole = isScan || earlier >= missesBeforeReadAhead
+    this.misses = [`${name}/${window}${isWhole ? "/whole" : ""}`, ...this.misses.slice(0, missesRemembered - 1)]
+    return isWhole
+      ? { start: window * windowSize, end: Math.min(size, Math.ceil(end / windowSize) * windowSize) }
+      : { start, end }
+  }
+
+  private spansOf(pack: string): Set<Span> {
+    return this.spans.get(pack) ?? this.spans.set(pack, new Set()).get(pack)!
+  }
+
+  private keep(span: Span): void {
+    for (const other of this.spansOf(span.pack).add(span))
+      if (other !== span && other.bytes && span.start <= other.start && other.end <= span.end) this.drop(other)
+    this.lru.add(span)
+    this.used += span.end - span.start
+    for (const oldest of this.lru) {
+      if (this.used <= cacheSize) break
+      this.drop(oldest)
+    }
+  }
+
+  private drop(span: Span): void {
+    const spans = this.spans.get(span.pack)
+    if (spans?.delete(span) && spans.size === 0) this.spans.delete(span.pack)
+    if (this.lru.delete(span)) this.used -= span.end - span.start
+  }
+}
+
+const rangeOf = ({ offset, length }: Extent): ByteRange => ({ start: offset, end: offset + length })
+
+/** A store may give a `Buffer`, whose `slice` does not copy. */
+const plain = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)

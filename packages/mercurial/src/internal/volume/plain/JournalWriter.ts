@@ -1,0 +1,153 @@
+import { genWith, makeSemaphore } from "#effect"
+import { type CommitError, Conflict, Edit, type Snapshot } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { type Binary, binaryOf } from "../../format/ByteString.js"
+import { decodeName } from "../../format/encoding.js"
+import type { Store } from "../../layout/RepositoryLayout.js"
+import { keyOf } from "../../layout/revlogs.js"
+import { editBytesOf, sizeIn } from "../../store/plainFiles.js"
+import {
+  type Backup,
+  backupKey,
+  backupListKey,
+  backupStart,
+  firstLines,
+  formatBackup,
+  formatSizes,
+  type Journal,
+  journalKey,
+  type Located
+} from "./journalFile.js"
+import { dropBackups, guarded } from "./recover.js"
+
+/** Records in Mercurial's journal, durably and before each write, how to undo that write. */
+export class JournalWriter implements Journal {
+  readonly sizes = new Map<Binary, number>()
+  readonly backups: Array<Backup> = []
+
+  /** By key. A hashed key does not show its name. */
+  private readonly names = new Map<string, Binary>()
+  private readonly backedUp = new Set<string>()
+  private readonly turn = makeSemaphore(1)
+  private journal: Snapshot | undefined
+  private backupList: Snapshot | undefined
+
+  /** Whether the journal may be there. */
+  isBegun = false
+
+  constructor(
+    private readonly store: Store,
+    readonly writer: "Commit" | "Copy"
+  ) {}
+
+  /** Records the sizes of files that are about to grow. */
+  prepare(names: ReadonlyArray<Binary>): Effect.Effect<void, CommitError> {
+    const { store } = this
+    const found = new Map<Binary, number>()
+    const measure = Effect.fnUntraced(function* (name: Binary) {
+      const snapshot = yield* store.bytes.open(keyOf(store, name))
+      // `hg recover` cuts in this order, and with the data gone first, `hasLanded` can tell that it has begun.
+      for (const part of name.endsWith(".i") ? [name.replace(/i$/, "d"), name] : [name])
+        found.set(part, (yield* sizeIn(snapshot, keyOf(store, part))) ?? 0)
+    })
+    const prepare = genWith(this, function* () {
+      const fresh = names.filter((name) => !this.sizes.has(name) && !this.backedUp.has(keyOf(store, name)))
+      for (const name of fresh) yield* measure(name)
+      for (const name of found.keys()) this.names.set(keyOf(store, name), name)
+      yield* this.addSizes(found)
+    })
+    return this.turn.withPermits(1)(prepare)
+  }
+
+  /** Call it before the commit. */
+  protect(snapshot: Snapshot, edits: ReadonlyArray<Edit<unknown>>): Effect.Effect<void, CommitError> {
+    const cut = new Set(edits.flatMap(({ _tag, file }) => (_tag === "Append" ? [] : [file])))
+    const isCovered = (file: string): boolean => {
+      const size = this.sizes.get(this.names.get(file)!)
+      return this.backedUp.has(file) || size === 0 || (size !== undefined && !cut.has(file))
+    }
+    const files = [...new Set(edits.map(({ file }) => file))].filter((file) => !isCovered(file))
+    const protect = genWith(this, function* () {
+      yield* this.addSizes(new Map())
+      for (const file of files) {
+        const [located, size] = [this.locate(file), yield* sizeIn(snapshot, file)]
+        if (!located.isPlain) this.names.set(file, located.name)
+        // Mercurial takes a size of 0 for a missing file.
+        const canCut = !located.isPlain && (size === undefined || (size > 0 && !cut.has(file)))
+        if (canCut && !this.sizes.has(located.name)) yield* this.addSizes(new Map([[located.name, size ?? 0]]))
+        else yield* this.backUp(snapshot, file, located, this.sizes.get(located.name) ?? size)
+      }
+    })
+    return files.length === 0 ? Effect.void : this.turn.withPermits(1)(protect)
+  }
+
+  /** For files that another program has written, so that a rollback does not cut what it wrote. */
+  forget(edits: ReadonlyArray<Edit<unknown>>): void {
+    for (const { file } of edits) this.sizes.delete(this.names.get(file)!)
+  }
+
+  /** Durably, or `hg recover` could undo what has been acknowledged. */
+  end(): Effect.Effect<void, CommitError> {
+    return Effect.asVoid(this.store.bytes.commit(this.journal!, [Edit.remove(journalKey(this.store))], guarded))
+  }
+
+  private locate(file: string): Located {
+    const { folder, owner, encoding } = this.store
+    const name =
+      this.names.get(file) ??
+      (file.startsWith(folder) ? decodeName(binaryOf(file.slice(folder.length)), encoding) : undefined)
+    return name === undefined
+      ? { name: binaryOf(file.slice(owner.folder.length)), isPlain: true }
+      : { name, isPlain: false }
+  }
+
+  private addSizes(sizes: ReadonlyMap<Binary, number>): Effect.Effect<void, CommitError> {
+    return genWith(this, function* () {
+      if (this.journal && sizes.size === 0) return
+      for (const [name, size] of sizes) this.sizes.set(name, size)
+      if (!this.journal) return yield* Effect.andThen(dropBackups(this.store), this.writeAll())
+      const { key } = this.journal
+      this.journal = yield* this.store.bytes.commit(this.journal, [Edit.append(key, formatSizes(sizes))])
+    })
+  }
+
+  private writeAll(): Effect.Effect<void, CommitError> {
+    return genWith(this, function* () {
+      const [{ bytes }, key] = [this.store, journalKey(this.store)]
+      const content = formatSizes([[firstLines[this.writer], 0], ...this.sizes])
+      const old = this.journal ?? (yield* bytes.open(key))
+      // Another program's journal is not ours to replace, or to end.
+      if (!this.journal && (yield* sizeIn(old)) !== undefined) return yield* new Conflict({ key })
+      this.isBegun = true
+      this.journal = yield* Effect.tapError(bytes.commit(old, [Edit.replace(key, content)], guarded), ({ _tag }) =>
+        Effect.sync(() => (this.isBegun = this.journal !== undefined || _tag !== "Conflict"))
+      )
+    })
+  }
+
+  /** `size` is that from before the transaction, which may have appended to the file already. */
+  private backUp(
+    snapshot: Snapshot,
+    file: string,
+    located: Located,
+    size: number | undefined
+  ): Effect.Effect<void, CommitError> {
+    return genWith(this, function* () {
+      const { bytes } = this.store
+      const backup = { ...located, backup: size === undefined ? "" : backupStart + this.backups.length }
+      if (size !== undefined) {
+        const [key, content] = [
+          backupKey(this.store, backup),
+          yield* editBytesOf(snapshot, file, { start: 0, end: size })
+        ]
+        yield* bytes.commit(yield* bytes.open(key), [Edit.replace(key, content)], { ...guarded, like: file })
+      }
+      const list = this.backupList ?? (yield* bytes.open(backupListKey(this.store)))
+      this.backups.push(backup)
+      this.backedUp.add(file)
+      this.backupList = yield* bytes.commit(list, [Edit.append(list.key, formatBackup(backup, !this.backupList))])
+      // Mercurial gives up on a file that is shorter than its journal says.
+      if (!located.isPlain && this.sizes.delete(located.name)) yield* this.writeAll()
+    })
+  }
+}

@@ -1,0 +1,175 @@
+import { catchAll, genWith } from "#effect"
+import {
+  type CommitError,
+  type CommitOptions,
+  Conflict,
+  Edit,
+  OutcomeUnknown,
+  type Snapshot,
+  type StoreError,
+  StoreFailure
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { bookmarksFile } from "../../format/bookmarks.js"
+import type { Binary } from "../../format/ByteString.js"
+import { changelogName, manifestName } from "../../format/names.js"
+import { phaseRootsFile } from "../../format/phases.js"
+import type { Home, Store } from "../../layout/RepositoryLayout.js"
+import { editBytesOf, removeFile, sizeIn } from "../../store/plainFiles.js"
+import { contentsOf } from "../contents.js"
+import type { Patch } from "../packs/Content.js"
+import { sizeOf } from "../packs/Spool.js"
+import type { TransactionOptions } from "../Volume.js"
+import { dropStaleCaches } from "./caches.js"
+import { journalKey } from "./journalFile.js"
+import { JournalWriter } from "./JournalWriter.js"
+import { dropBackups, endTransaction, guarded } from "./recover.js"
+
+/** One transaction on Mercurial's own files. It writes through at once, and its journal undoes that if it fails. */
+export class PlainTransaction {
+  erases = false
+
+  private readonly journal: JournalWriter | undefined
+  private readonly deferred: Array<Effect.Effect<unknown, CommitError>> = []
+  private hasDroppedUndo = false
+
+  constructor(
+    private readonly store: Store,
+    private readonly options: TransactionOptions
+  ) {
+    const { kind = "Append" } = options
+    this.journal = kind === "Single" ? undefined : new JournalWriter(store, kind === "Append" ? "Commit" : "Copy")
+  }
+
+  prepare(names: ReadonlyArray<Binary>): Effect.Effect<void, CommitError> {
+    return this.journal && names.length > 0 ? this.journal.prepare(names) : Effect.void
+  }
+
+  commit<E>(
+    snapshot: Snapshot,
+    edits: ReadonlyArray<Edit<E>>,
+    options?: CommitOptions
+  ): Effect.Effect<Snapshot, CommitError | E> {
+    return genWith(this, function* () {
+      const [{ store, journal }, { key }] = [this, snapshot]
+      const { folder } = store.owner
+      this.erases ||= options?.erase === true
+      if (!key.startsWith(folder) || !contentsOf(folder).holds(key.slice(folder.length)))
+        return yield* store.bytes.commit(snapshot, edits, options)
+      // Whichever of the repositories that share a store recovers it would put such a file back as its own.
+      if (store.home !== store.owner && !key.startsWith(store.folder))
+        return yield* this.defer(store.owner, snapshot, edits)
+
+      // With it, `hg rollback` would cut off what we add.
+      if (!this.hasDroppedUndo) yield* removeFile(store.bytes, `${store.folder}undo`)
+      this.hasDroppedUndo = true
+      yield* dropStaleCaches(store, key, edits)
+      if (!journal) return yield* commitTo(store, snapshot, edits, options)
+
+      yield* journal.protect(snapshot, edits)
+      const mayTear = edits.every(({ _tag }) => _tag === "Append") && !this.isReadWhole(key, journal)
+      return yield* catchAll(
+        commitTo(store, snapshot, edits, mayTear ? { ...options, ...guarded } : options),
+        (cause) => {
+          if (cause instanceof Conflict) journal.forget(edits)
+          return Effect.fail(withoutRetry(key, cause))
+        }
+      )
+    })
+  }
+
+  /** The snapshot that it gives is the old one. */
+  defer<E>(home: Home, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>): Effect.Effect<Snapshot> {
+    this.deferred.push(commitTo(home, snapshot, edits as ReadonlyArray<Edit>))
+    return Effect.succeed(snapshot)
+  }
+
+  adopt(key: string, patches: ReadonlyArray<Patch>): Effect.Effect<Snapshot | undefined, CommitError> {
+    return genWith(this, function* () {
+      const spool = this.options.spool!
+      const [change, now] = [spool.patched(key, patches), yield* this.store.bytes.open(key)]
+      if (now.version !== change.base.version) return undefined
+      const source = yield* spool.snapshotOf(key, change)!
+      const edits: Array<Edit<StoreError>> = []
+      for (const [name, file] of change.files) {
+        const added = file && (yield* editBytesOf(source, name, { start: file.kept, end: sizeOf(file) }))
+        if (file && !file.isCut && ((yield* sizeIn(now, name)) ?? 0) !== file.kept) return undefined
+        if (!file || !added) edits.push(Edit.remove(name))
+        else if (file.isCut && file.kept === 0) edits.push(Edit.replace(name, added))
+        else {
+          if (file.isCut) edits.push(Edit.truncate(name, file.kept))
+          if (!file.isCut || sizeOf(file) > file.kept) edits.push(Edit.append(name, added))
+        }
+      }
+      return yield* this.commit(now, edits, change.options)
+    })
+  }
+
+  end(): Effect.Effect<void, CommitError> {
+    return genWith(this, function* () {
+      const { store, journal } = this
+      if (journal?.isBegun) yield* Effect.mapError(journal.end(), (cause) => inDoubt(store, cause))
+      // The next writer drops what is left, unless it holds a text that must go now.
+      if (journal?.backups.length) yield* this.erases ? dropBackups(store) : Effect.ignore(dropBackups(store))
+      const unfinished = (cause: CommitError) =>
+        journal?.isBegun
+          ? new OutcomeUnknown({ key: store.home.folder + bookmarksFile, detail: "all but this file is stored", cause })
+          : cause
+      yield* Effect.mapError(Effect.all(this.deferred, { discard: true }), unfinished)
+    })
+  }
+
+  /** Fails unless nothing of the transaction stays. */
+  rollBack(cause: unknown): Effect.Effect<void, OutcomeUnknown> {
+    const { store, journal } = this
+    if (!journal?.isBegun) return Effect.void
+    return Effect.matchEffect(endTransaction(store, journal), {
+      onFailure: (failure) => Effect.fail(inDoubt(store, failure)),
+      onSuccess: (hasLanded) =>
+        hasLanded
+          ? Effect.fail(new OutcomeUnknown({ key: journalKey(store), detail: "the disk failed to confirm it", cause }))
+          : Effect.void
+    })
+  }
+
+  /** Readers use all of the first two and the header of the third, so a crash must not leave half an append there. */
+  private isReadWhole(key: string, { sizes }: JournalWriter): boolean {
+    const name = key.slice(this.store.folder.length)
+    return (
+      name === `${changelogName}.i` || name === phaseRootsFile || (name === `${manifestName}.i` && !sizes.get(name))
+    )
+  }
+}
+
+const isWatched = (key: string): boolean => [bookmarksFile, phaseRootsFile].some((name) => key.endsWith(`/${name}`))
+
+/** A running `hg serve` knows these files by their sizes and the seconds of their times. */
+const commitTo = <E>(
+  { bytes, replacing }: Home,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  options?: CommitOptions
+): Effect.Effect<Snapshot, CommitError | E> => {
+  const commit = bytes.commit(snapshot, edits, options)
+  const isReplaced = replacing && isWatched(snapshot.key) && edits[0]!._tag !== "Append"
+  return isReplaced ? Effect.scoped(Effect.andThen(replacing(snapshot.key), commit)) : commit
+}
+
+/** Nothing may be tried again within the transaction, since the sizes in its journal would be wrong. */
+const withoutRetry = <E>(key: string, cause: CommitError | E): CommitError | E => {
+  if (cause instanceof OutcomeUnknown)
+    return new StoreFailure({
+      key,
+      reason: "Io",
+      detail: "The disk failed to confirm a write, so the commit was undone.",
+      cause
+    })
+  if (!(cause instanceof Conflict)) return cause
+  const detail = "Another program wrote to it without the repository's lock, so the commit was undone. Try again."
+  return new StoreFailure({ key, reason: "Refused", detail, cause })
+}
+
+const inDoubt = (store: Store, cause: { readonly message: string }): OutcomeUnknown => {
+  const detail = `its journal could not be ended, and the next writer will do that (${cause.message.replace(/\.$/, "")})`
+  return new OutcomeUnknown({ key: journalKey(store), detail, cause })
+}

@@ -1,0 +1,47 @@
+import type { StoreError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import { concat } from "../../format/ByteString.js"
+import { markersFile } from "../../format/markers.js"
+import { phaseRootsFile } from "../../format/phases.js"
+import type { Store } from "../../layout/RepositoryLayout.js"
+import { type PlainFile, readFile } from "../../store/plainFiles.js"
+import type { OpenTransaction } from "../Volume.js"
+import { backupKey, type Journal, journalKey, locatedKey, readJournal } from "./journalFile.js"
+import { hasLanded } from "./recover.js"
+
+const fileBefore = Effect.fnUntraced(function* (
+  store: Store,
+  { writer, sizes, backups }: Journal,
+  { snapshot: { key }, bytes }: PlainFile
+): Effect.fn.Return<Uint8Array | undefined, StoreError> {
+  const backup = backups.find((it) => locatedKey(store, it) === key && /^[\w.-]*$/.test(it.backup))
+  if (!backup) {
+    const size = key === store.folder + markersFile ? sizes.get(markersFile) : undefined
+    return size === 0 ? undefined : bytes?.subarray(0, size)
+  }
+  const before = backup.backup === "" ? undefined : ((yield* readFile(store.bytes, backupKey(store, backup))) ?? bytes)
+  // A copy shows its changesets before it ends, and the secret ones must not pass for public meanwhile.
+  const isShowing = writer === "Copy" && key === store.folder + phaseRootsFile
+  return isShowing && before && bytes && before.at(-1) === 10
+    ? concat([before, bytes])
+    : isShowing
+      ? (bytes ?? before)
+      : before
+})
+
+/** What Mercurial's journal says, if there is one. */
+export const readOpenTransaction = Effect.fnUntraced(function* (
+  store: Store
+): Effect.fn.Return<OpenTransaction | undefined, StoreError> {
+  const journal = yield* readJournal(store)
+  if (!journal) return undefined
+  const isLanded = yield* hasLanded(store, journal)
+  return {
+    writer: journal.writer,
+    key: journalKey(store),
+    version: journal.version,
+    hasLanded: isLanded,
+    sizeBefore: (name) => (isLanded ? undefined : journal.sizes.get(name)),
+    committed: (file) => (isLanded ? Effect.succeed(file.bytes) : fileBefore(store, journal, file))
+  }
+})

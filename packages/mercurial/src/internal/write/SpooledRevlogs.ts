@@ -1,0 +1,164 @@
+/** Revisions that are added to revlogs in a spool, with no lock held, and that a transaction then takes over. */
+import { genWith } from "#effect"
+import {
+  type CommitError,
+  Conflict,
+  type Entry,
+  nullNode,
+  type OpenError,
+  RevisionFlags,
+  type Revlog,
+  type WriteError
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { detached } from "../format/ByteString.js"
+import { changelogName, manifestName, type RevlogName } from "../format/names.js"
+import { Filelogs } from "../layout/Filelogs.js"
+import { withBytes } from "../layout/RepositoryLayout.js"
+import { keyOf, type Opened, v1EntrySize } from "../layout/revlogs.js"
+import type { Patch } from "../volume/packs/Content.js"
+import type { Spool } from "../volume/packs/Spool.js"
+import type { Storage } from "../volume/Volume.js"
+import { requireSoundEnd } from "./writable.js"
+import type { AddRevisions } from "./writeHistory.js"
+import type { Desk } from "./Writer.js"
+
+/** `link` is the one that it was given, which is right unless another writer comes first. */
+type Spooled = Pick<Entry, "node" | "rev" | "offset" | "link">
+
+interface SpooledRevlog {
+  /** The number of revisions that it had, and the link of the last. That is infinite if its tail was damaged. */
+  readonly length: number
+  readonly lastLink: number
+  readonly revisions: Array<Spooled>
+  isInline: boolean
+}
+
+/** Where the link lies in an entry of format v1. */
+const linkPosition = 20
+
+const batchBytes = 4 * 2 ** 20
+
+export class SpooledRevlogs {
+  readonly handles: Filelogs
+
+  private readonly revlogs = new Map<RevlogName, SpooledRevlog>()
+
+  private constructor(
+    readonly store: Storage,
+    readonly spool: Spool
+  ) {
+    this.handles = new Filelogs(store)
+  }
+
+  static make(storage: Storage): Effect.Effect<SpooledRevlogs, CommitError, Scope.Scope> {
+    const { volume } = storage
+    return Effect.map(
+      volume.spool,
+      (spool) => new SpooledRevlogs({ ...withBytes(storage, spool.store), volume }, spool)
+    )
+  }
+
+  has(name: RevlogName): boolean {
+    return this.revlogs.has(name)
+  }
+
+  /** Commits to the spool what `body` adds. `revisions` are its nodes, with the links that it gives them. */
+  add(
+    name: RevlogName,
+    revisions: ReadonlyArray<Pick<Entry, "node" | "link">>,
+    body: (transaction: Revlog.Transaction) => Effect.Effect<unknown, WriteError>
+  ): Effect.Effect<void, WriteError> {
+    return genWith(this, function* () {
+      const { log } = yield* this.handles.open(name)
+      const revlog = this.revlogs.get(name) ?? (yield* this.begin(name, log))
+      yield* log.transaction(body)
+      let size = 0
+      for (const { node, link } of revisions) {
+        const entry = yield* log.entry(node)
+        revlog.revisions.push({ node: detached(node), rev: entry.rev, offset: entry.offset, link })
+        size = Math.max(size, entry.size)
+      }
+      revlog.isInline = (yield* log.info()).inline
+      if (name !== changelogName && name !== manifestName) this.handles.weigh(name, yield* log.length, size)
+    })
+  }
+
+  /**
+   * Takes the spooled bytes over if the revlog is as it was, and else adds the revisions again. `linkOf` gives the true
+   * link for a spooled one. It fails with `Conflict` if they build on what is no longer there.
+   */
+  addTo(desk: Desk, name: RevlogName, changesets: number, linkOf: (spooled: number) => number): AddRevisions {
+    return genWith(this, function* () {
+      const [{ length, lastLink, revisions, isInline }, key] = [this.revlogs.get(name)!, keyOf(desk.store, `${name}.i`)]
+      const patches = revisions.flatMap(({ rev, offset, link }): Array<Patch> =>
+        name === changelogName || rev < length || linkOf(link) === link
+          ? []
+          : [[rev * v1EntrySize + (isInline ? offset : 0) + linkPosition, linkOf(link)]]
+      )
+      const mayAdopt = lastLink < changesets && this.spool.changes.has(key)
+      if (mayAdopt && (yield* desk.transaction.adopt(key, patches))) return !isInline
+
+      const { log } = yield* revlogOn(desk, name)
+      yield* requireSoundEnd(desk.store, log, changesets)
+      yield* Effect.catchIf(
+        this.addAgain(name, log, (link) => (name === changelogName ? undefined : linkOf(link))),
+        ({ _tag }) => _tag === "StaleSnapshot" || _tag === "RevisionNotFound" || _tag === "InvalidArgument",
+        () => Effect.fail(new Conflict({ key }))
+      )
+      desk.filelogs.drop(name)
+      return !(yield* log.info()).inline
+    })
+  }
+
+  private begin(name: RevlogName, log: Revlog.Revlog): Effect.Effect<SpooledRevlog, WriteError> {
+    return genWith(this, function* () {
+      // It may be another writer's unfinished append. The transaction will find out, so the cut stays in the spool.
+      const { damage } = yield* log.info()
+      if (damage) yield* log.repair()
+      const length = yield* log.length
+      const lastLink = damage ? Infinity : length > 0 ? (yield* log.entry(length - 1)).link : -1
+      return this.revlogs.set(name, { length, lastLink, revisions: [], isInline: true }).get(name)!
+    })
+  }
+
+  private addAgain(
+    name: RevlogName,
+    target: Revlog.Revlog,
+    linkOf: (spooled: number) => number | undefined
+  ): Effect.Effect<void, WriteError> {
+    return genWith(this, function* () {
+      const [{ log }, { revisions }] = [yield* this.handles.open(name), this.revlogs.get(name)!]
+      const nodeAt = (rev: number) => (rev < 0 ? Effect.succeed(nullNode) : Effect.map(log.entry(rev), (it) => it.node))
+      const deltasOf = Effect.fnUntraced(function* (batch: ReadonlyArray<Spooled>) {
+        const deltas: Array<Revlog.NewDelta> = []
+        for (const [at, { entry, base, delta }] of (yield* log.storedDeltas(batch.map(({ rev }) => rev))).entries()) {
+          const [node, isCensored] = [batch[at]!.node, (entry.flags & RevisionFlags.censored) !== 0]
+          if (entry.node !== node) return yield* new Conflict({ key: log.key })
+          const [p1, p2] = [yield* nodeAt(entry.p1), yield* nodeAt(entry.p2)]
+          deltas.push({ node, p1, p2, base: yield* nodeAt(base), delta, isCensored, link: linkOf(batch[at]!.link) })
+        }
+        return deltas
+      })
+      const batches: Array<Array<Spooled>> = []
+      let size = Infinity
+      for (const revision of revisions) {
+        if (size >= batchBytes) size = (batches.push([]), 0)
+        batches.at(-1)!.push(revision)
+        size += 8 * (yield* log.entry(revision.rev)).chunkLength + v1EntrySize
+      }
+      const commit = (some: ReadonlyArray<ReadonlyArray<Spooled>>) =>
+        target.transaction((it) => Effect.forEach(some, (batch) => Effect.flatMap(deltasOf(batch), it.addDeltas)))
+      // The changelog's first commit is the one at which the changesets show.
+      yield* name === changelogName ? commit(batches) : Effect.forEach(batches, (batch) => commit([batch]))
+    })
+  }
+}
+
+export const revlogOn = (desk: Desk, name: RevlogName): Effect.Effect<Opened, OpenError> =>
+  name === changelogName
+    ? Effect.succeed(desk.changelog)
+    : name === manifestName
+      ? Effect.succeed(desk.manifest)
+      : desk.filelogs.open(name)

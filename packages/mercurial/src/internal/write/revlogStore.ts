@@ -1,0 +1,73 @@
+/** The store through which one revlog of a repository is written by hand. Each commit is a transaction. */
+import { unwrapStream } from "#effect"
+import {
+  type ByteStoreService,
+  type CommitError,
+  type CommitOptions,
+  Conflict,
+  type Edit,
+  type Snapshot,
+  StoreFailure
+} from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { isFilelog } from "../format/names.js"
+import { belongsInFncache, readFncache, requireWellFormed, updateFncache } from "../layout/fncache.js"
+import { withBytes } from "../layout/RepositoryLayout.js"
+import type { RevlogKeys } from "../layout/revlogs.js"
+import { inTransaction, type Storage, type Transaction } from "../volume/Volume.js"
+import { eraseOtherCopies } from "./otherCopies.js"
+
+/** A handle's `refresh` must reach the store, whatever the repository's own handle has seen. */
+const withRefresh = ({ bytes, volume }: Storage, commit: ByteStoreService["commit"]): ByteStoreService => ({
+  open: (key) => Effect.flatMap(volume.refresh, () => bytes.open(key)),
+  list: (prefix) => unwrapStream(Effect.map(volume.refresh, () => bytes.list(prefix))),
+  commit,
+  lockControl: bytes.lockControl
+})
+
+const commitToRevlog = Effect.fnUntraced(function* <E>(
+  storage: Storage,
+  keys: RevlogKeys,
+  snapshot: Snapshot,
+  edits: ReadonlyArray<Edit<E>>,
+  options: CommitOptions | undefined
+): Effect.fn.Return<Snapshot, CommitError | E, Scope.Scope> {
+  const { key } = snapshot
+  const erases = options?.erase && key === keys.key
+  if (erases && !isFilelog(keys.name))
+    return yield* new StoreFailure({ key, reason: "Refused", detail: "Only the revisions of files can be censored." })
+
+  // A stream of bytes can be run only once, and a transaction may be run again.
+  const spool = yield* storage.volume.spool
+  yield* spool.store.commit(snapshot, edits, options)
+  const isListed = key === keys.key && belongsInFncache(keys.name)
+  const files = [...(isListed ? spool.changes.get(key)!.files : [])].filter(
+    ([file]) => keys.endingOf(file) !== undefined
+  )
+  const namesOf = (exists: boolean) =>
+    files.flatMap(([file, change]) => ((change !== undefined) === exists ? [keys.name + keys.endingOf(file)!] : []))
+
+  const body = Effect.fnUntraced(function* (transaction: Transaction) {
+    const store = inTransaction(storage, transaction)
+    if ((yield* store.bytes.open(key)).version !== snapshot.version) return yield* new Conflict({ key })
+    const listed = isListed ? (yield* requireWellFormed(store, yield* readFncache(store))).files : new Set()
+    if (erases) yield* eraseOtherCopies(store, withBytes(store, spool.store), keys)
+
+    // Files are listed before they exist and unlisted after they are gone: a spare line is harmless, a missing one is not.
+    const [present, removed] = [namesOf(true), namesOf(false)]
+    if (!present.every((name) => listed.has(name))) yield* updateFncache(store, (names) => [...names, ...present])
+    const committed = yield* transaction.adopt(key)
+    if (!committed) return yield* new Conflict({ key })
+    if (removed.some((name) => listed.has(name)))
+      yield* Effect.ignore(updateFncache(store, (names) => [...names].filter((name) => !removed.includes(name))))
+    return committed
+  })
+  return yield* storage.volume.transaction(body, { kind: "Single", spool })
+}, Effect.scoped)
+
+export const revlogStore = (storage: Storage, keys: RevlogKeys): ByteStoreService =>
+  withRefresh(storage, (snapshot, edits, options) => commitToRevlog(storage, keys, snapshot, edits, options))
+
+export const readOnlyStore = (storage: Storage, detail: string): ByteStoreService =>
+  withRefresh(storage, ({ key }) => Effect.fail(new StoreFailure({ key, reason: "Refused", detail })))

@@ -1,0 +1,58 @@
+/** The one way in which changesets are added, whether they were committed here or received. */
+import type { Revlog, WriteError } from "@revlog/core"
+import * as Effect from "effect/Effect"
+import type { CorruptRepository, IncompatibleWrite } from "../../RepositoryError.js"
+import type { Binary } from "../format/ByteString.js"
+import { changelogName, isFilelog, type RevlogName } from "../format/names.js"
+import { phaseRootsFile, type Root } from "../format/phases.js"
+import { hasFncache } from "../layout/fncache.js"
+import { inWorkers } from "../store/loops.js"
+import { addToFncache, changeRoots, moveBookmarks } from "./lists.js"
+import type { Desk } from "./Writer.js"
+
+export type WriteHistoryError = WriteError | CorruptRepository | IncompatibleWrite
+
+/** Adds the new revisions of one revlog, and says whether that has a data file then. */
+export type AddRevisions = Effect.Effect<boolean, WriteHistoryError>
+
+export interface NewHistory {
+  readonly revlogs: ReadonlyMap<RevlogName, AddRevisions>
+  readonly roots: ReadonlyArray<Root>
+  readonly droppedRoots?: ReadonlyArray<Root>
+  /** `undefined` removes one. */
+  readonly bookmarks?: ReadonlyMap<Binary, string | undefined>
+}
+
+/** Enough to keep a disk's syncs busy. With more, most of what they allocate would outlive a collection. */
+const revlogsAtOnce = 16
+
+/** The changelog comes last, since readers of Mercurial's files go by it. */
+export const writeHistory = Effect.fnUntraced(function* (
+  desk: Desk,
+  { revlogs, roots, droppedRoots = [], bookmarks = new Map() }: NewHistory,
+  onProgress?: Revlog.OnProgress
+): Effect.fn.Return<void, WriteHistoryError> {
+  const names = [...revlogs.keys()]
+  const indexes = names.filter(isFilelog).map((name) => `${name}.i`)
+  const lists = [...(hasFncache(desk.store) ? ["fncache"] : []), phaseRootsFile]
+  yield* desk.transaction.prepare([...names.map((name) => `${name}.i`), ...lists])
+
+  const dataFiles: Array<Binary> = []
+  let done = 0
+  const add = (name: RevlogName): Effect.Effect<void, WriteHistoryError> =>
+    Effect.map(revlogs.get(name)!, (hasDataFile) => {
+      if (hasDataFile && isFilelog(name)) dataFiles.push(`${name}.d`)
+      onProgress?.(++done, names.length)
+    })
+  // The manifest and the lists take longest, so they must not be the last.
+  const steps = [
+    ...names.filter((name) => !isFilelog(name) && name !== changelogName).map(add),
+    addToFncache(desk, indexes),
+    changeRoots(desk, roots, droppedRoots),
+    ...names.filter(isFilelog).map(add)
+  ]
+  yield* inWorkers(steps, revlogsAtOnce, (step) => step)
+  yield* addToFncache(desk, dataFiles)
+  yield* moveBookmarks(desk, bookmarks)
+  if (revlogs.has(changelogName)) yield* add(changelogName)
+})
