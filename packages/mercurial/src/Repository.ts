@@ -6,7 +6,7 @@ import type * as Scope from "effect/Scope"
 import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./internal/api.js"
 import { moveBookmark } from "./internal/commit/bookmarks.js"
 import { makeCommit } from "./internal/commit/commit.js"
-import { binaryOf } from "./internal/format/ByteString.js"
+import { byteStringOf } from "./internal/format/ByteString.js"
 import { toEntry } from "./internal/format/manifest.js"
 import { filelogName } from "./internal/format/names.js"
 import { readChanges } from "./internal/history/changes.js"
@@ -15,7 +15,7 @@ import { fileHistory, readFile } from "./internal/history/files.js"
 import { listFiles } from "./internal/history/manifests.js"
 import { listNames } from "./internal/history/names.js"
 import { makeReader } from "./internal/history/Reader.js"
-import { Lookout } from "./internal/history/VisibleGraphCache.js"
+import { VisibleGraphCache } from "./internal/history/VisibleGraphCache.js"
 import { readConfig } from "./internal/layout/hgrc.js"
 import { keysOf } from "./internal/layout/revlogs.js"
 import { settingsOf } from "./internal/layout/settings.js"
@@ -23,7 +23,7 @@ import { copy as copyRepository } from "./internal/mirror/copy.js"
 import { receive } from "./internal/receive/receive.js"
 import { makeOffering } from "./internal/send/offer.js"
 import { verify } from "./internal/verify/verify.js"
-import { isRepository, openStorage } from "./internal/volume/open.js"
+import { isRepository, openOnVolume } from "./internal/volume/open.js"
 import { defaultGraceMillis } from "./internal/volume/packed/Maintenance.js"
 import { uncached } from "./internal/volume/Volume.js"
 import { access } from "./internal/write/access.js"
@@ -42,14 +42,14 @@ export const open = (
   options?: OpenOptions & CreateOptions
 ): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
   Effect.gen(function* () {
-    const store = yield* openStorage(place, options)
-    const reader = yield* makeReader(store)
-    const [writer, lookout] = [new Writer(reader), new Lookout(reader)]
-    const [commit, offer] = [makeCommit(reader, writer), makeOffering(reader, lookout)]
-    const traced = (operation: string, id?: number | string) => span(operation, { repository: store.repository, id })
+    const layout = yield* openOnVolume(place, options)
+    const reader = yield* makeReader(layout)
+    const [writer, graphCache] = [new Writer(reader), new VisibleGraphCache(reader)]
+    const [commit, offer] = [makeCommit(reader, writer), makeOffering(reader, graphCache)]
+    const traced = (operation: string, id?: number | string) => span(operation, { repository: layout.repository, id })
     const repository: Repository = {
-      name: store.repository,
-      requirements: store.requirements,
+      name: layout.repository,
+      requirements: layout.requirements,
       length: Effect.flatMap(reader.changelog, (changelog) => changelog.length),
       changeset: (id) => readChangeset(reader, id).pipe(traced("changeset", id)),
       changesets: (range) => streamChangesets(reader, range),
@@ -59,8 +59,8 @@ export const open = (
           Effect.map((lines) => lines.map(toEntry)),
           traced("files", id)
         ),
-      readFile: (id, path) => readFile(reader, id, binaryOf(path)).pipe(traced("readFile", id)),
-      history: (id, path) => fileHistory(reader, id, binaryOf(path)).pipe(traced("history", id)),
+      readFile: (id, path) => readFile(reader, id, byteStringOf(path)).pipe(traced("readFile", id)),
+      history: (id, path) => fileHistory(reader, id, byteStringOf(path)).pipe(traced("history", id)),
       changes: (id) => readChanges(reader, id).pipe(traced("changes", id)),
       phase: (id) => phaseOf(reader, id),
       bookmarks: listNames(reader, "bookmarks"),
@@ -71,18 +71,18 @@ export const open = (
       commit: (changeset) => commit(changeset).pipe(traced("commit")),
       setBookmark: (name, id) => moveBookmark(reader, writer, name, id).pipe(traced("setBookmark", id)),
       removeBookmark: (name) => moveBookmark(reader, writer, name).pipe(traced("removeBookmark")),
-      settings: Effect.map(readConfig(store), settingsOf),
+      settings: Effect.map(readConfig(layout), settingsOf),
       offer: (options) => offer(options).pipe(traced("offer")),
-      receive: (body, options) => receive(reader, lookout.latest, writer, body, options).pipe(traced("receive")),
+      receive: (body, options) => receive(reader, graphCache.latest, writer, body, options).pipe(traced("receive")),
       verify: (options) =>
         Effect.suspend(() => {
-          const checked = uncached(store)
+          const checked = uncached(layout)
           return Effect.andThen(checked.volume.refresh, verify(checked, options))
         }).pipe(traced("verify")),
-      repair: (options = {}) => store.volume.repair(options).pipe(traced("repair")),
-      gc: ({ grace = defaultGraceMillis } = {}) => store.volume.gc(grace).pipe(traced("gc")),
-      keyOf: (path) => Effect.map(keysOf(store, filelogName(binaryOf(path), store.encoding)), ({ key }) => key),
-      access: (key, options) => access(store, key, options)
+      repair: (options = {}) => layout.volume.repair(options).pipe(traced("repair")),
+      gc: ({ grace = defaultGraceMillis } = {}) => layout.volume.gc(grace).pipe(traced("gc")),
+      keyOf: (path) => Effect.map(keysOf(layout, filelogName(byteStringOf(path), layout.encoding)), ({ key }) => key),
+      access: (key, options) => access(layout, key, options)
     }
     return repository
   }).pipe(span("open", { repository: place.name }))

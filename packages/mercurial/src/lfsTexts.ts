@@ -3,7 +3,7 @@ import * as Result from "#effect/Result"
 import type { ByteStoreService, ExternalTexts } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { joinEnvelope } from "./internal/format/fileText.js"
+import { joinHeader } from "./internal/format/fileText.js"
 import { parsePointer } from "./internal/format/lfsPointer.js"
 
 /** Options of `lfsTexts`. */
@@ -20,9 +20,7 @@ export const lfsTexts = (
   { prefix = ".hg/store/lfs/objects/", maxSize = 2 ** 30 }: LfsOptions = {}
 ): typeof ExternalTexts.Service => ({
   resolve: Effect.fnUntraced(function* (pointer: Uint8Array) {
-    const { oid, size, envelope } = yield* fromResult(
-      Result.mapError(parsePointer(pointer), (message) => ({ message }))
-    )
+    const { oid, size, header } = yield* fromResult(Result.mapError(parsePointer(pointer), (message) => ({ message })))
     const key = `${prefix}${oid.slice(0, 2)}/${oid.slice(2)}`
     const refuse = (flaw: string): Effect.Effect<never, { message: string }> =>
       Effect.fail({ message: `the LFS blob ${key} ${flaw}` })
@@ -31,6 +29,6 @@ export const lfsTexts = (
     const stored = yield* snapshot.size(key)
     if (Option.isNone(stored)) return yield* refuse('is missing ("hg verify" fetches it from the LFS server)')
     if (stored.value !== size) return yield* refuse(`holds ${stored.value} bytes instead of ${size}`)
-    return joinEnvelope(envelope, yield* snapshot.read(key, { start: 0, end: size }))
+    return joinHeader(header, yield* snapshot.read(key, { start: 0, end: size }))
   })
 })

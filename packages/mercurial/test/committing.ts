@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import { expect } from "vitest"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { writeFile } from "../src/internal/store/plainFiles.js"
-import { openStorage } from "../src/internal/volume/open.js"
+import { openOnVolume } from "../src/internal/volume/open.js"
 
 export const create = (place: Place) => Repository.open(place, { create: true })
 
@@ -49,7 +49,7 @@ export const withLock = (place: Place): Place => ({ ...place, lock: () => Effect
 
 /** Writes a file of a repository as it stands, wherever the volume keeps it. `undefined` removes it. */
 export const put = (place: Place, key: string, content: string | Uint8Array | undefined) =>
-  Effect.flatMap(openStorage(place), ({ volume }) =>
+  Effect.flatMap(openOnVolume(place), ({ volume }) =>
     volume.transaction(({ store }) => writeFile(store, key, typeof content === "string" ? utf8(content) : content), {
       kind: "Single"
     })

@@ -11,20 +11,20 @@ import type { LoggedChangeset } from "../api.js"
 import type { Encoding } from "../format/encoding.js"
 import { filelogName } from "../format/names.js"
 import type { Writer } from "../write/Writer.js"
-import type { Proposal } from "./CommitRequest.js"
+import type { CommitRequest } from "./CommitRequest.js"
 import { type Batch, type Outcomes, writeBatch } from "./writeBatch.js"
 
 type Writing<A> = Effect.Effect<A, WriteRepositoryError | EditConflict>
 
-/** A batch is held in memory, and its changesets are drafted without a pause. */
-const maxProposals = 256
+/** A batch is held in memory, and its changesets are built without a pause. */
+const maxRequests = 256
 
 /** Fewer than a writer keeps open. */
 const filelogsAhead = 256
 
 /** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
-class Gathering implements Batch {
-  readonly wanted = new Set<Proposal>()
+class QueuedBatch implements Batch {
+  readonly wanted = new Set<CommitRequest>()
   /** The first has started its fiber. */
   readonly callers: Array<Caller> = []
   readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
@@ -32,15 +32,15 @@ class Gathering implements Batch {
   private readonly writing = makeSemaphore(1)
   private doubt: OutcomeUnknown | undefined
 
-  constructor(fork: Fork, run: (batch: Gathering) => Writing<Outcomes>) {
+  constructor(fork: Fork, run: (batch: QueuedBatch) => Writing<Outcomes>) {
     this.fiber = fork(Effect.interruptible(run(this)))
   }
 
-  proposals(): ReadonlyArray<Proposal> {
+  requests(): ReadonlyArray<CommitRequest> {
     return [...this.wanted]
   }
 
-  hold(proposals: ReadonlyArray<Proposal>): Effect.Effect<boolean, never, Scope.Scope> {
+  hold(requests: ReadonlyArray<CommitRequest>): Effect.Effect<boolean, never, Scope.Scope> {
     const release = (exit: Exit.Exit<unknown, unknown>) => {
       const error = Exit.isFailure(exit) && Cause.squash(exit.cause)
       if (error instanceof OutcomeUnknown) this.doubt = error
@@ -48,16 +48,16 @@ class Gathering implements Batch {
     }
     return Effect.uninterruptible(
       Effect.flatMap(this.writing.take(1), () =>
-        proposals.every((it) => this.wanted.has(it))
+        requests.every((it) => this.wanted.has(it))
           ? Effect.as(Effect.addFinalizer(release), true)
           : Effect.as(this.writing.release(1), false)
       )
     )
   }
 
-  /** Returns once the proposal has landed or never will, and fails if the store cannot tell which. */
-  withdraw(proposal: Proposal): Effect.Effect<void, OutcomeUnknown> {
-    this.wanted.delete(proposal)
+  /** Returns once the request has landed or never will, and fails if the store cannot tell which. */
+  withdraw(request: CommitRequest): Effect.Effect<void, OutcomeUnknown> {
+    this.wanted.delete(request)
     this.isClosed ||= this.wanted.size === 0
     const stop = Effect.suspend(() =>
       this.wanted.size === 0 ? Effect.asVoid(Fiber.interrupt(this.fiber)) : Effect.void
@@ -70,7 +70,7 @@ class Gathering implements Batch {
 }
 
 /** Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round. */
-const gather = Effect.fnUntraced(function* ({ wanted }: Gathering) {
+const gather = Effect.fnUntraced(function* ({ wanted }: QueuedBatch) {
   for (let quiet = 0; quiet < 3;) {
     const { size } = wanted
     yield* yieldNow
@@ -80,7 +80,7 @@ const gather = Effect.fnUntraced(function* ({ wanted }: Gathering) {
 
 /** Commits that arrive while one is being stored all go into the next. */
 export class CommitQueue {
-  private gathering: Gathering | undefined
+  private latest: QueuedBatch | undefined
   private callers = 0
 
   constructor(
@@ -88,52 +88,52 @@ export class CommitQueue {
     private readonly encoding: Encoding
   ) {}
 
-  commit(proposal: Proposal): Writing<LoggedChangeset> {
+  commit(request: CommitRequest): Writing<LoggedChangeset> {
     return Effect.uninterruptibleMask((restore) =>
       Effect.flatMap(Effect.zip(forker, currentCaller), ([fork, caller]) => {
-        const batch = this.join(proposal, fork)
+        const batch = this.join(request, fork)
         batch.callers.push(caller)
         const interrupted = (cause: Cause.Cause<never>) =>
-          Effect.andThen(batch.withdraw(proposal), Effect.failCause(cause))
+          Effect.andThen(batch.withdraw(request), Effect.failCause(cause))
         return Effect.flatten(catchCause(restore(Fiber.await(batch.fiber)), interrupted)).pipe(
           Effect.ensuring(Effect.sync(() => this.leave(batch))),
-          Effect.flatMap((outcomes) => fromResult(outcomes.get(proposal)!))
+          Effect.flatMap((outcomes) => fromResult(outcomes.get(request)!))
         )
       })
     )
   }
 
-  private join(proposal: Proposal, fork: Fork): Gathering {
-    const open = this.gathering
-    const fits = open && !open.isClosed && open.wanted.size < maxProposals && !proposal.spooled
+  private join(request: CommitRequest, fork: Fork): QueuedBatch {
+    const open = this.latest
+    const fits = open && !open.isClosed && open.wanted.size < maxRequests && !request.spooled
     // A merge looks for common ancestors in what is stored, so the heads that it merges must be there.
-    const batch = fits && (proposal.parents?.length ?? 0) < 2 ? open : new Gathering(fork, (batch) => this.run(batch))
-    batch.wanted.add(proposal)
-    batch.isClosed ||= proposal.spooled !== undefined
+    const batch = fits && (request.parents?.length ?? 0) < 2 ? open : new QueuedBatch(fork, (batch) => this.run(batch))
+    batch.wanted.add(request)
+    batch.isClosed ||= request.spooled !== undefined
     this.callers++
-    return (this.gathering = batch)
+    return (this.latest = batch)
   }
 
-  private leave(batch: Gathering): void {
+  private leave(batch: QueuedBatch): void {
     this.callers--
     // It holds its callers' texts.
-    if (this.gathering === batch && (batch.isClosed || this.callers === 0)) this.gathering = undefined
+    if (this.latest === batch && (batch.isClosed || this.callers === 0)) this.latest = undefined
   }
 
-  private run(batch: Gathering): Writing<Outcomes> {
+  private run(batch: QueuedBatch): Writing<Outcomes> {
     const gathered = this.callers > 0 ? gather(batch) : Effect.void
     return this.writer.inTurn(
       Effect.flatMap(gathered, () => {
         batch.isClosed = true
-        const proposals = batch.proposals()
-        const paths = proposals.flatMap(({ files }) =>
+        const requests = batch.requests()
+        const paths = requests.flatMap(({ files }) =>
           [...files].filter(([, edit]) => edit?.content instanceof Uint8Array)
         )
         const filelogs = [...new Set(paths.map(([path]) => filelogName(path, this.encoding)))].slice(0, filelogsAhead)
-        const options = { filelogs, spool: proposals[0]?.spooled?.spool }
+        const options = { filelogs, spool: requests[0]?.spooled?.spool }
         return onBehalfOf(
           batch.callers,
-          this.writer.write((desk) => writeBatch(desk, batch), options)
+          this.writer.write((handles) => writeBatch(handles, batch), options)
         )
       })
     )

@@ -5,7 +5,7 @@ import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { InvalidChange } from "../../RepositoryError.js"
 import type { FileChange, NewChangeset } from "../api.js"
-import { type Binary, binaryOf, printable, toBinary, toBytes, toUnicode } from "../format/ByteString.js"
+import { type ByteString, byteStringOf, printable, toBytes, toByteString, toUnicode } from "../format/ByteString.js"
 import type { ManifestLine } from "../format/manifest.js"
 import { pathFlaw } from "../format/paths.js"
 import type { Reading } from "../history/Reader.js"
@@ -29,12 +29,12 @@ export type Source<E> = Uint8Array | Effect.Effect<Uint8Array, E | Refusal>
 export interface FileEdit<Kind = FileKind, Content = Uint8Array | SpooledContent> {
   readonly content: Content
   readonly kind: Kind
-  readonly copiedFrom: Binary | undefined
+  readonly copiedFrom: ByteString | undefined
 }
 
 /** By path. `undefined` removes the file. */
 export type FileEdits<Kind = FileKind, Content = FileEdit["content"]> = ReadonlyMap<
-  Binary,
+  ByteString,
   FileEdit<Kind, Content> | undefined
 >
 
@@ -44,7 +44,7 @@ export interface Checked<Content> {
   readonly description: Uint8Array
   readonly time: number
   readonly offset: number
-  readonly branch: Binary | undefined
+  readonly branch: ByteString | undefined
   /** Without the branch. */
   readonly extras: ReadonlyMap<string, Uint8Array>
   readonly files: FileEdits<FileKind | undefined, Content>
@@ -54,11 +54,11 @@ export interface Parent {
   /** As the caller's handle had it. */
   readonly node: Node
   /** If it was named by its branch, whose head it is when the commit lands. */
-  readonly branch: Binary | undefined
+  readonly branch: ByteString | undefined
 }
 
 /** With its changesets named by node, since numbers and names can come to mean others. */
-export interface Proposal<Content = FileEdit["content"]> extends Checked<Content> {
+export interface CommitRequest<Content = FileEdit["content"]> extends Checked<Content> {
   readonly parents: ReadonlyArray<Parent> | undefined
   readonly basedOn: Node | undefined
   /** Where its spooled contents are. */
@@ -94,14 +94,14 @@ const bytesOf = (field: Refusal["field"], what: string, value: unknown): Uint8Ar
   return utf8.encode(value)
 }
 
-const textOf = (field: Refusal["field"], value: unknown): Binary => {
-  const text = toBinary(bytesOf(field, `the ${field}`, value))
+const textOf = (field: Refusal["field"], value: unknown): ByteString => {
+  const text = toByteString(bytesOf(field, `the ${field}`, value))
   if (toUnicode(text) === undefined) throw new Refusal(field, `the ${field} is not UTF-8`)
   return text
 }
 
 /** JavaScript's own white space is wider than Mercurial's, and a pattern that is anchored at the end can take very long. */
-const trimEnd = (text: Binary, blanks = " \t\n\v\f\r"): Binary => {
+const trimEnd = (text: ByteString, blanks = " \t\n\v\f\r"): ByteString => {
   let end = text.length
   while (end > 0 && blanks.includes(text[end - 1]!)) end--
   return text.slice(0, end)
@@ -119,7 +119,7 @@ const descriptionOf = (given: unknown): Uint8Array => {
   return toBytes(trimEnd(lines.map((line) => trimEnd(line)).join("\n")).replace(/^\n+/, ""))
 }
 
-const dateOf = (seconds: number, offset: number): Pick<Proposal, "time" | "offset"> => {
+const dateOf = (seconds: number, offset: number): Pick<CommitRequest, "time" | "offset"> => {
   const time = Math.trunc(seconds) + 0
   if (typeof seconds !== "number" || !(time >= -(2 ** 31) && time < 2 ** 31))
     throw new Refusal("date", `the time ${seconds} is not a number of seconds since 1970 that fits in 32 bits`)
@@ -131,7 +131,7 @@ const dateOf = (seconds: number, offset: number): Pick<Proposal, "time" | "offse
 const extrasOf = ({
   branch: named,
   extras: given = {}
-}: NewChangeset<unknown>): Pick<Proposal, "branch" | "extras"> => {
+}: NewChangeset<unknown>): Pick<CommitRequest, "branch" | "extras"> => {
   const extras = new Map<string, Uint8Array>()
   for (const [key, value] of given instanceof Map ? given : Object.entries(given)) {
     if (typeof key !== "string" || !/^[^:\u0100-\uffff]+$/.test(key))
@@ -146,10 +146,10 @@ const extrasOf = ({
   return { branch, extras }
 }
 
-const pathOf = (given: unknown): Binary => binaryOf(bytesOf("path", "a path", given))
+const pathOf = (given: unknown): ByteString => byteStringOf(bytesOf("path", "a path", given))
 
 /** Any path that history holds can be removed, or copied from. */
-const editOf = <E>(path: Binary, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
+const editOf = <E>(path: ByteString, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
   const refuse = (flaw: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${flaw}`)
   if (file.remove) {
     for (const [field, value] of Object.entries(file))
@@ -174,7 +174,7 @@ const editOf = <E>(path: Binary, file: FileChange<E>): FileEdit<FileKind | undef
 
 const filesOf = <E>(given: ReadonlyArray<FileChange<E>>): Checked<Source<E>>["files"] => {
   if (!Array.isArray(given)) throw new Refusal("files", "files must be an array")
-  const files = new Map<Binary, FileEdit<FileKind | undefined, Source<E>> | undefined>()
+  const files = new Map<ByteString, FileEdit<FileKind | undefined, Source<E>> | undefined>()
   for (const file of given as ReadonlyArray<FileChange<E>>) {
     const path = pathOf(file.path)
     if (files.has(path)) throw new Refusal("files", `the path "${printable(path)}" is given twice`)

@@ -2,16 +2,16 @@ import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { LoggedChangeset } from "../api.js"
-import type { Binary } from "../format/ByteString.js"
+import type { ByteString } from "../format/ByteString.js"
 import { findLine, type ManifestLine } from "../format/manifest.js"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import { branchHeads, branchOf, defaultBranch } from "../history/branches.js"
 import { findManifest, readChangeset } from "../history/changesets.js"
 import { readRoot } from "../history/manifests.js"
-import { type Reader, type Reading, sound } from "../history/Reader.js"
-import type { Outlook } from "../history/Visibility.js"
+import { parseOrCorrupt, type Reader, type Reading } from "../history/Reader.js"
+import type { Visibility } from "../history/Visibility.js"
 import type { Opened } from "../layout/revlogs.js"
-import type { Desk } from "../write/Writer.js"
+import type { WriterHandles } from "../write/Writer.js"
 
 /** A revision that is yet to be stored. */
 export interface NewRevision {
@@ -22,8 +22,10 @@ export interface NewRevision {
   readonly text: Uint8Array | undefined
 }
 
-/** Where a draft finds the revisions that are stored. */
-export type Sources = Pick<Desk, "store" | "reader" | "filelogs"> & { readonly changelog: Pick<Opened, "log"> }
+/** Where pending history finds the revisions that are stored. */
+export type Sources = Pick<WriterHandles, "layout" | "reader" | "filelogs"> & {
+  readonly changelog: Pick<Opened, "log">
+}
 
 /** A changeset with its files, or the null changeset. */
 export interface Tree {
@@ -31,11 +33,11 @@ export interface Tree {
   readonly node: Node
   readonly manifest: Node
   readonly text: Uint8Array
-  readonly lineOf: (path: Binary) => Reading<ManifestLine | undefined>
+  readonly lineOf: (path: ByteString) => Reading<ManifestLine | undefined>
 }
 
 /** All that one changeset adds. */
-export interface Drafted {
+export interface BuiltChangeset {
   readonly changeset: LoggedChangeset
   /** The changelog's is among them. */
   readonly revisions: ReadonlyMap<RevlogName, NewRevision>
@@ -43,42 +45,42 @@ export interface Drafted {
 }
 
 /** History as it will be once some changesets are stored, so that each can build on those before it. */
-export class Draft {
+export class PendingHistory {
   /** Those that are new, in order. */
   readonly changesets = new Map<Node, LoggedChangeset>()
   readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
   readonly draftRoots: Array<Node> = []
 
-  private readonly heads = new Map<Binary, Node>()
+  private readonly heads = new Map<ByteString, Node>()
   private lastManifest: { readonly node: Node; readonly text: Uint8Array } | undefined
 
   constructor(
-    readonly desk: Sources,
-    readonly outlook: Outlook,
+    readonly handles: Sources,
+    readonly visibility: Visibility,
     /** Changesets that are known not to be public. */
     private readonly drafts: ReadonlySet<Node> | undefined
   ) {}
 
   get reader(): Reader {
-    return this.desk.reader
+    return this.handles.reader
   }
 
   get nextRev(): number {
-    return this.outlook.length + this.changesets.size
+    return this.visibility.length + this.changesets.size
   }
 
   revision(name: RevlogName, node: Node): NewRevision | undefined {
     return this.revlogs.get(name)?.get(node)
   }
 
-  headOf(branch: Binary): Reading<Node | undefined> {
+  headOf(branch: ByteString): Reading<Node | undefined> {
     const head = this.heads.get(branch)
     return head
       ? Effect.succeed(head)
-      : Effect.map(branchHeads(this.reader, this.outlook, branch), (it) => it.get(branch))
+      : Effect.map(branchHeads(this.reader, this.visibility, branch), (it) => it.get(branch))
   }
 
-  branchOf(node: Node): Reading<Binary> {
+  branchOf(node: Node): Reading<ByteString> {
     if (node === nullNode) return Effect.succeed(defaultBranch)
     const known = this.changesets.get(node)
     return Effect.map(known ? Effect.succeed(known) : readChangeset(this.reader, node), branchOf)
@@ -88,13 +90,14 @@ export class Draft {
     const known = node === nullNode ? { rev: -1, manifest: nullNode } : this.changesets.get(node)
     return Effect.flatMap(known ? Effect.succeed(known) : findManifest(this.reader, node), ({ rev, manifest }) =>
       Effect.map(this.manifestText(manifest), (text) => {
-        const lineOf = (path: Binary) => sound(this.desk.store, manifestName, manifest, findLine(text, path))
+        const lineOf = (path: ByteString) =>
+          parseOrCorrupt(this.handles.layout, manifestName, manifest, findLine(text, path))
         return { rev, node, manifest, text, lineOf }
       })
     )
   }
 
-  add({ changeset, revisions, manifestText }: Drafted): Effect.Effect<void> {
+  add({ changeset, revisions, manifestText }: BuiltChangeset): Effect.Effect<void> {
     const { p1, p2 } = revisions.get(changelogName)!
     const isRoot = Effect.flatMap(this.isPublic(p1), (is) => (is ? this.isPublic(p2) : Effect.succeed(false)))
     return Effect.map(isRoot, (isRoot) => {
@@ -112,8 +115,8 @@ export class Draft {
   private isPublic(node: Node): Effect.Effect<boolean> {
     if (node === nullNode) return Effect.succeed(true)
     if (this.changesets.has(node) || this.drafts?.has(node)) return Effect.succeed(false)
-    const { log } = this.desk.changelog
-    return Effect.flatMap(Effect.all([this.outlook.roots, log.entry(node)]), ([revs, { rev }]) => {
+    const { log } = this.handles.changelog
+    return Effect.flatMap(Effect.all([this.visibility.roots, log.entry(node)]), ([revs, { rev }]) => {
       const roots = new Set(revs)
       if (roots.size === 0 || roots.has(rev)) return Effect.succeed(roots.size === 0)
       return Effect.map(log.ancestors(rev), (ancestors) => !ancestors.some((it) => roots.has(it)))
@@ -126,9 +129,9 @@ export class Draft {
   private manifestText(node: Node): Reading<Uint8Array> {
     if (node === nullNode) return Effect.succeed(new Uint8Array())
     if (node === this.lastManifest?.node) return Effect.succeed(this.lastManifest.text)
-    const pending = this.revision(manifestName, node)
-    if (pending)
-      return Effect.map(this.manifestText(pending.p1), (base) => Result.getOrThrow(Delta.apply(base, pending.text!)))
+    const unstored = this.revision(manifestName, node)
+    if (unstored)
+      return Effect.map(this.manifestText(unstored.p1), (base) => Result.getOrThrow(Delta.apply(base, unstored.text!)))
     return Effect.map(readRoot(this.reader, node), ({ text }) => text)
   }
 }

@@ -2,14 +2,14 @@ import * as Effect from "effect/Effect"
 import { InvalidChange, type WriteRepositoryError } from "../../RepositoryError.js"
 import type { ChangesetId } from "../api.js"
 import { parseNames } from "../format/bookmarks.js"
-import { binaryOf, printable } from "../format/ByteString.js"
+import { byteStringOf, printable } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
 import { nameFlaw } from "../format/paths.js"
 import { branchHeads, defaultBranch } from "../history/branches.js"
 import { pinChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
 import { moveBookmarks } from "../write/lists.js"
-import type { Desk, Writer } from "../write/Writer.js"
+import type { Writer, WriterHandles } from "../write/Writer.js"
 
 /** With no `id`, removes it. */
 export const moveBookmark = Effect.fnUntraced(function* (
@@ -18,23 +18,23 @@ export const moveBookmark = Effect.fnUntraced(function* (
   given: string,
   id?: ChangesetId
 ): Effect.fn.Return<void, WriteRepositoryError> {
-  const name = binaryOf(given)
+  const name = byteStringOf(given)
   const node = id === undefined ? undefined : yield* pinChangeset(reader, id)
   const refuse = (detail: string) =>
-    new InvalidChange({ repository: reader.store.repository, field: "bookmark", detail })
+    new InvalidChange({ repository: reader.layout.repository, field: "bookmark", detail })
 
-  const move = Effect.fnUntraced(function* (desk: Desk) {
-    const outlook = yield* desk.reader.outlook
+  const move = Effect.fnUntraced(function* (handles: WriterHandles) {
+    const visibility = yield* handles.reader.visibility
     // It may have been stripped.
-    if (node) yield* desk.changelog.log.entry(node)
+    if (node) yield* handles.changelog.log.entry(node)
     // Old repositories have bookmarks that could not be made today, and they can be moved.
-    if (node && !parseNames(linesOf(outlook.marks.bookmarks)).has(name)) {
+    if (node && !parseNames(linesOf(visibility.refs.bookmarks)).has(name)) {
       const flaw = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name)
       if (flaw) return yield* refuse(flaw)
-      if (name === defaultBranch || (yield* branchHeads(desk.reader, outlook, name)).has(name))
+      if (name === defaultBranch || (yield* branchHeads(handles.reader, visibility, name)).has(name))
         return yield* refuse(`the bookmark "${printable(name)}" would hide the branch of that name`)
     }
-    yield* moveBookmarks(desk, new Map([[name, node]]))
+    yield* moveBookmarks(handles, new Map([[name, node]]))
   })
   yield* writer.inTurn(writer.write(move, { kind: "Single", movesBookmarks: true }))
 })

@@ -5,7 +5,7 @@ import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import { InvalidChange, type ReadRepositoryError } from "../../RepositoryError.js"
 import type { ChangesetId, NewChangeset, Repository } from "../api.js"
-import { binaryOf } from "../format/ByteString.js"
+import { byteStringOf } from "../format/ByteString.js"
 import { isNode } from "../format/Parsed.js"
 import { branchHeads, branchOf } from "../history/branches.js"
 import { pinChangeset, readChangeset } from "../history/changesets.js"
@@ -32,8 +32,8 @@ const pinParent = Effect.fnUntraced(function* (
   const branch = branchOf(yield* readChangeset(reader, node))
   const isHead =
     id === "tip"
-      ? (yield* branchHeads(reader, yield* reader.outlook, branch)).get(branch) === node
-      : (yield* findName(reader, binaryOf(id)))?.kind === "branches"
+      ? (yield* branchHeads(reader, yield* reader.visibility, branch)).get(branch) === node
+      : (yield* findName(reader, byteStringOf(id)))?.kind === "branches"
   return { node, branch: isHead ? branch : undefined }
 })
 
@@ -41,20 +41,20 @@ const pinParent = Effect.fnUntraced(function* (
 const maxSpools = 8
 
 export const makeCommit = (reader: Reader, writer: Writer): Repository["commit"] => {
-  const { store } = reader
-  const queue = new CommitQueue(writer, store.encoding)
-  const invalid = ({ field, detail }: Refusal) => new InvalidChange({ repository: store.repository, field, detail })
+  const { layout } = reader
+  const queue = new CommitQueue(writer, layout.encoding)
+  const invalid = ({ field, detail }: Refusal) => new InvalidChange({ repository: layout.repository, field, detail })
   return Effect.fnUntraced(function* <E>(changeset: NewChangeset<E>) {
-    yield* requireCommittable(store)
+    yield* requireCommittable(layout)
     const checked = yield* fromResult(
       Result.mapError(checkChangeset(changeset, (yield* Clock.currentTimeMillis) / 1000), invalid)
     )
     const parents = changeset.parents && (yield* Effect.forEach(changeset.parents, (id) => pinParent(reader, id)))
     const basedOn = changeset.basedOn === undefined ? undefined : yield* pinOrNull(reader, changeset.basedOn)
-    const proposal = { ...checked, parents, basedOn }
-    if (isSmall(proposal)) return yield* queue.commit(proposal)
+    const request = { ...checked, parents, basedOn }
+    if (isSmall(request)) return yield* queue.commit(request)
 
-    return yield* spoolFiles(reader, proposal).pipe(
+    return yield* spoolFiles(reader, request).pipe(
       Effect.mapError((error) => (error instanceof Refusal ? invalid(error) : error)),
       Effect.flatMap((spooled) => queue.commit(spooled)),
       Effect.scoped,

@@ -1,14 +1,14 @@
 import * as Effect from "effect/Effect"
 import { InvalidChange, type ReadRepositoryError } from "../../RepositoryError.js"
-import { type Binary, printable } from "../format/ByteString.js"
+import { type ByteString, printable } from "../format/ByteString.js"
 import { firstPathUnder } from "../format/manifest.js"
 import { pathFlaw } from "../format/paths.js"
 import { Requirement } from "../format/requirements.js"
 import { standinFolder } from "../layout/blobs.js"
-import type { FileEdit, FileEdits, FileKind, Proposal } from "./CommitRequest.js"
-import type { Draft, Tree } from "./PendingHistory.js"
+import type { CommitRequest, FileEdit, FileEdits, FileKind } from "./CommitRequest.js"
+import type { PendingHistory, Tree } from "./PendingHistory.js"
 
-const firstLineOf = Effect.fnUntraced(function* (trees: ReadonlyArray<Tree>, path: Binary) {
+const firstLineOf = Effect.fnUntraced(function* (trees: ReadonlyArray<Tree>, path: ByteString) {
   for (const tree of trees) {
     const line = yield* tree.lineOf(path)
     if (line) return line
@@ -18,15 +18,15 @@ const firstLineOf = Effect.fnUntraced(function* (trees: ReadonlyArray<Tree>, pat
 
 /** To remove a missing file is no error, unless the caller must have meant files that would stay. */
 const removalFlaw = Effect.fnUntraced(function* (
-  { desk }: Draft,
-  files: Proposal["files"],
+  { handles }: PendingHistory,
+  files: CommitRequest["files"],
   edited: Tree,
-  path: Binary
+  path: ByteString
 ) {
   const inner = firstPathUnder(edited.text, path)
   if (inner !== undefined && !files.has(inner)) return `"${printable(path)}" is a folder; remove each of its files`
   const standin = standinFolder + path
-  if (desk.store.requirements.has(Requirement.largefiles) && !files.has(standin) && (yield* edited.lineOf(standin)))
+  if (handles.layout.requirements.has(Requirement.largefiles) && !files.has(standin) && (yield* edited.lineOf(standin)))
     return `"${printable(path)}" is a largefile; remove its standin`
   return pathFlaw(path)
 })
@@ -36,16 +36,16 @@ const removalFlaw = Effect.fnUntraced(function* (
  * out. `trees` are the changeset that was edited, and then the parents.
  */
 export const completeEdits = Effect.fnUntraced(function* (
-  draft: Draft,
-  files: Proposal["files"],
+  pending: PendingHistory,
+  files: CommitRequest["files"],
   trees: ReadonlyArray<Tree>
 ): Effect.fn.Return<FileEdits, ReadRepositoryError | InvalidChange> {
   const refuse = (detail: string) =>
-    new InvalidChange({ repository: draft.desk.store.repository, field: "files", detail })
-  const edits = new Map<Binary, FileEdit | undefined>()
+    new InvalidChange({ repository: pending.handles.layout.repository, field: "files", detail })
+  const edits = new Map<ByteString, FileEdit | undefined>()
   for (const [path, edit] of files) {
     const old = edit?.kind ? undefined : yield* firstLineOf(trees, path)
-    const flaw = edit || old ? undefined : yield* removalFlaw(draft, files, trees[0]!, path)
+    const flaw = edit || old ? undefined : yield* removalFlaw(pending, files, trees[0]!, path)
     if (flaw !== undefined) return yield* refuse(flaw)
     const copiedFrom = edit?.copiedFrom
     const source = copiedFrom === undefined ? undefined : yield* firstLineOf(trees, copiedFrom)

@@ -2,14 +2,14 @@
 import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { EditConflict, type ReadRepositoryError } from "../../RepositoryError.js"
-import { areSame, type Binary, printable, toBytes } from "../format/ByteString.js"
+import { areSame, type ByteString, printable, toBytes } from "../format/ByteString.js"
 import { isSameLine, type ManifestLine, parseLines } from "../format/manifest.js"
 import { manifestName } from "../format/names.js"
-import { type Reading, sound } from "../history/Reader.js"
+import { parseOrCorrupt, type Reading } from "../history/Reader.js"
 import { mergeLines } from "../merge/mergeLines.js"
 import { bytesIn, type FileEdit, type FileEdits, type FileKind } from "./CommitRequest.js"
 import { contentOf } from "./fileRevisions.js"
-import type { Draft, Tree } from "./PendingHistory.js"
+import type { PendingHistory, Tree } from "./PendingHistory.js"
 
 type Conflicting = EditConflict["files"][number]
 
@@ -58,23 +58,23 @@ const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
 
 type Rebasing<A> = Effect.fn.Return<A, ReadRepositoryError | EditConflict>
 
-const versionOf = (draft: Draft, line: ManifestLine | undefined): Reading<Version | undefined> =>
+const versionOf = (pending: PendingHistory, line: ManifestLine | undefined): Reading<Version | undefined> =>
   line
-    ? Effect.map(contentOf(draft, line.path, line.node), (content) => ({ content, kind: line.kind }))
+    ? Effect.map(contentOf(pending, line.path, line.node), (content) => ({ content, kind: line.kind }))
     : Effect.succeed(undefined)
 
 /** `onto` has what others have made of `from`, and `head` is the first parent. */
 export const editConflict = Effect.fnUntraced(function* (
-  draft: Draft,
-  reasons: ReadonlyMap<Binary, Conflicting["reason"]>,
+  pending: PendingHistory,
+  reasons: ReadonlyMap<ByteString, Conflicting["reason"]>,
   edits: FileEdits,
   [from, onto, head = onto]: readonly [Tree, Tree, Tree?]
 ): Rebasing<never> {
   const files: Array<Conflicting> = []
   for (const [path, reason] of reasons) {
     const [base, theirs] = [
-      yield* versionOf(draft, yield* from.lineOf(path)),
-      yield* versionOf(draft, yield* onto.lineOf(path))
+      yield* versionOf(pending, yield* from.lineOf(path)),
+      yield* versionOf(pending, yield* onto.lineOf(path))
     ]
     files.push({
       path: toBytes(path),
@@ -85,36 +85,38 @@ export const editConflict = Effect.fnUntraced(function* (
     })
   }
   const paths = [...reasons.keys()].map(printable)
-  return yield* new EditConflict({ repository: draft.desk.store.repository, paths, files, head: head.node })
+  return yield* new EditConflict({ repository: pending.handles.layout.repository, paths, files, head: head.node })
 })
 
 /** Merges what has changed between `from` and `onto` into edits. `parents` are those of the new changeset. */
 export const rebase = Effect.fnUntraced(function* (
-  draft: Draft,
+  pending: PendingHistory,
   edits: FileEdits,
   from: Tree,
   onto: Tree,
   [p1, p2]: readonly [Tree, Tree]
 ): Rebasing<FileEdits> {
-  const rebased = new Map<Binary, FileEdit | undefined>()
-  const conflicts = new Map<Binary, Conflicting["reason"]>()
+  const rebased = new Map<ByteString, FileEdit | undefined>()
+  const conflicts = new Map<ByteString, Conflicting["reason"]>()
   for (const [path, ours] of edits) {
     const [before, now] = [yield* from.lineOf(path), yield* onto.lineOf(path)]
     const merged = isSameLine(before, now)
       ? ours
-      : yield* runPausing(mergeFile(yield* loaded(ours), yield* versionOf(draft, before), yield* versionOf(draft, now)))
+      : yield* runPausing(
+          mergeFile(yield* loaded(ours), yield* versionOf(pending, before), yield* versionOf(pending, now))
+        )
     const source = ours?.copiedFrom
     if (typeof merged === "string") conflicts.set(path, merged)
     else if (source !== undefined && !(yield* p1.lineOf(source)) && !(yield* p2.lineOf(source)))
       conflicts.set(path, "Removed")
     else rebased.set(path, merged)
   }
-  return conflicts.size === 0 ? rebased : yield* editConflict(draft, conflicts, edits, [from, onto, p1])
+  return conflicts.size === 0 ? rebased : yield* editConflict(pending, conflicts, edits, [from, onto, p1])
 })
 
 /** The edits of a merge, with what its second parent has gained since `seen`. Else that would count as merged, and be missing. */
 export const withLaterChanges = Effect.fnUntraced(function* (
-  draft: Draft,
+  pending: PendingHistory,
   edits: FileEdits,
   seen: Tree,
   parents: readonly [Tree, Tree]
@@ -122,15 +124,15 @@ export const withLaterChanges = Effect.fnUntraced(function* (
   const [p1, p2] = parents
   const linesOf = ({ manifest, text }: Tree) =>
     Effect.map(
-      sound(draft.desk.store, manifestName, manifest, parseLines(text)),
+      parseOrCorrupt(pending.handles.layout, manifestName, manifest, parseLines(text)),
       (lines) => new Map(lines.map((it) => [it.path, it]))
     )
   const [before, now] = [yield* linesOf(seen), yield* linesOf(p2)]
   const ours = new Map(edits)
   for (const path of new Set([...before.keys(), ...now.keys()])) {
     if (ours.has(path) || isSameLine(before.get(path), now.get(path))) continue
-    const kept = yield* versionOf(draft, yield* p1.lineOf(path))
+    const kept = yield* versionOf(pending, yield* p1.lineOf(path))
     ours.set(path, kept && { ...(kept as FileEdit), copiedFrom: undefined })
   }
-  return yield* rebase(draft, ours, seen, p2, parents)
+  return yield* rebase(pending, ours, seen, p2, parents)
 })

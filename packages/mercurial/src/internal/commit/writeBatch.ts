@@ -11,37 +11,37 @@ import { phaseRootsKey } from "../write/lists.js"
 import { revlogOn } from "../write/SpooledRevlogs.js"
 import { requireSoundEnd, requireWritable } from "../write/writable.js"
 import { type AddRevisions, writeHistory } from "../write/writeHistory.js"
-import type { Desk } from "../write/Writer.js"
-import { draftChangeset, type DraftError } from "./buildChangeset.js"
-import type { Proposal } from "./CommitRequest.js"
-import { Draft } from "./PendingHistory.js"
+import type { WriterHandles } from "../write/Writer.js"
+import { buildChangeset, type BuildError } from "./buildChangeset.js"
+import type { CommitRequest } from "./CommitRequest.js"
+import { PendingHistory } from "./PendingHistory.js"
 
-/** One proposal's failure is its own. */
-export type Outcomes = ReadonlyMap<Proposal, Result.Result<LoggedChangeset, DraftError>>
+/** One request's failure is its own. */
+export type Outcomes = ReadonlyMap<CommitRequest, Result.Result<LoggedChangeset, BuildError>>
 
-/** The proposals that are stored together. */
+/** The requests that are stored together. */
 export interface Batch {
   /** Those that are still wanted. */
-  readonly proposals: () => ReadonlyArray<Proposal>
+  readonly requests: () => ReadonlyArray<CommitRequest>
   /** Keeps these from being withdrawn until the scope closes. Gives false if one has been. */
-  readonly hold: (proposals: ReadonlyArray<Proposal>) => Effect.Effect<boolean, never, Scope.Scope>
+  readonly hold: (requests: ReadonlyArray<CommitRequest>) => Effect.Effect<boolean, never, Scope.Scope>
 }
 
 /** By the phase roots: changesets that are known not to be public, which saves a walk of the graph for their children. */
 const knownDrafts = new WeakMap<Uint8Array, ReadonlySet<Node>>()
 
-const addTexts = Effect.fnUntraced(function* (desk: Desk, draft: Draft, name: RevlogName) {
-  const [{ store, filelogs }, { log }] = [desk, yield* revlogOn(desk, name)]
+const addTexts = Effect.fnUntraced(function* (handles: WriterHandles, pending: PendingHistory, name: RevlogName) {
+  const [{ layout, filelogs }, { log }] = [handles, yield* revlogOn(handles, name)]
   const wrong = (node: Node) =>
     new CorruptRepository({
-      repository: store.repository,
+      repository: layout.repository,
       file: log.key,
       detail: `the text for ${node} has changed on its way`
     })
   let largest = 0
   yield* log.transaction(
     Effect.fnUntraced(function* (transaction) {
-      for (const { node, p1, p2, link, text: given } of draft.revlogs.get(name)!.values()) {
+      for (const { node, p1, p2, link, text: given } of pending.revlogs.get(name)!.values()) {
         let text = given!
         if (name === manifestName) {
           const base = p1 === nullNode ? new Uint8Array() : yield* transaction.read(p1)
@@ -56,39 +56,42 @@ const addTexts = Effect.fnUntraced(function* (desk: Desk, draft: Draft, name: Re
   return !(yield* log.info()).inline
 })
 
-const writeDraft = (desk: Desk, draft: Draft, spooled: Proposal["spooled"]) => {
-  const { length } = draft.outlook
+const writePending = (handles: WriterHandles, pending: PendingHistory, spooled: CommitRequest["spooled"]) => {
+  const { length } = pending.visibility
   const add = (name: RevlogName): AddRevisions =>
-    [...draft.revlogs.get(name)!.values()].some(({ text }) => !text)
-      ? spooled!.addTo(desk, name, length, () => length)
-      : addTexts(desk, draft, name)
-  const revlogs = new Map([...draft.revlogs.keys()].map((name) => [name, add(name)]))
-  return writeHistory(desk, { revlogs, roots: draft.draftRoots.map((node) => [node, Phase.draft]) })
+    [...pending.revlogs.get(name)!.values()].some(({ text }) => !text)
+      ? spooled!.addTo(handles, name, length, () => length)
+      : addTexts(handles, pending, name)
+  const revlogs = new Map([...pending.revlogs.keys()].map((name) => [name, add(name)]))
+  return writeHistory(handles, { revlogs, roots: pending.draftRoots.map((node) => [node, Phase.draft]) })
 }
 
-/** A proposal with a spool is alone in its batch. */
+/** A request with a spool is alone in its batch. */
 export const writeBatch = Effect.fnUntraced(function* (
-  desk: Desk,
+  handles: WriterHandles,
   batch: Batch
 ): Effect.fn.Return<Outcomes, WriteRepositoryError, Scope.Scope> {
-  const { store, reader, files, filelogs } = desk
-  const outlook = yield* reader.outlook
-  yield* requireWritable(desk, outlook.marks)
-  const { phaseRoots } = outlook.marks
+  const { layout, reader, files, filelogs } = handles
+  const visibility = yield* reader.visibility
+  yield* requireWritable(handles, visibility.refs)
+  const { phaseRoots } = visibility.refs
   const requireSound = (name: RevlogName) =>
-    Effect.flatMap(filelogs.open(name), ({ log }) => requireSoundEnd(store, log, outlook.length))
+    Effect.flatMap(filelogs.open(name), ({ log }) => requireSoundEnd(layout, log, visibility.length))
 
   for (;;) {
-    const [proposals, draft] = [batch.proposals(), new Draft(desk, outlook, phaseRoots && knownDrafts.get(phaseRoots))]
-    const outcomes = new Map<Proposal, Result.Result<LoggedChangeset, DraftError>>()
-    for (const proposal of proposals)
-      outcomes.set(proposal, yield* resultOf(draftChangeset(draft, proposal, requireSound)))
-    if (draft.changesets.size === 0) return outcomes
-    if (!(yield* batch.hold(proposals))) continue
+    const [requests, pending] = [
+      batch.requests(),
+      new PendingHistory(handles, visibility, phaseRoots && knownDrafts.get(phaseRoots))
+    ]
+    const outcomes = new Map<CommitRequest, Result.Result<LoggedChangeset, BuildError>>()
+    for (const request of requests)
+      outcomes.set(request, yield* resultOf(buildChangeset(pending, request, requireSound)))
+    if (pending.changesets.size === 0) return outcomes
+    if (!(yield* batch.hold(requests))) continue
 
-    yield* writeDraft(desk, draft, proposals[0]!.spooled)
-    const roots = files.lastSeen(store.bytes, phaseRootsKey(store))?.bytes
-    if (roots) knownDrafts.set(roots, new Set(draft.changesets.keys()))
+    yield* writePending(handles, pending, requests[0]!.spooled)
+    const roots = files.lastSeen(layout.store, phaseRootsKey(layout))?.bytes
+    if (roots) knownDrafts.set(roots, new Set(pending.changesets.keys()))
     return outcomes
   }
 })

@@ -4,13 +4,13 @@ import { sameBytes } from "@revlog/core/internal"
  * Mercurial's names are bytes in no particular encoding. Inside this package they are strings with one character for
  * each byte, which can be map keys, and which sort bytewise.
  */
-export type Binary = string
+export type ByteString = string
 
 const utf8 = new TextEncoder()
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })
 const maxArguments = 8192
 
-export const toBinary = (bytes: Uint8Array, start = 0, end = bytes.length): Binary => {
+export const toByteString = (bytes: Uint8Array, start = 0, end = bytes.length): ByteString => {
   if (typeof Buffer === "function")
     return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString("latin1")
   let text = ""
@@ -21,7 +21,7 @@ export const toBinary = (bytes: Uint8Array, start = 0, end = bytes.length): Bina
   return text
 }
 
-export const toBytes = (text: Binary): Uint8Array => {
+export const toBytes = (text: ByteString): Uint8Array => {
   const bytes = new Uint8Array(text.length)
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
   return bytes
@@ -30,11 +30,11 @@ export const toBytes = (text: Binary): Uint8Array => {
 const isPlain = (text: string): boolean => /^[ -~]*$/.test(text)
 
 /** The bytes themselves, or the UTF-8 of a string. */
-export const binaryOf = (input: Uint8Array | string): Binary =>
-  typeof input !== "string" ? toBinary(input) : isPlain(input) ? input : toBinary(utf8.encode(input))
+export const byteStringOf = (input: Uint8Array | string): ByteString =>
+  typeof input !== "string" ? toByteString(input) : isPlain(input) ? input : toByteString(utf8.encode(input))
 
 /** `undefined` if the bytes are not UTF-8. */
-export const toUnicode = (text: Binary): string | undefined => {
+export const toUnicode = (text: ByteString): string | undefined => {
   if (isPlain(text)) return text
   try {
     return strictUtf8.decode(toBytes(text))
@@ -46,12 +46,12 @@ export const toUnicode = (text: Binary): string | undefined => {
 export const hexOf = (character: string): string => character.charCodeAt(0).toString(16).padStart(2, "0")
 
 /** For messages: control characters, and bytes that are not UTF-8, become `\xNN`. */
-export const printable = (text: Binary): string => {
+export const printable = (text: ByteString): string => {
   const escape = (character: string): string => `\\x${hexOf(character)}`
   return toUnicode(text)?.replace(/\p{Cc}/gu, escape) ?? text.replace(/[^ -~]/g, escape)
 }
 
-export const byteOrder = (a: Binary, b: Binary): number => (a < b ? -1 : a > b ? 1 : 0)
+export const byteOrder = (a: ByteString, b: ByteString): number => (a < b ? -1 : a > b ? 1 : 0)
 
 export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
   a && b ? a.length === b.length && sameBytes(a, 0, b, 0, a.length) : a === b
@@ -65,6 +65,6 @@ export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
 
 /** A part of a string can keep all of it in memory. This does not. */
-export const detached = <A extends Binary>(text: A): A => ` ${text}`.slice(1) as A
+export const detached = <A extends ByteString>(text: A): A => ` ${text}`.slice(1) as A
 
-export const newId = (): string => toBinary(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)
+export const newId = (): string => toByteString(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)

@@ -4,14 +4,14 @@ import { markersFile, parseMarkers } from "./markers.js"
 import { phaseRootsFile, phaseRootsFlaw } from "./phases.js"
 
 /** The bytes of three files; `undefined` for one that does not exist. */
-export interface Marks {
+export interface Refs {
   readonly bookmarks: Uint8Array | undefined
   readonly phaseRoots: Uint8Array | undefined
   readonly markers: Uint8Array | undefined
 }
 
 /** The files that stop Mercurial, by their names in the store, and why. */
-export const flawsOf = ({ phaseRoots, markers }: Marks): Array<readonly [file: string, flaw: string]> =>
+export const flawsOf = ({ phaseRoots, markers }: Refs): Array<readonly [file: string, flaw: string]> =>
   (
     [
       [phaseRootsFile, phaseRootsFlaw(linesOf(phaseRoots))],

@@ -1,6 +1,6 @@
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
-import { type Binary, byteOrder, toBinary, toBytes } from "./ByteString.js"
+import { byteOrder, type ByteString, toBytes, toByteString } from "./ByteString.js"
 import { isNode, type Parsed } from "./Parsed.js"
 
 /** The text of a changelog revision. The user and the description are UTF-8 in all but the oldest repositories. */
@@ -21,9 +21,9 @@ export interface Changeset {
 /** A changeset cut into its lines. */
 export interface ChangesetLines {
   readonly manifest: Node
-  readonly user: Binary
-  readonly date: Binary
-  readonly files: ReadonlyArray<Binary>
+  readonly user: ByteString
+  readonly date: ByteString
+  readonly files: ReadonlyArray<ByteString>
   readonly descriptionStart: number
 }
 
@@ -39,7 +39,7 @@ export const splitChangeset = (text: Uint8Array): Parsed<ChangesetLines> => {
     end = text.indexOf(newline, end + 1)
     if (end < 0) return Result.fail("the changeset has no empty line before its description")
   }
-  const lines = toBinary(text, 0, end).split("\n")
+  const lines = toByteString(text, 0, end).split("\n")
   const manifest = lines[0]!
   if (!isNode(manifest)) return Result.fail("the changeset does not start with a manifest node")
   return Result.succeed({
@@ -55,7 +55,7 @@ const escapes: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "
 // Early versions also escaped tabs, quotes and bytes outside ASCII.
 const unescapes: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t", "0": "\0" }
 
-const unescape = (text: Binary): Binary =>
+const unescape = (text: ByteString): ByteString =>
   text.replace(/\\(x[0-9a-f]{2}|[\\nrt0'])/g, (_, code: string) =>
     code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (unescapes[code] ?? code)
   )
@@ -105,8 +105,10 @@ export const formatChangeset = ({
     return Result.fail("the key of an extra holds a colon, or a character that is no byte")
   const pairs = [...extras]
     .sort(([a], [b]) => byteOrder(a, b))
-    .map(([key, value]) => `${key}:${toBinary(value)}`.replace(/[\\\n\r\0]/g, (character) => escapes[character]!))
+    .map(([key, value]) => `${key}:${toByteString(value)}`.replace(/[\\\n\r\0]/g, (character) => escapes[character]!))
   const date = `${time} ${offset}${pairs.length > 0 ? ` ${pairs.join("\0")}` : ""}`
-  const paths = files.map((path) => toBinary(path)).sort()
-  return Result.succeed(toBytes([manifest, toBinary(user), date, ...paths, "", toBinary(description)].join("\n")))
+  const paths = files.map((path) => toByteString(path)).sort()
+  return Result.succeed(
+    toBytes([manifest, toByteString(user), date, ...paths, "", toByteString(description)].join("\n"))
+  )
 }

@@ -1,6 +1,6 @@
 import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
-import { type Binary, concat, printable, toBinary, toBytes } from "./ByteString.js"
+import { type ByteString, concat, printable, toBytes, toByteString } from "./ByteString.js"
 import { hunk } from "./deltas.js"
 import { findLine, firstPathUnder, formatLine, type ManifestLine, seekLine } from "./manifest.js"
 import type { Parsed } from "./Parsed.js"
@@ -14,7 +14,7 @@ export interface Edited {
 /** Looks only at the lines that change. `undefined` removes one. */
 export const editManifest = (
   base: Uint8Array,
-  lines: ReadonlyMap<Binary, ManifestLine | undefined>
+  lines: ReadonlyMap<ByteString, ManifestLine | undefined>
 ): Parsed<Edited> => {
   const hunks: Array<Uint8Array> = []
   for (const path of [...lines.keys()].sort()) {
@@ -22,7 +22,7 @@ export const editManifest = (
     if (Result.isFailure(sought)) return Result.fail(Result.failureOf(sought))
     const [{ start, end, line: old }, line] = [Result.successOf(sought), lines.get(path)]
     const [oldEnd, written] = [old?.path === path ? end : start, line ? formatLine(line) : ""]
-    if (written !== toBinary(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, toBytes(written)))
+    if (written !== toByteString(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, toBytes(written)))
   }
   const delta = concat(hunks)
   return Result.map(
@@ -32,7 +32,7 @@ export const editManifest = (
 }
 
 /** A file of a manifest that lies under `path`, or has the name of one of its folders. The two cannot be checked out. */
-export const clashingPath = (text: Uint8Array, path: Binary): Binary | undefined => {
+export const clashingPath = (text: Uint8Array, path: ByteString): ByteString | undefined => {
   const inner = firstPathUnder(text, path)
   if (inner !== undefined) return inner
   for (const { index } of path.matchAll(/\//g))
@@ -40,13 +40,13 @@ export const clashingPath = (text: Uint8Array, path: Binary): Binary | undefined
   return undefined
 }
 
-export const describeClash = (path: Binary, other: Binary): string => {
+export const describeClash = (path: ByteString, other: ByteString): string => {
   const [file, inner] = [path, other].sort().map(printable)
   return `"${file}" would be both a file and the folder of "${inner}"`
 }
 
 /** What keeps a file of a manifest from being checked out beside the others, if anything does. */
-export const clashOf = (text: Uint8Array, path: Binary): string | undefined => {
+export const clashOf = (text: Uint8Array, path: ByteString): string | undefined => {
   const other = clashingPath(text, path)
   return other === undefined ? undefined : describeClash(path, other)
 }

@@ -1,7 +1,7 @@
 /** From the name of a file in a store, such as `data/README.i`, to the path under which it is kept. */
 import { sha1 } from "@noble/hashes/legacy.js"
 import { bytesToHex } from "@noble/hashes/utils.js"
-import { type Binary, hexOf, toBytes } from "./ByteString.js"
+import { type ByteString, hexOf, toBytes } from "./ByteString.js"
 
 /** Each does what the one before does, and more. All but `plain` are named for the requirement that asks for them. */
 export type Encoding = "plain" | "store" | "fncache" | "dotencode"
@@ -16,11 +16,11 @@ const mayNeedEncoding = /[^a-z0-9./-]|\.(hg|i|d|)\/|\.$|(^|\/)(\.|aux|con|prn|nu
 const escape = (character: string): string => `~${hexOf(character)}`
 
 /** Keeps folders from colliding with revlogs. The lines of the fncache have this step alone. */
-export const encodeFolders = (name: Binary): Binary => name.replace(/\.(hg|i|d)\//g, ".$1.hg/")
+export const encodeFolders = (name: ByteString): ByteString => name.replace(/\.(hg|i|d)\//g, ".$1.hg/")
 
-export const decodeFolders = (path: Binary): Binary => path.replace(/\.(hg|i|d)\.hg\//g, ".$1/")
+export const decodeFolders = (path: ByteString): ByteString => path.replace(/\.(hg|i|d)\.hg\//g, ".$1/")
 
-const escapeBytes = (path: Binary): string => path.replace(/[^ -}]|[\\:*?"<>|]/g, escape)
+const escapeBytes = (path: ByteString): string => path.replace(/[^ -}]|[\\:*?"<>|]/g, escape)
 
 const escapeCase = (path: string): string => path.replace(/[A-Z_]/g, (letter) => `_${letter.toLowerCase()}`)
 
@@ -30,7 +30,7 @@ const escapePart = (part: string, encoding: Encoding): string =>
     .replace(/^(?:aux|con|prn|nul|com[1-9]|lpt[1-9])(?=\.|$)/, (word) => word.replace(/(?<=^..)./, escape))
     .replace(/[. ]$/, escape)
 
-const hashed = (path: Binary, encoding: Encoding): string => {
+const hashed = (path: ByteString, encoding: Encoding): string => {
   const parts = escapeBytes(path.slice("data/".length))
     .toLowerCase()
     .split("/")
@@ -46,7 +46,7 @@ const hashed = (path: Binary, encoding: Encoding): string => {
   return `dh/${folders}${base}`.slice(0, Math.max(maxLength - end.length, `dh/${folders}`.length)) + end
 }
 
-export const encodeName = (name: Binary, encoding: Encoding): Binary => {
+export const encodeName = (name: ByteString, encoding: Encoding): ByteString => {
   if (name.length <= maxLength && !mayNeedEncoding.test(name)) return name
   const path = encodeFolders(name)
   if (encoding === "plain") return path
@@ -59,14 +59,15 @@ export const encodeName = (name: Binary, encoding: Encoding): Binary => {
 const emptyParts = /\/\/+/g
 
 /** The file that a name leads to. Converters have left paths such as `/top` and `gui//main`, which file systems forgive. */
-export const fileOf = (name: Binary, encoding: Encoding): Binary => encodeName(name, encoding).replace(emptyParts, "/")
+export const fileOf = (name: ByteString, encoding: Encoding): ByteString =>
+  encodeName(name, encoding).replace(emptyParts, "/")
 
 /** One name for all that lead to the same file. A hashed name leads to a file of its own, however it is spelled. */
-export const plainSpelling = (name: Binary, encoding: Encoding): Binary =>
+export const plainSpelling = (name: ByteString, encoding: Encoding): ByteString =>
   !name.includes("//") ? name : (decodeName(fileOf(name, encoding), encoding) ?? name)
 
 /** `undefined` if the path is hashed, or is not what Mercurial would make of any name. */
-export const decodeName = (path: Binary, encoding: Encoding): Binary | undefined => {
+export const decodeName = (path: ByteString, encoding: Encoding): ByteString | undefined => {
   if (path.startsWith("dh/")) return undefined
   const unescape = (code: string): string =>
     code[0] === "_" ? code[1]!.toUpperCase() : String.fromCharCode(parseInt(code.slice(1), 16))

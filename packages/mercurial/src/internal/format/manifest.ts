@@ -1,6 +1,6 @@
 import * as Result from "#effect/Result"
 import type { ByteRange, Node } from "@revlog/core"
-import { type Binary, byteOrder, toBinary, toBytes } from "./ByteString.js"
+import { byteOrder, type ByteString, toBytes, toByteString } from "./ByteString.js"
 import { isNode, type Parsed } from "./Parsed.js"
 
 /** One line of a manifest. */
@@ -14,7 +14,7 @@ export interface ManifestEntry {
 
 /** A `ManifestEntry` whose path can be a map key. */
 export interface ManifestLine extends Omit<ManifestEntry, "path"> {
-  readonly path: Binary
+  readonly path: ByteString
 }
 
 const flags = { file: "", executable: "x", symlink: "l", tree: "t" } as const
@@ -25,7 +25,7 @@ const nodeLength = 40
 /** Parses the whole lines from `start` to `end`. */
 export const parseLines = (text: Uint8Array, start = 0, end = text.length): Parsed<Array<ManifestLine>> => {
   const lines: Array<ManifestLine> = []
-  const part = toBinary(text, start, end)
+  const part = toByteString(text, start, end)
   for (let at = 0; at < part.length;) {
     const lineEnd = part.indexOf("\n", at)
     const pathEnd = part.indexOf("\0", at)
@@ -67,7 +67,7 @@ export const linesWritten = (
 }
 
 /** Bisects a flat manifest, whose lines are sorted, for the first whose path is `path` or comes after it. */
-export const seekLine = (text: Uint8Array, path: Binary): Parsed<ByteRange & { readonly line?: ManifestLine }> => {
+export const seekLine = (text: Uint8Array, path: ByteString): Parsed<ByteRange & { readonly line?: ManifestLine }> => {
   let found: ByteRange & { readonly line?: ManifestLine } = { start: text.length, end: text.length }
   for (let low = 0; low < found.start && found.line?.path !== path;) {
     const start = lineStart(text, (low + found.start) >>> 1)
@@ -81,15 +81,15 @@ export const seekLine = (text: Uint8Array, path: Binary): Parsed<ByteRange & { r
   return Result.succeed(found)
 }
 
-export const findLine = (text: Uint8Array, path: Binary): Parsed<ManifestLine | undefined> =>
+export const findLine = (text: Uint8Array, path: ByteString): Parsed<ManifestLine | undefined> =>
   Result.map(seekLine(text, path), ({ line }) => (line?.path === path ? line : undefined))
 
-export const formatLine = ({ path, node, kind }: ManifestLine): Binary => `${path}\0${node}${flags[kind]}\n`
+export const formatLine = ({ path, node, kind }: ManifestLine): ByteString => `${path}\0${node}${flags[kind]}\n`
 
 export const toEntry = (line: ManifestLine): ManifestEntry => ({ ...line, path: toBytes(line.path) })
 
 export const formatManifest = (entries: ReadonlyArray<ManifestEntry>): Parsed<Uint8Array> => {
-  const lines = entries.map((entry) => ({ ...entry, path: toBinary(entry.path) }))
+  const lines = entries.map((entry) => ({ ...entry, path: toByteString(entry.path) }))
   if (lines.some(({ path }) => !/^[^\0\n]+$/.test(path)))
     return Result.fail("a path is empty, or holds a NUL or a line break")
   if (new Set(lines.map(({ path, kind }) => (kind === "tree" ? `${path}/` : path))).size < lines.length)
@@ -103,7 +103,7 @@ export const isSameLine = (a: ManifestLine | undefined, b: ManifestLine | undefi
   a?.node === b?.node && a?.kind === b?.kind
 
 /** The first path of a manifest that lies in `folder`. */
-export const firstPathUnder = (text: Uint8Array, folder: Binary): Binary | undefined => {
+export const firstPathUnder = (text: Uint8Array, folder: ByteString): ByteString | undefined => {
   const path = Result.getOrUndefined(seekLine(text, `${folder}/`))?.line?.path
   return path?.startsWith(`${folder}/`) ? path : undefined
 }

@@ -1,7 +1,7 @@
 /** What a delta does to a flat manifest, read from its hunks alone. */
 import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
-import { type Binary, printable, toBinary } from "./ByteString.js"
+import { type ByteString, printable, toByteString } from "./ByteString.js"
 import { type ManifestLine, parseLines } from "./manifest.js"
 import type { Parsed } from "./Parsed.js"
 
@@ -22,7 +22,7 @@ const linesIn = (delta: Uint8Array): Parsed<Array<ManifestLine>> =>
     return Result.succeed(lines)
   })
 
-const pathAt = (text: Uint8Array, start: number): Binary => toBinary(text, start, text.indexOf(0, start))
+const pathAt = (text: Uint8Array, start: number): ByteString => toByteString(text, start, text.indexOf(0, start))
 
 /** Why `text`, which a delta with sound lines makes of the sound `base`, is no manifest that Mercurial reads right. */
 const deltaFlaw = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): string | undefined => {

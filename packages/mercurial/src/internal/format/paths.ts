@@ -1,13 +1,13 @@
-import { type Binary, printable, toUnicode } from "./ByteString.js"
+import { type ByteString, printable, toUnicode } from "./ByteString.js"
 
 /** What macOS passes over when it compares names. */
 const invisible = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g
 
 /** Whether some file system takes this for `.hg`. The last two are short names on Windows. */
-const isDotHg = (part: Binary): boolean =>
+const isDotHg = (part: ByteString): boolean =>
   /^(\.hg\.?|hg~\d+|hg8b6c~\d+)$/i.test((toUnicode(part) ?? part).replace(invisible, ""))
 
-const flawOf = (path: Binary): string | undefined => {
+const flawOf = (path: ByteString): string | undefined => {
   if (path === "") return "is empty"
   if (/[\0\n\r]/.test(path)) return "holds a NUL or a line break"
   if (path.startsWith("/")) return "starts with a slash, and not at the repository's root"
@@ -18,13 +18,13 @@ const flawOf = (path: Binary): string | undefined => {
 }
 
 /** Why Mercurial could not verify or check out a file at this path, if it could not. */
-export const pathFlaw = (path: Binary): string | undefined => {
+export const pathFlaw = (path: ByteString): string | undefined => {
   const flaw = flawOf(path)
   return flaw && `the path "${printable(path.slice(0, 1024))}" ${flaw}`
 }
 
 /** Why Mercurial would refuse this as the name of a new branch or bookmark, if it would. */
-export const nameFlaw = (name: Binary): string | undefined => {
+export const nameFlaw = (name: ByteString): string | undefined => {
   const flaw = /^(tip|\.|null)$/.test(name)
     ? "is reserved"
     : /^[-+]?\d+$/.test(name)

@@ -1,6 +1,6 @@
 /** `phaseroots` lists the first changesets of each phase but public. Their descendants are in that phase or a higher one. */
 import type { Entry } from "@revlog/core"
-import { type Binary, toBytes } from "./ByteString.js"
+import { type ByteString, toBytes } from "./ByteString.js"
 import { linesOf } from "./lines.js"
 
 export const phaseRootsFile = "phaseroots"
@@ -12,9 +12,9 @@ export const phaseName = (phase: number): keyof typeof Phase =>
 
 export type Root = readonly [node: string, phase: number]
 
-export const formatRoot = ([node, phase]: Root): Binary => `${phase} ${node}`
+export const formatRoot = ([node, phase]: Root): ByteString => `${phase} ${node}`
 
-export const parseRoot = (line: Binary): Root | undefined => {
+export const parseRoot = (line: ByteString): Root | undefined => {
   const [, phase, node] = /^[ \t]*(\d+)[ \t]+([0-9a-f]{40})[ \t]*$/i.exec(line) ?? []
   return node !== undefined && Object.values<number>(Phase).includes(Number(phase))
     ? [node.toLowerCase(), Number(phase)]
@@ -22,16 +22,16 @@ export const parseRoot = (line: Binary): Root | undefined => {
 }
 
 /** Why Mercurial cannot read the file, if it cannot. */
-export const phaseRootsFlaw = (lines: ReadonlyArray<Binary>): string | undefined => {
+export const phaseRootsFlaw = (lines: ReadonlyArray<ByteString>): string | undefined => {
   const at = lines.findIndex((line) => !parseRoot(line))
   return at < 0 ? undefined : `its line ${at + 1} is not a phase and a node`
 }
 
-export const rootsIn = (lines: ReadonlyArray<Binary>): Array<Root> =>
+export const rootsIn = (lines: ReadonlyArray<ByteString>): Array<Root> =>
   lines.map(parseRoot).filter((root) => root !== undefined)
 
 /** The highest phase of which each node is a root. */
-export const parseRoots = (lines: ReadonlyArray<Binary>): Map<string, number> =>
+export const parseRoots = (lines: ReadonlyArray<ByteString>): Map<string, number> =>
   new Map(rootsIn(lines).sort(([, a], [, b]) => a - b))
 
 /** The phase of a revision among `entries`, which are in order and begin no later than the first root. */

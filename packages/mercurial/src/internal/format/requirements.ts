@@ -1,5 +1,5 @@
 import type { Compression, FormatName, Revlog } from "@revlog/core"
-import { type Binary, toBinary, toBytes } from "./ByteString.js"
+import { type ByteString, toBytes, toByteString } from "./ByteString.js"
 import type { Encoding } from "./encoding.js"
 import { changelogName, isManifest, type RevlogName } from "./names.js"
 
@@ -47,9 +47,9 @@ const known = new Set([...Object.values(Requirement), ...ofWorkingCopy, ...harml
 export const unknownAmong = (requirements: Requirements): Array<string> =>
   [...requirements].filter((name) => !known.has(name))
 
-export const parseRequirements = (text: Uint8Array | undefined): Array<Binary> =>
+export const parseRequirements = (text: Uint8Array | undefined): Array<ByteString> =>
   text
-    ? toBinary(text)
+    ? toByteString(text)
         .split(/[\r\n]/)
         .filter(Boolean)
     : []

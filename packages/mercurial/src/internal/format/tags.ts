@@ -1,12 +1,12 @@
 /** `.hgtags` and `localtags` list each node that a tag has named, the current one last. */
-import { type Binary, toBinary } from "./ByteString.js"
+import { type ByteString, toByteString } from "./ByteString.js"
 
 export type TagHistory = ReadonlyArray<string>
 
 /** Unlike its other small files, Mercurial splits these at a lone CR too. It passes over a line that it cannot read. */
-export const parseTags = (content: Uint8Array = new Uint8Array()): Map<Binary, TagHistory> => {
-  const tags = new Map<Binary, Array<string>>()
-  for (const line of toBinary(content).split(/[\r\n]/)) {
+export const parseTags = (content: Uint8Array = new Uint8Array()): Map<ByteString, TagHistory> => {
+  const tags = new Map<ByteString, Array<string>>()
+  for (const line of toByteString(content).split(/[\r\n]/)) {
     const [, node, name] = /^([0-9a-f]{40}) [ \t-\r]*([^ \t-\r](?:.*[^ \t-\r])?)/i.exec(line) ?? []
     if (name !== undefined) (tags.get(name) ?? tags.set(name, []).get(name)!).push(node!.toLowerCase())
   }

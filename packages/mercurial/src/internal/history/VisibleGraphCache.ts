@@ -6,21 +6,21 @@ import { linesOf } from "../format/lines.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import { graphOf } from "./Graph.js"
 import type { Reader, Reading } from "./Reader.js"
-import { readMarks } from "./readRefs.js"
-import { makeOutlook } from "./Visibility.js"
-import { type Sight, sightOf } from "./VisibleGraph.js"
+import { readRefs } from "./readRefs.js"
+import { makeVisibility } from "./Visibility.js"
+import { type VisibleGraph, visibleGraphOf } from "./VisibleGraph.js"
 
 interface Seen {
-  readonly sight: Sight
+  readonly visible: VisibleGraph
   /** Absent while a write is under way, which can end without a change to these files. */
-  readonly areMarksCurrent: Reading<boolean> | undefined
+  readonly areRefsCurrent: Reading<boolean> | undefined
 }
 
 /**
  * Caches which changesets clients may see. Reads the changelog before `phaseroots`, or a secret changeset could show
  * without its root.
  */
-export class Lookout {
+export class VisibleGraphCache {
   private readonly files = new KnownFiles()
   private readonly turn = makeSemaphore(1)
   private seen: Seen | undefined
@@ -31,47 +31,47 @@ export class Lookout {
   constructor(private readonly reader: Reader) {}
 
   /** Those who wait for their turn together share one look. */
-  get latest(): Reading<Sight> {
+  get latest(): Reading<VisibleGraph> {
     return Effect.suspend(() => {
       const { begun } = this
       return this.turn.withPermits(1)(
-        Effect.suspend(() => (this.ended > begun ? Effect.succeed(this.seen!.sight) : this.look()))
+        Effect.suspend(() => (this.ended > begun ? Effect.succeed(this.seen!.visible) : this.look()))
       )
     })
   }
 
-  private look(): Reading<Sight> {
+  private look(): Reading<VisibleGraph> {
     return genWith(this, function* () {
       const number = ++this.begun
-      const { sight, areMarksCurrent = Effect.succeed(false) } = this.seen ?? {}
-      const [changelog, areCurrent] = [yield* this.reader.latestChangelog, yield* areMarksCurrent]
-      if (!areCurrent || (yield* changelog.info()).version !== sight?.outlook.version) {
+      const { visible, areRefsCurrent = Effect.succeed(false) } = this.seen ?? {}
+      const [changelog, areCurrent] = [yield* this.reader.latestChangelog, yield* areRefsCurrent]
+      if (!areCurrent || (yield* changelog.info()).version !== visible?.visibility.version) {
         this.seen = yield* this.read()
         // A bookmark can have moved on to a changeset that came after the changelog was read.
         if (this.hasStrayBookmark() && (yield* this.hasMoved())) this.seen = yield* this.read()
       }
       this.ended = number
-      return this.seen!.sight
+      return this.seen!.visible
     })
   }
 
   private read(): Reading<Seen> {
     return genWith(this, function* () {
-      const { store } = this.reader
+      const { layout } = this.reader
       const changelog = yield* this.reader.changelog
       const { version, graph } = yield* graphOf(changelog)
       const { damage } = yield* changelog.info()
-      const { marks, transaction, isCurrent } = yield* readMarks(store, this.files)
+      const { refs, transaction, isCurrent } = yield* readRefs(layout, this.files)
       // Beside an open transaction, it is what that is writing.
       if (damage && (!transaction || transaction.hasLanded)) return yield* damage
-      const outlook = yield* makeOutlook(store, changelog, marks, { version, length: graph.length })
-      return { sight: yield* sightOf(outlook, graph), areMarksCurrent: transaction ? undefined : isCurrent }
+      const visibility = yield* makeVisibility(layout, changelog, refs, { version, length: graph.length })
+      return { visible: yield* visibleGraphOf(visibility, graph), areRefsCurrent: transaction ? undefined : isCurrent }
     })
   }
 
   private hasStrayBookmark(): boolean {
-    const { outlook, graph } = this.seen!.sight
-    return [...parseNames(linesOf(outlook.marks.bookmarks)).values()].some(
+    const { visibility, graph } = this.seen!.visible
+    return [...parseNames(linesOf(visibility.refs.bookmarks)).values()].some(
       (node) => node !== nullNode && graph.revOf(node) === undefined
     )
   }
@@ -79,7 +79,7 @@ export class Lookout {
   private hasMoved(): Reading<boolean> {
     return this.reader.latestChangelog.pipe(
       Effect.flatMap((changelog) => changelog.info()),
-      Effect.map(({ version }) => version !== this.seen!.sight.outlook.version)
+      Effect.map(({ version }) => version !== this.seen!.visible.visibility.version)
     )
   }
 }

@@ -1,17 +1,17 @@
 import { runCollect } from "#effect"
 import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type Binary, toBinary } from "../format/ByteString.js"
+import { type ByteString, toByteString } from "../format/ByteString.js"
 import { type Changeset, parseChangeset } from "../format/changeset.js"
 import { changelogName } from "../format/names.js"
-import { type Reader, type Reading, sound } from "./Reader.js"
-import type { Outlook } from "./Visibility.js"
+import { parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
+import type { Visibility } from "./Visibility.js"
 
 export const defaultBranch = "default"
 
-export const branchOf = ({ extras }: Changeset): Binary => {
+export const branchOf = ({ extras }: Changeset): ByteString => {
   const name = extras.get("branch")
-  return name ? toBinary(name) : defaultBranch
+  return name ? toByteString(name) : defaultBranch
 }
 
 const maxWindow = 8192
@@ -23,11 +23,11 @@ interface Branch {
 }
 
 /** From the tip back, and no further than the open head of `wanted`, which is nearly always the tip itself. */
-const findHeads = Effect.fnUntraced(function* (reader: Reader, outlook: Outlook, wanted: Binary | undefined) {
-  const [changelog, hidden] = [yield* reader.changelog, yield* outlook.hidden]
-  const branches = new Map<Binary, Branch>()
+const findHeads = Effect.fnUntraced(function* (reader: Reader, visibility: Visibility, wanted: ByteString | undefined) {
+  const [changelog, hidden] = [yield* reader.changelog, yield* visibility.hidden]
+  const branches = new Map<ByteString, Branch>()
   const isFound = (): boolean => branches.has(wanted!) && !branches.get(wanted!)!.closed
-  for (let end = outlook.length, window = 1; end > 0 && !isFound(); window = Math.min(8 * window, maxWindow)) {
+  for (let end = visibility.length, window = 1; end > 0 && !isFound(); window = Math.min(8 * window, maxWindow)) {
     const start = Math.max(0, end - window)
     const revisions =
       window === 1
@@ -36,7 +36,7 @@ const findHeads = Effect.fnUntraced(function* (reader: Reader, outlook: Outlook,
     for (const { entry, text } of revisions) {
       const { rev, node, p1, p2 } = entry
       if (hidden.has(rev)) continue
-      const changeset = yield* sound(reader.store, changelogName, rev, parseChangeset(text))
+      const changeset = yield* parseOrCorrupt(reader.layout, changelogName, rev, parseChangeset(text))
       const [name, isOpen] = [branchOf(changeset), !changeset.extras.has("close")]
       if (!branches.has(name))
         branches.set(name, { head: node, closed: isOpen ? undefined : { revs: new Set(), parents: new Set() } })
@@ -56,16 +56,23 @@ const findHeads = Effect.fnUntraced(function* (reader: Reader, outlook: Outlook,
 })
 
 /** What has been found, and whether that is every branch. */
-const remembered = new WeakMap<Outlook, { readonly heads: ReadonlyMap<Binary, Node>; readonly isWhole: boolean }>()
+const remembered = new WeakMap<
+  Visibility,
+  { readonly heads: ReadonlyMap<ByteString, Node>; readonly isWhole: boolean }
+>()
 
 /** The head of each branch, or at least of `wanted`: its last that is open, else its last. */
-export const branchHeads = (reader: Reader, outlook: Outlook, wanted?: Binary): Reading<ReadonlyMap<Binary, Node>> =>
+export const branchHeads = (
+  reader: Reader,
+  visibility: Visibility,
+  wanted?: ByteString
+): Reading<ReadonlyMap<ByteString, Node>> =>
   Effect.suspend(() => {
-    const known = remembered.get(outlook)
+    const known = remembered.get(visibility)
     if (known && (known.isWhole || known.heads.has(wanted!))) return Effect.succeed(known.heads)
-    return Effect.map(findHeads(reader, outlook, wanted), (found) => {
+    return Effect.map(findHeads(reader, visibility, wanted), (found) => {
       const heads = new Map([...(known?.heads ?? []), ...found])
-      remembered.set(outlook, { heads, isWhole: !found.has(wanted!) })
+      remembered.set(visibility, { heads, isWhole: !found.has(wanted!) })
       return heads
     })
   })

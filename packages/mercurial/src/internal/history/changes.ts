@@ -5,15 +5,15 @@ import { type ChangedFile, type ChangedFiles, changedFilesIn } from "@revlog/sid
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { ChangesetId, LoggedChangeset } from "../api.js"
-import { type Binary, toBytes } from "../format/ByteString.js"
+import { type ByteString, toBytes } from "../format/ByteString.js"
 import { isSameLine, type ManifestLine } from "../format/manifest.js"
 import { changelogName } from "../format/names.js"
 import { readChangeset } from "./changesets.js"
 import { readCopy, withFileRevision } from "./files.js"
 import { listFiles } from "./manifests.js"
-import { type Reader, type Reading, sound } from "./Reader.js"
+import { parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
 
-type Files = ReadonlyMap<Binary, ManifestLine>
+type Files = ReadonlyMap<ByteString, ManifestLine>
 
 /** One path in a changeset, in each of its parents, and in each merge base. */
 interface Versions {
@@ -56,7 +56,7 @@ const fromManifests = Effect.fnUntraced(function* (
   const bases: Array<Files> =
     baseRevs.length > 0 ? yield* Effect.forEach(baseRevs, (base) => filesAt(reader, base)) : [new Map()]
 
-  const describe = (path: Binary, action: ChangedFile["action"]): Reading<ChangedFile> => {
+  const describe = (path: ByteString, action: ChangedFile["action"]): Reading<ChangedFile> => {
     const file = { path: toBytes(path), action }
     const node = own.get(path)?.node
     if (node === undefined) return Effect.succeed(file)
@@ -92,6 +92,6 @@ export const readChanges = (reader: Reader, id: ChangesetId): Reading<ChangedFil
     const changelog = yield* reader.changelog
     const changeset = yield* readChangeset(reader, id)
     const parsed = Result.mapError(changedFilesIn(yield* changelog.sidedata(changeset.rev)), sidedataFlaw)
-    const recorded = yield* sound(reader.store, changelogName, changeset.rev, parsed)
+    const recorded = yield* parseOrCorrupt(reader.layout, changelogName, changeset.rev, parsed)
     return Option.isSome(recorded) ? recorded.value : yield* fromManifests(reader, changelog, changeset)
   })

@@ -3,18 +3,21 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
 import type { ChangesetId, LoggedChangeset, Phase } from "../api.js"
-import { binaryOf } from "../format/ByteString.js"
+import { byteStringOf } from "../format/ByteString.js"
 import { parseChangeset, splitChangeset } from "../format/changeset.js"
 import { changelogName } from "../format/names.js"
 import { isNode } from "../format/Parsed.js"
 import { phaseName } from "../format/phases.js"
 import { workingParents } from "../layout/workingCopy.js"
 import { findName } from "./names.js"
-import { type Reader, type Reading, sound, Watching } from "./Reader.js"
+import { parseOrCorrupt, type Reader, type Reading, Watching } from "./Reader.js"
 import { tipOf } from "./Visibility.js"
 
-const logged = ({ store }: Reader, { entry: { rev, node, p1, p2 }, text }: Revlog.Revision): Reading<LoggedChangeset> =>
-  Effect.map(sound(store, changelogName, rev, parseChangeset(text)), (changeset) => ({
+const logged = (
+  { layout }: Reader,
+  { entry: { rev, node, p1, p2 }, text }: Revlog.Revision
+): Reading<LoggedChangeset> =>
+  Effect.map(parseOrCorrupt(layout, changelogName, rev, parseChangeset(text)), (changeset) => ({
     rev,
     node,
     // A lone parent is the first, wherever it is stored.
@@ -41,7 +44,7 @@ export const findChangeset = Effect.fnUntraced(function* (
   const notFound = () => new RevisionNotFound({ key: changelog.key, revision: id, length })
   if (id === "tip" || id === ".") {
     const found =
-      id === "tip" ? yield* tipOf(yield* reader.outlook) : ((yield* workingParents(reader.store.home))[0] ?? -1)
+      id === "tip" ? yield* tipOf(yield* reader.visibility) : ((yield* workingParents(reader.layout.home))[0] ?? -1)
     return yield* found === -1 ? notFound() : changelog.entry(found)
   }
   const rev = number.test(id) ? Number(id) + (id.startsWith("-") ? length : 0) : -1
@@ -52,7 +55,7 @@ const findByName = Effect.fnUntraced(function* (
   reader: Reader,
   id: string
 ): Effect.fn.Return<Entry, ReadRepositoryError> {
-  const [changelog, named] = [yield* reader.changelog, findName(reader, binaryOf(id))]
+  const [changelog, named] = [yield* reader.changelog, findName(reader, byteStringOf(id))]
   // Damage among the names must not hide a node.
   const found = yield* /^[0-9a-f]+$/i.test(id)
     ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
@@ -72,7 +75,7 @@ export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
 export const phaseOf = (reader: Reader, id: ChangesetId): Reading<Phase> =>
   Effect.gen(function* () {
     const { rev } = yield* findChangeset(reader, id)
-    return phaseName((yield* (yield* reader.outlook).phaseOf)(rev))
+    return phaseName((yield* (yield* reader.visibility).phaseOf)(rev))
   })
 
 export const readChangeset = Effect.fnUntraced(function* (
@@ -93,8 +96,8 @@ export const findManifest = Effect.fnUntraced(function* (
 ): Effect.fn.Return<{ readonly rev: number; readonly manifest: Node }, ReadRepositoryError> {
   const [{ rev, node }, last] = [yield* findChangeset(reader, id), lastFound.get(reader)]
   if (last?.node === node) return { rev, manifest: last.manifest }
-  const { manifest } = yield* sound(
-    reader.store,
+  const { manifest } = yield* parseOrCorrupt(
+    reader.layout,
     changelogName,
     rev,
     splitChangeset(yield* (yield* reader.changelog).read(node))

@@ -4,9 +4,9 @@ import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { FileNotFound, type ReadRepositoryError } from "../../RepositoryError.js"
 import type { ChangesetId, FileRevision } from "../api.js"
-import { type Binary, printable, toBytes } from "../format/ByteString.js"
+import { type ByteString, printable, toBytes } from "../format/ByteString.js"
 import { copyRecordOf, mayBeCopy } from "../format/copyRecord.js"
-import { type CopyRecord, splitEnvelope } from "../format/fileText.js"
+import { type CopyRecord, splitHeader } from "../format/fileText.js"
 import { filelogName } from "../format/names.js"
 import { Requirement } from "../format/requirements.js"
 import { standinFolder } from "../layout/blobs.js"
@@ -14,18 +14,18 @@ import { findChangeset, findManifest } from "./changesets.js"
 import { linkedWithin } from "./introductions.js"
 import { readLargefile } from "./largefiles.js"
 import { findFile } from "./manifests.js"
-import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
+import { entryReferenced, openReferenced, parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
 
 type ReadingFile<A> = Effect.Effect<A, ReadRepositoryError | FileNotFound>
 
 /** The file revision that a path means at a changeset. A largefile's is that of its standin. */
-const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
+const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: ByteString) {
   const [{ rev, manifest }] = yield* Effect.all(
-    [findManifest(reader, id), resultOf(reader.manifest), resultOf(reader.extent)],
+    [findManifest(reader, id), resultOf(reader.manifest), resultOf(reader.narrowSpec)],
     { concurrency: "unbounded" }
   )
-  const { repository, requirements } = reader.store
-  const isOutsideClone = !(yield* reader.extent).hasFile(path)
+  const { repository, requirements } = reader.layout
+  const isOutsideClone = !(yield* reader.narrowSpec).hasFile(path)
   const tracked = requirements.has(Requirement.largefiles) ? [path, standinFolder + path] : [path]
   for (const source of isOutsideClone ? [] : tracked) {
     const node = yield* findFile(reader, manifest, source)
@@ -36,26 +36,26 @@ const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, pat
 
 /** Runs `use` on a file revision that history refers to. */
 export const withFileRevision = <A>(
-  { store }: Reader,
-  path: Binary,
+  { layout }: Reader,
+  path: ByteString,
   node: Node,
   use: (filelog: Revlog.Revlog, entry: Entry) => Reading<A>
 ): Reading<A> =>
   Effect.gen(function* () {
-    const filelog = yield* openReferenced(store, filelogName(path, store.encoding))
-    return yield* use(filelog, yield* entryReferenced(store, filelogName(path, store.encoding), filelog, node))
+    const filelog = yield* openReferenced(layout, filelogName(path, layout.encoding))
+    return yield* use(filelog, yield* entryReferenced(layout, filelogName(path, layout.encoding), filelog, node))
   }).pipe(Effect.scoped)
 
 /** Reads raw, so that neither an LFS blob nor a censored text is needed. */
 export const readCopy = (
-  { store }: Reader,
-  path: Binary,
+  { layout }: Reader,
+  path: ByteString,
   filelog: Revlog.Revlog,
   entry: Entry
 ): Reading<CopyRecord | undefined> =>
   mayBeCopy(entry)
     ? Effect.flatMap(filelog.read(entry.rev, { raw: true }), (stored) =>
-        sound(store, filelogName(path, store.encoding), entry.rev, copyRecordOf(entry, stored))
+        parseOrCorrupt(layout, filelogName(path, layout.encoding), entry.rev, copyRecordOf(entry, stored))
       )
     : Effect.succeed(undefined)
 
@@ -63,8 +63,8 @@ export const readCopy = (
 const maxGuessed = 4 * 2 ** 20
 
 /** Opens the filelog of a path, and reads the revision that a changeset most likely has, so that the handle has it. */
-const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: Binary) {
-  const filelog = yield* openReferenced(reader.store, filelogName(path, reader.store.encoding))
+const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: ByteString) {
+  const filelog = yield* openReferenced(reader.layout, filelogName(path, reader.layout.encoding))
   if ((yield* filelog.info()).inline) return filelog
   const { rev } = yield* findChangeset(reader, id)
   let [low, high] = [0, (yield* filelog.length) - 1]
@@ -77,37 +77,37 @@ const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, 
   return filelog
 })
 
-export const readFile = (reader: Reader, id: ChangesetId, path: Binary): ReadingFile<Uint8Array> =>
+export const readFile = (reader: Reader, id: ChangesetId, path: ByteString): ReadingFile<Uint8Array> =>
   Effect.gen(function* () {
-    const [{ store }, wasLoaded] = [reader, reader.isLoaded()]
+    const [{ layout }, wasLoaded] = [reader, reader.isLoaded()]
     const [{ source, node }, ahead] = yield* Effect.all(
       [locate(reader, id, path), resultOf(openAhead(reader, id, path))],
       { concurrency: 2 }
     )
-    const name = filelogName(source, store.encoding)
-    const filelog = (source === path && Result.getOrUndefined(ahead)) || (yield* openReferenced(store, name))
+    const name = filelogName(source, layout.encoding)
+    const filelog = (source === path && Result.getOrUndefined(ahead)) || (yield* openReferenced(layout, name))
     // It may have been opened before the first refresh, and so before a censoring.
     if (!wasLoaded) yield* filelog.refresh()
-    const { rev } = yield* entryReferenced(store, name, filelog, node)
-    const { content } = yield* sound(store, name, rev, splitEnvelope(yield* filelog.read(rev)))
-    return source === path ? content : yield* readLargefile(store, filelog.key, rev, content)
+    const { rev } = yield* entryReferenced(layout, name, filelog, node)
+    const { content } = yield* parseOrCorrupt(layout, name, rev, splitHeader(yield* filelog.read(rev)))
+    return source === path ? content : yield* readLargefile(layout, filelog.key, rev, content)
   }).pipe(Effect.scoped)
 
-export const fileHistory = (reader: Reader, id: ChangesetId, start: Binary): ReadingFile<Array<FileRevision>> =>
+export const fileHistory = (reader: Reader, id: ChangesetId, start: ByteString): ReadingFile<Array<FileRevision>> =>
   Effect.gen(function* () {
-    const extent = yield* reader.extent
+    const narrowSpec = yield* reader.narrowSpec
     const found = new Map<string, FileRevision>()
     const located = yield* locate(reader, id, start)
     const heads: Array<CopyRecord> = [located]
 
-    const addAncestry = Effect.fnUntraced(function* (path: Binary, filelog: Revlog.Revlog, head: Entry) {
+    const addAncestry = Effect.fnUntraced(function* (path: ByteString, filelog: Revlog.Revlog, head: Entry) {
       for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {
         const entry = yield* filelog.entry(rev)
         if (found.has(entry.node + path)) continue
         const copy = yield* readCopy(reader, path, filelog, entry)
         const step = { path: toBytes(path), rev, node: entry.node, link: entry.link }
         found.set(entry.node + path, copy ? { ...step, copy: { source: toBytes(copy.source), node: copy.node } } : step)
-        if (copy && copy.node !== nullNode && extent.hasFile(copy.source)) heads.push(copy)
+        if (copy && copy.node !== nullNode && narrowSpec.hasFile(copy.source)) heads.push(copy)
       }
     })
 

@@ -4,11 +4,11 @@ import type { Node, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
 import type { FileRevision } from "../api.js"
-import { type Binary, toBinary } from "../format/ByteString.js"
+import { type ByteString, toByteString } from "../format/ByteString.js"
 import { splitChangeset } from "../format/changeset.js"
 import { changelogName } from "../format/names.js"
 import { findFile } from "./manifests.js"
-import { type Reader, sound } from "./Reader.js"
+import { parseOrCorrupt, type Reader } from "./Reader.js"
 
 /** Links each revision to the changeset that brought it into the history of `head`. */
 export const linkedWithin = Effect.fnUntraced(function* (
@@ -19,11 +19,11 @@ export const linkedWithin = Effect.fnUntraced(function* (
   const changelog = yield* reader.changelog
   const ancestry = new Set(yield* changelog.ancestors(head)).add(head)
   const strays = revisions.filter(({ link }) => !ancestry.has(link))
-  const paths = new Set(strays.map(({ path }) => toBinary(path)))
-  const links = new Map<`${Node}${Binary}`, number>()
-  const keyOf = ({ node, path }: FileRevision) => `${node}${toBinary(path)}` as const
+  const paths = new Set(strays.map(({ path }) => toByteString(path)))
+  const links = new Map<`${Node}${ByteString}`, number>()
+  const keyOf = ({ node, path }: FileRevision) => `${node}${toByteString(path)}` as const
   const inspect = Effect.fnUntraced(function* ({ entry: { rev }, text }: Revlog.Revision) {
-    const { files, manifest } = yield* sound(reader.store, changelogName, rev, splitChangeset(text))
+    const { files, manifest } = yield* parseOrCorrupt(reader.layout, changelogName, rev, splitChangeset(text))
     for (const path of files.filter((it) => paths.has(it))) {
       const node = yield* findFile(reader, manifest, path)
       if (node && !links.has(`${node}${path}`)) links.set(`${node}${path}`, rev)

@@ -1,13 +1,13 @@
 import { type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
-import { type Binary, byteOrder } from "../format/ByteString.js"
+import { byteOrder, type ByteString } from "../format/ByteString.js"
 import { findLine, type ManifestLine, parseLines } from "../format/manifest.js"
 import { manifestName, type RevlogName, treeName } from "../format/names.js"
 import type { Parsed } from "../format/Parsed.js"
 import { Requirement } from "../format/requirements.js"
-import type { Store } from "../layout/RepositoryLayout.js"
-import { entryReferenced, openReferenced, type Reader, type Reading, sound } from "./Reader.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
+import { entryReferenced, openReferenced, parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
 
 const treesAtOnce = 4
 
@@ -18,13 +18,13 @@ interface Text {
 }
 
 const readText = Effect.fnUntraced(function* <R>(
-  store: Store,
+  layout: RepositoryLayout,
   name: RevlogName,
   open: Reading<Revlog.Revlog, R>,
   node: Node
 ): Effect.fn.Return<Text, ReadRepositoryError, R> {
   const log = yield* open
-  const read = Effect.flatMap(entryReferenced(store, name, log, node), ({ rev }) =>
+  const read = Effect.flatMap(entryReferenced(layout, name, log, node), ({ rev }) =>
     Effect.map(log.read(node), (text) => ({ node, rev, text }))
   )
   // It may have been cut off since the handle looked, and added again.
@@ -40,38 +40,38 @@ export const readRoot = (reader: Reader, node: Node): Reading<Text> =>
     const last = lastRoots.get(reader)
     if (last?.node === node) return Effect.succeed(last)
     return Effect.map(
-      readText(reader.store, manifestName, reader.manifest, node),
+      readText(reader.layout, manifestName, reader.manifest, node),
       (text) => (lastRoots.set(reader, text), text)
     )
   })
 
 const readTree = Effect.fnUntraced(function* <A>(
   reader: Reader,
-  folder: Binary,
+  folder: ByteString,
   node: Node,
   parse: (text: Uint8Array) => Parsed<A>
 ): Effect.fn.Return<A, ReadRepositoryError> {
-  const { store } = reader
+  const { layout } = reader
   const name = treeName(folder)
-  if (node === nullNode) return yield* sound(store, name, -1, parse(new Uint8Array()))
+  if (node === nullNode) return yield* parseOrCorrupt(layout, name, -1, parse(new Uint8Array()))
   const { rev, text } = yield* folder === ""
     ? readRoot(reader, node)
-    : readText(store, name, openReferenced(store, name), node).pipe(Effect.scoped)
-  return yield* sound(store, name, rev, parse(text))
+    : readText(layout, name, openReferenced(layout, name), node).pipe(Effect.scoped)
+  return yield* parseOrCorrupt(layout, name, rev, parse(text))
 })
 
-const filesUnder = (reader: Reader, folder: Binary, node: Node): Reading<Array<ManifestLine>> =>
+const filesUnder = (reader: Reader, folder: ByteString, node: Node): Reading<Array<ManifestLine>> =>
   Effect.gen(function* () {
-    const extent = yield* reader.extent
+    const narrowSpec = yield* reader.narrowSpec
     const lines = (yield* readTree(reader, folder, node, parseLines)).map((line) => ({
       ...line,
       path: folder + line.path
     }))
-    const trees = lines.filter(({ kind, path }) => kind === "tree" && extent.hasTree(`${path}/`))
+    const trees = lines.filter(({ kind, path }) => kind === "tree" && narrowSpec.hasTree(`${path}/`))
     const deeper = yield* Effect.forEach(trees, (tree) => filesUnder(reader, `${tree.path}/`, tree.node), {
       concurrency: folder === "" ? treesAtOnce : 1
     })
-    return lines.filter(({ kind, path }) => kind !== "tree" && extent.hasFile(path)).concat(deeper.flat())
+    return lines.filter(({ kind, path }) => kind !== "tree" && narrowSpec.hasFile(path)).concat(deeper.flat())
   })
 
 /** The files of a manifest that this clone holds, sorted. */
@@ -82,9 +82,9 @@ export const listFiles = (reader: Reader, manifest: Node): Reading<Array<Manifes
 export const findFile = Effect.fnUntraced(function* (
   reader: Reader,
   manifest: Node,
-  path: Binary
+  path: ByteString
 ): Effect.fn.Return<Node | undefined, ReadRepositoryError> {
-  if (!reader.store.requirements.has(Requirement.trees))
+  if (!reader.layout.requirements.has(Requirement.trees))
     return (yield* readTree(reader, "", manifest, (text) => findLine(text, path)))?.node
   for (let folder = "", node = manifest; ;) {
     const rest = path.slice(folder.length)

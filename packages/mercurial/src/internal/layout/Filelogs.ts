@@ -3,7 +3,7 @@ import type { OpenError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import { isFilelog, type RevlogName } from "../format/names.js"
-import type { Store } from "./RepositoryLayout.js"
+import type { RepositoryLayout } from "./RepositoryLayout.js"
 import { type Opened, openNamed } from "./revlogs.js"
 
 const maxHandles = 512
@@ -25,7 +25,7 @@ export class Filelogs {
   private bytes = 0
   private round = 0
 
-  constructor(private readonly store: Store) {}
+  constructor(private readonly layout: RepositoryLayout) {}
 
   /** Has each handle refreshed before its next use. */
   doubt(): void {
@@ -61,7 +61,7 @@ export class Filelogs {
 
   private openAfresh(name: RevlogName): Effect.Effect<Opened, OpenError> {
     const options = isFilelog(name) ? { cacheSize } : {}
-    return Effect.flatMap(Scope.make(), (scope) => provideScope(openNamed(this.store, name, options), scope))
+    return Effect.flatMap(Scope.make(), (scope) => provideScope(openNamed(this.layout, name, options), scope))
   }
 
   private keep(name: RevlogName, kept: Kept): void {

@@ -11,7 +11,7 @@ import {
   UnknownRequirements
 } from "../../RepositoryError.js"
 import type { OpenOptions } from "../api.js"
-import { printable, toBinary, toUnicode } from "../format/ByteString.js"
+import { printable, toByteString, toUnicode } from "../format/ByteString.js"
 import type { Encoding } from "../format/encoding.js"
 import {
   encodingOf,
@@ -25,14 +25,14 @@ import {
 import { exists, readFile } from "../store/plainFiles.js"
 
 /** A `.hg` folder. */
-export interface Home extends Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing"> {
-  readonly bytes: ByteStoreService
+export interface HgDirectory extends Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing"> {
+  readonly store: ByteStoreService
   /** Its key, with a final slash. */
   readonly folder: string
 }
 
 /** Where and how a repository keeps its revlogs. */
-export interface Store extends Home {
+export interface RepositoryLayout extends HgDirectory {
   /** What messages call the repository. */
   readonly repository: string
   readonly requirements: Requirements
@@ -41,21 +41,26 @@ export interface Store extends Home {
   /** Whether its revlogs resolve LFS pointers. */
   readonly readsBlobs: boolean
   /** The repository's own `.hg`. */
-  readonly home: Home
+  readonly home: HgDirectory
   /** The `.hg` that holds the store, which is another's for a share. */
-  readonly owner: Home
+  readonly owner: HgDirectory
 }
 
 export const hgFolderOf = ({ prefix = "" }: Place): string => `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
 
-const homeOf = (place: Place): Home => {
-  const { store: bytes, lock, lockHolder, breakLock, replacing } = place
-  return { bytes, lock, lockHolder, breakLock, replacing, folder: hgFolderOf(place) }
+const homeOf = (place: Place): HgDirectory => {
+  const { store: store, lock, lockHolder, breakLock, replacing } = place
+  return { store, lock, lockHolder, breakLock, replacing, folder: hgFolderOf(place) }
 }
 
 export const nameOf = ({ name, prefix }: Place): string => name ?? (prefix || "the store's root")
 
-export const storeAt = (place: Place, requirements: Requirements, limits: OpenOptions = {}, shared?: Home): Store => {
+export const layoutAt = (
+  place: Place,
+  requirements: Requirements,
+  limits: OpenOptions = {},
+  shared?: HgDirectory
+): RepositoryLayout => {
   const encoding = encodingOf(requirements)
   const home = homeOf(place)
   const owner = shared ?? home
@@ -75,22 +80,26 @@ export const storeAt = (place: Place, requirements: Requirements, limits: OpenOp
 }
 
 /** The same layout on another store. `ofShare` is for the repository's own `.hg`, if that does not hold the store. */
-export const withBytes = (store: Store, bytes: ByteStoreService, ofShare = store.home.bytes): Store => {
-  const owner = { ...store.owner, bytes }
-  return { ...store, bytes, owner, home: store.home === store.owner ? owner : { ...store.home, bytes: ofShare } }
+export const withStore = (
+  layout: RepositoryLayout,
+  store: ByteStoreService,
+  ofShare = layout.home.store
+): RepositoryLayout => {
+  const owner = { ...layout.owner, store }
+  return { ...layout, store, owner, home: layout.home === layout.owner ? owner : { ...layout.home, store: ofShare } }
 }
 
 /** The oldest repositories have no `requires`. */
-const isRepository = ({ bytes, folder }: Home): Effect.Effect<boolean, StoreError> =>
-  Effect.flatMap(exists(bytes, `${folder}requires`), (isThere) =>
-    isThere ? Effect.succeed(true) : exists(bytes, `${folder}00changelog.i`)
+const isRepository = ({ store, folder }: HgDirectory): Effect.Effect<boolean, StoreError> =>
+  Effect.flatMap(exists(store, `${folder}requires`), (isThere) =>
+    isThere ? Effect.succeed(true) : exists(store, `${folder}00changelog.i`)
   )
 
 export const hasRepository = (place: Place): Effect.Effect<boolean, StoreError> => isRepository(homeOf(place))
 
 const followShare = Effect.fnUntraced(function* (place: Place) {
-  const { bytes, folder } = homeOf(place)
-  const text = toBinary((yield* readFile(bytes, `${folder}sharedpath`)) ?? new Uint8Array()).replace(/[\r\n]+$/, "")
+  const { store, folder } = homeOf(place)
+  const text = toByteString((yield* readFile(store, `${folder}sharedpath`)) ?? new Uint8Array()).replace(/[\r\n]+$/, "")
   const unavailable = (detail: string): SharedStoreUnavailable =>
     new SharedStoreUnavailable({ repository: nameOf(place), sharedPath: printable(text.slice(0, 1024)), detail })
   const path = toUnicode(text)
@@ -106,40 +115,40 @@ const followShare = Effect.fnUntraced(function* (place: Place) {
   return isThere ? owner : yield* unavailable("there is no repository there")
 })
 
-export const openStore: (place: Place, limits?: OpenOptions) => Effect.Effect<Store, OpenRepositoryError> =
+export const openLayout: (place: Place, limits?: OpenOptions) => Effect.Effect<RepositoryLayout, OpenRepositoryError> =
   Effect.fnUntraced(function* (place: Place, limits?: OpenOptions) {
     const repository = nameOf(place)
     const home = homeOf(place)
     // Most repositories have both, and in a bucket each read is a round trip.
     const [found, ownMore] = yield* Effect.all(
-      [readFile(home.bytes, `${home.folder}requires`), resultOf(readFile(home.bytes, `${home.folder}store/requires`))],
+      [readFile(home.store, `${home.folder}requires`), resultOf(readFile(home.store, `${home.folder}store/requires`))],
       { concurrency: 2 }
     )
     if (!found && !(yield* isRepository(home))) return yield* new RepositoryNotFound({ repository })
     // It may have been made just now, and must not pass for one of the oldest.
-    const requires = found ?? (yield* readFile(home.bytes, `${home.folder}requires`))
+    const requires = found ?? (yield* readFile(home.store, `${home.folder}requires`))
     const requirements = new Set(parseRequirements(requires))
     requirements.delete(PackedRequirement.upgrading)
     const shared = sharing.some((name) => requirements.has(name)) ? yield* followShare(place) : undefined
     if (requirements.has(Requirement.shareSafe)) {
       const file = `${(shared ?? home).folder}store/requires`
       // A new repository may have got both files between the two reads.
-      const more = (!shared && Result.getOrUndefined(ownMore)) || (yield* readFile((shared ?? home).bytes, file))
+      const more = (!shared && Result.getOrUndefined(ownMore)) || (yield* readFile((shared ?? home).store, file))
       if (!more) return yield* new CorruptRepository({ repository, file, detail: "it is missing" })
       for (const name of parseRequirements(more)) requirements.add(name)
     }
     const unknown = unknownAmong(requirements).map((name) => printable(name.slice(0, 100)))
     if (unknown.length > 0) return yield* new UnknownRequirements({ repository, requirements: unknown.slice(0, 20) })
-    return storeAt(place, requirements, limits, shared)
+    return layoutAt(place, requirements, limits, shared)
   })
 
-export const maxTextSizeOf = ({ limits }: Store): number => limits.maxTextSize ?? 2 ** 30
+export const maxTextSizeOf = ({ limits }: RepositoryLayout): number => limits.maxTextSize ?? 2 ** 30
 
 /** For a few small reads. They go side by side where each is a round trip, and on a disk that would only cost time. */
-export const together = ({ lock }: Store): { readonly concurrency: 1 | "unbounded" } => ({
+export const readConcurrency = ({ lock }: RepositoryLayout): { readonly concurrency: 1 | "unbounded" } => ({
   concurrency: lock ? 1 : "unbounded"
 })
 
 /** Who is writing to the store, or was when a machine or container died. */
-export const writerOf = ({ lockHolder, folder }: Store): Effect.Effect<string | undefined> =>
+export const writerOf = ({ lockHolder, folder }: RepositoryLayout): Effect.Effect<string | undefined> =>
   lockHolder?.(`${folder}lock`) ?? Effect.succeed(undefined)

@@ -8,12 +8,12 @@ import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { type Binary, toBinary } from "../format/ByteString.js"
-import { splitEnvelope } from "../format/fileText.js"
+import { type ByteString, toByteString } from "../format/ByteString.js"
+import { splitHeader } from "../format/fileText.js"
 import { parsePointer } from "../format/lfsPointer.js"
 import type { RevlogName } from "../format/names.js"
 import { Requirement } from "../format/requirements.js"
-import type { Store } from "./RepositoryLayout.js"
+import type { RepositoryLayout } from "./RepositoryLayout.js"
 
 /** The hash of a blob, in hex: SHA-256 for LFS, and SHA-1 for a largefile. */
 export type Blob = string
@@ -21,37 +21,42 @@ export type Blob = string
 export const lfsFolder = "lfs/objects/"
 export const largefilesFolder = "largefiles/"
 /** In place of a largefile, history tracks a file of the same path in this folder, which holds its hash. */
-export const standinFolder: Binary = ".hglf/"
+export const standinFolder: ByteString = ".hglf/"
 
 const pieceSize = 4 * 2 ** 20
 
 export const isLargefile = (blob: Blob): boolean => blob.length === 40
 
-export const blobKey = ({ folder, owner }: Store, blob: Blob): string =>
+export const blobKey = ({ folder, owner }: RepositoryLayout, blob: Blob): string =>
   isLargefile(blob)
     ? owner.folder + largefilesFolder + blob
     : `${folder}${lfsFolder}${blob.slice(0, 2)}/${blob.slice(2)}`
 
 /** The inverse of `blobKey`. */
-export const blobAt = (store: Store, key: string): Blob | undefined => {
+export const blobAt = (layout: RepositoryLayout, key: string): Blob | undefined => {
   const [, start = "", rest] = /\/(?:([0-9a-f]{2})\/)?([0-9a-f]{40}|[0-9a-f]{62})$/.exec(key) ?? []
-  return rest !== undefined && blobKey(store, start + rest) === key ? start + rest : undefined
+  return rest !== undefined && blobKey(layout, start + rest) === key ? start + rest : undefined
 }
 
-export const isStandin = ({ requirements }: Store, name: RevlogName): boolean =>
+export const isStandin = ({ requirements }: RepositoryLayout, name: RevlogName): boolean =>
   requirements.has(Requirement.largefiles) && name.startsWith(`data/${standinFolder}`)
 
-export const mayHaveBlobs = ({ requirements }: Store): boolean =>
+export const mayHaveBlobs = ({ requirements }: RepositoryLayout): boolean =>
   requirements.has(Requirement.lfs) || requirements.has(Requirement.largefiles)
 
 /** The largefile that a standin's content names. */
 export const largefileIn = (content: Uint8Array): Blob | undefined =>
-  /^\s*([0-9a-f]{40})\s*$/.exec(toBinary(content.subarray(0, 100)))?.[1]
+  /^\s*([0-9a-f]{40})\s*$/.exec(toByteString(content.subarray(0, 100)))?.[1]
 
 /** The blob that a file revision stands for, given its stored text. */
-export const blobOf = (store: Store, name: RevlogName, { flags }: Entry, stored: Uint8Array): Blob | undefined => {
+export const blobOf = (
+  layout: RepositoryLayout,
+  name: RevlogName,
+  { flags }: Entry,
+  stored: Uint8Array
+): Blob | undefined => {
   if (flags & RevisionFlags.external) return Result.getOrUndefined(parsePointer(stored))?.oid
-  const parsed = isStandin(store, name) ? Result.getOrUndefined(splitEnvelope(stored)) : undefined
+  const parsed = isStandin(layout, name) ? Result.getOrUndefined(splitHeader(stored)) : undefined
   return parsed && largefileIn(parsed.content)
 }
 

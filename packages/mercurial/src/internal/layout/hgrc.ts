@@ -1,23 +1,23 @@
 /** A repository's own configuration. The user's and the machine's are Mercurial's business, and are not read. */
 import { checkKey, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type Binary, printable, toBinary, toUnicode } from "../format/ByteString.js"
+import { type ByteString, printable, toByteString, toUnicode } from "../format/ByteString.js"
 import { readFile } from "../store/plainFiles.js"
-import type { Home, Store } from "./RepositoryLayout.js"
+import type { HgDirectory, RepositoryLayout } from "./RepositoryLayout.js"
 
 export interface Config {
   /** By `section.name`. */
-  readonly values: Map<Binary, Binary>
+  readonly values: Map<ByteString, ByteString>
   /** What could not be read, and so may hold any setting. Fit for a terminal. */
   readonly unread: Array<string>
 }
 
 const maxIncludes = 32
 
-export const hgrcKey = ({ folder }: Home): string => `${folder}hgrc`
+export const hgrcKey = ({ folder }: HgDirectory): string => `${folder}hgrc`
 
 /** The key of a file that another includes, unless it is out of the repository's reach. */
-const includedKey = ({ folder }: Home, from: string, path: Binary): string | undefined => {
+const includedKey = ({ folder }: HgDirectory, from: string, path: ByteString): string | undefined => {
   const root = folder.slice(0, -".hg/".length)
   const parts = from.slice(root.length).split("/").slice(0, -1)
   if (/^[/~]|[$%\\:]/.test(path) || toUnicode(path) === undefined) return undefined
@@ -30,19 +30,19 @@ const includedKey = ({ folder }: Home, from: string, path: Binary): string | und
 /** Adds the settings of one file, given its text, with those of the files that it includes. */
 export const addConfig: (
   config: Config,
-  home: Home,
+  home: HgDirectory,
   key: string,
-  text: Binary,
+  text: ByteString,
   includes?: { left: number }
 ) => Effect.Effect<void, StoreError> = Effect.fnUntraced(function* (
   config: Config,
-  home: Home,
+  home: HgDirectory,
   key: string,
-  text: Binary,
+  text: ByteString,
   includes = { left: maxIncludes }
 ) {
   const { values, unread } = config
-  let [section, last]: [Binary, Binary | undefined] = ["", undefined]
+  let [section, last]: [ByteString, ByteString | undefined] = ["", undefined]
   for (const [at, whole] of text
     .replace(/^\xef\xbb\xbf/, "")
     .split(/\r\n?|\n/)
@@ -70,13 +70,13 @@ export const addConfig: (
 
 const addFile = (
   config: Config,
-  home: Home,
+  home: HgDirectory,
   key: string,
   includes?: { left: number }
 ): Effect.Effect<void, StoreError> =>
   checkKey(key).pipe(
-    Effect.flatMap(() => readFile(home.bytes, key)),
-    Effect.flatMap((bytes) => (bytes ? addConfig(config, home, key, toBinary(bytes), includes) : Effect.void)),
+    Effect.flatMap(() => readFile(home.store, key)),
+    Effect.flatMap((bytes) => (bytes ? addConfig(config, home, key, toByteString(bytes), includes) : Effect.void)),
     Effect.catchIf(
       (error) =>
         error._tag === "InvalidKey" ||
@@ -86,7 +86,10 @@ const addFile = (
   )
 
 /** A share reads its source's file first. Only repositories on disk have shares. */
-export const readConfig = Effect.fnUntraced(function* ({ home, owner }: Store): Effect.fn.Return<Config, StoreError> {
+export const readConfig = Effect.fnUntraced(function* ({
+  home,
+  owner
+}: RepositoryLayout): Effect.fn.Return<Config, StoreError> {
   const config: Config = { values: new Map(), unread: [] }
   for (const it of new Set([owner, home])) yield* addFile(config, it, hgrcKey(it))
   if (home.lock) yield* addFile(config, home, `${hgrcKey(home)}-not-shared`)

@@ -9,9 +9,9 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import { retryStale } from "../store/loops.js"
-import type { Store } from "./RepositoryLayout.js"
+import type { RepositoryLayout } from "./RepositoryLayout.js"
 
-export const inventoryKey = (store: Store): string => `${store.folder}revlog-inventory.json`
+export const inventoryKey = (layout: RepositoryLayout): string => `${layout.folder}revlog-inventory.json`
 
 const version = 1
 
@@ -78,12 +78,13 @@ export const formatInventory = ({ origin, isFinished, written, blobs, revlogs }:
 }
 
 /** Whether an earlier release has left a copy to this store unfinished. The rows are not parsed, since there may be thousands. */
-export const isUnfinishedCopy: (store: Store) => Effect.Effect<boolean, StoreError> = Effect.fnUntraced(function* (
-  store: Store
-) {
-  const snapshot = yield* store.bytes.open(inventoryKey(store))
-  const size = Option.getOrElse(yield* snapshot.size(snapshot.key), () => 0)
-  if (size === 0) return false
-  const start = yield* snapshot.read(snapshot.key, { start: 0, end: Math.min(size, 200) })
-  return /"isFinished":\s*false/.test(new TextDecoder().decode(start))
-}, retryStale)
+export const isUnfinishedCopy: (layout: RepositoryLayout) => Effect.Effect<boolean, StoreError> = Effect.fnUntraced(
+  function* (layout: RepositoryLayout) {
+    const snapshot = yield* layout.store.open(inventoryKey(layout))
+    const size = Option.getOrElse(yield* snapshot.size(snapshot.key), () => 0)
+    if (size === 0) return false
+    const start = yield* snapshot.read(snapshot.key, { start: 0, end: Math.min(size, 200) })
+    return /"isFinished":\s*false/.test(new TextDecoder().decode(start))
+  },
+  retryStale
+)

@@ -15,7 +15,7 @@ import {
 } from "../format/names.js"
 import { largefilesFolder } from "./blobs.js"
 import { readFncache, revlogsIn } from "./fncache.js"
-import type { Home, Store } from "./RepositoryLayout.js"
+import type { HgDirectory, RepositoryLayout } from "./RepositoryLayout.js"
 import { isDamage, keyOf, nameOfKey, openRevlog } from "./revlogs.js"
 
 /** The version of each key of a store. */
@@ -42,14 +42,14 @@ const isDenied = (error: StoreError): boolean => error._tag === "StoreFailure" &
  * is passed over. Whatever history refers to is opened by name, and fails then if it is out of reach.
  */
 export const listFolder = (
-  store: Store,
-  { bytes, folder }: Home,
+  layout: RepositoryLayout,
+  { store, folder }: HgDirectory,
   onLocked?: (key: string) => void
 ): Effect.Effect<Listing, StoreError> =>
   Effect.suspend(() => {
     const versions = new Map<string, string>()
     const add = (prefix: string): Effect.Effect<void, StoreError> =>
-      runForEachArray(bytes.list(prefix), (keys) =>
+      runForEachArray(store.list(prefix), (keys) =>
         Effect.sync(() => {
           for (const { key, version, isLocked } of keys) {
             if (isLocked && !versions.has(key)) onLocked?.(key)
@@ -57,7 +57,7 @@ export const listFolder = (
           }
         })
       )
-    const [first, ...others] = [...new Set([folder, store.folder])].flatMap((it) =>
+    const [first, ...others] = [...new Set([folder, layout.folder])].flatMap((it) =>
       knownStarts.map((start) => it + start)
     )
     const addKnown = Effect.andThen(
@@ -71,26 +71,26 @@ export const listFolder = (
   })
 
 /** Unlike `listFolder`, it passes over nothing. */
-export const versionOfAll = ({ bytes, folder }: Store): Effect.Effect<string, StoreError> =>
-  Effect.map(runCollect(bytes.list(folder)), (keys) => {
+export const versionOfAll = ({ store, folder }: RepositoryLayout): Effect.Effect<string, StoreError> =>
+  Effect.map(runCollect(store.list(folder)), (keys) => {
     const lines = Array.from(keys, ({ key, version }) => `${key}\0${version}`).sort()
     return nodeOf(new TextEncoder().encode(lines.join("\0")), nullNode, nullNode)
   })
 
-export const isHashed = (store: Store, key: string): boolean =>
-  key.startsWith(`${store.folder}dh/`) && key.endsWith(".i")
+export const isHashed = (layout: RepositoryLayout, key: string): boolean =>
+  key.startsWith(`${layout.folder}dh/`) && key.endsWith(".i")
 
 /** Mercurial keeps backups beside the files that it replaces, and a tracked file may be named like one. */
 const mayBeBackup = (key: string): boolean => /\/(undo|journal)\.backup\.[^/]*\.i$/.test(key)
 
 /** The filelogs of all paths that changesets mention, and the trees of their folders. */
-const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
+const namesInChangesets = Effect.fnUntraced(function* (layout: RepositoryLayout) {
   const names = new Set<RevlogName>()
-  const changelog = yield* openRevlog(store, changelogName, { create: true })
+  const changelog = yield* openRevlog(layout, changelogName, { create: true })
   yield* Stream.runForEach(changelog.stream(), ({ text }) =>
     Effect.sync(() => {
       for (const path of Result.getOrUndefined(splitChangeset(text))?.files ?? []) {
-        names.add(filelogName(path, store.encoding))
+        names.add(filelogName(path, layout.encoding))
         for (const { index } of path.matchAll(/\//g)) names.add(treeName(path.slice(0, index + 1)))
       }
     })
@@ -99,32 +99,42 @@ const namesInChangesets = Effect.fnUntraced(function* (store: Store) {
 }, Effect.scoped)
 
 /** The names of keys that do not speak for themselves: from the fncache, else from history. Some may stay unknown. */
-export const lookUpNames: (store: Store, keys: Iterable<string>) => Effect.Effect<Map<string, RevlogName>, ReadError> =
-  Effect.fnUntraced(function* (store: Store, keys: Iterable<string>) {
-    const wanted = new Set(keys)
-    const found = new Map<string, RevlogName>()
-    for (const candidates of [
-      Effect.map(readFncache(store), revlogsIn),
-      Effect.catchIf(namesInChangesets(store), isDamage, () => Effect.succeed([]))
-    ]) {
-      if (found.size === wanted.size) break
-      for (const name of yield* candidates) {
-        const key = keyOf(store, `${name}.i`)
-        if (wanted.has(key)) found.set(key, name)
-      }
+export const lookUpNames: (
+  layout: RepositoryLayout,
+  keys: Iterable<string>
+) => Effect.Effect<Map<string, RevlogName>, ReadError> = Effect.fnUntraced(function* (
+  layout: RepositoryLayout,
+  keys: Iterable<string>
+) {
+  const wanted = new Set(keys)
+  const found = new Map<string, RevlogName>()
+  for (const candidates of [
+    Effect.map(readFncache(layout), revlogsIn),
+    Effect.catchIf(namesInChangesets(layout), isDamage, () => Effect.succeed([]))
+  ]) {
+    if (found.size === wanted.size) break
+    for (const name of yield* candidates) {
+      const key = keyOf(layout, `${name}.i`)
+      if (wanted.has(key)) found.set(key, name)
     }
-    return found
-  })
+  }
+  return found
+})
 
 /** The manifest, the trees and the filelogs in a listing, with their versions. Backups and caches are none of these. */
-export const revlogsListed: (store: Store, listing: Listing) => Effect.Effect<Map<RevlogName, string>, ReadError> =
-  Effect.fnUntraced(function* (store: Store, listing: Listing) {
-    const isDoubtful = (key: string): boolean => isHashed(store, key) || mayBeBackup(key.slice(store.folder.length))
-    const known = yield* lookUpNames(store, [...listing.keys()].filter(isDoubtful))
-    const revlogs = new Map<RevlogName, string>()
-    for (const [key, version] of listing) {
-      const name = isDoubtful(key) ? known.get(key) : nameOfKey(store, key)
-      if (name !== undefined && (name === manifestName || isFilelog(name) || isTree(name))) revlogs.set(name, version)
-    }
-    return revlogs
-  })
+export const revlogsListed: (
+  layout: RepositoryLayout,
+  listing: Listing
+) => Effect.Effect<Map<RevlogName, string>, ReadError> = Effect.fnUntraced(function* (
+  layout: RepositoryLayout,
+  listing: Listing
+) {
+  const isDoubtful = (key: string): boolean => isHashed(layout, key) || mayBeBackup(key.slice(layout.folder.length))
+  const known = yield* lookUpNames(layout, [...listing.keys()].filter(isDoubtful))
+  const revlogs = new Map<RevlogName, string>()
+  for (const [key, version] of listing) {
+    const name = isDoubtful(key) ? known.get(key) : nameOfKey(layout, key)
+    if (name !== undefined && (name === manifestName || isFilelog(name) || isTree(name))) revlogs.set(name, version)
+  }
+  return revlogs
+})

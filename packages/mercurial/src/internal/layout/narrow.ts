@@ -1,31 +1,31 @@
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type Binary, toBinary } from "../format/ByteString.js"
+import { type ByteString, toByteString } from "../format/ByteString.js"
 import { Requirement } from "../format/requirements.js"
 import { readFile } from "../store/plainFiles.js"
-import type { Store } from "./RepositoryLayout.js"
+import type { RepositoryLayout } from "./RepositoryLayout.js"
 
 /** The part of the tracked paths that a clone holds. */
-export interface Extent {
-  readonly hasFile: (path: Binary) => boolean
+export interface NarrowSpec {
+  readonly hasFile: (path: ByteString) => boolean
   /** `folder` ends with a slash. */
-  readonly hasTree: (folder: Binary) => boolean
+  readonly hasTree: (folder: ByteString) => boolean
 }
 
 interface Pattern {
   /** Empty, or with a final slash. */
-  readonly folder: Binary
+  readonly folder: ByteString
   readonly isDeep: boolean
 }
 
 export const narrowspecFile = "narrowspec"
 
-const everything: Extent = { hasFile: () => true, hasTree: () => true }
+const everything: NarrowSpec = { hasFile: () => true, hasTree: () => true }
 
-const matches = (path: Binary, { folder, isDeep }: Pattern): boolean =>
+const matches = (path: ByteString, { folder, isDeep }: Pattern): boolean =>
   isDeep ? `${path}/`.startsWith(folder) : path.slice(0, path.lastIndexOf("/") + 1) === folder
 
-const parseNarrowspec = (text: Binary): Extent => {
+const parseNarrowspec = (text: ByteString): NarrowSpec => {
   const included: Array<Pattern> = []
   const excluded: Array<Pattern> = []
   let section = included
@@ -35,7 +35,7 @@ const parseNarrowspec = (text: Binary): Extent => {
     if (path !== undefined)
       section.push({ folder: path === "." || path === "" ? "" : `${path}/`, isDeep: kind === "path" })
   }
-  const covers = (tree: Binary, { folder, isDeep }: Pattern): boolean => isDeep && tree.startsWith(folder)
+  const covers = (tree: ByteString, { folder, isDeep }: Pattern): boolean => isDeep && tree.startsWith(folder)
   return {
     hasFile: (path) => included.some((it) => matches(path, it)) && !excluded.some((it) => matches(path, it)),
     hasTree: (tree) =>
@@ -43,9 +43,9 @@ const parseNarrowspec = (text: Binary): Extent => {
   }
 }
 
-export const readExtent = (store: Store): Effect.Effect<Extent, StoreError> =>
-  store.requirements.has(Requirement.narrow)
-    ? Effect.map(readFile(store.bytes, store.folder + narrowspecFile), (bytes) =>
-        parseNarrowspec(bytes ? toBinary(bytes) : "")
+export const readNarrowSpec = (layout: RepositoryLayout): Effect.Effect<NarrowSpec, StoreError> =>
+  layout.requirements.has(Requirement.narrow)
+    ? Effect.map(readFile(layout.store, layout.folder + narrowspecFile), (bytes) =>
+        parseNarrowspec(bytes ? toByteString(bytes) : "")
       )
     : Effect.succeed(everything)

@@ -3,12 +3,12 @@ import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlo
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { lfsTexts } from "../../lfsTexts.js"
-import { type Binary, binaryOf, printable, toUnicode } from "../format/ByteString.js"
+import { type ByteString, byteStringOf, printable, toUnicode } from "../format/ByteString.js"
 import { decodeName, fileOf } from "../format/encoding.js"
 import type { RevlogName } from "../format/names.js"
 import { writeOptionsOf } from "../format/requirements.js"
 import { lfsFolder } from "./blobs.js"
-import type { Store } from "./RepositoryLayout.js"
+import type { RepositoryLayout } from "./RepositoryLayout.js"
 
 /** The keys of one revlog's files. */
 export interface RevlogKeys {
@@ -30,21 +30,21 @@ export const v1EntrySize = 64
 export const indexBeside = (key: string): string => key.replace(/(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/, ".i")
 
 /** For messages: it names no file if the store is `plain` and the name is not UTF-8. */
-export const keyOf = (store: Store, file: Binary): string => {
-  const path = fileOf(file, store.encoding)
-  return store.folder + (toUnicode(path) ?? printable(path))
+export const keyOf = (layout: RepositoryLayout, file: ByteString): string => {
+  const path = fileOf(file, layout.encoding)
+  return layout.folder + (toUnicode(path) ?? printable(path))
 }
 
-export const keysOf = (store: Store, name: RevlogName): Effect.Effect<RevlogKeys, InvalidKey> => {
-  const key = keyOf(store, `${name}.i`)
-  if (store.encoding === "plain" && toUnicode(name) === undefined) {
+export const keysOf = (layout: RepositoryLayout, name: RevlogName): Effect.Effect<RevlogKeys, InvalidKey> => {
+  const key = keyOf(layout, `${name}.i`)
+  if (layout.encoding === "plain" && toUnicode(name) === undefined) {
     const detail =
       'this old repository keeps names unencoded, and keys must be UTF-8; use a copy made by "hg clone --pull"'
     return Effect.fail(new InvalidKey({ key, detail }))
   }
   const endings = new Map([[key, ".i"]])
   const companionKey = (ending: string): string => {
-    const file = keyOf(store, name + binaryOf(ending))
+    const file = keyOf(layout, name + byteStringOf(ending))
     endings.set(file, ending)
     return file
   }
@@ -52,50 +52,50 @@ export const keysOf = (store: Store, name: RevlogName): Effect.Effect<RevlogKeys
 }
 
 /** `undefined` if the key is hashed, or is no index file of this store. */
-export const nameOfKey = (store: Store, key: string): RevlogName | undefined =>
+export const nameOfKey = (layout: RepositoryLayout, key: string): RevlogName | undefined =>
   // The dot is escaped if the tracked path ends with a slash.
-  key.startsWith(store.folder) && /(\.|\/~2e)i$/.test(key)
-    ? decodeName(binaryOf(key.slice(store.folder.length)), store.encoding)?.slice(0, -".i".length)
+  key.startsWith(layout.folder) && /(\.|\/~2e)i$/.test(key)
+    ? decodeName(byteStringOf(key.slice(layout.folder.length)), layout.encoding)?.slice(0, -".i".length)
     : undefined
 
-export const externalTextsOf = (store: Store): typeof ExternalTexts.Service =>
-  lfsTexts(store.bytes, { prefix: store.folder + lfsFolder })
+export const externalTextsOf = (layout: RepositoryLayout): typeof ExternalTexts.Service =>
+  lfsTexts(layout.store, { prefix: layout.folder + lfsFolder })
 
 export const openKeys = (
-  store: Store,
+  layout: RepositoryLayout,
   { name, key, companionKey }: RevlogKeys,
   options?: Revlog.OpenOptions
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> => {
   // Spreading several objects into one is many times slower, and this runs for every filelog.
   const all = Object.assign(
-    writeOptionsOf(store.requirements, name),
-    store.limits,
+    writeOptionsOf(layout.requirements, name),
+    layout.limits,
     { companionKey, exactKey: true },
     options
   )
-  const opened = Effect.provideService(Revlog.open(key, all), ByteStore, store.bytes)
-  return store.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(store)) : opened
+  const opened = Effect.provideService(Revlog.open(key, all), ByteStore, layout.store)
+  return layout.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(layout)) : opened
 }
 
 export const openRevlog = (
-  store: Store,
+  layout: RepositoryLayout,
   name: RevlogName,
   options?: Revlog.OpenOptions
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> =>
-  Effect.flatMap(keysOf(store, name), (keys) => openKeys(store, keys, options))
+  Effect.flatMap(keysOf(layout, name), (keys) => openKeys(layout, keys, options))
 
 /** A missing revlog is an empty one. */
 export const openNamed = (
-  store: Store,
+  layout: RepositoryLayout,
   name: RevlogName,
   options?: Revlog.OpenOptions
 ): Effect.Effect<Opened, OpenError, Scope.Scope> =>
-  Effect.flatMap(keysOf(store, name), (keys) =>
-    Effect.map(openKeys(store, keys, { create: true, ...options }), (log) => ({ log, keys }))
+  Effect.flatMap(keysOf(layout, name), (keys) =>
+    Effect.map(openKeys(layout, keys, { create: true, ...options }), (log) => ({ log, keys }))
   )
 
 /** The names in the store of a v1 revlog's files, as the fncache has them. */
-export const filesOf = ({ log, keys }: Opened): Effect.Effect<Array<Binary>> =>
+export const filesOf = ({ log, keys }: Opened): Effect.Effect<Array<ByteString>> =>
   Effect.map(log.info(), ({ files }) => files.map(({ file }) => keys.name + (file === keys.key ? ".i" : ".d")))
 
 export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>

@@ -6,12 +6,12 @@ import type { Row } from "../layout/inventory.js"
 import { haveSameNode, sharedLength } from "../layout/revlogs.js"
 import { inWorkers } from "../store/loops.js"
 import { isUnchanged } from "./RepositoryState.js"
-import { absent, compare, type Standing } from "./RevlogComparison.js"
+import { absent, compare, type RevlogComparison } from "./RevlogComparison.js"
 import type { Source } from "./source.js"
 import type { Target } from "./target.js"
 
 /** One copy. */
-export interface Job {
+export interface CopyRequest {
   readonly source: Source
   readonly target: Target
   /** A digest of the source's name and of whether the copy rewrites. */
@@ -23,7 +23,7 @@ export interface Job {
   readonly concurrency: number
 }
 
-export interface Differences extends Job {
+export interface CopyDiff extends CopyRequest {
   /** The changesets that both have. */
   readonly shared: number
   /** Those of the inventory, if they count for this copy. */
@@ -31,13 +31,13 @@ export interface Differences extends Job {
   /** Those of the revlogs that have changed on neither side. The changelog is never among them. */
   readonly current: ReadonlyMap<RevlogName, Row>
   /** For the other revlogs. */
-  readonly standings: ReadonlyMap<RevlogName, Standing>
+  readonly comparisons: ReadonlyMap<RevlogName, RevlogComparison>
 }
 
-export const findDifferences: (job: Job) => Effect.Effect<Differences, ReadError> = Effect.fnUntraced(function* (
-  job: Job
+export const findDiff: (request: CopyRequest) => Effect.Effect<CopyDiff, ReadError> = Effect.fnUntraced(function* (
+  request: CopyRequest
 ) {
-  const { source, target, origin, rewrite, force, concurrency } = job
+  const { source, target, origin, rewrite, force, concurrency } = request
   const { inventory } = target
   const rows =
     inventory.origin === origin && inventory.written && !force ? inventory.revlogs : new Map<RevlogName, Row>()
@@ -49,29 +49,35 @@ export const findDifferences: (job: Job) => Effect.Effect<Differences, ReadError
     row.link < source.changesets.length
   const current = new Map([...rows].filter(isCurrent))
 
-  const standings = new Map<RevlogName, Standing>()
-  const comparison = { source: source.store, target: target.store, rewrite }
+  const comparisons = new Map<RevlogName, RevlogComparison>()
+  const sides = { source: source.layout, target: target.layout, rewrite }
   const names = [...new Set([...source.revlogs.keys(), ...target.revlogs.keys(), ...rows.keys()])]
   yield* inWorkers(
     names.filter((name) => !current.has(name)),
     concurrency,
     (name) =>
       Effect.map(
-        target.revlogs.has(name) ? compare(comparison, name, !force && !isVouchedFor(name)) : Effect.succeed(absent),
-        (standing) => void standings.set(name, standing)
+        target.revlogs.has(name) ? compare(sides, name, !force && !isVouchedFor(name)) : Effect.succeed(absent),
+        (comparison) => void comparisons.set(name, comparison)
       )
   )
-  return { ...job, shared: sharedLength(target.changesets, source.changesets, haveSameNode), rows, current, standings }
+  return {
+    ...request,
+    shared: sharedLength(target.changesets, source.changesets, haveSameNode),
+    rows,
+    current,
+    comparisons
+  }
 })
 
 /** How many of the target's revisions are not the leftovers of an unfinished copy. */
-export const ownedOf = ({ target }: Job, { entries }: Standing): number =>
+export const ownedOf = ({ target }: CopyRequest, { entries }: RevlogComparison): number =>
   target.inventory.isFinished
     ? entries.length
     : entries.findLastIndex(({ link }) => link < target.changesets.length) + 1
 
 /** Whether nothing says that a revlog of the target is part of its history, as when a sync service has left it. */
-export const mayBeStray = ({ target, shared }: Differences, name: RevlogName, { entries }: Standing): boolean =>
+export const mayBeStray = ({ target, shared }: CopyDiff, name: RevlogName, { entries }: RevlogComparison): boolean =>
   name !== changelogName &&
   name !== manifestName &&
   !target.inventory.revlogs.has(name) &&

@@ -1,12 +1,12 @@
 import { type Entry, type ReadError, RevisionFlags } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { RevlogName } from "../format/names.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, haveSameNode, isDamage, keyOf, openRevlog, sharedLength } from "../layout/revlogs.js"
 import { retryStale } from "../store/loops.js"
 
 /** How a revlog of the target stands to the source's. */
-export interface Standing {
+export interface RevlogComparison {
   /** The target's. */
   readonly entries: ReadonlyArray<Entry>
   /** How many from the start have the source's nodes. */
@@ -25,7 +25,7 @@ export interface Standing {
   readonly damage: { readonly file: string; readonly detail: string } | undefined
 }
 
-export const absent: Standing = {
+export const absent: RevlogComparison = {
   entries: [],
   shared: 0,
   alike: 0,
@@ -37,7 +37,7 @@ export const absent: Standing = {
 }
 
 /** The problems that leave all texts readable, and that a faithful copy may share with its source. */
-const blemishes: ReadonlyArray<string> = [
+const nonFatalReasons: ReadonlyArray<string> = [
   "BadSize",
   "BadEntry",
   "DuplicateNode",
@@ -45,10 +45,10 @@ const blemishes: ReadonlyArray<string> = [
   "ExternalTextUnavailable"
 ]
 
-export const losesText = ({ reason }: { readonly reason: string }): boolean => !blemishes.includes(reason)
+export const losesText = ({ reason }: { readonly reason: string }): boolean => !nonFatalReasons.includes(reason)
 
 /** Blobs are hashed as they are copied, so a check of revlogs need not read them. */
-export const withoutBlobs = <A extends Store>(store: A): A => ({ ...store, readsBlobs: false })
+export const withoutBlobs = <A extends RepositoryLayout>(layout: A): A => ({ ...layout, readsBlobs: false })
 
 const isCensored = ({ flags }: Entry): boolean => (flags & RevisionFlags.censored) !== 0
 
@@ -58,9 +58,9 @@ const meansTheSame = (a: Entry, b: Entry): boolean =>
 const isTheSame = (a: Entry, b: Entry): boolean =>
   Object.entries(a).every(([field, value]) => b[field as keyof Entry] === value)
 
-const read = (store: Store, name: RevlogName, verifies: boolean) =>
+const read = (layout: RepositoryLayout, name: RevlogName, verifies: boolean) =>
   Effect.gen(function* () {
-    const log = yield* openRevlog(withoutBlobs(store), name, { create: true })
+    const log = yield* openRevlog(withoutBlobs(layout), name, { create: true })
     const { format, inline, damage } = yield* log.info()
     const problems = verifies ? (yield* log.verify({ refresh: false })).problems : []
     return { entries: yield* entriesOf(log), shape: `${format} ${inline}`, damage: damage ?? problems.find(losesText) }
@@ -71,24 +71,24 @@ const read = (store: Store, name: RevlogName, verifies: boolean) =>
       Effect.succeed({
         entries: [],
         shape: "",
-        damage: { file: keyOf(store, `${name}.i`), detail: error.message.replace(/\.$/, "") }
+        damage: { file: keyOf(layout, `${name}.i`), detail: error.message.replace(/\.$/, "") }
       })
     )
   )
 
-export interface Comparison {
-  readonly source: Store
-  readonly target: Store
+export interface Sides {
+  readonly source: RepositoryLayout
+  readonly target: RepositoryLayout
   readonly rewrite: boolean
 }
 
 /** `verifies` says whether to read all of the target's, as nothing vouches for it. */
 export const compare: (
-  comparison: Comparison,
+  sides: Sides,
   name: RevlogName,
   verifies: boolean
-) => Effect.Effect<Standing, ReadError> = Effect.fnUntraced(function* (
-  { source, target, rewrite }: Comparison,
+) => Effect.Effect<RevlogComparison, ReadError> = Effect.fnUntraced(function* (
+  { source, target, rewrite }: Sides,
   name: RevlogName,
   verifies: boolean
 ) {

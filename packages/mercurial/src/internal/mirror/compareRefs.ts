@@ -2,17 +2,17 @@
 import { Diverged, type Entry } from "@revlog/core"
 import type { CopyChange } from "../api.js"
 import { bookmarksFile, parseNames } from "../format/bookmarks.js"
-import { areSame, printable, toBinary } from "../format/ByteString.js"
+import { areSame, printable, toByteString } from "../format/ByteString.js"
 import { aboutNodes, linesOf } from "../format/lines.js"
 import { markersFile, parseMarkers } from "../format/markers.js"
 import { parseRoots, Phase, phaseName, phaseRootsFile, phasesOf } from "../format/phases.js"
-import type { Marks } from "../format/Refs.js"
+import type { Refs } from "../format/Refs.js"
 import type { Written } from "../layout/inventory.js"
-import type { Differences } from "./CopyDiff.js"
+import type { CopyDiff } from "./CopyDiff.js"
 
-export interface MarksPlan {
+export interface RefsPlan {
   /** What the target is to have. */
-  readonly marks: Marks
+  readonly refs: Refs
   readonly changes: ReadonlyArray<CopyChange>
   /** The first thing that only the target has, and that the copy would overwrite. */
   readonly objection: Diverged | undefined
@@ -27,18 +27,18 @@ const short = (node: string): string => node.slice(0, 12)
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`
 
-export const writtenOf = (source: string, { bookmarks, phaseRoots }: Marks): Written => ({
+export const writtenOf = (source: string, { bookmarks, phaseRoots }: Refs): Written => ({
   source,
   bookmarks: linesOf(bookmarks),
   phaseRoots: linesOf(phaseRoots)
 })
 
 /** What copies from this source have put in the target, if that is known. */
-const lastWritten = ({ target, origin, sourceId }: Differences): Written | undefined => {
-  const { inventory, listing, store, marks } = target
+const lastWritten = ({ target, origin, sourceId }: CopyDiff): Written | undefined => {
+  const { inventory, listing, layout, refs } = target
   if (inventory.written) return inventory.written.source === sourceId ? inventory.written : undefined
   // An inventory may not say. But every copy drops `undo`, and every transaction of Mercurial's leaves one.
-  return inventory.origin === origin && !listing.has(`${store.folder}undo`) ? writtenOf(sourceId, marks) : undefined
+  return inventory.origin === origin && !listing.has(`${layout.folder}undo`) ? writtenOf(sourceId, refs) : undefined
 }
 
 const isAncestor = (changesets: ReadonlyArray<Entry>, ancestor: string, node: string): boolean => {
@@ -53,11 +53,11 @@ const isAncestor = (changesets: ReadonlyArray<Entry>, ancestor: string, node: st
 }
 
 const compareBookmarks = (
-  { source, target }: Differences,
-  next: Marks,
+  { source, target }: CopyDiff,
+  next: Refs,
   written: Written | undefined
 ): Array<Difference> => {
-  const [before, after] = [target.marks, next].map(({ bookmarks }) => parseNames(linesOf(bookmarks))) as [
+  const [before, after] = [target.refs, next].map(({ bookmarks }) => parseNames(linesOf(bookmarks))) as [
     Map<string, string>,
     Map<string, string>
   ]
@@ -82,13 +82,13 @@ const compareBookmarks = (
 }
 
 const comparePhases = (
-  { source, target, shared }: Differences,
-  next: Marks,
+  { source, target, shared }: CopyDiff,
+  next: Refs,
   written: Written | undefined
 ): Array<Difference> => {
-  if (areSame(target.marks.phaseRoots, next.phaseRoots)) return []
+  if (areSame(target.refs.phaseRoots, next.phaseRoots)) return []
   const changesets = source.changesets.slice(0, shared)
-  const lines = linesOf(target.marks.phaseRoots)
+  const lines = linesOf(target.refs.phaseRoots)
   const phasesIn = (lines: ReadonlyArray<string>) => phasesOf(parseRoots(lines), changesets)
   const [before, after] = [phasesIn(lines), phasesIn(linesOf(next.phaseRoots))]
   const known = next.phaseRoots && written
@@ -116,10 +116,10 @@ const comparePhases = (
 }
 
 /** Markers are history: like changesets, they are only ever added unless the copy is forced. */
-const compareMarkers = ({ target }: Differences, next: Marks): Array<Difference> => {
-  if (areSame(target.marks.markers, next.markers)) return []
-  const [before, after] = [target.marks, next].map(
-    ({ markers }) => new Set(parseMarkers(markers).markers.map(({ bytes }) => toBinary(bytes)))
+const compareMarkers = ({ target }: CopyDiff, next: Refs): Array<Difference> => {
+  if (areSame(target.refs.markers, next.markers)) return []
+  const [before, after] = [target.refs, next].map(
+    ({ markers }) => new Set(parseMarkers(markers).markers.map(({ bytes }) => toByteString(bytes)))
   ) as [Set<string>, Set<string>]
   const removed = [...before].filter((marker) => !after.has(marker)).length
   const added = after.size - before.size + removed
@@ -140,19 +140,19 @@ const compareMarkers = ({ target }: Differences, next: Marks): Array<Difference>
   ]
 }
 
-export const compareMarks = (differences: Differences): MarksPlan => {
-  const { source } = differences
+export const compareRefs = (diff: CopyDiff): RefsPlan => {
+  const { source } = diff
   const nodes = new Set(source.changesets.map(({ node }) => node))
-  const { bookmarks, phaseRoots, markers } = source.marks
-  const marks = { bookmarks: aboutNodes(bookmarks, nodes), phaseRoots: aboutNodes(phaseRoots, nodes), markers }
-  const written = lastWritten(differences)
+  const { bookmarks, phaseRoots, markers } = source.refs
+  const refs = { bookmarks: aboutNodes(bookmarks, nodes), phaseRoots: aboutNodes(phaseRoots, nodes), markers }
+  const written = lastWritten(diff)
   const byFile = [
-    [markersFile, compareMarkers(differences, marks)],
-    [phaseRootsFile, comparePhases(differences, marks, written)],
-    [bookmarksFile, compareBookmarks(differences, marks, written)]
+    [markersFile, compareMarkers(diff, refs)],
+    [phaseRootsFile, comparePhases(diff, refs, written)],
+    [bookmarksFile, compareBookmarks(diff, refs, written)]
   ] as const
   const [objection] = byFile.flatMap(([key, all]) =>
     all.flatMap(({ loses }) => (loses === undefined ? [] : [new Diverged({ key, rev: -1, detail: loses })]))
   )
-  return { marks, changes: byFile.flatMap(([, all]) => all.map(({ kind, detail }) => ({ kind, detail }))), objection }
+  return { refs, changes: byFile.flatMap(([, all]) => all.map(({ kind, detail }) => ({ kind, detail }))), objection }
 }

@@ -5,9 +5,9 @@ import type { Place } from "../../Place.js"
 import { type CopyRepositoryError, SourceChanged } from "../../RepositoryError.js"
 import type { Copied, CopyOptions } from "../api.js"
 import { nameOf } from "../layout/RepositoryLayout.js"
-import { openStorage } from "../volume/open.js"
-import { inTransaction, type Storage, type Transaction, uncached } from "../volume/Volume.js"
-import { carryOut } from "./executePlan.js"
+import { openOnVolume } from "../volume/open.js"
+import { inTransaction, type Transaction, uncached, type VolumeLayout } from "../volume/Volume.js"
+import { executePlan } from "./executePlan.js"
 import { findOmissions } from "./omissions.js"
 import { makePlan } from "./plan.js"
 import { readSource } from "./source.js"
@@ -19,15 +19,18 @@ const maxStarts = 5
 
 const digestOf = (value: unknown): string => bytesToHex(sha1(utf8ToBytes(JSON.stringify(value))))
 
-const makeRun = Effect.fnUntraced(function* (
+const makeContext = Effect.fnUntraced(function* (
   from: Place,
-  store: Storage,
+  layout: VolumeLayout,
   destination: Destination,
   options: CopyOptions
 ) {
   const { rewrite = false, force = false, concurrency = defaultConcurrency } = options
-  const [source, target] = [yield* readSource(store), yield* readTarget(destination)]
-  const identities = { origin: digestOf([store.repository, rewrite]), sourceId: digestOf(from.id ?? store.repository) }
+  const [source, target] = [yield* readSource(layout), yield* readTarget(destination)]
+  const identities = {
+    origin: digestOf([layout.repository, rewrite]),
+    sourceId: digestOf(from.id ?? layout.repository)
+  }
   const plan = yield* makePlan({ source, target, ...identities, rewrite, force, concurrency }).pipe(
     Effect.catchTags({ SourceChanged: () => Effect.succeed(undefined), StaleSnapshot: () => Effect.succeed(undefined) })
   )
@@ -42,20 +45,21 @@ const makeRun = Effect.fnUntraced(function* (
 
 /** Gives `undefined` if it wrote nothing, and must start again. */
 const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: CopyOptions) {
-  const source = uncached(yield* openStorage(from, { ...options, create: false }))
+  const source = uncached(yield* openOnVolume(from, { ...options, create: false }))
   const found = yield* findDestination(source, to, options)
-  const { volume } = found.store
+  const { volume } = found.layout
   // A transaction may make a folder for its lock, and a source that is refused should leave none.
   const isPlannedFirst = found.isNew && !(yield* volume.openTransaction)
-  const first = isPlannedFirst ? yield* makeRun(from, source, found, options) : undefined
+  const first = isPlannedFirst ? yield* makeContext(from, source, found, options) : undefined
   if (isPlannedFirst && !first) return undefined
 
   const body = Effect.fnUntraced(function* (transaction: Transaction) {
-    const destination = { ...found, store: inTransaction(found.store, transaction) }
+    const destination = { ...found, layout: inTransaction(found.layout, transaction) }
     if (!(yield* isAsFound(destination))) return undefined
     // Read after the target, or a copy that had to wait would put an older state over a newer one.
-    const run = first ?? (yield* Effect.andThen(source.volume.refresh, makeRun(from, source, destination, options)))
-    return run && (yield* carryOut({ ...run, store: destination.store }, transaction, options.onProgress))
+    const context =
+      first ?? (yield* Effect.andThen(source.volume.refresh, makeContext(from, source, destination, options)))
+    return context && (yield* executePlan({ ...context, layout: destination.layout }, transaction, options.onProgress))
   })
   return yield* volume.transaction(body, { kind: "Rewrite", movesBookmarks: true, isRefreshed: true })
 }, Effect.scoped)

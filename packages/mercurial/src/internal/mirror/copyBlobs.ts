@@ -7,7 +7,7 @@ import { type RevlogName, trackedPathOf } from "../format/names.js"
 import { type Blob, blobAt, blobFlaw, blobKey, fetchAdvice, streamBlob } from "../layout/blobs.js"
 import { removeFile } from "../store/plainFiles.js"
 import { blobsIn, forGood, mercurialBackups } from "../write/otherCopies.js"
-import type { Run } from "./copyRevlog.js"
+import type { CopyContext } from "./copyRevlog.js"
 import type { Plan } from "./plan.js"
 
 export interface BlobPlan {
@@ -21,7 +21,7 @@ export interface BlobPlan {
 }
 
 const lacking = ({ source }: Plan, name: RevlogName, blob: Blob, detail: string): Finding => ({
-  file: blobKey(source.store, blob),
+  file: blobKey(source.layout, blob),
   path: printable(trackedPathOf(name)!),
   rev: undefined,
   changeset: undefined,
@@ -40,8 +40,8 @@ export const planBlobs = (plan: Plan): BlobPlan => {
   const { source, target, force } = plan
   const owners = [...[...plan.current].map(([name, { blobs = [] }]) => ({ name, blobs })), ...plan.tasks]
   const wanted = new Map(owners.flatMap(({ name, blobs }) => blobs.map((blob) => [blob, name] as const)))
-  const versionAtTarget = (blob: Blob): string | undefined => target.listing.get(blobKey(target.store, blob))
-  const isInSource = (blob: Blob): boolean => source.listing.has(blobKey(source.store, blob))
+  const versionAtTarget = (blob: Blob): string | undefined => target.listing.get(blobKey(target.layout, blob))
+  const isInSource = (blob: Blob): boolean => source.listing.has(blobKey(source.layout, blob))
   const whole = new Map(
     force
       ? []
@@ -54,7 +54,7 @@ export const planBlobs = (plan: Plan): BlobPlan => {
   )
   const omitted = problems.filter((_, at) => versionAtTarget(missing[at]![0]) === undefined).map(leftOut)
   for (const key of source.listing.keys()) {
-    const blob = blobAt(source.store, key)
+    const blob = blobAt(source.layout, key)
     if (blob !== undefined && !wanted.has(blob))
       omitted.push({ kind: "Blob", name: key, detail: "a blob that no changeset refers to" })
   }
@@ -68,22 +68,22 @@ export const planBlobs = (plan: Plan): BlobPlan => {
 }
 
 /** Gives the number of bytes. A blob is named for its content, so to replace a wrong one loses nothing. */
-export const copyBlob: (run: Run, blobs: BlobPlan, blob: Blob) => Effect.Effect<number, CommitError> =
-  Effect.fnUntraced(function* (run: Run, { wanted, whole, problems, omitted }: BlobPlan, blob: Blob) {
-    const { source, store } = run
-    const to = yield* store.bytes.open(blobKey(store, blob))
+export const copyBlob: (context: CopyContext, blobs: BlobPlan, blob: Blob) => Effect.Effect<number, CommitError> =
+  Effect.fnUntraced(function* (context: CopyContext, { wanted, whole, problems, omitted }: BlobPlan, blob: Blob) {
+    const { source, layout } = context
+    const to = yield* layout.store.open(blobKey(layout, blob))
     if ((yield* blobFlaw(to, blob)) === undefined) {
       whole.set(blob, to.version)
       return 0
     }
 
     let size = 0
-    const from = yield* source.store.bytes.open(blobKey(source.store, blob))
+    const from = yield* source.layout.store.open(blobKey(source.layout, blob))
     const pieces = Stream.tap(streamBlob(from, blob), ({ length }) => Effect.sync(() => (size += length)))
-    return yield* store.bytes.commit(to, [Edit.replace(to.key, pieces)]).pipe(
+    return yield* layout.store.commit(to, [Edit.replace(to.key, pieces)]).pipe(
       Effect.map(({ version }) => (whole.set(blob, version), size)),
       Effect.catchTag("BadBlob", ({ detail }) => {
-        const problem = lacking(run, wanted.get(blob)!, blob, detail)
+        const problem = lacking(context, wanted.get(blob)!, blob, detail)
         problems.push(problem)
         omitted.push(leftOut(problem))
         return Effect.succeed(0)
@@ -92,12 +92,12 @@ export const copyBlob: (run: Run, blobs: BlobPlan, blob: Blob) => Effect.Effect<
   })
 
 /** Erases the target's other copies of what the source has censored, while its revlogs still say which they are. */
-export const eraseCensored: (run: Run, blobs: BlobPlan) => Effect.Effect<void, CommitError | ReadError> =
-  Effect.fnUntraced(function* ({ store, tasks }: Run, { wanted }: BlobPlan) {
-    for (const { name, standing } of tasks.filter(({ standing }) => standing.toCensor.length > 0)) {
-      const blobs = yield* blobsIn(store, name)
-      const unwanted = standing.toCensor.flatMap((rev) => blobs.get(rev) ?? []).filter((blob) => !wanted.has(blob))
-      for (const key of [...unwanted.map((blob) => blobKey(store, blob)), ...(yield* mercurialBackups(store, name))])
-        yield* removeFile(store.bytes, key, forGood)
+export const eraseCensored: (context: CopyContext, blobs: BlobPlan) => Effect.Effect<void, CommitError | ReadError> =
+  Effect.fnUntraced(function* ({ layout, tasks }: CopyContext, { wanted }: BlobPlan) {
+    for (const { name, comparison } of tasks.filter(({ comparison }) => comparison.toCensor.length > 0)) {
+      const blobs = yield* blobsIn(layout, name)
+      const unwanted = comparison.toCensor.flatMap((rev) => blobs.get(rev) ?? []).filter((blob) => !wanted.has(blob))
+      for (const key of [...unwanted.map((blob) => blobKey(layout, blob)), ...(yield* mercurialBackups(layout, name))])
+        yield* removeFile(layout.store, key, forGood)
     }
   })

@@ -1,11 +1,11 @@
 import type { CommitError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { CopyChange } from "../api.js"
-import { toBinary, toBytes } from "../format/ByteString.js"
+import { toBytes, toByteString } from "../format/ByteString.js"
 import { addConfig, type Config, hgrcKey, readConfig } from "../layout/hgrc.js"
 import { settingsOf } from "../layout/settings.js"
 import { readFile, writeFile } from "../store/plainFiles.js"
-import type { Run } from "./copyRevlog.js"
+import type { CopyContext } from "./copyRevlog.js"
 
 const section = "# As in the source of this copy.\n[phases]\npublish = False\n"
 
@@ -16,13 +16,15 @@ const section = "# As in the source of this copy.\n[phases]\npublish = False\n"
 export const copyPublishing = Effect.fnUntraced(function* ({
   source,
   target,
-  store: { home }
-}: Run): Effect.fn.Return<Array<CopyChange>, CommitError> {
+  layout: { home }
+}: CopyContext): Effect.fn.Return<Array<CopyChange>, CommitError> {
   const key = hgrcKey(home)
-  const { isPublishing } = settingsOf(yield* readConfig(source.store))
-  const hasNone = !target.listing.has(key) && home === target.store.owner
-  const read = hasNone ? Effect.succeed(undefined) : readFile(home.bytes, key)
-  const old = toBinary((yield* isPublishing ? Effect.orElseSucceed(read, () => undefined) : read) ?? new Uint8Array())
+  const { isPublishing } = settingsOf(yield* readConfig(source.layout))
+  const hasNone = !target.listing.has(key) && home === target.layout.owner
+  const read = hasNone ? Effect.succeed(undefined) : readFile(home.store, key)
+  const old = toByteString(
+    (yield* isPublishing ? Effect.orElseSucceed(read, () => undefined) : read) ?? new Uint8Array()
+  )
   const own = old.replace(section, "")
   const config: Config = { values: new Map(), unread: [] }
   yield* addConfig(config, home, key, own)
@@ -31,6 +33,6 @@ export const copyPublishing = Effect.fnUntraced(function* ({
       ? own
       : own.replace(/([^\n])$/, "$1\n") + section
   if (next === old) return []
-  yield* writeFile(home.bytes, key, next === "" ? undefined : toBytes(next))
+  yield* writeFile(home.store, key, next === "" ? undefined : toBytes(next))
   return target.isNew ? [] : [{ kind: "Publishing", detail: `phases.publish turned ${isPublishing ? "on" : "off"}` }]
 })

@@ -3,7 +3,7 @@ import type { ReadError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { Omission } from "../api.js"
-import { binaryOf, printable } from "../format/ByteString.js"
+import { byteStringOf, printable } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
 import { filelogName } from "../format/names.js"
 import { blobAt } from "../layout/blobs.js"
@@ -23,7 +23,7 @@ const unremarkable = [
 const described = (folder: string, path: string): Omission => {
   const [top = "", ...rest] = path.split("/")
   const shelf = top === "shelved" ? rest.join("/").replace(/\.[^.]*$/, "") : undefined
-  const at = (name: string): string => printable(binaryOf(folder + name))
+  const at = (name: string): string => printable(byteStringOf(folder + name))
   if (shelf !== undefined) return { kind: "Shelf", name: at(`${top}/${shelf}`), detail: "a shelved change" }
   if (/^patches($|[-.])/.test(top)) return { kind: "Patches", name: at(top), detail: "a queue of mq patches" }
   if (top === "localtags") return { kind: "LocalTags", name: at(top), detail: "local tags" }
@@ -36,11 +36,11 @@ const described = (folder: string, path: string): Omission => {
 }
 
 /** Those that `.hgsub` has ever named. */
-const subrepositoriesOf = Effect.fnUntraced(function* ({ store, revlogs }: Source) {
-  const name = filelogName(".hgsub", store.encoding)
+const subrepositoriesOf = Effect.fnUntraced(function* ({ layout, revlogs }: Source) {
+  const name = filelogName(".hgsub", layout.encoding)
   if (!revlogs.has(name)) return []
   const paths = new Set<string>()
-  yield* Stream.runForEach((yield* openRevlog(store, name)).stream({ raw: true }), ({ text }) =>
+  yield* Stream.runForEach((yield* openRevlog(layout, name)).stream({ raw: true }), ({ text }) =>
     Effect.sync(() => {
       const lines = linesOf(text)
       const end = lines.findIndex((line) => line.startsWith("["))
@@ -59,26 +59,26 @@ const subrepositoriesOf = Effect.fnUntraced(function* ({ store, revlogs }: Sourc
 
 export const findOmissions: (source: Source) => Effect.Effect<Array<Omission>, ReadError> = Effect.fnUntraced(
   function* (source: Source) {
-    const { store, listing, revlogs } = source
-    const { home, owner } = store
-    const indexes = new Set([...revlogs.keys()].map((name) => keyOf(store, `${name}.i`)))
+    const { layout, listing, revlogs } = source
+    const { home, owner } = layout
+    const indexes = new Set([...revlogs.keys()].map((name) => keyOf(layout, `${name}.i`)))
     // The hash in a companion's name is not that of its index.
     const isOfRevlog = (key: string): boolean =>
       indexes.has(indexBeside(key)) || /\/dh\/.*[0-9a-f]{40}\.(d|idx|dat|sda)$/.test(key)
 
-    const inStore = [...listing.keys()].filter((key) => key.startsWith(store.folder))
+    const inStore = [...listing.keys()].filter((key) => key.startsWith(layout.folder))
     const inHome =
       home === owner
-        ? [...listing.keys()].filter((key) => !key.startsWith(store.folder))
-        : [...(yield* listFolder(store, home)).keys()]
+        ? [...listing.keys()].filter((key) => !key.startsWith(layout.folder))
+        : [...(yield* listFolder(layout, home)).keys()]
     const found = new Map<string, Omission>()
     for (const [folder, keys] of [
-      [store.folder, inStore],
+      [layout.folder, inStore],
       [home.folder, inHome]
     ] as const) {
       for (const key of keys) {
         const path = key.slice(folder.length)
-        if (isOfRevlog(key) || blobAt(store, key) !== undefined || unremarkable.some((pattern) => pattern.test(path)))
+        if (isOfRevlog(key) || blobAt(layout, key) !== undefined || unremarkable.some((pattern) => pattern.test(path)))
           continue
         const omission = described(folder, path)
         found.set(omission.name, omission)

@@ -9,9 +9,9 @@ import type { Blob } from "../layout/blobs.js"
 import { keyOf } from "../layout/revlogs.js"
 import type { Scanned } from "../verify/scanRevlog.js"
 import { type CheckedSource, checkSource, damageOf } from "./checkSource.js"
-import { compareMarks, type MarksPlan } from "./compareRefs.js"
-import { type Differences, findDifferences, type Job, mayBeStray, ownedOf } from "./CopyDiff.js"
-import { absent, type Standing } from "./RevlogComparison.js"
+import { compareRefs, type RefsPlan } from "./compareRefs.js"
+import { type CopyDiff, type CopyRequest, findDiff, mayBeStray, ownedOf } from "./CopyDiff.js"
+import { absent, type RevlogComparison } from "./RevlogComparison.js"
 
 /** What one revlog of the target is to become. */
 export interface Task {
@@ -22,13 +22,13 @@ export interface Task {
   readonly lastNode: string | undefined
   /** The blobs that they stand for. */
   readonly blobs: ReadonlyArray<Blob>
-  readonly standing: Standing
+  readonly comparison: RevlogComparison
 }
 
-export interface Plan extends Differences {
+export interface Plan extends CopyDiff {
   /** For the revlogs that are not current, but for the changelog. */
   readonly tasks: ReadonlyArray<Task>
-  readonly marksPlan: MarksPlan
+  readonly refsPlan: RefsPlan
   readonly sourceProblems: ReadonlyArray<Finding>
   /** Of the source's revlogs. */
   readonly omitted: ReadonlyArray<Omission>
@@ -41,27 +41,27 @@ const neededOf = ({ references, changesets }: CheckedSource, { name, nodes, link
   return nodes.findLastIndex((node, rev) => links[rev]! < changesets || firstUse(node) < changesets) + 1
 }
 
-const tasksOf = (differences: Differences, checked: CheckedSource): Array<Task> => {
-  const { current, standings, force } = differences
-  const names = new Set([...standings.keys(), ...checked.revlogs.keys()])
+const tasksOf = (diff: CopyDiff, checked: CheckedSource): Array<Task> => {
+  const { current, comparisons, force } = diff
+  const names = new Set([...comparisons.keys(), ...checked.revlogs.keys()])
   return [...names].flatMap((name) => {
     if (name === changelogName || current.has(name)) return []
-    const standing = standings.get(name) ?? absent
+    const comparison = comparisons.get(name) ?? absent
     const scanned = checked.strays.has(name) ? undefined : checked.revlogs.get(name)
     const length = scanned ? neededOf(checked, scanned) : 0
     const isLeftAlone =
-      standing === absent || (mayBeStray(differences, name, standing) && (!force || standing.entries.length === 0))
+      comparison === absent || (mayBeStray(diff, name, comparison) && (!force || comparison.entries.length === 0))
     if (length === 0 && isLeftAlone) return []
     const blobs = [...(checked.references.blobs.get(name) ?? [])].flatMap(([rev, blob]) => (rev < length ? [blob] : []))
-    return [{ name, length, lastNode: scanned?.nodes[length - 1], blobs: [...new Set(blobs)], standing }]
+    return [{ name, length, lastNode: scanned?.nodes[length - 1], blobs: [...new Set(blobs)], comparison }]
   })
 }
 
-const omissionsOf = ({ source: { store }, current }: Differences, checked: CheckedSource): Array<Omission> =>
+const omissionsOf = ({ source: { layout }, current }: CopyDiff, checked: CheckedSource): Array<Omission> =>
   [...checked.revlogs.values()].flatMap((revlog): Array<Omission> => {
     const { name, nodes, state } = revlog
     if (name === changelogName || current.has(name)) return []
-    const [key, needed] = [keyOf(store, `${name}.i`), neededOf(checked, revlog)]
+    const [key, needed] = [keyOf(layout, `${name}.i`), neededOf(checked, revlog)]
     if (checked.strays.has(name) && (needed > 0 || state === "unreadable" || revlog.tailDamage))
       return [{ kind: "Other", name: key, detail: "a file that is no part of history" }]
     const isExplained =
@@ -71,56 +71,55 @@ const omissionsOf = ({ source: { store }, current }: Differences, checked: Check
       : [{ kind: "Revisions", name: key, detail: `its revisions from ${needed} on, which belong to no changeset` }]
   })
 
-/** A source that may have lost changesets must not take them, or any marks, from the target, forced or not. */
-const lossOf = (differences: Differences, checked: CheckedSource, tasks: ReadonlyArray<Task>, marks: MarksPlan) => {
-  const { source, target, shared } = differences
+/** A source that may have lost changesets must not take them, or any bookmarks or phases, from the target, forced or not. */
+const lossOf = (diff: CopyDiff, checked: CheckedSource, tasks: ReadonlyArray<Task>, refs: RefsPlan) => {
+  const { source, target, shared } = diff
   const known = checked.problems.find(({ reason }) => reason === "UnfinishedCopy" || reason === "LostChangesets")
-  if (shared === target.changesets.length) return marks.objection && known
+  if (shared === target.changesets.length) return refs.objection && known
   if (known) return known
   const witness = checked.activity.explainsLinks
     ? undefined
-    : tasks.find(({ length, standing }) => standing.shared > length)
-  const detail = witness && `it has lost changesets to which ${keyOf(source.store, `${witness.name}.i`)} still links`
+    : tasks.find(({ length, comparison }) => comparison.shared > length)
+  const detail = witness && `it has lost changesets to which ${keyOf(source.layout, `${witness.name}.i`)} still links`
   return detail && { file: source.changelog.log.key, rev: undefined, detail }
 }
 
 /** What a copy may not overwrite unless it is forced. */
 const objectionOf = (
-  differences: Differences,
-  { name, length, standing }: Omit<Task, "lastNode" | "blobs">
+  diff: CopyDiff,
+  { name, length, comparison }: Omit<Task, "lastNode" | "blobs">
 ): Diverged | undefined => {
-  const key = keyOf(differences.target.store, `${name}.i`)
-  const { damage, shared, uncensored } = standing
+  const key = keyOf(diff.target.layout, `${name}.i`)
+  const { damage, shared, uncensored } = comparison
   if (damage) return new Diverged({ key: damage.file, rev: -1, detail: `damage (${damage.detail})` })
   const rev = uncensored ?? Math.min(shared, length)
-  return rev < ownedOf(differences, standing) ? new Diverged({ key, rev }) : undefined
+  return rev < ownedOf(diff, comparison) ? new Diverged({ key, rev }) : undefined
 }
 
-export const makePlan: (job: Job) => Effect.Effect<Plan, CopyRepositoryError, Scope.Scope> = Effect.fnUntraced(
-  function* (job: Job) {
-    const differences = yield* findDifferences(job)
-    const checked = yield* checkSource(differences)
-    const tasks = tasksOf(differences, checked)
-    const marksPlan = compareMarks(differences)
-    const loss = lossOf(differences, checked, tasks, marksPlan)
-    if (loss) return yield* damageOf(differences, loss)
+export const makePlan: (request: CopyRequest) => Effect.Effect<Plan, CopyRepositoryError, Scope.Scope> =
+  Effect.fnUntraced(function* (request: CopyRequest) {
+    const diff = yield* findDiff(request)
+    const checked = yield* checkSource(diff)
+    const tasks = tasksOf(diff, checked)
+    const refsPlan = compareRefs(diff)
+    const loss = lossOf(diff, checked, tasks, refsPlan)
+    if (loss) return yield* damageOf(diff, loss)
 
     const changelog = {
       name: changelogName,
       length: checked.changesets,
-      standing: differences.standings.get(changelogName) ?? absent
+      comparison: diff.comparisons.get(changelogName) ?? absent
     }
-    for (const task of job.force ? [] : [changelog, ...tasks]) {
-      const objection = objectionOf(differences, task)
+    for (const task of request.force ? [] : [changelog, ...tasks]) {
+      const objection = objectionOf(diff, task)
       if (objection) return yield* objection
     }
-    if (marksPlan.objection && !job.force) return yield* marksPlan.objection
+    if (refsPlan.objection && !request.force) return yield* refsPlan.objection
     return {
-      ...differences,
+      ...diff,
       tasks,
-      marksPlan,
+      refsPlan,
       sourceProblems: checked.problems,
-      omitted: omissionsOf(differences, checked)
+      omitted: omissionsOf(diff, checked)
     }
-  }
-)
+  })

@@ -5,7 +5,7 @@ import type * as Scope from "effect/Scope"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../../RepositoryError.js"
 import { changelogName } from "../format/names.js"
 import { flawsOf } from "../format/Refs.js"
-import { readMarks } from "../history/readRefs.js"
+import { readRefs } from "../history/readRefs.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
 import {
   entriesOf,
@@ -17,11 +17,11 @@ import {
   sharedLength
 } from "../layout/revlogs.js"
 import { retryStale } from "../store/loops.js"
-import type { OpenTransaction, Storage } from "../volume/Volume.js"
-import { readSide, type Side } from "./RepositoryState.js"
+import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
+import { readState, type RepositoryState } from "./RepositoryState.js"
 
 /** The source at one moment. What is committed to it later is left for the next copy. */
-export interface Source extends Side {
+export interface Source extends RepositoryState {
   readonly changelog: Opened
   readonly changesets: ReadonlyArray<Entry>
 }
@@ -42,33 +42,33 @@ const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, transact
   return yield* size === undefined ? entriesOf(log) : entriesWithin(log, size)
 })
 
-const readMoment = Effect.fnUntraced(function* (store: Storage) {
+const readMoment = Effect.fnUntraced(function* (layout: VolumeLayout) {
   const deadline = performance.now() + patienceMillis
-  const mayWait = Effect.map(writerOf(store), (writer) => writer !== undefined && performance.now() < deadline)
-  const keys = yield* keysOf(store, changelogName)
+  const mayWait = Effect.map(writerOf(layout), (writer) => writer !== undefined && performance.now() < deadline)
+  const keys = yield* keysOf(layout, changelogName)
   for (let look = 0; look < maxLooks; look++) {
     while (yield* mayWait) yield* sleep(pauseMillis)
-    const { marks, transaction, isCurrent } = yield* readMarks(store)
-    const changelog = { log: yield* retryStale(openKeys(store, keys, { create: true })), keys }
+    const { refs, transaction, isCurrent } = yield* readRefs(layout)
+    const changelog = { log: yield* retryStale(openKeys(layout, keys, { create: true })), keys }
     if (!(yield* isCurrent) || (yield* mayWait)) continue
-    return { marks, changelog, changesets: yield* committedOf(changelog, transaction) }
+    return { refs, changelog, changesets: yield* committedOf(changelog, transaction) }
   }
-  return yield* new SourceChanged({ repository: store.repository })
+  return yield* new SourceChanged({ repository: layout.repository })
 })
 
-export const readSource: (store: Storage) => Effect.Effect<Source, CopyRepositoryError, Scope.Scope> =
-  Effect.fnUntraced(function* (store: Storage) {
-    const { marks, changelog, changesets } = yield* readMoment(store)
-    for (const [file, detail] of flawsOf(marks))
-      return yield* new CorruptRepository({ repository: store.repository, file: store.folder + file, detail })
-    return { ...(yield* readSide(store, marks)), changelog, changesets }
+export const readSource: (layout: VolumeLayout) => Effect.Effect<Source, CopyRepositoryError, Scope.Scope> =
+  Effect.fnUntraced(function* (layout: VolumeLayout) {
+    const { refs, changelog, changesets } = yield* readMoment(layout)
+    for (const [file, detail] of flawsOf(refs))
+      return yield* new CorruptRepository({ repository: layout.repository, file: layout.folder + file, detail })
+    return { ...(yield* readState(layout, refs)), changelog, changesets }
   })
 
 /** Fails if any of the changesets is no longer in its place. */
 export const requireUnstripped: (source: Source) => Effect.Effect<void, CopyRepositoryError> = Effect.fnUntraced(
-  function* ({ store, changelog: { log }, changesets }: Source) {
+  function* ({ layout, changelog: { log }, changesets }: Source) {
     yield* log.refresh()
     if (sharedLength(changesets, yield* entriesOf(log), haveSameNode) < changesets.length)
-      return yield* new SourceChanged({ repository: store.repository })
+      return yield* new SourceChanged({ repository: layout.repository })
   }
 )

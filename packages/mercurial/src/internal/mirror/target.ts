@@ -7,27 +7,27 @@ import { type CopyRepositoryError, IncompatibleWrite } from "../../RepositoryErr
 import type { CopyOptions } from "../api.js"
 import { changelogName } from "../format/names.js"
 import { parseRequirements, Requirement, type Requirements } from "../format/requirements.js"
-import { readMarks } from "../history/readRefs.js"
-import { foundingFiles } from "../layout/initialFiles.js"
+import { readRefs } from "../history/readRefs.js"
+import { initialFiles } from "../layout/initialFiles.js"
 import { type Inventory, inventoryKey, parseInventory } from "../layout/inventory.js"
-import { type Store, storeAt, together } from "../layout/RepositoryLayout.js"
+import { layoutAt, readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, isDamage, openRevlog } from "../layout/revlogs.js"
 import { openFile, type PlainFile, readFile, writeFile } from "../store/plainFiles.js"
-import { locate, openSite, storageOf } from "../volume/open.js"
-import { type Storage, uncached } from "../volume/Volume.js"
-import { readSide, type Side } from "./RepositoryState.js"
+import { locate, onVolume, openSite } from "../volume/open.js"
+import { uncached, type VolumeLayout } from "../volume/Volume.js"
+import { readState, type RepositoryState } from "./RepositoryState.js"
 import { targetRequirements } from "./targetRequirements.js"
 
 /** Where a copy goes. The store has the requirements that it is to have. */
 export interface Destination {
-  readonly store: Storage
+  readonly layout: VolumeLayout
   readonly isNew: boolean
   readonly newRequirements: ReadonlyArray<string>
   /** Those that it had when it was found. */
   readonly oldRequirements: Requirements
 }
 
-export interface Target extends Destination, Side {
+export interface Target extends Destination, RepositoryState {
   /** None if its changelog cannot be opened. */
   readonly changesets: ReadonlyArray<Entry>
   readonly inventory: Inventory
@@ -35,18 +35,18 @@ export interface Target extends Destination, Side {
 }
 
 export const findDestination: (
-  source: Store,
+  source: RepositoryLayout,
   to: Place,
   options: CopyOptions
 ) => Effect.Effect<Destination, CopyRepositoryError> = Effect.fnUntraced(function* (
-  source: Store,
+  source: RepositoryLayout,
   to: Place,
   options: CopyOptions
 ) {
   const site = yield* locate(to)
   const found = yield* Effect.catchTag(openSite(site, options), "RepositoryNotFound", () => Effect.succeed(undefined))
   const existing = found?.layout
-  const { repository } = storeAt(to, source.requirements)
+  const { repository } = layoutAt(to, source.requirements)
   const requirements = yield* fromResult(
     Result.mapError(
       targetRequirements(source.requirements, existing?.requirements, options),
@@ -55,7 +55,7 @@ export const findDestination: (
   )
   const shared = existing && existing.owner !== existing.home ? existing.owner : undefined
   return {
-    store: uncached(storageOf(found?.owner ?? site, storeAt(site.place, requirements, options, shared))),
+    layout: uncached(onVolume(found?.owner ?? site, layoutAt(site.place, requirements, options, shared))),
     oldRequirements: existing?.requirements ?? new Set(),
     isNew: !existing,
     newRequirements: [...requirements].filter((name) => !existing?.requirements.has(name))
@@ -63,9 +63,9 @@ export const findDestination: (
 })
 
 /** Someone may make or change the repository before the copy's turn comes. */
-export const isAsFound = ({ store, oldRequirements }: Destination): Effect.Effect<boolean, StoreError> =>
+export const isAsFound = ({ layout, oldRequirements }: Destination): Effect.Effect<boolean, StoreError> =>
   Effect.map(
-    Effect.forEach([store.home, store], ({ bytes, folder }) => readFile(bytes, `${folder}requires`)),
+    Effect.forEach([layout.home, layout], ({ store, folder }) => readFile(store, `${folder}requires`)),
     (files) => {
       const now = new Set(
         files.slice(0, files[0] && oldRequirements.has(Requirement.shareSafe) ? 2 : 1).flatMap(parseRequirements)
@@ -76,31 +76,31 @@ export const isAsFound = ({ store, oldRequirements }: Destination): Effect.Effec
 
 export const readTarget: (destination: Destination) => Effect.Effect<Target, CopyRepositoryError> = Effect.fnUntraced(
   function* (destination: Destination) {
-    const { store } = destination
-    const changesets = openRevlog(store, changelogName, { create: true }).pipe(
+    const { layout } = destination
+    const changesets = openRevlog(layout, changelogName, { create: true }).pipe(
       Effect.flatMap((log) => entriesOf(log)),
       Effect.scoped,
       Effect.catchIf(isDamage, () => Effect.succeed([]))
     )
-    const side = Effect.flatMap(readMarks(store), ({ marks }) => readSide(store, marks))
+    const side = Effect.flatMap(readRefs(layout), ({ refs }) => readState(layout, refs))
     const [inventoryFile, found, entries] = yield* Effect.all(
-      [openFile(store.bytes, inventoryKey(store)), side, changesets],
-      together(store)
+      [openFile(layout.store, inventoryKey(layout)), side, changesets],
+      readConcurrency(layout)
     )
     const inventory = yield* fromResult(
       Result.mapError(parseInventory(inventoryFile.bytes), (version) => {
-        const detail = `Its ${inventoryKey(store)} has version ${version}, which this library does not know. Upgrade, or remove that file.`
-        return new IncompatibleWrite({ repository: store.repository, detail })
+        const detail = `Its ${inventoryKey(layout)} has version ${version}, which this library does not know. Upgrade, or remove that file.`
+        return new IncompatibleWrite({ repository: layout.repository, detail })
       })
     )
     return { ...destination, ...found, changesets: entries, inventory, inventoryFile }
   }
 )
 
-export const writeRequirements = (store: Store, isNew: boolean): Effect.Effect<void, CommitError> =>
+export const writeRequirements = (layout: RepositoryLayout, isNew: boolean): Effect.Effect<void, CommitError> =>
   Effect.forEach(
-    foundingFiles(store, isNew),
-    ([{ bytes, folder }, name, content]) => writeFile(bytes, folder + name, content),
+    initialFiles(layout, isNew),
+    ([{ store, folder }, name, content]) => writeFile(store, folder + name, content),
     {
       discard: true
     }

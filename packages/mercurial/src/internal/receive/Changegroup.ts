@@ -1,7 +1,7 @@
 /** How new revisions must refer to each other, so that the repository still verifies with them. Mercurial checks little of it. */
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
-import { type Binary, detached, printable } from "../format/ByteString.js"
+import { type ByteString, detached, printable } from "../format/ByteString.js"
 import { splitSoundChangeset } from "../format/changeset.js"
 import { clashOf } from "../format/editManifest.js"
 import type { Encoding } from "../format/encoding.js"
@@ -11,9 +11,9 @@ import { linesOfDelta } from "../format/manifestDelta.js"
 import { filelogName, type RevlogName } from "../format/names.js"
 import { holds } from "../format/sorted.js"
 import type { Oddity } from "../transferApi.js"
-import { Tally } from "./LimitCounter.js"
-import type { Holdings } from "./LocalRevisions.js"
-import { type Arrival, type Ledger, newLedger, type Verdict } from "./RevisionVerifier.js"
+import { LimitCounter } from "./LimitCounter.js"
+import type { LocalRevisions } from "./LocalRevisions.js"
+import { type LinkOrFlaw, newNodeTable, type NodeTable, type VerifiedRevision } from "./RevisionVerifier.js"
 
 /** A changeset that the repository lacked. */
 export interface NewChangeset {
@@ -23,9 +23,9 @@ export interface NewChangeset {
   readonly manifest: Node
 }
 
-export interface FileLedger extends Ledger {
+export interface FileTable extends NodeTable {
   /** As it was first spelled. */
-  readonly path: Binary
+  readonly path: ByteString
   /** The place of the first changeset that has each revision which is yet to come. */
   readonly introducers: Map<Node, number>
   /** The places of the changesets that list it, in ascending order. */
@@ -34,57 +34,57 @@ export interface FileLedger extends Ledger {
 
 const maxOddities = 1000
 
-export const shown = (path: Binary): string => `"${printable(path.slice(0, 200))}"`
+export const shown = (path: ByteString): string => `"${printable(path.slice(0, 200))}"`
 
 const wrongLink = (link: Node): string => `links to ${link.slice(0, 12)}, which does not introduce it`
 
 /** What the new revisions so far refer to, and which of that has come. */
-export class Claims {
+export class Changegroup {
   /** In the order in which they came. A changeset's place is its index here. */
   readonly changesets: Array<NewChangeset> = []
-  readonly changelog = newLedger()
-  readonly manifest = newLedger()
+  readonly changelog = newNodeTable()
+  readonly manifest = newNodeTable()
   /** Paths that differ only in spare slashes share a filelog. */
-  readonly files = new Map<RevlogName, FileLedger>()
+  readonly files = new Map<RevlogName, FileTable>()
   readonly copies: Array<CopyRecord> = []
-  readonly tally = new Tally()
+  readonly limits = new LimitCounter()
   readonly oddities = new Map<string, Oddity>()
   censored = 0
   private readonly places = new Map<Node, number>()
   /** The place of the first changeset that has each manifest. */
   private readonly introducers = new Map<Node, number>()
-  private readonly byPath = new Map<Binary, FileLedger>()
+  private readonly byPath = new Map<ByteString, FileTable>()
   /** Those of all paths so far, and whether one of them is the path of a file too. */
-  private readonly folders = new Set<Binary>()
+  private readonly folders = new Set<ByteString>()
   private hasClashes = false
 
   constructor(
     private readonly encoding: Encoding,
-    private readonly holdings: Holdings
+    private readonly local: LocalRevisions
   ) {}
 
   /** Takes note of an oddity, unless it must be refused. */
-  tolerates(kind: Oddity["kind"], detail: string, isHarmless = !this.holdings.isFromOutside): boolean {
+  tolerates(kind: Oddity["kind"], detail: string, isHarmless = !this.local.isFromOutside): boolean {
     if (isHarmless && this.oddities.size < maxOddities) this.oddities.set(detail, { kind, detail })
     return isHarmless
   }
 
   /** The paths that share a filelog with one that was seen before. */
-  get aliases(): Array<Binary> {
-    return [...this.byPath].flatMap(([path, ledger]) => (path === ledger.path ? [] : [path]))
+  get aliases(): Array<ByteString> {
+    return [...this.byPath].flatMap(([path, table]) => (path === table.path ? [] : [path]))
   }
 
-  ledgerAt(path: Binary): FileLedger | undefined {
+  tableAt(path: ByteString): FileTable | undefined {
     return this.byPath.get(path) ?? this.files.get(filelogName(path, this.encoding))
   }
 
   /** The changesets of the repository that the new ones are children of, the last first. */
-  get footholds(): Array<Node> {
+  get existingParents(): Array<Node> {
     const parents = this.changesets.flatMap(({ p1, p2 }) => [p1, p2]).reverse()
     return [...new Set(parents.filter((node) => node !== nullNode && !this.places.has(node)))]
   }
 
-  inspectChangeset({ node, p1, p2, text }: Arrival): Verdict {
+  inspectChangeset({ node, p1, p2, text }: VerifiedRevision): LinkOrFlaw {
     if (text.length > maxChangesetSize) return ["Limit", `is longer than ${maxChangesetSize} bytes`]
     const lines = splitSoundChangeset(text)
     if (Result.isFailure(lines)) return ["Text", `cannot be read: ${Result.failureOf(lines)}`]
@@ -96,10 +96,10 @@ export class Claims {
       this.manifest.nodes.set(manifest, undefined)
       this.introducers.set(manifest, place)
     }
-    this.tally.add("mentions of files", files.length)
+    this.limits.add("mentions of files", files.length)
     for (const path of files) {
-      if (this.tally.excess) return this.pastLimit()
-      const { listedBy } = this.ledgerOf(path)
+      if (this.limits.excess) return this.pastLimit()
+      const { listedBy } = this.tableOf(path)
       if (listedBy.at(-1) !== place) listedBy.push(place)
     }
     // The same strings, where there are any already.
@@ -109,7 +109,7 @@ export class Claims {
     return place
   }
 
-  inspectManifest({ node, link, delta, baseText, text }: Arrival): Verdict {
+  inspectManifest({ node, link, delta, baseText, text }: VerifiedRevision): LinkOrFlaw {
     const [linked, introducer] = [this.places.get(link), this.introducers.get(node)]
     const subject = `manifest ${node.slice(0, 12)}`
     const place = linked !== undefined && this.changesets[linked]!.manifest === node ? linked : (introducer ?? linked)
@@ -124,32 +124,30 @@ export class Claims {
     if (Result.isFailure(lines)) return ["Text", `cannot be read: ${Result.failureOf(lines)}`]
     for (const { path, node } of Result.successOf(lines)) {
       if (path.length > maxPathLength) return ["Limit", `has a path of more than ${maxPathLength} bytes`]
-      const { nodes, introducers } = this.ledgerOf(path)
+      const { nodes, introducers } = this.tableOf(path)
       const isFirst = !nodes.has(node)
       if (isFirst) {
         const own = detached(node)
         nodes.set(own, undefined)
         introducers.set(own, place)
-        this.tally.add("mentions of files")
+        this.limits.add("mentions of files")
       }
-      if (this.tally.excess) return this.pastLimit()
+      if (this.limits.excess) return this.pastLimit()
       // Unless the repository is empty, there are paths that have not been seen here.
       const clash =
-        (this.hasClashes && this.mayClash(path)) || (isFirst && !this.holdings.isEmpty)
-          ? clashOf(text, path)
-          : undefined
+        (this.hasClashes && this.mayClash(path)) || (isFirst && !this.local.isEmpty) ? clashOf(text, path) : undefined
       if (clash !== undefined && clashOf(baseText, path) === undefined && !this.tolerates("Path", clash))
         return ["Path", `cannot be checked out: ${clash}`]
     }
     return place
   }
 
-  inspectFile(path: Binary, { node, link, text, isCensored }: Arrival): Verdict {
-    const ledger = this.ledgerAt(path)
-    if (!ledger) return ["Unreferenced", "is in no new manifest"]
-    const [linked, introducer] = [this.places.get(link), ledger.introducers.get(node)]
+  inspectFile(path: ByteString, { node, link, text, isCensored }: VerifiedRevision): LinkOrFlaw {
+    const table = this.tableAt(path)
+    if (!table) return ["Unreferenced", "is in no new manifest"]
+    const [linked, introducer] = [this.places.get(link), table.introducers.get(node)]
     const subject = (): string => `revision ${node.slice(0, 12)} of ${shown(path)}`
-    const isRight = linked !== undefined && holds(ledger.listedBy, linked)
+    const isRight = linked !== undefined && holds(table.listedBy, linked)
     const place = isRight ? linked : (introducer ?? linked)
     if (
       place === undefined ||
@@ -157,12 +155,12 @@ export class Claims {
     )
       return ["Unreferenced", "is in no new manifest"]
     if (!isRight) {
-      const isHarmless = this.isChangeset(link) && (holds(ledger.listedBy, place) || !this.holdings.isFromOutside)
+      const isHarmless = this.isChangeset(link) && (holds(table.listedBy, place) || !this.local.isFromOutside)
       const detail =
         place === linked ? `${subject()} is not listed by its changeset` : `${subject()} ${wrongLink(link)}`
       if (!this.tolerates("Link", detail, isHarmless)) return ["Link", wrongLink(link)]
     }
-    ledger.introducers.delete(node)
+    table.introducers.delete(node)
     const parsed = copyInText(text)
     if (Result.isFailure(parsed)) return ["Text", `cannot be read: ${Result.failureOf(parsed)}`]
     const copy = Result.successOf(parsed)
@@ -170,33 +168,33 @@ export class Claims {
       if (copy.source.length > maxPathLength)
         return ["Limit", `is a copy of a path of more than ${maxPathLength} bytes`]
       this.copies.push({ source: detached(copy.source), node: detached(copy.node) })
-      this.tally.add("bytes in its paths", copy.source.length)
+      this.limits.add("bytes in its paths", copy.source.length)
     }
     if (isCensored) this.censored++
     return place
   }
 
   private isChangeset(node: Node): boolean {
-    const rev = this.holdings.sight.graph.revOf(node)
-    return this.places.has(node) || (rev !== undefined && this.holdings.mayKnow(rev))
+    const rev = this.local.visible.graph.revOf(node)
+    return this.places.has(node) || (rev !== undefined && this.local.mayKnow(rev))
   }
 
-  private pastLimit(): Verdict {
-    return ["Limit", `cannot be taken: ${this.tally.excess}`]
+  private pastLimit(): LinkOrFlaw {
+    return ["Limit", `cannot be taken: ${this.limits.excess}`]
   }
 
-  private ledgerOf(path: Binary): FileLedger {
-    let ledger = this.byPath.get(path)
-    if (ledger) return ledger
+  private tableOf(path: ByteString): FileTable {
+    let table = this.byPath.get(path)
+    if (table) return table
     const own = detached(path)
     const name = filelogName(own, this.encoding)
-    ledger = this.files.get(name) ?? { ...newLedger(), path: own, introducers: new Map(), listedBy: [] }
-    this.files.set(name, ledger)
-    this.byPath.set(own, ledger)
+    table = this.files.get(name) ?? { ...newNodeTable(), path: own, introducers: new Map(), listedBy: [] }
+    this.files.set(name, table)
+    this.byPath.set(own, table)
     // Up to the first that is known, whose own folders are too.
     for (let end = own.length; end > 0;) {
-      this.tally.add("paths and folders")
-      this.tally.add("bytes in its paths", end)
+      this.limits.add("paths and folders")
+      this.limits.add("bytes in its paths", end)
       end = own.lastIndexOf("/", end - 1)
       const folder = own.slice(0, end)
       if (end < 0 || this.folders.has(folder)) break
@@ -204,10 +202,10 @@ export class Claims {
       this.hasClashes ||= this.byPath.has(folder)
     }
     this.hasClashes ||= this.folders.has(own)
-    return ledger
+    return table
   }
 
-  private mayClash(path: Binary): boolean {
+  private mayClash(path: ByteString): boolean {
     for (let end = path.indexOf("/"); end >= 0; end = path.indexOf("/", end + 1))
       if (this.byPath.has(path.slice(0, end))) return true
     return this.folders.has(path)

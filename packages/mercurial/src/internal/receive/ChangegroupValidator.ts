@@ -4,42 +4,48 @@ import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { BadHistory } from "../../RepositoryError.js"
-import { type Binary, toBinary } from "../format/ByteString.js"
+import { type ByteString, toByteString } from "../format/ByteString.js"
 import { maxPathLength } from "../format/limits.js"
 import { changelogName, filelogName, manifestName } from "../format/names.js"
 import { pathFlaw } from "../format/paths.js"
 import { lastUsesIn, TextPool } from "../format/TextPool.js"
 import { hasFncache } from "../layout/fncache.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { inWorkers } from "../store/loops.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
-import { Claims, shown } from "./Changegroup.js"
-import type { Holdings } from "./LocalRevisions.js"
-import { type Arrival, Arrivals, type Checking, newLedger, type Verdict } from "./RevisionVerifier.js"
+import { Changegroup, shown } from "./Changegroup.js"
+import type { LocalRevisions } from "./LocalRevisions.js"
+import {
+  type Checking,
+  type LinkOrFlaw,
+  newNodeTable,
+  RevisionVerifier,
+  type VerifiedRevision
+} from "./RevisionVerifier.js"
 
 /** Then timers and sockets get their turn. */
 const bytesPerTurn = 2 ** 25
 const filesAtOnce = 32
-const maxFootholds = 8
+const maxParentsRead = 8
 
-export class Inspection {
-  readonly claims: Claims
+export class ChangegroupValidator {
+  readonly changegroup: Changegroup
   /** The paths that changesets list, sorted. */
-  private listed: Array<Binary> | undefined
-  private readonly oddPaths = new Set<Binary>()
-  private current: { readonly id: string; readonly arrivals: Arrivals } | undefined
+  private listed: Array<ByteString> | undefined
+  private readonly oddPaths = new Set<ByteString>()
+  private current: { readonly id: string; readonly verifier: RevisionVerifier } | undefined
   private readonly turn = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
   private readonly texts = new TextPool<Node>()
 
   constructor(
-    private readonly store: Store,
-    private readonly holdings: Holdings
+    private readonly layout: RepositoryLayout,
+    private readonly local: LocalRevisions
   ) {
-    this.claims = new Claims(store.encoding, holdings)
+    this.changegroup = new Changegroup(layout.encoding, local)
   }
 
-  /** Calls take turns. Once one has not succeeded, the ledgers may be half written, so `finish` ends as it did. */
+  /** Calls take turns. Once one has not succeeded, the node tables may be half written, so `finish` ends as it did. */
   add(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
     const work = Effect.onExit(this.inspect(group, revisions), (exit) =>
       Effect.sync(() => void (Exit.isFailure(exit) && (this.outcome = exit)))
@@ -48,52 +54,54 @@ export class Inspection {
   }
 
   private readonly inspect: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Checking<void> =
-    Effect.fnUntraced(function* (this: Inspection, group: Group, revisions: ReadonlyArray<RevisionDelta>) {
-      const { claims } = this
-      claims.tally.add("revisions", revisions.length)
-      if (claims.tally.excess) return yield* this.refuse("Limit", claims.tally.excess)
+    Effect.fnUntraced(function* (this: ChangegroupValidator, group: Group, revisions: ReadonlyArray<RevisionDelta>) {
+      const { changegroup } = this
+      changegroup.limits.add("revisions", revisions.length)
+      if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
       if (group.kind === "file" && group.path.length > maxPathLength)
         return yield* this.refuse("Limit", `it has a path of more than ${maxPathLength} bytes`)
-      const path = group.kind === "file" ? toBinary(group.path) : ""
+      const path = group.kind === "file" ? toByteString(group.path) : ""
       const id = `${group.kind}/${path}`
-      if (this.current?.id !== id) this.current = { id, arrivals: yield* this.turnTo(group.kind, path) }
-      const { arrivals } = this.current
-      const inspect = (arrival: Arrival): Verdict => {
-        if (group.kind === "file") return claims.inspectFile(path, arrival)
-        return group.kind === "changesets" ? claims.inspectChangeset(arrival) : claims.inspectManifest(arrival)
+      if (this.current?.id !== id) this.current = { id, verifier: yield* this.turnTo(group.kind, path) }
+      const { verifier } = this.current
+      const inspect = (verified: VerifiedRevision): LinkOrFlaw => {
+        if (group.kind === "file") return changegroup.inspectFile(path, verified)
+        return group.kind === "changesets"
+          ? changegroup.inspectChangeset(verified)
+          : changegroup.inspectManifest(verified)
       }
       const lastUses = lastUsesIn(revisions)
       for (const revision of revisions) {
-        const preparation = arrivals.preparation(revision)
+        const preparation = verifier.preparation(revision)
         if (preparation) yield* preparation
-        const flaw = arrivals.add(revision, inspect)
-        if (flaw) return yield* arrivals.settle() ?? flaw
-        if (claims.tally.excess) return yield* this.refuse("Limit", claims.tally.excess)
+        const flaw = verifier.add(revision, inspect)
+        if (flaw) return yield* verifier.checkHashes() ?? flaw
+        if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
         // The fewer buffers go round, the more of them stay in the processor's cache.
-        if (lastUses?.get(revision.base) === revision) arrivals.forget(revision.base)
-        if (lastUses?.get(revision.node) === revision) arrivals.forget(revision.node)
-        if (arrivals.work < bytesPerTurn) continue
-        arrivals.work = 0
+        if (lastUses?.get(revision.base) === revision) verifier.forget(revision.base)
+        if (lastUses?.get(revision.node) === revision) verifier.forget(revision.node)
+        if (verifier.work < bytesPerTurn) continue
+        verifier.work = 0
         yield* sleep(0)
       }
-      yield* arrivals.flush()
+      yield* verifier.flush()
     })
 
   finish(): Checking<void> {
     return genWith(this, function* () {
-      const { claims, holdings } = this
+      const { changegroup, local } = this
       yield* this.turn.withPermits(1)(Effect.suspend(() => this.outcome))
       this.outcome = Effect.die(new Error("The intake is used after its body has ended."))
       this.current = undefined
-      for (const [node, staged] of claims.manifest.nodes)
-        if (!staged && !(yield* holdings.manifests).entryOf(node))
+      for (const [node, staged] of changegroup.manifest.nodes)
+        if (!staged && !(yield* local.manifests).entryOf(node))
           return yield* this.refuse("Missing", `it lacks manifest ${node.slice(0, 12)}`)
 
-      for (const path of claims.aliases) yield* this.requireFitPath(path)
+      for (const path of changegroup.aliases) yield* this.requireFitPath(path)
       const sought = this.soughtFiles()
       // What a parent has needs no look at its filelog, and a manifest that comes whole names every file.
-      for (const foothold of sought.size > 0 ? claims.footholds.slice(0, maxFootholds) : []) {
-        const lineOf = yield* holdings.filesAt(foothold)
+      for (const parent of sought.size > 0 ? changegroup.existingParents.slice(0, maxParentsRead) : []) {
+        const lineOf = yield* local.filesAt(parent)
         for (const [path, nodes] of sought) {
           const line = lineOf(path)
           if (line && (nodes.delete(line.node), nodes.size === 0)) sought.delete(path)
@@ -104,34 +112,41 @@ export class Inspection {
   }
 
   private refuse(reason: BadHistory["reason"], detail: string): BadHistory {
-    return new BadHistory({ repository: this.store.repository, reason, detail })
+    return new BadHistory({ repository: this.layout.repository, reason, detail })
   }
 
-  private turnTo(kind: Group["kind"], path: Binary): Checking<Arrivals> {
+  private turnTo(kind: Group["kind"], path: ByteString): Checking<RevisionVerifier> {
     return genWith(this, function* () {
-      const { claims, holdings, texts } = this
+      const { changegroup, local, texts } = this
       if (kind === "file") yield* this.requireFitPath(path)
-      const bench = {
-        spooled: yield* holdings.spooled,
-        firstRev: holdings.sight.graph.length,
+      const context = {
+        spooled: yield* local.spooled,
+        firstRev: local.visible.graph.length,
         texts,
-        tally: claims.tally
+        limits: changegroup.limits
       }
       if (kind === "changesets") {
         this.listed = undefined
-        return new Arrivals(bench, changelogName, claims.changelog, holdings.changesets, "changeset", false)
+        return new RevisionVerifier(context, changelogName, changegroup.changelog, local.changesets, "changeset", false)
       }
       if (kind === "manifests")
-        return new Arrivals(bench, manifestName, claims.manifest, yield* holdings.manifests, "manifest", false)
-      if (!holdings.isEmpty && !holdings.hasOpened(path)) yield* holdings.openAhead(this.pathsFrom(path))
-      const [name, ledger] = [filelogName(path, this.store.encoding), claims.ledgerAt(path) ?? newLedger()]
-      return new Arrivals(bench, name, ledger, yield* holdings.file(path), `in ${shown(path)}, revision`, true)
+        return new RevisionVerifier(
+          context,
+          manifestName,
+          changegroup.manifest,
+          yield* local.manifests,
+          "manifest",
+          false
+        )
+      if (!local.isEmpty && !local.hasOpened(path)) yield* local.openAhead(this.pathsFrom(path))
+      const [name, table] = [filelogName(path, this.layout.encoding), changegroup.tableAt(path) ?? newNodeTable()]
+      return new RevisionVerifier(context, name, table, yield* local.file(path), `in ${shown(path)}, revision`, true)
     })
   }
 
   /** Files come in sorted order, so these are likely to be next. */
-  private pathsFrom(path: Binary): Array<Binary> {
-    this.listed ??= [...this.claims.files.values()]
+  private pathsFrom(path: ByteString): Array<ByteString> {
+    this.listed ??= [...this.changegroup.files.values()]
       .flatMap(({ path, listedBy }) => (listedBy.length > 0 ? [path] : []))
       .sort()
     const at = this.listed.indexOf(path)
@@ -139,44 +154,45 @@ export class Inspection {
   }
 
   /** Old histories have paths that are refused today. A push may only carry on those that are here. */
-  private requireFitPath(path: Binary): Checking<void> {
+  private requireFitPath(path: ByteString): Checking<void> {
     const flaw = pathFlaw(path)
     if (flaw === undefined || this.oddPaths.has(path)) return Effect.void
     this.oddPaths.add(path)
-    const [foothold] = this.claims.footholds
-    const isHere = foothold
-      ? Effect.map(this.holdings.filesAt(foothold), (lineOf) => lineOf(path) !== undefined)
+    const [parent] = this.changegroup.existingParents
+    const isHere = parent
+      ? Effect.map(this.local.filesAt(parent), (lineOf) => lineOf(path) !== undefined)
       : Effect.succeed(false)
     // The oldest encodings keep dots as they are, so that such a filelog would lie elsewhere.
-    const isStorable = hasFncache(this.store) || !/(^|\/)\.\.?\//.test(path)
+    const isStorable = hasFncache(this.layout) || !/(^|\/)\.\.?\//.test(path)
     return Effect.flatMap(isHere, (isHere) =>
-      isHere || (isStorable && this.claims.tolerates("Path", flaw))
+      isHere || (isStorable && this.changegroup.tolerates("Path", flaw))
         ? Effect.void
         : Effect.fail(this.refuse("Path", flaw))
     )
   }
 
   /** The files that the repository must have, each with those of its revisions that it must have. */
-  private soughtFiles(): Map<Binary, Set<Node>> {
-    const { claims } = this
-    const sought = new Map<Binary, Set<Node>>()
-    const seek = (path: Binary): Set<Node> => sought.get(path) ?? sought.set(path, new Set()).get(path)!
-    for (const { path, nodes, added } of claims.files.values()) {
+  private soughtFiles(): Map<ByteString, Set<Node>> {
+    const { changegroup } = this
+    const sought = new Map<ByteString, Set<Node>>()
+    const seek = (path: ByteString): Set<Node> => sought.get(path) ?? sought.set(path, new Set()).get(path)!
+    for (const { path, nodes, added } of changegroup.files.values()) {
       if (added === 0) seek(path)
       for (const [node, staged] of nodes) if (!staged) seek(path).add(node)
     }
-    for (const { source, node } of claims.copies) if (!claims.ledgerAt(source)?.nodes.get(node)) seek(source).add(node)
+    for (const { source, node } of changegroup.copies)
+      if (!changegroup.tableAt(source)?.nodes.get(node)) seek(source).add(node)
     return sought
   }
 
-  private requireStored(path: Binary, nodes: ReadonlySet<Node>): Checking<void> {
+  private requireStored(path: ByteString, nodes: ReadonlySet<Node>): Checking<void> {
     return genWith(this, function* () {
       yield* this.requireFitPath(path)
-      const { isEmpty, entryOf } = yield* this.holdings.file(path)
+      const { isEmpty, entryOf } = yield* this.local.file(path)
       const lacking = [...nodes].find((node) => !entryOf(node))
       if (lacking) return yield* this.refuse("Missing", `it lacks revision ${lacking.slice(0, 12)} of ${shown(path)}`)
       const detail = `a changeset lists ${shown(path)}, which no manifest has`
-      if (isEmpty && !this.claims.tolerates("Unreferenced", detail)) return yield* this.refuse("Missing", detail)
+      if (isEmpty && !this.changegroup.tolerates("Unreferenced", detail)) return yield* this.refuse("Missing", detail)
     })
   }
 }

@@ -2,30 +2,30 @@ import { genWith } from "#effect"
 import * as Result from "#effect/Result"
 import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type { Binary } from "../format/ByteString.js"
+import type { ByteString } from "../format/ByteString.js"
 import { findLine, type ManifestLine } from "../format/manifest.js"
 import { filelogName, manifestName, type RevlogName } from "../format/names.js"
 import { findManifest } from "../history/changesets.js"
 import { readRoot } from "../history/manifests.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { isShared, type Sight } from "../history/VisibleGraph.js"
+import { isShared, type VisibleGraph } from "../history/VisibleGraph.js"
 import { entriesOf } from "../layout/revlogs.js"
 import { once } from "../store/once.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
-import type { Checking, Stored } from "./RevisionVerifier.js"
+import type { Checking, KnownRevisions } from "./RevisionVerifier.js"
 
-const nothing: Stored = { isEmpty: true, entryOf: () => undefined }
+const nothing: KnownRevisions = { isEmpty: true, entryOf: () => undefined }
 
 /** What the repository had when history began to arrive. What links past that changelog may yet be taken back. */
-export class Holdings {
+export class LocalRevisions {
   /** The changesets that have come again. */
   readonly repeated = new Set<number>()
-  readonly manifests: Checking<Stored>
+  readonly manifests: Checking<KnownRevisions>
   private readonly opened = new Set<RevlogName>()
 
   constructor(
     private readonly reader: Reader,
-    readonly sight: Sight,
+    readonly visible: VisibleGraph,
     readonly isFromOutside: boolean,
     /** Made when the first revision comes, since having nothing to do needs no right to write. */
     readonly spooled: Checking<SpooledRevlogs>
@@ -34,17 +34,17 @@ export class Holdings {
   }
 
   get isEmpty(): boolean {
-    return this.sight.graph.length === 0
+    return this.visible.graph.length === 0
   }
 
   /** Whether the sender may know of a changeset. */
-  mayKnow(rev: number, sight = this.sight): boolean {
-    return !this.isFromOutside || isShared(sight, rev) || this.repeated.has(rev)
+  mayKnow(rev: number, visible = this.visible): boolean {
+    return !this.isFromOutside || isShared(visible, rev) || this.repeated.has(rev)
   }
 
   /** Those that the sender may know of. */
-  get changesets(): Stored {
-    const { graph } = this.sight
+  get changesets(): KnownRevisions {
+    const { graph } = this.visible
     return {
       isEmpty: this.isEmpty,
       entryOf: (node) => {
@@ -58,52 +58,52 @@ export class Holdings {
     }
   }
 
-  file(path: Binary): Checking<Stored> {
-    return this.stored(filelogName(path, this.reader.store.encoding))
+  file(path: ByteString): Checking<KnownRevisions> {
+    return this.stored(filelogName(path, this.reader.layout.encoding))
   }
 
   /** Side by side, since in a bucket each is a round trip. One that fails does so again when it is needed. */
-  openAhead(paths: ReadonlyArray<Binary>): Effect.Effect<void> {
-    return Effect.forEach(paths, (path) => Effect.ignore(this.open(filelogName(path, this.reader.store.encoding))), {
+  openAhead(paths: ReadonlyArray<ByteString>): Effect.Effect<void> {
+    return Effect.forEach(paths, (path) => Effect.ignore(this.open(filelogName(path, this.reader.layout.encoding))), {
       concurrency: "unbounded",
       discard: true
     })
   }
 
-  hasOpened(path: Binary): boolean {
-    return this.opened.has(filelogName(path, this.reader.store.encoding))
+  hasOpened(path: ByteString): boolean {
+    return this.opened.has(filelogName(path, this.reader.layout.encoding))
   }
 
   /** Looks up paths in the manifest of a changeset. */
-  filesAt(changeset: Node): Reading<(path: Binary) => ManifestLine | undefined> {
+  filesAt(changeset: Node): Reading<(path: ByteString) => ManifestLine | undefined> {
     return genWith(this, function* () {
       const { manifest } = yield* findManifest(this.reader, changeset)
       const text = manifest === nullNode ? new Uint8Array() : (yield* readRoot(this.reader, manifest)).text
-      return (path: Binary) => Result.getOrUndefined(findLine(text, path))
+      return (path: ByteString) => Result.getOrUndefined(findLine(text, path))
     })
   }
 
   private open(name: RevlogName): Checking<Revlog.Revlog> {
     return genWith(this, function* () {
-      const { handles } = yield* this.spooled
-      const { log } = yield* handles.open(name)
+      const { opened } = yield* this.spooled
+      const { log } = yield* opened.open(name)
       const { files } = yield* log.info()
       this.opened.add(name)
-      if (name !== manifestName) handles.weigh(name, yield* log.length, files[0]?.size ?? 0)
+      if (name !== manifestName) opened.weigh(name, yield* log.length, files[0]?.size ?? 0)
       return log
     })
   }
 
-  private stored(name: RevlogName): Checking<Stored> {
+  private stored(name: RevlogName): Checking<KnownRevisions> {
     return Effect.suspend(() =>
       this.isEmpty ? Effect.succeed(nothing) : Effect.flatMap(this.open(name), (log) => this.storedIn(log))
     )
   }
 
-  private storedIn(log: Revlog.Revlog): Effect.Effect<Stored> {
+  private storedIn(log: Revlog.Revlog): Effect.Effect<KnownRevisions> {
     return Effect.map(entriesOf(log), (all) => {
       const entries = new Map<Node, Entry>()
-      for (const entry of all) if (entry.link < this.sight.graph.length) entries.set(entry.node, entry)
+      for (const entry of all) if (entry.link < this.visible.graph.length) entries.set(entry.node, entry)
       return { isEmpty: entries.size === 0, entryOf: (node) => entries.get(node) }
     })
   }

@@ -16,29 +16,29 @@ import * as Effect from "effect/Effect"
 import { BadHistory, type ReadRepositoryError } from "../../RepositoryError.js"
 import { areSame } from "../format/ByteString.js"
 import { deltaFromNothing } from "../format/deltas.js"
-import { copyIn, envelopeOf, isTombstone } from "../format/fileText.js"
+import { copyIn, headerOf, isTombstone } from "../format/fileText.js"
 import { changelogName, type RevlogName } from "../format/names.js"
 import { isNode } from "../format/Parsed.js"
 import { TextPool } from "../format/TextPool.js"
 import { maxTextSizeOf } from "../layout/RepositoryLayout.js"
 import type { RevisionDelta } from "../transferApi.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
-import type { Tally } from "./LimitCounter.js"
+import type { LimitCounter } from "./LimitCounter.js"
 
 export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
 
 /** What is remembered of a revlog until all has arrived. */
-export interface Ledger {
+export interface NodeTable {
   /** `undefined` for one that is referred to, and has not come. */
   readonly nodes: Map<Node, "text" | "tombstone" | undefined>
   /** How many have come. */
   added: number
 }
 
-export const newLedger = (): Ledger => ({ nodes: new Map(), added: 0 })
+export const newNodeTable = (): NodeTable => ({ nodes: new Map(), added: 0 })
 
 /** The revisions that the repository has of a revlog. */
-export interface Stored {
+export interface KnownRevisions {
   readonly isEmpty: boolean
   readonly entryOf: (node: Node) => Pick<Entry, "node" | "flags"> | undefined
   /** Told of each revision whose text the sender has shown to have. */
@@ -46,36 +46,36 @@ export interface Stored {
 }
 
 /** A revision whose text has been made and checked. */
-export interface Arrival extends RevisionDelta {
+export interface VerifiedRevision extends RevisionDelta {
   readonly baseText: Uint8Array
   readonly text: Uint8Array
   readonly isCensored: boolean
 }
 
 /** The place of a new revision's changeset among the new ones, or what is wrong with the revision. */
-export type Verdict = number | readonly [reason: BadHistory["reason"], flaw: string]
+export type LinkOrFlaw = number | readonly [reason: BadHistory["reason"], flaw: string]
 
 const standInFlags = RevisionFlags.censored | RevisionFlags.external
 
 /** Mercurial sees a copy only where the first parent is null, and one of its releases sent them swapped. */
-const hasSwappedParents = ({ p1, p2, text }: Arrival): boolean => {
-  const envelope = p1 !== nullNode && p2 === nullNode ? envelopeOf(text)?.envelope : undefined
-  return envelope !== undefined && Result.getOrUndefined(copyIn(envelope)) !== undefined
+const hasSwappedParents = ({ p1, p2, text }: VerifiedRevision): boolean => {
+  const header = p1 !== nullNode && p2 === nullNode ? headerOf(text)?.header : undefined
+  return header !== undefined && Result.getOrUndefined(copyIn(header)) !== undefined
 }
 
-/** What all revlogs of a delivery are checked with. */
-export interface Bench {
+/** What all revlogs of a changegroup are checked with. */
+export interface ValidationContext {
   readonly spooled: SpooledRevlogs
   /** The number that the first new changeset gets, unless another writer comes first. */
   readonly firstRev: number
   readonly texts: TextPool<Node>
-  readonly tally: Tally
+  readonly limits: LimitCounter
 }
 
 type Flaw = BadHistory | LimitExceeded
 
 /** In plain functions, since an effect for each revision would cost more than checking it does. */
-export class Arrivals {
+export class RevisionVerifier {
   /** The bytes of text that have been made. */
   work = 0
   /** Revisions that the repository has, and that have come as tombstones. */
@@ -87,20 +87,20 @@ export class Arrivals {
   private unhashed: Array<readonly [RevisionDelta, found: () => Node]> = []
 
   constructor(
-    private readonly bench: Bench,
+    private readonly context: ValidationContext,
     private readonly name: RevlogName,
-    private readonly ledger: Ledger,
-    private readonly stored: Stored,
+    private readonly table: NodeTable,
+    private readonly stored: KnownRevisions,
     /** What messages call its revisions, such as `manifest`. */
     private readonly noun: string,
     private readonly isFile: boolean
   ) {
-    bench.texts.clear()
+    context.texts.clear()
   }
 
   /** What must be run before the revision is added, if anything must. */
   preparation({ node, base }: RevisionDelta): Checking<unknown> | undefined {
-    const { texts } = this.bench
+    const { texts } = this.context
     const [found, known] = [base === nullNode ? undefined : this.find(base), this.find(node)]
     const loadBase = found && !texts.has(found) ? this.load(found) : undefined
     this.knownText = undefined
@@ -111,8 +111,8 @@ export class Arrivals {
   }
 
   /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
-  add(revision: RevisionDelta, inspect: (arrival: Arrival) => Verdict): Flaw | undefined {
-    const { texts, spooled, tally } = this.bench
+  add(revision: RevisionDelta, inspect: (verified: VerifiedRevision) => LinkOrFlaw): Flaw | undefined {
+    const { texts, spooled, limits } = this.context
     const { node, p1, p2, delta } = revision
     if (!isNode(node)) return this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
     const stranger = p1 !== nullNode && !this.find(p1) ? p1 : p2 !== nullNode && !this.find(p2) ? p2 : undefined
@@ -127,12 +127,12 @@ export class Arrivals {
     if (Result.isFailure(made))
       return this.refuse(revision, "Delta", `cannot be made: ${Result.failureOf(made).detail}`)
     const { text } = Result.successOf(made)
-    const max = maxTextSizeOf(spooled.store)
+    const max = maxTextSizeOf(spooled.layout)
     if (text.length > max)
       return new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
     this.work += text.length
     // A few bytes could otherwise have a long text made and hashed again and again.
-    if (this.ledger.nodes.get(node)) tally.add("bytes in revisions that come twice", text.length)
+    if (this.table.nodes.get(node)) limits.add("bytes in revisions that come twice", text.length)
     const mayBeCensored = this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)
     const canWait = !mayBeCensored && !this.knownText
     if (canWait) this.unhashed.push([revision, deferredNodeOf(text, p1, p2)])
@@ -145,10 +145,10 @@ export class Arrivals {
     const known = this.find(node)
     if (known && isCensored) this.tombstones.add(node)
     if (!known) {
-      const arrival = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
-      const verdict = inspect(arrival)
+      const verified = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
+      const verdict = inspect(verified)
       if (typeof verdict !== "number") return this.refuse(revision, ...verdict)
-      this.addNew(arrival, verdict)
+      this.addNew(verified, verdict)
     }
     texts.keep(node, Result.successOf(made))
     return undefined
@@ -157,18 +157,18 @@ export class Arrivals {
   /** For a text that nothing is expected to build on. */
   forget(node: Node): void {
     const found = this.find(node)
-    if (found) this.bench.texts.release(found)
+    if (found) this.context.texts.release(found)
   }
 
   /** Puts the revisions that have been added into the spool, once their hashes are found right. */
   flush(): Checking<void> {
-    const [{ pending, name }, flaw] = [this, this.settle()]
+    const [{ pending, name }, flaw] = [this, this.checkHashes()]
     this.pending = []
     if (flaw || pending.length === 0) return flaw ? Effect.fail(flaw) : Effect.void
     // A changeset links to itself, whatever number it gets.
     const deltas = name === changelogName ? pending.map((it) => ({ ...it, link: undefined })) : pending
     return Effect.catchTags(
-      this.bench.spooled.add(name, pending, (it) => it.addDeltas(deltas)),
+      this.context.spooled.add(name, pending, (it) => it.addDeltas(deltas)),
       {
         NodeCollision: ({ node }) => Effect.fail(this.refuse({ node }, "Collision", "has the node of another text")),
         CannotStore: ({ detail }) => Effect.fail(this.refuse(pending[0]!, "Limit", `cannot be stored: ${detail}`))
@@ -177,7 +177,7 @@ export class Arrivals {
   }
 
   /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
-  settle(): Flaw | undefined {
+  checkHashes(): Flaw | undefined {
     const [wrong] = this.unhashed.find(([{ node }, found]) => found() !== node) ?? []
     this.unhashed = []
     return wrong && this.mismatch(wrong)
@@ -185,7 +185,7 @@ export class Arrivals {
 
   private refuse({ node }: { readonly node: string }, reason: BadHistory["reason"], flaw: string): BadHistory {
     const detail = `${this.noun} ${node.slice(0, 12)} ${flaw}`
-    return new BadHistory({ repository: this.bench.spooled.store.repository, reason, detail })
+    return new BadHistory({ repository: this.context.spooled.layout.repository, reason, detail })
   }
 
   private mismatch(revision: RevisionDelta): BadHistory {
@@ -193,35 +193,35 @@ export class Arrivals {
   }
 
   private find(node: Node): Node | undefined {
-    return this.ledger.nodes.get(node) || this.stored.entryOf(node) ? node : undefined
+    return this.table.nodes.get(node) || this.stored.entryOf(node) ? node : undefined
   }
 
   private load(node: Node | undefined): Checking<Uint8Array> {
     return genWith(this, function* () {
-      const { texts, spooled } = this.bench
+      const { texts, spooled } = this.context
       if (node === undefined || texts.has(node)) return texts.get(node)
-      if (this.ledger.nodes.get(node)) yield* this.flush()
-      const { log } = yield* spooled.handles.open(this.name)
+      if (this.table.nodes.get(node)) yield* this.flush()
+      const { log } = yield* spooled.opened.open(this.name)
       return texts.keep(node, { text: yield* log.read(node, { raw: true }), memory: undefined })
     })
   }
 
   /** Whether what is stored for a node may be another text than the one that the sender built on. */
   private isStandIn(node: Node): boolean {
-    const added = this.ledger.nodes.get(node)
+    const added = this.table.nodes.get(node)
     if (added || this.tombstones.has(node)) return added !== "text" || this.tombstones.has(node)
     return ((this.stored.entryOf(node)?.flags ?? 0) & standInFlags) !== 0
   }
 
-  private addNew(arrival: Arrival, place: number): void {
-    const { node, text, isCensored } = arrival
-    const [base, delta] = this.isStandIn(arrival.base)
+  private addNew(verified: VerifiedRevision, place: number): void {
+    const { node, text, isCensored } = verified
+    const [base, delta] = this.isStandIn(verified.base)
       ? [nullNode, deltaFromNothing(text)]
-      : [arrival.base, arrival.delta]
-    const isSwapped = this.isFile && hasSwappedParents(arrival)
-    const [p1, p2] = isSwapped ? [nullNode, arrival.p1] : [arrival.p1, arrival.p2]
-    this.pending.push({ node, p1, p2, base, delta, isCensored, link: this.bench.firstRev + place })
-    this.ledger.nodes.set(node, isCensored ? "tombstone" : "text")
-    this.ledger.added++
+      : [verified.base, verified.delta]
+    const isSwapped = this.isFile && hasSwappedParents(verified)
+    const [p1, p2] = isSwapped ? [nullNode, verified.p1] : [verified.p1, verified.p2]
+    this.pending.push({ node, p1, p2, base, delta, isCensored, link: this.context.firstRev + place })
+    this.table.nodes.set(node, isCensored ? "tombstone" : "text")
+    this.table.added++
   }
 }

@@ -1,6 +1,6 @@
 /** What the terms of some history make of the phases and the bookmarks. Plain functions of the graph with that history. */
 import { type Node, nullNode } from "@revlog/core"
-import type { Binary } from "../format/ByteString.js"
+import type { ByteString } from "../format/ByteString.js"
 import { formatRoot, Phase, type Root } from "../format/phases.js"
 import type { Graph } from "../history/Graph.js"
 import type { Terms } from "../transferApi.js"
@@ -37,10 +37,10 @@ export const rootChanges = (
 
 export const bookmarkMoves = (
   graph: Graph,
-  present: ReadonlyMap<Binary, string>,
+  present: ReadonlyMap<ByteString, string>,
   { bookmarks = new Map(), bookmarkRule = "set" }: Terms
-): { readonly moves: Map<Binary, Node | undefined>; readonly diverged: Map<Binary, Node> } => {
-  const [moves, diverged] = [new Map<Binary, Node | undefined>(), new Map<Binary, Node>()]
+): { readonly moves: Map<ByteString, Node | undefined>; readonly diverged: Map<ByteString, Node> } => {
+  const [moves, diverged] = [new Map<ByteString, Node | undefined>(), new Map<ByteString, Node>()]
   const leadsTo = (ancestor: number, rev: number): boolean =>
     ancestor < rev && (ancestor === -1 || graph.withAncestors([rev])[ancestor] === 1)
   const surplus = bookmarkRule === "mirror" ? [...present.keys()].filter((name) => !bookmarks.has(name)) : []

@@ -7,17 +7,17 @@ import { linesOf } from "../format/lines.js"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import { Phase, type Root, rootsIn } from "../format/phases.js"
 import { Graph } from "../history/Graph.js"
-import { isShared, type Sight } from "../history/VisibleGraph.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import { isShared, type VisibleGraph } from "../history/VisibleGraph.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { Received, Terms } from "../transferApi.js"
-import { type Claims, shown } from "./Changegroup.js"
-import type { Holdings } from "./LocalRevisions.js"
+import { type Changegroup, shown } from "./Changegroup.js"
+import type { LocalRevisions } from "./LocalRevisions.js"
 import { type Advance, bookmarkMoves, phasesAfter, rootChanges } from "./moveRefs.js"
 
 export interface Checked {
-  readonly store: Store
-  readonly claims: Claims
-  readonly holdings: Holdings
+  readonly layout: RepositoryLayout
+  readonly changegroup: Changegroup
+  readonly local: LocalRevisions
   readonly terms: Terms
 }
 
@@ -33,15 +33,15 @@ export interface Planned {
 }
 
 /** What is no longer as it was, if anything is. */
-const changeSince = ({ holdings, terms: { expected = {} } }: Checked, sight: Sight): string | undefined => {
-  const { graph, phases, outlook } = sight
-  if (!holdings.sight.graph.isStartOf(graph)) return "changesets have been stripped"
+const changeSince = ({ local, terms: { expected = {} } }: Checked, visible: VisibleGraph): string | undefined => {
+  const { graph, phases, visibility } = visible
+  if (!local.visible.graph.isStartOf(graph)) return "changesets have been stripped"
   if (expected.heads) {
-    const [now, then] = [graph.headNodes((rev) => isShared(sight, rev)), new Set(expected.heads)]
+    const [now, then] = [graph.headNodes((rev) => isShared(visible, rev)), new Set(expected.heads)]
     then.delete(nullNode)
     if (now.length !== then.size || !now.every((node) => then.has(node))) return "it has other heads"
   }
-  const bookmarks = parseNames(linesOf(outlook.marks.bookmarks))
+  const bookmarks = parseNames(linesOf(visibility.refs.bookmarks))
   for (const [name, node] of expected.bookmarks ?? []) {
     const now = bookmarks.get(name)
     if ((now === nullNode || graph.revOf(now ?? "") !== undefined ? now : undefined) !== node)
@@ -49,7 +49,7 @@ const changeSince = ({ holdings, terms: { expected = {} } }: Checked, sight: Sig
   }
   for (const [phase, node] of expected.phases ?? []) {
     const rev = graph.revOf(node)
-    if (node !== nullNode && (rev === undefined || !holdings.mayKnow(rev, sight) || phases[rev] !== Phase[phase]))
+    if (node !== nullNode && (rev === undefined || !local.mayKnow(rev, visible) || phases[rev] !== Phase[phase]))
       return `changeset ${node.slice(0, 12)} is not ${phase}`
   }
   return undefined
@@ -75,25 +75,28 @@ const flawOfTerms = (
   return undefined
 }
 
-export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, BadHistory | RepositoryChanged> => {
-  const { store, claims, holdings, terms } = checked
-  const { repository } = store
-  const detail = changeSince(checked, sight)
+export const plan = (
+  checked: Checked,
+  visible: VisibleGraph
+): Result.Result<Planned, BadHistory | RepositoryChanged> => {
+  const { layout, changegroup, local, terms } = checked
+  const { repository } = layout
+  const detail = changeSince(checked, visible)
   if (detail !== undefined) return Result.fail(new RepositoryChanged({ repository, detail }))
 
-  const before = sight.graph
-  const graph = claims.changesets.length > 0 ? new Graph(before) : before
-  for (const { node, p1, p2 } of claims.changesets)
+  const before = visible.graph
+  const graph = changegroup.changesets.length > 0 ? new Graph(before) : before
+  for (const { node, p1, p2 } of changegroup.changesets)
     if (before.revOf(node) === undefined) graph.add(node, graph.revOf(p1) ?? -1, graph.revOf(p2) ?? -1)
-  const given = new Set([...holdings.repeated, ...claims.changesets.map(({ node }) => graph.revOf(node)!)])
+  const given = new Set([...local.repeated, ...changegroup.changesets.map(({ node }) => graph.revOf(node)!)])
   const isNamed = (node: Node): boolean => {
     const rev = graph.revOf(node)
-    return rev !== undefined && (given.has(rev) || holdings.mayKnow(rev, sight))
+    return rev !== undefined && (given.has(rev) || local.mayKnow(rev, visible))
   }
   const flaw = flawOfTerms(terms, isNamed)
   if (flaw) return Result.fail(new BadHistory({ repository, ...flaw }))
 
-  const phases = phasesAfter(graph, sight.phases, [
+  const phases = phasesAfter(graph, visible.phases, [
     ...[...given].map((rev): Advance => [rev, Phase[terms.phase ?? "draft"]]),
     ...(terms.phaseHeads ?? []).flatMap(([phase, node]): Array<Advance> =>
       node === nullNode ? [] : [[graph.revOf(node)!, Phase[phase]]]
@@ -102,31 +105,31 @@ export const plan = (checked: Checked, sight: Sight): Result.Result<Planned, Bad
   const { added: roots, dropped: droppedRoots } = rootChanges(
     graph,
     phases,
-    rootsIn(linesOf(sight.outlook.marks.phaseRoots))
+    rootsIn(linesOf(visible.visibility.refs.phaseRoots))
   )
-  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(sight.outlook.marks.bookmarks)), terms)
+  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(visible.visibility.refs.bookmarks)), terms)
 
   const added = graph.length - before.length
-  const files = added > 0 ? [...claims.files].filter(([, ledger]) => ledger.added > 0) : []
-  const ledgers = [...files, [manifestName, claims.manifest], [changelogName, claims.changelog]] as const
+  const files = added > 0 ? [...changegroup.files].filter(([, table]) => table.added > 0) : []
+  const tables = [...files, [manifestName, changegroup.manifest], [changelogName, changegroup.changelog]] as const
   const countHeads = (it: Graph, phases: Uint8Array): number =>
-    Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: sight.hidden }, rev)).length)
+    Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: visible.hidden }, rev)).length)
   const result: Received = {
     changesets: added,
     files: files.length,
-    fileRevisions: files.reduce((sum, [, ledger]) => sum + ledger.added, 0),
-    censored: added > 0 ? claims.censored : 0,
-    oddities: added > 0 ? [...claims.oddities.values()] : [],
-    headsGained: countHeads(graph, phases) - countHeads(before, sight.phases),
-    phasesMoved: sight.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
+    fileRevisions: files.reduce((sum, [, table]) => sum + table.added, 0),
+    censored: added > 0 ? changegroup.censored : 0,
+    oddities: added > 0 ? [...changegroup.oddities.values()] : [],
+    headsGained: countHeads(graph, phases) - countHeads(before, visible.phases),
+    phasesMoved: visible.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
     bookmarks: moves,
     divergedBookmarks: diverged
   }
   return Result.succeed({
     result,
     changesAnything: added + result.phasesMoved + moves.size > 0,
-    revlogs: ledgers.flatMap(([name, ledger]) => (added > 0 && ledger.added > 0 ? [name] : [])),
-    revAt: (place) => graph.revOf(claims.changesets[place]!.node)!,
+    revlogs: tables.flatMap(([name, table]) => (added > 0 && table.added > 0 ? [name] : [])),
+    revAt: (place) => graph.revOf(changegroup.changesets[place]!.node)!,
     roots,
     droppedRoots
   })

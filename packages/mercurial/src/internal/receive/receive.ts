@@ -5,25 +5,25 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type ReceiveError, RepositoryChanged } from "../../RepositoryError.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { currentSight, type Sight } from "../history/VisibleGraph.js"
-import { sightBehind } from "../send/offer.js"
+import { currentVisibleGraph, type VisibleGraph } from "../history/VisibleGraph.js"
+import { graphBehind } from "../send/offer.js"
 import { once } from "../store/once.js"
 import type { Intake, Received, ReceiveOptions, Terms } from "../transferApi.js"
 import { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 import { requireCommittable, requireWritable } from "../write/writable.js"
 import { writeHistory } from "../write/writeHistory.js"
-import type { Desk, Writer } from "../write/Writer.js"
-import { Inspection } from "./ChangegroupValidator.js"
-import { Holdings } from "./LocalRevisions.js"
+import type { Writer, WriterHandles } from "../write/Writer.js"
+import { ChangegroupValidator } from "./ChangegroupValidator.js"
+import { LocalRevisions } from "./LocalRevisions.js"
 import { type Checked, plan } from "./plan.js"
 
 const store = Effect.fnUntraced(function* (
-  desk: Desk,
+  handles: WriterHandles,
   checked: Checked,
   spooled: SpooledRevlogs | undefined,
   onProgress: ReceiveOptions["onProgress"]
 ): Effect.fn.Return<Received, ReceiveError> {
-  const sight = yield* currentSight(desk.reader)
+  const visible = yield* currentVisibleGraph(handles.reader)
   const {
     result,
     changesAnything,
@@ -31,40 +31,41 @@ const store = Effect.fnUntraced(function* (
     revAt,
     roots,
     droppedRoots
-  } = yield* fromResult(plan(checked, sight))
+  } = yield* fromResult(plan(checked, visible))
   if (!changesAnything) return result
-  yield* requireWritable(desk, sight.outlook.marks)
-  const linkOf = (link: number): number => revAt(link - checked.holdings.sight.graph.length)
-  const revlogs = new Map(names.map((name) => [name, spooled!.addTo(desk, name, sight.graph.length, linkOf)]))
-  yield* writeHistory(desk, { revlogs, roots, droppedRoots, bookmarks: result.bookmarks }, onProgress)
+  yield* requireWritable(handles, visible.visibility.refs)
+  const linkOf = (link: number): number => revAt(link - checked.local.visible.graph.length)
+  const revlogs = new Map(names.map((name) => [name, spooled!.addTo(handles, name, visible.graph.length, linkOf)]))
+  yield* writeHistory(handles, { revlogs, roots, droppedRoots, bookmarks: result.bookmarks }, onProgress)
   return result
 })
 
 export const receive = <E, R>(
   reader: Reader,
-  latest: Reading<Sight>,
+  latest: Reading<VisibleGraph>,
   writer: Writer,
   body: (intake: Intake) => Effect.Effect<Terms, E, R>,
   { isFromOutside = false, since, onProgress }: ReceiveOptions = {}
 ): Effect.Effect<Received, E | ReceiveError, R> => {
   const work = Effect.fnUntraced(function* (scope: Scope.Scope) {
-    const { repository } = reader.store
-    yield* requireCommittable(reader.store)
-    const sight = sightBehind(reader, since) ?? (yield* latest)
+    const { repository } = reader.layout
+    yield* requireCommittable(reader.layout)
+    const visible = graphBehind(reader, since) ?? (yield* latest)
     let spooled: SpooledRevlogs | undefined
-    const makeSpool = Effect.map(provideScope(SpooledRevlogs.make(reader.store), scope), (it) => (spooled = it))
-    const holdings = new Holdings(reader, sight, isFromOutside, once(makeSpool))
-    const inspection = new Inspection(reader.store, holdings)
-    const terms = yield* body((group, revisions) => inspection.add(group, revisions))
-    yield* inspection.finish()
+    const makeSpool = Effect.map(provideScope(SpooledRevlogs.make(reader.layout), scope), (it) => (spooled = it))
+    const local = new LocalRevisions(reader, visible, isFromOutside, once(makeSpool))
+    const validator = new ChangegroupValidator(reader.layout, local)
+    const terms = yield* body((group, revisions) => validator.add(group, revisions))
+    yield* validator.finish()
 
-    const checked = { store: reader.store, claims: inspection.claims, holdings, terms }
-    // To have nothing to do was right at the moment of the sight, and needs no right to write.
-    const idle = inspection.claims.changesets.length === 0 ? Result.getOrUndefined(plan(checked, sight)) : undefined
+    const checked = { layout: reader.layout, changegroup: validator.changegroup, local, terms }
+    // To have nothing to do was right when the graph was read, and needs no right to write.
+    const idle =
+      validator.changegroup.changesets.length === 0 ? Result.getOrUndefined(plan(checked, visible)) : undefined
     if (idle && !idle.changesAnything) return idle.result
 
     const movesBookmarks = Boolean(terms.bookmarks?.size) || terms.bookmarkRule === "mirror"
-    const write = writer.write((desk) => store(desk, checked, spooled, onProgress), {
+    const write = writer.write((handles) => store(handles, checked, spooled, onProgress), {
       movesBookmarks,
       spool: spooled?.spool
     })

@@ -17,7 +17,7 @@ const bytesPerTurn = 2 ** 22
 /** A server has one for each clone, and a base that has been dropped can be read from the revlog. */
 const poolSize = 2 ** 22
 
-export class Checker {
+export class DeltaVerifier {
   private readonly texts = new TextPool<Node>(poolSize)
   private current: Outgoing | undefined
 
@@ -26,16 +26,16 @@ export class Checker {
     batch: ReadonlyArray<OutgoingDelta>,
     inspect: Inspect
   ) => Effect.Effect<Array<RevisionDelta>, ReadRepositoryError> = Effect.fnUntraced(function* (
-    this: Checker,
+    this: DeltaVerifier,
     outgoing: Outgoing,
     batch: ReadonlyArray<OutgoingDelta>,
     inspect: Inspect
   ) {
-    const [{ texts }, { store, log }] = [this, outgoing]
+    const [{ texts }, { layout, log }] = [this, outgoing]
     if (this.current !== outgoing) texts.clear()
     this.current = outgoing
     const damaged = ({ rev }: OutgoingDelta, flaw: string) =>
-      new CorruptRepository({ repository: store.repository, file: log.key, detail: `in revision ${rev}, ${flaw}` })
+      new CorruptRepository({ repository: layout.repository, file: log.key, detail: `in revision ${rev}, ${flaw}` })
     const [checked, lastUses] = [new Array<RevisionDelta>(), lastUsesIn(batch)]
     const hashes: Array<readonly [OutgoingDelta, found: () => Node]> = []
     // A wrong hash explains whatever else was found after it.

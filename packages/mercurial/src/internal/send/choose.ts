@@ -4,12 +4,12 @@ import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import { detached } from "../format/ByteString.js"
 import type { Graph } from "../history/Graph.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { Outgoing } from "./deltas.js"
 
 /** What the receiver gets and has, with a 1 for each such changeset. */
 export interface Receiver {
-  readonly store: Store
+  readonly layout: RepositoryLayout
   readonly graph: Graph
   readonly isSent: Uint8Array
   readonly isCommon: Uint8Array
@@ -26,7 +26,7 @@ export const refer = (referred: Referred, node: Node, rev: number): void => {
 
 /** Those that link to a changeset that is sent, those that are referred to, and the ancestors that the receiver lacks. */
 export const choose = (
-  { store, graph, isSent, isCommon }: Receiver,
+  { layout, graph, isSent, isCommon }: Receiver,
   log: Revlog.Revlog,
   entries: ReadonlyArray<Entry>,
   referred: Referred
@@ -42,10 +42,10 @@ export const choose = (
   }
   if (found.size < referred.size) {
     const detail = `it lacks revision ${[...referred.keys()].find((node) => !found.has(node))}, which history refers to`
-    return Effect.fail(new CorruptRepository({ repository: store.repository, file: log.key, detail }))
+    return Effect.fail(new CorruptRepository({ repository: layout.repository, file: log.key, detail }))
   }
   return Effect.succeed({
-    store,
+    layout,
     log,
     entries,
     chosen: entries.filter(({ rev }) => links.has(rev)),

@@ -2,14 +2,14 @@ import { type Entry, LimitExceeded, type Node, nullNode, RevisionFlags, type Rev
 import * as Effect from "effect/Effect"
 import { CannotSend, CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
 import { deltaFromNothing } from "../format/deltas.js"
-import { maxTextSizeOf, type Store } from "../layout/RepositoryLayout.js"
+import { maxTextSizeOf, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { RevisionDelta } from "../transferApi.js"
 
 export type SendError = ReadRepositoryError | CannotSend
 
 /** What is to be sent of one revlog. */
 export interface Outgoing {
-  readonly store: Store
+  readonly layout: RepositoryLayout
   readonly log: Revlog.Revlog
   /** All of them. */
   readonly entries: ReadonlyArray<Entry>
@@ -43,7 +43,7 @@ export const deltasOf: (
   outgoing: Outgoing,
   batch: ReadonlyArray<Entry>
 ) => Effect.Effect<Array<OutgoingDelta>, SendError> = Effect.fnUntraced(function* (
-  { store, log, entries, willHave, linkOf }: Outgoing,
+  { layout, log, entries, willHave, linkOf }: Outgoing,
   batch: ReadonlyArray<Entry>
 ) {
   const nodeAt = (rev: number): Node => entries[rev]?.node ?? nullNode
@@ -57,13 +57,13 @@ export const deltasOf: (
     // A parent that cannot be would pass for none, or be sent after its child.
     if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
       return yield* new CorruptRepository({
-        repository: store.repository,
+        repository: layout.repository,
         file: log.key,
         detail: `revision ${rev} has a parent that cannot be`
       })
     if (flags & ellipsis)
-      return yield* new CannotSend({ repository: store.repository, detail: `revision ${node} is an ellipsis` })
-    const max = maxTextSizeOf(store)
+      return yield* new CannotSend({ repository: layout.repository, detail: `revision ${node} is an ellipsis` })
+    const max = maxTextSizeOf(layout)
     if (size > max) return yield* new LimitExceeded({ key: log.key, rev, limit: "maxTextSize", size, max })
     let { base, delta } = stored
     if (flags & external || (flags & censored ? base >= 0 : !canBuildOn(base))) {

@@ -11,15 +11,15 @@ export const requireWholeChangelog = Effect.fnUntraced(function* (
   reader: Reader,
   changesets: number
 ): Effect.fn.Return<void, ReadRepositoryError> {
-  const { store } = reader
+  const { layout } = reader
   const manifest = yield* reader.manifest
   yield* manifest.refresh()
   const link = (yield* manifest.length) > 0 ? (yield* manifest.entry("tip")).link : -1
-  if (link < changesets || (yield* store.volume.openTransaction)) return
+  if (link < changesets || (yield* layout.volume.openTransaction)) return
   if ((yield* (yield* reader.latestChangelog).length) > changesets) return
   const { key } = yield* reader.changelog
-  const loss = (yield* verify(store)).problems.find(
+  const loss = (yield* verify(layout)).problems.find(
     ({ file, reason }) => file === key && /^(LostChangesets|MissingRevlog)$/.test(reason)
   )
-  if (loss) return yield* new CorruptRepository({ repository: store.repository, file: key, detail: loss.detail })
+  if (loss) return yield* new CorruptRepository({ repository: layout.repository, file: key, detail: loss.detail })
 })

@@ -8,8 +8,8 @@ import { Phase } from "../format/phases.js"
 import { Requirement } from "../format/requirements.js"
 import { findChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
-import { isShared, type Sight } from "../history/VisibleGraph.js"
-import type { Lookout } from "../history/VisibleGraphCache.js"
+import { isShared, type VisibleGraph } from "../history/VisibleGraph.js"
+import type { VisibleGraphCache } from "../history/VisibleGraphCache.js"
 import { once } from "../store/once.js"
 import type { Offer } from "../transferApi.js"
 import { BranchNames, headsByBranch } from "./branchHeads.js"
@@ -18,28 +18,28 @@ import { requireWholeChangelog } from "./lostChangesets.js"
 import { select } from "./select.js"
 import { soundness, storeFiles } from "./storeFiles.js"
 
-const sights = new WeakMap<Offer, { readonly reader: Reader; readonly sight: Sight }>()
+const graphsOfOffers = new WeakMap<Offer, { readonly reader: Reader; readonly visible: VisibleGraph }>()
 
 /** What an offer of this reader was made from. */
-export const sightBehind = (reader: Reader, offer: Offer | undefined): Sight | undefined => {
-  const made = offer && sights.get(offer)
-  return made?.reader === reader ? made.sight : undefined
+export const graphBehind = (reader: Reader, offer: Offer | undefined): VisibleGraph | undefined => {
+  const made = offer && graphsOfOffers.get(offer)
+  return made?.reader === reader ? made.visible : undefined
 }
 
-const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecret: boolean): Offer => {
-  const { graph, phases, hidden, outlook } = sight
-  const isOffered = (rev: number): boolean => (withSecret ? !hidden.has(rev) : isShared(sight, rev))
+const makeOffer = (reader: Reader, branches: BranchNames, visible: VisibleGraph, withSecret: boolean): Offer => {
+  const { graph, phases, hidden, visibility } = visible
+  const isOffered = (rev: number): boolean => (withSecret ? !hidden.has(rev) : isShared(visible, rev))
   const revOf = (node: string): number | undefined => {
     const rev = graph.revOf(node)
     return rev !== undefined && isOffered(rev) ? rev : undefined
   }
   const has = (node: string): node is Node => revOf(node) !== undefined
   const leftOut = new Set([...graph.nodes.keys()].filter((rev) => !isOffered(rev)))
-  const blinkered = { ...reader, outlook: Effect.succeed({ ...outlook, hidden: Effect.succeed(leftOut) }) }
+  const filteredReader = { ...reader, visibility: Effect.succeed({ ...visibility, hidden: Effect.succeed(leftOut) }) }
   const isDraftRoot = (rev: number): boolean =>
     isOffered(rev) && phases[rev] === Phase.draft && graph.inherited(phases, rev) === Phase.public
-  const isSound = soundness(reader.store)
-  const bookmarks = [...parseNames(linesOf(outlook.marks.bookmarks))]
+  const isSound = soundness(reader.layout)
+  const bookmarks = [...parseNames(linesOf(visibility.refs.bookmarks))]
   return {
     heads: graph.headNodes(isOffered),
     has,
@@ -47,10 +47,10 @@ const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecr
       bookmarks.flatMap(([name, node]) => (node === nullNode || has(node) ? [[name, node as Node]] : []))
     ),
     draftRoots: graph.nodes.filter((_, rev) => isDraftRoot(rev)),
-    hasMarkers: (outlook.marks.markers?.length ?? 0) > 1,
+    hasMarkers: (visibility.refs.markers?.length ?? 0) > 1,
     branchHeads: once(Effect.map(branches.of(graph), (names) => headsByBranch(graph, names, isOffered))),
     find: (id) =>
-      findChangeset(blinkered, id).pipe(
+      findChangeset(filteredReader, id).pipe(
         Effect.map(({ node }) => (has(node) ? node : undefined)),
         Effect.catchTags({
           RevisionNotFound: () => Effect.succeed(undefined),
@@ -64,29 +64,29 @@ const makeOffer = (reader: Reader, branches: BranchNames, sight: Sight, withSecr
     commonHeads: (ask) => commonHeads(graph, isOffered, ask),
     select: ({ heads, common = [] } = {}) => {
       const revsOf = (nodes: ReadonlyArray<Node>): Array<number> => nodes.flatMap((node) => revOf(node) ?? [])
-      return select(reader, sight, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
+      return select(reader, visible, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
     storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isSound),
-    storeVersion: reader.store.volume.version
+    storeVersion: reader.layout.volume.version
   }
 }
 
-export const makeOffering = (reader: Reader, lookout: Lookout): Repository["offer"] => {
-  const { repository, requirements } = reader.store
+export const makeOffering = (reader: Reader, graphCache: VisibleGraphCache): Repository["offer"] => {
+  const { repository, requirements } = reader.layout
   const branches = new BranchNames(reader)
-  const made = [new WeakMap<Sight, Offer>(), new WeakMap<Sight, Offer>()] as const
+  const made = [new WeakMap<VisibleGraph, Offer>(), new WeakMap<VisibleGraph, Offer>()] as const
   return ({ withSecret = false } = {}) => {
     const lacking = [Requirement.trees, Requirement.narrow].find((name) => requirements.has(name))
     if (lacking) return Effect.fail(new CannotSend({ repository, detail: `it requires ${lacking}` }))
     // With no changesets nothing is sent, and so nothing else would look.
-    const latest = Effect.tap(lookout.latest, ({ graph }) =>
+    const latest = Effect.tap(graphCache.latest, ({ graph }) =>
       graph.length === 0 ? requireWholeChangelog(reader, 0) : Effect.void
     )
-    return Effect.map(latest, (sight) => {
+    return Effect.map(latest, (visible) => {
       const offers = made[withSecret ? 1 : 0]
-      const offer = offers.get(sight) ?? makeOffer(reader, branches, sight, withSecret)
-      offers.set(sight, offer)
-      sights.set(offer, { reader, sight })
+      const offer = offers.get(visible) ?? makeOffer(reader, branches, visible, withSecret)
+      offers.set(visible, offer)
+      graphsOfOffers.set(offer, { reader, visible })
       return offer
     })
   }

@@ -1,12 +1,17 @@
 import { nullNode } from "@revlog/core"
 import { Phase } from "../format/phases.js"
 import type { Reader } from "../history/Reader.js"
-import type { Sight } from "../history/VisibleGraph.js"
+import type { VisibleGraph } from "../history/VisibleGraph.js"
 import type { Selection } from "../transferApi.js"
 import { send } from "./send.js"
 
-export const select = (reader: Reader, sight: Sight, heads: Array<number>, common: Array<number>): Selection => {
-  const { graph, phases } = sight
+export const select = (
+  reader: Reader,
+  visible: VisibleGraph,
+  heads: Array<number>,
+  common: Array<number>
+): Selection => {
+  const { graph, phases } = visible
   const [isWanted, isCommon] = [graph.withAncestors(heads), graph.withAncestors(common)]
   const revs = [...graph.nodes.keys()].filter((rev) => isWanted[rev] && !isCommon[rev])
   return {

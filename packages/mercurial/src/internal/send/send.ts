@@ -6,7 +6,7 @@ import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
-import { type Binary, byteOrder, detached, printable, toBytes } from "../format/ByteString.js"
+import { byteOrder, type ByteString, detached, printable, toBytes } from "../format/ByteString.js"
 import { splitSoundChangeset } from "../format/changeset.js"
 import { copyInText, type CopyRecord } from "../format/fileText.js"
 import { maxChangesetSize, maxPathLength } from "../format/limits.js"
@@ -17,12 +17,12 @@ import { findManifest } from "../history/changesets.js"
 import type { Graph } from "../history/Graph.js"
 import { readRoot } from "../history/manifests.js"
 import { openReferenced, type Reader } from "../history/Reader.js"
-import { together } from "../layout/RepositoryLayout.js"
+import { readConcurrency } from "../layout/RepositoryLayout.js"
 import { entriesOf, keyOf, openRevlog } from "../layout/revlogs.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
 import { choose, type Receiver, refer, type Referred } from "./choose.js"
 import { batchesOf, deltasOf, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
-import { Checker, type Inspect } from "./DeltaVerifier.js"
+import { DeltaVerifier, type Inspect } from "./DeltaVerifier.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
 
 export interface Sending<E, R> {
@@ -36,7 +36,7 @@ export interface Sending<E, R> {
 }
 
 interface Transfer<E, R> extends Sending<E, R>, Receiver {
-  readonly checker: Checker
+  readonly verifier: DeltaVerifier
 }
 
 /** Filelogs are opened so many ahead, and the first batch of each is read if it is no larger than this. */
@@ -49,25 +49,25 @@ const cacheSize = 2 ** 22
 const maxParentsRead = 8
 
 const sendGroup = Effect.fnUntraced(function* <E, R>(
-  { checker, take }: Transfer<E, R>,
+  { verifier, take }: Transfer<E, R>,
   group: Group,
   outgoing: Outgoing,
   inspect: Inspect,
   ready?: ReadonlyArray<OutgoingDelta>
 ) {
-  if (ready) return yield* take(group, yield* checker.check(outgoing, ready, inspect))
+  if (ready) return yield* take(group, yield* verifier.check(outgoing, ready, inspect))
   for (const batch of batchesOf(outgoing))
-    yield* take(group, yield* checker.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
+    yield* take(group, yield* verifier.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
 })
 
 /** Gives the manifests that they refer to. */
 const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>) {
-  const { reader, store, graph, revs, isSent, isCommon } = transfer
+  const { reader, layout, graph, revs, isSent, isCommon } = transfer
   const log = yield* reader.changelog
   const entries = yield* entriesOf(log, { end: graph.length })
   if (revs.some((rev) => entries[rev]?.node !== graph.nodes[rev])) return yield* new StaleSnapshot({ key: log.key })
   const outgoing: Outgoing = {
-    store,
+    layout,
     log,
     entries,
     chosen: revs.map((rev) => entries[rev]!),
@@ -90,7 +90,7 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
 const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, referred: Referred) {
   const log = yield* transfer.reader.manifest
   const outgoing = yield* choose(transfer, log, yield* entriesOf(log), referred)
-  const files = new Map<Binary, Referred>()
+  const files = new Map<ByteString, Referred>()
   yield* sendGroup(transfer, { kind: "manifests" }, outgoing, (stored, text, baseText) => {
     let [revision, lines] = [stored, linesOfDelta(baseText, stored.delta, text)]
     // A delta that cuts a line has the right hash, and Mercurial would misread it.
@@ -111,8 +111,11 @@ const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R
 })
 
 /** Gives the copy records in them. */
-const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, files: ReadonlyMap<Binary, Referred>) {
-  const { store, onProgress } = transfer
+const sendFiles = Effect.fnUntraced(function* <E, R>(
+  transfer: Transfer<E, R>,
+  files: ReadonlyMap<ByteString, Referred>
+) {
+  const { layout, onProgress } = transfer
   const paths = [...files.keys()].sort(byteOrder)
   const copies: Array<CopyRecord> = []
   const inspect: Inspect = (revision, text) =>
@@ -120,8 +123,8 @@ const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, f
       if (copy && copy.node !== nullNode) copies.push({ source: detached(copy.source), node: detached(copy.node) })
       return revision
     })
-  const prepare = Effect.fnUntraced(function* (path: Binary) {
-    const log = yield* openReferenced(store, filelogName(path, store.encoding), { cacheSize })
+  const prepare = Effect.fnUntraced(function* (path: ByteString) {
+    const log = yield* openReferenced(layout, filelogName(path, layout.encoding), { cacheSize })
     const length = yield* log.length
     // Nobody else has this handle, so its revisions stay.
     const entries = length > fewRevisions ? entriesOf(log) : Effect.forEach(Array(length).keys(), log.entry)
@@ -129,8 +132,8 @@ const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, f
     const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
     return { path, file, deltas: isSmall ? yield* deltasOf(file, file.chosen) : undefined }
   })
-  const sendSome = Effect.fnUntraced(function* (some: ReadonlyArray<Binary>) {
-    for (const { path, file, deltas } of yield* Effect.forEach(some, prepare, together(store)))
+  const sendSome = Effect.fnUntraced(function* (some: ReadonlyArray<ByteString>) {
+    for (const { path, file, deltas } of yield* Effect.forEach(some, prepare, readConcurrency(layout)))
       yield* sendGroup(transfer, { kind: "file", path: toBytes(path) }, file, inspect, deltas)
   }, Effect.scoped)
   for (let at = 0; at < paths.length; at += filesAtOnce) {
@@ -141,19 +144,19 @@ const sendFiles = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, f
 })
 
 const requireSource = Effect.fnUntraced(function* (
-  { store, isSent, isCommon }: Receiver,
+  { layout, isSent, isCommon }: Receiver,
   { source, node }: CopyRecord,
   isOpened: boolean
 ) {
-  const name = filelogName(source, store.encoding)
-  const log = yield* openRevlog(store, name, { create: true })
+  const name = filelogName(source, layout.encoding)
+  const log = yield* openRevlog(layout, name, { create: true })
   const link = yield* Effect.orElseSucceed(
     Effect.map(log.entry(node), (it) => it.link),
     () => -1
   )
   if (isCommon[link] || (isOpened && isSent[link])) return
   const detail = `a file is a copy of revision ${node} of ${printable(source)}, which is in no changeset before it`
-  return yield* new CorruptRepository({ repository: store.repository, file: keyOf(store, `${name}.i`), detail })
+  return yield* new CorruptRepository({ repository: layout.repository, file: keyOf(layout, `${name}.i`), detail })
 }, Effect.scoped)
 
 export const send = Effect.fnUntraced(function* <E, R>(
@@ -165,7 +168,7 @@ export const send = Effect.fnUntraced(function* <E, R>(
   if (revs.length === 0) return
   const isSent = new Uint8Array(graph.length)
   for (const rev of revs) isSent[rev] = 1
-  const transfer = { ...sending, store: reader.store, isSent, checker: new Checker() }
+  const transfer = { ...sending, layout: reader.layout, isSent, verifier: new DeltaVerifier() }
   const manifests = yield* sendChangesets(transfer)
 
   // What the receiver's own parents have needs no look, and a manifest that is sent whole names every file.
@@ -176,7 +179,7 @@ export const send = Effect.fnUntraced(function* <E, R>(
     manifests.delete(manifest)
     if (manifest !== nullNode) inherited.push((yield* readRoot(reader, manifest)).text)
   }
-  const isInherited = (path: Binary, node: Node): boolean =>
+  const isInherited = (path: ByteString, node: Node): boolean =>
     inherited.some((text) => Result.getOrUndefined(findLine(text, path))?.node === node)
 
   const files = yield* sendManifests(transfer, manifests)

@@ -8,12 +8,12 @@ import { formatOf, Requirement } from "../format/requirements.js"
 import type { Graph } from "../history/Graph.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { listFolder, revlogsListed } from "../layout/listing.js"
-import { type Store, together } from "../layout/RepositoryLayout.js"
+import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, keyOf, openNamed, v1EntrySize } from "../layout/revlogs.js"
 import { once } from "../store/once.js"
 import type { StoreFiles } from "../transferApi.js"
 import { verify } from "../verify/verify.js"
-import { type Storage, uncached } from "../volume/Volume.js"
+import { uncached, type VolumeLayout } from "../volume/Volume.js"
 
 interface Measured {
   readonly key: string
@@ -28,10 +28,10 @@ interface Measured {
 const pieceSize = 2 ** 20
 const revlogsAtOnce = 32
 
-const measure = Effect.fnUntraced(function* (store: Store, graph: Graph, name: RevlogName) {
+const measure = Effect.fnUntraced(function* (layout: RepositoryLayout, graph: Graph, name: RevlogName) {
   // Before the revlog is opened, so that a change in between shows.
-  const { generation } = yield* store.bytes.open(keyOf(store, `${name}.i`))
-  const { log, keys } = yield* openNamed(store, name)
+  const { generation } = yield* layout.store.open(keyOf(layout, `${name}.i`))
+  const { log, keys } = yield* openNamed(layout, name)
   const [{ inline }, entries] = [yield* log.info(), yield* entriesOf(log)]
   const isOffered = ({ rev, node, link }: Entry): boolean =>
     name === changelogName ? node === graph.nodes[rev] : link < graph.length
@@ -47,8 +47,12 @@ const measure = Effect.fnUntraced(function* (store: Store, graph: Graph, name: R
 const inlineFlag = 1
 
 /** The inline file that a revlog was before a later commit split it, if it still has the same revisions. */
-const joinedAgain = Effect.fnUntraced(function* (store: Store, snapshot: Snapshot, { name, last }: Measured) {
-  const { log, keys } = yield* openNamed(store, name)
+const joinedAgain = Effect.fnUntraced(function* (
+  layout: RepositoryLayout,
+  snapshot: Snapshot,
+  { name, last }: Measured
+) {
+  const { log, keys } = yield* openNamed(layout, name)
   const [{ inline, version }, entries] = [yield* log.info(), yield* entriesOf(log, { end: last!.rev + 1 })]
   const isSame = Object.entries(last!).every(([field, value]) => entries.at(-1)?.[field as keyof Entry] === value)
   if (inline || !isSame || version !== snapshot.version) return undefined
@@ -67,7 +71,7 @@ const maxTries = 20
 
 /** A range of a file as it was measured. `known` is a snapshot to try first. */
 const readMeasured = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   revlog: Measured,
   known: Snapshot,
   file: string,
@@ -78,9 +82,9 @@ const readMeasured = Effect.fnUntraced(function* (
     snapshot.generation === generation
       ? snapshot.read(file, range)
       : files.length === 1
-        ? Effect.map(joinedAgain(store, snapshot, revlog), (whole) => whole?.subarray(range.start, range.end))
+        ? Effect.map(joinedAgain(layout, snapshot, revlog), (whole) => whole?.subarray(range.start, range.end))
         : Effect.succeed(undefined)
-  for (let [snapshot, tries] = [known, 1]; tries <= maxTries; snapshot = yield* store.bytes.open(key), tries++) {
+  for (let [snapshot, tries] = [known, 1]; tries <= maxTries; snapshot = yield* layout.store.open(key), tries++) {
     const bytes = yield* Effect.catchTag(read(snapshot), "StaleSnapshot", () => Effect.succeed(undefined))
     if (bytes) return bytes
   }
@@ -93,38 +97,38 @@ const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
   )
 
 /** Whether a store verifies. The answer stands until anything in it is written. */
-export const soundness = (store: Storage): Reading<boolean> => {
+export const soundness = (layout: VolumeLayout): Reading<boolean> => {
   let known: { readonly version: string; readonly isSound: Reading<boolean> } | undefined
-  const check = Effect.map(verify(uncached(store)), ({ problems }) => problems.length === 0)
+  const check = Effect.map(verify(uncached(layout)), ({ problems }) => problems.length === 0)
   return Effect.flatMap(
-    store.volume.version,
+    layout.volume.version,
     (version) => (known?.version === version ? known : (known = { version, isSound: once(check) })).isSound
   )
 }
 
 export const storeFiles: (reader: Reader, graph: Graph, isSound: Reading<boolean>) => Reading<StoreFiles | undefined> =
-  Effect.fnUntraced(function* ({ store }: Reader, graph: Graph, isSound: Reading<boolean>) {
-    const { requirements } = store
+  Effect.fnUntraced(function* ({ layout }: Reader, graph: Graph, isSound: Reading<boolean>) {
+    const { requirements } = layout
     if (formatOf(requirements, changelogName) !== "v1" || requirements.has(Requirement.lfs)) return undefined
     if (!(yield* isSound)) return undefined
-    const listed = yield* revlogsListed(store, yield* listFolder(store, store))
+    const listed = yield* revlogsListed(layout, yield* listFolder(layout, layout))
     const names = [...[...listed.keys()].filter(isFilelog).sort(byteOrder), manifestName, changelogName]
     const measured: Array<Measured> = []
     for (const some of inWindows(names))
-      measured.push(...(yield* Effect.forEach(some, (name) => measure(store, graph, name), together(store))))
+      measured.push(...(yield* Effect.forEach(some, (name) => measure(layout, graph, name), readConcurrency(layout))))
     const revlogs = measured.filter(({ files }) => files.length > 0)
     return {
       files: revlogs.flatMap(({ files }) => files.map(({ name, size }) => ({ name, size }))),
       send: Effect.fnUntraced(function* <E, R>(take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>) {
         for (const some of inWindows(revlogs)) {
-          const snapshots = yield* Effect.forEach(some, ({ key }) => store.bytes.open(key), together(store))
+          const snapshots = yield* Effect.forEach(some, ({ key }) => layout.store.open(key), readConcurrency(layout))
           for (const [at, revlog] of some.entries())
             for (const { name, file, size } of revlog.files)
               for (let start = 0; start === 0 || start < size; start += pieceSize) {
                 const range = { start, end: Math.min(start + pieceSize, size) }
                 yield* take(
                   name,
-                  size === 0 ? new Uint8Array() : yield* readMeasured(store, revlog, snapshots[at]!, file, range)
+                  size === 0 ? new Uint8Array() : yield* readMeasured(layout, revlog, snapshots[at]!, file, range)
                 )
               }
         }

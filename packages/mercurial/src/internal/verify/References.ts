@@ -1,16 +1,16 @@
 /** Collects what texts refer to while their revlogs are verified, so that nothing is read twice. */
 import * as Result from "#effect/Result"
 import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
-import { type Binary, printable } from "../format/ByteString.js"
+import { type ByteString, printable } from "../format/ByteString.js"
 import { parseChangeset, splitChangeset } from "../format/changeset.js"
 import { copyRecordOf, mayBeCopy } from "../format/copyRecord.js"
-import { type CopyRecord, hasEnvelope } from "../format/fileText.js"
+import { type CopyRecord, hasHeader } from "../format/fileText.js"
 import { linesWritten, parseLines } from "../format/manifest.js"
 import { changelogName, filelogName, manifestName, type RevlogName, trackedPathOf, treeName } from "../format/names.js"
 import { Requirement } from "../format/requirements.js"
 import { type Blob, blobOf, mayHaveBlobs } from "../layout/blobs.js"
-import type { Extent } from "../layout/narrow.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { NarrowSpec } from "../layout/narrow.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { Report } from "./Report.js"
 
 type Inspect = NonNullable<Revlog.VerifyOptions["inspect"]>
@@ -39,12 +39,12 @@ export class References {
   /** The revlogs with a text that could not be parsed. */
   readonly unparsed = new Set<RevlogName>()
   /** By path. One string for each name is also hashed only once. */
-  private readonly filelogs = new Map<Binary, RevlogName>()
+  private readonly filelogs = new Map<ByteString, RevlogName>()
 
   constructor(
-    private readonly store: Store,
+    private readonly layout: RepositoryLayout,
     private readonly report: Report,
-    readonly extent: Extent
+    readonly narrowSpec: NarrowSpec
   ) {}
 
   /** Whether a changeset or a manifest that was read refers to a revlog. */
@@ -60,13 +60,13 @@ export class References {
     if (whole && Result.isFailure(whole)) this.badText(changelogName, entry, Result.failureOf(whole))
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
     for (const path of files)
-      if (this.extent.hasFile(path)) append(this.fileChangesets, this.filelogOf(path), entry.rev)
+      if (this.narrowSpec.hasFile(path)) append(this.fileChangesets, this.filelogOf(path), entry.rev)
   }
 
   /** Looks only at the lines that each revision wrote: the others were seen in its delta base. */
   inspectManifest(name: RevlogName): Inspect {
     const folder = trackedPathOf(name) ?? ""
-    const hasTrees = this.store.requirements.has(Requirement.trees)
+    const hasTrees = this.layout.requirements.has(Requirement.trees)
     return (entry, text, written) => {
       const { ranges, areWhole } = linesWritten(text, written)
       if (!areWhole) {
@@ -81,7 +81,7 @@ export class References {
           if (!hasTrees && path <= previous) return this.badText(name, entry, `${printable(path)} is out of order`)
           previous = path
           if (kind !== "tree") this.referToFile(folder + path, node, entry.link)
-          else if (this.extent.hasTree(`${folder}${path}/`))
+          else if (this.narrowSpec.hasTree(`${folder}${path}/`))
             this.referToManifest(treeName(`${folder}${path}/`), node, entry.link)
         }
       }
@@ -89,11 +89,11 @@ export class References {
   }
 
   inspectFile(name: RevlogName): Inspect {
-    const mayBeBlob = mayHaveBlobs(this.store)
+    const mayBeBlob = mayHaveBlobs(this.layout)
     return (entry, stored) => {
-      const blob = mayBeBlob ? blobOf(this.store, name, entry, stored) : undefined
+      const blob = mayBeBlob ? blobOf(this.layout, name, entry, stored) : undefined
       if (blob !== undefined) obtain(this.blobs, name, () => new Map<number, Blob>()).set(entry.rev, blob)
-      if (entry.flags === 0 && !hasEnvelope(stored)) return
+      if (entry.flags === 0 && !hasHeader(stored)) return
       const parsed = copyRecordOf(entry, stored)
       if (Result.isFailure(parsed)) return this.badText(name, entry, Result.failureOf(parsed))
       const copy = Result.successOf(parsed)
@@ -105,8 +105,8 @@ export class References {
     }
   }
 
-  private filelogOf(path: Binary): RevlogName {
-    return obtain(this.filelogs, path, () => filelogName(path, this.store.encoding))
+  private filelogOf(path: ByteString): RevlogName {
+    return obtain(this.filelogs, path, () => filelogName(path, this.layout.encoding))
   }
 
   private referToManifest(name: RevlogName, node: Node, changeset: number): void {
@@ -115,7 +115,7 @@ export class References {
   }
 
   private referToFile(path: string, node: Node, changeset: number): void {
-    if (!this.extent.hasFile(path)) return
+    if (!this.narrowSpec.hasFile(path)) return
     const nodes = obtain(this.fileNodes, this.filelogOf(path), () => new Map<Node, number>())
     if (!nodes.has(node)) nodes.set(node, changeset)
   }

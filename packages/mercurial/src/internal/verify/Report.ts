@@ -1,7 +1,7 @@
 import type { Finding, Verification } from "../api.js"
 import { byteOrder, printable } from "../format/ByteString.js"
 import { type RevlogName, trackedPathOf } from "../format/names.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { keyOf } from "../layout/revlogs.js"
 
 type Details = Partial<Pick<Finding, "file" | "rev" | "changeset" | "affected">>
@@ -22,7 +22,7 @@ export class Report {
   private warnings: Array<About<Finding>> = []
   private censored: Array<About<Verification["censored"][number]>> = []
 
-  constructor(private readonly store: Store) {}
+  constructor(private readonly layout: RepositoryLayout) {}
 
   problem(name: RevlogName, reason: Finding["reason"], detail: string, details?: Details): void {
     this.problems.push([name, this.finding(name, reason, detail, details)])
@@ -34,7 +34,7 @@ export class Report {
 
   censor(name: RevlogName, rev: number): void {
     const path = printable(trackedPathOf(name) ?? name)
-    this.censored.push([name, { file: keyOf(this.store, `${name}.i`), path, rev }])
+    this.censored.push([name, { file: keyOf(this.layout, `${name}.i`), path, rev }])
   }
 
   /** Those of some revlogs that have problems. */
@@ -58,7 +58,7 @@ export class Report {
 
   private finding(name: RevlogName, reason: Finding["reason"], detail: string, details: Details = {}): Finding {
     const path = trackedPathOf(name)
-    const { file = keyOf(this.store, `${name}.i`), rev, changeset, affected = [] } = details
+    const { file = keyOf(this.layout, `${name}.i`), rev, changeset, affected = [] } = details
     return { file, path: path === undefined ? undefined : printable(path), rev, changeset, reason, detail, affected }
   }
 }

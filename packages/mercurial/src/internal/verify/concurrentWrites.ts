@@ -7,18 +7,18 @@ import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { changelogName } from "../format/names.js"
 import { inventoryKey, isUnfinishedCopy } from "../layout/inventory.js"
-import { type Store, together } from "../layout/RepositoryLayout.js"
-import type { OpenTransaction, Storage } from "../volume/Volume.js"
+import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
+import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 import { openToScan, type Scanned } from "./scanRevlog.js"
 
 /** What went on in the store while it was read. */
-export interface Activity {
+export interface WriterActivity {
   readonly transaction: OpenTransaction | undefined
   /** The key that says so, if a copy to here is running or was interrupted. */
   readonly unfinishedCopy: string | undefined
   /** Whether the changelog is no longer as it was read. */
   readonly hasMoved: boolean
-  /** Whether any revlog had a loose end. */
+  /** Whether any revlog had a torn tail, or linked past the changelog. */
   readonly hasLooseEnds: boolean
   /** Whether a writer's work accounts for revisions that link past the changelog. */
   readonly explainsLinks: boolean
@@ -26,9 +26,9 @@ export interface Activity {
   readonly torn: ReadonlyArray<Scanned>
 }
 
-export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned): Effect.Effect<boolean> =>
+export const isAsItWas = (layout: RepositoryLayout, { name, version, tailDamage }: Scanned): Effect.Effect<boolean> =>
   Effect.scoped(
-    Effect.flatMap(openToScan(store, name), (opened) =>
+    Effect.flatMap(openToScan(layout, name), (opened) =>
       Result.isFailure(opened)
         ? Effect.succeed(version === "")
         : Effect.map(
@@ -40,31 +40,31 @@ export const isAsItWas = (store: Store, { name, version, tailDamage }: Scanned):
 
 /** Call it once all has been read. A transaction that has ended by then has changed the revlogs that it touched. */
 export const findActivity: (
-  store: Storage,
+  layout: VolumeLayout,
   revlogs: ReadonlyArray<Scanned>,
   changesets: number
-) => Effect.Effect<Activity, StoreError> = Effect.fnUntraced(function* (
-  store: Storage,
+) => Effect.Effect<WriterActivity, StoreError> = Effect.fnUntraced(function* (
+  layout: VolumeLayout,
   revlogs: ReadonlyArray<Scanned>,
   changesets: number
 ) {
   const dangles = ({ links }: Scanned): boolean => links.some((link) => link >= changesets)
   const loose = revlogs.filter((revlog) => revlog.tailDamage || dangles(revlog))
   const [first, isUnfinished] = yield* Effect.all(
-    [store.volume.openTransaction, isUnfinishedCopy(store)],
-    together(store)
+    [layout.volume.openTransaction, isUnfinishedCopy(layout)],
+    readConcurrency(layout)
   )
   const changelog = revlogs.find(({ name }) => name === changelogName)!
-  const hasMoved = !(yield* isAsItWas(store, changelog))
+  const hasMoved = !(yield* isAsItWas(layout, changelog))
   // A copy does not count the changesets of an open transaction, which may have ended since.
   const hasUncounted = changelog.nodes.length > changesets
-  const lasting = first ? [] : yield* Effect.filter(loose, (it) => isAsItWas(store, it), { concurrency: 8 })
+  const lasting = first ? [] : yield* Effect.filter(loose, (it) => isAsItWas(layout, it), { concurrency: 8 })
   // The next transaction may have torn the same tail in the same way.
-  const transaction = first ?? (lasting.length > 0 ? yield* store.volume.openTransaction : undefined)
+  const transaction = first ?? (lasting.length > 0 ? yield* layout.volume.openTransaction : undefined)
   const isOpen = transaction !== undefined
   return {
     transaction,
-    unfinishedCopy: isUnfinished ? inventoryKey(store) : transaction?.writer === "Copy" ? transaction.key : undefined,
+    unfinishedCopy: isUnfinished ? inventoryKey(layout) : transaction?.writer === "Copy" ? transaction.key : undefined,
     hasMoved,
     hasLooseEnds: loose.length > 0,
     explainsLinks:

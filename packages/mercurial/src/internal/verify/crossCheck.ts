@@ -3,20 +3,20 @@ import { type Node, nullNode } from "@revlog/core"
 import { printable } from "../format/ByteString.js"
 import { changelogName, filelogName, isFilelog, isManifest, manifestName, type RevlogName } from "../format/names.js"
 import { holds } from "../format/sorted.js"
-import type { Store } from "../layout/RepositoryLayout.js"
-import type { Activity } from "./concurrentWrites.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
+import type { WriterActivity } from "./concurrentWrites.js"
 import type { References } from "./References.js"
 import type { Report } from "./Report.js"
 import type { Scanned } from "./scanRevlog.js"
 
 /** All that was learnt from reading a repository. */
 interface Evidence {
-  readonly store: Store
+  readonly layout: RepositoryLayout
   readonly report: Report
   readonly references: References
   readonly revlogs: ReadonlyMap<RevlogName, Scanned>
   readonly changesets: number
-  readonly activity: Activity
+  readonly activity: WriterActivity
   readonly hasWorkingParent: boolean
 }
 
@@ -25,7 +25,7 @@ interface Checking extends Evidence {
   readonly isNewer: (changeset: number) => boolean
 }
 
-export interface Verdict {
+export interface CrossCheckResult {
   /** Whether all changesets and manifests were read, so that what they do not refer to is no part of history. */
   readonly knowsHistory: boolean
   /** The revlogs that nothing read refers to, each with whether it is sound. */
@@ -108,12 +108,12 @@ const checkChangelog = ({ report, references, revlogs, changesets, activity, has
 }
 
 const checkCopies = (
-  { store, report, references, revlogs, isNewer }: Checking,
+  { layout, report, references, revlogs, isNewer }: Checking,
   unreferenced: ReadonlySet<RevlogName>
 ): void => {
   const nodesOf = new Map<Scanned, ReadonlySet<Node>>()
   for (const { name, entry, copy } of references.copies) {
-    const sourceName = filelogName(copy.source, store.encoding)
+    const sourceName = filelogName(copy.source, layout.encoding)
     const source = revlogs.get(sourceName)
     if (!source || source.state === "unreadable" || unreferenced.has(name) || isNewer(entry.link)) continue
     if (!nodesOf.has(source)) nodesOf.set(source, new Set(source.nodes))
@@ -126,7 +126,7 @@ const checkCopies = (
   }
 }
 
-export const crossCheck = (evidence: Evidence): Verdict => {
+export const crossCheck = (evidence: Evidence): CrossCheckResult => {
   const { report, references, revlogs, changesets, activity } = evidence
   if (activity.unfinishedCopy !== undefined) {
     const detail =

@@ -3,27 +3,27 @@ import type { ReadError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { flawsOf } from "../format/Refs.js"
-import { readMarks } from "../history/readRefs.js"
+import { readRefs } from "../history/readRefs.js"
 import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../layout/blobs.js"
 import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../layout/fncache.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
 import { keyOf } from "../layout/revlogs.js"
-import type { Storage } from "../volume/Volume.js"
+import type { VolumeLayout } from "../volume/Volume.js"
 import { isAsItWas } from "./concurrentWrites.js"
-import type { Survey } from "./scanRepository.js"
+import type { RepositoryScan } from "./scanRepository.js"
 import type { Scanned } from "./scanRevlog.js"
 
-type Check = (store: Storage, survey: Survey) => Effect.Effect<void, ReadError>
+type Check = (layout: VolumeLayout, scan: RepositoryScan) => Effect.Effect<void, ReadError>
 
 /** So many files are named one by one. */
 const maxUnlisted = 5
 
-export const checkFncache: Check = Effect.fnUntraced(function* (store: Storage, survey: Survey) {
-  const { report, revlogs, unreferenced, activity } = survey
-  if (!hasFncache(store)) return
-  const fncache = yield* readFncache(store)
+export const checkFncache: Check = Effect.fnUntraced(function* (layout: VolumeLayout, scan: RepositoryScan) {
+  const { report, revlogs, unreferenced, activity } = scan
+  if (!hasFncache(layout)) return
+  const fncache = yield* readFncache(layout)
   const advice = 'run "hg debugrebuildfncache"'
-  const whole = { file: fncacheKey(store) }
+  const whole = { file: fncacheKey(layout) }
   // Both kinds of writer list files only at the end.
   if (activity.transaction || activity.unfinishedCopy) return
   if (!fncache.isWellFormed)
@@ -33,10 +33,10 @@ export const checkFncache: Check = Effect.fnUntraced(function* (store: Storage, 
     endings.filter((it) => !fncache.files.has(name + it)).map((it) => [name, it] as const)
   const suspects = [...revlogs.values()]
     .filter(({ name }) => belongsInFncache(name) && !unreferenced.has(name))
-    .filter(({ links }) => !activity.explainsLinks || links.every((link) => link < survey.changesets))
+    .filter(({ links }) => !activity.explainsLinks || links.every((link) => link < scan.changesets))
     .filter((revlog) => unlistedOf(revlog).length > 0)
   // A strip since then would have unlisted them rightly.
-  const unlisted = (yield* Effect.filter(suspects, (revlog) => isAsItWas(store, revlog), { concurrency: 8 })).flatMap(
+  const unlisted = (yield* Effect.filter(suspects, (revlog) => isAsItWas(layout, revlog), { concurrency: 8 })).flatMap(
     unlistedOf
   )
   if (unlisted.length > maxUnlisted)
@@ -48,31 +48,31 @@ export const checkFncache: Check = Effect.fnUntraced(function* (store: Storage, 
     )
   for (const [name, ending] of unlisted) {
     const detail = `the fncache lacks it, so local clones leave it out; ${advice}`
-    report.warning(name, "Fncache", detail, { file: keyOf(store, name + ending) })
+    report.warning(name, "Fncache", detail, { file: keyOf(layout, name + ending) })
   }
 })
 
-export const checkMarks: Check = (store, { report }) =>
+export const checkRefs: Check = (layout, { report }) =>
   Effect.gen(function* () {
-    const { marks, isCurrent } = yield* readMarks(store)
-    const flaws = flawsOf(marks)
+    const { refs, isCurrent } = yield* readRefs(layout)
+    const flaws = flawsOf(refs)
     // A marker may have been half written just then.
     if (flaws.length > 0 && !(yield* isCurrent)) return
     for (const [file, flaw] of flaws)
-      report.problem("", "BadMarks", `${flaw}; restore it from a copy`, { file: store.folder + file })
+      report.problem("", "BadMarks", `${flaw}; restore it from a copy`, { file: layout.folder + file })
   })
 
 /** A clone fetches largefiles only as it needs them, so one that is missing is no problem. */
 export const checkLargefiles: Check = Effect.fnUntraced(function* (
-  store: Storage,
-  { report, references, unreferenced }: Survey
+  layout: VolumeLayout,
+  { report, references, unreferenced }: RepositoryScan
 ) {
   const seen = new Set<string>()
   for (const [name, blobs] of references.blobs) {
     for (const [rev, blob] of blobs) {
       if (!isLargefile(blob) || seen.has(blob) || unreferenced.has(name)) continue
       seen.add(blob)
-      const snapshot = yield* store.bytes.open(blobKey(store, blob))
+      const snapshot = yield* layout.store.open(blobKey(layout, blob))
       const where = { file: snapshot.key, rev }
       if (Option.isNone(yield* snapshot.size(snapshot.key))) {
         report.warning(name, "BadBlob", `its largefile is missing; ${fetchAdvice(blob)}`, where)
@@ -85,12 +85,15 @@ export const checkLargefiles: Check = Effect.fnUntraced(function* (
 })
 
 /** A transaction that was left open. While a writer holds the lock, the warning of that lock says enough. */
-export const checkTransaction: Check = Effect.fnUntraced(function* (store: Storage, { report, activity }: Survey) {
+export const checkTransaction: Check = Effect.fnUntraced(function* (
+  layout: VolumeLayout,
+  { report, activity }: RepositoryScan
+) {
   const { transaction, hasLooseEnds } = activity
-  if (!transaction || transaction.writer === "Copy" || (yield* writerOf(store)) !== undefined) return
+  if (!transaction || transaction.writer === "Copy" || (yield* writerOf(layout)) !== undefined) return
   const where = { file: transaction.key }
   // Its writer may have ended it since, and let go of the lock.
-  if ((yield* store.volume.openTransaction)?.version !== transaction.version) return
+  if ((yield* layout.volume.openTransaction)?.version !== transaction.version) return
   if (transaction.writer === "Commit") {
     const detail = 'a commit is under way, or was interrupted; the next write ends it, and so does "revlog repair"'
     return report.warning("", "UnfinishedCommit", detail, where)

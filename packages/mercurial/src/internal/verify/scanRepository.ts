@@ -4,20 +4,20 @@ import type { ReadError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../format/names.js"
-import { readExtent } from "../layout/narrow.js"
+import { readNarrowSpec } from "../layout/narrow.js"
 import type { Opened } from "../layout/revlogs.js"
 import { workingParents } from "../layout/workingCopy.js"
 import { inWorkers } from "../store/loops.js"
-import type { Storage } from "../volume/Volume.js"
-import { type Activity, findActivity } from "./concurrentWrites.js"
-import { crossCheck, type Verdict } from "./crossCheck.js"
+import type { VolumeLayout } from "../volume/Volume.js"
+import { findActivity, type WriterActivity } from "./concurrentWrites.js"
+import { crossCheck, type CrossCheckResult } from "./crossCheck.js"
 import { References } from "./References.js"
 import { Report } from "./Report.js"
-import { openToScan, scan, type Scanned, scanOpened } from "./scanRevlog.js"
+import { openToScan, type Scanned, scanOpened, scanRevlog } from "./scanRevlog.js"
 
 const revlogsAtOnce = 8
 
-export interface Reach {
+export interface ScanScope {
   /** It was opened first, so that all it refers to is in the revlogs that are opened after it. */
   readonly changelog: Result.Result<Opened, ReadError>
   /** How many of its changesets count. Default: all. */
@@ -29,27 +29,32 @@ export interface Reach {
   readonly onProgress?: Revlog.OnProgress | undefined
 }
 
-export interface Survey extends Verdict {
+export interface RepositoryScan extends CrossCheckResult {
   readonly changesets: number
   readonly report: Report
   readonly references: References
   readonly revlogs: ReadonlyMap<RevlogName, Scanned>
-  readonly activity: Activity
+  readonly activity: WriterActivity
 }
 
-type Opening = Reach["changelog"]
+type Opening = ScanScope["changelog"]
 
 const lengthOf = (opened: Opening): Effect.Effect<number> =>
   Result.isSuccess(opened) ? Result.successOf(opened).log.length : Effect.succeed(0)
 
-const readRevlogs = Effect.fnUntraced(function* (store: Storage, reach: Reach, report: Report, references: References) {
-  const { changelog, listed, startOf = () => 0, onProgress } = reach
+const readRevlogs = Effect.fnUntraced(function* (
+  layout: VolumeLayout,
+  scope: ScanScope,
+  report: Report,
+  references: References
+) {
+  const { changelog, listed, startOf = () => 0, onProgress } = scope
   // What a transaction of ours has appended is no history yet, and after a loss of power may be any bytes at all.
-  const transaction = yield* store.volume.openTransaction
+  const transaction = yield* layout.volume.openTransaction
   const sizeBefore = (name: RevlogName) =>
     transaction?.writer === "Mercurial" ? undefined : transaction?.sizeBefore(`${name}.i`)
-  const scanning = { store, report, sizeBefore }
-  const manifest = yield* openToScan(store, manifestName)
+  const scanning = { layout, report, sizeBefore }
+  const manifest = yield* openToScan(layout, manifestName)
   const revlogs = new Map<RevlogName, Scanned>()
   let total = (yield* lengthOf(changelog)) + (yield* lengthOf(manifest))
   let done = 0
@@ -71,7 +76,7 @@ const readRevlogs = Effect.fnUntraced(function* (store: Storage, reach: Reach, r
     total += fresh.length
     const scanOne = (name: RevlogName): Effect.Effect<void, ReadError> => {
       const inspect = isFilelog(name) ? references.inspectFile(name) : references.inspectManifest(name)
-      return Effect.map(scan(scanning, name, { inspect, start: startOf(name) }), (scanned) => {
+      return Effect.map(scanRevlog(scanning, name, { inspect, start: startOf(name) }), (scanned) => {
         revlogs.set(name, scanned)
         onProgress?.(++done, total)
       })
@@ -91,22 +96,27 @@ const readRevlogs = Effect.fnUntraced(function* (store: Storage, reach: Reach, r
   // Trees lead to deeper trees, and any text may lead to a filelog that was not listed.
   while ((yield* scanAll(references.manifestNodes.keys())) > 0);
   yield* scanAll([...references.fileNodes.keys(), ...references.fileChangesets.keys()])
-  const copySources = references.copies.filter(({ copy }) => references.extent.hasFile(copy.source))
-  yield* scanAll(copySources.map(({ copy }) => filelogName(copy.source, store.encoding)))
+  const copySources = references.copies.filter(({ copy }) => references.narrowSpec.hasFile(copy.source))
+  yield* scanAll(copySources.map(({ copy }) => filelogName(copy.source, layout.encoding)))
   // What a tree that nothing refers to lists is no part of history.
   for (const name of names.filter((name) => isTree(name) && !revlogs.has(name)))
-    revlogs.set(name, yield* scan(scanning, name, { start: startOf(name) }))
+    revlogs.set(name, yield* scanRevlog(scanning, name, { start: startOf(name) }))
   return revlogs
 })
 
-export const survey: (store: Storage, reach: Reach) => Effect.Effect<Survey, ReadError, Scope.Scope> =
-  Effect.fnUntraced(function* (store: Storage, reach: Reach) {
-    const report = new Report(store)
-    const references = new References(store, report, yield* readExtent(store))
-    const changesets = reach.changesets ?? (yield* lengthOf(reach.changelog))
-    const hasWorkingParent = changesets === 0 && (yield* workingParents(store.home)).length > 0
-    const revlogs = yield* readRevlogs(store, reach, report, references)
-    const activity = yield* findActivity(store, [...revlogs.values()], changesets)
-    const verdict = crossCheck({ store, report, references, revlogs, changesets, activity, hasWorkingParent })
-    return { ...verdict, changesets, report, references, revlogs, activity }
-  })
+export const scanRepository: (
+  layout: VolumeLayout,
+  scope: ScanScope
+) => Effect.Effect<RepositoryScan, ReadError, Scope.Scope> = Effect.fnUntraced(function* (
+  layout: VolumeLayout,
+  scope: ScanScope
+) {
+  const report = new Report(layout)
+  const references = new References(layout, report, yield* readNarrowSpec(layout))
+  const changesets = scope.changesets ?? (yield* lengthOf(scope.changelog))
+  const hasWorkingParent = changesets === 0 && (yield* workingParents(layout.home)).length > 0
+  const revlogs = yield* readRevlogs(layout, scope, report, references)
+  const activity = yield* findActivity(layout, [...revlogs.values()], changesets)
+  const verdict = crossCheck({ layout, report, references, revlogs, changesets, activity, hasWorkingParent })
+  return { ...verdict, changesets, report, references, revlogs, activity }
+})

@@ -5,10 +5,10 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type { RevlogName } from "../format/names.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
 import { retryStale } from "../store/loops.js"
-import { firsthand } from "../store/wrapping.js"
+import { withoutCache } from "../store/wrapping.js"
 import type { Report } from "./Report.js"
 
 /** What the cross-checks need of a revlog that has been verified and closed. */
@@ -27,27 +27,27 @@ export interface Scanned {
 }
 
 export interface Scanning {
-  readonly store: Store
+  readonly layout: RepositoryLayout
   readonly report: Report
   /** The size that a revlog's index had before an open transaction, if that adds to it. */
   readonly sizeBefore: (name: RevlogName) => number | undefined
 }
 
-const lockless = new WeakMap<Store, Store>()
+const lockless = new WeakMap<RepositoryLayout, RepositoryLayout>()
 
 /** The listing shows the few locks that there are, at far less cost than a look for each revlog. */
-const withoutLocks = (store: Store): Store => {
-  const made = lockless.get(store) ?? { ...store, bytes: { ...firsthand(store.bytes), lockControl: undefined } }
-  lockless.set(store, made)
+const withoutLocks = (layout: RepositoryLayout): RepositoryLayout => {
+  const made = lockless.get(layout) ?? { ...layout, store: { ...withoutCache(layout.store), lockControl: undefined } }
+  lockless.set(layout, made)
   return made
 }
 
 export const openToScan = (
-  store: Store,
+  layout: RepositoryLayout,
   name: RevlogName
 ): Effect.Effect<Result.Result<Opened, ReadError>, never, Scope.Scope> =>
-  keysOf(store, name).pipe(
-    Effect.flatMap((keys) => Effect.map(openKeys(withoutLocks(store), keys), (log) => ({ log, keys }))),
+  keysOf(layout, name).pipe(
+    Effect.flatMap((keys) => Effect.map(openKeys(withoutLocks(layout), keys), (log) => ({ log, keys }))),
     retryStale,
     resultOf
   )
@@ -147,11 +147,11 @@ export const scanOpened = (
   )
 
 /** Verifies one revlog, and reports all but its absence. */
-export const scan = (
+export const scanRevlog = (
   scanning: Scanning,
   name: RevlogName,
   options: Revlog.VerifyOptions
 ): Effect.Effect<Scanned, ReadError> =>
   Effect.scoped(
-    Effect.flatMap(openToScan(scanning.store, name), (opened) => scanOpened(scanning, name, opened, options))
+    Effect.flatMap(openToScan(scanning.layout, name), (opened) => scanOpened(scanning, name, opened, options))
   )

@@ -8,10 +8,10 @@ import { Requirement } from "../format/requirements.js"
 import { sidedataFlaw } from "../history/changes.js"
 import { listFolder, revlogsListed } from "../layout/listing.js"
 import { retryStale } from "../store/loops.js"
-import type { Storage } from "../volume/Volume.js"
-import { checkFncache, checkLargefiles, checkMarks, checkTransaction } from "./otherFiles.js"
+import type { VolumeLayout } from "../volume/Volume.js"
+import { checkFncache, checkLargefiles, checkRefs, checkTransaction } from "./otherFiles.js"
 import type { Report } from "./Report.js"
-import { survey } from "./scanRepository.js"
+import { scanRepository } from "./scanRepository.js"
 import { openToScan } from "./scanRevlog.js"
 
 /** A strip makes revisions seem lost to whoever read the changelog before it. */
@@ -31,19 +31,19 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Re
 })
 
 const verifyOnce = Effect.fnUntraced(
-  function* (store: Storage, { onProgress }: VerifyOptions) {
-    const changelog = yield* openToScan(store, changelogName)
+  function* (layout: VolumeLayout, { onProgress }: VerifyOptions) {
+    const changelog = yield* openToScan(layout, changelogName)
     const locked: Array<string> = []
-    const listed = listFolder(store, store, (key) => locked.push(key)).pipe(
-      Effect.flatMap((listing) => revlogsListed(store, listing)),
+    const listed = listFolder(layout, layout, (key) => locked.push(key)).pipe(
+      Effect.flatMap((listing) => revlogsListed(layout, listing)),
       Effect.map((versions) => [...versions.keys()])
     )
-    const found = yield* survey(store, { changelog, listed, onProgress })
+    const found = yield* scanRepository(layout, { changelog, listed, onProgress })
     const { report, revlogs, unreferenced, changesets, activity } = found
-    if (Result.isSuccess(changelog) && store.requirements.has(Requirement.changedFiles))
+    if (Result.isSuccess(changelog) && layout.requirements.has(Requirement.changedFiles))
       yield* checkSidedata(report, Result.successOf(changelog).log)
-    for (const check of [checkFncache, checkMarks, checkLargefiles, checkTransaction]) yield* check(store, found)
-    for (const { reason, detail, file } of yield* store.volume.leftovers(locked))
+    for (const check of [checkFncache, checkRefs, checkLargefiles, checkTransaction]) yield* check(layout, found)
+    for (const { reason, detail, file } of yield* layout.volume.leftovers(locked))
       report.warning("", reason, detail, { file })
 
     const inHistory = [...revlogs.values()].filter(({ name }) => !unreferenced.has(name))
@@ -61,7 +61,11 @@ const verifyOnce = Effect.fnUntraced(
   retryStale
 )
 
-export const verify = (store: Storage, options: VerifyOptions = {}, pass = 1): Effect.Effect<Verification, ReadError> =>
-  Effect.flatMap(verifyOnce(store, options), ({ verification, isInDoubt }) =>
-    isInDoubt && pass < maxPasses ? verify(store, options, pass + 1) : Effect.succeed(verification)
+export const verify = (
+  layout: VolumeLayout,
+  options: VerifyOptions = {},
+  pass = 1
+): Effect.Effect<Verification, ReadError> =>
+  Effect.flatMap(verifyOnce(layout, options), ({ verification, isInDoubt }) =>
+    isInDoubt && pass < maxPasses ? verify(layout, options, pass + 1) : Effect.succeed(verification)
   )

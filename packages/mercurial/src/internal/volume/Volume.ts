@@ -4,8 +4,8 @@ import type { ByteStoreService, CommitError, Snapshot, StoreError } from "@revlo
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Collected, Finding, Repaired, RepairOptions } from "../api.js"
-import type { Binary } from "../format/ByteString.js"
-import { type Store, withBytes } from "../layout/RepositoryLayout.js"
+import type { ByteString } from "../format/ByteString.js"
+import { type RepositoryLayout, withStore } from "../layout/RepositoryLayout.js"
 import type { PlainFile } from "../store/plainFiles.js"
 import type { Patch } from "./packs/Content.js"
 import type { Spool } from "./packs/Spool.js"
@@ -29,7 +29,7 @@ export interface Transaction {
   /** The same for the `.hg` of a share, which another store holds. Its commits are made once the rest has landed. */
   readonly afterwards: (store: ByteStoreService) => ByteStoreService
   /** Names, before any encoding, the files that are about to be appended to. One call for all saves a sync for each. */
-  readonly prepare: (names: ReadonlyArray<Binary>) => Effect.Effect<void, CommitError>
+  readonly prepare: (names: ReadonlyArray<ByteString>) => Effect.Effect<void, CommitError>
   /**
    * Makes a key what it is in the spool, with `patches` over its own bytes. Gives `undefined`, and changes nothing, if the
    * key is no longer what the spool built on.
@@ -47,7 +47,7 @@ export interface OpenTransaction {
   /** Whether its changesets are there, so that only its record is left to remove. */
   readonly hasLanded: boolean
   /** The size that a file had before it, by the file's name in the store, if that is recorded. */
-  readonly sizeBefore: (name: Binary) => number | undefined
+  readonly sizeBefore: (name: ByteString) => number | undefined
   /** A small file as readers are to take it. */
   readonly committed: (file: PlainFile) => Effect.Effect<Uint8Array | undefined, StoreError>
 }
@@ -83,17 +83,17 @@ export interface Volume {
 }
 
 /** A repository's layout, on the store of its volume. */
-export interface Storage extends Store {
+export interface VolumeLayout extends RepositoryLayout {
   readonly volume: Volume
 }
 
-export const uncached = (storage: Storage): Storage => {
-  const volume = storage.volume.uncached()
-  return { ...withBytes(storage, volume.store), volume }
+export const uncached = (layout: VolumeLayout): VolumeLayout => {
+  const volume = layout.volume.uncached()
+  return { ...withStore(layout, volume.store), volume }
 }
 
 /** The layout through which a transaction reads and writes. */
-export const inTransaction = (storage: Storage, { store, afterwards }: Transaction): Storage => ({
-  ...withBytes(storage, store, afterwards(storage.home.bytes)),
-  volume: storage.volume
+export const inTransaction = (layout: VolumeLayout, { store, afterwards }: Transaction): VolumeLayout => ({
+  ...withStore(layout, store, afterwards(layout.home.store)),
+  volume: layout.volume
 })

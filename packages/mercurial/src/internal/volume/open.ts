@@ -7,15 +7,15 @@ import type { Place } from "../../Place.js"
 import type { OpenRepositoryError } from "../../RepositoryError.js"
 import type { OpenOptions } from "../api.js"
 import { PackedRequirement, parseRequirements } from "../format/requirements.js"
-import { defaultRequirements, foundingFiles } from "../layout/initialFiles.js"
+import { defaultRequirements, initialFiles } from "../layout/initialFiles.js"
 import {
   hasRepository,
   hgFolderOf,
+  layoutAt,
   nameOf,
-  openStore,
-  type Store,
-  storeAt,
-  withBytes
+  openLayout,
+  type RepositoryLayout,
+  withStore
 } from "../layout/RepositoryLayout.js"
 import { exists, readFile } from "../store/plainFiles.js"
 import { contentsOf } from "./contents.js"
@@ -25,12 +25,12 @@ import { diskLocks } from "./plain/diskLocks.js"
 import { PlainVolume } from "./plain/PlainVolume.js"
 import { untilPacked } from "./upgrade/oldLayout.js"
 import { UpgradingVolume } from "./upgrade/UpgradingVolume.js"
-import type { Storage, Volume } from "./Volume.js"
+import type { Volume, VolumeLayout } from "./Volume.js"
 
 /** A place whose store shows Mercurial's files, and the volume that it has once the repository's layout is known. */
 export interface Site {
   readonly place: Place
-  readonly volumeOf: (layout: Store) => Volume
+  readonly volumeOf: (layout: RepositoryLayout) => Volume
 }
 
 const plainSite = (place: Place, logKey: string, local: LocalFile | undefined): Site => {
@@ -69,28 +69,28 @@ export const locate = Effect.fnUntraced(function* (place: Place): Effect.fn.Retu
   }
 })
 
-export const storageOf = ({ volumeOf }: Site, layout: Store): Storage => {
+export const onVolume = ({ volumeOf }: Site, layout: RepositoryLayout): VolumeLayout => {
   const volume = volumeOf(layout)
-  return { ...withBytes(layout, volume.store), volume }
+  return { ...withStore(layout, volume.store), volume }
 }
 
 /** A share has the volume of the repository whose store it uses. */
 export const openSite = Effect.fnUntraced(function* (
   site: Site,
   limits?: OpenOptions
-): Effect.fn.Return<{ readonly owner: Site; readonly layout: Store }, OpenRepositoryError> {
+): Effect.fn.Return<{ readonly owner: Site; readonly layout: RepositoryLayout }, OpenRepositoryError> {
   const { place } = site
   let owner = site
   const follow =
     place.follow &&
     ((path: string) => Effect.map(Effect.flatMap(place.follow!(path), locate), (found) => (owner = found).place))
-  const layout = yield* openStore({ ...place, follow }, limits)
+  const layout = yield* openLayout({ ...place, follow }, limits)
   return { owner, layout }
 })
 
 const create = (site: Site): Effect.Effect<void, StoreError> => {
-  const layout = storeAt(site.place, defaultRequirements)
-  const files = foundingFiles(layout, true).map(([{ folder }, name, bytes]) => [folder + name, bytes] as const)
+  const layout = layoutAt(site.place, defaultRequirements)
+  const files = initialFiles(layout, true).map(([{ folder }, name, bytes]) => [folder + name, bytes] as const)
   const asStoreError = (cause: CommitError): StoreError =>
     cause._tag === "StoreFailure" || cause._tag === "InvalidKey"
       ? cause
@@ -98,16 +98,16 @@ const create = (site: Site): Effect.Effect<void, StoreError> => {
   return Effect.mapError(site.volumeOf(layout).create(new Map(files)), asStoreError)
 }
 
-export const openStorage = Effect.fnUntraced(function* (
+export const openOnVolume = Effect.fnUntraced(function* (
   place: Place,
   options: OpenOptions & { readonly create?: boolean | undefined } = {}
-): Effect.fn.Return<Storage, OpenRepositoryError> {
+): Effect.fn.Return<VolumeLayout, OpenRepositoryError> {
   const site = yield* locate(place)
   const open = openSite(site, options)
   const { owner, layout } = yield* options.create
     ? Effect.catchTag(open, "RepositoryNotFound", () => Effect.andThen(create(site), open))
     : open
-  return storageOf(owner, layout)
+  return onVolume(owner, layout)
 })
 
 export const isRepository = (place: Place): Effect.Effect<boolean, StoreError> =>

@@ -15,14 +15,14 @@ import type * as Scope from "effect/Scope"
 import { detached } from "../format/ByteString.js"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import { Filelogs } from "../layout/Filelogs.js"
-import { withBytes } from "../layout/RepositoryLayout.js"
+import { withStore } from "../layout/RepositoryLayout.js"
 import { keyOf, type Opened, v1EntrySize } from "../layout/revlogs.js"
 import type { Patch } from "../volume/packs/Content.js"
 import type { Spool } from "../volume/packs/Spool.js"
-import type { Storage } from "../volume/Volume.js"
+import type { VolumeLayout } from "../volume/Volume.js"
 import { requireSoundEnd } from "./writable.js"
 import type { AddRevisions } from "./writeHistory.js"
-import type { Desk } from "./Writer.js"
+import type { WriterHandles } from "./Writer.js"
 
 /** `link` is the one that it was given, which is right unless another writer comes first. */
 type Spooled = Pick<Entry, "node" | "rev" | "offset" | "link">
@@ -41,23 +41,20 @@ const linkPosition = 20
 const batchBytes = 4 * 2 ** 20
 
 export class SpooledRevlogs {
-  readonly handles: Filelogs
+  readonly opened: Filelogs
 
   private readonly revlogs = new Map<RevlogName, SpooledRevlog>()
 
   private constructor(
-    readonly store: Storage,
+    readonly layout: VolumeLayout,
     readonly spool: Spool
   ) {
-    this.handles = new Filelogs(store)
+    this.opened = new Filelogs(layout)
   }
 
-  static make(storage: Storage): Effect.Effect<SpooledRevlogs, CommitError, Scope.Scope> {
-    const { volume } = storage
-    return Effect.map(
-      volume.spool,
-      (spool) => new SpooledRevlogs({ ...withBytes(storage, spool.store), volume }, spool)
-    )
+  static make(layout: VolumeLayout): Effect.Effect<SpooledRevlogs, CommitError, Scope.Scope> {
+    const { volume } = layout
+    return Effect.map(volume.spool, (spool) => new SpooledRevlogs({ ...withStore(layout, spool.store), volume }, spool))
   }
 
   has(name: RevlogName): boolean {
@@ -71,7 +68,7 @@ export class SpooledRevlogs {
     body: (transaction: Revlog.Transaction) => Effect.Effect<unknown, WriteError>
   ): Effect.Effect<void, WriteError> {
     return genWith(this, function* () {
-      const { log } = yield* this.handles.open(name)
+      const { log } = yield* this.opened.open(name)
       const revlog = this.revlogs.get(name) ?? (yield* this.begin(name, log))
       yield* log.transaction(body)
       let size = 0
@@ -81,7 +78,7 @@ export class SpooledRevlogs {
         size = Math.max(size, entry.size)
       }
       revlog.isInline = (yield* log.info()).inline
-      if (name !== changelogName && name !== manifestName) this.handles.weigh(name, yield* log.length, size)
+      if (name !== changelogName && name !== manifestName) this.opened.weigh(name, yield* log.length, size)
     })
   }
 
@@ -89,25 +86,33 @@ export class SpooledRevlogs {
    * Takes the spooled bytes over if the revlog is as it was, and else adds the revisions again. `linkOf` gives the true
    * link for a spooled one. It fails with `Conflict` if they build on what is no longer there.
    */
-  addTo(desk: Desk, name: RevlogName, changesets: number, linkOf: (spooled: number) => number): AddRevisions {
+  addTo(
+    handles: WriterHandles,
+    name: RevlogName,
+    changesets: number,
+    linkOf: (spooled: number) => number
+  ): AddRevisions {
     return genWith(this, function* () {
-      const [{ length, lastLink, revisions, isInline }, key] = [this.revlogs.get(name)!, keyOf(desk.store, `${name}.i`)]
+      const [{ length, lastLink, revisions, isInline }, key] = [
+        this.revlogs.get(name)!,
+        keyOf(handles.layout, `${name}.i`)
+      ]
       const patches = revisions.flatMap(({ rev, offset, link }): Array<Patch> =>
         name === changelogName || rev < length || linkOf(link) === link
           ? []
           : [[rev * v1EntrySize + (isInline ? offset : 0) + linkPosition, linkOf(link)]]
       )
       const mayAdopt = lastLink < changesets && this.spool.changes.has(key)
-      if (mayAdopt && (yield* desk.transaction.adopt(key, patches))) return !isInline
+      if (mayAdopt && (yield* handles.transaction.adopt(key, patches))) return !isInline
 
-      const { log } = yield* revlogOn(desk, name)
-      yield* requireSoundEnd(desk.store, log, changesets)
+      const { log } = yield* revlogOn(handles, name)
+      yield* requireSoundEnd(handles.layout, log, changesets)
       yield* Effect.catchIf(
         this.addAgain(name, log, (link) => (name === changelogName ? undefined : linkOf(link))),
         ({ _tag }) => _tag === "StaleSnapshot" || _tag === "RevisionNotFound" || _tag === "InvalidArgument",
         () => Effect.fail(new Conflict({ key }))
       )
-      desk.filelogs.drop(name)
+      handles.filelogs.drop(name)
       return !(yield* log.info()).inline
     })
   }
@@ -129,7 +134,7 @@ export class SpooledRevlogs {
     linkOf: (spooled: number) => number | undefined
   ): Effect.Effect<void, WriteError> {
     return genWith(this, function* () {
-      const [{ log }, { revisions }] = [yield* this.handles.open(name), this.revlogs.get(name)!]
+      const [{ log }, { revisions }] = [yield* this.opened.open(name), this.revlogs.get(name)!]
       const nodeAt = (rev: number) => (rev < 0 ? Effect.succeed(nullNode) : Effect.map(log.entry(rev), (it) => it.node))
       const deltasOf = Effect.fnUntraced(function* (batch: ReadonlyArray<Spooled>) {
         const deltas: Array<Revlog.NewDelta> = []
@@ -156,9 +161,9 @@ export class SpooledRevlogs {
   }
 }
 
-export const revlogOn = (desk: Desk, name: RevlogName): Effect.Effect<Opened, OpenError> =>
+export const revlogOn = (handles: WriterHandles, name: RevlogName): Effect.Effect<Opened, OpenError> =>
   name === changelogName
-    ? Effect.succeed(desk.changelog)
+    ? Effect.succeed(handles.changelog)
     : name === manifestName
-      ? Effect.succeed(desk.manifest)
-      : desk.filelogs.open(name)
+      ? Effect.succeed(handles.manifest)
+      : handles.filelogs.open(name)

@@ -8,15 +8,15 @@ import { makeReader, type Reader } from "../history/Reader.js"
 import { Filelogs } from "../layout/Filelogs.js"
 import { fncacheKey, hasFncache } from "../layout/fncache.js"
 import { isUnfinishedCopy } from "../layout/inventory.js"
-import { together } from "../layout/RepositoryLayout.js"
+import { readConcurrency } from "../layout/RepositoryLayout.js"
 import { keysOf, type Opened } from "../layout/revlogs.js"
 import type { KnownFiles } from "../store/KnownFiles.js"
 import { withCommit } from "../store/wrapping.js"
-import { inTransaction, type Storage, type Transaction, type TransactionOptions } from "../volume/Volume.js"
+import { inTransaction, type Transaction, type TransactionOptions, type VolumeLayout } from "../volume/Volume.js"
 
 /** The handles of a transaction. They show its own writes, so no reader shares them. */
-export interface Desk {
-  readonly store: Storage
+export interface WriterHandles {
+  readonly layout: VolumeLayout
   readonly transaction: Transaction
   readonly reader: Reader
   readonly changelog: Opened
@@ -32,13 +32,13 @@ export interface WriteOptions extends TransactionOptions {
   readonly filelogs?: ReadonlyArray<RevlogName> | undefined
 }
 
-type Handles = Pick<Desk, "store" | "reader" | "filelogs">
+type KeptHandles = Pick<WriterHandles, "layout" | "reader" | "filelogs">
 
 /** Runs the transactions of one repository handle, and keeps their revlog handles from one to the next. */
 export class Writer {
   readonly inTurn: <A, E>(work: Effect.Effect<A, E>) => Effect.Effect<A, E> = makeSemaphore(1).withPermits(1)
 
-  private handles: Handles | undefined
+  private kept: KeptHandles | undefined
   /** Whether the handles hold writes that are not known to have landed. */
   private isDirty = false
 
@@ -46,11 +46,11 @@ export class Writer {
 
   /** Call it `inTurn`. Afterwards the repository's reader sees what was written. */
   write<A, E>(
-    body: (desk: Desk) => Effect.Effect<A, E, Scope.Scope>,
+    body: (handles: WriterHandles) => Effect.Effect<A, E, Scope.Scope>,
     options: WriteOptions = {}
   ): Effect.Effect<A, E | ReadRepositoryError | CommitError> {
     const attempt = (transaction: Transaction) => Effect.flatMap(this.catchUp(transaction, options.filelogs), body)
-    return Effect.tap(this.reader.store.volume.transaction(attempt, options), () => {
+    return Effect.tap(this.reader.layout.volume.transaction(attempt, options), () => {
       this.isDirty = false
       // It is stored, whether or not the reader can see that yet.
       return Effect.ignore(this.reader.catchUp)
@@ -60,46 +60,46 @@ export class Writer {
   private catchUp(
     transaction: Transaction,
     names: ReadonlyArray<RevlogName> = []
-  ): Effect.Effect<Desk, ReadRepositoryError> {
+  ): Effect.Effect<WriterHandles, ReadRepositoryError> {
     return genWith(this, function* () {
-      if (!this.handles || this.isDirty) this.handles = yield* this.openHandles(transaction)
+      if (!this.kept || this.isDirty) this.kept = yield* this.openHandles(transaction)
       this.isDirty = false
-      const { store, reader, filelogs } = this.handles
+      const { layout, reader, filelogs } = this.kept
       const { files } = reader
       filelogs.doubt()
       const [, manifest, isCopying] = yield* Effect.all(
         [
           reader.refresh,
           Effect.tap(reader.manifest, (log) => log.refresh()),
-          isUnfinishedCopy(store),
-          hasFncache(store) ? files.open(store.bytes, fncacheKey(store)) : Effect.void,
+          isUnfinishedCopy(layout),
+          hasFncache(layout) ? files.open(layout.store, fncacheKey(layout)) : Effect.void,
           // One that cannot be opened fails again for whoever needs it.
-          Effect.forEach(names, (name) => Effect.ignore(filelogs.open(name)), together(store))
+          Effect.forEach(names, (name) => Effect.ignore(filelogs.open(name)), readConcurrency(layout))
         ],
-        together(store)
+        readConcurrency(layout)
       )
       return {
-        store,
+        layout,
         transaction,
         reader,
         filelogs,
         files,
-        changelog: { log: yield* reader.changelog, keys: yield* keysOf(store, changelogName) },
-        manifest: { log: manifest, keys: yield* keysOf(store, manifestName) },
+        changelog: { log: yield* reader.changelog, keys: yield* keysOf(layout, changelogName) },
+        manifest: { log: manifest, keys: yield* keysOf(layout, manifestName) },
         isUnfinishedCopy: isCopying
       }
     })
   }
 
   /** Handles hold only memory, so those that are dropped need no closing. */
-  private openHandles(transaction: Transaction): Effect.Effect<Handles> {
-    const bytes = withCommit(transaction.store, (...commit) =>
+  private openHandles(transaction: Transaction): Effect.Effect<KeptHandles> {
+    const store = withCommit(transaction.store, (...commit) =>
       Effect.suspend(() => ((this.isDirty = true), transaction.store.commit(...commit)))
     )
-    const store = inTransaction(this.reader.store, { ...transaction, store: bytes })
+    const layout = inTransaction(this.reader.layout, { ...transaction, store: store })
     return Scope.make().pipe(
-      Effect.flatMap((scope) => provideScope(makeReader(store, Effect.void), scope)),
-      Effect.map((reader) => ({ store, reader, filelogs: new Filelogs(store) }))
+      Effect.flatMap((scope) => provideScope(makeReader(layout, Effect.void), scope)),
+      Effect.map((reader) => ({ layout, reader, filelogs: new Filelogs(layout) }))
     )
   }
 }

@@ -6,9 +6,9 @@ import { linesWritten } from "../format/manifest.js"
 import { changelogName, isManifest, type RevlogName } from "../format/names.js"
 import { allowsZstd, formatOf, Requirement, writeOptionsOf } from "../format/requirements.js"
 import { isHashed, lookUpNames } from "../layout/listing.js"
-import type { Store } from "../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { externalTextsOf, keysOf, nameOfKey, openRevlog } from "../layout/revlogs.js"
-import type { Storage } from "../volume/Volume.js"
+import type { VolumeLayout } from "../volume/Volume.js"
 import { otherCopies } from "./otherCopies.js"
 import { readOnlyStore, revlogStore } from "./revlogStore.js"
 
@@ -18,25 +18,33 @@ interface Traits {
 }
 
 /** Why the requirements do not allow a revlog with these traits, if they do not. */
-const objection = ({ requirements }: Store, name: RevlogName, { format, compression }: Traits): string | undefined => {
+const objection = (
+  { requirements }: RepositoryLayout,
+  name: RevlogName,
+  { format, compression }: Traits
+): string | undefined => {
   const required = formatOf(requirements, name)
   if (format !== undefined && format !== required) return `Its requirements call for format ${required}, not ${format}.`
   if (compression === "zstd" && !allowsZstd(requirements)) return "Its requirements lack zstd."
   return undefined
 }
 
-const objectionToBytes = Effect.fnUntraced(function* (store: Store, name: RevlogName, source: Revlog.Revlog) {
+const objectionToBytes = Effect.fnUntraced(function* (
+  layout: RepositoryLayout,
+  name: RevlogName,
+  source: Revlog.Revlog
+) {
   const { format, generalDelta, deltaInfo, filelogMeta } = yield* source.info()
   const { revisions } = yield* source.stats()
   if (revisions.length === 0) return undefined
-  if (format === "v1" && generalDelta && !store.requirements.has(Requirement.generalDelta))
+  if (format === "v1" && generalDelta && !layout.requirements.has(Requirement.generalDelta))
     return "Its requirements lack generaldelta."
   const lacks = (name: string): boolean =>
-    !store.requirements.has(name) && !store.requirements.has(Requirement.headerFlags)
+    !layout.requirements.has(name) && !layout.requirements.has(Requirement.headerFlags)
   if (deltaInfo && lacks(Requirement.deltaInfo)) return `Its requirements lack ${Requirement.deltaInfo}.`
   if (filelogMeta && lacks(Requirement.filelogMeta)) return `Its requirements lack ${Requirement.filelogMeta}.`
   const compression = revisions.find((revision) => revision.compression === "zstd")?.compression
-  const found = objection(store, name, { format, compression })
+  const found = objection(layout, name, { format, compression })
   if (found !== undefined || !isManifest(name)) return found
   let cutsLines = false
   yield* source.verify({
@@ -47,9 +55,9 @@ const objectionToBytes = Effect.fnUntraced(function* (store: Store, name: Revlog
 })
 
 /** A new docket must be as wide as the changelog's, since each Mercurial reads only one width. */
-const docketOptions = (store: Store, name: RevlogName): Effect.Effect<Revlog.OpenOptions, ReadError> =>
-  formatOf(store.requirements, name) === "exp-v2" && name !== changelogName
-    ? openRevlog(store, changelogName, { create: true }).pipe(
+const docketOptions = (layout: RepositoryLayout, name: RevlogName): Effect.Effect<Revlog.OpenOptions, ReadError> =>
+  formatOf(layout.requirements, name) === "exp-v2" && name !== changelogName
+    ? openRevlog(layout, changelogName, { create: true }).pipe(
         Effect.flatMap((changelog) => Effect.all([changelog.length, changelog.info()])),
         Effect.map(([length, { docketSizes }]) => (length > 0 ? { docketSizes } : {})),
         Effect.scoped
@@ -57,7 +65,7 @@ const docketOptions = (store: Store, name: RevlogName): Effect.Effect<Revlog.Ope
     : Effect.succeed({})
 
 export const access = (
-  store: Storage,
+  layout: VolumeLayout,
   wantedKey: string,
   wishes: Revlog.OpenOptions = {}
 ): Effect.Effect<RevlogAccess, ReadError | IncompatibleWrite> =>
@@ -66,41 +74,41 @@ export const access = (
     const unguarded = {
       key,
       options: wishes,
-      externalTexts: externalTextsOf(store),
+      externalTexts: externalTextsOf(layout),
       checkVerbatimCopy: () => Effect.void,
       otherCopies: () => Effect.succeed([])
     }
-    if (!key.startsWith(store.folder)) return { ...unguarded, store: store.home.bytes }
+    if (!key.startsWith(layout.folder)) return { ...unguarded, store: layout.home.store }
 
-    if (isHashed(store, key)) yield* store.volume.refresh
-    const name = isHashed(store, key) ? (yield* lookUpNames(store, [key])).get(key) : nameOfKey(store, key)
+    if (isHashed(layout, key)) yield* layout.volume.refresh
+    const name = isHashed(layout, key) ? (yield* lookUpNames(layout, [key])).get(key) : nameOfKey(layout, key)
     if (name === undefined) {
       const detail =
         "Mercurial keeps no known path under this name, so it would never find what is written here. Check how the name is encoded."
-      return { ...unguarded, store: readOnlyStore(store, detail) }
+      return { ...unguarded, store: readOnlyStore(layout, detail) }
     }
     const refuse = (reason: string | undefined, advice: string): Effect.Effect<void, IncompatibleWrite> =>
       reason === undefined
         ? Effect.void
-        : new IncompatibleWrite({ repository: store.repository, detail: `${reason} ${advice}` })
-    yield* refuse(objection(store, name, wishes), "Leave that option out.")
+        : new IncompatibleWrite({ repository: layout.repository, detail: `${reason} ${advice}` })
+    yield* refuse(objection(layout, name, wishes), "Leave that option out.")
 
-    const keys = yield* keysOf(store, name)
-    const required = writeOptionsOf(store.requirements, name)
+    const keys = yield* keysOf(layout, name)
+    const required = writeOptionsOf(layout.requirements, name)
     return {
       ...unguarded,
-      store: revlogStore(store, keys),
+      store: revlogStore(layout, keys),
       options: {
-        ...store.limits,
+        ...layout.limits,
         ...wishes,
         ...required,
-        ...(yield* docketOptions(store, name)),
+        ...(yield* docketOptions(layout, name)),
         compression: wishes.compression ?? required.compression,
         dataKey: undefined,
         companionKey: keys.companionKey
       },
       checkVerbatimCopy: (source: Revlog.Revlog) =>
-        Effect.flatMap(objectionToBytes(store, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
-      otherCopies: (rev: number) => Effect.andThen(store.volume.refresh, otherCopies(store, keys, rev))
+        Effect.flatMap(objectionToBytes(layout, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
+      otherCopies: (rev: number) => Effect.andThen(layout.volume.refresh, otherCopies(layout, keys, rev))
     }
   })

@@ -2,13 +2,13 @@
 import type { Revlog, WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { CorruptRepository, IncompatibleWrite } from "../../RepositoryError.js"
-import type { Binary } from "../format/ByteString.js"
+import type { ByteString } from "../format/ByteString.js"
 import { changelogName, isFilelog, type RevlogName } from "../format/names.js"
 import { phaseRootsFile, type Root } from "../format/phases.js"
 import { hasFncache } from "../layout/fncache.js"
 import { inWorkers } from "../store/loops.js"
 import { addToFncache, changeRoots, moveBookmarks } from "./lists.js"
-import type { Desk } from "./Writer.js"
+import type { WriterHandles } from "./Writer.js"
 
 export type WriteHistoryError = WriteError | CorruptRepository | IncompatibleWrite
 
@@ -20,7 +20,7 @@ export interface NewHistory {
   readonly roots: ReadonlyArray<Root>
   readonly droppedRoots?: ReadonlyArray<Root>
   /** `undefined` removes one. */
-  readonly bookmarks?: ReadonlyMap<Binary, string | undefined>
+  readonly bookmarks?: ReadonlyMap<ByteString, string | undefined>
 }
 
 /** Enough to keep a disk's syncs busy. With more, most of what they allocate would outlive a collection. */
@@ -28,16 +28,16 @@ const revlogsAtOnce = 16
 
 /** The changelog comes last, since readers of Mercurial's files go by it. */
 export const writeHistory = Effect.fnUntraced(function* (
-  desk: Desk,
+  handles: WriterHandles,
   { revlogs, roots, droppedRoots = [], bookmarks = new Map() }: NewHistory,
   onProgress?: Revlog.OnProgress
 ): Effect.fn.Return<void, WriteHistoryError> {
   const names = [...revlogs.keys()]
   const indexes = names.filter(isFilelog).map((name) => `${name}.i`)
-  const lists = [...(hasFncache(desk.store) ? ["fncache"] : []), phaseRootsFile]
-  yield* desk.transaction.prepare([...names.map((name) => `${name}.i`), ...lists])
+  const lists = [...(hasFncache(handles.layout) ? ["fncache"] : []), phaseRootsFile]
+  yield* handles.transaction.prepare([...names.map((name) => `${name}.i`), ...lists])
 
-  const dataFiles: Array<Binary> = []
+  const dataFiles: Array<ByteString> = []
   let done = 0
   const add = (name: RevlogName): Effect.Effect<void, WriteHistoryError> =>
     Effect.map(revlogs.get(name)!, (hasDataFile) => {
@@ -47,12 +47,12 @@ export const writeHistory = Effect.fnUntraced(function* (
   // The manifest and the lists take longest, so they must not be the last.
   const steps = [
     ...names.filter((name) => !isFilelog(name) && name !== changelogName).map(add),
-    addToFncache(desk, indexes),
-    changeRoots(desk, roots, droppedRoots),
+    addToFncache(handles, indexes),
+    changeRoots(handles, roots, droppedRoots),
     ...names.filter(isFilelog).map(add)
   ]
   yield* inWorkers(steps, revlogsAtOnce, (step) => step)
-  yield* addToFncache(desk, dataFiles)
-  yield* moveBookmarks(desk, bookmarks)
+  yield* addToFncache(handles, dataFiles)
+  yield* moveBookmarks(handles, bookmarks)
   if (revlogs.has(changelogName)) yield* add(changelogName)
 })

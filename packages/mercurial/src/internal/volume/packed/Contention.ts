@@ -2,7 +2,7 @@
 import { genWith, sleep } from "#effect"
 import { type CommitError, Edit, LockTimeout, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { toBinary, toBytes } from "../../format/ByteString.js"
+import { toBytes, toByteString } from "../../format/ByteString.js"
 import { openFile } from "../../store/plainFiles.js"
 import type { Log } from "./Log.js"
 
@@ -111,7 +111,7 @@ export class Contention {
     return openFile(this.log.store, this.waitingKey).pipe(
       Effect.map(({ snapshot: { version }, bytes }) => {
         if (bytes && version !== (this.seenWaiting ?? version))
-          this.pauseAsked = Math.min(parseInt(toBinary(bytes)) || 1, maxPause)
+          this.pauseAsked = Math.min(parseInt(toByteString(bytes)) || 1, maxPause)
         this.seenWaiting = version
       }),
       Effect.ignore

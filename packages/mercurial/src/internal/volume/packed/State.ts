@@ -2,7 +2,7 @@
 import * as Result from "#effect/Result"
 import { Natural, Tuple } from "#effect/schema"
 import * as Schema from "effect/Schema"
-import { concat, toBinary, toBytes } from "../../format/ByteString.js"
+import { concat, toBytes, toByteString } from "../../format/ByteString.js"
 import { isInMemory, joinExtents, lengthOf, type Pack } from "../packs/Content.js"
 import {
   type Block,
@@ -129,7 +129,7 @@ export const encodeState = (given: State): { readonly bytes: Uint8Array; readonl
 
 /** Fails with the number of a version that is too new, or with what is wrong. */
 export const decodeState = (bytes: Uint8Array): Result.Result<State, number | string> => {
-  const [line, version, checksum] = /^revlog log (\d+) (\S*)\n?/.exec(toBinary(bytes.subarray(0, 64))) ?? []
+  const [line, version, checksum] = /^revlog log (\d+) (\S*)\n?/.exec(toByteString(bytes.subarray(0, 64))) ?? []
   if (line === undefined) return Result.fail("its first line is wrong")
   if (Number(version) !== logVersion) return Result.fail(Number(version))
   const body = bytes.subarray(line.length)

@@ -1,9 +1,9 @@
 import { genWith, makeSemaphore } from "#effect"
 import { type CommitError, Conflict, Edit, type Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type Binary, binaryOf } from "../../format/ByteString.js"
+import { type ByteString, byteStringOf } from "../../format/ByteString.js"
 import { decodeName } from "../../format/encoding.js"
-import type { Store } from "../../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { keyOf } from "../../layout/revlogs.js"
 import { editBytesOf, sizeIn } from "../../store/plainFiles.js"
 import {
@@ -22,11 +22,11 @@ import { dropBackups, guarded } from "./recover.js"
 
 /** Records in Mercurial's journal, durably and before each write, how to undo that write. */
 export class JournalWriter implements Journal {
-  readonly sizes = new Map<Binary, number>()
+  readonly sizes = new Map<ByteString, number>()
   readonly backups: Array<Backup> = []
 
   /** By key. A hashed key does not show its name. */
-  private readonly names = new Map<string, Binary>()
+  private readonly names = new Map<string, ByteString>()
   private readonly backedUp = new Set<string>()
   private readonly turn = makeSemaphore(1)
   private journal: Snapshot | undefined
@@ -36,24 +36,24 @@ export class JournalWriter implements Journal {
   isBegun = false
 
   constructor(
-    private readonly store: Store,
+    private readonly layout: RepositoryLayout,
     readonly writer: "Commit" | "Copy"
   ) {}
 
   /** Records the sizes of files that are about to grow. */
-  prepare(names: ReadonlyArray<Binary>): Effect.Effect<void, CommitError> {
-    const { store } = this
-    const found = new Map<Binary, number>()
-    const measure = Effect.fnUntraced(function* (name: Binary) {
-      const snapshot = yield* store.bytes.open(keyOf(store, name))
+  prepare(names: ReadonlyArray<ByteString>): Effect.Effect<void, CommitError> {
+    const { layout } = this
+    const found = new Map<ByteString, number>()
+    const measure = Effect.fnUntraced(function* (name: ByteString) {
+      const snapshot = yield* layout.store.open(keyOf(layout, name))
       // `hg recover` cuts in this order, and with the data gone first, `hasLanded` can tell that it has begun.
       for (const part of name.endsWith(".i") ? [name.replace(/i$/, "d"), name] : [name])
-        found.set(part, (yield* sizeIn(snapshot, keyOf(store, part))) ?? 0)
+        found.set(part, (yield* sizeIn(snapshot, keyOf(layout, part))) ?? 0)
     })
     const prepare = genWith(this, function* () {
-      const fresh = names.filter((name) => !this.sizes.has(name) && !this.backedUp.has(keyOf(store, name)))
+      const fresh = names.filter((name) => !this.sizes.has(name) && !this.backedUp.has(keyOf(layout, name)))
       for (const name of fresh) yield* measure(name)
-      for (const name of found.keys()) this.names.set(keyOf(store, name), name)
+      for (const name of found.keys()) this.names.set(keyOf(layout, name), name)
       yield* this.addSizes(found)
     })
     return this.turn.withPermits(1)(prepare)
@@ -88,38 +88,38 @@ export class JournalWriter implements Journal {
 
   /** Durably, or `hg recover` could undo what has been acknowledged. */
   end(): Effect.Effect<void, CommitError> {
-    return Effect.asVoid(this.store.bytes.commit(this.journal!, [Edit.remove(journalKey(this.store))], guarded))
+    return Effect.asVoid(this.layout.store.commit(this.journal!, [Edit.remove(journalKey(this.layout))], guarded))
   }
 
   private locate(file: string): Located {
-    const { folder, owner, encoding } = this.store
+    const { folder, owner, encoding } = this.layout
     const name =
       this.names.get(file) ??
-      (file.startsWith(folder) ? decodeName(binaryOf(file.slice(folder.length)), encoding) : undefined)
+      (file.startsWith(folder) ? decodeName(byteStringOf(file.slice(folder.length)), encoding) : undefined)
     return name === undefined
-      ? { name: binaryOf(file.slice(owner.folder.length)), isPlain: true }
+      ? { name: byteStringOf(file.slice(owner.folder.length)), isPlain: true }
       : { name, isPlain: false }
   }
 
-  private addSizes(sizes: ReadonlyMap<Binary, number>): Effect.Effect<void, CommitError> {
+  private addSizes(sizes: ReadonlyMap<ByteString, number>): Effect.Effect<void, CommitError> {
     return genWith(this, function* () {
       if (this.journal && sizes.size === 0) return
       for (const [name, size] of sizes) this.sizes.set(name, size)
-      if (!this.journal) return yield* Effect.andThen(dropBackups(this.store), this.writeAll())
+      if (!this.journal) return yield* Effect.andThen(dropBackups(this.layout), this.writeAll())
       const { key } = this.journal
-      this.journal = yield* this.store.bytes.commit(this.journal, [Edit.append(key, formatSizes(sizes))])
+      this.journal = yield* this.layout.store.commit(this.journal, [Edit.append(key, formatSizes(sizes))])
     })
   }
 
   private writeAll(): Effect.Effect<void, CommitError> {
     return genWith(this, function* () {
-      const [{ bytes }, key] = [this.store, journalKey(this.store)]
+      const [{ store }, key] = [this.layout, journalKey(this.layout)]
       const content = formatSizes([[firstLines[this.writer], 0], ...this.sizes])
-      const old = this.journal ?? (yield* bytes.open(key))
+      const old = this.journal ?? (yield* store.open(key))
       // Another program's journal is not ours to replace, or to end.
       if (!this.journal && (yield* sizeIn(old)) !== undefined) return yield* new Conflict({ key })
       this.isBegun = true
-      this.journal = yield* Effect.tapError(bytes.commit(old, [Edit.replace(key, content)], guarded), ({ _tag }) =>
+      this.journal = yield* Effect.tapError(store.commit(old, [Edit.replace(key, content)], guarded), ({ _tag }) =>
         Effect.sync(() => (this.isBegun = this.journal !== undefined || _tag !== "Conflict"))
       )
     })
@@ -133,19 +133,19 @@ export class JournalWriter implements Journal {
     size: number | undefined
   ): Effect.Effect<void, CommitError> {
     return genWith(this, function* () {
-      const { bytes } = this.store
+      const { store } = this.layout
       const backup = { ...located, backup: size === undefined ? "" : backupStart + this.backups.length }
       if (size !== undefined) {
         const [key, content] = [
-          backupKey(this.store, backup),
+          backupKey(this.layout, backup),
           yield* editBytesOf(snapshot, file, { start: 0, end: size })
         ]
-        yield* bytes.commit(yield* bytes.open(key), [Edit.replace(key, content)], { ...guarded, like: file })
+        yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, like: file })
       }
-      const list = this.backupList ?? (yield* bytes.open(backupListKey(this.store)))
+      const list = this.backupList ?? (yield* store.open(backupListKey(this.layout)))
       this.backups.push(backup)
       this.backedUp.add(file)
-      this.backupList = yield* bytes.commit(list, [Edit.append(list.key, formatBackup(backup, !this.backupList))])
+      this.backupList = yield* store.commit(list, [Edit.append(list.key, formatBackup(backup, !this.backupList))])
       // Mercurial gives up on a file that is shorter than its journal says.
       if (!located.isPlain && this.sizes.delete(located.name)) yield* this.writeAll()
     })

@@ -11,10 +11,10 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { bookmarksFile } from "../../format/bookmarks.js"
-import type { Binary } from "../../format/ByteString.js"
+import type { ByteString } from "../../format/ByteString.js"
 import { changelogName, manifestName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
-import type { Home, Store } from "../../layout/RepositoryLayout.js"
+import type { HgDirectory, RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { editBytesOf, removeFile, sizeIn } from "../../store/plainFiles.js"
 import { contentsOf } from "../contents.js"
 import type { Patch } from "../packs/Content.js"
@@ -34,14 +34,14 @@ export class PlainTransaction {
   private hasDroppedUndo = false
 
   constructor(
-    private readonly store: Store,
+    private readonly layout: RepositoryLayout,
     private readonly options: TransactionOptions
   ) {
     const { kind = "Append" } = options
-    this.journal = kind === "Single" ? undefined : new JournalWriter(store, kind === "Append" ? "Commit" : "Copy")
+    this.journal = kind === "Single" ? undefined : new JournalWriter(layout, kind === "Append" ? "Commit" : "Copy")
   }
 
-  prepare(names: ReadonlyArray<Binary>): Effect.Effect<void, CommitError> {
+  prepare(names: ReadonlyArray<ByteString>): Effect.Effect<void, CommitError> {
     return this.journal && names.length > 0 ? this.journal.prepare(names) : Effect.void
   }
 
@@ -51,25 +51,25 @@ export class PlainTransaction {
     options?: CommitOptions
   ): Effect.Effect<Snapshot, CommitError | E> {
     return genWith(this, function* () {
-      const [{ store, journal }, { key }] = [this, snapshot]
-      const { folder } = store.owner
+      const [{ layout, journal }, { key }] = [this, snapshot]
+      const { folder } = layout.owner
       this.erases ||= options?.erase === true
       if (!key.startsWith(folder) || !contentsOf(folder).holds(key.slice(folder.length)))
-        return yield* store.bytes.commit(snapshot, edits, options)
+        return yield* layout.store.commit(snapshot, edits, options)
       // Whichever of the repositories that share a store recovers it would put such a file back as its own.
-      if (store.home !== store.owner && !key.startsWith(store.folder))
-        return yield* this.defer(store.owner, snapshot, edits)
+      if (layout.home !== layout.owner && !key.startsWith(layout.folder))
+        return yield* this.defer(layout.owner, snapshot, edits)
 
       // With it, `hg rollback` would cut off what we add.
-      if (!this.hasDroppedUndo) yield* removeFile(store.bytes, `${store.folder}undo`)
+      if (!this.hasDroppedUndo) yield* removeFile(layout.store, `${layout.folder}undo`)
       this.hasDroppedUndo = true
-      yield* dropStaleCaches(store, key, edits)
-      if (!journal) return yield* commitTo(store, snapshot, edits, options)
+      yield* dropStaleCaches(layout, key, edits)
+      if (!journal) return yield* commitTo(layout, snapshot, edits, options)
 
       yield* journal.protect(snapshot, edits)
       const mayTear = edits.every(({ _tag }) => _tag === "Append") && !this.isReadWhole(key, journal)
       return yield* catchAll(
-        commitTo(store, snapshot, edits, mayTear ? { ...options, ...guarded } : options),
+        commitTo(layout, snapshot, edits, mayTear ? { ...options, ...guarded } : options),
         (cause) => {
           if (cause instanceof Conflict) journal.forget(edits)
           return Effect.fail(withoutRetry(key, cause))
@@ -79,7 +79,7 @@ export class PlainTransaction {
   }
 
   /** The snapshot that it gives is the old one. */
-  defer<E>(home: Home, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>): Effect.Effect<Snapshot> {
+  defer<E>(home: HgDirectory, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>): Effect.Effect<Snapshot> {
     this.deferred.push(commitTo(home, snapshot, edits as ReadonlyArray<Edit>))
     return Effect.succeed(snapshot)
   }
@@ -87,7 +87,7 @@ export class PlainTransaction {
   adopt(key: string, patches: ReadonlyArray<Patch>): Effect.Effect<Snapshot | undefined, CommitError> {
     return genWith(this, function* () {
       const spool = this.options.spool!
-      const [change, now] = [spool.patched(key, patches), yield* this.store.bytes.open(key)]
+      const [change, now] = [spool.patched(key, patches), yield* this.layout.store.open(key)]
       if (now.version !== change.base.version) return undefined
       const source = yield* spool.snapshotOf(key, change)!
       const edits: Array<Edit<StoreError>> = []
@@ -107,13 +107,17 @@ export class PlainTransaction {
 
   end(): Effect.Effect<void, CommitError> {
     return genWith(this, function* () {
-      const { store, journal } = this
-      if (journal?.isBegun) yield* Effect.mapError(journal.end(), (cause) => inDoubt(store, cause))
+      const { layout, journal } = this
+      if (journal?.isBegun) yield* Effect.mapError(journal.end(), (cause) => inDoubt(layout, cause))
       // The next writer drops what is left, unless it holds a text that must go now.
-      if (journal?.backups.length) yield* this.erases ? dropBackups(store) : Effect.ignore(dropBackups(store))
+      if (journal?.backups.length) yield* this.erases ? dropBackups(layout) : Effect.ignore(dropBackups(layout))
       const unfinished = (cause: CommitError) =>
         journal?.isBegun
-          ? new OutcomeUnknown({ key: store.home.folder + bookmarksFile, detail: "all but this file is stored", cause })
+          ? new OutcomeUnknown({
+              key: layout.home.folder + bookmarksFile,
+              detail: "all but this file is stored",
+              cause
+            })
           : cause
       yield* Effect.mapError(Effect.all(this.deferred, { discard: true }), unfinished)
     })
@@ -121,20 +125,20 @@ export class PlainTransaction {
 
   /** Fails unless nothing of the transaction stays. */
   rollBack(cause: unknown): Effect.Effect<void, OutcomeUnknown> {
-    const { store, journal } = this
+    const { layout, journal } = this
     if (!journal?.isBegun) return Effect.void
-    return Effect.matchEffect(endTransaction(store, journal), {
-      onFailure: (failure) => Effect.fail(inDoubt(store, failure)),
+    return Effect.matchEffect(endTransaction(layout, journal), {
+      onFailure: (failure) => Effect.fail(inDoubt(layout, failure)),
       onSuccess: (hasLanded) =>
         hasLanded
-          ? Effect.fail(new OutcomeUnknown({ key: journalKey(store), detail: "the disk failed to confirm it", cause }))
+          ? Effect.fail(new OutcomeUnknown({ key: journalKey(layout), detail: "the disk failed to confirm it", cause }))
           : Effect.void
     })
   }
 
   /** Readers use all of the first two and the header of the third, so a crash must not leave half an append there. */
   private isReadWhole(key: string, { sizes }: JournalWriter): boolean {
-    const name = key.slice(this.store.folder.length)
+    const name = key.slice(this.layout.folder.length)
     return (
       name === `${changelogName}.i` || name === phaseRootsFile || (name === `${manifestName}.i` && !sizes.get(name))
     )
@@ -145,12 +149,12 @@ const isWatched = (key: string): boolean => [bookmarksFile, phaseRootsFile].some
 
 /** A running `hg serve` knows these files by their sizes and the seconds of their times. */
 const commitTo = <E>(
-  { bytes, replacing }: Home,
+  { store, replacing }: HgDirectory,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
   options?: CommitOptions
 ): Effect.Effect<Snapshot, CommitError | E> => {
-  const commit = bytes.commit(snapshot, edits, options)
+  const commit = store.commit(snapshot, edits, options)
   const isReplaced = replacing && isWatched(snapshot.key) && edits[0]!._tag !== "Append"
   return isReplaced ? Effect.scoped(Effect.andThen(replacing(snapshot.key), commit)) : commit
 }
@@ -169,7 +173,7 @@ const withoutRetry = <E>(key: string, cause: CommitError | E): CommitError | E =
   return new StoreFailure({ key, reason: "Refused", detail, cause })
 }
 
-const inDoubt = (store: Store, cause: { readonly message: string }): OutcomeUnknown => {
+const inDoubt = (layout: RepositoryLayout, cause: { readonly message: string }): OutcomeUnknown => {
   const detail = `its journal could not be ended, and the next writer will do that (${cause.message.replace(/\.$/, "")})`
-  return new OutcomeUnknown({ key: journalKey(store), detail, cause })
+  return new OutcomeUnknown({ key: journalKey(layout), detail, cause })
 }

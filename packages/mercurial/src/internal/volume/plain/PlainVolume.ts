@@ -16,9 +16,9 @@ import * as Scope from "effect/Scope"
 import type { Collected, Repaired, RepairOptions } from "../../api.js"
 import { bookmarksHome } from "../../layout/bookmarksHome.js"
 import { versionOfAll } from "../../layout/listing.js"
-import { type Store, withBytes } from "../../layout/RepositoryLayout.js"
+import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { writeMissing } from "../../store/plainFiles.js"
-import { firsthand, withCommit } from "../../store/wrapping.js"
+import { withCommit, withoutCache } from "../../store/wrapping.js"
 import { contentsOf } from "../contents.js"
 import { PackReader } from "../packs/PackReader.js"
 import { Spool } from "../packs/Spool.js"
@@ -44,19 +44,19 @@ export class PlainVolume implements Volume {
   private readonly current: Transaction
   private running: PlainTransaction | undefined
 
-  constructor(private readonly layout: Store) {
-    const { bytes, home } = layout
+  constructor(private readonly layout: RepositoryLayout) {
+    const { store, home } = layout
     this.openTransaction = readOpenTransaction(layout)
     this.store = {
-      ...withCommit(bytes, (...commit) => bytes.commit(...commit)),
-      lockControl: bytes.lockControl && this.lockControl(bytes.lockControl)
+      ...withCommit(store, (...commit) => store.commit(...commit)),
+      lockControl: store.lockControl && this.lockControl(store.lockControl)
     }
     const withoutLocks = (store: ByteStoreService): ByteStoreService => ({ ...store, lockControl: undefined })
-    const ofShare = withCommit(home.bytes, (snapshot, edits) =>
+    const ofShare = withCommit(home.store, (snapshot, edits) =>
       Effect.suspend(() => this.running!.defer(home, snapshot, edits))
     )
     this.current = {
-      store: withoutLocks(withCommit(bytes, (...commit) => Effect.suspend(() => this.running!.commit(...commit)))),
+      store: withoutLocks(withCommit(store, (...commit) => Effect.suspend(() => this.running!.commit(...commit)))),
       afterwards: () => ofShare,
       prepare: (names) => Effect.suspend(() => this.running!.prepare(names)),
       adopt: (key, patches = []) => Effect.suspend(() => this.running!.adopt(key, patches))
@@ -83,12 +83,12 @@ export class PlainVolume implements Volume {
   }
 
   uncached(): PlainVolume {
-    return new PlainVolume(withBytes(this.layout, firsthand(this.layout.bytes)))
+    return new PlainVolume(withStore(this.layout, withoutCache(this.layout.store)))
   }
 
   /** In an order that leaves a repository, or none, at every step. The lock needs a folder that is not there yet. */
   create(files: ReadonlyMap<string, Uint8Array>): Effect.Effect<void, CommitError> {
-    return writeMissing(this.layout.bytes, files)
+    return writeMissing(this.layout.store, files)
   }
 
   transaction<A, E, R>(

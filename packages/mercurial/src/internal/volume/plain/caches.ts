@@ -1,18 +1,18 @@
 import type { CommitError, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { changelogName, manifestName } from "../../format/names.js"
-import type { Home, Store } from "../../layout/RepositoryLayout.js"
+import type { HgDirectory, RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { keysUnder, removeFile } from "../../store/plainFiles.js"
 
-const removeAll = ({ bytes }: Home, prefix: string, pattern: RegExp): Effect.Effect<void, CommitError> =>
-  Effect.flatMap(keysUnder(bytes, prefix), (keys) =>
+const removeAll = ({ store }: HgDirectory, prefix: string, pattern: RegExp): Effect.Effect<void, CommitError> =>
+  Effect.flatMap(keysUnder(store, prefix), (keys) =>
     // A nodemap's docket goes before the file that it names.
     Effect.forEach(
       keys
         .filter((key) => pattern.test(key))
         .sort()
         .reverse(),
-      (key) => removeFile(bytes, key),
+      (key) => removeFile(store, key),
       { discard: true }
     )
   )
@@ -22,15 +22,15 @@ const removeAll = ({ bytes }: Home, prefix: string, pattern: RegExp): Effect.Eff
  * So they go before a commit that cuts or replaces revisions. It makes them again.
  */
 export const dropStaleCaches = (
-  store: Store,
+  layout: RepositoryLayout,
   key: string,
   edits: ReadonlyArray<Edit<unknown>>
 ): Effect.Effect<void, CommitError> =>
   Effect.gen(function* () {
-    const name = [changelogName, manifestName].find((name) => key === `${store.folder}${name}.i`)
+    const name = [changelogName, manifestName].find((name) => key === `${layout.folder}${name}.i`)
     // In a commit, whatever cuts or replaces comes first.
     if (name === undefined || edits[0]?._tag === "Append") return
-    yield* removeAll(store, store.folder + name, /\.nd?$/)
+    yield* removeAll(layout, layout.folder + name, /\.nd?$/)
     if (name === changelogName)
-      yield* removeAll(store.owner, `${store.owner.folder}cache/`, /\/(branch|rbc-|tags|hgtags)[^/]*$/)
+      yield* removeAll(layout.owner, `${layout.owner.folder}cache/`, /\/(branch|rbc-|tags|hgtags)[^/]*$/)
   })

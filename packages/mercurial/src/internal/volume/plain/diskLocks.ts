@@ -5,10 +5,10 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { Place } from "../../../Place.js"
-import { binaryOf, printable } from "../../format/ByteString.js"
+import { byteStringOf, printable } from "../../format/ByteString.js"
 import { holdLock, liveHolderOf } from "./lockFile.js"
 
-const describe = (holder: string): string => printable(binaryOf(holder.slice(0, 200)))
+const describe = (holder: string): string => printable(byteStringOf(holder.slice(0, 200)))
 
 const cannotLock = (key: string, cause: PlatformError): StoreFailure =>
   new StoreFailure({

@@ -1,46 +1,46 @@
 /** Mercurial's record of an open transaction: how long files were before it, and where it saved those that it replaces. */
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type Binary, toBinary, toBytes, toUnicode } from "../../format/ByteString.js"
-import type { Store } from "../../layout/RepositoryLayout.js"
+import { type ByteString, toBytes, toByteString, toUnicode } from "../../format/ByteString.js"
+import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { keyOf } from "../../layout/revlogs.js"
 import { openFile, readFile } from "../../store/plainFiles.js"
 
 /** A file by its name in the store, or by its path from `.hg` if it is `isPlain`. */
 export interface Located {
-  readonly name: Binary
+  readonly name: ByteString
   readonly isPlain: boolean
 }
 
 export interface Backup extends Located {
   /** In the same place as `name`. Empty if there was no such file. */
-  readonly backup: Binary
+  readonly backup: ByteString
 }
 
 export interface Journal {
   readonly writer: "Mercurial" | "Commit" | "Copy"
   /** By name in the store. */
-  readonly sizes: ReadonlyMap<Binary, number>
+  readonly sizes: ReadonlyMap<ByteString, number>
   readonly backups: ReadonlyArray<Backup>
 }
 
-export const journalKey = (store: Store): string => `${store.folder}journal`
+export const journalKey = (layout: RepositoryLayout): string => `${layout.folder}journal`
 
-export const backupListKey = (store: Store): string => `${journalKey(store)}.backupfiles`
+export const backupListKey = (layout: RepositoryLayout): string => `${journalKey(layout)}.backupfiles`
 
 export const backupStart = "journal.backup.revlog-"
 
 /** The first line of a journal of ours names a file that is never there. The number is that of the format. */
 export const firstLines = { Commit: "revlog-transaction-1", Copy: "revlog-transaction-2" } as const
 
-export const locatedKey = (store: Store, { name, isPlain }: Located): string =>
-  isPlain ? store.owner.folder + (toUnicode(name) ?? name) : keyOf(store, name)
+export const locatedKey = (layout: RepositoryLayout, { name, isPlain }: Located): string =>
+  isPlain ? layout.owner.folder + (toUnicode(name) ?? name) : keyOf(layout, name)
 
-export const backupKey = (store: Store, { backup, isPlain }: Backup): string =>
-  locatedKey(store, { name: backup, isPlain })
+export const backupKey = (layout: RepositoryLayout, { backup, isPlain }: Backup): string =>
+  locatedKey(layout, { name: backup, isPlain })
 
-const rowsOf = (bytes: Uint8Array | undefined): Array<Array<Binary>> =>
-  (bytes ? toBinary(bytes) : "")
+const rowsOf = (bytes: Uint8Array | undefined): Array<Array<ByteString>> =>
+  (bytes ? toByteString(bytes) : "")
     .split("\n")
     .slice(0, -1)
     .map((line) => line.split("\0"))
@@ -49,9 +49,9 @@ export const parseBackups = (list: Uint8Array | undefined): Array<Backup> =>
   rowsOf(list).flatMap(([place, name, backup = ""]) => (name ? [{ name, backup, isPlain: place === "plain" }] : []))
 
 export const readJournal = Effect.fnUntraced(function* (
-  store: Store
+  layout: RepositoryLayout
 ): Effect.fn.Return<(Journal & { readonly version: string }) | undefined, StoreError> {
-  const { bytes, snapshot } = yield* openFile(store.bytes, journalKey(store))
+  const { bytes, snapshot } = yield* openFile(layout.store, journalKey(layout))
   if (!bytes) return undefined
   const rows = rowsOf(bytes)
   const writer = (["Commit", "Copy"] as const).find((it) => firstLines[it] === rows[0]?.[0])
@@ -59,12 +59,12 @@ export const readJournal = Effect.fnUntraced(function* (
   return {
     writer: writer ?? "Mercurial",
     sizes: new Map(sizes.map(([name, size]) => [name!, Number(size)])),
-    backups: parseBackups(yield* readFile(store.bytes, backupListKey(store))),
+    backups: parseBackups(yield* readFile(layout.store, backupListKey(layout))),
     version: snapshot.version
   }
 })
 
-export const formatSizes = (sizes: Iterable<readonly [Binary, number]>): Uint8Array =>
+export const formatSizes = (sizes: Iterable<readonly [ByteString, number]>): Uint8Array =>
   toBytes([...sizes].map(([name, size]) => `${name}\0${size}\n`).join(""))
 
 /** The first line of the list is the version of its format. */

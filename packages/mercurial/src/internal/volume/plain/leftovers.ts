@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import type { Repaired } from "../../api.js"
 import { bookmarksFile } from "../../format/bookmarks.js"
 import { listFolder } from "../../layout/listing.js"
-import type { Home, Store } from "../../layout/RepositoryLayout.js"
+import type { HgDirectory, RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { keyOf } from "../../layout/revlogs.js"
 import { keysUnder, sizeIn } from "../../store/plainFiles.js"
 import { PackFolder } from "../packs/PackFolder.js"
@@ -15,20 +15,20 @@ import { backupListKey, journalKey, locatedKey, readJournal } from "./journalFil
 export const abandonedAfterMillis = 24 * 3600 * 1000
 
 /** Outside the store, since Mercurial's clones take along whatever they find in that. */
-export const spoolFolder = ({ bytes, owner }: Store): PackFolder =>
-  new PackFolder(bytes, `${owner.folder}revlog-spool/`)
+export const spoolFolder = ({ store, owner }: RepositoryLayout): PackFolder =>
+  new PackFolder(store, `${owner.folder}revlog-spool/`)
 
-const mercurialLocks = (store: Store): Array<readonly [Home, key: string]> => [
-  ...[...new Set([store.home, store.owner])].map((home) => [home, `${home.folder}wlock`] as const),
-  [store, `${store.folder}lock`]
+const mercurialLocks = (layout: RepositoryLayout): Array<readonly [HgDirectory, key: string]> => [
+  ...[...new Set([layout.home, layout.owner])].map((home) => [home, `${home.folder}wlock`] as const),
+  [layout, `${layout.folder}lock`]
 ]
 
 /** The spooled files of uploads that have been idle for `graceMillis`, and how many others there are. */
-const findSpools = Effect.fnUntraced(function* (store: Store, graceMillis: number) {
-  const [folder, since] = [spoolFolder(store), Date.now() - graceMillis]
+const findSpools = Effect.fnUntraced(function* (layout: RepositoryLayout, graceMillis: number) {
+  const [folder, since] = [spoolFolder(layout), Date.now() - graceMillis]
   const packs = yield* folder.list()
   // Where release b2a8ea9 spooled.
-  const stages = yield* keysUnder(store.bytes, `${store.folder}revlog-stage.`)
+  const stages = yield* keysUnder(layout.store, `${layout.folder}revlog-stage.`)
   const idle = [
     ...[...idleSince(packs, since)].map((name) => folder.keyOf(name)),
     ...stages.filter((key) => Number(/\.(\d+)-[^/]*$/.exec(key)?.[1]) <= since)
@@ -37,34 +37,34 @@ const findSpools = Effect.fnUntraced(function* (store: Store, graceMillis: numbe
 })
 
 export const removeSpools = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   graceMillis: number
 ): Effect.fn.Return<{ removed: Array<string>; bytes: number; spared: number }, CommitError> {
-  const { idle, spared } = yield* findSpools(store, graceMillis)
+  const { idle, spared } = yield* findSpools(layout, graceMillis)
   let bytes = 0
   for (const key of idle) {
-    const snapshot = yield* store.bytes.open(key)
+    const snapshot = yield* layout.store.open(key)
     bytes += (yield* sizeIn(snapshot)) ?? 0
-    yield* store.bytes.commit(snapshot, [Edit.remove(key)], { isGuarded: true })
+    yield* layout.store.commit(snapshot, [Edit.remove(key)], { isGuarded: true })
   }
   return { removed: idle, bytes, spared }
 })
 
 /** The keys on which the disk store's own lock may be held. A listing misses those that a commit was about to create. */
 const lockedKeys = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   listed: ReadonlyArray<string>
 ): Effect.fn.Return<Array<string>, StoreError> {
-  const keys = new Set([...listed, journalKey(store), backupListKey(store), store.owner.folder + bookmarksFile])
-  const journal = yield* readJournal(store)
-  for (const name of journal?.sizes.keys() ?? []) keys.add(keyOf(store, name))
-  for (const backup of journal?.backups ?? []) keys.add(locatedKey(store, backup))
+  const keys = new Set([...listed, journalKey(layout), backupListKey(layout), layout.owner.folder + bookmarksFile])
+  const journal = yield* readJournal(layout)
+  for (const name of journal?.sizes.keys() ?? []) keys.add(keyOf(layout, name))
+  for (const backup of journal?.backups ?? []) keys.add(locatedKey(layout, backup))
   return [...keys]
 })
 
 /** Breaks no lock unless `isForced`, but ends what holders that are known to be dead have left. */
 export const breakLocks = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   isForced: boolean
 ): Effect.fn.Return<Repaired, CommitError> {
   const repairs: Array<Repaired["repairs"][number]> = []
@@ -72,16 +72,16 @@ export const breakLocks = Effect.fnUntraced(function* (
   const note = (file: string, holder: string, isBroken: boolean): void =>
     void (isBroken ? repairs.push({ file, detail: `broke the lock of ${holder}` }) : locks.push({ file, holder }))
 
-  for (const [{ lockHolder, breakLock }, key] of mercurialLocks(store)) {
+  for (const [{ lockHolder, breakLock }, key] of mercurialLocks(layout)) {
     const holder = lockHolder && (yield* lockHolder(key))
     if (holder === undefined) continue
     if (isForced && breakLock) yield* breakLock(key)
     note(key, holder, isForced && breakLock !== undefined)
   }
-  const { lockControl } = store.bytes
+  const { lockControl } = layout.store
   const listed: Array<string> = []
-  yield* listFolder(store, store.owner, (key) => listed.push(key))
-  for (const key of lockControl ? yield* lockedKeys(store, listed) : []) {
+  yield* listFolder(layout, layout.owner, (key) => listed.push(key))
+  for (const key of lockControl ? yield* lockedKeys(layout, listed) : []) {
     const lock = yield* lockControl!.find(key)
     const isFree = yield* lockControl!.free(key, isForced ? lock : undefined)
     if (lock) note(key, lock.holder, isFree)
@@ -90,23 +90,23 @@ export const breakLocks = Effect.fnUntraced(function* (
 })
 
 export const findLeftovers = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   locked: ReadonlyArray<string>
 ): Effect.fn.Return<Array<Leftover>, StoreError> {
   const found: Array<Leftover> = []
   const advice = 'if that process is gone, "revlog repair --break-lock" frees the repository'
-  for (const [{ lockHolder }, file] of mercurialLocks(store).reverse()) {
+  for (const [{ lockHolder }, file] of mercurialLocks(layout).reverse()) {
     // Whoever holds the store's lock often holds the working copy's too.
     const holder = lockHolder && found.length === 0 ? yield* lockHolder(file) : undefined
     const detail = `${holder} holds Mercurial's lock, and what it is writing was not checked; ${advice}`
     if (holder !== undefined) found.push({ reason: "Lock", file, detail })
   }
-  const { lockControl } = store.bytes
-  for (const file of lockControl ? yield* lockedKeys(store, locked) : []) {
+  const { lockControl } = layout.store
+  for (const file of lockControl ? yield* lockedKeys(layout, locked) : []) {
     const lock = yield* lockControl!.find(file)
     if (lock) found.push({ reason: "Lock", file, detail: `${lock.holder} holds its lock, ${lock.file}; ${advice}` })
   }
-  const [file] = (yield* findSpools(store, -Infinity)).idle
+  const [file] = (yield* findSpools(layout, -Infinity)).idle
   const detail = `a large write is under way, or was interrupted and has left this; ${advice}`
   return file === undefined ? found : [...found, { reason: "Spool", file, detail }]
 })

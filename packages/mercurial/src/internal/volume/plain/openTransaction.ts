@@ -3,25 +3,26 @@ import * as Effect from "effect/Effect"
 import { concat } from "../../format/ByteString.js"
 import { markersFile } from "../../format/markers.js"
 import { phaseRootsFile } from "../../format/phases.js"
-import type { Store } from "../../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { type PlainFile, readFile } from "../../store/plainFiles.js"
 import type { OpenTransaction } from "../Volume.js"
 import { backupKey, type Journal, journalKey, locatedKey, readJournal } from "./journalFile.js"
 import { hasLanded } from "./recover.js"
 
 const fileBefore = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   { writer, sizes, backups }: Journal,
   { snapshot: { key }, bytes }: PlainFile
 ): Effect.fn.Return<Uint8Array | undefined, StoreError> {
-  const backup = backups.find((it) => locatedKey(store, it) === key && /^[\w.-]*$/.test(it.backup))
+  const backup = backups.find((it) => locatedKey(layout, it) === key && /^[\w.-]*$/.test(it.backup))
   if (!backup) {
-    const size = key === store.folder + markersFile ? sizes.get(markersFile) : undefined
+    const size = key === layout.folder + markersFile ? sizes.get(markersFile) : undefined
     return size === 0 ? undefined : bytes?.subarray(0, size)
   }
-  const before = backup.backup === "" ? undefined : ((yield* readFile(store.bytes, backupKey(store, backup))) ?? bytes)
+  const before =
+    backup.backup === "" ? undefined : ((yield* readFile(layout.store, backupKey(layout, backup))) ?? bytes)
   // A copy shows its changesets before it ends, and the secret ones must not pass for public meanwhile.
-  const isShowing = writer === "Copy" && key === store.folder + phaseRootsFile
+  const isShowing = writer === "Copy" && key === layout.folder + phaseRootsFile
   return isShowing && before && bytes && before.at(-1) === 10
     ? concat([before, bytes])
     : isShowing
@@ -31,17 +32,17 @@ const fileBefore = Effect.fnUntraced(function* (
 
 /** What Mercurial's journal says, if there is one. */
 export const readOpenTransaction = Effect.fnUntraced(function* (
-  store: Store
+  layout: RepositoryLayout
 ): Effect.fn.Return<OpenTransaction | undefined, StoreError> {
-  const journal = yield* readJournal(store)
+  const journal = yield* readJournal(layout)
   if (!journal) return undefined
-  const isLanded = yield* hasLanded(store, journal)
+  const isLanded = yield* hasLanded(layout, journal)
   return {
     writer: journal.writer,
-    key: journalKey(store),
+    key: journalKey(layout),
     version: journal.version,
     hasLanded: isLanded,
     sizeBefore: (name) => (isLanded ? undefined : journal.sizes.get(name)),
-    committed: (file) => (isLanded ? Effect.succeed(file.bytes) : fileBefore(store, journal, file))
+    committed: (file) => (isLanded ? Effect.succeed(file.bytes) : fileBefore(layout, journal, file))
   }
 })

@@ -3,9 +3,9 @@ import { catchAll, sleep } from "#effect"
 import { type CommitError, Edit, type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { Binary } from "../../format/ByteString.js"
+import type { ByteString } from "../../format/ByteString.js"
 import { changelogName } from "../../format/names.js"
-import type { Store } from "../../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { keyOf, openNamed } from "../../layout/revlogs.js"
 import { inWorkers, retryStale } from "../../store/loops.js"
 import { editBytesOf, readFile, removeFile, sizeIn } from "../../store/plainFiles.js"
@@ -32,13 +32,13 @@ const clockTick = 10
 
 /** A commit lands when the changelog grows. One that is damaged as well is one that `hg recover` had begun to cut. */
 export const hasLanded = Effect.fnUntraced(
-  function* (store: Store, { writer, sizes }: Journal): Effect.fn.Return<boolean, StoreError, Scope.Scope> {
+  function* (layout: RepositoryLayout, { writer, sizes }: Journal): Effect.fn.Return<boolean, StoreError, Scope.Scope> {
     if (writer !== "Commit") return false
-    const snapshot = yield* store.bytes.open(keyOf(store, `${changelogName}.i`))
-    const hasGrown = (name: Binary) =>
-      Effect.map(sizeIn(snapshot, keyOf(store, name)), (size = 0) => size > (sizes.get(name) ?? Infinity))
+    const snapshot = yield* layout.store.open(keyOf(layout, `${changelogName}.i`))
+    const hasGrown = (name: ByteString) =>
+      Effect.map(sizeIn(snapshot, keyOf(layout, name)), (size = 0) => size > (sizes.get(name) ?? Infinity))
     if (!(yield* hasGrown(`${changelogName}.i`)) && !(yield* hasGrown(`${changelogName}.d`))) return false
-    return yield* openNamed(store, changelogName).pipe(
+    return yield* openNamed(layout, changelogName).pipe(
       Effect.flatMap(({ log }) =>
         Effect.zipWith(log.length, log.info(), (length, { damage }) => length > 0 && !damage)
       ),
@@ -52,21 +52,21 @@ export const hasLanded = Effect.fnUntraced(
 )
 
 /** With a later journal, `hg recover` would put them back. */
-export const dropBackups = Effect.fnUntraced(function* (store: Store): Effect.fn.Return<void, CommitError> {
-  const list = yield* readFile(store.bytes, backupListKey(store))
+export const dropBackups = Effect.fnUntraced(function* (layout: RepositoryLayout): Effect.fn.Return<void, CommitError> {
+  const list = yield* readFile(layout.store, backupListKey(layout))
   if (!list) return
   for (const backup of parseBackups(list))
-    if (backup.backup.startsWith(backupStart)) yield* removeFile(store.bytes, backupKey(store, backup), guarded)
-  yield* removeFile(store.bytes, backupListKey(store), guarded)
+    if (backup.backup.startsWith(backupStart)) yield* removeFile(layout.store, backupKey(layout, backup), guarded)
+  yield* removeFile(layout.store, backupListKey(layout), guarded)
 })
 
 /** Cuts a plain file, or a revlog's index and data, back to their sizes. */
-const cutBack = Effect.fnUntraced(function* (store: Store, { sizes }: Journal, name: Binary) {
-  const snapshot = yield* store.bytes.open(keyOf(store, name))
+const cutBack = Effect.fnUntraced(function* (layout: RepositoryLayout, { sizes }: Journal, name: ByteString) {
+  const snapshot = yield* layout.store.open(keyOf(layout, name))
   const { key } = snapshot
   const edits: Array<Edit> = []
   for (const part of name.endsWith(".i") ? [name, name.replace(/i$/, "d")] : [name]) {
-    const [file, before] = [keyOf(store, part), sizes.get(part)]
+    const [file, before] = [keyOf(layout, part), sizes.get(part)]
     const now = yield* sizeIn(snapshot, file)
     if (before === 0 && now !== undefined) edits.push(Edit.remove(file))
     else if (before !== undefined && before < (now ?? 0)) edits.push(Edit.truncate(file, before))
@@ -75,56 +75,56 @@ const cutBack = Effect.fnUntraced(function* (store: Store, { sizes }: Journal, n
   // A commit must name its key.
   const size = yield* sizeIn(snapshot)
   if (edits[0]!.file !== key) edits.unshift(size === undefined ? Edit.remove(key) : Edit.truncate(key, size))
-  yield* store.bytes.commit(snapshot, edits, guarded)
+  yield* layout.store.commit(snapshot, edits, guarded)
 })
 
-const restore = Effect.fnUntraced(function* (store: Store, backup: Backup) {
-  const [{ bytes }, key] = [store, locatedKey(store, backup)]
-  if (backup.backup === "") return yield* removeFile(bytes, key, guarded)
-  const original = yield* bytes.open(backupKey(store, backup))
+const restore = Effect.fnUntraced(function* (layout: RepositoryLayout, backup: Backup) {
+  const [{ store }, key] = [layout, locatedKey(layout, backup)]
+  if (backup.backup === "") return yield* removeFile(store, key, guarded)
+  const original = yield* store.open(backupKey(layout, backup))
   const size = yield* sizeIn(original)
   if (size === undefined) return
   const content = yield* editBytesOf(original, original.key, { start: 0, end: size })
-  yield* bytes.commit(yield* bytes.open(key), [Edit.replace(key, content)], { ...guarded, sameAs: original.key })
+  yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, sameAs: original.key })
 })
 
 /** Says whether the changesets have landed. It can be cut short and run again. */
 export const endTransaction = Effect.fnUntraced(function* (
-  store: Store,
+  layout: RepositoryLayout,
   journal: Journal
 ): Effect.fn.Return<boolean, CommitError> {
-  const { bytes } = store
+  const { store } = layout
   const names = [...new Set([...journal.sizes.keys()].map((name) => name.replace(/\.d$/, ".i")))]
-  const keys = [...names.map((name) => keyOf(store, name)), ...journal.backups.map((it) => locatedKey(store, it))]
+  const keys = [...names.map((name) => keyOf(layout, name)), ...journal.backups.map((it) => locatedKey(layout, it))]
   // The writer may have died in one of the store's own commits, or before that was synced.
-  const { lockControl } = bytes
+  const { lockControl } = store
   if (lockControl) yield* inWorkers(keys, filesAtOnce, (key) => Effect.asVoid(lockControl.free(key)))
 
-  const isLanded = yield* hasLanded(store, journal)
+  const isLanded = yield* hasLanded(layout, journal)
   if (!isLanded) {
-    const isChangelog = (name: Binary): boolean => name.startsWith(changelogName)
+    const isChangelog = (name: ByteString): boolean => name.startsWith(changelogName)
     // The changelog goes back first, so that readers meet no changeset whose files are gone.
     for (const isFirst of [true, false]) {
       const backups = journal.backups.filter(({ name }) => isChangelog(name) === isFirst)
-      yield* inWorkers(backups, filesAtOnce, (backup) => restore(store, backup))
+      yield* inWorkers(backups, filesAtOnce, (backup) => restore(layout, backup))
       const cuts = names.filter((name) => isChangelog(name) === isFirst)
-      yield* inWorkers(cuts, filesAtOnce, (name) => cutBack(store, journal, name))
+      yield* inWorkers(cuts, filesAtOnce, (name) => cutBack(layout, journal, name))
     }
     // Bytes that are written next must not get the size and the time of those that were cut.
     yield* sleep(clockTick)
   }
-  yield* removeFile(bytes, journalKey(store))
-  yield* dropBackups(store)
+  yield* removeFile(store, journalKey(layout))
+  yield* dropBackups(layout)
   return isLanded
 })
 
 /** Ends what a killed writer of ours has left, and says whether there was anything. Mercurial's is for Mercurial to end. */
-export const recover = Effect.fnUntraced(function* (store: Store): Effect.fn.Return<boolean, CommitError> {
-  const journal = yield* readJournal(store)
+export const recover = Effect.fnUntraced(function* (layout: RepositoryLayout): Effect.fn.Return<boolean, CommitError> {
+  const journal = yield* readJournal(layout)
   if (journal?.writer === "Mercurial") {
-    const detail = `A transaction was left unfinished in ${store.repository}, so nothing was written. Run "hg recover" there.`
-    return yield* new StoreFailure({ key: journalKey(store), reason: "Refused", detail })
+    const detail = `A transaction was left unfinished in ${layout.repository}, so nothing was written. Run "hg recover" there.`
+    return yield* new StoreFailure({ key: journalKey(layout), reason: "Refused", detail })
   }
-  if (journal) yield* endTransaction(store, journal)
+  if (journal) yield* endTransaction(layout, journal)
   return journal !== undefined
 })

@@ -11,9 +11,9 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Collected, Repaired } from "../../api.js"
 import { versionOfAll } from "../../layout/listing.js"
-import { type Store, withBytes } from "../../layout/RepositoryLayout.js"
+import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { writeMissing } from "../../store/plainFiles.js"
-import { firsthand } from "../../store/wrapping.js"
+import { withoutCache } from "../../store/wrapping.js"
 import type { PackedVolume } from "../packed/PackedVolume.js"
 import type { Leftover, Transaction, TransactionOptions, Volume } from "../Volume.js"
 import { finish, markUnfinished, readUnfinished, unfinishedKey } from "./finish.js"
@@ -23,17 +23,17 @@ import { pack } from "./pack.js"
 export class UpgradingVolume implements Volume {
   readonly refresh: Volume["refresh"]
 
-  private readonly layout: Store
+  private readonly layout: RepositoryLayout
   private readonly turn = makeSemaphore(1)
   private hasTriedToFinish = false
 
   constructor(
     private readonly packed: PackedVolume,
-    layout: Store,
+    layout: RepositoryLayout,
     private readonly hadOldLayout: boolean,
     readonly store: ByteStoreService = hadOldLayout ? untilPacked(packed) : packed.store
   ) {
-    this.layout = withBytes(layout, store)
+    this.layout = withStore(layout, store)
     this.refresh = packed.refresh
   }
 
@@ -64,7 +64,12 @@ export class UpgradingVolume implements Volume {
 
   uncached(): UpgradingVolume {
     const packed = this.packed.uncached()
-    return new UpgradingVolume(packed, this.layout, this.isOld, this.isOld ? firsthand(untilPacked(packed)) : undefined)
+    return new UpgradingVolume(
+      packed,
+      this.layout,
+      this.isOld,
+      this.isOld ? withoutCache(untilPacked(packed)) : undefined
+    )
   }
 
   create(files: ReadonlyMap<string, Uint8Array>): Effect.Effect<void, CommitError> {
@@ -82,7 +87,7 @@ export class UpgradingVolume implements Volume {
       const noteChanges = ({ store }: Transaction) => {
         erases = packed.changes.some(({ options }) => options.erase)
         const makesLog = !packed.log.exists && packed.changes.length > 0
-        return makesLog ? markUnfinished(withBytes(layout, store), "Requires") : Effect.void
+        return makesLog ? markUnfinished(withStore(layout, store), "Requires") : Effect.void
       }
       const value = yield* packed.transaction((it) => Effect.tap(body(it), () => noteChanges(it)), options)
       if (erases) yield* Effect.mapError(this.finish, (cause) => this.notErased(cause))
@@ -120,7 +125,7 @@ export class UpgradingVolume implements Volume {
   }
 
   private get hasOldKeys(): Effect.Effect<boolean, StoreError> {
-    return Effect.map(readUnfinished(withBytes(this.layout, this.packed.store)), (what) => what === "OldKeys")
+    return Effect.map(readUnfinished(withStore(this.layout, this.packed.store)), (what) => what === "OldKeys")
   }
 
   private get upgrade(): Effect.Effect<void, CommitError> {

@@ -1,11 +1,11 @@
 /** What follows the creation of a log. A file in the volume says that it is still to do, so any later writer does it. */
 import { type CommitError, Edit, type StoreError, type WriteError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { toBinary, toBytes } from "../../format/ByteString.js"
+import { toBytes, toByteString } from "../../format/ByteString.js"
 import { changelogName } from "../../format/names.js"
 import { formatRequirements, PackedRequirement } from "../../format/requirements.js"
 import { placeholderChangelog } from "../../layout/initialFiles.js"
-import { type Store, withBytes } from "../../layout/RepositoryLayout.js"
+import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { keyOf } from "../../layout/revlogs.js"
 import { inWorkers, retryLost } from "../../store/loops.js"
 import { readFile, removeFile, writeFile } from "../../store/plainFiles.js"
@@ -16,16 +16,19 @@ import { findOldKeys, keysAtOnce } from "./oldLayout.js"
 /** `OldKeys` are to be removed after `Requires` has been written. */
 export type Unfinished = "Requires" | "OldKeys"
 
-export const unfinishedKey = ({ owner }: Store): string => `${owner.folder}revlog-upgrade`
+export const unfinishedKey = ({ owner }: RepositoryLayout): string => `${owner.folder}revlog-upgrade`
 
-export const markUnfinished = (store: Store, what: Unfinished): Effect.Effect<void, CommitError> =>
-  writeFile(store.bytes, unfinishedKey(store), toBytes(what))
+export const markUnfinished = (layout: RepositoryLayout, what: Unfinished): Effect.Effect<void, CommitError> =>
+  writeFile(layout.store, unfinishedKey(layout), toBytes(what))
 
-export const readUnfinished = (store: Store): Effect.Effect<string | undefined, StoreError> =>
-  Effect.map(readFile(store.bytes, unfinishedKey(store)), (bytes) => bytes && toBinary(bytes))
+export const readUnfinished = (layout: RepositoryLayout): Effect.Effect<string | undefined, StoreError> =>
+  Effect.map(readFile(layout.store, unfinishedKey(layout)), (bytes) => bytes && toByteString(bytes))
 
-const removeOldKeys = Effect.fnUntraced(function* (old: Store, current: Store): Effect.fn.Return<void, WriteError> {
-  const { bytes } = old
+const removeOldKeys = Effect.fnUntraced(function* (
+  old: RepositoryLayout,
+  current: RepositoryLayout
+): Effect.fn.Return<void, WriteError> {
+  const { store } = old
   const keys = yield* findOldKeys(old, current)
   keys.delete(`${old.owner.folder}requires`)
   // These two stay, so that a handle of an old release that is still open can neither read nor write.
@@ -37,7 +40,7 @@ const removeOldKeys = Effect.fnUntraced(function* (old: Store, current: Store): 
     const [fence, companions = []] = [fences.get(key), keys.get(key)]
     const stage = key.startsWith(`${old.folder}revlog-stage.`) ? [`${key}.d`] : []
     const edits = [fence ? Edit.replace(key, fence) : Edit.remove(key), ...[...companions, ...stage].map(Edit.remove)]
-    const commit = Effect.flatMap(bytes.open(key), (it) => bytes.commit(it, edits, { erase: true, isFinal: !fence }))
+    const commit = Effect.flatMap(store.open(key), (it) => store.commit(it, edits, { erase: true, isFinal: !fence }))
     return Effect.asVoid(retryLost(commit))
   }
   yield* inWorkers([...fences.keys()], 1, clear)
@@ -50,13 +53,13 @@ const removeOldKeys = Effect.fnUntraced(function* (old: Store, current: Store): 
 
 export const finish = Effect.fnUntraced(function* (
   packed: PackedVolume,
-  layout: Store
+  layout: RepositoryLayout
 ): Effect.fn.Return<void, WriteError> {
-  const [current, old] = [withBytes(layout, packed.store), withBytes(layout, packed.log.store)]
+  const [current, old] = [withStore(layout, packed.store), withStore(layout, packed.log.store)]
   const unfinished = yield* readUnfinished(current)
   if (unfinished === undefined) return
   // From now on, a missing log is a loss and not a repository that has yet to be packed.
-  yield* retryLost(writeFile(old.bytes, `${old.owner.folder}requires`, formatRequirements([PackedRequirement.packed])))
+  yield* retryLost(writeFile(old.store, `${old.owner.folder}requires`, formatRequirements([PackedRequirement.packed])))
   if (unfinished === "OldKeys") yield* removeOldKeys(old, current)
   yield* packed.transaction(({ store }) => removeFile(store, unfinishedKey(current)))
 })

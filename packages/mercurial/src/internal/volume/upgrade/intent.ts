@@ -8,11 +8,11 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
 import { bookmarksFile, parseNames, withBookmarks } from "../../format/bookmarks.js"
-import { concat, toBinary, toBytes } from "../../format/ByteString.js"
+import { concat, toBytes, toByteString } from "../../format/ByteString.js"
 import { linesOf } from "../../format/lines.js"
 import type { RevlogName } from "../../format/names.js"
 import { phaseRootsFile, withRoots } from "../../format/phases.js"
-import type { Store } from "../../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { retryLost, retryStale } from "../../store/loops.js"
 import { type PlainFile, sizeIn } from "../../store/plainFiles.js"
 
@@ -56,7 +56,7 @@ export interface StoredIntent {
 /** A version that every writer of intents refuses. What it has replaced follows, until the upgrade is done. */
 export const fenceLine = "revlog intent 3 0\n"
 
-export const intentKey = (store: Store): string => `${store.folder}revlog-intent`
+export const intentKey = (layout: RepositoryLayout): string => `${layout.folder}revlog-intent`
 
 const maxHeadSize = 2 ** 28
 
@@ -69,12 +69,14 @@ const parse = (version: string, json: string): Intent | undefined => {
 }
 
 /** One that cannot be read is none. What it may have left in the revlogs, `verify` finds. */
-export const readIntent = Effect.fnUntraced(function* (store: Store): Effect.fn.Return<StoredIntent, StoreError> {
-  const snapshot = yield* store.bytes.open(intentKey(store))
+export const readIntent = Effect.fnUntraced(function* (
+  layout: RepositoryLayout
+): Effect.fn.Return<StoredIntent, StoreError> {
+  const snapshot = yield* layout.store.open(intentKey(layout))
   const size = (yield* sizeIn(snapshot)) ?? 0
   const read = (start: number, end: number) =>
     start < end ? snapshot.read(snapshot.key, { start, end }) : Effect.succeed(new Uint8Array())
-  const first = toBinary(yield* read(0, Math.min(size, 128)))
+  const first = toByteString(yield* read(0, Math.min(size, 128)))
   const start = first.startsWith(fenceLine) ? fenceLine.length : 0
   const [line = "", version = "", jsonSize] = /^revlog intent (\d+) (\d+)\n/.exec(first.slice(start)) ?? []
   if (Number(version) > 2) {
@@ -87,13 +89,13 @@ export const readIntent = Effect.fnUntraced(function* (store: Store): Effect.fn.
   return { snapshot, intent, isFenced: start > 0, head }
 }, retryStale)
 
-export const fenceIntent = (store: Store): Effect.Effect<Intent | undefined, CommitError> =>
+export const fenceIntent = (layout: RepositoryLayout): Effect.Effect<Intent | undefined, CommitError> =>
   retryLost(
-    Effect.flatMap(readIntent(store), ({ snapshot, intent, isFenced, head }) =>
+    Effect.flatMap(readIntent(layout), ({ snapshot, intent, isFenced, head }) =>
       isFenced
         ? Effect.succeed(intent)
         : Effect.as(
-            store.bytes.commit(snapshot, [Edit.replace(snapshot.key, concat([toBytes(fenceLine), head]))]),
+            layout.store.commit(snapshot, [Edit.replace(snapshot.key, concat([toBytes(fenceLine), head]))]),
             intent
           )
     )

@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import { changelogName, type RevlogName } from "../../format/names.js"
 import { formatOf } from "../../format/requirements.js"
 import { revlogsListed } from "../../layout/listing.js"
-import type { Store } from "../../layout/RepositoryLayout.js"
+import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { isDamage, keyOf, openNamed } from "../../layout/revlogs.js"
 import { sizeIn } from "../../store/plainFiles.js"
 import { contentsOf } from "../contents.js"
@@ -49,29 +49,32 @@ export const untilPacked = (packed: PackedVolume): ByteStoreService => {
 }
 
 /** A volume's methods have only a store's errors. */
-export const asStoreError = (store: Store, cause: { readonly _tag: string; readonly message: string }): StoreError =>
+export const asStoreError = (
+  layout: RepositoryLayout,
+  cause: { readonly _tag: string; readonly message: string }
+): StoreError =>
   cause instanceof StoreFailure
     ? cause
-    : new StoreFailure({ key: store.folder, reason: "Refused", detail: cause.message, cause })
+    : new StoreFailure({ key: layout.folder, reason: "Refused", detail: cause.message, cause })
 
 /** A changelog that cannot be opened has nothing. */
-export const hasLanded = (store: Store, { lastChangeset }: Intent): Effect.Effect<boolean, StoreError> =>
+export const hasLanded = (layout: RepositoryLayout, { lastChangeset }: Intent): Effect.Effect<boolean, StoreError> =>
   lastChangeset === undefined
     ? Effect.succeed(true)
-    : openNamed(store, changelogName).pipe(
+    : openNamed(layout, changelogName).pipe(
         Effect.flatMap(({ log }) => Effect.isSuccess(log.entry(lastChangeset))),
         Effect.scoped,
-        catchAll((error) => (isDamage(error) ? Effect.succeed(false) : Effect.fail(asStoreError(store, error))))
+        catchAll((error) => (isDamage(error) ? Effect.succeed(false) : Effect.fail(asStoreError(layout, error))))
       )
 
 /** An intent, or the journal of a repository that was uploaded in the middle of a transaction. */
 export const readOldTransaction = Effect.fnUntraced(function* (
-  store: Store
+  layout: RepositoryLayout
 ): Effect.fn.Return<OpenTransaction | undefined, StoreError> {
-  const [journal, { snapshot, intent }] = yield* Effect.all([readOpenTransaction(store), readIntent(store)], {
+  const [journal, { snapshot, intent }] = yield* Effect.all([readOpenTransaction(layout), readIntent(layout)], {
     concurrency: 2
   })
-  const isLanded = !journal && intent && (yield* hasLanded(store, intent))
+  const isLanded = !journal && intent && (yield* hasLanded(layout, intent))
   if (journal || !intent || (isLanded && !intent.push)) return journal
   return {
     writer: "Commit",
@@ -83,10 +86,10 @@ export const readOldTransaction = Effect.fnUntraced(function* (
   }
 })
 
-const companionsOf = (store: Store, name: RevlogName): Effect.Effect<Array<string>, ReadError> =>
-  /^v[01]$/.test(formatOf(store.requirements, name))
-    ? Effect.succeed([keyOf(store, `${name}.d`)])
-    : openNamed(store, name).pipe(
+const companionsOf = (layout: RepositoryLayout, name: RevlogName): Effect.Effect<Array<string>, ReadError> =>
+  /^v[01]$/.test(formatOf(layout.requirements, name))
+    ? Effect.succeed([keyOf(layout, `${name}.d`)])
+    : openNamed(layout, name).pipe(
         Effect.flatMap(({ log }) => log.info()),
         Effect.map(({ files }) => files.slice(1).map(({ file }) => file)),
         Effect.scoped,
@@ -100,20 +103,22 @@ export const keysAtOnce = 32
  * the same repository, where its fncache can still be read.
  */
 export const findOldKeys = Effect.fnUntraced(function* (
-  store: Store,
-  named: Store
+  layout: RepositoryLayout,
+  named: RepositoryLayout
 ): Effect.fn.Return<Map<string, Array<string>>, ReadError> {
-  const { folder, holds } = contentsOf(store.owner.folder)
-  const listed = [...(yield* runCollect(store.bytes.list(folder)))].filter(({ key }) => holds(key.slice(folder.length)))
+  const { folder, holds } = contentsOf(layout.owner.folder)
+  const listed = [...(yield* runCollect(layout.store.list(folder)))].filter(({ key }) =>
+    holds(key.slice(folder.length))
+  )
   const listing = new Map(listed.map(({ key, version }) => [key, version]))
   const keys = new Map(
     [...listing.keys()].sort().map((key) => [key, key.endsWith(".i") ? [key.replace(/i$/, "d")] : []])
   )
   const names = [...(yield* revlogsListed(named, listing)).keys(), changelogName]
   const find = (name: RevlogName) =>
-    Effect.map(companionsOf(store, name), (companions) => keys.set(keyOf(store, `${name}.i`), companions))
+    Effect.map(companionsOf(layout, name), (companions) => keys.set(keyOf(layout, `${name}.i`), companions))
   yield* Effect.forEach(
-    names.filter((name) => keys.has(keyOf(store, `${name}.i`))),
+    names.filter((name) => keys.has(keyOf(layout, `${name}.i`))),
     find,
     { concurrency: keysAtOnce }
   )

@@ -7,7 +7,7 @@ import { changelogName, type RevlogName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
 import { formatRequirements, PackedRequirement, parseRequirements } from "../../format/requirements.js"
 import { bookmarksHome } from "../../layout/bookmarksHome.js"
-import { type Store, withBytes } from "../../layout/RepositoryLayout.js"
+import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { entriesOf, isDamage, keyOf, openNamed } from "../../layout/revlogs.js"
 import { inWorkers, retryLost, retryStale } from "../../store/loops.js"
 import { editBytesOf, openFile, saveFile, sizeIn } from "../../store/plainFiles.js"
@@ -18,29 +18,36 @@ import { markUnfinished } from "./finish.js"
 import { afterPush, fenceIntent, type Intent, intentKey } from "./intent.js"
 import { findOldKeys, hasLanded, keysAtOnce } from "./oldLayout.js"
 
-const updateRequires = ({ bytes, owner }: Store, update: (names: Array<string>) => Array<string>) =>
+const updateRequires = ({ store, owner }: RepositoryLayout, update: (names: Array<string>) => Array<string>) =>
   retryLost(
-    Effect.flatMap(openFile(bytes, `${owner.folder}requires`), (file) =>
-      saveFile(bytes, file, formatRequirements(update(parseRequirements(file.bytes))))
+    Effect.flatMap(openFile(store, `${owner.folder}requires`), (file) =>
+      saveFile(store, file, formatRequirements(update(parseRequirements(file.bytes))))
     )
   )
 
 /** Stops the releases that open the repository from now on, those that have it open, and one that is about to land. */
-const fenceOldWriters = Effect.fnUntraced(function* (old: Store): Effect.fn.Return<Intent | undefined, CommitError> {
-  const marks: ReadonlyArray<string> = Object.values(PackedRequirement)
+const fenceOldWriters = Effect.fnUntraced(function* (
+  old: RepositoryLayout
+): Effect.fn.Return<Intent | undefined, CommitError> {
+  const refs: ReadonlyArray<string> = Object.values(PackedRequirement)
   yield* updateRequires(old, (names) =>
-    names.some((name) => marks.includes(name)) ? names : [...names, PackedRequirement.upgrading]
+    names.some((name) => refs.includes(name)) ? names : [...names, PackedRequirement.upgrading]
   )
   const intent = yield* fenceIntent(old)
   const key = keyOf(old, `${changelogName}.i`)
   yield* retryLost(
-    Effect.flatMap(old.bytes.open(key), (snapshot) => old.bytes.commit(snapshot, [Edit.append(key, new Uint8Array())]))
+    Effect.flatMap(old.store.open(key), (snapshot) => old.store.commit(snapshot, [Edit.append(key, new Uint8Array())]))
   )
   return intent
 })
 
-const copyKey = Effect.fnUntraced(function* (old: Store, spool: Spool, key: string, companions: ReadonlyArray<string>) {
-  const snapshot = yield* old.bytes.open(key)
+const copyKey = Effect.fnUntraced(function* (
+  old: RepositoryLayout,
+  spool: Spool,
+  key: string,
+  companions: ReadonlyArray<string>
+) {
+  const snapshot = yield* old.store.open(key)
   const edits: Array<Edit<StoreError>> = []
   for (const file of [key, ...companions]) {
     const size = yield* sizeIn(snapshot, file)
@@ -55,13 +62,17 @@ const copyKey = Effect.fnUntraced(function* (old: Store, spool: Spool, key: stri
 
 /** Cuts off what links to the changesets of a commit that has not landed. Damage is for `repair` to cut. */
 const dropUnlanded = Effect.fnUntraced(
-  function* (store: Store, name: RevlogName, changesets: number): Effect.fn.Return<void, WriteError, Scope.Scope> {
-    const { log, keys } = yield* openNamed(store, name)
+  function* (
+    layout: RepositoryLayout,
+    name: RevlogName,
+    changesets: number
+  ): Effect.fn.Return<void, WriteError, Scope.Scope> {
+    const { log, keys } = yield* openNamed(layout, name)
     const entries = yield* entriesOf(log)
     const kept = entries.findLastIndex(({ link }) => link < changesets) + 1
     if (kept > 0 && kept < entries.length) yield* log.strip(kept)
     if (kept > 0 || (yield* log.info()).damage) return
-    yield* store.bytes.commit(yield* store.bytes.open(keys.key), [keys.key, keys.companionKey(".d")].map(Edit.remove))
+    yield* layout.store.commit(yield* layout.store.open(keys.key), [keys.key, keys.companionKey(".d")].map(Edit.remove))
   },
   Effect.scoped,
   Effect.catchIf(
@@ -71,27 +82,27 @@ const dropUnlanded = Effect.fnUntraced(
 )
 
 const endIntent = Effect.fnUntraced(
-  function* (store: Store, intent: Intent): Effect.fn.Return<void, WriteError, Scope.Scope> {
-    if (yield* hasLanded(store, intent)) {
-      for (const key of [store.folder + phaseRootsFile, (yield* bookmarksHome(store)).folder + bookmarksFile]) {
-        const file = yield* openFile(store.bytes, key)
-        yield* saveFile(store.bytes, file, afterPush(intent, file))
+  function* (layout: RepositoryLayout, intent: Intent): Effect.fn.Return<void, WriteError, Scope.Scope> {
+    if (yield* hasLanded(layout, intent)) {
+      for (const key of [layout.folder + phaseRootsFile, (yield* bookmarksHome(layout)).folder + bookmarksFile]) {
+        const file = yield* openFile(layout.store, key)
+        yield* saveFile(layout.store, file, afterPush(intent, file))
       }
       return
     }
-    const { log } = yield* openNamed(store, changelogName)
+    const { log } = yield* openNamed(layout, changelogName)
     if ((yield* log.info()).damage) return
     const changesets = yield* log.length
-    for (const name of intent.revlogs.slice(0, -1)) yield* dropUnlanded(store, name, changesets)
+    for (const name of intent.revlogs.slice(0, -1)) yield* dropUnlanded(layout, name, changesets)
   },
   Effect.catchIf(isDamage, () => Effect.void)
 )
 
 export const pack = Effect.fnUntraced(function* (
   packed: PackedVolume,
-  layout: Store
+  layout: RepositoryLayout
 ): Effect.fn.Return<void, WriteError, Scope.Scope> {
-  const old = withBytes(layout, packed.log.store)
+  const old = withStore(layout, packed.log.store)
   yield* recover(old)
   const intent = yield* fenceOldWriters(old)
 
@@ -101,7 +112,7 @@ export const pack = Effect.fnUntraced(function* (
   const keys = [...(yield* findOldKeys(old, old))].filter(isHistory)
   yield* inWorkers(keys, keysAtOnce, ([key, companions]) => copyKey(old, spool, key, companions))
 
-  const copy = withBytes(layout, spool.store)
+  const copy = withStore(layout, spool.store)
   yield* updateRequires(copy, (names) => names.filter((name) => name !== PackedRequirement.upgrading))
   if (intent) yield* endIntent(copy, intent)
   yield* markUnfinished(copy, "OldKeys")
