@@ -15,8 +15,12 @@ export const detailsOf = (
   description: error.description ?? error.message
 })
 
-export const failedCall = (method: string, pathOrDescriptor: string, cause: unknown): PlatformError =>
-  new SystemError({ reason: "Unknown", module: "FileSystem", method, pathOrDescriptor, cause })
+export const failedCall = (
+  method: string,
+  pathOrDescriptor: string,
+  cause: unknown,
+  reason: "Unknown" | "NotFound" | "AlreadyExists" = "Unknown"
+): PlatformError => new SystemError({ reason, module: "FileSystem", method, pathOrDescriptor, cause })
 
 export const seek = (file: File, offset: number): Effect.Effect<unknown, PlatformError> => file.seek(offset, "start")
 

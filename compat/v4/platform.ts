@@ -17,8 +17,12 @@ export const detailsOf = ({
 })
 
 /** For an error of Node's own. */
-export const failedCall = (method: string, pathOrDescriptor: string, cause: unknown): PlatformError =>
-  systemError({ _tag: "Unknown", module: "FileSystem", method, pathOrDescriptor, cause })
+export const failedCall = (
+  method: string,
+  pathOrDescriptor: string,
+  cause: unknown,
+  reason: "Unknown" | "NotFound" | "AlreadyExists" = "Unknown"
+): PlatformError => systemError({ _tag: reason, module: "FileSystem", method, pathOrDescriptor, cause })
 
 export const seek = (file: File, offset: number): Effect.Effect<unknown, PlatformError> =>
   file.seek(BigInt(offset), "start")

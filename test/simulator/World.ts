@@ -20,6 +20,8 @@ let epoch = 0
 export class World {
   now = 0
   readonly random: Random
+  /** More to replace while a schedule runs. */
+  readonly fakes: Array<[object, string, unknown]> = []
   private readonly timers: Array<Timer> = []
   private readonly tasks: Array<() => void> = []
   private readonly scheduler = schedulerOn((task) => void this.tasks.push(task))
@@ -71,6 +73,7 @@ export class World {
       [globalThis, "setImmediate", (fire: () => void) => this.after(0, fire)],
       [globalThis, "clearTimeout", (timer: Timer) => this.cancel(timer)],
       [performance, "now", () => start + this.now],
+      ...this.fakes,
       [Math, "random", () => this.random.below(2 ** 32) / 2 ** 32],
       [crypto, "getRandomValues", (bytes: Uint8Array) => (bytes.set(this.random.bytes(bytes.length)), bytes)]
     ]

@@ -9,6 +9,7 @@ import { makeBucket } from "../../packages/backend-s3/src/bucket/Bucket.js"
 import { keyOf } from "../../packages/backend-s3/src/format/names.js"
 import { collect } from "../../packages/backend-s3/src/gc/collect.js"
 import { makeStore } from "../../packages/backend-s3/src/makeStore.js"
+import { keysUnder, readFile } from "../../packages/mercurial/src/internal/store/plainFiles.js"
 import { Gateway, makeServer } from "./bucket.js"
 import { atOnce, type World } from "./World.js"
 
@@ -19,6 +20,8 @@ export interface Backend {
   readonly direct: ByteStoreService
   /** Whether anything may have been written since this was last asked. */
   readonly wasWritten: () => boolean
+  /** All that the store holds, whether or not a key shows it. */
+  readonly objects: () => Map<string, Uint8Array>
   readonly bucket?: {
     /** Lets the gateway lie from now on, and sets gc going now and then. */
     readonly start: (onLie: (lie: string) => void) => void
@@ -46,7 +49,15 @@ const memory = (): Backend => {
   const [direct, written] = [storeOf(MemoryStore.layer), makeFlag()]
   const commit: ByteStoreService["commit"] = (...args) =>
     Effect.ensuring(direct.commit(...args), Effect.sync(written.set))
-  return { connect: () => ({ ...direct, commit }), direct, wasWritten: written.take }
+  const objects = Effect.flatMap(keysUnder(direct, ""), (keys) =>
+    Effect.forEach(keys, (key) => Effect.map(readFile(direct, key), (bytes) => [key, bytes!] as const))
+  )
+  return {
+    connect: () => ({ ...direct, commit }),
+    direct,
+    wasWritten: written.take,
+    objects: () => new Map(atOnce(objects))
+  }
 }
 
 const disk = (world: World): Backend => {
@@ -58,7 +69,7 @@ const disk = (world: World): Backend => {
         // A commit lands by a change to its key.
         Effect.map(
           world.delay(1 / 8),
-          () => void (/write|rename|remove/.test(name) && path.endsWith(".i") && written.set())
+          () => void (/write|rename|remove/.test(name) && /(\.i|\/log)$/.test(path) && written.set())
         )
       )
     )
@@ -71,6 +82,7 @@ const disk = (world: World): Backend => {
     connect,
     direct: storeOf(simulatedStore(volume, undefined, { sync: false })),
     wasWritten: written.take,
+    objects: () => new Map(volume.files()),
     disk: { isLocked: (key) => volume.names.has(pathOf(`${key}~lock`)), overwrite }
   }
 }
@@ -98,6 +110,7 @@ const s3 = (world: World): Backend => {
     connect: () => makeStore(connect()),
     direct: makeStore(makeBucket(server, "bucket", "", 32)),
     wasWritten: written.take,
+    objects: server.objects,
     bucket: {
       start,
       calm: () => gateway.calm(),

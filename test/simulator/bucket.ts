@@ -18,7 +18,10 @@ const answer = (status: number | undefined, code: string): RequestFailure => ({
 })
 
 /** Its objects are all old, so that gc spares none for its age. `matchesAbsence` makes it like MinIO. */
-export const makeServer = (matchesAbsence: boolean, onWrite: (name: string, isDeleted: boolean) => void): Requests => {
+export const makeServer = (
+  matchesAbsence: boolean,
+  onWrite: (name: string, isDeleted: boolean) => void
+): Requests & { objects: () => Map<string, Uint8Array> } => {
   const objects = new Map<string, Stored>()
   let writes = 0
   const infoOf = ({ bytes, etag }: Stored) => ({ etag, size: bytes.length, modified: 0 })
@@ -27,6 +30,7 @@ export const makeServer = (matchesAbsence: boolean, onWrite: (name: string, isDe
       objects.has(name) ? Effect.succeed(objects.get(name)!) : Effect.fail(answer(404, "NoSuchKey"))
     )
   return {
+    objects: () => new Map(Array.from(objects, ([name, { bytes }]) => [name, bytes])),
     head: (name) => Effect.map(find(name), infoOf),
     get: (name, { start, end }) =>
       Effect.map(find(name), (it) => ({ ...it, ...infoOf(it), bytes: it.bytes.slice(start, end) })),
@@ -101,7 +105,8 @@ export class Gateway {
     const travel = world.delay(1 / 4)
     const delivered = Effect.tap(Effect.andThen(travel, request), travel)
     return Effect.suspend((): Effect.Effect<A, RequestFailure> => {
-      if (this.outage === 0 && !random.chance(/^PUT \w+\.i$/.test(what) ? this.rate : this.rate / 20)) return delivered
+      if (this.outage === 0 && !random.chance(/^PUT (\w+\.i|.*\/log)$/.test(what) ? this.rate : this.rate / 20))
+        return delivered
       this.outage = this.outage > 0 ? this.outage - 1 : random.chance(0.03) ? random.below(25) : 0
       const [how, lie] = [
         random.pick(["dropped", "passed on", "passed on twice", "held back"] as const),

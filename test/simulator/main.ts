@@ -1,11 +1,17 @@
-/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT [repository]]. Shows one short schedule for each rule that was broken. */
+/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT [volume|repository]]. Shows one short schedule for each rule that was broken. */
 import type { BackendName } from "./backends.js"
 import { onRepository } from "./repository/simulate.js"
 import { onRevlogs } from "./simulate.js"
 import { report, simulate, type Subject } from "./Subject.js"
+import { onVolume } from "./volume/simulate.js"
 
-const [backend, first, count = "1", kind] = process.argv.slice(2) as [BackendName, string, string?, "repository"?]
-const subject = (kind ? onRepository : onRevlogs) as Subject
+const [backend, first, count = "1", kind] = process.argv.slice(2) as [
+  BackendName,
+  string,
+  string?,
+  ("volume" | "repository")?
+]
+const subject = { revlogs: onRevlogs, volume: onVolume, repository: onRepository }[kind ?? "revlogs"] as Subject
 const seedsByRule = new Map<string, Array<number>>()
 for (let seed = Number(first); seed < Number(first) + Number(count); seed++) {
   const rule = simulate(subject, backend, seed)

@@ -1,12 +1,13 @@
 // A taste of it. `.ci/run` runs it for longer.
 import { callback } from "#effect"
-import { Conflict } from "@revlog/core"
+import { type ByteStoreService, Conflict } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { backends } from "./backends.js"
 import { onRepository } from "./repository/simulate.js"
 import { onRevlogs } from "./simulate.js"
-import { report, simulate } from "./Subject.js"
+import { report, simulate, type Subject } from "./Subject.js"
+import { onVolume } from "./volume/simulate.js"
 
 const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed)
 
@@ -22,6 +23,13 @@ describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
     for (const seed of seeds(backend === "memory" ? 8 : 3)) {
       const rule = simulate(onRepository, backend, seed)
       expect(rule && report(onRepository, backend, seed, rule)).toBeUndefined()
+    }
+  })
+
+  it("no schedule on a packed volume breaks a rule", () => {
+    for (const seed of seeds(backend === "memory" ? 30 : 6)) {
+      const rule = simulate(onVolume, backend, seed)
+      expect(rule && report(onVolume, backend, seed, rule)).toBeUndefined()
     }
   })
 
@@ -67,24 +75,51 @@ it.each<[string, RegExp, (commit: Commit) => Commit]>([
   expect(lines.length).toBeLessThan(16)
 })
 
-it.each<[string, RegExp, string]>([
-  ["drops the filelogs", /not whole/, "/data/"],
-  ["drops the phase roots", /is public/, "phaseroots"],
-  ["drops the bookmarks", /push is not whole|bookmark is lost/, "bookmarks"],
-  ["lets every writer win the intent", /./, "revlog-intent"]
-])("under a repository, a store that %s is caught", (_, rule, part) => {
-  const { memory } = backends
-  const spy = vi.spyOn(backends, "memory").mockImplementation(() => {
-    const backend = memory()
-    const store = backend.connect()
-    const commit: Commit = (snapshot, edits) =>
-      !snapshot.key.includes(part)
-        ? store.commit(snapshot, edits)
-        : part === "revlog-intent"
-          ? Effect.flatMap(store.open(snapshot.key), (now) => store.commit(now, edits))
-          : Effect.succeed(snapshot)
-    return { ...backend, connect: () => ({ ...store, commit }) }
+const isCaught = (
+  subject: Subject,
+  name: "memory" | "disk",
+  rule: RegExp,
+  spoil: (store: ByteStoreService) => Commit
+) => {
+  const make = backends[name]
+  const spy = vi.spyOn(backends, name).mockImplementation((world) => {
+    const backend = make(world)
+    const connect = () => {
+      const store = backend.connect()
+      return { ...store, commit: spoil(store) }
+    }
+    return { ...backend, connect }
   })
   onTestFinished(() => spy.mockRestore())
-  expect(seeds(20).some((seed) => rule.test(simulate(onRepository, "memory", seed) ?? ""))).toBe(true)
-})
+  return seeds(30).some((seed) => rule.test(simulate(subject, name, seed) ?? ""))
+}
+
+const dropping =
+  (pattern: RegExp) =>
+  (store: ByteStoreService): Commit =>
+  (snapshot, edits, options) =>
+    pattern.test(`${edits[0]!._tag} ${snapshot.key}`)
+      ? Effect.succeed(snapshot)
+      : store.commit(snapshot, edits, options)
+
+const withoutConflicts =
+  (store: ByteStoreService): Commit =>
+  ({ key }, edits) =>
+    Effect.flatMap(store.open(key), (now) => store.commit(now, edits))
+
+it.each([
+  ["drops packs", /cannot be read/, dropping(/^Replace .*packs/)],
+  ["deletes no pack", /erased text is kept/, dropping(/^Remove .*packs/)],
+  ["lets every writer win", /not what the transactions made|cannot be read/, withoutConflicts]
+])("under a volume, a store that %s is caught", (_, rule, spoil) =>
+  expect(isCaught(onVolume as Subject, "memory", rule, spoil)).toBe(true)
+)
+
+it.each([
+  ["drops the filelogs", "disk", /not whole/, dropping(/\/data\//)],
+  ["drops the phase roots", "disk", /is public/, dropping(/phaseroots/)],
+  ["drops the bookmarks", "disk", /push is not whole|bookmark is lost/, dropping(/bookmarks/)],
+  ["lets every writer win", "memory", /is lost|not in the store/, withoutConflicts]
+] as const)("under a repository, a store that %s is caught", (_, name, rule, spoil) =>
+  expect(isCaught(onRepository as Subject, name, rule, spoil)).toBe(true)
+)

@@ -1,17 +1,17 @@
 /** The processes of one schedule, and the history that they have made so far. */
-import { callback, genWith, provideScope, runCollect } from "#effect"
+import { genWith, provideScope, runCollect } from "#effect"
 import { MemoryStore } from "@revlog/backend-memory"
-import { type ByteStoreService, OutcomeUnknown, StoreFailure } from "@revlog/core"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import { textOf } from "../../support/text.js"
-import { type Backend, type BackendName, backends, storeOf } from "../backends.js"
+import { storeOf } from "../backends.js"
 import { demand } from "../Model.js"
-import { atOnce, World } from "../World.js"
-import type { Plan } from "./plan.js"
+import { Cluster, type Conditions, type Life } from "../processes/Cluster.js"
+import { atOnce } from "../World.js"
 
 export const changelogKey = ".hg/store/00changelog.i"
+const logKey = ".hg/revlog-volume/log"
 export const sharedPath = "shared"
 
 /** One call of `commit`, or one changeset of a push. Its label is its description. */
@@ -26,115 +26,43 @@ export interface Commit {
   readonly delivery?: { readonly last: string; readonly bookmark: string; readonly isPublic: boolean }
 }
 
-export interface Process {
+export interface Process extends Life {
   readonly place: Place
   readonly repository: Repository.Repository
-  isDead: boolean
-  /** Told when it dies. */
-  readonly calls: Set<() => void>
 }
 
 /** A handle that is never closed, as in a process that is killed. */
 export const unscoped = <A, E>(effect: Effect.Effect<A, E, Scope.Scope>) =>
   Effect.flatMap(Scope.make(), (scope) => provideScope(effect, scope))
 
-export class Scene {
-  readonly world: World
-  readonly backend: Backend
+export class Scene extends Cluster<Conditions & { readonly seed: number; readonly isPublishing: boolean }> {
   readonly mirror: Place = { store: storeOf(MemoryStore.layerWith({})) }
-  readonly trace: Array<string> = []
   readonly commits = new Map<string, Commit>()
   /** The files that someone has set out to censor. */
   readonly censored = new Set<string>()
   history: Array<{ readonly node: string; readonly label: string }> = []
-  /** Counts the lies and failures of the store. */
-  failures = 0
   /** What is cutting history, if anything is, and how many times something has. */
   cutter: "strip" | "restore" | undefined
   cuts = 0
   isCopying = false
-  isCalm = true
   private version: string | undefined
-
-  constructor(
-    readonly plan: Plan,
-    name: BackendName
-  ) {
-    this.world = new World(plan.seed)
-    this.backend = backends[name](this.world)
-  }
 
   get direct(): Place {
     return { store: this.backend.direct }
   }
 
-  note(line: string) {
-    this.trace.push(`${this.world.now.toFixed(2).padStart(9)}  ${line}`)
-  }
-
-  start() {
-    this.isCalm = false
-    this.backend.bucket?.start((lie) => this.fail(lie))
-  }
-
   startProcess(name: string): Process {
-    const state = { isDead: false, calls: new Set<() => void>() }
-    let store = this.backend.direct
-    const { lockControl, ...connected } = this.backend.connect()
-    const place: Place = {
-      store: {
-        open: (key) => store.open(key),
-        list: (it) => store.list(it),
-        commit: (...it) => store.commit(...it),
-        lockControl
-      }
-    }
-    const repository = atOnce(unscoped(Repository.open(place)))
-    store = this.troubled(name, connected, state)
-    return Object.assign(state, { place, repository })
+    return this.connect(name, (store) =>
+      Effect.map(unscoped(Repository.open({ store })), (repository) => ({ place: { store }, repository }))
+    )
   }
 
   /** Checks each changeset when it first shows. */
   audit() {
-    if (!this.backend.wasWritten()) return
-    const { version } = atOnce(this.backend.direct.open(changelogKey))
+    if (!this.backend.wasWritten() && this.history.length > 0) return
+    const version = [changelogKey, logKey].map((key) => atOnce(this.backend.direct.open(key)).version).join()
     if (version !== this.version) atOnce(Effect.scoped(this.inspect()))
     this.version = version
-  }
-
-  private fail(what: string) {
-    this.failures++
-    this.note(`  ${what}`)
-  }
-
-  private troubled(name: string, store: ByteStoreService, state: { readonly isDead: boolean }): ByteStoreService {
-    const { world, plan } = this
-    const pause = Effect.suspend(() => {
-      const wait = world.delay(!this.isCalm && world.random.chance(plan.stalls) ? 80 : 1 / 2)
-      return Effect.flatMap(wait, () => (state.isDead ? callback<void>(() => {}) : Effect.void))
-    })
-    const fails = (what: string) =>
-      !this.isCalm && world.random.chance(plan.faults) && (this.fail(`${name}: ${what}`), true)
-    const refuse = (verb: string, key: string) =>
-      Effect.flatMap(pause, () =>
-        fails(`${verb} ${key} fails`)
-          ? Effect.fail(new StoreFailure({ key, reason: "Io", detail: "Simulated." }))
-          : Effect.void
-      )
-    return {
-      list: (prefix) => store.list(prefix),
-      open: (key) => Effect.tap(Effect.andThen(refuse("open", key), store.open(key)), () => pause),
-      commit: (snapshot, edits, options) => {
-        const { key } = snapshot
-        const reply = Effect.flatMap(pause, () => {
-          this.note(`  ${name} has committed to ${key}: ${edits.map(({ _tag }) => _tag).join(", ")}`)
-          return fails("the reply is lost")
-            ? Effect.fail(new OutcomeUnknown({ key, detail: "simulated" }))
-            : Effect.void
-        })
-        return Effect.tap(Effect.andThen(refuse("commit", key), store.commit(snapshot, edits, options)), () => reply)
-      }
-    }
   }
 
   private inspect() {
@@ -145,7 +73,7 @@ export class Scene {
       const now = changesets.map(({ node, description }) => ({ node, label: textOf(description) }))
       const kept = this.history.findIndex(({ node }, rev) => now[rev]?.node !== node)
       const start = kept < 0 ? this.history.length : kept
-      this.note(`history: ${now.map(({ label }) => label).join(" ")}`)
+      if (kept >= 0 || start < now.length) this.note(`history: ${now.map(({ label }) => label).join(" ")}`)
       demand(kept < 0 || this.cutter !== undefined, "a changeset is lost")
       demand(new Set(now.map(({ label }) => label)).size === now.length, "a commit was stored twice")
       const sharedAt = (rev: number) => Effect.map(repository.readFile(rev, sharedPath), textOf)

@@ -3,13 +3,14 @@ import { catchAll, runCollect } from "#effect"
 import { ByteStore, Revlog } from "@revlog/core"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
+import { keysUnder } from "../../../packages/mercurial/src/internal/store/plainFiles.js"
 import { textOf, utf8 } from "../../support/text.js"
 import { demand } from "../Model.js"
+import type { Work } from "../processes/Runner.js"
 import { atOnce } from "../World.js"
-import type { Action } from "./plan.js"
 import { push } from "./push.js"
 import { changelogKey, type Commit, type Scene, sharedPath } from "./Scene.js"
-import type { Setting, Work } from "./Work.js"
+import { endOf, type Setting } from "./Setting.js"
 
 const slots = 4
 const secretOf = (label: string) => `the secret of ${label}.`
@@ -38,7 +39,7 @@ export const commitOf = (
     const isThere = scene.history[rev]?.node === node || cutter || scene.cuts > cuts
     demand(Boolean(isThere) && commit.nodes.has(node), "an acknowledged commit is not in the store", label)
   })
-  return { run, commits: [commit], mayFailWith: files.size === 0 ? ["EditConflict"] : [] }
+  return { run, onEnd: endOf(scene, [commit]), mayFailWith: () => (files.size === 0 ? ["EditConflict"] : []) }
 }
 
 export const firstFiles = new Map([
@@ -65,7 +66,7 @@ const cutting = (scene: Scene, cutter: Scene["cutter"], work: Effect.Effect<unkn
   return { run: Effect.andThen(work, end), mustFinish: true }
 }
 
-export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work | undefined> = {
+export const actions = {
   commit: (setting) => {
     const { random, label } = setting
     const files = new Map<string, Uint8Array | undefined>([[`own/${label}`, utf8(secretOf(label))]])
@@ -73,7 +74,11 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
       if (random.chance(0.4)) files.set(path, random.chance(0.2) ? undefined : utf8(label))
     // The third of these splits its filelog.
     if (random.chance(0.3)) files.set("large", random.bytes(50_000))
-    return commitOf(setting, files)
+    // It then goes through a spool.
+    const lazily = [...files].map(([path, content]) =>
+      content ? { path, content: Effect.succeed(content) } : { path, remove: true as const }
+    )
+    return commitOf(setting, files, Effect.succeed(random.chance(0.3) ? { files: lazily } : {}))
   },
 
   edit: (setting) => {
@@ -104,18 +109,20 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
     if (!scene.commits.get(label)!.files.has(path)) return undefined
     scene.censored.add(path)
     const run = Effect.gen(function* () {
-      const { cuts, cutter } = scene
+      const [{ cuts, cutter }, before] = [scene, scene.backend.objects()]
       yield* (yield* openInside(process.repository, yield* process.repository.keyOf(path))).censor(0)
       if (cutter || scene.cuts > cuts) return
-      const intent = atOnce(scene.backend.direct.open(".hg/store/revlog-intent"))
-      const end = atOnce(Effect.map(intent.size(intent.key), (size) => (size._tag === "Some" ? size.value : 0)))
-      demand(
-        !textOf(atOnce(intent.read(intent.key, { start: 0, end }))).includes(secretOf(label)),
-        "a censored text is kept"
-      )
+      // A writer that had read the text may upload it later. It then loses its race, and deletes that.
+      const [holder] =
+        [...scene.backend.objects()].find(
+          ([name, bytes]) => before.has(name) && textOf(bytes).includes(secretOf(label))
+        ) ?? []
+      demand(holder === undefined, "a censored text is kept", holder)
     })
-    return { run: Effect.scoped(run), mayFailWith: ["Conflict"] }
+    return { run: Effect.scoped(run), mayFailWith: () => ["Conflict"] }
   },
+
+  gc: ({ process }) => ({ run: process.repository.gc({ grace: 0 }) }),
 
   // As the manual has it: the changelog first, and the manifest last.
   strip: ({ scene, process: { repository }, random }) => {
@@ -132,9 +139,10 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
       })
       return untilDone(Effect.scoped(attempt))
     }
-    const filelogs = Effect.suspend(() =>
+    const listed = Effect.flatMap(repository.access(changelogKey), ({ store }) => keysUnder(store, ".hg/store/data/"))
+    const filelogs = Effect.flatMap(untilDone(listed), (keys) =>
       Effect.forEach(
-        atOnce(Effect.provideService(runCollect(Revlog.list(".hg/store/data/")), ByteStore, scene.backend.direct)),
+        keys.filter((key) => key.endsWith(".i")),
         cut
       )
     )
@@ -170,7 +178,7 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
         Effect.sync(() => (scene.isCopying = false))
       ),
       // A file that the disk fails to read is reported as damaged.
-      mayFailWith:
+      mayFailWith: () =>
         scene.plan.faults > 0 || scene.backend.bucket ? ["SourceChanged", "CorruptRepository"] : ["SourceChanged"],
       mustFinish: true
     }
@@ -182,4 +190,4 @@ export const actions: Record<Exclude<Action, "kill">, (setting: Setting) => Work
     if (!atOnce(Effect.orElseSucceed(Effect.scoped(isWhole), () => false))) return undefined
     return cutting(scene, "restore", untilDone(Repository.copy(scene.mirror, process.place, { force: true })))
   }
-}
+} satisfies Record<string, (setting: Setting) => Work | undefined>

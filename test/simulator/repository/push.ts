@@ -8,8 +8,9 @@ import type * as Scope from "effect/Scope"
 import { utf8 } from "../../support/text.js"
 import { storeOf } from "../backends.js"
 import { demand } from "../Model.js"
+import type { Work } from "../processes/Runner.js"
 import type { Commit } from "./Scene.js"
-import type { Setting, Work } from "./Work.js"
+import { endOf, type Setting } from "./Setting.js"
 
 type Failure = { readonly _tag: string }
 
@@ -66,8 +67,8 @@ export const push = ({ scene, process: { repository }, random, label }: Setting)
     )
   return {
     run: Effect.scoped(persist(repository, 6)),
-    commits,
-    get mayFailWith() {
+    onEnd: endOf(scene, commits),
+    mayFailWith: () => {
       const { censored, cuts } = scene
       return ["RepositoryChanged", ...(censored.size > 0 ? ["StaleSnapshot"] : []), ...(cuts > 0 ? ["BadHistory"] : [])]
     }

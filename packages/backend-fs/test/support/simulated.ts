@@ -21,8 +21,10 @@ export type Hook = (call: Call) => string | void | Effect.Effect<string | void>
 /** One error for each code, since making errors would be most of a test's work. */
 const errors = new Map<string, PlatformError>()
 
+const reasons: Record<string, "NotFound" | "AlreadyExists"> = { ENOENT: "NotFound", EEXIST: "AlreadyExists" }
+
 const raise = (code: string): never => {
-  throw errors.get(code) ?? errors.set(code, failedCall("simulated", "", { code })).get(code)
+  throw errors.get(code) ?? errors.set(code, failedCall("simulated", "", { code }, reasons[code])).get(code)
 }
 
 const infoOf = (volume: Volume, inode: Inode): File.Info => ({
@@ -45,6 +47,11 @@ const infoOf = (volume: Volume, inode: Inode): File.Info => ({
 /** Each run of a volume has this process's pid but a start time of its own, so earlier runs count as dead. */
 const procFile = ({ boots, runs }: Volume, path: string) =>
   path.endsWith("boot_id") ? `${boots}`.padStart(8, "0") : `${process.pid} (node) R${" 0".repeat(18)} ${runs}`
+
+/** Mercurial's lock names only a pid. One from an earlier run of a volume is read as that of no process. */
+const withRun = ({ runs }: Volume, holder: string) => holder.replace(/^[^:]*:\d+$/, `$& in run ${runs}`)
+const holderNow = ({ runs }: Volume, holder: string) =>
+  holder.replace(/(\d+) in run (\d+)$/, (_, pid, run) => (Number(run) === runs ? pid : "999999999"))
 
 const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem => {
   const call = <A>(name: string, path: string, writes: boolean, run: () => A) =>
@@ -110,16 +117,22 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem 
     realPath: (path) => call("realPath", path, false, () => find(path) && path),
     readDirectory: (path) => call("readDirectory", path, false, () => find(path) && volume.namesIn(path)),
     readFile: (path) => call("readFile", path, false, () => find(path).bytes.slice()),
-    readFileString: (path) => Effect.sync(() => procFile(volume, path)),
+    readFileString: (path) =>
+      path.startsWith("/proc/")
+        ? Effect.sync(() => procFile(volume, path))
+        : call("readFile", path, false, () =>
+            find(path).type === "SymbolicLink" ? raise("ENOENT") : textOf(find(path).bytes)
+          ),
     readLink: (path) =>
       call("readLink", path, false, () =>
-        find(path).type === "SymbolicLink" ? textOf(find(path).bytes) : raise("EINVAL")
+        find(path).type === "SymbolicLink" ? holderNow(volume, textOf(find(path).bytes)) : raise("EINVAL")
       ),
     open: (path, { flag = "r", mode = 0o666 } = {}) =>
       call(flag === "wx" ? "create" : "open", path, flag === "wx", () =>
         handleOf(path, flag === "wx" ? create(path, "File", mode) : find(path), flag === "a")
       ),
-    symlink: (target, path) => call("symlink", path, true, () => void create(path, "SymbolicLink", 0, utf8(target))),
+    symlink: (target, path) =>
+      call("symlink", path, true, () => void create(path, "SymbolicLink", 0, utf8(withRun(volume, target)))),
     link: (from, to) =>
       call("link", to, true, () => (volume.names.has(to) ? raise("EEXIST") : volume.rename([[to, find(from)]]))),
     makeDirectory: (path, { mode = 0o755 } = {}) =>

@@ -2,6 +2,7 @@ import { genWith } from "#effect"
 import { type CommitError, Conflict, type Snapshot, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Patch } from "../packs/Content.js"
+import { sizes } from "../packs/sizes.js"
 import type { Spool } from "../packs/Spool.js"
 import { Upload } from "../packs/Upload.js"
 import { applyChanges } from "./applyChanges.js"
@@ -12,9 +13,6 @@ import type { Lease } from "./Lease.js"
 import type { PackedFiles } from "./PackedFiles.js"
 import type { State } from "./State.js"
 import { storeState } from "./storeState.js"
-
-/** Before it uploads a pack of this size, a transaction makes sure that it will not lose the race. */
-const leasedPackSize = 2 ** 20
 
 export interface Landed {
   readonly checkpoint: Checkpoint | undefined
@@ -35,7 +33,7 @@ export class Attempt {
     private readonly spool: Spool | undefined
   ) {
     this.start = files.log.state
-    const beforeWrite = (size: number) => (size >= leasedPackSize ? this.takeLease() : Effect.void)
+    const beforeWrite = (size: number) => (size >= sizes.leasedPack ? this.takeLease() : Effect.void)
     this.changes = files.spoolOn(new Upload(files.packs, this.start.sequence, beforeWrite))
     this.checkpointUpload = new Upload(files.packs, this.start.sequence)
   }

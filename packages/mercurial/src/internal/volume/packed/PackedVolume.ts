@@ -9,6 +9,7 @@ import * as Stream from "effect/Stream"
 import type { Collected, Repaired } from "../../api.js"
 import { writeMissing } from "../../store/plainFiles.js"
 import { PackFolder } from "../packs/PackFolder.js"
+import { sizes } from "../packs/sizes.js"
 import type { KeyChange } from "../packs/Spool.js"
 import { Upload } from "../packs/Upload.js"
 import type { Leftover, Transaction, TransactionOptions, Volume } from "../Volume.js"
@@ -33,9 +34,6 @@ export interface Contents {
 const ownFolder = "revlog-volume/"
 
 export const logKeyIn = (folder: string): string => `${folder}${ownFolder}log`
-
-/** Every commit uploads the log, so it stays short. A writer that commits only once leaves the checkpoint to others. */
-const logSize = { first: 2 ** 16, later: 2 ** 15 }
 
 /** An attempt that takes much longer than a request would lose every race, and a short one only by bad luck. */
 const lossesBeforeLease = { long: 2, short: 5 }
@@ -191,7 +189,8 @@ export class PackedVolume implements Volume {
       }
       if (attempt.isOvertaken) return undefined
       const landed = yield* Effect.catchIf(
-        attempt.commit(logSize[this.isFirstTransaction ? "first" : "later"]),
+        // A writer that commits only once leaves the checkpoint to others.
+        attempt.commit(sizes.log * (this.isFirstTransaction ? 2 : 1)),
         ({ _tag }) => _tag !== "OutcomeUnknown" && attempt.isOvertaken,
         () => Effect.succeed(undefined)
       )

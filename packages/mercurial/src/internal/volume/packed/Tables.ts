@@ -1,11 +1,9 @@
 import { type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { PackReader } from "../packs/PackReader.js"
+import { sizes } from "../packs/sizes.js"
 import type { State } from "./State.js"
 import { type Block, checksumOf, type Entry, fromStored, type StoredTable, type Table } from "./Table.js"
-
-/** In stored bytes. A parsed table takes about ten times as many. */
-const cacheSize = 2 ** 21
 
 const idOf = ({ pack, offset }: Block): string => `${pack.name}/${offset}`
 
@@ -80,7 +78,7 @@ export class Tables {
     this.parsed.set(idOf(block), { table, size: block.length })
     this.used += block.length
     for (const [id, { size }] of this.parsed) {
-      if (this.used <= cacheSize || id === idOf(block)) break
+      if (this.used <= sizes.tableCache || id === idOf(block)) break
       this.parsed.delete(id)
       this.used -= size
     }

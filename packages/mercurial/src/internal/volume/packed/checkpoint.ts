@@ -3,16 +3,12 @@ import type { CommitError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { byteOrder } from "../../format/ByteString.js"
 import { applyPatches, type Content, type Extent, joinExtents, lengthOf, patchSize } from "../packs/Content.js"
+import { sizes } from "../packs/sizes.js"
 import type { Upload } from "../packs/Upload.js"
 import { packsOf, planCompaction, type Thresholds, youngExtents } from "./compaction.js"
 import type { PackedFiles } from "./PackedFiles.js"
 import { emptyState, type State } from "./State.js"
 import { type Block, checksumOf, type Entry, rowSize, type Table, toStored } from "./Table.js"
-
-/** A reader fetches the pack of the recent table whole, and each checkpoint writes it again. */
-const maxRecentSize = 2 ** 19
-
-const minBlockSize = 2 ** 15
 
 /** The log names each block of the base. */
 const maxBlocks = 64
@@ -77,7 +73,7 @@ const writeBlock = (upload: Upload, rows: ReadonlyArray<Row>): Effect.Effect<Blo
 const sizeOf = (rows: Iterable<Row>): number => [...rows].reduce((sum, row) => sum + rowSize(...row), 0)
 
 const inBlocks = (rows: ReadonlyArray<Row>): Array<Array<Row>> => {
-  const blockSize = Math.max(minBlockSize, sizeOf(rows) / maxBlocks)
+  const blockSize = Math.max(sizes.block, sizeOf(rows) / maxBlocks)
   const blocks: Array<Array<Row>> = []
   let size = Infinity
   for (const row of rows) {
@@ -102,7 +98,7 @@ export const writeRecent = Effect.fnUntraced(function* (
 ): Effect.fn.Return<Checkpoint | undefined, CommitError> {
   const table = yield* files.tables.sinceBase(state)
   const moves = youngExtents(state, table, files.tables.isTopLevel)
-  if (lengthOf(moves) + sizeOf(table) > maxRecentSize) return undefined
+  if (lengthOf(moves) + sizeOf(table) > sizes.recent) return undefined
   const rows = yield* copyExtents(files, upload, table, new Set(moves))
   const recent = yield* writeBlock(upload, nestedOf(files, rows))
   yield* upload.flush(["nested"], 1)

@@ -1,35 +1,26 @@
 /** Which bytes a checkpoint copies into its own packs. Plain functions of a table. */
 import { type Extent, isInMemory, lengthOf, type Pack } from "../packs/Content.js"
 import { parsePackName } from "../packs/packNames.js"
-import { smallPackSize } from "../packs/PackReader.js"
-import { maxPackSize, packHeader } from "../packs/Upload.js"
+import { sizes } from "../packs/sizes.js"
+import { packHeader } from "../packs/Upload.js"
 import type { State } from "./State.js"
 import { type Entry, extentsOf, rowSize, type Table } from "./Table.js"
 
 type IsTopLevel = (key: string) => boolean
 
-/** Such a top-level key stays in the log, so that reading it costs no request. */
-const maxResidentSize = 2 ** 10
-
-/** The most that one checkpoint copies by choice, which bounds its memory and the pause of the commit that makes it. */
-const budget = 2 * maxPackSize
-
-/** An extent below this size is joined to what follows it, whatever the size of that. */
-const smallExtent = { topLevel: 2 ** 20, nested: 2 ** 17 }
-
 export interface Thresholds {
   /** A pack with a smaller share of live bytes is rewritten. */
   readonly minLiveShare: number
-  /** Packs below this size are merged, once there are `smallPacks` of them. */
-  readonly smallPackSize: number
+  /** Packs below this share of a full one are merged, once there are `smallPacks` of them. */
+  readonly smallShare: number
   readonly smallPacks: number
 }
 
-export const routine: Thresholds = { minLiveShare: 0.8, smallPackSize, smallPacks: 8 }
-export const thorough: Thresholds = { minLiveShare: 0.95, smallPackSize: maxPackSize / 4, smallPacks: 2 }
+export const routine: Thresholds = { minLiveShare: 0.8, smallShare: 1 / 16, smallPacks: 8 }
+export const thorough: Thresholds = { minLiveShare: 0.95, smallShare: 1 / 4, smallPacks: 2 }
 
 const isResident = (key: string, entry: Entry, isTopLevel: IsTopLevel): boolean =>
-  isTopLevel(key) && extentsOf(entry).every(isInMemory) && lengthOf(extentsOf(entry)) <= maxResidentSize
+  isTopLevel(key) && extentsOf(entry).every(isInMemory) && lengthOf(extentsOf(entry)) <= sizes.resident
 
 /** The extents that every checkpoint copies: those in the log, and those in the pack of the recent table. */
 export const youngExtents = ({ recent }: State, table: Table, isTopLevel: IsTopLevel): Array<Extent> =>
@@ -41,7 +32,7 @@ export const youngExtents = ({ recent }: State, table: Table, isTopLevel: IsTopL
 
 /** Only a new base joins the extents in new packs, and frees released bytes. */
 export const isBaseDue = ({ sinceBase: { linked, released, releasedBytes } }: State): boolean =>
-  linked + released.length >= 64 || releasedBytes >= 4 * 2 ** 20
+  linked + released.length >= 64 || releasedBytes >= sizes.released
 
 /** About how many bytes a checkpoint would take out of the log. */
 export const pendingSize = ({ table }: State, isTopLevel: IsTopLevel): number => {
@@ -59,7 +50,7 @@ const tailToJoin = (extents: ReadonlyArray<Extent>, small: number, mayMove: (it:
   for (; start > 0; size += extents[--start]!.length) {
     const extent = extents[start - 1]!
     const isTooLong = size > 0 && extent.length > Math.max(2 * size, small)
-    if (isTooLong || !mayMove(extent) || size + extent.length > maxPackSize / 2) break
+    if (isTooLong || !mayMove(extent) || size + extent.length > sizes.maxPack / 2) break
   }
   return extents.length - start > 1 ? extents.slice(start) : []
 }
@@ -79,7 +70,8 @@ export const planCompaction = (
   fresh: ReadonlySet<string>
 ): Compaction => {
   const moves = new Set(youngExtents(state, table, isTopLevel))
-  let [left, isPartial] = [budget, false]
+  // The budget bounds its memory, and the pause of the commit that makes it.
+  let [left, isPartial] = [2 * sizes.maxPack, false]
   const take = (extents: ReadonlyArray<Extent>): void => {
     const more = extents.filter((extent) => !moves.has(extent))
     if (lengthOf(more) > left) return void (isPartial = true)
@@ -97,7 +89,7 @@ export const planCompaction = (
     for (const [key, { files }] of table)
       if (isTopLevel(key) === (lane === "topLevel"))
         for (const { extents } of files.values())
-          if (extents.length > 1) take(tailToJoin(extents, smallExtent[lane], mayMove))
+          if (extents.length > 1) take(tailToJoin(extents, sizes[`${lane}Extent`], mayMove))
 
   const rest = usageOf(table)
     .filter(({ pack }) => !fresh.has(pack.name))
@@ -105,7 +97,7 @@ export const planCompaction = (
     .filter(({ extents }) => extents.length > 0)
   const shareOf = ({ pack, extents }: Usage): number => lengthOf(extents) / pack.size
   const sparse = rest.filter((it) => shareOf(it) < thresholds.minLiveShare).sort((a, b) => shareOf(a) - shareOf(b))
-  const small = rest.filter(({ pack }) => pack.size < thresholds.smallPackSize)
+  const small = rest.filter(({ pack }) => pack.size < thresholds.smallShare * sizes.maxPack)
   for (const { extents } of [...sparse, ...(small.length >= thresholds.smallPacks ? small : [])]) take(extents)
   return { moves, isPartial }
 }

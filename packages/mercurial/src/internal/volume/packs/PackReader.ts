@@ -6,6 +6,7 @@ import * as Effect from "effect/Effect"
 import { concat } from "../../format/ByteString.js"
 import { applyPatches, type Content, type Extent, type Pack, sliceExtents } from "./Content.js"
 import type { PackFolder } from "./PackFolder.js"
+import { sizes } from "./sizes.js"
 
 /** A range of a pack that has been fetched, or is being fetched. */
 interface Span extends ByteRange {
@@ -14,16 +15,6 @@ interface Span extends ByteRange {
   readonly fetched?: Deferred.Deferred<void>
 }
 
-const cacheSize = 32 * 2 ** 20
-
-/** A request takes about as long as this many bytes do. */
-const bytesPerRequest = 2 ** 18
-
-/** A pack of this size is fetched whole. */
-export const smallPackSize = 2 ** 20
-
-/** Files lie in the order of their names, so several misses in one window mean that its other files will be read too. */
-const windowSize = 4 * 2 ** 20
 const missesBeforeReadAhead = 2
 const missesRemembered = 16
 
@@ -57,7 +48,7 @@ export class PackReader {
       })
       const reads = [...missing.values()].flatMap((places) => {
         const ranges = places.map((at) => rangeOf(extents[at]!))
-        return coalesce(ranges, bytesPerRequest * (ranges.length - 1)).map(({ start, end }) =>
+        return coalesce(ranges, sizes.request * (ranges.length - 1)).map(({ start, end }) =>
           Effect.map(this.fetch(extents[places[0]!]!.pack, { start, end }), (bytes) =>
             ranges.forEach((range, at) => {
               if (range.start < start || range.end > end) return
@@ -77,7 +68,7 @@ export class PackReader {
 
   /** Keeps a pack that has just been uploaded, unless it would push most of the rest out. */
   remember(pack: string, bytes: Uint8Array): void {
-    if (bytes.length <= cacheSize / 4) this.keep({ pack, start: 0, end: bytes.length, bytes: bytes.slice() })
+    if (bytes.length <= sizes.packCache / 4) this.keep({ pack, start: 0, end: bytes.length, bytes: bytes.slice() })
   }
 
   forget(pack: string): void {
@@ -108,7 +99,7 @@ export class PackReader {
       // If the fiber that is fetching it fails or is interrupted, the span goes, and another takes over.
       for (let span; (span = this.find(pack, range)); yield* Deferred.await(span.fetched!))
         if (span.bytes) return span.bytes.subarray(range.start - span.start, range.end - span.start)
-      if (range.end - range.start > 2 * windowSize) return yield* this.folder.read(pack, range)
+      if (range.end - range.start > 2 * sizes.readAhead) return yield* this.folder.read(pack, range)
 
       const [{ start, end }, fetched] = [this.widen(pack, range), yield* Deferred.make<void>()]
       const span: Span = { pack: pack.name, start, end, bytes: undefined, fetched }
@@ -127,14 +118,14 @@ export class PackReader {
   }
 
   private widen({ name, size }: Pack, { start, end }: ByteRange): ByteRange {
-    if (size <= smallPackSize) return { start: 0, end: size }
-    const window = Math.floor(start / windowSize)
+    if (size <= sizes.smallPack) return { start: 0, end: size }
+    const window = Math.floor(start / sizes.readAhead)
     const earlier = this.misses.filter((it) => it === `${name}/${window}`).length
     const isScan = this.misses.includes(`${name}/${window - 1}/whole`)
     const isWhole = isScan || earlier >= missesBeforeReadAhead
     this.misses = [`${name}/${window}${isWhole ? "/whole" : ""}`, ...this.misses.slice(0, missesRemembered - 1)]
     return isWhole
-      ? { start: window * windowSize, end: Math.min(size, Math.ceil(end / windowSize) * windowSize) }
+      ? { start: window * sizes.readAhead, end: Math.min(size, Math.ceil(end / sizes.readAhead) * sizes.readAhead) }
       : { start, end }
   }
 
@@ -148,7 +139,7 @@ export class PackReader {
     this.lru.add(span)
     this.used += span.end - span.start
     for (const oldest of this.lru) {
-      if (this.used <= cacheSize) break
+      if (this.used <= sizes.packCache) break
       this.drop(oldest)
     }
   }

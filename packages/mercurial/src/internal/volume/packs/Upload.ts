@@ -5,14 +5,10 @@ import { toBytes } from "../../format/ByteString.js"
 import type { Extent, Pack } from "./Content.js"
 import { formatPackName, randomId } from "./packNames.js"
 import type { PackReader } from "./PackReader.js"
-
-export const maxPackSize = 16 * 2 ** 20
+import { sizes } from "./sizes.js"
 
 /** Also keeps a store from taking a pack for a file of its own, whatever users' bytes follow. */
 export const packHeader = toBytes("revlog pack 1\n")
-
-/** Fewer bytes than this are not worth a request of their own, and go into the log. */
-const minPackSize = 2 ** 17
 
 /** Bytes that are read or replaced together go into the same packs. */
 export type Lane = "topLevel" | "nested"
@@ -39,7 +35,7 @@ export class Upload {
     const inPieces = genWith(this, function* () {
       const extents: Array<Extent> = []
       for (let at = 0; at < bytes.length; at += extents.at(-1)!.length) {
-        if (this.roomIn(lane) < Math.min(bytes.length - at, maxPackSize / 4)) yield* this.write(lane)
+        if (this.roomIn(lane) < Math.min(bytes.length - at, sizes.maxPack / 4)) yield* this.write(lane)
         extents.push(this.put(lane, bytes.subarray(at, at + this.roomIn(lane))))
       }
       return extents
@@ -58,7 +54,7 @@ export class Upload {
   }
 
   /** Writes the packs that are being filled, if they hold at least `minSize` bytes. */
-  flush(lanes: ReadonlyArray<Lane>, minSize = minPackSize): Effect.Effect<void, CommitError> {
+  flush(lanes: ReadonlyArray<Lane>, minSize = sizes.minPack): Effect.Effect<void, CommitError> {
     const write = (lane: Lane) =>
       Effect.suspend(() => ((this.filling.get(lane)?.size ?? 0) >= minSize ? this.write(lane) : Effect.void))
     return this.turn.withPermits(1)(Effect.forEach(lanes, write, { concurrency: lanes.length, discard: true }))
@@ -75,7 +71,7 @@ export class Upload {
   )
 
   private roomIn(lane: Lane): number {
-    return maxPackSize - (this.filling.get(lane)?.size ?? packHeader.length)
+    return sizes.maxPack - (this.filling.get(lane)?.size ?? packHeader.length)
   }
 
   private put(lane: Lane, bytes: Uint8Array): Extent {
@@ -83,7 +79,7 @@ export class Upload {
     const [offset, end] = [pack.size, pack.size + bytes.length]
     if (end > pack.bytes!.length) {
       // Pages that are never touched cost nothing, so a large pack gets all its room at once.
-      const grown = new Uint8Array(end > 2 ** 20 ? Math.max(end, maxPackSize) : 4 * end)
+      const grown = new Uint8Array(end > 2 ** 20 ? Math.max(end, sizes.maxPack) : 4 * end)
       grown.set(pack.bytes!.subarray(0, offset))
       pack.bytes = grown
     }
