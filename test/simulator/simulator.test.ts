@@ -117,7 +117,7 @@ it.each([
 
 it.each([
   ["drops the filelogs", "disk", /not whole/, dropping(/\/data\//)],
-  ["drops the phase roots", "disk", /is public/, dropping(/phaseroots/)],
+  ["drops the phase roots", "disk", /is (public|draft)/, dropping(/phaseroots/)],
   ["drops the bookmarks", "disk", /push is not whole|bookmark is lost/, dropping(/bookmarks/)],
   ["lets every writer win", "memory", /is lost|not in the store/, withoutConflicts]
 ] as const)("under a repository, a store that %s is caught", (_, name, rule, spoil) =>

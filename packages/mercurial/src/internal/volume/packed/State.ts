@@ -3,7 +3,7 @@ import * as Result from "#effect/Result"
 import { Natural, Tuple } from "#effect/schema"
 import * as Schema from "effect/Schema"
 import { concat, toBytes, toByteString } from "../../format/ByteString.js"
-import { isInMemory, joinExtents, lengthOf, type Pack } from "../packs/Content.js"
+import { isInMemory, joinExtents, lengthOf, memoryPack } from "../packs/Content.js"
 import {
   type Block,
   checksumOf,
@@ -69,8 +69,6 @@ export const emptyState: State = {
 }
 
 export const logVersion = 1
-
-const memoryPack = (bytes: Uint8Array): Pack => ({ name: "", size: bytes.length, bytes })
 
 /** Copies all that is in memory into one array, file by file. */
 const gather = (table: Table): { readonly table: Table; readonly bytes: Uint8Array } => {

@@ -9,6 +9,8 @@ export interface Pack {
   bytes: Uint8Array | undefined
 }
 
+export const memoryPack = (bytes: Uint8Array): Pack => ({ name: "", size: bytes.length, bytes })
+
 export interface Extent {
   readonly pack: Pack
   readonly offset: number

@@ -17,9 +17,10 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { concat } from "../../format/ByteString.js"
 import { sizeIn } from "../../store/plainFiles.js"
-import { type Content, joinExtents, lengthOf, noContent, type Patch, truncated } from "./Content.js"
+import { type Content, joinExtents, lengthOf, memoryPack, noContent, type Patch, truncated } from "./Content.js"
 import { randomId } from "./packNames.js"
 import type { PackReader } from "./PackReader.js"
+import { sizes } from "./sizes.js"
 import type { Lane, Upload } from "./Upload.js"
 
 /** A file is the first `kept` bytes of the one underneath, and then `added`. */
@@ -145,8 +146,13 @@ export class Spool {
     const start = edit._tag === "Append" && before ? before : { kept: 0, added: noContent, isCut: true }
     const extents = [...start.added.extents]
     const add = (bytes: Uint8Array) => Effect.map(this.upload.append(lane, bytes), (more) => extents.push(...more))
+    // A few bytes of a top-level key stay in memory, and so go into the log.
+    const addWhole = (bytes: Uint8Array) =>
+      lane === "topLevel" && bytes.length > 0 && bytes.length <= sizes.resident
+        ? Effect.sync(() => extents.push({ pack: memoryPack(new Uint8Array(bytes)), offset: 0, length: bytes.length }))
+        : add(bytes)
     const adding: Effect.Effect<unknown, CommitError | E> = ArrayBuffer.isView(edit.bytes)
-      ? add(edit.bytes)
+      ? addWhole(edit.bytes)
       : Stream.runForEach(edit.bytes, add)
     return Effect.map(adding, () => ({ ...start, added: { ...start.added, extents: joinExtents(extents) } }))
   }

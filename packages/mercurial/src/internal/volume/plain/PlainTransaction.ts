@@ -15,6 +15,7 @@ import type { ByteString } from "../../format/ByteString.js"
 import { changelogName, manifestName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
 import type { HgDirectory, RepositoryLayout } from "../../layout/RepositoryLayout.js"
+import { once } from "../../store/once.js"
 import { editBytesOf, removeFile, sizeIn } from "../../store/plainFiles.js"
 import { contentsOf } from "../contents.js"
 import type { Patch } from "../packs/Content.js"
@@ -31,12 +32,14 @@ export class PlainTransaction {
 
   private readonly journal: JournalWriter | undefined
   private readonly deferred: Array<Effect.Effect<unknown, CommitError>> = []
-  private hasDroppedUndo = false
+  /** With that file, `hg rollback` would cut off what we add. */
+  private readonly dropUndo: Effect.Effect<void, CommitError>
 
   constructor(
     private readonly layout: RepositoryLayout,
     private readonly options: TransactionOptions
   ) {
+    this.dropUndo = once(removeFile(layout.store, `${layout.folder}undo`))
     const { kind = "Append" } = options
     this.journal = kind === "Single" ? undefined : new JournalWriter(layout, kind === "Append" ? "Commit" : "Copy")
   }
@@ -60,9 +63,7 @@ export class PlainTransaction {
       if (layout.home !== layout.owner && !key.startsWith(layout.folder))
         return yield* this.defer(layout.owner, snapshot, edits)
 
-      // With it, `hg rollback` would cut off what we add.
-      if (!this.hasDroppedUndo) yield* removeFile(layout.store, `${layout.folder}undo`)
-      this.hasDroppedUndo = true
+      yield* this.dropUndo
       yield* dropStaleCaches(layout, key, edits)
       if (!journal) return yield* commitTo(layout, snapshot, edits, options)
 
