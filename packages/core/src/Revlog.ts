@@ -1,39 +1,20 @@
 /** Revlogs: append-only graphs of revisions, stored as compressed deltas and named by hash. */
 import { withUpkeep } from "#deferred"
 import { streamOf, unwrapStream } from "#effect"
-import { defaultEngines } from "#platform"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { ByteStore } from "./ByteStore.js"
 import { checkKey } from "./checkKey.js"
-import { Engines } from "./Engines.js"
-import { ExternalTexts } from "./ExternalTexts.js"
-import { makeSettings, type Settings } from "./kernel/view/Settings.js"
 import type { OpenError, WriteError } from "./RevlogError.js"
 import type { OpenOptions, Revlog } from "./shell/api.js"
-import { objectionTo } from "./shell/entryCodecs.js"
-import { settle } from "./shell/errors.js"
 import { makeHandle } from "./shell/handle.js"
-import { HandleState, requireExisting } from "./shell/HandleState.js"
-import { load } from "./shell/load.js"
+import { openState } from "./shell/open.js"
 import { traced } from "./shell/telemetry.js"
 import type { StoreError } from "./StoreError.js"
 
 export type * from "./shell/api.js"
-
-const openState = (context: Context.Context<ByteStore>, key: string, options: OpenOptions) => {
-  const store = Context.get(context, ByteStore)
-  const engines = Option.getOrUndefined(Context.getOption(context, Engines)) ?? defaultEngines
-  const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
-  return settle<Settings, OpenError>(() => makeSettings(key, options, { engines, objectionTo })).pipe(
-    Effect.flatMap((settings) => load(store, settings)),
-    Effect.flatMap(requireExisting),
-    Effect.map((loaded) => new HandleState(store, externalTexts, loaded))
-  )
-}
 
 /**
  * Opens the revlog whose index file is `key`; `.i` is added if it is left off. Opening reads the index and never

@@ -1,5 +1,5 @@
-import { unwrapStream } from "#effect"
 import { withAdding, withUpkeep } from "#deferred"
+import { unwrapStream } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import * as Graph from "../kernel/graph/graph.js"
@@ -18,13 +18,15 @@ import { traced } from "./telemetry.js"
 import { watch } from "./watch.js"
 import { withReader } from "./withReader.js"
 
-/** How `copy` reaches into its target. A WeakMap would keep each handle's memory through one more collection. */
+/** How core reaches into a handle that it is given. A WeakMap would keep each handle's memory through one more collection. */
 const stateOf = Symbol("stateOf")
 
 interface Handle extends Revlog {
   /** Nothing for a wrapper, whose own methods a copy would pass by. */
   readonly [stateOf]?: (self: Revlog) => HandleState | undefined
 }
+
+export const handleStateOf = (log: Handle): HandleState | undefined => log?.[stateOf]?.(log)
 
 /** Ties the operations to one state, and gives each its span. */
 export const makeHandle = (state: HandleState): Revlog => {
@@ -84,9 +86,9 @@ export const makeHandle = (state: HandleState): Revlog => {
 
     verify: (options) => upkeep("verify", ({ verify }) => verify(state, options)),
     stats: () => upkeep("stats", ({ statsOf }) => state.read(statsOf)),
-    copy: (target: Handle, options = {}) =>
+    copy: (target, options = {}) =>
       upkeep("copy", ({ copy }) => {
-        const targetState = target?.[stateOf]?.(target)
+        const targetState = handleStateOf(target)
         if (targetState) return copy(state, targetState, options)
         return new InvalidArgument({ key, detail: "the target of a copy must be a revlog from Revlog.open" })
       }),

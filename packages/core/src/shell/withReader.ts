@@ -1,4 +1,5 @@
 /** The bridge between the kernel, which says what it lacks, and the effects that get it. */
+import { counting } from "#effect"
 import * as Effect from "effect/Effect"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
@@ -11,7 +12,6 @@ import { EngineUnavailable, type ReadError } from "../RevlogError.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import { raise } from "./errors.js"
 import type { Fetcher } from "./Fetcher.js"
-import { counting } from "#effect"
 import { giveWay, hasHadItsTurn } from "./waiting.js"
 
 /** A view, and the means to get what it lacks. */
@@ -57,7 +57,7 @@ const supplyText = (
 const supplyTime = (need: NeedOf<"Time">, { done, value }: Step): Effect.Effect<void> =>
   done ? giveWay : Effect.flatMap(value ? Effect.promise(() => value) : giveWay, () => supplyTime(need, need.advance()))
 
-const supply = (readable: Readable, reader: TextReader, need: Need): Effect.Effect<void, ReadError> => {
+export const supply = (readable: Readable, reader: TextReader, need: Need): Effect.Effect<void, ReadError> => {
   switch (need._tag) {
     case "Ranges":
       return supplyRanges(readable, need)

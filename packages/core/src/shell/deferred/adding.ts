@@ -1,3 +1,4 @@
 /** What a program that only reads never calls. */
 export { AddQueue } from "../changes/AddQueue.js"
 export { transaction } from "../changes/transaction.js"
+export { LoadedRevlog } from "../LoadedRevlog.js"

@@ -4,8 +4,9 @@ import * as Effect from "effect/Effect"
 import type { LoggedChangeset } from "../api.js"
 import type { ByteString } from "../format/ByteString.js"
 import { findLine, type ManifestLine } from "../format/manifest.js"
-import { changelogName, manifestName, type RevlogName } from "../format/names.js"
-import { branchHeads, branchOf, defaultBranch } from "../history/branches.js"
+import { manifestName, type RevlogName } from "../format/names.js"
+import { Phase } from "../format/phases.js"
+import { branchOf, branchTip, defaultBranch } from "../history/branches.js"
 import { findManifest, readChangeset } from "../history/changesets.js"
 import { readRoot } from "../history/manifests.js"
 import { parseOrCorrupt, type Reader, type Reading } from "../history/Reader.js"
@@ -56,9 +57,7 @@ export class PendingHistory {
 
   constructor(
     readonly handles: Sources,
-    readonly visibility: Visibility,
-    /** Changesets that are known not to be public. */
-    private readonly drafts: ReadonlySet<Node> | undefined
+    readonly visibility: Visibility
   ) {}
 
   get reader(): Reader {
@@ -66,7 +65,7 @@ export class PendingHistory {
   }
 
   get nextRev(): number {
-    return this.visibility.length + this.changesets.size
+    return this.visibility.graph.length + this.changesets.size
   }
 
   revision(name: RevlogName, node: Node): NewRevision | undefined {
@@ -75,9 +74,7 @@ export class PendingHistory {
 
   headOf(branch: ByteString): Reading<Node | undefined> {
     const head = this.heads.get(branch)
-    return head
-      ? Effect.succeed(head)
-      : Effect.map(branchHeads(this.reader, this.visibility, branch), (it) => it.get(branch))
+    return head ? Effect.succeed(head) : branchTip(this.reader, this.visibility, branch)
   }
 
   branchOf(node: Node): Reading<ByteString> {
@@ -97,11 +94,10 @@ export class PendingHistory {
     )
   }
 
-  add({ changeset, revisions, manifestText }: BuiltChangeset): Effect.Effect<void> {
-    const { p1, p2 } = revisions.get(changelogName)!
-    const isRoot = Effect.flatMap(this.isPublic(p1), (is) => (is ? this.isPublic(p2) : Effect.succeed(false)))
-    return Effect.map(isRoot, (isRoot) => {
-      if (isRoot) this.draftRoots.push(changeset.node)
+  add({ changeset, revisions, manifestText }: BuiltChangeset): Reading<void> {
+    return Effect.map(this.visibility.phases, (phases) => {
+      if ([changeset.p1, changeset.p2].every((rev) => rev < 0 || phases[rev] === Phase.public))
+        this.draftRoots.push(changeset.node)
       for (const [name, revision] of revisions) {
         const known = this.revlogs.get(name) ?? this.revlogs.set(name, new Map()).get(name)!
         if (!known.has(revision.node)) known.set(revision.node, { ...revision, link: changeset.rev })
@@ -110,20 +106,6 @@ export class PendingHistory {
       this.heads.set(branchOf(changeset), changeset.node)
       this.lastManifest = { node: changeset.manifest, text: manifestText }
     })
-  }
-
-  private isPublic(node: Node): Effect.Effect<boolean> {
-    if (node === nullNode) return Effect.succeed(true)
-    if (this.changesets.has(node) || this.drafts?.has(node)) return Effect.succeed(false)
-    const { log } = this.handles.changelog
-    return Effect.flatMap(Effect.all([this.visibility.roots, log.entry(node)]), ([revs, { rev }]) => {
-      const roots = new Set(revs)
-      if (roots.size === 0 || roots.has(rev)) return Effect.succeed(roots.size === 0)
-      return Effect.map(log.ancestors(rev), (ancestors) => !ancestors.some((it) => roots.has(it)))
-    }).pipe(
-      // A spare root changes no phase.
-      Effect.orElseSucceed(() => true)
-    )
   }
 
   private manifestText(node: Node): Reading<Uint8Array> {

@@ -5,7 +5,7 @@ import { parseNames } from "../format/bookmarks.js"
 import { byteStringOf, printable } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
 import { nameFlaw } from "../format/paths.js"
-import { branchHeads, defaultBranch } from "../history/branches.js"
+import { branchTip, defaultBranch } from "../history/branches.js"
 import { pinChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
 import { moveBookmarks } from "../write/lists.js"
@@ -31,7 +31,7 @@ export const moveBookmark = Effect.fnUntraced(function* (
     if (node && !parseNames(linesOf(visibility.refs.bookmarks)).has(name)) {
       const flaw = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name)
       if (flaw) return yield* refuse(flaw)
-      if (name === defaultBranch || (yield* branchHeads(handles.reader, visibility, name)).has(name))
+      if (name === defaultBranch || (yield* branchTip(handles.reader, visibility, name)))
         return yield* refuse(`the bookmark "${printable(name)}" would hide the branch of that name`)
     }
     yield* moveBookmarks(handles, new Map([[name, node]]))

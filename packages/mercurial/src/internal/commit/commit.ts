@@ -7,7 +7,7 @@ import { InvalidChange, type ReadRepositoryError } from "../../RepositoryError.j
 import type { ChangesetId, NewChangeset, Repository } from "../api.js"
 import { byteStringOf } from "../format/ByteString.js"
 import { isNode } from "../format/Parsed.js"
-import { branchHeads, branchOf } from "../history/branches.js"
+import { branchOf, branchTip } from "../history/branches.js"
 import { pinChangeset, readChangeset } from "../history/changesets.js"
 import { findName } from "../history/names.js"
 import type { Reader, Reading } from "../history/Reader.js"
@@ -32,7 +32,7 @@ const pinParent = Effect.fnUntraced(function* (
   const branch = branchOf(yield* readChangeset(reader, node))
   const isHead =
     id === "tip"
-      ? (yield* branchHeads(reader, yield* reader.visibility, branch)).get(branch) === node
+      ? (yield* branchTip(reader, yield* reader.visibility, branch)) === node
       : (yield* findName(reader, byteStringOf(id)))?.kind === "branches"
   return { node, branch: isHead ? branch : undefined }
 })

@@ -7,7 +7,6 @@ import { CorruptRepository, type WriteRepositoryError } from "../../RepositoryEr
 import type { LoggedChangeset } from "../api.js"
 import { manifestName, type RevlogName } from "../format/names.js"
 import { Phase } from "../format/phases.js"
-import { phaseRootsKey } from "../write/lists.js"
 import { revlogOn } from "../write/SpooledRevlogs.js"
 import { requireSoundEnd, requireWritable } from "../write/writable.js"
 import { type AddRevisions, writeHistory } from "../write/writeHistory.js"
@@ -26,9 +25,6 @@ export interface Batch {
   /** Keeps these from being withdrawn until the scope closes. Gives false if one has been. */
   readonly hold: (requests: ReadonlyArray<CommitRequest>) => Effect.Effect<boolean, never, Scope.Scope>
 }
-
-/** By the phase roots: changesets that are known not to be public, which saves a walk of the graph for their children. */
-const knownDrafts = new WeakMap<Uint8Array, ReadonlySet<Node>>()
 
 const addTexts = Effect.fnUntraced(function* (handles: WriterHandles, pending: PendingHistory, name: RevlogName) {
   const [{ layout, filelogs }, { log }] = [handles, yield* revlogOn(handles, name)]
@@ -57,7 +53,7 @@ const addTexts = Effect.fnUntraced(function* (handles: WriterHandles, pending: P
 })
 
 const writePending = (handles: WriterHandles, pending: PendingHistory, spooled: CommitRequest["spooled"]) => {
-  const { length } = pending.visibility
+  const { length } = pending.visibility.graph
   const add = (name: RevlogName): AddRevisions =>
     [...pending.revlogs.get(name)!.values()].some(({ text }) => !text)
       ? spooled!.addTo(handles, name, length, () => length)
@@ -71,18 +67,14 @@ export const writeBatch = Effect.fnUntraced(function* (
   handles: WriterHandles,
   batch: Batch
 ): Effect.fn.Return<Outcomes, WriteRepositoryError, Scope.Scope> {
-  const { layout, reader, files, filelogs } = handles
+  const { layout, reader, filelogs } = handles
   const visibility = yield* reader.visibility
   yield* requireWritable(handles, visibility.refs)
-  const { phaseRoots } = visibility.refs
   const requireSound = (name: RevlogName) =>
-    Effect.flatMap(filelogs.open(name), ({ log }) => requireSoundEnd(layout, log, visibility.length))
+    Effect.flatMap(filelogs.open(name), ({ log }) => requireSoundEnd(layout, log, visibility.graph.length))
 
   for (;;) {
-    const [requests, pending] = [
-      batch.requests(),
-      new PendingHistory(handles, visibility, phaseRoots && knownDrafts.get(phaseRoots))
-    ]
+    const [requests, pending] = [batch.requests(), new PendingHistory(handles, visibility)]
     const outcomes = new Map<CommitRequest, Result.Result<LoggedChangeset, BuildError>>()
     for (const request of requests)
       outcomes.set(request, yield* resultOf(buildChangeset(pending, request, requireSound)))
@@ -90,8 +82,6 @@ export const writeBatch = Effect.fnUntraced(function* (
     if (!(yield* batch.hold(requests))) continue
 
     yield* writePending(handles, pending, requests[0]!.spooled)
-    const roots = files.lastSeen(layout.store, phaseRootsKey(layout))?.bytes
-    if (roots) knownDrafts.set(roots, new Set(pending.changesets.keys()))
     return outcomes
   }
 })

@@ -1,5 +1,4 @@
 /** `phaseroots` lists the first changesets of each phase but public. Their descendants are in that phase or a higher one. */
-import type { Entry } from "@revlog/core"
 import { type ByteString, toBytes } from "./ByteString.js"
 import { linesOf } from "./lines.js"
 
@@ -33,19 +32,6 @@ export const rootsIn = (lines: ReadonlyArray<ByteString>): Array<Root> =>
 /** The highest phase of which each node is a root. */
 export const parseRoots = (lines: ReadonlyArray<ByteString>): Map<string, number> =>
   new Map(rootsIn(lines).sort(([, a], [, b]) => a - b))
-
-/** The phase of a revision among `entries`, which are in order and begin no later than the first root. */
-export const phasesOf = (
-  roots: ReadonlyMap<string, number>,
-  entries: ReadonlyArray<Entry>
-): ((rev: number) => number) => {
-  const start = entries[0]?.rev ?? 0
-  const phases = new Uint8Array(entries.length)
-  const phaseOf = (rev: number): number => phases[rev - start] ?? Phase.public
-  for (const { rev, node, p1, p2 } of entries)
-    phases[rev - start] = Math.max(roots.get(node) ?? 0, phaseOf(p1), phaseOf(p2))
-  return phaseOf
-}
 
 /** The file with some roots added and some dropped. It is the same array if that changes nothing. */
 export const withRoots = (

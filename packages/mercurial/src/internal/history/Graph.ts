@@ -1,56 +1,78 @@
-import { runForEachArray } from "#effect"
 import type { Node, Revlog } from "@revlog/core"
+import { type IndexSnapshot, indexSnapshotOf } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 
-/** The changesets by number, as they were at one moment. Unlike a handle, it never moves on. */
+/** The changesets by number, at one version of the changelog. Unlike a handle, it never moves on. */
 export class Graph {
-  readonly nodes: Array<Node> = []
-  private readonly firstParents: Array<number> = []
-  private readonly secondParents: Array<number> = []
-  private readonly revs = new Map<string, number>()
+  /** Those that are yet to be stored. */
+  private readonly added: Array<{ readonly node: Node; readonly p1: number; readonly p2: number }> = []
+  private readonly addedRevs = new Map<string, number>()
 
-  /** With `base`, it is that graph and whatever is added to this one. */
-  constructor(base?: Graph) {
-    base?.nodes.forEach((node, rev) => this.add(node, base.p1(rev), base.p2(rev)))
+  constructor(private readonly index: IndexSnapshot) {}
+
+  get version(): string {
+    return this.index.version
   }
 
   get length(): number {
-    return this.nodes.length
+    return this.index.length + this.added.length
   }
 
-  add(node: Node, p1: number, p2: number): void {
-    this.revs.set(node, this.nodes.push(node) - 1)
-    this.firstParents.push(p1)
-    this.secondParents.push(p2)
+  /** What is stored, and those of `changesets` that it lacks. Parents come before their children. */
+  with(changesets: Iterable<{ readonly node: Node; readonly p1: Node; readonly p2: Node }>): Graph {
+    const graph = new Graph(this.index)
+    for (const { node, p1, p2 } of changesets) {
+      if (graph.revOf(node) !== undefined) continue
+      graph.addedRevs.set(node, graph.length)
+      graph.added.push({ node, p1: graph.revOf(p1) ?? -1, p2: graph.revOf(p2) ?? -1 })
+    }
+    return graph
+  }
+
+  node(rev: number): Node {
+    return rev < this.index.length ? this.index.node(rev) : this.added[rev - this.index.length]!.node
   }
 
   p1(rev: number): number {
-    return this.firstParents[rev]!
+    return rev < this.index.length ? this.index.p1(rev) : this.added[rev - this.index.length]!.p1
   }
 
   p2(rev: number): number {
-    return this.secondParents[rev]!
+    return rev < this.index.length ? this.index.p2(rev) : this.added[rev - this.index.length]!.p2
   }
 
   revOf(node: string): number | undefined {
-    return this.revs.get(node)
+    const rev = this.addedRevs.get(node) ?? this.index.revOf(node)
+    return rev < 0 ? undefined : rev
   }
 
-  /** Whether `other` has all of these, under the same numbers. */
-  isStartOf(other: Graph): boolean {
-    return this === other || this.nodes.every((node, rev) => other.nodes[rev] === node)
+  /** In ascending order. */
+  revsWhere(holds: (rev: number) => unknown): Array<number> {
+    const revs: Array<number> = []
+    for (let rev = 0, { length } = this; rev < length; rev++) if (holds(rev)) revs.push(rev)
+    return revs
+  }
+
+  /** How many stored changesets from the start `other` has too, under the same numbers. */
+  sharedLength(other: Graph): number {
+    return this.index.sharedLength(other.index)
   }
 
   /** A 1 for each of `revs` and of their ancestors. */
   withAncestors(revs: Iterable<number>): Uint8Array {
     const marked = new Uint8Array(this.length)
     for (const rev of revs) marked[rev] = 1
-    for (let rev = this.length - 1; rev >= 0; rev--) {
+    for (let rev = marked.length - 1; rev >= 0; rev--) {
       if (!marked[rev]) continue
       if (this.p1(rev) >= 0) marked[this.p1(rev)] = 1
       if (this.p2(rev) >= 0) marked[this.p2(rev)] = 1
     }
     return marked
+  }
+
+  /** Each changeset counts as its own ancestor, and -1 as that of all. */
+  isAncestor(ancestor: number, rev: number): boolean {
+    return ancestor === -1 || (ancestor <= rev && this.withAncestors([rev])[ancestor] === 1)
   }
 
   /** Those that `has` and that have no child that it has, the newest first. */
@@ -67,36 +89,28 @@ export class Graph {
 
   /** The same as nodes. */
   headNodes(has: (rev: number) => boolean): Array<Node> {
-    return this.headsAmong(has).map((rev) => this.nodes[rev]!)
+    return this.headsAmong(has).map((rev) => this.node(rev))
   }
 
   /** Each changeset is in the highest phase of which it, or an ancestor, is a root. */
   phases(roots: ReadonlyMap<string, number>): Uint8Array {
     const phases = new Uint8Array(this.length)
-    for (const [node, phase] of roots) if (this.revs.has(node)) phases[this.revs.get(node)!] = phase
-    for (let rev = 0; rev < this.length; rev++) phases[rev] = Math.max(phases[rev]!, this.inherited(phases, rev))
+    let first = phases.length
+    for (const [node, phase] of roots) {
+      const rev = this.revOf(node)
+      if (rev !== undefined) [phases[rev], first] = [phase, Math.min(first, rev)]
+    }
+    for (let rev = first; rev < phases.length; rev++) phases[rev] = Math.max(phases[rev]!, this.inherited(phases, rev))
     return phases
   }
 
-  inherited(phases: Uint8Array, rev: number): number {
-    return Math.max(phases[this.p1(rev)] ?? 0, phases[this.p2(rev)] ?? 0)
+  /** The highest value that a parent has. */
+  inherited(values: Uint8Array, rev: number): number {
+    const [p1, p2] = [this.p1(rev), this.p2(rev)]
+    return Math.max(p1 < 0 ? 0 : (values[p1] ?? 0), p2 < 0 ? 0 : (values[p2] ?? 0))
   }
 }
 
-const latest = new WeakMap<Revlog.Revlog, { readonly version: string; readonly graph: Graph }>()
-
-/** As the handle has it now, with that version. */
-export const graphOf: (changelog: Revlog.Revlog) => Effect.Effect<{ readonly version: string; readonly graph: Graph }> =
-  Effect.fnUntraced(function* (changelog: Revlog.Revlog) {
-    for (;;) {
-      const [{ version }, known] = [yield* changelog.info(), latest.get(changelog)]
-      if (known?.version === version) return known
-      const graph = new Graph()
-      yield* runForEachArray(changelog.entries(), (entries) =>
-        Effect.sync(() => entries.forEach(({ node, p1, p2 }) => graph.add(node, p1, p2)))
-      )
-      // Another fiber may have moved the handle on before the entries were taken.
-      if ((yield* changelog.length) === graph.length && (yield* changelog.info()).version === version)
-        latest.set(changelog, { version, graph })
-    }
-  })
+/** As the handle has it now. */
+export const graphOf = (changelog: Revlog.Revlog): Effect.Effect<Graph> =>
+  Effect.map(indexSnapshotOf(changelog), (index) => new Graph(index))

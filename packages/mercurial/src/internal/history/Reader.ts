@@ -14,6 +14,7 @@ import { KnownFiles } from "../store/KnownFiles.js"
 import { once } from "../store/once.js"
 import { withCommit } from "../store/wrapping.js"
 import type { VolumeLayout } from "../volume/Volume.js"
+import { graphOf } from "./Graph.js"
 import { readRefs } from "./readRefs.js"
 import { makeVisibility, type Visibility } from "./Visibility.js"
 
@@ -111,9 +112,10 @@ export const makeReader = (
 
     // After the changelog: writers store a phase root first, so the other order could show a secret changeset without it.
     const look = (changelog: Revlog.Revlog): Reading<Visibility> =>
-      readRefs(layout, files).pipe(
-        Effect.flatMap(({ refs }) => makeVisibility(layout, changelog, refs)),
-        Effect.map((visibility) => (current = visibility))
+      Effect.zipWith(
+        graphOf(changelog),
+        readRefs(layout, files),
+        (graph, { refs }) => (current = makeVisibility(layout, graph, refs))
       )
     const forgetting = (work: Reading<Revlog.Revlog>) => Effect.map(work, (log) => ((current = undefined), log))
 
@@ -123,7 +125,7 @@ export const makeReader = (
     const visibilityOr = (otherwise: (changelog: Revlog.Revlog) => Reading<Visibility>) =>
       Effect.flatMap(changelog, (log) =>
         Effect.flatMap(log.info(), ({ version }) =>
-          current?.version === version ? Effect.succeed(current) : otherwise(log)
+          current?.graph.version === version ? Effect.succeed(current) : otherwise(log)
         )
       )
 

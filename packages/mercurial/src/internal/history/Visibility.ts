@@ -1,29 +1,33 @@
-import type { Revlog, StoreError } from "@revlog/core"
+import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import { parseNames } from "../format/bookmarks.js"
 import type { ByteString } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
 import { markersFile, parseMarkers } from "../format/markers.js"
-import { parseRoots, Phase, phaseRootsFile, phaseRootsFlaw, phasesOf } from "../format/phases.js"
+import { parseRoots, Phase, phaseRootsFile, phaseRootsFlaw } from "../format/phases.js"
 import type { Refs } from "../format/Refs.js"
 import { parseTags, type TagHistory } from "../format/tags.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
-import { entriesOf } from "../layout/revlogs.js"
 import { workingParents } from "../layout/workingCopy.js"
 import { once } from "../store/once.js"
 import { readFile } from "../store/plainFiles.js"
+import type { Graph } from "./Graph.js"
 
-/** What the phase roots and the markers say of the changesets, at one version of the changelog. Each part is worked out on first use. */
+/** What the phase roots and the markers say of a graph. Each part is worked out on first use. */
 export interface Visibility {
-  readonly version: string
-  readonly length: number
+  readonly graph: Graph
   readonly refs: Refs
-  /** The revisions that are the first of a phase other than public. */
-  readonly roots: Effect.Effect<ReadonlyArray<number>>
-  readonly phaseOf: Effect.Effect<(rev: number) => number, CorruptRepository>
+  /** By revision. */
+  readonly phases: Effect.Effect<Uint8Array, CorruptRepository>
   /** Those that Mercurial hides, such as shelved and obsolete ones. */
   readonly hidden: Effect.Effect<ReadonlySet<number>, StoreError | CorruptRepository>
+}
+
+/** A `Visibility` with all of its parts worked out. */
+export interface VisibleGraph extends Pick<Visibility, "graph" | "refs"> {
+  readonly phases: Uint8Array
+  readonly hidden: ReadonlySet<number>
 }
 
 const parsedMarkers = new WeakMap<
@@ -56,56 +60,43 @@ const pinnedNodes = Effect.fnUntraced(function* (layout: RepositoryLayout, { boo
   return new Set([...parseNames(linesOf(bookmarks)).values(), ...tagged, ...(yield* workingParents(layout.home))])
 })
 
-/** A moment of the changelog. */
-type Moment = Pick<Visibility, "version" | "length">
-
-/** By default, at the moment that the handle is at. */
-export const makeVisibility: (
-  layout: RepositoryLayout,
-  changelog: Revlog.Revlog,
-  refs: Refs,
-  at?: Moment
-) => Effect.Effect<Visibility> = Effect.fnUntraced(function* (
-  layout: RepositoryLayout,
-  changelog: Revlog.Revlog,
-  refs: Refs,
-  at?: Moment
-) {
-  const { version, length } = at ?? { version: (yield* changelog.info()).version, length: yield* changelog.length }
+export const makeVisibility = (layout: RepositoryLayout, graph: Graph, refs: Refs): Visibility => {
   const lines = linesOf(refs.phaseRoots)
-  const phaseOfRoot = parseRoots(lines)
+  const roots = parseRoots(lines)
   const requireRoots = Effect.suspend(() => requireReadable(layout, phaseRootsFile, phaseRootsFlaw(lines)))
-  const revsOf = (node: string) =>
-    Effect.match(changelog.entry(node), { onSuccess: ({ rev }) => [rev], onFailure: () => [] })
-  const roots = once(Effect.map(Effect.forEach(phaseOfRoot.keys(), revsOf), (revs) => revs.flat()))
-  const fromFirstRoot = Effect.flatMap(roots, (revs) =>
-    entriesOf(changelog, { start: revs.reduce((first, rev) => Math.min(first, rev), length), end: length })
-  )
-
+  const phases = once(Effect.map(requireRoots, () => graph.phases(roots)))
   const hidden = Effect.gen(function* () {
     const [revs, { obsolete, flaw }] = [new Set<number>(), markersIn(refs)]
     yield* Effect.andThen(requireRoots, requireReadable(layout, markersFile, flaw))
-    if (obsolete.size === 0 && [...phaseOfRoot.values()].every((phase) => phase < Phase.archived)) return revs
-    const [entries, pinned] = [yield* fromFirstRoot, yield* pinnedNodes(layout, refs)]
-    const phaseOf = phasesOf(phaseOfRoot, entries)
+    if (obsolete.size === 0 && [...roots.values()].every((phase) => phase < Phase.archived)) return revs
+    const [phaseOf, pinned] = [yield* phases, yield* pinnedNodes(layout, refs)]
     const hasVisibleChild = new Set<number>()
-    for (const { rev, node, p1, p2 } of entries.toReversed()) {
-      const phase = phaseOf(rev)
-      const mayHide = phase >= Phase.archived || (phase !== Phase.public && obsolete.has(node))
+    for (const rev of graph.revsWhere((rev) => phaseOf[rev] !== Phase.public).reverse()) {
+      const node = graph.node(rev)
+      const mayHide = phaseOf[rev]! >= Phase.archived || obsolete.has(node)
       if (mayHide && !pinned.has(node) && !hasVisibleChild.has(rev)) revs.add(rev)
-      else hasVisibleChild.add(p1).add(p2)
+      else hasVisibleChild.add(graph.p1(rev)).add(graph.p2(rev))
     }
     return revs
   })
+  return { graph, refs, phases, hidden: once(hidden) }
+}
 
-  const phaseOf = Effect.map(Effect.andThen(requireRoots, fromFirstRoot), (entries) => phasesOf(phaseOfRoot, entries))
-  return { version, length, refs, roots, phaseOf: once(phaseOf), hidden: once(hidden) }
-})
+export const visibleGraphOf = ({
+  graph,
+  refs,
+  ...parts
+}: Visibility): Effect.Effect<VisibleGraph, StoreError | CorruptRepository> =>
+  Effect.zipWith(parts.phases, parts.hidden, (phases, hidden) => ({ graph, refs, phases, hidden }))
+
+/** Whether others may know of a changeset. */
+export const isShared = ({ phases, hidden }: Pick<VisibleGraph, "phases" | "hidden">, rev: number): boolean =>
+  phases[rev]! < Phase.secret && !hidden.has(rev)
 
 /** The last changeset that is not hidden; -1 if there is none. */
-export const tipOf = ({ hidden, length }: Visibility): Effect.Effect<number, StoreError | CorruptRepository> =>
+export const tipOf = ({ hidden, graph }: Visibility): Effect.Effect<number, StoreError | CorruptRepository> =>
   Effect.map(hidden, (revs) => {
-    let tip = length - 1
+    let tip = graph.length - 1
     while (revs.has(tip)) tip--
     return tip
   })

@@ -7,8 +7,7 @@ import { KnownFiles } from "../store/KnownFiles.js"
 import { graphOf } from "./Graph.js"
 import type { Reader, Reading } from "./Reader.js"
 import { readRefs } from "./readRefs.js"
-import { makeVisibility } from "./Visibility.js"
-import { type VisibleGraph, visibleGraphOf } from "./VisibleGraph.js"
+import { makeVisibility, type VisibleGraph, visibleGraphOf } from "./Visibility.js"
 
 interface Seen {
   readonly visible: VisibleGraph
@@ -45,7 +44,7 @@ export class VisibleGraphCache {
       const number = ++this.begun
       const { visible, areRefsCurrent = Effect.succeed(false) } = this.seen ?? {}
       const [changelog, areCurrent] = [yield* this.reader.latestChangelog, yield* areRefsCurrent]
-      if (!areCurrent || (yield* changelog.info()).version !== visible?.visibility.version) {
+      if (!areCurrent || (yield* changelog.info()).version !== visible?.graph.version) {
         this.seen = yield* this.read()
         // A bookmark can have moved on to a changeset that came after the changelog was read.
         if (this.hasStrayBookmark() && (yield* this.hasMoved())) this.seen = yield* this.read()
@@ -59,19 +58,21 @@ export class VisibleGraphCache {
     return genWith(this, function* () {
       const { layout } = this.reader
       const changelog = yield* this.reader.changelog
-      const { version, graph } = yield* graphOf(changelog)
+      const graph = yield* graphOf(changelog)
       const { damage } = yield* changelog.info()
       const { refs, transaction, isCurrent } = yield* readRefs(layout, this.files)
       // Beside an open transaction, it is what that is writing.
       if (damage && (!transaction || transaction.hasLanded)) return yield* damage
-      const visibility = yield* makeVisibility(layout, changelog, refs, { version, length: graph.length })
-      return { visible: yield* visibleGraphOf(visibility, graph), areRefsCurrent: transaction ? undefined : isCurrent }
+      return {
+        visible: yield* visibleGraphOf(makeVisibility(layout, graph, refs)),
+        areRefsCurrent: transaction ? undefined : isCurrent
+      }
     })
   }
 
   private hasStrayBookmark(): boolean {
-    const { visibility, graph } = this.seen!.visible
-    return [...parseNames(linesOf(visibility.refs.bookmarks)).values()].some(
+    const { refs, graph } = this.seen!.visible
+    return [...parseNames(linesOf(refs.bookmarks)).values()].some(
       (node) => node !== nullNode && graph.revOf(node) === undefined
     )
   }
@@ -79,7 +80,7 @@ export class VisibleGraphCache {
   private hasMoved(): Reading<boolean> {
     return this.reader.latestChangelog.pipe(
       Effect.flatMap((changelog) => changelog.info()),
-      Effect.map(({ version }) => version !== this.seen!.visible.visibility.version)
+      Effect.map(({ version }) => version !== this.seen!.visible.graph.version)
     )
   }
 }

@@ -1,9 +1,11 @@
-import { runCollect } from "#effect"
-import type { Node } from "@revlog/core"
+import { type Node, type Revlog, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { ReadRepositoryError } from "../../RepositoryError.js"
 import { type ByteString, toByteString } from "../format/ByteString.js"
 import { type Changeset, parseChangeset } from "../format/changeset.js"
 import { changelogName } from "../format/names.js"
+import type { Graph } from "./Graph.js"
 import { parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
 import type { Visibility } from "./Visibility.js"
 
@@ -16,63 +18,91 @@ export const branchOf = ({ extras }: Changeset): ByteString => {
 
 const maxWindow = 8192
 
-interface Branch {
-  head: Node
-  /** While its head is closed: its changesets so far, and their parents. An open head is in neither's past. */
-  closed?: { readonly revs: Set<number>; readonly parents: Set<number> } | undefined
+/** What a changeset says of its branch. */
+interface Label {
+  readonly branch: ByteString
+  readonly isClosed: boolean
 }
 
-/** From the tip back, and no further than the open head of `wanted`, which is nearly always the tip itself. */
-const findHeads = Effect.fnUntraced(function* (reader: Reader, visibility: Visibility, wanted: ByteString | undefined) {
-  const [changelog, hidden] = [yield* reader.changelog, yield* visibility.hidden]
-  const branches = new Map<ByteString, Branch>()
-  const isFound = (): boolean => branches.has(wanted!) && !branches.get(wanted!)!.closed
-  for (let end = visibility.length, window = 1; end > 0 && !isFound(); window = Math.min(8 * window, maxWindow)) {
-    const start = Math.max(0, end - window)
-    const revisions =
-      window === 1
-        ? [{ entry: yield* changelog.entry(start), text: yield* changelog.read(start) }]
-        : [...(yield* runCollect(changelog.stream({ start, end })))].reverse()
-    for (const { entry, text } of revisions) {
-      const { rev, node, p1, p2 } = entry
-      if (hidden.has(rev)) continue
-      const changeset = yield* parseOrCorrupt(reader.layout, changelogName, rev, parseChangeset(text))
-      const [name, isOpen] = [branchOf(changeset), !changeset.extras.has("close")]
-      if (!branches.has(name))
-        branches.set(name, { head: node, closed: isOpen ? undefined : { revs: new Set(), parents: new Set() } })
-      const { closed } = branches.get(name)!
-      if (!closed) continue
-      const mayBeHead = isOpen && !closed.parents.has(rev)
-      if (mayBeHead && !(yield* changelog.descendants(rev)).some((it) => closed.revs.has(it)))
-        branches.set(name, { head: node })
-      closed.revs.add(rev)
-      closed.parents.add(p1).add(p2)
+/** The labels that have been read through one handle. While history only grows, each is read once. */
+const known = new WeakMap<Revlog.Revlog, { readonly graph: Graph; readonly labels: Array<Label | undefined> }>()
+
+/** By revision, with at least those from `start` up to `end`. */
+const readLabels = Effect.fnUntraced(function* (reader: Reader, graph: Graph, start: number, end: number) {
+  const changelog = yield* reader.changelog
+  const old = known.get(changelog) ?? { graph, labels: [] }
+  const shared = old.graph.sharedLength(graph)
+  const labels = shared < Math.min(old.graph.length, graph.length) ? old.labels.slice(0, shared) : old.labels
+  if (labels !== old.labels || graph.length >= old.graph.length) known.set(changelog, { graph, labels })
+
+  while (start < end && labels[start]) start++
+  while (start < end && labels[end - 1]) end--
+  let last: Label | undefined
+  const note = ({ entry: { rev, node }, text }: Revlog.Revision): Reading<void> =>
+    node !== graph.node(rev)
+      ? Effect.fail(new StaleSnapshot({ key: changelog.key }))
+      : Effect.map(parseOrCorrupt(reader.layout, changelogName, rev, parseChangeset(text)), (changeset) => {
+          const [branch, isClosed] = [branchOf(changeset), changeset.extras.has("close")]
+          labels[rev] = last = last?.branch === branch && last.isClosed === isClosed ? last : { branch, isClosed }
+        })
+  // One is read sooner than a stream is set up.
+  if (end - start === 1) yield* note({ entry: yield* changelog.entry(start), text: yield* changelog.read(start) })
+  else if (start < end) yield* Stream.runForEach(changelog.stream({ start, end }), note)
+  return start < end && !labels[end - 1] ? yield* new StaleSnapshot({ key: changelog.key }) : labels
+})
+
+/** Closed ones too, the oldest first. A head has no descendant on its branch, though the way there may lead through others. */
+export const headsByBranch = (
+  reader: Reader,
+  graph: Graph,
+  isVisible: (rev: number) => boolean
+): Reading<Map<ByteString, Array<number>>> =>
+  Effect.map(readLabels(reader, graph, 0, graph.length), (labels) => {
+    const childless = new Map<ByteString, Set<number>>()
+    for (const rev of graph.revsWhere(isVisible)) {
+      const { branch } = labels[rev]!
+      const revs = childless.get(branch) ?? childless.set(branch, new Set()).get(branch)!
+      revs.add(rev).delete(graph.p1(rev))
+      revs.delete(graph.p2(rev))
     }
-    end = start
-  }
+    return new Map(
+      Array.from(childless, ([branch, [...revs]]) => {
+        const parents = revs.flatMap((rev) => [graph.p1(rev), graph.p2(rev)]).filter((rev) => rev >= 0)
+        const isBelow = revs.length > 1 ? graph.withAncestors(parents) : []
+        return [branch, revs.filter((rev) => !isBelow[rev])]
+      })
+    )
+  })
+
+/** The head that the name of each branch stands for: its last that is open, else its last. */
+export const branchTips = Effect.fnUntraced(function* (
+  reader: Reader,
+  { graph, hidden }: Visibility
+): Effect.fn.Return<Map<ByteString, Node>, ReadRepositoryError> {
+  const revs = yield* hidden
+  const heads = yield* headsByBranch(reader, graph, (rev) => !revs.has(rev))
+  const labels = yield* readLabels(reader, graph, 0, graph.length)
   return new Map(
-    [...branches].flatMap(([name, { head }]) => (isFound() && name !== wanted ? [] : [[name, head] as const]))
+    Array.from(heads, ([branch, revs]) => [
+      branch,
+      graph.node(revs.findLast((rev) => !labels[rev]!.isClosed) ?? revs.at(-1)!)
+    ])
   )
 })
 
-/** What has been found, and whether that is every branch. */
-const remembered = new WeakMap<
-  Visibility,
-  { readonly heads: ReadonlyMap<ByteString, Node>; readonly isWhole: boolean }
->()
-
-/** The head of each branch, or at least of `wanted`: its last that is open, else its last. */
-export const branchHeads = (
+/** The same for one branch. It reads from the tip back, since that is nearly always the answer. */
+export const branchTip = Effect.fnUntraced(function* (
   reader: Reader,
   visibility: Visibility,
-  wanted?: ByteString
-): Reading<ReadonlyMap<ByteString, Node>> =>
-  Effect.suspend(() => {
-    const known = remembered.get(visibility)
-    if (known && (known.isWhole || known.heads.has(wanted!))) return Effect.succeed(known.heads)
-    return Effect.map(findHeads(reader, visibility, wanted), (found) => {
-      const heads = new Map([...(known?.heads ?? []), ...found])
-      remembered.set(visibility, { heads, isWhole: !found.has(wanted!) })
-      return heads
-    })
-  })
+  branch: ByteString
+): Effect.fn.Return<Node | undefined, ReadRepositoryError> {
+  const [{ graph }, hidden] = [visibility, yield* visibility.hidden]
+  for (let end = graph.length, window = 1; end > 0; end -= window, window = Math.min(8 * window, maxWindow)) {
+    const start = Math.max(0, end - window)
+    const labels = yield* readLabels(reader, graph, start, end)
+    for (let rev = end - 1; rev >= start; rev--)
+      if (labels[rev]!.branch === branch && !hidden.has(rev))
+        return labels[rev]!.isClosed ? (yield* branchTips(reader, visibility)).get(branch) : graph.node(rev)
+  }
+  return undefined
+})

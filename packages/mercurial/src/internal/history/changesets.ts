@@ -75,7 +75,7 @@ export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
 export const phaseOf = (reader: Reader, id: ChangesetId): Reading<Phase> =>
   Effect.gen(function* () {
     const { rev } = yield* findChangeset(reader, id)
-    return phaseName((yield* (yield* reader.visibility).phaseOf)(rev))
+    return phaseName((yield* (yield* reader.visibility).phases)[rev]!)
   })
 
 export const readChangeset = Effect.fnUntraced(function* (

@@ -7,6 +7,7 @@ import type { FileRevision } from "../api.js"
 import { type ByteString, toByteString } from "../format/ByteString.js"
 import { splitChangeset } from "../format/changeset.js"
 import { changelogName } from "../format/names.js"
+import { graphOf } from "./Graph.js"
 import { findFile } from "./manifests.js"
 import { parseOrCorrupt, type Reader } from "./Reader.js"
 
@@ -17,8 +18,8 @@ export const linkedWithin = Effect.fnUntraced(function* (
   revisions: ReadonlyArray<FileRevision>
 ): Effect.fn.Return<Array<FileRevision>, ReadRepositoryError> {
   const changelog = yield* reader.changelog
-  const ancestry = new Set(yield* changelog.ancestors(head)).add(head)
-  const strays = revisions.filter(({ link }) => !ancestry.has(link))
+  const ancestry = (yield* graphOf(changelog)).withAncestors([head])
+  const strays = revisions.filter(({ link }) => !ancestry[link])
   const paths = new Set(strays.map(({ path }) => toByteString(path)))
   const links = new Map<`${Node}${ByteString}`, number>()
   const keyOf = ({ node, path }: FileRevision) => `${node}${toByteString(path)}` as const
@@ -35,9 +36,9 @@ export const linkedWithin = Effect.fnUntraced(function* (
     if (!strays.every((it) => links.has(keyOf(it))))
       yield* runForEachArray(changelog.stream(range), (batch) =>
         Effect.forEach(
-          batch.filter(({ entry }) => ancestry.has(entry.rev)),
+          batch.filter(({ entry }) => ancestry[entry.rev]),
           inspect
         )
       )
-  return revisions.map((it) => (ancestry.has(it.link) ? it : { ...it, link: links.get(keyOf(it)) ?? it.link }))
+  return revisions.map((it) => (ancestry[it.link] ? it : { ...it, link: links.get(keyOf(it)) ?? it.link }))
 })

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { parseNames } from "../format/bookmarks.js"
 import { byteOrder, type ByteString, toUnicode } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
-import { branchHeads } from "./branches.js"
+import { branchTip, branchTips } from "./branches.js"
 import type { Reader, Reading } from "./Reader.js"
 import { readTags } from "./tags.js"
 import type { Visibility } from "./Visibility.js"
@@ -14,7 +14,10 @@ type Names = (reader: Reader, visibility: Visibility, wanted?: ByteString) => Re
 const kinds: Readonly<Record<"bookmarks" | "tags" | "branches", Names>> = {
   bookmarks: (_, { refs }) => Effect.sync(() => parseNames(linesOf(refs.bookmarks))),
   tags: readTags,
-  branches: branchHeads
+  branches: (reader, visibility, wanted) =>
+    wanted === undefined
+      ? branchTips(reader, visibility)
+      : Effect.map(branchTip(reader, visibility, wanted), (node) => new Map(node && [[wanted, node]]))
 }
 
 /** A name of a changeset that is not here names nothing. */

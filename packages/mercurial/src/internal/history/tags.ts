@@ -5,7 +5,7 @@ import { parseChangeset } from "../format/changeset.js"
 import { splitHeader } from "../format/fileText.js"
 import { changelogName, filelogName } from "../format/names.js"
 import { parseTags, reconcile, type TagHistory } from "../format/tags.js"
-import { entriesOf, openRevlog } from "../layout/revlogs.js"
+import { openRevlog } from "../layout/revlogs.js"
 import { once } from "../store/once.js"
 import { findFile } from "./manifests.js"
 import { entryReferenced, parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
@@ -13,13 +13,9 @@ import { readLocalTags, type Visibility } from "./Visibility.js"
 
 const tagsFile = ".hgtags"
 
-const visibleHeads = Effect.fnUntraced(function* (reader: Reader, visibility: Visibility) {
-  const [changelog, hidden] = [yield* reader.changelog, yield* visibility.hidden]
-  if (hidden.size === 0) return yield* changelog.heads()
-  const entries = (yield* entriesOf(changelog)).filter(({ rev }) => !hidden.has(rev))
-  const parents = new Set(entries.flatMap(({ p1, p2 }) => [p1, p2]))
-  return entries.map(({ rev }) => rev).filter((rev) => !parents.has(rev))
-})
+/** The oldest first. */
+const visibleHeads = ({ graph, hidden }: Visibility): Reading<Array<number>> =>
+  Effect.map(hidden, (revs) => graph.headsAmong((rev) => !revs.has(rev)).reverse())
 
 const findTags = Effect.fnUntraced(function* (reader: Reader, visibility: Visibility) {
   const { layout } = reader
@@ -27,7 +23,7 @@ const findTags = Effect.fnUntraced(function* (reader: Reader, visibility: Visibi
   const filelog = yield* openRevlog(layout, name, { create: true })
   const tags = new Map<ByteString, TagHistory>()
   const seen = new Set<Node | undefined>([undefined])
-  for (const rev of (yield* filelog.length) > 0 ? yield* visibleHeads(reader, visibility) : []) {
+  for (const rev of (yield* filelog.length) > 0 ? yield* visibleHeads(visibility) : []) {
     const { manifest } = yield* parseOrCorrupt(layout, changelogName, rev, parseChangeset(yield* changelog.read(rev)))
     const node = yield* findFile(reader, manifest, tagsFile)
     if (seen.has(node)) continue

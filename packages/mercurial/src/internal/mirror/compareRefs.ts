@@ -1,12 +1,13 @@
 /** How a copy would change the target's bookmarks, phases and markers, and which of them only the target has. */
-import { Diverged, type Entry } from "@revlog/core"
+import { Diverged } from "@revlog/core"
 import type { CopyChange } from "../api.js"
 import { bookmarksFile, parseNames } from "../format/bookmarks.js"
 import { areSame, printable, toByteString } from "../format/ByteString.js"
 import { aboutNodes, linesOf } from "../format/lines.js"
 import { markersFile, parseMarkers } from "../format/markers.js"
-import { parseRoots, Phase, phaseName, phaseRootsFile, phasesOf } from "../format/phases.js"
+import { parseRoots, Phase, phaseName, phaseRootsFile } from "../format/phases.js"
 import type { Refs } from "../format/Refs.js"
+import type { Graph } from "../history/Graph.js"
 import type { Written } from "../layout/inventory.js"
 import type { CopyDiff } from "./CopyDiff.js"
 
@@ -41,16 +42,8 @@ const lastWritten = ({ target, origin, sourceId }: CopyDiff): Written | undefine
   return inventory.origin === origin && !listing.has(`${layout.folder}undo`) ? writtenOf(sourceId, refs) : undefined
 }
 
-const isAncestor = (changesets: ReadonlyArray<Entry>, ancestor: string, node: string): boolean => {
-  const reached = new Set([changesets.findLastIndex((entry) => entry.node === node)])
-  for (let rev = changesets.length - 1; rev >= 0; rev--) {
-    if (!reached.has(rev)) continue
-    const entry = changesets[rev]!
-    if (entry.node === ancestor) return true
-    reached.add(entry.p1).add(entry.p2)
-  }
-  return false
-}
+const isAncestor = (graph: Graph, ancestor: string, node: string): boolean =>
+  graph.isAncestor(graph.revOf(ancestor) ?? Infinity, graph.revOf(node) ?? -1)
 
 const compareBookmarks = (
   { source, target }: CopyDiff,
@@ -68,7 +61,7 @@ const compareBookmarks = (
     if (from === to) return []
     const label = `bookmark ${printable(name)}`
     if (from === undefined) return [{ kind: "Bookmark", detail: `${label} added at ${short(to!)}`, loses: undefined }]
-    const isLost = ours ? !ours.has(`${from} ${name}`) : to === undefined || !isAncestor(source.changesets, from, to)
+    const isLost = ours ? !ours.has(`${from} ${name}`) : to === undefined || !isAncestor(source.graph, from, to)
     const detail =
       to === undefined ? `${label} removed from ${short(from)}` : `${label} moved from ${short(from)} to ${short(to)}`
     return [
@@ -89,21 +82,21 @@ const comparePhases = (
   if (areSame(target.refs.phaseRoots, next.phaseRoots)) return []
   const changesets = source.changesets.slice(0, shared)
   const lines = linesOf(target.refs.phaseRoots)
-  const phasesIn = (lines: ReadonlyArray<string>) => phasesOf(parseRoots(lines), changesets)
+  const phasesIn = (lines: ReadonlyArray<string>) => source.graph.phases(parseRoots(lines))
   const [before, after] = [phasesIn(lines), phasesIn(linesOf(next.phaseRoots))]
   const known = next.phaseRoots && written
   const isOurs = known && !target.inventory.isFinished && lines.every((line) => known.phaseRoots.includes(line))
   // Draft is what a changeset is when nobody has said otherwise.
-  const expected = isOurs ? before : known ? phasesIn(known.phaseRoots) : () => Phase.draft
+  const expected = isOurs ? before : known ? phasesIn(known.phaseRoots) : new Uint8Array(shared).fill(Phase.draft)
 
   const moves = new Map<string, { count: number; loses: string | undefined }>()
   for (const { rev, node } of changesets) {
-    const [from, to] = [before(rev), after(rev)]
+    const [from, to] = [before[rev]!, after[rev]!]
     if (from === to) continue
     const label = `from ${phaseName(from)} to ${phaseName(to)}`
     const { count, loses } = moves.get(label) ?? { count: 0, loses: undefined }
     const own =
-      from === expected(rev)
+      from === expected[rev]!
         ? undefined
         : `changeset ${short(node)} as ${phaseName(from)}, which in the source is ${phaseName(to)}`
     moves.set(label, { count: count + 1, loses: loses ?? own })

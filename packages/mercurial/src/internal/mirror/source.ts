@@ -5,17 +5,10 @@ import type * as Scope from "effect/Scope"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../../RepositoryError.js"
 import { changelogName } from "../format/names.js"
 import { flawsOf } from "../format/Refs.js"
+import { type Graph, graphOf } from "../history/Graph.js"
 import { readRefs } from "../history/readRefs.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
-import {
-  entriesOf,
-  entriesWithin,
-  haveSameNode,
-  keysOf,
-  type Opened,
-  openKeys,
-  sharedLength
-} from "../layout/revlogs.js"
+import { entriesOf, entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
 import { retryStale } from "../store/loops.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 import { readState, type RepositoryState } from "./RepositoryState.js"
@@ -24,6 +17,8 @@ import { readState, type RepositoryState } from "./RepositoryState.js"
 export interface Source extends RepositoryState {
   readonly changelog: Opened
   readonly changesets: ReadonlyArray<Entry>
+  /** It may go on past those. */
+  readonly graph: Graph
 }
 
 /**
@@ -61,14 +56,14 @@ export const readSource: (layout: VolumeLayout) => Effect.Effect<Source, CopyRep
     const { refs, changelog, changesets } = yield* readMoment(layout)
     for (const [file, detail] of flawsOf(refs))
       return yield* new CorruptRepository({ repository: layout.repository, file: layout.folder + file, detail })
-    return { ...(yield* readState(layout, refs)), changelog, changesets }
+    return { ...(yield* readState(layout, refs)), changelog, changesets, graph: yield* graphOf(changelog.log) }
   })
 
 /** Fails if any of the changesets is no longer in its place. */
 export const requireUnstripped: (source: Source) => Effect.Effect<void, CopyRepositoryError> = Effect.fnUntraced(
-  function* ({ layout, changelog: { log }, changesets }: Source) {
+  function* ({ layout, changelog: { log }, changesets, graph }: Source) {
     yield* log.refresh()
-    if (sharedLength(changesets, yield* entriesOf(log), haveSameNode) < changesets.length)
+    if (graph.sharedLength(yield* graphOf(log)) < changesets.length)
       return yield* new SourceChanged({ repository: layout.repository })
   }
 )

@@ -26,9 +26,9 @@ export const rootChanges = (
   present: ReadonlyArray<Root>
 ): { readonly added: Array<Root>; readonly dropped: Array<Root> } => {
   const lines = new Set(present.map(formatRoot))
-  const needed = graph.nodes.flatMap((node, rev): Array<Root> =>
-    phases[rev]! > graph.inherited(phases, rev) ? [[node, phases[rev]!]] : []
-  )
+  const needed = graph
+    .revsWhere((rev) => phases[rev]! > graph.inherited(phases, rev))
+    .map((rev): Root => [graph.node(rev), phases[rev]!])
   return {
     added: needed.filter((root) => !lines.has(formatRoot(root))),
     dropped: present.filter(([node, phase]) => phase > (phases[graph.revOf(node) ?? -1] ?? Infinity))
@@ -41,15 +41,14 @@ export const bookmarkMoves = (
   { bookmarks = new Map(), bookmarkRule = "set" }: Terms
 ): { readonly moves: Map<ByteString, Node | undefined>; readonly diverged: Map<ByteString, Node> } => {
   const [moves, diverged] = [new Map<ByteString, Node | undefined>(), new Map<ByteString, Node>()]
-  const leadsTo = (ancestor: number, rev: number): boolean =>
-    ancestor < rev && (ancestor === -1 || graph.withAncestors([rev])[ancestor] === 1)
   const surplus = bookmarkRule === "mirror" ? [...present.keys()].filter((name) => !bookmarks.has(name)) : []
   for (const [name, to] of [...bookmarks, ...surplus.map((name) => [name, undefined] as const)]) {
     const from = present.get(name)
     const [old, next] = [from, to].map((node) => (node === nullNode ? -1 : graph.revOf(node ?? "")))
     if (from === to || (to !== undefined && next === undefined)) continue
-    if (bookmarkRule !== "forward" || old === undefined || next === undefined || leadsTo(old, next)) moves.set(name, to)
-    else if (!leadsTo(next, old)) diverged.set(name, to!)
+    if (bookmarkRule !== "forward" || old === undefined || next === undefined || graph.isAncestor(old, next))
+      moves.set(name, to)
+    else if (!graph.isAncestor(next, old)) diverged.set(name, to!)
   }
   return { moves, diverged }
 }

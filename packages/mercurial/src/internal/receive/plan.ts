@@ -7,7 +7,7 @@ import { linesOf } from "../format/lines.js"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import { Phase, type Root, rootsIn } from "../format/phases.js"
 import { Graph } from "../history/Graph.js"
-import { isShared, type VisibleGraph } from "../history/VisibleGraph.js"
+import { isShared, type VisibleGraph } from "../history/Visibility.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { Received, Terms } from "../transferApi.js"
 import { type Changegroup, shown } from "./Changegroup.js"
@@ -34,14 +34,14 @@ export interface Planned {
 
 /** What is no longer as it was, if anything is. */
 const changeSince = ({ local, terms: { expected = {} } }: Checked, visible: VisibleGraph): string | undefined => {
-  const { graph, phases, visibility } = visible
-  if (!local.visible.graph.isStartOf(graph)) return "changesets have been stripped"
+  const { graph, phases, refs } = visible
+  if (local.visible.graph.sharedLength(graph) < local.visible.graph.length) return "changesets have been stripped"
   if (expected.heads) {
     const [now, then] = [graph.headNodes((rev) => isShared(visible, rev)), new Set(expected.heads)]
     then.delete(nullNode)
     if (now.length !== then.size || !now.every((node) => then.has(node))) return "it has other heads"
   }
-  const bookmarks = parseNames(linesOf(visibility.refs.bookmarks))
+  const bookmarks = parseNames(linesOf(refs.bookmarks))
   for (const [name, node] of expected.bookmarks ?? []) {
     const now = bookmarks.get(name)
     if ((now === nullNode || graph.revOf(now ?? "") !== undefined ? now : undefined) !== node)
@@ -85,9 +85,7 @@ export const plan = (
   if (detail !== undefined) return Result.fail(new RepositoryChanged({ repository, detail }))
 
   const before = visible.graph
-  const graph = changegroup.changesets.length > 0 ? new Graph(before) : before
-  for (const { node, p1, p2 } of changegroup.changesets)
-    if (before.revOf(node) === undefined) graph.add(node, graph.revOf(p1) ?? -1, graph.revOf(p2) ?? -1)
+  const graph = before.with(changegroup.changesets)
   const given = new Set([...local.repeated, ...changegroup.changesets.map(({ node }) => graph.revOf(node)!)])
   const isNamed = (node: Node): boolean => {
     const rev = graph.revOf(node)
@@ -102,12 +100,8 @@ export const plan = (
       node === nullNode ? [] : [[graph.revOf(node)!, Phase[phase]]]
     )
   ])
-  const { added: roots, dropped: droppedRoots } = rootChanges(
-    graph,
-    phases,
-    rootsIn(linesOf(visible.visibility.refs.phaseRoots))
-  )
-  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(visible.visibility.refs.bookmarks)), terms)
+  const { added: roots, dropped: droppedRoots } = rootChanges(graph, phases, rootsIn(linesOf(visible.refs.phaseRoots)))
+  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(visible.refs.bookmarks)), terms)
 
   const added = graph.length - before.length
   const files = added > 0 ? [...changegroup.files].filter(([, table]) => table.added > 0) : []

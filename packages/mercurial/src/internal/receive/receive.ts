@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type ReceiveError, RepositoryChanged } from "../../RepositoryError.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { currentVisibleGraph, type VisibleGraph } from "../history/VisibleGraph.js"
+import { type VisibleGraph, visibleGraphOf } from "../history/Visibility.js"
 import { graphBehind } from "../send/offer.js"
 import { once } from "../store/once.js"
 import type { Intake, Received, ReceiveOptions, Terms } from "../transferApi.js"
@@ -23,7 +23,7 @@ const store = Effect.fnUntraced(function* (
   spooled: SpooledRevlogs | undefined,
   onProgress: ReceiveOptions["onProgress"]
 ): Effect.fn.Return<Received, ReceiveError> {
-  const visible = yield* currentVisibleGraph(handles.reader)
+  const visible = yield* Effect.flatMap(handles.reader.visibility, visibleGraphOf)
   const {
     result,
     changesAnything,
@@ -33,7 +33,7 @@ const store = Effect.fnUntraced(function* (
     droppedRoots
   } = yield* fromResult(plan(checked, visible))
   if (!changesAnything) return result
-  yield* requireWritable(handles, visible.visibility.refs)
+  yield* requireWritable(handles, visible.refs)
   const linkOf = (link: number): number => revAt(link - checked.local.visible.graph.length)
   const revlogs = new Map(names.map((name) => [name, spooled!.addTo(handles, name, visible.graph.length, linkOf)]))
   yield* writeHistory(handles, { revlogs, roots, droppedRoots, bookmarks: result.bookmarks }, onProgress)

@@ -50,6 +50,6 @@ export const choose = (
     entries,
     chosen: entries.filter(({ rev }) => links.has(rev)),
     willHave: ({ rev, link }) => links.has(rev) || isCommon[link] === 1,
-    linkOf: (rev) => graph.nodes[links.get(rev)!]!
+    linkOf: (rev) => graph.node(links.get(rev)!)
   })
 }

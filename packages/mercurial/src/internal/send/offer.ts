@@ -6,13 +6,13 @@ import { parseNames } from "../format/bookmarks.js"
 import { linesOf } from "../format/lines.js"
 import { Phase } from "../format/phases.js"
 import { Requirement } from "../format/requirements.js"
+import { headsByBranch } from "../history/branches.js"
 import { findChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
-import { isShared, type VisibleGraph } from "../history/VisibleGraph.js"
+import { isShared, type VisibleGraph } from "../history/Visibility.js"
 import type { VisibleGraphCache } from "../history/VisibleGraphCache.js"
 import { once } from "../store/once.js"
 import type { Offer } from "../transferApi.js"
-import { BranchNames, headsByBranch } from "./branchHeads.js"
 import { commonHeads } from "./commonHeads.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
 import { select } from "./select.js"
@@ -26,29 +26,38 @@ export const graphBehind = (reader: Reader, offer: Offer | undefined): VisibleGr
   return made?.reader === reader ? made.visible : undefined
 }
 
-const makeOffer = (reader: Reader, branches: BranchNames, visible: VisibleGraph, withSecret: boolean): Offer => {
-  const { graph, phases, hidden, visibility } = visible
+const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): Offer => {
+  const { graph, phases, hidden, refs } = visible
   const isOffered = (rev: number): boolean => (withSecret ? !hidden.has(rev) : isShared(visible, rev))
   const revOf = (node: string): number | undefined => {
     const rev = graph.revOf(node)
     return rev !== undefined && isOffered(rev) ? rev : undefined
   }
+  const nodesOf = (revs: ReadonlyArray<number>): Array<Node> => revs.map((rev) => graph.node(rev))
   const has = (node: string): node is Node => revOf(node) !== undefined
-  const leftOut = new Set([...graph.nodes.keys()].filter((rev) => !isOffered(rev)))
-  const filteredReader = { ...reader, visibility: Effect.succeed({ ...visibility, hidden: Effect.succeed(leftOut) }) }
+  const leftOut = new Set(graph.revsWhere((rev) => !isOffered(rev)))
+  const filteredReader = {
+    ...reader,
+    visibility: Effect.succeed({ graph, refs, phases: Effect.succeed(phases), hidden: Effect.succeed(leftOut) })
+  }
   const isDraftRoot = (rev: number): boolean =>
     isOffered(rev) && phases[rev] === Phase.draft && graph.inherited(phases, rev) === Phase.public
   const isSound = soundness(reader.layout)
-  const bookmarks = [...parseNames(linesOf(visibility.refs.bookmarks))]
+  const bookmarks = [...parseNames(linesOf(refs.bookmarks))]
   return {
     heads: graph.headNodes(isOffered),
     has,
     bookmarks: new Map(
       bookmarks.flatMap(([name, node]) => (node === nullNode || has(node) ? [[name, node as Node]] : []))
     ),
-    draftRoots: graph.nodes.filter((_, rev) => isDraftRoot(rev)),
-    hasMarkers: (visibility.refs.markers?.length ?? 0) > 1,
-    branchHeads: once(Effect.map(branches.of(graph), (names) => headsByBranch(graph, names, isOffered))),
+    draftRoots: nodesOf(graph.revsWhere(isDraftRoot)),
+    hasMarkers: (refs.markers?.length ?? 0) > 1,
+    branchHeads: once(
+      Effect.map(
+        headsByBranch(reader, graph, isOffered),
+        (heads) => new Map(Array.from(heads, ([name, revs]) => [name, nodesOf(revs)]))
+      )
+    ),
     find: (id) =>
       findChangeset(filteredReader, id).pipe(
         Effect.map(({ node }) => (has(node) ? node : undefined)),
@@ -56,7 +65,9 @@ const makeOffer = (reader: Reader, branches: BranchNames, visible: VisibleGraph,
           RevisionNotFound: () => Effect.succeed(undefined),
           // The error would name the other candidates.
           AmbiguousPrefix: ({ prefix }) => {
-            const [node, other] = graph.nodes.filter((it) => it.startsWith(prefix.toLowerCase()) && has(it))
+            const [node, other] = nodesOf(graph.revsWhere(isOffered)).filter((it) =>
+              it.startsWith(prefix.toLowerCase())
+            )
             return Effect.succeed(other ? undefined : node)
           }
         })
@@ -73,7 +84,6 @@ const makeOffer = (reader: Reader, branches: BranchNames, visible: VisibleGraph,
 
 export const makeOffering = (reader: Reader, graphCache: VisibleGraphCache): Repository["offer"] => {
   const { repository, requirements } = reader.layout
-  const branches = new BranchNames(reader)
   const made = [new WeakMap<VisibleGraph, Offer>(), new WeakMap<VisibleGraph, Offer>()] as const
   return ({ withSecret = false } = {}) => {
     const lacking = [Requirement.trees, Requirement.narrow].find((name) => requirements.has(name))
@@ -84,7 +94,7 @@ export const makeOffering = (reader: Reader, graphCache: VisibleGraphCache): Rep
     )
     return Effect.map(latest, (visible) => {
       const offers = made[withSecret ? 1 : 0]
-      const offer = offers.get(visible) ?? makeOffer(reader, branches, visible, withSecret)
+      const offer = offers.get(visible) ?? makeOffer(reader, visible, withSecret)
       offers.set(visible, offer)
       graphsOfOffers.set(offer, { reader, visible })
       return offer

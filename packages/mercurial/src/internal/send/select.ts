@@ -1,7 +1,7 @@
 import { nullNode } from "@revlog/core"
 import { Phase } from "../format/phases.js"
 import type { Reader } from "../history/Reader.js"
-import type { VisibleGraph } from "../history/VisibleGraph.js"
+import type { VisibleGraph } from "../history/Visibility.js"
 import type { Selection } from "../transferApi.js"
 import { send } from "./send.js"
 
@@ -13,7 +13,7 @@ export const select = (
 ): Selection => {
   const { graph, phases } = visible
   const [isWanted, isCommon] = [graph.withAncestors(heads), graph.withAncestors(common)]
-  const revs = [...graph.nodes.keys()].filter((rev) => isWanted[rev] && !isCommon[rev])
+  const revs = graph.revsWhere((rev) => isWanted[rev] && !isCommon[rev])
   return {
     changesets: revs.length,
     secret: revs.filter((rev) => phases[rev]! >= Phase.secret).length,

@@ -65,14 +65,14 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
   const { reader, layout, graph, revs, isSent, isCommon } = transfer
   const log = yield* reader.changelog
   const entries = yield* entriesOf(log, { end: graph.length })
-  if (revs.some((rev) => entries[rev]?.node !== graph.nodes[rev])) return yield* new StaleSnapshot({ key: log.key })
+  if (revs.some((rev) => entries[rev]?.node !== graph.node(rev))) return yield* new StaleSnapshot({ key: log.key })
   const outgoing: Outgoing = {
     layout,
     log,
     entries,
     chosen: revs.map((rev) => entries[rev]!),
     willHave: ({ rev }) => Boolean(isSent[rev] || isCommon[rev]),
-    linkOf: (rev) => graph.nodes[rev]!
+    linkOf: (rev) => graph.node(rev)
   }
   const manifests: Referred = new Map()
   yield* sendGroup(transfer, { kind: "changesets" }, outgoing, (revision, text) =>
@@ -175,7 +175,7 @@ export const send = Effect.fnUntraced(function* <E, R>(
   const parents = [...new Set(revs.flatMap((rev) => [graph.p1(rev), graph.p2(rev)]))].filter((rev) => isCommon[rev])
   const inherited: Array<Uint8Array> = []
   for (const rev of parents.slice(0, maxParentsRead)) {
-    const { manifest } = yield* findManifest(reader, graph.nodes[rev]!)
+    const { manifest } = yield* findManifest(reader, graph.node(rev))
     manifests.delete(manifest)
     if (manifest !== nullNode) inherited.push((yield* readRoot(reader, manifest)).text)
   }

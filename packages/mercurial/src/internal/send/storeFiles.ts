@@ -34,7 +34,7 @@ const measure = Effect.fnUntraced(function* (layout: RepositoryLayout, graph: Gr
   const { log, keys } = yield* openNamed(layout, name)
   const [{ inline }, entries] = [yield* log.info(), yield* entriesOf(log)]
   const isOffered = ({ rev, node, link }: Entry): boolean =>
-    name === changelogName ? node === graph.nodes[rev] : link < graph.length
+    name === changelogName ? rev < graph.length && node === graph.node(rev) : link < graph.length
   const count = entries.findLastIndex(isOffered) + 1
   if (name === changelogName && count < graph.length) return yield* new StaleSnapshot({ key: log.key })
   const data = count > 0 ? entries[count - 1]!.offset + entries[count - 1]!.chunkLength : 0

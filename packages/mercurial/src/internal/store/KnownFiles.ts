@@ -20,7 +20,7 @@ export class KnownFiles {
     )
   }
 
-  lastSeen(store: ByteStoreService, key: string): PlainFile | undefined {
+  private lastSeen(store: ByteStoreService, key: string): PlainFile | undefined {
     return this.filesIn(store).get(key)
   }
 

@@ -33,7 +33,7 @@ export const addToFncache = Effect.fnUntraced(function* (
   parsed.set(after, fncache)
 })
 
-export const phaseRootsKey = (layout: RepositoryLayout): string => layout.folder + phaseRootsFile
+const phaseRootsKey = (layout: RepositoryLayout): string => layout.folder + phaseRootsFile
 
 export const changeRoots = Effect.fnUntraced(function* (
   { layout, files }: WriterHandles,

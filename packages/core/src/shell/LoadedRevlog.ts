@@ -1,0 +1,152 @@
+import * as Effect from "effect/Effect"
+import type { ByteStoreService } from "../ByteStore.js"
+import type { Entry } from "../Entry.js"
+import type { ExternalTexts } from "../ExternalTexts.js"
+import { fromHex } from "../kernel/bytes/bytes.js"
+import { isInline } from "../kernel/format/header.js"
+import { commonAncestors } from "../kernel/graph/graph.js"
+import { Lack } from "../kernel/read/Lack.js"
+import { graphOf, lookUp } from "../kernel/read/lookup.js"
+import { TextReader } from "../kernel/read/TextReader.js"
+import { ownedText } from "../kernel/read/texts.js"
+import type { View } from "../kernel/view/View.js"
+import { addDelta } from "../kernel/write/addDelta.js"
+import { Draft } from "../kernel/write/Draft.js"
+import { requireWritable } from "../kernel/write/requireWritable.js"
+import type { Node } from "../Node.js"
+import type { CorruptRevlog, OpenError } from "../RevlogError.js"
+import type { CommitError } from "../StoreError.js"
+import type { AddOptions, NewDelta } from "./api.js"
+import { Suspension } from "./batches.js"
+import { addToDraft } from "./changes/drafting.js"
+import { errorOf } from "./errors.js"
+import { Fetcher } from "./Fetcher.js"
+import { load, type Loaded } from "./load.js"
+import { entryAt } from "./queries.js"
+import { commitEdits } from "./storeCalls.js"
+import { supply } from "./withReader.js"
+
+const noRevs = new Map<never, never>()
+
+/**
+ * A revlog without a docket, for work on many at once by one fiber. It has no scope, turn or retry, and its methods are
+ * plain functions. Call those that read or add within `runPlain` or `mapPlain`.
+ */
+export class LoadedRevlog {
+  fetcher: Fetcher
+  private draft: Draft | undefined
+  /** Those of the calls that were suspended, which hold what has been fetched for them. */
+  private readonly readers = new Map<string, TextReader>()
+  private largestText = 0
+
+  constructor(
+    private readonly store: ByteStoreService,
+    private loaded: Loaded,
+    readonly externalTexts: typeof ExternalTexts.Service | undefined
+  ) {
+    this.fetcher = new Fetcher(store, loaded)
+  }
+
+  /** With the revisions that have been added since the last commit. */
+  get view(): View {
+    return (this.draft ?? this.loaded).view
+  }
+
+  get key(): string {
+    return this.view.settings.key
+  }
+
+  get length(): number {
+    return this.view.extent.revisions
+  }
+
+  get isInline(): boolean {
+    return isInline(this.view.container.header)
+  }
+
+  get damage(): CorruptRevlog | undefined {
+    return this.view.damage && errorOf(this.view.damage)
+  }
+
+  /** About the most memory that it holds. */
+  get weight(): number {
+    const { length, largestText, view } = this
+    return view.held.length + 256 * length + largestText + Math.min(view.settings.cacheSize, length * largestText)
+  }
+
+  entry(rev: number): Entry {
+    return entryAt(this.view, lookUp(this.view, rev))
+  }
+
+  find(node: Node): Entry | undefined {
+    const rev = this.view.index.nodes.revOf(fromHex(node), this.length)
+    return rev < 0 ? undefined : entryAt(this.view, rev)
+  }
+
+  commonAncestors(a: number, b: number): Array<number> {
+    return commonAncestors(graphOf(this.view), a, b)
+  }
+
+  read(rev: number, isRaw = false): Uint8Array {
+    const text = this.withReader(`read ${rev}`, (reader) => ownedText(reader, rev, isRaw))
+    this.largestText = Math.max(this.largestText, text.length)
+    return text
+  }
+
+  /** `node` only tells this call from others. The entry has the node that the text really has. */
+  add(node: Node, text: Uint8Array, options: AddOptions): Entry {
+    const draft = this.beginDraft()
+    this.largestText = Math.max(this.largestText, text.length)
+    return this.withReader(`add ${node}`, (reader) => addToDraft(draft, reader, text, options))
+  }
+
+  addDelta(delta: NewDelta): Entry {
+    const draft = this.beginDraft()
+    const entry = this.entry(this.withReader(`add ${delta.node}`, (reader) => addDelta(draft, reader, delta, noRevs)))
+    this.largestText = Math.max(this.largestText, entry.size)
+    return entry
+  }
+
+  /** Stores what has been added. After a failure, refresh it. */
+  commit(): Effect.Effect<void, CommitError> {
+    return Effect.suspend(() => {
+      if (!this.draft || this.draft.isEmpty) return Effect.void
+      const { edits, next } = this.draft.step()
+      return Effect.map(commitEdits(this.store, this.loaded.snapshot, edits), ({ snapshot }) =>
+        this.moveTo({ view: next, snapshot })
+      )
+    })
+  }
+
+  /** Drops what has been added and not stored. */
+  refresh(): Effect.Effect<void, OpenError> {
+    return Effect.suspend(() => {
+      this.draft?.discard()
+      this.draft = undefined
+      return Effect.map(load(this.store, this.view.settings, this.loaded), (loaded) => this.moveTo(loaded))
+    })
+  }
+
+  private moveTo(loaded: Loaded): void {
+    this.draft = undefined
+    this.loaded = loaded
+    this.fetcher = this.fetcher.follow(loaded)
+  }
+
+  private beginDraft(): Draft {
+    if (!this.draft) this.withReader("begin", requireWritable)
+    return (this.draft ??= new Draft(this.loaded.view))
+  }
+
+  private withReader<A>(call: string, work: (reader: TextReader) => A): A {
+    const known = this.readers.get(call)
+    const reader = known?.view === this.view ? known : new TextReader(this.view)
+    try {
+      return work(reader)
+    } catch (thrown) {
+      if (!(thrown instanceof Lack)) throw thrown
+      this.readers.set(call, reader)
+      throw new Suspension(supply(this, reader, thrown.need), () => this.readers.delete(call))
+    }
+  }
+}
