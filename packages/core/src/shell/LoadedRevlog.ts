@@ -30,7 +30,7 @@ const noRevs = new Map<never, never>()
 
 /**
  * A revlog without a docket, for work on many at once by one fiber. It has no scope, turn or retry, and its methods are
- * plain functions. Call those that read or add within `runPlain` or `mapPlain`.
+ * plain functions. Call those that read or add within `mapPlain`.
  */
 export class LoadedRevlog {
   fetcher: Fetcher

@@ -3,7 +3,7 @@ import { defaultEngines } from "#platform"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { ByteStore } from "../ByteStore.js"
+import { ByteStore, type ByteStoreService } from "../ByteStore.js"
 import { Engines } from "../Engines.js"
 import { ExternalTexts } from "../ExternalTexts.js"
 import { makeSettings, type Settings } from "../kernel/view/Settings.js"
@@ -15,36 +15,38 @@ import { HandleState, requireExisting } from "./HandleState.js"
 import { load, type Loaded } from "./load.js"
 import type { LoadedRevlog } from "./LoadedRevlog.js"
 
-type Services = Context.Context<ByteStore>
-
-const loadIn = (context: Services, key: string, options: OpenOptions): Effect.Effect<Loaded, OpenError> => {
+const loadWith = (
+  context: Context.Context<never>,
+  store: ByteStoreService,
+  key: string,
+  options: OpenOptions
+): Effect.Effect<Loaded, OpenError> => {
   const engines = Option.getOrUndefined(Context.getOption(context, Engines)) ?? defaultEngines
   return settle<Settings, OpenError>(() => makeSettings(key, options, { engines, objectionTo })).pipe(
-    Effect.flatMap((settings) => load(Context.get(context, ByteStore), settings)),
+    Effect.flatMap((settings) => load(store, settings)),
     Effect.flatMap(requireExisting)
   )
 }
 
-const externalTextsIn = (context: Services) => Option.getOrUndefined(Context.getOption(context, ExternalTexts))
-
 export const openState = (
-  context: Services,
+  context: Context.Context<ByteStore>,
   key: string,
   options: OpenOptions
-): Effect.Effect<HandleState, OpenError> =>
-  Effect.map(
-    loadIn(context, key, options),
-    (loaded) => new HandleState(Context.get(context, ByteStore), externalTextsIn(context), loaded)
-  )
+): Effect.Effect<HandleState, OpenError> => {
+  const store = Context.get(context, ByteStore)
+  const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
+  return Effect.map(loadWith(context, store, key, options), (loaded) => new HandleState(store, externalTexts, loaded))
+}
 
 export const loadRevlog = (
-  context: Services,
+  store: ByteStoreService,
   key: string,
-  options: OpenOptions
+  options: OpenOptions,
+  externalTexts: typeof ExternalTexts.Service | undefined
 ): Effect.Effect<LoadedRevlog, OpenError | EngineUnavailable> =>
   withAdding(({ LoadedRevlog }) =>
-    Effect.map(
-      loadIn(context, key, options),
-      (loaded) => new LoadedRevlog(Context.get(context, ByteStore), loaded, externalTextsIn(context))
+    Effect.context<never>().pipe(
+      Effect.flatMap((context) => loadWith(context, store, key, options)),
+      Effect.map((loaded) => new LoadedRevlog(store, loaded, externalTexts))
     )
   )

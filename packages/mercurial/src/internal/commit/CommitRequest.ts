@@ -8,7 +8,7 @@ import type { FileChange, NewChangeset } from "../api.js"
 import { type ByteString, byteStringOf, printable, toBytes, toByteString, toUnicode } from "../format/ByteString.js"
 import type { ManifestLine } from "../format/manifest.js"
 import { pathFlaw } from "../format/paths.js"
-import type { Reading } from "../history/Reader.js"
+import type { PlainError } from "../write/plainWork.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 
 export type FileKind = Exclude<ManifestLine["kind"], "tree">
@@ -20,7 +20,7 @@ export interface SpooledContent {
   readonly node: Node
   /** `undefined` if it is a parent's revision. */
   readonly parents: readonly [Node, Node] | undefined
-  readonly read: Reading<Uint8Array>
+  readonly read: Effect.Effect<Uint8Array, PlainError>
 }
 
 /** A content as the caller gave it. */
@@ -81,7 +81,7 @@ const refusing = <A>(check: () => A): Result.Result<A, Refusal> => {
   }
 }
 
-export const bytesIn = ({ content }: Pick<FileEdit, "content">): Reading<Uint8Array> =>
+export const bytesIn = ({ content }: Pick<FileEdit, "content">): Effect.Effect<Uint8Array, PlainError> =>
   content instanceof Uint8Array ? Effect.succeed(content) : content.read
 
 const utf8 = new TextEncoder()

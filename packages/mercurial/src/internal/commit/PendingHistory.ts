@@ -1,5 +1,6 @@
 import * as Result from "#effect/Result"
-import { Delta, type Node, nullNode } from "@revlog/core"
+import { Delta, type Node, nullNode, type WriteError } from "@revlog/core"
+import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { LoggedChangeset } from "../api.js"
 import type { ByteString } from "../format/ByteString.js"
@@ -9,10 +10,9 @@ import { Phase } from "../format/phases.js"
 import { branchOf, branchTip, defaultBranch } from "../history/branches.js"
 import { findManifest, readChangeset } from "../history/changesets.js"
 import { readRoot } from "../history/manifests.js"
-import { parseOrCorrupt, type Reader, type Reading } from "../history/Reader.js"
+import { parseOrThrow, type Reader, type Reading } from "../history/Reader.js"
 import type { Visibility } from "../history/Visibility.js"
-import type { Opened } from "../layout/revlogs.js"
-import type { WriterHandles } from "../write/Writer.js"
+import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 
 /** A revision that is yet to be stored. */
 export interface NewRevision {
@@ -23,9 +23,9 @@ export interface NewRevision {
   readonly text: Uint8Array | undefined
 }
 
-/** Where pending history finds the revisions that are stored. */
-export type Sources = Pick<WriterHandles, "layout" | "reader" | "filelogs"> & {
-  readonly changelog: Pick<Opened, "log">
+/** Loads filelogs with the revisions that are stored. */
+export interface Filelogs {
+  readonly load: (names: ReadonlyArray<RevlogName>) => Effect.Effect<Array<LoadedRevlog>, WriteError>
 }
 
 /** A changeset with its files, or the null changeset. */
@@ -34,7 +34,8 @@ export interface Tree {
   readonly node: Node
   readonly manifest: Node
   readonly text: Uint8Array
-  readonly lineOf: (path: ByteString) => Reading<ManifestLine | undefined>
+  /** Throws if the manifest is damaged. */
+  readonly lineOf: (path: ByteString) => ManifestLine | undefined
 }
 
 /** All that one changeset adds. */
@@ -56,12 +57,13 @@ export class PendingHistory {
   private lastManifest: { readonly node: Node; readonly text: Uint8Array } | undefined
 
   constructor(
-    readonly handles: Sources,
+    readonly reader: Reader,
+    readonly filelogs: Filelogs,
     readonly visibility: Visibility
   ) {}
 
-  get reader(): Reader {
-    return this.handles.reader
+  get layout(): RepositoryLayout {
+    return this.reader.layout
   }
 
   get nextRev(): number {
@@ -87,8 +89,7 @@ export class PendingHistory {
     const known = node === nullNode ? { rev: -1, manifest: nullNode } : this.changesets.get(node)
     return Effect.flatMap(known ? Effect.succeed(known) : findManifest(this.reader, node), ({ rev, manifest }) =>
       Effect.map(this.manifestText(manifest), (text) => {
-        const lineOf = (path: ByteString) =>
-          parseOrCorrupt(this.handles.layout, manifestName, manifest, findLine(text, path))
+        const lineOf = (path: ByteString) => parseOrThrow(this.layout, manifestName, manifest, findLine(text, path))
         return { rev, node, manifest, text, lineOf }
       })
     )

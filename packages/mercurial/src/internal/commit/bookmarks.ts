@@ -26,7 +26,7 @@ export const moveBookmark = Effect.fnUntraced(function* (
   const move = Effect.fnUntraced(function* (handles: WriterHandles) {
     const visibility = yield* handles.reader.visibility
     // It may have been stripped.
-    if (node) yield* handles.changelog.log.entry(node)
+    if (node) yield* handles.changelog.entry(node)
     // Old repositories have bookmarks that could not be made today, and they can be moved.
     if (node && !parseNames(linesOf(visibility.refs.bookmarks)).has(name)) {
       const flaw = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name)

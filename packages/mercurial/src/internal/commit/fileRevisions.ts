@@ -1,129 +1,140 @@
 /** Which revision a file gets, as in Mercurial's commits without a working copy. */
-import { LimitExceeded, type Node, NodeCollision, nodeOf, nullNode, RevisionFlags, type Revlog } from "@revlog/core"
+import {
+  type Entry,
+  LimitExceeded,
+  type Node,
+  NodeCollision,
+  nodeOf,
+  nullNode,
+  RevisionFlags,
+  type WriteError
+} from "@revlog/core"
+import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { type IncompatibleWrite, InvalidChange, type ReadRepositoryError } from "../../RepositoryError.js"
+import { InvalidChange } from "../../RepositoryError.js"
 import { areSame, type ByteString, printable } from "../format/ByteString.js"
 import { mayBeCopy } from "../format/copyRecord.js"
 import { joinHeader, type MetadataHeader, splitHeader } from "../format/fileText.js"
 import { filelogName, type RevlogName } from "../format/names.js"
-import { entryReferenced, parseOrCorrupt } from "../history/Reader.js"
+import { corrupt, parseOrThrow } from "../history/Reader.js"
 import { maxTextSizeOf } from "../layout/RepositoryLayout.js"
-import { bytesIn, type FileEdit } from "./CommitRequest.js"
+import { forEachPlain, type PlainError } from "../write/plainWork.js"
 import type { NewRevision, PendingHistory, Tree } from "./PendingHistory.js"
 
-export type Building<A> = Effect.Effect<A, ReadRepositoryError | IncompatibleWrite | InvalidChange | NodeCollision>
+/** The revisions of one path: those that are stored, and those of the pending changesets. */
+export interface Filelog {
+  readonly pending: PendingHistory
+  readonly path: ByteString
+  readonly name: RevlogName
+  readonly revlog: LoadedRevlog
+}
+
+/** A file's node, and its revision unless it is a parent's. */
+export interface Revised {
+  readonly node: Node
+  readonly revision?: NewRevision
+}
 
 const noHeader: MetadataHeader = new Map()
 
-export const contentOf = Effect.fnUntraced(function* (
+export const loadFilelogs = (
+  pending: PendingHistory,
+  paths: ReadonlyArray<ByteString>
+): Effect.Effect<Array<Filelog>, WriteError> => {
+  const names = paths.map((path) => filelogName(path, pending.layout.encoding))
+  return Effect.map(pending.filelogs.load(names), (revlogs) =>
+    revlogs.map((revlog, at) => ({ pending, path: paths[at]!, name: names[at]!, revlog }))
+  )
+}
+
+const entryOf = ({ pending, name, revlog }: Filelog, node: Node): Entry => {
+  const entry = revlog.find(node)
+  if (entry) return entry
+  throw (
+    revlog.damage ?? corrupt(pending.layout, name, revlog.length > 0 ? `it lacks revision ${node}` : "it is missing")
+  )
+}
+
+const contentOf = (filelog: Filelog, node: Node): Uint8Array => {
+  const { pending, name, revlog } = filelog
+  const text = pending.revision(name, node)?.text ?? revlog.read(entryOf(filelog, node).rev)
+  return parseOrThrow(pending.layout, name, node, splitHeader(text)).content
+}
+
+/** Those of some revisions of one path. */
+export const readContents = (
   pending: PendingHistory,
   path: ByteString,
-  node: Node
-): Effect.fn.Return<Uint8Array, ReadRepositoryError> {
-  const { layout, filelogs } = pending.handles
-  const name = filelogName(path, layout.encoding)
-  let text = pending.revision(name, node)?.text
-  if (!text) {
-    const { log } = yield* filelogs.open(name)
-    text = yield* log.read((yield* entryReferenced(layout, name, log, node)).rev)
-    filelogs.weigh(name, yield* log.length, text.length)
-  }
-  return (yield* parseOrCorrupt(layout, name, node, splitHeader(text))).content
-})
+  nodes: ReadonlyArray<Node>
+): Effect.Effect<Array<Uint8Array>, PlainError> =>
+  Effect.flatMap(loadFilelogs(pending, [path]), ([filelog]) => forEachPlain(nodes, (node) => contentOf(filelog!, node)))
 
-/** Whether a revlog has a node already. Nothing is stored for such a one, so its text must be the same. */
-export const isStored = Effect.fnUntraced(function* (
-  log: Revlog.Revlog,
-  node: Node,
-  text: Uint8Array
-): Effect.fn.Return<boolean, ReadRepositoryError | NodeCollision> {
-  if (!(yield* Effect.isSuccess(log.entry(node)))) return false
-  if (areSame(yield* log.read(node), text)) return true
-  return yield* new NodeCollision({ key: log.key, rev: (yield* log.entry(node)).rev, node })
-})
+const requireUncensored = ({ pending, path }: Filelog, { flags }: Entry): void => {
+  if (!(flags & RevisionFlags.censored)) return
+  const detail = `this very content of "${printable(path)}" was censored, so it could not be read back; change it or leave it out`
+  throw new InvalidChange({ repository: pending.layout.repository, field: "files", detail })
+}
 
 /** It reads the stored text only if that may be the same. A censored one is known by its hash. */
-const hasContent = Effect.fnUntraced(function* (
-  pending: PendingHistory,
-  [path, name, log]: readonly [ByteString, RevlogName, Revlog.Revlog],
-  node: Node,
-  content: Uint8Array
-) {
-  if (!pending.revision(name, node)) {
-    const entry = yield* entryReferenced(pending.handles.layout, name, log, node)
-    const text = joinHeader(noHeader, content)
-    const parent = (rev: number) => (rev < 0 ? Effect.succeed(nullNode) : Effect.map(log.entry(rev), (it) => it.node))
+const hasContent = (filelog: Filelog, node: Node, content: Uint8Array): boolean => {
+  if (!filelog.pending.revision(filelog.name, node)) {
+    const [entry, text] = [entryOf(filelog, node), joinHeader(noHeader, content)]
+    const parent = (rev: number): Node => (rev < 0 ? nullNode : filelog.revlog.entry(rev).node)
     const isStandIn = (entry.flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
     const mayBeText = isStandIn || entry.size < 0 || entry.size === text.length
-    const hasHash = mayBeText && nodeOf(text, yield* parent(entry.p1), yield* parent(entry.p2)) === node
+    const hasHash = mayBeText && nodeOf(text, parent(entry.p1), parent(entry.p2)) === node
     const mayHoldContent = isStandIn || entry.size < 0 || entry.size > content.length
     // An LFS blob is often left on its server, and the file is no less readable for being committed unchanged.
     if (hasHash && entry.flags & RevisionFlags.external) return true
     if (!hasHash && (!mayBeCopy(entry) || !mayHoldContent || entry.flags & RevisionFlags.censored)) return false
+    requireUncensored(filelog, entry)
   }
-  return areSame(yield* contentOf(pending, path, node), content)
-})
-
-const wasCensored = ({ handles }: PendingHistory, path: ByteString): InvalidChange =>
-  new InvalidChange({
-    repository: handles.layout.repository,
-    field: "files",
-    detail: `this very content of "${printable(path)}" was censored, so it could not be read back; change it or leave it out`
-  })
+  return areSame(contentOf(filelog, node), content)
+}
 
 /** The nodes that a file, and the source of a copy, have in each parent. They decide which revision it gets. */
-export const basisOf = Effect.fnUntraced(function* (
+export const basisOf = (
   parents: readonly [Tree, Tree],
   path: ByteString,
   copiedFrom: ByteString | undefined
-): Effect.fn.Return<Array<Node>, ReadRepositoryError> {
-  const nodes: Array<Node> = []
-  for (const it of copiedFrom === undefined ? [path] : [path, copiedFrom])
-    for (const tree of parents) nodes.push((yield* tree.lineOf(it))?.node ?? nullNode)
-  return nodes
-})
+): Array<Node> =>
+  (copiedFrom === undefined ? [path] : [path, copiedFrom]).flatMap((it) =>
+    parents.map((tree) => tree.lineOf(it)?.node ?? nullNode)
+  )
 
-/** A file's node, and its revision unless it is a parent's. */
-export const reviseFile: (
-  pending: PendingHistory,
+const lineageOf = (
+  filelog: Filelog,
   parents: readonly [Tree, Tree],
-  path: ByteString,
-  edit: Omit<FileEdit, "kind">
-) => Building<{ readonly node: Node; readonly revision?: NewRevision }> = Effect.fnUntraced(
-  function* (pending: PendingHistory, parents: readonly [Tree, Tree], path: ByteString, edit: Omit<FileEdit, "kind">) {
-    const [{ layout, filelogs }, { copiedFrom }] = [pending.handles, edit]
-    const basis = yield* basisOf(parents, path, copiedFrom)
-    if (!(edit.content instanceof Uint8Array) && edit.content.basis === basis.join()) {
-      const { node, parents: [p1, p2] = [] } = edit.content
-      return p1 && p2 ? { node, revision: { node, p1, p2, text: undefined } } : { node }
-    }
-    const name = filelogName(path, layout.encoding)
-    const [content, { log }] = [yield* bytesIn(edit), yield* filelogs.open(name)]
-    let [p1, p2] = basis as [Node, Node]
-    let header = noHeader
+  copiedFrom: ByteString | undefined
+): [p1: Node, p2: Node, MetadataHeader] => {
+  const [p1, p2, inFirst, inSecond] = basisOf(parents, filelog.path, copiedFrom) as [Node, Node, Node, Node]
+  if (copiedFrom !== undefined) {
+    const isFromSecond = inSecond !== nullNode && (p2 === nullNode || inFirst === nullNode)
+    const header = new Map(Object.entries({ copy: copiedFrom, copyrev: isFromSecond ? inSecond : inFirst }))
+    return [nullNode, isFromSecond ? p1 : p2, header]
+  }
+  if (p1 === nullNode || p1 === p2) return [p2, nullNode, noHeader]
+  if (p2 === nullNode) return [p1, p2, noHeader]
+  const [a, b] = [entryOf(filelog, p1).rev, entryOf(filelog, p2).rev]
+  const bases = filelog.revlog.commonAncestors(a, b)
+  return bases.includes(a) || bases.includes(b) ? [bases.includes(a) ? p2 : p1, nullNode, noHeader] : [p1, p2, noHeader]
+}
 
-    if (copiedFrom !== undefined) {
-      const [inFirst, inSecond] = basis.slice(2) as [Node, Node]
-      const isFromSecond = inSecond !== nullNode && (p2 === nullNode || inFirst === nullNode)
-      header = new Map(Object.entries({ copy: copiedFrom, copyrev: isFromSecond ? inSecond : inFirst }))
-      ;[p1, p2] = [nullNode, isFromSecond ? p1 : p2]
-    } else if (p1 === nullNode || p1 === p2) {
-      ;[p1, p2] = [p2, nullNode]
-    } else if (p2 !== nullNode) {
-      const [a, b] = [yield* entryReferenced(layout, name, log, p1), yield* entryReferenced(layout, name, log, p2)]
-      const bases = yield* log.commonAncestors(a.rev, b.rev)
-      if (bases.includes(a.rev) || bases.includes(b.rev)) [p1, p2] = [bases.includes(a.rev) ? p2 : p1, nullNode]
-    }
-
-    const mayReuse = header === noHeader && p1 !== nullNode && p2 === nullNode
-    if (mayReuse && (yield* hasContent(pending, [path, name, log], p1, content))) return { node: p1 }
-    const [text, max] = [joinHeader(header, content), maxTextSizeOf(layout)]
-    if (text.length > max)
-      return yield* new LimitExceeded({ key: log.key, limit: "maxTextSize", size: text.length, max })
-    const node = nodeOf(text, p1, p2)
-    yield* isStored(log, node, text)
-    return { node, revision: { node, p1, p2, text } }
-  },
-  (revised, pending, _, path) =>
-    Effect.catchTag(revised, "CensoredRevision", () => Effect.fail(wasCensored(pending, path)))
-)
+export const reviseFile = (
+  filelog: Filelog,
+  parents: readonly [Tree, Tree],
+  content: Uint8Array,
+  copiedFrom: ByteString | undefined
+): Revised => {
+  const [p1, p2, header] = lineageOf(filelog, parents, copiedFrom)
+  if (header === noHeader && p1 !== nullNode && p2 === nullNode && hasContent(filelog, p1, content)) return { node: p1 }
+  const [{ revlog }, text, max] = [filelog, joinHeader(header, content), maxTextSizeOf(filelog.pending.layout)]
+  if (text.length > max) throw new LimitExceeded({ key: revlog.key, limit: "maxTextSize", size: text.length, max })
+  const node = nodeOf(text, p1, p2)
+  // Nothing is stored for a node that is there already, so its text must be the same.
+  const known = revlog.find(node)
+  if (known) requireUncensored(filelog, known)
+  if (known && !areSame(revlog.read(known.rev), text))
+    throw new NodeCollision({ key: revlog.key, rev: known.rev, node })
+  return { node, revision: { node, p1, p2, text } }
+}

@@ -31,7 +31,7 @@ const startOfNewBranch = Effect.fnUntraced(function* (pending: PendingHistory) {
   const start = (yield* pending.headOf(defaultBranch)) ?? [...pending.changesets.keys()].at(-1)
   if (start) return start
   const tip = yield* tipOf(pending.visibility)
-  return tip < 0 ? nullNode : (yield* pending.handles.changelog.log.entry(tip)).node
+  return tip < 0 ? nullNode : pending.visibility.graph.node(tip)
 })
 
 export const positionOf = Effect.fnUntraced(function* (
@@ -48,7 +48,7 @@ export const positionOf = Effect.fnUntraced(function* (
   const flaw = named === undefined ? undefined : newBranchFlaw(pending, named)
   // Old histories have such branches, and they can be carried on.
   if (flaw !== undefined && !(yield* pending.headOf(branch)))
-    return yield* new InvalidChange({ repository: pending.handles.layout.repository, field: "branch", detail: flaw })
+    return yield* new InvalidChange({ repository: pending.layout.repository, field: "branch", detail: flaw })
   const parent = given
     ? (first?.now ?? nullNode)
     : ((yield* pending.headOf(branch)) ?? basedOn ?? (yield* startOfNewBranch(pending)))

@@ -1,21 +1,22 @@
 /** Makes edits that were made to one changeset fit another, as a merge of the two would. */
 import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { EditConflict, type ReadRepositoryError } from "../../RepositoryError.js"
+import { EditConflict } from "../../RepositoryError.js"
 import { areSame, type ByteString, printable, toBytes } from "../format/ByteString.js"
 import { isSameLine, type ManifestLine, parseLines } from "../format/manifest.js"
 import { manifestName } from "../format/names.js"
-import { parseOrCorrupt, type Reading } from "../history/Reader.js"
+import { parseOrCorrupt } from "../history/Reader.js"
 import { mergeLines } from "../merge/mergeLines.js"
+import { forEachPlain, type PlainError } from "../write/plainWork.js"
 import { bytesIn, type FileEdit, type FileEdits, type FileKind } from "./CommitRequest.js"
-import { contentOf } from "./fileRevisions.js"
+import { readContents } from "./fileRevisions.js"
 import type { PendingHistory, Tree } from "./PendingHistory.js"
 
 type Conflicting = EditConflict["files"][number]
 
 type LoadedEdit = FileEdit<FileKind, Uint8Array>
 
-const loaded = (edit: FileEdit | undefined): Reading<LoadedEdit | undefined> =>
+const loaded = (edit: FileEdit | undefined): Effect.Effect<LoadedEdit | undefined, PlainError> =>
   edit ? Effect.map(bytesIn(edit), (content) => ({ ...edit, content })) : Effect.succeed(undefined)
 
 interface Version {
@@ -56,12 +57,21 @@ const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
   }
 })
 
-type Rebasing<A> = Effect.fn.Return<A, ReadRepositoryError | EditConflict>
+type Rebasing<A> = Effect.fn.Return<A, PlainError | EditConflict>
 
-const versionOf = (pending: PendingHistory, line: ManifestLine | undefined): Reading<Version | undefined> =>
-  line
-    ? Effect.map(contentOf(pending, line.path, line.node), (content) => ({ content, kind: line.kind }))
-    : Effect.succeed(undefined)
+/** A file as each of some trees has it. */
+const versionsOf = Effect.fnUntraced(function* (
+  pending: PendingHistory,
+  path: ByteString,
+  ...trees: ReadonlyArray<Tree>
+) {
+  const lines = yield* forEachPlain(trees, (tree) => tree.lineOf(path))
+  const nodes = lines.flatMap((line) => line?.node ?? [])
+  const contents = yield* readContents(pending, path, nodes)
+  return lines.map(
+    (line): Version | undefined => line && { content: contents[nodes.indexOf(line.node)]!, kind: line.kind }
+  )
+})
 
 /** `onto` has what others have made of `from`, and `head` is the first parent. */
 export const editConflict = Effect.fnUntraced(function* (
@@ -72,10 +82,7 @@ export const editConflict = Effect.fnUntraced(function* (
 ): Rebasing<never> {
   const files: Array<Conflicting> = []
   for (const [path, reason] of reasons) {
-    const [base, theirs] = [
-      yield* versionOf(pending, yield* from.lineOf(path)),
-      yield* versionOf(pending, yield* onto.lineOf(path))
-    ]
+    const [base, theirs] = yield* versionsOf(pending, path, from, onto)
     files.push({
       path: toBytes(path),
       reason,
@@ -85,7 +92,7 @@ export const editConflict = Effect.fnUntraced(function* (
     })
   }
   const paths = [...reasons.keys()].map(printable)
-  return yield* new EditConflict({ repository: pending.handles.layout.repository, paths, files, head: head.node })
+  return yield* new EditConflict({ repository: pending.layout.repository, paths, files, head: head.node })
 })
 
 /** Merges what has changed between `from` and `onto` into edits. `parents` are those of the new changeset. */
@@ -96,19 +103,18 @@ export const rebase = Effect.fnUntraced(function* (
   onto: Tree,
   [p1, p2]: readonly [Tree, Tree]
 ): Rebasing<FileEdits> {
-  const rebased = new Map<ByteString, FileEdit | undefined>()
-  const conflicts = new Map<ByteString, Conflicting["reason"]>()
-  for (const [path, ours] of edits) {
-    const [before, now] = [yield* from.lineOf(path), yield* onto.lineOf(path)]
-    const merged = isSameLine(before, now)
-      ? ours
-      : yield* runPausing(
-          mergeFile(yield* loaded(ours), yield* versionOf(pending, before), yield* versionOf(pending, now))
-        )
-    const source = ours?.copiedFrom
+  const [rebased, conflicts] = [new Map(edits), new Map<ByteString, Conflicting["reason"]>()]
+  const hasChanged = (path: ByteString): boolean => !isSameLine(from.lineOf(path), onto.lineOf(path))
+  const lacksSource = (path: ByteString): boolean => {
+    const source = edits.get(path)?.copiedFrom
+    return source !== undefined && !p1.lineOf(source) && !p2.lineOf(source)
+  }
+  const [changed, orphans] = yield* forEachPlain([hasChanged, lacksSource], (holds) => [...edits.keys()].filter(holds))
+  for (const path of orphans!) conflicts.set(path, "Removed")
+  for (const path of changed!) {
+    const [base, theirs] = yield* versionsOf(pending, path, from, onto)
+    const merged = yield* runPausing(mergeFile(yield* loaded(edits.get(path)), base, theirs))
     if (typeof merged === "string") conflicts.set(path, merged)
-    else if (source !== undefined && !(yield* p1.lineOf(source)) && !(yield* p2.lineOf(source)))
-      conflicts.set(path, "Removed")
     else rebased.set(path, merged)
   }
   return conflicts.size === 0 ? rebased : yield* editConflict(pending, conflicts, edits, [from, onto, p1])
@@ -124,14 +130,14 @@ export const withLaterChanges = Effect.fnUntraced(function* (
   const [p1, p2] = parents
   const linesOf = ({ manifest, text }: Tree) =>
     Effect.map(
-      parseOrCorrupt(pending.handles.layout, manifestName, manifest, parseLines(text)),
+      parseOrCorrupt(pending.layout, manifestName, manifest, parseLines(text)),
       (lines) => new Map(lines.map((it) => [it.path, it]))
     )
   const [before, now] = [yield* linesOf(seen), yield* linesOf(p2)]
   const ours = new Map(edits)
   for (const path of new Set([...before.keys(), ...now.keys()])) {
     if (ours.has(path) || isSameLine(before.get(path), now.get(path))) continue
-    const kept = yield* versionOf(pending, yield* p1.lineOf(path))
+    const [kept] = yield* versionsOf(pending, path, p1)
     ours.set(path, kept && { ...(kept as FileEdit), copiedFrom: undefined })
   }
   return yield* rebase(pending, ours, seen, p2, parents)

@@ -39,7 +39,7 @@ export interface Reader {
   readonly isLoaded: () => boolean
 }
 
-const corrupt = (layout: RepositoryLayout, name: RevlogName, detail: string): CorruptRepository =>
+export const corrupt = (layout: RepositoryLayout, name: RevlogName, detail: string): CorruptRepository =>
   new CorruptRepository({ repository: layout.repository, file: keyOf(layout, `${name}.i`), detail })
 
 /** Fails where a text of the revlog could not be parsed. */
@@ -49,6 +49,17 @@ export const parseOrCorrupt = <A>(
   rev: number | Node,
   parsed: Parsed<A>
 ): Reading<A> => fromResult(Result.mapError(parsed, (flaw) => corrupt(layout, name, `in revision ${rev}, ${flaw}`)))
+
+/** The same for plain functions. */
+export const parseOrThrow = <A>(
+  layout: RepositoryLayout,
+  name: RevlogName,
+  rev: number | Node,
+  parsed: Parsed<A>
+): A => {
+  if (Result.isFailure(parsed)) throw corrupt(layout, name, `in revision ${rev}, ${Result.failureOf(parsed)}`)
+  return Result.successOf(parsed)
+}
 
 /** Opens a revlog that history refers to. */
 export const openReferenced = (

@@ -1,5 +1,14 @@
 import { runCollect } from "#effect"
-import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
+import {
+  ByteStore,
+  type EngineUnavailable,
+  type Entry,
+  ExternalTexts,
+  InvalidKey,
+  type OpenError,
+  Revlog
+} from "@revlog/core"
+import { type LoadedRevlog, loadRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { lfsTexts } from "../../lfsTexts.js"
@@ -61,21 +70,37 @@ export const nameOfKey = (layout: RepositoryLayout, key: string): RevlogName | u
 export const externalTextsOf = (layout: RepositoryLayout): typeof ExternalTexts.Service =>
   lfsTexts(layout.store, { prefix: layout.folder + lfsFolder })
 
+// Spreading several objects into one is many times slower, and this runs for every filelog.
+const optionsOf = (
+  layout: RepositoryLayout,
+  { name, companionKey }: RevlogKeys,
+  options?: Revlog.OpenOptions
+): Revlog.OpenOptions =>
+  Object.assign(writeOptionsOf(layout.requirements, name), layout.limits, { companionKey, exactKey: true }, options)
+
 export const openKeys = (
   layout: RepositoryLayout,
-  { name, key, companionKey }: RevlogKeys,
+  keys: RevlogKeys,
   options?: Revlog.OpenOptions
 ): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> => {
-  // Spreading several objects into one is many times slower, and this runs for every filelog.
-  const all = Object.assign(
-    writeOptionsOf(layout.requirements, name),
-    layout.limits,
-    { companionKey, exactKey: true },
-    options
-  )
-  const opened = Effect.provideService(Revlog.open(key, all), ByteStore, layout.store)
+  const opened = Effect.provideService(Revlog.open(keys.key, optionsOf(layout, keys, options)), ByteStore, layout.store)
   return layout.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(layout)) : opened
 }
+
+/** For plain functions. A missing revlog is an empty one. */
+export const loadNamed = (
+  layout: RepositoryLayout,
+  name: RevlogName,
+  options?: Revlog.OpenOptions
+): Effect.Effect<LoadedRevlog, OpenError | EngineUnavailable> =>
+  Effect.flatMap(keysOf(layout, name), (keys) =>
+    loadRevlog(
+      layout.store,
+      keys.key,
+      optionsOf(layout, keys, { create: true, ...options }),
+      layout.readsBlobs ? externalTextsOf(layout) : undefined
+    )
+  )
 
 export const openRevlog = (
   layout: RepositoryLayout,
@@ -93,10 +118,6 @@ export const openNamed = (
   Effect.flatMap(keysOf(layout, name), (keys) =>
     Effect.map(openKeys(layout, keys, { create: true, ...options }), (log) => ({ log, keys }))
   )
-
-/** The names in the store of a v1 revlog's files, as the fncache has them. */
-export const filesOf = ({ log, keys }: Opened): Effect.Effect<Array<ByteString>> =>
-  Effect.map(log.info(), ({ files }) => files.map(({ file }) => keys.name + (file === keys.key ? ".i" : ".d")))
 
 export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>
   runCollect(log.entries(range))

@@ -35,9 +35,8 @@ export interface Plan extends CopyDiff {
 }
 
 /** How many revisions from the start history needs. A link that has rotted must not make one seem newer. */
-const neededOf = ({ references, changesets }: CheckedSource, { name, nodes, links }: Scanned): number => {
-  const firstUse = (node: Node): number =>
-    references.fileNodes.get(name)?.get(node) ?? references.manifestNodes.get(name)?.get(node)?.[0] ?? Infinity
+const neededOf = ({ texts, changesets }: CheckedSource, { name, nodes, links }: Scanned): number => {
+  const firstUse = (node: Node): number => texts.references.get(name)?.nodes.get(node) ?? Infinity
   return nodes.findLastIndex((node, rev) => links[rev]! < changesets || firstUse(node) < changesets) + 1
 }
 
@@ -52,7 +51,7 @@ const tasksOf = (diff: CopyDiff, checked: CheckedSource): Array<Task> => {
     const isLeftAlone =
       comparison === absent || (mayBeStray(diff, name, comparison) && (!force || comparison.entries.length === 0))
     if (length === 0 && isLeftAlone) return []
-    const blobs = [...(checked.references.blobs.get(name) ?? [])].flatMap(([rev, blob]) => (rev < length ? [blob] : []))
+    const blobs = [...(checked.texts.blobs.get(name) ?? [])].flatMap(([rev, blob]) => (rev < length ? [blob] : []))
     return [{ name, length, lastNode: scanned?.nodes[length - 1], blobs: [...new Set(blobs)], comparison }]
   })
 }

@@ -9,11 +9,11 @@ import { copyInText, type CopyRecord } from "../format/fileText.js"
 import { maxChangesetSize, maxPathLength } from "../format/limits.js"
 import { linesOfDelta } from "../format/manifestDelta.js"
 import { filelogName, type RevlogName } from "../format/names.js"
-import { holds } from "../format/sorted.js"
+import { References } from "../format/References.js"
 import type { Oddity } from "../transferApi.js"
 import { LimitCounter } from "./LimitCounter.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
-import { type LinkOrFlaw, newNodeTable, type NodeTable, type VerifiedRevision } from "./RevisionVerifier.js"
+import type { LinkOrFlaw, NodeTable, VerifiedRevision } from "./RevisionVerifier.js"
 
 /** A changeset that the repository lacked. */
 export interface NewChangeset {
@@ -23,13 +23,15 @@ export interface NewChangeset {
   readonly manifest: Node
 }
 
-export interface FileTable extends NodeTable {
+/** One revlog's share of a changegroup. Its references count changesets by their places. */
+export interface Part {
+  readonly references: References
+  readonly nodes: NodeTable
+}
+
+export interface FilePart extends Part {
   /** As it was first spelled. */
   readonly path: ByteString
-  /** The place of the first changeset that has each revision which is yet to come. */
-  readonly introducers: Map<Node, number>
-  /** The places of the changesets that list it, in ascending order. */
-  readonly listedBy: Array<number>
 }
 
 const maxOddities = 1000
@@ -42,18 +44,16 @@ const wrongLink = (link: Node): string => `links to ${link.slice(0, 12)}, which 
 export class Changegroup {
   /** In the order in which they came. A changeset's place is its index here. */
   readonly changesets: Array<NewChangeset> = []
-  readonly changelog = newNodeTable()
-  readonly manifest = newNodeTable()
+  readonly changelog: NodeTable = new Map()
+  readonly manifest: Part = { references: new References("manifest"), nodes: new Map() }
   /** Paths that differ only in spare slashes share a filelog. */
-  readonly files = new Map<RevlogName, FileTable>()
+  readonly files = new Map<RevlogName, FilePart>()
   readonly copies: Array<CopyRecord> = []
   readonly limits = new LimitCounter()
   readonly oddities = new Map<string, Oddity>()
   censored = 0
   private readonly places = new Map<Node, number>()
-  /** The place of the first changeset that has each manifest. */
-  private readonly introducers = new Map<Node, number>()
-  private readonly byPath = new Map<ByteString, FileTable>()
+  private readonly byPath = new Map<ByteString, FilePart>()
   /** Those of all paths so far, and whether one of them is the path of a file too. */
   private readonly folders = new Set<ByteString>()
   private hasClashes = false
@@ -71,10 +71,10 @@ export class Changegroup {
 
   /** The paths that share a filelog with one that was seen before. */
   get aliases(): Array<ByteString> {
-    return [...this.byPath].flatMap(([path, table]) => (path === table.path ? [] : [path]))
+    return [...this.byPath].flatMap(([path, part]) => (path === part.path ? [] : [path]))
   }
 
-  tableAt(path: ByteString): FileTable | undefined {
+  partAt(path: ByteString): FilePart | undefined {
     return this.byPath.get(path) ?? this.files.get(filelogName(path, this.encoding))
   }
 
@@ -92,15 +92,11 @@ export class Changegroup {
     if (files.some(({ length }) => length > maxPathLength))
       return ["Limit", `lists a path of more than ${maxPathLength} bytes`]
     const manifest = detached(given)
-    if (manifest !== nullNode && !this.manifest.nodes.has(manifest)) {
-      this.manifest.nodes.set(manifest, undefined)
-      this.introducers.set(manifest, place)
-    }
+    if (manifest !== nullNode) this.manifest.references.refer(manifest, place)
     this.limits.add("mentions of files", files.length)
     for (const path of files) {
       if (this.limits.excess) return this.pastLimit()
-      const { listedBy } = this.tableOf(path)
-      if (listedBy.at(-1) !== place) listedBy.push(place)
+      this.partOf(path).references.list(place)
     }
     // The same strings, where there are any already.
     const [first, second] = [p1, p2].map((it) => this.changesets[this.places.get(it) ?? -1]?.node ?? it)
@@ -110,28 +106,14 @@ export class Changegroup {
   }
 
   inspectManifest({ node, link, delta, baseText, text }: VerifiedRevision): LinkOrFlaw {
-    const [linked, introducer] = [this.places.get(link), this.introducers.get(node)]
-    const subject = `manifest ${node.slice(0, 12)}`
-    const place = linked !== undefined && this.changesets[linked]!.manifest === node ? linked : (introducer ?? linked)
-    if (
-      place === undefined ||
-      (introducer === undefined && !this.tolerates("Unreferenced", `${subject} belongs to no changeset`))
-    )
-      return ["Unreferenced", "belongs to no new changeset"]
-    if (place !== linked && !this.tolerates("Link", `${subject} ${wrongLink(link)}`, this.isChangeset(link)))
-      return ["Link", wrongLink(link)]
+    const place = this.placeOf(this.manifest.references, node, link, () => `manifest ${node.slice(0, 12)}`)
+    if (typeof place !== "number") return place
     const lines = linesOfDelta(baseText, delta, text)
     if (Result.isFailure(lines)) return ["Text", `cannot be read: ${Result.failureOf(lines)}`]
     for (const { path, node } of Result.successOf(lines)) {
       if (path.length > maxPathLength) return ["Limit", `has a path of more than ${maxPathLength} bytes`]
-      const { nodes, introducers } = this.tableOf(path)
-      const isFirst = !nodes.has(node)
-      if (isFirst) {
-        const own = detached(node)
-        nodes.set(own, undefined)
-        introducers.set(own, place)
-        this.limits.add("mentions of files")
-      }
+      const isFirst = this.partOf(path).references.refer(node, place)
+      if (isFirst) this.limits.add("mentions of files")
       if (this.limits.excess) return this.pastLimit()
       // Unless the repository is empty, there are paths that have not been seen here.
       const clash =
@@ -143,24 +125,10 @@ export class Changegroup {
   }
 
   inspectFile(path: ByteString, { node, link, text, isCensored }: VerifiedRevision): LinkOrFlaw {
-    const table = this.tableAt(path)
-    if (!table) return ["Unreferenced", "is in no new manifest"]
-    const [linked, introducer] = [this.places.get(link), table.introducers.get(node)]
-    const subject = (): string => `revision ${node.slice(0, 12)} of ${shown(path)}`
-    const isRight = linked !== undefined && holds(table.listedBy, linked)
-    const place = isRight ? linked : (introducer ?? linked)
-    if (
-      place === undefined ||
-      (introducer === undefined && !this.tolerates("Unreferenced", `${subject()} is in no manifest that came`))
-    )
-      return ["Unreferenced", "is in no new manifest"]
-    if (!isRight) {
-      const isHarmless = this.isChangeset(link) && (holds(table.listedBy, place) || !this.local.isFromOutside)
-      const detail =
-        place === linked ? `${subject()} is not listed by its changeset` : `${subject()} ${wrongLink(link)}`
-      if (!this.tolerates("Link", detail, isHarmless)) return ["Link", wrongLink(link)]
-    }
-    table.introducers.delete(node)
+    const part = this.partAt(path)
+    if (!part) return ["Unreferenced", "is in no new manifest"]
+    const place = this.placeOf(part.references, node, link, () => `revision ${node.slice(0, 12)} of ${shown(path)}`)
+    if (typeof place !== "number") return place
     const parsed = copyInText(text)
     if (Result.isFailure(parsed)) return ["Text", `cannot be read: ${Result.failureOf(parsed)}`]
     const copy = Result.successOf(parsed)
@@ -174,6 +142,22 @@ export class Changegroup {
     return place
   }
 
+  /** The changeset that a revision is to link to: the one that it names if that may be, and else the first that has it. */
+  private placeOf(references: References, node: Node, link: Node, subject: () => string): LinkOrFlaw {
+    const [linked, first, isFile] = [this.places.get(link), references.nodes.get(node), references.kind === "filelog"]
+    const isRight = linked !== undefined && references.mayLink(node, linked)
+    const place = isRight ? linked : (first ?? linked)
+    const [odd, refused] = isFile
+      ? ["is in no manifest that came", "is in no new manifest"]
+      : ["belongs to no changeset", "belongs to no new changeset"]
+    if (place === undefined || (first === undefined && !this.tolerates("Unreferenced", `${subject()} ${odd}`)))
+      return ["Unreferenced", refused]
+    if (isRight || (place === linked && !isFile)) return place
+    const isHarmless = this.isChangeset(link) && (references.mayLink(node, place) || !this.local.isFromOutside)
+    const detail = `${subject()} ${place === linked ? "is not listed by its changeset" : wrongLink(link)}`
+    return this.tolerates("Link", detail, isHarmless) ? place : ["Link", wrongLink(link)]
+  }
+
   private isChangeset(node: Node): boolean {
     const rev = this.local.visible.graph.revOf(node)
     return this.places.has(node) || (rev !== undefined && this.local.mayKnow(rev))
@@ -183,14 +167,14 @@ export class Changegroup {
     return ["Limit", `cannot be taken: ${this.limits.excess}`]
   }
 
-  private tableOf(path: ByteString): FileTable {
-    let table = this.byPath.get(path)
-    if (table) return table
+  private partOf(path: ByteString): FilePart {
+    let part = this.byPath.get(path)
+    if (part) return part
     const own = detached(path)
     const name = filelogName(own, this.encoding)
-    table = this.files.get(name) ?? { ...newNodeTable(), path: own, introducers: new Map(), listedBy: [] }
-    this.files.set(name, table)
-    this.byPath.set(own, table)
+    part = this.files.get(name) ?? { path: own, references: new References("filelog"), nodes: new Map() }
+    this.files.set(name, part)
+    this.byPath.set(own, part)
     // Up to the first that is known, whose own folders are too.
     for (let end = own.length; end > 0;) {
       this.limits.add("paths and folders")
@@ -202,7 +186,7 @@ export class Changegroup {
       this.hasClashes ||= this.byPath.has(folder)
     }
     this.hasClashes ||= this.folders.has(own)
-    return table
+    return part
   }
 
   private mayClash(path: ByteString): boolean {

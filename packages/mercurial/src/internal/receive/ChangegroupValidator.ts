@@ -11,17 +11,10 @@ import { pathFlaw } from "../format/paths.js"
 import { lastUsesIn, TextPool } from "../format/TextPool.js"
 import { hasFncache } from "../layout/fncache.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
-import { inWorkers } from "../store/loops.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
 import { Changegroup, shown } from "./Changegroup.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
-import {
-  type Checking,
-  type LinkOrFlaw,
-  newNodeTable,
-  RevisionVerifier,
-  type VerifiedRevision
-} from "./RevisionVerifier.js"
+import { type Checking, type LinkOrFlaw, RevisionVerifier, type VerifiedRevision } from "./RevisionVerifier.js"
 
 /** Then timers and sockets get their turn. */
 const bytesPerTurn = 2 ** 25
@@ -93,8 +86,8 @@ export class ChangegroupValidator {
       yield* this.turn.withPermits(1)(Effect.suspend(() => this.outcome))
       this.outcome = Effect.die(new Error("The intake is used after its body has ended."))
       this.current = undefined
-      for (const [node, staged] of changegroup.manifest.nodes)
-        if (!staged && !(yield* local.manifests).entryOf(node))
+      for (const [node] of changegroup.manifest.references.missingFrom(changegroup.manifest.nodes))
+        if (!(yield* local.manifests).entryOf(node))
           return yield* this.refuse("Missing", `it lacks manifest ${node.slice(0, 12)}`)
 
       for (const path of changegroup.aliases) yield* this.requireFitPath(path)
@@ -107,7 +100,13 @@ export class ChangegroupValidator {
           if (line && (nodes.delete(line.node), nodes.size === 0)) sought.delete(path)
         }
       }
-      yield* inWorkers([...sought], filesAtOnce, ([path, nodes]) => this.requireStored(path, nodes))
+      const paths = [...sought.keys()]
+      for (const [at, path] of paths.entries()) {
+        yield* this.requireFitPath(path)
+        if (!local.isEmpty)
+          yield* local.loadAhead(path, () => paths.slice(at, at + filesAtOnce).filter((it) => !pathFlaw(it)))
+        yield* this.requireStored(path, sought.get(path)!)
+      }
     })
   }
 
@@ -133,13 +132,13 @@ export class ChangegroupValidator {
         return new RevisionVerifier(
           context,
           manifestName,
-          changegroup.manifest,
+          changegroup.manifest.nodes,
           yield* local.manifests,
           "manifest",
           false
         )
-      if (!local.isEmpty && !local.hasOpened(path)) yield* local.openAhead(this.pathsFrom(path))
-      const [name, table] = [filelogName(path, this.layout.encoding), changegroup.tableAt(path) ?? newNodeTable()]
+      yield* local.loadAhead(path, () => this.pathsFrom(path))
+      const [name, table] = [filelogName(path, this.layout.encoding), changegroup.partAt(path)?.nodes ?? new Map()]
       return new RevisionVerifier(context, name, table, yield* local.file(path), `in ${shown(path)}, revision`, true)
     })
   }
@@ -147,7 +146,7 @@ export class ChangegroupValidator {
   /** Files come in sorted order, so these are likely to be next. */
   private pathsFrom(path: ByteString): Array<ByteString> {
     this.listed ??= [...this.changegroup.files.values()]
-      .flatMap(({ path, listedBy }) => (listedBy.length > 0 ? [path] : []))
+      .flatMap(({ path, references }) => (references.listedBy.length > 0 ? [path] : []))
       .sort()
     const at = this.listed.indexOf(path)
     return at < 0 ? [] : this.listed.slice(at, at + filesAtOnce).filter((it) => !pathFlaw(it))
@@ -176,18 +175,17 @@ export class ChangegroupValidator {
     const { changegroup } = this
     const sought = new Map<ByteString, Set<Node>>()
     const seek = (path: ByteString): Set<Node> => sought.get(path) ?? sought.set(path, new Set()).get(path)!
-    for (const { path, nodes, added } of changegroup.files.values()) {
-      if (added === 0) seek(path)
-      for (const [node, staged] of nodes) if (!staged) seek(path).add(node)
+    for (const { path, nodes, references } of changegroup.files.values()) {
+      if (nodes.size === 0) seek(path)
+      for (const [node] of references.missingFrom(nodes)) seek(path).add(node)
     }
     for (const { source, node } of changegroup.copies)
-      if (!changegroup.tableAt(source)?.nodes.get(node)) seek(source).add(node)
+      if (!changegroup.partAt(source)?.nodes.get(node)) seek(source).add(node)
     return sought
   }
 
   private requireStored(path: ByteString, nodes: ReadonlySet<Node>): Checking<void> {
     return genWith(this, function* () {
-      yield* this.requireFitPath(path)
       const { isEmpty, entryOf } = yield* this.local.file(path)
       const lacking = [...nodes].find((node) => !entryOf(node))
       if (lacking) return yield* this.refuse("Missing", `it lacks revision ${lacking.slice(0, 12)} of ${shown(path)}`)

@@ -1,15 +1,15 @@
 import { genWith } from "#effect"
 import * as Result from "#effect/Result"
-import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
+import { type Node, nullNode } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { ByteString } from "../format/ByteString.js"
 import { findLine, type ManifestLine } from "../format/manifest.js"
 import { filelogName, manifestName, type RevlogName } from "../format/names.js"
+import { isNode } from "../format/Parsed.js"
 import { findManifest } from "../history/changesets.js"
 import { readRoot } from "../history/manifests.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { isShared, type VisibleGraph } from "../history/Visibility.js"
-import { entriesOf } from "../layout/revlogs.js"
 import { once } from "../store/once.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 import type { Checking, KnownRevisions } from "./RevisionVerifier.js"
@@ -21,7 +21,6 @@ export class LocalRevisions {
   /** The changesets that have come again. */
   readonly repeated = new Set<number>()
   readonly manifests: Checking<KnownRevisions>
-  private readonly opened = new Set<RevlogName>()
 
   constructor(
     private readonly reader: Reader,
@@ -62,16 +61,12 @@ export class LocalRevisions {
     return this.stored(filelogName(path, this.reader.layout.encoding))
   }
 
-  /** Side by side, since in a bucket each is a round trip. One that fails does so again when it is needed. */
-  openAhead(paths: ReadonlyArray<ByteString>): Effect.Effect<void> {
-    return Effect.forEach(paths, (path) => Effect.ignore(this.open(filelogName(path, this.reader.layout.encoding))), {
-      concurrency: "unbounded",
-      discard: true
-    })
-  }
-
-  hasOpened(path: ByteString): boolean {
-    return this.opened.has(filelogName(path, this.reader.layout.encoding))
+  /** Loads the filelogs that `paths` gives in one batch, unless that of `path` is loaded. One that fails does so again when it is needed. */
+  loadAhead(path: ByteString, paths: () => ReadonlyArray<ByteString>): Checking<void> {
+    const nameOf = (path: ByteString): RevlogName => filelogName(path, this.reader.layout.encoding)
+    return Effect.flatMap(this.spooled, (spooled) =>
+      spooled.has(nameOf(path)) ? Effect.void : Effect.ignore(spooled.load(paths().map(nameOf)))
+    )
   }
 
   /** Looks up paths in the manifest of a changeset. */
@@ -83,28 +78,18 @@ export class LocalRevisions {
     })
   }
 
-  private open(name: RevlogName): Checking<Revlog.Revlog> {
-    return genWith(this, function* () {
-      const { opened } = yield* this.spooled
-      const { log } = yield* opened.open(name)
-      const { files } = yield* log.info()
-      this.opened.add(name)
-      if (name !== manifestName) opened.weigh(name, yield* log.length, files[0]?.size ?? 0)
-      return log
-    })
-  }
-
   private stored(name: RevlogName): Checking<KnownRevisions> {
-    return Effect.suspend(() =>
-      this.isEmpty ? Effect.succeed(nothing) : Effect.flatMap(this.open(name), (log) => this.storedIn(log))
+    const { length } = this.visible.graph
+    if (length === 0) return Effect.succeed(nothing)
+    return Effect.map(
+      Effect.flatMap(this.spooled, (spooled) => spooled.load([name])),
+      ([revlog]) => ({
+        isEmpty: revlog!.length === 0 || revlog!.entry(0).link >= length,
+        entryOf: (node) => {
+          const entry = isNode(node) ? revlog!.find(node) : undefined
+          return entry && entry.link < length ? entry : undefined
+        }
+      })
     )
-  }
-
-  private storedIn(log: Revlog.Revlog): Effect.Effect<KnownRevisions> {
-    return Effect.map(entriesOf(log), (all) => {
-      const entries = new Map<Node, Entry>()
-      for (const entry of all) if (entry.link < this.visible.graph.length) entries.set(entry.node, entry)
-      return { isEmpty: entries.size === 0, entryOf: (node) => entries.get(node) }
-    })
   }
 }

@@ -10,8 +10,10 @@ import {
   nodeOf,
   nullNode,
   RevisionFlags,
-  type Revlog
+  type Revlog,
+  StaleSnapshot
 } from "@revlog/core"
+import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { BadHistory, type ReadRepositoryError } from "../../RepositoryError.js"
 import { areSame } from "../format/ByteString.js"
@@ -22,20 +24,14 @@ import { isNode } from "../format/Parsed.js"
 import { TextPool } from "../format/TextPool.js"
 import { maxTextSizeOf } from "../layout/RepositoryLayout.js"
 import type { RevisionDelta } from "../transferApi.js"
+import { type PlainError, runPlain } from "../write/plainWork.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 import type { LimitCounter } from "./LimitCounter.js"
 
 export type Checking<A> = Effect.Effect<A, ReadRepositoryError | CommitError | BadHistory>
 
-/** What is remembered of a revlog until all has arrived. */
-export interface NodeTable {
-  /** `undefined` for one that is referred to, and has not come. */
-  readonly nodes: Map<Node, "text" | "tombstone" | undefined>
-  /** How many have come. */
-  added: number
-}
-
-export const newNodeTable = (): NodeTable => ({ nodes: new Map(), added: 0 })
+/** The new revisions of a revlog that have come so far. */
+export type NodeTable = Map<Node, "text" | "tombstone">
 
 /** The revisions that the repository has of a revlog. */
 export interface KnownRevisions {
@@ -54,6 +50,9 @@ export interface VerifiedRevision extends RevisionDelta {
 
 /** The place of a new revision's changeset among the new ones, or what is wrong with the revision. */
 export type LinkOrFlaw = number | readonly [reason: BadHistory["reason"], flaw: string]
+
+/** Then the event loop may have a turn. */
+const deltasAtOnce = 64
 
 const standInFlags = RevisionFlags.censored | RevisionFlags.external
 
@@ -132,7 +131,7 @@ export class RevisionVerifier {
       return new LimitExceeded({ key: `${this.noun} ${node}`, limit: "maxTextSize", size: text.length, max })
     this.work += text.length
     // A few bytes could otherwise have a long text made and hashed again and again.
-    if (this.table.nodes.get(node)) limits.add("bytes in revisions that come twice", text.length)
+    if (this.table.get(node)) limits.add("bytes in revisions that come twice", text.length)
     const mayBeCensored = this.isFile && isTombstone(text) && !/^(0+|f+)$/.test(node)
     const canWait = !mayBeCensored && !this.knownText
     if (canWait) this.unhashed.push([revision, deferredNodeOf(text, p1, p2)])
@@ -165,15 +164,22 @@ export class RevisionVerifier {
     const [{ pending, name }, flaw] = [this, this.checkHashes()]
     this.pending = []
     if (flaw || pending.length === 0) return flaw ? Effect.fail(flaw) : Effect.void
-    // A changeset links to itself, whatever number it gets.
-    const deltas = name === changelogName ? pending.map((it) => ({ ...it, link: undefined })) : pending
-    return Effect.catchTags(
-      this.context.spooled.add(name, pending, (it) => it.addDeltas(deltas)),
-      {
-        NodeCollision: ({ node }) => Effect.fail(this.refuse({ node }, "Collision", "has the node of another text")),
-        CannotStore: ({ detail }) => Effect.fail(this.refuse(pending[0]!, "Limit", `cannot be stored: ${detail}`))
-      }
-    )
+    const add = genWith(this, function* () {
+      const { spooled } = this.context
+      const [revlog] = (yield* spooled.load([name])) as [LoadedRevlog]
+      const added: Array<Pick<Entry, "node" | "rev" | "offset" | "link">> = []
+      while (added.length < pending.length)
+        yield* runPlain(() => {
+          for (const start = added.length; added.length < Math.min(start + deltasAtOnce, pending.length);) {
+            const given = pending[added.length]!
+            // A changeset links to itself, whatever number it gets.
+            const { rev, offset } = revlog.addDelta(name === changelogName ? { ...given, link: undefined } : given)
+            added.push({ node: given.node, rev, offset, link: given.link })
+          }
+        })
+      yield* spooled.commit(name, revlog, added)
+    })
+    return this.refusing(pending[0]!, add)
   }
 
   /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
@@ -188,27 +194,43 @@ export class RevisionVerifier {
     return new BadHistory({ repository: this.context.spooled.layout.repository, reason, detail })
   }
 
+  /** For work on the spool, whose errors must speak only of what was received. */
+  private refusing<A>(revision: { readonly node: string }, work: Effect.Effect<A, PlainError>): Checking<A> {
+    return Effect.catchTags(work, {
+      NodeCollision: ({ node }) => Effect.fail(this.refuse({ node }, "Collision", "has the node of another text")),
+      CannotStore: ({ detail }) => Effect.fail(this.refuse(revision, "Limit", `cannot be stored: ${detail}`))
+    })
+  }
+
   private mismatch(revision: RevisionDelta): BadHistory {
     return this.refuse(revision, "Hash", "does not match its text")
   }
 
   private find(node: Node): Node | undefined {
-    return this.table.nodes.get(node) || this.stored.entryOf(node) ? node : undefined
+    return this.table.get(node) || this.stored.entryOf(node) ? node : undefined
   }
 
   private load(node: Node | undefined): Checking<Uint8Array> {
     return genWith(this, function* () {
       const { texts, spooled } = this.context
       if (node === undefined || texts.has(node)) return texts.get(node)
-      if (this.table.nodes.get(node)) yield* this.flush()
-      const { log } = yield* spooled.opened.open(this.name)
-      return texts.keep(node, { text: yield* log.read(node, { raw: true }), memory: undefined })
+      if (this.table.get(node)) yield* this.flush()
+      const [revlog] = (yield* spooled.load([this.name])) as [LoadedRevlog]
+      const entry = revlog.find(node)
+      if (!entry) return yield* new StaleSnapshot({ key: revlog.key })
+      return texts.keep(node, {
+        text: yield* this.refusing(
+          entry,
+          runPlain(() => revlog.read(entry.rev, true))
+        ),
+        memory: undefined
+      })
     })
   }
 
   /** Whether what is stored for a node may be another text than the one that the sender built on. */
   private isStandIn(node: Node): boolean {
-    const added = this.table.nodes.get(node)
+    const added = this.table.get(node)
     if (added || this.tombstones.has(node)) return added !== "text" || this.tombstones.has(node)
     return ((this.stored.entryOf(node)?.flags ?? 0) & standInFlags) !== 0
   }
@@ -221,7 +243,6 @@ export class RevisionVerifier {
     const isSwapped = this.isFile && hasSwappedParents(verified)
     const [p1, p2] = isSwapped ? [nullNode, verified.p1] : [verified.p1, verified.p2]
     this.pending.push({ node, p1, p2, base, delta, isCensored, link: this.context.firstRev + place })
-    this.table.nodes.set(node, isCensored ? "tombstone" : "text")
-    this.table.added++
+    this.table.set(node, isCensored ? "tombstone" : "text")
   }
 }

@@ -104,14 +104,14 @@ export const plan = (
   const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(visible.refs.bookmarks)), terms)
 
   const added = graph.length - before.length
-  const files = added > 0 ? [...changegroup.files].filter(([, table]) => table.added > 0) : []
-  const tables = [...files, [manifestName, changegroup.manifest], [changelogName, changegroup.changelog]] as const
+  const files = added > 0 ? [...changegroup.files].filter(([, { nodes }]) => nodes.size > 0) : []
+  const others = added > 0 ? [...(changegroup.manifest.nodes.size > 0 ? [manifestName] : []), changelogName] : []
   const countHeads = (it: Graph, phases: Uint8Array): number =>
     Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: visible.hidden }, rev)).length)
   const result: Received = {
     changesets: added,
     files: files.length,
-    fileRevisions: files.reduce((sum, [, table]) => sum + table.added, 0),
+    fileRevisions: files.reduce((sum, [, { nodes }]) => sum + nodes.size, 0),
     censored: added > 0 ? changegroup.censored : 0,
     oddities: added > 0 ? [...changegroup.oddities.values()] : [],
     headsGained: countHeads(graph, phases) - countHeads(before, visible.phases),
@@ -122,7 +122,7 @@ export const plan = (
   return Result.succeed({
     result,
     changesAnything: added + result.phasesMoved + moves.size > 0,
-    revlogs: tables.flatMap(([name, table]) => (added > 0 && table.added > 0 ? [name] : [])),
+    revlogs: [...files.map(([name]) => name), ...others],
     revAt: (place) => graph.revOf(changegroup.changesets[place]!.node)!,
     roots,
     droppedRoots

@@ -13,6 +13,7 @@ import { maxChangesetSize, maxPathLength } from "../format/limits.js"
 import { findLine } from "../format/manifest.js"
 import { linesOfDelta } from "../format/manifestDelta.js"
 import { filelogName } from "../format/names.js"
+import { References } from "../format/References.js"
 import { findManifest } from "../history/changesets.js"
 import type { Graph } from "../history/Graph.js"
 import { readRoot } from "../history/manifests.js"
@@ -20,7 +21,7 @@ import { openReferenced, type Reader } from "../history/Reader.js"
 import { readConcurrency } from "../layout/RepositoryLayout.js"
 import { entriesOf, keyOf, openRevlog } from "../layout/revlogs.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
-import { choose, type Receiver, refer, type Referred } from "./choose.js"
+import { choose, type Receiver } from "./choose.js"
 import { batchesOf, deltasOf, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
 import { DeltaVerifier, type Inspect } from "./DeltaVerifier.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
@@ -74,12 +75,12 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
     willHave: ({ rev }) => Boolean(isSent[rev] || isCommon[rev]),
     linkOf: (rev) => graph.node(rev)
   }
-  const manifests: Referred = new Map()
+  const manifests = new References("manifest")
   yield* sendGroup(transfer, { kind: "changesets" }, outgoing, (revision, text) =>
     Result.flatMap(splitSoundChangeset(text), ({ manifest, files }) => {
       if (text.length > maxChangesetSize || files.some(({ length }) => length > maxPathLength))
         return Result.fail("the changeset, or a path in it, is longer than can be exchanged")
-      if (manifest !== nullNode) refer(manifests, manifest, graph.revOf(revision.node)!)
+      if (manifest !== nullNode) manifests.refer(manifest, graph.revOf(revision.node)!)
       return Result.succeed(revision)
     })
   )
@@ -87,10 +88,10 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
 })
 
 /** Gives the file revisions that they refer to, by path. */
-const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, referred: Referred) {
+const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, references: References) {
   const log = yield* transfer.reader.manifest
-  const outgoing = yield* choose(transfer, log, yield* entriesOf(log), referred)
-  const files = new Map<ByteString, Referred>()
+  const outgoing = yield* choose(transfer, log, yield* entriesOf(log), references)
+  const files = new Map<ByteString, References>()
   yield* sendGroup(transfer, { kind: "manifests" }, outgoing, (stored, text, baseText) => {
     let [revision, lines] = [stored, linesOfDelta(baseText, stored.delta, text)]
     // A delta that cuts a line has the right hash, and Mercurial would misread it.
@@ -101,8 +102,8 @@ const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R
     return Result.map(lines, (lines) => {
       const rev = transfer.graph.revOf(revision.link)!
       for (const { path, node } of lines) {
-        if (!files.has(path)) files.set(detached(path), new Map())
-        refer(files.get(path)!, node, rev)
+        if (!files.has(path)) files.set(detached(path), new References("filelog"))
+        files.get(path)!.refer(node, rev)
       }
       return revision
     })
@@ -113,7 +114,7 @@ const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R
 /** Gives the copy records in them. */
 const sendFiles = Effect.fnUntraced(function* <E, R>(
   transfer: Transfer<E, R>,
-  files: ReadonlyMap<ByteString, Referred>
+  files: ReadonlyMap<ByteString, References>
 ) {
   const { layout, onProgress } = transfer
   const paths = [...files.keys()].sort(byteOrder)
@@ -176,18 +177,18 @@ export const send = Effect.fnUntraced(function* <E, R>(
   const inherited: Array<Uint8Array> = []
   for (const rev of parents.slice(0, maxParentsRead)) {
     const { manifest } = yield* findManifest(reader, graph.node(rev))
-    manifests.delete(manifest)
+    manifests.nodes.delete(manifest)
     if (manifest !== nullNode) inherited.push((yield* readRoot(reader, manifest)).text)
   }
   const isInherited = (path: ByteString, node: Node): boolean =>
     inherited.some((text) => Result.getOrUndefined(findLine(text, path))?.node === node)
 
   const files = yield* sendManifests(transfer, manifests)
-  for (const [path, nodes] of inherited.length > 0 ? files : []) {
+  for (const [path, { nodes }] of inherited.length > 0 ? files : []) {
     for (const node of nodes.keys()) if (isInherited(path, node)) nodes.delete(node)
     if (nodes.size === 0) files.delete(path)
   }
   for (const copy of yield* sendFiles(transfer, files))
-    if (!files.get(copy.source)?.has(copy.node) && !isInherited(copy.source, copy.node))
+    if (!files.get(copy.source)?.nodes.has(copy.node) && !isInherited(copy.source, copy.node))
       yield* requireSource(transfer, copy, files.has(copy.source))
 })

@@ -2,18 +2,18 @@
 import { type Node, nullNode } from "@revlog/core"
 import { printable } from "../format/ByteString.js"
 import { changelogName, filelogName, isFilelog, isManifest, manifestName, type RevlogName } from "../format/names.js"
-import { holds } from "../format/sorted.js"
+import { References } from "../format/References.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { WriterActivity } from "./concurrentWrites.js"
-import type { References } from "./References.js"
 import type { Report } from "./Report.js"
 import type { Scanned } from "./scanRevlog.js"
+import type { TextInspector } from "./TextInspector.js"
 
 /** All that was learnt from reading a repository. */
 interface Evidence {
   readonly layout: RepositoryLayout
   readonly report: Report
-  readonly references: References
+  readonly texts: TextInspector
   readonly revlogs: ReadonlyMap<RevlogName, Scanned>
   readonly changesets: number
   readonly activity: WriterActivity
@@ -36,12 +36,10 @@ export interface CrossCheckResult {
 interface Expectation {
   /** What refers to its nodes. */
   readonly referrer: string
-  /** The nodes referred to, each with the first changeset that does. */
-  readonly nodes: ReadonlyMap<Node, number>
-  /** Whether `nodes` is all of them. */
-  readonly isComplete: boolean
-  /** The changesets that a revision may link to, in ascending order, if that is known. */
-  readonly linksOf: (node: Node) => ReadonlyArray<number> | undefined
+  readonly references: References
+  /** Whether those have all of its nodes, and all changesets that may be linked to. */
+  readonly knowsNodes: boolean
+  readonly knowsLinks: boolean
 }
 
 const short = (node: Node): string => node.slice(0, 12)
@@ -51,12 +49,9 @@ const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, e
   if (state === "unreadable") return
   // What a torn tail has cut off was reported with it.
   const isTorn = activity.torn.includes(revlog) && revlog.tailDamage?.rev !== undefined
-  const present = new Set(nodes)
-  const lacking: Array<readonly [Node, number]> = []
-  expected.nodes.forEach((changeset, node) => {
-    if (!isTorn && !present.has(node) && !isNewer(changeset)) lacking.push([node, changeset])
-  })
-  const first = lacking.sort((a, b) => a[1] - b[1])[0]
+  const { references } = expected
+  const lacking = isTorn ? [] : references.missingFrom(new Set(nodes)).filter(([, changeset]) => !isNewer(changeset))
+  const [first] = lacking
   if (nodes.length === 0 && first) {
     const detail = `it is ${state === "missing" ? "missing" : "empty"}, but ${expected.referrer} refers to it`
     return report.problem(name, "MissingRevlog", detail, { changeset: first[1] })
@@ -64,16 +59,15 @@ const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, e
   for (let rev = 0; rev < nodes.length; rev++) {
     const node = nodes[rev]!
     const link = links[rev]!
-    if (isNewer(link) && isNewer(expected.nodes.get(node) ?? link)) continue
-    const allowed = expected.linksOf(node)
-    if (expected.isComplete && !expected.nodes.has(node))
+    if (isNewer(link) && isNewer(references.nodes.get(node) ?? link)) continue
+    if (expected.knowsNodes && !references.nodes.has(node))
       report.problem(name, "UnreferencedNode", `${expected.referrer} should refer to ${short(node)}, and none does`, {
         rev,
         changeset: link
       })
-    else if (allowed && !holds(allowed, link)) {
+    else if (expected.knowsLinks && !references.mayLink(node, link)) {
       const detail = `it links to changeset ${link}, which did not introduce it`
-      report.problem(name, "BadLink", detail, { rev, changeset: expected.nodes.get(node) })
+      report.problem(name, "BadLink", detail, { rev, changeset: references.nodes.get(node) })
     }
   }
   if (!first) return
@@ -83,7 +77,7 @@ const checkRevlog = ({ report, activity, isNewer }: Checking, revlog: Scanned, e
 }
 
 /** Reports a changelog that has lost its end, or all of itself, and says whether it has. */
-const checkChangelog = ({ report, references, revlogs, changesets, activity, hasWorkingParent }: Evidence): boolean => {
+const checkChangelog = ({ report, texts, revlogs, changesets, activity, hasWorkingParent }: Evidence): boolean => {
   const changelog = revlogs.get(changelogName)!
   const { state, links } = changelog
   for (const [rev, link] of links.entries())
@@ -101,25 +95,25 @@ const checkChangelog = ({ report, references, revlogs, changesets, activity, has
   }
   const manifest = revlogs.get(manifestName)!
   const last = manifest.links.at(-1) ?? -1
-  if (last < changesets || references.manifestNodes.get(manifestName)?.has(manifest.nodes.at(-1)!)) return false
+  if (last < changesets || texts.references.get(manifestName)?.nodes.has(manifest.nodes.at(-1)!)) return false
   const detail = `it ends after changeset ${changesets - 1}, but the manifest goes on to changeset ${last}; "revlog copy" to a new place takes what is left`
   report.problem(changelogName, "LostChangesets", detail, { changeset: changesets })
   return true
 }
 
 const checkCopies = (
-  { layout, report, references, revlogs, isNewer }: Checking,
+  { layout, report, texts, revlogs, isNewer }: Checking,
   unreferenced: ReadonlySet<RevlogName>
 ): void => {
   const nodesOf = new Map<Scanned, ReadonlySet<Node>>()
-  for (const { name, entry, copy } of references.copies) {
+  for (const { name, entry, copy } of texts.copies) {
     const sourceName = filelogName(copy.source, layout.encoding)
     const source = revlogs.get(sourceName)
     if (!source || source.state === "unreadable" || unreferenced.has(name) || isNewer(entry.link)) continue
     if (!nodesOf.has(source)) nodesOf.set(source, new Set(source.nodes))
     const nodes = nodesOf.get(source)!
     // A revision that a manifest refers to was reported as missing already.
-    if (nodes.has(copy.node) || references.fileNodes.get(sourceName)?.has(copy.node)) continue
+    if (nodes.has(copy.node) || texts.references.get(sourceName)?.nodes.has(copy.node)) continue
     const detail = `it is a copy of ${printable(copy.source)} at ${short(copy.node)}, which does not exist`
     const severity = copy.node === nullNode && nodes.size > 0 ? "warning" : "problem"
     report[severity](name, "BadCopySource", detail, { rev: entry.rev, changeset: entry.link })
@@ -127,7 +121,7 @@ const checkCopies = (
 }
 
 export const crossCheck = (evidence: Evidence): CrossCheckResult => {
-  const { report, references, revlogs, changesets, activity } = evidence
+  const { report, texts, revlogs, changesets, activity } = evidence
   if (activity.unfinishedCopy !== undefined) {
     const detail =
       "the copy that made this repository is unfinished, so it is at best an earlier state of its source; unless that copy is still running, run it again"
@@ -143,57 +137,45 @@ export const crossCheck = (evidence: Evidence): CrossCheckResult => {
   const checking = { ...evidence, isNewer }
 
   const isKnown = ({ name, state, nodes }: Scanned): boolean => {
-    const present = new Set(nodes)
-    let lacksNone = true
-    references.manifestNodes.get(name)?.forEach((changesets, node) => {
-      lacksNone &&= present.has(node) || changesets.every(isNewer)
-    })
-    return !references.unparsed.has(name) && (state === "whole" || state === "missing") && lacksNone
+    const missing = texts.references.get(name)?.missingFrom(new Set(nodes)) ?? []
+    return (
+      !texts.unparsed.has(name) && (state === "whole" || state === "missing") && missing.every(([, it]) => isNewer(it))
+    )
   }
   const knowsChangesets = isKnown(revlogs.get(changelogName)!)
-  const knowsManifests = [manifestName, ...references.manifestNodes.keys()].every(
+  const knowsManifests = [manifestName, ...texts.namesOf("manifest")].every(
     (name) => revlogs.has(name) && isKnown(revlogs.get(name)!)
   )
   const knowsHistory = knowsChangesets && knowsManifests
 
-  const checkManifest = (revlog: Scanned): void => {
-    const isRoot = revlog.name === manifestName
-    const referred = references.manifestNodes.get(revlog.name) ?? new Map<Node, Array<number>>()
-    const isComplete = isRoot ? knowsChangesets : knowsManifests
-    const nodes = new Map<Node, number>()
-    referred.forEach((changesets, node) => nodes.set(node, changesets[0]!))
-    checkRevlog(checking, revlog, {
-      referrer: isRoot ? "a changeset" : "a manifest",
-      nodes,
-      isComplete,
-      linksOf: (node) => (isComplete ? referred.get(node)?.sort((a, b) => a - b) : undefined)
-    })
+  const checkManifest = (revlog: Scanned, references = new References("manifest")): void => {
+    const [referrer, knowsNodes] =
+      revlog.name === manifestName ? ["a changeset", knowsChangesets] : ["a manifest", knowsManifests]
+    checkRevlog(checking, revlog, { referrer, references, knowsNodes, knowsLinks: knowsNodes })
   }
-
-  const checkFilelog = (revlog: Scanned): void => {
-    const { name } = revlog
-    const nodes = references.fileNodes.get(name)
-    const changesets = references.fileChangesets.get(name)
-    const [first] = nodes?.values() ?? []
-    if (!nodes && knowsManifests && !isNewer(changesets![0]!))
-      report.problem(name, "MissingFile", "a changeset lists it, but no manifest does", { changeset: changesets![0] })
-    if (!changesets && knowsChangesets && !isNewer(first!))
-      report.problem(name, "MissingFile", "a manifest lists it, but no changeset does", { changeset: first })
+  const checkFilelog = (revlog: Scanned, references: References): void => {
+    const [[firstUse], [firstListing]] = [references.nodes.values(), references.listedBy]
+    if (firstUse === undefined && knowsManifests && !isNewer(firstListing!))
+      report.problem(revlog.name, "MissingFile", "a changeset lists it, but no manifest does", {
+        changeset: firstListing
+      })
+    if (firstListing === undefined && knowsChangesets && !isNewer(firstUse!))
+      report.problem(revlog.name, "MissingFile", "a manifest lists it, but no changeset does", { changeset: firstUse })
     checkRevlog(checking, revlog, {
       referrer: "a manifest",
-      nodes: nodes ?? new Map(),
-      isComplete: knowsManifests && nodes !== undefined,
-      linksOf: () => (knowsChangesets ? changesets : undefined)
+      references,
+      knowsNodes: knowsManifests && firstUse !== undefined,
+      knowsLinks: knowsChangesets && firstListing !== undefined
     })
   }
-
   const unreferenced = new Set<RevlogName>()
   for (const revlog of revlogs.values()) {
     const { name } = revlog
     if (name === changelogName) continue
-    if (name !== manifestName && !references.refersTo(name)) unreferenced.add(name)
-    else if (isFilelog(name)) checkFilelog(revlog)
-    else if (isManifest(name)) checkManifest(revlog)
+    const references = texts.references.get(name)
+    if (name !== manifestName && !references) unreferenced.add(name)
+    else if (isFilelog(name)) checkFilelog(revlog, references!)
+    else if (isManifest(name)) checkManifest(revlog, references)
   }
   checkCopies(checking, unreferenced)
 

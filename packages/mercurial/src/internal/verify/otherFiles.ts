@@ -65,10 +65,10 @@ export const checkRefs: Check = (layout, { report }) =>
 /** A clone fetches largefiles only as it needs them, so one that is missing is no problem. */
 export const checkLargefiles: Check = Effect.fnUntraced(function* (
   layout: VolumeLayout,
-  { report, references, unreferenced }: RepositoryScan
+  { report, texts, unreferenced }: RepositoryScan
 ) {
   const seen = new Set<string>()
-  for (const [name, blobs] of references.blobs) {
+  for (const [name, blobs] of texts.blobs) {
     for (const [rev, blob] of blobs) {
       if (!isLargefile(blob) || seen.has(blob) || unreferenced.has(name)) continue
       seen.add(blob)

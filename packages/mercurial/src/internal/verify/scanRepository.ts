@@ -11,9 +11,9 @@ import { inWorkers } from "../store/loops.js"
 import type { VolumeLayout } from "../volume/Volume.js"
 import { findActivity, type WriterActivity } from "./concurrentWrites.js"
 import { crossCheck, type CrossCheckResult } from "./crossCheck.js"
-import { References } from "./References.js"
 import { Report } from "./Report.js"
 import { openToScan, type Scanned, scanOpened, scanRevlog } from "./scanRevlog.js"
+import { TextInspector } from "./TextInspector.js"
 
 const revlogsAtOnce = 8
 
@@ -32,7 +32,7 @@ export interface ScanScope {
 export interface RepositoryScan extends CrossCheckResult {
   readonly changesets: number
   readonly report: Report
-  readonly references: References
+  readonly texts: TextInspector
   readonly revlogs: ReadonlyMap<RevlogName, Scanned>
   readonly activity: WriterActivity
 }
@@ -46,7 +46,7 @@ const readRevlogs = Effect.fnUntraced(function* (
   layout: VolumeLayout,
   scope: ScanScope,
   report: Report,
-  references: References
+  texts: TextInspector
 ) {
   const { changelog, listed, startOf = () => 0, onProgress } = scope
   // What a transaction of ours has appended is no history yet, and after a loss of power may be any bytes at all.
@@ -71,11 +71,12 @@ const readRevlogs = Effect.fnUntraced(function* (
   }
 
   const scanAll = (names: Iterable<RevlogName>): Effect.Effect<number, ReadError> => {
-    const isWanted = (name: RevlogName): boolean => startOf(name) < Infinity || references.fileChangesets.has(name)
+    const isWanted = (name: RevlogName): boolean =>
+      startOf(name) < Infinity || Boolean(texts.references.get(name)?.listedBy.length)
     const fresh = [...new Set(names)].filter((name) => name !== manifestName && !revlogs.has(name) && isWanted(name))
     total += fresh.length
     const scanOne = (name: RevlogName): Effect.Effect<void, ReadError> => {
-      const inspect = isFilelog(name) ? references.inspectFile(name) : references.inspectManifest(name)
+      const inspect = isFilelog(name) ? texts.inspectFile(name) : texts.inspectManifest(name)
       return Effect.map(scanRevlog(scanning, name, { inspect, start: startOf(name) }), (scanned) => {
         revlogs.set(name, scanned)
         onProgress?.(++done, total)
@@ -87,16 +88,16 @@ const readRevlogs = Effect.fnUntraced(function* (
 
   const [, , names] = yield* Effect.all(
     [
-      scanLarge(manifestName, manifest, references.inspectManifest(manifestName)),
-      scanLarge(changelogName, changelog, references.inspectChangeset),
+      scanLarge(manifestName, manifest, texts.inspectManifest(manifestName)),
+      scanLarge(changelogName, changelog, texts.inspectChangeset),
       Effect.tap(listed, (names) => scanAll(names.filter(isFilelog)))
     ],
     { concurrency: "unbounded" }
   )
   // Trees lead to deeper trees, and any text may lead to a filelog that was not listed.
-  while ((yield* scanAll(references.manifestNodes.keys())) > 0);
-  yield* scanAll([...references.fileNodes.keys(), ...references.fileChangesets.keys()])
-  const copySources = references.copies.filter(({ copy }) => references.narrowSpec.hasFile(copy.source))
+  while ((yield* scanAll(texts.namesOf("manifest"))) > 0);
+  yield* scanAll(texts.namesOf("filelog"))
+  const copySources = texts.copies.filter(({ copy }) => texts.narrowSpec.hasFile(copy.source))
   yield* scanAll(copySources.map(({ copy }) => filelogName(copy.source, layout.encoding)))
   // What a tree that nothing refers to lists is no part of history.
   for (const name of names.filter((name) => isTree(name) && !revlogs.has(name)))
@@ -112,11 +113,11 @@ export const scanRepository: (
   scope: ScanScope
 ) {
   const report = new Report(layout)
-  const references = new References(layout, report, yield* readNarrowSpec(layout))
+  const texts = new TextInspector(layout, report, yield* readNarrowSpec(layout))
   const changesets = scope.changesets ?? (yield* lengthOf(scope.changelog))
   const hasWorkingParent = changesets === 0 && (yield* workingParents(layout.home)).length > 0
-  const revlogs = yield* readRevlogs(layout, scope, report, references)
+  const revlogs = yield* readRevlogs(layout, scope, report, texts)
   const activity = yield* findActivity(layout, [...revlogs.values()], changesets)
-  const verdict = crossCheck({ layout, report, references, revlogs, changesets, activity, hasWorkingParent })
-  return { ...verdict, changesets, report, references, revlogs, activity }
+  const verdict = crossCheck({ layout, report, texts, revlogs, changesets, activity, hasWorkingParent })
+  return { ...verdict, changesets, report, texts, revlogs, activity }
 })

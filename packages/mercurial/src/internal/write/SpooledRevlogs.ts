@@ -6,21 +6,22 @@ import {
   type Entry,
   nullNode,
   type OpenError,
+  type ReadError,
   RevisionFlags,
   type Revlog,
   type WriteError
 } from "@revlog/core"
+import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { detached } from "../format/ByteString.js"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
-import { Filelogs } from "../layout/Filelogs.js"
 import { withStore } from "../layout/RepositoryLayout.js"
-import { keyOf, type Opened, v1EntrySize } from "../layout/revlogs.js"
+import { RevlogCache } from "../layout/RevlogCache.js"
+import { keyOf, openNamed, openRevlog, v1EntrySize } from "../layout/revlogs.js"
 import type { Patch } from "../volume/packs/Content.js"
 import type { Spool } from "../volume/packs/Spool.js"
 import type { VolumeLayout } from "../volume/Volume.js"
-import { requireSoundEnd } from "./writable.js"
+import { endOf, requireSoundEnd } from "./writable.js"
 import type { AddRevisions } from "./writeHistory.js"
 import type { WriterHandles } from "./Writer.js"
 
@@ -41,15 +42,14 @@ const linkPosition = 20
 const batchBytes = 4 * 2 ** 20
 
 export class SpooledRevlogs {
-  readonly opened: Filelogs
-
+  private readonly cache: RevlogCache
   private readonly revlogs = new Map<RevlogName, SpooledRevlog>()
 
   private constructor(
     readonly layout: VolumeLayout,
     readonly spool: Spool
   ) {
-    this.opened = new Filelogs(layout)
+    this.cache = new RevlogCache(layout)
   }
 
   static make(layout: VolumeLayout): Effect.Effect<SpooledRevlogs, CommitError, Scope.Scope> {
@@ -58,28 +58,48 @@ export class SpooledRevlogs {
   }
 
   has(name: RevlogName): boolean {
-    return this.revlogs.has(name)
+    return this.cache.has(name)
   }
 
-  /** Commits to the spool what `body` adds. `revisions` are its nodes, with the links that it gives them. */
-  add(
-    name: RevlogName,
-    revisions: ReadonlyArray<Pick<Entry, "node" | "link">>,
-    body: (transaction: Revlog.Transaction) => Effect.Effect<unknown, WriteError>
-  ): Effect.Effect<void, WriteError> {
+  /** The revlogs as the spool has them. */
+  load(names: ReadonlyArray<RevlogName>): Effect.Effect<Array<LoadedRevlog>, ReadError | CommitError> {
     return genWith(this, function* () {
-      const { log } = yield* this.opened.open(name)
-      const revlog = this.revlogs.get(name) ?? (yield* this.begin(name, log))
-      yield* log.transaction(body)
-      let size = 0
-      for (const { node, link } of revisions) {
-        const entry = yield* log.entry(node)
-        revlog.revisions.push({ node: detached(node), rev: entry.rev, offset: entry.offset, link })
-        size = Math.max(size, entry.size)
+      const loaded = yield* this.cache.load(names)
+      for (const [at, name] of names.entries()) {
+        if (this.revlogs.has(name)) continue
+        const { damage, link } = endOf(loaded[at]!)
+        // It may be another writer's unfinished append. The transaction will find out, so the cut stays in the spool.
+        if (damage) {
+          const repair = Effect.scoped(Effect.flatMap(openNamed(this.layout, name), ({ log }) => log.repair()))
+          yield* Effect.catchTags(repair, {
+            CannotStore: () => Effect.fail(damage),
+            NodeCollision: () => Effect.fail(damage)
+          })
+          yield* loaded[at]!.refresh()
+        }
+        this.revlogs.set(name, {
+          length: loaded[at]!.length,
+          lastLink: damage ? Infinity : link,
+          revisions: [],
+          isInline: true
+        })
       }
-      revlog.isInline = (yield* log.info()).inline
-      if (name !== changelogName && name !== manifestName) this.opened.weigh(name, yield* log.length, size)
+      return loaded
     })
+  }
+
+  /** Commits to the spool what has been added to a revlog. `revisions` are those, with the links that they were given. */
+  commit(name: RevlogName, revlog: LoadedRevlog, revisions: ReadonlyArray<Spooled>): Effect.Effect<void, CommitError> {
+    return Effect.map(revlog.commit(), () => {
+      const spooled = this.revlogs.get(name)!
+      for (const { node, rev, offset, link } of revisions) spooled.revisions.push({ node, rev, offset, link })
+      spooled.isInline = revlog.isInline
+    })
+  }
+
+  /** Frees the memory of revlogs that nothing more will be added to. */
+  unload(names: ReadonlyArray<RevlogName>): void {
+    for (const name of names) this.cache.drop(name)
   }
 
   /**
@@ -105,7 +125,7 @@ export class SpooledRevlogs {
       const mayAdopt = lastLink < changesets && this.spool.changes.has(key)
       if (mayAdopt && (yield* handles.transaction.adopt(key, patches))) return !isInline
 
-      const { log } = yield* revlogOn(handles, name)
+      const log = yield* revlogOn(handles, name)
       yield* requireSoundEnd(handles.layout, log, changesets)
       yield* Effect.catchIf(
         this.addAgain(name, log, (link) => (name === changelogName ? undefined : linkOf(link))),
@@ -114,27 +134,16 @@ export class SpooledRevlogs {
       )
       handles.filelogs.drop(name)
       return !(yield* log.info()).inline
-    })
-  }
-
-  private begin(name: RevlogName, log: Revlog.Revlog): Effect.Effect<SpooledRevlog, WriteError> {
-    return genWith(this, function* () {
-      // It may be another writer's unfinished append. The transaction will find out, so the cut stays in the spool.
-      const { damage } = yield* log.info()
-      if (damage) yield* log.repair()
-      const length = yield* log.length
-      const lastLink = damage ? Infinity : length > 0 ? (yield* log.entry(length - 1)).link : -1
-      return this.revlogs.set(name, { length, lastLink, revisions: [], isInline: true }).get(name)!
-    })
+    }).pipe(Effect.scoped)
   }
 
   private addAgain(
     name: RevlogName,
     target: Revlog.Revlog,
     linkOf: (spooled: number) => number | undefined
-  ): Effect.Effect<void, WriteError> {
+  ): Effect.Effect<void, WriteError, Scope.Scope> {
     return genWith(this, function* () {
-      const [{ log }, { revisions }] = [yield* this.opened.open(name), this.revlogs.get(name)!]
+      const [{ log }, { revisions }] = [yield* openNamed(this.layout, name), this.revlogs.get(name)!]
       const nodeAt = (rev: number) => (rev < 0 ? Effect.succeed(nullNode) : Effect.map(log.entry(rev), (it) => it.node))
       const deltasOf = Effect.fnUntraced(function* (batch: ReadonlyArray<Spooled>) {
         const deltas: Array<Revlog.NewDelta> = []
@@ -161,9 +170,10 @@ export class SpooledRevlogs {
   }
 }
 
-export const revlogOn = (handles: WriterHandles, name: RevlogName): Effect.Effect<Opened, OpenError> =>
-  name === changelogName
-    ? Effect.succeed(handles.changelog)
-    : name === manifestName
-      ? Effect.succeed(handles.manifest)
-      : handles.filelogs.open(name)
+const revlogOn = (
+  { layout, changelog, manifest }: WriterHandles,
+  name: RevlogName
+): Effect.Effect<Revlog.Revlog, OpenError, Scope.Scope> =>
+  name === changelogName || name === manifestName
+    ? Effect.succeed(name === changelogName ? changelog : manifest)
+    : openRevlog(layout, name, { create: true })

@@ -1,15 +1,14 @@
 import { genWith, makeSemaphore, provideScope } from "#effect"
-import type { CommitError } from "@revlog/core"
+import type { CommitError, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
-import { changelogName, manifestName, type RevlogName } from "../format/names.js"
+import type { RevlogName } from "../format/names.js"
 import { makeReader, type Reader } from "../history/Reader.js"
-import { Filelogs } from "../layout/Filelogs.js"
 import { fncacheKey, hasFncache } from "../layout/fncache.js"
 import { isUnfinishedCopy } from "../layout/inventory.js"
 import { readConcurrency } from "../layout/RepositoryLayout.js"
-import { keysOf, type Opened } from "../layout/revlogs.js"
+import { RevlogCache } from "../layout/RevlogCache.js"
 import type { KnownFiles } from "../store/KnownFiles.js"
 import { withCommit } from "../store/wrapping.js"
 import { inTransaction, type Transaction, type TransactionOptions, type VolumeLayout } from "../volume/Volume.js"
@@ -19,9 +18,9 @@ export interface WriterHandles {
   readonly layout: VolumeLayout
   readonly transaction: Transaction
   readonly reader: Reader
-  readonly changelog: Opened
-  readonly manifest: Opened
-  readonly filelogs: Filelogs
+  readonly changelog: Revlog.Revlog
+  readonly manifest: Revlog.Revlog
+  readonly filelogs: RevlogCache
   readonly files: KnownFiles
   /** Whether an earlier release has left a copy to here unfinished. */
   readonly isUnfinishedCopy: boolean
@@ -66,7 +65,7 @@ export class Writer {
       this.isDirty = false
       const { layout, reader, filelogs } = this.kept
       const { files } = reader
-      filelogs.doubt()
+      filelogs.invalidate()
       const [, manifest, isCopying] = yield* Effect.all(
         [
           reader.refresh,
@@ -74,7 +73,7 @@ export class Writer {
           isUnfinishedCopy(layout),
           hasFncache(layout) ? files.open(layout.store, fncacheKey(layout)) : Effect.void,
           // One that cannot be opened fails again for whoever needs it.
-          Effect.forEach(names, (name) => Effect.ignore(filelogs.open(name)), readConcurrency(layout))
+          Effect.ignore(filelogs.load(names))
         ],
         readConcurrency(layout)
       )
@@ -84,8 +83,8 @@ export class Writer {
         reader,
         filelogs,
         files,
-        changelog: { log: yield* reader.changelog, keys: yield* keysOf(layout, changelogName) },
-        manifest: { log: manifest, keys: yield* keysOf(layout, manifestName) },
+        changelog: yield* reader.changelog,
+        manifest,
         isUnfinishedCopy: isCopying
       }
     })
@@ -99,7 +98,7 @@ export class Writer {
     const layout = inTransaction(this.reader.layout, { ...transaction, store: store })
     return Scope.make().pipe(
       Effect.flatMap((scope) => provideScope(makeReader(layout, Effect.void), scope)),
-      Effect.map((reader) => ({ layout, reader, filelogs: new Filelogs(layout) }))
+      Effect.map((reader) => ({ layout, reader, filelogs: new RevlogCache(layout) }))
     )
   }
 }

@@ -1,5 +1,6 @@
 /** Which repositories, and which states of them, can be committed to. */
 import type { CorruptRevlog, LookupError, Revlog, StoreError } from "@revlog/core"
+import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository, IncompatibleWrite } from "../../RepositoryError.js"
 import { flawsOf, type Refs } from "../format/Refs.js"
@@ -27,16 +28,34 @@ const linksPastChangelog = (layout: RepositoryLayout, key: string, link: number)
     `${key} goes on to changeset ${link}, which the changelog lacks. If the changelog was stripped, strip that revlog too, and the manifest last. If not, restore it.`
   )
 
+export interface RevlogEnd {
+  readonly key: string
+  readonly damage: CorruptRevlog | undefined
+  /** That of its last revision; -1 if it has none. */
+  readonly link: number
+}
+
+export const endOf = (revlog: LoadedRevlog): RevlogEnd => {
+  const { key, damage, length } = revlog
+  return { key, damage, link: length > 0 ? revlog.entry(length - 1).link : -1 }
+}
+
 /** What links past the changelog would seem to belong to the next changesets, and could no longer be cut off. */
+export const errorAtEnd = (
+  layout: RepositoryLayout,
+  { key, damage, link }: RevlogEnd,
+  changesets: number
+): CorruptRevlog | IncompatibleWrite | undefined =>
+  damage ?? (link >= changesets ? linksPastChangelog(layout, key, link) : undefined)
+
 export const requireSoundEnd = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
   log: Revlog.Revlog,
   changesets: number
 ): Effect.fn.Return<void, CorruptRevlog | LookupError | IncompatibleWrite> {
   const [{ damage }, length] = [yield* log.info(), yield* log.length]
-  if (damage) return yield* damage
   const link = length > 0 ? (yield* log.entry(length - 1)).link : -1
-  if (link >= changesets) return yield* linksPastChangelog(layout, log.key, link)
+  yield* errorAtEnd(layout, { key: log.key, damage, link }, changesets) ?? Effect.void
 })
 
 /** Lines are added to the phase roots and the fncache, and a flaw that Mercurial stops at must not be buried. */
@@ -49,7 +68,7 @@ export const requireWritable = Effect.fnUntraced(function* (
     return yield* new CorruptRepository({ repository: layout.repository, file: layout.folder + file, detail })
   if (hasFncache(layout))
     yield* requireWellFormed(layout, fncacheIn(layout, yield* files.recall(layout.store, fncacheKey(layout))))
-  const { damage } = yield* changelog.log.info()
+  const { damage } = yield* changelog.info()
   if (damage) return yield* damage
-  yield* requireSoundEnd(layout, manifest.log, yield* changelog.log.length)
+  yield* requireSoundEnd(layout, manifest, yield* changelog.length)
 })

@@ -7,6 +7,7 @@ import { copyRecordOf, mayBeCopy } from "../format/copyRecord.js"
 import { type CopyRecord, hasHeader } from "../format/fileText.js"
 import { linesWritten, parseLines } from "../format/manifest.js"
 import { changelogName, filelogName, manifestName, type RevlogName, trackedPathOf, treeName } from "../format/names.js"
+import { References } from "../format/References.js"
 import { Requirement } from "../format/requirements.js"
 import { type Blob, blobOf, mayHaveBlobs } from "../layout/blobs.js"
 import type { NarrowSpec } from "../layout/narrow.js"
@@ -21,25 +22,16 @@ const obtain = <K, V>(map: Map<K, V>, key: K, create: () => V): V => {
   return value
 }
 
-/** Most lists stay at one item, and an empty array would grow by many. */
-const append = <K>(lists: Map<K, Array<number>>, key: K, item: number): void => {
-  if (!lists.get(key)?.push(item)) lists.set(key, [item])
-}
-
-export class References {
-  /** For each manifest and tree, its nodes that are referred to, and from which changesets. */
-  readonly manifestNodes = new Map<RevlogName, Map<Node, Array<number>>>()
-  /** For each filelog, its nodes that manifests refer to, and the first changeset that does. */
-  readonly fileNodes = new Map<RevlogName, Map<Node, number>>()
-  /** For each filelog, the changesets that list its path, in ascending order. */
-  readonly fileChangesets = new Map<RevlogName, Array<number>>()
+export class TextInspector {
+  /** For each revlog that a changeset or a manifest that was read refers to. */
+  readonly references = new Map<RevlogName, References>()
   readonly copies: Array<{ readonly name: RevlogName; readonly entry: Entry; readonly copy: CopyRecord }> = []
   /** For each filelog, the blobs of its revisions. */
   readonly blobs = new Map<RevlogName, Map<number, Blob>>()
   /** The revlogs with a text that could not be parsed. */
   readonly unparsed = new Set<RevlogName>()
-  /** By path. One string for each name is also hashed only once. */
-  private readonly filelogs = new Map<ByteString, RevlogName>()
+  /** The same by path, which saves encoding it. */
+  private readonly files = new Map<ByteString, References>()
 
   constructor(
     private readonly layout: RepositoryLayout,
@@ -47,9 +39,9 @@ export class References {
     readonly narrowSpec: NarrowSpec
   ) {}
 
-  /** Whether a changeset or a manifest that was read refers to a revlog. */
-  refersTo(name: RevlogName): boolean {
-    return this.manifestNodes.has(name) || this.fileNodes.has(name) || this.fileChangesets.has(name)
+  /** The revlogs of one kind that are referred to. */
+  namesOf(kind: References["kind"]): Array<RevlogName> {
+    return [...this.references].flatMap(([name, it]) => (it.kind === kind ? [name] : []))
   }
 
   readonly inspectChangeset: Inspect = (entry, text) => {
@@ -59,8 +51,7 @@ export class References {
     const whole = /^\d+ -?\d+$/.test(date) ? undefined : parseChangeset(text)
     if (whole && Result.isFailure(whole)) this.badText(changelogName, entry, Result.failureOf(whole))
     if (manifest !== nullNode) this.referToManifest(manifestName, manifest, entry.rev)
-    for (const path of files)
-      if (this.narrowSpec.hasFile(path)) append(this.fileChangesets, this.filelogOf(path), entry.rev)
+    for (const path of files) if (this.narrowSpec.hasFile(path)) this.fileAt(path).list(entry.rev)
   }
 
   /** Looks only at the lines that each revision wrote: the others were seen in its delta base. */
@@ -105,19 +96,18 @@ export class References {
     }
   }
 
-  private filelogOf(path: ByteString): RevlogName {
-    return obtain(this.filelogs, path, () => filelogName(path, this.layout.encoding))
+  private fileAt(path: ByteString): References {
+    const byName = () =>
+      obtain(this.references, filelogName(path, this.layout.encoding), () => new References("filelog"))
+    return obtain(this.files, path, byName)
   }
 
   private referToManifest(name: RevlogName, node: Node, changeset: number): void {
-    const nodes = obtain(this.manifestNodes, name, () => new Map<Node, Array<number>>())
-    append(nodes, node, changeset)
+    obtain(this.references, name, () => new References("manifest")).refer(node, changeset)
   }
 
-  private referToFile(path: string, node: Node, changeset: number): void {
-    if (!this.narrowSpec.hasFile(path)) return
-    const nodes = obtain(this.fileNodes, this.filelogOf(path), () => new Map<Node, number>())
-    if (!nodes.has(node)) nodes.set(node, changeset)
+  private referToFile(path: ByteString, node: Node, changeset: number): void {
+    if (this.narrowSpec.hasFile(path)) this.fileAt(path).refer(node, changeset)
   }
 
   private badText(name: RevlogName, { rev, link }: Entry, flaw: string): void {
