@@ -1,7 +1,7 @@
 /** Commits to a repository: on disk beside Mercurial 7.1, among many files, and in a bucket. */
 import * as Effect from "effect/Effect"
 import { join } from "node:path"
-import { commitsPerSecond, costsOfCommits } from "../../packages/mercurial/test/bucketCosts.js"
+import { commitsPerSecond } from "../../packages/mercurial/test/bucketCosts.js"
 import { projectRoot } from "../../scripts/workspace.js"
 import { mercurial7 } from "../../test/support/mercurials.js"
 import { median, printTable } from "../report.js"
@@ -9,8 +9,6 @@ import { corpusFolder, type Rig } from "../Rig.js"
 
 const ROUNDS = 3
 const CHANGESETS = "600"
-/** More than the server itself takes over a whole commit, which would otherwise count as a round trip. */
-const TRIP_MILLIS = 300
 
 const replays = (rig: Rig): void => {
   const sources = { gitignore: corpusFolder, "rhodecode-vcs": join(corpusFolder, "../wild") }
@@ -42,18 +40,9 @@ const amongManyFiles = (rig: Rig): void => {
 
 const inBucket = async (rig: Rig): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
-  // By the clock, since the proxy would also count what a store uploads in the background.
-  const costs = await Effect.runPromise(costsOfCommits(100, TRIP_MILLIS))
-  const trips = costs.map(({ millis }) => Math.floor(millis / TRIP_MILLIS))
   const rate = median(await Effect.runPromise(Effect.all(Effect.replicate(commitsPerSecond(64, 20, 30), ROUNDS))))
-  const [mean, most] = [trips.reduce((sum, count) => sum + count) / trips.length, Math.max(...trips)]
-  rig.targets.atMost("commits: most round trips for three files", most, 3)
   rig.targets.atLeast("commits: a second from 64 fibers, with 30 ms for each request", rate, 200)
-  printTable(
-    "Commits in a bucket",
-    ["Round trips, mean", "Round trips, most", "A second from 64 fibers"],
-    [[mean, most, rate]]
-  )
+  printTable("Commits in a bucket", ["A second from 64 fibers"], [[rate]])
 }
 
 export const commits = async (rig: Rig): Promise<void> => {

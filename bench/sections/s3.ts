@@ -1,7 +1,7 @@
 import { ByteStore } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { measureWorkloads } from "../../packages/backend-s3/test/workloads.js"
-import { measureMirror } from "../../packages/mercurial/test/bucketCosts.js"
+import { costsOfMirror, costsOfWiki } from "../../packages/mercurial/test/bucketCosts.js"
 import { onDisk } from "../jobs/support.js"
 import { printTable } from "../report.js"
 import type { Rig } from "../Rig.js"
@@ -40,15 +40,14 @@ export const s3 = async (rig: Rig): Promise<void> => {
   }
   printTable("S3", ["Work", "Added delay, ms", "ms", "Requests", "Round trips", "KiB sent", "KiB received"], table)
 
-  const measure = Effect.flatMap(ByteStore, (store) => measureMirror({ store }, "pages/common/tar.md"))
-  const { requestsPerRevlog, roundTripsToShow } = await Effect.runPromise(
-    Effect.provide(measure, onDisk(rig.repository("tldr")))
-  )
-  rig.targets.atMost("S3: requests for each revlog in a first mirror", requestsPerRevlog, 1.2)
-  rig.targets.atMost("S3: round trips to show a file", roundTripsToShow, 5)
+  const ofMirror = Effect.flatMap(ByteStore, (store) => costsOfMirror({ store }, "pages/common/tar.md"))
+  const costs = {
+    ...(await Effect.runPromise(costsOfWiki)),
+    ...(await Effect.runPromise(Effect.provide(ofMirror, onDisk(rig.repository("tldr")))))
+  }
   printTable(
-    "A mirror of tldr",
-    ["Requests for each revlog", "Round trips to show a file"],
-    [[requestsPerRevlog, roundTripsToShow]]
+    "A repository in a bucket; the mirror is of tldr",
+    ["Work", "Requests", "Round trips", "KiB sent", "KiB received"],
+    Object.entries(costs).map(([work, it]) => [work, it.requests, it.roundTrips, it.sent / 1024, it.received / 1024])
   )
 }

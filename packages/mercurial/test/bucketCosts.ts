@@ -1,19 +1,20 @@
 // Shared by the budget tests and the benchmark.
 import { S3Store } from "@revlog/backend-s3"
-import { ByteStore } from "@revlog/core"
+import { ByteStore, type ByteStoreService } from "@revlog/core"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
 import { setTimeout as sleep } from "node:timers/promises"
 import { freshBucket, s3Client, startProxy } from "../../../test/support/s3.js"
 import { costOf } from "../../backend-s3/test/workloads.js"
 
 /** Long enough that requests made together all arrive before any is answered. */
-const readDelay = 100
+const readDelay = 250
 
 /** A new bucket behind a proxy. Each run of `store` makes a layer of its own, which remembers nothing. */
-const proxiedStore = Effect.gen(function* () {
+export const proxiedStore = Effect.gen(function* () {
   const bucket = yield* Effect.promise(freshBucket)
   const proxy = yield* Effect.acquireRelease(
     Effect.promise(() => startProxy()),
@@ -23,20 +24,34 @@ const proxiedStore = Effect.gen(function* () {
   return { proxy, store: Effect.map(layer, (services) => Context.get(services, ByteStore)) }
 })
 
-/** What a first mirror costs, and then reading `path` from it at the tip and at a changeset half way there. */
-export const measureMirror = Effect.fnUntraced(function* (source: Place, path: string) {
+const inBucket = <A, E>(
+  store: Effect.Effect<ByteStoreService, unknown, Scope.Scope>,
+  use: (repository: Repository.Repository) => Effect.Effect<A, E>
+) => Effect.scoped(Effect.flatMap(store, (store) => Effect.flatMap(Repository.open({ store }, { create: true }), use)))
+
+/** As the command's `archive` reads them. */
+const readAll = (repository: Repository.Repository) =>
+  Effect.flatMap(repository.files("tip"), (files) =>
+    Effect.forEach(files, ({ path }) => repository.readFile("tip", path), { concurrency: 8, discard: true })
+  )
+
+const sendAll = (repository: Repository.Repository) =>
+  Effect.flatMap(repository.offer(), (offer) => offer.select().send(() => Effect.void))
+
+/** Each through a store of its own. `path` is a file at the tip. */
+export const costsOfMirror = Effect.fnUntraced(function* (source: Place, path: string) {
   const { proxy, store } = yield* proxiedStore
-  const inBucket = <A, E>(use: (place: Place) => Effect.Effect<A, E>) =>
-    Effect.scoped(Effect.flatMap(store, (store) => use({ store, prefix: "mirror" })))
-  let copied = { revlogs: 0, changesets: 0 }
-  const copy = inBucket((place) => Effect.map(Repository.copy(source, place), (result) => (copied = result)))
-  const { requests } = yield* costOf(proxy, 0, copy)
-  const show = (id: Repository.ChangesetId) =>
-    inBucket((place) => Effect.scoped(Effect.flatMap(Repository.open(place), (it) => it.readFile(id, path))))
-  const shows = yield* Effect.forEach(["tip", copied.changesets >> 1], (id) => costOf(proxy, readDelay, show(id)))
+  const copy = Effect.scoped(Effect.flatMap(store, (store) => Repository.copy(source, { store })))
   return {
-    requestsPerRevlog: requests / copied.revlogs,
-    roundTripsToShow: Math.max(...shows.map(({ roundTrips }) => roundTrips))
+    "first mirror": yield* costOf(proxy, 0, copy),
+    "mirror with nothing new": yield* costOf(proxy, readDelay, copy),
+    "cold read from a mirror": yield* costOf(
+      proxy,
+      readDelay,
+      inBucket(store, (it) => it.readFile("tip", path))
+    ),
+    "bundle or clone of a mirror": yield* costOf(proxy, 0, inBucket(store, sendAll)),
+    "archive of a mirror": yield* costOf(proxy, 0, inBucket(store, readAll))
   }
 }, Effect.scoped)
 
@@ -45,16 +60,46 @@ const page = (name: string, version: number) => ({
   content: `# ${name}\n\n${"A line of the page, which stays as it is.\n".repeat(40)}Version ${version}\n`
 })
 
-/** The cost of each of `count` commits that edit two files and add a third, once one such has been made. */
-export const costsOfCommits = Effect.fnUntraced(function* (count: number, delay = readDelay) {
+const range = (length: number, start = 0) => Array.from({ length }, (_, at) => start + at)
+
+/** A repository of 2,000 pages. Those that are cold go through a store of their own. */
+export const costsOfWiki = Effect.gen(function* () {
   const { proxy, store } = yield* proxiedStore
-  const repository = yield* Repository.open({ store: yield* store }, { create: true })
-  const commit = (version: number) =>
-    repository.commit({ user: "a", description: "", files: ["a", "b", `new${version}`].map((it) => page(it, version)) })
-  yield* commit(0)
-  const versions = Array.from({ length: count }, (_, at) => at + 1)
-  return yield* Effect.forEach(versions, (at) => costOf(proxy, delay, commit(at)))
-}, Effect.scoped)
+  let version = 0
+  const save = (repository: Repository.Repository, pages: Array<number>) =>
+    repository.commit({ user: "a", description: "", files: pages.map((it) => page(`${it}`, ++version)) })
+  const kept = yield* Repository.open({ store: yield* store }, { create: true })
+  yield* save(kept, [0])
+  const first = yield* costOf(proxy, 0, save(kept, range(2000)))
+  const many = yield* costOf(
+    proxy,
+    5,
+    Effect.forEach(range(300), (at) => save(kept, [(7 * at) % 40, 40 + (at % 9), 50]))
+  )
+  return {
+    "commit of 2,000 new files": first,
+    "commit of 3 files, handle kept": Object.fromEntries(
+      Object.entries(many).map(([name, sum]) => [name, sum / 300])
+    ) as typeof many,
+    "refresh, nothing new": yield* costOf(proxy, readDelay, kept.refresh),
+    "cold read": yield* costOf(
+      proxy,
+      readDelay,
+      inBucket(store, (it) => it.readFile("tip", "pages/50.md"))
+    ),
+    "cold commit of 1 file": yield* costOf(
+      proxy,
+      readDelay,
+      inBucket(store, (it) => save(it, [1500]))
+    ),
+    "cold commit of 500 edits": yield* costOf(
+      proxy,
+      0,
+      inBucket(store, (it) => save(it, range(500, 1000)))
+    ),
+    "archive of 2,000 files": yield* costOf(proxy, 0, inBucket(store, readAll))
+  }
+}).pipe(Effect.scoped)
 
 /** Each fiber edits a file of its own, again and again. The client waits, since a proxy would take much of a core. */
 export const commitsPerSecond = Effect.fnUntraced(function* (fibers: number, each: number, delay: number) {

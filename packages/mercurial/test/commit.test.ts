@@ -7,12 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { identity } from "effect/Function"
 import * as Stream from "effect/Stream"
-import { execFileSync } from "node:child_process"
-import { readdirSync } from "node:fs"
-import { join } from "node:path"
-import { fileURLToPath } from "node:url"
 import { describe, expect } from "vitest"
-import { tempFolder } from "../../../test/support/folders.js"
 import { it } from "../../../test/support/it.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { create, descriptionsIn, expectSound, put, putKey, save, textsAt, versionsIn, withLock } from "./committing.js"
@@ -220,25 +215,6 @@ it.live("a repository that is made while another opens it is seen whole", () =>
     expect(requirements).toEqual((yield* create(place)).requirements)
   })
 )
-
-describe("a sample of what a killed writer leaves, in version 1,", () => {
-  const sample = (name: string) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url))
-
-  it("is undone, if it is a transaction", async () => {
-    const folder = tempFolder()
-    execFileSync("tar", ["-xzf", sample("transaction-1.tar.gz"), "-C", folder, "--no-same-owner"])
-    await run(
-      Effect.gen(function* () {
-        const repository = yield* create(yield* onDisk(folder))
-        expect(yield* repository.verify()).toMatchObject({ problems: [], warnings: [{ reason: "UnfinishedCommit" }] })
-        yield* save(repository, { next: "" })
-        expect(yield* textsAt(repository)).toEqual({ a: "1", splits: "1", next: "" })
-        yield* expectSound(repository)
-      })
-    )
-    expect(readdirSync(join(folder, ".hg/store")).filter((name) => name.startsWith("journal"))).toEqual([])
-  })
-})
 
 describe("a commit is refused, with nothing written,", () => {
   const file = (path: string | Uint8Array) => ({ files: [{ path, content: "" }] })

@@ -1,5 +1,7 @@
 /** For the tests of commits. */
 import { runCollect } from "#effect"
+import { ByteStore, Revlog, StoreFailure } from "@revlog/core"
+import { type StoreCall, withFaults } from "@revlog/core/testing"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { expect } from "vitest"
@@ -58,3 +60,18 @@ export const put = (place: Place, key: string, content: string | Uint8Array | un
 /** Writes a key of the store itself. */
 export const putKey = ({ store }: Place, key: string, content: string | Uint8Array | undefined) =>
   writeFile(store, key, typeof content === "string" ? utf8(content) : content)
+
+/** From the first commit that `isLast` accepts, it does nothing more. */
+export const dyingAt = (place: Place, isLast: (key: string) => boolean): Place => {
+  let isDead = false
+  const failure = new StoreFailure({ key: "", reason: "Io", detail: "Dead." })
+  const before = (call: StoreCall) =>
+    (isDead ||= call.operation === "commit" && isLast(call.key)) ? Effect.fail(failure) : Effect.void
+  return { ...place, store: withFaults(place.store, { before }) }
+}
+
+export const censor = (repository: Repository.Repository, path: string, rev: number) =>
+  Effect.gen(function* () {
+    const { key, options, store } = yield* repository.access(yield* repository.keyOf(path))
+    yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).censor(rev)
+  })

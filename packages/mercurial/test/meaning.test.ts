@@ -1,11 +1,10 @@
 // What a commit makes of all that its author has left unsaid, and what a name means.
-import { ByteStore, Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { create, expectSound, put, save, textsAt, versionsIn } from "./committing.js"
+import { censor, create, expectSound, put, save, textsAt, versionsIn } from "./committing.js"
 import { inMemory } from "./support.js"
 
 const fresh = Effect.flatMap(inMemory, (place) => Effect.map(create(place), (repository) => ({ place, repository })))
@@ -19,12 +18,6 @@ const kindsAt = (repository: Repository.Repository) =>
     Object.fromEntries(files.map(({ path, kind }) => [textOf(path), kind]))
   )
 const branchOf = ({ extras }: Repository.LoggedChangeset) => textOf(extras.get("branch") ?? utf8("default"))
-const censor = (repository: Repository.Repository, path: string, rev: number) =>
-  Effect.gen(function* () {
-    const { key, options, store } = yield* repository.access(yield* repository.keyOf(path))
-    yield* (yield* Effect.provideService(Revlog.open(key, options), ByteStore, store)).censor(rev)
-  })
-
 describe("a commit's branch", () => {
   it.live("is that of its first parent or of basedOn, unless it is given", () =>
     Effect.gen(function* () {

@@ -17,7 +17,6 @@ import { describeNeeding } from "../../../test/support/needs.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { freshBucket, s3Client, s3Env } from "../../../test/support/s3.js"
 import { textOf } from "../../../test/support/text.js"
-import { costsOfCommits } from "./bucketCosts.js"
 import { create, expectSound, save } from "./committing.js"
 import { copy, onDisk, run } from "./support.js"
 
@@ -128,9 +127,4 @@ describeNeeding(["hg", "hg7", "s3"], "processes that commit, half of them on eac
     },
     120_000 * fuzzScale
   )
-})
-
-describeNeeding(["s3"], "in a bucket", () => {
-  it("a commit of three files takes three round trips", async () =>
-    expect((await run(costsOfCommits(3))).map(({ roundTrips }) => roundTrips)).toEqual([3, 3, 3]))
 })

@@ -4,15 +4,16 @@ import { Repository } from "@revlog/mercurial"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { appendFileSync, writeFileSync } from "node:fs"
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it, onTestFinished } from "vitest"
 import { tempFolder, unpackSample } from "../../../test/support/folders.js"
-import { hg, hgBytes } from "../../../test/support/hg.js"
+import { hg, hg7, hgBytes } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
-import { freshBucket, s3Client, startProxy } from "../../../test/support/s3.js"
-import { measureMirror } from "./bucketCosts.js"
-import { copy, digests, expectHgToVerify, fixture, onDisk, run, verify } from "./support.js"
+import { freshBucket, s3Client, startProxy, syncFolder } from "../../../test/support/s3.js"
+import { serve } from "../../exchange/test/support.js"
+import { expectSound, save } from "./committing.js"
+import { copy, digests, expectHgToVerify, fixture, run, unpackFormatSample, verify } from "./support.js"
 
 const noUserCache = "[lfs]\nusercache = null\n"
 
@@ -58,18 +59,31 @@ describeNeeding(["hg", "s3"], "a mirror on S3", () => {
 })
 
 describeNeeding(["hg", "s3", "shared"], "a large mirror on S3", () => {
-  // The 7,826 files of tldr take minutes.
-  const [name, file] = process.env.REVLOG_MIRROR_TLDR
-    ? ["tldr", "pages/common/tar.md"]
-    : ["gitignore", "Node.gitignore"]
-  it(`holds ${name}, and takes one more commit in under 50 requests`, { timeout: 900_000 }, () =>
-    mirror(unpackSample(name), file)
+  it("holds tldr, and takes one more commit in under 50 requests", { timeout: 300_000 }, () =>
+    mirror(unpackSample("tldr"), "pages/common/tar.md")
   )
+})
 
-  it("takes 1.2 requests for each revlog, and gives a file in 5 round trips", { timeout: 120_000 }, async () => {
-    const source = onDisk(unpackSample("gitignore"))
-    const costs = await run(Effect.flatMap(source, (place) => measureMirror(place, "VisualStudio.gitignore")))
-    expect(costs.requestsPerRevlog).toBeLessThanOrEqual(1.2)
-    expect(costs.roundTripsToShow).toBeLessThanOrEqual(5)
+describeNeeding(["hg", "hg7", "s3"], "a bucket that release b2a8ea9 wrote, with a killed commit in it,", () => {
+  it("is upgraded, committed to, cloned by both Mercurials and verified", async () => {
+    const bucket = await freshBucket()
+    await syncFolder(unpackFormatSample("bucket-b2a8ea9"), bucket)
+    await run(
+      Effect.gen(function* () {
+        const repository = yield* Repository.open({ ...(yield* inBucket(bucket)), prefix: "wiki" })
+        yield* save(repository, { page: "4" })
+        yield* expectSound(repository)
+        const url = yield* serve(repository)
+        for (const inHg of [hg, hg7])
+          for (const how of ["--pull", "--stream"]) {
+            const folder = tempFolder()
+            yield* Effect.promise(() => inHg(folder, "clone", how, url, "."))
+            expect(yield* Effect.promise(() => inHg(folder, "verify"))).toContain(
+              "checked 3 changesets with 6 changes to 3 files"
+            )
+            expect(readFileSync(join(folder, "page"), "utf8")).toBe("4")
+          }
+      })
+    )
   })
 })

@@ -1,5 +1,4 @@
 // Large writes, which wait in a spool. @revlog/exchange tests what is checked, and the simulator what races.
-import { StoreFailure } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import type { Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -7,26 +6,13 @@ import { identity } from "effect/Function"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
-import { create, descriptionsIn, expectSound, save, transfer, versionsIn, withLock } from "./committing.js"
+import { create, descriptionsIn, dyingAt, expectSound, save, transfer, versionsIn, withLock } from "./committing.js"
 import { inMemory, sha1 } from "./support.js"
 
 const packsIn = (place: Place) =>
   Effect.map(versionsIn(place), (keys) =>
     keys.map(({ key }) => key).filter((key) => /\/(packs|revlog-spool)\//.test(key))
   )
-
-/** From the first commit to a key that matches, it does nothing more. */
-const dyingAt = (place: Place, pattern: RegExp): Place => {
-  let isDead = false
-  const failure = new StoreFailure({ key: "", reason: "Io", detail: "Dead." })
-  const store = withFaults(place.store, {
-    before: (it) => {
-      isDead ||= it.operation === "commit" && pattern.test(it.key)
-      return isDead ? Effect.fail(failure) : Effect.void
-    }
-  })
-  return { ...place, store }
-}
 
 const size = 3 * 2 ** 20
 const content = Buffer.from(seeded(1).bytes(size + 100))
@@ -66,7 +52,9 @@ describe.each([
     Effect.gen(function* () {
       const [{ repository, terms }, place] = [yield* source, kind(yield* inMemory)]
       const target = yield* create(place)
-      yield* Effect.flip(transfer(repository, yield* create(dyingAt(place, /\/(log|journal)$/)), terms))
+      yield* Effect.flip(
+        transfer(repository, yield* create(dyingAt(place, (key) => /\/(log|journal)$/.test(key))), terms)
+      )
       const left = yield* packsIn(place)
       expect(left).not.toEqual([])
       expect(yield* target.gc()).toMatchObject({ deleted: 0, spared: left.length })

@@ -9,7 +9,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
-import { execFile } from "node:child_process"
+import { execFile, execFileSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -141,3 +141,18 @@ export const digests = (folder: string, pattern = /\.(i|d|idx|dat|sda)$|lfs\/obj
   )
   return Object.fromEntries(names.map((name) => [name, sha1(readFileSync(join(root, name)))]))
 }
+
+/** A new folder with one of the samples of stored formats. Every release must open them, so they are never made again. */
+export const unpackFormatSample = (name: string) => {
+  const folder = tempFolder()
+  execFileSync("tar", ["-xzf", beside(`fixtures/${name}.tar.gz`), "-C", folder, "--no-same-owner"])
+  return folder
+}
+
+/** Each file under a folder, by its path from there. */
+export const filesIn = (folder: string) =>
+  new Map(
+    readdirSync(folder, { recursive: true, encoding: "utf8" })
+      .filter((name) => statSync(join(folder, name)).isFile())
+      .map((name) => [name, new Uint8Array(readFileSync(join(folder, name)))])
+  )

@@ -19,10 +19,10 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
     for (const ending of [".i", ".d"]) expect(read(`back/100%25${ending}`).equals(read(`log${ending}`))).toBe(true)
   })
 
-  it("loses a censored text at once, or else when the gc that the command names has run", async () => {
+  it("loses a censored text at once, or else fails and names the objects that hold it", async () => {
     const [bucket, proxy] = [await freshBucket(), await startProxy()]
     onTestFinished(proxy.close)
-    const { addTexts, ok, shell } = user(s3Env(proxy.endpoint))
+    const { addTexts, fails, ok } = user(s3Env(proxy.endpoint))
     const holds = async (text: string) => {
       const objects = await Promise.all((await objectsIn(bucket)).map((key) => getObject(bucket, key)))
       return objects.some((bytes) => Buffer.from(bytes).includes(text))
@@ -34,10 +34,11 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
     expect(await holds("the secret")).toBe(false)
 
     proxy.fault = ({ method }) => (method === "DELETE" ? { status: 403, code: "AccessDenied" } : undefined)
-    const { err } = await ok("censor", url, "2")
-    expect([err.includes("s3:DeleteObject"), await holds("another one")]).toEqual([true, true])
+    const err = await fails(1, "censor", url, "2")
+    expect(err).toMatch(/may remain in s3:.*log\.i.*s3:DeleteObject/s)
+    expect(await holds("another one")).toBe(true)
     proxy.fault = undefined
-    expect((await shell(/revlog gc .*/.exec(err)![0])).status).toBe(0)
+    await ok("censor", url, "2")
     expect(await holds("another one")).toBe(false)
     expect((await ok("verify", url)).out).toContain("censored: 1-2\n")
   })
@@ -72,6 +73,26 @@ describeNeeding(["s3", "hg"], "a repository in a bucket", () => {
     await me.ok("archive", url, "out")
     expect(String(me.read("out/docs/page"))).toBe("text\n")
     expect((await me.ok("annotate", url, "docs/page")).out).toBe("0: text\n")
+  })
+
+  it("has its revlogs censored and stripped by their paths, and its packs collected", async () => {
+    const [me, bucket] = [user({ ...s3Env(), HGUSER: "ada" }), await freshBucket()]
+    const url = `s3://${bucket}/all/site`
+    await me.ok("init", url)
+    for (const [at, note] of ["a password", "nothing", "more"].entries()) {
+      me.write("site/note", note)
+      me.write(`site/large${at}`, seeded(at).bytes(200_000))
+      await me.ok("commit", "-m", "edit", url, "site")
+    }
+    const packs = async () => (await objectsIn(bucket)).filter((name) => /packs\/\d/.test(name))
+    expect(await packs()).toHaveLength(3)
+    expect((await me.ok("gc", `s3://${bucket}`)).out).toContain("3 objects deleted")
+    expect(await packs()).toHaveLength(1)
+    await me.ok("censor", `${url}/.hg/store/data/note`, "0")
+    for (const name of await objectsIn(bucket))
+      expect(String(Buffer.from(await getObject(bucket, name)))).not.toContain("password")
+    expect((await me.ok("strip", `${url}/.hg/store/data/note.i`, "2")).out).toContain("1 revision stripped")
+    expect((await me.ok("cat", `${url}/.hg/store/data/note`)).out).toBe("nothing")
   })
 
   it("is mirrored, read in place, and brought back for Mercurial", async () => {

@@ -53,6 +53,19 @@ describe("strip, repair and censor", () => {
     expect((await addTexts("log", ["b"])).out).toMatch(/^1 /)
   })
 
+  it("a repository that a killed container has locked is freed by the command that a commit names", async () => {
+    const { fails, ok, path, write } = user()
+    await ok("init", "repo")
+    write("site/page", "text")
+    symlinkSync("container/1:7", path("repo/.hg/store/lock"))
+    const commit = ["commit", "-m", "start", "-u", "ada", "--lock-timeout", "10ms", "repo", "site"]
+    expect(await fails(1, ...commit)).toContain("revlog repair --break-lock REPO")
+    expect(await fails(1, "repair", "repo")).toContain("container/1:7 holds")
+    expect((await ok("repair", "--break-lock", "repo")).out).toContain("broke the lock of container/1:7")
+    expect((await ok(...commit)).out).toMatch(/^0 /)
+    expect((await ok("repair", "repo")).out).toBe("repo: no writer has left anything\n")
+  })
+
   it("censor erases one text, and its tombstone is shown as text", async () => {
     const { addTexts, fails, ok, read } = user()
     await addTexts("log", ["a\n", "a\nsecret\n", "a\nb\n"], "--compression", "none")

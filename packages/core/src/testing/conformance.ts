@@ -107,6 +107,17 @@ const edits: ReadonlyArray<ConformanceCase> = [
     })
   ),
 
+  rule("the options of a key that is written once change nothing that is read", ({ store, folder, key }) =>
+    Effect.gen(function* () {
+      const options = { isFinal: true, isGuarded: true }
+      yield* store.commit(yield* store.open(key, { willCommit: true }), [Edit.replace(key, bytes("final"))], options)
+      const snapshot = yield* store.open(key, { finalSize: 5 })
+      expect(yield* snapshot.read(key, { start: 1, end: 4 }), bytes("ina"))
+      yield* store.commit(yield* store.open(key), [Edit.remove(key)], { ...options, erase: true })
+      expect(yield* runCollect(store.list(folder)), [])
+    })
+  ),
+
   rule("bytes may be a stream, which may read the file that it replaces", ({ store, key, commit, contents }) =>
     Effect.gen(function* () {
       const old = yield* commit(Edit.append(key, Stream.make(bytes("abc"), bytes(""), bytes("def"))))

@@ -2,6 +2,7 @@ import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { concat } from "../../format/ByteString.js"
 import { markersFile } from "../../format/markers.js"
+import { changelogName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
 import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { type PlainFile, readFile } from "../../store/plainFiles.js"
@@ -37,12 +38,14 @@ export const readOpenTransaction = Effect.fnUntraced(function* (
   const journal = yield* readJournal(layout)
   if (!journal) return undefined
   const isLanded = yield* hasLanded(layout, journal)
+  // Once a copy has cut or replaced the changelog, the sizes from before belong to no state that readers see.
+  const isRewriting = journal.writer === "Copy" && journal.backups.some(({ name }) => name.startsWith(changelogName))
   return {
     writer: journal.writer,
     key: journalKey(layout),
     version: journal.version,
     hasLanded: isLanded,
-    sizeBefore: (name) => (isLanded ? undefined : journal.sizes.get(name)),
+    sizeBefore: (name) => (isLanded || isRewriting ? undefined : journal.sizes.get(name)),
     committed: (file) => (isLanded ? Effect.succeed(file.bytes) : fileBefore(layout, journal, file))
   }
 })

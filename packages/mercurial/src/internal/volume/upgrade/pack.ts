@@ -15,7 +15,7 @@ import type { PackedVolume } from "../packed/PackedVolume.js"
 import type { Spool } from "../packs/Spool.js"
 import { recover } from "../plain/recover.js"
 import { markUnfinished } from "./finish.js"
-import { afterPush, fenceIntent, type Intent, intentKey } from "./intent.js"
+import { afterPush, fenceIntent, type Intent, intentKey, readIntent } from "./intent.js"
 import { findOldKeys, hasLanded, keysAtOnce } from "./oldLayout.js"
 
 const updateRequires = ({ store, owner }: RepositoryLayout, update: (names: Array<string>) => Array<string>) =>
@@ -29,9 +29,11 @@ const updateRequires = ({ store, owner }: RepositoryLayout, update: (names: Arra
 const fenceOldWriters = Effect.fnUntraced(function* (
   old: RepositoryLayout
 ): Effect.fn.Return<Intent | undefined, CommitError> {
-  const refs: ReadonlyArray<string> = Object.values(PackedRequirement)
+  // One of a later release must stop the upgrade before anything is written.
+  yield* readIntent(old)
+  const own: ReadonlyArray<string> = Object.values(PackedRequirement)
   yield* updateRequires(old, (names) =>
-    names.some((name) => refs.includes(name)) ? names : [...names, PackedRequirement.upgrading]
+    names.some((name) => own.includes(name)) ? names : [...names, PackedRequirement.upgrading]
   )
   const intent = yield* fenceIntent(old)
   const key = keyOf(old, `${changelogName}.i`)
