@@ -13,9 +13,9 @@ import { inflateSync } from "node:zlib"
 import { expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
-import { save } from "../../mercurial/test/committing.js"
+import { create, save, withLock } from "../../mercurial/test/committing.js"
+import { inMemory } from "../../mercurial/test/support.js"
 import { bundlecaps } from "./requests.js"
-import { fresh } from "./support.js"
 
 /** Asks for one piece, and no more until it is told to finish. */
 const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given = {}) =>
@@ -38,7 +38,9 @@ const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given =
 /** A server of files that do not compress. Each clone stays at the first filelog until `goOn`. */
 const heldServer = (megabytes: number) =>
   Effect.gen(function* () {
-    const [{ place, repository }, random] = [yield* fresh, seeded(1)]
+    // In Mercurial's own files, the store sees each filelog that is opened.
+    const place = withLock(yield* inMemory)
+    const [repository, random] = [yield* create(place), seeded(1)]
     for (let file = 0; file < megabytes; file++) yield* save(repository, { [file]: random.bytes(2 ** 20) })
     const expected = yield* (yield* clientOf(Server.make(repository))).finish
 
@@ -48,7 +50,7 @@ const heldServer = (megabytes: number) =>
     const store = withFaults(place.store, {
       before: (it) => (it.operation === "open" && it.key.endsWith("data/0.i") ? (watch.readings++, hold) : Effect.void)
     })
-    const opened = yield* Repository.open({ store })
+    const opened = yield* Repository.open({ ...place, store })
     const offer = yield* opened.offer()
     const watched = { ...offer, storeVersion: Effect.tap(offer.storeVersion, () => Queue.offer(events, "listed")) }
     const handle = Server.make({ ...opened, offer: () => Effect.succeed(watched) })

@@ -8,6 +8,7 @@ import { describe, expect, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
 import { half } from "../../../test/support/halves.js"
 import { utf8 } from "../../../test/support/text.js"
+import { create, putKey, withLock } from "./committing.js"
 import {
   copy,
   copyOf,
@@ -149,34 +150,52 @@ it("an unfinished copy says so to verify and to a restore, wherever it was stopp
       const [whole, outcomes] = [yield* inMemory, new Set<string>()]
       yield* copy(source, whole)
       for (let allowed = 0; ; allowed++) {
-        const target = yield* inMemory
+        const target = withLock(yield* inMemory)
         let commits = 0
         const cut = new StoreFailure({ key: "", reason: "Io", detail: "Cut off." })
         const store = withFaults(target.store, {
           before: ({ operation }) => (operation === "commit" && commits++ >= allowed ? cut : Effect.void)
         })
-        if (yield* Effect.isSuccess(copy(whole, { store }))) break
+        if (yield* Effect.isSuccess(copy(whole, { ...target, store }))) break
         const found = yield* Effect.match(verify(target), {
-          onSuccess: ({ problems, warnings }) => [...problems, ...warnings].map(({ reason }) => reason).join(),
+          onSuccess: ({ changesets, problems, warnings }) =>
+            [changesets, ...[...problems, ...warnings].map(({ reason }) => reason)].join(),
           onFailure: ({ _tag }) => _tag
         })
         const restored = yield* Effect.match(
           Effect.flatMap(inMemory, (place) => copy(target, place)),
           {
-            onSuccess: ({ sourceProblems }) => sourceProblems.map(({ reason }) => reason).join(),
+            onSuccess: ({ changesets, sourceProblems }) =>
+              [changesets, ...sourceProblems.map(({ reason }) => reason)].join(),
             onFailure: ({ _tag, message }) => (message.includes("unfinished") ? "refused as unfinished" : _tag)
           }
         )
         outcomes.add(`${found}; ${restored}`)
         yield* Effect.ignore(copy(target, whole, { force: true }))
         expect(yield* verify(whole)).toMatchObject({ changesets: 6, ...sound })
-        expect(yield* (yield* whole.store.open(".hg/bookmarks")).size(".hg/bookmarks")).toMatchObject({ value: 46 })
+        expect((yield* (yield* create(whole)).bookmarks).size).toBe(1)
       }
       expect([...outcomes]).toEqual([
         "RepositoryNotFound; RepositoryNotFound",
-        "UnfinishedCopy; refused as unfinished",
-        "UnfinishedCopy; UnfinishedCopy"
+        "0,UnfinishedCopy; refused as unfinished",
+        "6,UnfinishedCopy; 6,UnfinishedCopy"
       ])
+    })
+  )
+})
+
+it("a copy that an earlier release left unfinished says so, and the next one finishes it", async () => {
+  const source = await fixture("zlib")
+  await run(
+    Effect.gen(function* () {
+      const target = yield* inMemory
+      yield* copy(source, withLock(target))
+      const inventory = { version: 1, origin: "", isFinished: false, revlogs: [] }
+      yield* putKey(target, ".hg/store/revlog-inventory.json", JSON.stringify(inventory))
+      yield* putKey(target, ".hg/store/00changelog.i", undefined)
+      expect(yield* verify(target)).toMatchObject({ changesets: 0, problems: [{ reason: "UnfinishedCopy" }] })
+      yield* copy(source, target)
+      expect(yield* verify(target)).toMatchObject({ changesets: 6, ...sound })
     })
   )
 })

@@ -110,7 +110,7 @@ const commands: Record<string, Array<string>> = {
 
 describeNeeding(["hg"], "beside Mercurial", () => {
   it.each(half(Object.entries(commands)))(
-    "a copy is of one moment, or is unfinished and keeps its secrets, with %s at any point",
+    "a copy is of one moment, or leaves nothing, with %s at any point",
     async (_, args) => {
       const original = await makeSource()
       const after = cloneOf(original)
@@ -128,7 +128,7 @@ describeNeeding(["hg"], "beside Mercurial", () => {
           seen.add(await stateOf(target))
         } else {
           expect(Result.failureOf(outcome)._tag).toBe("SourceChanged")
-          expect((await run(verify(target))).problems).toMatchObject([{ reason: "UnfinishedCopy" }])
+          expect(await run(verify(target))).toMatchObject({ changesets: 0, problems: [], warnings: [] })
           expect(await stateOf(target)).toBe("")
         }
       }

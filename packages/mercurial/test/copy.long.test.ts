@@ -1,8 +1,8 @@
 import { resultOf } from "#effect"
 import * as Result from "#effect/Result"
-import { Edit, StoreFailure } from "@revlog/core"
+import { StoreFailure } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
-import { Repository } from "@revlog/mercurial"
+import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -14,6 +14,7 @@ import { docketSizes } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { utf8 } from "../../../test/support/text.js"
 import { formatInventory, parseInventory } from "../src/internal/layout/inventory.js"
+import { create, put, withLock } from "./committing.js"
 import {
   copy,
   copyOf,
@@ -57,7 +58,10 @@ it.each(half([...variants, ...variants7]))("takes a %s repository to memory and 
   expect(digests(target, mirrored)).toEqual(name === "v0" ? { ...expected, requires: expect.any(String) } : expected)
 })
 
-it("reads at an earlier changeset wherever it is interrupted, and is finished by the next run", async () => {
+it.each([
+  ["in Mercurial's files", withLock, 10],
+  ["in packs", (place: Place) => place, 0]
+])("is as before or as after wherever it is interrupted, %s, and the next run is whole", async (_, kept, steps) => {
   const folder = await fixture("zlib")
   await run(
     Effect.gen(function* () {
@@ -67,14 +71,14 @@ it("reads at an earlier changeset wherever it is interrupted, and is finished by
       yield* copy(folder, earlier)
       const mirror = Effect.fnUntraced(function* (from: typeof whole, to: typeof whole, force: boolean) {
         for (let allowed = 0; ; allowed++) {
-          const target = yield* inMemory
+          const target = kept(yield* inMemory)
           yield* copy(from, target)
           let commits = 0
           const cut = new StoreFailure({ key: "", reason: "Io", detail: "Cut off." })
           const store = withFaults(target.store, {
             before: ({ operation }) => (operation === "commit" && commits++ >= allowed ? cut : Effect.void)
           })
-          if (Result.isSuccess(yield* resultOf(copy(to, { store }, { force })))) return allowed
+          if (Result.isSuccess(yield* resultOf(copy(to, { ...target, store }, { force })))) return allowed
           const repository = yield* Repository.open(target)
           expect([3, 6]).toContain(yield* repository.length)
           for (const { path } of yield* repository.files("tip")) yield* repository.readFile("tip", path)
@@ -83,8 +87,8 @@ it("reads at an earlier changeset wherever it is interrupted, and is finished by
         }
       })
       expect(yield* verify(earlier)).toMatchObject({ changesets: 3, ...sound })
-      expect(yield* mirror(earlier, whole, false)).toBeGreaterThan(10)
-      expect(yield* mirror(whole, earlier, true)).toBeGreaterThan(10)
+      expect(yield* mirror(earlier, whole, false)).toBeGreaterThan(steps)
+      expect(yield* mirror(whole, earlier, true)).toBeGreaterThan(steps)
     })
   )
 })
@@ -168,8 +172,8 @@ it("reads and writes version 1 of the inventory, and refuses a later one", async
   await run(
     Effect.gen(function* () {
       const target = yield* inMemory
-      const key = ".hg/store/revlog-inventory.json"
-      yield* target.store.commit(yield* target.store.open(key), [Edit.replace(key, utf8('{"version":2}'))])
+      yield* create(target)
+      yield* put(target, ".hg/store/revlog-inventory.json", '{"version":2}')
       expect((yield* Effect.flip(copy(source, target))).message).toContain("has version 2")
     })
   )

@@ -77,9 +77,13 @@ const lookAtCopy = (volume: Volume) =>
     return yield* Effect.flatMap(create(target), tipOf)
   }).pipe(Effect.scoped, Effect.provide(simulatedStore(volume, readOnly)))
 
+/** A lock names a process of the simulated machine, which the real one cannot look for. */
+const isLock = (path: string) => /~lock|\/w?lock(\.break)?$/.test(path)
+
 const digestOf = (volume: Volume) => {
   const hash = createHash("sha1")
-  for (const [path, bytes] of volume.files()) if (!/~(lock|new)/.test(path)) hash.update(path).update(bytes)
+  for (const [path, bytes] of volume.files())
+    if (!isLock(path) && !path.includes("~new")) hash.update(path).update(bytes)
   return hash.digest("hex")
 }
 
@@ -162,7 +166,7 @@ describeNeeding(["hg"], "`hg recover`", () => {
           for (const [path, bytes] of volume.files()) {
             const file = join(root, `${at}`, path.slice(simulatedRoot.length))
             mkdirSync(dirname(file), { recursive: true })
-            if (!path.includes("~lock")) writeFileSync(file, bytes)
+            if (!isLock(path)) writeFileSync(file, bytes)
           }
           return join(root, `${at}`)
         })

@@ -1,5 +1,4 @@
 // What work costs in a bucket. These are counts, so they are tests.
-import { Server } from "@revlog/exchange"
 import * as Effect from "effect/Effect"
 import { writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -8,7 +7,7 @@ import { tempFolder, unpackSample } from "../../../test/support/folders.js"
 import { hg } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type Cost, costOf } from "../../backend-s3/test/workloads.js"
-import { serve } from "../../exchange/test/support.js"
+import { anyone, serve } from "../../exchange/test/support.js"
 import { costsOfMirror, costsOfWiki, proxiedStore } from "./bucketCosts.js"
 import { create, save } from "./committing.js"
 import { onDisk, run } from "./support.js"
@@ -58,9 +57,7 @@ describeNeeding(["s3", "hg"], "a server on a bucket", () => {
         const [{ proxy, store }, folder] = [yield* proxiedStore, tempFolder()]
         const repository = yield* create({ store: yield* store })
         yield* save(repository, Object.fromEntries(Array.from({ length: 2000 }, (_, at) => [`page${at}`, `${at}`])))
-        const url = yield* Effect.promise(() =>
-          serve(Server.make(repository, { authorize: () => Effect.succeed(true) }))
-        )
+        const url = yield* serve(repository, { authorize: anyone })
         yield* Effect.promise(() => hg(folder, "clone", url, "."))
         for (const text of ["first", "second"]) {
           for (const page of [1, 700, 1400]) writeFileSync(join(folder, `page${page}`), text)

@@ -2,19 +2,10 @@ import * as Effect from "effect/Effect"
 import { argument, diskOptions, flag, limitOptions, locationArgument, text } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { Failed, WrongCall } from "../errors.js"
-import { collectGarbage } from "../places/buckets.js"
-import { inside, type Location, repositoryNamedBy } from "../places/Location.js"
 import { loadExchange, openRepository } from "../places/repositories.js"
 import { isFile } from "../places/stores.js"
 import { reportReceived } from "../render/received.js"
-import { warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
-
-/** Each segment of the changelog costs a request in every later pull, even one that brings nothing. */
-const collectChangelog = (bucket: string, repository: Location) =>
-  Effect.catch(collectGarbage({ bucket, prefix: inside(repository, ".hg/store/00changelog.i").path }), ({ message }) =>
-    warn(`The pull is stored, but gc of the changelog failed. ${message}`)
-  )
 
 export const pull = subcommand(
   {
@@ -22,7 +13,6 @@ export const pull = subcommand(
     summary: "Bring what is new from a Mercurial server",
     details:
       "It checks the changesets, and stores them with the server's phases and bookmarks as one commit. " +
-      "In a bucket it then runs gc on the changelog, which keeps later pulls cheap. " +
       "A user and password can be in the URL, or in REVLOG_PULL_USER and REVLOG_PULL_PASSWORD; they are never printed. It goes by http_proxy, https_proxy and no_proxy.",
     examples: [
       "repo https://hg.example.org/project",
@@ -55,7 +45,5 @@ export const pull = subcommand(
       remote.pull(repository, { maxTextSize: limits.maxTextSize, mirrorBookmarks, force, onProgress })
     )
     yield* reportReceived(location.name, received)
-    if (location.bucket !== undefined && received.changesets > 0)
-      yield* collectChangelog(location.bucket, repositoryNamedBy(location) ?? location)
   })
 )

@@ -190,17 +190,9 @@ describeNeeding(["hg", "s3"], "a mirror that has grown", () => {
       write("source/file", `${size}`)
       const message = write("message", Buffer.from(random.bytes(size)).toString("base64"))
       await hg(path("source"), "commit", "-A", "-l", path(message))
-      const [added, ...warnings] = (await ok("pull", bucket, upstream)).err.trimEnd().split("\n")
-      expect(added).toContain("added 1 changeset ")
-      return warnings
+      expect((await ok("pull", bucket, upstream)).err).toMatch(/^[^\n]*added 1 changeset [^\n]*\n$/)
     }
-    expect(await grow(1_000_000)).toEqual([])
-    // Too long for the root, and too short for a writer to merge it with the segment before.
-    proxy.fault = ({ method, key }) =>
-      method === "PUT" && key.includes("00changelog.i/c") ? { status: 403, code: "AccessDenied" } : undefined
-    expect(await grow(140_000)).toEqual([expect.stringContaining("The pull is stored, but gc")])
-    proxy.fault = undefined
-    expect(await grow(10)).toEqual([])
+    for (const size of [1_000_000, 140_000, 10]) await grow(size)
 
     proxy.reset()
     expect((await ok("pull", bucket, upstream)).err).toContain("nothing new")
