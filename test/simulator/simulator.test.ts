@@ -27,7 +27,8 @@ describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
   })
 
   it("no schedule on a packed volume breaks a rule", () => {
-    for (const seed of seeds(backend === "memory" ? 30 : 6)) {
+    // In the last, two packs that are uploaded side by side both ask for the lease.
+    for (const seed of backend === "memory" ? [...seeds(30), 104_674] : seeds(6)) {
       const rule = simulate(onVolume, backend, seed)
       expect(rule && report(onVolume, backend, seed, rule)).toBeUndefined()
     }

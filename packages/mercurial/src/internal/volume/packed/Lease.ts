@@ -1,4 +1,4 @@
-import { forkDetach, genWith, sleep } from "#effect"
+import { forkDetach, genWith, makeSemaphore, sleep } from "#effect"
 import type { CommitError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -15,6 +15,8 @@ const maxMillis = 300_000
 export class Lease {
   private renewal: Fiber.Fiber<void> | undefined
   private millis = firstMillis
+  /** Packs are uploaded side by side, and a second renewal would never be stopped. */
+  private readonly turn = makeSemaphore(1)
 
   constructor(
     private readonly log: Log,
@@ -47,7 +49,7 @@ export class Lease {
     yield* Effect.uninterruptible(
       Effect.map(forkDetach(Effect.interruptible(renewing)), (fiber) => (this.renewal = fiber))
     )
-  })
+  }).pipe(this.turn.withPermits(1))
 
   /** If this fails, the lease runs out by itself. */
   readonly release: Effect.Effect<void> = Effect.suspend(() =>
