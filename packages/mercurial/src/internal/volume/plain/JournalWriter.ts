@@ -12,7 +12,7 @@ import {
   backupListKey,
   backupStart,
   firstLines,
-  formatBackup,
+  formatBackups,
   formatSizes,
   type Journal,
   journalKey,
@@ -20,7 +20,10 @@ import {
 } from "./journalFile.js"
 import { dropBackups, guarded } from "./recover.js"
 
-/** Records in Mercurial's journal, durably and before each write, how to undo that write. */
+/**
+ * Records in Mercurial's journal, durably and before each write, how to undo that write. Its files are replaced and never
+ * appended to, since `hg recover` fails on a torn line or takes a part of a size for the size.
+ */
 export class JournalWriter implements Journal {
   readonly sizes = new Map<ByteString, number>()
   readonly backups: Array<Backup> = []
@@ -105,9 +108,8 @@ export class JournalWriter implements Journal {
     return genWith(this, function* () {
       if (this.journal && sizes.size === 0) return
       for (const [name, size] of sizes) this.sizes.set(name, size)
-      if (!this.journal) return yield* Effect.andThen(dropBackups(this.layout), this.writeAll())
-      const { key } = this.journal
-      this.journal = yield* this.layout.store.commit(this.journal, [Edit.append(key, formatSizes(sizes))])
+      if (!this.journal) yield* dropBackups(this.layout)
+      yield* this.writeAll()
     })
   }
 
@@ -145,7 +147,7 @@ export class JournalWriter implements Journal {
       const list = this.backupList ?? (yield* store.open(backupListKey(this.layout)))
       this.backups.push(backup)
       this.backedUp.add(file)
-      this.backupList = yield* store.commit(list, [Edit.append(list.key, formatBackup(backup, !this.backupList))])
+      this.backupList = yield* store.commit(list, [Edit.replace(list.key, formatBackups(this.backups))], guarded)
       // Mercurial gives up on a file that is shorter than its journal says.
       if (!located.isPlain && this.sizes.delete(located.name)) yield* this.writeAll()
     })

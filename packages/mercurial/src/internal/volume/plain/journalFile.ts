@@ -68,5 +68,7 @@ export const formatSizes = (sizes: Iterable<readonly [ByteString, number]>): Uin
   toBytes([...sizes].map(([name, size]) => `${name}\0${size}\n`).join(""))
 
 /** The first line of the list is the version of its format. */
-export const formatBackup = ({ name, backup, isPlain }: Backup, isFirst: boolean): Uint8Array =>
-  toBytes(`${isFirst ? "2\n" : ""}${[isPlain ? "plain" : "", name, backup, 0].join("\0")}\n`)
+export const formatBackups = (backups: ReadonlyArray<Backup>): Uint8Array =>
+  toBytes(
+    `2\n${backups.map(({ name, backup, isPlain }) => `${isPlain ? "plain" : ""}\0${name}\0${backup}\x000\n`).join("")}`
+  )
