@@ -20,7 +20,8 @@ describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
   })
 
   it("no schedule on a repository breaks a rule", () => {
-    for (const seed of seeds(backend === "memory" ? 8 : 3)) {
+    // In the last, another fiber moves the handle on while a commit looks for the tip.
+    for (const seed of backend === "memory" ? [...seeds(8), 10_540] : seeds(3)) {
       const rule = simulate(onRepository, backend, seed)
       expect(rule && report(onRepository, backend, seed, rule)).toBeUndefined()
     }

@@ -11,6 +11,7 @@ import { branchOf, branchTip } from "../history/branches.js"
 import { pinChangeset, readChangeset } from "../history/changesets.js"
 import { findName } from "../history/names.js"
 import type { Reader, Reading } from "../history/Reader.js"
+import { tipOf } from "../history/Visibility.js"
 import { requireCommittable } from "../write/writable.js"
 import type { Writer } from "../write/Writer.js"
 import { CommitQueue } from "./CommitQueue.js"
@@ -22,19 +23,28 @@ const isNull = (id: ChangesetId): boolean => id === -1 || id === nullNode || id 
 const pinOrNull = (reader: Reader, id: ChangesetId): Reading<Node> =>
   isNull(id) ? Effect.succeed(nullNode) : pinChangeset(reader, id)
 
-/** The tip stands for its branch too, or a commit that this handle has not seen would drop out of that. */
+/**
+ * The tip stands for its branch too, or a commit that this handle has not seen would drop out of that. Both come from one
+ * graph, since another fiber may move the handle on.
+ */
+const pinTip: (reader: Reader) => Reading<Parent> = Effect.fnUntraced(function* (reader: Reader) {
+  const visibility = yield* reader.visibility
+  const tip = yield* tipOf(visibility)
+  if (tip < 0) return yield* Effect.andThen(pinChangeset(reader, "tip"), pinTip(reader))
+  const node = visibility.graph.node(tip)
+  const branch = branchOf(yield* readChangeset(reader, node))
+  return { node, branch: (yield* branchTip(reader, visibility, branch)) === node ? branch : undefined }
+})
+
 const pinParent = Effect.fnUntraced(function* (
   reader: Reader,
   id: ChangesetId
 ): Effect.fn.Return<Parent, ReadRepositoryError> {
+  if (id === "tip") return yield* pinTip(reader)
   const node = yield* pinOrNull(reader, id)
   if (typeof id !== "string" || node === nullNode || isNode(id)) return { node, branch: undefined }
   const branch = branchOf(yield* readChangeset(reader, node))
-  const isHead =
-    id === "tip"
-      ? (yield* branchTip(reader, yield* reader.visibility, branch)) === node
-      : (yield* findName(reader, byteStringOf(id)))?.kind === "branches"
-  return { node, branch: isHead ? branch : undefined }
+  return { node, branch: (yield* findName(reader, byteStringOf(id)))?.kind === "branches" ? branch : undefined }
 })
 
 /** A spool is lost only to a censoring, a strip or a `gc` with no grace. */
