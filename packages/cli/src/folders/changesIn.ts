@@ -34,14 +34,14 @@ export interface Changes extends Pick<Listing, "ignored" | "skipped"> {
 }
 
 /** Changed contents past so many bytes are read again when the commit needs them. */
-const maxBytesKept = 2 ** 24
+const maxBytesKept = 2 ** 22
 
-const readAgain = (folder: Folder, path: string, kind: FileKind): Effect.Effect<Uint8Array, Failed> =>
-  Effect.flatMap(folder.read(path), (found) =>
-    found && (found.kind === "symlink") === (kind === "symlink")
-      ? Effect.succeed(found.content)
-      : new Failed({ message: `${folder.root}${path} was removed or replaced during the commit. Try again.` })
-  )
+/** Gives `null` if the file has been deleted since it was compared. */
+const readAgain = Effect.fnUntraced(function* (folder: Folder, path: string, kind: FileKind) {
+  const found = (yield* folder.read(path)) ?? (yield* Effect.delay(folder.read(path), saveMillis))
+  if (!found || (found.kind === "symlink") === (kind === "symlink")) return found?.content ?? null
+  return yield* new Failed({ message: `${folder.root}${path} has changed its kind during the commit. Try again.` })
+})
 
 /** A new file with the very content of a removed one is its rename. */
 export const changesIn = Effect.fnUntraced(function* (
@@ -94,7 +94,8 @@ export const changesIn = Effect.fnUntraced(function* (
   const files: Array<Repository.FileChange<Failed>> = []
   for (const { content, found, kind, path } of written) {
     const mayBeRenamed = sources.size > 0 && !before.has(path)
-    const source = mayBeRenamed ? sources.get(digestOf(Effect.isEffect(content) ? yield* content : content)) : undefined
+    const bytes = mayBeRenamed ? (Effect.isEffect(content) ? yield* content : content) : undefined
+    const source = bytes ? sources.get(digestOf(bytes)) : undefined
     files.push({
       path: bytesOf(path),
       kind: source ? kindToRecord(found, source.kind) : kind,

@@ -50,9 +50,10 @@ export type FileChange<E = never> =
       readonly path: TrackedPath
       /**
        * A string stands for its UTF-8, and a symbolic link's content is its target. An effect is run when the content is
-       * needed, so that a commit need not fit in memory. It may be run again after a lost race.
+       * needed, so that a commit need not fit in memory. It may be run again after a lost race. If it gives `null`, the file
+       * is removed.
        */
-      readonly content: Uint8Array | string | Effect.Effect<Uint8Array | string, E>
+      readonly content: Uint8Array | string | Effect.Effect<Uint8Array | string | null, E>
       /** Default: the kind that the file had, else that of `copiedFrom`, else `file`. */
       readonly kind?: "file" | "executable" | "symlink" | undefined
       /** A path in a parent. A rename is a copy and a removal. */

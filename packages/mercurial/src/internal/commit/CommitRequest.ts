@@ -16,7 +16,7 @@ export type FileKind = Exclude<ManifestLine["kind"], "tree">
 /** A content that has gone into a spooled filelog, or that turned out to be a parent's. */
 export interface SpooledContent {
   /** The file revisions that it was worked out on. On others it must be worked out again. */
-  readonly basis: string
+  readonly basis: ReadonlyArray<Node>
   readonly node: Node
   /** `undefined` if it is a parent's revision. */
   readonly parents: readonly [Node, Node] | undefined
@@ -24,7 +24,7 @@ export interface SpooledContent {
 }
 
 /** A content as the caller gave it. */
-export type Source<E> = Uint8Array | Effect.Effect<Uint8Array, E | Refusal>
+export type Source<E> = Uint8Array | Effect.Effect<Uint8Array | null, E | Refusal>
 
 export interface FileEdit<Kind = FileKind, Content = Uint8Array | SpooledContent> {
   readonly content: Content
@@ -167,7 +167,9 @@ const editOf = <E>(path: ByteString, file: FileChange<E>): FileEdit<FileKind | u
   const check = (given: unknown): Uint8Array => bytesOf("files", `the content of "${printable(path)}"`, given)
   const given = file.content
   const content = Effect.isEffect(given)
-    ? Effect.flatMap(given as Effect.Effect<unknown, E>, (it) => fromResult(refusing(() => check(it))))
+    ? Effect.flatMap(given as Effect.Effect<unknown, E>, (it) =>
+        fromResult(refusing(() => (it === null ? null : check(it))))
+      )
     : check(given)
   return { content, kind, copiedFrom }
 }

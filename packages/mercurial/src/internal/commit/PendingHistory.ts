@@ -99,9 +99,9 @@ export class PendingHistory {
     return Effect.map(this.visibility.phases, (phases) => {
       if ([changeset.p1, changeset.p2].every((rev) => rev < 0 || phases[rev] === Phase.public))
         this.draftRoots.push(changeset.node)
-      for (const [name, revision] of revisions) {
+      for (const [name, { node, p1, p2, text }] of revisions) {
         const known = this.revlogs.get(name) ?? this.revlogs.set(name, new Map()).get(name)!
-        if (!known.has(revision.node)) known.set(revision.node, { ...revision, link: changeset.rev })
+        if (!known.has(node)) known.set(node, { node, p1, p2, text, link: changeset.rev })
       }
       this.changesets.set(changeset.node, changeset)
       this.heads.set(branchOf(changeset), changeset.node)

@@ -71,12 +71,9 @@ const reviseFiles = Effect.fnUntraced(function* (
 ): Effect.fn.Return<Map<ByteString, Revised>, BuildError> {
   const revised = new Map<ByteString, Revised>()
   const keepSpooled = ([path, edit]: readonly [ByteString, FileEdit | undefined]): void => {
-    if (
-      !edit ||
-      edit.content instanceof Uint8Array ||
-      edit.content.basis !== basisOf(parents, path, edit.copiedFrom).join()
-    )
-      return
+    if (!edit || edit.content instanceof Uint8Array) return
+    const { basis } = edit.content
+    if (basisOf(parents, path, edit.copiedFrom).some((node, at) => node !== basis[at])) return
     const { node, parents: [p1, p2] = [] } = edit.content
     revised.set(path, p1 && p2 ? { node, revision: { node, p1, p2, text: undefined } } : { node })
   }

@@ -45,7 +45,8 @@ export const completeEdits = (
     const source = copiedFrom === undefined ? undefined : firstLineOf(trees, copiedFrom)
     if (copiedFrom !== undefined && !source)
       throw refuse(`"${printable(path)}" is copied from "${printable(copiedFrom)}", which no parent has`)
-    edits.set(path, edit && { ...edit, kind: edit.kind ?? ((old ?? source)?.kind as FileKind | undefined) ?? "file" })
+    const kind = edit?.kind ?? ((old ?? source)?.kind as FileKind | undefined) ?? "file"
+    edits.set(path, edit && { content: edit.content, kind, copiedFrom })
   }
   return edits
 }

@@ -1,4 +1,5 @@
 /** Puts the file revisions of a large commit into a spool first, so that the transaction is short and uploads none again. */
+import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { InvalidChange, type WriteRepositoryError } from "../../RepositoryError.js"
@@ -40,13 +41,11 @@ export const spoolFiles = Effect.fnUntraced(function* <E>(
   const spoolBatch = Effect.fnUntraced(function* (contents: ReadonlyMap<ByteString, Uint8Array>) {
     const filelogs = yield* loadFilelogs(pending, [...contents.keys()])
     const revise = (filelog: Filelog) => {
-      const [{ path }, edit] = [filelog, request.files.get(filelog.path)!]
-      const { node, revision } = reviseFile(filelog, parents, contents.get(path)!, edit.copiedFrom)
-      const basis = basisOf(parents, path, edit.copiedFrom).join()
-      files.set(path, {
-        ...edit,
-        content: spooledContent(pending, path, { basis, node, parents: revision && [revision.p1, revision.p2] })
-      })
+      const [{ path }, { kind, copiedFrom }] = [filelog, request.files.get(filelog.path)!]
+      const { node, revision } = reviseFile(filelog, parents, contents.get(path)!, copiedFrom)
+      const basis = basisOf(parents, path, copiedFrom)
+      const content = new InSpool(pending, path, basis, node, revision && [revision.p1, revision.p2])
+      files.set(path, { content, kind, copiedFrom })
       return revision ? [{ ...filelog, revision }] : []
     }
     const revised = (yield* forEachPlain(filelogs, revise, InvalidChange)).flat()
@@ -63,8 +62,10 @@ export const spoolFiles = Effect.fnUntraced(function* <E>(
   let size = 0
   for (const path of [...request.files.keys()].sort(byteOrder)) {
     const source = request.files.get(path)?.content
-    if (!source) continue
-    size += contents.set(path, source instanceof Uint8Array ? source : yield* source).get(path)!.length
+    const content = source instanceof Uint8Array ? source : source && (yield* source)
+    if (!content) continue
+    contents.set(path, content)
+    size += content.length
     if (contents.size < batch.files && size < batch.bytes) continue
     yield* spoolBatch(contents)
     contents.clear()
@@ -74,12 +75,17 @@ export const spoolFiles = Effect.fnUntraced(function* <E>(
   return { ...request, files, spooled }
 })
 
-/** A function of its own, so that `read` keeps no batch of contents alive. */
-const spooledContent = (
-  pending: PendingHistory,
-  path: ByteString,
-  content: Omit<SpooledContent, "read">
-): SpooledContent => ({
-  ...content,
-  read: Effect.suspend(() => Effect.map(readContents(pending, path, [content.node]), ([bytes]) => bytes!))
-})
+/** A class, since there is one for each file, and a closure would keep its batch of contents alive. */
+class InSpool implements SpooledContent {
+  constructor(
+    private readonly pending: PendingHistory,
+    private readonly path: ByteString,
+    readonly basis: SpooledContent["basis"],
+    readonly node: Node,
+    readonly parents: SpooledContent["parents"]
+  ) {}
+
+  get read(): SpooledContent["read"] {
+    return Effect.map(readContents(this.pending, this.path, [this.node]), ([bytes]) => bytes!)
+  }
+}

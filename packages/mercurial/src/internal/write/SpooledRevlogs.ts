@@ -32,7 +32,7 @@ interface SpooledRevlog {
   /** The number of revisions that it had, and the link of the last. That is infinite if its tail was damaged. */
   readonly length: number
   readonly lastLink: number
-  readonly revisions: Array<Spooled>
+  revisions: Array<Spooled>
   isInline: boolean
 }
 
@@ -92,7 +92,9 @@ export class SpooledRevlogs {
   commit(name: RevlogName, revlog: LoadedRevlog, revisions: ReadonlyArray<Spooled>): Effect.Effect<void, CommitError> {
     return Effect.map(revlog.commit(), () => {
       const spooled = this.revlogs.get(name)!
-      for (const { node, rev, offset, link } of revisions) spooled.revisions.push({ node, rev, offset, link })
+      const added = revisions.map(({ node, rev, offset, link }) => ({ node, rev, offset, link }))
+      if (spooled.revisions.length === 0) spooled.revisions = added
+      else for (const revision of added) spooled.revisions.push(revision)
       spooled.isInline = revlog.isInline
     })
   }

@@ -54,7 +54,8 @@ export const joinExtents = (extents: ReadonlyArray<Extent>): Array<Extent> => {
       joined[joined.length - 1] = { ...last, length: last.length + extent.length }
     else joined.push(extent)
   }
-  return joined
+  // An array that has grown has room for many more, and there is one for each file.
+  return joined.slice()
 }
 
 export const truncated = ({ extents, patches }: Content, size: number): Content => ({

@@ -29,7 +29,10 @@ export class PackReader {
   /** The windows of the latest misses. */
   private misses: Array<string> = []
 
-  constructor(readonly folder: PackFolder) {}
+  constructor(
+    readonly folder: PackFolder,
+    private readonly capacity = sizes.packCache
+  ) {}
 
   /** A range of a file. The caller owns the result. */
   readRange({ extents, patches }: Content, { start, end }: ByteRange): Effect.Effect<Uint8Array, StoreError> {
@@ -68,7 +71,7 @@ export class PackReader {
 
   /** Keeps a pack that has just been uploaded, unless it would push most of the rest out. */
   remember(pack: string, bytes: Uint8Array): void {
-    if (bytes.length <= sizes.packCache / 4) this.keep({ pack, start: 0, end: bytes.length, bytes: bytes.slice() })
+    if (bytes.length <= this.capacity / 4) this.keep({ pack, start: 0, end: bytes.length, bytes: bytes.slice() })
   }
 
   forget(pack: string): void {
@@ -139,7 +142,7 @@ export class PackReader {
     this.lru.add(span)
     this.used += span.end - span.start
     for (const oldest of this.lru) {
-      if (this.used <= sizes.packCache) break
+      if (this.used <= this.capacity) break
       this.drop(oldest)
     }
   }

@@ -123,7 +123,14 @@ export class Spool {
       if (this.changes.get(key) !== old) return yield* new Conflict({ key })
       const version = this.newVersion()
       const generation = !isNew && edits.every(({ _tag }) => _tag === "Append") ? snapshot.generation : version
-      this.changes.set(key, { base, version, generation, files, options: { ...old?.options, ...options } })
+      const isEmpty = !old && isNew && [...files.values()].every((file) => !file?.kept)
+      this.changes.set(key, {
+        base: isEmpty ? new EmptySnapshot(key, base.version, base.generation) : base,
+        version,
+        generation,
+        files,
+        options: { ...old?.options, ...options }
+      })
       return yield* this.snapshotOf(key)!
     })
   }
@@ -154,7 +161,8 @@ export class Spool {
     const adding: Effect.Effect<unknown, CommitError | E> = ArrayBuffer.isView(edit.bytes)
       ? addWhole(edit.bytes)
       : Stream.runForEach(edit.bytes, add)
-    return Effect.map(adding, () => ({ ...start, added: { ...start.added, extents: joinExtents(extents) } }))
+    const { kept, added, isCut } = start
+    return Effect.map(adding, () => ({ kept, added: { extents: joinExtents(extents), patches: added.patches }, isCut }))
   }
 
   private list(prefix: string): Effect.Effect<Array<ListedKey>, StoreError> {
@@ -168,3 +176,20 @@ export class Spool {
 }
 
 const untouched = (kept = 0): FileChange => ({ kept, added: noContent, isCut: false })
+
+/** Stands in for a store's snapshot of a missing key, which may be large, since a spool can have very many. */
+class EmptySnapshot implements Snapshot {
+  constructor(
+    readonly key: string,
+    readonly version: string,
+    readonly generation: string
+  ) {}
+
+  size(): Effect.Effect<Option.Option<number>> {
+    return Effect.succeedNone
+  }
+
+  read(file: string, { end }: ByteRange): Effect.Effect<Uint8Array, ShortRead> {
+    return Effect.fail(new ShortRead({ file, end, size: 0 }))
+  }
+}

@@ -21,6 +21,7 @@ import { writeMissing } from "../../store/plainFiles.js"
 import { withCommit, withoutCache } from "../../store/wrapping.js"
 import { contentsOf } from "../contents.js"
 import { PackReader } from "../packs/PackReader.js"
+import { sizes } from "../packs/sizes.js"
 import { Spool } from "../packs/Spool.js"
 import { Upload } from "../packs/Upload.js"
 import type { Transaction, TransactionOptions, Volume } from "../Volume.js"
@@ -75,7 +76,8 @@ export class PlainVolume implements Volume {
     const { layout } = this
     const { isTopLevel, folder } = contentsOf(layout.owner.folder)
     const make = Effect.map(Effect.cached(Effect.ignore(removeSpools(layout, abandonedAfterMillis))), (tidy) => {
-      const packs = new PackReader(spoolFolder(layout))
+      // A spool is read once, in order.
+      const packs = new PackReader(spoolFolder(layout), 3 * sizes.readAhead)
       const laneOf = (key: string) => (isTopLevel(key.slice(folder.length)) ? "topLevel" : "nested")
       return new Spool(this.current.store, packs, new Upload(packs, 0, () => tidy), laneOf)
     })
