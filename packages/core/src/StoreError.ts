@@ -1,5 +1,6 @@
 import { Defect, Literals } from "#effect/schema"
 import * as Schema from "effect/Schema"
+import type { EraseIncomplete, LockTimeout } from "./backendErrors.js"
 
 /** Another writer committed first. Nothing was written, so it is safe to try again from a new snapshot. */
 export class Conflict extends Schema.TaggedError<Conflict>()("Conflict", { key: Schema.String }) {
@@ -16,24 +17,6 @@ export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("Outcom
 }) {
   override get message(): string {
     return `A commit to ${this.key} may or may not have landed: ${this.detail}. Look at its last revisions before writing again.`
-  }
-}
-
-const maxNamesShown = 5
-
-/** A commit that was to erase bytes has landed, but the store still holds some of them. */
-export class EraseIncomplete extends Schema.TaggedError<EraseIncomplete>()("EraseIncomplete", {
-  key: Schema.String,
-  /** The files or objects that may hold them, as far as they could be found. */
-  remaining: Schema.Array(Schema.String),
-  /** Whole sentences: why they stay. */
-  detail: Schema.String,
-  cause: Schema.optional(Defect)
-}) {
-  override get message(): string {
-    const more = this.remaining.length - maxNamesShown
-    const names = this.remaining.slice(0, maxNamesShown).join(", ") + (more > 0 ? ` and ${more} more` : "")
-    return `The change to ${this.key} is stored, but the erased bytes may remain in ${names || "the store"}. ${this.detail} Then censor again.`
   }
 }
 
@@ -62,17 +45,6 @@ export class InvalidKey extends Schema.TaggedError<InvalidKey>()("InvalidKey", {
 }) {
   override get message(): string {
     return `Cannot use ${JSON.stringify(this.key)} as a key: ${this.detail}.`
-  }
-}
-
-/** A live writer held a lock for longer than we were told to wait. */
-export class LockTimeout extends Schema.TaggedError<LockTimeout>()("LockTimeout", {
-  key: Schema.String,
-  lock: Schema.String,
-  holder: Schema.String
-}) {
-  override get message(): string {
-    return `Gave up waiting to write ${this.key}: ${this.holder} holds ${this.lock}. Wait for it, or remove the lock if that process is gone.`
   }
 }
 

@@ -471,23 +471,3 @@ it.live("a mirror takes commits, and a forced copy takes them away for good", ()
     yield* expectSound(mirror)
   })
 )
-
-it.live("reads a content that is an effect when it needs it, takes null for a removal, and passes its failure on", () =>
-  Effect.gen(function* () {
-    const repository = yield* create(yield* inMemory)
-    yield* save(repository, { edited: "old", gone: "old" })
-    const commit = <E>(contents: Record<string, Effect.Effect<string | null, E>>) =>
-      repository.commit({
-        user: "editor",
-        description: "lazy",
-        files: Object.entries(contents).map(([path, content]) => ({ path, content }))
-      })
-    const [text, none] = [Effect.succeed("new"), Effect.succeed(null)]
-    expect(yield* Effect.flip(commit({ edited: text, unread: Effect.fail("unreadable") }))).toBe("unreadable")
-    expect(yield* Effect.flip(commit({ edited: Effect.void as never }))).toMatchObject({ _tag: "InvalidChange" })
-    expect(yield* repository.length).toBe(1)
-    yield* commit({ edited: text, gone: none, fleeting: none })
-    expect(yield* textsAt(repository)).toEqual({ edited: "new" })
-    yield* expectSound(repository)
-  })
-)

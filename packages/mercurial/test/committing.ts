@@ -65,8 +65,10 @@ export const putKey = ({ store }: Place, key: string, content: string | Uint8Arr
 export const dyingAt = (place: Place, isLast: (key: string) => boolean): Place => {
   let isDead = false
   const failure = new StoreFailure({ key: "", reason: "Io", detail: "Dead." })
-  const before = (call: StoreCall) =>
-    (isDead ||= call.operation === "commit" && isLast(call.key)) ? Effect.fail(failure) : Effect.void
+  const before = (call: StoreCall) => {
+    isDead ||= call.operation === "commit" && isLast(call.key)
+    return isDead ? Effect.fail(failure) : Effect.void
+  }
   return { ...place, store: withFaults(place.store, { before }) }
 }
 

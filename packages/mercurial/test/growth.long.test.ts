@@ -16,7 +16,7 @@ import { collect } from "../../backend-s3/src/gc/collect.js"
 import type { Requests } from "../../backend-s3/src/http/Requests.js"
 import { makeStore } from "../../backend-s3/src/makeStore.js"
 import { create, expectSound, save } from "./committing.js"
-import { copy, filesIn, onDisk, run } from "./support.js"
+import { copy, filesIn, run } from "./support.js"
 
 /** Each place is one more process. `travel` is run on the way of each request, and of its reply. */
 const countingBucket = (travel: Effect.Effect<void> = Effect.void) => {

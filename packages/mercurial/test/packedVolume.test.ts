@@ -153,6 +153,22 @@ describe("contents that are effects", () => {
     })
   )
 
+  it.live("remove the file if they give null, and are refused if they give nothing", () =>
+    Effect.gen(function* () {
+      const repository = yield* create(yield* inMemory)
+      yield* save(repository, { kept: "old", gone: "old" })
+      const commit = (content: Effect.Effect<null>) =>
+        repository.commit({
+          user: "a",
+          description: "",
+          files: ["gone", "fleeting"].map((path) => ({ path, content }))
+        })
+      expect(yield* Effect.flip(commit(Effect.void as never))).toMatchObject({ _tag: "InvalidChange" })
+      yield* commit(Effect.succeed(null))
+      expect(yield* textsAt(repository)).toEqual({ kept: "old" })
+    })
+  )
+
   it.live("fail the commit with their own error, and nothing stays", () =>
     Effect.gen(function* () {
       const place = yield* inMemory

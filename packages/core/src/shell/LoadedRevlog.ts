@@ -16,12 +16,13 @@ import { requireWritable } from "../kernel/write/requireWritable.js"
 import type { Node } from "../Node.js"
 import type { CorruptRevlog, OpenError } from "../RevlogError.js"
 import type { CommitError } from "../StoreError.js"
-import type { AddOptions, NewDelta } from "./api.js"
+import type { AddOptions, NewDelta, OpenOptions } from "./api.js"
 import { Suspension } from "./batches.js"
 import { addToDraft } from "./changes/drafting.js"
 import { errorOf } from "./errors.js"
 import { Fetcher } from "./Fetcher.js"
 import { load, type Loaded } from "./load.js"
+import { loadWith } from "./open.js"
 import { entryAt } from "./queries.js"
 import { commitEdits } from "./storeCalls.js"
 import { supply } from "./withReader.js"
@@ -150,3 +151,14 @@ export class LoadedRevlog {
     }
   }
 }
+
+export const loadRevlog = (
+  store: ByteStoreService,
+  key: string,
+  options: OpenOptions,
+  externalTexts: typeof ExternalTexts.Service | undefined
+): Effect.Effect<LoadedRevlog, OpenError> =>
+  Effect.context<never>().pipe(
+    Effect.flatMap((context) => loadWith(context, store, key, options)),
+    Effect.map((loaded) => new LoadedRevlog(store, loaded, externalTexts))
+  )

@@ -1,4 +1,3 @@
-import { withAdding } from "#deferred"
 import { defaultEngines } from "#platform"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -7,15 +6,14 @@ import { ByteStore, type ByteStoreService } from "../ByteStore.js"
 import { Engines } from "../Engines.js"
 import { ExternalTexts } from "../ExternalTexts.js"
 import { makeSettings, type Settings } from "../kernel/view/Settings.js"
-import type { EngineUnavailable, OpenError } from "../RevlogError.js"
+import type { OpenError } from "../RevlogError.js"
 import type { OpenOptions } from "./api.js"
 import { objectionTo } from "./entryCodecs.js"
 import { settle } from "./errors.js"
 import { HandleState, requireExisting } from "./HandleState.js"
 import { load, type Loaded } from "./load.js"
-import type { LoadedRevlog } from "./LoadedRevlog.js"
 
-const loadWith = (
+export const loadWith = (
   context: Context.Context<never>,
   store: ByteStoreService,
   key: string,
@@ -37,16 +35,3 @@ export const openState = (
   const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
   return Effect.map(loadWith(context, store, key, options), (loaded) => new HandleState(store, externalTexts, loaded))
 }
-
-export const loadRevlog = (
-  store: ByteStoreService,
-  key: string,
-  options: OpenOptions,
-  externalTexts: typeof ExternalTexts.Service | undefined
-): Effect.Effect<LoadedRevlog, OpenError | EngineUnavailable> =>
-  withAdding(({ LoadedRevlog }) =>
-    Effect.context<never>().pipe(
-      Effect.flatMap((context) => loadWith(context, store, key, options)),
-      Effect.map((loaded) => new LoadedRevlog(store, loaded, externalTexts))
-    )
-  )

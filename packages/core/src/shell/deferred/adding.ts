@@ -1,4 +1,3 @@
 /** What a program that only reads never calls. */
 export { AddQueue } from "../changes/AddQueue.js"
 export { transaction } from "../changes/transaction.js"
-export { LoadedRevlog } from "../LoadedRevlog.js"

@@ -1,4 +1,4 @@
-import * as Result from "#effect/Result"
+import type * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
 
 /** A value, or a clause that says why there is none. */

@@ -1,4 +1,4 @@
-import type { EngineUnavailable, OpenError } from "@revlog/core"
+import type { OpenError } from "@revlog/core"
 import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { isFilelog, type RevlogName } from "../format/names.js"
@@ -38,7 +38,7 @@ export class RevlogCache {
   }
 
   /** A missing revlog is an empty one. */
-  load(names: ReadonlyArray<RevlogName>): Effect.Effect<Array<LoadedRevlog>, OpenError | EngineUnavailable> {
+  load(names: ReadonlyArray<RevlogName>): Effect.Effect<Array<LoadedRevlog>, OpenError> {
     return Effect.suspend(() => {
       const { layout, round } = this
       const found = new Map(names.map((name) => [name, this.kept.get(name)]))

@@ -1,13 +1,5 @@
 import { runCollect } from "#effect"
-import {
-  ByteStore,
-  type EngineUnavailable,
-  type Entry,
-  ExternalTexts,
-  InvalidKey,
-  type OpenError,
-  Revlog
-} from "@revlog/core"
+import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
 import { type LoadedRevlog, loadRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
@@ -92,7 +84,7 @@ export const loadNamed = (
   layout: RepositoryLayout,
   name: RevlogName,
   options?: Revlog.OpenOptions
-): Effect.Effect<LoadedRevlog, OpenError | EngineUnavailable> =>
+): Effect.Effect<LoadedRevlog, OpenError> =>
   Effect.flatMap(keysOf(layout, name), (keys) =>
     loadRevlog(
       layout.store,

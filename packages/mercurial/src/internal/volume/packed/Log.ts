@@ -5,7 +5,7 @@ import {
   type CommitError,
   type CommitOptions,
   Edit,
-  OutcomeUnknown,
+  type OutcomeUnknown,
   type Snapshot,
   type StoreError,
   StoreFailure

@@ -11,7 +11,7 @@ import {
   StoreFailure
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
+import type * as Option from "effect/Option"
 import { lengthOf } from "../packs/Content.js"
 import type { PackFolder } from "../packs/PackFolder.js"
 import { PackReader } from "../packs/PackReader.js"
