@@ -28,8 +28,8 @@ describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
   })
 
   it("no schedule on a packed volume breaks a rule", () => {
-    // In the last, two packs that are uploaded side by side both ask for the lease.
-    for (const seed of backend === "memory" ? [...seeds(30), 104_674] : seeds(6)) {
+    // Rare cases: two packs ask for the lease at once; a cut falls within a patch; a compaction meets its own packs.
+    for (const seed of backend === "memory" ? [...seeds(30), 104_674, 109_942, 114_125] : seeds(6)) {
       const rule = simulate(onVolume, backend, seed)
       expect(rule && report(onVolume, backend, seed, rule)).toBeUndefined()
     }

@@ -84,8 +84,10 @@ export class Maintenance {
   private compact(thresholds: Thresholds): Effect.Effect<Removal, CommitError> {
     return genWith(this, function* () {
       const removed = { sizes: new Array<number>(), failures: new Map<string, CommitError>() }
+      // No step copies what an earlier one has written, so the work ends.
+      const written = new Set<string>()
       for (; ; yield* sleep(pauseMillis)) {
-        const step = yield* this.underLease((lease) => this.compactOnce(lease, thresholds))
+        const step = yield* this.underLease((lease) => this.compactOnce(lease, thresholds, written))
         if (!step) continue
         const { sizes, failures } = yield* this.files.packs.folder.remove(step.retired)
         removed.sizes.push(...sizes)
@@ -96,13 +98,18 @@ export class Maintenance {
   }
 
   /** Gives `undefined` if the lease has run out, and another writer has come first. */
-  private compactOnce(lease: Lease, thresholds: Thresholds): Effect.Effect<Checkpoint | undefined, CommitError> {
+  private compactOnce(
+    lease: Lease,
+    thresholds: Thresholds,
+    written: Set<string>
+  ): Effect.Effect<Checkpoint | undefined, CommitError> {
     return genWith(this, function* () {
       const { log, packs } = this.files
       yield* lease.take
       const { state } = log
       const upload = new Upload(packs, state.sequence)
-      return yield* writeBase(this.files, upload, { ...state, contentId: randomId() }, thresholds).pipe(
+      return yield* writeBase(this.files, upload, { ...state, contentId: randomId() }, thresholds, written).pipe(
+        Effect.tap(() => Effect.sync(() => upload.unlinked.forEach((name) => written.add(name)))),
         Effect.flatMap((step) =>
           Effect.map(
             storeState(log, this.contention, state, step.state, { uploads: [upload], packs: new Set(upload.unlinked) }),

@@ -106,7 +106,7 @@ export const writeRecent = Effect.fnUntraced(function* (
   return { state: { ...state, table: topLevelOf(files, rows), recent }, retired, isPartial: false }
 })
 
-/** Writes a new base, and compacts. `fresh` are the packs of the transaction that `state` has, and the log has not. */
+/** Writes a new base, and compacts. `fresh` are packs that have just been written, and are not copied again. */
 export const writeBase = Effect.fnUntraced(function* (
   files: PackedFiles,
   upload: Upload,

@@ -58,10 +58,14 @@ export const joinExtents = (extents: ReadonlyArray<Extent>): Array<Extent> => {
   return joined.slice()
 }
 
-export const truncated = ({ extents, patches }: Content, size: number): Content => ({
-  extents: sliceExtents(extents, 0, size),
-  patches: patches.filter(([position]) => position < size)
-})
+export const truncated = ({ extents, patches }: Content, size: number): Content => {
+  const whole = patches.filter(([position]) => position + patchSize <= size)
+  const cut = patches.find(([position]) => position < size && size < position + patchSize)
+  if (!cut) return { extents: sliceExtents(extents, 0, size), patches: whole }
+  // The rest of that patch would spoil what is appended next, so its first bytes become an extent.
+  const pack = memoryPack(applyPatches(new Uint8Array(size - cut[0]), cut[0], [cut]))
+  return { extents: [...sliceExtents(extents, 0, cut[0]), { pack, offset: 0, length: pack.size }], patches: whole }
+}
 
 export const joined = (first: Content, second: Content): Content => {
   const size = lengthOf(first.extents)
