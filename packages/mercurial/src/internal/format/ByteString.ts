@@ -66,5 +66,3 @@ export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer
 
 /** A part of a string can keep all of it in memory. This does not. */
 export const detached = <A extends ByteString>(text: A): A => ` ${text}`.slice(1) as A
-
-export const newId = (): string => toByteString(crypto.getRandomValues(new Uint8Array(12))).replace(/[^]/g, hexOf)
