@@ -14,7 +14,7 @@ import { hg } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf } from "../../../test/support/text.js"
-import { copy, copyOf, expectHgToVerify, onDisk, openOnDisk, run, verify } from "./support.js"
+import { copy, copyOf, expectHgToVerify, filesIn, onDisk, openOnDisk, run, verify } from "./support.js"
 
 const evolution = ["--config", "experimental.evolution=all"]
 const stateOf = (folder: string) => hg(folder, ...evolution, "log", "-T", "{desc} {phase} {bookmarks};")
@@ -128,8 +128,7 @@ describeNeeding(["hg"], "beside Mercurial", () => {
           seen.add(await stateOf(target))
         } else {
           expect(Result.failureOf(outcome)._tag).toBe("SourceChanged")
-          expect(await run(verify(target))).toMatchObject({ changesets: 0, problems: [], warnings: [] })
-          expect(await stateOf(target)).toBe("")
+          expect([...filesIn(target).keys()]).toEqual([])
         }
       }
       expect(states).toEqual(expect.arrayContaining([...seen]))

@@ -1,13 +1,14 @@
 // Mercurial's own files. crash.long.test.ts has the crashes, and etiquette.test.ts the lock.
 import { FsStore } from "@revlog/backend-fs"
-import { ByteStore, type ByteStoreService } from "@revlog/core"
+import { ByteStore, type ByteStoreService, StoreFailure } from "@revlog/core"
+import { type StoreCall, withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
 import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { describe, expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { create, expectSound, save, textsAt, versionsIn } from "./committing.js"
-import { filesIn, fixture, inMemory, openOnDisk, run, unpackFormatSample } from "./support.js"
+import { copy, filesIn, fixture, inMemory, onDisk, openOnDisk, run, unpackFormatSample } from "./support.js"
 
 const storeIn = (root: string) =>
   Effect.provide(ByteStore, FsStore.layer({ root, sync: false, lockTimeout: "20 millis" }))
@@ -96,4 +97,23 @@ it.each([
       expect([...filesIn(folder).keys()].filter((file) => file.includes("journal"))).toEqual([])
     })
   )
+})
+
+it("a first copy to a folder leaves no file there, whichever of its writes fails", async () => {
+  const source = await fixture("zlib")
+  const failure = new StoreFailure({ key: "", reason: "Io", detail: "Failed." })
+  for (const key of ["store/requires", "store/00manifest.i", "store/00changelog.i", "store/revlog-inventory.json"]) {
+    const folder = tempFolder()
+    let hasFailed = false
+    const before = (call: StoreCall) => {
+      if (hasFailed || call.operation !== "commit" || call.key !== `.hg/${key}`) return Effect.void
+      hasFailed = true
+      return Effect.fail(failure)
+    }
+    const failing = Effect.flatMap(onDisk(folder), (place) =>
+      copy(source, { ...place, store: withFaults(place.store, { before }) })
+    )
+    expect(await run(Effect.flip(failing))).toMatchObject({ _tag: "StoreFailure", detail: "Failed." })
+    expect([...filesIn(folder).keys()], key).toEqual([])
+  }
 })

@@ -77,8 +77,10 @@ export class JournalWriter implements Journal {
         if (!located.isPlain) this.names.set(file, located.name)
         // Mercurial takes a size of 0 for a missing file.
         const canCut = !located.isPlain && (size === undefined || (size > 0 && !cut.has(file)))
-        if (canCut && !this.sizes.has(located.name)) yield* this.addSizes(new Map([[located.name, size ?? 0]]))
-        else yield* this.backUp(snapshot, file, located, this.sizes.get(located.name) ?? size)
+        // Sizes go by names in the store, and `.hg` has a `requires` and a changelog of its own.
+        const recorded = located.isPlain ? undefined : this.sizes.get(located.name)
+        if (canCut && recorded === undefined) yield* this.addSizes(new Map([[located.name, size ?? 0]]))
+        else yield* this.backUp(snapshot, file, located, recorded ?? size)
       }
     })
     return files.length === 0 ? Effect.void : this.turn.withPermits(1)(protect)
