@@ -1,8 +1,8 @@
 import * as Result from "#effect/Result"
+import { concatUint8Arrays } from "uint8array-extras"
 import { expect, it } from "vitest"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { concat } from "../src/format/bytes.js"
 import { plainSource } from "../src/format/extents.js"
 import { type Root, sizeOf, type StoredFile } from "../src/format/Root.js"
 import { decodeRoot, encodeRoot, hasSizeOfRemoved, Header, seal, startsLikeRoot } from "../src/format/rootCodec.js"
@@ -40,8 +40,8 @@ const mutate = (random: Random, object: Uint8Array) => {
   return random.pick([
     () => object.with(at, object[at]! ^ (1 << random.below(8))),
     () => object.slice(0, at),
-    () => concat([object.subarray(0, at), random.bytes(1 + random.below(9)), object.subarray(at)]),
-    () => concat([object.subarray(0, at), object.subarray(at + 1 + random.below(9))])
+    () => concatUint8Arrays([object.subarray(0, at), random.bytes(1 + random.below(9)), object.subarray(at)]),
+    () => concatUint8Arrays([object.subarray(0, at), object.subarray(at + 1 + random.below(9))])
   ])()
 }
 
@@ -64,7 +64,7 @@ const mutateManifest = (random: Random, object: Uint8Array) => {
   ]
   const { 0: value, index } = random.pick(values)
   const manifest = utf8(text.slice(0, index) + random.pick(odd) + text.slice(index + value.length))
-  const changed = concat([object.subarray(0, Header.size), manifest, object.subarray(end)])
+  const changed = concatUint8Arrays([object.subarray(0, Header.size), manifest, object.subarray(end)])
   Header.fields.manifestSize.set(new DataView(changed.buffer), 0, manifest.length)
   return changed
 }

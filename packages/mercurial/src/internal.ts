@@ -2,3 +2,4 @@
 export { matchByLongestRuns } from "./internal/merge/longestRuns.js"
 export { numberLines } from "./internal/merge/numberLines.js"
 export { maxChangesetSize, maxPathLength } from "./internal/format/limits.js"
+export { type ByteString, byteStringOf, hexOf, toBytes, toByteString } from "./internal/format/ByteString.js"

@@ -1,8 +1,9 @@
 import { Bytes, type Codec, Literals, optionalKey } from "#effect/schema"
+import { copyBytes, createView } from "@noble/hashes/utils.js"
 import * as Layout from "@revlog/core/layout"
 import * as Schema from "effect/Schema"
+import { compareUint8Arrays } from "uint8array-extras"
 import { binaryCodec, Flaw } from "./binaryCodec.js"
-import { compareBytes, copyOf, viewOf } from "./bytes.js"
 
 /** What a changeset did to one file. */
 export interface ChangedFile {
@@ -34,7 +35,7 @@ const Entry = Layout.struct({
 const entryAt = (index: number): number => Header.size + index * Entry.size
 
 const decodeNames = (bytes: Uint8Array, count: number): Array<Uint8Array> | Flaw => {
-  const view = viewOf(bytes)
+  const view = createView(bytes)
   const data = bytes.subarray(entryAt(count))
   const names: Array<Uint8Array> = []
   let start = 0
@@ -42,8 +43,8 @@ const decodeNames = (bytes: Uint8Array, count: number): Array<Uint8Array> | Flaw
     const end = Entry.fields.nameEnd.get(view, entryAt(index))
     if (end < start) return new Flaw(`the name ends at ${end}, before its start at ${start}`, index)
     if (end > data.length) return new Flaw(`the name ends at ${end}, past the ${data.length} bytes of names`, index)
-    const name = copyOf(data, start, end)
-    if (index > 0 && compareBytes(names[index - 1]!, name) >= 0)
+    const name = copyBytes(data.subarray(start, end))
+    if (index > 0 && compareUint8Arrays(names[index - 1]!, name) >= 0)
       return new Flaw("the name does not sort after the one before it", index)
     names.push(name)
     start = end
@@ -53,7 +54,7 @@ const decodeNames = (bytes: Uint8Array, count: number): Array<Uint8Array> | Flaw
 
 const decode = (bytes: Uint8Array): ChangedFiles | Flaw => {
   if (bytes.length < Header.size) return new Flaw("the block ends inside its count")
-  const view = viewOf(bytes)
+  const view = createView(bytes)
   const { count } = Header.get(view, 0)
   if (entryAt(count) > bytes.length) {
     const whole = Math.floor((bytes.length - Header.size) / Entry.size)
@@ -85,12 +86,12 @@ const encode = (files: ChangedFiles): Uint8Array | Flaw => {
   for (const { copy } of files)
     if (copy && !byName.has(idOf(copy.source)))
       byName.set(idOf(copy.source), { path: copy.source, action: "untouched" })
-  const sorted = [...byName.values()].sort((a, b) => compareBytes(a.path, b.path))
+  const sorted = [...byName.values()].sort((a, b) => compareUint8Arrays(a.path, b.path))
   const indexOf = new Map(sorted.map(({ path }, index) => [idOf(path), index]))
 
   const namesAt = entryAt(sorted.length)
   const bytes = new Uint8Array(sorted.reduce((size, { path }) => size + path.length, namesAt))
-  const view = viewOf(bytes)
+  const view = createView(bytes)
   Header.set(view, 0, { count: sorted.length })
   let nameEnd = 0
   sorted.forEach(({ path, action, copy }, index) => {

@@ -1,8 +1,9 @@
 import { Bytes, type Codec, MapOf } from "#effect/schema"
 import { sha1 } from "@noble/hashes/legacy.js"
+import { copyBytes, createView } from "@noble/hashes/utils.js"
 import * as Layout from "@revlog/core/layout"
+import { compareUint8Arrays } from "uint8array-extras"
 import { binaryCodec, Flaw } from "./binaryCodec.js"
-import { compareBytes, copyOf, viewOf } from "./bytes.js"
 
 /** The values that a revision keeps beside its text, by 16-bit key. */
 export type Sidedata = ReadonlyMap<number, Uint8Array>
@@ -17,7 +18,7 @@ const decode = (bytes: Uint8Array): Sidedata | Flaw => {
   const values = new Map<number, Uint8Array>()
   if (bytes.length === 0) return values
   if (bytes.length < Header.size) return new Flaw("the container ends inside its count")
-  const view = viewOf(bytes)
+  const view = createView(bytes)
   const { count } = Header.get(view, 0)
   let start = itemAt(count)
   if (start > bytes.length) {
@@ -28,8 +29,9 @@ const decode = (bytes: Uint8Array): Sidedata | Flaw => {
     const { key, length, digest } = Item.get(view, itemAt(index))
     if (values.has(key)) return new Flaw(`key ${key} occurs twice`, index)
     if (start + length > bytes.length) return new Flaw(`the ${length} bytes of key ${key} run past the end`, index)
-    const value = copyOf(bytes, start, start + length)
-    if (compareBytes(sha1(value), digest) !== 0) return new Flaw(`key ${key} does not match its SHA-1 digest`, index)
+    const value = copyBytes(bytes.subarray(start, start + length))
+    if (compareUint8Arrays(sha1(value), digest) !== 0)
+      return new Flaw(`key ${key} does not match its SHA-1 digest`, index)
     values.set(key, value)
     start += length
   }
@@ -42,7 +44,7 @@ const encode = (values: Sidedata): Uint8Array | Flaw => {
   const items = [...values].sort(([a], [b]) => a - b)
   let start = itemAt(items.length)
   const bytes = new Uint8Array(items.reduce((size, [, value]) => size + value.length, start))
-  const view = viewOf(bytes)
+  const view = createView(bytes)
   Header.set(view, 0, { count: items.length })
   items.forEach(([key, value], index) => {
     Item.set(view, itemAt(index), { key, length: value.length, digest: sha1(value) })

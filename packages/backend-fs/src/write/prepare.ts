@@ -1,8 +1,9 @@
 /** Decides how each file of a commit changes, and stages those that cannot change in place. No reader sees any of it. */
 import { type Edit, type EditBytes, ShortRead, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type { Disk } from "../disk/Disk.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import type { FileState } from "../calls/FileState.js"
+import type { Disk } from "../disk/Disk.js"
 import { anchorFolder, makeFolder, strays } from "../disk/folders.js"
 import { folderOf, stagedOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"
@@ -16,12 +17,6 @@ export const bytesOf = <E>(edits: ReadonlyArray<Edit<E>>): Array<EditBytes<E>> =
 /** `Infinity` if there is a stream among them. */
 const lengthOf = <E>(parts: ReadonlyArray<EditBytes<E>>): number =>
   parts.reduce((sum, part) => sum + (ArrayBuffer.isView(part) ? part.length : Infinity), 0)
-
-const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
-  const whole = new Uint8Array(lengthOf(parts))
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0)
-  return whole
-}
 
 const only = <E>(tag: Edit["_tag"], { edits }: Target<E>): boolean => edits.every((edit) => edit._tag === tag)
 
@@ -101,7 +96,7 @@ export const prepare = Effect.fnUntraced(function* <E>(
       ? {
           key: { change: "grow", file, before, modified: state.modified },
           companions,
-          appended: concat(parts.filter((part) => ArrayBuffer.isView(part)))
+          appended: concatUint8Arrays(parts.filter((part) => ArrayBuffer.isView(part)))
         }
       : {
           key: { change: "swap", file, before, after: yield* stage(disk, key, stagedOf(file, 0), restore) },

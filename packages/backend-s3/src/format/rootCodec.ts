@@ -1,10 +1,12 @@
 /** A root as an object: a header, a manifest in JSON, the files' tails, and zeros. */
 import * as Result from "#effect/Result"
 import { decodeResult, fromJsonString, MapFromEntries, Natural, stringMatching } from "#effect/schema"
+import { createView } from "@noble/hashes/utils.js"
 import * as Layout from "@revlog/core/layout"
 import * as Schema from "effect/Schema"
 import { createHash } from "node:crypto"
-import { concat, lengthOf } from "./bytes.js"
+import { concatUint8Arrays } from "uint8array-extras"
+import { lengthOf } from "./bytes.js"
 import { plainSource } from "./extents.js"
 import { segmentIdPattern } from "./names.js"
 import { type Root, sizeOf, type StoredFile } from "./Root.js"
@@ -47,11 +49,9 @@ const decodeManifest = decodeResult(Manifest)
 const checksumOf = (object: Uint8Array): Buffer =>
   createHash("sha256").update(object.subarray(Header.fields.version.offset)).digest().subarray(0, 16)
 
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
-
 /** Sets an object's checksum to suit its bytes. */
 export const seal = (object: Uint8Array): Uint8Array => {
-  Header.fields.checksum.set(viewOf(object), 0, checksumOf(object))
+  Header.fields.checksum.set(createView(object), 0, checksumOf(object))
   return object
 }
 
@@ -67,8 +67,8 @@ export const encodeRoot = (root: Root, isRemoved: boolean): Uint8Array => {
   const files = [...root.files].map(([name, { extents, tail }]) => ({ name, extents, tail: tail.length }))
   const manifest = Buffer.from(encodeManifest({ ...root, files }))
   const parts = [new Uint8Array(Header.size), manifest, ...[...root.files.values()].map((file) => file.tail)]
-  const object = concat([...parts, new Uint8Array(paddingFor(lengthOf(parts), isRemoved))])
-  Header.set(viewOf(object), 0, {
+  const object = concatUint8Arrays([...parts, new Uint8Array(paddingFor(lengthOf(parts), isRemoved))])
+  Header.set(createView(object), 0, {
     magic,
     checksum: new Uint8Array(16),
     version: layoutVersion,
@@ -91,7 +91,7 @@ const damaged = (detail: string): Result.Result<never, RootFlaw> => Result.fail(
 /** The tails of the result are views of `object`. */
 export const decodeRoot = (object: Uint8Array): Result.Result<Root, RootFlaw> => {
   if (object.length < Header.size) return damaged("it ends within its header")
-  const header = Header.get(viewOf(object), 0)
+  const header = Header.get(createView(object), 0)
   if (!magic.equals(header.magic)) return damaged("its first bytes are wrong")
   if (!checksumOf(object).equals(header.checksum)) return damaged("its checksum does not match")
   if (header.version !== layoutVersion) return Result.fail({ _tag: "UnknownVersion", version: header.version })

@@ -10,7 +10,7 @@ import {
 import type { ByteRange } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
-import { concat } from "../format/bytes.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { prepare } from "./middleware.js"
 import type { RequestFailure } from "./RequestFailure.js"
 import type { Send } from "./sender.js"
@@ -107,7 +107,7 @@ export const makeRequests = (send: Send, Bucket: string, prefix: string): Reques
         watchdog.progress()
         parts.push(part)
       }
-      const body = concat(parts)
+      const body = concatUint8Arrays(parts)
       const total = /\/(\d+)$/.exec(reply.ContentRange ?? "")?.[1]
       // A server may answer a range with the whole object.
       const [bytes, size] = total === undefined ? [body.slice(start, end), body.length] : [body, Number(total)]

@@ -2,8 +2,9 @@ import { fromNullishOr, genWith } from "#effect"
 import { type ByteRange, ShortRead, type Snapshot, StaleSnapshot, type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { concatUint8Arrays } from "uint8array-extras"
 import type { Bucket } from "../bucket/Bucket.js"
-import { concat, lengthOf } from "../format/bytes.js"
+import { lengthOf } from "../format/bytes.js"
 import { type Extent, plainSource, sliceExtents } from "../format/extents.js"
 import { nameInRoot, partName } from "../format/names.js"
 import { type PlainObject, sizeOf, type StoredFile } from "../format/Root.js"
@@ -117,7 +118,9 @@ export class BucketSnapshot implements Snapshot {
         (extent) => this.fetchExtent(file, located, extent),
         { concurrency: 16 }
       ).pipe(
-        Effect.map((parts) => (parts.length === 1 && fromTail.length === 0 ? parts[0]! : concat([...parts, fromTail]))),
+        Effect.map((parts) =>
+          parts.length === 1 && fromTail.length === 0 ? parts[0]! : concatUint8Arrays([...parts, fromTail])
+        ),
         Effect.catchTag("Gone", (gone) =>
           Effect.flatMap(this.reload(), (latest) => {
             if (latest._tag !== "Root") return new StaleSnapshot({ key })

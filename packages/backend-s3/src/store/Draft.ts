@@ -1,7 +1,8 @@
 import type { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { concatUint8Arrays } from "uint8array-extras"
 import type { Bucket } from "../bucket/Bucket.js"
-import { concat, lengthOf } from "../format/bytes.js"
+import { lengthOf } from "../format/bytes.js"
 import { type Extent, sliceExtents } from "../format/extents.js"
 import { type Maker, newSegmentId, partName } from "../format/names.js"
 import type { Root } from "../format/Root.js"
@@ -56,7 +57,7 @@ export class Draft {
   truncate(file: DraftFile, size: number): void {
     const addedStart = lengthOf(file.kept)
     const pendingStart = addedStart + lengthOf(file.added)
-    const pending = concat(file.pending).subarray(0, Math.max(size - pendingStart, 0))
+    const pending = concatUint8Arrays(file.pending).subarray(0, Math.max(size - pendingStart, 0))
     this.buffered -= lengthOf(file.pending) - pending.length
     file.kept = sliceExtents(file.kept, 0, size)
     file.added = sliceExtents(file.added, 0, size - addedStart)
@@ -91,7 +92,7 @@ export class Draft {
     return Effect.suspend(() => {
       if (this.buffered === 0) return Effect.void
       const source = newSegmentId(this.maker, this.base.epochs[this.maker])
-      const segment = concat([...this.files.values()].flatMap((file) => file.pending))
+      const segment = concatUint8Arrays([...this.files.values()].flatMap((file) => file.pending))
       let offset = 0
       for (const file of this.files.values()) {
         const length = lengthOf(file.pending)

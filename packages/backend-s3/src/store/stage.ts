@@ -2,9 +2,10 @@
 import { type Edit, ShortRead, type StoreError, type StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { concat, lengthOf } from "../format/bytes.js"
+import { concatUint8Arrays } from "uint8array-extras"
+import { lengthOf } from "../format/bytes.js"
 import { joinExtents, sliceExtents } from "../format/extents.js"
-import { adoptionMarker, nameInRoot, partName, newCommitId } from "../format/names.js"
+import { adoptionMarker, nameInRoot, newCommitId, partName } from "../format/names.js"
 import { type PlainObject, raiseEpoch, type Root, type StoredFile, withFiles } from "../format/Root.js"
 import type { BucketSnapshot } from "./BucketSnapshot.js"
 import { Draft, draftSize, maxSegmentSize } from "./Draft.js"
@@ -142,7 +143,7 @@ export const link = ({ id, draft, startsGeneration, adopts, plain }: Staged, roo
   const files = new Map<string, StoredFile>()
   for (const [name, { kept, added, pending }] of draft.files) {
     const stored = sliceExtents(root.files.get(name)?.extents ?? [], 0, lengthOf(kept))
-    files.set(name, { extents: joinExtents([...stored, ...added]), tail: concat(pending) })
+    files.set(name, { extents: joinExtents([...stored, ...added]), tail: concatUint8Arrays(pending) })
   }
   return {
     ...withFiles(raiseEpoch(root, "w"), files, [...root.segments, ...draft.segments]),

@@ -1,4 +1,5 @@
-import { compareBytes, toHex, viewOf } from "../kernel/bytes/bytes.js"
+import { bytesToHex, createView } from "@noble/hashes/utils.js"
+import { compareBytes } from "../kernel/bytes/bytes.js"
 import type { Platform } from "./Platform.js"
 
 export { lazyEngines as defaultEngines } from "./engines/lazyEngines.js"
@@ -6,7 +7,7 @@ export { lazyEngines as defaultEngines } from "./engines/lazyEngines.js"
 export const allocate: Platform["allocate"] = (size) => new Uint8Array(size)
 
 export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) => {
-  const [aView, bView] = [viewOf(a), viewOf(b)]
+  const [aView, bView] = [createView(a), createView(b)]
   let done = 0
   for (; done + 4 <= length; done += 4) {
     if (aView.getInt32(aStart + done, true) !== bView.getInt32(bStart + done, true)) return false
@@ -14,6 +15,6 @@ export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) =
   return compareBytes(a, aStart + done, b, bStart + done, length - done) === 0
 }
 
-export const hexOf: Platform["hexOf"] = (bytes, start, length) => toHex(bytes.subarray(start, start + length))
+export const hexOf: Platform["hexOf"] = (bytes, start, length) => bytesToHex(bytes.subarray(start, start + length))
 
 export const afterEvents: Platform["afterEvents"] = (resume) => void setTimeout(resume)

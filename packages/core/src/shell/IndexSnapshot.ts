@@ -1,6 +1,6 @@
 import { hexOf } from "#platform"
+import { hexToBytes } from "@noble/hashes/utils.js"
 import * as Effect from "effect/Effect"
-import { fromHex } from "../kernel/bytes/bytes.js"
 import { sameNodes, type View } from "../kernel/view/View.js"
 import type { Node } from "../Node.js"
 import type { Revlog } from "./api.js"
@@ -32,7 +32,7 @@ export class IndexSnapshot {
 
   /** -1 if it has no such node. */
   revOf(node: string): number {
-    return /^[0-9a-f]{40}$/.test(node) ? this.view.index.nodes.revOf(fromHex(node), this.length) : -1
+    return /^[0-9a-f]{40}$/.test(node) ? this.view.index.nodes.revOf(hexToBytes(node), this.length) : -1
   }
 
   /** How many revisions from the start have the same nodes in both. */

@@ -1,8 +1,8 @@
+import { hexToBytes } from "@noble/hashes/utils.js"
 import * as Effect from "effect/Effect"
 import type { ByteStoreService } from "../ByteStore.js"
 import type { Entry } from "../Entry.js"
 import type { ExternalTexts } from "../ExternalTexts.js"
-import { fromHex } from "../kernel/bytes/bytes.js"
 import { isInline } from "../kernel/format/header.js"
 import { commonAncestors } from "../kernel/graph/graph.js"
 import { Lack } from "../kernel/read/Lack.js"
@@ -80,7 +80,7 @@ export class LoadedRevlog {
   }
 
   find(node: Node): Entry | undefined {
-    const rev = this.view.index.nodes.revOf(fromHex(node), this.length)
+    const rev = this.view.index.nodes.revOf(hexToBytes(node), this.length)
     return rev < 0 ? undefined : entryAt(this.view, rev)
   }
 

@@ -1,12 +1,12 @@
 /** A changegroup is the changesets, the manifests, and each file after its path. A chunk with no bytes ends each list. */
 import { type Node, RevisionFlags } from "@revlog/core"
 import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
-import { maxChangesetSize, maxPathLength } from "@revlog/mercurial/internal"
+import { maxChangesetSize, maxPathLength, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
 import { int32, Output, type Writing } from "../bytes/Output.js"
-import { nodeAt, nodeSize, printable, toBinary } from "../bytes/text.js"
+import { nodeAt, nodeSize, printable } from "../bytes/text.js"
 import type { Allowance } from "../compression/expand.js"
 import { BadBundle } from "../ExchangeError.js"
 
@@ -104,7 +104,7 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   if (hasFlags && (yield* readChunk(input, "the list of trees", maxPathLength)))
     return yield* refuse("Unsupported", "it has tree manifests, and only flat ones can be taken")
   for (let path; (path = yield* readChunk(input, "the list of files", maxPathLength));) {
-    const what = `the file "${printable(toBinary(path))}"`
+    const what = `the file "${printable(toByteString(path))}"`
     if (!(yield* readGroup({ kind: "file", path }, what, maxDelta, forTheRest)))
       return yield* refuse("Malformed", `${what} has no revisions`)
   }

@@ -1,6 +1,6 @@
 import type { Node, Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
-import type { Binary } from "../bytes/text.js"
+import type { ByteString } from "@revlog/mercurial/internal"
 import { type SendError, writeChangegroup, writtenVersion } from "./changegroup.js"
 import { formatBookmarks, formatPhases, type PhaseHead, phaseNames } from "./marks.js"
 import type { NewPart } from "./parts.js"
@@ -21,7 +21,7 @@ export const phasesPart = (heads: ReadonlyArray<PhaseHead>): NewPart => ({
   payload: formatPhases(heads)
 })
 
-export const bookmarksPart = (bookmarks: Iterable<readonly [Binary, Node]>): NewPart => ({
+export const bookmarksPart = (bookmarks: Iterable<readonly [ByteString, Node]>): NewPart => ({
   name: "BOOKMARKS",
   payload: formatBookmarks(bookmarks)
 })

@@ -1,9 +1,10 @@
 /** The payloads of the parts that name changesets. Each parser gives `undefined` for bytes that are not such a list. */
 import type { Node } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
+import { type ByteString, toBytes } from "@revlog/mercurial/internal"
 import { Buffer } from "node:buffer"
 import { int32 } from "../bytes/Output.js"
-import { type Binary, nodeAt, nodeSize, toBytes } from "../bytes/text.js"
+import { nodeAt, nodeSize } from "../bytes/text.js"
 
 export type PhaseHead = readonly [Repository.SharedPhase, Node]
 
@@ -14,7 +15,7 @@ export const phaseNumbered = (number: number): Repository.SharedPhase | undefine
   phaseNames[number] ?? ([32, 96].includes(number) ? "secret" : undefined)
 
 /** `NAME@SOMETHING` is how Mercurial marks a bookmark that has diverged. It sends none, and refuses a bundle that has one. */
-export const isDivergent = (name: Binary): boolean => name.includes("@") && !name.endsWith("@")
+export const isDivergent = (name: ByteString): boolean => name.includes("@") && !name.endsWith("@")
 
 /** Our own part for those, laid out as `bookmarks` is. Mercurial passes over it, as its name is in lower case. */
 export const divergentBookmarksPartName = "revlog:divergent-bookmarks"
@@ -39,8 +40,8 @@ export const parsePhases = (bytes: Buffer): Array<PhaseHead> | undefined =>
 export const formatPhases = (heads: ReadonlyArray<PhaseHead>): Uint8Array =>
   Buffer.concat(heads.flatMap(([phase, node]) => [int32(phaseNames.indexOf(phase)), Buffer.from(node, "hex")]))
 
-export const parseBookmarks = (bytes: Buffer): Map<Binary, Node | undefined> | undefined => {
-  const bookmarks = new Map<Binary, Node | undefined>()
+export const parseBookmarks = (bytes: Buffer): Map<ByteString, Node | undefined> | undefined => {
+  const bookmarks = new Map<ByteString, Node | undefined>()
   for (let at = 0; at < bytes.length;) {
     const nameAt = at + nodeSize + 2
     const end = nameAt > bytes.length ? Infinity : nameAt + bytes.readUInt16BE(at + nodeSize)
@@ -52,7 +53,7 @@ export const parseBookmarks = (bytes: Buffer): Map<Binary, Node | undefined> | u
   return bookmarks
 }
 
-export const formatBookmarks = (bookmarks: Iterable<readonly [Binary, Node]>): Uint8Array =>
+export const formatBookmarks = (bookmarks: Iterable<readonly [ByteString, Node]>): Uint8Array =>
   Buffer.concat(
     [...bookmarks]
       .filter(([name]) => name.length < 2 ** 16)

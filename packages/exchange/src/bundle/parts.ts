@@ -1,20 +1,21 @@
 /** An HG20 bundle is a run of parts. Each has a name, parameters, and a payload in frames. */
 import { catchAll } from "#effect"
+import { type ByteString, byteStringOf, toBytes } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { Buffer } from "node:buffer"
 import { endsInside, Input, type Reading, type Source } from "../bytes/Input.js"
 import { int32, type Sink, type Writing } from "../bytes/Output.js"
-import { type Binary, printable, toBytes, utf8Of } from "../bytes/text.js"
+import { printable } from "../bytes/text.js"
 import { BadBundle } from "../ExchangeError.js"
 
 export interface Part<E> {
   /** In lower case. */
-  readonly name: Binary
+  readonly name: ByteString
   readonly id: number
   /** Whether a reader that does not know it must give up. */
   readonly isMandatory: boolean
-  readonly parameters: ReadonlyMap<Binary, Binary>
-  readonly mandatoryParameters: ReadonlyArray<Binary>
+  readonly parameters: ReadonlyMap<ByteString, ByteString>
+  readonly mandatoryParameters: ReadonlyArray<ByteString>
   readonly payload: Input<E>
 }
 
@@ -28,7 +29,7 @@ const malformed = (detail: string): BadBundle => new BadBundle({ reason: "Malfor
 
 const parseHeader = (header: Buffer): Omit<Part<never>, "payload"> | undefined => {
   let at = 0
-  const text = (length: number): Binary => header.toString("latin1", at, (at += length))
+  const text = (length: number): ByteString => header.toString("latin1", at, (at += length))
   const byte = (): number => header[at++] ?? 0
   const name = text(byte())
   const id = [byte(), byte(), byte(), byte()].reduce((sum, it) => 256 * sum + it)
@@ -95,8 +96,8 @@ export const readPart: <E>(input: Input<E>, isInterrupting?: boolean) => Reading
 export interface NewPart<E = never> {
   /** Upper case makes it mandatory. */
   readonly name: string
-  readonly mandatory?: Readonly<Record<string, Binary | number>>
-  readonly advisory?: Readonly<Record<string, Binary | number>>
+  readonly mandatory?: Readonly<Record<string, ByteString | number>>
+  readonly advisory?: Readonly<Record<string, ByteString | number>>
   readonly payload?: Uint8Array | Writing<E>
 }
 
@@ -116,8 +117,8 @@ const formatHeader = ({ name, mandatory = {}, advisory = {} }: NewPart<unknown>,
 
 export const errorPart = (name: string, message: string, hint?: string): NewPart => ({
   name,
-  mandatory: { message: utf8Of(message) },
-  ...(hint !== undefined && { advisory: { hint: utf8Of(hint) } })
+  mandatory: { message: byteStringOf(message) },
+  ...(hint !== undefined && { advisory: { hint: byteStringOf(hint) } })
 })
 
 const framed =

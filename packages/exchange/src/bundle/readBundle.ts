@@ -1,11 +1,12 @@
 /** Reads a bundle of any kind into an intake, and gathers what else it says. */
 import type { Node } from "@revlog/core"
 import type { ReceiveError, Repository } from "@revlog/mercurial"
+import { type ByteString, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
-import { type Binary, printable, toBinary, toBytes, unquote } from "../bytes/text.js"
+import { printable, unquote } from "../bytes/text.js"
 import { Allowance, expanding, isAlgorithm } from "../compression/expand.js"
 import { BadBundle } from "../ExchangeError.js"
 import { isVersion, readChangegroup } from "./changegroup.js"
@@ -29,10 +30,10 @@ export interface Limits {
 export interface Contents {
   phase?: Repository.SharedPhase
   phaseHeads?: Array<PhaseHead>
-  bookmarks?: Map<Binary, Node | undefined>
+  bookmarks?: Map<ByteString, Node | undefined>
   readonly expected: {
     heads?: Array<Node>
-    bookmarks?: Map<Binary, Node | undefined>
+    bookmarks?: Map<ByteString, Node | undefined>
     phases?: Array<PhaseHead>
   }
   /** The ids of the parts that hold one. */
@@ -58,7 +59,7 @@ const streamClone = (): BadBundle =>
 const maxDeltaOf = ({ maxTextSize = 2 ** 30 }: Limits): number => maxTextSize + deltaSlack
 
 const expanded = <E>(
-  name: Binary,
+  name: ByteString,
   input: Input<E>,
   allowance: Allowance
 ): Effect.Effect<Input<E>, BadBundle, Scope.Scope> => {
@@ -73,7 +74,7 @@ const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
   const size = yield* input.int32("its parameters")
   if (size < 0 || size > maxParametersSize) return yield* refuse("Malformed", `its parameters have the length ${size}`)
   let compression = "UN"
-  for (const parameter of size > 0 ? toBinary(yield* input.take(size, "its parameters")).split(" ") : []) {
+  for (const parameter of size > 0 ? toByteString(yield* input.take(size, "its parameters")).split(" ") : []) {
     const [name = "", value = ""] = parameter.split("=").map(unquote)
     if (name.toLowerCase() === "compression") compression = value
     else if (!/^[a-z]/.test(name))
@@ -169,13 +170,13 @@ export const readBundle = Effect.fnUntraced(function* <E>(
   allowance: Allowance = new Allowance(limits.maxTextSize)
 ): Effect.fn.Return<Contents, E | BadBundle | ReceiveError, Scope.Scope> {
   const contents: Contents = { expected: {}, changegroups: [], hasMarkers: false }
-  const magic = toBinary(yield* raw.upTo(4))
+  const magic = toByteString(yield* raw.upTo(4))
   if (magic === "HGS1") return yield* streamClone()
   if (magic !== "HG10" && magic !== "HG20") {
     const detail = magic === "" ? "it is empty" : `it starts with "${printable(magic)}", and not with HG10 or HG20`
     return yield* refuse("NotABundle", detail)
   }
-  const compression = magic === "HG10" ? toBinary(yield* raw.take(2, "its header")) : yield* readParameters(raw)
+  const compression = magic === "HG10" ? toByteString(yield* raw.take(2, "its header")) : yield* readParameters(raw)
   // These two letters are also the first of the stream.
   if (magic === "HG10" && compression === "BZ") raw.putBack(toBytes(compression))
   const input = yield* expanded(compression, raw, allowance)

@@ -1,9 +1,10 @@
 /** Calls the commands of one server. */
 import { genWith, sleep } from "#effect"
+import { type ByteString, byteStringOf, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Input } from "../bytes/Input.js"
-import { type Binary, printable, toBinary, utf8Of } from "../bytes/text.js"
+import { printable } from "../bytes/text.js"
 import { readFrom } from "../bytes/webStreams.js"
 import { RemoteFailure } from "../ExchangeError.js"
 import { type Arguments, errorType, formatForm, replyType } from "../wire/protocol.js"
@@ -11,7 +12,7 @@ import { type Address, redirected } from "./Address.js"
 import { basic, type Challenge, digest, digestChallengeIn } from "./authorization.js"
 import type { Transport, TransportResponse } from "./Transport.js"
 
-type Given = Readonly<Record<string, Binary>>
+type Given = Readonly<Record<string, ByteString>>
 
 const maxRedirects = 5
 const maxAnswerSize = 2 ** 24
@@ -20,7 +21,7 @@ const maxHeaderSize = 1000
 const wordsOf = (cause: unknown): string => {
   const inner = cause instanceof Error && cause.cause instanceof Error ? cause.cause : cause
   const { message, code } = inner as NodeJS.ErrnoException
-  return printable(utf8Of(message || (code ?? "no reason is known")))
+  return printable(byteStringOf(message || (code ?? "no reason is known")))
 }
 
 export class Connection {
@@ -57,7 +58,7 @@ export class Connection {
       if (status === 401 || status === 403 || status === 407)
         return yield* this.fail("Denied", `it answers ${status} ${printable(statusText)}${this.adviceFor(response)}`)
       if (type.startsWith(errorType)) {
-        const words = yield* Effect.orElseSucceed(Effect.map(body.upTo(500), toBinary), () => "")
+        const words = yield* Effect.orElseSucceed(Effect.map(body.upTo(500), toByteString), () => "")
         return yield* this.fail("Failed", `it says "${printable(words)}"`)
       }
       return yield* status === 200 || status === 404
@@ -69,11 +70,11 @@ export class Connection {
     })
   }
 
-  ask(command: string, given?: Given): Effect.Effect<Binary, RemoteFailure> {
+  ask(command: string, given?: Given): Effect.Effect<ByteString, RemoteFailure> {
     const tooLong = () => this.fail("Failed", `its answer to ${command} has over ${maxAnswerSize} bytes`)
     return this.open(command, given).pipe(
       Effect.flatMap((body) => body.rest(maxAnswerSize)),
-      Effect.flatMap((bytes) => (bytes ? Effect.succeed(toBinary(bytes)) : Effect.fail(tooLong()))),
+      Effect.flatMap((bytes) => (bytes ? Effect.succeed(toByteString(bytes)) : Effect.fail(tooLong()))),
       Effect.catchTag("BadBundle", ({ detail }) => Effect.fail(this.fail("Failed", detail))),
       Effect.scoped
     )

@@ -2,11 +2,11 @@
 import { md5 } from "@noble/hashes/legacy.js"
 import { sha256 } from "@noble/hashes/sha2.js"
 import { bytesToHex } from "@noble/hashes/utils.js"
-import { type Binary, toBytes, utf8Of } from "../bytes/text.js"
+import { type ByteString, byteStringOf, toBytes } from "@revlog/mercurial/internal"
 import type { Credentials } from "./Address.js"
 
 /** The parameters with which a server asks for Digest. */
-export type Challenge = ReadonlyMap<string, Binary>
+export type Challenge = ReadonlyMap<string, ByteString>
 
 const hashes = new Map([
   ["MD5", md5],
@@ -17,8 +17,8 @@ const hashOf = (challenge: Challenge) =>
   hashes.get((challenge.get("algorithm") ?? "MD5").toUpperCase().replace(/-SESS$/, "") as "MD5")
 
 /** The first in a `WWW-Authenticate` header that can be answered. */
-export const digestChallengeIn = (header: Binary): Challenge | undefined => {
-  const schemes: Array<Map<string, Binary>> = []
+export const digestChallengeIn = (header: ByteString): Challenge | undefined => {
+  const schemes: Array<Map<string, ByteString>> = []
   for (const [, name, quoted, plain] of header.matchAll(/([\w-]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?/g)) {
     const value = quoted?.replace(/\\(.)/g, "$1") ?? plain
     if (value === undefined) schemes.push(new Map([["", name!.toLowerCase()]]))
@@ -29,7 +29,7 @@ export const digestChallengeIn = (header: Binary): Challenge | undefined => {
   )
 }
 
-export const basic = ({ user, password }: Credentials): string => `Basic ${btoa(utf8Of(`${user}:${password}`))}`
+export const basic = ({ user, password }: Credentials): string => `Basic ${btoa(byteStringOf(`${user}:${password}`))}`
 
 /** `count` is how often the challenge has been answered, this time included. */
 export const digest = (
@@ -39,10 +39,10 @@ export const digest = (
   method: string,
   uri: string
 ): string => {
-  const hash = (...parts: Array<Binary>): string => bytesToHex(hashOf(challenge)!(toBytes(parts.join(":"))))
+  const hash = (...parts: Array<ByteString>): string => bytesToHex(hashOf(challenge)!(toBytes(parts.join(":"))))
   const { realm = "", nonce = "", opaque, algorithm, qop } = Object.fromEntries(challenge)
-  const [username, nc, cnonce] = [utf8Of(user), count.toString(16).padStart(8, "0"), crypto.randomUUID()]
-  const identity = hash(username, realm, utf8Of(password))
+  const [username, nc, cnonce] = [byteStringOf(user), count.toString(16).padStart(8, "0"), crypto.randomUUID()]
+  const identity = hash(username, realm, byteStringOf(password))
   const secret = /-sess$/i.test(algorithm ?? "") ? hash(identity, nonce, cnonce) : identity
   const response = hash(secret, nonce, ...(qop ? [nc, cnonce, "auth"] : []), hash(method, uri))
   const quoted = Object.entries({ username, realm, nonce, uri, response, opaque, ...(qop && { cnonce }) }).flatMap(

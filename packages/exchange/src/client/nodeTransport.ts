@@ -1,4 +1,5 @@
 /** Node's `fetch` knows no proxies, refuses the ports that browsers do, and has time limits of its own. */
+import { byteStringOf } from "@revlog/mercurial/internal"
 import { Readable } from "node:stream"
 import type { Transport } from "./Transport.js"
 
@@ -25,7 +26,7 @@ export const nodeTransport: Transport = async (url, { method, headers, body = nu
   const reply = await request(url, { dispatcher, method, headers, body, signal, headersTimeout: 0, bodyTimeout: 0 })
   return {
     status: reply.statusCode,
-    statusText: reply.statusText,
+    statusText: byteStringOf(reply.statusText),
     headers: { get: (name) => reply.headers[name]?.toString() ?? null },
     body: Readable.toWeb(reply.body, { strategy: { highWaterMark: 4 } }) as ReadableStream<Uint8Array>
   }

@@ -1,9 +1,10 @@
 import { type Node, nullNode } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
+import { type ByteString, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type { Limits } from "../bundle/readBundle.js"
 import type { Input } from "../bytes/Input.js"
-import { type Binary, isNode, toBinary } from "../bytes/text.js"
+import { isNode } from "../bytes/text.js"
 import type { BadBundle } from "../ExchangeError.js"
 import { type Arguments, parseForm } from "../wire/protocol.js"
 import type { LastClone } from "./LastClone.js"
@@ -35,17 +36,17 @@ export const readArguments: (request: Request, body: Input<never>) => Effect.Eff
         status: 413,
         message: `the arguments must take no more than ${maxArgumentsSize} bytes`
       })
-    const inBody = toBinary(yield* body.upTo(Number(size)))
+    const inBody = toByteString(yield* body.upTo(Number(size)))
     if (inBody.length < Number(size)) return yield* new Refusal({ status: 400, message: "the arguments are cut short" })
     return parseForm([new URL(url).search.slice(1), inHeaders, inBody].join("&"))
   })
 
-export const required = (given: Arguments, name: string): Effect.Effect<Binary, Refusal> =>
+export const required = (given: Arguments, name: string): Effect.Effect<ByteString, Refusal> =>
   given.has(name)
     ? Effect.succeed(given.get(name)!)
     : Effect.fail(new Refusal({ status: 400, message: `the argument ${name} is missing` }))
 
-export const nodesIn = (list: Binary): Effect.Effect<Array<Node>, Refusal> => {
+export const nodesIn = (list: ByteString): Effect.Effect<Array<Node>, Refusal> => {
   const words = list.toLowerCase().split(" ").filter(Boolean)
   return words.every(isNode)
     ? Effect.succeed(words)

@@ -1,5 +1,5 @@
+import { byteStringOf, toBytes } from "@revlog/mercurial/internal"
 import * as Data from "effect/Data"
-import { toBytes, utf8Of } from "../bytes/text.js"
 import { errorType, replyType } from "../wire/protocol.js"
 
 /** What is wrong with a request, in words that a client may see. Mercurial prints them if the status is 200. */
@@ -23,7 +23,7 @@ export const reply = (body: Uint8Array | ReadableStream<Uint8Array>): Response =
 
 /** Of most errors, Mercurial shows only the status line. */
 export const refusalOf = ({ message, status = 200, headers }: Refusal): Response => {
-  const body = toBytes(utf8Of(`${message}\n`))
+  const body = toBytes(byteStringOf(`${message}\n`))
   const type = status === 200 ? errorType : "text/plain; charset=utf-8"
   return new Response(body as BodyInit, {
     status,

@@ -2,13 +2,14 @@
 import { catchAll } from "#effect"
 import type { Node } from "@revlog/core"
 import type { ReceiveError, Repository } from "@revlog/mercurial"
+import { toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { Buffer } from "node:buffer"
 import { phaseNumbered } from "../bundle/marks.js"
 import { errorPart, type NewPart, withMagic, writeParts } from "../bundle/parts.js"
 import { readBundle } from "../bundle/readBundle.js"
 import type { Input } from "../bytes/Input.js"
-import { isNode, toBinary, toBytes } from "../bytes/text.js"
+import { isNode } from "../bytes/text.js"
 import { Allowance } from "../compression/expand.js"
 import type { BadBundle } from "../ExchangeError.js"
 import type { Arguments } from "../wire/protocol.js"
@@ -57,7 +58,7 @@ const unbundle: Write = Effect.fnUntraced(function* (given, body, service) {
   const seen = yield* required(given, "heads")
   const heads = seen === unchecked ? undefined : yield* nodesIn(seen)
   const magic = yield* body.upTo(4)
-  if (toBinary(magic) !== "HG20") return yield* new Refusal({ message: "this server takes a push only as bundle2" })
+  if (toByteString(magic) !== "HG20") return yield* new Refusal({ message: "this server takes a push only as bundle2" })
   body.putBack(magic)
 
   let changegroups: ReadonlyArray<number> = []

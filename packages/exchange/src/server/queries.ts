@@ -1,9 +1,10 @@
 /** The commands that answer with a few lines. Each goes by an offer alone, which has no secret or hidden changeset. */
 import { type Node, nullNode } from "@revlog/core"
 import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
+import { type ByteString, byteStringOf } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { isDivergent } from "../bundle/marks.js"
-import { type Binary, fromUtf8, printable, quote, utf8Of } from "../bytes/text.js"
+import { fromUtf8, printable, quote } from "../bytes/text.js"
 import { type Arguments, escapeForBatch, formatBundleCapabilities, parseBatch } from "../wire/protocol.js"
 import { isKnown, nodesIn, required, type Service } from "./Call.js"
 import { Refusal } from "./Refusal.js"
@@ -13,7 +14,7 @@ type Query = (
   offer: Repository.Offer,
   given: Arguments,
   service: Service
-) => Effect.Effect<Binary, Refusal | ReadRepositoryError>
+) => Effect.Effect<ByteString, Refusal | ReadRepositoryError>
 
 const maxBatch = 1000
 
@@ -21,7 +22,7 @@ const maxBatch = 1000
  * It needs no look at the store. Offering `listkeys` in bundles spares each pull a request. `httppostargs` is left out:
  * Mercurial hangs when it must send such a push again, and proxies ask a password for every POST.
  */
-export const capabilitiesOf = (repository: Repository.Repository): Binary => {
+export const capabilitiesOf = (repository: Repository.Repository): ByteString => {
   const inBundles = {
     HG20: [],
     bookmarks: [],
@@ -38,8 +39,8 @@ export const capabilitiesOf = (repository: Repository.Repository): Binary => {
   ].join(" ")
 }
 
-export const keysIn = (offer: Repository.Offer, namespace: Binary, { isPublishing }: Service): Binary => {
-  const namespaces = new Map<string, () => Iterable<readonly [Binary, Binary]>>([
+export const keysIn = (offer: Repository.Offer, namespace: ByteString, { isPublishing }: Service): ByteString => {
+  const namespaces = new Map<string, () => Iterable<readonly [ByteString, ByteString]>>([
     ["bookmarks", () => sharedBookmarks(offer)],
     ["namespaces", () => ["bookmarks", "namespaces", "phases"].map((name) => [name, ""])],
     [
@@ -53,7 +54,7 @@ export const keysIn = (offer: Repository.Offer, namespace: Binary, { isPublishin
   return [...(namespaces.get(namespace)?.() ?? [])].map((pair) => pair.join("\t")).join("\n")
 }
 
-export const sharedBookmarks = ({ bookmarks }: Repository.Offer): Array<readonly [Binary, Node]> =>
+export const sharedBookmarks = ({ bookmarks }: Repository.Offer): Array<readonly [ByteString, Node]> =>
   [...bookmarks].filter(([name]) => !name.includes("\t") && !isDivergent(name))
 
 const lookup: Query = Effect.fnUntraced(function* (offer, given) {
@@ -64,7 +65,7 @@ const lookup: Query = Effect.fnUntraced(function* (offer, given) {
     offer.bookmarks.get(key) === nullNode ||
     (key === "tip" && offer.heads.length === 0)
   const node = isNull ? nullNode : yield* offer.find(fromUtf8(key))
-  return node ? `1 ${node}\n` : `0 unknown revision '${utf8Of(printable(key))}'\n`
+  return node ? `1 ${node}\n` : `0 unknown revision '${byteStringOf(printable(key))}'\n`
 })
 
 const single = new Map<string, Query>([

@@ -1,9 +1,10 @@
 /** `hg clone --stream` takes the files of the store as they are. */
 import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
+import { type ByteString, toBytes } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type { NewPart } from "../bundle/parts.js"
 import { Output } from "../bytes/Output.js"
-import { type Binary, quote, toBytes } from "../bytes/text.js"
+import { quote } from "../bytes/text.js"
 
 /** Those that say how revlogs are written. The client lays its store out in its own way. */
 export const streamRequirements = ({ requirements }: Repository.Repository): string =>
@@ -13,14 +14,14 @@ export const streamRequirements = ({ requirements }: Repository.Repository): str
     .join(",")
 
 /** Unsigned LEB128. */
-const varint = (value: number): Binary =>
+const varint = (value: number): ByteString =>
   value < 128 ? String.fromCharCode(value) : String.fromCharCode(128 + (value % 128)) + varint(Math.floor(value / 128))
 
 /** `phaseRoots` is that file, or empty where all is to be public. */
 export const streamPart = (
   repository: Repository.Repository,
   { files, send }: Repository.StoreFiles,
-  phaseRoots: Binary
+  phaseRoots: ByteString
 ): NewPart<ReadRepositoryError> => {
   const all = [...(phaseRoots ? [{ name: "phaseroots", size: phaseRoots.length }] : []), ...files]
   return {
@@ -34,7 +35,7 @@ export const streamPart = (
       Effect.suspend(() => {
         const output = new Output(sink)
         let at = -1
-        const take = (name: Binary, piece: Uint8Array): Effect.Effect<void> => {
+        const take = (name: ByteString, piece: Uint8Array): Effect.Effect<void> => {
           if (all[at]?.name !== name) output.write(toBytes(`s${varint(name.length)}${varint(all[++at]!.size)}${name}`))
           output.write(piece)
           return output.drain()

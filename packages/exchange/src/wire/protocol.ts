@@ -1,12 +1,13 @@
 /** What the server and the client share of Mercurial's wire protocol over HTTP. */
-import { type Binary, quote, unquote } from "../bytes/text.js"
+import type { ByteString } from "@revlog/mercurial/internal"
+import { quote, unquote } from "../bytes/text.js"
 
 export const replyType = "application/mercurial-0.1"
 export const errorType = "application/hg-error"
 
-export type Arguments = ReadonlyMap<Binary, Binary>
+export type Arguments = ReadonlyMap<ByteString, ByteString>
 
-const pairsIn = (text: string, separator: string, decode: (text: string) => Binary): Map<Binary, Binary> =>
+const pairsIn = (text: string, separator: string, decode: (text: string) => ByteString): Map<ByteString, ByteString> =>
   new Map(
     text
       .split(separator)
@@ -19,13 +20,13 @@ const pairsIn = (text: string, separator: string, decode: (text: string) => Bina
 
 export const parseForm = (text: string): Arguments => pairsIn(text, "&", (it) => unquote(it.replaceAll("+", " ")))
 
-export const formatForm = (values: Readonly<Record<string, Binary>>): string =>
+export const formatForm = (values: Readonly<Record<string, ByteString>>): string =>
   Object.entries(values)
     .map(([name, value]) => `${name}=${quote(value).replaceAll("%20", "+")}`)
     .join("&")
 
 /** The capabilities of a server, each with its value or an empty one. */
-export const parseCapabilities = (text: Binary): Arguments => pairsIn(text.trim(), " ", (it) => it)
+export const parseCapabilities = (text: ByteString): Arguments => pairsIn(text.trim(), " ", (it) => it)
 
 /** What a side can do in bundles: a line for each, with its values. */
 export type BundleCapabilities = Readonly<Record<string, ReadonlyArray<string>>>
@@ -43,11 +44,12 @@ export const parseBundleCapabilities = (text: string): ReadonlyMap<string, Reado
 const batchEscapes: Readonly<Record<string, string>> = { ":": "c", ",": "o", ";": "s", "=": "e" }
 const batchUnescapes = Object.fromEntries(Object.entries(batchEscapes).map(([plain, letter]) => [letter, plain]))
 
-export const escapeForBatch = (text: Binary): Binary => text.replace(/[:,;=]/g, (it) => `:${batchEscapes[it]}`)
+export const escapeForBatch = (text: ByteString): ByteString => text.replace(/[:,;=]/g, (it) => `:${batchEscapes[it]}`)
 
-export const parseBatch = (text: Binary): Array<readonly [command: string, Arguments]> =>
+export const parseBatch = (text: ByteString): Array<readonly [command: string, Arguments]> =>
   text.split(";").map((call) => {
     const at = `${call} `.indexOf(" ")
-    const unescape = (it: string): Binary => it.replace(/:([cose])/g, (_, letter: string) => batchUnescapes[letter]!)
+    const unescape = (it: string): ByteString =>
+      it.replace(/:([cose])/g, (_, letter: string) => batchUnescapes[letter]!)
     return [call.slice(0, at), pairsIn(call.slice(at + 1), ",", unescape)]
   })

@@ -1,8 +1,9 @@
-import { noBytes, viewOf } from "./bytes.js"
+import { createView } from "@noble/hashes/utils.js"
+import { noBytes } from "./bytes.js"
 import { keepable } from "./slabs.js"
 
 const MIN_CAPACITY = 512
-const noView = viewOf(noBytes)
+const noView = createView(noBytes)
 
 /** Bytes that grow at the end in amortised constant time. `bytes` and `view` are replaced as it grows. */
 export class ByteBuffer {
@@ -13,7 +14,7 @@ export class ByteBuffer {
   /** Takes `initial` over without copying it. */
   constructor(initial: Uint8Array = noBytes) {
     this.bytes = initial
-    this.view = initial === noBytes ? noView : viewOf(initial)
+    this.view = initial === noBytes ? noView : createView(initial)
     this.length = initial.length
   }
 
@@ -24,7 +25,7 @@ export class ByteBuffer {
     const grown = keepable(Math.max(length + count, Math.floor(length * 1.5), MIN_CAPACITY))
     if (length > 0) grown.set(this.bytes.subarray(0, length))
     this.bytes = grown
-    this.view = viewOf(grown)
+    this.view = createView(grown)
   }
 
   /** Adds `count` bytes of no particular value, and returns where they start. */

@@ -1,5 +1,5 @@
 import { sameBytes } from "#platform"
-import { viewOf } from "../bytes/bytes.js"
+import { createView } from "@noble/hashes/utils.js"
 
 /** `length` bytes that are equal at `a` in the base and at `b` in the new text. */
 export interface Match {
@@ -35,8 +35,8 @@ export class TextPair {
     readonly text: Uint8Array,
     private readonly wholeLines: boolean
   ) {
-    this.baseView = viewOf(base)
-    this.textView = viewOf(text)
+    this.baseView = createView(base)
+    this.textView = createView(text)
   }
 
   needsPause(): boolean {

@@ -1,5 +1,5 @@
+import { createView } from "@noble/hashes/utils.js"
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
-import { viewOf } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { chunkHeaders, type Compression, compressionOfHeader } from "../chunk/chunk.js"
 import { type Field, struct, type Struct, u32, u64, u8 } from "../layout/fields.js"
@@ -49,7 +49,7 @@ const EXTENSIONS: PerPart<string> = { index: "idx", data: "dat", sidedata: "sda"
 export const endingOf = (part: Part, { uid }: DocketFile): string => `-${uid}.${EXTENSIONS[part]}`
 
 const decodeWith = (bytes: Uint8Array, sizeBits: 32 | 64): Docket => {
-  const view = viewOf(bytes)
+  const view = createView(bytes)
   let at = 0
   const advance = (length: number): number => {
     if (at + length > bytes.length) throw new Malformed("it is cut short")

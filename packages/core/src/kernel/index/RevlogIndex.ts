@@ -1,6 +1,7 @@
 import { hexOf, sameBytes } from "#platform"
+import { createView } from "@noble/hashes/utils.js"
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
-import { compareBytes, copyBytes, viewOf } from "../bytes/bytes.js"
+import { compareBytes, copyBytes } from "../bytes/bytes.js"
 import { type EntryFormat, NODE_SIZE, type StoredEntry } from "../format/entries.js"
 import { NodeMap } from "./NodeMap.js"
 
@@ -15,7 +16,7 @@ export type NamedEntry = Pick<
 
 const nullNodeBytes = new Uint8Array(NODE_SIZE)
 const prefix = new Uint8Array(2 * NODE_SIZE)
-const prefixView = viewOf(prefix)
+const prefixView = createView(prefix)
 
 /** The entries of a revlog as one buffer, with no header and no inline data. Fields are read in place, unchecked. */
 export class RevlogIndex {

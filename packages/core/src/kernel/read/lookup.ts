@@ -1,4 +1,4 @@
-import { fromHex } from "../bytes/bytes.js"
+import { hexToBytes } from "@noble/hashes/utils.js"
 import { Failure } from "../Failure.js"
 import { NULL_NODE } from "../format/entries.js"
 import type { Graph } from "../graph/graph.js"
@@ -15,7 +15,8 @@ const revsOf = (view: View, id: RevisionId): Array<number> => {
   if (typeof id === "number") return Number.isInteger(id) && id >= 0 && id < revisions ? [id] : []
   if (id === "tip") return revsOf(view, revisions - 1)
   if (typeof id !== "string" || !/^[0-9a-f]{1,40}$/i.test(id)) return []
-  return view.index.nodes.find(fromHex(id), id.length, revisions, id.length === 40 ? 1 : CANDIDATES_SHOWN)
+  const prefix = hexToBytes(id.length % 2 === 0 ? id : `${id}0`)
+  return view.index.nodes.find(prefix, id.length, revisions, id.length === 40 ? 1 : CANDIDATES_SHOWN)
 }
 
 /** The number of an existing revision. */

@@ -1,6 +1,6 @@
 /** From stored texts to the texts that callers get: hashes checked, and flags obeyed. */
 import { allocate } from "#platform"
-import { toHex } from "../bytes/bytes.js"
+import { bytesToHex } from "@noble/hashes/utils.js"
 import { type Damage, Failure } from "../Failure.js"
 import { knownRevisionFlags } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
@@ -33,7 +33,7 @@ export const digestOf = (view: View, rev: number, text: Uint8Array): Uint8Array 
 
 export const hashMismatch = (view: View, rev: number, digest: Uint8Array): Damage | undefined => {
   if (view.index.hasNode(rev, digest)) return undefined
-  const detail = `its text hashes to ${toHex(digest)}, not to its node ${toHex(view.index.nodeOf(rev))}`
+  const detail = `its text hashes to ${bytesToHex(digest)}, not to its node ${bytesToHex(view.index.nodeOf(rev))}`
   return corrupt(view, "data", { rev, reason: "HashMismatch", detail })
 }
 

@@ -1,4 +1,5 @@
-import { hexNumber, viewOf } from "../bytes/bytes.js"
+import { createView } from "@noble/hashes/utils.js"
+import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { Failure } from "../Failure.js"
 import { isPlaceholder, otherKindOfFile } from "../format/diagnose.js"
@@ -16,7 +17,7 @@ const allFormats = Object.values(formats)
 /** Tells from the start of a key what kind of revlog it is. A docket is always short enough to be there whole. */
 export const identify = (settings: Settings, head: Uint8Array): Container => {
   const { key } = settings
-  const fields = head.length < headerLayout.size ? undefined : headerLayout.get(viewOf(head), 0)
+  const fields = head.length < headerLayout.size ? undefined : headerLayout.get(createView(head), 0)
   const format = allFormats.find(({ version }) => version === fields?.version)
   if (!fields || !format || isPlaceholder(head)) {
     const kind = head.length === 0 ? undefined : otherKindOfFile(head)

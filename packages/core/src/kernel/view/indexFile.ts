@@ -1,5 +1,6 @@
 /** Between a view's buffers and its index file, which has the header too and, if it is inline, the chunks. */
-import { copyBytes, viewOf } from "../bytes/bytes.js"
+import { createView } from "@noble/hashes/utils.js"
+import { copyBytes } from "../bytes/bytes.js"
 import { headerLayout, isInline } from "../format/header.js"
 import { type Container, type Extent, sizesOf } from "./Container.js"
 import type { View } from "./View.js"
@@ -35,7 +36,7 @@ export const encodeIndexFile = ({ index, held }: View, container: Container, fro
     bytes.set(index.entryBytes(from.revisions, to.revisions))
   }
   if (!docket && from.revisions === 0 && to.revisions > 0) {
-    headerLayout.set(viewOf(bytes), 0, { flags: header.flags, version: header.format.version })
+    headerLayout.set(createView(bytes), 0, { flags: header.flags, version: header.format.version })
   }
   return bytes
 }

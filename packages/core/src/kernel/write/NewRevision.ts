@@ -1,5 +1,6 @@
 import { allocate } from "#platform"
-import { fromHex, noBytes } from "../bytes/bytes.js"
+import { hexToBytes } from "@noble/hashes/utils.js"
+import { noBytes } from "../bytes/bytes.js"
 import { Failure } from "../Failure.js"
 import type { Format } from "../format/formats.js"
 import { startsWithEnvelope } from "../format/hints.js"
@@ -83,7 +84,7 @@ export const describeRevision = (view: View, text: Uint8Array, options: Particul
   checkArguments(view, text, options)
   const p1 = lookUpOrNull(view, options.p1 ?? "tip")
   const p2 = lookUpOrNull(view, options.p2 ?? -1)
-  const node = ellipsis ? fromHex(ellipsis) : settings.engines.sha1(index.hashPrefix(p1, p2), text)
+  const node = ellipsis ? hexToBytes(ellipsis) : settings.engines.sha1(index.hashPrefix(p1, p2), text)
   const flags =
     (ellipsis ? RevisionFlags.ellipsis : 0) |
     (pointer ? RevisionFlags.external : 0) |

@@ -1,8 +1,10 @@
-import { allocate } from "#platform"
-import { fromHex, noBytes, toHex } from "../bytes/bytes.js"
+import { allocate, hexOf } from "#platform"
+import { hexToBytes } from "@noble/hashes/utils.js"
+import { noBytes } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { HEADER, patch, patchedSize } from "../delta/hunks.js"
 import { Failure } from "../Failure.js"
+import { NODE_SIZE } from "../format/entries.js"
 import { hasFilelogMeta } from "../format/header.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { decodeTombstone } from "../format/tombstone.js"
@@ -51,9 +53,9 @@ const rebuild = (reader: TextReader, base: number, given: GivenDelta, place: Pla
   const revision = describeRevision(reader.view, text, place)
   if (isCensored) {
     if (decodeTombstone(text) === undefined) throw invalid(reader, `revision ${node} is censored, but has no tombstone`)
-    return { ...revision, node: fromHex(node), flags: RevisionFlags.censored, hasEnvelope: false }
+    return { ...revision, node: hexToBytes(node), flags: RevisionFlags.censored, hasEnvelope: false }
   }
-  const found = toHex(revision.node)
+  const found = hexOf(revision.node, 0, NODE_SIZE)
   if (found !== node) throw invalid(reader, `the delta makes a text whose node is ${found}, not ${node}`)
   return isWhole ? revision : Object.assign(revision, { isOwn: true })
 }
@@ -76,7 +78,7 @@ export const addDelta = (
   const { delta, link, isCensored } = given
   checkArguments(view, delta.subarray(0, 1), { link })
   if (!/^(?!0+$|f+$)[0-9a-f]{40}$/.test(given.node)) throw invalid(reader, "a node is 40 hex digits, not all 0 or f")
-  const node = fromHex(given.node)
+  const node = hexToBytes(given.node)
   const known = index.nodes.revOf(node, extent.revisions)
   // With a tombstone or a pointer on either side, there are no two texts to compare.
   if (known >= 0 && (isCensored || index.flags(known) & (RevisionFlags.censored | RevisionFlags.external))) return known

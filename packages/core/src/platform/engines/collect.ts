@@ -1,4 +1,4 @@
-import { concat } from "../../kernel/bytes/bytes.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { TooLarge } from "../../kernel/bytes/Malformed.js"
 
 type Decode = (emit: (part: Uint8Array) => void) => void
@@ -23,5 +23,5 @@ export const measure = (maxSize: number, decode: Decode, keep?: (part: Uint8Arra
 export const collect = (maxSize: number, decode: Decode): Uint8Array | undefined => {
   const parts: Array<Uint8Array> = []
   if (measure(maxSize, decode, (part) => parts.push(part)) === undefined) return undefined
-  return parts.length === 1 ? parts[0] : concat(parts)
+  return parts.length === 1 ? parts[0] : concatUint8Arrays(parts)
 }

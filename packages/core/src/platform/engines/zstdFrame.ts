@@ -1,4 +1,4 @@
-import { concat } from "../../kernel/bytes/bytes.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { Malformed } from "../../kernel/bytes/Malformed.js"
 
 /** What the headers of a zstd frame (RFC 8878) say of its output, checked against the frame's own length. */
@@ -62,4 +62,8 @@ export const inspectZstdFrame = (frame: Uint8Array): ZstdFrame => {
 
 /** The frame with no content size, and a window of one block. Its output is wrong, but as long as the real one. */
 export const withSmallWindow = (frame: Uint8Array, { headerSize }: ZstdFrame): Uint8Array =>
-  concat([frame.subarray(0, 4), Uint8Array.of(frame[4]! & HAS_CHECKSUM, ONE_BLOCK_WINDOW), frame.subarray(headerSize)])
+  concatUint8Arrays([
+    frame.subarray(0, 4),
+    Uint8Array.of(frame[4]! & HAS_CHECKSUM, ONE_BLOCK_WINDOW),
+    frame.subarray(headerSize)
+  ])

@@ -1,3 +1,4 @@
+import { latin1fromString, latin1toString } from "@exodus/bytes/single-byte.js"
 import { sameBytes } from "@revlog/core/internal"
 
 /**
@@ -8,24 +9,11 @@ export type ByteString = string
 
 const utf8 = new TextEncoder()
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })
-const maxArguments = 8192
 
-export const toByteString = (bytes: Uint8Array, start = 0, end = bytes.length): ByteString => {
-  if (typeof Buffer === "function")
-    return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString("latin1")
-  let text = ""
-  for (let at = start; at < end; at += maxArguments) {
-    const part = bytes.subarray(at, Math.min(end, at + maxArguments))
-    text += String.fromCharCode.apply(null, part as unknown as Array<number>)
-  }
-  return text
-}
+export const toByteString = (bytes: Uint8Array, start = 0, end = bytes.length): ByteString =>
+  latin1toString(bytes.subarray(start, end) as Uint8Array<ArrayBuffer>)
 
-export const toBytes = (text: ByteString): Uint8Array => {
-  const bytes = new Uint8Array(text.length)
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
-  return bytes
-}
+export const toBytes: (text: ByteString) => Uint8Array = latin1fromString
 
 const isPlain = (text: string): boolean => /^[ -~]*$/.test(text)
 
@@ -55,14 +43,6 @@ export const byteOrder = (a: ByteString, b: ByteString): number => (a < b ? -1 :
 
 export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
   a && b ? a.length === b.length && sameBytes(a, 0, b, 0, a.length) : a === b
-
-export const concat = (parts: ReadonlyArray<Uint8Array>): Uint8Array => {
-  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0))
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0)
-  return whole
-}
-
-export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
 
 /** A part of a string can keep all of it in memory. This does not. */
 export const detached = <A extends ByteString>(text: A): A => ` ${text}`.slice(1) as A

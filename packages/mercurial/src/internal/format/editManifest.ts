@@ -1,6 +1,7 @@
 import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
-import { type ByteString, concat, printable, toBytes, toByteString } from "./ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
+import { type ByteString, printable, toBytes, toByteString } from "./ByteString.js"
 import { hunk } from "./deltas.js"
 import { findLine, firstPathUnder, formatLine, type ManifestLine, seekLine } from "./manifest.js"
 import type { Parsed } from "./Parsed.js"
@@ -24,7 +25,7 @@ export const editManifest = (
     const [oldEnd, written] = [old?.path === path ? end : start, line ? formatLine(line) : ""]
     if (written !== toByteString(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, toBytes(written)))
   }
-  const delta = concat(hunks)
+  const delta = concatUint8Arrays(hunks)
   return Result.map(
     Result.mapError(Delta.apply(base, delta), () => "the manifest's lines are out of order"),
     (text) => ({ text, delta })

@@ -1,6 +1,7 @@
 import * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
-import { byteOrder, type ByteString, concat, toBytes, toByteString } from "./ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
+import { byteOrder, type ByteString, toBytes, toByteString } from "./ByteString.js"
 import { isNode, type Parsed } from "./Parsed.js"
 
 /** The text of a filelog revision: the file's content, and what the metadata header before it says. */
@@ -51,7 +52,7 @@ export const isTombstone = (text: Uint8Array): boolean => {
 export const joinHeader = (header: MetadataHeader, content: Uint8Array): Uint8Array => {
   if (header.size === 0 && !hasHeader(content)) return content
   const lines = [...header].sort(([a], [b]) => byteOrder(a, b)).map(([key, value]) => `${key}: ${value}\n`)
-  return concat([toBytes(marker + lines.join("") + marker), content])
+  return concatUint8Arrays([toBytes(marker + lines.join("") + marker), content])
 }
 
 /** The copy that a metadata header records. */

@@ -1,5 +1,5 @@
 /** `obsstore` is a version byte, and then obsolescence markers. Each says that a changeset was replaced or discarded. */
-import { bytesToHex } from "@noble/hashes/utils.js"
+import { bytesToHex, createView } from "@noble/hashes/utils.js"
 import * as Layout from "@revlog/core/layout"
 
 export const markersFile = "obsstore"
@@ -55,7 +55,7 @@ export const parseMarkers = (file: Uint8Array = new Uint8Array()): Markers => {
   const markers: Array<Marker> = []
   const version = versions[file.length > 1 ? file[0]! : 0]
   if (!version) return { markers, flaw: `it has the unknown version ${file[0]}` }
-  const view = new DataView(file.buffer, file.byteOffset, file.length)
+  const view = createView(file)
   for (let at = 1; at < file.length;) {
     const shape = at + version.fixedSize <= file.length ? version.shapeOf(view, at) : undefined
     if (!shape || at + shape.size > file.length) return { markers, flaw: `it ends within the marker at byte ${at}` }

@@ -1,5 +1,5 @@
+import { createView } from "@noble/hashes/utils.js"
 import { sameBytes } from "@revlog/core/internal"
-import { viewOf } from "../format/ByteString.js"
 import { Budget } from "./Matches.js"
 
 /** A text, with the offset of each line and then that of its end. */
@@ -18,7 +18,7 @@ const hashRange = (view: DataView, start: number, end: number, seed: number): nu
 }
 
 function* hashLines({ bytes, starts }: LinedText, seed: number): Generator<void, Int32Array> {
-  const [hashes, view, budget] = [new Int32Array(starts.length - 1).fill(seed), viewOf(bytes), new Budget()]
+  const [hashes, view, budget] = [new Int32Array(starts.length - 1).fill(seed), createView(bytes), new Budget()]
   for (let line = 0; line < hashes.length; line++)
     for (let start = starts[line]!; start < starts[line + 1]!; start += bytesAtOnce) {
       const end = Math.min(start + bytesAtOnce, starts[line + 1]!)

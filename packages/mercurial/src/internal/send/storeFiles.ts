@@ -1,8 +1,9 @@
 /** For a stream clone: the revlogs' own bytes, without what has been appended since an offer was made. */
 import { type ByteRange, type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { concatUint8Arrays } from "uint8array-extras"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
-import { byteOrder, concat } from "../format/ByteString.js"
+import { byteOrder } from "../format/ByteString.js"
 import { changelogName, isFilelog, manifestName, type RevlogName } from "../format/names.js"
 import { formatOf, Requirement } from "../format/requirements.js"
 import type { Graph } from "../history/Graph.js"
@@ -59,7 +60,7 @@ const joinedAgain = Effect.fnUntraced(function* (
   const index = yield* snapshot.read(keys.key, { start: 0, end: entries.length * v1EntrySize })
   const data = yield* snapshot.read(keys.companionKey(".d"), { start: 0, end: last!.offset + last!.chunkLength })
   index[1]! |= inlineFlag
-  return concat(
+  return concatUint8Arrays(
     entries.flatMap(({ rev, offset, chunkLength }) => [
       index.subarray(rev * v1EntrySize, (rev + 1) * v1EntrySize),
       data.subarray(offset, offset + chunkLength)

@@ -1,6 +1,6 @@
 import { type ByteStoreService, type CommitError, Edit, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { concat } from "../format/ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { retryStale } from "./loops.js"
 import { type PlainFile, readWhole } from "./plainFiles.js"
 
@@ -34,7 +34,7 @@ export class KnownFiles {
 
   append(store: ByteStoreService, file: PlainFile, more: Uint8Array): Effect.Effect<PlainFile, CommitError> {
     return Effect.map(store.commit(file.snapshot, [Edit.append(file.snapshot.key, more)]), (snapshot) =>
-      this.keep(store, { snapshot, bytes: file.bytes ? concat([file.bytes, more]) : more })
+      this.keep(store, { snapshot, bytes: file.bytes ? concatUint8Arrays([file.bytes, more]) : more })
     )
   }
 

@@ -2,7 +2,8 @@
 import * as Result from "#effect/Result"
 import { Natural, Tuple } from "#effect/schema"
 import * as Schema from "effect/Schema"
-import { concat, toBytes, toByteString } from "../../format/ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
+import { toBytes, toByteString } from "../../format/ByteString.js"
 import { isInMemory, joinExtents, lengthOf, memoryPack } from "../packs/Content.js"
 import {
   type Block,
@@ -118,9 +119,9 @@ export const encodeState = (given: State): { readonly bytes: Uint8Array; readonl
     base: given.base.map(storedBlock),
     table: toStored(table)
   }
-  const body = concat([new TextEncoder().encode(`${JSON.stringify(stored)}\n`), bytes])
+  const body = concatUint8Arrays([new TextEncoder().encode(`${JSON.stringify(stored)}\n`), bytes])
   return {
-    bytes: concat([toBytes(`revlog log ${logVersion} ${checksumOf(body)}\n`), body]),
+    bytes: concatUint8Arrays([toBytes(`revlog log ${logVersion} ${checksumOf(body)}\n`), body]),
     state: { ...given, table }
   }
 }

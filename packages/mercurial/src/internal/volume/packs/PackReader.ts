@@ -3,7 +3,7 @@ import type { ByteRange, StoreError } from "@revlog/core"
 import { coalesce } from "@revlog/core/internal"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import { concat } from "../../format/ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { applyPatches, type Content, type Extent, type Pack, sliceExtents } from "./Content.js"
 import type { PackFolder } from "./PackFolder.js"
 import { sizes } from "./sizes.js"
@@ -37,7 +37,7 @@ export class PackReader {
   /** A range of a file. The caller owns the result. */
   readRange({ extents, patches }: Content, { start, end }: ByteRange): Effect.Effect<Uint8Array, StoreError> {
     return Effect.map(this.read(sliceExtents(extents, start, end)), (parts) =>
-      applyPatches(concat(parts), start, patches)
+      applyPatches(concatUint8Arrays(parts), start, patches)
     )
   }
 

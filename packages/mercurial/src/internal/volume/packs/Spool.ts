@@ -15,7 +15,7 @@ import {
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { concat } from "../../format/ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { sizeIn } from "../../store/plainFiles.js"
 import { type Content, joinExtents, lengthOf, memoryPack, noContent, type Patch, truncated } from "./Content.js"
 import { randomId } from "./packNames.js"
@@ -83,7 +83,7 @@ export class Spool {
       const { kept, added } = file
       const old = start < kept ? yield* base.read(name, { start, end: Math.min(end, kept) }) : undefined
       const rest = yield* reader.readRange(added, { start: Math.max(start - kept, 0), end: end - kept })
-      return old ? concat([old, rest]) : rest
+      return old ? concatUint8Arrays([old, rest]) : rest
     })
     return Effect.succeed({
       key,

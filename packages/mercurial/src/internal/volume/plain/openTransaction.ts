@@ -1,6 +1,6 @@
 import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { concat } from "../../format/ByteString.js"
+import { concatUint8Arrays } from "uint8array-extras"
 import { markersFile } from "../../format/markers.js"
 import { changelogName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
@@ -25,7 +25,7 @@ const fileBefore = Effect.fnUntraced(function* (
   // A copy shows its changesets before it ends, and the secret ones must not pass for public meanwhile.
   const isShowing = writer === "Copy" && key === layout.folder + phaseRootsFile
   return isShowing && before && bytes && before.at(-1) === 10
-    ? concat([before, bytes])
+    ? concatUint8Arrays([before, bytes])
     : isShowing
       ? (bytes ?? before)
       : before

@@ -7,8 +7,9 @@ import { type CommitError, Edit, Node, type Snapshot, type StoreError, StoreFail
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
+import { concatUint8Arrays } from "uint8array-extras"
 import { bookmarksFile, parseNames, withBookmarks } from "../../format/bookmarks.js"
-import { concat, toBytes, toByteString } from "../../format/ByteString.js"
+import { toBytes, toByteString } from "../../format/ByteString.js"
 import { linesOf } from "../../format/lines.js"
 import type { RevlogName } from "../../format/names.js"
 import { phaseRootsFile, withRoots } from "../../format/phases.js"
@@ -95,7 +96,7 @@ export const fenceIntent = (layout: RepositoryLayout): Effect.Effect<Intent | un
       isFenced
         ? Effect.succeed(intent)
         : Effect.as(
-            layout.store.commit(snapshot, [Edit.replace(snapshot.key, concat([toBytes(fenceLine), head]))]),
+            layout.store.commit(snapshot, [Edit.replace(snapshot.key, concatUint8Arrays([toBytes(fenceLine), head]))]),
             intent
           )
     )
