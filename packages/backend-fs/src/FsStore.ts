@@ -47,7 +47,7 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
       Option.getOrUndefined(asker)?.report({ fs, path: disk.pathOf(key), lockTimeout: Duration.toMillis(lockTimeout) })
     )
   return ByteStore.of({
-    open: (key) => Effect.flatMap(report(key), () => open(contention, spelling, key)),
+    open: (key, options) => Effect.flatMap(report(key), () => open(contention, spelling, key, options)),
     commit: (snapshot, edits, options) => commit(writer, snapshot, edits, options),
     list: (prefix) => list({ disk, contention }, prefix),
     lockControl: locking.service

@@ -1,7 +1,7 @@
 import { runCollect } from "#effect"
 import { configBoolean, configString, withConfig } from "#effect/testing"
 import { FsStore } from "@revlog/backend-fs"
-import { ByteStore, Edit, MissingKey } from "@revlog/core"
+import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -9,9 +9,9 @@ import * as fs from "node:fs"
 import { join } from "node:path"
 import { assert } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { it } from "../../../test/support/it.js"
 import { utf8 } from "../../../test/support/text.js"
 import { commit, contents, nodePlatform, open, realStore, textIn } from "./support/stores.js"
-import { it } from "../../../test/support/it.js"
 
 /** A test in a fresh root. `at` gives the path of a file in it. */
 const inRoot = (name: string, test: (at: (file: string) => string) => Effect.Effect<unknown, unknown, ByteStore>) =>
@@ -216,9 +216,9 @@ for (const file of ["a.i", "a.d"])
   inRoot(`a key that was said to be missing is not committed to once ${file} is there`, (at) =>
     Effect.gen(function* () {
       fs.writeFileSync(at(file), "theirs")
-      const snapshot = yield* Effect.provideService(open("a.i"), MissingKey, { key: "a.i" })
+      const snapshot = yield* (yield* ByteStore).open("a.i", { knownSize: Option.none() })
       assert.deepStrictEqual([yield* textIn(snapshot, "a.i"), yield* textIn(snapshot, "a.d")], [null, null])
-      for (const options of [undefined, { isGuarded: true }]) {
+      for (const options of [undefined, { unjournaled: true }]) {
         const error = yield* Effect.flip((yield* ByteStore).commit(snapshot, appendBoth, options))
         assert.strictEqual(error._tag, "Conflict")
       }

@@ -99,7 +99,7 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
       const onlyAppends = edits.every((edit) => edit._tag === "Append")
       const next = `${storeId}-${++commits}`
       const state = { version: next, generation: onlyAppends ? old.generation : next, files }
-      if (options?.isFinal && files.size === 0) states.delete(key)
+      if (options?.immutable && files.size === 0) states.delete(key)
       else states.set(key, state)
       return snapshotOf(check, key, state)
     }),

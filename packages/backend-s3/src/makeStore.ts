@@ -1,16 +1,14 @@
 import { inSpan } from "#effect"
-import {
-  type ByteStoreService,
-  type CommitError,
-  type CommitOptions,
-  type Edit,
-  MissingKey,
-  type OpenKeyOptions,
-  type Snapshot,
-  type StoreError
+import type {
+  ByteStoreService,
+  CommitError,
+  CommitOptions,
+  Edit,
+  OpenKeyOptions,
+  Snapshot,
+  StoreError
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import type { Bucket } from "./bucket/Bucket.js"
 import { erase, forget } from "./gc/erase.js"
 import { BucketSnapshot } from "./store/BucketSnapshot.js"
@@ -24,12 +22,12 @@ import { Spills } from "./store/Spills.js"
 const open = Effect.fnUntraced(function* (
   bucket: Bucket,
   key: string,
-  { finalSize, willCommit }: OpenKeyOptions = {}
+  { uncached, knownSize, willCommit }: OpenKeyOptions = {}
 ): Effect.fn.Return<Snapshot, StoreError> {
   yield* checkName(bucket, key)
-  if (finalSize !== undefined) return finalSnapshot(bucket, key, finalSize)
-  if (Option.getOrUndefined(yield* Effect.serviceOption(MissingKey))?.key === key)
-    return new BucketSnapshot(bucket, key, { _tag: "Missing" }, true)
+  if (uncached) bucket.segments.drop(key)
+  if (knownSize?._tag === "Some") return finalSnapshot(bucket, key, knownSize.value)
+  if (knownSize) return new BucketSnapshot(bucket, key, { _tag: "Missing" }, true)
   const load = Effect.map(loadHead(bucket, key), (head) => new BucketSnapshot(bucket, key, head))
   if (!willCommit) return yield* load
   // A probe that fails is run again by the commit, which reports it.
@@ -45,8 +43,8 @@ const commitTo = Effect.fnUntraced(function* <E>(
 ): Effect.fn.Return<Snapshot, CommitError | E> {
   const { bucket, key } = snapshot
   for (const { file } of edits) yield* checkName(bucket, file)
-  if (options.isFinal && edits.every(({ _tag }) => _tag === "Remove")) return yield* forget(snapshot, edits)
-  const finalBytes = options.isFinal && finalBytesIn(snapshot, edits)
+  if (options.immutable && edits.every(({ _tag }) => _tag === "Remove")) return yield* forget(snapshot, edits)
+  const finalBytes = options.immutable && finalBytesIn(snapshot, edits)
   if (finalBytes) return yield* putFinal(bucket, key, finalBytes)
 
   yield* bucket.server.requireFit(key)

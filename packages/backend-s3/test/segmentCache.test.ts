@@ -1,6 +1,7 @@
 import { DeleteObjectCommand } from "@aws-sdk/client-s3"
-import { ByteStore, Edit, MissingKey, Revlog } from "@revlog/core"
+import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { describeNeeding } from "../../../test/support/needs.js"
@@ -42,7 +43,7 @@ describeNeeding(["s3"], "what a store remembers", () => {
     Effect.gen(function* () {
       const { commit, current, store } = yield* setUp()
       yield* commit(Edit.append("a.i", utf8("first")))
-      const snapshot = yield* Effect.provideService(store.open("a.i"), MissingKey, { key: "a.i" })
+      const snapshot = yield* store.open("a.i", { knownSize: Option.none() })
       expect((yield* Effect.flip(store.commit(snapshot, [Edit.append("a.i", utf8("second"))])))._tag).toBe("Conflict")
       expect(yield* current()).toBe("first")
     })

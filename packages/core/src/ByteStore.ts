@@ -27,8 +27,6 @@ export interface Snapshot {
   readonly lineage?: string | undefined
   /** In such a store: whether a read has seen the key changed. What it gave is sure only if the lineage is the same. */
   readonly isOutdated?: (() => boolean) | undefined
-  /** In a store that keeps bytes in memory: forgets those of this key, so that reads show what is really stored. */
-  readonly dropCache?: (() => void) | undefined
   /** `None` if the file does not exist. */
   readonly size: (file: string) => Effect.Effect<Option.Option<number>, StoreError>
   /** All of `range` or a failure, never a part. The caller owns the result. */
@@ -43,32 +41,37 @@ export interface ListedKey {
   readonly isLocked?: boolean | undefined
 }
 
-/** Options of `open`. A store may ignore them. */
+/** Options of `open`. Only a store that caches bytes has to look at them. */
 export interface OpenKeyOptions {
-  /** The key was written with `isFinal` and has this size, so a store need not look before it reads. Never committed to. */
-  readonly finalSize?: number | undefined
-  /** A commit is likely to follow, so a store may make the checks now that precede its first write. */
+  /** Drops the bytes that the store has cached of this key, so that a check reads what is really stored. */
+  readonly uncached?: boolean | undefined
+  /**
+   * Saves the store a lookup. `None`: the caller knows that neither the key nor a companion exists. A size: the key was
+   * committed as `immutable`, and this snapshot will only be read.
+   */
+  readonly knownSize?: Option.Option<number> | undefined
+  /** A commit is likely to follow, so the store may start the checks that precede its first write. */
   readonly willCommit?: boolean | undefined
 }
 
-/** Options of `commit`. A store may ignore them, unless it keeps old bytes: then it must honour `erase`. */
+/** Options of `commit`. Only a store that keeps old bytes has to look at them, for `erase`. */
 export interface CommitOptions {
-  /** A file whose owner and permissions a new key is to have, as when it is that file's backup. */
-  readonly like?: string | undefined
   /** What the commit cuts or replaces must not stay anywhere. If some of it does, it fails with `EraseIncomplete`. */
   readonly erase?: boolean | undefined
   /**
-   * Nobody writes these files again, except to remove them. So a store may keep a new key as one plain object, forget a
-   * removed one altogether, and skip the check for a conflict.
+   * Nobody writes these files again, except to remove them. The store may skip the check for a conflict, keep a new key
+   * as one plain object, and keep no trace of a removed one.
    */
-  readonly isFinal?: boolean | undefined
-  /** With `isGuarded`: another key that holds the very bytes which replace this one. A store may link it and copy nothing. */
-  readonly sameAs?: string | undefined
+  readonly immutable?: boolean | undefined
   /**
-   * The caller keeps all other writers out, and has a journal by which it undoes this commit if that fails or is cut
-   * short. So a store may leave a part of an append, may cut in place, and needs no lock. It must still be durable when it succeeds.
+   * The caller holds a lock and has a journal that rolls this commit back. The store may skip its own of both, and so
+   * leave part of an append after a crash. The commit must still be durable when it succeeds.
    */
-  readonly isGuarded?: boolean | undefined
+  readonly unjournaled?: boolean | undefined
+  /** With `unjournaled`: a key that holds the very bytes which replace this one. The store may link it and copy nothing. */
+  readonly linkFrom?: string | undefined
+  /** The file whose owner and permissions a new key gets, as when the key is that file's backup. */
+  readonly permissionsFrom?: string | undefined
 }
 
 /** A lock on a key that stays, and whose holder the store cannot show to be gone. */
@@ -81,13 +84,15 @@ export interface HeldLock {
   readonly id: string
 }
 
-/** Lets the first commit in `work` take over a reserved lock, if that is still held. */
-export type UnderLock = <A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
-
 /** What a store that commits under a lock offers besides. */
 export interface LockControl {
-  /** Takes the lock ahead of a commit to `key`. The scope releases it, unless such a commit has taken it over. */
-  readonly reserve: (key: string) => Effect.Effect<UnderLock, CommitError, Scope.Scope>
+  /**
+   * Takes the lock ahead of a commit to `key`. The first commit inside the function that it gives takes the lock over.
+   * Otherwise the scope releases it.
+   */
+  readonly reserve: (
+    key: string
+  ) => Effect.Effect<<A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>, CommitError, Scope.Scope>
   /** Never writes. */
   readonly find: (key: string) => Effect.Effect<HeldLock | undefined, StoreError>
   /**
@@ -119,5 +124,30 @@ export interface ByteStoreService {
   readonly lockControl?: LockControl | undefined
 }
 
-/** Files of bytes with snapshots and one atomic, conditional commit. It knows nothing of revlogs. */
-export class ByteStore extends Service("revlog/ByteStore")<ByteStore, ByteStoreService>() {}
+/** Files of bytes, with snapshots and one atomic compare-and-swap commit. */
+export class ByteStore extends Service("revlog/ByteStore")<ByteStore, ByteStoreService>() {
+  /**
+   * Replaces some members of a store, and forwards the others. Unlike a spread, it works on an instance of a class.
+   *
+   * @example
+   * ```ts
+   * import { ByteStore, type ByteStoreService } from "@revlog/core/v4"
+   * import * as Effect from "effect/Effect"
+   *
+   * export const withLogging = (store: ByteStoreService) =>
+   *   ByteStore.wrap(store, {
+   *     commit: (snapshot, edits, options) =>
+   *       Effect.andThen(Effect.log("commit", snapshot.key), store.commit(snapshot, edits, options))
+   *   })
+   * ```
+   */
+  static wrap(store: ByteStoreService, overrides: Partial<ByteStoreService>): ByteStoreService {
+    return {
+      open: (key, options) => store.open(key, options),
+      commit: (snapshot, edits, options) => store.commit(snapshot, edits, options),
+      list: (prefix) => store.list(prefix),
+      lockControl: store.lockControl,
+      ...overrides
+    }
+  }
+}

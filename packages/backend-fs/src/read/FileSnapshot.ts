@@ -1,7 +1,13 @@
 import { fromNullishOr } from "#effect"
-import { type ByteRange, MissingKey, ShortRead, type Snapshot, StaleSnapshot, type StoreError } from "@revlog/core"
+import {
+  type ByteRange,
+  type OpenKeyOptions,
+  ShortRead,
+  type Snapshot,
+  StaleSnapshot,
+  type StoreError
+} from "@revlog/core"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import { type FileState, generationOf, versionOf } from "../calls/FileState.js"
 import { folderOf } from "../disk/names.js"
 import type { Spelling } from "../disk/Spelling.js"
@@ -133,16 +139,18 @@ const observe = (contention: Contention, key: string): Effect.Effect<Moment, Sto
     )
   })
 
-const missingKey = Effect.serviceOption(MissingKey)
-
-export const open = (contention: Contention, spelling: Spelling, key: string): Effect.Effect<Snapshot, StoreError> =>
+export const open = (
+  contention: Contention,
+  spelling: Spelling,
+  key: string,
+  options: OpenKeyOptions | undefined
+): Effect.Effect<Snapshot, StoreError> =>
   contention
     .diskFor(key)
     .check(key)
     .pipe(
-      Effect.flatMap(() => missingKey),
-      Effect.flatMap((missing): Effect.Effect<Moment, StoreError> => {
-        if (Option.getOrUndefined(missing)?.key === key)
+      Effect.flatMap((): Effect.Effect<Moment, StoreError> => {
+        if (options?.knownSize?._tag === "None")
           return Effect.succeed({ contention, key, state: undefined, companions: new Map(), isBare: true })
         contention.cool(key)
         return observe(contention, key)

@@ -140,7 +140,7 @@ const commitLocked = Effect.fnUntraced(function* <E>(
 ) {
   const { disk } = writer
   const { key } = snapshot
-  const targets = yield* targetsOf(disk, snapshot, edits, { like: options?.like })
+  const targets = yield* targetsOf(disk, snapshot, edits, { permissionsFrom: options?.permissionsFrom })
   if (options?.erase) yield* writer.locking.freeSharers(key)
   let hasLanded = false
   const attempt = carryOut(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
@@ -163,7 +163,7 @@ const commitUninterrupted = Effect.fnUntraced(function* <E>(
 ) {
   for (const { file } of edits) yield* writer.disk.check(file)
   const guarded =
-    options?.isGuarded && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits, options.sameAs))
+    options?.unjournaled && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits, options.linkFrom))
   if (guarded) return guarded
   const lock = yield* writer.locking.acquire(snapshot.key, restore)
   return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)

@@ -85,7 +85,7 @@ const linkTo = Effect.fnUntraced(function* (disk: Disk, key: string, original: s
   return true
 })
 
-const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>, sameAs: string | undefined) => {
+const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>, linkFrom: string | undefined) => {
   if (edits.every((edit) => edit._tag === "Append" && isWhole(edit) && edit.bytes.length > 0))
     return edits.every(({ file }) => folderOf(file) === folderOf(key)) ? "append" : undefined
   const [edit, other] = edits
@@ -93,7 +93,7 @@ const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>, sa
   if (isAlone && edit._tag === "Remove") return "remove"
   if (edits.every((edit) => !("bytes" in edit)))
     return new Set(edits.map(({ file }) => file)).size === edits.length ? "cut" : undefined
-  if (isAlone && sameAs !== undefined) return "link"
+  if (isAlone && linkFrom !== undefined) return "link"
   return isAlone && isWhole(edit) && version === versionOf(undefined) ? "create" : undefined
 }
 
@@ -103,10 +103,10 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   contention: Contention,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
-  sameAs: string | undefined
+  linkFrom: string | undefined
 ): Effect.fn.Return<Snapshot | undefined, CommitError> {
   const { key } = snapshot
-  const kind = kindOf(snapshot, edits, sameAs)
+  const kind = kindOf(snapshot, edits, linkFrom)
   if (!kind || (yield* disk.linkTarget(lockOf(key, 0))) !== undefined || (yield* disk.stat(journalOf(key))))
     return undefined
   const isNew = snapshot.version === versionOf(undefined)
@@ -122,7 +122,7 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   else if (kind === "create") yield* create(disk, targets[0])
   else if (kind === "remove") yield* remove(disk, key, before)
   else if (kind === "cut") yield* cutAll(disk, key, inOrder)
-  else if (!(yield* linkTo(disk, key, sameAs!))) return undefined
+  else if (!(yield* linkTo(disk, key, linkFrom!))) return undefined
 
   const companions = companionsOf(snapshot)
   for (const { file } of targets.slice(1)) companions.set(file, locatedAt(file, yield* disk.stat(file)))

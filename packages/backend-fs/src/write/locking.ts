@@ -1,6 +1,7 @@
 /** The lock of a key, as commits and core use it. Whoever takes it first ends what the last holder left unfinished. */
 import { fiberLocal, genWith } from "#effect"
-import type { CommitError, HeldLock, LockControl, UnderLock } from "@revlog/core"
+import type { CommitError, HeldLock, LockControl } from "@revlog/core"
+import type { UnderLock } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Disk } from "../disk/Disk.js"

@@ -7,14 +7,21 @@ import { type Model, modelFrom } from "../disk/ownership.js"
 import { companionsOf } from "../read/FileSnapshot.js"
 import type { Target } from "./stage.js"
 
-/** What a new key goes by: the file that it is to be `like`, else its folder, whose state may be known. */
+/** What a new key goes by: the file that `permissionsFrom` names, else its folder, whose state may be known. */
 interface Models {
-  readonly like?: string | undefined
+  readonly permissionsFrom?: string | undefined
   readonly folder?: FileState | undefined
 }
 
-const modelOfNewKey = Effect.fnUntraced(function* (disk: Disk, key: string, { like, folder: known }: Models) {
-  const state = like === undefined ? undefined : yield* Effect.andThen(disk.check(like), disk.stat(like))
+const modelOfNewKey = Effect.fnUntraced(function* (
+  disk: Disk,
+  key: string,
+  { permissionsFrom, folder: known }: Models
+) {
+  const state =
+    permissionsFrom === undefined
+      ? undefined
+      : yield* Effect.andThen(disk.check(permissionsFrom), disk.stat(permissionsFrom))
   if (state) return { mode: state.mode, owner: state.owner } satisfies Model
   const folder = known ?? (yield* disk.at(folderOf(key), disk.calls.stat))
   // The lock lies in it, so it is missing only if someone has just removed it.

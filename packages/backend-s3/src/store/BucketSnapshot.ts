@@ -51,10 +51,8 @@ export class BucketSnapshot implements Snapshot {
     this.version = versionOf(head)
     this.generation = generationOf(head)
     if (rootOf(head).segments.size > 0) bucket.segments.see(this)
-    else this.dropCache()
+    else bucket.segments.drop(key)
   }
-
-  readonly dropCache = (): void => this.bucket.segments.drop(this.key)
 
   readonly size = (file: string): Effect.Effect<Option.Option<number>, StoreError> =>
     Effect.map(this.locate(file), (located) => Option.map(fromNullishOr(located), sizeOf))

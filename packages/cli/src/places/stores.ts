@@ -35,9 +35,8 @@ export const storeLike = Effect.fnUntraced(function* (file: Location, original: 
   while (relative(root, model).split(sep)[0] === "..") root = dirname(root)
   const keyOf = (path: string): string => relative(root, path).replaceAll(sep, "/")
   const disk = Context.get(yield* Layer.build(diskLayer(root, options)), ByteStore)
-  const store = ByteStore.of({
-    ...disk,
-    commit: (snapshot, edits) => disk.commit(snapshot, edits, { like: keyOf(model) })
+  const store = ByteStore.wrap(disk, {
+    commit: (snapshot, edits, options) => disk.commit(snapshot, edits, { ...options, permissionsFrom: keyOf(model) })
   })
   return { store, key: keyOf(path) }
 })

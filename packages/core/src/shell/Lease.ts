@@ -3,10 +3,13 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Scope from "effect/Scope"
-import type { LockControl, UnderLock } from "../ByteStore.js"
+import type { LockControl } from "../ByteStore.js"
 import type { CommitError } from "../StoreError.js"
 
 const [MIN_MS, MAX_MS] = [250, 10_000]
+
+/** Lets the first commit in `work` take over a reserved lock, if that is still held. */
+export type UnderLock = <A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 
 interface Held {
   readonly lend: UnderLock

@@ -6,7 +6,7 @@ import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
 import { raise } from "./errors.js"
-import { openSnapshot, readRange } from "./storeCalls.js"
+import { openSnapshot, readRange, uncached } from "./storeCalls.js"
 import { backOff } from "./waiting.js"
 
 /** A view, and the snapshot that it was made from. */
@@ -65,8 +65,7 @@ export const load = (
   attempt = 1
 ): Effect.Effect<Loaded, OpenError> => {
   const again = () => Effect.flatMap(backOff(attempt), () => load(store, settings, known, trust, attempt + 1))
-  return Effect.flatMap(openSnapshot(store, settings.key), (snapshot) => {
-    if (trust === "nothing") snapshot.dropCache?.()
+  return Effect.flatMap(openSnapshot(store, settings.key, trust === "nothing" ? uncached : undefined), (snapshot) => {
     return Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
       onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),
       onSuccess: (view) => {

@@ -1,13 +1,13 @@
 /** Core calls stores through these three, so that every backend has spans and metrics without a line of its own. */
+import { type Count, counting } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"
 import * as Stream from "effect/Stream"
-import type { ByteStoreService, CommitOptions, Snapshot } from "../ByteStore.js"
+import type { ByteStoreService, CommitOptions, OpenKeyOptions, Snapshot } from "../ByteStore.js"
 import type { Edit } from "../Edit.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import type { CommitError, StoreError } from "../StoreError.js"
-import { type Count, counting } from "#effect"
 import { traced } from "./telemetry.js"
 
 const request = <A, E>(
@@ -20,8 +20,13 @@ const request = <A, E>(
     return traced(name, attributes, () => run(count))
   })
 
-export const openSnapshot = (store: ByteStoreService, key: string): Effect.Effect<Snapshot, StoreError> =>
-  request("ByteStore.open", { key }, () => store.open(key))
+export const openSnapshot = (
+  store: ByteStoreService,
+  key: string,
+  options?: OpenKeyOptions
+): Effect.Effect<Snapshot, StoreError> => request("ByteStore.open", { key }, () => store.open(key, options))
+
+export const uncached: OpenKeyOptions = { uncached: true }
 
 export const readRange = (snapshot: Snapshot, file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> =>
   range.start === range.end

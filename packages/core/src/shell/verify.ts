@@ -6,6 +6,7 @@ import { withoutCaches } from "../kernel/view/View.js"
 import type { ReadError } from "../RevlogError.js"
 import type { Verification, VerifyOptions } from "./api.js"
 import { type HandleState, requireExisting } from "./HandleState.js"
+import { openSnapshot, uncached } from "./storeCalls.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
 /** Checks every revision of a view, with caches of its own. */
@@ -38,7 +39,7 @@ export const verify: (state: HandleState, options?: VerifyOptions) => Effect.Eff
     const moment = yield* options?.refresh === false
       ? state.read(Effect.succeed)
       : Effect.flatMap(state.latest("nothing"), requireExisting)
-    if (options?.refresh === false) moment.snapshot.dropCache?.()
+    if (options?.refresh === false) yield* openSnapshot(state.store, state.settings.key, uncached)
     const verification = yield* verifyView(moment, options)
     const lock = state.store.lockControl && (yield* state.store.lockControl.find(state.settings.key))
     return lock ? { ...verification, lock } : verification

@@ -109,9 +109,9 @@ const edits: ReadonlyArray<ConformanceCase> = [
 
   rule("the options of a key that is written once change nothing that is read", ({ store, folder, key }) =>
     Effect.gen(function* () {
-      const options = { isFinal: true, isGuarded: true }
+      const options = { immutable: true, unjournaled: true }
       yield* store.commit(yield* store.open(key, { willCommit: true }), [Edit.replace(key, bytes("final"))], options)
-      const snapshot = yield* store.open(key, { finalSize: 5 })
+      const snapshot = yield* store.open(key, { knownSize: Option.some(5), uncached: true })
       expect(yield* snapshot.read(key, { start: 1, end: 4 }), bytes("ina"))
       yield* store.commit(yield* store.open(key), [Edit.remove(key)], { ...options, erase: true })
       expect(yield* runCollect(store.list(folder)), [])

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { ByteStoreService, Snapshot } from "../ByteStore.js"
+import { ByteStore, type ByteStoreService, type Snapshot } from "../ByteStore.js"
 import type { Edit } from "../Edit.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import type { CommitError, StoreError } from "../StoreError.js"
@@ -28,14 +28,13 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
     Effect.suspend(() => fault.before?.(call) ?? Effect.void)
 
   const watch = (original: Snapshot): Snapshot => {
-    const { key, version, generation, lineage, isOutdated, dropCache } = original
+    const { key, version, generation, lineage, isOutdated } = original
     const snapshot: Snapshot = {
       key,
       version,
       generation,
       lineage,
       isOutdated,
-      dropCache,
       size: (file) => Effect.andThen(before({ operation: "size", key, file }), original.size(file)),
       read: (file, range) => Effect.andThen(before({ operation: "read", key, file, range }), original.read(file, range))
     }
@@ -43,7 +42,7 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
     return snapshot
   }
 
-  return {
+  return ByteStore.wrap(store, {
     open: (key, options) =>
       before({ operation: "open", key }).pipe(Effect.andThen(store.open(key, options)), Effect.map(watch)),
     commit: (snapshot, edits, options) =>
@@ -52,7 +51,6 @@ export const withFaults = (store: ByteStoreService, fault: Fault): ByteStoreServ
         Effect.tap(() => fault.afterCommit?.(snapshot.key) ?? Effect.void),
         Effect.map(watch)
       ),
-    list: (prefix) => Stream.unwrap(Effect.as(before({ operation: "list", prefix }), store.list(prefix))),
-    lockControl: store.lockControl
-  }
+    list: (prefix) => Stream.unwrap(Effect.as(before({ operation: "list", prefix }), store.list(prefix)))
+  })
 }

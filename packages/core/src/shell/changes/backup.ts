@@ -20,7 +20,9 @@ export const saveTails = (
     Effect.fnUntraced(function* ({ file, start, end }) {
       const backup = `${file}.cut-${start}-${randomHex(8)}`
       const bytes = oneByOne(piecesOf({ start, end }), (piece) => readRange(snapshot, file, piece))
-      yield* commitEdits(store, yield* openSnapshot(store, backup), [Edit.append(backup, bytes)], { like: file })
+      yield* commitEdits(store, yield* openSnapshot(store, backup), [Edit.append(backup, bytes)], {
+        permissionsFrom: file
+      })
       return { file, offset: start, size: end - start, backup }
     })
   )

@@ -6,6 +6,7 @@ import type { Copied, CopyOptions } from "../api.js"
 import { type Basis, change, unrelated } from "../change.js"
 import { errorOf } from "../errors.js"
 import { type HandleState, type Moment, requireExisting } from "../HandleState.js"
+import { openSnapshot, uncached } from "../storeCalls.js"
 import { backOff } from "../waiting.js"
 import { requireNoWorse, requireReadable, sameContent, soundStart } from "./compare.js"
 import { copyBytes } from "./copyBytes.js"
@@ -32,7 +33,6 @@ const sourceOf = Effect.fnUntraced(function* (state: HandleState, { length = Inf
 /** How many of the `shared` revisions may stay as they are. With `force`, none stays whose bytes have rotted. */
 const keptOf = Effect.fnUntraced(function* (source: Moment, target: Basis, shared: number, options: CopyOptions) {
   const same = options.rewrite ? shared : samePlaces(source.view, target.view)
-  if (options.force) target.snapshot.dropCache?.()
   const kept = !options.force
     ? same
     : yield* options.rewrite ? soundStart(target, same) : sameContent(source, target, same)
@@ -68,6 +68,7 @@ export const copy = (
       added: source.view.extent.revisions - shared,
       removed: extent.revisions - shared
     }
+    if (force && !resumed) yield* openSnapshot(to.store, to.settings.key, uncached)
     const kept = yield* keptOf(source, target, shared, { ...options, force: force && !resumed })
     if (!options.rewrite && options.verify !== false) yield* requireReadable(source, shared)
     const decision = yield* options.rewrite

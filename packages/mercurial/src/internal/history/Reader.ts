@@ -1,6 +1,6 @@
 import { catchAll, fromResult, makeSemaphore, provideScope, Service } from "#effect"
 import * as Result from "#effect/Result"
-import type { Entry, Node, Revlog, StoreError } from "@revlog/core"
+import { ByteStore, type Entry, type Node, type Revlog, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -12,7 +12,6 @@ import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayo
 import { keyOf, openRevlog } from "../layout/revlogs.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import { once } from "../store/once.js"
-import { withCommit } from "../store/wrapping.js"
 import type { VolumeLayout } from "../volume/Volume.js"
 import { graphOf } from "./Graph.js"
 import { readRefs } from "./readRefs.js"
@@ -90,11 +89,13 @@ export class Watching extends Service("revlog/Watching")<Watching, true>() {}
 
 const watchable = (layout: VolumeLayout): RepositoryLayout => {
   const { store, volume } = layout
-  const open: typeof store.open = (key) =>
+  const open: typeof store.open = (key, options) =>
     Effect.flatMap(Effect.serviceOption(Watching), (watching) =>
-      Option.isSome(watching) ? Effect.flatMap(volume.refresh, () => store.open(key)) : store.open(key)
+      Option.isSome(watching)
+        ? Effect.flatMap(volume.refresh, () => store.open(key, options))
+        : store.open(key, options)
     )
-  return { ...layout, store: { ...withCommit(store, (...commit) => store.commit(...commit)), open } }
+  return { ...layout, store: ByteStore.wrap(store, { open }) }
 }
 
 /** A transaction's reader has nothing to refresh, since the volume does that. */

@@ -1,4 +1,5 @@
 import { type Entry, type ReadError, RevisionFlags } from "@revlog/core"
+import { verifyAsOpened } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { RevlogName } from "../format/names.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
@@ -62,7 +63,7 @@ const read = (layout: RepositoryLayout, name: RevlogName, verifies: boolean) =>
   Effect.gen(function* () {
     const log = yield* openRevlog(withoutBlobs(layout), name, { create: true })
     const { format, inline, damage } = yield* log.info()
-    const problems = verifies ? (yield* log.verify({ refresh: false })).problems : []
+    const problems = verifies ? (yield* verifyAsOpened(log)).problems : []
     return { entries: yield* entriesOf(log), shape: `${format} ${inline}`, damage: damage ?? problems.find(losesText) }
   }).pipe(
     Effect.scoped,

@@ -35,12 +35,8 @@ export const writtenOf = (source: string, { bookmarks, phaseRoots }: Refs): Writ
 })
 
 /** What copies from this source have put in the target, if that is known. */
-const lastWritten = ({ target, origin, sourceId }: CopyDiff): Written | undefined => {
-  const { inventory, listing, layout, refs } = target
-  if (inventory.written) return inventory.written.source === sourceId ? inventory.written : undefined
-  // An inventory may not say. But every copy drops `undo`, and every transaction of Mercurial's leaves one.
-  return inventory.origin === origin && !listing.has(`${layout.folder}undo`) ? writtenOf(sourceId, refs) : undefined
-}
+const lastWritten = ({ target: { inventory }, sourceId }: CopyDiff): Written | undefined =>
+  inventory.written?.source === sourceId ? inventory.written : undefined
 
 const isAncestor = (graph: Graph, ancestor: string, node: string): boolean =>
   graph.isAncestor(graph.revOf(ancestor) ?? Infinity, graph.revOf(node) ?? -1)

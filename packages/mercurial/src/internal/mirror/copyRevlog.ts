@@ -1,4 +1,5 @@
 import { type Diverged, Edit, type Revlog, type WriteError } from "@revlog/core"
+import { verifyAsOpened } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -60,7 +61,7 @@ const wipe = Effect.fnUntraced(function* (
 /** Whether the target's revlog is so damaged that reading it fails, where it should find problems. */
 const isUnreadable = ({ layout }: CopyContext, name: RevlogName): Effect.Effect<boolean> =>
   openRevlog(withoutBlobs(layout), name, { create: true }).pipe(
-    Effect.flatMap((log) => log.verify({ refresh: false })),
+    Effect.flatMap((log) => verifyAsOpened(log)),
     Effect.scoped,
     Effect.match({ onSuccess: () => false, onFailure: isDamage })
   )

@@ -3,7 +3,6 @@ import { genWith } from "#effect"
 import * as Result from "#effect/Result"
 import {
   type CommitError,
-  deferredNodeOf,
   type Entry,
   LimitExceeded,
   type Node,
@@ -13,7 +12,7 @@ import {
   type Revlog,
   StaleSnapshot
 } from "@revlog/core"
-import type { LoadedRevlog } from "@revlog/core/internal"
+import { deferredNodeOf, type LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { BadHistory, type ReadRepositoryError } from "../../RepositoryError.js"
 import { areSame } from "../format/ByteString.js"

@@ -1,7 +1,7 @@
 /** Rebuilds each text from the very delta that is to be sent, and compares it with its node. */
 import * as Result from "#effect/Result"
-import { deferredNodeOf, type Node, nullNode } from "@revlog/core"
-import { giveWay } from "@revlog/core/internal"
+import { type Node, nullNode } from "@revlog/core"
+import { deferredNodeOf, giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
 import { isTombstone } from "../format/fileText.js"

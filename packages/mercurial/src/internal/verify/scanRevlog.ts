@@ -1,6 +1,7 @@
 import { catchAll, fromResult, resultOf } from "#effect"
 import type * as Result from "#effect/Result"
 import type { CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
+import { verifyAsOpened } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
@@ -8,7 +9,7 @@ import type { RevlogName } from "../format/names.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
 import { retryStale } from "../store/loops.js"
-import { withoutCache } from "../store/wrapping.js"
+import { withoutCache } from "../store/withoutCache.js"
 import type { Report } from "./Report.js"
 
 /** What the cross-checks need of a revlog that has been verified and closed. */
@@ -33,12 +34,12 @@ export interface Scanning {
   readonly sizeBefore: (name: RevlogName) => number | undefined
 }
 
-const lockless = new WeakMap<RepositoryLayout, RepositoryLayout>()
+const uncachedLayouts = new WeakMap<RepositoryLayout, RepositoryLayout>()
 
-/** The listing shows the few locks that there are, at far less cost than a look for each revlog. */
-const withoutLocks = (layout: RepositoryLayout): RepositoryLayout => {
-  const made = lockless.get(layout) ?? { ...layout, store: { ...withoutCache(layout.store), lockControl: undefined } }
-  lockless.set(layout, made)
+/** Made once for a layout, since it is needed for each of thousands of revlogs. */
+const uncachedLayoutOf = (layout: RepositoryLayout): RepositoryLayout => {
+  const made = uncachedLayouts.get(layout) ?? { ...layout, store: withoutCache(layout.store) }
+  uncachedLayouts.set(layout, made)
   return made
 }
 
@@ -47,7 +48,7 @@ export const openToScan = (
   name: RevlogName
 ): Effect.Effect<Result.Result<Opened, ReadError>, never, Scope.Scope> =>
   keysOf(layout, name).pipe(
-    Effect.flatMap((keys) => Effect.map(openKeys(withoutLocks(layout), keys), (log) => ({ log, keys }))),
+    Effect.flatMap((keys) => Effect.map(openKeys(uncachedLayoutOf(layout), keys), (log) => ({ log, keys }))),
     retryStale,
     resultOf
   )
@@ -89,9 +90,7 @@ const verifyOpened = Effect.fnUntraced(function* (
     problems: found,
     censored,
     unchecked
-  } = yield* log.verify({
-    // The revlogs are opened in an order that makes them agree.
-    refresh: false,
+  } = yield* verifyAsOpened(log, {
     start: options.start,
     onProgress: options.onProgress,
     inspect: (entry, text, written) => {

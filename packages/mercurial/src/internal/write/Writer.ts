@@ -1,5 +1,5 @@
 import { genWith, makeSemaphore, provideScope } from "#effect"
-import type { CommitError, Revlog } from "@revlog/core"
+import { ByteStore, type CommitError, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
@@ -10,7 +10,6 @@ import { isUnfinishedCopy } from "../layout/inventory.js"
 import { readConcurrency } from "../layout/RepositoryLayout.js"
 import { RevlogCache } from "../layout/RevlogCache.js"
 import type { KnownFiles } from "../store/KnownFiles.js"
-import { withCommit } from "../store/wrapping.js"
 import { inTransaction, type Transaction, type TransactionOptions, type VolumeLayout } from "../volume/Volume.js"
 
 /** The handles of a transaction. They show its own writes, so no reader shares them. */
@@ -92,10 +91,10 @@ export class Writer {
 
   /** Handles hold only memory, so those that are dropped need no closing. */
   private openHandles(transaction: Transaction): Effect.Effect<KeptHandles> {
-    const store = withCommit(transaction.store, (...commit) =>
-      Effect.suspend(() => ((this.isDirty = true), transaction.store.commit(...commit)))
-    )
-    const layout = inTransaction(this.reader.layout, { ...transaction, store: store })
+    const store = ByteStore.wrap(transaction.store, {
+      commit: (...commit) => Effect.suspend(() => ((this.isDirty = true), transaction.store.commit(...commit)))
+    })
+    const layout = inTransaction(this.reader.layout, { ...transaction, store })
     return Scope.make().pipe(
       Effect.flatMap((scope) => provideScope(makeReader(layout, Effect.void), scope)),
       Effect.map((reader) => ({ layout, reader, filelogs: new RevlogCache(layout) }))

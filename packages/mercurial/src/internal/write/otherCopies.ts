@@ -87,7 +87,7 @@ export const otherCopies: (
 })
 
 /** The options with which to remove a file that holds a censored text. */
-export const forGood = { erase: true, isFinal: true } as const
+export const forGood = { erase: true, immutable: true } as const
 
 /** `censored` shows the revlog as it is about to be. Call it first, since afterwards nothing says which blobs it had. */
 export const eraseOtherCopies = Effect.fnUntraced(function* (

@@ -1,6 +1,7 @@
 /** The store through which one revlog of a repository is written by hand. Each commit is a transaction. */
 import { unwrapStream } from "#effect"
 import {
+  ByteStore,
   type ByteStoreService,
   type CommitError,
   type CommitOptions,
@@ -19,12 +20,12 @@ import { inTransaction, type Transaction, type VolumeLayout } from "../volume/Vo
 import { eraseOtherCopies } from "./otherCopies.js"
 
 /** A handle's `refresh` must reach the store, whatever the repository's own handle has seen. */
-const withRefresh = ({ store, volume }: VolumeLayout, commit: ByteStoreService["commit"]): ByteStoreService => ({
-  open: (key) => Effect.flatMap(volume.refresh, () => store.open(key)),
-  list: (prefix) => unwrapStream(Effect.map(volume.refresh, () => store.list(prefix))),
-  commit,
-  lockControl: store.lockControl
-})
+const withRefresh = ({ store, volume }: VolumeLayout, commit: ByteStoreService["commit"]): ByteStoreService =>
+  ByteStore.wrap(store, {
+    open: (key, options) => Effect.flatMap(volume.refresh, () => store.open(key, options)),
+    list: (prefix) => unwrapStream(Effect.map(volume.refresh, () => store.list(prefix))),
+    commit
+  })
 
 const commitToRevlog = Effect.fnUntraced(function* <E>(
   layout: VolumeLayout,

@@ -30,7 +30,11 @@ export class PackedFiles {
   readonly tables: Tables
 
   readonly store: ByteStoreService = {
-    open: (key) => Effect.flatMap(checkKey(key), () => this.open(key)),
+    open: (key, options) =>
+      Effect.flatMap(checkKey(key), () => {
+        if (options?.uncached && !this.isForCheck) this.packs.clear()
+        return this.open(key)
+      }),
     list: (prefix) =>
       unwrapStream(
         Effect.map(
@@ -99,7 +103,6 @@ export class PackedFiles {
           key,
           version: entry.version,
           generation: entry.generation,
-          dropCache: this.isForCheck ? undefined : () => this.packs.clear(),
           size: (file): Effect.Effect<Option.Option<number>> => Effect.succeed(fromNullishOr(sizeOf(file))),
           read: (file, range) => {
             const size = sizeOf(file) ?? 0

@@ -65,7 +65,7 @@ export class PackedVolume implements Volume {
     this.refresh = log.refresh
     this.current = {
       store: this.withOtherKeys({
-        open: (key) => Effect.suspend(() => this.uncommitted.open(key)),
+        open: (key, options) => Effect.suspend(() => this.uncommitted.open(key, options)),
         list: (prefix) => Stream.suspend(() => this.uncommitted.list(prefix)),
         commit: (snapshot, edits, options) =>
           Effect.flatMap(

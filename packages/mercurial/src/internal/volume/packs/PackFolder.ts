@@ -4,7 +4,6 @@ import {
   type ByteStoreService,
   type CommitError,
   Edit,
-  MissingKey,
   StaleSnapshot,
   type StoreError,
   StoreFailure
@@ -17,7 +16,7 @@ import type { Pack } from "./Content.js"
 import { parsePackName } from "./packNames.js"
 
 /** No two writers use one name, so a pack needs no lock, journal or check for a conflict. */
-const writtenOnce = { isFinal: true, isGuarded: true }
+const writtenOnce = { immutable: true, unjournaled: true }
 
 const deletionsAtOnce = 16
 
@@ -36,7 +35,7 @@ export class PackFolder {
   /** Fails with `StaleSnapshot` if the pack is gone. */
   read({ name, size }: Pack, range: ByteRange): Effect.Effect<Uint8Array, StoreError> {
     const key = this.keyOf(name)
-    return this.store.open(key, { finalSize: size }).pipe(
+    return this.store.open(key, { knownSize: Option.some(size) }).pipe(
       Effect.flatMap((snapshot) => snapshot.read(key, range)),
       Effect.catchTag("ShortRead", () => Effect.fail(new StaleSnapshot({ key })))
     )
@@ -46,7 +45,7 @@ export class PackFolder {
     const [{ store }, key] = [this, this.keyOf(name)]
     let isFirstTry = true
     const attempt = Effect.gen(function* () {
-      const snapshot = yield* isFirstTry ? Effect.provideService(store.open(key), MissingKey, { key }) : store.open(key)
+      const snapshot = yield* store.open(key, isFirstTry ? { knownSize: Option.none() } : {})
       isFirstTry = false
       if (Option.isNone(yield* snapshot.size(key)))
         yield* store.commit(snapshot, [Edit.replace(key, bytes)], writtenOnce)

@@ -51,7 +51,7 @@ export class Spool {
   private commits = 0
 
   readonly store: ByteStoreService = {
-    open: (key) => Effect.suspend(() => this.snapshotOf(key) ?? this.base.open(key)),
+    open: (key, options) => Effect.suspend(() => this.snapshotOf(key) ?? this.base.open(key, options)),
     commit: (snapshot, edits, options) => this.commit(snapshot, edits, options),
     list: (prefix) => unwrapStream(Effect.map(this.list(prefix), streamOf))
   }

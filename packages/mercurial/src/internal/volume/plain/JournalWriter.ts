@@ -144,7 +144,7 @@ export class JournalWriter implements Journal {
           backupKey(this.layout, backup),
           yield* editBytesOf(snapshot, file, { start: 0, end: size })
         ]
-        yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, like: file })
+        yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, permissionsFrom: file })
       }
       const list = this.backupList ?? (yield* store.open(backupListKey(this.layout)))
       this.backups.push(backup)

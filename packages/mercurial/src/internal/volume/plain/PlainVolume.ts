@@ -1,13 +1,14 @@
 /** Mercurial's own files, under Mercurial's own locks and journal. */
 import { catchCause, type DurationInput, fiberLocal, genWith, makeSemaphore, provideScope } from "#effect"
 import {
+  ByteStore,
   type ByteStoreService,
   type CommitError,
   EraseIncomplete,
   type LockControl,
-  StoreFailure,
-  type UnderLock
+  StoreFailure
 } from "@revlog/core"
+import type { UnderLock } from "@revlog/core/internal"
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -18,7 +19,7 @@ import { bookmarksHome } from "../../layout/bookmarksHome.js"
 import { versionOfAll } from "../../layout/listing.js"
 import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { writeMissing } from "../../store/plainFiles.js"
-import { withCommit, withoutCache } from "../../store/wrapping.js"
+import { withoutCache } from "../../store/withoutCache.js"
 import { contentsOf } from "../contents.js"
 import { PackReader } from "../packs/PackReader.js"
 import { sizes } from "../packs/sizes.js"
@@ -48,16 +49,15 @@ export class PlainVolume implements Volume {
   constructor(private readonly layout: RepositoryLayout) {
     const { store, home } = layout
     this.openTransaction = readOpenTransaction(layout)
-    this.store = {
-      ...withCommit(store, (...commit) => store.commit(...commit)),
-      lockControl: store.lockControl && this.lockControl(store.lockControl)
-    }
-    const withoutLocks = (store: ByteStoreService): ByteStoreService => ({ ...store, lockControl: undefined })
-    const ofShare = withCommit(home.store, (snapshot, edits) =>
-      Effect.suspend(() => this.running!.defer(home, snapshot, edits))
-    )
+    this.store = ByteStore.wrap(store, { lockControl: store.lockControl && this.lockControl(store.lockControl) })
+    const ofShare = ByteStore.wrap(home.store, {
+      commit: (snapshot, edits) => Effect.suspend(() => this.running!.defer(home, snapshot, edits))
+    })
     this.current = {
-      store: withoutLocks(withCommit(store, (...commit) => Effect.suspend(() => this.running!.commit(...commit)))),
+      store: ByteStore.wrap(store, {
+        commit: (...commit) => Effect.suspend(() => this.running!.commit(...commit)),
+        lockControl: undefined
+      }),
       afterwards: () => ofShare,
       prepare: (names) => Effect.suspend(() => this.running!.prepare(names)),
       adopt: (key, patches = []) => Effect.suspend(() => this.running!.adopt(key, patches))

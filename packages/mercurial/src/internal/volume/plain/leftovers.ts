@@ -45,7 +45,7 @@ export const removeSpools = Effect.fnUntraced(function* (
   for (const key of idle) {
     const snapshot = yield* layout.store.open(key)
     bytes += (yield* sizeIn(snapshot)) ?? 0
-    yield* layout.store.commit(snapshot, [Edit.remove(key)], { isGuarded: true })
+    yield* layout.store.commit(snapshot, [Edit.remove(key)], { unjournaled: true })
   }
   return { removed: idle, bytes, spared }
 })

@@ -22,7 +22,7 @@ import {
 } from "./journalFile.js"
 
 /** The store then cuts in place and links, which needs no free space. */
-export const guarded = { isGuarded: true } as const
+export const guarded = { unjournaled: true } as const
 
 /** Enough to keep the threads that sync busy. */
 export const filesAtOnce = 16
@@ -85,7 +85,7 @@ const restore = Effect.fnUntraced(function* (layout: RepositoryLayout, backup: B
   const size = yield* sizeIn(original)
   if (size === undefined) return
   const content = yield* editBytesOf(original, original.key, { start: 0, end: size })
-  yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, sameAs: original.key })
+  yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, linkFrom: original.key })
 })
 
 /** Says whether the changesets have landed. It can be cut short and run again. */

@@ -40,7 +40,7 @@ const removeOldKeys = Effect.fnUntraced(function* (
     const [fence, companions = []] = [fences.get(key), keys.get(key)]
     const stage = key.startsWith(`${old.folder}revlog-stage.`) ? [`${key}.d`] : []
     const edits = [fence ? Edit.replace(key, fence) : Edit.remove(key), ...[...companions, ...stage].map(Edit.remove)]
-    const commit = Effect.flatMap(store.open(key), (it) => store.commit(it, edits, { erase: true, isFinal: !fence }))
+    const commit = Effect.flatMap(store.open(key), (it) => store.commit(it, edits, { erase: true, immutable: !fence }))
     return Effect.asVoid(retryLost(commit))
   }
   yield* inWorkers([...fences.keys()], 1, clear)

@@ -29,8 +29,8 @@ export const untilPacked = (packed: PackedVolume): ByteStoreService => {
       return log.exists ? yield* readPacked : found
     })
   return {
-    open: (key) =>
-      unlessPacked(log.store.open(key), packed.store.open(key), (snapshot) =>
+    open: (key, options) =>
+      unlessPacked(log.store.open(key, options), packed.store.open(key, options), (snapshot) =>
         Effect.map(sizeIn(snapshot), (size) => size === undefined || /\/(00changelog\.i|requires)$/.test(key))
       ),
     list: (prefix) => {
