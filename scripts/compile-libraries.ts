@@ -9,7 +9,14 @@ import { folderOf, libraries, type Major, projectRoot } from "./workspace.js"
 const compile = (major: Major): Map<string, string> => {
   const { fileNames, options } = projectOf(major)
   const sources = fileNames.filter((file) => libraries.some((name) => file.includes(`/packages/${name}/src/`)))
-  const emitting = { ...options, noEmit: false, declaration: true, declarationMap: true, sourceMap: true }
+  const emitting = {
+    ...options,
+    noEmit: false,
+    declaration: true,
+    stripInternal: true,
+    declarationMap: true,
+    sourceMap: true
+  }
   const program = ts.createProgram(sources, emitting)
   const outputs = new Map<string, string>()
   const { diagnostics } = program.emit(undefined, (file, text) => outputs.set(file.slice(projectRoot.length), text))

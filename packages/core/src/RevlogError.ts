@@ -168,7 +168,7 @@ export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
 /** Something that is loaded on first use could not be: zstd, or in a browser also zlib or the code of an operation. */
 export class EngineUnavailable extends Schema.TaggedError<EngineUnavailable>()("EngineUnavailable", {
   cause: Defect,
-  part: Schema.optional(Literals(["zstd", "zlib", "operations"]))
+  part: Literals(["zstd", "zlib", "operations"])
 }) {
   override get message(): string {
     return this.part === "zlib" || this.part === "operations"

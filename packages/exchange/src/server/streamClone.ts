@@ -1,6 +1,6 @@
 /** `hg clone --stream` takes the files of the store as they are. */
 import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
-import { type ByteString, toBytes } from "@revlog/mercurial/internal"
+import { type ByteString, type StoreFiles, toBytes } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type { NewPart } from "../bundle/parts.js"
 import { Output } from "../bytes/Output.js"
@@ -20,7 +20,7 @@ const varint = (value: number): ByteString =>
 /** `phaseRoots` is that file, or empty where all is to be public. */
 export const streamPart = (
   repository: Repository.Repository,
-  { files, send }: Repository.StoreFiles,
+  { files, send }: StoreFiles,
   phaseRoots: ByteString
 ): NewPart<ReadRepositoryError> => {
   const all = [...(phaseRoots ? [{ name: "phaseroots", size: phaseRoots.length }] : []), ...files]

@@ -120,7 +120,10 @@ export interface RevlogAccess {
   readonly options: Revlog.OpenOptions
   /** Resolves the repository's LFS pointers, when provided as `ExternalTexts`. */
   readonly externalTexts: typeof ExternalTexts.Service
-  /** Fails unless Mercurial could read the bytes of `source` here. Call it before a copy that does not rewrite. */
+  /**
+   * Fails unless Mercurial could read the bytes of `source` here. Call it before a copy that does not rewrite.
+   * @internal
+   */
   readonly checkVerbatimCopy: (source: Revlog.Revlog) => Effect.Effect<void, ReadError | IncompatibleWrite>
   /** The other files of the repository that may hold the text of a revision. Ask before censoring it. */
   readonly otherCopies: (rev: number) => Effect.Effect<ReadonlyArray<OtherCopy>, ReadError>

@@ -2,6 +2,7 @@
 import type { CommitError, Node, Revlog, StoreError } from "@revlog/core"
 import type * as Effect from "effect/Effect"
 import type { BadHistory, CannotSend, ReadRepositoryError } from "../RepositoryError.js"
+import type { StoreFiles } from "./StoreFiles.js"
 
 /** The revlog that some revisions belong to. */
 export type Group =
@@ -66,16 +67,6 @@ export interface Selection {
   ) => Effect.Effect<void, E | ReadRepositoryError | CannotSend, R>
 }
 
-/** The files of a store, cut to the changesets of an offer. */
-export interface StoreFiles {
-  /** By their names before any encoding, the changelog last. */
-  readonly files: ReadonlyArray<{ readonly name: string; readonly size: number }>
-  /** Hands over the bytes of each, in order: a piece at a time, and at least one. */
-  readonly send: <E, R>(
-    take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>
-  ) => Effect.Effect<void, E | ReadRepositoryError, R>
-}
-
 /** The history that a repository had to give at one moment. It knows nothing of the changesets that it leaves out. */
 export interface Offer {
   /** Newest first. */
@@ -99,9 +90,15 @@ export interface Offer {
     readonly heads?: ReadonlyArray<Node> | undefined
     readonly common?: ReadonlyArray<Node> | undefined
   }) => Selection
-  /** `undefined` unless the files hold only what is offered, in format v1, and verify. */
+  /**
+   * `undefined` unless the files hold only what is offered, in format v1, and verify.
+   * @internal
+   */
   readonly storeFiles: Effect.Effect<StoreFiles | undefined, ReadRepositoryError>
-  /** Asks the store. Opaque, and changes with any write, as with a censoring that leaves all else as it was. */
+  /**
+   * Asks the store. Opaque, and changes with any write, as with a censoring that leaves all else as it was.
+   * @internal
+   */
   readonly storeVersion: Effect.Effect<string, StoreError>
 }
 
@@ -140,6 +137,7 @@ export interface ReceiveOptions {
   /**
    * For a push. It treats secret and hidden changesets as missing, unless they come again, since knowing a node must not
    * be enough to publish it. Of the oddities it takes only links that can be put right.
+   * @internal
    */
   readonly isFromOutside?: boolean | undefined
   /** An offer that was made just now, which spares a look at the store if nothing turns out to be new. */

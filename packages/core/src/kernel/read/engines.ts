@@ -1,11 +1,14 @@
 import type { Compression } from "../chunk/chunk.js"
-import type { AnyEngineSet, Compressor, Decompress, LazyEngineSet, Zlib } from "../chunk/EngineSet.js"
+import type { Compressor, Decompress, EngineSet } from "../chunk/EngineSet.js"
 import { Lack } from "./Lack.js"
 
-/** Gives what `load` has given for a set of engines. The first time, the shell is asked to run it. */
-const onDemand = <Engines extends AnyEngineSet, A>(engine: "zlib" | "zstd", load: (engines: Engines) => Promise<A>) => {
-  const loaded = new WeakMap<Engines, A>()
-  return (engines: Engines): A => {
+/** Memoizes `load` for each set of engines. The first call suspends, and the shell runs `load`. */
+export const onDemand = <A>(
+  engine: "zlib" | "zstd",
+  load: (engines: EngineSet) => Promise<A>
+): ((engines: EngineSet) => A) => {
+  const loaded = new WeakMap<EngineSet, A>()
+  return (engines) => {
     if (loaded.has(engines)) return loaded.get(engines)!
     throw new Lack({ _tag: "Engine", engine, load: async () => void loaded.set(engines, await load(engines)) })
   }
@@ -13,15 +16,11 @@ const onDemand = <Engines extends AnyEngineSet, A>(engine: "zlib" | "zstd", load
 
 const zstdOf = onDemand("zstd", (engines) => engines.loadZstd())
 const unzstdOf = onDemand("zstd", (engines) => engines.loadUnzstd())
-const lazyZlibOf = onDemand("zlib", (engines: LazyEngineSet) => engines.loadZlib())
 
-const zlibOf = (engines: AnyEngineSet): Zlib => ("loadZlib" in engines ? lazyZlibOf(engines) : engines)
+export const compressorOf = (engines: EngineSet, compression: Compression): Compressor =>
+  compression === "zstd"
+    ? { atOnce: zstdOf(engines), aside: engines.zstdAside }
+    : { atOnce: (bytes) => engines.deflate(bytes), aside: engines.deflateAside }
 
-export const compressorOf = (engines: AnyEngineSet, compression: Compression): Compressor => {
-  if (compression === "zstd") return { atOnce: zstdOf(engines), aside: engines.zstdAside }
-  const zlib = zlibOf(engines)
-  return { atOnce: (bytes) => zlib.deflate(bytes), aside: zlib.deflateAside }
-}
-
-export const decompressorOf = (engines: AnyEngineSet, compression: "zlib" | "zstd"): Decompress =>
-  compression === "zstd" ? unzstdOf(engines) : zlibOf(engines).inflate
+export const decompressorOf = (engines: EngineSet, compression: "zlib" | "zstd"): Decompress =>
+  compression === "zstd" ? unzstdOf(engines) : engines.inflate

@@ -1,5 +1,5 @@
 import { chunkHeaders, type Compression } from "../chunk/chunk.js"
-import type { AnyEngineSet } from "../chunk/EngineSet.js"
+import type { EngineSet } from "../chunk/EngineSet.js"
 import { Failure } from "../Failure.js"
 import { MAX_TEXT_SIZE } from "../format/entries.js"
 import { type FormatName, formats } from "../format/formats.js"
@@ -10,7 +10,7 @@ export type Shape = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "do
 
 /** What the kernel is given to work with. */
 interface Services {
-  readonly engines: AnyEngineSet
+  readonly engines: EngineSet
   /** Why the codec of a format's index entry refuses these bytes, if it does. */
   readonly objectionTo: (format: FormatName, entry: Uint8Array) => string | undefined
 }

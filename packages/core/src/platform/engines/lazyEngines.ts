@@ -1,10 +1,21 @@
 import { sha1 } from "@noble/hashes/legacy.js"
-import type { LazyEngineSet } from "../../kernel/chunk/EngineSet.js"
+import type { EngineSet } from "../../kernel/chunk/EngineSet.js"
+import { onDemand } from "../../kernel/read/engines.js"
 
-/** The portable engines, each fetched when it is first needed. */
-export const lazyEngines: LazyEngineSet = {
+const zlibOf = onDemand("zlib", () => import("./zlib.js"))
+
+/** The portable engines, each fetched on first use. Reading a zlib member suspends the kernel until pako has loaded. */
+export const lazyEngines: EngineSet = {
   sha1: (prefix, text) => sha1.create().update(prefix).update(text).digest(),
-  loadZlib: () => import("./zlib.js"),
+  get deflate() {
+    return zlibOf(this).deflate
+  },
+  get deflateAside() {
+    return zlibOf(this).deflateAside
+  },
+  get inflate() {
+    return zlibOf(this).inflate
+  },
   loadZstd: async () => (await import("./zstd.js")).loadWasmZstd(),
   loadUnzstd: async () => (await import("./zstd.js")).loadPortableUnzstd()
 }

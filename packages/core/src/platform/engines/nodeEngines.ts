@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os"
 import { promisify } from "node:util"
 import * as zlib from "node:zlib"
 import { noBytes } from "../../kernel/bytes/bytes.js"
-import type { AnyEngineSet, Compress, CompressAside, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
+import type { Compress, CompressAside, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
 import { WasmEngines } from "../wasm/WasmEngines.js"
 import { HashThread, SLOT_SIZE } from "./HashThread.js"
 import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
@@ -104,7 +104,7 @@ const hasNativeZstd = "zstdCompressSync" in zlib
 /** Past 1 KiB zstd itself is faster. Where it takes 40 ms to load, the odd longer changeset is not worth that. */
 const MAX_SHORT_ZSTD = hasNativeZstd ? 1024 : 8192
 
-export const nodeEngines: AnyEngineSet = {
+export const nodeEngines: EngineSet = {
   sha1,
   ...(availableParallelism() > 1 && { deferredSha1 }),
   deflate: (bytes) => wasm()?.deflate(bytes) ?? nativeDeflate(bytes),

@@ -1,3 +1,4 @@
+import memoize from "p-memoize"
 import { noBytes } from "../../kernel/bytes/bytes.js"
 import type { Compress, Decompress } from "../../kernel/chunk/EngineSet.js"
 import { Lack } from "../../kernel/read/Lack.js"
@@ -18,16 +19,7 @@ export const MAX_WASM_INPUT = 512 * 2 ** 20
 /** The JavaScript decoder moves all of its window for each block. This much is harmless, and more than Mercurial's. */
 const MODEST_WINDOW = 4 * 2 ** 20
 
-const once = <A>(load: () => Promise<A>): (() => Promise<A>) => {
-  let loading: Promise<A> | undefined
-  return () =>
-    (loading ??= load().catch((error: unknown) => {
-      loading = undefined
-      throw error
-    }))
-}
-
-const loadWasm = once(async () => {
+const loadWasm = memoize(async () => {
   const module = await import("@bokuweb/zstd-wasm")
   // Under Node it is CommonJS, whose exports a bundler may put under `default`.
   const zstd = "default" in module ? (module.default as typeof module) : module
@@ -35,7 +27,7 @@ const loadWasm = once(async () => {
   return zstd
 })
 
-export const loadWasmZstd: () => Promise<Compress> = once(async () => {
+export const loadWasmZstd: () => Promise<Compress> = memoize(async () => {
   const zstd = await loadWasm()
   const context = zstd.createCCtx()
   // Output no shorter than the input makes the caller store the bytes as they are.
@@ -47,7 +39,7 @@ export const loadWasmZstd: () => Promise<Compress> = once(async () => {
 const NO_ROOM = "-70"
 let loadedWasmDecoder: Decompress | undefined
 
-const loadWasmDecoder = once(async () => {
+const loadWasmDecoder = memoize(async () => {
   const zstd = await loadWasm()
   const context = zstd.createDCtx()
   return (loadedWasmDecoder = (frame, maxSize) => {
@@ -64,7 +56,7 @@ const loadWasmDecoder = once(async () => {
   })
 })
 
-export const loadPortableUnzstd: () => Promise<Decompress> = once(async () => {
+export const loadPortableUnzstd: () => Promise<Decompress> = memoize(async () => {
   const fzstd = await import("fzstd")
   return (frame, maxSize) => {
     const inspected = inspectZstdFrame(frame)
@@ -90,7 +82,7 @@ export const loadPortableUnzstd: () => Promise<Decompress> = once(async () => {
   }
 })
 
-export const loadWasmUnzstd: () => Promise<Decompress> = once(async () => {
+export const loadWasmUnzstd: () => Promise<Decompress> = memoize(async () => {
   const [wasm, portable] = await Promise.all([loadWasmDecoder(), loadPortableUnzstd()])
   return (frame, maxSize, likelySize) => {
     const { contentSize, capacity } = inspectZstdFrame(frame)

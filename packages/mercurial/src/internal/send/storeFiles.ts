@@ -12,7 +12,7 @@ import { listFolder, revlogsListed } from "../layout/listing.js"
 import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, keyOf, openNamed, v1EntrySize } from "../layout/revlogs.js"
 import { once } from "../store/once.js"
-import type { StoreFiles } from "../transferApi.js"
+import type { StoreFiles } from "../StoreFiles.js"
 import { verify } from "../verify/verify.js"
 import { uncached, type VolumeLayout } from "../volume/Volume.js"
 
