@@ -1,7 +1,7 @@
 /** Runs plain functions over revlogs, and fetches for all of them at once what they turn out to need. */
 import * as Effect from "effect/Effect"
 import type { ReadError, WriteError } from "../RevlogError.js"
-import { raise } from "./errors.js"
+import { raise, writeErrors } from "./errors.js"
 import { giveWay, hasHadItsTurn } from "./waiting.js"
 
 /** Thrown by a `LoadedRevlog` that needs bytes, an engine or a pause. The function that called it is run again. */
@@ -35,7 +35,7 @@ export const mapPlain = Effect.fnUntraced(function* <I, A, E>(
         suspensions.delete(at)
       } catch (thrown) {
         if (!(thrown instanceof Suspension))
-          return yield* isError(thrown) ? Effect.fail(thrown) : raise<WriteError>(thrown)
+          return yield* isError(thrown) ? Effect.fail(thrown) : raise(writeErrors, thrown)
         suspensions.set(at, [...(suspensions.get(at) ?? []), thrown])
         resumes.push(thrown.resume)
       }

@@ -10,7 +10,7 @@ import { InvalidArgument } from "../RevlogError.js"
 import type { Revlog } from "./api.js"
 import type { AddQueue } from "./changes/AddQueue.js"
 import type { Upkeep } from "./deferred/Deferred.js"
-import { settle } from "./errors.js"
+import { lookupErrors, settle } from "./errors.js"
 import type { HandleState, Moment } from "./HandleState.js"
 import { entryBatches, findEntry, infoOf, readText, streamRevisions } from "./queries.js"
 import { inBatches } from "./streams.js"
@@ -39,13 +39,15 @@ export const makeHandle = (state: HandleState): Revlog => {
   const peek = <A>(get: (moment: Moment) => A) =>
     Effect.suspend(() => state.peek((moment) => Effect.succeed(get(moment))))
   const reading = <A>(work: (reader: TextReader) => A) => state.read((moment) => withReader(moment, work))
-  const query = <E>(
+  const query = (
     name: string,
     ask: (graph: Graph.Graph, ...revs: Array<number>) => Array<number>,
     ...ids: Array<RevisionId>
-  ): Effect.Effect<Array<number>, E> =>
+  ) =>
     operation(name, () =>
-      state.peek(({ view }) => settle(() => ask(graphOf(view), ...ids.map((id) => lookUpOrNull(view, id)))))
+      state.peek(({ view }) =>
+        settle(lookupErrors, () => ask(graphOf(view), ...ids.map((id) => lookUpOrNull(view, id))))
+      )
     )
 
   const handle: Handle = {
@@ -71,7 +73,8 @@ export const makeHandle = (state: HandleState): Revlog => {
       ),
     storedDeltas: (revs) => upkeep("storedDeltas", ({ storedDeltas }) => storedDeltas(state, revs)),
 
-    heads: () => query("heads", Graph.heads),
+    heads: () =>
+      operation("heads", () => state.peek(({ view }) => settle(["CorruptRevlog"], () => Graph.heads(graphOf(view))))),
     children: (id) => query("children", Graph.children, id),
     ancestors: (id) => query("ancestors", Graph.ancestors, id),
     descendants: (id) => query("descendants", Graph.descendants, id),

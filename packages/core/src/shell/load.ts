@@ -5,7 +5,7 @@ import { loadGrown, type Loading, loadWhole } from "../kernel/view/load.js"
 import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
-import { raise } from "./errors.js"
+import { openErrors, raise } from "./errors.js"
 import { openSnapshot, readRange, uncached } from "./storeCalls.js"
 import { backOff } from "./waiting.js"
 
@@ -32,7 +32,7 @@ const answer = <A>(
       ? Effect.flatMap(readRange(snapshot, file, range), (bytes) => answer(snapshot, loading, bytes))
       : Effect.flatMap(snapshot.size(file), (size) => answer(snapshot, loading, Option.getOrUndefined(size)))
   } catch (thrown) {
-    return raise(thrown)
+    return raise(openErrors, thrown)
   }
 }
 

@@ -5,11 +5,11 @@ import * as Option from "effect/Option"
 import { ByteStore, type ByteStoreService } from "../ByteStore.js"
 import { Engines } from "../Engines.js"
 import { ExternalTexts } from "../ExternalTexts.js"
-import { makeSettings, type Settings } from "../kernel/view/Settings.js"
+import { makeSettings } from "../kernel/view/Settings.js"
 import type { OpenError } from "../RevlogError.js"
 import type { OpenOptions } from "./api.js"
 import { objectionTo } from "./entryCodecs.js"
-import { settle } from "./errors.js"
+import { openErrors, settle } from "./errors.js"
 import { HandleState, requireExisting } from "./HandleState.js"
 import { load, type Loaded } from "./load.js"
 
@@ -20,7 +20,7 @@ export const loadWith = (
   options: OpenOptions
 ): Effect.Effect<Loaded, OpenError> => {
   const engines = Option.getOrUndefined(Context.getOption(context, Engines)) ?? defaultEngines
-  return settle<Settings, OpenError>(() => makeSettings(key, options, { engines, objectionTo })).pipe(
+  return settle(openErrors, () => makeSettings(key, options, { engines, objectionTo })).pipe(
     Effect.flatMap((settings) => load(store, settings)),
     Effect.flatMap(requireExisting)
   )

@@ -10,7 +10,7 @@ import { filesOf } from "../kernel/view/filesOf.js"
 import type { View } from "../kernel/view/View.js"
 import type { LookupError, ReadError } from "../RevlogError.js"
 import type { Info, ReadOptions, Revision } from "./api.js"
-import { errorOf, settle } from "./errors.js"
+import { errorOf, lookupErrors, settle } from "./errors.js"
 import type { HandleState, Moment } from "./HandleState.js"
 import { inBatches } from "./streams.js"
 import { giveWay } from "./waiting.js"
@@ -19,7 +19,7 @@ import { nextBatch, type Readable, withReader } from "./withReader.js"
 export const entryAt = ({ index }: View, rev: number): Entry => index.entry(rev) as Entry
 
 export const findEntry = (view: View, id: RevisionId): Effect.Effect<Entry, LookupError> =>
-  settle(() => entryAt(view, lookUp(view, id)))
+  settle(lookupErrors, () => entryAt(view, lookUp(view, id)))
 
 export const readText = (
   readable: Readable,

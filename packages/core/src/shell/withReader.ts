@@ -3,14 +3,14 @@ import { counting } from "#effect"
 import * as Effect from "effect/Effect"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
-import { Failure } from "../kernel/Failure.js"
+import { type Facts, Failure } from "../kernel/Failure.js"
 import { Lack, type Need, type Step } from "../kernel/read/Lack.js"
 import type { Scan } from "../kernel/read/Scan.js"
 import { type Foresight, TextReader } from "../kernel/read/TextReader.js"
 import type { View } from "../kernel/view/View.js"
 import { EngineUnavailable, type ReadError } from "../RevlogError.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
-import { raise } from "./errors.js"
+import { type ErrorOf, type ErrorTags, raise, readErrors, writeErrors } from "./errors.js"
 import type { Fetcher } from "./Fetcher.js"
 import { giveWay, hasHadItsTurn } from "./waiting.js"
 
@@ -74,30 +74,39 @@ export const supply = (readable: Readable, reader: TextReader, need: Need): Effe
 }
 
 /**
- * Runs plain `work` with a reader of its own, until it lacks nothing. `readable.view` is looked at anew for each run,
- * since that of a draft moves on.
+ * Makes a function that runs plain `work` with a new reader. Whenever `work` suspends, it supplies the need and runs
+ * `work` again, on the view that `readable` has by then.
  */
-export const withReader = <A, E = never>(
-  readable: Readable,
-  work: (reader: TextReader) => A,
-  foresight?: Foresight
-): Effect.Effect<A, E | ReadError> =>
-  counting((count) => {
-    let reader: TextReader | undefined
-    const run = (): Effect.Effect<A, E | ReadError> => {
-      const { view } = readable
-      if (reader?.view !== view) reader = new TextReader(view, foresight)
-      try {
-        const result = work(reader)
-        if (reader.hits > 0) count(RevlogMetrics.cacheHits, reader.hits)
-        if (reader.misses > 0) count(RevlogMetrics.cacheMisses, reader.misses)
-        return Effect.succeed(result)
-      } catch (thrown) {
-        return thrown instanceof Lack ? Effect.flatMap(supply(readable, reader, thrown.need), run) : raise(thrown)
+const runnerFor =
+  <Tag extends keyof Facts>(expected: ErrorTags<Tag>) =>
+  <A>(
+    readable: Readable,
+    work: (reader: TextReader) => A,
+    foresight?: Foresight
+  ): Effect.Effect<A, ErrorOf[Tag] | ReadError> =>
+    counting((count) => {
+      let reader: TextReader | undefined
+      const run = (): Effect.Effect<A, ErrorOf[Tag] | ReadError> => {
+        const { view } = readable
+        if (reader?.view !== view) reader = new TextReader(view, foresight)
+        try {
+          const result = work(reader)
+          if (reader.hits > 0) count(RevlogMetrics.cacheHits, reader.hits)
+          if (reader.misses > 0) count(RevlogMetrics.cacheMisses, reader.misses)
+          return Effect.succeed(result)
+        } catch (thrown) {
+          return thrown instanceof Lack
+            ? Effect.flatMap(supply(readable, reader, thrown.need), run)
+            : raise(expected, thrown)
+        }
       }
-    }
-    return hasHadItsTurn() ? Effect.flatMap(giveWay, run) : run()
-  })
+      return hasHadItsTurn() ? Effect.flatMap(giveWay, run) : run()
+    })
+
+export const withReader = runnerFor(readErrors)
+
+/** `withReader` for work that may also throw the errors of a write. */
+export const withWriter = runnerFor(writeErrors)
 
 export const nextBatch = <A>(readable: Readable, scan: Scan<A>): Effect.Effect<Array<A>, ReadError> =>
   withReader(readable, (reader) => scan.visitBatch(reader), scan)

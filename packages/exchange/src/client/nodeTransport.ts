@@ -26,7 +26,7 @@ export const nodeTransport: Transport = async (url, { method, headers, body = nu
   const reply = await request(url, { dispatcher, method, headers, body, signal, headersTimeout: 0, bodyTimeout: 0 })
   return {
     status: reply.statusCode,
-    statusText: byteStringOf(reply.statusText),
+    statusText: byteStringOf(reply.statusText ?? ""),
     headers: { get: (name) => reply.headers[name]?.toString() ?? null },
     body: Readable.toWeb(reply.body, { strategy: { highWaterMark: 4 } }) as ReadableStream<Uint8Array>
   }

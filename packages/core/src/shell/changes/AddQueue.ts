@@ -5,12 +5,12 @@ import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type { Entry } from "../../Entry.js"
 import { type Particulars, pinParents } from "../../kernel/write/NewRevision.js"
-import type { LookupError, WriteError } from "../../RevlogError.js"
+import type { WriteError } from "../../RevlogError.js"
 import { type Basis, change } from "../change.js"
-import { settle } from "../errors.js"
+import { lookupErrors, settle } from "../errors.js"
 import type { HandleState, Moment } from "../HandleState.js"
 import { outsideTurns } from "../Turns.js"
-import { withReader } from "../withReader.js"
+import { withWriter } from "../withReader.js"
 import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
 
 interface Request {
@@ -41,7 +41,7 @@ const decide = Effect.fnUntraced(function* (state: HandleState, basis: Basis, re
   const result: Array<Outcome> = []
   for (const request of requests) {
     const outcome: Outcome = yield* Effect.exit(
-      withReader(drafting, (reader) => {
+      withWriter(drafting, (reader) => {
         if (!request.isWanted) return undefined
         const entry = addToDraft(drafting.draft, reader, request.text, request.options)
         request.isDrafted = true
@@ -63,7 +63,7 @@ export class AddQueue {
 
   add(text: Uint8Array, options: Particulars): Effect.Effect<Entry, WriteError> {
     const { state } = this
-    const pin = ({ view }: Moment) => settle<Particulars, LookupError>(() => pinParents(view, options))
+    const pin = ({ view }: Moment) => settle(lookupErrors, () => pinParents(view, options))
     return state.read(pin).pipe(
       Effect.catchIf(
         // The parent may be one that another writer has added, or mended.

@@ -12,7 +12,7 @@ import { type Basis, type Bytes, change } from "../change.js"
 import { piecesOf } from "../Fetcher.js"
 import type { HandleState } from "../HandleState.js"
 import { oneByOne } from "../streams.js"
-import { withReader } from "../withReader.js"
+import { withWriter } from "../withReader.js"
 
 /** Replaces the files with ones in which `tombstone` stands for a revision. */
 export const censorStep: (
@@ -21,12 +21,12 @@ export const censorStep: (
   tombstone: Uint8Array
 ) => Effect.Effect<Step<Bytes>, WriteError> = Effect.fnUntraced(function* (basis, id, tombstone) {
   const { view, fetcher } = basis
-  const censoring = yield* withReader(basis, (reader) => {
+  const censoring = yield* withWriter(basis, (reader) => {
     const rev = lookUp(view, id)
     requireWritable(reader)
     return new Censoring(view, rev, tombstone)
   })
-  for (const rev of censoring.replaced) yield* withReader(basis, (reader) => censoring.measure(reader, rev))
+  for (const rev of censoring.replaced) yield* withWriter(basis, (reader) => censoring.measure(reader, rev))
 
   const { next, pieces } = censoring.outcome()
   const { container, extent } = next
@@ -36,7 +36,7 @@ export const censorStep: (
       pieces.flatMap<number | ByteRange>((piece) => (typeof piece === "number" ? piece : piecesOf(piece))),
       (piece) =>
         typeof piece === "number"
-          ? withReader(basis, (reader) => censoring.chunkOf(reader, piece))
+          ? withWriter(basis, (reader) => censoring.chunkOf(reader, piece))
           : fetcher.read(view, "data", piece)
     ),
     sidedata: fetcher.stream(view, "sidedata", { start: 0, end: extent.sidedata })

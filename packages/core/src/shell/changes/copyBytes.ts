@@ -8,7 +8,7 @@ import { copyStep } from "../../kernel/write/copy.js"
 import type { ReadError, WriteError } from "../../RevlogError.js"
 import type { OnProgress } from "../api.js"
 import { type Bytes, type Decision, unrelated } from "../change.js"
-import { settle } from "../errors.js"
+import { settle, writeErrors } from "../errors.js"
 import type { Readable } from "../withReader.js"
 
 /** Makes the target's files the source's, after its first `same` revisions. Its result is the bytes to move. */
@@ -18,7 +18,7 @@ export const copyBytes = (
   same: number,
   onProgress: OnProgress | undefined
 ): Effect.Effect<Decision<number | undefined, ReadError>, WriteError> =>
-  settle(() => {
+  settle(writeErrors, () => {
     const { container, extent } = view
     let [done, total] = [0, 0]
     const rest = (part: RangedPart, kept: Extent): Bytes<ReadError> =>

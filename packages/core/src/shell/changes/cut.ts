@@ -1,19 +1,19 @@
 import * as Effect from "effect/Effect"
 import { lookUp, type RevisionId } from "../../kernel/read/lookup.js"
-import { filesOf } from "../../kernel/view/filesOf.js"
 import { extentOf } from "../../kernel/view/Container.js"
+import { filesOf } from "../../kernel/view/filesOf.js"
 import { cutTo, removal, soundLength, tailsBeyond } from "../../kernel/write/cut.js"
 import { RevlogNotFound, type WriteError } from "../../RevlogError.js"
 import type { Repaired, RepairOptions } from "../api.js"
 import { type Basis, change, type Decision } from "../change.js"
-import { settle } from "../errors.js"
+import { settle, writeErrors } from "../errors.js"
 import type { HandleState } from "../HandleState.js"
 import { verifyView } from "../verify.js"
 import { saveTails } from "./backup.js"
 
 export const strip = (state: HandleState, id: RevisionId): Effect.Effect<void, WriteError> => {
   const decide = ({ view }: Basis) =>
-    settle<Decision<void>, WriteError>(() => {
+    settle(writeErrors, (): Decision<void> => {
       // A damaged tail would go too, and only `repair` saves it.
       if (view.damage) throw view.damage
       return { result: undefined, step: cutTo(view, lookUp(view, id)) }

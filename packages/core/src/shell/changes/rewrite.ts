@@ -3,13 +3,12 @@ import { Scan } from "../../kernel/read/Scan.js"
 import { ownedText } from "../../kernel/read/texts.js"
 import { corrupt } from "../../kernel/view/View.js"
 import { firstErased, revisionAt, rewriteBase } from "../../kernel/write/copy.js"
-import type { Step } from "../../kernel/write/edits.js"
 import type { ReadError, WriteError } from "../../RevlogError.js"
 import type { OnProgress } from "../api.js"
 import { type Basis, type Decision, unrelated, type Unrelated } from "../change.js"
-import { errorOf, settle } from "../errors.js"
+import { errorOf, settle, writeErrors } from "../errors.js"
 import type { HandleState } from "../HandleState.js"
-import { nextBatch, type Readable, withReader } from "../withReader.js"
+import { nextBatch, type Readable, withReader, withWriter } from "../withReader.js"
 import { censorStep } from "./censor.js"
 import { beginDraft, finishDraft } from "./drafting.js"
 
@@ -29,7 +28,7 @@ export const rewrite: (
 ) => Effect.Effect<Decision<undefined>, WriteError | Unrelated<ReadError>> = Effect.fnUntraced(
   function* (source, state, target, shared, onProgress) {
     const { view } = source
-    const cut = yield* settle<Step, WriteError>(() => rewriteBase(view, target.view, shared))
+    const cut = yield* settle(writeErrors, () => rewriteBase(view, target.view, shared))
     const kept = cut.next.extent.revisions
 
     const erased = firstErased(view, target.view, 0, kept)
@@ -49,7 +48,7 @@ export const rewrite: (
     while (!scan.isDone && draft.view.extent.data - draft.base.extent.data < COMMIT_BYTES) {
       for (const revision of yield* Effect.mapError(nextBatch(source, scan), unrelated)) {
         const expected = draft.view.extent.revisions
-        const rev = yield* withReader(drafting, (reader) => draft.add(reader, revision))
+        const rev = yield* withWriter(drafting, (reader) => draft.add(reader, revision))
         if (rev === expected) continue
         const flaw = { rev: expected, reason: "DuplicateNode", detail: `it has the node of revision ${rev}` } as const
         return yield* Effect.fail(unrelated(errorOf(corrupt(view, "index", flaw))))

@@ -12,7 +12,7 @@ import type { HandleState } from "../HandleState.js"
 import { findEntry, readText } from "../queries.js"
 import { Turns } from "../Turns.js"
 import { hasHadItsTurn } from "../waiting.js"
-import { type Readable, withReader } from "../withReader.js"
+import { type Readable, withWriter } from "../withReader.js"
 import { addToDraft, beginDraft, type Drafting, finishDraft } from "./drafting.js"
 
 /** An add that pauses would have to start again each time that another got in. So while there is one, all queue. */
@@ -45,7 +45,7 @@ export const transaction = <A, E, R>(
       }
     }
     const adding = <A>(mayPause: boolean, work: (reader: TextReader) => A) => {
-      const add = withReader<A, WriteError>(readable, (reader) => {
+      const add = withWriter(readable, (reader) => {
         if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
         return work(reader)
       })
