@@ -13,6 +13,7 @@ import * as FiberRef from "effect/FiberRef"
 import type * as Metric from "effect/Metric"
 import type * as Option from "effect/Option"
 import * as Runtime from "effect/Runtime"
+import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { Tracer } from "effect/Tracer"
@@ -28,6 +29,7 @@ export {
   forkDaemon as forkDetach,
   gen as genWith,
   makeLatch,
+  withClock,
   unsafeMakeSemaphore as makeSemaphore
 } from "effect/Effect"
 export { scoped as scopedLayer, unwrapEffect as unwrapLayer } from "effect/Layer"
@@ -131,3 +133,6 @@ export const mapBatches = <A, E, B, E2>(
   map: (batch: ReadonlyArray<A>) => Effect.Effect<ReadonlyArray<B>, E2>
 ): Stream.Stream<B, E | E2> =>
   Stream.mapChunksEffect(stream, (batch) => Effect.map(map(Chunk.toReadonlyArray(batch)), Chunk.unsafeFromArray))
+
+export const scheduleOf = (millis: (recurrence: number) => number): Schedule.Schedule<number> =>
+  Schedule.addDelay(Schedule.forever, (output) => millis(output + 1))

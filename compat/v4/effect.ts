@@ -6,6 +6,7 @@ import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import type * as Metric from "effect/Metric"
 import * as Pull from "effect/Pull"
+import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import * as Tracer from "effect/Tracer"
@@ -67,9 +68,12 @@ export const forker: Effect.Effect<Fork> = Effect.map(
   (context) => (work) => Effect.runForkWith(context)(Effect.flatMap(Effect.yieldNow, () => work))
 )
 
-/** Runs `work` on the real clock, even where the caller's tests have stopped theirs. */
+export const withClock = <A, E, R>(work: Effect.Effect<A, E, R>, clock: Clock.Clock): Effect.Effect<A, E, R> =>
+  Effect.provideService(work, Clock.Clock, clock)
+
+/** Runs `work` on the real clock, even under a `TestClock`. */
 export const inRealTime = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
-  Effect.provideService(work, Clock.Clock, Clock.Clock.defaultValue())
+  withClock(work, Clock.Clock.defaultValue())
 
 /** Other processes, servers and disks do not follow a `TestClock`. */
 export const sleep = (millis: number): Effect.Effect<void> => inRealTime(Effect.sleep(millis))
@@ -114,3 +118,7 @@ export const mapBatches = <A, E, B, E2>(
   stream: Stream.Stream<A, E>,
   map: (batch: ReadonlyArray<A>) => Effect.Effect<ReadonlyArray<B>, E2>
 ): Stream.Stream<B, E | E2> => Stream.flattenIterable(Stream.mapEffect(Stream.chunks(stream), map))
+
+/** A schedule that never ends, and waits `millis(n)` before its nth recurrence, counted from 1. */
+export const scheduleOf = (millis: (recurrence: number) => number): Schedule.Schedule<number> =>
+  Schedule.addDelay(Schedule.forever, ({ output }) => Effect.sync(() => millis(output + 1)))

@@ -28,7 +28,9 @@ export const open = (
     Effect.flatMap(
       traced("Revlog.open", { key }, () => openState(context, key, options)),
       (state) => {
-        const close = Effect.map(state.lease.end(), () => state.moment.view.caches.clear())
+        const close = Effect.suspend(() =>
+          Effect.map(state.lease?.end() ?? Effect.void, () => state.moment.view.caches.clear())
+        )
         return Effect.as(Scope.addFinalizer(Context.get(context, Scope.Scope), close), makeHandle(state))
       }
     )

@@ -2,10 +2,11 @@ import { Delta, Engines } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describe, expect, it } from "vitest"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { portableEngines } from "../src/platform/engines/portableEngines.js"
+import { loadPortableEngines } from "../src/platform/engines/lazyEngines.js"
 import { create, inMemory } from "./support/stores.js"
 
 /** Texts of one length collide. */
+const portableEngines = await loadPortableEngines()
 const sha1 = (prefix: Uint8Array, text: Uint8Array) => portableEngines.sha1(prefix, utf8(`${text.length}`))
 const weak = Effect.provideService(create("a.i"), Engines, { ...portableEngines, sha1 })
 const root = { p1: -1 }

@@ -2,9 +2,9 @@
  * The calls as Node makes them when it may block. Handing one to another thread costs many times what the call does, so
  * only those go there that move many bytes or wait for the disk.
  */
-import { callback } from "#effect"
 import { statOptions } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
+import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as fs from "node:fs"
 import { type Calls, type Glance, maxGlance, type Named } from "./Calls.js"
@@ -14,7 +14,6 @@ import { aside, NodeFile } from "./NodeFile.js"
 import { syncFolder } from "./syncFolder.js"
 
 const maxBlockingRead = 4 * 2 ** 20
-const maxBusyMillis = 10
 
 /** Opening a pipe would hang. */
 const readFlags = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK
@@ -30,19 +29,8 @@ const attempt = <A, E>(blocking: () => A, fallback: () => Effect.Effect<A, E>): 
     }
   })
 
-let breathedAt = 0
-
-/** A loop of calls that never wait would keep timers, signals and sockets from their turns. */
-const afterBreath = <A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E> =>
-  Effect.suspend(() => {
-    if (performance.now() - breathedAt < maxBusyMillis) return work
-    return callback<A, E>((resume) => {
-      setImmediate(() => {
-        breathedAt = performance.now()
-        resume(work)
-      })
-    })
-  })
+/** A loop of blocking calls would otherwise starve timers, signals and sockets. */
+const afterYield = <A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E> => Effect.flatMap(giveWay, () => work)
 
 const ifPresent = <A>(call: () => A): A | undefined => {
   try {
@@ -122,7 +110,7 @@ export const nodeCalls = (usual: Calls): Calls => ({
       () => usual.statName(path)
     ),
   glance: (path) =>
-    afterBreath(
+    afterYield(
       attempt(
         () => glanceAt(path),
         () => usual.glance(path)
@@ -148,7 +136,7 @@ export const nodeCalls = (usual: Calls): Calls => ({
       () => usual.linkTarget(path)
     ),
   names: (path) =>
-    afterBreath(
+    afterYield(
       attempt(
         () => ifPresent(() => fs.readdirSync(path)),
         () => usual.names(path)
@@ -156,7 +144,7 @@ export const nodeCalls = (usual: Calls): Calls => ({
     ),
 
   open: (path, flag, mode) =>
-    afterBreath(
+    afterYield(
       attempt(
         () => new NodeFile(path, fs.openSync(path, flag, mode)),
         () => usual.open(path, flag, mode)

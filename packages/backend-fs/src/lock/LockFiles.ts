@@ -5,6 +5,7 @@
 import { catchAll, genWith, sleep } from "#effect"
 import type { PlatformError } from "#effect/platform"
 import { type HeldLock, LockTimeout } from "@revlog/core"
+import { type Backoff, retry } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { codeOf, meansMissing } from "../calls/codes.js"
 import type { Disk } from "../disk/Disk.js"
@@ -34,7 +35,7 @@ interface Claim {
 type Attempt = { readonly wasBroken: boolean } | { readonly rival: string; readonly file: string }
 
 const linkRefusals = new Set(["EPERM", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"])
-const maxPause = 25
+const polling: Backoff = { firstMillis: 2, maxMillis: 25 }
 
 /** A lock that stays for this long is worth a mention. */
 const lastingLockLife = 100
@@ -125,21 +126,22 @@ const lockFor = (claim: Claim, wasBroken: boolean): Lock => ({
   release: release(claim, lockOf(claim.key, 0))
 })
 
-const waitFor = Effect.fnUntraced(function* (claim: Claim, timeout: number, restore: Restore) {
-  const { key } = claim
+const waitFor = (claim: Claim, timeout: number, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> => {
+  let lock: Lock | undefined
   let waiting: { readonly rival: string; readonly since: number } | undefined
-  for (let longest = 2; ; longest = Math.min(longest * 2, maxPause)) {
-    const outcome = yield* attempt(claim, 0)
-    if ("wasBroken" in outcome) return lockFor(claim, outcome.wasBroken)
-    // A lock that changes hands is busy, not stuck.
+  const tryOnce = Effect.flatMap(attempt(claim, 0), (outcome) => {
+    if ("wasBroken" in outcome) return Effect.succeed((lock = lockFor(claim, outcome.wasBroken)))
+    // The timeout is for one holder: a lock that changes hands is busy, not stuck.
     if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
-    if (performance.now() - waiting.since >= timeout) {
-      const { file: lock, holder } = describe(claim, outcome.file, outcome.rival)
-      return yield* new LockTimeout({ key, lock, holder })
-    }
-    yield* restore(sleep(Math.random() * longest))
-  }
-})
+    const { file, holder } = describe(claim, outcome.file, outcome.rival)
+    return new LockTimeout({ key: claim.key, lock: file, holder })
+  })
+  const polled = retry(Effect.uninterruptible(tryOnce), {
+    while: ({ _tag }) => _tag === "LockTimeout" && performance.now() - waiting!.since < timeout,
+    backoff: polling
+  })
+  return Effect.onError(restore(polled), () => lock?.release ?? Effect.void)
+}
 
 export class LockFiles {
   private self: Holder | undefined

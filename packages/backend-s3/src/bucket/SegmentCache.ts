@@ -1,4 +1,5 @@
 import type { ByteRange } from "@revlog/core"
+import { LRUCache } from "lru-cache"
 
 interface Piece {
   readonly segment: string
@@ -32,12 +33,13 @@ const costOf = (pieces: ReadonlyArray<Piece>): number =>
  * generation seen of a key has any, since a cut may have been meant to erase the others.
  */
 export class SegmentCache {
-  /** The least recently used first. */
-  private readonly byKey = new Map<string, Known>()
-  private used = 0
+  private readonly byKey = new LRUCache<string, Known>({
+    maxSize: capacity,
+    sizeCalculation: ({ pieces }) => costOf(pieces)
+  })
 
   see({ key, generation }: Generation): void {
-    this.keep(key, { generation, pieces: this.piecesOf({ key, generation }) ?? [] })
+    this.byKey.set(key, { generation, pieces: this.piecesOf({ key, generation }) ?? [] })
   }
 
   /** A copy. */
@@ -45,7 +47,7 @@ export class SegmentCache {
     const pieces = this.piecesOf(of) ?? []
     const piece = pieces.find((it) => it.segment === segment && it.start <= start && end <= it.start + it.bytes.length)
     if (!piece) return undefined
-    this.keep(of.key, { generation: of.generation, pieces: [...pieces.filter((other) => other !== piece), piece] })
+    this.byKey.set(of.key, { generation: of.generation, pieces: [...pieces.filter((other) => other !== piece), piece] })
     return piece.bytes.slice(start - piece.start, end - piece.start)
   }
 
@@ -55,7 +57,7 @@ export class SegmentCache {
     if (!old || bytes.length > maxPiece) return
     const pieces = [...old, { segment, start, bytes: new Uint8Array(bytes) }]
     while (pieces.length > maxPiecesOfKey || costOf(pieces) > capacity / 2) pieces.shift()
-    this.keep(of.key, { generation: of.generation, pieces })
+    this.byKey.set(of.key, { generation: of.generation, pieces })
   }
 
   /** Only if the key has been read, or its segments are being merged: much is written once, and never read here. */
@@ -64,22 +66,11 @@ export class SegmentCache {
   }
 
   drop(key: string): void {
-    const known = this.byKey.get(key)
-    if (this.byKey.delete(key)) this.used -= costOf(known!.pieces)
+    this.byKey.delete(key)
   }
 
   private piecesOf({ key, generation }: Generation): ReadonlyArray<Piece> | undefined {
-    const known = this.byKey.get(key)
+    const known = this.byKey.peek(key)
     return known?.generation === generation ? known.pieces : undefined
-  }
-
-  private keep(key: string, known: Known): void {
-    this.drop(key)
-    this.byKey.set(key, known)
-    this.used += costOf(known.pieces)
-    for (const oldest of this.byKey.keys()) {
-      if (this.used <= capacity) break
-      this.drop(oldest)
-    }
   }
 }

@@ -2,12 +2,13 @@
 import { genWith, makeSemaphore } from "#effect"
 import * as Result from "#effect/Result"
 import { StoreFailure } from "@revlog/core"
+import { backOff } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { randomBytes } from "node:crypto"
 import { absentProbeName, probeName } from "../format/names.js"
 import { isDenial, isFailedCondition, isTransient, type RequestFailure } from "../http/RequestFailure.js"
 import type { ObjectInfo, PutHeaders } from "../http/Requests.js"
-import { pause, retrying } from "./retry.js"
+import { requestBackoff, retrying } from "./retry.js"
 
 interface Means {
   readonly look: (name: string) => Effect.Effect<ObjectInfo | undefined, StoreFailure>
@@ -112,7 +113,7 @@ export class Server {
         if (round > maxRounds)
           return yield* unfit(key, "refuses writes whose condition is the ETag that it has just given")
         if (trouble.length < failures.length && etag !== undefined) isQuoted = !isQuoted
-        yield* pause(round - 1)
+        yield* backOff(round, requestBackoff)
       }
     })
   }

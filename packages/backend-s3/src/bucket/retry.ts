@@ -1,8 +1,8 @@
-import { sleep } from "#effect"
+import { type Backoff, retry } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Metric from "effect/Metric"
-import { metrics } from "../metrics.js"
 import { couldNotConnect, isTransient, type RequestFailure, timedOut } from "../http/RequestFailure.js"
+import { metrics } from "../metrics.js"
 
 /** The failures to put up with. A server that is not there uses them up faster, so that it is reported in seconds. */
 const usualPatience = 10
@@ -14,19 +14,15 @@ const costOf = (failure: RequestFailure): number =>
       ? 2
       : 1
 
-/** Waits before retry number `round`, from 0: exponentially longer, with full jitter. */
-export const pause = (round: number): Effect.Effect<void> =>
-  Effect.suspend(() => sleep(Math.random() * Math.min(25 * 2 ** round, 2000)))
+export const requestBackoff: Backoff = { firstMillis: 25, maxMillis: 2000 }
 
-/** For one operation: waits after each failure and gives `true`, until patience runs out. */
-export const makeBackoff = (patience = usualPatience): ((failure: RequestFailure) => Effect.Effect<boolean>) => {
-  let round = 0
-  return (failure) => {
-    patience -= costOf(failure)
-    if (patience <= 0) return Effect.succeed(false)
-    return pause(round++).pipe(Effect.andThen(Metric.update(metrics.retries, 1)), Effect.as(true))
-  }
-}
+/** Gives a function that charges a failure to the budget of one operation, and says whether to retry. */
+export const makeRetryBudget =
+  (budget = usualPatience): ((failure: RequestFailure) => boolean) =>
+  (failure) =>
+    (budget -= costOf(failure)) > 0
+
+export const countRetry: Effect.Effect<void> = Metric.update(metrics.retries, 1)
 
 /** The answer to a HEAD has no body, and so no code to say that a 400 will pass. */
 const mayBeThrottledHead = ({ status, code }: RequestFailure): boolean =>
@@ -38,9 +34,13 @@ export const retrying = <A>(
   patience?: number
 ): Effect.Effect<A, RequestFailure> =>
   Effect.suspend(() => {
-    const backOff = makeBackoff(patience)
-    return Effect.retry(request, {
-      while: (failure) =>
-        isTransient(failure) || mayBeThrottledHead(failure) ? backOff(failure) : Effect.succeed(false)
-    })
+    const mayRetry = makeRetryBudget(patience)
+    let attempts = 0
+    return retry(
+      Effect.suspend(() => (attempts++ === 0 ? request : Effect.andThen(countRetry, request))),
+      {
+        while: (failure) => (isTransient(failure) || mayBeThrottledHead(failure)) && mayRetry(failure),
+        backoff: requestBackoff
+      }
+    )
   })

@@ -1,7 +1,8 @@
 import { StoreFailure } from "@revlog/core"
+import { backOff } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { Bucket } from "../bucket/Bucket.js"
-import { pause } from "../bucket/retry.js"
+import { requestBackoff } from "../bucket/retry.js"
 import type { Root } from "../format/Root.js"
 import { type Head, loadHead, rootOf } from "../store/Head.js"
 import { swapRoot } from "../store/swapRoot.js"
@@ -33,6 +34,6 @@ export const updateRoot = Effect.fnUntraced(function* (
       return new StoreFailure({ key, reason, detail: `${detail} Nothing is lost; run gc again.`, cause })
     })
     if (swap.outcome === "Landed") return swap.head
-    yield* pause(Math.min(race, 2))
+    yield* backOff(Math.min(race + 1, 3), requestBackoff)
   }
 })

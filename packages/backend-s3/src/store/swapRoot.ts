@@ -1,11 +1,12 @@
 import { forkDetach, resultOf, sleep } from "#effect"
 import * as Result from "#effect/Result"
 import { OutcomeUnknown, StoreFailure } from "@revlog/core"
+import { backOff } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type { Bucket } from "../bucket/Bucket.js"
-import { makeBackoff } from "../bucket/retry.js"
+import { countRetry, makeRetryBudget, requestBackoff } from "../bucket/retry.js"
 import { dropsEtags, unfit } from "../bucket/Server.js"
 import type { Root } from "../format/Root.js"
 import { encodeRoot, rootContentType } from "../format/rootCodec.js"
@@ -79,7 +80,7 @@ export const swapRoot = Effect.fnUntraced(function* (
   if (yield* isDeletedUnseen(bucket, key, head, root)) return { outcome: "Refused", head: { _tag: "Missing" } }
 
   const object = encodeRoot(root, !holdsKey(root, key))
-  const backOff = makeBackoff()
+  const mayRetry = makeRetryBudget()
   const unknown = (cause: StoreFailure) =>
     new OutcomeUnknown({
       key,
@@ -87,7 +88,7 @@ export const swapRoot = Effect.fnUntraced(function* (
       cause
     })
   let [isSent, isOnlyRefused, isOnlyDenied] = [false, true, true]
-  for (;;) {
+  for (let attempt = 1; ; attempt++) {
     const quoted = server.quotesEtags
     const headers = { ...server.conditionOn(etag), ContentType: rootContentType }
     const reply = yield* withGrace(resultOf(bucket.putOnce(key, object, headers)))
@@ -106,8 +107,10 @@ export const swapRoot = Effect.fnUntraced(function* (
       // The ETag was right, so the server may want it in the other form.
       if (isSame && wasRefused && etag !== undefined) server.quotesEtags = !quoted
     }
-    if ((isSent || isTransient(failure)) && (yield* backOff(wasRefused ? { ...failure, status: 409 } : failure)))
+    if ((isSent || isTransient(failure)) && mayRetry(wasRefused ? { ...failure, status: 409 } : failure)) {
+      yield* Effect.andThen(backOff(attempt, requestBackoff), countRetry)
       continue
+    }
     const error = wasRefused ? refusesEveryWrite(key) : bucket.explainPut(key, failure)
     const cannotLand = !isSent || (isOnlyDenied && (yield* server.deniesAllWrites(key, failure)))
     return yield* cannotLand ? error : unknown(error)

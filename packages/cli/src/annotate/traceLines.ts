@@ -1,7 +1,7 @@
+import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { Lines } from "../diff/Lines.js"
 import { isWithheld } from "../history/trackedFiles.js"
-import { breathe } from "../terminal/breathe.js"
 import { warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import type { Ancestor } from "./lineage.js"
@@ -62,7 +62,7 @@ export const traceLines = Effect.fnUntraced(function* (lineage: ReadonlyArray<An
         onProgress?.(done, lineage.length)
         const traces = waiting.get(revision)
         waiting.delete(revision)
-        if (traces) yield* Effect.andThen(handOn(revision, traces), breathe)
+        if (traces) yield* Effect.andThen(handOn(revision, traces), giveWay)
       }
     })
   )

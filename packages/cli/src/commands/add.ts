@@ -1,7 +1,7 @@
 import type { Entry, Revlog } from "@revlog/core"
+import { retry } from "@revlog/core/internal"
 import * as Argument from "effect/cli/Argument"
 import * as Effect from "effect/Effect"
-import * as Schedule from "effect/Schedule"
 import {
   argument,
   diskOptions,
@@ -24,9 +24,6 @@ const pin = Effect.fnUntraced(function* (log: Revlog.Revlog, parent: Revlog.Revi
   const id = parent === "tip" ? (yield* log.length) - 1 : parent
   return id === undefined || id === -1 ? id : (yield* log.entry(id)).node
 })
-
-// No limit on tries: each lost race is one that another writer has won.
-const backOff = () => Schedule.jittered(Schedule.min([Schedule.exponential("5 millis"), Schedule.spaced("250 millis")]))
 
 export const add = subcommand(
   {
@@ -67,9 +64,13 @@ export const add = subcommand(
       }
       return entries
     })
-    const entries = yield* log.transaction(addAll).pipe(
-      Effect.tapErrorTag("StaleSnapshot", () => log.refresh()),
-      Effect.retry({ while: ({ _tag }) => _tag === "Conflict" || _tag === "StaleSnapshot", schedule: backOff() })
+    // There is no limit on retries, since each lost race is one that another writer has won.
+    const entries = yield* retry(
+      Effect.tapErrorTag(log.transaction(addAll), "StaleSnapshot", () => log.refresh()),
+      {
+        while: ({ _tag }) => _tag === "Conflict" || _tag === "StaleSnapshot",
+        backoff: { firstMillis: 10, maxMillis: 500 }
+      }
     )
     yield* printLines(entries.map(({ node, rev }) => `${rev} ${node}`))
   })

@@ -1,9 +1,9 @@
+import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { Failed } from "../errors.js"
 import type { FileKind } from "../history/trackedFiles.js"
 import type { IgnoreRules } from "../ignore/IgnoreRules.js"
 import { tooLarge } from "../places/inputs.js"
-import { breathe } from "../terminal/breathe.js"
 import { foldersOf } from "./archivePlan.js"
 import type { Folder } from "./Folder.js"
 import { probePrefix } from "./kindsKept.js"
@@ -44,7 +44,7 @@ export const listFolder = Effect.fnUntraced(function* (
       else if (size > folder.maxSize) return yield* tooLarge(folder.root + path, folder.maxSize)
       else files.set(path, kind)
     }
-    yield* breathe
+    yield* giveWay
   }
   return { files, ignored, skipped }
 })

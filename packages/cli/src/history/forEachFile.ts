@@ -1,5 +1,5 @@
+import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { breathe } from "../terminal/breathe.js"
 import { withProgress } from "../terminal/progress.js"
 
 /** More would gain little from a bucket, and each may hold a large text. */
@@ -15,7 +15,7 @@ export const forEachFile = <File, A, E, R>(
     let done = 0
     const count = Effect.andThen(
       Effect.sync(() => onProgress?.(++done, files.length)),
-      breathe
+      giveWay
     )
     return Effect.forEach(files, (file) => Effect.tap(work(file), count), { concurrency: filesAtOnce })
   })

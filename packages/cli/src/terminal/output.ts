@@ -1,8 +1,8 @@
 /** Results go to standard output, and all else to standard error. */
+import { giveWay } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { fstatSync, writeFileSync } from "node:fs"
 import { cannot, type Failed } from "../errors.js"
-import { breathe } from "./breathe.js"
 import { paletteFor } from "./colour.js"
 import { escapeControls } from "./escape.js"
 import { eraseBar } from "./progress.js"
@@ -33,7 +33,7 @@ export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, 
     if (batch.length < 65_536) continue
     if (!(yield* print(Buffer.from(batch, encoding)))) return false
     batch = ""
-    yield* breathe
+    yield* giveWay
   }
   return batch === "" || (yield* print(Buffer.from(batch, encoding)))
 })

@@ -1,22 +1,19 @@
 import * as Effect from "effect/Effect"
-import type * as Stream from "effect/Stream"
 import type { ByteStoreService } from "../ByteStore.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import { isInline } from "../kernel/format/header.js"
 import type { RangedPart } from "../kernel/read/RangeReader.js"
 import { emptyExtent, extentOf } from "../kernel/view/Container.js"
-import { sameEntries, type View } from "../kernel/view/View.js"
+import { sameEntries } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
 import { StaleSnapshot } from "../StoreError.js"
+import { backOff } from "./backOff.js"
 import { hasOnlyGrown, load, type Loaded } from "./load.js"
 import { openSnapshot, readRange } from "./storeCalls.js"
-import { oneByOne } from "./streams.js"
-import { backOff } from "./waiting.js"
 
 const MAX_ATTEMPTS = 50
 /** Beside a program that never stops writing, bytes are believed once the entries were the same before and after. */
 const MAX_DOUBTS = 3
-const PIECE_SIZE = 4 * 2 ** 20
 
 /**
  * Fetches the data and sidedata of all views that share an index. When its snapshot goes stale, it goes on from the
@@ -76,18 +73,6 @@ export class Fetcher {
     })
   }
 
-  /** A range of any length of one of its views, a piece at a time. */
-  stream(view: View, part: RangedPart, range: ByteRange): Stream.Stream<Uint8Array, OpenError> {
-    return oneByOne(piecesOf(range), (piece) => this.read(view, part, piece))
-  }
-
-  /** A range of one of its views, which may hold the bytes itself. */
-  read({ container, held }: View, part: RangedPart, range: ByteRange): Effect.Effect<Uint8Array, OpenError> {
-    return part === "data" && isInline(container.header)
-      ? Effect.succeed(held.subarray(range.start, range.end))
-      : this.fetch(part, range)
-  }
-
   private findAgain(stale: Loaded): Effect.Effect<void, OpenError> {
     if (this.place !== stale) return Effect.void
     const { view } = stale
@@ -100,9 +85,3 @@ export class Fetcher {
     })
   }
 }
-
-export const piecesOf = ({ start, end }: ByteRange): Array<ByteRange> =>
-  Array.from({ length: Math.ceil((end - start) / PIECE_SIZE) }, (_, piece) => ({
-    start: start + piece * PIECE_SIZE,
-    end: Math.min(start + (piece + 1) * PIECE_SIZE, end)
-  }))

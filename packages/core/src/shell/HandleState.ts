@@ -7,7 +7,7 @@ import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import { type OpenError, RevlogNotFound } from "../RevlogError.js"
 import { Fetcher } from "./Fetcher.js"
-import { Lease } from "./Lease.js"
+import type { Lease } from "./Lease.js"
 import { load, type Loaded, type Trust } from "./load.js"
 import { Turns } from "./Turns.js"
 import type { Readable } from "./withReader.js"
@@ -31,7 +31,8 @@ export class HandleState {
   losses = 0
   /** How long it last took to move to the store's latest moment. */
   loadMillis = 0
-  readonly lease = new Lease()
+  /** Made by the first change that needs one. */
+  lease: Lease | undefined
   /** Each is called when the handle moves to another moment. */
   readonly watchers = new Set<() => void>()
   /** The nodes that it has seen censored since it was opened. */

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { ReadError, WriteError } from "../RevlogError.js"
 import { raise, writeErrors } from "./errors.js"
-import { giveWay, hasHadItsTurn } from "./waiting.js"
+import { giveWay, hasHadItsTurn } from "./eventLoop.js"
 
 /** Thrown by a `LoadedRevlog` that needs bytes, an engine or a pause. The function that called it is run again. */
 export class Suspension {

@@ -14,9 +14,10 @@ import { Draft } from "../kernel/write/Draft.js"
 import type { Step } from "../kernel/write/edits.js"
 import type { WriteError } from "../RevlogError.js"
 import { Conflict } from "../StoreError.js"
+import { backOff } from "./backOff.js"
 import type { HandleState, Moment } from "./HandleState.js"
+import { Lease } from "./Lease.js"
 import { commitEdits } from "./storeCalls.js"
-import { backOff } from "./waiting.js"
 
 /** A failure that says nothing of the revlog being changed, such as that of a copy's source. It is passed on as it is. */
 export class Unrelated<E> {
@@ -90,7 +91,7 @@ class Changing<A, E, R> {
   run(): Effect.Effect<A, WriteError | E | Unrelated<E>, R> {
     const { state } = this
     return Effect.flatMap(
-      Effect.suspend(() => state.lease.spendOn(this.attempt())),
+      Effect.suspend(() => (state.lease ? state.lease.spendOn(this.attempt()) : this.attempt())),
       (decision) => {
         this.hasLost = !decision
         if (!decision) return this.afterLoss()
@@ -107,8 +108,8 @@ class Changing<A, E, R> {
     const { key } = state.settings
     const wait =
       ++state.losses >= LOSSES_BEFORE_LEASE[change.retries ? "retried" : "reported"] && lockControl
-        ? state.lease.take(lockControl, key, state.loadMillis + this.millis)
-        : backOff(change.retries ? state.losses : 0)
+        ? (state.lease ??= new Lease()).take(lockControl, key, state.loadMillis + this.millis)
+        : backOff(change.retries ? state.losses : 1)
     return Effect.flatMap(wait, () =>
       change.retries ? this.run() : Effect.flatMap(state.catchUp(), () => Effect.fail(new Conflict({ key })))
     )

@@ -5,9 +5,9 @@ import { loadGrown, type Loading, loadWhole } from "../kernel/view/load.js"
 import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
+import { backOff } from "./backOff.js"
 import { openErrors, raise } from "./errors.js"
 import { openSnapshot, readRange, uncached } from "./storeCalls.js"
-import { backOff } from "./waiting.js"
 
 /** A view, and the snapshot that it was made from. */
 export interface Loaded {
@@ -54,8 +54,8 @@ function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<Vi
 }
 
 /**
- * The revlog as it is now, whether or not it exists. With `known`, it reads no more than it must, and keeps the caches
- * if it can. A writer that moves the files meanwhile costs another attempt.
+ * Loads the revlog as it is now, whether or not it exists. With `known`, it reads only what is new, and keeps the caches
+ * if it can. It starts again if a writer replaces the files meanwhile.
  */
 export const load = (
   store: ByteStoreService,
@@ -64,18 +64,19 @@ export const load = (
   trust: Trust = "store",
   attempt = 1
 ): Effect.Effect<Loaded, OpenError> => {
+  const { key } = settings
   const again = () => Effect.flatMap(backOff(attempt), () => load(store, settings, known, trust, attempt + 1))
-  return Effect.flatMap(openSnapshot(store, settings.key, trust === "nothing" ? uncached : undefined), (snapshot) => {
-    return Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
+  return Effect.flatMap(openSnapshot(store, key, trust === "nothing" ? uncached : undefined), (snapshot) =>
+    Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
       onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),
       onSuccess: (view) => {
         const loaded = { view, snapshot }
         if (attempt > MAX_DOUBTS || !snapshot.isOutdated?.()) return Effect.succeed(loaded)
-        // The bytes may be those of another program's cut and regrowth, with the sizes from before.
-        return Effect.flatMap(openSnapshot(store, settings.key), (now) =>
+        // Another program may have truncated the files and appended again, so these bytes may not match these sizes.
+        return Effect.flatMap(openSnapshot(store, key), (now) =>
           hasOnlyGrown(loaded, now) ? Effect.succeed(loaded) : again()
         )
       }
     })
-  })
+  )
 }

@@ -11,9 +11,9 @@ import type { View } from "../kernel/view/View.js"
 import type { LookupError, ReadError } from "../RevlogError.js"
 import type { Info, ReadOptions, Revision } from "./api.js"
 import { errorOf, lookupErrors, settle } from "./errors.js"
+import { giveWay } from "./eventLoop.js"
 import type { HandleState, Moment } from "./HandleState.js"
 import { inBatches } from "./streams.js"
-import { giveWay } from "./waiting.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
 export const entryAt = ({ index }: View, rev: number): Entry => index.entry(rev) as Entry

@@ -10,14 +10,3 @@ export const inBatches = <A, E>(next: () => Effect.Effect<ReadonlyArray<A>, E> |
     const batch = next()
     return batch ? Effect.map(batch, (items) => [items, Option.some(undefined)]) : Effect.succeed([[], Option.none()])
   })
-
-/** Gets one result at a time, as it is asked for. */
-export const oneByOne = <I, A, E>(
-  items: ReadonlyArray<I>,
-  get: (item: I) => Effect.Effect<A, E>
-): Stream.Stream<A, E> =>
-  paginate<number, A, E>(0, (at) =>
-    at < items.length
-      ? Effect.map(get(items[at]!), (result) => [[result], Option.some(at + 1)])
-      : Effect.succeed([[], Option.none()])
-  )

@@ -11,8 +11,8 @@ import type { View } from "../kernel/view/View.js"
 import { EngineUnavailable, type ReadError } from "../RevlogError.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import { type ErrorOf, type ErrorTags, raise, readErrors, writeErrors } from "./errors.js"
+import { giveWay, hasHadItsTurn } from "./eventLoop.js"
 import type { Fetcher } from "./Fetcher.js"
-import { giveWay, hasHadItsTurn } from "./waiting.js"
 
 /** A view, and the means to get what it lacks. */
 export interface Readable {

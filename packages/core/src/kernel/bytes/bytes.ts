@@ -1,5 +1,3 @@
-import { bytesToHex } from "@noble/hashes/utils.js"
-
 export const noBytes: Uint8Array = new Uint8Array(0)
 
 /** The four bytes from `at`, as `getInt32` reads them. */
@@ -27,5 +25,3 @@ export const compareBytes = (a: Uint8Array, aStart: number, b: Uint8Array, bStar
 }
 
 export const hexNumber = (value: number, digits: number): string => `0x${value.toString(16).padStart(digits, "0")}`
-
-export const randomHex = (digits: number): string => bytesToHex(crypto.getRandomValues(new Uint8Array(digits / 2)))

@@ -1,7 +1,10 @@
 /** What a value costs beyond its bytes: its objects, and its slot in the map. */
 const OVERHEAD = 300
 
-/** Values by revision, bounded in bytes. The least recently used go first, and the newest always stays. */
+/**
+ * An LRU cache of values by revision, bounded in bytes. The newest value always stays, however large it is.
+ * `lru-cache` takes four times as long until V8 has optimised it, and this is on the path of every read.
+ */
 export class RevisionCache<A> {
   private readonly values = new Map<number, A>()
   private used = 0

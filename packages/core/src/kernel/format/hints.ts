@@ -19,9 +19,3 @@ export const hintsFor = (header: Header, hasEnvelope: boolean, isSnapshot: boole
   (hasEnvelope && hasFilelogMeta(header) ? ENVELOPE_HINT : 0) | (isSnapshot && hasDeltaInfo(header) ? SNAPSHOT_HINT : 0)
 
 export const startsWithEnvelope = (text: Uint8Array): boolean => text[0] === 1 && text[1] === 10
-
-/** Whether a file's text, or the LFS pointer that stands for it, says what it was copied from. */
-export const recordsCopy = (stored: Uint8Array, isPointer: boolean): boolean => {
-  const start = new TextDecoder().decode(stored.subarray(0, isPointer ? 2 ** 16 : 8))
-  return isPointer ? start.includes("\nx-hg-copy ") : start === "\x01\ncopy: "
-}

@@ -1,4 +1,4 @@
-import { randomHex } from "../bytes/bytes.js"
+import { randomHex } from "../bytes/randomHex.js"
 import { type Docket, endingOf, PARTS, type PerPart, perPart } from "../format/docket.js"
 import { formats, HeaderFlags } from "../format/formats.js"
 import { type Header, isInline } from "../format/header.js"
@@ -53,18 +53,6 @@ export const isAlike = (a: Container, b: Container): boolean =>
   a.header.flags === b.header.flags &&
   a.docket?.sizeBits === b.docket?.sizeBits &&
   PARTS.every((part) => a.files[part] === b.files[part])
-
-/** An inline revlog is split when its chunks reach this size. */
-const MAX_INLINE_DATA = 128 * 1024
-
-/** `container`, or its split form if `extent` is too much to keep inline. */
-export const containerFor = (settings: Settings, container: Container, extent: Extent): Container => {
-  const { header } = container
-  const fits = extent.data < MAX_INLINE_DATA && sizesOf(container, extent).index <= settings.maxIndexSize
-  return fits || !isInline(header)
-    ? container
-    : makeContainer(settings, { ...header, flags: header.flags & ~HeaderFlags.inline })
-}
 
 /** The size of each file when it holds `extent`. */
 export const sizesOf = ({ header }: Container, { revisions, data, sidedata }: Extent): PerPart<number> => ({

@@ -4,7 +4,7 @@ import { type Part, type PerPart, perPart } from "../format/docket.js"
 import { hasDeltaInfo, hasGeneralDelta, isInline } from "../format/header.js"
 import { RevlogIndex } from "../index/RevlogIndex.js"
 import { Caches } from "./Caches.js"
-import { type Container, emptyExtent, type Extent, extentOf, newContainer, sizesOf } from "./Container.js"
+import { type Container, emptyExtent, type Extent, sizesOf } from "./Container.js"
 import type { Settings } from "./Settings.js"
 
 /** The sizes that the files really have; `undefined` for a missing one. */
@@ -115,15 +115,6 @@ export const emptyView = (settings: Settings, container: Container, exists: bool
   found: { index: exists && !container.docket ? 0 : undefined, data: undefined, sidedata: undefined }
 })
 
-/** The view of files to which `extent` of `source` has just been written. It shares nothing with `source`. */
-export const viewOfCopy = (source: View, settings: Settings, container: Container, extent: Extent): View => {
-  // An empty file has no header to keep a format in.
-  if (extent.revisions === 0 && !container.docket) return emptyView(settings, newContainer(settings), true)
-  const index = newIndex(container, source.index.entryBytes(0, extent.revisions).slice())
-  const held = new ByteBuffer(isInline(container.header) ? source.held.subarray(0, extent.data).slice() : undefined)
-  return storedAs(newView(settings, container, index, held), container, extent)
-}
-
 /** `view` itself, unless a longer one shares its buffers. Then it is an equal view with buffers of its own. */
 export const growable = (view: View): View => {
   const { settings, container, extent, held, heldStart } = view
@@ -132,13 +123,6 @@ export const growable = (view: View): View => {
   const ownHeld = new ByteBuffer(held.subarray(0, extent.data - heldStart).slice())
   return { ...view, index, held: ownHeld, caches: new Caches(index, settings.cacheSize) }
 }
-
-export const withoutCaches = (view: View): View =>
-  variantOf(view, view.extent, view.held, new Caches(view.index, view.settings.cacheSize))
-
-/** As if `view` ended after `length` revisions. */
-export const firstRevisions = (view: View, length: number): View =>
-  length >= view.extent.revisions ? view : { ...view, extent: extentOf(view.container, view.index, length) }
 
 /** How many revisions from the start have the same entries in both, byte for byte. */
 export const sameEntries = (a: View, b: View): number => {

@@ -7,8 +7,9 @@ import { ENVELOPE_HINT, hintsFor, knownRevisionFlags, LASTING_FLAGS } from "../f
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { lastingText } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
-import { containerFor, makeContainer, newDocketFiles } from "../view/Container.js"
+import { makeContainer, newDocketFiles } from "../view/Container.js"
 import { newIndex, newView, storedAs, type View } from "../view/View.js"
+import { containerFor } from "./containerFor.js"
 import { pack } from "./pack.js"
 
 /** New chunks past this are made twice, to be measured and to be written, so that they need not all be in memory. */

@@ -2,7 +2,7 @@
 import { Failure } from "../Failure.js"
 import { perPart } from "../format/docket.js"
 import { hasFilelogMeta, hasGeneralDelta, type Header } from "../format/header.js"
-import { ENVELOPE_HINT, LASTING_FLAGS, recordsCopy, startsWithEnvelope } from "../format/hints.js"
+import { ENVELOPE_HINT, LASTING_FLAGS, startsWithEnvelope } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { parentFlaw } from "../index/flaws.js"
 import type { TextReader } from "../read/TextReader.js"
@@ -17,10 +17,11 @@ import {
   newContainer,
   sizesOf
 } from "../view/Container.js"
+import { viewOfCopy } from "../view/derivedViews.js"
 import { rangeFlaw } from "../view/entryFlaws.js"
 import { encodeIndexFile } from "../view/indexFile.js"
 import { checkIndexSize } from "../view/Settings.js"
-import { corrupt, emptyView, sameEntries, type View, viewOfCopy } from "../view/View.js"
+import { corrupt, emptyView, sameEntries, type View } from "../view/View.js"
 import { cutTo } from "./cut.js"
 import { cutEdits, removeEdits, type Step, trimEdits, writeEdits } from "./edits.js"
 import { misfit, type NewRevision } from "./NewRevision.js"
@@ -123,6 +124,12 @@ export const rewriteBase = (source: View, target: View, shared: number): Step =>
   const { edits, next } =
     kept < target.extent.revisions || target.damage ? cutTo(target, kept) : { edits: [], next: target }
   return { edits, next: kept === 0 && !keepsFormat ? emptyView(target.settings, container, target.exists) : next }
+}
+
+/** Whether a file's text, or the LFS pointer that stands for it, says what it was copied from. */
+const recordsCopy = (stored: Uint8Array, isPointer: boolean): boolean => {
+  const start = new TextDecoder().decode(stored.subarray(0, isPointer ? 2 ** 16 : 8))
+  return isPointer ? start.includes("\nx-hg-copy ") : start === "\x01\ncopy: "
 }
 
 /** A revision as it would be added to a revlog with the header `target`. */

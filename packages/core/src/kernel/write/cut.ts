@@ -3,8 +3,9 @@ import { PARTS } from "../format/docket.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import type { Findings } from "../read/Findings.js"
 import { type Extent, extentOf, newContainer, sizesOf } from "../view/Container.js"
+import { viewOfCopy } from "../view/derivedViews.js"
 import { firstFlaw } from "../view/entryFlaws.js"
-import { emptyView, type View, viewOfCopy } from "../view/View.js"
+import { emptyView, type View } from "../view/View.js"
 import { cutEdits, removeEdits, type Step } from "./edits.js"
 
 /** Keeps the first `length` revisions. */

@@ -19,3 +19,9 @@ export const lazyEngines: EngineSet = {
   loadZstd: async () => (await import("./zstd.js")).loadWasmZstd(),
   loadUnzstd: async () => (await import("./zstd.js")).loadPortableUnzstd()
 }
+
+/** The same engines with zlib already loaded, so that they can be called outside the kernel too. */
+export const loadPortableEngines = async (): Promise<EngineSet> => {
+  const { sha1, loadZstd, loadUnzstd } = lazyEngines
+  return { ...(await import("./zlib.js")), sha1, loadZstd, loadUnzstd }
+}

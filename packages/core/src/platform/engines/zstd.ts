@@ -1,5 +1,4 @@
 import memoize from "p-memoize"
-import { noBytes } from "../../kernel/bytes/bytes.js"
 import type { Compress, Decompress } from "../../kernel/chunk/EngineSet.js"
 import { Lack } from "../../kernel/read/Lack.js"
 import { collect, measure } from "./collect.js"
@@ -19,6 +18,8 @@ export const MAX_WASM_INPUT = 512 * 2 ** 20
 /** The JavaScript decoder moves all of its window for each block. This much is harmless, and more than Mercurial's. */
 const MODEST_WINDOW = 4 * 2 ** 20
 
+const NO_DICTIONARY = new Uint8Array()
+
 const loadWasm = memoize(async () => {
   const module = await import("@bokuweb/zstd-wasm")
   // Under Node it is CommonJS, whose exports a bundler may put under `default`.
@@ -32,7 +33,7 @@ export const loadWasmZstd: () => Promise<Compress> = memoize(async () => {
   const context = zstd.createCCtx()
   // Output no shorter than the input makes the caller store the bytes as they are.
   return (bytes) =>
-    bytes.length > MAX_WASM_INPUT ? bytes : zstd.compressUsingDict(context, bytes, noBytes, ZSTD_LEVEL)
+    bytes.length > MAX_WASM_INPUT ? bytes : zstd.compressUsingDict(context, bytes, NO_DICTIONARY, ZSTD_LEVEL)
 })
 
 /** zstd's code for an output that does not fit. */
@@ -46,7 +47,7 @@ const loadWasmDecoder = memoize(async () => {
     const { contentSize, capacity } = inspectZstdFrame(frame)
     if ((contentSize ?? 0) > maxSize) return undefined
     try {
-      return zstd.decompressUsingDict(context, frame, noBytes, {
+      return zstd.decompressUsingDict(context, frame, NO_DICTIONARY, {
         defaultHeapSize: contentSize ?? Math.min(capacity, maxSize)
       })
     } catch (error) {

@@ -1,13 +1,12 @@
 import * as Effect from "effect/Effect"
 import type { ByteStoreService, Snapshot } from "../../ByteStore.js"
 import { Edit } from "../../Edit.js"
-import { randomHex } from "../../kernel/bytes/bytes.js"
+import { randomHex } from "../../kernel/bytes/randomHex.js"
 import type { Tail } from "../../kernel/write/cut.js"
 import type { CommitError } from "../../StoreError.js"
 import type { Repaired } from "../api.js"
-import { piecesOf } from "../Fetcher.js"
 import { commitEdits, openSnapshot, readRange } from "../storeCalls.js"
-import { oneByOne } from "../streams.js"
+import { oneByOne, piecesOf } from "./pieces.js"
 
 /** Commits each tail as a key of its own, beside its file. */
 export const saveTails = (

@@ -9,10 +9,9 @@ import { removeEdits, type Step, writeEdits } from "../../kernel/write/edits.js"
 import { requireWritable } from "../../kernel/write/requireWritable.js"
 import { InvalidArgument, type WriteError } from "../../RevlogError.js"
 import { type Basis, type Bytes, change } from "../change.js"
-import { piecesOf } from "../Fetcher.js"
 import type { HandleState } from "../HandleState.js"
-import { oneByOne } from "../streams.js"
 import { withWriter } from "../withReader.js"
+import { oneByOne, piecesOf, readPiece, streamPieces } from "./pieces.js"
 
 /** Replaces the files with ones in which `tombstone` stands for a revision. */
 export const censorStep: (
@@ -20,7 +19,7 @@ export const censorStep: (
   id: RevisionId,
   tombstone: Uint8Array
 ) => Effect.Effect<Step<Bytes>, WriteError> = Effect.fnUntraced(function* (basis, id, tombstone) {
-  const { view, fetcher } = basis
+  const { view } = basis
   const censoring = yield* withWriter(basis, (reader) => {
     const rev = lookUp(view, id)
     requireWritable(reader)
@@ -37,9 +36,9 @@ export const censorStep: (
       (piece) =>
         typeof piece === "number"
           ? withWriter(basis, (reader) => censoring.chunkOf(reader, piece))
-          : fetcher.read(view, "data", piece)
+          : readPiece(basis, "data", piece)
     ),
-    sidedata: fetcher.stream(view, "sidedata", { start: 0, end: extent.sidedata })
+    sidedata: streamPieces(basis, "sidedata", { start: 0, end: extent.sidedata })
   }
   const edits = [...writeEdits<Bytes>("Replace", container, content, extent), ...removeEdits(view, container)]
   return { next, edits, erases: true }

@@ -3,13 +3,13 @@ import { sameBytes } from "#platform"
 import * as Effect from "effect/Effect"
 import type { RangedPart } from "../../kernel/read/RangeReader.js"
 import { extentOf, sidedataEnd } from "../../kernel/view/Container.js"
-import { firstRevisions } from "../../kernel/view/View.js"
+import { firstRevisions } from "../../kernel/view/derivedViews.js"
 import { CorruptRevlog, ExternalTextUnavailable, type ReadError } from "../../RevlogError.js"
 import type { Problem } from "../api.js"
 import { unrelated, type Unrelated } from "../change.js"
-import { piecesOf } from "../Fetcher.js"
 import { verifyView } from "../verify.js"
 import type { Readable } from "../withReader.js"
+import { piecesOf, readPiece } from "./pieces.js"
 
 type Comparing<A> = Effect.Effect<A, ReadError | Unrelated<ReadError>>
 
@@ -17,8 +17,8 @@ type Comparing<A> = Effect.Effect<A, ReadError | Unrelated<ReadError>>
 const firstDifference: (source: Readable, target: Readable, part: RangedPart, end: number) => Comparing<number> =
   Effect.fnUntraced(function* (source, target, part, end) {
     for (const piece of piecesOf({ start: 0, end })) {
-      const a = yield* Effect.mapError(source.fetcher.read(source.view, part, piece), unrelated)
-      const b = yield* target.fetcher.read(target.view, part, piece)
+      const a = yield* Effect.mapError(readPiece(source, part, piece), unrelated)
+      const b = yield* readPiece(target, part, piece)
       if (!sameBytes(a, 0, b, 0, a.length)) return piece.start + a.findIndex((byte, at) => byte !== b[at])
     }
     return Infinity

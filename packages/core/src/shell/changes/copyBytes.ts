@@ -10,19 +10,21 @@ import type { OnProgress } from "../api.js"
 import { type Bytes, type Decision, unrelated } from "../change.js"
 import { settle, writeErrors } from "../errors.js"
 import type { Readable } from "../withReader.js"
+import { streamPieces } from "./pieces.js"
 
 /** Makes the target's files the source's, after its first `same` revisions. Its result is the bytes to move. */
 export const copyBytes = (
-  { view, fetcher }: Readable,
+  source: Readable,
   target: View,
   same: number,
   onProgress: OnProgress | undefined
 ): Effect.Effect<Decision<number | undefined, ReadError>, WriteError> =>
   settle(writeErrors, () => {
+    const { view } = source
     const { container, extent } = view
     let [done, total] = [0, 0]
     const rest = (part: RangedPart, kept: Extent): Bytes<ReadError> =>
-      fetcher.stream(view, part, { start: kept[part], end: extent[part] }).pipe(
+      streamPieces(source, part, { start: kept[part], end: extent[part] }).pipe(
         Stream.map((piece) => (onProgress?.((done += piece.length), total), piece)),
         Stream.mapError(unrelated)
       )

@@ -1,5 +1,6 @@
 import * as Result from "#effect/Result"
 import { Delta, type Node } from "@revlog/core"
+import { LRUCache } from "lru-cache"
 import { wholeTextIn } from "./deltas.js"
 
 /** A text, in `memory` if that can be used again. */
@@ -34,19 +35,25 @@ export const lastUsesIn = <A extends { readonly node: Node; readonly base: Node 
 }
 
 /** The latest texts of a run of deltas, in memory that is used again. Each lasts until another has been kept. */
-export class TextPool<Name> {
-  /** The least lately used first. */
-  private readonly kept = new Map<Name, Kept>()
-  private bytes = 0
+export class TextPool<Name extends string | number> {
+  private readonly kept: LRUCache<Name, Kept>
   /** By size. Fresh pages cost more than hashing them does. */
   private readonly spares = new Map<number, Array<Uint8Array>>()
   private spareBytes = 0
 
   /** It holds a third as much again in spare memory. */
-  constructor(private readonly maxBytes = 24 * 2 ** 20) {}
+  constructor(private readonly maxBytes = 24 * 2 ** 20) {
+    this.kept = new LRUCache({
+      max: maxTexts,
+      maxSize: maxBytes,
+      // The newest text always stays, however large it is.
+      sizeCalculation: (kept) => Math.min(weightOf(kept), maxBytes),
+      dispose: ({ memory }, _, reason) => reason !== "set" && memory && this.recycle(memory)
+    })
+  }
 
   clear(): void {
-    for (const name of this.kept.keys()) this.release(name)
+    this.kept.clear()
   }
 
   has(name: Name): boolean {
@@ -55,7 +62,7 @@ export class TextPool<Name> {
 
   /** One that it has; `undefined` stands for the empty text. */
   get(name: Name | undefined): Uint8Array {
-    return name === undefined ? noBytes : this.keep(name, this.kept.get(name)!)
+    return name === undefined ? noBytes : this.kept.get(name)!.text
   }
 
   /** If `mayShare`, the text can be a view of the delta. */
@@ -68,22 +75,16 @@ export class TextPool<Name> {
   }
 
   keep(name: Name, kept: Kept): Uint8Array {
-    this.drop(name)
     this.kept.set(name, kept)
-    this.bytes += weightOf(kept)
-    if (this.bytes > this.maxBytes || this.kept.size > maxTexts)
-      for (const oldest of this.kept.keys()) {
-        // Many at once, since to find the first of a map takes longer the more have been deleted.
-        if ((this.bytes <= this.maxBytes && this.kept.size <= 0.75 * maxTexts) || oldest === name) break
-        this.release(oldest)
-      }
     return kept.text
   }
 
   /** Its memory goes to the next text. */
   release(name: Name): void {
-    const memory = this.drop(name)?.memory
-    if (!memory) return
+    this.kept.delete(name)
+  }
+
+  private recycle(memory: Uint8Array): void {
     if (this.spareBytes > this.maxBytes / 3) {
       this.spares.clear()
       this.spareBytes = 0
@@ -98,11 +99,5 @@ export class TextPool<Name> {
     const spare = this.spares.get(size)?.pop()
     if (spare) this.spareBytes -= size
     return spare ?? new Uint8Array(size)
-  }
-
-  private drop(name: Name): Kept | undefined {
-    const kept = this.kept.get(name)
-    if (kept && this.kept.delete(name)) this.bytes -= weightOf(kept)
-    return kept
   }
 }

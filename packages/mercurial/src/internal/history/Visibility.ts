@@ -1,4 +1,5 @@
 import type { StoreError } from "@revlog/core"
+import { once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import { parseNames } from "../format/bookmarks.js"
@@ -10,7 +11,6 @@ import type { Refs } from "../format/Refs.js"
 import { parseTags, type TagHistory } from "../format/tags.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { workingParents } from "../layout/workingCopy.js"
-import { once } from "../store/once.js"
 import { readFile } from "../store/plainFiles.js"
 import type { Graph } from "./Graph.js"
 

@@ -1,8 +1,8 @@
 import type { OpenError } from "@revlog/core"
 import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
+import { LRUCache } from "lru-cache"
 import { isFilelog, type RevlogName } from "../format/names.js"
-import { inWorkers } from "../store/loops.js"
 import { readConcurrency, type RepositoryLayout } from "./RepositoryLayout.js"
 import { loadNamed } from "./revlogs.js"
 
@@ -13,17 +13,19 @@ const loadsAtOnce = 32
 
 interface Kept {
   readonly revlog: LoadedRevlog
-  weight: number
   /** The round in which it last asked the store. */
   readonly round: number
 }
 
 /** An LRU cache of the revlogs that a writer adds to. */
 export class RevlogCache {
-  private readonly kept = new Map<RevlogName, Kept>()
-  /** They grow in use, so they are weighed at the next load. */
-  private readonly unweighed = new Set<RevlogName>()
-  private bytes = 0
+  /** Those of the last load. They grow in use, so they are weighed when they move to `kept` at the next load. */
+  private readonly inUse = new Map<RevlogName, Kept>()
+  private readonly kept = new LRUCache<RevlogName, Kept>({
+    max: maxRevlogs,
+    maxSize: maxBytes,
+    sizeCalculation: ({ revlog }, name) => (isFilelog(name) && revlog.weight) || 1
+  })
   private round = 0
 
   constructor(private readonly layout: RepositoryLayout) {}
@@ -34,49 +36,44 @@ export class RevlogCache {
   }
 
   has(name: RevlogName): boolean {
-    return this.kept.get(name)?.round === this.round
+    return this.peek(name)?.round === this.round
   }
 
   /** A missing revlog is an empty one. */
   load(names: ReadonlyArray<RevlogName>): Effect.Effect<Array<LoadedRevlog>, OpenError> {
     return Effect.suspend(() => {
       const { layout, round } = this
-      const found = new Map(names.map((name) => [name, this.kept.get(name)]))
-      this.evict()
+      const found = new Map(names.map((name) => [name, this.peek(name)]))
+      for (const [name, kept] of this.inUse) this.kept.set(name, kept)
+      this.inUse.clear()
       const loadOne = (name: RevlogName) => {
         const revlog = found.get(name)?.revlog
         const current = revlog
           ? Effect.as(revlog.refresh(), revlog)
           : loadNamed(layout, name, isFilelog(name) ? { cacheSize } : {})
-        return Effect.map(current, (revlog) => void found.set(name, { revlog, round, weight: 0 }))
+        return Effect.map(current, (revlog) => void found.set(name, { revlog, round }))
       }
       const stale = [...found.keys()].filter((name) => found.get(name)?.round !== round)
-      const loading = inWorkers(stale, readConcurrency(layout).concurrency === 1 ? 1 : loadsAtOnce, loadOne)
+      const loading = Effect.forEach(stale, loadOne, {
+        concurrency: readConcurrency(layout).concurrency === 1 ? 1 : loadsAtOnce,
+        discard: true
+      })
       return Effect.map(loading, () => names.map((name) => this.keep(name, found.get(name)!)))
     })
   }
 
   drop(name: RevlogName): void {
-    this.bytes -= this.kept.get(name)?.weight ?? 0
+    this.inUse.delete(name)
     this.kept.delete(name)
   }
 
-  private keep(name: RevlogName, kept: Kept): LoadedRevlog {
-    this.drop(name)
-    this.kept.set(name, { ...kept, weight: 0 })
-    this.unweighed.add(name)
-    return kept.revlog
+  private peek(name: RevlogName): Kept | undefined {
+    return this.inUse.get(name) ?? this.kept.peek(name)
   }
 
-  private evict(): void {
-    for (const name of this.unweighed) {
-      const kept = this.kept.get(name)
-      if (kept && isFilelog(name)) this.bytes += kept.weight = kept.revlog.weight
-    }
-    this.unweighed.clear()
-    for (const oldest of this.kept.keys()) {
-      if (this.kept.size <= maxRevlogs && this.bytes <= maxBytes) return
-      this.drop(oldest)
-    }
+  private keep(name: RevlogName, kept: Kept): LoadedRevlog {
+    this.kept.delete(name)
+    this.inUse.set(name, kept)
+    return kept.revlog
   }
 }

@@ -8,7 +8,7 @@ import type { StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Schema from "effect/Schema"
-import { retryStale } from "../store/loops.js"
+import { retryStale } from "../store/retries.js"
 import type { RepositoryLayout } from "./RepositoryLayout.js"
 
 export const inventoryKey = (layout: RepositoryLayout): string => `${layout.folder}revlog-inventory.json`

@@ -4,7 +4,7 @@ import { nullNode, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { toByteString } from "../format/ByteString.js"
-import { retryStale } from "../store/loops.js"
+import { retryStale } from "../store/retries.js"
 import type { HgDirectory } from "./RepositoryLayout.js"
 
 const docketMarker = "dirstate-v2\n"

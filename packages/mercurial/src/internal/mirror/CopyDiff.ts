@@ -4,7 +4,6 @@ import * as Effect from "effect/Effect"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import type { Row } from "../layout/inventory.js"
 import { haveSameNode, sharedLength } from "../layout/revlogs.js"
-import { inWorkers } from "../store/loops.js"
 import { isUnchanged } from "./RepositoryState.js"
 import { absent, compare, type RevlogComparison } from "./RevlogComparison.js"
 import type { Source } from "./source.js"
@@ -52,14 +51,14 @@ export const findDiff: (request: CopyRequest) => Effect.Effect<CopyDiff, ReadErr
   const comparisons = new Map<RevlogName, RevlogComparison>()
   const sides = { source: source.layout, target: target.layout, rewrite }
   const names = [...new Set([...source.revlogs.keys(), ...target.revlogs.keys(), ...rows.keys()])]
-  yield* inWorkers(
+  yield* Effect.forEach(
     names.filter((name) => !current.has(name)),
-    concurrency,
     (name) =>
       Effect.map(
         target.revlogs.has(name) ? compare(sides, name, !force && !isVouchedFor(name)) : Effect.succeed(absent),
         (comparison) => void comparisons.set(name, comparison)
-      )
+      ),
+    { concurrency, discard: true }
   )
   return {
     ...request,

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import type { RevlogName } from "../format/names.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, haveSameNode, isDamage, keyOf, openRevlog, sharedLength } from "../layout/revlogs.js"
-import { retryStale } from "../store/loops.js"
+import { retryStale } from "../store/retries.js"
 
 /** How a revlog of the target stands to the source's. */
 export interface RevlogComparison {

@@ -25,7 +25,8 @@ const makeContext = Effect.fnUntraced(function* (
   destination: Destination,
   options: CopyOptions
 ) {
-  const { rewrite = false, force = false, concurrency = defaultConcurrency } = options
+  const { rewrite = false, force = false } = options
+  const concurrency = Math.max(1, Math.floor(options.concurrency ?? defaultConcurrency) || 1)
   const [source, target] = [yield* readSource(layout), yield* readTarget(destination)]
   const identities = {
     origin: digestOf([layout.repository, rewrite]),

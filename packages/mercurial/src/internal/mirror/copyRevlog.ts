@@ -17,8 +17,8 @@ import {
   openRevlog,
   type RevlogKeys
 } from "../layout/revlogs.js"
-import { retryStale } from "../store/loops.js"
 import { keysUnder } from "../store/plainFiles.js"
+import { retryStale } from "../store/retries.js"
 import { ownedOf } from "./CopyDiff.js"
 import type { Plan, Task } from "./plan.js"
 import { companionsIn } from "./RepositoryState.js"

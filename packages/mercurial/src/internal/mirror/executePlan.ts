@@ -15,8 +15,8 @@ import { formatInventory, type Row } from "../layout/inventory.js"
 import { listFolder } from "../layout/listing.js"
 import { narrowspecFile } from "../layout/narrow.js"
 import { keyOf } from "../layout/revlogs.js"
-import { inWorkers, retryStale } from "../store/loops.js"
 import { exists, keysUnder, saveFile, writeFile } from "../store/plainFiles.js"
+import { retryStale } from "../store/retries.js"
 import type { Transaction } from "../volume/Volume.js"
 import { writtenOf } from "./compareRefs.js"
 import { copyBlob, eraseCensored, planBlobs } from "./copyBlobs.js"
@@ -119,10 +119,14 @@ export const executePlan = Effect.fnUntraced(function* (
   // The changelog is cut first and grows last, so that all it refers to is there at every step.
   if (removed > 0) yield* copyChangelog(shared)
   yield* eraseCensored(context, blobs)
-  yield* inWorkers(blobs.toLookAt, concurrency, (blob) => Effect.map(copyBlob(context, blobs, blob), advance))
-  yield* inWorkers(tasks, concurrency, (task) =>
-    Effect.map(copyRevlog(context, task), (outcome) => note(task.name, outcome))
-  )
+  yield* Effect.forEach(blobs.toLookAt, (blob) => Effect.map(copyBlob(context, blobs, blob), advance), {
+    concurrency,
+    discard: true
+  })
+  yield* Effect.forEach(tasks, (task) => Effect.map(copyRevlog(context, task), (outcome) => note(task.name, outcome)), {
+    concurrency,
+    discard: true
+  })
   const hasNewFncache = yield* copyFncache(context, rows)
   if (hasNewFncache && revlogs === 0) changes.push({ kind: "Fncache", detail: "fncache mended" })
 

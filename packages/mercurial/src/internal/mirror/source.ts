@@ -9,7 +9,7 @@ import { type Graph, graphOf } from "../history/Graph.js"
 import { readRefs } from "../history/readRefs.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
 import { entriesOf, entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
-import { retryStale } from "../store/loops.js"
+import { retryStale } from "../store/retries.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 import { readState, type RepositoryState } from "./RepositoryState.js"
 

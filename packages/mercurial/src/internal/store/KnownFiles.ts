@@ -1,8 +1,8 @@
 import { type ByteStoreService, type CommitError, Edit, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
-import { retryStale } from "./loops.js"
 import { type PlainFile, readWhole } from "./plainFiles.js"
+import { retryStale } from "./retries.js"
 
 /** The few plain files that are read again and again. One that has not changed keeps its bytes, the very same array. */
 export class KnownFiles {

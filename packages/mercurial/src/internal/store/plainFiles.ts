@@ -15,7 +15,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { areSame } from "../format/ByteString.js"
-import { retryLost, retryStale } from "./loops.js"
+import { retryLost, retryStale } from "./retries.js"
 
 /** A file as it was read. `bytes` is `undefined` if there is none. */
 export interface PlainFile {

@@ -7,7 +7,6 @@ import { changelogName, filelogName, isFilelog, isTree, manifestName, type Revlo
 import { readNarrowSpec } from "../layout/narrow.js"
 import type { Opened } from "../layout/revlogs.js"
 import { workingParents } from "../layout/workingCopy.js"
-import { inWorkers } from "../store/loops.js"
 import type { VolumeLayout } from "../volume/Volume.js"
 import { findActivity, type WriterActivity } from "./concurrentWrites.js"
 import { crossCheck, type CrossCheckResult } from "./crossCheck.js"
@@ -83,7 +82,12 @@ const readRevlogs = Effect.fnUntraced(function* (
       })
     }
     // Spans for each of thousands of filelogs would cost more than checking them.
-    return Effect.as(inWorkers(fresh, revlogsAtOnce, scanOne).pipe(Effect.withTracerEnabled(false)), fresh.length)
+    return Effect.as(
+      Effect.forEach(fresh, scanOne, { concurrency: revlogsAtOnce, discard: true }).pipe(
+        Effect.withTracerEnabled(false)
+      ),
+      fresh.length
+    )
   }
 
   const [, , names] = yield* Effect.all(

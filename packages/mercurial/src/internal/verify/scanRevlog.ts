@@ -8,7 +8,7 @@ import * as Stream from "effect/Stream"
 import type { RevlogName } from "../format/names.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
-import { retryStale } from "../store/loops.js"
+import { retryStale } from "../store/retries.js"
 import { withoutCache } from "../store/withoutCache.js"
 import type { Report } from "./Report.js"
 

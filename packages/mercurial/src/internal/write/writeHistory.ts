@@ -6,7 +6,6 @@ import type { ByteString } from "../format/ByteString.js"
 import { changelogName, isFilelog, type RevlogName } from "../format/names.js"
 import { phaseRootsFile, type Root } from "../format/phases.js"
 import { hasFncache } from "../layout/fncache.js"
-import { inWorkers } from "../store/loops.js"
 import { addToFncache, changeRoots, moveBookmarks } from "./lists.js"
 import type { WriterHandles } from "./Writer.js"
 
@@ -51,7 +50,7 @@ export const writeHistory = Effect.fnUntraced(function* (
     changeRoots(handles, roots, droppedRoots),
     ...names.filter(isFilelog).map(add)
   ]
-  yield* inWorkers(steps, revlogsAtOnce, (step) => step)
+  yield* Effect.all(steps, { concurrency: revlogsAtOnce, discard: true })
   yield* addToFncache(handles, dataFiles)
   yield* moveBookmarks(handles, bookmarks)
   if (revlogs.has(changelogName)) yield* add(changelogName)

@@ -10,9 +10,10 @@ import {
   type StoreError,
   StoreFailure
 } from "@revlog/core"
+import { backOff } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { backOff, retryStale } from "../../store/loops.js"
 import { readWhole } from "../../store/plainFiles.js"
+import { retryStale } from "../../store/retries.js"
 import { randomId } from "../packs/packNames.js"
 import { decodeState, emptyState, encodeState, logVersion, type State } from "./State.js"
 

@@ -1,5 +1,7 @@
 import { type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { clamp } from "effect/Number"
+import { LRUCache } from "lru-cache"
 import type { PackReader } from "../packs/PackReader.js"
 import { sizes } from "../packs/sizes.js"
 import type { State } from "./State.js"
@@ -9,9 +11,7 @@ const idOf = ({ pack, offset }: Block): string => `${pack.name}/${offset}`
 
 /** Finds entries: in the log, then in the recent table, then in the base. */
 export class Tables {
-  /** The least recently used first. */
-  private readonly parsed = new Map<string, { readonly table: Table; readonly size: number }>()
-  private used = 0
+  private readonly parsed = new LRUCache<string, Table>({ maxSize: sizes.tableCache })
 
   constructor(
     private readonly packs: PackReader,
@@ -59,9 +59,7 @@ export class Tables {
   }
 
   private peek(block: Block): Table | undefined {
-    const [id, kept] = [idOf(block), this.parsed.get(idOf(block))]
-    if (kept && this.parsed.delete(id)) this.parsed.set(id, kept)
-    return kept?.table
+    return this.parsed.get(idOf(block))
   }
 
   private parse(block: Block, bytes: Uint8Array): Effect.Effect<Table, StoreFailure> {
@@ -75,13 +73,7 @@ export class Tables {
   }
 
   private keep(block: Block, table: Table): Table {
-    this.parsed.set(idOf(block), { table, size: block.length })
-    this.used += block.length
-    for (const [id, { size }] of this.parsed) {
-      if (this.used <= sizes.tableCache || id === idOf(block)) break
-      this.parsed.delete(id)
-      this.used -= size
-    }
+    this.parsed.set(idOf(block), table, { size: clamp(block.length, { minimum: 1, maximum: this.parsed.maxSize }) })
     return table
   }
 }

@@ -10,8 +10,8 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { retryLost } from "../../store/loops.js"
 import { keysUnder } from "../../store/plainFiles.js"
+import { retryLost } from "../../store/retries.js"
 import type { Pack } from "./Content.js"
 import { parsePackName } from "./packNames.js"
 

@@ -3,6 +3,7 @@ import type { ByteRange, StoreError } from "@revlog/core"
 import { coalesce } from "@revlog/core/internal"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import { LRUCache } from "lru-cache"
 import { concatUint8Arrays } from "uint8array-extras"
 import { applyPatches, type Content, type Extent, type Pack, sliceExtents } from "./Content.js"
 import type { PackFolder } from "./PackFolder.js"
@@ -23,16 +24,21 @@ const readsAtOnce = 8
 /** Reads extents through an LRU cache, with read-ahead. Packs never change, so the cache is never out of date. */
 export class PackReader {
   private readonly spans = new Map<string, Set<Span>>()
-  /** Those that have their bytes, the least recently used first. */
-  private readonly lru = new Set<Span>()
-  private used = 0
+  /** The spans that have their bytes. */
+  private readonly lru: LRUCache<Span, Span>
   /** The windows of the latest misses. */
   private misses: Array<string> = []
 
   constructor(
     readonly folder: PackFolder,
     private readonly capacity = sizes.packCache
-  ) {}
+  ) {
+    this.lru = new LRUCache({
+      maxSize: capacity,
+      sizeCalculation: ({ start, end }) => end - start || 1,
+      dispose: (span) => this.unlist(span)
+    })
+  }
 
   /** A range of a file. The caller owns the result. */
   readRange({ extents, patches }: Content, { start, end }: ByteRange): Effect.Effect<Uint8Array, StoreError> {
@@ -87,8 +93,7 @@ export class PackReader {
     if (pack.bytes) return pack.bytes.subarray(range.start, range.end)
     const span = this.find(pack, range)
     if (!span?.bytes) return undefined
-    this.lru.delete(span)
-    this.lru.add(span)
+    this.lru.get(span)
     return span.bytes.subarray(range.start - span.start, range.end - span.start)
   }
 
@@ -139,18 +144,16 @@ export class PackReader {
   private keep(span: Span): void {
     for (const other of this.spansOf(span.pack).add(span))
       if (other !== span && other.bytes && span.start <= other.start && other.end <= span.end) this.drop(other)
-    this.lru.add(span)
-    this.used += span.end - span.start
-    for (const oldest of this.lru) {
-      if (this.used <= this.capacity) break
-      this.drop(oldest)
-    }
+    if (!this.lru.set(span, span).has(span)) this.unlist(span)
   }
 
   private drop(span: Span): void {
+    if (!this.lru.delete(span)) this.unlist(span)
+  }
+
+  private unlist(span: Span): void {
     const spans = this.spans.get(span.pack)
     if (spans?.delete(span) && spans.size === 0) this.spans.delete(span.pack)
-    if (this.lru.delete(span)) this.used -= span.end - span.start
   }
 }
 

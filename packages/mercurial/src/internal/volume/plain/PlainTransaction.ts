@@ -9,13 +9,13 @@ import {
   type StoreError,
   StoreFailure
 } from "@revlog/core"
+import { once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { bookmarksFile } from "../../format/bookmarks.js"
 import type { ByteString } from "../../format/ByteString.js"
 import { changelogName, manifestName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
 import type { HgDirectory, RepositoryLayout } from "../../layout/RepositoryLayout.js"
-import { once } from "../../store/once.js"
 import { editBytesOf, removeFile, sizeIn } from "../../store/plainFiles.js"
 import { contentsOf } from "../contents.js"
 import type { Patch } from "../packs/Content.js"

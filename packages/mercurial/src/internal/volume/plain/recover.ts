@@ -7,8 +7,8 @@ import type { ByteString } from "../../format/ByteString.js"
 import { changelogName } from "../../format/names.js"
 import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
 import { keyOf, openNamed } from "../../layout/revlogs.js"
-import { inWorkers, retryStale } from "../../store/loops.js"
 import { editBytesOf, readFile, removeFile, sizeIn } from "../../store/plainFiles.js"
+import { retryStale } from "../../store/retries.js"
 import {
   type Backup,
   backupKey,
@@ -98,7 +98,11 @@ export const endTransaction = Effect.fnUntraced(function* (
   const keys = [...names.map((name) => keyOf(layout, name)), ...journal.backups.map((it) => locatedKey(layout, it))]
   // The writer may have died in one of the store's own commits, or before that was synced.
   const { lockControl } = store
-  if (lockControl) yield* inWorkers(keys, filesAtOnce, (key) => Effect.asVoid(lockControl.free(key)))
+  if (lockControl)
+    yield* Effect.forEach(keys, (key) => Effect.asVoid(lockControl.free(key)), {
+      concurrency: filesAtOnce,
+      discard: true
+    })
 
   const isLanded = yield* hasLanded(layout, journal)
   if (!isLanded) {
@@ -106,9 +110,9 @@ export const endTransaction = Effect.fnUntraced(function* (
     // The changelog goes back first, so that readers meet no changeset whose files are gone.
     for (const isFirst of [true, false]) {
       const backups = journal.backups.filter(({ name }) => isChangelog(name) === isFirst)
-      yield* inWorkers(backups, filesAtOnce, (backup) => restore(layout, backup))
+      yield* Effect.forEach(backups, (backup) => restore(layout, backup), { concurrency: filesAtOnce, discard: true })
       const cuts = names.filter((name) => isChangelog(name) === isFirst)
-      yield* inWorkers(cuts, filesAtOnce, (name) => cutBack(layout, journal, name))
+      yield* Effect.forEach(cuts, (name) => cutBack(layout, journal, name), { concurrency: filesAtOnce, discard: true })
     }
     // Bytes that are written next must not get the size and the time of those that were cut.
     yield* sleep(clockTick)

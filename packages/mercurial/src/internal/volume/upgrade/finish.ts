@@ -7,8 +7,8 @@ import { formatRequirements, PackedRequirement } from "../../format/requirements
 import { placeholderChangelog } from "../../layout/initialFiles.js"
 import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { keyOf } from "../../layout/revlogs.js"
-import { inWorkers, retryLost } from "../../store/loops.js"
 import { readFile, removeFile, writeFile } from "../../store/plainFiles.js"
+import { retryLost } from "../../store/retries.js"
 import type { PackedVolume } from "../packed/PackedVolume.js"
 import { fenceLine, intentKey } from "./intent.js"
 import { findOldKeys, keysAtOnce } from "./oldLayout.js"
@@ -43,11 +43,11 @@ const removeOldKeys = Effect.fnUntraced(function* (
     const commit = Effect.flatMap(store.open(key), (it) => store.commit(it, edits, { erase: true, immutable: !fence }))
     return Effect.asVoid(retryLost(commit))
   }
-  yield* inWorkers([...fences.keys()], 1, clear)
-  yield* inWorkers(
+  yield* Effect.forEach([...fences.keys()], clear, { discard: true })
+  yield* Effect.forEach(
     [...keys.keys()].filter((key) => !fences.has(key)),
-    keysAtOnce,
-    clear
+    clear,
+    { concurrency: keysAtOnce, discard: true }
   )
 })
 

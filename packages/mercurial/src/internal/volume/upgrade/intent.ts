@@ -14,8 +14,8 @@ import { linesOf } from "../../format/lines.js"
 import type { RevlogName } from "../../format/names.js"
 import { phaseRootsFile, withRoots } from "../../format/phases.js"
 import type { RepositoryLayout } from "../../layout/RepositoryLayout.js"
-import { retryLost, retryStale } from "../../store/loops.js"
 import { type PlainFile, sizeIn } from "../../store/plainFiles.js"
+import { retryLost, retryStale } from "../../store/retries.js"
 
 const Roots = Schema.Array(Tuple([Schema.String, Natural]))
 

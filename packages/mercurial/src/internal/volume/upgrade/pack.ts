@@ -9,8 +9,8 @@ import { formatRequirements, PackedRequirement, parseRequirements } from "../../
 import { bookmarksHome } from "../../layout/bookmarksHome.js"
 import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { entriesOf, isDamage, keyOf, openNamed } from "../../layout/revlogs.js"
-import { inWorkers, retryLost, retryStale } from "../../store/loops.js"
 import { editBytesOf, openFile, saveFile, sizeIn } from "../../store/plainFiles.js"
+import { retryLost, retryStale } from "../../store/retries.js"
 import type { PackedVolume } from "../packed/PackedVolume.js"
 import type { Spool } from "../packs/Spool.js"
 import { recover } from "../plain/recover.js"
@@ -112,7 +112,10 @@ export const pack = Effect.fnUntraced(function* (
   const isHistory = ([key]: readonly [string, unknown]): boolean =>
     key !== intentKey(old) && !key.startsWith(`${old.folder}revlog-stage.`)
   const keys = [...(yield* findOldKeys(old, old))].filter(isHistory)
-  yield* inWorkers(keys, keysAtOnce, ([key, companions]) => copyKey(old, spool, key, companions))
+  yield* Effect.forEach(keys, ([key, companions]) => copyKey(old, spool, key, companions), {
+    concurrency: keysAtOnce,
+    discard: true
+  })
 
   const copy = withStore(layout, spool.store)
   yield* updateRequires(copy, (names) => names.filter((name) => name !== PackedRequirement.upgrading))

@@ -1,4 +1,4 @@
-import { callback, sleep } from "#effect"
+import { callback } from "#effect"
 import { afterEvents } from "#platform"
 import * as Effect from "effect/Effect"
 
@@ -18,9 +18,3 @@ export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
         })
       )
 )
-
-const MAX_BACKOFF_MS = 100
-
-/** A random wait that grows with each lost race. The first retry is at once. */
-export const backOff = (losses: number): Effect.Effect<void> =>
-  losses <= 1 ? Effect.void : sleep(Math.random() * Math.min(2 ** losses, MAX_BACKOFF_MS))

@@ -1,7 +1,7 @@
 import { makeSemaphore } from "#effect"
 import * as Effect from "effect/Effect"
 
-/** Unlike `Effect.cached`, this forgets failures and interruptions. */
+/** Memoizes a success. `Effect.cached` keeps failures, and in Effect 3's `Cache` one interrupted caller interrupts all. */
 export const once = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> => {
   const turn = makeSemaphore(1)
   let result: Effect.Effect<A, E> | undefined
