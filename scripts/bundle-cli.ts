@@ -49,7 +49,8 @@ const bundleProgram = async (outdir: string): Promise<Metafile> => {
     legalComments: "none",
     // A script that is not a module cannot `import()`. zstd-wasm finds its .wasm through `__dirname`.
     supported: { "dynamic-import": false },
-    define: { "import.meta.url": "undefined" },
+    // Libraries pass it to `createRequire`, which takes a path as well.
+    define: { "import.meta.url": "__dirname" },
     banner: { js: '(function (require, __dirname) { "use strict";' },
     footer: { js: "})" }
   })

@@ -1,7 +1,7 @@
 import type { Repository } from "@revlog/mercurial"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
-import { dateAt, readDate } from "../arguments/dates.js"
+import { readDate } from "../arguments/dates.js"
 import {
   diskOptions,
   flag,
@@ -12,6 +12,7 @@ import {
   text
 } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
+import { mustBe } from "../arguments/wrongCall.js"
 import { WrongCall } from "../errors.js"
 import { revOrNull } from "../history/changesetId.js"
 import { trackedFiles } from "../history/trackedFiles.js"
@@ -21,11 +22,14 @@ import { bytesOf } from "../terminal/bytes.js"
 import { note, printLines, warn } from "../terminal/output.js"
 import { counted } from "../terminal/units.js"
 
-const date = {
-  placeholder: "DATE",
-  read: readDate,
-  expected: 'a date such as 2024-05-01, "2024-05-01 12:30 +0200" or "1714559400 -7200"'
-}
+const dateExamples = 'a date such as 2024-05-01, "2024-05-01 12:30 +0200" or "1714559400 -7200"'
+
+/** The date library is loaded only for a date that was given. */
+const dateOf = Effect.fnUntraced(function* (typed: string | undefined) {
+  if (typed === undefined) return { time: Math.floor(Date.now() / 1000), offset: new Date().getTimezoneOffset() * 60 }
+  const { readDate } = yield* Effect.promise(() => import("../arguments/dates.js"))
+  return readDate(typed) ?? (yield* new WrongCall({ message: mustBe("--date", dateExamples, typed) }))
+})
 
 /** The changeset that the next one follows, or -1. */
 const headOf = Effect.fnUntraced(function* (repository: Repository.Repository) {
@@ -48,17 +52,18 @@ export const commit = subcommand(
     folder: folderArgument("The files to record. It may be REPO itself."),
     message: Flag.withAlias(option("message", text("TEXT"), "The description. Required."), "m"),
     user: Flag.withAlias(option("user", text("USER"), "Who made the change. Default $HGUSER, or else $EMAIL."), "u"),
-    date: Flag.withAlias(option("date", date, `When: ${date.expected}. Default now.`), "d"),
+    date: Flag.withAlias(option("date", text("DATE"), `When: ${dateExamples}. Default now.`), "d"),
     noIgnore: flag("no-ignore", "Record new files even if .hgignore or a .gitignore names them."),
     disk: diskOptions,
     limits: limitOptions
   },
-  Effect.fnUntraced(function* ({ date, disk, folder, limits, location, message, noIgnore, ...given }) {
+  Effect.fnUntraced(function* ({ disk, folder, limits, location, message, noIgnore, ...given }) {
     if (!message?.trim()) return yield* new WrongCall({ message: "The message is missing or empty. Give one with -m." })
     const user = given.user ?? (process.env.HGUSER || process.env.EMAIL)
     if (!user?.trim())
       return yield* new WrongCall({ message: 'The user is missing. Give -u "Name <address>", or set HGUSER or EMAIL.' })
 
+    const date = yield* dateOf(given.date)
     const repository = yield* openRepository(location, { ...disk, ...limits })
     const { Folder } = yield* Effect.promise(() => import("../folders/Folder.js"))
     const { changesIn } = yield* Effect.promise(() => import("../folders/changesIn.js"))
@@ -75,7 +80,7 @@ export const commit = subcommand(
     const { node, rev } = yield* repository.commit({
       user: bytesOf(user),
       description: bytesOf(message),
-      ...(date ?? dateAt(Date.now())),
+      ...date,
       files,
       basedOn: head === -1 ? head : (yield* repository.changeset(head)).node
     })

@@ -1,11 +1,16 @@
-export type Palette = Readonly<Record<"bold" | "dim" | "red" | "green" | "yellow" | "cyan", (text: string) => string>>
+import { styleText } from "node:util"
 
-/** Only a terminal has it, and not under `NO_COLOR`. */
-export const hasColour = (stream: { readonly isTTY?: boolean }): boolean =>
+const styles = ["bold", "dim", "red", "green", "yellow", "cyan"] as const
+
+export type Palette = Readonly<Record<(typeof styles)[number], (text: string) => string>>
+
+/** Only a terminal has colour, and not under `NO_COLOR`. */
+export const hasColour = (stream: NodeJS.WriteStream): boolean =>
   stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb"
 
-export const paletteFor = (stream: { readonly isTTY?: boolean }): Palette => {
+export const paletteFor = (stream: NodeJS.WriteStream): Palette => {
   const isOn = hasColour(stream)
-  const style = (code: number) => (text: string) => (isOn ? `\x1b[${code}m${text}\x1b[0m` : text)
-  return { bold: style(1), dim: style(2), red: style(31), green: style(32), yellow: style(33), cyan: style(36) }
+  const styler = (style: keyof Palette) => (text: string) =>
+    isOn ? styleText(style, text, { validateStream: false }) : text
+  return Object.fromEntries(styles.map((style) => [style, styler(style)])) as Palette
 }

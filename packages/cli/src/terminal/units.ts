@@ -1,4 +1,6 @@
-/** `1,234,567`. Not `toLocaleString`, whose first call costs as much as a small command. */
+import prettyBytes from "pretty-bytes"
+
+/** `1,234,567`. The first call to `Intl.NumberFormat` takes 40 ms, as long as a small command. */
 export const formatCount = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",")
 
 /** `1 revision`, `2 revisions`. */
@@ -9,15 +11,7 @@ export const formatRatio = (ratio: number): string =>
   ratio >= 99.95 ? formatCount(ratio) : String(Number(ratio.toFixed(ratio >= 10 ? 1 : 2)))
 
 /** `512 B`, `1.5 kB`, `2.91 GB`. */
-export const formatBytes = (bytes: number): string => {
-  const units = ["B", "kB", "MB", "GB", "TB"]
-  let value = bytes
-  while (value >= 999.5 && units.length > 1) {
-    value /= 1000
-    units.shift()
-  }
-  return `${units[0] === "B" ? Math.round(value) : formatRatio(value)} ${units[0]}`
-}
+export const formatBytes = (bytes: number): string => prettyBytes(Math.round(bytes))
 
 /** `0:07`, `12:05`, `1:02:03`. */
 export const formatClock = (seconds: number): string => {

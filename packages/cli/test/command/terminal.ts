@@ -18,7 +18,7 @@ describeNeeding(["script"], "on a terminal", () => {
   it("there is colour unless NO_COLOR is set, and a diff's control characters are escaped", async () => {
     const me = user()
     await me.addTexts("log", ["old\n", "\tnew \x1b]0;title\x07\n"])
-    expect(await onTerminal(me, '"$REVLOG" diff log 0 1')).toContain("\x1b[32m+\tnew \\x1b]0;title\\x07\x1b[0m")
+    expect(await onTerminal(me, '"$REVLOG" diff log 0 1')).toContain("\x1b[32m+\tnew \\x1b]0;title\\x07\x1b[39m")
     const plain = await onTerminal(me, 'NO_COLOR=1 "$REVLOG" diff log 0 1')
     expect(plain).toContain("-old")
     expect(plain).not.toContain("\x1b")
