@@ -30,7 +30,7 @@ const fromWorkspace = (major: Major): Plugin => ({
 /** What the page starts with, and what each other part adds to those before it. */
 export const bundleSizes = async (
   major: Major
-): Promise<Record<"start" | "adding" | "zlib" | "upkeep" | "zstd", number>> => {
+): Promise<Record<"start" | "adding" | "zlib" | "maintenance" | "zstd", number>> => {
   const { metafile, outputFiles } = await build({
     stdin: { contents: program(major === 3 ? "" : "/v4"), resolveDir: projectRoot },
     plugins: [fromWorkspace(major)],
@@ -60,7 +60,7 @@ export const bundleSizes = async (
     start: sizeOf(/stdin/),
     adding: sizeOf(/adding\.js$/),
     zlib: sizeOf(/zlib\.js$/),
-    upkeep: sizeOf(/upkeep\.js$/),
+    maintenance: sizeOf(/maintenance\.js$/),
     zstd: sizeOf(/zstd/)
   }
 }

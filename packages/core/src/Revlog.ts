@@ -1,5 +1,5 @@
 /** Revlogs: append-only graphs of revisions, stored as compressed deltas and named by hash. */
-import { withUpkeep } from "#deferred"
+import { withMaintenance } from "#deferred"
 import { streamOf, unwrapStream } from "#effect"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -29,7 +29,7 @@ export const open = (
       traced("Revlog.open", { key }, () => openState(context, key, options)),
       (state) => {
         const close = Effect.suspend(() =>
-          Effect.map(state.lease?.end() ?? Effect.void, () => state.moment.view.caches.clear())
+          Effect.map(state.reservation?.end() ?? Effect.void, () => state.context.view.caches.clear())
         )
         return Effect.as(Scope.addFinalizer(Context.get(context, Scope.Scope), close), makeHandle(state))
       }
@@ -61,6 +61,6 @@ export const remove = (
   traced("Revlog.remove", { key }, () =>
     Effect.context<ByteStore>().pipe(
       Effect.flatMap((context) => openState(context, key, { ...options, create: true })),
-      Effect.flatMap((state) => withUpkeep(({ remove }) => remove(state)))
+      Effect.flatMap((state) => withMaintenance(({ remove }) => remove(state)))
     )
   )

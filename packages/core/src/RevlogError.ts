@@ -1,6 +1,6 @@
 import { Defect, Literals, Union } from "#effect/schema"
 import * as Schema from "effect/Schema"
-import { DAMAGE_REASONS } from "./kernel/Failure.js"
+import { DAMAGE_REASONS } from "./kernel/KernelError.js"
 import type { CommitError, StoreError } from "./StoreError.js"
 
 const key = Schema.String

@@ -10,9 +10,9 @@ import * as pako from "pako"
 import { describe, expect } from "vitest"
 import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
-import { isNoise } from "../src/kernel/chunk/isNoise.js"
+import { isNoise } from "../src/kernel/chunk/isIncompressible.js"
 import { diffInSteps } from "../src/kernel/delta/diff.js"
-import { atOnce } from "../src/kernel/Steps.js"
+import { runSteps } from "../src/kernel/Steps.js"
 
 const random = seeded(1)
 const isEqual = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0
@@ -69,7 +69,7 @@ describe("noise", () => {
     ["fewer values", noise.map((byte) => byte % 200), false]
   ])("%s", (_, bytes, expected) => {
     expect(deflateSync(bytes).length > 0.998 * bytes.length).toBe(expected)
-    expect(atOnce(isNoise(bytes))).toBe(expected)
+    expect(runSteps(isNoise(bytes))).toBe(expected)
   })
 })
 

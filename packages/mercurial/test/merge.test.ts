@@ -1,4 +1,4 @@
-import { atOnce } from "@revlog/core/internal"
+import { runSteps } from "@revlog/core/internal"
 import { spawnSync } from "node:child_process"
 import { writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -21,7 +21,7 @@ const replacing = (line: string, ...places: Array<number>): Edits => new Map(pla
 
 /** `null` for a conflict. */
 const merge = (ours: string, base: string, theirs: string) => {
-  const merged = atOnce(mergeLines(utf8(ours), utf8(base), utf8(theirs)))
+  const merged = runSteps(mergeLines(utf8(ours), utf8(base), utf8(theirs)))
   return merged === "Lines" ? null : typeof merged === "string" ? merged : textOf(merged)
 }
 

@@ -4,7 +4,7 @@
  */
 import { statOptions } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
-import { giveWay } from "@revlog/core/internal"
+import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as fs from "node:fs"
 import { type Calls, type Glance, maxGlance, type Named } from "./Calls.js"
@@ -30,7 +30,8 @@ const attempt = <A, E>(blocking: () => A, fallback: () => Effect.Effect<A, E>): 
   })
 
 /** A loop of blocking calls would otherwise starve timers, signals and sockets. */
-const afterYield = <A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E> => Effect.flatMap(giveWay, () => work)
+const afterYield = <A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E> =>
+  Effect.flatMap(yieldToEventLoop, () => work)
 
 const ifPresent = <A>(call: () => A): A | undefined => {
   try {

@@ -1,4 +1,4 @@
-import { giveWay } from "@revlog/core/internal"
+import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { Lines } from "../diff/Lines.js"
 import { isWithheld } from "../history/trackedFiles.js"
@@ -62,7 +62,7 @@ export const traceLines = Effect.fnUntraced(function* (lineage: ReadonlyArray<An
         onProgress?.(done, lineage.length)
         const traces = waiting.get(revision)
         waiting.delete(revision)
-        if (traces) yield* Effect.andThen(handOn(revision, traces), giveWay)
+        if (traces) yield* Effect.andThen(handOn(revision, traces), yieldToEventLoop)
       }
     })
   )

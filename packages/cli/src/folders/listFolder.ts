@@ -1,4 +1,4 @@
-import { giveWay } from "@revlog/core/internal"
+import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { Failed } from "../errors.js"
 import type { FileKind } from "../history/trackedFiles.js"
@@ -44,7 +44,7 @@ export const listFolder = Effect.fnUntraced(function* (
       else if (size > folder.maxSize) return yield* tooLarge(folder.root + path, folder.maxSize)
       else files.set(path, kind)
     }
-    yield* giveWay
+    yield* yieldToEventLoop
   }
   return { files, ignored, skipped }
 })

@@ -1,4 +1,4 @@
-import { giveWay } from "@revlog/core/internal"
+import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { withProgress } from "../terminal/progress.js"
 
@@ -15,7 +15,7 @@ export const forEachFile = <File, A, E, R>(
     let done = 0
     const count = Effect.andThen(
       Effect.sync(() => onProgress?.(++done, files.length)),
-      giveWay
+      yieldToEventLoop
     )
     return Effect.forEach(files, (file) => Effect.tap(work(file), count), { concurrency: filesAtOnce })
   })

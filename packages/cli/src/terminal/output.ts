@@ -1,5 +1,5 @@
 /** Results go to standard output, and all else to standard error. */
-import { giveWay } from "@revlog/core/internal"
+import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { fstatSync, writeFileSync } from "node:fs"
 import { cannot, type Failed } from "../errors.js"
@@ -33,7 +33,7 @@ export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, 
     if (batch.length < 65_536) continue
     if (!(yield* print(Buffer.from(batch, encoding)))) return false
     batch = ""
-    yield* giveWay
+    yield* yieldToEventLoop
   }
   return batch === "" || (yield* print(Buffer.from(batch, encoding)))
 })

@@ -2,7 +2,7 @@
 export type Steps<A> = Generator<Promise<unknown> | void, A, void>
 
 /** For steps that wait for no promise. */
-export const atOnce = <A>(steps: Generator<void, A, void>): A => {
+export const runSteps = <A>(steps: Generator<void, A, void>): A => {
   for (;;) {
     const step = steps.next()
     if (step.done) return step.value

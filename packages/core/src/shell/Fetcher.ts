@@ -3,7 +3,7 @@ import type { ByteStoreService } from "../ByteStore.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import { isInline } from "../kernel/format/header.js"
 import type { RangedPart } from "../kernel/read/RangeReader.js"
-import { emptyExtent, extentOf } from "../kernel/view/Container.js"
+import { emptyTotals, totalsOf } from "../kernel/view/Container.js"
 import { sameEntries } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
 import { StaleSnapshot } from "../StoreError.js"
@@ -13,7 +13,7 @@ import { openSnapshot, readRange } from "./storeCalls.js"
 
 const MAX_ATTEMPTS = 50
 /** Beside a program that never stops writing, bytes are believed once the entries were the same before and after. */
-const MAX_DOUBTS = 3
+const MAX_RECHECKS = 3
 
 /**
  * Fetches the data and sidedata of all views that share an index. When its snapshot goes stale, it goes on from the
@@ -22,43 +22,43 @@ const MAX_DOUBTS = 3
  */
 export class Fetcher {
   /** The longest of those views, with the files and the extent in which its bytes can still be found. */
-  private place: Loaded
+  private source: Loaded
 
   constructor(
     private readonly store: ByteStoreService,
     loaded: Loaded
   ) {
-    this.place = loaded
+    this.source = loaded
   }
 
   /** The fetcher of a later view: this one, if that shares the index. */
-  follow(loaded: Loaded): Fetcher {
-    const { view } = this.place
+  advanceTo(loaded: Loaded): Fetcher {
+    const { view } = this.source
     if (loaded.view.index !== view.index) return new Fetcher(this.store, loaded)
-    if (loaded.view.extent.revisions >= view.extent.revisions) this.place = loaded
+    if (loaded.view.totals.revisions >= view.totals.revisions) this.source = loaded
     return this
   }
 
   /** How many bytes of a part can be fetched, as far as is known. */
   reach(part: RangedPart): number {
-    return this.place.view.extent[part]
+    return this.source.view.totals[part]
   }
 
   fetch(part: RangedPart, range: ByteRange, attempt = 1): Effect.Effect<Uint8Array, OpenError> {
-    const { place } = this
-    const { view, snapshot } = place
+    const { source } = this
+    const { view, snapshot } = source
     const file = view.container.files[part]
-    if (file === undefined || range.end > view.extent[part] || attempt > MAX_ATTEMPTS) {
+    if (file === undefined || range.end > view.totals[part] || attempt > MAX_ATTEMPTS) {
       return Effect.fail(new StaleSnapshot({ key: view.settings.key }))
     }
     const again = () => this.fetch(part, range, attempt + 1)
     // Another program may have cut the files in place, and put other bytes there.
     const confirm = (bytes: Uint8Array) =>
       Effect.flatMap(openSnapshot(this.store, snapshot.key), (now) =>
-        hasOnlyGrown(place, now)
+        hasOnlyGrown(source, now)
           ? Effect.succeed(bytes)
-          : Effect.flatMap(this.findAgain(place), () =>
-              attempt >= MAX_DOUBTS && range.end <= this.reach(part) ? Effect.succeed(bytes) : again()
+          : Effect.flatMap(this.relocate(source), () =>
+              attempt >= MAX_RECHECKS && range.end <= this.reach(part) ? Effect.succeed(bytes) : again()
             )
       )
     return Effect.matchEffect(readRange(snapshot, file, range), {
@@ -66,22 +66,22 @@ export class Fetcher {
       onFailure: (error) =>
         error._tag === "StaleSnapshot" || error._tag === "ShortRead"
           ? backOff(attempt).pipe(
-              Effect.flatMap(() => this.findAgain(place)),
+              Effect.flatMap(() => this.relocate(source)),
               Effect.flatMap(again)
             )
           : Effect.fail(error)
     })
   }
 
-  private findAgain(stale: Loaded): Effect.Effect<void, OpenError> {
-    if (this.place !== stale) return Effect.void
+  private relocate(stale: Loaded): Effect.Effect<void, OpenError> {
+    if (this.source !== stale) return Effect.void
     const { view } = stale
     return Effect.map(load(this.store, view.settings), ({ snapshot, view: now }) => {
-      if (this.place !== stale) return
+      if (this.source !== stale) return
       const { container } = now
       const same = isInline(container.header) ? 0 : sameEntries(view, now)
-      const extent = same === 0 ? emptyExtent : extentOf(container, view.index, same)
-      this.place = { snapshot, view: { ...view, container, extent } }
+      const totals = same === 0 ? emptyTotals : totalsOf(container, view.index, same)
+      this.source = { snapshot, view: { ...view, container, totals } }
     })
   }
 }

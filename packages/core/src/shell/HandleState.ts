@@ -7,13 +7,13 @@ import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import { type OpenError, RevlogNotFound } from "../RevlogError.js"
 import { Fetcher } from "./Fetcher.js"
-import type { Lease } from "./Lease.js"
 import { load, type Loaded, type Trust } from "./load.js"
-import { Turns } from "./Turns.js"
+import type { LockReservation } from "./LockReservation.js"
 import type { Readable } from "./withReader.js"
+import { WriteMutex } from "./WriteMutex.js"
 
 /** A revlog at one snapshot, ready to be read from or committed to. */
-export interface Moment extends Loaded, Readable {}
+export interface ReadContext extends Loaded, Readable {}
 
 export const requireExisting = <A extends Loaded>(loaded: A): Effect.Effect<A, RevlogNotFound> => {
   const { exists, settings } = loaded.view
@@ -23,16 +23,16 @@ export const requireExisting = <A extends Loaded>(loaded: A): Effect.Effect<A, R
 /** All that changes in a handle: which moment it shows, and whether that can be believed. */
 export class HandleState {
   readonly settings: Settings
-  readonly turns: Turns
-  moment: Moment
-  /** Set while a commit may have landed that `moment` does not show. */
-  isVoid = false
+  readonly mutex: WriteMutex
+  context: ReadContext
+  /** Set while a commit may have landed that `context` does not show. */
+  needsReload = false
   /** The races that it has lost since its last commit. */
-  losses = 0
+  conflicts = 0
   /** How long it last took to move to the store's latest moment. */
   loadMillis = 0
   /** Made by the first change that needs one. */
-  lease: Lease | undefined
+  reservation: LockReservation | undefined
   /** Each is called when the handle moves to another moment. */
   readonly watchers = new Set<() => void>()
   /** The nodes that it has seen censored since it was opened. */
@@ -44,78 +44,78 @@ export class HandleState {
     loaded: Loaded
   ) {
     this.settings = loaded.view.settings
-    this.turns = new Turns(this.settings.key)
-    this.moment = { view: loaded.view, snapshot: loaded.snapshot, externalTexts, fetcher: new Fetcher(store, loaded) }
+    this.mutex = new WriteMutex(this.settings.key)
+    this.context = { view: loaded.view, snapshot: loaded.snapshot, externalTexts, fetcher: new Fetcher(store, loaded) }
   }
 
   /** Runs `use` on the handle's moment, which is loaded again first if it is void. */
-  read<A, E>(use: (moment: Moment) => Effect.Effect<A, E>): Effect.Effect<A, E | OpenError> {
-    return this.isVoid ? Effect.flatMap(this.revive(), use) : use(this.moment)
+  read<A, E>(use: (context: ReadContext) => Effect.Effect<A, E>): Effect.Effect<A, E | OpenError> {
+    return this.needsReload ? Effect.flatMap(this.reload(), use) : use(this.context)
   }
 
   /** The same for those who cannot report a failure of the store, and then get the last moment that was certain. */
-  peek<A, E>(use: (moment: Moment) => Effect.Effect<A, E>): Effect.Effect<A, E> {
-    return this.isVoid ? Effect.flatMap(resultOf(this.revive()), () => use(this.moment)) : use(this.moment)
+  peek<A, E>(use: (context: ReadContext) => Effect.Effect<A, E>): Effect.Effect<A, E> {
+    return this.needsReload ? Effect.flatMap(resultOf(this.reload()), () => use(this.context)) : use(this.context)
   }
 
   /** The store's latest moment, without moving to it. */
-  latest(trust?: Trust): Effect.Effect<Moment, OpenError> {
+  latest(trust?: Trust): Effect.Effect<ReadContext, OpenError> {
     return Effect.suspend(() => {
-      const { moment } = this
-      return Effect.map(load(this.store, this.settings, moment, trust), (loaded) => after(moment, loaded))
+      const { context } = this
+      return Effect.map(load(this.store, this.settings, context, trust), (loaded) => contextAfter(context, loaded))
     })
   }
 
   /** Moves to the store's latest moment. Call it in a turn. */
-  catchUp(trust?: Trust): Effect.Effect<Moment, OpenError> {
+  catchUp(trust?: Trust): Effect.Effect<ReadContext, OpenError> {
     // What a reader has found meanwhile may be older, if it began sooner.
     return this.advance(trust, () => false)
   }
 
   /** `catchUp`, in a turn of its own. */
-  refresh(): Effect.Effect<Moment, OpenError> {
-    return this.turns.take(this.catchUp())
+  refresh(): Effect.Effect<ReadContext, OpenError> {
+    return this.mutex.withLock(this.catchUp())
   }
 
   /** Needs no turn: whatever anyone finds from now on is later than the commit in doubt. */
-  private revive(): Effect.Effect<Moment, OpenError> {
-    return this.advance(undefined, () => !this.isVoid)
+  private reload(): Effect.Effect<ReadContext, OpenError> {
+    return this.advance(undefined, () => !this.needsReload)
   }
 
-  /** Loads until it has moved the handle itself, or another has moved it and that `willDo`. */
-  private advance(trust: Trust | undefined, willDo: () => boolean): Effect.Effect<Moment, OpenError> {
+  /** Loads until it has moved the handle itself, or another has moved it and that `isFreshEnough`. */
+  private advance(trust: Trust | undefined, isFreshEnough: () => boolean): Effect.Effect<ReadContext, OpenError> {
     return Effect.suspend(() => {
-      const { moment } = this
+      const { context } = this
       const start = performance.now()
       return Effect.flatMap(this.latest(trust), (latest) => {
         this.loadMillis = performance.now() - start
-        if (this.moment === moment) this.moveTo(latest)
-        else if (!willDo()) return this.advance(trust, willDo)
-        return requireExisting(this.moment)
+        if (this.context === context) this.moveTo(latest)
+        else if (!isFreshEnough()) return this.advance(trust, isFreshEnough)
+        return requireExisting(this.context)
       })
     })
   }
 
   moveTo(loaded: Loaded): void {
-    const { index, extent } = loaded.view
-    for (let rev = index === this.moment.view.index ? extent.revisions : 0; rev < extent.revisions; rev++) {
+    const { index, totals } = loaded.view
+    for (let rev = index === this.context.view.index ? totals.revisions : 0; rev < totals.revisions; rev++) {
       if (index.flags(rev) & RevisionFlags.censored) this.erased.add(index.entry(rev).node)
     }
-    this.moment = after(this.moment, loaded)
-    this.isVoid = false
+    this.context = contextAfter(this.context, loaded)
+    this.needsReload = false
     for (const watcher of this.watchers) watcher()
   }
 
   /** Whether `view` is an older one, and still has a text that the handle knows to have been censored. */
   hasErased({ index }: View, rev: number): boolean {
-    if (this.erased.size === 0 || index === this.moment.view.index) return false
+    if (this.erased.size === 0 || index === this.context.view.index) return false
     return (index.flags(rev) & RevisionFlags.censored) === 0 && this.erased.has(index.entry(rev).node)
   }
 }
 
-const after = ({ fetcher, externalTexts }: Moment, { view, snapshot }: Loaded): Moment => ({
+const contextAfter = ({ fetcher, externalTexts }: ReadContext, { view, snapshot }: Loaded): ReadContext => ({
   view,
   snapshot,
   externalTexts,
-  fetcher: fetcher.follow({ view, snapshot })
+  fetcher: fetcher.advanceTo({ view, snapshot })
 })

@@ -14,7 +14,7 @@ export class IndexSnapshot {
     private readonly view: View,
     readonly version: string
   ) {
-    this.length = view.extent.revisions
+    this.length = view.totals.revisions
   }
 
   p1(rev: number): number {

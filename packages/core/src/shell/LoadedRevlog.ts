@@ -5,23 +5,23 @@ import type { Entry } from "../Entry.js"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import { isInline } from "../kernel/format/header.js"
 import { commonAncestors } from "../kernel/graph/graph.js"
-import { Lack } from "../kernel/read/Lack.js"
 import { graphOf, lookUp } from "../kernel/read/lookup.js"
+import { Suspend } from "../kernel/read/Suspend.js"
 import { TextReader } from "../kernel/read/TextReader.js"
 import { ownedText } from "../kernel/read/texts.js"
 import type { View } from "../kernel/view/View.js"
 import { addDelta } from "../kernel/write/addDelta.js"
-import { Draft } from "../kernel/write/Draft.js"
 import { requireWritable } from "../kernel/write/requireWritable.js"
+import { WriteBatch } from "../kernel/write/WriteBatch.js"
 import type { Node } from "../Node.js"
 import type { CorruptRevlog, OpenError } from "../RevlogError.js"
 import type { CommitError } from "../StoreError.js"
 import type { AddOptions, NewDelta, OpenOptions } from "./api.js"
-import { Suspension } from "./batches.js"
-import { addToDraft } from "./changes/drafting.js"
+import { addToBatch } from "./changes/batching.js"
 import { errorOf } from "./errors.js"
 import { Fetcher } from "./Fetcher.js"
 import { load, type Loaded } from "./load.js"
+import { PendingCall } from "./mapPlain.js"
 import { loadWith } from "./open.js"
 import { entryAt } from "./queries.js"
 import { commitEdits } from "./storeCalls.js"
@@ -35,7 +35,7 @@ const noRevs = new Map<never, never>()
  */
 export class LoadedRevlog {
   fetcher: Fetcher
-  private draft: Draft | undefined
+  private batch: WriteBatch | undefined
   /** Those of the calls that were suspended, which hold what has been fetched for them. */
   private readonly readers = new Map<string, TextReader>()
   private largestText = 0
@@ -50,7 +50,7 @@ export class LoadedRevlog {
 
   /** With the revisions that have been added since the last commit. */
   get view(): View {
-    return (this.draft ?? this.loaded).view
+    return (this.batch ?? this.loaded).view
   }
 
   get key(): string {
@@ -58,7 +58,7 @@ export class LoadedRevlog {
   }
 
   get length(): number {
-    return this.view.extent.revisions
+    return this.view.totals.revisions
   }
 
   get isInline(): boolean {
@@ -72,7 +72,7 @@ export class LoadedRevlog {
   /** About the most memory that it holds. */
   get weight(): number {
     const { length, largestText, view } = this
-    return view.held.length + 256 * length + largestText + Math.min(view.settings.cacheSize, length * largestText)
+    return view.buffered.length + 256 * length + largestText + Math.min(view.settings.cacheSize, length * largestText)
   }
 
   entry(rev: number): Entry {
@@ -96,14 +96,14 @@ export class LoadedRevlog {
 
   /** `node` only tells this call from others. The entry has the node that the text really has. */
   add(node: Node, text: Uint8Array, options: AddOptions): Entry {
-    const draft = this.beginDraft()
+    const batch = this.beginBatch()
     this.largestText = Math.max(this.largestText, text.length)
-    return this.withReader(`add ${node}`, (reader) => addToDraft(draft, reader, text, options))
+    return this.withReader(`add ${node}`, (reader) => addToBatch(batch, reader, text, options))
   }
 
   addDelta(delta: NewDelta): Entry {
-    const draft = this.beginDraft()
-    const entry = this.entry(this.withReader(`add ${delta.node}`, (reader) => addDelta(draft, reader, delta, noRevs)))
+    const batch = this.beginBatch()
+    const entry = this.entry(this.withReader(`add ${delta.node}`, (reader) => addDelta(batch, reader, delta, noRevs)))
     this.largestText = Math.max(this.largestText, entry.size)
     return entry
   }
@@ -111,8 +111,8 @@ export class LoadedRevlog {
   /** Stores what has been added. After a failure, refresh it. */
   commit(): Effect.Effect<void, CommitError> {
     return Effect.suspend(() => {
-      if (!this.draft || this.draft.isEmpty) return Effect.void
-      const { edits, next } = this.draft.step()
+      if (!this.batch || this.batch.isEmpty) return Effect.void
+      const { edits, next } = this.batch.plan()
       return Effect.map(commitEdits(this.store, this.loaded.snapshot, edits), ({ snapshot }) =>
         this.moveTo({ view: next, snapshot })
       )
@@ -122,21 +122,21 @@ export class LoadedRevlog {
   /** Drops what has been added and not stored. */
   refresh(): Effect.Effect<void, OpenError> {
     return Effect.suspend(() => {
-      this.draft?.discard()
-      this.draft = undefined
+      this.batch?.discard()
+      this.batch = undefined
       return Effect.map(load(this.store, this.view.settings, this.loaded), (loaded) => this.moveTo(loaded))
     })
   }
 
   private moveTo(loaded: Loaded): void {
-    this.draft = undefined
+    this.batch = undefined
     this.loaded = loaded
-    this.fetcher = this.fetcher.follow(loaded)
+    this.fetcher = this.fetcher.advanceTo(loaded)
   }
 
-  private beginDraft(): Draft {
-    if (!this.draft) this.withReader("begin", requireWritable)
-    return (this.draft ??= new Draft(this.loaded.view))
+  private beginBatch(): WriteBatch {
+    if (!this.batch) this.withReader("begin", requireWritable)
+    return (this.batch ??= new WriteBatch(this.loaded.view))
   }
 
   private withReader<A>(call: string, work: (reader: TextReader) => A): A {
@@ -145,9 +145,9 @@ export class LoadedRevlog {
     try {
       return work(reader)
     } catch (thrown) {
-      if (!(thrown instanceof Lack)) throw thrown
+      if (!(thrown instanceof Suspend)) throw thrown
       this.readers.set(call, reader)
-      throw new Suspension(supply(this, reader, thrown.need), () => this.readers.delete(call))
+      throw new PendingCall(supply(this, reader, thrown.need), () => this.readers.delete(call))
     }
   }
 }

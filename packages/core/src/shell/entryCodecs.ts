@@ -1,7 +1,7 @@
 import type { AnyCodec } from "#effect/schema"
 import { changelogV2Entry, v0Entry, v1Entry, v2Entry } from "../kernel/format/entries.js"
 import type { FormatName } from "../kernel/format/formats.js"
-import { codecOf, objectionOf } from "./schemas.js"
+import { codecOf, validationErrorOf } from "./schemas.js"
 
 const v1 = codecOf(v1Entry)
 
@@ -14,5 +14,5 @@ export const entryCodecs = {
   "exp-changelog-v2": codecOf(changelogV2Entry)
 } satisfies Record<FormatName, AnyCodec>
 
-export const objectionTo = (format: FormatName, entry: Uint8Array): string | undefined =>
-  objectionOf(entryCodecs[format], entry)
+export const entryValidationError = (format: FormatName, entry: Uint8Array): string | undefined =>
+  validationErrorOf(entryCodecs[format], entry)

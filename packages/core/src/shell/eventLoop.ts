@@ -2,18 +2,18 @@ import { callback } from "#effect"
 import { afterEvents } from "#platform"
 import * as Effect from "effect/Effect"
 
-const TURN_MS = 10
-let turnStart = performance.now()
+const TIME_SLICE_MS = 10
+let sliceStart = performance.now()
 
-export const hasHadItsTurn = (): boolean => performance.now() - turnStart >= TURN_MS
+export const timeSliceExpired = (): boolean => performance.now() - sliceStart >= TIME_SLICE_MS
 
 /** Lets timers, signals and I/O run if they have waited for a while. `Effect.yieldNow` only lets other fibers run. */
-export const giveWay: Effect.Effect<void> = Effect.suspend(() =>
-  !hasHadItsTurn()
+export const yieldToEventLoop: Effect.Effect<void> = Effect.suspend(() =>
+  !timeSliceExpired()
     ? Effect.void
     : callback<void>((resume) =>
         afterEvents(() => {
-          turnStart = performance.now()
+          sliceStart = performance.now()
           resume(Effect.void)
         })
       )

@@ -1,4 +1,4 @@
-import { withAdding, withUpkeep } from "#deferred"
+import { withAdding, withMaintenance } from "#deferred"
 import { unwrapStream } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -9,9 +9,9 @@ import { copyOf } from "../kernel/read/texts.js"
 import { InvalidArgument } from "../RevlogError.js"
 import type { Revlog } from "./api.js"
 import type { AddQueue } from "./changes/AddQueue.js"
-import type { Upkeep } from "./deferred/Deferred.js"
-import { lookupErrors, settle } from "./errors.js"
-import type { HandleState, Moment } from "./HandleState.js"
+import type { Maintenance } from "./deferred/Deferred.js"
+import { lookupErrors, runKernel } from "./errors.js"
+import type { HandleState, ReadContext } from "./HandleState.js"
 import { entryBatches, findEntry, infoOf, readText, streamRevisions } from "./queries.js"
 import { inBatches } from "./streams.js"
 import { traced } from "./telemetry.js"
@@ -34,11 +34,11 @@ export const makeHandle = (state: HandleState): Revlog => {
   let adds: AddQueue | undefined
 
   const operation = <A, E, R>(name: string, run: () => Effect.Effect<A, E, R>) => traced(`Revlog.${name}`, { key }, run)
-  const upkeep = <A, E>(name: string, run: (code: Upkeep) => Effect.Effect<A, E>) =>
-    operation(name, () => withUpkeep(run))
-  const peek = <A>(get: (moment: Moment) => A) =>
-    Effect.suspend(() => state.peek((moment) => Effect.succeed(get(moment))))
-  const reading = <A>(work: (reader: TextReader) => A) => state.read((moment) => withReader(moment, work))
+  const maintenance = <A, E>(name: string, run: (code: Maintenance) => Effect.Effect<A, E>) =>
+    operation(name, () => withMaintenance(run))
+  const peek = <A>(get: (context: ReadContext) => A) =>
+    Effect.suspend(() => state.peek((context) => Effect.succeed(get(context))))
+  const reading = <A>(work: (reader: TextReader) => A) => state.read((context) => withReader(context, work))
   const query = (
     name: string,
     ask: (graph: Graph.Graph, ...revs: Array<number>) => Array<number>,
@@ -46,35 +46,37 @@ export const makeHandle = (state: HandleState): Revlog => {
   ) =>
     operation(name, () =>
       state.peek(({ view }) =>
-        settle(lookupErrors, () => ask(graphOf(view), ...ids.map((id) => lookUpOrNull(view, id))))
+        runKernel(lookupErrors, () => ask(graphOf(view), ...ids.map((id) => lookUpOrNull(view, id))))
       )
     )
 
   const handle: Handle = {
     key,
-    length: peek(({ view }) => view.extent.revisions),
+    length: peek(({ view }) => view.totals.revisions),
     entry: (id) => Effect.suspend(() => state.peek(({ view }) => findEntry(view, id))),
     info: () => peek(infoOf),
     refresh: () => operation("refresh", () => Effect.asVoid(state.refresh())),
     watch: (options) => watch(state, options),
 
-    read: (id, options) => operation("read", () => state.read((moment) => readText(moment, id, options))),
+    read: (id, options) => operation("read", () => state.read((context) => readText(context, id, options))),
     entries: (range) => unwrapStream(peek(({ view }) => inBatches(entryBatches(view, range)))),
     stream: (options) =>
-      Effect.suspend(() => state.read((moment) => Effect.succeed(streamRevisions(state, moment, options)))).pipe(
+      Effect.suspend(() => state.read((context) => Effect.succeed(streamRevisions(state, context, options)))).pipe(
         unwrapStream,
         Stream.withSpan("Revlog.stream", { attributes: { key }, captureStackTrace: false })
       ),
     sidedata: (id) =>
       operation("sidedata", () => reading((reader) => copyOf(reader.chunks.sidedata(lookUp(reader.view, id))))),
     delta: (from, to) =>
-      upkeep("delta", ({ deltaBetween }) =>
+      maintenance("delta", ({ deltaBetween }) =>
         reading((reader) => deltaBetween(reader, lookUpOrNull(reader.view, from), lookUpOrNull(reader.view, to)))
       ),
-    storedDeltas: (revs) => upkeep("storedDeltas", ({ storedDeltas }) => storedDeltas(state, revs)),
+    storedDeltas: (revs) => maintenance("storedDeltas", ({ storedDeltas }) => storedDeltas(state, revs)),
 
     heads: () =>
-      operation("heads", () => state.peek(({ view }) => settle(["CorruptRevlog"], () => Graph.heads(graphOf(view))))),
+      operation("heads", () =>
+        state.peek(({ view }) => runKernel(["CorruptRevlog"], () => Graph.heads(graphOf(view))))
+      ),
     children: (id) => query("children", Graph.children, id),
     ancestors: (id) => query("ancestors", Graph.ancestors, id),
     descendants: (id) => query("descendants", Graph.descendants, id),
@@ -83,14 +85,14 @@ export const makeHandle = (state: HandleState): Revlog => {
     add: (text, options = {}) =>
       operation("add", () => withAdding(({ AddQueue }) => (adds ??= new AddQueue(state)).add(text, options))),
     transaction: (body) => operation("transaction", () => withAdding(({ transaction }) => transaction(state, body))),
-    strip: (id) => upkeep("strip", ({ strip }) => strip(state, id)),
-    censor: (id, options) => upkeep("censor", ({ censor }) => censor(state, id, options?.tombstone ?? "")),
-    repair: (options) => upkeep("repair", ({ repair }) => repair(state, options)),
+    strip: (id) => maintenance("strip", ({ strip }) => strip(state, id)),
+    censor: (id, options) => maintenance("censor", ({ censor }) => censor(state, id, options?.tombstone ?? "")),
+    repair: (options) => maintenance("repair", ({ repair }) => repair(state, options)),
 
-    verify: (options) => upkeep("verify", ({ verify }) => verify(state, options)),
-    stats: () => upkeep("stats", ({ statsOf }) => state.read(statsOf)),
+    verify: (options) => maintenance("verify", ({ verify }) => verify(state, options)),
+    stats: () => maintenance("stats", ({ statsOf }) => state.read(statsOf)),
     copy: (target, options = {}) =>
-      upkeep("copy", ({ copy }) => {
+      maintenance("copy", ({ copy }) => {
         const targetState = handleStateOf(target)
         if (targetState) return copy(state, targetState, options)
         return new InvalidArgument({ key, detail: "the target of a copy must be a revlog from Revlog.open" })

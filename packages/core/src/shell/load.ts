@@ -6,7 +6,7 @@ import type { Settings } from "../kernel/view/Settings.js"
 import type { View } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
 import { backOff } from "./backOff.js"
-import { openErrors, raise } from "./errors.js"
+import { failWith, openErrors } from "./errors.js"
 import { openSnapshot, readRange, uncached } from "./storeCalls.js"
 
 /** A view, and the snapshot that it was made from. */
@@ -17,9 +17,9 @@ export interface Loaded {
 
 const MAX_ATTEMPTS = 200
 /** Beside a program that never stops writing, every snapshot is outdated. */
-const MAX_DOUBTS = 3
+const MAX_RECHECKS = 3
 
-const answer = <A>(
+const runLoading = <A>(
   snapshot: Snapshot,
   loading: Loading<A>,
   reply?: Uint8Array | number
@@ -29,10 +29,10 @@ const answer = <A>(
     if (step.done) return Effect.succeed(step.value)
     const { file, range } = step.value
     return range
-      ? Effect.flatMap(readRange(snapshot, file, range), (bytes) => answer(snapshot, loading, bytes))
-      : Effect.flatMap(snapshot.size(file), (size) => answer(snapshot, loading, Option.getOrUndefined(size)))
+      ? Effect.flatMap(readRange(snapshot, file, range), (bytes) => runLoading(snapshot, loading, bytes))
+      : Effect.flatMap(snapshot.size(file), (size) => runLoading(snapshot, loading, Option.getOrUndefined(size)))
   } catch (thrown) {
-    return raise(openErrors, thrown)
+    return failWith(openErrors, thrown)
   }
 }
 
@@ -67,11 +67,11 @@ export const load = (
   const { key } = settings
   const again = () => Effect.flatMap(backOff(attempt), () => load(store, settings, known, trust, attempt + 1))
   return Effect.flatMap(openSnapshot(store, key, trust === "nothing" ? uncached : undefined), (snapshot) =>
-    Effect.matchEffect(answer(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
+    Effect.matchEffect(runLoading(snapshot, known ? loadSince(known, snapshot, trust) : loadWhole(settings)), {
       onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),
       onSuccess: (view) => {
         const loaded = { view, snapshot }
-        if (attempt > MAX_DOUBTS || !snapshot.isOutdated?.()) return Effect.succeed(loaded)
+        if (attempt > MAX_RECHECKS || !snapshot.isOutdated?.()) return Effect.succeed(loaded)
         // Another program may have truncated the files and appended again, so these bytes may not match these sizes.
         return Effect.flatMap(openSnapshot(store, key), (now) =>
           hasOnlyGrown(loaded, now) ? Effect.succeed(loaded) : again()

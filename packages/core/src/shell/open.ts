@@ -8,8 +8,8 @@ import { ExternalTexts } from "../ExternalTexts.js"
 import { makeSettings } from "../kernel/view/Settings.js"
 import type { OpenError } from "../RevlogError.js"
 import type { OpenOptions } from "./api.js"
-import { objectionTo } from "./entryCodecs.js"
-import { openErrors, settle } from "./errors.js"
+import { entryValidationError } from "./entryCodecs.js"
+import { openErrors, runKernel } from "./errors.js"
 import { HandleState, requireExisting } from "./HandleState.js"
 import { load, type Loaded } from "./load.js"
 
@@ -20,7 +20,7 @@ export const loadWith = (
   options: OpenOptions
 ): Effect.Effect<Loaded, OpenError> => {
   const engines = Option.getOrUndefined(Context.getOption(context, Engines)) ?? defaultEngines
-  return settle(openErrors, () => makeSettings(key, options, { engines, objectionTo })).pipe(
+  return runKernel(openErrors, () => makeSettings(key, options, { engines, entryValidationError })).pipe(
     Effect.flatMap((settings) => load(store, settings)),
     Effect.flatMap(requireExisting)
   )

@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { Entry } from "../Entry.js"
-import { Failure } from "../kernel/Failure.js"
 import { hasDeltaInfo, hasFilelogMeta, hasGeneralDelta, isInline } from "../kernel/format/header.js"
+import { KernelError } from "../kernel/KernelError.js"
 import { lookUp, type RevisionId } from "../kernel/read/lookup.js"
 import { clip, type RevisionRange, Scan } from "../kernel/read/Scan.js"
 import { ownedText } from "../kernel/read/texts.js"
@@ -10,16 +10,16 @@ import { filesOf } from "../kernel/view/filesOf.js"
 import type { View } from "../kernel/view/View.js"
 import type { LookupError, ReadError } from "../RevlogError.js"
 import type { Info, ReadOptions, Revision } from "./api.js"
-import { errorOf, lookupErrors, settle } from "./errors.js"
-import { giveWay } from "./eventLoop.js"
-import type { HandleState, Moment } from "./HandleState.js"
+import { errorOf, lookupErrors, runKernel } from "./errors.js"
+import { yieldToEventLoop } from "./eventLoop.js"
+import type { HandleState, ReadContext } from "./HandleState.js"
 import { inBatches } from "./streams.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
 export const entryAt = ({ index }: View, rev: number): Entry => index.entry(rev) as Entry
 
 export const findEntry = (view: View, id: RevisionId): Effect.Effect<Entry, LookupError> =>
-  settle(lookupErrors, () => entryAt(view, lookUp(view, id)))
+  runKernel(lookupErrors, () => entryAt(view, lookUp(view, id)))
 
 export const readText = (
   readable: Readable,
@@ -28,7 +28,7 @@ export const readText = (
 ): Effect.Effect<Uint8Array, ReadError> =>
   withReader(readable, (reader) => ownedText(reader, lookUp(reader.view, id), options?.raw))
 
-export const infoOf = ({ view, snapshot }: Moment): Info => {
+export const infoOf = ({ view, snapshot }: ReadContext): Info => {
   const { header, docket } = view.container
   return {
     format: header.format.name,
@@ -50,18 +50,18 @@ export const entryBatches = (view: View, range?: RevisionRange): (() => Effect.E
   const { start, end } = clip(view, range)
   let rev = start
   const batch = (): Array<Entry> => Array.from({ length: Math.min(ENTRY_BATCH, end - rev) }, () => entryAt(view, rev++))
-  return () => (rev < end ? Effect.map(giveWay, batch) : undefined)
+  return () => (rev < end ? Effect.map(yieldToEventLoop, batch) : undefined)
 }
 
 export const streamRevisions = (
   state: HandleState,
-  moment: Moment,
+  context: ReadContext,
   options?: RevisionRange & ReadOptions
 ): Stream.Stream<Revision, ReadError> => {
-  const { view } = moment
+  const { view } = context
   const scan = new Scan(view, options, (reader, rev) => {
-    if (state.hasErased(view, rev)) throw new Failure("StaleSnapshot", { key: view.settings.key })
+    if (state.hasErased(view, rev)) throw new KernelError("StaleSnapshot", { key: view.settings.key })
     return { entry: entryAt(view, rev), text: ownedText(reader, rev, options?.raw) }
   })
-  return inBatches(() => (scan.isDone ? undefined : nextBatch(moment, scan)))
+  return inBatches(() => (scan.isDone ? undefined : nextBatch(context, scan)))
 }

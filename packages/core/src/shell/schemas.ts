@@ -46,7 +46,7 @@ export const codecOf = <A>(layout: Sized<A> & { readonly domain: Domain }): Code
   codecWith(layout, schemaOf(layout.domain))
 
 /** Why `codec` refuses `bytes`, if it does. */
-export const objectionOf = (codec: AnyCodec, bytes: Uint8Array): string | undefined => {
+export const validationErrorOf = (codec: AnyCodec, bytes: Uint8Array): string | undefined => {
   const decoded = decodeResult(codec)(bytes)
   if (Result.isSuccess(decoded)) return undefined
   const { path, message } = firstIssueOf(Result.failureOf(decoded))

@@ -1,9 +1,9 @@
 import type * as Effect from "effect/Effect"
 import { HEADER, LENGTH } from "../kernel/delta/hunks.js"
+import { baseProblem } from "../kernel/index/problems.js"
 import { lookUp } from "../kernel/read/lookup.js"
-import type { TextReader } from "../kernel/read/TextReader.js"
 import { ownDelta } from "../kernel/read/ownDelta.js"
-import { baseFlaw } from "../kernel/index/flaws.js"
+import type { TextReader } from "../kernel/read/TextReader.js"
 import { corrupt } from "../kernel/view/View.js"
 import type { ReadError } from "../RevlogError.js"
 import type { StoredDelta } from "./api.js"
@@ -14,7 +14,7 @@ import { withReader } from "./withReader.js"
 const [firstSlab, maxSlab] = [2 ** 11, 2 ** 18]
 
 /** The deltas of one call share their buffers, since one for each would cost more than expanding it does. */
-class Room {
+class Arena {
   private slab = new Uint8Array()
   private used = 0
 
@@ -30,30 +30,30 @@ class Room {
   }
 }
 
-const fromNothing = (text: Uint8Array, room: Room): Uint8Array => {
-  const delta = room.copy(text, HEADER)
+const deltaFromEmpty = (text: Uint8Array, arena: Arena): Uint8Array => {
+  const delta = arena.copy(text, HEADER)
   for (let i = 0; i < 4; i++) delta[LENGTH + i] = text.length >>> (24 - 8 * i)
   return delta
 }
 
-const expand = (reader: TextReader, rev: number, chunk: Uint8Array, room: Room): StoredDelta => {
+const expand = (reader: TextReader, rev: number, chunk: Uint8Array, arena: Arena): StoredDelta => {
   const { view, chunks } = reader
-  const flaw = baseFlaw(view.index, rev)
-  if (flaw) throw corrupt(view, "index", flaw)
+  const problem = baseProblem(view.index, rev)
+  if (problem) throw corrupt(view, "index", problem)
   const [entry, base] = [entryAt(view, rev), view.index.deltaBase(rev)]
   return base === rev
-    ? { entry, base: -1, delta: fromNothing(chunks.fullText(rev, chunk), room) }
-    : { entry, base, delta: room.copy(ownDelta(reader, rev, chunk), 0) }
+    ? { entry, base: -1, delta: deltaFromEmpty(chunks.fullText(rev, chunk), arena) }
+    : { entry, base, delta: arena.copy(ownDelta(reader, rev, chunk), 0) }
 }
 
 export const storedDeltas = (
   state: HandleState,
   revs: ReadonlyArray<number>
 ): Effect.Effect<Array<StoredDelta>, ReadError> =>
-  state.read((moment) =>
-    withReader(moment, (reader) => {
+  state.read((context) =>
+    withReader(context, (reader) => {
       const chunks = reader.chunks.stored(revs.map((rev) => lookUp(reader.view, rev)))
-      const room = new Room()
-      return revs.map((rev, at) => expand(reader, rev, chunks[at]!, room))
+      const arena = new Arena()
+      return revs.map((rev, at) => expand(reader, rev, chunks[at]!, arena))
     })
   )

@@ -14,7 +14,7 @@ export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect
   Effect.fnUntraced(function* (given, options) {
     const readable = { view: withoutCaches(given.view), fetcher: given.fetcher, externalTexts: given.externalTexts }
     const { view } = readable
-    const { extent, damage } = view
+    const { totals, damage } = view
     const verifier = new Verifier(view, {
       hasResolver: readable.externalTexts !== undefined,
       inspect: options?.inspect as Checks["inspect"]
@@ -24,23 +24,23 @@ export const verifyView: (readable: Readable, options?: VerifyOptions) => Effect
     const scan = new Scan(view, { start: options?.start }, (reader, rev) => verifier.visit(reader, rev))
     while (!scan.isDone) {
       yield* nextBatch(readable, scan)
-      options?.onProgress?.(scan.rev, extent.revisions)
+      options?.onProgress?.(scan.rev, totals.revisions)
       // Other fibers can work while the second core hashes this batch.
       yield* yieldNow
     }
-    verifier.settle(0)
+    verifier.drainHashes(0)
     for (const rev of verifier.external) yield* withReader(readable, (reader) => verifier.visitExternal(reader, rev))
-    if (damage) findings.note(damage.facts.rev, damage.facts.reason, damage.facts.detail, damage.facts.file)
-    return { revisions: extent.revisions, problems: findings.problems(), censored, unchecked }
+    if (damage) findings.note(damage.fields.rev, damage.fields.reason, damage.fields.detail, damage.fields.file)
+    return { revisions: totals.revisions, problems: findings.problems(), censored, unchecked }
   })
 
 export const verify: (state: HandleState, options?: VerifyOptions) => Effect.Effect<Verification, ReadError> =
   Effect.fnUntraced(function* (state, options) {
-    const moment = yield* options?.refresh === false
+    const context = yield* options?.refresh === false
       ? state.read(Effect.succeed)
       : Effect.flatMap(state.latest("nothing"), requireExisting)
     if (options?.refresh === false) yield* openSnapshot(state.store, state.settings.key, uncached)
-    const verification = yield* verifyView(moment, options)
+    const verification = yield* verifyView(context, options)
     const lock = state.store.lockControl && (yield* state.store.lockControl.find(state.settings.key))
     return lock ? { ...verification, lock } : verification
   })

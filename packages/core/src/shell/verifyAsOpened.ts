@@ -7,4 +7,4 @@ import { verifyView } from "./verify.js"
 
 /** Verifies a handle that was just opened with `uncached`. It neither opens the key again nor looks for a lock. */
 export const verifyAsOpened = (log: Revlog, options?: VerifyOptions): Effect.Effect<Verification, ReadError> =>
-  traced("Revlog.verify", { key: log.key }, () => handleStateOf(log)!.read((moment) => verifyView(moment, options)))
+  traced("Revlog.verify", { key: log.key }, () => handleStateOf(log)!.read((context) => verifyView(context, options)))

@@ -15,7 +15,7 @@ import { inBatches } from "./streams.js"
 const moved = (state: HandleState, seen: View): Effect.Effect<void> =>
   callback((resume) => {
     const watcher = (): void => {
-      if (state.moment.view === seen) return
+      if (state.context.view === seen) return
       state.watchers.delete(watcher)
       resume(Effect.void)
     }
@@ -32,7 +32,7 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
         new InvalidArgument({ key: state.settings.key, detail: "every must be a duration above zero" })
       )
     }
-    let seen = state.moment.view
+    let seen = state.context.view
     let isDue = true
     let nextBatch: ReturnType<typeof entryBatches> | undefined
     const awaitNews = Effect.gen(function* () {
@@ -40,7 +40,7 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
       isDue ||= Option.isNone(yield* Effect.timeoutOption(Effect.interruptible(moved(state, seen)), every))
       if (isDue) yield* state.refresh()
       isDue = false
-      const { view } = state.moment
+      const { view } = state.context
       const start = sameNodes(seen, view)
       nextBatch = entryBatches((seen = view), { start })
       return []

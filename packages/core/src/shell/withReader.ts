@@ -3,15 +3,15 @@ import { counting } from "#effect"
 import * as Effect from "effect/Effect"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
-import { type Facts, Failure } from "../kernel/Failure.js"
-import { Lack, type Need, type Step } from "../kernel/read/Lack.js"
+import { type ErrorFields, KernelError } from "../kernel/KernelError.js"
 import type { Scan } from "../kernel/read/Scan.js"
-import { type Foresight, TextReader } from "../kernel/read/TextReader.js"
+import { type Need, type StepResult, Suspend } from "../kernel/read/Suspend.js"
+import { type ReadAhead, TextReader } from "../kernel/read/TextReader.js"
 import type { View } from "../kernel/view/View.js"
 import { EngineUnavailable, type ReadError } from "../RevlogError.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
-import { type ErrorOf, type ErrorTags, raise, readErrors, writeErrors } from "./errors.js"
-import { giveWay, hasHadItsTurn } from "./eventLoop.js"
+import { type ErrorOf, type ErrorTags, failWith, readErrors, writeErrors } from "./errors.js"
+import { timeSliceExpired, yieldToEventLoop } from "./eventLoop.js"
 import type { Fetcher } from "./Fetcher.js"
 
 /** A view, and the means to get what it lacks. */
@@ -30,7 +30,7 @@ const supplyRanges = ({ view, fetcher }: Readable, { reader, missing }: NeedOf<"
   const reach = fetcher.reach(part)
   const fetch = (range: ByteRange) =>
     Effect.map(fetcher.fetch(part, range), (bytes) => reader.supply({ start: range.start, bytes }))
-  const ranges = reader.plan(missing, Math.min(reach, view.extent[part]))
+  const ranges = reader.plan(missing, Math.min(reach, view.totals[part]))
   const fetched =
     ranges.length === 1
       ? fetch(ranges[0]!)
@@ -44,9 +44,9 @@ const supplyText = (
   reader: TextReader,
   { rev, pointer }: NeedOf<"ExternalText">
 ) => {
-  const keep = (text: Uint8Array | Failure): void => void (reader.external ??= new Map()).set(rev, text)
+  const keep = (text: Uint8Array | KernelError): void => void (reader.external ??= new Map()).set(rev, text)
   const refuse = (detail: string, more?: { readonly cause: unknown }): void =>
-    keep(new Failure("ExternalTextUnavailable", { key: view.settings.key, rev, detail, ...more }))
+    keep(new KernelError("ExternalTextUnavailable", { key: view.settings.key, rev, detail, ...more }))
   if (!externalTexts) return Effect.sync(() => refuse("no resolver of external texts was provided"))
   return Effect.match(externalTexts.resolve(pointer), {
     onSuccess: keep,
@@ -54,8 +54,10 @@ const supplyText = (
   })
 }
 
-const supplyTime = (need: NeedOf<"Time">, { done, value }: Step): Effect.Effect<void> =>
-  done ? giveWay : Effect.flatMap(value ? Effect.promise(() => value) : giveWay, () => supplyTime(need, need.advance()))
+const supplyTime = (need: NeedOf<"Time">, { done, value }: StepResult): Effect.Effect<void> =>
+  done
+    ? yieldToEventLoop
+    : Effect.flatMap(value ? Effect.promise(() => value) : yieldToEventLoop, () => supplyTime(need, need.advance()))
 
 export const supply = (readable: Readable, reader: TextReader, need: Need): Effect.Effect<void, ReadError> => {
   switch (need._tag) {
@@ -78,29 +80,29 @@ export const supply = (readable: Readable, reader: TextReader, need: Need): Effe
  * `work` again, on the view that `readable` has by then.
  */
 const runnerFor =
-  <Tag extends keyof Facts>(expected: ErrorTags<Tag>) =>
+  <Tag extends keyof ErrorFields>(expected: ErrorTags<Tag>) =>
   <A>(
     readable: Readable,
     work: (reader: TextReader) => A,
-    foresight?: Foresight
+    readAhead?: ReadAhead
   ): Effect.Effect<A, ErrorOf[Tag] | ReadError> =>
     counting((count) => {
       let reader: TextReader | undefined
       const run = (): Effect.Effect<A, ErrorOf[Tag] | ReadError> => {
         const { view } = readable
-        if (reader?.view !== view) reader = new TextReader(view, foresight)
+        if (reader?.view !== view) reader = new TextReader(view, readAhead)
         try {
           const result = work(reader)
           if (reader.hits > 0) count(RevlogMetrics.cacheHits, reader.hits)
           if (reader.misses > 0) count(RevlogMetrics.cacheMisses, reader.misses)
           return Effect.succeed(result)
         } catch (thrown) {
-          return thrown instanceof Lack
+          return thrown instanceof Suspend
             ? Effect.flatMap(supply(readable, reader, thrown.need), run)
-            : raise(expected, thrown)
+            : failWith(expected, thrown)
         }
       }
-      return hasHadItsTurn() ? Effect.flatMap(giveWay, run) : run()
+      return timeSliceExpired() ? Effect.flatMap(yieldToEventLoop, run) : run()
     })
 
 export const withReader = runnerFor(readErrors)

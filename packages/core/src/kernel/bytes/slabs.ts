@@ -16,16 +16,16 @@ const slabsOf = (slabSize: number): ((size: number) => Uint8Array) => {
 }
 
 /** Zeros that are soon dropped, and never reach a caller. */
-export const transient: (size: number) => Uint8Array = slabsOf(64 * 1024)
+export const allocateTransient: (size: number) => Uint8Array = slabsOf(64 * 1024)
 
 /** Longer ones get a buffer of their own. */
-export const MAX_KEEPABLE = 5 * 1024
+export const MAX_SLAB_ALLOCATION = 5 * 1024
 
 /** Zeros that a cache or a view may keep, but that never reach a caller. So that little is kept with them, slabs are small. */
-export const keepable: (size: number) => Uint8Array = slabsOf(3 * MAX_KEEPABLE)
+export const allocateRetained: (size: number) => Uint8Array = slabsOf(3 * MAX_SLAB_ALLOCATION)
 
-export const keepableCopy = (bytes: Uint8Array): Uint8Array => {
-  const copy = keepable(bytes.length)
+export const retainedCopy = (bytes: Uint8Array): Uint8Array => {
+  const copy = allocateRetained(bytes.length)
   copy.set(bytes)
   return copy
 }

@@ -1,5 +1,5 @@
 import { allocate } from "#platform"
-import { keepable, MAX_KEEPABLE } from "../bytes/slabs.js"
+import { allocateRetained, MAX_SLAB_ALLOCATION } from "../bytes/slabs.js"
 import { RevisionCache } from "./RevisionCache.js"
 
 /** A stored text in the cache's own memory. It may be overwritten once it has been dropped. */
@@ -9,7 +9,7 @@ export interface CachedText {
   /** Whether it is known to match its node. */
   isChecked: boolean
   /** Whether work that pauses may still be reading it. */
-  isLent: boolean
+  isPinned: boolean
 }
 
 /** How much to keep of texts of this size, even with room for more: an old one is rebuilt sooner than memory is found. */
@@ -36,7 +36,7 @@ export class TextCache {
   /** Adds the text of `rev`. Nothing is dropped until `fill` has written it, so `fill` may read other texts. */
   add(rev: number, size: number, fill: (bytes: Uint8Array) => void): CachedText {
     const memory = this.memoryFor(size)
-    const text = { bytes: memory.subarray(0, size), memory, isChecked: false, isLent: false }
+    const text = { bytes: memory.subarray(0, size), memory, isChecked: false, isPinned: false }
     fill(text.bytes)
     return this.keep(rev, text)
   }
@@ -47,18 +47,18 @@ export class TextCache {
 
   /** Adds a text by taking its memory over. */
   adopt(rev: number, bytes: Uint8Array): CachedText {
-    return this.keep(rev, { bytes, memory: bytes, isChecked: false, isLent: false })
+    return this.keep(rev, { bytes, memory: bytes, isChecked: false, isPinned: false })
   }
 
   /** From now on the memory of a cached text is never used for another. */
-  lend(rev: number): void {
-    this.texts.peek(rev)!.isLent = true
+  pin(rev: number): void {
+    this.texts.peek(rev)!.isPinned = true
   }
 
   /** Gives up `bytes`, if they are the text of `rev` and fill a buffer of their own. */
-  surrender(rev: number, bytes: Uint8Array): boolean {
+  takeOwnership(rev: number, bytes: Uint8Array): boolean {
     const text = this.texts.peek(rev)
-    return text?.memory === bytes && !text.isLent && this.texts.take(rev) !== undefined
+    return text?.memory === bytes && !text.isPinned && this.texts.take(rev) !== undefined
   }
 
   delete(rev: number): void {
@@ -83,11 +83,11 @@ export class TextCache {
     if (memory && memory.length >= size && memory.length <= 2 * size + 1024) return memory
     // With room for the next revisions to be a little longer.
     const room = size + Math.min(size >>> 4, 2 ** 20) + 128
-    return room <= MAX_KEEPABLE ? keepable(room) : allocate(room)
+    return room <= MAX_SLAB_ALLOCATION ? allocateRetained(room) : allocate(room)
   }
 
-  recycle({ memory, isLent }: CachedText): void {
-    if (isLent || this.spareBytes + memory.length > this.capacity / 8 || this.spare.length >= 1024) return
+  recycle({ memory, isPinned }: CachedText): void {
+    if (isPinned || this.spareBytes + memory.length > this.capacity / 8 || this.spare.length >= 1024) return
     this.spare.push(memory)
     this.spareBytes += memory.length
   }

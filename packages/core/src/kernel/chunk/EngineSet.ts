@@ -20,9 +20,9 @@ export interface EngineSet {
   /** Called when a handle first reads zstd. */
   readonly loadUnzstd: () => Promise<Decompress>
   /** Compresses a long input without blocking the event loop. */
-  readonly deflateAside?: (bytes: Uint8Array) => Promise<Uint8Array>
+  readonly deflateAsync?: (bytes: Uint8Array) => Promise<Uint8Array>
   /** The same for zstd. */
-  readonly zstdAside?: (bytes: Uint8Array) => Promise<Uint8Array>
+  readonly zstdAsync?: (bytes: Uint8Array) => Promise<Uint8Array>
   /**
    * Applies one or more deltas faster than `Fold` does. The result is valid until the next call. It gives `undefined`
    * if anything is too large or malformed.
@@ -51,9 +51,9 @@ export interface EngineSet {
   readonly shortUnzstd?: (frame: Uint8Array, maxSize: number) => Uint8Array | undefined
 }
 
-export type CompressAside = NonNullable<EngineSet["deflateAside"]>
+export type CompressAsync = NonNullable<EngineSet["deflateAsync"]>
 
 export interface Compressor {
-  readonly atOnce: Compress
-  readonly aside: CompressAside | undefined
+  readonly sync: Compress
+  readonly async: CompressAsync | undefined
 }

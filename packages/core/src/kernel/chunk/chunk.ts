@@ -1,6 +1,6 @@
 import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { transient } from "../bytes/slabs.js"
+import { allocateTransient } from "../bytes/slabs.js"
 
 /** How chunks are compressed. */
 export type Compression = "zlib" | "zstd" | "none"
@@ -58,7 +58,7 @@ export const chunkOf = (
 
 /** `RAW_HEADER`, and room for so many bytes. */
 export const rawChunk = (length: number): Chunk => {
-  const bytes = transient(length + 1)
+  const bytes = allocateTransient(length + 1)
   bytes[0] = RAW_HEADER
   return { bytes, mode: ChunkMode.header }
 }

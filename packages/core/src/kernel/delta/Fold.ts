@@ -41,9 +41,9 @@ export class Fold {
     if (size > this.maxSize) throw new TooLarge(size)
     // Pieces may take as much memory as a part of the text, since each stage costs a copy of it.
     const maxHunks = Math.max(MANY_HUNKS, this.size >>> 7)
-    const isCrowded = hasHunksOver(delta, maxHunks)
-    if (isCrowded || this.heldBytes > MAX_HELD_BYTES || this.used > 2 * PIECE * maxHunks) this.endStage()
-    if (isCrowded) return this.applyAlone(delta, size)
+    const hasManyHunks = hasHunksOver(delta, maxHunks)
+    if (hasManyHunks || this.heldBytes > MAX_HELD_BYTES || this.used > 2 * PIECE * maxHunks) this.endStage()
+    if (hasManyHunks) return this.applyAlone(delta, size)
 
     const source = this.deltas.push(delta) - 1
     this.heldBytes += delta.length

@@ -73,7 +73,7 @@ export class TextPair {
 
   /** Most runs are short. The rest are crossed in native steps that double, and halve again to close in on the end. */
   private equalRun(a: number, b: number, limit: number, direction: 1 | -1): number {
-    let length = this.crawl(a, b, 0, Math.min(limit, NATIVE_RUN), direction)
+    let length = this.compareBytewise(a, b, 0, Math.min(limit, NATIVE_RUN), direction)
     if (length < NATIVE_RUN) return length
     let isGrowing = true
     for (let step = 4 * NATIVE_RUN; step >= NATIVE_RUN;) {
@@ -83,10 +83,10 @@ export class TextPair {
       step = isGrowing ? Math.min(step * 2, LONGEST_STEP) : step >> 1
     }
     this.effort += length >>> 7
-    return this.crawl(a, b, length, limit, direction)
+    return this.compareBytewise(a, b, length, limit, direction)
   }
 
-  private crawl(a: number, b: number, length: number, limit: number, direction: 1 | -1): number {
+  private compareBytewise(a: number, b: number, length: number, limit: number, direction: 1 | -1): number {
     const { base, text, baseView, textView } = this
     for (; length + 4 <= limit; length += 4) {
       const offset = direction === 1 ? length : -length - 4

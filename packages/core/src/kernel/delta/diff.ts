@@ -1,4 +1,4 @@
-import { atOnce } from "../Steps.js"
+import { runSteps } from "../Steps.js"
 import { encodeDelta } from "./encodeDelta.js"
 import { heaviestChain } from "./heaviestChain.js"
 import { MIN_MATCH, Search } from "./search.js"
@@ -82,7 +82,7 @@ class Alignment {
  * The delta from `base` to `text`, for text and binary data alike.
  *
  * Equal runs are skipped by native compares. At a difference, blocks are hashed in a window that grows until it holds
- * a long match, so the hashing is in proportion to what changed and no input takes more than n log n. It is `transient`.
+ * a long match, so the hashing is in proportion to what changed and no input takes more than n log n. It is `allocateTransient`.
  */
 export function* diffInSteps(
   base: Uint8Array,
@@ -101,4 +101,4 @@ export function* diffInSteps(
 }
 
 export const diff = (base: Uint8Array, text: Uint8Array, wholeLines: boolean): Uint8Array =>
-  atOnce(diffInSteps(base, text, wholeLines))
+  runSteps(diffInSteps(base, text, wholeLines))

@@ -12,9 +12,9 @@ const MAX_TABLE_BITS = 18
 /** More would take long to sort. What follows them is searched later. */
 const MAX_MATCHES = 2 ** 17
 /** After so many bytes with no match, only some places are tried. */
-const PATIENCE = 2 ** 15
+const SPARSE_AFTER = 2 ** 15
 /** Then a match this many times longer than the index needs is still found. */
-const MAX_LEAP = 32
+const MAX_SKIP = 32
 
 /** Positions of the base's blocks, plus one, by hash. Searches that never pause can share it. */
 const sharedTable = new Int32Array(2 ** MAX_TABLE_BITS)
@@ -70,10 +70,10 @@ export class Search {
         return false
       }
       // Any run of `stride` places meets a match in step with the index.
-      const isBarren = this.b - this.hit > PATIENCE
-      const tried = isBarren ? stride : PATIENCE
-      const leap = isBarren ? Math.min((this.b - this.hit) >>> 7, MAX_LEAP * stride) : 0
-      if (!this.tryUpTo(Math.min(this.b + tried, end))) this.b += leap
+      const isSparse = this.b - this.hit > SPARSE_AFTER
+      const tried = isSparse ? stride : SPARSE_AFTER
+      const skip = isSparse ? Math.min((this.b - this.hit) >>> 7, MAX_SKIP * stride) : 0
+      if (!this.tryUpTo(Math.min(this.b + tried, end))) this.b += skip
     }
     return true
   }

@@ -5,7 +5,7 @@ import {
   bytes,
   i32From,
   mapValues,
-  screenOf,
+  rangeCheckOf,
   struct,
   type Struct,
   u16,
@@ -91,7 +91,7 @@ export const v0Entries: EntryFormat = {
   size: v0Entry.size,
   nodeOffset: v0Entry.fields.node.offset,
   offsets: undefined,
-  isInRange: screenOf(v0Entry),
+  isInRange: rangeCheckOf(v0Entry),
   columns: {
     ...implied,
     ...columnsOf(v0Entry),
@@ -112,7 +112,7 @@ const entriesOf = <A extends Required & Partial<StoredEntry>>(layout: Struct<A>)
   size: layout.size,
   nodeOffset: layout.fields.node.offset,
   offsets: "base" in layout.fields ? sharedOffsets : undefined,
-  isInRange: screenOf(layout),
+  isInRange: rangeCheckOf(layout),
   columns: { ...implied, ...columnsOf(layout) } as Columns,
   write: (table, at, entry) => layout.set(table.view, at, entry as A)
 })

@@ -3,19 +3,19 @@ import { hasDeltaInfo, hasFilelogMeta, type Header } from "./header.js"
 import { RevisionFlags } from "./RevisionFlags.js"
 
 /** Under `filelogMeta`: the real text starts with an envelope. A tombstone never has it. */
-export const ENVELOPE_HINT = 0x0800
+export const METADATA_HINT = 0x0800
 /** Under `deltaInfo`: the chunk is a full text, or a snapshot on one. */
 export const SNAPSHOT_HINT = 0x0400
 /** Under `deltaInfo`: how good the delta is. Never written, since Mercurial 7.1 refuses them. */
 const QUALITY_HINTS = 0x03c0
 
 /** The revision flags that say something of the revision, and not of how it is stored. */
-export const LASTING_FLAGS = Object.values(RevisionFlags).reduce<number>((all, flag) => all | flag, 0)
+export const SEMANTIC_FLAGS = Object.values(RevisionFlags).reduce<number>((all, flag) => all | flag, 0)
 
 export const knownRevisionFlags = (header: Header): number =>
-  LASTING_FLAGS | hintsFor(header, true, true) | (hasDeltaInfo(header) ? QUALITY_HINTS : 0)
+  SEMANTIC_FLAGS | hintsFor(header, true, true) | (hasDeltaInfo(header) ? QUALITY_HINTS : 0)
 
-export const hintsFor = (header: Header, hasEnvelope: boolean, isSnapshot: boolean): number =>
-  (hasEnvelope && hasFilelogMeta(header) ? ENVELOPE_HINT : 0) | (isSnapshot && hasDeltaInfo(header) ? SNAPSHOT_HINT : 0)
+export const hintsFor = (header: Header, hasMetadata: boolean, isSnapshot: boolean): number =>
+  (hasMetadata && hasFilelogMeta(header) ? METADATA_HINT : 0) | (isSnapshot && hasDeltaInfo(header) ? SNAPSHOT_HINT : 0)
 
-export const startsWithEnvelope = (text: Uint8Array): boolean => text[0] === 1 && text[1] === 10
+export const startsWithMetadata = (text: Uint8Array): boolean => text[0] === 1 && text[1] === 10

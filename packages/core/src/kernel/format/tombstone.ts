@@ -4,11 +4,11 @@ export const encodeTombstone = (reason: string): Uint8Array =>
 
 /** The reason in a tombstone, or `undefined` if `text` is none. */
 export const decodeTombstone = (text: Uint8Array): string | undefined => {
-  const envelope = new TextDecoder().decode(text.subarray(0, 2 ** 16))
+  const header = new TextDecoder().decode(text.subarray(0, 2 ** 16))
   // A long reason, or the padding of an early release, goes on past what was decoded.
-  const end = `${envelope}${text.length > 2 ** 16 ? "\x01\n" : ""}`.indexOf("\x01\n", 2)
-  if (!envelope.startsWith("\x01\n") || end < 0) return undefined
-  const line = envelope
+  const end = `${header}${text.length > 2 ** 16 ? "\x01\n" : ""}`.indexOf("\x01\n", 2)
+  if (!header.startsWith("\x01\n") || end < 0) return undefined
+  const line = header
     .slice(2, end)
     .split("\n")
     .find((line) => line.startsWith("censored: "))

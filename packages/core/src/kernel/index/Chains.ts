@@ -64,12 +64,12 @@ export class Chains {
   /** Whether a delta against `base`, whose chain is `below`, makes `rev` a snapshot. */
   makesSnapshot(below: Chain, base: number, rev: number, p1: number, p2: number): boolean {
     const isParent = (parent: number): boolean =>
-      parent === base || (parent >= 0 && parent < rev && this.standIn(parent) === base)
+      parent === base || (parent >= 0 && parent < rev && this.effectiveBase(parent) === base)
     return this.index.generalDelta && below.snapshot === base && !isParent(p1) && !isParent(p2)
   }
 
   /** A revision whose delta is empty has the text of its base, which has the shorter chain. */
-  standIn(rev: number): number {
+  effectiveBase(rev: number): number {
     const base = this.index.deltaBase(rev)
     return this.index.chunkLength(rev) === 0 && base >= 0 && base < rev ? base : rev
   }

@@ -153,7 +153,7 @@ export const place = <A>(fields: Readonly<Record<string, Placeable<unknown>>>, s
 }
 
 /** Whether the integers of a record lie in their domains. It reads only those whose bytes can hold other values. */
-export const screenOf = <A>({ domain, fields }: Struct<A>): ((view: DataView, at: number) => boolean) => {
+export const rangeCheckOf = <A>({ domain, fields }: Struct<A>): ((view: DataView, at: number) => boolean) => {
   const narrow = Object.entries(domain._tag === "Record" ? domain.fields : {}).flatMap(([name, range]) =>
     range._tag === "Integer" && !range.isWhole ? [{ ...range, field: fields[name as keyof A] as Accessor<number> }] : []
   )

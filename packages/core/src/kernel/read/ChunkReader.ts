@@ -1,15 +1,15 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { noBytes } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { keepableCopy } from "../bytes/slabs.js"
+import { retainedCopy } from "../bytes/slabs.js"
 import { openChunk } from "../chunk/chunk.js"
 import { maxDeltaSize } from "../delta/hunks.js"
-import { type Damage, Failure } from "../Failure.js"
 import { MAX_TEXT_SIZE } from "../format/entries.js"
+import { type Damage, KernelError } from "../KernelError.js"
 import { corrupt, type View } from "../view/View.js"
 import { decompressorOf } from "./engines.js"
-import { Lack } from "./Lack.js"
 import { type RangedPart, RangeReader } from "./RangeReader.js"
+import { Suspend } from "./Suspend.js"
 
 /** Mercurial reads past a wrong size in an entry. So do we, while that costs nothing. */
 const SIZE_LENIENCE = 2 ** 16
@@ -48,7 +48,7 @@ export class ChunkReader {
       if (chunk) chunks.push(chunk)
       else missing.push({ start: index.offset(rev), end: index.chunkEnd(rev) })
     }
-    if (missing.length > 0) throw new Lack({ _tag: "Ranges", reader: this.data, missing })
+    if (missing.length > 0) throw new Suspend({ _tag: "Ranges", reader: this.data, missing })
     return chunks
   }
 
@@ -76,7 +76,7 @@ export class ChunkReader {
     // An uncompressed delta is a view of a block, which it must not keep alive. A long one is as quick to find again.
     const isView = delta.buffer === stored.buffer
     if (delta.length <= (isView ? MAX_COPIED : MAX_JOINED))
-      this.view.caches.contents.deltas.set(rev, isView ? keepableCopy(delta) : delta)
+      this.view.caches.contents.deltas.set(rev, isView ? retainedCopy(delta) : delta)
     return delta
   }
 
@@ -93,7 +93,7 @@ export class ChunkReader {
     if (!reader.exists(start, end))
       throw this.damaged("sidedata", rev, `its sidedata at bytes ${start} to ${end} is not there`)
     const stored = reader.find(start, end)
-    if (!stored) throw new Lack({ _tag: "Ranges", reader, missing: [{ start, end }] })
+    if (!stored) throw new Suspend({ _tag: "Ranges", reader, missing: [{ start, end }] })
     return this.expand("sidedata", rev, stored, settings.maxTextSize, 3 * stored.length)
   }
 
@@ -109,9 +109,9 @@ export class ChunkReader {
     }
   }
 
-  tooLarge(rev: number, size: number): Failure<"LimitExceeded"> {
+  tooLarge(rev: number, size: number): KernelError<"LimitExceeded"> {
     const { key, maxTextSize: max } = this.view.settings
-    return new Failure("LimitExceeded", { key, rev, limit: "maxTextSize", size, max })
+    return new KernelError("LimitExceeded", { key, rev, limit: "maxTextSize", size, max })
   }
 
   private inMemory(rev: number): Uint8Array | undefined {
@@ -142,7 +142,7 @@ export class ChunkReader {
       if (!bytes && modest < bound)
         bytes = decompress(payload, bound, Math.min(MAX_RATIO[compression] * payload.length, bound))
     } catch (error) {
-      if (error instanceof Lack) throw error
+      if (error instanceof Suspend) throw error
       const why = error instanceof Error ? error.message : String(error)
       throw this.damaged(part, rev, `its ${compression} chunk does not expand (${why})`)
     }

@@ -1,10 +1,10 @@
-import { type Flaw, isFailure } from "../Failure.js"
+import { type DamageReport, isKernelError } from "../KernelError.js"
 import type { View } from "../view/View.js"
 
 interface Finding {
   readonly file: string
   readonly rev: number | undefined
-  readonly reason: Flaw["reason"] | "UnknownFlags" | "LimitExceeded" | "ExternalTextUnavailable"
+  readonly reason: DamageReport["reason"] | "UnknownFlags" | "LimitExceeded" | "ExternalTextUnavailable"
   readonly detail: string
 }
 
@@ -61,14 +61,14 @@ export class Findings {
 
   private findingOf(rev: number, thrown: unknown): Finding {
     const file = this.view.settings.key
-    if (isFailure(thrown, "CorruptRevlog")) {
-      const { file, reason, detail } = thrown.facts
+    if (isKernelError(thrown, "CorruptRevlog")) {
+      const { file, reason, detail } = thrown.fields
       return { file, rev, reason, detail }
     }
-    if (isFailure(thrown, "ExternalTextUnavailable"))
-      return { file, rev, reason: thrown.tag, detail: `its text ${thrown.facts.detail}` }
-    if (!isFailure(thrown, "LimitExceeded")) throw thrown
-    const { size, limit, max } = thrown.facts
+    if (isKernelError(thrown, "ExternalTextUnavailable"))
+      return { file, rev, reason: thrown.tag, detail: `its text ${thrown.fields.detail}` }
+    if (!isKernelError(thrown, "LimitExceeded")) throw thrown
+    const { size, limit, max } = thrown.fields
     return { file, rev, reason: thrown.tag, detail: `it needs at least ${size} bytes, and ${limit} is ${max}` }
   }
 }

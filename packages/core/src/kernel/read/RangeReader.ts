@@ -30,16 +30,17 @@ export class RangeReader {
 
   /** Whether the part has these bytes at all, as far as the index knew when it was loaded. */
   exists(start: number, end: number): boolean {
-    const { extent, heldStart } = this.view
+    const { totals, bufferedStart } = this.view
     if (start < 0 || end < start) return false
-    return end <= (this.part === "data" && start < heldStart ? heldStart : extent[this.part])
+    return end <= (this.part === "data" && start < bufferedStart ? bufferedStart : totals[this.part])
   }
 
   /** The bytes if they are in memory. A view of them, to be used before the next effect. */
   find(start: number, end: number): Uint8Array | undefined {
     if (start === end) return noBytes
-    const { held, heldStart, caches } = this.view
-    if (this.part === "data" && start >= heldStart) return held.subarray(start - heldStart, end - heldStart)
+    const { buffered, bufferedStart, caches } = this.view
+    if (this.part === "data" && start >= bufferedStart)
+      return buffered.subarray(start - bufferedStart, end - bufferedStart)
     const block = this.usedBlock(start, end) ?? this.use(caches.contents[this.part].find(start, end))
     return block?.bytes.subarray(start - block.start, end - block.start)
   }

@@ -1,6 +1,6 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import type { View } from "../view/View.js"
-import type { Foresight, TextReader } from "./TextReader.js"
+import type { ReadAhead, TextReader } from "./TextReader.js"
 import { hashMismatch } from "./texts.js"
 
 /** Consecutive revisions, clipped to those that exist. */
@@ -15,15 +15,15 @@ export interface RevisionRange {
 const BATCH_BYTES = 2 * 2 ** 20
 const BATCH_REVISIONS = 1024
 
-export const clip = ({ extent }: View, range?: RevisionRange): { readonly start: number; readonly end: number } => {
+export const clip = ({ totals }: View, range?: RevisionRange): { readonly start: number; readonly end: number } => {
   // Without the last step V8 can hold these as floats, and then optimises all that reads a revision again.
-  const within = (rev: number): number => Math.max(0, Math.min(Math.ceil(rev), extent.revisions)) | 0
+  const within = (rev: number): number => Math.max(0, Math.min(Math.ceil(rev), totals.revisions)) | 0
   const start = within(range?.start ?? 0)
   return { start, end: Math.max(start, within(range?.end ?? Infinity)) }
 }
 
 /** Goes through revisions in order, a batch at a time. It reads ahead, and caches only the texts still to be built on. */
-export class Scan<A> implements Foresight {
+export class Scan<A> implements ReadAhead {
   /** The next revision to visit. */
   rev: number
   readonly data: ByteRange

@@ -4,13 +4,13 @@ import { Malformed, TooLarge } from "../bytes/Malformed.js"
 import type { CachedText } from "../cache/TextCache.js"
 import { Fold } from "../delta/Fold.js"
 import { patch, patchedSize } from "../delta/hunks.js"
-import { Failure } from "../Failure.js"
-import { baseFlaw } from "../index/flaws.js"
+import { baseProblem } from "../index/problems.js"
+import { KernelError } from "../KernelError.js"
 import { corrupt, type View } from "../view/View.js"
 import { ChunkReader } from "./ChunkReader.js"
 
 /** What a scan tells its readers of what is to come. */
-export interface Foresight {
+export interface ReadAhead {
   /** The data that it will go through. */
   readonly data: ByteRange
   /** Whether it is done with the text of `rev` once it has been there. */
@@ -32,7 +32,7 @@ const MIN_HALVED_CHAIN = 32
 export class TextReader {
   readonly chunks: ChunkReader
   /** Texts that were stored externally, once fetched, or why they could not be. */
-  external: Map<number, Uint8Array | Failure> | undefined
+  external: Map<number, Uint8Array | KernelError> | undefined
   /** Of long work, so that it is not done again when the operation is run again. */
   results: Map<unknown, unknown> | undefined
   /** In a scan, the hashes that are still to be compared with their nodes, in order. */
@@ -44,10 +44,10 @@ export class TextReader {
 
   constructor(
     readonly view: View,
-    readonly foresight?: Foresight
+    readonly readAhead?: ReadAhead
   ) {
-    this.chunks = new ChunkReader(view, foresight?.data)
-    this.deferred = foresight && []
+    this.chunks = new ChunkReader(view, readAhead?.data)
+    this.deferred = readAhead && []
   }
 
   /** Its hash is not checked here. */
@@ -96,7 +96,7 @@ export class TextReader {
     let bottom = rev
     let base: Uint8Array | undefined
     for (let below = index.deltaBase(bottom); below !== bottom; below = index.deltaBase(bottom)) {
-      if (below > bottom || below < -1) throw corrupt(this.view, "index", baseFlaw(index, bottom)!)
+      if (below > bottom || below < -1) throw corrupt(this.view, "index", baseProblem(index, bottom)!)
       chain.push(bottom)
       bottom = below
       base = below === -1 ? noBytes : texts.get(below)?.bytes
@@ -145,7 +145,7 @@ export class TextReader {
     try {
       return engines.applyChain?.(base, count, (i) => deltaAt(i, 0), maxTextSize)
     } catch (thrown) {
-      if (thrown instanceof Failure) return undefined
+      if (thrown instanceof KernelError) return undefined
       throw thrown
     }
   }

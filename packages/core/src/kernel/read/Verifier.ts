@@ -1,10 +1,10 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { hexNumber } from "../bytes/bytes.js"
-import { Failure } from "../Failure.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
-import { baseFlaw, type EntryFlaw, parentFlaw, placementFlaw } from "../index/flaws.js"
+import { baseProblem, type EntryProblem, parentProblem, placementProblem } from "../index/problems.js"
 import type { NamedEntry } from "../index/RevlogIndex.js"
-import { rangeFlaw } from "../view/entryFlaws.js"
+import { KernelError } from "../KernelError.js"
+import { rangeProblem } from "../view/entryProblems.js"
 import type { View } from "../view/View.js"
 import { Findings } from "./Findings.js"
 import { ownDelta, writtenBy } from "./ownDelta.js"
@@ -14,11 +14,11 @@ import { deferHash, digestOf, hashMismatch, realText, tombstoneOf, unknownFlagsO
 /** More than another thread can have waiting, so that it is never waited for. */
 const MAX_DEFERRED = 64
 
-const attempt = <A>(work: () => A): A | Failure => {
+const attempt = <A>(work: () => A): A | KernelError => {
   try {
     return work()
   } catch (thrown) {
-    if (thrown instanceof Failure) return thrown
+    if (thrown instanceof KernelError) return thrown
     throw thrown
   }
 }
@@ -56,7 +56,7 @@ export class Verifier {
     const written = inspect && text instanceof Uint8Array ? writtenBy(reader, rev, text.length) : []
 
     const hasParents = this.checkEntry(rev)
-    if (sidedata instanceof Failure) findings.noteThrown(rev, sidedata)
+    if (sidedata instanceof KernelError) findings.noteThrown(rev, sidedata)
     if (!(text instanceof Uint8Array)) return findings.noText(rev, text)
     inspect?.(index.entry(rev), text, written)
     if (hasParents) this.checkText(reader, rev, text)
@@ -65,11 +65,11 @@ export class Verifier {
   /** Checks one of the revisions in `external`. */
   visitExternal(reader: TextReader, rev: number): void {
     const text = attempt(() => realText(reader, rev))
-    if (text instanceof Failure) this.findings.noteThrown(rev, text)
+    if (text instanceof KernelError) this.findings.noteThrown(rev, text)
   }
 
   /** Compares the oldest deferred hashes, until at most `count` are left. */
-  settle(count: number): void {
+  drainHashes(count: number): void {
     while (this.hashing.length > count) {
       const { rev, digest, size } = this.hashing.shift()!
       this.compare(rev, digest(), size)
@@ -79,19 +79,19 @@ export class Verifier {
   /** Returns whether its parents exist, without which there is no hash to check. */
   private checkEntry(rev: number): boolean {
     const { index, container } = this.view
-    const badParent = parentFlaw(index, rev)
-    const misplaced = placementFlaw(index, rev, container.docket !== undefined)
+    const badParent = parentProblem(index, rev)
+    const misplaced = placementProblem(index, rev, container.docket !== undefined)
     // A bad base is reported by the text that it loses.
-    const outOfRange = (misplaced ?? badParent ?? baseFlaw(index, rev)) ? undefined : rangeFlaw(this.view, rev)
-    if (misplaced) this.noteFlaw(misplaced)
-    if (badParent) this.noteFlaw(badParent)
-    if (outOfRange) this.noteFlaw(outOfRange)
+    const outOfRange = (misplaced ?? badParent ?? baseProblem(index, rev)) ? undefined : rangeProblem(this.view, rev)
+    if (misplaced) this.noteProblem(misplaced)
+    if (badParent) this.noteProblem(badParent)
+    if (outOfRange) this.noteProblem(outOfRange)
     const first = index.nodes.firstLike(rev)
     if (first !== rev) this.findings.note(rev, "DuplicateNode", `it has the node of revision ${first}`)
     return badParent === undefined
   }
 
-  private noteFlaw({ rev, reason, detail }: EntryFlaw): void {
+  private noteProblem({ rev, reason, detail }: EntryProblem): void {
     this.findings.note(rev, reason, detail + this.view.likelyCause)
   }
 
@@ -120,7 +120,7 @@ export class Verifier {
     const deferred = deferHash(view, rev, text)
     if (!deferred) return this.compare(rev, digestOf(view, rev, text), text.length)
     this.hashing.push({ rev, digest: deferred.digest, size: text.length })
-    this.settle(MAX_DEFERRED)
+    this.drainHashes(MAX_DEFERRED)
   }
 
   private compare(rev: number, digest: Uint8Array, size: number): void {

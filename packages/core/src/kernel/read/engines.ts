@@ -1,6 +1,6 @@
 import type { Compression } from "../chunk/chunk.js"
 import type { Compressor, Decompress, EngineSet } from "../chunk/EngineSet.js"
-import { Lack } from "./Lack.js"
+import { Suspend } from "./Suspend.js"
 
 /** Memoizes `load` for each set of engines. The first call suspends, and the shell runs `load`. */
 export const onDemand = <A>(
@@ -10,7 +10,7 @@ export const onDemand = <A>(
   const loaded = new WeakMap<EngineSet, A>()
   return (engines) => {
     if (loaded.has(engines)) return loaded.get(engines)!
-    throw new Lack({ _tag: "Engine", engine, load: async () => void loaded.set(engines, await load(engines)) })
+    throw new Suspend({ _tag: "Engine", engine, load: async () => void loaded.set(engines, await load(engines)) })
   }
 }
 
@@ -19,8 +19,8 @@ const unzstdOf = onDemand("zstd", (engines) => engines.loadUnzstd())
 
 export const compressorOf = (engines: EngineSet, compression: Compression): Compressor =>
   compression === "zstd"
-    ? { atOnce: zstdOf(engines), aside: engines.zstdAside }
-    : { atOnce: (bytes) => engines.deflate(bytes), aside: engines.deflateAside }
+    ? { sync: zstdOf(engines), async: engines.zstdAsync }
+    : { sync: (bytes) => engines.deflate(bytes), async: engines.deflateAsync }
 
 export const decompressorOf = (engines: EngineSet, compression: "zlib" | "zstd"): Decompress =>
   compression === "zstd" ? unzstdOf(engines) : engines.inflate

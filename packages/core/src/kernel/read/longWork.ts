@@ -1,6 +1,6 @@
-import { diffInSteps, diff } from "../delta/diff.js"
+import { diff, diffInSteps } from "../delta/diff.js"
 import type { Steps } from "../Steps.js"
-import { Lack, type Step } from "./Lack.js"
+import { type StepResult, Suspend } from "./Suspend.js"
 import type { TextReader } from "./TextReader.js"
 import { rawText } from "./texts.js"
 
@@ -14,27 +14,27 @@ export const inSteps = <A>(reader: TextReader, key: unknown, start: () => Steps<
   const results = (reader.results ??= new Map())
   if (results.has(key)) return results.get(key) as A
   const steps = start()
-  const advance = (): Step => {
+  const advance = (): StepResult => {
     const step = steps.next()
     if (step.done) results.set(key, step.value)
     return step
   }
   const first = advance()
-  if (!first.done) throw new Lack({ _tag: "Time", first, advance })
+  if (!first.done) throw new Suspend({ _tag: "Time", first, advance })
   return results.get(key) as A
 }
 
 /** Like `rawText`, but the bytes stay as they are for as long as they are needed. */
-export const lastingText = (reader: TextReader, rev: number): Uint8Array => {
+export const pinnedText = (reader: TextReader, rev: number): Uint8Array => {
   const text = rawText(reader, rev)
-  reader.view.caches.contents.texts.lend(rev)
+  reader.view.caches.contents.texts.pin(rev)
   return text
 }
 
 /** The delta from a stored revision to `text`, which is the same for all calls with this reader. */
 export const deltaFrom = (reader: TextReader, base: number, text: Uint8Array, wholeLines: boolean): Uint8Array => {
   if (text.length >= LONG_INPUT)
-    return inSteps(reader, base, () => diffInSteps(lastingText(reader, base), text, wholeLines))
+    return inSteps(reader, base, () => diffInSteps(pinnedText(reader, base), text, wholeLines))
   const baseText = rawText(reader, base)
   return reader.view.settings.engines.shortDiff?.(baseText, text, wholeLines) ?? diff(baseText, text, wholeLines)
 }

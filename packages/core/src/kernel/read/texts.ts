@@ -1,14 +1,14 @@
 /** From stored texts to the texts that callers get: hashes checked, and flags obeyed. */
 import { allocate } from "#platform"
 import { bytesToHex } from "@noble/hashes/utils.js"
-import { type Damage, Failure } from "../Failure.js"
 import { knownRevisionFlags } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { decodeTombstone } from "../format/tombstone.js"
-import { parentFlaw } from "../index/flaws.js"
-import { firstFlaw } from "../view/entryFlaws.js"
+import { parentProblem } from "../index/problems.js"
+import { type Damage, KernelError } from "../KernelError.js"
+import { firstProblem } from "../view/entryProblems.js"
 import { corrupt, type View } from "../view/View.js"
-import { Lack } from "./Lack.js"
+import { Suspend } from "./Suspend.js"
 import type { DeferredHash, TextReader } from "./TextReader.js"
 
 const { censored, ellipsis, external } = RevisionFlags
@@ -22,8 +22,8 @@ const isHashed = (view: View, rev: number): boolean =>
 
 const hashPrefixOf = (view: View, rev: number): Uint8Array => {
   const { index } = view
-  const flaw = parentFlaw(index, rev)
-  if (flaw) throw corrupt(view, "index", flaw)
+  const problem = parentProblem(index, rev)
+  if (problem) throw corrupt(view, "index", problem)
   return index.hashPrefix(index.p1(rev), index.p2(rev))
 }
 
@@ -76,8 +76,8 @@ export const tombstoneOf = (reader: TextReader, rev: number): string => {
 const externalText = (reader: TextReader, rev: number): Uint8Array => {
   const { index, settings } = reader.view
   const text = reader.external?.get(rev)
-  if (!text) throw new Lack({ _tag: "ExternalText", rev, pointer: reader.storedText(rev).bytes.slice() })
-  if (text instanceof Failure) throw text
+  if (!text) throw new Suspend({ _tag: "ExternalText", rev, pointer: reader.storedText(rev).bytes.slice() })
+  if (text instanceof KernelError) throw text
   if (text.length > settings.maxTextSize) throw reader.chunks.tooLarge(rev, text.length)
   if ((index.flags(rev) & ellipsis) === 0) checkHash(reader.view, rev, text)
   reader.work += text.length
@@ -91,11 +91,11 @@ export const realText = (reader: TextReader, rev: number): Uint8Array => {
   if (flags === 0) return rawText(reader, rev)
   const { key } = view.settings
   // The flags of an entry that is garbage mean nothing, and must not excuse it from its hash.
-  const flaw = firstFlaw(view, rev, rev + 1)
-  if (flaw) throw corrupt(view, "index", flaw)
+  const problem = firstProblem(view, rev, rev + 1)
+  if (problem) throw corrupt(view, "index", problem)
   const unknown = unknownFlagsOf(view, rev)
-  if (unknown !== 0) throw new Failure("UnknownFlags", { key, rev, flags: unknown })
-  if (flags & censored) throw new Failure("CensoredRevision", { key, rev, tombstone: tombstoneOf(reader, rev) })
+  if (unknown !== 0) throw new KernelError("UnknownFlags", { key, rev, flags: unknown })
+  if (flags & censored) throw new KernelError("CensoredRevision", { key, rev, tombstone: tombstoneOf(reader, rev) })
   return flags & external ? externalText(reader, rev) : rawText(reader, rev)
 }
 
@@ -108,7 +108,7 @@ export const copyOf = (bytes: Uint8Array): Uint8Array => {
 /** A text for the caller to keep. */
 export const ownedText = (reader: TextReader, rev: number, raw: boolean | undefined): Uint8Array => {
   const text = raw ? rawText(reader, rev) : realText(reader, rev)
-  return reader.foresight?.isDoneWith(rev) && reader.view.caches.contents.texts.surrender(rev, text)
+  return reader.readAhead?.isDoneWith(rev) && reader.view.caches.contents.texts.takeOwnership(rev, text)
     ? text
     : copyOf(text)
 }

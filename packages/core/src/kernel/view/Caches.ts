@@ -18,7 +18,7 @@ const lengthOf = (delta: Uint8Array): number => delta.length
 /** What is remembered about the revisions of one index. It is true of every view that shares that index. */
 export class Caches {
   /** The revisions whose entries were found to have no flaw. */
-  flawless = 0
+  validated = 0
   private made: Contents | undefined
 
   constructor(
@@ -45,7 +45,7 @@ export class Caches {
       deltas.delete(rev)
     }
     chains?.clear()
-    this.flawless = Math.min(this.flawless, length)
+    this.validated = Math.min(this.validated, length)
   }
 
   clear(): void {

@@ -3,7 +3,7 @@ import { type Docket, endingOf, PARTS, type PerPart, perPart } from "../format/d
 import { formats, HeaderFlags } from "../format/formats.js"
 import { type Header, isInline } from "../format/header.js"
 import type { RevlogIndex } from "../index/RevlogIndex.js"
-import type { Settings, Shape } from "./Settings.js"
+import type { CreateOptions, Settings } from "./Settings.js"
 
 /** Which files hold a revlog. An inline one has no data file, and only one with a docket has a sidedata file. */
 export interface Container {
@@ -14,13 +14,13 @@ export interface Container {
 }
 
 /** How much of a revlog there is: its revisions, and the bytes of their chunks and sidedata. */
-export interface Extent {
+export interface Totals {
   readonly revisions: number
   readonly data: number
   readonly sidedata: number
 }
 
-export const emptyExtent: Extent = { revisions: 0, data: 0, sidedata: 0 }
+export const emptyTotals: Totals = { revisions: 0, data: 0, sidedata: 0 }
 
 export const makeContainer = ({ key, companionKey }: Settings, header: Header, docket?: Docket): Container => ({
   key,
@@ -37,12 +37,13 @@ export const newDocketFiles = (): Pick<Docket, "files" | "retired"> => ({
   retired: perPart(() => [])
 })
 
-export const newContainer = (settings: Settings, shape: Shape = settings.shape): Container => {
-  const format = formats[shape.format ?? "v1"]
+export const newContainer = (settings: Settings, createOptions: CreateOptions = settings.createOptions): Container => {
+  const format = formats[createOptions.format ?? "v1"]
   const wanted =
-    (shape.inline === false ? 0 : HeaderFlags.inline) | (shape.generalDelta === false ? 0 : HeaderFlags.generalDelta)
+    (createOptions.inline === false ? 0 : HeaderFlags.inline) |
+    (createOptions.generalDelta === false ? 0 : HeaderFlags.generalDelta)
   const docket = format.hasDocket
-    ? { sizeBits: shape.docketSizes ?? 32, engine: settings.compression, ...newDocketFiles() }
+    ? { sizeBits: createOptions.docketSizes ?? 32, engine: settings.compression, ...newDocketFiles() }
     : undefined
   return makeContainer(settings, { format, flags: wanted & format.headerFlags }, docket)
 }
@@ -54,15 +55,15 @@ export const isAlike = (a: Container, b: Container): boolean =>
   a.docket?.sizeBits === b.docket?.sizeBits &&
   PARTS.every((part) => a.files[part] === b.files[part])
 
-/** The size of each file when it holds `extent`. */
-export const sizesOf = ({ header }: Container, { revisions, data, sidedata }: Extent): PerPart<number> => ({
+/** The size of each file when it holds `totals`. */
+export const sizesOf = ({ header }: Container, { revisions, data, sidedata }: Totals): PerPart<number> => ({
   index: revisions * header.format.entries.size + (isInline(header) ? data : 0),
   data,
   sidedata
 })
 
 /** The extent of the first `revisions`. It holds even if their offsets are out of order. */
-export const extentOf = ({ header }: Container, index: RevlogIndex, revisions: number): Extent => {
+export const totalsOf = ({ header }: Container, index: RevlogIndex, revisions: number): Totals => {
   let data = 0
   let sidedata = 0
   for (let rev = 0; rev < revisions; rev++) {

@@ -1,18 +1,18 @@
 import { chunkHeaders, type Compression } from "../chunk/chunk.js"
 import type { EngineSet } from "../chunk/EngineSet.js"
-import { Failure } from "../Failure.js"
 import { MAX_TEXT_SIZE } from "../format/entries.js"
 import { type FormatName, formats } from "../format/formats.js"
+import { KernelError } from "../KernelError.js"
 import type { OpenOptions } from "./OpenOptions.js"
 
 /** The options that shape a new revlog. They keep their gaps, which a copy fills from its source. */
-export type Shape = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "docketSizes">
+export type CreateOptions = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "docketSizes">
 
 /** What the kernel is given to work with. */
 interface Services {
   readonly engines: EngineSet
   /** Why the codec of a format's index entry refuses these bytes, if it does. */
-  readonly objectionTo: (format: FormatName, entry: Uint8Array) => string | undefined
+  readonly entryValidationError: (format: FormatName, entry: Uint8Array) => string | undefined
 }
 
 /** All that a handle was opened with, checked and with defaults filled in. */
@@ -20,7 +20,7 @@ export interface Settings extends Services {
   readonly key: string
   readonly companionKey: (ending: string) => string
   readonly create: boolean
-  readonly shape: Shape
+  readonly createOptions: CreateOptions
   readonly compression: Compression
   readonly wholeLines: boolean
   readonly sparse: boolean
@@ -32,7 +32,7 @@ export interface Settings extends Services {
 const choices = { format: Object.keys(formats), compression: Object.keys(chunkHeaders), docketSizes: [32, 64] }
 const choiceLists = Object.entries<ReadonlyArray<unknown>>(choices)
 
-const flawOf = (options: OpenOptions): string | undefined => {
+const validationError = (options: OpenOptions): string | undefined => {
   for (const [name, allowed] of choiceLists) {
     const value = options[name as keyof typeof choices]
     if (value !== undefined && !allowed.includes(value)) return `${name} must be one of ${allowed.join(", ")}`
@@ -43,23 +43,27 @@ const flawOf = (options: OpenOptions): string | undefined => {
   return undefined
 }
 
-export const makeSettings = (name: string, options: OpenOptions, { engines, objectionTo }: Services): Settings => {
+export const makeSettings = (
+  name: string,
+  options: OpenOptions,
+  { engines, entryValidationError }: Services
+): Settings => {
   // Otherwise "notes" and "notes.i" would be two revlogs with one data file.
   const key = name.endsWith(".i") || (options.exactKey && options.companionKey) ? name : `${name}.i`
   const detail = /(^|\/)$/.test(name)
     ? "the key names a folder"
     : options.dataKey === key
       ? "dataKey is the key itself"
-      : flawOf(options)
-  if (detail !== undefined) throw new Failure("InvalidArgument", { key: name, detail })
+      : validationError(options)
+  if (detail !== undefined) throw new KernelError("InvalidArgument", { key: name, detail })
   return {
     engines,
-    objectionTo,
+    entryValidationError,
     key,
     companionKey: (ending) =>
       (ending === ".d" ? options.dataKey : undefined) ?? options.companionKey?.(ending) ?? key.slice(0, -2) + ending,
     create: options.create ?? false,
-    shape: options,
+    createOptions: options,
     compression: options.compression ?? "zlib",
     wholeLines: options.wholeLines ?? /(^|\/)00manifest\.i$/.test(key),
     sparse: options.sparse ?? true,
@@ -70,5 +74,5 @@ export const makeSettings = (name: string, options: OpenOptions, { engines, obje
 }
 
 export const checkIndexSize = ({ key, maxIndexSize: max }: Settings, size: number): void => {
-  if (size > max) throw new Failure("LimitExceeded", { key, limit: "maxIndexSize", size, max })
+  if (size > max) throw new KernelError("LimitExceeded", { key, limit: "maxIndexSize", size, max })
 }

@@ -5,13 +5,13 @@ import type { View } from "./View.js"
 /** The files that exist, the key first, with the bytes of each that belong to whole revisions. */
 export const filesOf = ({
   container,
-  extent,
+  totals,
   exists,
   hasHeader,
   found
 }: View): Array<{ file: string; size: number }> => {
   const { key, header, docket, files } = container
-  const sizes = sizesOf(container, extent)
+  const sizes = sizesOf(container, totals)
   const parts = PARTS.filter((part) => found[part] !== undefined).map((part) => ({
     file: files[part]!,
     size: sizes[part]

@@ -1,11 +1,11 @@
 import { createView } from "@noble/hashes/utils.js"
 import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { Failure } from "../Failure.js"
 import { isPlaceholder, otherKindOfFile } from "../format/diagnose.js"
 import { decodeDocket } from "../format/docket.js"
 import { formats } from "../format/formats.js"
 import { headerLayout } from "../format/header.js"
+import { KernelError } from "../KernelError.js"
 import { type Container, makeContainer, newContainer } from "./Container.js"
 import type { Settings } from "./Settings.js"
 
@@ -21,14 +21,14 @@ export const identify = (settings: Settings, head: Uint8Array): Container => {
   const format = allFormats.find(({ version }) => version === fields?.version)
   if (!fields || !format || isPlaceholder(head)) {
     const kind = head.length === 0 ? undefined : otherKindOfFile(head)
-    if (kind !== undefined) throw new Failure("NotARevlog", { key, detail: kind })
+    if (kind !== undefined) throw new KernelError("NotARevlog", { key, detail: kind })
     // Empty, or torn inside its header.
     if (!fields) return newContainer(settings)
     const detail = `its version ${fields.version} is unknown; it is newer than this library, or no revlog`
-    throw new Failure("UnknownFormat", { key, ...fields, detail })
+    throw new KernelError("UnknownFormat", { key, ...fields, detail })
   }
 
-  const unknown = (detail: string): Failure => new Failure("UnknownFormat", { key, ...fields, detail })
+  const unknown = (detail: string): KernelError => new KernelError("UnknownFormat", { key, ...fields, detail })
   const isReserved = format === formats["exp-v2"]
   const strayFlags = fields.flags & ~format.headerFlags
   if (strayFlags !== 0) {
@@ -41,6 +41,11 @@ export const identify = (settings: Settings, head: Uint8Array): Container => {
   } catch (error) {
     if (!(error instanceof Malformed)) throw error
     if (isReserved) throw unknown(`${RESERVED} (${error.message})`)
-    throw new Failure("CorruptRevlog", { key, file: key, reason: "BadDocket", detail: `as a docket, ${error.message}` })
+    throw new KernelError("CorruptRevlog", {
+      key,
+      file: key,
+      reason: "BadDocket",
+      detail: `as a docket, ${error.message}`
+    })
   }
 }

@@ -2,13 +2,13 @@
 import { createView } from "@noble/hashes/utils.js"
 import { copyBytes } from "../bytes/bytes.js"
 import { headerLayout, isInline } from "../format/header.js"
-import { type Container, type Extent, sizesOf } from "./Container.js"
+import { type Container, sizesOf, type Totals } from "./Container.js"
 import type { View } from "./View.js"
 
 /** Adds the whole revisions in `file` to the buffers of a growable view. */
-export const appendIndexFile = ({ container, index, held }: View, file: Uint8Array): void => {
+export const appendIndexFile = ({ container, index, buffered }: View, file: Uint8Array): void => {
   const inline = isInline(container.header)
-  if (inline) held.reserve(file.length)
+  if (inline) buffered.reserve(file.length)
   for (let at = 0; at + index.entrySize <= file.length;) {
     const rev = index.length
     index.appendStored(file, at)
@@ -16,19 +16,24 @@ export const appendIndexFile = ({ container, index, held }: View, file: Uint8Arr
     if (!inline) continue
     const length = index.chunkLength(rev)
     if (length < 0 || at + length > file.length || index.hasNode(rev)) return index.truncate(rev)
-    held.append(file.subarray(at, (at += length)))
+    buffered.append(file.subarray(at, (at += length)))
   }
 }
 
 /** What the index file of `container` holds between two extents of a view. */
-export const encodeIndexFile = ({ index, held }: View, container: Container, from: Extent, to: Extent): Uint8Array => {
+export const encodeIndexFile = (
+  { index, buffered }: View,
+  container: Container,
+  from: Totals,
+  to: Totals
+): Uint8Array => {
   const { header, docket } = container
   const bytes = new Uint8Array(sizesOf(container, to).index - sizesOf(container, from).index)
   if (isInline(header)) {
     for (let rev = from.revisions, at = 0, offset = from.data; rev < to.revisions; rev++) {
       const length = index.chunkLength(rev)
       copyBytes(index.bytes, rev * index.entrySize, index.entrySize, bytes, at)
-      copyBytes(held.bytes, offset, length, bytes, at + index.entrySize)
+      copyBytes(buffered.bytes, offset, length, bytes, at + index.entrySize)
       at += index.entrySize + length
       offset += length
     }

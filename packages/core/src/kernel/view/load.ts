@@ -2,24 +2,24 @@
 import { sameBytes } from "#platform"
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { noBytes } from "../bytes/bytes.js"
-import { Failure } from "../Failure.js"
 import { likelyCause } from "../format/diagnose.js"
 import { PARTS } from "../format/docket.js"
 import { headerLayout, isInline } from "../format/header.js"
-import { type Container, emptyExtent, type Extent, isAlike, makeContainer, sizesOf } from "./Container.js"
+import { KernelError } from "../KernelError.js"
+import { type Container, emptyTotals, isAlike, makeContainer, sizesOf, type Totals } from "./Container.js"
 import { identify } from "./identify.js"
 import { appendIndexFile, encodeIndexFile } from "./indexFile.js"
 import { checkIndexSize, type Settings } from "./Settings.js"
 import { trim } from "./trim.js"
-import { corrupt, emptyView, type Found, growable, newIndex, newView, storedAs, type View } from "./View.js"
+import { corrupt, emptyView, type FileSizes, growable, newIndex, newView, storedAs, type View } from "./View.js"
 
 /** Asks for bytes of a file or, with no `range`, for its size, which is `undefined` if it is missing. */
-export interface Question {
+export interface FileRequest {
   readonly file: string
   readonly range?: ByteRange
 }
 
-export type Loading<A> = Generator<Question, A, Uint8Array | number | undefined>
+export type Loading<A> = Generator<FileRequest, A, Uint8Array | number | undefined>
 
 /** A key up to this size is read at once. Of a larger one, a little is read first, to see that it is a revlog at all. */
 const SMALL_KEY = 2 ** 20
@@ -38,7 +38,7 @@ function* read(file: string | undefined, start: number, end: number): Loading<Ui
 
 const readHead = (key: string, size = 0): Loading<Uint8Array> => read(key, 0, size <= SMALL_KEY ? size : HEAD_SIZE)
 
-function* measure({ files, docket }: Container, keySize: number | undefined): Loading<Found> {
+function* measure({ files, docket }: Container, keySize: number | undefined): Loading<FileSizes> {
   return {
     index: docket ? yield* sizeOf(files.index) : keySize,
     data: yield* sizeOf(files.data),
@@ -46,13 +46,13 @@ function* measure({ files, docket }: Container, keySize: number | undefined): Lo
   }
 }
 
-const indexSizeOf = ({ docket }: Container, found: Found): number =>
+const indexSizeOf = ({ docket }: Container, found: FileSizes): number =>
   Math.min(found.index ?? 0, docket?.files.index.size ?? Infinity)
 
 /** Finishes a view to whose buffers the rest of the index file has just been appended. */
-const conclude = (grown: View, container: Container, found: Found): View => {
-  const { extent, damage } = trim(grown, container, found)
-  const view = storedAs(grown, container, extent, found)
+const finishView = (grown: View, container: Container, found: FileSizes): View => {
+  const { totals, damage } = trim(grown, container, found)
+  const view = storedAs(grown, container, totals, found)
   return damage ? { ...view, damage: corrupt(view, damage.part, damage) } : view
 }
 
@@ -81,20 +81,20 @@ export function* loadWhole(settings: Settings): Loading<View> {
   const entries = isInline(header) ? undefined : file.subarray(0, indexSize - (indexSize % header.format.entries.size))
   const grown = newView(settings, container, newIndex(container, entries))
   if (!entries) appendIndexFile(grown, file)
-  const view = conclude(grown, container, found)
+  const view = finishView(grown, container, found)
   if (!view.damage) return view
 
   const cause = likelyCause(file, yield* read(files.data, 0, Math.min(found.data ?? 0, SMALL_KEY)))
-  const { facts } = view.damage
+  const { fields } = view.damage
   return {
     ...view,
     likelyCause: cause,
-    damage: new Failure("CorruptRevlog", { ...facts, detail: facts.detail + cause })
+    damage: new KernelError("CorruptRevlog", { ...fields, detail: fields.detail + cause })
   }
 }
 
 /** What follows `to` in the index file, up to byte `end`, if from `from` on the file is as `known` has it. */
-function* readAfter(known: View, from: Extent, to: Extent, end: number): Loading<Uint8Array | undefined> {
+function* readAfter(known: View, from: Totals, to: Totals, end: number): Loading<Uint8Array | undefined> {
   const { container } = known
   const expected = encodeIndexFile(known, container, from, to)
   const file = yield* read(container.files.index, sizesOf(container, from).index, end)
@@ -106,8 +106,8 @@ function* readAfter(known: View, from: Extent, to: Extent, end: number): Loading
  * believed, the index file is compared with `known`: its last entry, or `all` of it.
  */
 export function* loadGrown(known: View, compared: "last" | "all"): Loading<View | undefined> {
-  const { settings, extent, index } = known
-  const last = extent.revisions - 1
+  const { settings, totals, index } = known
+  const last = totals.revisions - 1
   if (last < 0 || known.damage) return undefined
 
   const keySize = yield* sizeOf(settings.key)
@@ -116,22 +116,22 @@ export function* loadGrown(known: View, compared: "last" | "all"): Loading<View 
     : known.container
   if (!isAlike(container, known.container)) return undefined
   const found = yield* measure(container, keySize)
-  const [size, knownSize] = [indexSizeOf(container, found), sizesOf(container, extent).index]
+  const [size, knownSize] = [indexSizeOf(container, found), sizesOf(container, totals).index]
   if (size < knownSize || (found.data ?? 0) < (known.found.data ?? 0)) return undefined
 
   checkIndexSize(settings, size)
   let from =
-    compared === "all" ? emptyExtent : { ...extent, revisions: last, data: extent.data - index.chunkLength(last) }
-  while (!isInline(container.header) && extent.revisions - from.revisions > COMPARED_AT_ONCE) {
+    compared === "all" ? emptyTotals : { ...totals, revisions: last, data: totals.data - index.chunkLength(last) }
+  while (!isInline(container.header) && totals.revisions - from.revisions > COMPARED_AT_ONCE) {
     const to = { ...from, revisions: from.revisions + COMPARED_AT_ONCE }
     if (!(yield* readAfter(known, from, to, sizesOf(container, to).index))) return undefined
     from = to
   }
-  const appended = yield* readAfter(known, from, extent, size)
+  const appended = yield* readAfter(known, from, totals, size)
   if (!appended) return undefined
   if (size === knownSize && PARTS.every((part) => found[part] === known.found[part])) return known
 
   const grown = growable(known)
   appendIndexFile(grown, appended)
-  return conclude(grown, container, found)
+  return finishView(grown, container, found)
 }

@@ -1,17 +1,17 @@
-import type { Flaw } from "../Failure.js"
 import type { Part } from "../format/docket.js"
 import { isInline } from "../format/header.js"
 import type { RevlogIndex } from "../index/RevlogIndex.js"
-import { type Container, type Extent, extentOf, sidedataEnd, sizesOf } from "./Container.js"
-import type { Found, View } from "./View.js"
+import type { DamageReport } from "../KernelError.js"
+import { type Container, sidedataEnd, sizesOf, type Totals, totalsOf } from "./Container.js"
+import type { FileSizes, View } from "./View.js"
 
-export interface TailDamage extends Flaw {
+export interface TailDamage extends DamageReport {
   readonly part: Part
 }
 
 /** The revisions that are there whole, and what is wrong after them, if anything. */
 export interface Trimmed {
-  readonly extent: Extent
+  readonly totals: Totals
   readonly damage: TailDamage | undefined
 }
 
@@ -19,7 +19,7 @@ const describeSize = (size: number | undefined): string =>
   size === undefined ? "it is missing" : `it ends at byte ${size}`
 
 /** A flawed entry may point past the end of a file. Reading it must find that out here, and not from the store. */
-const within = ({ revisions, data, sidedata }: Extent, dataSize: number, sidedataSize: number): Extent => ({
+const within = ({ revisions, data, sidedata }: Totals, dataSize: number, sidedataSize: number): Totals => ({
   revisions,
   data: Math.min(data, dataSize),
   sidedata: Math.min(sidedata, sidedataSize)
@@ -35,11 +35,11 @@ const chunksEnd = (index: RevlogIndex, revisions: number, size: number): number 
 }
 
 /** Of the entries that were just appended to a view's index, drops the last ones if they are zeroed or lack their bytes. */
-export const trim = ({ index, held, extent: known }: View, container: Container, found: Found): Trimmed => {
+export const trim = ({ index, buffered, totals: known }: View, container: Container, found: FileSizes): Trimmed => {
   const { docket } = container
   const inline = isInline(container.header)
   const listed = index.length
-  const dataSize = inline ? held.length : Math.min(found.data ?? 0, docket?.files.data.size ?? Infinity)
+  const dataSize = inline ? buffered.length : Math.min(found.data ?? 0, docket?.files.data.size ?? Infinity)
   const sidedataSize = Math.min(found.sidedata ?? 0, docket?.files.sidedata.size ?? 0)
 
   let revisions = listed
@@ -56,13 +56,13 @@ export const trim = ({ index, held, extent: known }: View, container: Container,
   }
   index.truncate(revisions)
 
-  const extent = !docket
+  const totals = !docket
     ? { revisions, data: inline ? dataSize : chunksEnd(index, revisions, dataSize), sidedata: 0 }
     : revisions < listed
-      ? within(extentOf(container, index, revisions), dataSize, sidedataSize)
+      ? within(totalsOf(container, index, revisions), dataSize, sidedataSize)
       : { revisions, data: dataSize, sidedata: sidedataSize }
   const damage = (part: Part, reason: TailDamage["reason"], detail: string, rev?: number): Trimmed => ({
-    extent,
+    totals,
     damage: { part, reason, detail, rev }
   })
 
@@ -71,7 +71,7 @@ export const trim = ({ index, held, extent: known }: View, container: Container,
     const detail = `${describeSize(found[short])}, which cuts off ${lost === 1 ? "that revision" : `${lost} revisions`}`
     return damage(short, "MissingData", detail, revisions)
   }
-  const whole = sizesOf(container, extent).index
+  const whole = sizesOf(container, totals).index
   const claimed = docket?.files.index.size ?? found.index ?? 0
   if (claimed > whole) {
     const detail =
@@ -80,9 +80,9 @@ export const trim = ({ index, held, extent: known }: View, container: Container,
         : `its last ${claimed - whole} bytes, from byte ${whole}, are no whole revision`
     return damage("index", "TornIndex", detail, revisions)
   }
-  if (!docket && dataSize > extent.data) {
-    const detail = `its last ${dataSize - extent.data} bytes belong to no revision, as when the index has lost its end`
+  if (!docket && dataSize > totals.data) {
+    const detail = `its last ${dataSize - totals.data} bytes belong to no revision, as when the index has lost its end`
     return damage("data", "SurplusData", detail)
   }
-  return { extent, damage: undefined }
+  return { totals, damage: undefined }
 }

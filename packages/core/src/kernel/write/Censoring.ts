@@ -1,11 +1,11 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import type { ByteRange } from "../bytes/ByteRange.js"
 import type { Chunk } from "../chunk/chunk.js"
-import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
-import { ENVELOPE_HINT, hintsFor, knownRevisionFlags, LASTING_FLAGS } from "../format/hints.js"
+import { hintsFor, knownRevisionFlags, METADATA_HINT, SEMANTIC_FLAGS } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
-import { lastingText } from "../read/longWork.js"
+import { KernelError } from "../KernelError.js"
+import { pinnedText } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
 import { makeContainer, newDocketFiles } from "../view/Container.js"
 import { newIndex, newView, storedAs, type View } from "../view/View.js"
@@ -30,7 +30,7 @@ const flagsInFull = ({ index, container: { header } }: View, rev: number, isTomb
   const old = index.flags(rev)
   const kept = isTombstone
     ? (old & RevisionFlags.hasCopies) | RevisionFlags.censored
-    : old & (LASTING_FLAGS | ENVELOPE_HINT | ~knownRevisionFlags(header))
+    : old & (SEMANTIC_FLAGS | METADATA_HINT | ~knownRevisionFlags(header))
   return kept | hintsFor(header, false, true)
 }
 
@@ -49,12 +49,15 @@ export class Censoring {
     const { key, maxTextSize: max } = view.settings
     const { name, holds } = view.container.header.format
     if (!holds.flags) {
-      throw new Failure("CannotStore", { key, detail: `the format ${name} has no flag to mark a censored revision` })
+      throw new KernelError("CannotStore", {
+        key,
+        detail: `the format ${name} has no flag to mark a censored revision`
+      })
     }
     if (tombstone.length > max)
-      throw new Failure("LimitExceeded", { key, limit: "maxTextSize", size: tombstone.length, max })
+      throw new KernelError("LimitExceeded", { key, limit: "maxTextSize", size: tombstone.length, max })
     this.replaced = [censored]
-    for (let rev = censored + 1; rev < view.extent.revisions; rev++) {
+    for (let rev = censored + 1; rev < view.totals.revisions; rev++) {
       if (view.index.deltaBase(rev) === censored) this.replaced.push(rev)
     }
   }
@@ -71,7 +74,7 @@ export class Censoring {
     const bytes = kept ?? this.pack(reader, rev).bytes.slice()
     if (bytes.length === chunkLength) return bytes
     const detail = "its engine compressed one text in two ways"
-    throw new Failure("CannotStore", { key: this.view.settings.key, detail })
+    throw new KernelError("CannotStore", { key: this.view.settings.key, detail })
   }
 
   /** The view that results, and what its data is made of. */
@@ -81,7 +84,7 @@ export class Censoring {
     const index = newIndex(view.container)
     const pieces: Array<number | { start: number; end: number }> = []
     let offset = 0
-    for (let rev = 0; rev < view.extent.revisions; rev++) {
+    for (let rev = 0; rev < view.totals.revisions; rev++) {
       const entry = { ...old.storedEntry(rev), offset }
       const full = this.replacements.get(rev)
       if (full) {
@@ -100,22 +103,22 @@ export class Censoring {
       offset += index.chunkLength(rev)
     }
 
-    const extent = { ...view.extent, data: offset }
+    const totals = { ...view.totals, data: offset }
     const { header, docket } = view.container
     const renamed = makeContainer(settings, header, docket && { ...docket, ...newDocketFiles() })
-    const container = containerFor(settings, renamed, extent)
-    const held = new ByteBuffer()
+    const container = containerFor(settings, renamed, totals)
+    const buffered = new ByteBuffer()
     for (const piece of isInline(container.header) ? pieces : []) {
-      held.append(
-        typeof piece === "number" ? this.replacements.get(piece)!.kept! : view.held.subarray(piece.start, piece.end)
+      buffered.append(
+        typeof piece === "number" ? this.replacements.get(piece)!.kept! : view.buffered.subarray(piece.start, piece.end)
       )
     }
-    return { next: storedAs(newView(settings, container, index, held), container, extent), pieces }
+    return { next: storedAs(newView(settings, container, index, buffered), container, totals), pieces }
   }
 
   private pack(reader: TextReader, rev: number): Chunk & { readonly size: number } {
     const isTombstone = rev === this.censored
-    const text = isTombstone ? this.tombstone : lastingText(reader, rev)
+    const text = isTombstone ? this.tombstone : pinnedText(reader, rev)
     // The tombstone is not compressed, so that its reason can be seen in the file.
     return { ...pack(reader, text, isTombstone ? "none" : undefined), size: text.length }
   }

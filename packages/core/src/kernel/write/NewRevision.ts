@@ -1,17 +1,17 @@
 import { allocate } from "#platform"
 import { hexToBytes } from "@noble/hashes/utils.js"
 import { noBytes } from "../bytes/bytes.js"
-import { Failure } from "../Failure.js"
 import type { Format } from "../format/formats.js"
-import { startsWithEnvelope } from "../format/hints.js"
+import { startsWithMetadata } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
+import { KernelError } from "../KernelError.js"
 import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
 import type { Steps } from "../Steps.js"
 import type { View } from "../view/View.js"
 import { copyInSteps } from "./copying.js"
 
 /** What a caller may say of a new revision, besides its text. */
-export interface Particulars {
+export interface RevisionOptions {
   readonly p1?: RevisionId | undefined
   readonly p2?: RevisionId | undefined
   readonly link?: number | undefined
@@ -35,7 +35,7 @@ export interface NewRevision {
   /** Without hints, which depend on where it is stored. */
   readonly flags: number
   /** Of the real text. */
-  readonly hasEnvelope: boolean
+  readonly hasMetadata: boolean
   readonly sidedata: Uint8Array
 }
 
@@ -53,9 +53,9 @@ const isDetached = (bytes: Uint8Array): boolean => {
   }
 }
 
-const flawOf = (
+const validationError = (
   text: Uint8Array,
-  { link = 0, ellipsis, pointer = noBytes, sidedata = noBytes }: Particulars
+  { link = 0, ellipsis, pointer = noBytes, sidedata = noBytes }: RevisionOptions
 ): string | undefined => {
   if (!isBytes(text) || !isBytes(pointer) || !isBytes(sidedata))
     return "texts, pointers and sidedata must be Uint8Arrays"
@@ -68,17 +68,17 @@ const flawOf = (
   return undefined
 }
 
-export const checkArguments = ({ settings }: View, text: Uint8Array, options: Particulars): void => {
+export const checkArguments = ({ settings }: View, text: Uint8Array, options: RevisionOptions): void => {
   const { key, maxTextSize: max } = settings
   const { pointer, sidedata = noBytes } = options
-  const detail = flawOf(text, options)
-  if (detail !== undefined) throw new Failure("InvalidArgument", { key, detail })
+  const detail = validationError(text, options)
+  if (detail !== undefined) throw new KernelError("InvalidArgument", { key, detail })
   const size = Math.max(text.length, sidedata.length, pointer?.length ?? 0)
-  if (size > max) throw new Failure("LimitExceeded", { key, limit: "maxTextSize", size, max })
+  if (size > max) throw new KernelError("LimitExceeded", { key, limit: "maxTextSize", size, max })
 }
 
 /** Checks the arguments of `add`, and hashes the text. */
-export const describeRevision = (view: View, text: Uint8Array, options: Particulars): NewRevision => {
+export const describeRevision = (view: View, text: Uint8Array, options: RevisionOptions): NewRevision => {
   const { index, settings } = view
   const { link, ellipsis, pointer, hasCopies, sidedata = noBytes } = options
   checkArguments(view, text, options)
@@ -89,11 +89,11 @@ export const describeRevision = (view: View, text: Uint8Array, options: Particul
     (ellipsis ? RevisionFlags.ellipsis : 0) |
     (pointer ? RevisionFlags.external : 0) |
     (hasCopies ? RevisionFlags.hasCopies : 0)
-  return { stored: pointer ?? text, node, p1, p2, link, flags, hasEnvelope: startsWithEnvelope(text), sidedata }
+  return { stored: pointer ?? text, node, p1, p2, link, flags, hasMetadata: startsWithMetadata(text), sidedata }
 }
 
 /** The same for a text that is stored between pauses. It takes a copy, so that what is stored is what was hashed. */
-export function* describeLongRevision(view: View, text: Uint8Array, options: Particulars): Steps<NewRevision> {
+export function* describeLongRevision(view: View, text: Uint8Array, options: RevisionOptions): Steps<NewRevision> {
   checkArguments(view, text, options)
   const copy = allocate(text.length)
   yield* copyInSteps(text, copy)
@@ -103,7 +103,7 @@ export function* describeLongRevision(view: View, text: Uint8Array, options: Par
 }
 
 /** A given parent means the node that it names now, whatever number that has later. The tip stays the tip. */
-export const pinParents = (view: View, options: Particulars): Particulars => {
+export const pinParents = (view: View, options: RevisionOptions): RevisionOptions => {
   const pin = (id: RevisionId | undefined): RevisionId | undefined => {
     if (id === undefined || id === "tip") return id
     const rev = lookUpOrNull(view, id)
@@ -113,7 +113,7 @@ export const pinParents = (view: View, options: Particulars): Particulars => {
 }
 
 /** Why `format` cannot hold such a revision as number `rev`, if it cannot. */
-export const misfit = (
+export const formatProblem = (
   { name, holds }: Format,
   rev: number,
   link: number,

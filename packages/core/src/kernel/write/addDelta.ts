@@ -3,18 +3,18 @@ import { hexToBytes } from "@noble/hashes/utils.js"
 import { noBytes } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
 import { HEADER, patch, patchedSize } from "../delta/hunks.js"
-import { Failure } from "../Failure.js"
 import { NODE_SIZE } from "../format/entries.js"
 import { hasFilelogMeta } from "../format/header.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { decodeTombstone } from "../format/tombstone.js"
+import { KernelError } from "../KernelError.js"
 import { inSteps, LONG_INPUT } from "../read/longWork.js"
 import { lookUpOrNull, type RevisionId } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
 import { keepDelta } from "./chooseBase.js"
-import type { Draft } from "./Draft.js"
 import { checkArguments, describeRevision, type NewRevision } from "./NewRevision.js"
 import { requireSameText } from "./requireSameText.js"
+import type { WriteBatch } from "./WriteBatch.js"
 
 export interface GivenDelta {
   readonly node: string
@@ -26,14 +26,14 @@ export interface GivenDelta {
   readonly isCensored?: boolean | undefined
 }
 
-const invalid = ({ view }: TextReader, detail: string): Failure =>
-  new Failure("InvalidArgument", { key: view.settings.key, detail })
+const invalid = ({ view }: TextReader, detail: string): KernelError =>
+  new KernelError("InvalidArgument", { key: view.settings.key, detail })
 
 const sizeAfter = (reader: TextReader, { delta, node }: GivenDelta, baseSize: number): number => {
   try {
     const size = patchedSize(delta, baseSize)
     const { key, maxTextSize: max } = reader.view.settings
-    if (size > max) throw new Failure("LimitExceeded", { key, limit: "maxTextSize", size, max })
+    if (size > max) throw new KernelError("LimitExceeded", { key, limit: "maxTextSize", size, max })
     return size
   } catch (error) {
     throw error instanceof Malformed ? invalid(reader, `revision ${node} cannot be made: ${error.message}`) : error
@@ -53,7 +53,7 @@ const rebuild = (reader: TextReader, base: number, given: GivenDelta, place: Pla
   const revision = describeRevision(reader.view, text, place)
   if (isCensored) {
     if (decodeTombstone(text) === undefined) throw invalid(reader, `revision ${node} is censored, but has no tombstone`)
-    return { ...revision, node: hexToBytes(node), flags: RevisionFlags.censored, hasEnvelope: false }
+    return { ...revision, node: hexToBytes(node), flags: RevisionFlags.censored, hasMetadata: false }
   }
   const found = hexOf(revision.node, 0, NODE_SIZE)
   if (found !== node) throw invalid(reader, `the delta makes a text whose node is ${found}, not ${node}`)
@@ -68,18 +68,18 @@ function* rebuildLong(...given: Parameters<typeof rebuild>): Generator<undefined
 
 /** Returns the revision's number. `reader` reads the draft's view. `revs` has those of some nodes, to spare looking them up. */
 export const addDelta = (
-  draft: Draft,
+  batch: WriteBatch,
   reader: TextReader,
   given: GivenDelta,
   revs: ReadonlyMap<RevisionId, number>
 ): number => {
-  const { view } = draft
-  const { index, container, extent } = view
+  const { view } = batch
+  const { index, container, totals } = view
   const { delta, link, isCensored } = given
   checkArguments(view, delta.subarray(0, 1), { link })
   if (!/^(?!0+$|f+$)[0-9a-f]{40}$/.test(given.node)) throw invalid(reader, "a node is 40 hex digits, not all 0 or f")
   const node = hexToBytes(given.node)
-  const known = index.nodes.revOf(node, extent.revisions)
+  const known = index.nodes.revOf(node, totals.revisions)
   // With a tombstone or a pointer on either side, there are no two texts to compare.
   if (known >= 0 && (isCensored || index.flags(known) & (RevisionFlags.censored | RevisionFlags.external))) return known
 
@@ -91,9 +91,9 @@ export const addDelta = (
     known >= 0 || isCensored || hasFilelogMeta(container.header) || !container.header.format.holds.basesAndLinks
   if (!needsText && base >= 0 && baseSize >= 0) {
     const size = sizeAfter(reader, given, baseSize)
-    const encoding = keepDelta(reader, { base, delta, size }, draft.policy)
-    const revision = { node, p1, p2, link, flags: 0, hasEnvelope: false, sidedata: noBytes }
-    if (encoding) return draft.append(reader, revision, size, encoding)
+    const encoding = keepDelta(reader, { base, delta, size }, batch.policy)
+    const revision = { node, p1, p2, link, flags: 0, hasMetadata: false, sidedata: noBytes }
+    if (encoding) return batch.append(reader, revision, size, encoding)
   }
   const place = { p1, p2, link }
   const revision =
@@ -101,5 +101,5 @@ export const addDelta = (
       ? rebuild(reader, base, given, place)
       : inSteps(reader, "revision", () => rebuildLong(reader, base, given, place))
   if (known >= 0) requireSameText(reader, known, revision.stored)
-  return draft.add(reader, revision)
+  return batch.add(reader, revision)
 }

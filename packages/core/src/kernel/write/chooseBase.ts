@@ -14,7 +14,7 @@ export interface Encoding {
 }
 
 /** A text about to become revision `rev`, with its chunk at byte `offset`. */
-export interface Newcomer {
+export interface NewText {
   readonly rev: number
   readonly text: Uint8Array
   readonly p1: number
@@ -41,14 +41,14 @@ const MIN_SNAPSHOT_TEXT = 1024
 const LATEST_SNAPSHOTS = 2
 const MAX_LOOK_BACK = 4096
 /** After so many full texts in a row, as changesets are, only one short text in so many is compared with others. */
-const UNLIKE_RUN = 8
-const STAND_IN_FLAGS = RevisionFlags.censored | RevisionFlags.external
+const FULL_TEXT_RUN = 8
+const SUBSTITUTE_FLAGS = RevisionFlags.censored | RevisionFlags.external
 
 /** The longest chunk that the chain of `base` has room for, for a text of `size` bytes; negative if none. */
 const roomOnChain = (view: View, base: number, size: number, offset: number, policy: Policy): number => {
   const { index, settings, container } = view
   // Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks.
-  const harmlessFlags = knownRevisionFlags(container.header) & ~STAND_IN_FLAGS
+  const harmlessFlags = knownRevisionFlags(container.header) & ~SUBSTITUTE_FLAGS
   const chain = chainsOf(view).of(base)
   if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~harmlessFlags) !== 0) return -1
   const baseSize = index.size(base)
@@ -57,9 +57,9 @@ const roomOnChain = (view: View, base: number, size: number, offset: number, pol
   return Math.min(size, MAX_CHAIN_BYTES * size - chain.bytes, span)
 }
 
-const seemsUnlikeOthers = ({ index }: View, rev: number, size: number): boolean => {
-  if (size >= MIN_SNAPSHOT_TEXT || rev < UNLIKE_RUN || rev % UNLIKE_RUN === 0) return false
-  for (let last = rev - UNLIKE_RUN; last < rev; last++) if (index.base(last) !== last) return false
+const skipsDeltaSearch = ({ index }: View, rev: number, size: number): boolean => {
+  if (size >= MIN_SNAPSHOT_TEXT || rev < FULL_TEXT_RUN || rev % FULL_TEXT_RUN === 0) return false
+  for (let last = rev - FULL_TEXT_RUN; last < rev; last++) if (index.base(last) !== last) return false
   return true
 }
 
@@ -70,7 +70,7 @@ export const keepDelta = (
   policy: Policy
 ): Encoding | undefined => {
   const { view } = reader
-  const { revisions, data } = view.extent
+  const { revisions, data } = view.totals
   if (base < 0 || delta.length > size * MAX_DELTA_SHARE || !(view.index.generalDelta || base === revisions - 1))
     return undefined
   const room = roomOnChain(view, base, size, data, policy)
@@ -82,10 +82,10 @@ export const keepDelta = (
  * Picks a delta base: the better parent, else the previous revision. When their chains are full, a new one starts from
  * a snapshot under them, which costs a delta where a full text would cost the whole.
  */
-export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Newcomer, policy: Policy): Encoding => {
+export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: NewText, policy: Policy): Encoding => {
   const { index } = reader.view
   const size = text.length
-  if (size === 0 || rev === 0 || seemsUnlikeOthers(reader.view, rev, size))
+  if (size === 0 || rev === 0 || skipsDeltaSearch(reader.view, rev, size))
     return { base: rev, chunk: pack(reader, text) }
   const chains = chainsOf(reader.view)
   const tried = new Set([-1])
@@ -130,6 +130,6 @@ export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: Ne
   }
 
   if (!index.generalDelta) return bestOf([rev - 1]) ?? full()
-  const standIn = (base: number): number => (base < 0 ? base : chains.standIn(base))
-  return bestOf([standIn(p1), standIn(p2)]) ?? bestOf([standIn(rev - 1)]) ?? fromSnapshot() ?? full()
+  const effectiveBase = (base: number): number => (base < 0 ? base : chains.effectiveBase(base))
+  return bestOf([effectiveBase(p1), effectiveBase(p2)]) ?? bestOf([effectiveBase(rev - 1)]) ?? fromSnapshot() ?? full()
 }

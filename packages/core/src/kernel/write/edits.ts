@@ -1,7 +1,7 @@
 /** Core's only knowledge of crash safety: data before index when growing, and index before data when cutting. */
 import { noBytes } from "../bytes/bytes.js"
 import { encodeDocket, endingOf, PARTS, type PerPart, perPart } from "../format/docket.js"
-import { type Container, type Extent, sizesOf } from "../view/Container.js"
+import { type Container, sizesOf, type Totals } from "../view/Container.js"
 import type { View } from "../view/View.js"
 
 /** One change to one file. `Bytes` is whatever else may stand for bytes, such as a stream. */
@@ -12,29 +12,29 @@ export type FileEdit<Bytes = never> =
   | { readonly _tag: "Remove"; readonly file: string }
 
 /** A commit, and the view that it leads to. */
-export interface Step<Bytes = never> {
+export interface CommitPlan<Bytes = never> {
   readonly edits: ReadonlyArray<FileEdit<Bytes>>
   readonly next: View
   /** Whether it takes a censored text out of the files. */
   readonly erases?: boolean
 }
 
-const docketEdits = (container: Container, extent: Extent): Array<FileEdit> => {
+const docketEdits = (container: Container, totals: Totals): Array<FileEdit> => {
   const { key, header, docket } = container
   if (!docket) return []
-  const sizes = sizesOf(container, extent)
+  const sizes = sizesOf(container, totals)
   const files = perPart((part) => ({ ...docket.files[part], size: sizes[part] }))
   return [{ _tag: "Replace", file: key, bytes: encodeDocket(header.format.version, { ...docket, files }) }]
 }
 
-/** Appends `content` to the files, or replaces them with it, after which they hold `extent`. */
+/** Appends `content` to the files, or replaces them with it, after which they hold `totals`. */
 export const writeEdits = <Bytes = never>(
   how: "Append" | "Replace",
   container: Container,
   content: PerPart<Uint8Array | Bytes>,
-  extent: Extent
+  totals: Totals
 ): Array<FileEdit<Bytes>> => {
-  const edits: Array<FileEdit<Bytes>> = docketEdits(container, extent)
+  const edits: Array<FileEdit<Bytes>> = docketEdits(container, totals)
   for (const part of PARTS) {
     const file = container.files[part]
     if (file !== undefined) edits.unshift({ _tag: how, file, bytes: content[part] })
@@ -42,9 +42,9 @@ export const writeEdits = <Bytes = never>(
   return edits
 }
 
-/** Shortens each file that is longer than `extent` needs. */
-export const trimEdits = ({ container, found }: View, extent: Extent): Array<FileEdit> => {
-  const sizes = sizesOf(container, extent)
+/** Shortens each file that is longer than `totals` needs. */
+export const trimEdits = ({ container, found }: View, totals: Totals): Array<FileEdit> => {
+  const sizes = sizesOf(container, totals)
   return PARTS.filter((part) => (found[part] ?? 0) > sizes[part]).map((part) => ({
     _tag: "Truncate",
     file: container.files[part]!,
@@ -52,10 +52,10 @@ export const trimEdits = ({ container, found }: View, extent: Extent): Array<Fil
   }))
 }
 
-/** Cuts the revlog back to `extent`. */
-export const cutEdits = (view: View, extent: Extent): Array<FileEdit> => {
+/** Cuts the revlog back to `totals`. */
+export const cutEdits = (view: View, totals: Totals): Array<FileEdit> => {
   const file = view.container.key
-  const edits = [...docketEdits(view.container, extent), ...trimEdits(view, extent)]
+  const edits = [...docketEdits(view.container, totals), ...trimEdits(view, totals)]
   if (edits[0]?.file === file) return edits
   // Only the data is too long, but a commit must name its key.
   const size = view.found.index

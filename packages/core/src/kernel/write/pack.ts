@@ -1,21 +1,21 @@
 import { type Chunk, chunkOf, type Compression, MIN_COMPRESSIBLE, rawChunk } from "../chunk/chunk.js"
 import type { Compressor } from "../chunk/EngineSet.js"
-import { isNoise } from "../chunk/isNoise.js"
+import { isIncompressible } from "../chunk/isIncompressible.js"
 import { compressorOf } from "../read/engines.js"
 import { inSteps, LONG_INPUT } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
-import { atOnce, type Steps } from "../Steps.js"
+import { runSteps, type Steps } from "../Steps.js"
 import type { View } from "../view/View.js"
 import { copyInSteps } from "./copying.js"
 
 /** In fewer bytes, chance hides too much of what would tell. */
-const MIN_NOISE = 2 ** 17
+const MIN_SAMPLED_SIZE = 2 ** 17
 
-function* compressLong(bytes: Uint8Array, mayBeNoise: boolean, compressor: Compressor): Steps<Uint8Array> {
-  if (mayBeNoise && (yield* isNoise(bytes))) return bytes
-  if (!compressor.aside) return compressor.atOnce(bytes)
+function* compressLong(bytes: Uint8Array, isSampled: boolean, compressor: Compressor): Steps<Uint8Array> {
+  if (isSampled && (yield* isIncompressible(bytes))) return bytes
+  if (!compressor.async) return compressor.sync(bytes)
   let compressed = bytes
-  yield compressor.aside(bytes).then((result) => (compressed = result))
+  yield compressor.async(bytes).then((result) => (compressed = result))
   // After an answer from another thread, the first pause ends before any timer has had its turn.
   yield
   return compressed
@@ -38,9 +38,9 @@ function* packLong(
 
 const compressShort = ({ settings }: View, bytes: Uint8Array, compression: Compression): Uint8Array => {
   if (bytes.length < MIN_COMPRESSIBLE[compression]) return bytes
-  if (compression === "zlib" && bytes.length >= MIN_NOISE && atOnce(isNoise(bytes))) return bytes
+  if (compression === "zlib" && bytes.length >= MIN_SAMPLED_SIZE && runSteps(isIncompressible(bytes))) return bytes
   const short = compression === "zstd" && settings.engines.shortZstd?.(bytes)
-  return short || compressorOf(settings.engines, compression).atOnce(bytes)
+  return short || compressorOf(settings.engines, compression).sync(bytes)
 }
 
 /** A chunk for the reader's revlog, compressed if that makes it shorter. It may be `bytes` themselves. */

@@ -1,6 +1,6 @@
 import { sameBytes } from "#platform"
-import { Failure } from "../Failure.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
+import { KernelError } from "../KernelError.js"
 import type { TextReader } from "../read/TextReader.js"
 import { rawText, realText } from "../read/texts.js"
 
@@ -11,5 +11,5 @@ export const requireSameText = (reader: TextReader, rev: number, text: Uint8Arra
   const { index, settings } = reader.view
   if (pointer && index.flags(rev) & RevisionFlags.external && areSame(rawText(reader, rev), pointer)) return
   if (!areSame(realText(reader, rev), text))
-    throw new Failure("NodeCollision", { key: settings.key, rev, node: index.entry(rev).node })
+    throw new KernelError("NodeCollision", { key: settings.key, rev, node: index.entry(rev).node })
 }

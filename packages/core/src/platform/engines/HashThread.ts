@@ -5,7 +5,7 @@ const SLOTS = 8
 export const SLOT_SIZE = 4 * 2 ** 20
 const DIGEST_SIZE = 20
 /** Far longer than any slot takes. Past it the thread is taken for dead, and its work is done here. */
-const PATIENCE_MS = 1000
+const TIMEOUT_MS = 1000
 
 const [IDLE, QUEUED, HASHING] = [0, 1, 2]
 
@@ -92,7 +92,7 @@ export class HashThread {
 
   private awaitSlot(slot: number): boolean {
     // A notice that was meant for the slot's last job can come late.
-    while (Atomics.wait(this.shared.states, slot, HASHING, PATIENCE_MS) === "ok");
+    while (Atomics.wait(this.shared.states, slot, HASHING, TIMEOUT_MS) === "ok");
     return Atomics.load(this.shared.states, slot) === IDLE
   }
 }

@@ -10,8 +10,8 @@ export const lazyEngines: EngineSet = {
   get deflate() {
     return zlibOf(this).deflate
   },
-  get deflateAside() {
-    return zlibOf(this).deflateAside
+  get deflateAsync() {
+    return zlibOf(this).deflateAsync
   },
   get inflate() {
     return zlibOf(this).inflate

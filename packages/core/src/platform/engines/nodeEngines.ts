@@ -3,12 +3,12 @@ import { availableParallelism } from "node:os"
 import { promisify } from "node:util"
 import * as zlib from "node:zlib"
 import { noBytes } from "../../kernel/bytes/bytes.js"
-import type { Compress, CompressAside, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
+import type { Compress, CompressAsync, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
 import { WasmEngines } from "../wasm/WasmEngines.js"
 import { HashThread, SLOT_SIZE } from "./HashThread.js"
 import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
 import { inspectZstdFrame } from "./zstdFrame.js"
-import { wasmZstdAside } from "./zstdThread.js"
+import { wasmZstdAsync } from "./zstdThread.js"
 
 let loaded: WasmEngines | null | undefined
 
@@ -85,12 +85,12 @@ const nativeZstd: Compress = (bytes) =>
   plain(zlib.zstdCompressSync(bytes, { chunkSize: roomFor(bytes), params: zstdParams }))
 
 /** Each is a trip to another thread. */
-const ASIDE_CHUNK = 2 ** 20
+const ASYNC_CHUNK = 2 ** 20
 
-const deflateAside: CompressAside = (bytes) => promisify(zlib.deflate)(bytes, { chunkSize: ASIDE_CHUNK }).then(plain)
+const deflateAsync: CompressAsync = (bytes) => promisify(zlib.deflate)(bytes, { chunkSize: ASYNC_CHUNK }).then(plain)
 
-const zstdAside: CompressAside = (bytes) =>
-  promisify(zlib.zstdCompress)(bytes, { chunkSize: ASIDE_CHUNK, params: zstdParams }).then(plain)
+const zstdAsync: CompressAsync = (bytes) =>
+  promisify(zlib.zstdCompress)(bytes, { chunkSize: ASYNC_CHUNK, params: zstdParams }).then(plain)
 
 const nativeUnzstd = bounded((frame, options) => {
   // Node takes a frame that is cut short for a whole one.
@@ -111,8 +111,8 @@ export const nodeEngines: EngineSet = {
   inflate: (bytes, maxSize, likelySize) => wasm()?.inflate(bytes, maxSize) ?? nativeInflate(bytes, maxSize, likelySize),
   shortZstd: (bytes) => (bytes.length <= MAX_SHORT_ZSTD ? wasm()?.zstd(bytes) : undefined),
   shortUnzstd: (frame, maxSize) => (frame.length <= MAX_SHORT_ZSTD / 2 ? wasm()?.unzstd(frame, maxSize) : undefined),
-  deflateAside,
-  zstdAside: hasNativeZstd ? zstdAside : wasmZstdAside,
+  deflateAsync,
+  zstdAsync: hasNativeZstd ? zstdAsync : wasmZstdAsync,
   applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),
   shortDiff: (base, text, wholeLines) => wasm()?.diff(base, text, wholeLines),
   loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,

@@ -1,13 +1,13 @@
 import * as pako from "pako"
 import { Malformed } from "../../kernel/bytes/Malformed.js"
-import type { Compress, CompressAside, Decompress } from "../../kernel/chunk/EngineSet.js"
+import type { Compress, CompressAsync, Decompress } from "../../kernel/chunk/EngineSet.js"
 import { collect } from "./collect.js"
 
 export const deflate: Compress = (bytes) => pako.deflate(bytes)
 
 const DEFLATED_AT_ONCE = 2 ** 17
 
-export const deflateAside: CompressAside = async (bytes) => {
+export const deflateAsync: CompressAsync = async (bytes) => {
   const deflater = new pako.Deflate()
   for (let at = 0; at < bytes.length; at += DEFLATED_AT_ONCE) {
     await new Promise((resume) => setTimeout(resume))

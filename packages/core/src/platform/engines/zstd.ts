@@ -1,6 +1,6 @@
 import memoize from "p-memoize"
 import type { Compress, Decompress } from "../../kernel/chunk/EngineSet.js"
-import { Lack } from "../../kernel/read/Lack.js"
+import { Suspend } from "../../kernel/read/Suspend.js"
 import { collect, measure } from "./collect.js"
 import { inspectZstdFrame, withSmallWindow } from "./zstdFrame.js"
 
@@ -75,7 +75,7 @@ export const loadPortableUnzstd: () => Promise<Decompress> = memoize(async () =>
     if (size === undefined) return undefined
     if (Math.min(size, windowSize) > MAX_PORTABLE_REACH) {
       if (loadedWasmDecoder) return loadedWasmDecoder(frame, size, size)
-      throw new Lack({ _tag: "Engine", engine: "zstd", load: async () => void (await loadWasmDecoder()) })
+      throw new Suspend({ _tag: "Engine", engine: "zstd", load: async () => void (await loadWasmDecoder()) })
     }
     const output = new Uint8Array(size)
     if (size > 0) fzstd.decompress(frame, output)

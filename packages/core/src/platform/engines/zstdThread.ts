@@ -3,7 +3,7 @@ import { createRequire } from "node:module"
 import { setImmediate } from "node:timers/promises"
 import { Worker } from "node:worker_threads"
 import { COPIED_AT_ONCE } from "../../kernel/bytes/bytes.js"
-import type { CompressAside } from "../../kernel/chunk/EngineSet.js"
+import type { CompressAsync } from "../../kernel/chunk/EngineSet.js"
 import { loadWasmZstd, MAX_WASM_INPUT, ZSTD_LEVEL } from "./zstd.js"
 
 /** A thread takes longer to start than fewer bytes take to compress. */
@@ -28,7 +28,7 @@ const copyInPieces = async (bytes: Uint8Array): Promise<Uint8Array<ArrayBuffer>>
   return copy
 }
 
-const inThread: CompressAside = async (input) => {
+const inThread: CompressAsync = async (input) => {
   const bytes = await copyInPieces(input)
   const workerData = { library: createRequire(import.meta.url).resolve("@bokuweb/zstd-wasm"), bytes }
   const [frame] = await once(
@@ -38,8 +38,8 @@ const inThread: CompressAside = async (input) => {
   return frame as Uint8Array
 }
 
-const here: CompressAside = async (bytes) => (await loadWasmZstd())(bytes)
+const here: CompressAsync = async (bytes) => (await loadWasmZstd())(bytes)
 
 /** For a Node with no zstd of its own. In a bundle, or where threads are forbidden, the work is done here after all. */
-export const wasmZstdAside: CompressAside = (bytes) =>
+export const wasmZstdAsync: CompressAsync = (bytes) =>
   bytes.length < MIN_INPUT || bytes.length > MAX_WASM_INPUT ? here(bytes) : inThread(bytes).catch(() => here(bytes))

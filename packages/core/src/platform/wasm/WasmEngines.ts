@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer"
-import { keepableCopy, transient } from "../../kernel/bytes/slabs.js"
+import { allocateTransient, retainedCopy } from "../../kernel/bytes/slabs.js"
 import { NODE_SIZE } from "../../kernel/format/entries.js"
 import { binary } from "./binary.js"
 
@@ -63,14 +63,14 @@ export class WasmEngines {
   deflate(bytes: Uint8Array): Uint8Array | undefined {
     if (bytes.length > MAX_DEFLATED) return undefined
     this.input.set(bytes)
-    return keepableCopy(this.output.subarray(0, this.exports.deflate(bytes.length)))
+    return retainedCopy(this.output.subarray(0, this.exports.deflate(bytes.length)))
   }
 
   inflate(bytes: Uint8Array, maxSize: number): Uint8Array | undefined {
     if (bytes.length > MAX_INFLATED) return undefined
     this.input.set(bytes)
     const size = this.exports.inflate(bytes.length, Math.min(maxSize, this.output.length))
-    return size < 0 ? undefined : keepableCopy(this.output.subarray(0, size))
+    return size < 0 ? undefined : retainedCopy(this.output.subarray(0, size))
   }
 
   /** Gives `bytes` themselves if they do not shrink. */
@@ -78,14 +78,14 @@ export class WasmEngines {
     if (bytes.length > MAX_ZSTD_INPUT) return undefined
     this.input.set(bytes)
     const size = this.exports.zstd(bytes.length)
-    return size < bytes.length ? keepableCopy(this.output.subarray(0, size)) : bytes
+    return size < bytes.length ? retainedCopy(this.output.subarray(0, size)) : bytes
   }
 
   unzstd(frame: Uint8Array, maxSize: number): Uint8Array | undefined {
     if (frame.length > this.input.length) return undefined
     this.input.set(frame)
     const size = this.exports.unzstd(frame.length, Math.min(maxSize, this.output.length))
-    return size < 0 ? undefined : keepableCopy(this.output.subarray(0, size))
+    return size < 0 ? undefined : retainedCopy(this.output.subarray(0, size))
   }
 
   applyChain(
@@ -114,7 +114,7 @@ export class WasmEngines {
     this.text.set(text)
     const size = this.exports.diff(base.length, text.length, wholeLines)
     if (size < 0) return undefined
-    const delta = transient(size)
+    const delta = allocateTransient(size)
     delta.set(this.delta.subarray(0, size))
     return delta
   }

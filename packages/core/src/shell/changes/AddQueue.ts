@@ -4,47 +4,51 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type { Entry } from "../../Entry.js"
-import { type Particulars, pinParents } from "../../kernel/write/NewRevision.js"
+import { pinParents, type RevisionOptions } from "../../kernel/write/NewRevision.js"
 import type { WriteError } from "../../RevlogError.js"
-import { type Basis, change } from "../change.js"
-import { lookupErrors, settle } from "../errors.js"
-import type { HandleState, Moment } from "../HandleState.js"
-import { outsideTurns } from "../Turns.js"
+import { change, type WriteContext } from "../change.js"
+import { lookupErrors, runKernel } from "../errors.js"
+import type { HandleState, ReadContext } from "../HandleState.js"
 import { withWriter } from "../withReader.js"
-import { addToDraft, beginDraft, finishDraft } from "./drafting.js"
+import { outsideLocks } from "../WriteMutex.js"
+import { addToBatch, beginBatch, finishBatch } from "./batching.js"
 
-interface Request {
+interface PendingAdd {
   readonly text: Uint8Array
-  readonly options: Particulars
+  readonly options: RevisionOptions
   readonly caller: Caller
   /** False once its fiber has been interrupted. */
   isWanted: boolean
   /** Whether it has been put in a draft, from which it cannot be taken out. */
-  isDrafted: boolean
+  isInBatch: boolean
 }
 
 /** `undefined` for a request that was withdrawn. */
 type Outcome = Exit.Exit<Entry | undefined, WriteError>
 
 /** Adds that will share a commit. It runs in a fiber of its own, so that no one of them can interrupt it for all. */
-interface Batch {
-  readonly requests: Array<Request>
+interface CommitGroup {
+  readonly requests: Array<PendingAdd>
   readonly fiber: Fiber.Fiber<ReadonlyArray<Outcome>, WriteError>
 }
 
 const isStale = (outcome: Outcome): outcome is Exit.Failure<never, WriteError> =>
   Exit.isFailure(outcome) && soleFailureOf(outcome.cause)?._tag === "StaleSnapshot"
 
-const decide = Effect.fnUntraced(function* (state: HandleState, basis: Basis, requests: ReadonlyArray<Request>) {
-  for (const request of requests) request.isDrafted = false
-  const drafting = yield* beginDraft(basis)
+const decide = Effect.fnUntraced(function* (
+  state: HandleState,
+  context: WriteContext,
+  requests: ReadonlyArray<PendingAdd>
+) {
+  for (const request of requests) request.isInBatch = false
+  const batchReader = yield* beginBatch(context)
   const result: Array<Outcome> = []
   for (const request of requests) {
     const outcome: Outcome = yield* Effect.exit(
-      withWriter(drafting, (reader) => {
+      withWriter(batchReader, (reader) => {
         if (!request.isWanted) return undefined
-        const entry = addToDraft(drafting.draft, reader, request.text, request.options)
-        request.isDrafted = true
+        const entry = addToBatch(batchReader.batch, reader, request.text, request.options)
+        request.isInBatch = true
         return entry
       })
     )
@@ -52,18 +56,18 @@ const decide = Effect.fnUntraced(function* (state: HandleState, basis: Basis, re
     if (isStale(outcome)) return yield* outcome
     result.push(outcome)
   }
-  return { result, step: yield* finishDraft(state, basis, drafting.draft) }
+  return { result, plan: yield* finishBatch(state, context, batchReader.batch) }
 })
 
 /** Single adds. Those that arrive while a commit is under way all go into the next. */
 export class AddQueue {
-  private gathering: Batch | undefined
+  private openGroup: CommitGroup | undefined
 
   constructor(private readonly state: HandleState) {}
 
-  add(text: Uint8Array, options: Particulars): Effect.Effect<Entry, WriteError> {
+  add(text: Uint8Array, options: RevisionOptions): Effect.Effect<Entry, WriteError> {
     const { state } = this
-    const pin = ({ view }: Moment) => settle(lookupErrors, () => pinParents(view, options))
+    const pin = ({ view }: ReadContext) => runKernel(lookupErrors, () => pinParents(view, options))
     return state.read(pin).pipe(
       Effect.catchIf(
         // The parent may be one that another writer has added, or mended.
@@ -71,49 +75,49 @@ export class AddQueue {
         () => Effect.flatMap(state.refresh(), pin)
       ),
       Effect.flatMap((options) =>
-        state.turns.dependOn(
+        state.mutex.dependOn(
           Effect.flatMap(currentCaller, (caller) =>
-            this.enqueue({ text, options, caller, isWanted: true, isDrafted: false })
+            this.enqueue({ text, options, caller, isWanted: true, isInBatch: false })
           )
         )
       )
     )
   }
 
-  private enqueue(request: Request): Effect.Effect<Entry, WriteError> {
+  private enqueue(request: PendingAdd): Effect.Effect<Entry, WriteError> {
     return Effect.uninterruptibleMask((restore) =>
       Effect.flatMap(forker, (fork) => {
-        const batch = (this.gathering ??= this.startBatch(fork))
-        const place = batch.requests.push(request) - 1
-        return restore(Effect.flatten(Fiber.await(batch.fiber))).pipe(
-          Effect.onInterrupt(() => this.withdraw(request, batch)),
+        const group = (this.openGroup ??= this.startGroup(fork))
+        const place = group.requests.push(request) - 1
+        return restore(Effect.flatten(Fiber.await(group.fiber))).pipe(
+          Effect.onInterrupt(() => this.withdraw(request, group)),
           Effect.flatMap((outcomes) => outcomes[place] as Exit.Exit<Entry, WriteError>)
         )
       })
     )
   }
 
-  private startBatch(fork: Fork): Batch {
-    const requests: Array<Request> = []
+  private startGroup(fork: Fork): CommitGroup {
+    const requests: Array<PendingAdd> = []
     const close = (): Array<Caller> => {
-      if (this.gathering?.requests === requests) this.gathering = undefined
+      if (this.openGroup?.requests === requests) this.openGroup = undefined
       return requests.map(({ caller }) => caller)
     }
     const committed = change(this.state, {
       retries: true,
-      onTurn: close,
-      decide: (basis) => decide(this.state, basis, requests)
+      onLocked: close,
+      decide: (context) => decide(this.state, context, requests)
     })
-    const run = Effect.interruptible(outsideTurns(Effect.map(committed, ({ result }) => result)))
+    const run = Effect.interruptible(outsideLocks(Effect.map(committed, ({ result }) => result)))
     return { requests, fiber: fork(run) }
   }
 
   /** Returns once the request has landed or never will. */
-  private withdraw(request: Request, batch: Batch): Effect.Effect<unknown> {
+  private withdraw(request: PendingAdd, group: CommitGroup): Effect.Effect<unknown> {
     request.isWanted = false
-    if (batch.requests.some(({ isWanted }) => isWanted))
-      return request.isDrafted ? Fiber.await(batch.fiber) : Effect.void
-    if (this.gathering === batch) this.gathering = undefined
-    return Fiber.interrupt(batch.fiber)
+    if (group.requests.some(({ isWanted }) => isWanted))
+      return request.isInBatch ? Fiber.await(group.fiber) : Effect.void
+    if (this.openGroup === group) this.openGroup = undefined
+    return Fiber.interrupt(group.fiber)
   }
 }

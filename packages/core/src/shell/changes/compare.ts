@@ -2,7 +2,7 @@
 import { sameBytes } from "#platform"
 import * as Effect from "effect/Effect"
 import type { RangedPart } from "../../kernel/read/RangeReader.js"
-import { extentOf, sidedataEnd } from "../../kernel/view/Container.js"
+import { sidedataEnd, totalsOf } from "../../kernel/view/Container.js"
 import { firstRevisions } from "../../kernel/view/derivedViews.js"
 import { CorruptRevlog, ExternalTextUnavailable, type ReadError } from "../../RevlogError.js"
 import type { Problem } from "../api.js"
@@ -28,9 +28,9 @@ const firstDifference: (source: Readable, target: Readable, part: RangedPart, en
 export const sameContent: (source: Readable, target: Readable, same: number) => Comparing<number> = Effect.fnUntraced(
   function* (source, target, same) {
     const { container, index } = source.view
-    const extent = extentOf(container, index, same)
-    const data = yield* firstDifference(source, target, "data", extent.data)
-    const sidedata = yield* firstDifference(source, target, "sidedata", extent.sidedata)
+    const totals = totalsOf(container, index, same)
+    const data = yield* firstDifference(source, target, "data", totals.data)
+    const sidedata = yield* firstDifference(source, target, "sidedata", totals.sidedata)
     let rev = 0
     while (rev < same && index.chunkEnd(rev) <= data && sidedataEnd(index, rev) <= sidedata) rev++
     return rev
@@ -48,7 +48,7 @@ const damageIn = (readable: Readable, start: number, end: number): Effect.Effect
   )
 
 /** How many of the first `shared` revisions are sound. An external text is no part of the revlog. */
-export const soundStart = (target: Readable, shared: number): Comparing<number> =>
+export const intactPrefix = (target: Readable, shared: number): Comparing<number> =>
   Effect.map(damageIn({ ...target, externalTexts: undefined }, 0, shared), ([first]) => first?.rev ?? shared)
 
 const readableDespite: ReadonlyArray<Damage["reason"]> = ["BadSize", "BadEntry", "DuplicateNode"]
@@ -72,9 +72,9 @@ export const requireNoWorse: (source: Readable, target: Readable, start: number,
 
 /** Fails if a revision of the source, from `start` on, cannot be read or has the wrong hash. A copy moves only pointers. */
 export const requireReadable = (source: Readable, start: number): Comparing<void> => {
-  const { extent, settings } = source.view
-  if (start >= extent.revisions) return Effect.void
-  return damageIn({ ...source, externalTexts: undefined }, start, extent.revisions).pipe(
+  const { totals, settings } = source.view
+  if (start >= totals.revisions) return Effect.void
+  return damageIn({ ...source, externalTexts: undefined }, start, totals.revisions).pipe(
     Effect.flatMap((damage) => {
       const lost = damage.find(({ reason }) => !readableDespite.includes(reason))
       return lost ? Effect.fail(errorAbout(settings.key, lost)) : Effect.void

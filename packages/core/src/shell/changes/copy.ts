@@ -5,11 +5,11 @@ import { firstErased, sameLinks, samePlaces } from "../../kernel/write/copy.js"
 import { Diverged, InvalidArgument, type ReadError, type WriteError } from "../../RevlogError.js"
 import type { Copied, CopyOptions } from "../api.js"
 import { backOff } from "../backOff.js"
-import { type Basis, change, unrelated } from "../change.js"
+import { change, unrelated, type WriteContext } from "../change.js"
 import { errorOf } from "../errors.js"
-import { type HandleState, type Moment, requireExisting } from "../HandleState.js"
+import { type HandleState, type ReadContext, requireExisting } from "../HandleState.js"
 import { openSnapshot, uncached } from "../storeCalls.js"
-import { requireNoWorse, requireReadable, sameContent, soundStart } from "./compare.js"
+import { intactPrefix, requireNoWorse, requireReadable, sameContent } from "./compare.js"
 import { copyBytes } from "./copyBytes.js"
 import { rewrite } from "./rewrite.js"
 
@@ -19,24 +19,31 @@ const MAX_RESTARTS = 20
 type Counts = Pick<Copied, "added" | "removed">
 
 /** What a rewrite carries from one commit to the next, as long as the target is at the view that it left. */
-interface Course extends Counts {
-  readonly source: Moment
+interface RewriteProgress extends Counts {
+  readonly source: ReadContext
   readonly next: View | undefined
 }
 
 const sourceOf = Effect.fnUntraced(function* (state: HandleState, { length = Infinity, refresh }: CopyOptions) {
-  const moment = yield* refresh === false ? state.read(Effect.succeed) : Effect.flatMap(state.latest(), requireExisting)
-  const { damage, extent } = moment.view
-  if (damage && length > extent.revisions) return yield* errorOf(damage)
-  return { ...moment, view: firstRevisions(moment.view, length) }
+  const context = yield* refresh === false
+    ? state.read(Effect.succeed)
+    : Effect.flatMap(state.latest(), requireExisting)
+  const { damage, totals } = context.view
+  if (damage && length > totals.revisions) return yield* errorOf(damage)
+  return { ...context, view: firstRevisions(context.view, length) }
 })
 
 /** How many of the `shared` revisions may stay as they are. With `force`, none stays whose bytes have rotted. */
-const keptOf = Effect.fnUntraced(function* (source: Moment, target: Basis, shared: number, options: CopyOptions) {
+const keptOf = Effect.fnUntraced(function* (
+  source: ReadContext,
+  target: WriteContext,
+  shared: number,
+  options: CopyOptions
+) {
   const same = options.rewrite ? shared : samePlaces(source.view, target.view)
   const kept = !options.force
     ? same
-    : yield* options.rewrite ? soundStart(target, same) : sameContent(source, target, same)
+    : yield* options.rewrite ? intactPrefix(target, same) : sameContent(source, target, same)
   yield* requireNoWorse(source, target, kept, shared)
   return kept
 })
@@ -51,23 +58,23 @@ export const copy = (
   if (length !== undefined && !(Number.isInteger(length) && length >= 0)) {
     return new InvalidArgument({ key: from.settings.key, detail: `${length} is not a number of revisions` })
   }
-  let course: Course | undefined
+  let progress: RewriteProgress | undefined
 
-  const decide = Effect.fnUntraced(function* (target: Basis) {
-    const resumed = course?.next === target.view ? course : undefined
+  const decide = Effect.fnUntraced(function* (target: WriteContext) {
+    const resumed = progress?.next === target.view ? progress : undefined
     const source = resumed?.source ?? (yield* Effect.mapError(sourceOf(from, options), unrelated))
-    const { damage, extent } = target.view
+    const { damage, totals } = target.view
     if (damage && !force) return yield* errorOf(damage)
 
     const shared = sameNodes(source.view, target.view)
     // To write a revision again would bring back what the target censored.
     const untouched = options.rewrite ? sameLinks(source.view, target.view, shared) : 0
     const safe = firstErased(target.view, source.view, untouched, shared)
-    if (safe < extent.revisions && !force) return yield* new Diverged({ key: to.settings.key, rev: safe })
+    if (safe < totals.revisions && !force) return yield* new Diverged({ key: to.settings.key, rev: safe })
 
     const { added, removed } = resumed ?? {
-      added: source.view.extent.revisions - shared,
-      removed: extent.revisions - shared
+      added: source.view.totals.revisions - shared,
+      removed: totals.revisions - shared
     }
     if (force && !resumed) yield* openSnapshot(to.store, to.settings.key, uncached)
     const kept = yield* keptOf(source, target, shared, { ...options, force: force && !resumed })
@@ -75,11 +82,11 @@ export const copy = (
     const decision = yield* options.rewrite
       ? rewrite(source, to, target, kept, onProgress)
       : copyBytes(source, target.view, kept, onProgress)
-    course = { source, added, removed, next: decision.step?.next }
-    const erases = decision.step?.erases || firstErased(source.view, target.view, kept, shared) < shared
+    progress = { source, added, removed, next: decision.plan?.next }
+    const erases = decision.plan?.erases || firstErased(source.view, target.view, kept, shared) < shared
     return {
       ...decision,
-      step: decision.step && { ...decision.step, erases },
+      plan: decision.plan && { ...decision.plan, erases },
       result: { added, removed, total: decision.result }
     }
   })

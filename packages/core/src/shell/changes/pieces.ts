@@ -23,7 +23,7 @@ export const readPiece = (
   range: ByteRange
 ): Effect.Effect<Uint8Array, OpenError> =>
   part === "data" && isInline(view.container.header)
-    ? Effect.succeed(view.held.subarray(range.start, range.end))
+    ? Effect.succeed(view.buffered.subarray(range.start, range.end))
     : fetcher.fetch(part, range)
 
 export const streamPieces = (

@@ -5,12 +5,12 @@ import { corrupt } from "../../kernel/view/View.js"
 import { firstErased, revisionAt, rewriteBase } from "../../kernel/write/copy.js"
 import type { ReadError, WriteError } from "../../RevlogError.js"
 import type { OnProgress } from "../api.js"
-import { type Basis, type Decision, unrelated, type Unrelated } from "../change.js"
-import { errorOf, settle, writeErrors } from "../errors.js"
+import { type Decision, unrelated, type Unrelated, type WriteContext } from "../change.js"
+import { errorOf, runKernel, writeErrors } from "../errors.js"
 import type { HandleState } from "../HandleState.js"
 import { nextBatch, type Readable, withReader, withWriter } from "../withReader.js"
-import { censorStep } from "./censor.js"
-import { beginDraft, finishDraft } from "./drafting.js"
+import { beginBatch, finishBatch } from "./batching.js"
+import { planCensoring } from "./censor.js"
 
 /** A rewrite commits as it goes, so that its memory is bounded and an interrupted one can be taken up again. */
 const COMMIT_BYTES = 16 * 2 ** 20
@@ -22,14 +22,14 @@ const COMMIT_BYTES = 16 * 2 ** 20
 export const rewrite: (
   source: Readable,
   state: HandleState,
-  target: Basis,
+  target: WriteContext,
   shared: number,
   onProgress: OnProgress | undefined
 ) => Effect.Effect<Decision<undefined>, WriteError | Unrelated<ReadError>> = Effect.fnUntraced(
   function* (source, state, target, shared, onProgress) {
     const { view } = source
-    const cut = yield* settle(writeErrors, () => rewriteBase(view, target.view, shared))
-    const kept = cut.next.extent.revisions
+    const cut = yield* runKernel(writeErrors, () => rewriteBase(view, target.view, shared))
+    const kept = cut.next.totals.revisions
 
     const erased = firstErased(view, target.view, 0, kept)
     if (erased < kept) {
@@ -37,26 +37,30 @@ export const rewrite: (
         withReader(source, (reader) => ownedText(reader, erased, true)),
         unrelated
       )
-      return { result: undefined, step: yield* censorStep(target, erased, tombstone), isPartial: true }
+      return { result: undefined, plan: yield* planCensoring(target, erased, tombstone), isPartial: true }
     }
-    const cutAlone = { result: undefined, step: cut.edits.length > 0 ? cut : undefined }
-    if (kept === view.extent.revisions && target.view.exists) return cutAlone
+    const cutAlone = { result: undefined, plan: cut.edits.length > 0 ? cut : undefined }
+    if (kept === view.totals.revisions && target.view.exists) return cutAlone
 
-    const drafting = yield* beginDraft(target, cut.next, state.settings.wholeLines || view.settings.wholeLines)
-    const { draft } = drafting
-    const scan = new Scan(view, { start: kept }, (reader, rev) => revisionAt(reader, rev, draft.base.container.header))
-    while (!scan.isDone && draft.view.extent.data - draft.base.extent.data < COMMIT_BYTES) {
+    const batchReader = yield* beginBatch(target, cut.next, state.settings.wholeLines || view.settings.wholeLines)
+    const { batch } = batchReader
+    const scan = new Scan(view, { start: kept }, (reader, rev) => revisionAt(reader, rev, batch.base.container.header))
+    while (!scan.isDone && batch.view.totals.data - batch.base.totals.data < COMMIT_BYTES) {
       for (const revision of yield* Effect.mapError(nextBatch(source, scan), unrelated)) {
-        const expected = draft.view.extent.revisions
-        const rev = yield* withWriter(drafting, (reader) => draft.add(reader, revision))
+        const expected = batch.view.totals.revisions
+        const rev = yield* withWriter(batchReader, (reader) => batch.add(reader, revision))
         if (rev === expected) continue
-        const flaw = { rev: expected, reason: "DuplicateNode", detail: `it has the node of revision ${rev}` } as const
-        return yield* Effect.fail(unrelated(errorOf(corrupt(view, "index", flaw))))
+        const problem = {
+          rev: expected,
+          reason: "DuplicateNode",
+          detail: `it has the node of revision ${rev}`
+        } as const
+        return yield* Effect.fail(unrelated(errorOf(corrupt(view, "index", problem))))
       }
-      onProgress?.(scan.rev, view.extent.revisions)
+      onProgress?.(scan.rev, view.totals.revisions)
     }
     // With no revisions, the step only makes the files.
-    const { edits, next } = (yield* finishDraft(state, target, draft)) ?? draft.step()
-    return { result: undefined, step: { edits: [...cut.edits, ...edits], next }, isPartial: !scan.isDone }
+    const { edits, next } = (yield* finishBatch(state, target, batch)) ?? batch.plan()
+    return { result: undefined, plan: { edits: [...cut.edits, ...edits], next }, isPartial: !scan.isDone }
   }
 )

@@ -1,27 +1,29 @@
 import { catchAll } from "#effect"
 import * as Effect from "effect/Effect"
-import { Failure } from "../../kernel/Failure.js"
+import { KernelError } from "../../kernel/KernelError.js"
 import { isLong } from "../../kernel/read/longWork.js"
 import type { TextReader } from "../../kernel/read/TextReader.js"
 import { DeltaBatch } from "../../kernel/write/DeltaBatch.js"
 import type { WriteError } from "../../RevlogError.js"
 import { Conflict } from "../../StoreError.js"
 import type { Transaction } from "../api.js"
-import { type Basis, change, isLostRace, unrelated } from "../change.js"
-import { hasHadItsTurn } from "../eventLoop.js"
+import { change, isLostRace, unrelated, type WriteContext } from "../change.js"
+import { timeSliceExpired } from "../eventLoop.js"
 import type { HandleState } from "../HandleState.js"
 import { findEntry, readText } from "../queries.js"
-import { Turns } from "../Turns.js"
 import { type Readable, withWriter } from "../withReader.js"
-import { addToDraft, beginDraft, type Drafting, finishDraft } from "./drafting.js"
+import { WriteMutex } from "../WriteMutex.js"
+import { addToBatch, type BatchReader, beginBatch, finishBatch } from "./batching.js"
 
 /** An add that pauses would have to start again each time that another got in. So while there is one, all queue. */
-const ordering = (key: string) => {
-  const turns = new Turns(key)
+const makeSerializer = (key: string) => {
+  const mutex = new WriteMutex(key)
   let queued = 0
   const [enter, leave] = [Effect.sync(() => queued++), () => Effect.sync(() => queued--)]
   return <A>(add: Effect.Effect<A, WriteError>, pauses: boolean): Effect.Effect<A, WriteError> =>
-    Effect.suspend(() => (pauses || queued > 0 ? Effect.acquireUseRelease(enter, () => turns.take(add), leave) : add))
+    Effect.suspend(() =>
+      pauses || queued > 0 ? Effect.acquireUseRelease(enter, () => mutex.withLock(add), leave) : add
+    )
 }
 
 export const transaction = <A, E, R>(
@@ -31,22 +33,22 @@ export const transaction = <A, E, R>(
   const { key } = state.settings
   /** Whether `body` failed in a way that a refresh may cure. */
   let isBehind = false
-  const decide = (basis: Basis, drafting: Drafting) => {
-    const inOrder = ordering(key)
+  const decide = (context: WriteContext, batchReader: BatchReader) => {
+    const inOrder = makeSerializer(key)
     let isOpen = true
     // A fiber that outlives the transaction reads the handle.
     const readable: Readable = {
-      externalTexts: basis.externalTexts,
+      externalTexts: context.externalTexts,
       get view() {
-        return (isOpen ? drafting : state.moment).view
+        return (isOpen ? batchReader : state.context).view
       },
       get fetcher() {
-        return (isOpen ? drafting : state.moment).fetcher
+        return (isOpen ? batchReader : state.context).fetcher
       }
     }
     const adding = <A>(mayPause: boolean, work: (reader: TextReader) => A) => {
       const add = withWriter(readable, (reader) => {
-        if (!isOpen) throw new Failure("InvalidArgument", { key, detail: "the transaction has ended" })
+        if (!isOpen) throw new KernelError("InvalidArgument", { key, detail: "the transaction has ended" })
         return work(reader)
       })
       return catchAll(inOrder(add, mayPause), (error) =>
@@ -54,15 +56,16 @@ export const transaction = <A, E, R>(
       )
     }
     const transaction: Transaction = {
-      length: Effect.sync(() => readable.view.extent.revisions),
+      length: Effect.sync(() => readable.view.totals.revisions),
       entry: (id) => Effect.suspend(() => findEntry(readable.view, id)),
       read: (id, options) => readText(readable, id, options),
-      add: (text, options = {}) => adding(isLong(text), (reader) => addToDraft(drafting.draft, reader, text, options)),
+      add: (text, options = {}) =>
+        adding(isLong(text), (reader) => addToBatch(batchReader.batch, reader, text, options)),
       addDeltas: (deltas) =>
         Effect.suspend(() => {
-          const batch = new DeltaBatch(drafting.draft, deltas)
-          const addSome = adding(true, (reader) => batch.addSome(reader, hasHadItsTurn))
-          return Effect.whileLoop({ while: () => !batch.isDone, body: () => addSome, step: () => {} })
+          const deltaBatch = new DeltaBatch(batchReader.batch, deltas)
+          const addSome = adding(true, (reader) => deltaBatch.addSome(reader, timeSliceExpired))
+          return Effect.whileLoop({ while: () => !deltaBatch.isDone, body: () => addSome, step: () => {} })
         })
     }
     return Effect.suspend(() => body(transaction)).pipe(
@@ -73,13 +76,17 @@ export const transaction = <A, E, R>(
           return Effect.fail(unrelated(error))
         },
         onSuccess: (result) =>
-          Effect.map(finishDraft(state, basis, drafting.draft), (step) => ({ result, step, survivesAppends: true }))
+          Effect.map(finishBatch(state, context, batchReader.batch), (plan) => ({
+            result,
+            plan,
+            survivesAppends: true
+          }))
       })
     )
   }
   return change(state, {
     retries: false,
-    decide: (basis) => Effect.flatMap(beginDraft(basis), (drafting) => decide(basis, drafting))
+    decide: (context) => Effect.flatMap(beginBatch(context), (batchReader) => decide(context, batchReader))
   }).pipe(
     Effect.tapError(() => (isBehind ? state.refresh() : Effect.void)),
     Effect.map(({ result }) => result)

@@ -1,10 +1,10 @@
 import type * as Effect from "effect/Effect"
 import type { EngineUnavailable } from "../../RevlogError.js"
 import type * as adding from "./adding.js"
-import type * as upkeep from "./upkeep.js"
+import type * as maintenance from "./maintenance.js"
 
 export type Adding = typeof adding
-export type Upkeep = typeof upkeep
+export type Maintenance = typeof maintenance
 
 /** Hands over code that a browser fetches on first use. `#deferred` is `node.ts` under Node, and else `portable.ts`. */
 export type With<Code> = <A, E, R>(

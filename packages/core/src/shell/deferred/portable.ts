@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { EngineUnavailable } from "../../RevlogError.js"
-import type { Adding, Upkeep, With } from "./Deferred.js"
+import type { Adding, Maintenance, With } from "./Deferred.js"
 
 const onFirstUse = <Code>(load: () => Promise<Code>): With<Code> => {
   let code: Code | undefined
@@ -13,4 +13,4 @@ const onFirstUse = <Code>(load: () => Promise<Code>): With<Code> => {
 
 export const withAdding: With<Adding> = onFirstUse(() => import("./adding.js"))
 
-export const withUpkeep: With<Upkeep> = onFirstUse(() => import("./upkeep.js"))
+export const withMaintenance: With<Maintenance> = onFirstUse(() => import("./maintenance.js"))

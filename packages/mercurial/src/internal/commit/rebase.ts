@@ -1,5 +1,5 @@
 /** Makes edits that were made to one changeset fit another, as a merge of the two would. */
-import { giveWay } from "@revlog/core/internal"
+import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { EditConflict } from "../../RepositoryError.js"
 import { areSame, type ByteString, printable, toBytes } from "../format/ByteString.js"
@@ -51,7 +51,7 @@ function* mergeFile(
 /** Lets the event loop run at the pauses of `work`. */
 const runPausing = Effect.fnUntraced(function* <A>(work: Generator<void, A>) {
   for (;;) {
-    yield* giveWay
+    yield* yieldToEventLoop
     const step = work.next()
     if (step.done) return step.value
   }

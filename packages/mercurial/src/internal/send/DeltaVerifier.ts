@@ -1,7 +1,7 @@
 /** Rebuilds each text from the very delta that is to be sent, and compares it with its node. */
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
-import { deferredNodeOf, giveWay } from "@revlog/core/internal"
+import { deferredNodeOf, yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
 import { isTombstone } from "../format/fileText.js"
@@ -62,7 +62,7 @@ export class DeltaVerifier {
       for (const it of [base, node]) if (lastUses?.get(it) === revision) texts.release(it)
       if ((work += text.length) < bytesPerTurn) continue
       work = 0
-      yield* giveWay
+      yield* yieldToEventLoop
     }
     return yield* wrongHash() ?? Effect.succeed(checked)
   })

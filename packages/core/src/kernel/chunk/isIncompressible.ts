@@ -31,7 +31,7 @@ const repeatsIn = (bytes: Uint8Array, seen: Int32Array): number => {
 }
 
 /** Whether zlib would fail to shrink `bytes`: no value is common, and nothing recurs. It takes far less to tell. */
-export function* isNoise(bytes: Uint8Array): Generator<void, boolean, void> {
+export function* isIncompressible(bytes: Uint8Array): Generator<void, boolean, void> {
   const blocks = Math.floor(bytes.length / BLOCK)
   const [counts, seen] = [new Int32Array(256), new Int32Array(2 ** TABLE_BITS)]
   let [skew, repeats] = [0, 0]

@@ -1,13 +1,13 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import type { RangeReader } from "./RangeReader.js"
 
-export type Step = IteratorResult<Promise<unknown> | void>
+export type StepResult = IteratorResult<Promise<unknown> | void>
 
 export type Need =
   | { readonly _tag: "Ranges"; readonly reader: RangeReader; readonly missing: ReadonlyArray<ByteRange> }
   | { readonly _tag: "Engine"; readonly engine: "zlib" | "zstd"; readonly load: () => Promise<void> }
   /** Long work has paused at `first`, and `advance` takes it a step further. */
-  | { readonly _tag: "Time"; readonly first: Step; readonly advance: () => Step }
+  | { readonly _tag: "Time"; readonly first: StepResult; readonly advance: () => StepResult }
   | { readonly _tag: "ExternalText"; readonly rev: number; readonly pointer: Uint8Array }
 
 /**
@@ -16,6 +16,6 @@ export type Need =
  *
  * It is not an `Error`, whose stack would cost more than the read.
  */
-export class Lack {
+export class Suspend {
   constructor(readonly need: Need) {}
 }

@@ -1,11 +1,11 @@
 /** Runs plain functions over revlogs, and fetches for all of them at once what they turn out to need. */
 import * as Effect from "effect/Effect"
 import type { ReadError, WriteError } from "../RevlogError.js"
-import { raise, writeErrors } from "./errors.js"
-import { giveWay, hasHadItsTurn } from "./eventLoop.js"
+import { failWith, writeErrors } from "./errors.js"
+import { timeSliceExpired, yieldToEventLoop } from "./eventLoop.js"
 
 /** Thrown by a `LoadedRevlog` that needs bytes, an engine or a pause. The function that called it is run again. */
-export class Suspension {
+export class PendingCall {
   constructor(
     readonly resume: Effect.Effect<void, ReadError>,
     /** Frees what has been fetched, once that function has returned. */
@@ -24,26 +24,26 @@ export const mapPlain = Effect.fnUntraced(function* <I, A, E>(
   work: (item: I) => A,
   isError: (thrown: unknown) => thrown is E
 ): Effect.fn.Return<Array<A>, E | WriteError> {
-  const [results, suspensions] = [new Array<A>(items.length), new Map<number, Array<Suspension>>()]
+  const [results, pending] = [new Array<A>(items.length), new Map<number, Array<PendingCall>>()]
   for (let left = [...items.keys()]; left.length > 0;) {
-    const resumes: Array<Suspension["resume"]> = []
+    const resumes: Array<PendingCall["resume"]> = []
     for (const at of left) {
-      if (hasHadItsTurn()) yield* giveWay
+      if (timeSliceExpired()) yield* yieldToEventLoop
       try {
         results[at] = work(items[at]!)
-        for (const { release } of suspensions.get(at) ?? []) release()
-        suspensions.delete(at)
+        for (const { release } of pending.get(at) ?? []) release()
+        pending.delete(at)
       } catch (thrown) {
-        if (!(thrown instanceof Suspension))
-          return yield* isError(thrown) ? Effect.fail(thrown) : raise(writeErrors, thrown)
-        suspensions.set(at, [...(suspensions.get(at) ?? []), thrown])
+        if (!(thrown instanceof PendingCall))
+          return yield* isError(thrown) ? Effect.fail(thrown) : failWith(writeErrors, thrown)
+        pending.set(at, [...(pending.get(at) ?? []), thrown])
         resumes.push(thrown.resume)
       }
     }
     yield* resumes.length > 1
       ? Effect.all(resumes, { concurrency: resumedAtOnce, discard: true })
       : (resumes[0] ?? Effect.void)
-    left = [...suspensions.keys()]
+    left = [...pending.keys()]
   }
   return results
 })

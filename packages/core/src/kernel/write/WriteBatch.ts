@@ -1,30 +1,30 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import { COPIED_AT_ONCE } from "../bytes/bytes.js"
 import { ChunkMode } from "../chunk/chunk.js"
-import { Failure } from "../Failure.js"
 import { isInline } from "../format/header.js"
 import { hintsFor } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
 import { countBeyond } from "../graph/graph.js"
+import { KernelError } from "../KernelError.js"
 import { inSteps } from "../read/longWork.js"
 import { graphOf } from "../read/lookup.js"
 import type { TextReader } from "../read/TextReader.js"
 import { chainsOf } from "../view/chainsOf.js"
-import { emptyExtent, type Extent } from "../view/Container.js"
+import { emptyTotals, type Totals } from "../view/Container.js"
 import { encodeIndexFile } from "../view/indexFile.js"
 import { growable, storedAs, variantOf, type View } from "../view/View.js"
 import { chooseBase, type Encoding, type Policy } from "./chooseBase.js"
 import { containerFor } from "./containerFor.js"
 import { reserveInSteps } from "./copying.js"
-import { type Step, trimEdits, writeEdits } from "./edits.js"
-import { misfit, type NewRevision } from "./NewRevision.js"
+import { type CommitPlan, trimEdits, writeEdits } from "./edits.js"
+import { formatProblem, type NewRevision } from "./NewRevision.js"
 import { pack } from "./pack.js"
 
 /** A draft's chunks wait in one buffer. */
-const MAX_DRAFT_BYTES = 2.5 * 2 ** 30
+const MAX_BATCH_BYTES = 2.5 * 2 ** 30
 
 /** Revisions on their way to one commit. */
-export class Draft {
+export class WriteBatch {
   /** `base` and all that has been added. Nobody else has it, and nothing may read it once it is discarded. */
   view: View
   private readonly sidedata = new ByteBuffer()
@@ -34,24 +34,24 @@ export class Draft {
     readonly base: View,
     wholeLines = base.settings.wholeLines
   ) {
-    this.view = isInline(base.container.header) ? base : variantOf(base, base.extent, new ByteBuffer())
+    this.view = isInline(base.container.header) ? base : variantOf(base, base.totals, new ByteBuffer())
     this.policy = { wholeLines, sparse: base.settings.sparse }
   }
 
   get isEmpty(): boolean {
-    return this.view.extent === this.base.extent
+    return this.view.totals === this.base.totals
   }
 
   /** Returns the revision's number. `reader` reads `view`. If this throws, the draft is as it was. */
   add(reader: TextReader, revision: NewRevision): number {
     const { stored: text, node, p1, p2, flags } = revision
-    const { revisions: rev, data: offset } = this.view.extent
+    const { revisions: rev, data: offset } = this.view.totals
     const known = this.view.index.nodes.revOf(node, rev)
     if (known >= 0) return known
 
-    const isStandIn = (flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
+    const isSubstitute = (flags & (RevisionFlags.censored | RevisionFlags.external)) !== 0
     const encoding =
-      this.base.container.header.format.holds.basesAndLinks && !isStandIn
+      this.base.container.header.format.holds.basesAndLinks && !isSubstitute
         ? chooseBase(reader, { rev, text, p1, p2, offset }, this.policy)
         : { base: rev, chunk: pack(reader, text) }
     this.append(reader, revision, text.length, encoding)
@@ -64,30 +64,30 @@ export class Draft {
   /** The same for a new node whose text, of `size` bytes, is encoded already. */
   append(reader: TextReader, revision: Omit<NewRevision, "stored">, size: number, { base, chunk }: Encoding): number {
     const { node, p1, p2, flags } = revision
-    const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.extent
+    const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.totals
     const { header } = this.base.container
     const { format } = header
     const link = revision.link ?? rev
-    this.refuse(misfit(format, rev, link, flags, revision.sidedata.length > 0))
+    this.refuse(formatProblem(format, rev, link, flags, revision.sidedata.length > 0))
 
     const sidedata = revision.sidedata.length > 0 ? pack(reader, revision.sidedata) : undefined
     const sidedataLength = sidedata?.bytes.length ?? 0
-    const extent = { revisions: rev + 1, data: offset + chunk.bytes.length, sidedata: sidedataOffset + sidedataLength }
-    this.refuse(this.overflow(extent))
+    const totals = { revisions: rev + 1, data: offset + chunk.bytes.length, sidedata: sidedataOffset + sidedataLength }
+    this.refuse(this.overflow(totals))
     const rank = format.holds.ranks ? this.rankOf(p1, p2) : -1
 
     const view = growable(this.view)
-    const { index, held } = view
+    const { index, buffered } = view
     const chains = chainsOf(view)
     const isSnapshot =
       base === rev || (index.marksSnapshots && chains.makesSnapshot(chains.of(base), base, rev, p1, p2))
     // Running out of memory must come before anything has changed.
-    if (chunk.bytes.length > COPIED_AT_ONCE) inSteps(reader, "room", () => reserveInSteps(held, chunk.bytes.length))
-    held.reserve(chunk.bytes.length)
+    if (chunk.bytes.length > COPIED_AT_ONCE) inSteps(reader, "room", () => reserveInSteps(buffered, chunk.bytes.length))
+    buffered.reserve(chunk.bytes.length)
     this.sidedata.reserve(sidedataLength)
     index.append({
       offset,
-      flags: flags | hintsFor(header, revision.hasEnvelope, isSnapshot),
+      flags: flags | hintsFor(header, revision.hasMetadata, isSnapshot),
       chunkLength: chunk.bytes.length,
       size,
       base: index.generalDelta || base === rev ? base : chains.of(base).root,
@@ -100,39 +100,39 @@ export class Draft {
       modes: { chunk: chunk.mode, sidedata: sidedata?.mode ?? ChunkMode.header },
       rank
     })
-    held.append(chunk.bytes)
+    buffered.append(chunk.bytes)
     if (sidedata) this.sidedata.append(sidedata.bytes)
-    this.view = variantOf(view, extent)
+    this.view = variantOf(view, totals)
     return rev
   }
 
   /** The commit that stores it. */
-  step(): Step {
+  plan(): CommitPlan {
     const { base, view } = this
-    const { extent } = view
-    const container = containerFor(view.settings, base.container, extent)
-    const from = container === base.container ? base.extent : emptyExtent
+    const { totals } = view
+    const container = containerFor(view.settings, base.container, totals)
+    const from = container === base.container ? base.totals : emptyTotals
     const content = {
-      index: encodeIndexFile(view, container, from, extent),
-      data: view.held.subarray(),
+      index: encodeIndexFile(view, container, from, totals),
+      data: view.buffered.subarray(),
       sidedata: this.sidedata.subarray()
     }
-    const how = from.revisions < base.extent.revisions ? "Replace" : "Append"
-    view.caches.flawless = extent.revisions
+    const how = from.revisions < base.totals.revisions ? "Replace" : "Append"
+    view.caches.validated = totals.revisions
     return {
-      edits: [...trimEdits(base, base.extent), ...writeEdits(how, container, content, extent)],
-      next: storedAs(view, container, extent)
+      edits: [...trimEdits(base, base.totals), ...writeEdits(how, container, content, totals)],
+      next: storedAs(view, container, totals)
     }
   }
 
   /** Gives the buffers that it shares with `base` back, so that `base` can grow in place again. */
   discard(): void {
     if (this.isEmpty) return
-    const { index, held, heldStart, caches } = this.view
-    const { revisions, data } = this.base.extent
+    const { index, buffered, bufferedStart, caches } = this.view
+    const { revisions, data } = this.base.totals
     caches.forgetFrom(revisions)
     index.truncate(revisions)
-    held.length = data - heldStart
+    buffered.length = data - bufferedStart
   }
 
   /** The number of ancestors of a child of these parents, itself included. */
@@ -143,16 +143,16 @@ export class Draft {
     return 1 + (known < 0 ? countBeyond(graph, -1, high) : known) + countBeyond(graph, high, low)
   }
 
-  private overflow({ revisions, data, sidedata }: Extent): string | undefined {
-    const { index, settings, container, extent } = this.base
+  private overflow({ revisions, data, sidedata }: Totals): string | undefined {
+    const { index, settings, container, totals } = this.base
     const reach = container.docket?.sizeBits === 32 ? 2 ** 32 - 1 : container.header.format.holds.dataSize
     if (Math.max(data, sidedata) > reach) return `its files cannot pass ${reach} bytes in this format`
     if (revisions * index.entrySize > settings.maxIndexSize) return `its index would pass the limit maxIndexSize`
-    const isTooLarge = Math.max(data - extent.data, sidedata - extent.sidedata) > MAX_DRAFT_BYTES
+    const isTooLarge = Math.max(data - totals.data, sidedata - totals.sidedata) > MAX_BATCH_BYTES
     return isTooLarge ? "one transaction cannot store more than 2.5 GiB; commit more often" : undefined
   }
 
   private refuse(detail: string | undefined): void {
-    if (detail !== undefined) throw new Failure("CannotStore", { key: this.base.settings.key, detail })
+    if (detail !== undefined) throw new KernelError("CannotStore", { key: this.base.settings.key, detail })
   }
 }

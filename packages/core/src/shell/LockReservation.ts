@@ -11,8 +11,8 @@ const [MIN_MS, MAX_MS] = [250, 10_000]
 /** Lets the first commit in `work` take over a reserved lock, if that is still held. */
 export type UnderLock = <A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 
-interface Held {
-  readonly lend: UnderLock
+interface Reservation {
+  readonly underLock: UnderLock
   readonly release: Effect.Effect<void>
   readonly expiry: Fiber.Fiber<void>
 }
@@ -21,26 +21,26 @@ interface Held {
  * The store's lock, taken ahead for a handle that keeps losing races, so that it wins the next. It lapses, since that
  * commit may never come, or may be waiting for one of the rivals that the lock keeps out.
  */
-export class Lease {
-  private held: Held | undefined
+export class LockReservation {
+  private held: Reservation | undefined
 
   /** `millis` is how long it last took to get as far as a commit. */
   take(control: LockControl, key: string, millis: number): Effect.Effect<void, CommitError> {
-    const life = Effect.interruptible(sleep(Math.min(MIN_MS + 2 * millis, MAX_MS)))
+    const lifetime = Effect.interruptible(sleep(Math.min(MIN_MS + 2 * millis, MAX_MS)))
     return Effect.uninterruptibleMask((restore) =>
       genWith(this, function* () {
         yield* this.end()
         const scope = yield* Scope.make()
         const release = Effect.uninterruptible(Scope.close(scope, Exit.void))
-        const lend = yield* Effect.onError(restore(provideScope(control.reserve(key), scope)), () => release)
-        this.held = { lend, release, expiry: yield* forkDetach(Effect.flatMap(life, () => release)) }
+        const underLock = yield* Effect.onError(restore(provideScope(control.reserve(key), scope)), () => release)
+        this.held = { underLock, release, expiry: yield* forkDetach(Effect.flatMap(lifetime, () => release)) }
       })
     )
   }
 
   /** Runs an attempt with the lock, if that is still held, and ends the lease. */
-  spendOn<A, E, R>(attempt: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
-    return this.held ? Effect.ensuring(this.held.lend(attempt), this.end()) : attempt
+  useFor<A, E, R>(attempt: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
+    return this.held ? Effect.ensuring(this.held.underLock(attempt), this.end()) : attempt
   }
 
   end(): Effect.Effect<void> {

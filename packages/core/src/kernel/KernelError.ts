@@ -18,7 +18,7 @@ export const DAMAGE_REASONS = [
 ] as const
 
 /** What is wrong, before it is known in which file. */
-export interface Flaw {
+export interface DamageReport {
   readonly rev?: number | undefined
   readonly reason: (typeof DAMAGE_REASONS)[number]
   readonly detail: string
@@ -37,11 +37,11 @@ interface AtRevision extends Keyed {
 }
 
 /** What each kind of failure says. The shell makes the tagged error of the same name from it. */
-export interface Facts {
+export interface ErrorFields {
   readonly AmbiguousPrefix: Keyed & { readonly prefix: string; readonly candidates: ReadonlyArray<string> }
   readonly CannotStore: Explained
   readonly CensoredRevision: AtRevision & { readonly tombstone: string }
-  readonly CorruptRevlog: Keyed & Flaw & { readonly file: string }
+  readonly CorruptRevlog: Keyed & DamageReport & { readonly file: string }
   readonly ExternalTextUnavailable: AtRevision & Explained & { readonly cause?: unknown }
   readonly InvalidArgument: Explained
   readonly LimitExceeded: Keyed & {
@@ -58,15 +58,15 @@ export interface Facts {
   readonly UnknownFormat: Explained & { readonly version: number; readonly flags: number }
 }
 
-/** Thrown for bad input or damage. Anything else that the kernel throws, but for a `Lack`, is a bug. */
-export class Failure<Tag extends keyof Facts = keyof Facts> {
+/** Thrown for bad input or damage. Anything else that the kernel throws, but for a `Suspend`, is a bug. */
+export class KernelError<Tag extends keyof ErrorFields = keyof ErrorFields> {
   constructor(
     readonly tag: Tag,
-    readonly facts: Facts[Tag]
+    readonly fields: ErrorFields[Tag]
   ) {}
 }
 
-export type Damage = Failure<"CorruptRevlog">
+export type Damage = KernelError<"CorruptRevlog">
 
-export const isFailure = <Tag extends keyof Facts>(thrown: unknown, tag: Tag): thrown is Failure<Tag> =>
-  thrown instanceof Failure && thrown.tag === tag
+export const isKernelError = <Tag extends keyof ErrorFields>(thrown: unknown, tag: Tag): thrown is KernelError<Tag> =>
+  thrown instanceof KernelError && thrown.tag === tag
