@@ -10,8 +10,8 @@ import * as Option from "effect/Option"
 import { isNodeFileSystem } from "./calls/isNodeFileSystem.js"
 import { nodeCalls } from "./calls/nodeCalls.js"
 import { platformCalls } from "./calls/platformCalls.js"
+import { CaseCheck } from "./disk/CaseCheck.js"
 import { Disk } from "./disk/Disk.js"
-import { Spelling } from "./disk/Spelling.js"
 import { JournalQueue } from "./journal/JournalQueue.js"
 import { LockFiles } from "./lock/LockFiles.js"
 import { Contention } from "./read/Contention.js"
@@ -40,14 +40,14 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
   void isNodeFileSystem(fs).then((isNodes) => isNodes && (disk.calls = nodeCalls(disk.calls)))
   const locking = new Locking(disk, new LockFiles(disk, Duration.toMillis(lockTimeout)))
   const contention = new Contention(disk)
-  const spelling = new Spelling(disk)
+  const caseCheck = new CaseCheck(disk)
   const writer = { disk, locking, contention, journals: new JournalQueue(disk) }
   const report = (key: string) =>
     Effect.map(Effect.serviceOption(LocalFiles), (asker) =>
       Option.getOrUndefined(asker)?.report({ fs, path: disk.pathOf(key), lockTimeout: Duration.toMillis(lockTimeout) })
     )
   return ByteStore.of({
-    open: (key, options) => Effect.flatMap(report(key), () => open(contention, spelling, key, options)),
+    open: (key, options) => Effect.flatMap(report(key), () => open(contention, caseCheck, key, options)),
     commit: (snapshot, edits, options) => commit(writer, snapshot, edits, options),
     list: (prefix) => list({ disk, contention }, prefix),
     lockControl: locking.service

@@ -14,7 +14,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Stream from "effect/Stream"
 import { append, emptyFile, type MemoryFile } from "./MemoryFile.js"
-import { flawOfName, Tree } from "./strictKeys.js"
+import { Tree, validationError } from "./strictKeys.js"
 
 /** Options of `MemoryStore.layerWith`. */
 export interface Options {
@@ -68,7 +68,7 @@ const applyEdit = Effect.fnUntraced(function* <E>(files: Map<string, MemoryFile>
 
 const make = ({ strictKeys }: Options): ByteStoreService => {
   const tree = strictKeys ? new Tree() : undefined
-  const check: Check = strictKeys ? (file) => refuse(file, flawOfName(file)) : checkKey
+  const check: Check = strictKeys ? (file) => refuse(file, validationError(file)) : checkKey
   const states = new Map<string, State>()
   // So that a version remembered from one store means nothing in another.
   const storeId = Math.random().toString(36).slice(2)

@@ -6,7 +6,7 @@ const maxKeyBytes = 976
 
 const bytesIn = (text: string): number => new TextEncoder().encode(text).length
 
-export const flawOfName = (file: string): string | undefined => {
+export const validationError = (file: string): string | undefined => {
   if (/~(?:journal|(?:lock|new|old)\d*)$/.test(file)) return "the disk store keeps that ending for its own files"
   if (file.includes(".revlog~store/")) return "the S3 store keeps the folder name .revlog~store/ for itself"
   if (/\p{Surrogate}/u.test(file)) return "it is not well-formed Unicode"

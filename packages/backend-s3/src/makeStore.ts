@@ -10,12 +10,12 @@ import type {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Bucket } from "./bucket/Bucket.js"
-import { erase, forget } from "./gc/erase.js"
+import { deleteKey, erase } from "./gc/erase.js"
 import { BucketSnapshot } from "./store/BucketSnapshot.js"
 import { checkName } from "./store/checkName.js"
 import { commit } from "./store/commit.js"
-import { finalBytesIn, finalSnapshot, putFinal } from "./store/finalKeys.js"
 import { loadHead } from "./store/Head.js"
+import { immutableBytesIn, immutableSnapshot, putImmutable } from "./store/immutableKeys.js"
 import { list } from "./store/list.js"
 import { Spills } from "./store/Spills.js"
 
@@ -26,12 +26,14 @@ const open = Effect.fnUntraced(function* (
 ): Effect.fn.Return<Snapshot, StoreError> {
   yield* checkName(bucket, key)
   if (uncached) bucket.segments.drop(key)
-  if (knownSize?._tag === "Some") return finalSnapshot(bucket, key, knownSize.value)
+  if (knownSize?._tag === "Some") return immutableSnapshot(bucket, key, knownSize.value)
   if (knownSize) return new BucketSnapshot(bucket, key, { _tag: "Missing" }, true)
   const load = Effect.map(loadHead(bucket, key), (head) => new BucketSnapshot(bucket, key, head))
   if (!willCommit) return yield* load
   // A probe that fails is run again by the commit, which reports it.
-  const [snapshot] = yield* Effect.all([load, Effect.ignore(bucket.server.requireFit(key))], { concurrency: 2 })
+  const [snapshot] = yield* Effect.all([load, Effect.ignore(bucket.server.requireConditionalWrites(key))], {
+    concurrency: 2
+  })
   return snapshot
 })
 
@@ -43,11 +45,11 @@ const commitTo = Effect.fnUntraced(function* <E>(
 ): Effect.fn.Return<Snapshot, CommitError | E> {
   const { bucket, key } = snapshot
   for (const { file } of edits) yield* checkName(bucket, file)
-  if (options.immutable && edits.every(({ _tag }) => _tag === "Remove")) return yield* forget(snapshot, edits)
-  const finalBytes = options.immutable && finalBytesIn(snapshot, edits)
-  if (finalBytes) return yield* putFinal(bucket, key, finalBytes)
+  if (options.immutable && edits.every(({ _tag }) => _tag === "Remove")) return yield* deleteKey(snapshot, edits)
+  const immutableBytes = options.immutable && immutableBytesIn(snapshot, edits)
+  if (immutableBytes) return yield* putImmutable(bucket, key, immutableBytes)
 
-  yield* bucket.server.requireFit(key)
+  yield* bucket.server.requireConditionalWrites(key)
   const next = yield* commit(snapshot, edits, yield* spills.take(snapshot))
   yield* options.erase ? erase(next) : spills.after(snapshot, edits, next)
   return next

@@ -6,11 +6,11 @@ import * as Effect from "effect/Effect"
 import { randomBytes } from "node:crypto"
 import { setTimeout as sleep } from "node:timers/promises"
 import { expect } from "vitest"
+import { it } from "../../../test/support/it.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type ProxiedRequest, refusal, type Reply, s3Client, type S3Proxy } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { isRootWrite, long, onRootWrites, setUp, storeOf, useEnvironment } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 type Forward = () => Promise<Reply>
 type Harness = Effect.Success<ReturnType<typeof setUp>>
@@ -140,7 +140,7 @@ const cachingAndFailing = () => {
     request.method === "GET" && gets++ % 2 === 0 ? refusal(503, "SlowDown") : cache(request, forward)
 }
 
-const unfit: Array<
+const unsupportedServer: Array<
   [string, (harness: Harness) => (request: ProxiedRequest, forward: Forward) => Promise<Reply>, string]
 > = [
   ["checks If-Match before it writes", (harness) => racy(harness, "if-match"), "(If-Match), at least when they race"],
@@ -152,7 +152,7 @@ const unfit: Array<
 ]
 
 describeNeeding(["s3"], "a server or gateway", () => {
-  for (const [name, gateway, words] of unfit) {
+  for (const [name, gateway, words] of unsupportedServer) {
     it.live(`that ${name} is refused before anything is stored`, () =>
       Effect.gen(function* () {
         const harness = yield* setUp({ concurrency: 1 })

@@ -15,7 +15,7 @@ export interface Failure {
   readonly message: string
 }
 
-const plainWords: Readonly<Record<string, string>> = {
+const errnoMessages: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
   ENOTDIR: "a part of that path is not a folder",
   EISDIR: "it is a folder",
@@ -32,5 +32,5 @@ export const cannot =
   (action: string) =>
   (cause: unknown): Failed => {
     const { code, message } = cause as NodeJS.ErrnoException
-    return new Failed({ message: `Cannot ${action}: ${plainWords[code ?? ""] ?? message}.` })
+    return new Failed({ message: `Cannot ${action}: ${errnoMessages[code ?? ""] ?? message}.` })
   }

@@ -8,13 +8,13 @@ import type { Limits } from "./bundle/readBundle.js"
 import { endsInside, Input } from "./bytes/Input.js"
 import { readFrom } from "./bytes/webStreams.js"
 import { readArguments, type Service } from "./server/Call.js"
+import { CloneLimiter } from "./server/CloneLimiter.js"
 import { getbundle } from "./server/getbundle.js"
-import { objectionTo, objectionToWrite } from "./server/guard.js"
+import { refuseBrowser, refuseWrite } from "./server/guard.js"
 import { LastClone } from "./server/LastClone.js"
 import { writes } from "./server/push.js"
 import { capabilitiesOf, queries } from "./server/queries.js"
 import { Refusal, refusalOf, reply } from "./server/Refusal.js"
-import { Turns } from "./server/Turns.js"
 import { parseForm } from "./wire/protocol.js"
 
 /** What a request would do to the repository. */
@@ -49,7 +49,7 @@ const readOnly = (_: Request, access: Access): Effect.Effect<true | Response> =>
     () => access === "read" || refusalOf(new Refusal({ status: 403, message: "this server takes no pushes" }))
   )
 
-const publicWords: Readonly<Record<string, string>> = {
+const publicMessages: Readonly<Record<string, string>> = {
   OutcomeUnknown: "the server cannot tell whether the push was stored; pull to see",
   LockTimeout: "the repository is locked; try again",
   StaleSnapshot: "the repository was rewritten meanwhile; try again"
@@ -98,8 +98,8 @@ export const make = <R = never>(
     onError = ({ message }) => Effect.logError(message)
   } = options
   const report: Service["report"] = (error) =>
-    Effect.as(onError(error), publicWords[error._tag] ?? "the server has failed; its log says why")
-  const shared = { repository, limits: options, lastClone: new LastClone(), turns: new Turns(), report }
+    Effect.as(onError(error), publicMessages[error._tag] ?? "the server has failed; its log says why")
+  const shared = { repository, limits: options, lastClone: new LastClone(), cloneLimiter: new CloneLimiter(), report }
   const known = new WeakMap<Repository.Offer, Repository.Settings>()
   const serviceFor: ServiceFor = Effect.fnUntraced(function* (offer) {
     const settings = (offer && known.get(offer)) ?? (yield* repository.settings)
@@ -117,11 +117,11 @@ export const make = <R = never>(
     const command = parseForm(new URL(request.url).search.slice(1)).get("cmd") ?? ""
     const access = writes.has(command) ? "write" : "read"
     const handle = Effect.gen(function* () {
-      const objection = objectionTo(request, hosts) ?? (access === "write" ? objectionToWrite(request) : undefined)
-      if (objection) return yield* objection
-      const verdict = yield* authorize(request, access)
-      if (typeof verdict === "object") return verdict
-      if (verdict !== true) return yield* askForPassword(access)
+      const refusal = refuseBrowser(request, hosts) ?? (access === "write" ? refuseWrite(request) : undefined)
+      if (refusal) return yield* refusal
+      const decision = yield* authorize(request, access)
+      if (typeof decision === "object") return decision
+      if (decision !== true) return yield* askForPassword(access)
       if (command !== "capabilities") return yield* answer(repository, serviceFor, request, command)
       return reply(toBytes(capabilitiesOf(repository)))
     })

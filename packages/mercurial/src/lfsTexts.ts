@@ -22,8 +22,8 @@ export const lfsTexts = (
   resolve: Effect.fnUntraced(function* (pointer: Uint8Array) {
     const { oid, size, header } = yield* fromResult(Result.mapError(parsePointer(pointer), (message) => ({ message })))
     const key = `${prefix}${oid.slice(0, 2)}/${oid.slice(2)}`
-    const refuse = (flaw: string): Effect.Effect<never, { message: string }> =>
-      Effect.fail({ message: `the LFS blob ${key} ${flaw}` })
+    const refuse = (problem: string): Effect.Effect<never, { message: string }> =>
+      Effect.fail({ message: `the LFS blob ${key} ${problem}` })
     if (size > maxSize) return yield* refuse(`has ${size} bytes, over the limit of ${maxSize}`)
     const snapshot = yield* store.open(key)
     const stored = yield* snapshot.size(key)

@@ -251,12 +251,15 @@ describe("a commit is refused, with nothing written,", () => {
     ["extras", { extras: { "a:b": "" } }],
     ["parents", { parents: [0, 0, 0] }]
   ]
-  it.live.each(cases)("for its %s: %j", ([field, flaw]) =>
+  it.live.each(cases)("for its %s: %j", ([field, problem]) =>
     Effect.gen(function* () {
       const { place, repository } = yield* fresh
       yield* save(repository, { file: "", "folder/inside": "", "folder.txt": "" })
       const before = yield* versionsIn(place)
-      expect(yield* Effect.flip(save(repository, { sound: "" }, flaw!))).toMatchObject({ _tag: "InvalidChange", field })
+      expect(yield* Effect.flip(save(repository, { sound: "" }, problem!))).toMatchObject({
+        _tag: "InvalidChange",
+        field
+      })
       expect(yield* versionsIn(place)).toEqual(before)
     })
   )

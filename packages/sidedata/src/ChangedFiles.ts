@@ -3,7 +3,7 @@ import { copyBytes, createView } from "@noble/hashes/utils.js"
 import * as Layout from "@revlog/core/layout"
 import * as Schema from "effect/Schema"
 import { compareUint8Arrays } from "uint8array-extras"
-import { binaryCodec, Flaw } from "./binaryCodec.js"
+import { binaryCodec, Problem } from "./binaryCodec.js"
 
 /** What a changeset did to one file. */
 export interface ChangedFile {
@@ -34,53 +34,53 @@ const Entry = Layout.struct({
 
 const entryAt = (index: number): number => Header.size + index * Entry.size
 
-const decodeNames = (bytes: Uint8Array, count: number): Array<Uint8Array> | Flaw => {
+const decodeNames = (bytes: Uint8Array, count: number): Array<Uint8Array> | Problem => {
   const view = createView(bytes)
   const data = bytes.subarray(entryAt(count))
   const names: Array<Uint8Array> = []
   let start = 0
   for (let index = 0; index < count; index++) {
     const end = Entry.fields.nameEnd.get(view, entryAt(index))
-    if (end < start) return new Flaw(`the name ends at ${end}, before its start at ${start}`, index)
-    if (end > data.length) return new Flaw(`the name ends at ${end}, past the ${data.length} bytes of names`, index)
+    if (end < start) return new Problem(`the name ends at ${end}, before its start at ${start}`, index)
+    if (end > data.length) return new Problem(`the name ends at ${end}, past the ${data.length} bytes of names`, index)
     const name = copyBytes(data.subarray(start, end))
     if (index > 0 && compareUint8Arrays(names[index - 1]!, name) >= 0)
-      return new Flaw("the name does not sort after the one before it", index)
+      return new Problem("the name does not sort after the one before it", index)
     names.push(name)
     start = end
   }
-  return start === data.length ? names : new Flaw(`${data.length - start} bytes follow the last name`)
+  return start === data.length ? names : new Problem(`${data.length - start} bytes follow the last name`)
 }
 
-const decode = (bytes: Uint8Array): ChangedFiles | Flaw => {
-  if (bytes.length < Header.size) return new Flaw("the block ends inside its count")
+const decode = (bytes: Uint8Array): ChangedFiles | Problem => {
+  if (bytes.length < Header.size) return new Problem("the block ends inside its count")
   const view = createView(bytes)
   const { count } = Header.get(view, 0)
   if (entryAt(count) > bytes.length) {
     const whole = Math.floor((bytes.length - Header.size) / Entry.size)
-    return new Flaw(`the count is ${count}, but the block ends inside entry ${whole}`, whole)
+    return new Problem(`the count is ${count}, but the block ends inside entry ${whole}`, whole)
   }
   const names = decodeNames(bytes, count)
-  if (names instanceof Flaw) return names
+  if (names instanceof Problem) return names
   const files: Array<ChangedFile> = []
   for (const [index, path] of names.entries()) {
     const { codes, source } = Entry.get(view, entryAt(index))
     const action = actions[codes.action]
     const parent = parents[codes.copy]
-    if (action === undefined) return new Flaw(`action code ${codes.action} is unknown`, index)
-    if (codes.copy === unusedCopyCode) return new Flaw(`copy code ${unusedCopyCode} is unused`, index)
-    if (parent && source >= count) return new Flaw(`the copy source is entry ${source} of only ${count}`, index)
+    if (action === undefined) return new Problem(`action code ${codes.action} is unknown`, index)
+    if (codes.copy === unusedCopyCode) return new Problem(`copy code ${unusedCopyCode} is unused`, index)
+    if (parent && source >= count) return new Problem(`the copy source is entry ${source} of only ${count}`, index)
     if (parent) files.push({ path, action, copy: { source: names[source]!, parent } })
     else if (action !== "untouched") files.push({ path, action })
   }
   return files
 }
 
-const encode = (files: ChangedFiles): Uint8Array | Flaw => {
+const encode = (files: ChangedFiles): Uint8Array | Problem => {
   const idOf = (name: Uint8Array): string => name.join()
   const byName = new Map<string, ChangedFile>()
   for (const [index, file] of files.entries()) {
-    if (byName.has(idOf(file.path))) return new Flaw("the path occurs twice", index)
+    if (byName.has(idOf(file.path))) return new Problem("the path occurs twice", index)
     byName.set(idOf(file.path), file)
   }
   for (const { copy } of files)

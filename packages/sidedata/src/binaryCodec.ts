@@ -2,15 +2,15 @@ import * as Result from "#effect/Result"
 import { Bytes, type Codec, codecFrom, type Issue } from "#effect/schema"
 
 /** What is wrong with a block or a value, and in which of its entries. */
-export class Flaw {
+export class Problem {
   constructor(
     readonly message: string,
     readonly entry?: number
   ) {}
 }
 
-const settle = <A>(result: A | Flaw): Result.Result<A, Issue> =>
-  result instanceof Flaw
+const toResult = <A>(result: A | Problem): Result.Result<A, Issue> =>
+  result instanceof Problem
     ? Result.fail({ message: result.message, path: result.entry === undefined ? [] : [result.entry] })
     : Result.succeed(result)
 
@@ -18,11 +18,11 @@ const settle = <A>(result: A | Flaw): Result.Result<A, Issue> =>
 export const binaryCodec = <A>(
   identifier: string,
   value: Codec<A>,
-  decode: (bytes: Uint8Array) => A | Flaw,
-  encode: (value: A) => Uint8Array | Flaw
+  decode: (bytes: Uint8Array) => A | Problem,
+  encode: (value: A) => Uint8Array | Problem
 ): Codec<A, Uint8Array> =>
   codecFrom(Bytes, value, {
     identifier,
-    decode: (bytes) => settle(decode(bytes)),
-    encode: (input) => settle(encode(input))
+    decode: (bytes) => toResult(decode(bytes)),
+    encode: (input) => toResult(encode(input))
   })

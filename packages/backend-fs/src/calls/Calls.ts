@@ -6,24 +6,24 @@ import type { FileState } from "./FileState.js"
 export type Call<A = void> = Effect.Effect<A, PlatformError>
 
 /** Bytes, with the state of the file that they were read from. */
-export interface Stamped {
+export interface ReadAndStat {
   readonly bytes: Uint8Array
   readonly state: FileState
 }
 
 /** A file's state, and all its bytes if they are few. They were read afterwards, so it may have changed between. */
-export interface Glance {
+export interface StatAndBytes {
   readonly state: FileState
   readonly bytes?: Uint8Array | undefined
 }
 
 /** The file that a name leads to, and what the name points to if it is a symbolic link. */
-export interface Named {
+export interface LstatResult {
   readonly state: FileState | undefined
   readonly link: string | undefined
 }
 
-export const maxGlance = 2 ** 16
+export const maxEagerRead = 2 ** 16
 
 /** To append, to change in place, or to create. */
 export type WriteFlag = "a" | "r+" | "wx"
@@ -43,12 +43,12 @@ export interface OpenFile {
 export interface Calls {
   /** Follows links. */
   readonly stat: (path: string) => Call<FileState | undefined>
-  readonly statName: (path: string) => Call<Named>
-  readonly glance: (path: string) => Call<Glance | undefined>
+  readonly lstat: (path: string) => Call<LstatResult>
+  readonly statAndRead: (path: string) => Call<StatAndBytes | undefined>
   /** As much of `range` as there is. */
   readonly read: (path: string, range: ByteRange) => Call<Uint8Array | undefined>
   /** Like `read`, with the state as it was afterwards. */
-  readonly readStamped: (path: string, range: ByteRange) => Call<Stamped | undefined>
+  readonly readAndStat: (path: string, range: ByteRange) => Call<ReadAndStat | undefined>
   /** What `path` points to, if it is a symbolic link. */
   readonly linkTarget: (path: string) => Effect.Effect<string | undefined>
   readonly names: (path: string) => Call<ReadonlyArray<string> | undefined>

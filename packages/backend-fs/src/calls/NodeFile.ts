@@ -10,7 +10,7 @@ import { type Done, syncFolder } from "./syncFolder.js"
 const maxBlockingWrite = 2 ** 18
 
 /** Makes a call on another thread. */
-export const aside = (method: string, path: string, start: (done: Done) => void): Call =>
+export const inThreadPool = (method: string, path: string, start: (done: Done) => void): Call =>
   callback((resume) => start((error) => resume(error ? Effect.fail(failedCall(method, path, error)) : Effect.void)))
 
 /** A descriptor of Node's. Short writes block, and all that waits for the disk is done on other threads. */
@@ -41,14 +41,14 @@ export class NodeFile implements OpenFile {
         advance(count)
         return written < bytes.length ? writeRest(done) : done(null)
       })
-    if (bytes.length > maxBlockingWrite) return aside("write", this.path, writeRest)
+    if (bytes.length > maxBlockingWrite) return inThreadPool("write", this.path, writeRest)
     return this.blocking("write", () => {
       while (written < bytes.length) advance(fs.writeSync(descriptor, ...rest()))
     })
   }
 
   truncate(size: number): Call {
-    return aside("truncate", this.path, (done) => fs.ftruncate(this.descriptor, size, done))
+    return inThreadPool("truncate", this.path, (done) => fs.ftruncate(this.descriptor, size, done))
   }
 
   get size(): Call<number> {
@@ -56,12 +56,12 @@ export class NodeFile implements OpenFile {
   }
 
   get sync(): Call {
-    return aside("sync", this.path, (done) => fs.fsync(this.descriptor, done))
+    return inThreadPool("sync", this.path, (done) => fs.fsync(this.descriptor, done))
   }
 
   /** At once, since one write of the file system's own journal mostly serves both. */
   syncWithFolder(folder: string): Call {
-    return aside("sync", this.path, (done) => {
+    return inThreadPool("sync", this.path, (done) => {
       const errors: Array<Error | null> = []
       const note: Done = (error) => void (errors.push(error) === 2 && done(errors[0] ?? error))
       fs.fsync(this.descriptor, note)

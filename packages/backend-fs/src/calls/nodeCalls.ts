@@ -7,10 +7,10 @@ import type { ByteRange } from "@revlog/core"
 import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as fs from "node:fs"
-import { type Calls, type Glance, maxGlance, type Named } from "./Calls.js"
+import { type Calls, type LstatResult, maxEagerRead, type StatAndBytes } from "./Calls.js"
 import { meansMissing } from "./codes.js"
 import { type FileState, stateOfStats } from "./FileState.js"
-import { aside, NodeFile } from "./NodeFile.js"
+import { inThreadPool, NodeFile } from "./NodeFile.js"
 import { syncFolder } from "./syncFolder.js"
 
 const maxBlockingRead = 4 * 2 ** 20
@@ -69,14 +69,14 @@ export const stateAt = (path: string): FileState | undefined => {
   return stats && stateOfStats(stats)
 }
 
-const glanceAt = (path: string): Glance | undefined => {
+const statAndReadAt = (path: string): StatAndBytes | undefined => {
   const state = stateAt(path)
-  const isShort = state?.kind === "file" && state.size <= maxGlance
+  const isShort = state?.kind === "file" && state.size <= maxEagerRead
   const bytes = isShort ? reading(path, (descriptor) => readFrom(descriptor, { start: 0, end: state.size })) : undefined
   return state && { state, bytes }
 }
 
-const nameAt = (path: string): Named => {
+const lstatAt = (path: string): LstatResult => {
   const stats = fs.lstatSync(path, ifThere)
   return stats?.isSymbolicLink()
     ? { state: stateAt(path), link: fs.readlinkSync(path) }
@@ -87,7 +87,7 @@ const linkTargetAt = (path: string): string | undefined =>
   fs.lstatSync(path, ifThere)?.isSymbolicLink() ? fs.readlinkSync(path) : undefined
 
 /** Freeing blocks can wait for the disk. Whoever closes a file last does that; but Windows may keep its name until then. */
-const unlinkAndFreeAside = (path: string): void => {
+const unlinkAndFreeAsync = (path: string): void => {
   const descriptor = fs.openSync(path, readFlags)
   try {
     fs.unlinkSync(path)
@@ -105,16 +105,16 @@ export const nodeCalls = (usual: Calls): Calls => ({
       () => stateAt(path),
       () => usual.stat(path)
     ),
-  statName: (path) =>
+  lstat: (path) =>
     attempt(
-      () => nameAt(path),
-      () => usual.statName(path)
+      () => lstatAt(path),
+      () => usual.lstat(path)
     ),
-  glance: (path) =>
+  statAndRead: (path) =>
     afterYield(
       attempt(
-        () => glanceAt(path),
-        () => usual.glance(path)
+        () => statAndReadAt(path),
+        () => usual.statAndRead(path)
       )
     ),
   read: (path, range) =>
@@ -124,12 +124,12 @@ export const nodeCalls = (usual: Calls): Calls => ({
           () => reading(path, (descriptor) => readFrom(descriptor, range)),
           () => usual.read(path, range)
         ),
-  readStamped: (path, range) =>
+  readAndStat: (path, range) =>
     isLong(range)
-      ? usual.readStamped(path, range)
+      ? usual.readAndStat(path, range)
       : attempt(
           () => reading(path, (descriptor) => ({ bytes: readFrom(descriptor, range), state: stateOfOpen(descriptor) })),
-          () => usual.readStamped(path, range)
+          () => usual.readAndStat(path, range)
         ),
   linkTarget: (path) =>
     attempt(
@@ -151,7 +151,7 @@ export const nodeCalls = (usual: Calls): Calls => ({
         () => usual.open(path, flag, mode)
       )
     ),
-  syncFolder: (path) => aside("sync", path, (done) => syncFolder(path, done)),
+  syncFolder: (path) => inThreadPool("sync", path, (done) => syncFolder(path, done)),
   symlink: (target, path) =>
     attempt(
       () => fs.symlinkSync(target, path),
@@ -184,7 +184,7 @@ export const nodeCalls = (usual: Calls): Calls => ({
     ),
   unlinkSynced: (path) =>
     attempt(
-      () => (process.platform === "win32" ? fs.unlinkSync(path) : unlinkAndFreeAside(path)),
+      () => (process.platform === "win32" ? fs.unlinkSync(path) : unlinkAndFreeAsync(path)),
       () => usual.unlink(path)
     )
 })

@@ -4,7 +4,7 @@ import type { ByteRange } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
-import { type Call, type Calls, maxGlance, type OpenFile } from "./Calls.js"
+import { type Call, type Calls, maxEagerRead, type OpenFile } from "./Calls.js"
 import { codeOf, ifPresent, refusesFolderSync } from "./codes.js"
 import { stateOf } from "./FileState.js"
 
@@ -56,10 +56,10 @@ export const platformCalls = (fs: FileSystem): Calls => {
 
   return {
     stat,
-    statName: (path) => Effect.zipWith(stat(path), linkTarget(path), (state, link) => ({ state, link })),
-    glance: (path) =>
+    lstat: (path) => Effect.zipWith(stat(path), linkTarget(path), (state, link) => ({ state, link })),
+    statAndRead: (path) =>
       Effect.flatMap(stat(path), (state) =>
-        state?.kind === "file" && state.size <= maxGlance
+        state?.kind === "file" && state.size <= maxEagerRead
           ? Effect.match(read(path, { start: 0, end: state.size }), {
               onSuccess: (bytes) => ({ state, bytes }),
               // Whoever wants the bytes will hear of it.
@@ -68,7 +68,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
           : Effect.succeed(state && { state })
       ),
     read,
-    readStamped: (path, range) =>
+    readAndStat: (path, range) =>
       ifPresent(
         reading(path, (handle) =>
           Effect.zipWith(readFrom(handle, range), handle.stat, (bytes, info) => ({ bytes, state: stateOf(info) }))

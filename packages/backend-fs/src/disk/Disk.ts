@@ -1,7 +1,7 @@
 import type { FileSystem, Path, PlatformError } from "#effect/platform"
 import { type ByteRange, InvalidKey, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import type { Call, Calls, Glance, Named, OpenFile, Stamped, WriteFlag } from "../calls/Calls.js"
+import type { Call, Calls, LstatResult, OpenFile, ReadAndStat, StatAndBytes, WriteFlag } from "../calls/Calls.js"
 import { ifPresent } from "../calls/codes.js"
 import type { FileState } from "../calls/FileState.js"
 import { type DiskError, diskError } from "./failure.js"
@@ -54,12 +54,12 @@ export class Disk {
     return this.plainFile(file, this.calls.stat, (state) => state)
   }
 
-  statName(file: string): Effect.Effect<Named, DiskError> {
-    return this.plainFile(file, this.calls.statName, ({ state }) => state)
+  lstat(file: string): Effect.Effect<LstatResult, DiskError> {
+    return this.plainFile(file, this.calls.lstat, ({ state }) => state)
   }
 
-  glance(file: string): Effect.Effect<Glance | undefined, DiskError> {
-    return this.plainFile(file, this.calls.glance, (glance) => glance?.state)
+  statAndRead(file: string): Effect.Effect<StatAndBytes | undefined, DiskError> {
+    return this.plainFile(file, this.calls.statAndRead, (statAndRead) => statAndRead?.state)
   }
 
   private plainFile<A>(
@@ -87,8 +87,8 @@ export class Disk {
     return this.at(file, (path) => this.calls.read(path, range))
   }
 
-  readStamped(file: string, range: ByteRange): Effect.Effect<Stamped | undefined, DiskError> {
-    return this.at(file, (path) => this.calls.readStamped(path, range))
+  readAndStat(file: string, range: ByteRange): Effect.Effect<ReadAndStat | undefined, DiskError> {
+    return this.at(file, (path) => this.calls.readAndStat(path, range))
   }
 
   /** Opens `file` for as long as `use` works on it. */

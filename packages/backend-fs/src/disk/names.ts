@@ -45,7 +45,7 @@ export const isStagedOf = (key: string, file: string): boolean => file.replace(/
 
 export const isOwnFile = (file: string): boolean => ownEnding.test(file)
 
-const flawOf = (file: string, separator: string): string | undefined => {
+const validationError = (file: string, separator: string): string | undefined => {
   if (isOwnFile(file)) return "the store keeps names with that ending for its own files"
   if (loneSurrogate.test(file)) return "it is not well-formed Unicode"
   if (separator === "\\" && /[\\:]/.test(file)) return "Windows gives \\ and : a meaning of their own"
@@ -54,6 +54,6 @@ const flawOf = (file: string, separator: string): string | undefined => {
 
 /** Refuses what `checkKey` does, and names that a file system with this separator cannot keep apart. */
 export const checkName = (file: string, separator: string): Effect.Effect<void, InvalidKey> => {
-  const detail = flawOf(file, separator)
+  const detail = validationError(file, separator)
   return detail === undefined ? checkKey(file) : Effect.fail(new InvalidKey({ key: file, detail }))
 }

@@ -8,11 +8,11 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { OpenFile } from "../calls/Calls.js"
 import { codeOf } from "../calls/codes.js"
+import type { FileState } from "../calls/FileState.js"
+import { copyAttributes, type FileAttributes } from "./attributes.js"
 import type { Disk } from "./Disk.js"
 import type { DiskError } from "./failure.js"
-import type { FileState } from "../calls/FileState.js"
 import { folderOf } from "./names.js"
-import { adopt, type Model } from "./ownership.js"
 
 /** Gives an effect back the interruptibility that the commit's caller had. */
 export type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
@@ -40,12 +40,13 @@ export const append = <E>(
 const maxClockWait = 2500
 
 /**
- * Creates an empty file like `model`. It is born on a later tick than the file that it replaces, so no two files that
+ * Creates an empty file like `attributes`. It is born on a later tick than the file that it replaces, so no two files that
  * follow each other under one name ever share an identity.
  */
-export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, model: Model) {
+export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, attributes: FileAttributes) {
   const { fs } = disk
-  const create = (path: string) => Effect.flatMap(disk.calls.open(path, "wx", model.mode), (handle) => handle.close)
+  const create = (path: string) =>
+    Effect.flatMap(disk.calls.open(path, "wx", attributes.mode), (handle) => handle.close)
   const createAnew = disk.at(file, (path) =>
     Effect.catchIf(
       create(path),
@@ -54,15 +55,15 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
     )
   )
   yield* createAnew
-  let fresh = model.born === undefined ? undefined : yield* disk.stat(file)
-  for (let wait = 1; fresh && fresh.born === model.born && wait < maxClockWait; wait *= 2) {
+  let fresh = attributes.born === undefined ? undefined : yield* disk.stat(file)
+  for (let wait = 1; fresh && fresh.born === attributes.born && wait < maxClockWait; wait *= 2) {
     yield* sleep(wait)
     yield* createAnew
     fresh = yield* disk.stat(file)
   }
-  const liken = disk.at(file, (path) => adopt(disk, path, model, fresh))
+  const setAttributes = disk.at(file, (path) => copyAttributes(disk, path, attributes, fresh))
   // Some file systems have no modes to set. Only a file that had one must keep it.
-  yield* fresh ? liken : Effect.ignore(liken)
+  yield* fresh ? setAttributes : Effect.ignore(setAttributes)
 })
 
 export const copyInto = (disk: Disk, from: string, to: string): Effect.Effect<void, DiskError> =>

@@ -9,27 +9,47 @@ import { Buffer } from "node:buffer"
 import { crc32 } from "../disk/crc32.js"
 
 /** Recognises a file's first `size` bytes by the last of them. Unlike an inode, it survives a copy of the folder. */
-const Mark = Schema.Struct({ size: Natural, crc: Schema.String })
-export type Mark = typeof Mark.Type
+const Fingerprint = Schema.Struct({ size: Natural, crc: Schema.String })
+export type Fingerprint = typeof Fingerprint.Type
 
 /** `null` stands for a missing file. */
-const MarkOrMissing = Schema.NullOr(Mark)
+const FingerprintOrMissing = Schema.NullOr(Fingerprint)
 
 const KeyChange = Union([
   /** The journal's `appended` bytes are written to the key in place. */
-  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, modified: Schema.Int }),
+  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Fingerprint, modified: Schema.Int }),
   /** The staged file is renamed over the key, or the key is removed. */
-  Schema.Struct({ change: Schema.Literal("swap"), file: Schema.String, before: MarkOrMissing, after: MarkOrMissing })
+  Schema.Struct({
+    change: Schema.Literal("swap"),
+    file: Schema.String,
+    before: FingerprintOrMissing,
+    after: FingerprintOrMissing
+  })
 ])
 export type KeyChange = typeof KeyChange.Type
 
 const CompanionChange = Union([
   /** Done before the key changes. `limit` is the size that it grows to, if known. */
-  Schema.Struct({ change: Schema.Literal("grow"), file: Schema.String, before: Mark, limit: Schema.NullOr(Natural) }),
+  Schema.Struct({
+    change: Schema.Literal("grow"),
+    file: Schema.String,
+    before: Fingerprint,
+    limit: Schema.NullOr(Natural)
+  }),
   /** Done before the key changes. */
-  Schema.Struct({ change: Schema.Literal("swap"), file: Schema.String, before: MarkOrMissing, after: Mark }),
+  Schema.Struct({
+    change: Schema.Literal("swap"),
+    file: Schema.String,
+    before: FingerprintOrMissing,
+    after: Fingerprint
+  }),
   /** Done after the key changes. With no `size`, the file is removed. */
-  Schema.Struct({ change: Schema.Literal("cut"), file: Schema.String, before: Mark, size: Schema.NullOr(Natural) })
+  Schema.Struct({
+    change: Schema.Literal("cut"),
+    file: Schema.String,
+    before: Fingerprint,
+    size: Schema.NullOr(Natural)
+  })
 ])
 export type CompanionChange = typeof CompanionChange.Type
 
@@ -41,7 +61,7 @@ export type Journal = typeof Changes.Type & { readonly appended: Uint8Array }
 const journalVersion = 1
 
 /** How many bytes a mark covers. */
-export const markWindow = 4096
+export const fingerprintWindow = 4096
 
 /** The most that a key grows by in place. Readers load the journal whole. */
 export const maxAppended = 4 * 2 ** 20
@@ -76,4 +96,5 @@ export const decodeJournal = (bytes: Uint8Array): Journal | undefined => {
   return changes && { ...changes, appended: body.subarray(end) }
 }
 
-export const sameMark = (a: Mark | null, b: Mark | null): boolean => a?.size === b?.size && a?.crc === b?.crc
+export const sameFingerprint = (a: Fingerprint | null, b: Fingerprint | null): boolean =>
+  a?.size === b?.size && a?.crc === b?.crc

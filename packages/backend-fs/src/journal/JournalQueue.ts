@@ -6,10 +6,10 @@ import { callback } from "#effect"
 import { type Caller, currentCaller, onBehalfOf } from "#effect/callers"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import type { FileAttributes } from "../disk/attributes.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
 import { folderOf, journalOf } from "../disk/names.js"
-import type { Model } from "../disk/ownership.js"
 import type { Journal } from "./Journal.js"
 import { writeJournals } from "./journalFile.js"
 
@@ -36,7 +36,7 @@ const canShare = ({ key, companions, appended }: Journal): boolean =>
   appended.length <= maxSharedAppend
 
 /** Whoever may read one journal of a file can read them all. */
-const queueNameOf = ({ key }: Journal, { mode, owner }: Model): string =>
+const queueNameOf = ({ key }: Journal, { mode, owner }: FileAttributes): string =>
   `${mode} ${owner?.uid} ${owner?.gid} ${folderOf(key.file)}`
 
 export class JournalQueue {
@@ -46,39 +46,40 @@ export class JournalQueue {
   constructor(private readonly disk: Disk) {}
 
   /** To be run uninterruptibly. */
-  write(journal: Journal, model: Model): Writing {
-    if (!this.disk.syncs || !canShare(journal)) return this.writeAlone(journal, model)
+  write(journal: Journal, attributes: FileAttributes): Writing {
+    if (!this.disk.syncs || !canShare(journal)) return this.writeAlone(journal, attributes)
     return Effect.flatMap(currentCaller, (caller) =>
       callback((resume) => {
-        const [name, waiter] = [queueNameOf(journal, model), { journal, caller, resume }]
+        const [name, waiter] = [queueNameOf(journal, attributes), { journal, caller, resume }]
         if (this.queues.get(name)?.push(waiter)) return
         this.queues.set(name, [])
-        resume(this.lead(name, model, waiter))
+        resume(this.writeAsLeader(name, attributes, waiter))
       })
     )
   }
 
-  private writeAlone(journal: Journal, model: Model): Writing {
+  private writeAlone(journal: Journal, attributes: FileAttributes): Writing {
     const { disk } = this
     const remove = Effect.suspend(() => disk.unlinkSynced(journalOf(journal.key.file)))
-    return Effect.as(writeJournals(disk, [journal], model), { remove })
+    return Effect.as(writeJournals(disk, [journal], attributes), { remove })
   }
 
   /** Writes for itself and for those who wait, and then lets the first of the next lot do the same. */
-  private lead(name: string, model: Model, own: Waiter): Writing {
+  private writeAsLeader(name: string, attributes: FileAttributes, own: Waiter): Writing {
     const handOver = Effect.sync(() => {
       const next = this.queues.get(name)!.shift()
-      if (next) next.resume(this.lead(name, model, next))
+      if (next) next.resume(this.writeAsLeader(name, attributes, next))
       else this.queues.delete(name)
     })
     return Effect.suspend(() => {
       const others = this.queues.get(name)!.splice(0, maxSharers - 1)
-      const writing = others.length === 0 ? this.writeAlone(own.journal, model) : this.writeShared(own, others, model)
+      const writing =
+        others.length === 0 ? this.writeAlone(own.journal, attributes) : this.writeShared(own, others, attributes)
       return Effect.ensuring(writing, handOver)
     })
   }
 
-  private writeShared(own: Waiter, others: ReadonlyArray<Waiter>, model: Model): Writing {
+  private writeShared(own: Waiter, others: ReadonlyArray<Waiter>, attributes: FileAttributes): Writing {
     const { disk } = this
     let names = 1 + others.length
     // Only the last name has blocks to free.
@@ -86,10 +87,10 @@ export class JournalQueue {
     const written = ({ key }: Journal): Writing => Effect.succeed({ remove: remove(journalOf(key.file)) })
     // The file system may have no hard links. If it is something else, each hears of it for its own key.
     const startOver = (journal: Journal): Writing =>
-      Effect.andThen(disk.unlink(journalOf(journal.key.file)), this.writeAlone(journal, model))
+      Effect.andThen(disk.unlink(journalOf(journal.key.file)), this.writeAlone(journal, attributes))
     const journals = [own.journal, ...others.map(({ journal }) => journal)] as const
     const callers = [own, ...others].map(({ caller }) => caller)
-    return Effect.flatMap(Effect.exit(onBehalfOf(callers, writeJournals(disk, journals, model))), (exit) => {
+    return Effect.flatMap(Effect.exit(onBehalfOf(callers, writeJournals(disk, journals, attributes))), (exit) => {
       const next = Exit.isSuccess(exit) ? written : startOver
       for (const { journal, resume } of others) resume(next(journal))
       return next(own.journal)

@@ -2,11 +2,11 @@
 import { StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
+import { copyAttributes, type FileAttributes } from "../disk/attributes.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
-import { strays } from "../disk/folders.js"
+import { escapesRoot } from "../disk/folders.js"
 import { folderOf, isJournal, journalOf, within } from "../disk/names.js"
-import { adopt, type Model } from "../disk/ownership.js"
 import { decodeJournal, encodeJournal, type Journal, maxJournalSize, versionOfJournal } from "./Journal.js"
 import { joinShares, sharedVersion, splitShares } from "./shared.js"
 
@@ -32,7 +32,7 @@ const mapNames = (journal: Journal, rename: (file: string) => string): Journal =
 export const writeJournals = (
   disk: Disk,
   journals: readonly [Journal, ...Array<Journal>],
-  model: Model
+  attributes: FileAttributes
 ): Effect.Effect<void, DiskError> => {
   const [{ key }, ...others] = journals
   const [file, folder] = [journalOf(key.file), folderOf(key.file)]
@@ -43,16 +43,16 @@ export const writeJournals = (
   const bytes = others.length > 0 ? joinShares(shares) : shares[0]!.bytes
   const linkOthers = (path: string) =>
     Effect.forEach(others, ({ key }) => disk.calls.link(path, disk.pathOf(journalOf(key.file))), { discard: true })
-  const liken = Effect.ignore(adopt(disk, disk.pathOf(file), model))
+  const setAttributes = Effect.ignore(copyAttributes(disk, disk.pathOf(file), attributes))
   const fill = (handle: OpenFile) =>
     disk.at(file, (path) =>
-      liken.pipe(
+      setAttributes.pipe(
         Effect.flatMap(() => handle.write(bytes)),
         Effect.flatMap(() => linkOthers(path)),
         Effect.flatMap(() => (disk.syncs ? handle.syncWithFolder(disk.pathOf(folder)) : Effect.void))
       )
     )
-  return disk.using(file, "wx", fill, model.mode)
+  return disk.using(file, "wx", fill, attributes.mode)
 }
 
 const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Journal) {
@@ -61,7 +61,7 @@ const isOurs = Effect.fnUntraced(function* (disk: Disk, key: string, journal: Jo
   if (new Set(files).size < files.length) return false
   for (const file of files) {
     if (yield* Effect.isFailure(disk.check(file))) return false
-    if ((yield* strays(disk, key, file)) || (yield* disk.linkTarget(file)) !== undefined) return false
+    if ((yield* escapesRoot(disk, key, file)) || (yield* disk.linkTarget(file)) !== undefined) return false
   }
   return true
 })

@@ -7,9 +7,9 @@ import type { Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
 import { type FileState, versionOf } from "../calls/FileState.js"
+import { copyAttributes } from "../disk/attributes.js"
 import type { Disk } from "../disk/Disk.js"
 import { lineageNoteOf } from "../disk/names.js"
-import { adopt } from "../disk/ownership.js"
 import type { Journal } from "./Journal.js"
 
 export interface Run {
@@ -54,7 +54,9 @@ const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, state: Fi
   const isReusable = old?.size === noteSize && old.mode === state.mode && !old.isShared
   if (!isReusable) yield* disk.unlink(file)
   const fill = (handle: OpenFile) =>
-    disk.at(file, (path) => Effect.andThen(isReusable ? Effect.void : adopt(disk, path, state), handle.write(bytes)))
+    disk.at(file, (path) =>
+      Effect.andThen(isReusable ? Effect.void : copyAttributes(disk, path, state), handle.write(bytes))
+    )
   yield* disk.using(file, isReusable ? "r+" : "wx", fill, state.mode)
 })
 

@@ -1,14 +1,14 @@
 /** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
 import { sleep } from "#effect"
 import * as Effect from "effect/Effect"
-import type { Disk } from "../disk/Disk.js"
 import type { FileState } from "../calls/FileState.js"
+import type { Disk } from "../disk/Disk.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, isStagedOf, journalOf, stagedOf, within } from "../disk/names.js"
 import { cut } from "../disk/writing.js"
+import { classify, type CommitStatus, isAccountedFor } from "./classify.js"
 import type { Journal } from "./Journal.js"
 import { readJournal } from "./journalFile.js"
-import { isAccountedFor, judge, type Verdict } from "./verdict.js"
 
 /** A tick of the kernel's clock, at its slowest. */
 const clockTick = 10
@@ -23,7 +23,7 @@ const restoreTime = (disk: Disk, key: string, modified: number) => {
   return Effect.ignore(disk.fs.utimes(disk.pathOf(key), seconds, seconds))
 }
 
-const undoKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
+const rollBackKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
   const state = key.change === "grow" && (yield* disk.stat(key.file))
   if (!state || (state.size === key.before.size && state.modified === key.modified)) return
   yield* cut(disk, key.file, state, key.before.size, stagedOf(key.file, 0))
@@ -32,9 +32,9 @@ const undoKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
   yield* sleep(clockTick)
 })
 
-const undo = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+const rollBack = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   const key = journal.key.file
-  yield* undoKey(disk, journal)
+  yield* rollBackKey(disk, journal)
   for (const [index, companion] of journal.companions.entries()) {
     const { file } = companion
     if (companion.change === "cut") continue
@@ -90,13 +90,13 @@ const abandon = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   yield* disk.syncFolder(folderOf(key))
 })
 
-const settle = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
+const resolveCommit = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   const key = journal.key.file
   const state = yield* disk.stat(key)
-  const verdict = yield* judge(disk, journal, state)
-  if (verdict === "pending") {
-    yield* undo(disk, journal)
-  } else if (verdict === "overtaken") {
+  const status = yield* classify(disk, journal, state)
+  if (status === "pending") {
+    yield* rollBack(disk, journal)
+  } else if (status === "overtaken") {
     yield* abandon(disk, journal)
   } else {
     // Its writer may have died between the change and the sync.
@@ -104,11 +104,11 @@ const settle = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
     yield* syncFolders(disk, journal)
     yield* finish(disk, journal)
   }
-  return verdict
+  return status
 })
 
 /** Removes the files that a commit to `key` had staged. No journal may still refer to them. */
-export const sweep = Effect.fnUntraced(function* (disk: Disk, key: string) {
+export const removeStaged = Effect.fnUntraced(function* (disk: Disk, key: string) {
   const folder = folderOf(key)
   for (const name of yield* disk.names(folder)) {
     if (isStagedOf(key, within(folder, name))) yield* disk.remove(within(folder, name))
@@ -119,9 +119,9 @@ export const sweep = Effect.fnUntraced(function* (disk: Disk, key: string) {
 export const recover = Effect.fnUntraced(function* (disk: Disk, key: string) {
   const journal = yield* readJournal(disk, key)
   if (journal === undefined) return undefined
-  const verdict: Verdict = journal === "void" ? "pending" : yield* settle(disk, journal)
+  const status: CommitStatus = journal === "void" ? "pending" : yield* resolveCommit(disk, journal)
   yield* disk.unlink(journalOf(key))
   yield* disk.syncFolder(folderOf(key))
-  yield* sweep(disk, key)
-  return verdict
+  yield* removeStaged(disk, key)
+  return status
 })

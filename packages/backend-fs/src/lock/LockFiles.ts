@@ -22,13 +22,13 @@ export interface Lock {
 }
 
 /** One process's attempt at the lock of one key. */
-interface Claim {
+interface LockRequest {
   readonly disk: Disk
   readonly key: string
   readonly self: Holder
   readonly text: string
   /** The text of a lock whose holder is to be taken for dead. */
-  readonly condemned: string | undefined
+  readonly lockToBreak: string | undefined
 }
 
 /** The outcome of one try: the lock is ours, or `rival` is the text of the one in the way. */
@@ -46,7 +46,7 @@ const emptyLockLife = 20_000
 /** The texts of locks that this process failed to remove. It lives on, so no one else would break them. */
 const abandoned = new Set<string>()
 
-const createAt = ({ disk: { fs, calls }, text }: Claim, path: string): Effect.Effect<void, PlatformError> =>
+const createAt = ({ disk: { fs, calls }, text }: LockRequest, path: string): Effect.Effect<void, PlatformError> =>
   Effect.catchIf(
     calls.symlink(text, path),
     (error) => linkRefusals.has(codeOf(error)),
@@ -59,11 +59,11 @@ const createAt = ({ disk: { fs, calls }, text }: Claim, path: string): Effect.Ef
   )
 
 /** Whether the lock `file` was free, and so is ours now. */
-const take = Effect.fnUntraced(function* (claim: Claim, file: string) {
-  const { disk } = claim
+const take = Effect.fnUntraced(function* (request: LockRequest, file: string) {
+  const { disk } = request
   const create = (path: string) =>
     Effect.catchIf(
-      Effect.as(createAt(claim, path), true),
+      Effect.as(createAt(request, path), true),
       (error: PlatformError) => codeOf(error) === "EEXIST",
       () => Effect.succeed(false)
     )
@@ -81,60 +81,63 @@ const textOf = (disk: Disk, file: string): Effect.Effect<string | undefined, Dis
     )
   )
 
-const isStale = Effect.fnUntraced(function* ({ disk, self, condemned }: Claim, file: string, text: string) {
-  if (text === condemned) return true
+const isStale = Effect.fnUntraced(function* ({ disk, self, lockToBreak }: LockRequest, file: string, text: string) {
+  if (text === lockToBreak) return true
   if (text === "") return Date.now() - ((yield* disk.stat(file))?.modified ?? Infinity) > emptyLockLife
   const holder = parseHolder(text)
   return abandoned.has(text) || (holder !== undefined && (yield* isDead(disk.fs, self, holder)))
 })
 
-const release = ({ disk, text }: Claim, file: string): Effect.Effect<void> =>
+const release = ({ disk, text }: LockRequest, file: string): Effect.Effect<void> =>
   catchAll(disk.unlink(file), () => Effect.sync(() => void abandoned.add(text)))
 
 /**
  * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves
  * that lock over the dead one. If it dies first, its own lock is broken the same way.
  */
-const attempt: (claim: Claim, level: number) => Effect.Effect<Attempt, DiskError> = Effect.fnUntraced(function* (
-  claim: Claim,
-  level: number
-) {
-  const { disk, key } = claim
-  const file = lockOf(key, level)
-  if (yield* take(claim, file)) return { wasBroken: false }
+const attempt: (request: LockRequest, level: number) => Effect.Effect<Attempt, DiskError> = Effect.fnUntraced(
+  function* (request: LockRequest, level: number) {
+    const { disk, key } = request
+    const file = lockOf(key, level)
+    if (yield* take(request, file)) return { wasBroken: false }
 
-  const rival = yield* textOf(disk, file)
-  if (rival === undefined) return yield* attempt(claim, level)
-  if (!(yield* isStale(claim, file, rival))) return { rival, file }
-  const guarded = yield* attempt(claim, level + 1)
-  if ("rival" in guarded) return guarded
+    const rival = yield* textOf(disk, file)
+    if (rival === undefined) return yield* attempt(request, level)
+    if (!(yield* isStale(request, file, rival))) return { rival, file }
+    const guarded = yield* attempt(request, level + 1)
+    if ("rival" in guarded) return guarded
 
-  const guard = lockOf(key, level + 1)
-  const takeOver = Effect.gen(function* () {
-    if ((yield* textOf(disk, file)) !== rival || !(yield* isStale(claim, file, rival))) return false
-    yield* disk.rename(guard, file)
-    abandoned.delete(rival)
-    return true
-  })
-  if (yield* Effect.onError(takeOver, () => release(claim, guard))) return { wasBroken: true }
-  yield* release(claim, guard)
-  return yield* attempt(claim, level)
-})
+    const guard = lockOf(key, level + 1)
+    const takeOver = Effect.gen(function* () {
+      if ((yield* textOf(disk, file)) !== rival || !(yield* isStale(request, file, rival))) return false
+      yield* disk.rename(guard, file)
+      abandoned.delete(rival)
+      return true
+    })
+    if (yield* Effect.onError(takeOver, () => release(request, guard))) return { wasBroken: true }
+    yield* release(request, guard)
+    return yield* attempt(request, level)
+  }
+)
 
-const lockFor = (claim: Claim, wasBroken: boolean): Lock => ({
+const lockFor = (request: LockRequest, wasBroken: boolean): Lock => ({
   wasBroken,
-  release: release(claim, lockOf(claim.key, 0))
+  release: release(request, lockOf(request.key, 0))
 })
 
-const waitFor = (claim: Claim, timeout: number, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> => {
+const waitFor = (
+  request: LockRequest,
+  timeout: number,
+  restore: Restore
+): Effect.Effect<Lock, DiskError | LockTimeout> => {
   let lock: Lock | undefined
   let waiting: { readonly rival: string; readonly since: number } | undefined
-  const tryOnce = Effect.flatMap(attempt(claim, 0), (outcome) => {
-    if ("wasBroken" in outcome) return Effect.succeed((lock = lockFor(claim, outcome.wasBroken)))
+  const tryOnce = Effect.flatMap(attempt(request, 0), (outcome) => {
+    if ("wasBroken" in outcome) return Effect.succeed((lock = lockFor(request, outcome.wasBroken)))
     // The timeout is for one holder: a lock that changes hands is busy, not stuck.
     if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
-    const { file, holder } = describe(claim, outcome.file, outcome.rival)
-    return new LockTimeout({ key: claim.key, lock: file, holder })
+    const { file, holder } = describe(request, outcome.file, outcome.rival)
+    return new LockTimeout({ key: request.key, lock: file, holder })
   })
   const polled = retry(Effect.uninterruptible(tryOnce), {
     while: ({ _tag }) => _tag === "LockTimeout" && performance.now() - waiting!.since < timeout,
@@ -153,14 +156,14 @@ export class LockFiles {
 
   /** To be run uninterruptibly; it waits under `restore`. */
   acquire(key: string, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> {
-    return Effect.flatMap(this.claim(key), (claim) => waitFor(claim, this.timeout, restore))
+    return Effect.flatMap(this.request(key), (request) => waitFor(request, this.timeout, restore))
   }
 
-  /** `undefined` if someone holds it who may be alive, other than the holder of `condemned`. */
-  tryAcquire(key: string, condemned: HeldLock | undefined): Effect.Effect<Lock | undefined, DiskError> {
-    return Effect.flatMap(this.claim(key, condemned?.id), (claim) =>
-      Effect.map(attempt(claim, 0), (outcome) =>
-        "wasBroken" in outcome ? lockFor(claim, outcome.wasBroken) : undefined
+  /** `undefined` if someone holds it who may be alive, other than the holder of `lockToBreak`. */
+  tryAcquire(key: string, lockToBreak: HeldLock | undefined): Effect.Effect<Lock | undefined, DiskError> {
+    return Effect.flatMap(this.request(key, lockToBreak?.id), (request) =>
+      Effect.map(attempt(request, 0), (outcome) =>
+        "wasBroken" in outcome ? lockFor(request, outcome.wasBroken) : undefined
       )
     )
   }
@@ -176,23 +179,23 @@ export class LockFiles {
         const file = lockOf(key, level)
         const text = yield* textOf(this.disk, file)
         if (text === undefined) return undefined
-        const claim = yield* this.claim(key)
-        if (yield* isStale(claim, file, text)) continue
+        const request = yield* this.request(key)
+        if (yield* isStale(request, file, text)) continue
         yield* sleep(lastingLockLife)
-        return (yield* textOf(this.disk, file)) === text ? describe(claim, file, text) : undefined
+        return (yield* textOf(this.disk, file)) === text ? describe(request, file, text) : undefined
       }
     })
   }
 
-  private claim(key: string, condemned?: string): Effect.Effect<Claim> {
+  private request(key: string, lockToBreak?: string): Effect.Effect<LockRequest> {
     return Effect.map(this.self ? Effect.succeed(this.self) : thisThread(this.disk.fs), (self) => {
       const text = formatHolder((this.self = self), Math.random().toString(36).slice(2, 8) || "0")
-      return { disk: this.disk, key, self, text, condemned }
+      return { disk: this.disk, key, self, text, lockToBreak }
     })
   }
 }
 
-const describe = ({ disk, self }: Claim, file: string, text: string): HeldLock => ({
+const describe = ({ disk, self }: LockRequest, file: string, text: string): HeldLock => ({
   file: disk.pathOf(file),
   holder: describeHolder(self, parseHolder(text)),
   id: text

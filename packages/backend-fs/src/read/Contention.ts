@@ -4,8 +4,8 @@ import { Disk } from "../disk/Disk.js"
 import { folderOf } from "../disk/names.js"
 
 /** Each lost look adds this much heat to a key, and each open takes one away. */
-const heatPerLoss = 8
-const maxHeat = 64
+const scorePerRetry = 8
+const maxScore = 64
 const maxKeys = 1000
 const maxCompanions = 8
 
@@ -27,39 +27,39 @@ const blockingFormOf = (disk: Disk, key: string): Effect.Effect<Disk | undefined
  * whatever the `FileSystem`.
  */
 export class Contention {
-  private readonly heat = new Map<string, number>()
+  private readonly retryScores = new Map<string, number>()
   /** The companions that readers wanted when they lost. */
   private readonly wanted = new Map<string, Set<string>>()
   private blocking: Disk | undefined
 
   constructor(private readonly disk: Disk) {}
 
-  isHot(key: string): boolean {
-    return (this.heat.get(key) ?? 0) > heatPerLoss
+  isContended(key: string): boolean {
+    return (this.retryScores.get(key) ?? 0) > scorePerRetry
   }
 
   diskFor(key: string): Disk {
-    return (this.isHot(key) && this.blocking) || this.disk
+    return (this.isContended(key) && this.blocking) || this.disk
   }
 
-  cool(key: string): void {
-    const heat = this.heat.get(key) ?? 0
-    if (heat > 1) this.heat.set(key, heat - 1)
-    else if (this.heat.delete(key)) this.wanted.delete(key)
+  decay(key: string): void {
+    const retryScores = this.retryScores.get(key) ?? 0
+    if (retryScores > 1) this.retryScores.set(key, retryScores - 1)
+    else if (this.retryScores.delete(key)) this.wanted.delete(key)
   }
 
   companionsWanted(key: string): Iterable<string> {
-    return (this.isHot(key) && this.wanted.get(key)) || []
+    return (this.isContended(key) && this.wanted.get(key)) || []
   }
 
   /** Takes note that `key` changed while it was being looked at. */
-  lose(key: string, companion?: string): Effect.Effect<void> {
+  recordRetry(key: string, companion?: string): Effect.Effect<void> {
     return Effect.suspend(() => {
-      if (this.heat.size >= maxKeys) for (const known of [this.heat, this.wanted]) known.clear()
+      if (this.retryScores.size >= maxKeys) for (const known of [this.retryScores, this.wanted]) known.clear()
       if (companion !== undefined)
         this.wanted.set(key, new Set([...(this.wanted.get(key) ?? []), companion].slice(-maxCompanions)))
-      this.heat.set(key, Math.min((this.heat.get(key) ?? 0) + heatPerLoss, maxHeat))
-      if (this.blocking || !this.isHot(key)) return Effect.void
+      this.retryScores.set(key, Math.min((this.retryScores.get(key) ?? 0) + scorePerRetry, maxScore))
+      if (this.blocking || !this.isContended(key)) return Effect.void
       return Effect.map(blockingFormOf(this.disk, key), (blocking) => void (this.blocking ??= blocking))
     })
   }

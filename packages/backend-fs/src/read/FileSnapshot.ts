@@ -9,8 +9,8 @@ import {
 } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { type FileState, generationOf, versionOf } from "../calls/FileState.js"
+import type { CaseCheck } from "../disk/CaseCheck.js"
 import { folderOf } from "../disk/names.js"
-import type { Spelling } from "../disk/Spelling.js"
 import { minNotedCompanion, readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
 import { type Located, locatedAt, observeCompanion, observeKey } from "./observe.js"
@@ -27,7 +27,7 @@ interface FileSnapshot extends Snapshot {
 
 export const companionsOf = (snapshot: FileSnapshot): Companions => new Map(snapshot[companionsSeen])
 
-interface Moment {
+interface SnapshotState {
   readonly contention: Contention
   readonly key: string
   readonly state: FileState | undefined
@@ -37,84 +37,91 @@ interface Moment {
   /** The files that were read whole along the way. */
   readonly held?: ReadonlyMap<string, Uint8Array | undefined>
   /** Whether a listing has shown that it has no companions. A commit checks that of those that were asked about. */
-  readonly isBare?: boolean
+  readonly hasNoCompanions?: boolean
   /** Set once a read has found the key changed. */
   isOutdated?: boolean
 }
 
-const stale = ({ contention, key }: Moment, file: string): Effect.Effect<never, StaleSnapshot> =>
-  Effect.flatMap(contention.lose(key, file === key ? undefined : file), () => new StaleSnapshot({ key }))
+const stale = ({ contention, key }: SnapshotState, file: string): Effect.Effect<never, StaleSnapshot> =>
+  Effect.flatMap(contention.recordRetry(key, file === key ? undefined : file), () => new StaleSnapshot({ key }))
 
-const discover = Effect.fnUntraced(function* (moment: Moment, file: string) {
-  const { contention, key, state, companions } = moment
+const discover = Effect.fnUntraced(function* (current: SnapshotState, file: string) {
+  const { contention, key, state, companions } = current
   yield* contention.diskFor(key).check(file)
-  const now = moment.isBare ? undefined : yield* observeCompanion(contention, key, file)
-  if (versionOf(now?.key) !== versionOf(state)) return yield* stale(moment, file)
+  const now = current.hasNoCompanions ? undefined : yield* observeCompanion(contention, key, file)
+  if (versionOf(now?.key) !== versionOf(state)) return yield* stale(current, file)
   if (!companions.has(file)) companions.set(file, now?.companion)
   return companions.get(file)
 })
 
-const locate = (moment: Moment, file: string): Effect.Effect<Located | undefined, StoreError> =>
+const locate = (current: SnapshotState, file: string): Effect.Effect<Located | undefined, StoreError> =>
   Effect.suspend(() => {
-    if (file === moment.key) return Effect.succeed(locatedAt(file, moment.state))
-    return moment.companions.has(file) ? Effect.succeed(moment.companions.get(file)) : discover(moment, file)
+    if (file === current.key) return Effect.succeed(locatedAt(file, current.state))
+    return current.companions.has(file) ? Effect.succeed(current.companions.get(file)) : discover(current, file)
   })
 
 /** Takes the state of the key after a read. Gives whether it is still the same file. */
-const hasSameKey = (moment: Moment, now: FileState | undefined): boolean => {
-  moment.isOutdated ||= versionOf(now) !== versionOf(moment.state)
-  return generationOf(now) === generationOf(moment.state)
+const hasSameKey = (current: SnapshotState, now: FileState | undefined): boolean => {
+  current.isOutdated ||= versionOf(now) !== versionOf(current.state)
+  return generationOf(now) === generationOf(current.state)
 }
 
-const readKey = (moment: Moment, range: ByteRange) =>
-  Effect.flatMap(moment.contention.diskFor(moment.key).readStamped(moment.key, range), (read) => {
-    const bytes = hasSameKey(moment, read?.state) ? read?.bytes : undefined
+const readKey = (current: SnapshotState, range: ByteRange) =>
+  Effect.flatMap(current.contention.diskFor(current.key).readAndStat(current.key, range), (read) => {
+    const bytes = hasSameKey(current, read?.state) ? read?.bytes : undefined
     // Its reader will want to look again.
-    return bytes && moment.isOutdated ? Effect.as(moment.contention.lose(moment.key), bytes) : Effect.succeed(bytes)
+    return bytes && current.isOutdated
+      ? Effect.as(current.contention.recordRetry(current.key), bytes)
+      : Effect.succeed(bytes)
   })
 
-const readCompanion = Effect.fnUntraced(function* (moment: Moment, file: string, located: Located, range: ByteRange) {
-  const { contention, key, lineage } = moment
+const readCompanion = Effect.fnUntraced(function* (
+  current: SnapshotState,
+  file: string,
+  located: Located,
+  range: ByteRange
+) {
+  const { contention, key, lineage } = current
   const disk = contention.diskFor(key)
-  let read = yield* disk.readStamped(located.source, range)
+  let read = yield* disk.readAndStat(located.source, range)
   if (read?.state.identity !== located.identity) {
     // A commit that has not landed may have moved it aside, or its undoing may have moved it back.
     const { companion } = yield* observeCompanion(contention, key, file)
-    read = companion && (yield* disk.readStamped(companion.source, range))
+    read = companion && (yield* disk.readAndStat(companion.source, range))
   }
   if (read?.state.identity !== located.identity) return undefined
   // We cut a companion in place, but only once the key has a new identity, and its note is gone.
   const isUncut =
-    hasSameKey(moment, yield* disk.stat(key)) ||
+    hasSameKey(current, yield* disk.stat(key)) ||
     (lineage !== undefined && (yield* readRun(disk, key))?.first === lineage)
   return isUncut ? read.bytes : undefined
 })
 
-const read = (moment: Moment, file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> =>
-  Effect.flatMap(locate(moment, file), (located): Effect.Effect<Uint8Array, StoreError> => {
+const read = (current: SnapshotState, file: string, range: ByteRange): Effect.Effect<Uint8Array, StoreError> =>
+  Effect.flatMap(locate(current, file), (located): Effect.Effect<Uint8Array, StoreError> => {
     const { start, end } = range
     const size = located?.size ?? 0
     if (end > size) return new ShortRead({ file, end, size })
     if (!located || end <= start) return Effect.succeed(new Uint8Array())
-    const held = moment.held?.get(file)
+    const held = current.held?.get(file)
     if (held) return Effect.succeed(held.slice(start, end))
     return Effect.flatMap(
-      file === moment.key ? readKey(moment, range) : readCompanion(moment, file, located, range),
-      (bytes) => (bytes?.length === end - start ? Effect.succeed(bytes) : stale(moment, file))
+      file === current.key ? readKey(current, range) : readCompanion(current, file, located, range),
+      (bytes) => (bytes?.length === end - start ? Effect.succeed(bytes) : stale(current, file))
     )
   })
 
-export const makeSnapshot = (moment: Moment): FileSnapshot => {
-  const version = versionOf(moment.state)
+export const makeSnapshot = (current: SnapshotState): FileSnapshot => {
+  const version = versionOf(current.state)
   return {
-    key: moment.key,
+    key: current.key,
     version,
-    generation: generationOf(moment.state),
-    lineage: moment.lineage ?? version,
-    isOutdated: () => moment.isOutdated === true,
-    size: (file) => Effect.map(locate(moment, file), (located) => fromNullishOr(located?.size)),
-    read: (file, range) => read(moment, file, range),
-    [companionsSeen]: moment.companions
+    generation: generationOf(current.state),
+    lineage: current.lineage ?? version,
+    isOutdated: () => current.isOutdated === true,
+    size: (file) => Effect.map(locate(current, file), (located) => fromNullishOr(located?.size)),
+    read: (file, range) => read(current, file, range),
+    [companionsSeen]: current.companions
   }
 }
 
@@ -122,26 +129,26 @@ export const makeSnapshot = (moment: Moment): FileSnapshot => {
  * A reader that is slower than a writer would find each of its snapshots stale by the time that it asks for a companion.
  * So those that it has lost on are located now, and read too if they are too small for a lineage to vouch for them.
  */
-const observe = (contention: Contention, key: string): Effect.Effect<Moment, StoreError> =>
+const observe = (contention: Contention, key: string): Effect.Effect<SnapshotState, StoreError> =>
   Effect.flatMap(observeKey(contention, key), ({ state, lineage, keyBytes }) => {
     const held = new Map([[key, keyBytes]])
-    const moment: Moment = { contention, key, state, lineage, held, companions: new Map() }
+    const current: SnapshotState = { contention, key, state, lineage, held, companions: new Map() }
     const wanted = [...contention.companionsWanted(key)]
-    if (wanted.length === 0) return Effect.succeed(moment)
+    if (wanted.length === 0) return Effect.succeed(current)
     const hold = Effect.fnUntraced(function* (file: string) {
-      const size = (yield* discover(moment, file))?.size ?? 0
+      const size = (yield* discover(current, file))?.size ?? 0
       if (lineage === undefined && size < minNotedCompanion)
-        held.set(file, yield* read(moment, file, { start: 0, end: size }))
+        held.set(file, yield* read(current, file, { start: 0, end: size }))
     })
     return Effect.forEach(wanted, hold).pipe(
       Effect.catchTag("StaleSnapshot", () => Effect.void),
-      Effect.as(moment)
+      Effect.as(current)
     )
   })
 
 export const open = (
   contention: Contention,
-  spelling: Spelling,
+  caseCheck: CaseCheck,
   key: string,
   options: OpenKeyOptions | undefined
 ): Effect.Effect<Snapshot, StoreError> =>
@@ -149,12 +156,14 @@ export const open = (
     .diskFor(key)
     .check(key)
     .pipe(
-      Effect.flatMap((): Effect.Effect<Moment, StoreError> => {
+      Effect.flatMap((): Effect.Effect<SnapshotState, StoreError> => {
         if (options?.knownSize?._tag === "None")
-          return Effect.succeed({ contention, key, state: undefined, companions: new Map(), isBare: true })
-        contention.cool(key)
+          return Effect.succeed({ contention, key, state: undefined, companions: new Map(), hasNoCompanions: true })
+        contention.decay(key)
         return observe(contention, key)
       }),
       // Afterwards, since the file that was seen may have been made just now under another spelling.
-      Effect.flatMap((moment) => Effect.as(spelling.check(moment.state ? key : folderOf(key)), makeSnapshot(moment)))
+      Effect.flatMap((current) =>
+        Effect.as(caseCheck.check(current.state ? key : folderOf(key)), makeSnapshot(current))
+      )
     )

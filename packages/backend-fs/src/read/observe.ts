@@ -3,14 +3,14 @@
  * that looks the same before and after we find no journal was at rest.
  */
 import * as Effect from "effect/Effect"
+import { type FileState, isSameVersion, versionOf } from "../calls/FileState.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
-import { type FileState, isSameVersion, versionOf } from "../calls/FileState.js"
 import { backupOf } from "../disk/names.js"
+import { classify, type CommitStatus, isAccountedFor } from "../journal/classify.js"
 import type { Journal, KeyChange } from "../journal/Journal.js"
 import { readJournal } from "../journal/journalFile.js"
 import { minNotedKey, readRun } from "../journal/lineage.js"
-import { isAccountedFor, judge, type Verdict } from "../journal/verdict.js"
 import type { Contention } from "./Contention.js"
 
 /** The committed part of a companion, and the name under which it lies for now. */
@@ -25,7 +25,7 @@ export const locatedAt = (source: string, state: FileState | undefined, size?: n
 
 interface Unfinished {
   readonly journal: Journal
-  readonly verdict: Verdict
+  readonly status: CommitStatus
 }
 
 const unfinishedCommit = (
@@ -36,7 +36,7 @@ const unfinishedCommit = (
   Effect.flatMap(readJournal(disk, key), (journal) =>
     journal === undefined || journal === "void"
       ? Effect.succeed(undefined)
-      : Effect.map(judge(disk, journal, state), (verdict) => ({ journal, verdict }))
+      : Effect.map(classify(disk, journal, state), (status) => ({ journal, status }))
   )
 
 const beforeGrowth = (state: FileState, { before, modified }: KeyChange & { readonly change: "grow" }): FileState => ({
@@ -46,7 +46,7 @@ const beforeGrowth = (state: FileState, { before, modified }: KeyChange & { read
 })
 
 const committedKey = (state: FileState | undefined, unfinished: Unfinished | undefined): FileState | undefined =>
-  state && unfinished?.verdict === "pending" && unfinished.journal.key.change === "grow"
+  state && unfinished?.status === "pending" && unfinished.journal.key.change === "grow"
     ? beforeGrowth(state, unfinished.journal.key)
     : state
 
@@ -54,7 +54,7 @@ const committedKey = (state: FileState | undefined, unfinished: Unfinished | und
 const notedLineage = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, unfinished?: Unfinished) {
   const run = yield* readRun(disk, key)
   // The note follows a commit that has landed only just before its journal goes.
-  const change = unfinished?.verdict === "landed" ? unfinished.journal.key : undefined
+  const change = unfinished?.status === "landed" ? unfinished.journal.key : undefined
   const before = change?.change === "grow" ? beforeGrowth(state, change) : state
   return run && [state, before].map(versionOf).includes(run.last) ? run.first : undefined
 })
@@ -69,16 +69,16 @@ export const observeKey = Effect.fnUntraced(function* (
   contention: Contention,
   key: string
 ): Effect.fn.Return<Observed, DiskError> {
-  for (; ; yield* contention.lose(key)) {
+  for (; ; yield* contention.recordRetry(key)) {
     const disk = contention.diskFor(key)
-    const glance = yield* disk.glance(key)
+    const statAndRead = yield* disk.statAndRead(key)
     // A key comes into being whole, by a rename.
-    if (!glance) return {}
-    const { state, bytes } = glance
+    if (!statAndRead) return {}
+    const { state, bytes } = statAndRead
     const unfinished = yield* unfinishedCommit(disk, key, state)
     const committed = committedKey(state, unfinished)!
     // A small key has a note only if it has large companions, and that matters only beside a writer.
-    const mayBeNoted = state.size >= minNotedKey || contention.isHot(key)
+    const mayBeNoted = state.size >= minNotedKey || contention.isContended(key)
     const lineage = mayBeNoted ? yield* notedLineage(disk, key, committed, unfinished) : undefined
     if (isSameVersion(yield* disk.stat(key), state))
       return { state: committed, lineage, keyBytes: bytes?.length === state.size ? bytes : undefined }
@@ -88,13 +88,13 @@ export const observeKey = Effect.fnUntraced(function* (
 /** What recovery would make of `file`, or `"untouched"` if it would leave it as it is. */
 const afterRecovery = Effect.fnUntraced(function* (
   disk: Disk,
-  { journal, verdict }: Unfinished,
+  { journal, status }: Unfinished,
   file: string,
   state: FileState | undefined
 ) {
   const index = journal.companions.findIndex((companion) => companion.file === file)
   const companion = journal.companions[index]
-  if (!companion || verdict !== (companion.change === "cut" ? "landed" : "pending")) return "untouched"
+  if (!companion || status !== (companion.change === "cut" ? "landed" : "pending")) return "untouched"
   if (companion.change === "swap" && companion.before) {
     const backup = backupOf(journal.key.file, index + 1)
     return locatedAt(backup, yield* disk.stat(backup)) ?? "untouched"
@@ -106,7 +106,7 @@ const afterRecovery = Effect.fnUntraced(function* (
 
 /** A companion, and the state of the key at the same moment. */
 export const observeCompanion = Effect.fnUntraced(function* (contention: Contention, key: string, file: string) {
-  for (; ; yield* contention.lose(key)) {
+  for (; ; yield* contention.recordRetry(key)) {
     const disk = contention.diskFor(key)
     const keyState = yield* disk.stat(key)
     const state = yield* disk.stat(file)

@@ -10,14 +10,14 @@ import type { Disk } from "../disk/Disk.js"
 import { syncFoldersOf } from "../disk/folders.js"
 import { backupOf, folderOf, lineageNoteOf, stagedOf } from "../disk/names.js"
 import { append, type Restore } from "../disk/writing.js"
-import { type Journal, sameMark } from "../journal/Journal.js"
+import { type Journal, sameFingerprint } from "../journal/Journal.js"
 import type { JournalQueue, Written } from "../journal/JournalQueue.js"
 import { continuesRun, extendRun, isWorthNoting } from "../journal/lineage.js"
-import { finish, recover, sweep } from "../journal/recover.js"
+import { finish, recover, removeStaged } from "../journal/recover.js"
 import type { Contention } from "../read/Contention.js"
 import { type Companions, companionsOf, makeSnapshot } from "../read/FileSnapshot.js"
 import { locatedAt } from "../read/observe.js"
-import { commitGuarded } from "./commitGuarded.js"
+import { commitUnjournaled } from "./commitUnjournaled.js"
 import type { Locking } from "./locking.js"
 import { bytesOf, prepare } from "./prepare.js"
 import type { Target } from "./stage.js"
@@ -35,18 +35,18 @@ export interface Writer {
 const needsJournal = ({ key, companions }: Journal): boolean => key.change === "grow" || companions.length > 0
 
 /** If the old key and the new have one mark, only the staged file tells whether the commit has landed. */
-const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameMark(key.before, key.after)
+const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameFingerprint(key.before, key.after)
 
-const announce = Effect.fnUntraced(function* (
+const writeJournal = Effect.fnUntraced(function* (
   { disk, journals }: Writer,
   journal: Journal,
-  { state: keyState, model }: Target<unknown>
+  { state: keyState, attributes }: Target<unknown>
 ) {
   const folder = folderOf(journal.key.file)
   if (keyState && !continuesRun(journal)) yield* disk.unlink(lineageNoteOf(journal.key.file))
   if (needsJournal(journal)) {
     if (isAmbiguous(journal)) yield* disk.syncFolder(folder)
-    return yield* journals.write(journal, model)
+    return yield* journals.write(journal, attributes)
   }
   // With no journal to take its place, the last commit's could come back after a loss of power.
   if (keyState) yield* disk.syncFolder(folder)
@@ -54,7 +54,7 @@ const announce = Effect.fnUntraced(function* (
 })
 
 /** All that comes before the change of the key, durably. */
-const lead = Effect.fnUntraced(function* <E>(
+const writeCompanions = Effect.fnUntraced(function* <E>(
   disk: Disk,
   journal: Journal,
   edits: ReadonlyArray<Edit<E>>,
@@ -79,7 +79,7 @@ const lead = Effect.fnUntraced(function* <E>(
 })
 
 /** Changes the key durably, and calls `onLanded` the moment that readers can see it. */
-const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, onLanded: () => void) {
+const writeKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, onLanded: () => void) {
   const { file } = key
   if (key.change === "grow") {
     return yield* disk.change(file, "a", (handle) => disk.at(file, () => Effect.map(handle.write(appended), onLanded)))
@@ -90,7 +90,7 @@ const land = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal
 })
 
 /** The removal needs no sync: a journal that comes back finds that its commit has landed. */
-const tidy = Effect.fnUntraced(function* (disk: Disk, journal: Journal, written: Written) {
+const cleanUp = Effect.fnUntraced(function* (disk: Disk, journal: Journal, written: Written) {
   if (journal.companions.length > 0) yield* finish(disk, journal)
   yield* written.remove
   if (isAmbiguous(journal)) yield* disk.syncFolder(folderOf(journal.key.file))
@@ -106,7 +106,7 @@ const companionsAfter = Effect.fnUntraced(function* (disk: Disk, old: Snapshot, 
   return companions
 })
 
-const carryOut = Effect.fnUntraced(function* <E>(
+const applyCommit = Effect.fnUntraced(function* <E>(
   writer: Writer,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
@@ -117,17 +117,17 @@ const carryOut = Effect.fnUntraced(function* <E>(
   const { disk, contention } = writer
   const { key } = snapshot
   const journal = yield* prepare(disk, keyTarget, others, restore)
-  const written = yield* announce(writer, journal, keyTarget)
-  if (journal.companions.length > 0) yield* lead(disk, journal, edits, restore)
+  const written = yield* writeJournal(writer, journal, keyTarget)
+  if (journal.companions.length > 0) yield* writeCompanions(disk, journal, edits, restore)
   // The last chance for an interruption to leave nothing.
   yield* restore(Effect.void)
-  yield* land(disk, journal, onLanded)
+  yield* writeKey(disk, journal, onLanded)
   const state = yield* disk.stat(key)
   // While the journal is there, readers work the lineage out too.
   const isNoted = state && continuesRun(journal) && isWorthNoting(journal)
   const lineage = isNoted ? yield* extendRun(disk, snapshot, state) : undefined
   // The commit is durable. What is left undone here, readers allow for and the next writer does.
-  if (written) yield* Effect.ignore(tidy(disk, journal, written))
+  if (written) yield* Effect.ignore(cleanUp(disk, journal, written))
   return makeSnapshot({ contention, key, state, lineage, companions: yield* companionsAfter(disk, snapshot, journal) })
 })
 
@@ -143,13 +143,13 @@ const commitLocked = Effect.fnUntraced(function* <E>(
   const targets = yield* targetsOf(disk, snapshot, edits, { permissionsFrom: options?.permissionsFrom })
   if (options?.erase) yield* writer.locking.freeSharers(key)
   let hasLanded = false
-  const attempt = carryOut(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
+  const attempt = applyCommit(writer, snapshot, edits, targets, restore, () => (hasLanded = true))
   return yield* catchCause(attempt, (cause): Effect.Effect<never, CommitError | E> => {
     if (hasLanded) {
       const detail = "it was written, but the disk failed to confirm that"
       return Effect.fail(new OutcomeUnknown({ key, detail, cause: Cause.squash(cause) }))
     }
-    const undo = Effect.andThen(recover(disk, key), sweep(disk, key))
+    const undo = Effect.andThen(recover(disk, key), removeStaged(disk, key))
     return Effect.andThen(Effect.ignore(undo), Effect.failCause(cause))
   })
 })
@@ -162,9 +162,10 @@ const commitUninterrupted = Effect.fnUntraced(function* <E>(
   restore: Restore
 ) {
   for (const { file } of edits) yield* writer.disk.check(file)
-  const guarded =
-    options?.unjournaled && (yield* commitGuarded(writer.disk, writer.contention, snapshot, edits, options.linkFrom))
-  if (guarded) return guarded
+  const unjournaled =
+    options?.unjournaled &&
+    (yield* commitUnjournaled(writer.disk, writer.contention, snapshot, edits, options.linkFrom))
+  if (unjournaled) return unjournaled
   const lock = yield* writer.locking.acquire(snapshot.key, restore)
   return yield* Effect.ensuring(commitLocked(writer, snapshot, edits, options, restore), lock.release)
 })

@@ -8,7 +8,7 @@ import type { Disk } from "../disk/Disk.js"
 import { journalOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"
 import { sharersOf } from "../journal/journalFile.js"
-import { recover, sweep } from "../journal/recover.js"
+import { recover, removeStaged } from "../journal/recover.js"
 import type { Lock, LockFiles } from "../lock/LockFiles.js"
 
 /** A lock that was taken ahead of its commit. Whoever gets it out of here releases it. */
@@ -43,7 +43,7 @@ export class Locking {
     return Effect.flatMap(currentReservation.get, (reservation) => {
       const reserved = reservation?.locking === this && reservation.key === key && takeFrom(reservation)
       if (reserved) return Effect.succeed(reserved)
-      return Effect.flatMap(this.files.acquire(key, restore), (lock) => this.tidy(key, lock))
+      return Effect.flatMap(this.files.acquire(key, restore), (lock) => this.recoverUnder(key, lock))
     })
   }
 
@@ -54,9 +54,9 @@ export class Locking {
     )
   }
 
-  private tidy(key: string, lock: Lock): Effect.Effect<Lock, CommitError> {
+  private recoverUnder(key: string, lock: Lock): Effect.Effect<Lock, CommitError> {
     return recover(this.disk, key).pipe(
-      Effect.flatMap(() => (lock.wasBroken ? sweep(this.disk, key) : Effect.void)),
+      Effect.flatMap(() => (lock.wasBroken ? removeStaged(this.disk, key) : Effect.void)),
       Effect.as(lock),
       Effect.onError(() => lock.release)
     )
@@ -66,20 +66,20 @@ export class Locking {
     return Effect.uninterruptibleMask((restore) =>
       Effect.flatMap(this.acquire(key, restore), (lock) => {
         const reservation: Reservation = { locking: this, key, lock }
-        const lend: UnderLock = (work) => currentReservation.within(work, () => reservation)
+        const underLock: UnderLock = (work) => currentReservation.within(work, () => reservation)
         return Effect.as(
           Effect.addFinalizer(() => takeFrom(reservation)?.release ?? Effect.void),
-          lend
+          underLock
         )
       })
     )
   }
 
-  private free(key: string, condemned: HeldLock | undefined): Effect.Effect<boolean, CommitError> {
+  private free(key: string, lockToBreak: HeldLock | undefined): Effect.Effect<boolean, CommitError> {
     return genWith(this, function* () {
       if (!(yield* this.files.exists(key)) && !(yield* this.disk.stat(journalOf(key)))) return true
-      const lock = yield* this.files.tryAcquire(key, condemned)
-      if (lock) yield* (yield* this.tidy(key, lock)).release
+      const lock = yield* this.files.tryAcquire(key, lockToBreak)
+      if (lock) yield* (yield* this.recoverUnder(key, lock)).release
       return lock !== undefined
     }).pipe(Effect.uninterruptible)
   }

@@ -4,11 +4,11 @@ import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
 import type { FileState } from "../calls/FileState.js"
 import type { Disk } from "../disk/Disk.js"
-import { anchorFolder, makeFolder, strays } from "../disk/folders.js"
+import { escapesRoot, makeFolder, syncAncestors } from "../disk/folders.js"
 import { folderOf, stagedOf } from "../disk/names.js"
 import type { Restore } from "../disk/writing.js"
+import { fingerprintOf } from "../journal/classify.js"
 import { type CompanionChange, type Journal, maxAppended } from "../journal/Journal.js"
-import { markOf } from "../journal/verdict.js"
 import { stage, type Target } from "./stage.js"
 
 export const bytesOf = <E>(edits: ReadonlyArray<Edit<E>>): Array<EditBytes<E>> =>
@@ -21,19 +21,19 @@ const lengthOf = <E>(parts: ReadonlyArray<EditBytes<E>>): number =>
 const only = <E>(tag: Edit["_tag"], { edits }: Target<E>): boolean => edits.every((edit) => edit._tag === tag)
 
 /** Writing through a link could leave the root, and would pass by the lock and the companions of the real file. */
-const admit = Effect.fnUntraced(function* <E>(disk: Disk, key: string, { file, state, link }: Target<E>) {
-  if (link !== undefined || (yield* strays(disk, key, file))) {
+const refuseSymlinks = Effect.fnUntraced(function* <E>(disk: Disk, key: string, { file, state, link }: Target<E>) {
+  if (link !== undefined || (yield* escapesRoot(disk, key, file))) {
     const detail = `${disk.pathOf(file)} is reached by a symbolic link${link === undefined ? "" : ` to ${link}`}, which is read but never written. Open the revlog where it really lies.`
     return yield* new StoreFailure({ key, reason: "Refused", detail })
   }
   const folder = folderOf(file)
   if (state) return
   if (folder !== folderOf(key)) yield* makeFolder(disk, folder)
-  yield* anchorFolder(disk, folder)
+  yield* syncAncestors(disk, folder)
 })
 
-const markOrMissing = (disk: Disk, file: string, state: FileState | undefined) =>
-  state ? markOf(disk, file, state.size) : Effect.succeed(null)
+const fingerprintOrMissing = (disk: Disk, file: string, state: FileState | undefined) =>
+  state ? fingerprintOf(disk, file, state.size) : Effect.succeed(null)
 
 /** `undefined` if the file is missing both before and after. */
 const prepareCompanion = Effect.fnUntraced(function* <E>(
@@ -43,7 +43,7 @@ const prepareCompanion = Effect.fnUntraced(function* <E>(
   restore: Restore
 ) {
   const { file, state, edits } = target
-  const before = yield* markOrMissing(disk, file, state)
+  const before = yield* fingerprintOrMissing(disk, file, state)
   const inPlace = before && state && !state.isShared
   let change: CompanionChange | undefined
   if (inPlace && only("Append", target)) {
@@ -74,7 +74,7 @@ export const prepare = Effect.fnUntraced(function* <E>(
   restore: Restore
 ) {
   const { file, state } = key
-  for (const target of [key, ...others]) yield* admit(disk, file, target)
+  for (const target of [key, ...others]) yield* refuseSymlinks(disk, file, target)
 
   const companions: Array<CompanionChange> = []
   for (const target of others) {
@@ -90,7 +90,7 @@ export const prepare = Effect.fnUntraced(function* <E>(
     length > 0 &&
     length <= maxAppended &&
     companions.every((companion) => companion.change === "grow" || companion.before === null)
-  const before = yield* markOrMissing(disk, file, state)
+  const before = yield* fingerprintOrMissing(disk, file, state)
   const journal: Journal =
     grows && before && state && !state.isShared
       ? {

@@ -1,27 +1,27 @@
 import { type Edit, ShortRead } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import type { LstatResult } from "../calls/Calls.js"
+import type { FileAttributes } from "../disk/attributes.js"
 import type { Disk } from "../disk/Disk.js"
-import type { Named } from "../calls/Calls.js"
-import type { Model } from "../disk/ownership.js"
 import { append, copyInto, createSuccessor, type Restore } from "../disk/writing.js"
-import { markOf } from "../journal/verdict.js"
+import { fingerprintOf } from "../journal/classify.js"
 
 /** One file of a commit: how it is now, and its edits in the order given. */
-export interface Target<E> extends Named {
+export interface Target<E> extends LstatResult {
   readonly file: string
   /** What it is to be like: itself or, if it is new, its key. */
-  readonly model: Model
+  readonly attributes: FileAttributes
   readonly edits: ReadonlyArray<Edit<E>>
 }
 
 /** Builds what the edits make of a file, durably, under the name `staged`. Gives its mark, or `null` if they remove it. */
 export const stage = Effect.fnUntraced(function* <E>(
   disk: Disk,
-  { file, state, model, edits }: Target<E>,
+  { file, state, attributes, edits }: Target<E>,
   staged: string,
   restore: Restore
 ) {
-  yield* createSuccessor(disk, staged, model)
+  yield* createSuccessor(disk, staged, attributes)
   const startsFromOld = edits[0]?._tag !== "Replace" && edits[0]?._tag !== "Remove"
   if (state && startsFromOld) yield* copyInto(disk, file, staged)
 
@@ -46,7 +46,7 @@ export const stage = Effect.fnUntraced(function* <E>(
       }
     })
   )
-  if (exists) return yield* markOf(disk, staged, size)
+  if (exists) return yield* fingerprintOf(disk, staged, size)
   yield* disk.remove(staged)
   return null
 })

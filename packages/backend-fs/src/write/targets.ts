@@ -1,31 +1,31 @@
 import { Conflict, type Edit, type Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { type FileState, versionOf } from "../calls/FileState.js"
+import { attributesFrom, type FileAttributes } from "../disk/attributes.js"
 import type { Disk } from "../disk/Disk.js"
 import { folderOf } from "../disk/names.js"
-import { type Model, modelFrom } from "../disk/ownership.js"
 import { companionsOf } from "../read/FileSnapshot.js"
 import type { Target } from "./stage.js"
 
 /** What a new key goes by: the file that `permissionsFrom` names, else its folder, whose state may be known. */
-interface Models {
+interface AttributeSources {
   readonly permissionsFrom?: string | undefined
   readonly folder?: FileState | undefined
 }
 
-const modelOfNewKey = Effect.fnUntraced(function* (
+const attributesOfNewKey = Effect.fnUntraced(function* (
   disk: Disk,
   key: string,
-  { permissionsFrom, folder: known }: Models
+  { permissionsFrom, folder: known }: AttributeSources
 ) {
   const state =
     permissionsFrom === undefined
       ? undefined
       : yield* Effect.andThen(disk.check(permissionsFrom), disk.stat(permissionsFrom))
-  if (state) return { mode: state.mode, owner: state.owner } satisfies Model
+  if (state) return { mode: state.mode, owner: state.owner } satisfies FileAttributes
   const folder = known ?? (yield* disk.at(folderOf(key), disk.calls.stat))
   // The lock lies in it, so it is missing only if someone has just removed it.
-  return folder ? modelFrom(folder, "file") : yield* new Conflict({ key })
+  return folder ? attributesFrom(folder, "file") : yield* new Conflict({ key })
 })
 
 /** The files that the edits name, the key first. Fails unless all that the snapshot has seen is still so. */
@@ -33,22 +33,22 @@ export const targetsOf = Effect.fnUntraced(function* <E>(
   disk: Disk,
   snapshot: Snapshot,
   edits: ReadonlyArray<Edit<E>>,
-  models: Models
+  sources: AttributeSources
 ) {
   const { key } = snapshot
-  const named = yield* disk.statName(key)
+  const named = yield* disk.lstat(key)
   if (versionOf(named.state) !== snapshot.version) return yield* new Conflict({ key })
   const found = new Map([[key, named]])
   for (const [file, seen] of companionsOf(snapshot)) {
-    found.set(file, yield* disk.statName(file))
+    found.set(file, yield* disk.lstat(file))
     if (found.get(file)!.state?.size !== seen?.size) return yield* new Conflict({ key })
   }
-  const keyModel = named.state ?? (yield* modelOfNewKey(disk, key, models))
+  const keyAttributes = named.state ?? (yield* attributesOfNewKey(disk, key, sources))
   const targets: Array<Target<E>> = []
   for (const file of new Set([key, ...edits.map(({ file }) => file)])) {
     const own = edits.filter((edit) => edit.file === file)
-    const { state, link } = found.get(file) ?? (yield* disk.statName(file))
-    targets.push({ file, state, link, model: state ?? keyModel, edits: own })
+    const { state, link } = found.get(file) ?? (yield* disk.lstat(file))
+    targets.push({ file, state, link, attributes: state ?? keyAttributes, edits: own })
   }
   return targets as [Target<E>, ...Array<Target<E>>]
 })

@@ -35,13 +35,17 @@ export interface Bucket {
   readonly segments: SegmentCache
   readonly urlOf: (name: string) => string
   /** As much of `range` as the object has. */
-  readonly get: (name: string, range: ByteRange, patience?: number) => Effect.Effect<Download | undefined, StoreFailure>
+  readonly get: (
+    name: string,
+    range: ByteRange,
+    retryBudget?: number
+  ) => Effect.Effect<Download | undefined, StoreFailure>
   readonly head: (name: string) => Effect.Effect<ObjectInfo | undefined, StoreFailure>
   /** Gives the new ETag, as `putOnce` does. */
   readonly put: (name: string, bytes: Uint8Array) => Effect.Effect<string, StoreFailure>
   readonly putOnce: (name: string, bytes: Uint8Array, headers: PutHeaders) => Effect.Effect<string, RequestFailure>
   readonly explainPut: (name: string, failure: RequestFailure) => StoreFailure
-  readonly delete: (name: string, patience?: number) => Effect.Effect<void, StoreFailure>
+  readonly delete: (name: string, retryBudget?: number) => Effect.Effect<void, StoreFailure>
   /** The server passes over the names that have `skipping` in them after `prefix`. */
   readonly list: (prefix: string, skipping?: string) => Stream.Stream<ListedObject, StoreFailure>
 }
@@ -71,8 +75,8 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
     })
   const isAbsent = (name: string, failure: RequestFailure): Effect.Effect<boolean> =>
     !isMissingObject(failure) && mayHideAbsence(failure) ? isUnlisted(name) : Effect.succeed(isMissingObject(failure))
-  const find = <A>(name: string, request: Effect.Effect<A, RequestFailure>, patience?: number) =>
-    catchAll(retrying(inSlot(request), patience), (failure) =>
+  const find = <A>(name: string, request: Effect.Effect<A, RequestFailure>, retryBudget?: number) =>
+    catchAll(retrying(inSlot(request), retryBudget), (failure) =>
       Effect.flatMap(isAbsent(name, failure), (isAbsent) =>
         isAbsent ? Effect.succeed(undefined) : Effect.fail(explaining(name, toRead)(failure))
       )
@@ -84,7 +88,7 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   const racers = Math.min(Math.max(concurrency, 2), 3)
   const server = new Server({
     // A GET, since that is what a cache keeps. A HEAD will do otherwise.
-    look: (name) =>
+    read: (name) =>
       catchAll(find(name, requests.get(name, { start: 0, end: 1 }), 3), () => find(name, requests.head(name))),
     putOnce,
     explainPut,
@@ -99,16 +103,16 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
     server,
     segments: new SegmentCache(),
     urlOf,
-    get: (name, range, patience) =>
-      Effect.tap(find(name, requests.get(name, range), patience), (object) =>
+    get: (name, range, retryBudget) =>
+      Effect.tap(find(name, requests.get(name, range), retryBudget), (object) =>
         Metric.update(metrics.bytesReceived, object?.bytes.length ?? 0)
       ),
     head: (name) => find(name, requests.head(name)),
     put: (name, bytes) => Effect.mapError(retrying(putOnce(name, bytes, {})), explaining(name, "s3:PutObject")),
     putOnce,
     explainPut,
-    delete: (name, patience) =>
-      retrying(inSlot(requests.delete(name)), patience).pipe(
+    delete: (name, retryBudget) =>
+      retrying(inSlot(requests.delete(name)), retryBudget).pipe(
         Effect.catchIf(isMissingObject, () => Effect.void),
         Effect.mapError(explaining(name, "s3:DeleteObject"))
       ),

@@ -10,8 +10,8 @@ import { isDenial, isFailedCondition, isTransient, type RequestFailure } from ".
 import type { ObjectInfo, PutHeaders } from "../http/Requests.js"
 import { requestBackoff, retrying } from "./retry.js"
 
-interface Means {
-  readonly look: (name: string) => Effect.Effect<ObjectInfo | undefined, StoreFailure>
+interface ProbeRequests {
+  readonly read: (name: string) => Effect.Effect<ObjectInfo | undefined, StoreFailure>
   readonly putOnce: (name: string, bytes: Uint8Array, headers: PutHeaders) => Effect.Effect<string, RequestFailure>
   readonly explainPut: (name: string, failure: RequestFailure) => StoreFailure
   /** Sends a few writes at the same moment. */
@@ -29,11 +29,11 @@ const content = (): Uint8Array =>
 /** Other processes race for the same object, and may win a round. */
 const maxRounds = 8
 
-export const unfit = (key: string, flaw: string): StoreFailure =>
+export const unsupportedServer = (key: string, problem: string): StoreFailure =>
   new StoreFailure({
     key,
     reason: "Unsupported",
-    detail: `The server, or a gateway before it, ${flaw}. Nothing was stored. Use one that can be relied on for conditional writes.`
+    detail: `The server, or a gateway before it, ${problem}. Nothing was stored. Use one that can be relied on for conditional writes.`
   })
 
 export const dropsEtags = "gives no ETag, without which a write cannot be conditional"
@@ -42,7 +42,7 @@ const ignores = (headers: PutHeaders): string =>
   `ignores conditional writes (${headers.IfMatch ? "If-Match" : "If-None-Match"}), at least when they race, so writers would overwrite one another`
 
 /** Runs an effect until it has once succeeded, one caller at a time. */
-const remembering = <A>(
+const memoized = <A>(
   find: (key: string) => Effect.Effect<A, StoreFailure>
 ): ((key: string) => Effect.Effect<A, StoreFailure>) => {
   const turn = makeSemaphore(1)
@@ -55,15 +55,15 @@ export class Server {
   /** Whether it is thought to want quotes in `If-Match`. AWS takes both forms, and Ceph only the bare one. */
   quotesEtags = false
 
-  constructor(private readonly means: Means) {}
+  constructor(private readonly requests: ProbeRequests) {}
 
   /** Run it before writing `key`. Fails unless conditional writes can be relied on. */
-  readonly requireFit = remembering((key) => this.probe(key))
+  readonly requireConditionalWrites = memoized((key) => this.probe(key))
 
   /** Whether `If-Match` passes where there is no object at all, as on MinIO. The object that this makes is the proof. */
-  readonly matchesAbsence = remembering((key) =>
+  readonly matchesAbsence = memoized((key) =>
     Effect.flatMap(this.isRefused(key, absentProbeName(key), { IfMatch: "0".repeat(32) }), (isRefused) =>
-      isRefused ? Effect.map(this.means.look(absentProbeName(key)), Boolean) : Effect.succeed(true)
+      isRefused ? Effect.map(this.requests.read(absentProbeName(key)), Boolean) : Effect.succeed(true)
     )
   )
 
@@ -74,7 +74,7 @@ export class Server {
   /** Whether a write beside `key` that has nothing to do with it is turned down for the same reason. */
   deniesAllWrites(key: string, failure: RequestFailure): Effect.Effect<boolean> {
     return isDenial(failure)
-      ? Effect.match(this.means.putOnce(probeName(key), content(), {}), {
+      ? Effect.match(this.requests.putOnce(probeName(key), content(), {}), {
           onSuccess: () => false,
           onFailure: ({ status, code }) => status === failure.status && code === failure.code
         })
@@ -82,20 +82,21 @@ export class Server {
   }
 
   private isRefused(key: string, name: string, condition: PutHeaders): Effect.Effect<boolean, StoreFailure> {
-    return Effect.matchEffect(retrying(this.means.putOnce(name, content(), condition)), {
+    return Effect.matchEffect(retrying(this.requests.putOnce(name, content(), condition)), {
       onSuccess: () => Effect.succeed(false),
-      onFailure: (failure) => (isFailedCondition(failure) ? Effect.succeed(true) : this.means.explainPut(key, failure))
+      onFailure: (failure) =>
+        isFailedCondition(failure) ? Effect.succeed(true) : this.requests.explainPut(key, failure)
     })
   }
 
   /** Has writes race for the probe until one of them replaces it, and gives the ETag that it had. */
   private race(key: string): Effect.Effect<string, StoreFailure> {
     return genWith(this, function* () {
-      const { look, race, explainPut } = this.means
+      const { read, race, explainPut } = this.requests
       let [first, isQuoted] = [undefined as string | undefined, this.quotesEtags]
       for (let round = 1; ; round++) {
-        const etag = (yield* look(probeName(key)))?.etag
-        if (etag === "") return yield* unfit(key, dropsEtags)
+        const etag = (yield* read(probeName(key)))?.etag
+        if (etag === "") return yield* unsupportedServer(key, dropsEtags)
         first ??= etag
         if (round > maxRounds && first !== undefined && first !== etag) return first
 
@@ -103,7 +104,7 @@ export class Server {
         const replies = yield* race(probeName(key), content, condition)
         const failures = replies.filter(Result.isFailure).map(Result.failureOf)
         const winners = replies.length - failures.length
-        if (winners > 1) return yield* unfit(key, ignores(condition))
+        if (winners > 1) return yield* unsupportedServer(key, ignores(condition))
         if (winners === 1 && etag !== undefined) return ((this.quotesEtags = isQuoted), etag)
         if (winners === 1 && round <= maxRounds) continue
 
@@ -111,7 +112,7 @@ export class Server {
         const fatal = trouble.find((failure) => round > maxRounds || !isTransient(failure))
         if (fatal) return yield* explainPut(key, fatal)
         if (round > maxRounds)
-          return yield* unfit(key, "refuses writes whose condition is the ETag that it has just given")
+          return yield* unsupportedServer(key, "refuses writes whose condition is the ETag that it has just given")
         if (trouble.length < failures.length && etag !== undefined) isQuoted = !isQuoted
         yield* backOff(round, requestBackoff)
       }
@@ -122,12 +123,12 @@ export class Server {
     return Effect.flatMap(this.race(key), (old) => {
       const refuses = (condition: PutHeaders) =>
         Effect.filterOrFail(this.isRefused(key, probeName(key), condition), Boolean, () =>
-          unfit(key, ignores(condition))
+          unsupportedServer(key, ignores(condition))
         )
       const readsAfresh = Effect.filterOrFail(
-        this.means.look(probeName(key)),
+        this.requests.read(probeName(key)),
         (now) => now !== undefined && now.etag !== old,
-        () => unfit(key, "serves an object as it was before a write, as a cache does")
+        () => unsupportedServer(key, "serves an object as it was before a write, as a cache does")
       )
       return Effect.all([refuses(this.conditionOn(undefined)), refuses(this.conditionOn(old)), readsAfresh], {
         concurrency: "unbounded",

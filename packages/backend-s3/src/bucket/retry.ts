@@ -5,7 +5,7 @@ import { couldNotConnect, isTransient, type RequestFailure, timedOut } from "../
 import { metrics } from "../metrics.js"
 
 /** The failures to put up with. A server that is not there uses them up faster, so that it is reported in seconds. */
-const usualPatience = 10
+const defaultRetryBudget = 10
 
 const costOf = (failure: RequestFailure): number =>
   failure.code === timedOut.code || failure.code === "RequestTimeTooSkewed" || !isTransient(failure)
@@ -18,7 +18,7 @@ export const requestBackoff: Backoff = { firstMillis: 25, maxMillis: 2000 }
 
 /** Gives a function that charges a failure to the budget of one operation, and says whether to retry. */
 export const makeRetryBudget =
-  (budget = usualPatience): ((failure: RequestFailure) => boolean) =>
+  (budget = defaultRetryBudget): ((failure: RequestFailure) => boolean) =>
   (failure) =>
     (budget -= costOf(failure)) > 0
 
@@ -31,10 +31,10 @@ const mayBeThrottledHead = ({ status, code }: RequestFailure): boolean =>
 /** For a request that does no harm when it arrives twice. */
 export const retrying = <A>(
   request: Effect.Effect<A, RequestFailure>,
-  patience?: number
+  retryBudget?: number
 ): Effect.Effect<A, RequestFailure> =>
   Effect.suspend(() => {
-    const mayRetry = makeRetryBudget(patience)
+    const mayRetry = makeRetryBudget(retryBudget)
     let attempts = 0
     return retry(
       Effect.suspend(() => (attempts++ === 0 ? request : Effect.andThen(countRetry, request))),

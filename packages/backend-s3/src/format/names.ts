@@ -58,7 +58,7 @@ export const fileNamed = (key: string, name: string): string => posix.join(folde
 const maxKeyBytes = 1024 - partName("", "w999999999999999-0123456789abcdef").length
 
 /** Why a bucket cannot hold a key that other stores can. */
-export const flawOf = (prefix: string, key: string): string | undefined => {
+export const validationError = (prefix: string, key: string): string | undefined => {
   const name = prefix + key
   if (name.includes(ownFolder)) return `the S3 store keeps the folder name ${ownFolder} for itself`
   if (/\p{Surrogate}/u.test(name)) return "S3 takes only names that are valid Unicode"

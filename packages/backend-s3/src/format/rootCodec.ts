@@ -83,13 +83,13 @@ export const startsLikeRoot = (start: Uint8Array): boolean => {
   return start[0] === magic[0] ? matches >= magic.length / 2 : matches === magic.length - 1
 }
 
-export type RootFlaw =
+export type RootProblem =
   { readonly _tag: "Damaged"; readonly detail: string } | { readonly _tag: "UnknownVersion"; readonly version: number }
 
-const damaged = (detail: string): Result.Result<never, RootFlaw> => Result.fail({ _tag: "Damaged", detail })
+const damaged = (detail: string): Result.Result<never, RootProblem> => Result.fail({ _tag: "Damaged", detail })
 
 /** The tails of the result are views of `object`. */
-export const decodeRoot = (object: Uint8Array): Result.Result<Root, RootFlaw> => {
+export const decodeRoot = (object: Uint8Array): Result.Result<Root, RootProblem> => {
   if (object.length < Header.size) return damaged("it ends within its header")
   const header = Header.get(createView(object), 0)
   if (!magic.equals(header.magic)) return damaged("its first bytes are wrong")

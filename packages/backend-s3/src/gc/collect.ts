@@ -8,18 +8,18 @@ import { rootOf } from "../store/Head.js"
 import { compact } from "./compact.js"
 import { findKeys } from "./findKeys.js"
 import { ageOf, deadSegments, retiredPlainObjects, type Segment, type Unused } from "./garbage.js"
-import type { Subject } from "./update.js"
+import type { KeyInBucket } from "./update.js"
 
 const nothing: GcResult = { keys: 0, compacted: 0, deleted: 0, deletedBytes: 0, spared: 0 }
 
 /** `listed` must date from before the root is read: then a segment that the root lacks is not merely newer than it. */
 const collectKey = Effect.fnUntraced(function* (
-  subject: Subject,
+  target: KeyInBucket,
   listed: ReadonlyArray<Segment> | undefined,
   folder: string,
   graceMillis: number
 ): Effect.fn.Return<GcResult, StoreError> {
-  const { head, outcome } = yield* compact(subject)
+  const { head, outcome } = yield* compact(target)
   if (listed === undefined && !rootOf(head).adopted) return nothing
   // Another program has written the key. The segments may be all that is left of what it overwrote.
   if (head._tag === "Plain") return { ...nothing, keys: 1, spared: listed?.length ?? 0 }
@@ -27,9 +27,9 @@ const collectKey = Effect.fnUntraced(function* (
   const root = rootOf(head)
   const isOld = (object: Unused) => ageOf(object) >= graceMillis
   const unlinked = (listed ?? []).filter(({ id }) => !root.segments.has(id))
-  const retired = yield* retiredPlainObjects(subject, root, folder)
-  const garbage = [...(yield* deadSegments(subject, root, unlinked, isOld)), ...retired.ours].filter(isOld)
-  yield* Effect.forEach(garbage, ({ name }) => subject.bucket.delete(name), { concurrency: 16, discard: true })
+  const retired = yield* retiredPlainObjects(target, root, folder)
+  const garbage = [...(yield* deadSegments(target, root, unlinked, isOld)), ...retired.ours].filter(isOld)
+  yield* Effect.forEach(garbage, ({ name }) => target.bucket.delete(name), { concurrency: 16, discard: true })
   return {
     keys: 1,
     compacted: outcome === "Done" ? 1 : 0,

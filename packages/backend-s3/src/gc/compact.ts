@@ -7,9 +7,9 @@ import { joinExtents, plainSource, sliceExtents } from "../format/extents.js"
 import { fileNamed } from "../format/names.js"
 import { raiseEpoch, type Root, type StoredFile, withFiles } from "../format/Root.js"
 import { BucketSnapshot } from "../store/BucketSnapshot.js"
-import { Draft, maxSegmentSize } from "../store/Draft.js"
 import { type Head, loadHead, rootOf } from "../store/Head.js"
-import { type Subject, updateRoot } from "./update.js"
+import { maxSegmentSize, SegmentWriter } from "../store/SegmentWriter.js"
+import { type KeyInBucket, updateRoot } from "./update.js"
 
 /** Bytes of a file that are to move. */
 interface Move {
@@ -53,9 +53,9 @@ const planMoves = (root: Root): Array<Move> => {
 }
 
 /** Points the moved bytes at their new places in `root`, to which writers may have appended meanwhile. */
-const linkMoves = (draft: Draft, moves: ReadonlyArray<Move>, root: Root): Root => {
+const linkMoves = (writer: SegmentWriter, moves: ReadonlyArray<Move>, root: Root): Root => {
   const files = new Map(root.files)
-  for (const [name, { added }] of draft.files) {
+  for (const [name, { added }] of writer.files) {
     const file = files.get(name)!
     let { extents } = file
     let taken = 0
@@ -66,20 +66,24 @@ const linkMoves = (draft: Draft, moves: ReadonlyArray<Move>, root: Root): Root =
     }
     files.set(name, { ...file, extents: joinExtents(extents) })
   }
-  const older = [...root.segments].filter(([id]) => draft.base.segments.has(id))
-  return withFiles(raiseEpoch(root, "c"), files, [...older, ...draft.segments, ...root.segments])
+  const older = [...root.segments].filter(([id]) => writer.base.segments.has(id))
+  return withFiles(raiseEpoch(root, "c"), files, [...older, ...writer.segments, ...root.segments])
 }
 
 /** Copies the bytes of `moves` into as few segments as they fit in. */
-const copyMoves = Effect.fnUntraced(function* (snapshot: BucketSnapshot, moves: ReadonlyArray<Move>, draft: Draft) {
+const copyMoves = Effect.fnUntraced(function* (
+  snapshot: BucketSnapshot,
+  moves: ReadonlyArray<Move>,
+  writer: SegmentWriter
+) {
   for (const { name, start, end } of moves) {
-    const file = draft.files.get(name) ?? draft.reset(name)
+    const file = writer.files.get(name) ?? writer.reset(name)
     for (let at = start; at < end; at += maxSegmentSize) {
       const range = { start: at, end: Math.min(at + maxSegmentSize, end) }
-      yield* draft.append(file, yield* snapshot.read(fileNamed(snapshot.key, name), range))
+      yield* writer.append(file, yield* snapshot.read(fileNamed(snapshot.key, name), range))
     }
   }
-  yield* draft.flush()
+  yield* writer.flush()
 })
 
 export interface Compaction {
@@ -92,26 +96,28 @@ export interface Compaction {
 const maxTries = 3
 
 /** Rewrites a key's small and wasteful segments. That is no commit, so no writer conflicts with it. */
-export const compact = Effect.fnUntraced(function* (subject: Subject): Effect.fn.Return<Compaction, StoreError> {
-  const { bucket, key } = subject
+export const compact = Effect.fnUntraced(function* (target: KeyInBucket): Effect.fn.Return<Compaction, StoreError> {
+  const { bucket, key } = target
   for (let tries = 0; ; tries++) {
     const head = yield* loadHead(bucket, key)
     const moves = planMoves(rootOf(head))
     if (moves.length === 0) return { head, outcome: "Needless" }
     if (tries === maxTries) return { head, outcome: "Overtaken" }
 
-    yield* bucket.server.requireFit(key)
+    yield* bucket.server.requireConditionalWrites(key)
     const snapshot = new BucketSnapshot(bucket, key, head)
-    const draft = new Draft(bucket, key, "c", rootOf(head))
-    const copied = yield* resultOf(copyMoves(snapshot, moves, draft))
+    const writer = new SegmentWriter(bucket, key, "c", rootOf(head))
+    const copied = yield* resultOf(copyMoves(snapshot, moves, writer))
     if (Result.isSuccess(copied)) {
-      const latest = yield* updateRoot(subject, (root) =>
-        root.generation === snapshot.generation && draft.isLinkableIn(root) ? linkMoves(draft, moves, root) : undefined
+      const latest = yield* updateRoot(target, (root) =>
+        root.generation === snapshot.generation && writer.isLinkableIn(root)
+          ? linkMoves(writer, moves, root)
+          : undefined
       )
       const { segments } = rootOf(latest)
-      if ([...draft.segments.keys()].some((id) => segments.has(id))) return { head: latest, outcome: "Done" }
+      if ([...writer.segments.keys()].some((id) => segments.has(id))) return { head: latest, outcome: "Done" }
     }
-    yield* draft.discard()
+    yield* writer.discard()
     if (Result.isFailure(copied) && Result.failureOf(copied)._tag !== "StaleSnapshot")
       return yield* Result.failureOf(copied)
   }

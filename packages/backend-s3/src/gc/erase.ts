@@ -25,8 +25,8 @@ const deleteUnused = Effect.fnUntraced(function* (
   { bucket, key, head }: BucketSnapshot,
   remaining: Set<string>
 ): Effect.fn.Return<string | undefined, StoreError> {
-  const [subject, committed] = [{ bucket, key }, rootOf(head)]
-  const isOvertaken = hasUnusedBytes(committed) && (yield* compact(subject)).outcome === "Overtaken"
+  const [target, committed] = [{ bucket, key }, rootOf(head)]
+  const isOvertaken = hasUnusedBytes(committed) && (yield* compact(target)).outcome === "Overtaken"
   const parts = yield* partsOf(bucket, key)
   const segments = parts.flatMap((name) => parsePartName(name) ?? []).filter(({ id }) => segmentIdPattern.test(id))
 
@@ -34,10 +34,10 @@ const deleteUnused = Effect.fnUntraced(function* (
   const isCompacting = (root: Root): boolean =>
     root.epochs.c === committed.epochs.c &&
     segments.some(({ id }) => id.startsWith("c") && !root.segments.has(id) && !isPast(root, { id }))
-  const root = rootOf(yield* updateRoot(subject, (root) => (isCompacting(root) ? raiseEpoch(root, "c") : undefined)))
+  const root = rootOf(yield* updateRoot(target, (root) => (isCompacting(root) ? raiseEpoch(root, "c") : undefined)))
 
   for (const { id } of segments) if (!root.segments.has(id) && isPast(root, { id })) remaining.add(partName(key, id))
-  const { ours, others } = yield* retiredPlainObjects(subject, root, "")
+  const { ours, others } = yield* retiredPlainObjects(target, root, "")
   for (const { name } of ours) remaining.add(name)
   yield* deleteAll(bucket, remaining)
   for (const name of others) remaining.add(name)
@@ -60,7 +60,7 @@ export const erase = (snapshot: BucketSnapshot): Effect.Effect<void, EraseIncomp
   })
 
 /** Deletes every object of a key that nobody writes again. The root goes last, since a listing finds the rest by it. */
-export const forget = Effect.fnUntraced(function* (
+export const deleteKey = Effect.fnUntraced(function* (
   { bucket, key, head }: BucketSnapshot,
   edits: ReadonlyArray<Edit<unknown>>
 ): Effect.fn.Return<Snapshot, StoreFailure> {

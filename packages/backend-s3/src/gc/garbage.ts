@@ -9,9 +9,9 @@ import { adoptionMarker, fileNamed, originOf, parsePartName, partName } from "..
 import { type PlainObject, raiseEpoch, type Root } from "../format/Root.js"
 import type { ObjectInfo } from "../http/Requests.js"
 import { checkName } from "../store/checkName.js"
-import { maxSegmentSize } from "../store/Draft.js"
 import { rootOf } from "../store/Head.js"
-import { type Subject, updateRoot } from "./update.js"
+import { maxSegmentSize } from "../store/SegmentWriter.js"
+import { type KeyInBucket, updateRoot } from "./update.js"
 
 /** An object that a root does not use. */
 export interface Unused extends Omit<ObjectInfo, "etag"> {
@@ -32,7 +32,11 @@ export const ageOf = ({ modified }: Unused): number => Math.max(Date.now() - mod
 const minute = 60_000
 
 /** Gives the writers of `segments` a chance, however short the grace, so that gc in a loop cannot starve them. */
-const showsLife = Effect.fnUntraced(function* ({ bucket, key }: Subject, root: Root, segments: ReadonlyArray<Segment>) {
+const hasLiveWriter = Effect.fnUntraced(function* (
+  { bucket, key }: KeyInBucket,
+  root: Root,
+  segments: ReadonlyArray<Segment>
+) {
   // A full segment is part of a long upload, which could not start again by itself.
   if (segments.some((segment) => segment.size === maxSegmentSize && ageOf(segment) < 15 * minute)) return true
   if (segments.every((segment) => ageOf(segment) >= minute)) return false
@@ -47,19 +51,19 @@ const showsLife = Effect.fnUntraced(function* ({ bucket, key }: Subject, root: R
  * to a writer that is either busy or dead: if it seems dead, its epoch is ended, which makes sure of it.
  */
 export const deadSegments = Effect.fnUntraced(function* (
-  subject: Subject,
+  target: KeyInBucket,
   root: Root,
   unlinked: ReadonlyArray<Segment>,
   isOld: (object: Unused) => boolean
 ): Effect.fn.Return<ReadonlyArray<Segment>, StoreFailure> {
   const past = unlinked.filter((segment) => isPast(root, segment))
   const current = unlinked.filter((segment) => !isPast(root, segment))
-  if (current.length === 0 || !current.every(isOld) || (yield* showsLife(subject, root, current))) return past
+  if (current.length === 0 || !current.every(isOld) || (yield* hasLiveWriter(target, root, current))) return past
 
   const makers = new Set(current.map(({ id }) => originOf(id).maker))
   const stillOpen = (latest: Root) => [...makers].filter((maker) => latest.epochs[maker] <= root.epochs[maker])
   const latest = rootOf(
-    yield* updateRoot(subject, (latest) =>
+    yield* updateRoot(target, (latest) =>
       stillOpen(latest).length === 0 ? undefined : stillOpen(latest).reduce(raiseEpoch, latest)
     )
   )
@@ -88,7 +92,7 @@ export interface Retired {
 
 /** The plain objects that the key took over and no longer uses. */
 export const retiredPlainObjects = Effect.fnUntraced(function* (
-  { bucket, key }: Subject,
+  { bucket, key }: KeyInBucket,
   root: Root,
   folder: string
 ): Effect.fn.Return<Retired, StoreFailure> {

@@ -8,7 +8,7 @@ import { type Head, loadHead, rootOf } from "../store/Head.js"
 import { swapRoot } from "../store/swapRoot.js"
 
 /** One key, as gc works on it. */
-export interface Subject {
+export interface KeyInBucket {
   readonly bucket: Bucket
   readonly key: string
 }
@@ -21,14 +21,14 @@ const maxRaces = 30
  * Returns the last head seen. It never overwrites a plain object.
  */
 export const updateRoot = Effect.fnUntraced(function* (
-  { bucket, key }: Subject,
+  { bucket, key }: KeyInBucket,
   change: (root: Root) => Root | undefined
 ): Effect.fn.Return<Head, StoreFailure> {
   for (let race = 0; ; race++) {
     const head = yield* loadHead(bucket, key)
     const root = head._tag === "Plain" || race === maxRaces ? undefined : change(rootOf(head))
     if (root === undefined) return head
-    yield* bucket.server.requireFit(key)
+    yield* bucket.server.requireConditionalWrites(key)
     const swap = yield* Effect.catchTag(swapRoot(bucket, key, head, root), "OutcomeUnknown", ({ cause }) => {
       const { reason, detail } = cause as StoreFailure
       return new StoreFailure({ key, reason, detail: `${detail} Nothing is lost; run gc again.`, cause })

@@ -71,7 +71,7 @@ export const isFailedCondition = (failure: RequestFailure): boolean =>
   failure.status === 412 || isMissingObject(failure)
 
 /** These come with a 400 or a 403, and pass. The SDK puts its clock right after the last. */
-const isPassing = isOneOf(
+const hasTransientCode = isOneOf(
   /Throttl|TooManyRequests|LimitExceeded|^(SlowDown|RequestTimeout|PriorRequestNotComplete|BadDigest|IncompleteBody|XAmzContentSHA256Mismatch|RequestTimeTooSkewed)/
 )
 
@@ -80,7 +80,9 @@ export const isTransient = (failure: RequestFailure): boolean => {
   const { status } = failure
   if (status === undefined) return !isBadSetup(failure)
   return (
-    [408, 409, 429, 499].includes(status) || (status >= 500 && ![501, 505, 507].includes(status)) || isPassing(failure)
+    [408, 409, 429, 499].includes(status) ||
+    (status >= 500 && ![501, 505, 507].includes(status)) ||
+    hasTransientCode(failure)
   )
 }
 

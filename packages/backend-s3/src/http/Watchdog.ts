@@ -11,7 +11,7 @@ const maxAllowanceMillis = 5 * 60_000
 /** Time for someone to type a password, or to touch a key. */
 const credentialsMillis = 5 * 60_000
 /** After the process was busy, timers fire before what has arrived meanwhile is seen. */
-const secondLookMillis = 20
+const recheckMillis = 20
 const longestTimer = 2 ** 31 - 1
 
 export class Watchdog {
@@ -31,7 +31,7 @@ export class Watchdog {
     private readonly giveUp: () => void
   ) {
     this.unseenBytes = Math.min(uploadSize, maxUnseenBytes)
-    this.timer = this.lookIn(this.timeLeft())
+    this.timer = this.checkIn(this.timeLeft())
   }
 
   start(): void {
@@ -42,7 +42,7 @@ export class Watchdog {
     }
     this.progress()
     clearTimeout(this.timer)
-    this.timer = this.lookIn(this.timeoutMillis)
+    this.timer = this.checkIn(this.timeoutMillis)
   }
 
   progress(): void {
@@ -78,12 +78,12 @@ export class Watchdog {
     return Math.min(Math.max(this.unseenBytes * this.sharers, queued) / slowestBytesPerMilli, maxAllowanceMillis)
   }
 
-  private lookIn(millis: number, isSecondLook = false): ReturnType<typeof setTimeout> {
+  private checkIn(millis: number, isRecheck = false): ReturnType<typeof setTimeout> {
     return setTimeout(
       () => {
         const left = this.timeLeft()
-        if (left <= 0 && isSecondLook) return this.giveUp()
-        this.timer = left > 0 ? this.lookIn(Math.min(left, this.timeoutMillis)) : this.lookIn(secondLookMillis, true)
+        if (left <= 0 && isRecheck) return this.giveUp()
+        this.timer = left > 0 ? this.checkIn(Math.min(left, this.timeoutMillis)) : this.checkIn(recheckMillis, true)
       },
       Math.min(millis, longestTimer)
     )

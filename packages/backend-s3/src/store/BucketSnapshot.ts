@@ -46,7 +46,7 @@ export class BucketSnapshot implements Snapshot {
     readonly key: string,
     readonly head: Head,
     /** Whether the caller has said that no companion is a plain object. */
-    private readonly isBare = false
+    private readonly hasNoCompanions = false
   ) {
     this.version = versionOf(head)
     this.generation = generationOf(head)
@@ -76,7 +76,8 @@ export class BucketSnapshot implements Snapshot {
       const root = rootOf(head)
       const name = nameInRoot(key, file)
       const stored = root.files.get(name)
-      const mayBePlain = !this.isBare && file !== key && !root.plain.has(name) && (head._tag !== "Root" || root.adopted)
+      const mayBePlain =
+        !this.hasNoCompanions && file !== key && !root.plain.has(name) && (head._tag !== "Root" || root.adopted)
       if (stored || !mayBePlain) return Effect.succeed(stored && { ...stored, plain: root.plain.get(name) })
       return Effect.map(this.findPlain(file), (plain) => plain && wholeOf(plain))
     })

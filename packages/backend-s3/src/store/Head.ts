@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import type { Bucket } from "../bucket/Bucket.js"
 import { nameInRoot } from "../format/names.js"
 import { emptyRoot, type Root } from "../format/Root.js"
-import { decodeRoot, layoutVersion, rootContentType, type RootFlaw, startsLikeRoot } from "../format/rootCodec.js"
+import { decodeRoot, layoutVersion, rootContentType, type RootProblem, startsLikeRoot } from "../format/rootCodec.js"
 import type { Download } from "../http/Requests.js"
 
 /** What the object with a key's name was at one moment. */
@@ -51,32 +51,32 @@ const maxRootSize = 64 * 1024 * 1024
 
 const isRoot = (object: Download): boolean => object.contentType === rootContentType || startsLikeRoot(object.bytes)
 
-const explainFlaw = (url: string, key: string, flaw: RootFlaw): StoreFailure =>
-  flaw._tag === "Damaged"
+const explainProblem = (url: string, key: string, problem: RootProblem): StoreFailure =>
+  problem._tag === "Damaged"
     ? new StoreFailure({
         key,
         reason: "Damaged",
-        detail: `The root object ${url} is damaged: ${flaw.detail}. Restore it from an earlier version or a copy.`
+        detail: `The root object ${url} is damaged: ${problem.detail}. Restore it from an earlier version or a copy.`
       })
     : new StoreFailure({
         key,
         reason: "Unsupported",
-        detail: `The root object ${url} has layout version ${flaw.version}, and this release knows only ${layoutVersion}. Upgrade revlog.`
+        detail: `The root object ${url} has layout version ${problem.version}, and this release knows only ${layoutVersion}. Upgrade revlog.`
       })
 
 export const loadHead = Effect.fnUntraced(function* (
   bucket: Bucket,
   key: string,
-  patience?: number
+  retryBudget?: number
 ): Effect.fn.Return<Head, StoreFailure> {
-  let object = yield* bucket.get(key, { start: 0, end: firstRead }, patience)
+  let object = yield* bucket.get(key, { start: 0, end: firstRead }, retryBudget)
   if (object && isRoot(object) && object.size > firstRead && object.size <= maxRootSize)
-    object = yield* bucket.get(key, { start: 0, end: maxRootSize }, patience)
+    object = yield* bucket.get(key, { start: 0, end: maxRootSize }, retryBudget)
   if (object === undefined) return { _tag: "Missing" }
   const { etag, size, modified, bytes } = object
   if (!isRoot(object)) return { _tag: "Plain", etag, size, modified, start: bytes }
   const root = yield* fromResult(
-    Result.mapError(decodeRoot(bytes), (flaw) => explainFlaw(bucket.urlOf(key), key, flaw))
+    Result.mapError(decodeRoot(bytes), (problem) => explainProblem(bucket.urlOf(key), key, problem))
   )
   return { _tag: "Root", etag, root }
 })

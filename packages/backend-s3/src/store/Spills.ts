@@ -4,10 +4,10 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type { BucketSnapshot } from "./BucketSnapshot.js"
-import type { Draft } from "./Draft.js"
-import { draftOf, flushTails, isAboutToSpill } from "./stage.js"
+import { flushTails, isAboutToSpill, writerOf } from "./prepareCommit.js"
+import type { SegmentWriter } from "./SegmentWriter.js"
 
-type Spill = Fiber.Fiber<Draft | undefined>
+type Spill = Fiber.Fiber<SegmentWriter | undefined>
 
 /**
  * Tails that are put into a segment between two commits, so that the second need not wait for that. It is what the
@@ -19,7 +19,7 @@ export class Spills {
   private readonly running = new Set<Spill>()
 
   /** A draft of `base` whose tails are uploaded, if one was begun. */
-  take(base: BucketSnapshot): Effect.Effect<Draft | undefined> {
+  take(base: BucketSnapshot): Effect.Effect<SegmentWriter | undefined> {
     return Effect.suspend(() => {
       const spill = this.written.get(base)
       if (!spill) return Effect.succeed(undefined)
@@ -33,11 +33,11 @@ export class Spills {
   after(base: BucketSnapshot, edits: ReadonlyArray<Edit<unknown>>, next: BucketSnapshot): Effect.Effect<void> {
     this.written.set(next, undefined)
     if (!this.written.has(base) || !isAboutToSpill(next, edits)) return Effect.void
-    const draft = draftOf(next)
+    const writer = writerOf(next)
     // The first commit to a root that has segments would wait for this answer.
     const probe = Effect.ignore(next.bucket.server.matchesAbsence(next.key))
-    const upload = Effect.match(Effect.all([flushTails(next, draft), probe], { concurrency: 2 }), {
-      onSuccess: () => draft,
+    const upload = Effect.match(Effect.all([flushTails(next, writer), probe], { concurrency: 2 }), {
+      onSuccess: () => writer,
       onFailure: () => undefined
     })
     return Effect.map(forkDetach(Effect.interruptible(upload)), (spill) => {

@@ -1,10 +1,10 @@
 import { type CommitError, Conflict, type Edit, StaleSnapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { BucketSnapshot } from "./BucketSnapshot.js"
-import type { Draft } from "./Draft.js"
 import { hasLanded, remembersSince } from "./hasLanded.js"
 import { type Head, rootOf } from "./Head.js"
-import { link, stage } from "./stage.js"
+import { link, prepareCommit } from "./prepareCommit.js"
+import type { SegmentWriter } from "./SegmentWriter.js"
 import { swapRoot } from "./swapRoot.js"
 
 /** Whether only gc has written between two heads, so that they hold the same files. */
@@ -17,34 +17,34 @@ const canRunAgain = (edit: Edit<unknown>): boolean => !("bytes" in edit) || Arra
 export const commit = Effect.fnUntraced(function* <E>(
   base: BucketSnapshot,
   edits: ReadonlyArray<Edit<E>>,
-  spilled?: Draft
+  spilled?: SegmentWriter
 ): Effect.fn.Return<BucketSnapshot, CommitError | E> {
   const { bucket, key } = base
   const snapshotOf = (head: Head) => new BucketSnapshot(bucket, key, head)
   // A cut may be meant to erase what has been uploaded.
   const onlyAppends = edits.every(({ _tag }) => _tag === "Append")
   if (spilled && !onlyAppends) yield* spilled.discard()
-  const staged = yield* Effect.mapError(stage(base, edits, onlyAppends ? spilled : undefined), (error) =>
+  const prepared = yield* Effect.mapError(prepareCommit(base, edits, onlyAppends ? spilled : undefined), (error) =>
     error instanceof StaleSnapshot && error.key === key && edits.every(canRunAgain) ? new Conflict({ key }) : error
   )
 
   let { head } = base
   for (;;) {
-    const root = link(staged, rootOf(head))
+    const root = link(prepared, rootOf(head))
     const sentAt = performance.now()
     const { outcome, head: latest } = yield* swapRoot(bucket, key, head, root)
-    if (outcome === "Landed" || rootOf(latest).recent[0] === staged.id) return snapshotOf(latest)
+    if (outcome === "Landed" || rootOf(latest).recent[0] === prepared.id) return snapshotOf(latest)
     const attempt = { written: root, wasRefused: outcome === "Refused", millis: performance.now() - sentAt }
-    if (yield* hasLanded(staged, edits, attempt, snapshotOf(latest))) {
+    if (yield* hasLanded(prepared, edits, attempt, snapshotOf(latest))) {
       // Its ETag went with the reply. Any stand-in will do, since others have committed since.
-      return snapshotOf({ _tag: "Root", etag: staged.id, root })
+      return snapshotOf({ _tag: "Root", etag: prepared.id, root })
     }
 
-    const isUnrivalled = haveSameCommits(head, latest)
+    const isUncontended = haveSameCommits(head, latest)
     head = latest
-    if (isUnrivalled && staged.draft.isLinkableIn(rootOf(latest))) continue
+    if (isUncontended && prepared.writer.isLinkableIn(rootOf(latest))) continue
     // Only the root's own list proves that nothing uses the segments. Any others are left to gc.
-    if (remembersSince(staged, snapshotOf(latest))) yield* staged.draft.discard()
-    return yield* isUnrivalled && edits.every(canRunAgain) ? commit(snapshotOf(latest), edits) : new Conflict({ key })
+    if (remembersSince(prepared, snapshotOf(latest))) yield* prepared.writer.discard()
+    return yield* isUncontended && edits.every(canRunAgain) ? commit(snapshotOf(latest), edits) : new Conflict({ key })
   }
 })

@@ -5,7 +5,7 @@ import { nameInRoot } from "../format/names.js"
 import { type Root, sizeOf } from "../format/Root.js"
 import type { BucketSnapshot } from "./BucketSnapshot.js"
 import { rootOf } from "./Head.js"
-import type { Staged } from "./stage.js"
+import type { PreparedCommit } from "./prepareCommit.js"
 
 /** Whether `latest` has the bytes of these appends where `written` put them. `undefined` if there are none to compare. */
 const holdsAppends = Effect.fnUntraced(function* (
@@ -40,18 +40,18 @@ export interface Attempt {
 /** Each commit needs the reply to the one before it, and no server is this quick. */
 const minCommitMillis = 1
 
-/** Whether `latest` still lists every commit since the one that `staged` was to follow. */
-export const remembersSince = ({ draft }: Staged, { head }: BucketSnapshot): boolean =>
-  head._tag === "Root" && head.root.commits - draft.base.commits <= head.root.recent.length
+/** Whether `latest` still lists every commit since the one that `prepared` was to follow. */
+export const remembersSince = ({ writer }: PreparedCommit, { head }: BucketSnapshot): boolean =>
+  head._tag === "Root" && head.root.commits - writer.base.commits <= head.root.recent.length
 
 /** Finds out whether a commit landed, now that the head that it was to replace is gone. */
 export const hasLanded = (
-  staged: Staged,
+  prepared: PreparedCommit,
   edits: ReadonlyArray<Edit<unknown>>,
   { written, wasRefused, millis }: Attempt,
   latest: BucketSnapshot
 ): Effect.Effect<boolean, OutcomeUnknown> => {
-  const { id, startsGeneration, draft } = staged
+  const { id, startsGeneration, writer } = prepared
   const { recent, generation } = rootOf(latest.head)
   const unknown = (detail: string, cause?: unknown) =>
     new OutcomeUnknown({ key: latest.key, detail: `no reply confirmed it, and ${detail}`, cause })
@@ -59,13 +59,13 @@ export const hasLanded = (
     return wasRefused ? Effect.succeed(false) : unknown("another program has replaced or deleted the root object")
   }
   if (recent.includes(id) || generation === id) return Effect.succeed(true)
-  if (remembersSince(staged, latest)) return Effect.succeed(false)
+  if (remembersSince(prepared, latest)) return Effect.succeed(false)
   // A snapshot that was long out of date: the commits that the root lists cannot all have come since we sent ours.
   if (wasRefused && millis < recent.length * minCommitMillis) return Effect.succeed(false)
 
   // Too many commits have followed for the root to remember ours, but its effect may still show.
   const forgotten = "too much has changed since to tell"
-  if (generation !== draft.base.generation) return unknown(forgotten)
+  if (generation !== writer.base.generation) return unknown(forgotten)
   if (startsGeneration) return Effect.succeed(false)
   return holdsAppends(latest, written, edits).pipe(
     Effect.mapError((cause) => unknown(forgotten, cause)),

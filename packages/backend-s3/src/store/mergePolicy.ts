@@ -1,4 +1,4 @@
-import { maxSegmentSize } from "./Draft.js"
+import { maxSegmentSize } from "./SegmentWriter.js"
 
 /** Below this, to upload a segment again costs less than for every reader to make another request. */
 const smallSegment = 128 * 1024

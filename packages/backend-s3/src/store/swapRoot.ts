@@ -7,7 +7,7 @@ import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type { Bucket } from "../bucket/Bucket.js"
 import { countRetry, makeRetryBudget, requestBackoff } from "../bucket/retry.js"
-import { dropsEtags, unfit } from "../bucket/Server.js"
+import { dropsEtags, unsupportedServer } from "../bucket/Server.js"
 import type { Root } from "../format/Root.js"
 import { encodeRoot, rootContentType } from "../format/rootCodec.js"
 import { isFailedCondition, isTransient, timedOut, wasSent } from "../http/RequestFailure.js"
@@ -24,7 +24,7 @@ export interface Swap {
 }
 
 /** To give up on finding out is far worse than to give up on a read. */
-const patienceInDoubt = 20
+const retryBudgetWhenUnknown = 20
 const graceMillis = 2000
 
 /**
@@ -76,7 +76,7 @@ export const swapRoot = Effect.fnUntraced(function* (
 ): Effect.fn.Return<Swap, StoreFailure | OutcomeUnknown> {
   const { server } = bucket
   const etag = head._tag === "Missing" ? undefined : head.etag
-  if (etag === "") return yield* unfit(key, dropsEtags)
+  if (etag === "") return yield* unsupportedServer(key, dropsEtags)
   if (yield* isDeletedUnseen(bucket, key, head, root)) return { outcome: "Refused", head: { _tag: "Missing" } }
 
   const object = encodeRoot(root, !holdsKey(root, key))
@@ -101,7 +101,7 @@ export const swapRoot = Effect.fnUntraced(function* (
     isOnlyRefused &&= (wasRefused && !failure.resent) || !wasSent(failure)
     isOnlyDenied &&= !wasRefused && !isTransient(failure) && !failure.resent
     if (isSent) {
-      const latest = yield* Effect.mapError(loadHead(bucket, key, patienceInDoubt), unknown)
+      const latest = yield* Effect.mapError(loadHead(bucket, key, retryBudgetWhenUnknown), unknown)
       const isSame = versionOf(latest) === versionOf(head)
       if (!isSame && !isBefore(latest, head)) return { outcome: isOnlyRefused ? "Refused" : "Unanswered", head: latest }
       // The ETag was right, so the server may want it in the other form.

@@ -1,7 +1,7 @@
 import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { Lines } from "../diff/Lines.js"
-import { isWithheld } from "../history/trackedFiles.js"
+import { isTextUnavailable } from "../history/trackedFiles.js"
 import { warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import type { Ancestor } from "./lineage.js"
@@ -26,7 +26,7 @@ export const traceLines = Effect.fnUntraced(function* (lineage: ReadonlyArray<An
 
   const linesOf = Effect.fnUntraced(function* (revision: Ancestor) {
     if (lastRead.revision === revision) return lastRead.lines
-    const content = yield* Effect.catchIf(revision.read, isWithheld, ({ message }) =>
+    const content = yield* Effect.catchIf(revision.read, isTextUnavailable, ({ message }) =>
       Effect.as(
         warn(`Lines from changeset ${revision.link} or before may be shown as later ones. ${message}`),
         new Uint8Array()

@@ -8,29 +8,29 @@ import { type Location, readFolder, readLocation } from "../places/Location.js"
 import { readDuration, readRev, readRevOrName, readSize, type RevOrName } from "./values.js"
 
 /** A kind of value: how to read it, and what to say when that fails. */
-export interface Spelling<A> {
+export interface ValueType<A> {
   readonly placeholder: string
   readonly read: (text: string) => A | undefined
   readonly expected: string
 }
 
-const location: Spelling<Location> = {
+const location: ValueType<Location> = {
   placeholder: "LOG",
   read: readLocation,
   expected: "a path or s3://bucket/key, in UTF-8 from the root down"
 }
 
-export const rev: Spelling<Revlog.RevisionId> = {
+export const rev: ValueType<Revlog.RevisionId> = {
   placeholder: "REV",
   read: readRev,
   expected: "tip, a revision number (-1 for none) or the start of a node in hex"
 }
 
-export const revOrName: Spelling<RevOrName> = { ...rev, read: readRevOrName }
+export const revOrName: ValueType<RevOrName> = { ...rev, read: readRevOrName }
 
 export const duration = { placeholder: "DURATION", read: readDuration, expected: 'a duration such as "2 hours"' }
 
-const size: Spelling<number> = {
+const size: ValueType<number> = {
   placeholder: "SIZE",
   read: (text) => {
     const bytes = readSize(text)
@@ -40,14 +40,14 @@ const size: Spelling<number> = {
   expected: "a size of up to 2GiB, such as 500MB"
 }
 
-export const text = (placeholder: string): Spelling<string> => ({
+export const text = (placeholder: string): ValueType<string> => ({
   placeholder,
   read: (text) => text,
   expected: "some text"
 })
 
 const reading =
-  <A>({ read }: Spelling<A>) =>
+  <A>({ read }: ValueType<A>) =>
   (text: string): Option.Option<A> =>
     Option.fromUndefinedOr(text === "" ? undefined : read(text))
 
@@ -70,20 +70,20 @@ export const flag = (name: string, description: string): Flag.Flag<boolean> =>
     Flag.map(({ length }) => length > 0)
   )
 
-export const valued = <A>(name: string, spelling: Spelling<A>): Flag.Flag<A> =>
+export const valued = <A>(name: string, type: ValueType<A>): Flag.Flag<A> =>
   Flag.String(name).pipe(
-    Flag.withMetavar(spelling.placeholder),
-    Flag.filterMap(reading(spelling), () => spelling.expected)
+    Flag.withMetavar(type.placeholder),
+    Flag.filterMap(reading(type), () => type.expected)
   )
 
-export const option = <A>(name: string, spelling: Spelling<A>, description: string): Flag.Flag<A | undefined> =>
-  optional(valued(name, spelling), description)
+export const option = <A>(name: string, type: ValueType<A>, description: string): Flag.Flag<A | undefined> =>
+  optional(valued(name, type), description)
 
-export const argument = <A>(name: string, spelling: Spelling<A>, description: string): Argument.Argument<A> =>
+export const argument = <A>(name: string, type: ValueType<A>, description: string): Argument.Argument<A> =>
   Argument.String(name).pipe(
     Argument.withMetavar(""),
     Argument.withDescription(description),
-    Argument.filterMap(reading(spelling), () => spelling.expected)
+    Argument.filterMap(reading(type), () => type.expected)
   )
 
 export const locationArgument = (name: string, description: string): Argument.Argument<Location> =>
@@ -107,7 +107,7 @@ export const bundleArgument = (description: string): Argument.Argument<string> =
 export const trackedPathArgument = (what: string): Argument.Argument<string> =>
   argument("PATH", text("PATH"), `${what}, from the repository's root. \\xNN stands for a byte.`)
 
-export const revFlag = <A>(spelling: Spelling<A>): Flag.Flag<A> => Flag.withAlias(valued("rev", spelling), "r")
+export const revFlag = <A>(type: ValueType<A>): Flag.Flag<A> => Flag.withAlias(valued("rev", type), "r")
 
 export const revOption = (description: string): Flag.Flag<RevOrName | undefined> =>
   optional(revFlag(revOrName), description)
@@ -124,13 +124,13 @@ export const diskOptions = {
   lockTimeout: option("lock-timeout", duration, "How long to wait for another writer's lock.")
 }
 
-const count: Spelling<number> = {
+const count: ValueType<number> = {
   placeholder: "N",
   read: (text) => (/^[1-9]\d{0,3}$/.test(text) ? Number(text) : undefined),
   expected: "a number from 1 to 9999"
 }
 
-const timeout: Spelling<Duration.Duration> = {
+const timeout: ValueType<Duration.Duration> = {
   ...duration,
   read: (text) => {
     const value = readDuration(text)

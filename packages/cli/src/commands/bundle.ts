@@ -8,8 +8,8 @@ import {
   option,
   repositoryArgument,
   revOrName,
-  type Spelling,
-  valued
+  valued,
+  type ValueType
 } from "../arguments/parameters.js"
 import { revOrNameOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
@@ -22,7 +22,7 @@ import { counted } from "../terminal/units.js"
 
 type Compression = NonNullable<Bundle.MakeOptions["compression"]>
 
-const type: Spelling<Compression> = {
+const type: ValueType<Compression> = {
   placeholder: "T",
   read: (word) => /^(none|gzip|zstd)(?:-v2)?$/.exec(word.toLowerCase())?.[1] as Compression | undefined,
   expected: "none, gzip or zstd (bzip2 and v1 are read, but not written)"

@@ -18,7 +18,7 @@ import { oneTooMany } from "../arguments/wrongCall.js"
 import { WrongCall } from "../errors.js"
 import { changesetId } from "../history/changesetId.js"
 import type { GraphNode } from "../history/GraphNode.js"
-import { readMarks } from "../history/marks.js"
+import { readRefs } from "../history/refs.js"
 import { openToRead } from "../places/logs.js"
 import { isRepository, openRepository } from "../places/repositories.js"
 import { drawGraph } from "../render/graph.js"
@@ -63,11 +63,11 @@ const listChangesets = Effect.fnUntraced(function* (
 ) {
   const length = yield* repository.length
   const only = rev && (yield* repository.changeset(yield* changesetId(repository, rev)))
-  const { mark, requireWhole } = yield* readMarks(repository)
+  const { withRefs, requireWhole } = yield* readRefs(repository)
   const listing = changesetListing(length, paletteFor(process.stdout))
   if (path === undefined)
     return yield* list(
-      Stream.mapEffect(repository.changesets(rangeOf(length, limit, only)), (it) => mark(it)),
+      Stream.mapEffect(repository.changesets(rangeOf(length, limit, only)), (it) => withRefs(it)),
       listing,
       style
     ).pipe(Effect.andThen(requireWhole))
@@ -78,7 +78,9 @@ const listChangesets = Effect.fnUntraced(function* (
     style.graph ? graph : [],
     matches.map(({ rev }) => rev)
   )
-  yield* list(Stream.fromArray(yield* Effect.forEach(matches, mark)), listing, style, ({ rev }) => parents.get(rev)!)
+  yield* list(Stream.fromArray(yield* Effect.forEach(matches, withRefs)), listing, style, ({ rev }) =>
+    parents.get(rev)!
+  )
   if (matches.length === 0 && !only)
     yield* note(`No changeset touches ${path}. Give its path from the repository's root.`)
   yield* requireWhole

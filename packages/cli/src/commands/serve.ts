@@ -6,16 +6,16 @@ import {
   limitOptions,
   option,
   repositoryArgument,
-  type Spelling,
   text,
-  valued
+  valued,
+  type ValueType
 } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { Failed } from "../errors.js"
 import { loadExchange, openRepository } from "../places/repositories.js"
 import { complain, printLines } from "../terminal/output.js"
 
-const port: Spelling<number> = {
+const port: ValueType<number> = {
   placeholder: "N",
   read: (word) => (/^\d{1,5}$/.test(word) && Number(word) < 2 ** 16 ? Number(word) : undefined),
   expected: "a number from 0 to 65535"

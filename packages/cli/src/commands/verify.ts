@@ -5,7 +5,7 @@ import { ProblemsFound } from "../errors.js"
 import type { Location } from "../places/Location.js"
 import { type LogOptions, openToInspect } from "../places/logs.js"
 import { isRepository, openRepository } from "../places/repositories.js"
-import { repositoryVerdict, revlogVerdict } from "../render/verdict.js"
+import { repositoryReport, revlogReport } from "../render/verification.js"
 import { paletteFor } from "../terminal/colour.js"
 import { toJson } from "../terminal/escape.js"
 import { printLines } from "../terminal/output.js"
@@ -16,13 +16,13 @@ const verifyRevlog = Effect.fnUntraced(function* (location: Location, limits: Lo
   const found = yield* withProgress("verifying", "revisions", (onProgress) =>
     log.verify({ onProgress, refresh: false })
   )
-  return { found, lines: revlogVerdict(index.name, found, paletteFor(process.stdout)) }
+  return { found, lines: revlogReport(index.name, found, paletteFor(process.stdout)) }
 })
 
 const verifyRepository = Effect.fnUntraced(function* (location: Location, limits: LogOptions) {
   const repository = yield* openRepository(location, limits)
   const found = yield* withProgress("verifying", "checks", (onProgress) => repository.verify({ onProgress }))
-  return { found, lines: repositoryVerdict(location.name, found, paletteFor(process.stdout)) }
+  return { found, lines: repositoryReport(location.name, found, paletteFor(process.stdout)) }
 })
 
 export const verify = subcommand(

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { Failed } from "../errors.js"
 import { filesAtOnce } from "../history/forEachFile.js"
-import { spoilsOneFile, type TrackedFile, trackedFiles } from "../history/trackedFiles.js"
+import { affectsOneFile, type TrackedFile, trackedFiles } from "../history/trackedFiles.js"
 import { byteOrder } from "../terminal/bytes.js"
 import { warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
@@ -32,7 +32,7 @@ export const printChangesetDiff = Effect.fnUntraced(function* (
   const patchOf = (path: string) =>
     Effect.all([versionOf(from, before.get(path)), versionOf(to, after.get(path))]).pipe(
       Effect.map((versions): Iterable<string> => filePatch(path, ...versions)),
-      Effect.catchIf(spoilsOneFile, ({ message }) => {
+      Effect.catchIf(affectsOneFile, ({ message }) => {
         leftOut++
         return Effect.as(warn(`Left out ${path}. ${message}`), [])
       })

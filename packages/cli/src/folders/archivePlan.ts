@@ -29,7 +29,7 @@ export const meansHg = (name: string): boolean => /^(\.hg|hg(8b6c)?~\d+)[. ]*(:|
 export const foldersOf = (path: string): Array<string> =>
   Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index))
 
-const objectionTo = (parts: ReadonlyArray<string>): string | undefined => {
+const validationError = (parts: ReadonlyArray<string>): string | undefined => {
   if (parts.length === 0) return "Its path names no file."
   if (parts.includes("..")) return "Its path holds .., which may lead out of the folder."
   if (parts.some(meansHg)) return "Its path leads into a .hg."
@@ -46,7 +46,7 @@ export const planArchive = (files: ReadonlyArray<TrackedFile>): ArchivePlan => {
     const parts = file.path.split("/").filter((part) => part !== "" && part !== ".")
     const path = parts.join("/")
     const isTaken = byPath.has(path) || (path !== file.path && tracked.has(path))
-    const reason = objectionTo(parts) ?? (isTaken ? `Another file is written as ${path}.` : undefined)
+    const reason = validationError(parts) ?? (isTaken ? `Another file is written as ${path}.` : undefined)
     if (reason === undefined) byPath.set(path, file)
     else leftOut.push({ file, reason })
   }

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import { Failed, type Failure } from "../errors.js"
 import { forEachFile } from "../history/forEachFile.js"
-import { type FileKind, isWithheld, type TrackedFile } from "../history/trackedFiles.js"
+import { type FileKind, isTextUnavailable, type TrackedFile } from "../history/trackedFiles.js"
 import type { IgnoreRules } from "../ignore/IgnoreRules.js"
 import { bytesOf } from "../terminal/bytes.js"
 import type { Folder } from "./Folder.js"
@@ -14,12 +14,13 @@ import { isPassedOver, listFolder, type Listing } from "./listFolder.js"
 const digestOf = (content: Uint8Array): string => createHash("sha256").update(content).digest("base64")
 
 /** A censored text equals no other. */
-const readUnlessWithheld = (file: TrackedFile) => Effect.catchIf(file.read, isWithheld, () => Effect.succeed(undefined))
+const readIfAvailable = (file: TrackedFile) =>
+  Effect.catchIf(file.read, isTextUnavailable, () => Effect.succeed(undefined))
 
 /** For the digest of each content that is not empty, the first of the files to have it. */
 const sourcesAmong = Effect.fnUntraced(function* (removed: ReadonlyArray<TrackedFile>) {
   const digests = yield* forEachFile("finding renames", removed, (file) =>
-    Effect.map(readUnlessWithheld(file), (content) => (content?.length ? digestOf(content) : undefined))
+    Effect.map(readIfAvailable(file), (content) => (content?.length ? digestOf(content) : undefined))
   )
   return new Map(removed.map((file, at) => [digests[at], file] as const).reverse())
 })
@@ -57,7 +58,7 @@ export const changesIn = Effect.fnUntraced(function* (
   let changedBytes = 0
   const compare = Effect.fnUntraced(function* (path: string) {
     const old = before.get(path)
-    const oldContent = old && (yield* readUnlessWithheld(old))
+    const oldContent = old && (yield* readIfAvailable(old))
     const found = yield* folder.read(path)
     if (!found) return []
     present.add(path)

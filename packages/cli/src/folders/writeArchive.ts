@@ -7,7 +7,7 @@ import { closeSync, mkdirSync, openSync, readdirSync, symlinkSync, unlinkSync, w
 import { sep } from "node:path"
 import { cannot, Failed } from "../errors.js"
 import { forEachFile } from "../history/forEachFile.js"
-import { spoilsOneFile, type TrackedFile } from "../history/trackedFiles.js"
+import { affectsOneFile, type TrackedFile } from "../history/trackedFiles.js"
 import { realPath } from "../places/stores.js"
 import { bytesOf } from "../terminal/bytes.js"
 import { meansHg, type Placed, planArchive } from "./archivePlan.js"
@@ -76,7 +76,7 @@ export const writeArchive = Effect.fnUntraced(function* (folder: string, files: 
   yield* forEachFile("writing", plan.placed, (placed) =>
     placed.file.read.pipe(
       Effect.flatMap((content) => write(placed, content)),
-      Effect.catchIf(spoilsOneFile, ({ message }) => leaveOut(placed.file, message))
+      Effect.catchIf(affectsOneFile, ({ message }) => leaveOut(placed.file, message))
     )
   )
   for (const { link, target } of links) yield* attempt(link, () => symlinkSync(target, onDisk(link.path)))

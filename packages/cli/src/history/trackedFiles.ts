@@ -33,10 +33,10 @@ export const trackedFiles: (
 })
 
 /** Whether history lacks the text, as against failing to give it this time. */
-export const isWithheld = ({ _tag }: Failure): boolean =>
+export const isTextUnavailable = ({ _tag }: Failure): boolean =>
   _tag === "CensoredRevision" || _tag === "ExternalTextUnavailable"
 
 /** Whether other files may still be read. */
-export const spoilsOneFile = (failure: Failure): boolean =>
-  isWithheld(failure) ||
+export const affectsOneFile = (failure: Failure): boolean =>
+  isTextUnavailable(failure) ||
   ["CorruptRevlog", "CorruptRepository", "NotARevlog", "UnknownFlags", "LimitExceeded"].includes(failure._tag)

@@ -45,8 +45,8 @@ const readPatterns: (
   let syntax = syntaxes.get("regexp")!
   for (const [at, line] of (lines ?? []).map(withoutComment).entries()) {
     const [, prefix = "", rest = ""] = /^(\w+):(.*)/s.exec(line) ?? []
-    const refuse = (flaw: string) =>
-      new Failed({ message: `Line ${at + 1} of ${name} ${flaw}. Correct it, or give --no-ignore.` })
+    const refuse = (problem: string) =>
+      new Failed({ message: `Line ${at + 1} of ${name} ${problem}. Correct it, or give --no-ignore.` })
     const [kind, pattern] = syntaxes.has(prefix) ? [syntaxes.get(prefix)!, rest] : [syntax, line]
     if (prefix === "syntax") syntax = syntaxes.get(rest.trim()) ?? (yield* refuse("names an unknown syntax"))
     else if (line === "") continue

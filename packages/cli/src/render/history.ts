@@ -1,11 +1,11 @@
 /** How `log` shows index entries and changesets. */
 import { type Entry, RevisionFlags } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
-import type { MarkedChangeset } from "../history/marks.js"
+import type { GraphNode } from "../history/GraphNode.js"
+import type { ChangesetWithRefs } from "../history/refs.js"
 import { textOf } from "../terminal/bytes.js"
 import type { Palette } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
-import type { GraphNode } from "../history/GraphNode.js"
 import { formatBytes } from "../terminal/units.js"
 
 /** The three ways to list revisions of one kind. */
@@ -64,24 +64,24 @@ const branchOf = ({ extras }: Repository.LoggedChangeset): string => {
   return branch ? textOf(branch) : "default"
 }
 
-const marksOf = ({ bookmarks, phase, tags }: MarkedChangeset): string =>
+const refsOf = ({ bookmarks, phase, tags }: ChangesetWithRefs): string =>
   [
     ...(phase === undefined || phase === "public" ? [] : [phase]),
     ...bookmarks.map((name) => `bookmark ${name}`),
     ...tags.map((name) => `tag ${name}`)
   ].join(", ")
 
-export const changesetListing = (length: number, palette: Palette): Listing<MarkedChangeset> => {
+export const changesetListing = (length: number, palette: Palette): Listing<ChangesetWithRefs> => {
   const width = revWidth(length)
-  const about = (changeset: MarkedChangeset): string => {
-    const [branch, marks] = [branchOf(changeset), marksOf(changeset)]
+  const about = (changeset: ChangesetWithRefs): string => {
+    const [branch, refs] = [branchOf(changeset), refsOf(changeset)]
     return [
       palette.yellow(shortNode(changeset.node)),
       palette.dim(formatDate(changeset)),
       palette.cyan(shortUser(changeset).padEnd(16)),
       ...(branch === "default" ? [] : [palette.green(`[${escapeControls(branch)}]`)]),
       escapeControls(textOf(changeset.description).split(/\r?\n/, 1)[0]!),
-      ...(marks === "" ? [] : [palette.green(`(${escapeControls(marks)})`)])
+      ...(refs === "" ? [] : [palette.green(`(${escapeControls(refs)})`)])
     ].join("  ")
   }
   return {

@@ -7,7 +7,7 @@ import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
 import { int32, Output, type Writing } from "../bytes/Output.js"
 import { nodeAt, nodeSize, printable } from "../bytes/text.js"
-import type { Allowance } from "../compression/expand.js"
+import type { ExpansionBudget } from "../compression/expand.js"
 import { BadBundle } from "../ExchangeError.js"
 
 /** The nodes in the header of a revision. Without `base`, a delta is against the one before, and the first against `p1`. */
@@ -28,17 +28,22 @@ const harmlessFlags = RevisionFlags.censored | RevisionFlags.hasCopies | 0x0fc0
 
 const refuse = (reason: BadBundle["reason"], detail: string): BadBundle => new BadBundle({ reason, detail })
 
-const readChunk = Effect.fnUntraced(function* <E>(input: Input<E>, what: string, most: number, allowance?: Allowance) {
+const readChunk = Effect.fnUntraced(function* <E>(
+  input: Input<E>,
+  what: string,
+  most: number,
+  budget?: ExpansionBudget
+) {
   const length = yield* input.int32(what)
   if (length === 0) return undefined
   if (length <= lengthSize) return yield* refuse("Malformed", `a chunk in ${what} has the length ${length}`)
   if (length - lengthSize > most)
     return yield* refuse("Limit", `a chunk in ${what} has ${length} bytes, and the limit is ${most}`)
-  allowance?.addRevision(length)
+  budget?.addRevision(length)
   return yield* input.take(length - lengthSize, what)
 })
 
-const flawOfFlags = (node: Node, flags: number): BadBundle | undefined => {
+const errorOfFlags = (node: Node, flags: number): BadBundle | undefined => {
   if ((flags & ~harmlessFlags) === 0) return undefined
   const kind =
     flags & RevisionFlags.external
@@ -55,7 +60,7 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   version: Version,
   intake: Repository.Intake,
   maxDelta: number,
-  allowance: Allowance
+  budget: ExpansionBudget
 ): Effect.fn.Return<void, E | BadBundle | ReceiveError> {
   const { nodes, hasFlags } = versions[version]
   const headerSize = nodes.length * nodeSize + (hasFlags ? 2 : 0)
@@ -78,16 +83,16 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
     group: Repository.Group,
     what: string,
     most: number,
-    allowance?: Allowance
+    budget?: ExpansionBudget
   ) {
     let [batch, bytes] = [new Array<Repository.RevisionDelta>(), 0]
     let previous: Node | undefined
-    for (let chunk; (chunk = yield* readChunk(input, what, headerSize + most, allowance));) {
+    for (let chunk; (chunk = yield* readChunk(input, what, headerSize + most, budget));) {
       if (chunk.length < headerSize) return yield* refuse("Malformed", `a chunk in ${what} is too short for a revision`)
       batch.push(revisionIn(chunk, previous))
       previous = batch.at(-1)!.node
-      const flaw = hasFlags && flawOfFlags(previous, chunk.readUInt16BE(headerSize - 2))
-      if (flaw) return yield* flaw
+      const error = hasFlags && errorOfFlags(previous, chunk.readUInt16BE(headerSize - 2))
+      if (error) return yield* error
       if ((bytes += chunk.length) < batchBytes) continue
       yield* intake(group, batch)
       ;[batch, bytes] = [[], 0]
@@ -97,8 +102,8 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   })
 
   // Manifests and files that come with no changeset count against the limit of expansion.
-  const forTheRest = (yield* readGroup({ kind: "changesets" }, "the changesets", maxChangesetSize, allowance))
-    ? allowance
+  const forTheRest = (yield* readGroup({ kind: "changesets" }, "the changesets", maxChangesetSize, budget))
+    ? budget
     : undefined
   yield* readGroup({ kind: "manifests" }, "the manifests", maxDelta, forTheRest)
   if (hasFlags && (yield* readChunk(input, "the list of trees", maxPathLength)))

@@ -2,8 +2,8 @@ import type { Node, Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import type { ByteString } from "@revlog/mercurial/internal"
 import { type SendError, writeChangegroup, writtenVersion } from "./changegroup.js"
-import { formatBookmarks, formatPhases, type PhaseHead, phaseNames } from "./marks.js"
 import type { NewPart } from "./parts.js"
+import { formatBookmarks, formatPhases, type PhaseHead, phaseNames } from "./refs.js"
 
 /** With secret changesets, all arrive as secret, and the phase heads that follow say which are not. */
 export const changegroupPart = (

@@ -7,9 +7,10 @@ import type * as Scope from "effect/Scope"
 import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
 import { printable, unquote } from "../bytes/text.js"
-import { Allowance, expanding, isAlgorithm } from "../compression/expand.js"
+import { expanding, ExpansionBudget, isAlgorithm } from "../compression/expand.js"
 import { BadBundle } from "../ExchangeError.js"
 import { isVersion, readChangegroup } from "./changegroup.js"
+import { errorIn, type Part, readPart } from "./parts.js"
 import {
   divergentBookmarksPartName,
   parseBookmarks,
@@ -18,8 +19,7 @@ import {
   type PhaseHead,
   phaseNames,
   phaseNumbered
-} from "./marks.js"
-import { errorIn, type Part, readPart } from "./parts.js"
+} from "./refs.js"
 
 /** Limits on what is read. */
 export interface Limits {
@@ -61,11 +61,11 @@ const maxDeltaOf = ({ maxTextSize = 2 ** 30 }: Limits): number => maxTextSize + 
 const expanded = <E>(
   name: ByteString,
   input: Input<E>,
-  allowance: Allowance
+  budget: ExpansionBudget
 ): Effect.Effect<Input<E>, BadBundle, Scope.Scope> => {
   if (name === "UN") return Effect.succeed(input)
   return isAlgorithm(name)
-    ? expanding(name, input, allowance)
+    ? expanding(name, input, budget)
     : Effect.fail(refuse("Unsupported", `it has the unknown compression "${printable(name)}"`))
 }
 
@@ -86,7 +86,7 @@ const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
 type Handler = <E>(part: Part<E>) => Effect.Effect<unknown, E | BadBundle | ReceiveError>
 
 /** By the name of each part that is known: its parameters, and what to do with it. */
-const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits, allowance: Allowance) => {
+const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits, budget: ExpansionBudget) => {
   const { expected } = contents
   let room = maxListBytes
   const list =
@@ -118,7 +118,7 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
     // Of several, the one that shares least.
     if (phaseNames.indexOf(phase) >= phaseNames.indexOf(contents.phase ?? phase)) contents.phase = phase
     contents.changegroups.push(id)
-    return readChangegroup(payload, version, intake, maxDeltaOf(limits), allowance)
+    return readChangegroup(payload, version, intake, maxDeltaOf(limits), budget)
   }
   const markers: Handler = ({ isMandatory }) =>
     isMandatory
@@ -167,7 +167,7 @@ export const readBundle = Effect.fnUntraced(function* <E>(
   raw: Input<E>,
   intake: Repository.Intake,
   limits: Limits,
-  allowance: Allowance = new Allowance(limits.maxTextSize)
+  budget: ExpansionBudget = new ExpansionBudget(limits.maxTextSize)
 ): Effect.fn.Return<Contents, E | BadBundle | ReceiveError, Scope.Scope> {
   const contents: Contents = { expected: {}, changegroups: [], hasMarkers: false }
   const magic = toByteString(yield* raw.upTo(4))
@@ -179,10 +179,10 @@ export const readBundle = Effect.fnUntraced(function* <E>(
   const compression = magic === "HG10" ? toByteString(yield* raw.take(2, "its header")) : yield* readParameters(raw)
   // These two letters are also the first of the stream.
   if (magic === "HG10" && compression === "BZ") raw.putBack(toBytes(compression))
-  const input = yield* expanded(compression, raw, allowance)
+  const input = yield* expanded(compression, raw, budget)
   yield* magic === "HG10"
-    ? readChangegroup(input, "01", intake, maxDeltaOf(limits), allowance)
-    : readParts(input, handlersFor(contents, intake, limits, allowance))
+    ? readChangegroup(input, "01", intake, maxDeltaOf(limits), budget)
+    : readParts(input, handlersFor(contents, intake, limits, budget))
   // A checksum comes last.
   if (input !== raw) yield* input.skipRest()
   return contents

@@ -18,7 +18,7 @@ const maxRedirects = 5
 const maxAnswerSize = 2 ** 24
 const maxHeaderSize = 1000
 
-const wordsOf = (cause: unknown): string => {
+const messageOf = (cause: unknown): string => {
   const inner = cause instanceof Error && cause.cause instanceof Error ? cause.cause : cause
   const { message, code } = inner as NodeJS.ErrnoException
   return printable(byteStringOf(message || (code ?? "no reason is known")))
@@ -29,10 +29,10 @@ export class Connection {
   private challenge: Challenge | undefined
   private answers = 0
 
-  /** `patience` is how long the server may be silent, in milliseconds. */
+  /** `timeoutMillis` is how long the server may be silent, in milliseconds. */
   constructor(
     private address: Address,
-    private readonly patience: number,
+    private readonly timeoutMillis: number,
     private readonly transport: Transport
   ) {}
 
@@ -49,9 +49,9 @@ export class Connection {
     return genWith(this, function* () {
       const response = yield* this.follow(command, formatForm(given))
       const source = yield* readFrom(response.body, (cause) =>
-        this.fail("Unreachable", `the connection broke (${wordsOf(cause)})`)
+        this.fail("Unreachable", `the connection broke (${messageOf(cause)})`)
       )
-      const body = new Input<RemoteFailure>(this.patiently(source))
+      const body = new Input<RemoteFailure>(this.withTimeout(source))
       const { status, statusText, headers } = response
       const type = headers.get("content-type") ?? ""
       if (status === 200 && type.startsWith(replyType)) return body
@@ -135,7 +135,7 @@ export class Connection {
       (it) => Effect.sync(() => it.abort())
     )
     return Effect.flatMap(controller, ({ signal }) =>
-      this.patiently(
+      this.withTimeout(
         Effect.tryPromise({
           try: () =>
             this.transport(url.href + query, {
@@ -145,14 +145,17 @@ export class Connection {
               redirect: "manual",
               ...(isPosted && { body: form })
             }),
-          catch: (cause) => this.fail("Unreachable", `it cannot be reached (${wordsOf(cause)})`)
+          catch: (cause) => this.fail("Unreachable", `it cannot be reached (${messageOf(cause)})`)
         })
       )
     )
   }
 
-  private patiently<A>(work: Effect.Effect<A, RemoteFailure>): Effect.Effect<A, RemoteFailure> {
-    const giveUp = () => Effect.fail(this.fail("Unreachable", `it has been silent for ${this.patience / 1000} seconds`))
-    return Number.isFinite(this.patience) ? Effect.raceFirst(work, Effect.flatMap(sleep(this.patience), giveUp)) : work
+  private withTimeout<A>(work: Effect.Effect<A, RemoteFailure>): Effect.Effect<A, RemoteFailure> {
+    const giveUp = () =>
+      Effect.fail(this.fail("Unreachable", `it has been silent for ${this.timeoutMillis / 1000} seconds`))
+    return Number.isFinite(this.timeoutMillis)
+      ? Effect.raceFirst(work, Effect.flatMap(sleep(this.timeoutMillis), giveUp))
+      : work
   }
 }

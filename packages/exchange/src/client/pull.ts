@@ -2,15 +2,15 @@ import { type Node, nullNode } from "@revlog/core"
 import type { CannotSend, ReceiveError, Repository } from "@revlog/mercurial"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
-import type { PhaseHead } from "../bundle/marks.js"
 import { type Limits, readBundle } from "../bundle/readBundle.js"
+import type { PhaseHead } from "../bundle/refs.js"
 import { isNode } from "../bytes/text.js"
-import { Allowance, expanding } from "../compression/expand.js"
+import { expanding, ExpansionBudget } from "../compression/expand.js"
 import type { BadBundle, RemoteFailure } from "../ExchangeError.js"
 import { formatBundleCapabilities, parseBundleCapabilities } from "../wire/protocol.js"
 import type { Connection } from "./Connection.js"
 
-export interface Pulling extends Limits, Pick<Repository.ReceiveOptions, "onProgress"> {
+export interface PullOptions extends Limits, Pick<Repository.ReceiveOptions, "onProgress"> {
   readonly mirrorBookmarks?: boolean | undefined
   readonly force?: boolean | undefined
 }
@@ -44,7 +44,7 @@ const callsFor = (wanted: ReadonlyArray<Node>, common: ReadonlyArray<Node>, serv
 export const pull = Effect.fnUntraced(function* (
   connection: Connection,
   repository: Repository.Repository,
-  options: Pulling
+  options: PullOptions
 ): Effect.fn.Return<
   Repository.Received & { readonly lacksMarkers: boolean },
   RemoteFailure | BadBundle | ReceiveError | CannotSend
@@ -69,27 +69,30 @@ export const pull = Effect.fnUntraced(function* (
 
   let lacksMarkers = parseBundleCapabilities(connection.capabilities.get("bundle2")!).has("obsmarkers")
   const download = Effect.fnUntraced(function* (intake: Repository.Intake, given: Readonly<Record<string, string>>) {
-    const allowance = new Allowance(options.maxTextSize)
+    const budget = new ExpansionBudget(options.maxTextSize)
     const body = yield* expanding(
       "GZ",
       yield* connection.open("getbundle", { bundlecaps, phases: "1", ...given }),
-      allowance
+      budget
     )
-    const { phaseHeads = [], bookmarks, hasMarkers } = yield* readBundle(body, intake, options, allowance)
+    const { phaseHeads = [], bookmarks, hasMarkers } = yield* readBundle(body, intake, options, budget)
     yield* body.skipRest()
     lacksMarkers ||= hasMarkers
     return { phaseHeads, bookmarks, bookmarkRule: options.mirrorBookmarks ? "mirror" : "forward" } as const
   }, Effect.scoped)
   // With no `heads`, the changesets and the bookmarks are of one moment, however the server has moved on.
-  const atOnce = (intake: Repository.Intake) => download(intake, { common: listOf(common), bookmarks: "1" })
+  const inOneCall = (intake: Repository.Intake) => download(intake, { common: listOf(common), bookmarks: "1" })
   const inParts = Effect.fnUntraced(function* (intake: Repository.Intake) {
     const phaseHeads: Array<PhaseHead> = []
     for (const call of callsFor(wanted, common, new Set(heads)))
       phaseHeads.push(...(yield* download(intake, call)).phaseHeads)
-    const marks = yield* download(intake, { cg: "0", common: nullNode, bookmarks: "1" })
-    return { ...marks, phaseHeads: [...phaseHeads, ...marks.phaseHeads.filter(([, node]) => offer.has(node))] }
+    const refs = yield* download(intake, { cg: "0", common: nullNode, bookmarks: "1" })
+    return { ...refs, phaseHeads: [...phaseHeads, ...refs.phaseHeads.filter(([, node]) => offer.has(node))] }
   })
   const fits = common.length <= maxNodesInHeaders || connection.capabilities.has("httppostargs")
-  const received = yield* repository.receive(fits ? atOnce : inParts, { since: offer, onProgress: options.onProgress })
+  const received = yield* repository.receive(fits ? inOneCall : inParts, {
+    since: offer,
+    onProgress: options.onProgress
+  })
   return { ...received, lacksMarkers }
 })

@@ -19,17 +19,17 @@ export const isAlgorithm = (name: string): name is Algorithm => Object.hasOwn(ex
 
 /** Real histories shrink to between a third and a twentieth. */
 const maxRatio = 200
-const defaultAllowance = 2 ** 26
+const defaultBudget = 2 ** 26
 
 /** How far compressed input may expand beyond what so much of it could reasonably make. */
-export class Allowance {
+export class ExpansionBudget {
   bytes: number
 
   constructor(
     maxTextSize = 0,
     private readonly isForPush = false
   ) {
-    this.bytes = defaultAllowance + maxTextSize
+    this.bytes = defaultBudget + maxTextSize
   }
 
   /** A real file may be all zeros, and is checked before the next is read. Mercurial compresses no push. */
@@ -42,13 +42,13 @@ export class Allowance {
 export const expanding = <E>(
   algorithm: Algorithm,
   input: Input<E>,
-  allowance: Allowance
+  budget: ExpansionBudget
 ): Effect.Effect<Input<E>, never, Scope.Scope> => {
   let [read, made] = [0, 0]
   const counted = new Input<E>(Effect.map(input.some(2 ** 15), (bytes) => ((read += bytes?.length ?? 0), bytes)))
   const requireAllowed = (bytes: Uint8Array | undefined): Source<BadBundle> => {
-    if ((made += bytes?.length ?? 0) <= allowance.bytes + maxRatio * read) return Effect.succeed(bytes)
-    const detail = `it expands to over ${maxRatio} times its size, and ${allowance.bytes} bytes besides`
+    if ((made += bytes?.length ?? 0) <= budget.bytes + maxRatio * read) return Effect.succeed(bytes)
+    const detail = `it expands to over ${maxRatio} times its size, and ${budget.bytes} bytes besides`
     return Effect.fail(new BadBundle({ reason: "Limit", detail }))
   }
   const source: Effect.Effect<Source<E | BadBundle>, never, Scope.Scope> = expanders[algorithm](counted)

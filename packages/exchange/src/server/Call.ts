@@ -7,9 +7,9 @@ import type { Input } from "../bytes/Input.js"
 import { isNode } from "../bytes/text.js"
 import type { BadBundle } from "../ExchangeError.js"
 import { type Arguments, parseForm } from "../wire/protocol.js"
+import type { CloneLimiter } from "./CloneLimiter.js"
 import type { LastClone } from "./LastClone.js"
 import { Refusal } from "./Refusal.js"
-import type { Turns } from "./Turns.js"
 
 /** One server. */
 export interface Service {
@@ -17,7 +17,7 @@ export interface Service {
   readonly isPublishing: boolean
   readonly limits: Limits
   readonly lastClone: LastClone
-  readonly turns: Turns
+  readonly cloneLimiter: CloneLimiter
   /** Tells the owner of an error, and gives what a client may know of it. */
   readonly report: (error: { readonly _tag: string; readonly message: string }) => Effect.Effect<string>
 }

@@ -68,7 +68,7 @@ export const getbundle: (
   const making = deflating(withMagic("", writeParts(parts, report)), files ? levels.stream : levels.changegroup)
   const isClone = !files && isSet("cg", "1") && selection.changesets > 0 && common.every((node) => node === nullNode)
   if (!isClone && (files || selection.changesets <= maxShortPull)) return reply(yield* readableOf(making))
-  const writing = service.turns.take(making)
+  const writing = service.cloneLimiter.limit(making)
   // Each Mercurial has capabilities of its own, and all get the same reply.
   const request = JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort())
   const sending = isClone ? service.lastClone.send({ offer, request, writing, hasFailed: () => hasFailed }) : writing

@@ -12,7 +12,7 @@ const hostOf = ({ headers, url }: Request): string =>
   (headers.get("host") ?? new URL(url).host).toLowerCase().replace(/\.?(:\d*)?$/, "")
 
 /** Over plain HTTP, a page that has pointed its own name at this address sends none of those headers, but it sends that name. */
-export const objectionTo = (request: Request, hosts: ReadonlyArray<string>): Refusal | undefined => {
+export const refuseBrowser = (request: Request, hosts: ReadonlyArray<string>): Refusal | undefined => {
   if (browserHeaders.some((name) => request.headers.has(name)))
     return new Refusal({ status: 403, message: "this is a Mercurial repository, for hg and not for browsers" })
   const host = hostOf(request)
@@ -24,7 +24,7 @@ export const objectionTo = (request: Request, hosts: ReadonlyArray<string>): Ref
 }
 
 /** No form can send this type, and no script without asking first. */
-export const objectionToWrite = ({ method, headers }: Request): Refusal | undefined => {
+export const refuseWrite = ({ method, headers }: Request): Refusal | undefined => {
   if (method !== "POST")
     return new Refusal({ status: 405, message: "a push must be a POST", headers: { allow: "POST" } })
   return headers.get("content-type")?.startsWith(replyType)

@@ -5,12 +5,12 @@ import type { ReceiveError, Repository } from "@revlog/mercurial"
 import { toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { Buffer } from "node:buffer"
-import { phaseNumbered } from "../bundle/marks.js"
 import { errorPart, type NewPart, withMagic, writeParts } from "../bundle/parts.js"
 import { readBundle } from "../bundle/readBundle.js"
+import { phaseNumbered } from "../bundle/refs.js"
 import type { Input } from "../bytes/Input.js"
 import { isNode } from "../bytes/text.js"
-import { Allowance } from "../compression/expand.js"
+import { ExpansionBudget } from "../compression/expand.js"
 import type { BadBundle } from "../ExchangeError.js"
 import type { Arguments } from "../wire/protocol.js"
 import { nodesIn, required, type Service } from "./Call.js"
@@ -65,7 +65,7 @@ const unbundle: Write = Effect.fnUntraced(function* (given, body, service) {
   let hasMarkers = false
   const read = (intake: Repository.Intake) =>
     Effect.map(
-      Effect.scoped(readBundle(body, intake, service.limits, new Allowance(service.limits.maxTextSize, true))),
+      Effect.scoped(readBundle(body, intake, service.limits, new ExpansionBudget(service.limits.maxTextSize, true))),
       (contents): Repository.Terms => {
         changegroups = contents.changegroups
         hasMarkers = contents.hasMarkers

@@ -30,7 +30,7 @@ class QueuedBatch implements Batch {
   readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
   isClosed = false
   private readonly writing = makeSemaphore(1)
-  private doubt: OutcomeUnknown | undefined
+  private unknownOutcome: OutcomeUnknown | undefined
 
   constructor(fork: Fork, run: (batch: QueuedBatch) => Writing<Outcomes>) {
     this.fiber = fork(Effect.interruptible(run(this)))
@@ -43,7 +43,7 @@ class QueuedBatch implements Batch {
   hold(requests: ReadonlyArray<CommitRequest>): Effect.Effect<boolean, never, Scope.Scope> {
     const release = (exit: Exit.Exit<unknown, unknown>) => {
       const error = Exit.isFailure(exit) && Cause.squash(exit.cause)
-      if (error instanceof OutcomeUnknown) this.doubt = error
+      if (error instanceof OutcomeUnknown) this.unknownOutcome = error
       return this.writing.release(1)
     }
     return Effect.uninterruptible(
@@ -64,7 +64,9 @@ class QueuedBatch implements Batch {
     )
     // A timeout discards the failure of what it has interrupted, so it is logged too.
     return Effect.flatMap(this.writing.withPermits(1)(stop), () =>
-      this.doubt ? Effect.andThen(Effect.logError(this.doubt.message), Effect.fail(this.doubt)) : Effect.void
+      this.unknownOutcome
+        ? Effect.andThen(Effect.logError(this.unknownOutcome.message), Effect.fail(this.unknownOutcome))
+        : Effect.void
     )
   }
 }
@@ -122,7 +124,7 @@ export class CommitQueue {
 
   private run(batch: QueuedBatch): Writing<Outcomes> {
     const gathered = this.callers > 0 ? gather(batch) : Effect.void
-    return this.writer.inTurn(
+    return this.writer.exclusively(
       Effect.flatMap(gathered, () => {
         batch.isClosed = true
         const requests = batch.requests()

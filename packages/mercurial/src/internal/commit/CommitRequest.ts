@@ -7,7 +7,7 @@ import type { InvalidChange } from "../../RepositoryError.js"
 import type { FileChange, NewChangeset } from "../api.js"
 import { type ByteString, byteStringOf, printable, toBytes, toByteString, toUnicode } from "../format/ByteString.js"
 import type { ManifestLine } from "../format/manifest.js"
-import { pathFlaw } from "../format/paths.js"
+import { pathProblem } from "../format/paths.js"
 import type { PlainError } from "../write/plainWork.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 
@@ -150,15 +150,15 @@ const pathOf = (given: unknown): ByteString => byteStringOf(bytesOf("path", "a p
 
 /** Any path that history holds can be removed, or copied from. */
 const editOf = <E>(path: ByteString, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
-  const refuse = (flaw: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${flaw}`)
+  const refuse = (problem: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${problem}`)
   if (file.remove) {
     for (const [field, value] of Object.entries(file))
       if (["content", "kind", "copiedFrom"].includes(field) && value !== undefined)
         throw refuse(`has ${field}, and is to be removed`)
     return undefined
   }
-  const flaw = pathFlaw(path)
-  if (flaw !== undefined) throw new Refusal("path", flaw)
+  const problem = pathProblem(path)
+  if (problem !== undefined) throw new Refusal("path", problem)
   const { kind } = file
   const copiedFrom = file.copiedFrom === undefined ? undefined : pathOf(file.copiedFrom)
   if (copiedFrom === path) throw refuse("is copied from itself")

@@ -4,7 +4,7 @@ import type { ChangesetId } from "../api.js"
 import { parseNames } from "../format/bookmarks.js"
 import { byteStringOf, printable } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
-import { nameFlaw } from "../format/paths.js"
+import { nameProblem } from "../format/paths.js"
 import { branchTip, defaultBranch } from "../history/branches.js"
 import { pinChangeset } from "../history/changesets.js"
 import type { Reader } from "../history/Reader.js"
@@ -29,12 +29,12 @@ export const moveBookmark = Effect.fnUntraced(function* (
     if (node) yield* handles.changelog.entry(node)
     // Old repositories have bookmarks that could not be made today, and they can be moved.
     if (node && !parseNames(linesOf(visibility.refs.bookmarks)).has(name)) {
-      const flaw = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameFlaw(name)
-      if (flaw) return yield* refuse(flaw)
+      const problem = /\p{Cs}/u.test(given) ? "the name holds half of a surrogate pair" : nameProblem(name)
+      if (problem) return yield* refuse(problem)
       if (name === defaultBranch || (yield* branchTip(handles.reader, visibility, name)))
         return yield* refuse(`the bookmark "${printable(name)}" would hide the branch of that name`)
     }
     yield* moveBookmarks(handles, new Map([[name, node]]))
   })
-  yield* writer.inTurn(writer.write(move, { kind: "Single", movesBookmarks: true }))
+  yield* writer.exclusively(writer.write(move, { kind: "Single", movesBookmarks: true }))
 })

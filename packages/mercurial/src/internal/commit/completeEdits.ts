@@ -1,7 +1,7 @@
 import { InvalidChange } from "../../RepositoryError.js"
 import { type ByteString, printable } from "../format/ByteString.js"
 import { firstPathUnder, type ManifestLine } from "../format/manifest.js"
-import { pathFlaw } from "../format/paths.js"
+import { pathProblem } from "../format/paths.js"
 import { Requirement } from "../format/requirements.js"
 import { standinFolder } from "../layout/blobs.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
@@ -12,7 +12,7 @@ const firstLineOf = (trees: ReadonlyArray<Tree>, path: ByteString): ManifestLine
   trees.reduce<ManifestLine | undefined>((found, tree) => found ?? tree.lineOf(path), undefined)
 
 /** To remove a missing file is no error, unless the caller must have meant files that would stay. */
-const removalFlaw = (
+const removalProblem = (
   layout: RepositoryLayout,
   files: CommitRequest["files"],
   edited: Tree,
@@ -23,7 +23,7 @@ const removalFlaw = (
   const standin = standinFolder + path
   if (layout.requirements.has(Requirement.largefiles) && !files.has(standin) && edited.lineOf(standin))
     return `"${printable(path)}" is a largefile; remove its standin`
-  return pathFlaw(path)
+  return pathProblem(path)
 }
 
 /**
@@ -39,8 +39,8 @@ export const completeEdits = (
   const edits = new Map<ByteString, FileEdit | undefined>()
   for (const [path, edit] of files) {
     const old = edit?.kind ? undefined : firstLineOf(trees, path)
-    const flaw = edit || old ? undefined : removalFlaw(layout, files, trees[0]!, path)
-    if (flaw !== undefined) throw refuse(flaw)
+    const problem = edit || old ? undefined : removalProblem(layout, files, trees[0]!, path)
+    if (problem !== undefined) throw refuse(problem)
     const copiedFrom = edit?.copiedFrom
     const source = copiedFrom === undefined ? undefined : firstLineOf(trees, copiedFrom)
     if (copiedFrom !== undefined && !source)

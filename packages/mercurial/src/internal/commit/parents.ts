@@ -5,7 +5,7 @@ import { InvalidChange, type ReadRepositoryError } from "../../RepositoryError.j
 import { parseNames } from "../format/bookmarks.js"
 import { type ByteString, printable } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
-import { nameFlaw } from "../format/paths.js"
+import { nameProblem } from "../format/paths.js"
 import { defaultBranch } from "../history/branches.js"
 import { tipOf } from "../history/Visibility.js"
 import type { CommitRequest } from "./CommitRequest.js"
@@ -21,8 +21,8 @@ export interface Position {
   readonly merged: Node
 }
 
-const newBranchFlaw = ({ visibility }: PendingHistory, branch: ByteString): string | undefined =>
-  nameFlaw(branch) ??
+const newBranchProblem = ({ visibility }: PendingHistory, branch: ByteString): string | undefined =>
+  nameProblem(branch) ??
   (parseNames(linesOf(visibility.refs.bookmarks)).has(branch) && branch !== defaultBranch
     ? `the bookmark "${printable(branch)}" would hide a branch of that name`
     : undefined)
@@ -45,10 +45,10 @@ export const positionOf = Effect.fnUntraced(function* (
   }
   const [first, second] = parents
   const branch = named ?? (yield* pending.branchOf(first?.now ?? basedOn ?? nullNode))
-  const flaw = named === undefined ? undefined : newBranchFlaw(pending, named)
+  const problem = named === undefined ? undefined : newBranchProblem(pending, named)
   // Old histories have such branches, and they can be carried on.
-  if (flaw !== undefined && !(yield* pending.headOf(branch)))
-    return yield* new InvalidChange({ repository: pending.layout.repository, field: "branch", detail: flaw })
+  if (problem !== undefined && !(yield* pending.headOf(branch)))
+    return yield* new InvalidChange({ repository: pending.layout.repository, field: "branch", detail: problem })
   const parent = given
     ? (first?.now ?? nullNode)
     : ((yield* pending.headOf(branch)) ?? basedOn ?? (yield* startOfNewBranch(pending)))

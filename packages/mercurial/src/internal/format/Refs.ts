@@ -1,7 +1,7 @@
 /** What a repository says of its changesets outside the changelog. */
 import { linesOf } from "./lines.js"
 import { markersFile, parseMarkers } from "./markers.js"
-import { phaseRootsFile, phaseRootsFlaw } from "./phases.js"
+import { phaseRootsFile, phaseRootsProblem } from "./phases.js"
 
 /** The bytes of three files; `undefined` for one that does not exist. */
 export interface Refs {
@@ -11,10 +11,10 @@ export interface Refs {
 }
 
 /** The files that stop Mercurial, by their names in the store, and why. */
-export const flawsOf = ({ phaseRoots, markers }: Refs): Array<readonly [file: string, flaw: string]> =>
+export const problemsOf = ({ phaseRoots, markers }: Refs): Array<readonly [file: string, problem: string]> =>
   (
     [
-      [phaseRootsFile, phaseRootsFlaw(linesOf(phaseRoots))],
-      [markersFile, parseMarkers(markers).flaw]
+      [phaseRootsFile, phaseRootsProblem(linesOf(phaseRoots))],
+      [markersFile, parseMarkers(markers).problem]
     ] as const
-  ).flatMap(([file, flaw]) => (flaw === undefined ? [] : [[file, flaw] as const]))
+  ).flatMap(([file, problem]) => (problem === undefined ? [] : [[file, problem] as const]))

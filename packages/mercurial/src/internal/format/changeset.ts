@@ -84,7 +84,7 @@ export const parseChangeset = (text: Uint8Array): Parsed<Changeset> =>
   })
 
 /** `splitChangeset`, for a text that `parseChangeset` can read too. That is needed only if the date is not plain. */
-export const splitSoundChangeset = (text: Uint8Array): Parsed<ChangesetLines> =>
+export const splitValidChangeset = (text: Uint8Array): Parsed<ChangesetLines> =>
   Result.flatMap(splitChangeset(text), (lines) =>
     /^\d+ -?\d+$/.test(lines.date) ? Result.succeed(lines) : Result.map(parseChangeset(text), () => lines)
   )

@@ -25,7 +25,7 @@ const linesIn = (delta: Uint8Array): Parsed<Array<ManifestLine>> =>
 const pathAt = (text: Uint8Array, start: number): ByteString => toByteString(text, start, text.indexOf(0, start))
 
 /** Why `text`, which a delta with sound lines makes of the sound `base`, is no manifest that Mercurial reads right. */
-const deltaFlaw = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): string | undefined => {
+const deltaProblem = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): string | undefined => {
   const isEdge = (at: number): boolean => at === 0 || base[at - 1] === newline
   let growth = 0
   for (const { start, end, bytes } of Result.getOrThrow(hunksOf(delta))) {
@@ -47,8 +47,8 @@ const deltaFlaw = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): strin
 /** The lines that a delta writes to make `text` of the sound `base`, if Mercurial reads that delta right. */
 export const linesOfDelta = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): Parsed<Array<ManifestLine>> =>
   Result.flatMap(linesIn(delta), (lines) => {
-    const flaw = lines.some(({ kind }) => kind === "tree")
+    const problem = lines.some(({ kind }) => kind === "tree")
       ? "it is a tree manifest, and only flat ones are exchanged"
-      : deltaFlaw(base, delta, text)
-    return flaw === undefined ? Result.succeed(lines) : Result.fail(flaw)
+      : deltaProblem(base, delta, text)
+    return problem === undefined ? Result.succeed(lines) : Result.fail(problem)
   })

@@ -13,7 +13,7 @@ export interface Marker {
 /** The markers before the first that cannot be read, and what is wrong with that one. */
 export interface Markers {
   readonly markers: ReadonlyArray<Marker>
-  readonly flaw: string | undefined
+  readonly problem: string | undefined
 }
 
 const { u8, u16, u32, bytes, struct } = Layout
@@ -54,20 +54,20 @@ const versions = [
 export const parseMarkers = (file: Uint8Array = new Uint8Array()): Markers => {
   const markers: Array<Marker> = []
   const version = versions[file.length > 1 ? file[0]! : 0]
-  if (!version) return { markers, flaw: `it has the unknown version ${file[0]}` }
+  if (!version) return { markers, problem: `it has the unknown version ${file[0]}` }
   const view = createView(file)
   for (let at = 1; at < file.length;) {
     const shape = at + version.fixedSize <= file.length ? version.shapeOf(view, at) : undefined
-    if (!shape || at + shape.size > file.length) return { markers, flaw: `it ends within the marker at byte ${at}` }
+    if (!shape || at + shape.size > file.length) return { markers, problem: `it ends within the marker at byte ${at}` }
     const marker = file.subarray(at, at + shape.size)
     const nodeAt = (place: number): Uint8Array =>
       marker.subarray(version.fixedSize + place * nodeSize).subarray(0, nodeSize)
     for (let successor = 1; successor <= shape.successors; successor++) {
       if (nodeAt(successor).every((byte) => byte === 0))
-        return { markers, flaw: `the marker at byte ${at} has the null node for a successor` }
+        return { markers, problem: `the marker at byte ${at} has the null node for a successor` }
     }
     markers.push({ predecessor: bytesToHex(nodeAt(0)), bytes: marker })
     at += shape.size
   }
-  return { markers, flaw: undefined }
+  return { markers, problem: undefined }
 }

@@ -7,7 +7,7 @@ const invisible = /[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g
 const isDotHg = (part: ByteString): boolean =>
   /^(\.hg\.?|hg~\d+|hg8b6c~\d+)$/i.test((toUnicode(part) ?? part).replace(invisible, ""))
 
-const flawOf = (path: ByteString): string | undefined => {
+const problemOf = (path: ByteString): string | undefined => {
   if (path === "") return "is empty"
   if (/[\0\n\r]/.test(path)) return "holds a NUL or a line break"
   if (path.startsWith("/")) return "starts with a slash, and not at the repository's root"
@@ -18,19 +18,19 @@ const flawOf = (path: ByteString): string | undefined => {
 }
 
 /** Why Mercurial could not verify or check out a file at this path, if it could not. */
-export const pathFlaw = (path: ByteString): string | undefined => {
-  const flaw = flawOf(path)
-  return flaw && `the path "${printable(path.slice(0, 1024))}" ${flaw}`
+export const pathProblem = (path: ByteString): string | undefined => {
+  const problem = problemOf(path)
+  return problem && `the path "${printable(path.slice(0, 1024))}" ${problem}`
 }
 
 /** Why Mercurial would refuse this as the name of a new branch or bookmark, if it would. */
-export const nameFlaw = (name: ByteString): string | undefined => {
-  const flaw = /^(tip|\.|null)$/.test(name)
+export const nameProblem = (name: ByteString): string | undefined => {
+  const problem = /^(tip|\.|null)$/.test(name)
     ? "is reserved"
     : /^[-+]?\d+$/.test(name)
       ? "would be taken for a number"
       : /[:\0\n\r]/.test(name)
         ? "holds a colon, a NUL or a line break"
         : /^$|^[ \t\v\f]|[ \t\v\f]$/.test(name) && "is empty, or starts or ends with a blank"
-  return flaw ? `the name "${printable(name.slice(0, 1024))}" ${flaw}` : undefined
+  return problem ? `the name "${printable(name.slice(0, 1024))}" ${problem}` : undefined
 }

@@ -21,7 +21,7 @@ export const parseRoot = (line: ByteString): Root | undefined => {
 }
 
 /** Why Mercurial cannot read the file, if it cannot. */
-export const phaseRootsFlaw = (lines: ReadonlyArray<ByteString>): string | undefined => {
+export const phaseRootsProblem = (lines: ReadonlyArray<ByteString>): string | undefined => {
   const at = lines.findIndex((line) => !parseRoot(line))
   return at < 0 ? undefined : `its line ${at + 1} is not a phase and a node`
 }

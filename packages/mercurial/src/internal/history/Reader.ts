@@ -47,7 +47,8 @@ export const parseOrCorrupt = <A>(
   name: RevlogName,
   rev: number | Node,
   parsed: Parsed<A>
-): Reading<A> => fromResult(Result.mapError(parsed, (flaw) => corrupt(layout, name, `in revision ${rev}, ${flaw}`)))
+): Reading<A> =>
+  fromResult(Result.mapError(parsed, (problem) => corrupt(layout, name, `in revision ${rev}, ${problem}`)))
 
 /** The same for plain functions. */
 export const parseOrThrow = <A>(
@@ -104,7 +105,7 @@ export const makeReader = (
   refreshVolume = layout.volume.refresh
 ): Effect.Effect<Reader, never, Scope.Scope> =>
   Effect.map(Effect.scope, (scope) => {
-    const [files, inTurn] = [new KnownFiles(), makeSemaphore(1).withPermits(1)]
+    const [files, exclusively] = [new KnownFiles(), makeSemaphore(1).withPermits(1)]
     const open = (layout: RepositoryLayout, name: RevlogName) =>
       provideScope(openRevlog(layout, name, { create: true }), scope)
     let current: Visibility | undefined
@@ -133,7 +134,7 @@ export const makeReader = (
 
     const known = (otherwise: Reading<Revlog.Revlog>) =>
       Effect.suspend(() => (handle ? Effect.succeed(handle) : otherwise))
-    const changelog = known(inTurn(known(Effect.tap(latest(refreshVolume), (log) => Effect.ignore(look(log))))))
+    const changelog = known(exclusively(known(Effect.tap(latest(refreshVolume), (log) => Effect.ignore(look(log))))))
     const visibilityOr = (otherwise: (changelog: Revlog.Revlog) => Reading<Visibility>) =>
       Effect.flatMap(changelog, (log) =>
         Effect.flatMap(log.info(), ({ version }) =>
@@ -145,12 +146,12 @@ export const makeReader = (
       layout,
       files,
       changelog,
-      latestChangelog: inTurn(latest(refreshVolume)),
-      visibility: visibilityOr(() => inTurn(visibilityOr(look))),
+      latestChangelog: exclusively(latest(refreshVolume)),
+      visibility: visibilityOr(() => exclusively(visibilityOr(look))),
       manifest: once(open(layout, manifestName)),
       narrowSpec: once(readNarrowSpec(layout)),
-      refresh: inTurn(Effect.asVoid(Effect.flatMap(forgetting(latest(refreshVolume)), look))),
-      catchUp: inTurn(Effect.asVoid(forgetting(latest(Effect.void)))),
+      refresh: exclusively(Effect.asVoid(Effect.flatMap(forgetting(latest(refreshVolume)), look))),
+      catchUp: exclusively(Effect.asVoid(forgetting(latest(Effect.void)))),
       isLoaded: () => handle !== undefined
     }
   })

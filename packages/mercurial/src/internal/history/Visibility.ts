@@ -6,7 +6,7 @@ import { parseNames } from "../format/bookmarks.js"
 import type { ByteString } from "../format/ByteString.js"
 import { linesOf } from "../format/lines.js"
 import { markersFile, parseMarkers } from "../format/markers.js"
-import { parseRoots, Phase, phaseRootsFile, phaseRootsFlaw } from "../format/phases.js"
+import { parseRoots, Phase, phaseRootsFile, phaseRootsProblem } from "../format/phases.js"
 import type { Refs } from "../format/Refs.js"
 import { parseTags, type TagHistory } from "../format/tags.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
@@ -32,13 +32,13 @@ export interface VisibleGraph extends Pick<Visibility, "graph" | "refs"> {
 
 const parsedMarkers = new WeakMap<
   Uint8Array,
-  { readonly obsolete: ReadonlySet<string>; readonly flaw: string | undefined }
+  { readonly obsolete: ReadonlySet<string>; readonly problem: string | undefined }
 >()
 
 const markersIn = ({ markers: file = new Uint8Array() }: Refs) => {
   if (!parsedMarkers.has(file)) {
-    const { markers, flaw } = parseMarkers(file)
-    parsedMarkers.set(file, { obsolete: new Set(markers.map(({ predecessor }) => predecessor)), flaw })
+    const { markers, problem } = parseMarkers(file)
+    parsedMarkers.set(file, { obsolete: new Set(markers.map(({ predecessor }) => predecessor)), problem })
   }
   return parsedMarkers.get(file)!
 }
@@ -63,11 +63,11 @@ const pinnedNodes = Effect.fnUntraced(function* (layout: RepositoryLayout, { boo
 export const makeVisibility = (layout: RepositoryLayout, graph: Graph, refs: Refs): Visibility => {
   const lines = linesOf(refs.phaseRoots)
   const roots = parseRoots(lines)
-  const requireRoots = Effect.suspend(() => requireReadable(layout, phaseRootsFile, phaseRootsFlaw(lines)))
+  const requireRoots = Effect.suspend(() => requireReadable(layout, phaseRootsFile, phaseRootsProblem(lines)))
   const phases = once(Effect.map(requireRoots, () => graph.phases(roots)))
   const hidden = Effect.gen(function* () {
-    const [revs, { obsolete, flaw }] = [new Set<number>(), markersIn(refs)]
-    yield* Effect.andThen(requireRoots, requireReadable(layout, markersFile, flaw))
+    const [revs, { obsolete, problem }] = [new Set<number>(), markersIn(refs)]
+    yield* Effect.andThen(requireRoots, requireReadable(layout, markersFile, problem))
     if (obsolete.size === 0 && [...roots.values()].every((phase) => phase < Phase.archived)) return revs
     const [phaseOf, pinned] = [yield* phases, yield* pinnedNodes(layout, refs)]
     const hasVisibleChild = new Set<number>()

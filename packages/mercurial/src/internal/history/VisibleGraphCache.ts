@@ -21,7 +21,7 @@ interface Seen {
  */
 export class VisibleGraphCache {
   private readonly files = new KnownFiles()
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private seen: Seen | undefined
   /** Counts the looks that have begun, and says which of them was the last to succeed. */
   private begun = 0
@@ -33,7 +33,7 @@ export class VisibleGraphCache {
   get latest(): Reading<VisibleGraph> {
     return Effect.suspend(() => {
       const { begun } = this
-      return this.turn.withPermits(1)(
+      return this.mutex.withPermits(1)(
         Effect.suspend(() => (this.ended > begun ? Effect.succeed(this.seen!.visible) : this.look()))
       )
     })

@@ -64,11 +64,11 @@ const fromManifests = Effect.fnUntraced(function* (
       Effect.gen(function* () {
         const isInherited = parents.some((files) => files.get(path)?.node === node)
         const copy = isInherited ? undefined : yield* readCopy(reader, path, filelog, entry)
-        const settled = action === "merged" && entry.p2 === -1 ? { ...file, action: "touched" as const } : file
-        if (!copy) return settled
+        const resolved = action === "merged" && entry.p2 === -1 ? { ...file, action: "touched" as const } : file
+        if (!copy) return resolved
         const side = parents.length === 2 ? parents.findIndex((files) => files.get(copy.source)?.node === copy.node) : 0
         const parent = (["p1", "p2"] as const)[side]
-        return parent ? { ...settled, copy: { source: toBytes(copy.source), parent } } : settled
+        return parent ? { ...resolved, copy: { source: toBytes(copy.source), parent } } : resolved
       })
     )
   }
@@ -82,7 +82,7 @@ const fromManifests = Effect.fnUntraced(function* (
   return yield* Effect.all(changed, { concurrency: filesAtOnce })
 })
 
-export const sidedataFlaw = (error: SchemaError): string => {
+export const sidedataProblem = (error: SchemaError): string => {
   const { message, path } = firstIssueOf(error)
   return `the sidedata is unsound${path.length > 0 ? ` at entry ${String(path[0])}` : ""}: ${message}`
 }
@@ -91,7 +91,7 @@ export const readChanges = (reader: Reader, id: ChangesetId): Reading<ChangedFil
   Effect.gen(function* () {
     const changelog = yield* reader.changelog
     const changeset = yield* readChangeset(reader, id)
-    const parsed = Result.mapError(changedFilesIn(yield* changelog.sidedata(changeset.rev)), sidedataFlaw)
+    const parsed = Result.mapError(changedFilesIn(yield* changelog.sidedata(changeset.rev)), sidedataProblem)
     const recorded = yield* parseOrCorrupt(reader.layout, changelogName, changeset.rev, parsed)
     return Option.isSome(recorded) ? recorded.value : yield* fromManifests(reader, changelog, changeset)
   })

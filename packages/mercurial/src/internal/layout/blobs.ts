@@ -87,7 +87,7 @@ export const streamBlob = (snapshot: Snapshot, blob: Blob): Stream.Stream<Uint8A
   )
 
 /** What is wrong with a blob, if anything. */
-export const blobFlaw = (snapshot: Snapshot, blob: Blob): Effect.Effect<string | undefined, StoreError> =>
+export const blobProblem = (snapshot: Snapshot, blob: Blob): Effect.Effect<string | undefined, StoreError> =>
   Stream.runDrain(streamBlob(snapshot, blob)).pipe(
     Effect.as(undefined),
     Effect.catchTag("BadBlob", ({ detail }) => Effect.succeed(detail)),

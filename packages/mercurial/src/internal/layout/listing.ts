@@ -129,11 +129,11 @@ export const revlogsListed: (
   layout: RepositoryLayout,
   listing: Listing
 ) {
-  const isDoubtful = (key: string): boolean => isHashed(layout, key) || mayBeBackup(key.slice(layout.folder.length))
-  const known = yield* lookUpNames(layout, [...listing.keys()].filter(isDoubtful))
+  const isAmbiguous = (key: string): boolean => isHashed(layout, key) || mayBeBackup(key.slice(layout.folder.length))
+  const known = yield* lookUpNames(layout, [...listing.keys()].filter(isAmbiguous))
   const revlogs = new Map<RevlogName, string>()
   for (const [key, version] of listing) {
-    const name = isDoubtful(key) ? known.get(key) : nameOfKey(layout, key)
+    const name = isAmbiguous(key) ? known.get(key) : nameOfKey(layout, key)
     if (name !== undefined && (name === manifestName || isFilelog(name) || isTree(name))) revlogs.set(name, version)
   }
   return revlogs

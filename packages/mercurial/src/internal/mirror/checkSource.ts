@@ -87,8 +87,8 @@ export const checkSource: (diff: CopyDiff) => Effect.Effect<CheckedSource, CopyR
 
     const isNamed = (name: RevlogName): boolean =>
       source.fncache.files.has(`${name}.i`) || (target.inventory.revlogs.has(name) && !force)
-    const isStray = ([name, isSound]: readonly [RevlogName, boolean]): boolean =>
-      knowsHistory ? !(isSound && isNamed(name)) : !isNamed(name) && !(isSound && readsAll)
+    const isStray = ([name, isIntact]: readonly [RevlogName, boolean]): boolean =>
+      knowsHistory ? !(isIntact && isNamed(name)) : !isNamed(name) && !(isIntact && readsAll)
     const strays = new Set([...found.unreferenced].filter(isStray).map(([name]) => name))
     found.report.forget(strays)
 

@@ -16,7 +16,7 @@ export interface RefsPlan {
   readonly refs: Refs
   readonly changes: ReadonlyArray<CopyChange>
   /** The first thing that only the target has, and that the copy would overwrite. */
-  readonly objection: Diverged | undefined
+  readonly validationError: Diverged | undefined
 }
 
 /** A change, and what it takes away that only the target has. */
@@ -140,8 +140,12 @@ export const compareRefs = (diff: CopyDiff): RefsPlan => {
     [phaseRootsFile, comparePhases(diff, refs, written)],
     [bookmarksFile, compareBookmarks(diff, refs, written)]
   ] as const
-  const [objection] = byFile.flatMap(([key, all]) =>
+  const [validationError] = byFile.flatMap(([key, all]) =>
     all.flatMap(({ loses }) => (loses === undefined ? [] : [new Diverged({ key, rev: -1, detail: loses })]))
   )
-  return { refs, changes: byFile.flatMap(([, all]) => all.map(({ kind, detail }) => ({ kind, detail }))), objection }
+  return {
+    refs,
+    changes: byFile.flatMap(([, all]) => all.map(({ kind, detail }) => ({ kind, detail }))),
+    validationError
+  }
 }

@@ -4,9 +4,9 @@ import * as Stream from "effect/Stream"
 import type { Finding, Omission } from "../api.js"
 import { printable } from "../format/ByteString.js"
 import { type RevlogName, trackedPathOf } from "../format/names.js"
-import { type Blob, blobAt, blobFlaw, blobKey, fetchAdvice, streamBlob } from "../layout/blobs.js"
+import { type Blob, blobAt, blobKey, blobProblem, fetchAdvice, streamBlob } from "../layout/blobs.js"
 import { removeFile } from "../store/plainFiles.js"
-import { blobsIn, forGood, mercurialBackups } from "../write/otherCopies.js"
+import { blobsIn, erasing, mercurialBackups } from "../write/otherCopies.js"
 import type { CopyContext } from "./copyRevlog.js"
 import type { Plan } from "./plan.js"
 
@@ -72,7 +72,7 @@ export const copyBlob: (context: CopyContext, blobs: BlobPlan, blob: Blob) => Ef
   Effect.fnUntraced(function* (context: CopyContext, { wanted, whole, problems, omitted }: BlobPlan, blob: Blob) {
     const { source, layout } = context
     const to = yield* layout.store.open(blobKey(layout, blob))
-    if ((yield* blobFlaw(to, blob)) === undefined) {
+    if ((yield* blobProblem(to, blob)) === undefined) {
       whole.set(blob, to.version)
       return 0
     }
@@ -98,6 +98,6 @@ export const eraseCensored: (context: CopyContext, blobs: BlobPlan) => Effect.Ef
       const blobs = yield* blobsIn(layout, name)
       const unwanted = comparison.toCensor.flatMap((rev) => blobs.get(rev) ?? []).filter((blob) => !wanted.has(blob))
       for (const key of [...unwanted.map((blob) => blobKey(layout, blob)), ...(yield* mercurialBackups(layout, name))])
-        yield* removeFile(layout.store, key, forGood)
+        yield* removeFile(layout.store, key, erasing)
     }
   })

@@ -74,7 +74,7 @@ const omissionsOf = ({ source: { layout }, current }: CopyDiff, checked: Checked
 const lossOf = (diff: CopyDiff, checked: CheckedSource, tasks: ReadonlyArray<Task>, refs: RefsPlan) => {
   const { source, target, shared } = diff
   const known = checked.problems.find(({ reason }) => reason === "UnfinishedCopy" || reason === "LostChangesets")
-  if (shared === target.changesets.length) return refs.objection && known
+  if (shared === target.changesets.length) return refs.validationError && known
   if (known) return known
   const witness = checked.activity.explainsLinks
     ? undefined
@@ -84,7 +84,7 @@ const lossOf = (diff: CopyDiff, checked: CheckedSource, tasks: ReadonlyArray<Tas
 }
 
 /** What a copy may not overwrite unless it is forced. */
-const objectionOf = (
+const validationErrorOf = (
   diff: CopyDiff,
   { name, length, comparison }: Omit<Task, "lastNode" | "blobs">
 ): Diverged | undefined => {
@@ -110,10 +110,10 @@ export const makePlan: (request: CopyRequest) => Effect.Effect<Plan, CopyReposit
       comparison: diff.comparisons.get(changelogName) ?? absent
     }
     for (const task of request.force ? [] : [changelog, ...tasks]) {
-      const objection = objectionOf(diff, task)
-      if (objection) return yield* objection
+      const validationError = validationErrorOf(diff, task)
+      if (validationError) return yield* validationError
     }
-    if (refsPlan.objection && !request.force) return yield* refsPlan.objection
+    if (refsPlan.validationError && !request.force) return yield* refsPlan.validationError
     return {
       ...diff,
       tasks,

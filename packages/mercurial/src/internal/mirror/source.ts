@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../../RepositoryError.js"
 import { changelogName } from "../format/names.js"
-import { flawsOf } from "../format/Refs.js"
+import { problemsOf } from "../format/Refs.js"
 import { type Graph, graphOf } from "../history/Graph.js"
 import { readRefs } from "../history/readRefs.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
@@ -25,7 +25,7 @@ export interface Source extends RepositoryState {
  * An amend or a strip is several transactions under one lock, and between them changesets are missing. So a copy waits
  * a little for the lock to go. It cannot wait for ever, as a hook of that very command may be running it.
  */
-const patienceMillis = 3000
+const maxWaitMillis = 3000
 const pauseMillis = 10
 const maxLooks = 100
 
@@ -37,8 +37,8 @@ const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, transact
   return yield* size === undefined ? entriesOf(log) : entriesWithin(log, size)
 })
 
-const readMoment = Effect.fnUntraced(function* (layout: VolumeLayout) {
-  const deadline = performance.now() + patienceMillis
+const readConsistently = Effect.fnUntraced(function* (layout: VolumeLayout) {
+  const deadline = performance.now() + maxWaitMillis
   const mayWait = Effect.map(writerOf(layout), (writer) => writer !== undefined && performance.now() < deadline)
   const keys = yield* keysOf(layout, changelogName)
   for (let look = 0; look < maxLooks; look++) {
@@ -53,8 +53,8 @@ const readMoment = Effect.fnUntraced(function* (layout: VolumeLayout) {
 
 export const readSource: (layout: VolumeLayout) => Effect.Effect<Source, CopyRepositoryError, Scope.Scope> =
   Effect.fnUntraced(function* (layout: VolumeLayout) {
-    const { refs, changelog, changesets } = yield* readMoment(layout)
-    for (const [file, detail] of flawsOf(refs))
+    const { refs, changelog, changesets } = yield* readConsistently(layout)
+    for (const [file, detail] of problemsOf(refs))
       return yield* new CorruptRepository({ repository: layout.repository, file: layout.folder + file, detail })
     return { ...(yield* readState(layout, refs)), changelog, changesets, graph: yield* graphOf(changelog.log) }
   })

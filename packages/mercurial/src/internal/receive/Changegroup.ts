@@ -2,7 +2,7 @@
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
 import { type ByteString, detached, printable } from "../format/ByteString.js"
-import { splitSoundChangeset } from "../format/changeset.js"
+import { splitValidChangeset } from "../format/changeset.js"
 import { clashOf } from "../format/editManifest.js"
 import type { Encoding } from "../format/encoding.js"
 import { copyInText, type CopyRecord } from "../format/fileText.js"
@@ -13,7 +13,7 @@ import { References } from "../format/References.js"
 import type { Oddity } from "../transferApi.js"
 import { LimitCounter } from "./LimitCounter.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
-import type { LinkOrFlaw, NodeTable, VerifiedRevision } from "./RevisionVerifier.js"
+import type { LinkOrProblem, NodeTable, VerifiedRevision } from "./RevisionVerifier.js"
 
 /** A changeset that the repository lacked. */
 export interface NewChangeset {
@@ -84,9 +84,9 @@ export class Changegroup {
     return [...new Set(parents.filter((node) => node !== nullNode && !this.places.has(node)))]
   }
 
-  inspectChangeset({ node, p1, p2, text }: VerifiedRevision): LinkOrFlaw {
+  inspectChangeset({ node, p1, p2, text }: VerifiedRevision): LinkOrProblem {
     if (text.length > maxChangesetSize) return ["Limit", `is longer than ${maxChangesetSize} bytes`]
-    const lines = splitSoundChangeset(text)
+    const lines = splitValidChangeset(text)
     if (Result.isFailure(lines)) return ["Text", `cannot be read: ${Result.failureOf(lines)}`]
     const [{ manifest: given, files }, place] = [Result.successOf(lines), this.changesets.length]
     if (files.some(({ length }) => length > maxPathLength))
@@ -105,7 +105,7 @@ export class Changegroup {
     return place
   }
 
-  inspectManifest({ node, link, delta, baseText, text }: VerifiedRevision): LinkOrFlaw {
+  inspectManifest({ node, link, delta, baseText, text }: VerifiedRevision): LinkOrProblem {
     const place = this.placeOf(this.manifest.references, node, link, () => `manifest ${node.slice(0, 12)}`)
     if (typeof place !== "number") return place
     const lines = linesOfDelta(baseText, delta, text)
@@ -124,7 +124,7 @@ export class Changegroup {
     return place
   }
 
-  inspectFile(path: ByteString, { node, link, text, isCensored }: VerifiedRevision): LinkOrFlaw {
+  inspectFile(path: ByteString, { node, link, text, isCensored }: VerifiedRevision): LinkOrProblem {
     const part = this.partAt(path)
     if (!part) return ["Unreferenced", "is in no new manifest"]
     const place = this.placeOf(part.references, node, link, () => `revision ${node.slice(0, 12)} of ${shown(path)}`)
@@ -143,7 +143,7 @@ export class Changegroup {
   }
 
   /** The changeset that a revision is to link to: the one that it names if that may be, and else the first that has it. */
-  private placeOf(references: References, node: Node, link: Node, subject: () => string): LinkOrFlaw {
+  private placeOf(references: References, node: Node, link: Node, subject: () => string): LinkOrProblem {
     const [linked, first, isFile] = [this.places.get(link), references.nodes.get(node), references.kind === "filelog"]
     const isRight = linked !== undefined && references.mayLink(node, linked)
     const place = isRight ? linked : (first ?? linked)
@@ -163,7 +163,7 @@ export class Changegroup {
     return this.places.has(node) || (rev !== undefined && this.local.mayKnow(rev))
   }
 
-  private pastLimit(): LinkOrFlaw {
+  private pastLimit(): LinkOrProblem {
     return ["Limit", `cannot be taken: ${this.limits.excess}`]
   }
 

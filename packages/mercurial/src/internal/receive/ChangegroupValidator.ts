@@ -7,17 +7,17 @@ import { BadHistory } from "../../RepositoryError.js"
 import { type ByteString, toByteString } from "../format/ByteString.js"
 import { maxPathLength } from "../format/limits.js"
 import { changelogName, filelogName, manifestName } from "../format/names.js"
-import { pathFlaw } from "../format/paths.js"
+import { pathProblem } from "../format/paths.js"
 import { lastUsesIn, TextPool } from "../format/TextPool.js"
 import { hasFncache } from "../layout/fncache.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
 import { Changegroup, shown } from "./Changegroup.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
-import { type Checking, type LinkOrFlaw, RevisionVerifier, type VerifiedRevision } from "./RevisionVerifier.js"
+import { type Checking, type LinkOrProblem, RevisionVerifier, type VerifiedRevision } from "./RevisionVerifier.js"
 
 /** Then timers and sockets get their turn. */
-const bytesPerTurn = 2 ** 25
+const bytesPerTimeSlice = 2 ** 25
 const filesAtOnce = 32
 const maxParentsRead = 8
 
@@ -27,7 +27,7 @@ export class ChangegroupValidator {
   private listed: Array<ByteString> | undefined
   private readonly oddPaths = new Set<ByteString>()
   private current: { readonly id: string; readonly verifier: RevisionVerifier } | undefined
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
   private readonly texts = new TextPool<Node>()
 
@@ -43,7 +43,7 @@ export class ChangegroupValidator {
     const work = Effect.onExit(this.inspect(group, revisions), (exit) =>
       Effect.sync(() => void (Exit.isFailure(exit) && (this.outcome = exit)))
     )
-    return this.turn.withPermits(1)(Effect.suspend(() => Effect.andThen(this.outcome, work)))
+    return this.mutex.withPermits(1)(Effect.suspend(() => Effect.andThen(this.outcome, work)))
   }
 
   private readonly inspect: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Checking<void> =
@@ -57,7 +57,7 @@ export class ChangegroupValidator {
       const id = `${group.kind}/${path}`
       if (this.current?.id !== id) this.current = { id, verifier: yield* this.turnTo(group.kind, path) }
       const { verifier } = this.current
-      const inspect = (verified: VerifiedRevision): LinkOrFlaw => {
+      const inspect = (verified: VerifiedRevision): LinkOrProblem => {
         if (group.kind === "file") return changegroup.inspectFile(path, verified)
         return group.kind === "changesets"
           ? changegroup.inspectChangeset(verified)
@@ -67,13 +67,13 @@ export class ChangegroupValidator {
       for (const revision of revisions) {
         const preparation = verifier.preparation(revision)
         if (preparation) yield* preparation
-        const flaw = verifier.add(revision, inspect)
-        if (flaw) return yield* verifier.checkHashes() ?? flaw
+        const problem = verifier.add(revision, inspect)
+        if (problem) return yield* verifier.checkHashes() ?? problem
         if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
         // The fewer buffers go round, the more of them stay in the processor's cache.
         if (lastUses?.get(revision.base) === revision) verifier.forget(revision.base)
         if (lastUses?.get(revision.node) === revision) verifier.forget(revision.node)
-        if (verifier.work < bytesPerTurn) continue
+        if (verifier.work < bytesPerTimeSlice) continue
         verifier.work = 0
         yield* sleep(0)
       }
@@ -83,7 +83,7 @@ export class ChangegroupValidator {
   finish(): Checking<void> {
     return genWith(this, function* () {
       const { changegroup, local } = this
-      yield* this.turn.withPermits(1)(Effect.suspend(() => this.outcome))
+      yield* this.mutex.withPermits(1)(Effect.suspend(() => this.outcome))
       this.outcome = Effect.die(new Error("The intake is used after its body has ended."))
       this.current = undefined
       for (const [node] of changegroup.manifest.references.missingFrom(changegroup.manifest.nodes))
@@ -104,7 +104,7 @@ export class ChangegroupValidator {
       for (const [at, path] of paths.entries()) {
         yield* this.requireFitPath(path)
         if (!local.isEmpty)
-          yield* local.loadAhead(path, () => paths.slice(at, at + filesAtOnce).filter((it) => !pathFlaw(it)))
+          yield* local.loadAhead(path, () => paths.slice(at, at + filesAtOnce).filter((it) => !pathProblem(it)))
         yield* this.requireStored(path, sought.get(path)!)
       }
     })
@@ -149,13 +149,13 @@ export class ChangegroupValidator {
       .flatMap(({ path, references }) => (references.listedBy.length > 0 ? [path] : []))
       .sort()
     const at = this.listed.indexOf(path)
-    return at < 0 ? [] : this.listed.slice(at, at + filesAtOnce).filter((it) => !pathFlaw(it))
+    return at < 0 ? [] : this.listed.slice(at, at + filesAtOnce).filter((it) => !pathProblem(it))
   }
 
   /** Old histories have paths that are refused today. A push may only carry on those that are here. */
   private requireFitPath(path: ByteString): Checking<void> {
-    const flaw = pathFlaw(path)
-    if (flaw === undefined || this.oddPaths.has(path)) return Effect.void
+    const problem = pathProblem(path)
+    if (problem === undefined || this.oddPaths.has(path)) return Effect.void
     this.oddPaths.add(path)
     const [parent] = this.changegroup.existingParents
     const isHere = parent
@@ -164,9 +164,9 @@ export class ChangegroupValidator {
     // The oldest encodings keep dots as they are, so that such a filelog would lie elsewhere.
     const isStorable = hasFncache(this.layout) || !/(^|\/)\.\.?\//.test(path)
     return Effect.flatMap(isHere, (isHere) =>
-      isHere || (isStorable && this.changegroup.tolerates("Path", flaw))
+      isHere || (isStorable && this.changegroup.tolerates("Path", problem))
         ? Effect.void
-        : Effect.fail(this.refuse("Path", flaw))
+        : Effect.fail(this.refuse("Path", problem))
     )
   }
 

@@ -48,7 +48,7 @@ export interface VerifiedRevision extends RevisionDelta {
 }
 
 /** The place of a new revision's changeset among the new ones, or what is wrong with the revision. */
-export type LinkOrFlaw = number | readonly [reason: BadHistory["reason"], flaw: string]
+export type LinkOrProblem = number | readonly [reason: BadHistory["reason"], problem: string]
 
 /** Then the event loop may have a turn. */
 const deltasAtOnce = 64
@@ -70,7 +70,7 @@ export interface ValidationContext {
   readonly limits: LimitCounter
 }
 
-type Flaw = BadHistory | LimitExceeded
+type Problem = BadHistory | LimitExceeded
 
 /** In plain functions, since an effect for each revision would cost more than checking it does. */
 export class RevisionVerifier {
@@ -109,7 +109,7 @@ export class RevisionVerifier {
   }
 
   /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
-  add(revision: RevisionDelta, inspect: (verified: VerifiedRevision) => LinkOrFlaw): Flaw | undefined {
+  add(revision: RevisionDelta, inspect: (verified: VerifiedRevision) => LinkOrProblem): Problem | undefined {
     const { texts, spooled, limits } = this.context
     const { node, p1, p2, delta } = revision
     if (!isNode(node)) return this.refuse(revision, "Hash", "has a node that is not 40 hex digits")
@@ -144,9 +144,9 @@ export class RevisionVerifier {
     if (known && isCensored) this.tombstones.add(node)
     if (!known) {
       const verified = { node, p1, p2, base: revision.base, link: revision.link, delta, baseText, text, isCensored }
-      const verdict = inspect(verified)
-      if (typeof verdict !== "number") return this.refuse(revision, ...verdict)
-      this.addNew(verified, verdict)
+      const outcome = inspect(verified)
+      if (typeof outcome !== "number") return this.refuse(revision, ...outcome)
+      this.addNew(verified, outcome)
     }
     texts.keep(node, Result.successOf(made))
     return undefined
@@ -160,9 +160,9 @@ export class RevisionVerifier {
 
   /** Puts the revisions that have been added into the spool, once their hashes are found right. */
   flush(): Checking<void> {
-    const [{ pending, name }, flaw] = [this, this.checkHashes()]
+    const [{ pending, name }, problem] = [this, this.checkHashes()]
     this.pending = []
-    if (flaw || pending.length === 0) return flaw ? Effect.fail(flaw) : Effect.void
+    if (problem || pending.length === 0) return problem ? Effect.fail(problem) : Effect.void
     const add = genWith(this, function* () {
       const { spooled } = this.context
       const [revlog] = (yield* spooled.load([name])) as [LoadedRevlog]
@@ -182,14 +182,14 @@ export class RevisionVerifier {
   }
 
   /** Checks the hashes that are left. A wrong one explains whatever else was found after it. */
-  checkHashes(): Flaw | undefined {
+  checkHashes(): Problem | undefined {
     const [wrong] = this.unhashed.find(([{ node }, found]) => found() !== node) ?? []
     this.unhashed = []
     return wrong && this.mismatch(wrong)
   }
 
-  private refuse({ node }: { readonly node: string }, reason: BadHistory["reason"], flaw: string): BadHistory {
-    const detail = `${this.noun} ${node.slice(0, 12)} ${flaw}`
+  private refuse({ node }: { readonly node: string }, reason: BadHistory["reason"], problem: string): BadHistory {
+    const detail = `${this.noun} ${node.slice(0, 12)} ${problem}`
     return new BadHistory({ repository: this.context.spooled.layout.repository, reason, detail })
   }
 

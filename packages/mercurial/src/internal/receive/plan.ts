@@ -56,7 +56,7 @@ const changeSince = ({ local, terms: { expected = {} } }: Checked, visible: Visi
 }
 
 /** `isNamed` says whether the terms may name a changeset. */
-const flawOfTerms = (
+const termsProblem = (
   terms: Terms,
   isNamed: (node: Node) => boolean
 ): Pick<BadHistory, "reason" | "detail"> | undefined => {
@@ -91,8 +91,8 @@ export const plan = (
     const rev = graph.revOf(node)
     return rev !== undefined && (given.has(rev) || local.mayKnow(rev, visible))
   }
-  const flaw = flawOfTerms(terms, isNamed)
-  if (flaw) return Result.fail(new BadHistory({ repository, ...flaw }))
+  const problem = termsProblem(terms, isNamed)
+  if (problem) return Result.fail(new BadHistory({ repository, ...problem }))
 
   const phases = phasesAfter(graph, visible.phases, [
     ...[...given].map((rev): Advance => [rev, Phase[terms.phase ?? "draft"]]),

@@ -69,7 +69,7 @@ export const receive = <E, R>(
       movesBookmarks,
       spool: spooled?.spool
     })
-    return yield* Effect.catchTag(writer.inTurn(write), "Conflict", () =>
+    return yield* Effect.catchTag(writer.exclusively(write), "Conflict", () =>
       Effect.fail(new RepositoryChanged({ repository, detail: "what the new revisions build on has been rewritten" }))
     )
   })

@@ -13,7 +13,7 @@ import type { Outgoing, OutgoingDelta } from "./deltas.js"
 /** Reads what a text refers to, and gives the revision to send. The texts last only for the call. */
 export type Inspect = (revision: RevisionDelta, text: Uint8Array, baseText: Uint8Array) => Parsed<RevisionDelta>
 
-const bytesPerTurn = 2 ** 22
+const bytesPerTimeSlice = 2 ** 22
 /** A server has one for each clone, and a base that has been dropped can be read from the revlog. */
 const poolSize = 2 ** 22
 
@@ -34,8 +34,8 @@ export class DeltaVerifier {
     const [{ texts }, { layout, log }] = [this, outgoing]
     if (this.current !== outgoing) texts.clear()
     this.current = outgoing
-    const damaged = ({ rev }: OutgoingDelta, flaw: string) =>
-      new CorruptRepository({ repository: layout.repository, file: log.key, detail: `in revision ${rev}, ${flaw}` })
+    const damaged = ({ rev }: OutgoingDelta, problem: string) =>
+      new CorruptRepository({ repository: layout.repository, file: log.key, detail: `in revision ${rev}, ${problem}` })
     const [checked, lastUses] = [new Array<RevisionDelta>(), lastUsesIn(batch)]
     const hashes: Array<readonly [OutgoingDelta, found: () => Node]> = []
     // A wrong hash explains whatever else was found after it.
@@ -60,7 +60,7 @@ export class DeltaVerifier {
       checked.push(Result.successOf(inspected))
       texts.keep(node, Result.successOf(made))
       for (const it of [base, node]) if (lastUses?.get(it) === revision) texts.release(it)
-      if ((work += text.length) < bytesPerTurn) continue
+      if ((work += text.length) < bytesPerTimeSlice) continue
       work = 0
       yield* yieldToEventLoop
     }

@@ -16,7 +16,7 @@ import type { Offer } from "../transferApi.js"
 import { commonHeads } from "./commonHeads.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
 import { select } from "./select.js"
-import { soundness, storeFiles } from "./storeFiles.js"
+import { integrityCheck, storeFiles } from "./storeFiles.js"
 
 const graphsOfOffers = new WeakMap<Offer, { readonly reader: Reader; readonly visible: VisibleGraph }>()
 
@@ -42,7 +42,7 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
   }
   const isDraftRoot = (rev: number): boolean =>
     isOffered(rev) && phases[rev] === Phase.draft && graph.inherited(phases, rev) === Phase.public
-  const isSound = soundness(reader.layout)
+  const isIntact = integrityCheck(reader.layout)
   const bookmarks = [...parseNames(linesOf(refs.bookmarks))]
   return {
     heads: graph.headNodes(isOffered),
@@ -77,7 +77,7 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
       const revsOf = (nodes: ReadonlyArray<Node>): Array<number> => nodes.flatMap((node) => revOf(node) ?? [])
       return select(reader, visible, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
-    storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isSound),
+    storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isIntact),
     storeVersion: reader.layout.volume.version
   }
 }

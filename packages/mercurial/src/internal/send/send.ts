@@ -7,7 +7,7 @@ import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import { byteOrder, type ByteString, detached, printable, toBytes } from "../format/ByteString.js"
-import { splitSoundChangeset } from "../format/changeset.js"
+import { splitValidChangeset } from "../format/changeset.js"
 import { copyInText, type CopyRecord } from "../format/fileText.js"
 import { maxChangesetSize, maxPathLength } from "../format/limits.js"
 import { findLine } from "../format/manifest.js"
@@ -77,7 +77,7 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
   }
   const manifests = new References("manifest")
   yield* sendGroup(transfer, { kind: "changesets" }, outgoing, (revision, text) =>
-    Result.flatMap(splitSoundChangeset(text), ({ manifest, files }) => {
+    Result.flatMap(splitValidChangeset(text), ({ manifest, files }) => {
       if (text.length > maxChangesetSize || files.some(({ length }) => length > maxPathLength))
         return Result.fail("the changeset, or a path in it, is longer than can be exchanged")
       if (manifest !== nullNode) manifests.refer(manifest, graph.revOf(revision.node)!)

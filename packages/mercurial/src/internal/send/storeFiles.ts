@@ -98,20 +98,20 @@ const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
   )
 
 /** Whether a store verifies. The answer stands until anything in it is written. */
-export const soundness = (layout: VolumeLayout): Reading<boolean> => {
-  let known: { readonly version: string; readonly isSound: Reading<boolean> } | undefined
+export const integrityCheck = (layout: VolumeLayout): Reading<boolean> => {
+  let known: { readonly version: string; readonly isIntact: Reading<boolean> } | undefined
   const check = Effect.map(verify(uncached(layout)), ({ problems }) => problems.length === 0)
   return Effect.flatMap(
     layout.volume.version,
-    (version) => (known?.version === version ? known : (known = { version, isSound: once(check) })).isSound
+    (version) => (known?.version === version ? known : (known = { version, isIntact: once(check) })).isIntact
   )
 }
 
-export const storeFiles: (reader: Reader, graph: Graph, isSound: Reading<boolean>) => Reading<StoreFiles | undefined> =
-  Effect.fnUntraced(function* ({ layout }: Reader, graph: Graph, isSound: Reading<boolean>) {
+export const storeFiles: (reader: Reader, graph: Graph, isIntact: Reading<boolean>) => Reading<StoreFiles | undefined> =
+  Effect.fnUntraced(function* ({ layout }: Reader, graph: Graph, isIntact: Reading<boolean>) {
     const { requirements } = layout
     if (formatOf(requirements, changelogName) !== "v1" || requirements.has(Requirement.lfs)) return undefined
-    if (!(yield* isSound)) return undefined
+    if (!(yield* isIntact)) return undefined
     const listed = yield* revlogsListed(layout, yield* listFolder(layout, layout))
     const names = [...[...listed.keys()].filter(isFilelog).sort(byteOrder), manifestName, changelogName]
     const measured: Array<Measured> = []

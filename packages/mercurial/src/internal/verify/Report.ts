@@ -38,7 +38,7 @@ export class Report {
   }
 
   /** Those of some revlogs that have problems. */
-  unsoundAmong(names: ReadonlySet<RevlogName>): Set<RevlogName> {
+  damagedAmong(names: ReadonlySet<RevlogName>): Set<RevlogName> {
     return new Set(this.problems.map(([name]) => name).filter((name) => names.has(name)))
   }
 

@@ -110,8 +110,8 @@ export class TextInspector {
     if (this.narrowSpec.hasFile(path)) this.fileAt(path).refer(node, changeset)
   }
 
-  private badText(name: RevlogName, { rev, link }: Entry, flaw: string): void {
+  private badText(name: RevlogName, { rev, link }: Entry, problem: string): void {
     this.unparsed.add(name)
-    this.report.problem(name, "BadText", flaw, { rev, changeset: link })
+    this.report.problem(name, "BadText", problem, { rev, changeset: link })
   }
 }

@@ -179,12 +179,12 @@ export const crossCheck = (evidence: Evidence): CrossCheckResult => {
   }
   checkCopies(checking, unreferenced)
 
-  const unsound = report.unsoundAmong(unreferenced)
+  const damaged = report.damagedAmong(unreferenced)
   // As Mercurial does, look no further into a file that is no part of history.
   if (knowsHistory) report.forget(unreferenced)
   for (const name of knowsHistory ? unreferenced : []) {
-    if (unsound.has(name) || revlogs.get(name)!.links.some((link) => !isNewer(link)))
+    if (damaged.has(name) || revlogs.get(name)!.links.some((link) => !isNewer(link)))
       report.warning(name, "OrphanRevlog", "no changeset or manifest refers to it")
   }
-  return { knowsHistory, unreferenced: new Map([...unreferenced].map((name) => [name, !unsound.has(name)])) }
+  return { knowsHistory, unreferenced: new Map([...unreferenced].map((name) => [name, !damaged.has(name)])) }
 }

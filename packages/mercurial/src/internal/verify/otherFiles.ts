@@ -2,9 +2,9 @@
 import type { ReadError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { flawsOf } from "../format/Refs.js"
+import { problemsOf } from "../format/Refs.js"
 import { readRefs } from "../history/readRefs.js"
-import { blobFlaw, blobKey, fetchAdvice, isLargefile } from "../layout/blobs.js"
+import { blobKey, blobProblem, fetchAdvice, isLargefile } from "../layout/blobs.js"
 import { belongsInFncache, fncacheKey, hasFncache, readFncache } from "../layout/fncache.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
 import { keyOf } from "../layout/revlogs.js"
@@ -55,11 +55,11 @@ export const checkFncache: Check = Effect.fnUntraced(function* (layout: VolumeLa
 export const checkRefs: Check = (layout, { report }) =>
   Effect.gen(function* () {
     const { refs, isCurrent } = yield* readRefs(layout)
-    const flaws = flawsOf(refs)
+    const problems = problemsOf(refs)
     // A marker may have been half written just then.
-    if (flaws.length > 0 && !(yield* isCurrent)) return
-    for (const [file, flaw] of flaws)
-      report.problem("", "BadMarks", `${flaw}; restore it from a copy`, { file: layout.folder + file })
+    if (problems.length > 0 && !(yield* isCurrent)) return
+    for (const [file, problem] of problems)
+      report.problem("", "BadMarks", `${problem}; restore it from a copy`, { file: layout.folder + file })
   })
 
 /** A clone fetches largefiles only as it needs them, so one that is missing is no problem. */
@@ -77,8 +77,8 @@ export const checkLargefiles: Check = Effect.fnUntraced(function* (
       if (Option.isNone(yield* snapshot.size(snapshot.key))) {
         report.warning(name, "BadBlob", `its largefile is missing; ${fetchAdvice(blob)}`, where)
       } else {
-        const flaw = yield* blobFlaw(snapshot, blob)
-        if (flaw !== undefined) report.problem(name, "BadBlob", flaw, where)
+        const problem = yield* blobProblem(snapshot, blob)
+        if (problem !== undefined) report.problem(name, "BadBlob", problem, where)
       }
     }
   }

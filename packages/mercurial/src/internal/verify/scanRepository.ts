@@ -122,6 +122,6 @@ export const scanRepository: (
   const hasWorkingParent = changesets === 0 && (yield* workingParents(layout.home)).length > 0
   const revlogs = yield* readRevlogs(layout, scope, report, texts)
   const activity = yield* findActivity(layout, [...revlogs.values()], changesets)
-  const verdict = crossCheck({ layout, report, texts, revlogs, changesets, activity, hasWorkingParent })
-  return { ...verdict, changesets, report, texts, revlogs, activity }
+  const outcome = crossCheck({ layout, report, texts, revlogs, changesets, activity, hasWorkingParent })
+  return { ...outcome, changesets, report, texts, revlogs, activity }
 })

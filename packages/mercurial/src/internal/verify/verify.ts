@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import type { Verification, VerifyOptions } from "../api.js"
 import { changelogName, isFilelog } from "../format/names.js"
 import { Requirement } from "../format/requirements.js"
-import { sidedataFlaw } from "../history/changes.js"
+import { sidedataProblem } from "../history/changes.js"
 import { listFolder, revlogsListed } from "../layout/listing.js"
 import { retryStale } from "../store/retries.js"
 import type { VolumeLayout } from "../volume/Volume.js"
@@ -26,7 +26,7 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Re
     )
     const parsed = changedFilesIn(bytes)
     if (Result.isFailure(parsed))
-      report.problem(changelogName, "BadSidedata", sidedataFlaw(Result.failureOf(parsed)), { rev, changeset: rev })
+      report.problem(changelogName, "BadSidedata", sidedataProblem(Result.failureOf(parsed)), { rev, changeset: rev })
   }
 })
 
@@ -55,7 +55,7 @@ const verifyOnce = Effect.fnUntraced(
       ...report.sorted(),
       unchecked: inHistory.reduce((sum, { unchecked }) => sum + unchecked, 0)
     }
-    return { verification, isInDoubt: activity.hasMoved && verification.problems.length > 0 }
+    return { verification, mayBeOutdated: activity.hasMoved && verification.problems.length > 0 }
   },
   Effect.scoped,
   retryStale
@@ -66,6 +66,6 @@ export const verify = (
   options: VerifyOptions = {},
   pass = 1
 ): Effect.Effect<Verification, ReadError> =>
-  Effect.flatMap(verifyOnce(layout, options), ({ verification, isInDoubt }) =>
-    isInDoubt && pass < maxPasses ? verify(layout, options, pass + 1) : Effect.succeed(verification)
+  Effect.flatMap(verifyOnce(layout, options), ({ verification, mayBeOutdated }) =>
+    mayBeOutdated && pass < maxPasses ? verify(layout, options, pass + 1) : Effect.succeed(verification)
   )

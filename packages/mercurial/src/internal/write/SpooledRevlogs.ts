@@ -21,7 +21,7 @@ import { keyOf, openNamed, openRevlog, v1EntrySize } from "../layout/revlogs.js"
 import type { Patch } from "../volume/packs/Content.js"
 import type { Spool } from "../volume/packs/Spool.js"
 import type { VolumeLayout } from "../volume/Volume.js"
-import { endOf, requireSoundEnd } from "./writable.js"
+import { endOf, requireIntactEnd } from "./writable.js"
 import type { AddRevisions } from "./writeHistory.js"
 import type { WriterHandles } from "./Writer.js"
 
@@ -128,7 +128,7 @@ export class SpooledRevlogs {
       if (mayAdopt && (yield* handles.transaction.adopt(key, patches))) return !isInline
 
       const log = yield* revlogOn(handles, name)
-      yield* requireSoundEnd(handles.layout, log, changesets)
+      yield* requireIntactEnd(handles.layout, log, changesets)
       yield* Effect.catchIf(
         this.addAgain(name, log, (link) => (name === changelogName ? undefined : linkOf(link))),
         ({ _tag }) => _tag === "StaleSnapshot" || _tag === "RevisionNotFound" || _tag === "InvalidArgument",

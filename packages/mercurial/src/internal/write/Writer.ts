@@ -34,7 +34,7 @@ type KeptHandles = Pick<WriterHandles, "layout" | "reader" | "filelogs">
 
 /** Runs the transactions of one repository handle, and keeps their revlog handles from one to the next. */
 export class Writer {
-  readonly inTurn: <A, E>(work: Effect.Effect<A, E>) => Effect.Effect<A, E> = makeSemaphore(1).withPermits(1)
+  readonly exclusively: <A, E>(work: Effect.Effect<A, E>) => Effect.Effect<A, E> = makeSemaphore(1).withPermits(1)
 
   private kept: KeptHandles | undefined
   /** Whether the handles hold writes that are not known to have landed. */
@@ -42,7 +42,7 @@ export class Writer {
 
   constructor(private readonly reader: Reader) {}
 
-  /** Call it `inTurn`. Afterwards the repository's reader sees what was written. */
+  /** Call it `exclusively`. Afterwards the repository's reader sees what was written. */
   write<A, E>(
     body: (handles: WriterHandles) => Effect.Effect<A, E, Scope.Scope>,
     options: WriteOptions = {}

@@ -18,7 +18,7 @@ interface Traits {
 }
 
 /** Why the requirements do not allow a revlog with these traits, if they do not. */
-const objection = (
+const validationError = (
   { requirements }: RepositoryLayout,
   name: RevlogName,
   { format, compression }: Traits
@@ -29,7 +29,7 @@ const objection = (
   return undefined
 }
 
-const objectionToBytes = Effect.fnUntraced(function* (
+const verbatimCopyError = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
   name: RevlogName,
   source: Revlog.Revlog
@@ -44,7 +44,7 @@ const objectionToBytes = Effect.fnUntraced(function* (
   if (deltaInfo && lacks(Requirement.deltaInfo)) return `Its requirements lack ${Requirement.deltaInfo}.`
   if (filelogMeta && lacks(Requirement.filelogMeta)) return `Its requirements lack ${Requirement.filelogMeta}.`
   const compression = revisions.find((revision) => revision.compression === "zstd")?.compression
-  const found = objection(layout, name, { format, compression })
+  const found = validationError(layout, name, { format, compression })
   if (found !== undefined || !isManifest(name)) return found
   let cutsLines = false
   yield* source.verify({
@@ -71,32 +71,32 @@ export const access = (
 ): Effect.Effect<RevlogAccess, ReadError | IncompatibleWrite> =>
   Effect.gen(function* () {
     const key = wantedKey.endsWith(".i") ? wantedKey : `${wantedKey}.i`
-    const unguarded = {
+    const outsideStore = {
       key,
       options: wishes,
       externalTexts: externalTextsOf(layout),
       checkVerbatimCopy: () => Effect.void,
       otherCopies: () => Effect.succeed([])
     }
-    if (!key.startsWith(layout.folder)) return { ...unguarded, store: layout.home.store }
+    if (!key.startsWith(layout.folder)) return { ...outsideStore, store: layout.home.store }
 
     if (isHashed(layout, key)) yield* layout.volume.refresh
     const name = isHashed(layout, key) ? (yield* lookUpNames(layout, [key])).get(key) : nameOfKey(layout, key)
     if (name === undefined) {
       const detail =
         "Mercurial keeps no known path under this name, so it would never find what is written here. Check how the name is encoded."
-      return { ...unguarded, store: readOnlyStore(layout, detail) }
+      return { ...outsideStore, store: readOnlyStore(layout, detail) }
     }
     const refuse = (reason: string | undefined, advice: string): Effect.Effect<void, IncompatibleWrite> =>
       reason === undefined
         ? Effect.void
         : new IncompatibleWrite({ repository: layout.repository, detail: `${reason} ${advice}` })
-    yield* refuse(objection(layout, name, wishes), "Leave that option out.")
+    yield* refuse(validationError(layout, name, wishes), "Leave that option out.")
 
     const keys = yield* keysOf(layout, name)
     const required = writeOptionsOf(layout.requirements, name)
     return {
-      ...unguarded,
+      ...outsideStore,
       store: revlogStore(layout, keys),
       options: {
         ...layout.limits,
@@ -108,7 +108,7 @@ export const access = (
         companionKey: keys.companionKey
       },
       checkVerbatimCopy: (source: Revlog.Revlog) =>
-        Effect.flatMap(objectionToBytes(layout, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
+        Effect.flatMap(verbatimCopyError(layout, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
       otherCopies: (rev: number) => Effect.andThen(layout.volume.refresh, otherCopies(layout, keys, rev))
     }
   })

@@ -87,7 +87,7 @@ export const otherCopies: (
 })
 
 /** The options with which to remove a file that holds a censored text. */
-export const forGood = { erase: true, immutable: true } as const
+export const erasing = { erase: true, immutable: true } as const
 
 /** `censored` shows the revlog as it is about to be. Call it first, since afterwards nothing says which blobs it had. */
 export const eraseOtherCopies = Effect.fnUntraced(function* (
@@ -110,5 +110,5 @@ export const eraseOtherCopies = Effect.fnUntraced(function* (
     const detail = `Nothing was censored, since its other copies could not be looked for. ${cause.message}`
     return cause._tag === "StoreFailure" ? cause : new StoreFailure({ key, reason: "Refused", detail, cause })
   })
-  for (const file of files) yield* removeFile(layout.store, file, forGood)
+  for (const file of files) yield* removeFile(layout.store, file, erasing)
 })

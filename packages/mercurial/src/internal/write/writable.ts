@@ -3,7 +3,7 @@ import type { CorruptRevlog, LookupError, Revlog, StoreError } from "@revlog/cor
 import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository, IncompatibleWrite } from "../../RepositoryError.js"
-import { flawsOf, type Refs } from "../format/Refs.js"
+import { problemsOf, type Refs } from "../format/Refs.js"
 import { Requirement } from "../format/requirements.js"
 import { fncacheKey, hasFncache, requireWellFormed } from "../layout/fncache.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
@@ -48,7 +48,7 @@ export const errorAtEnd = (
 ): CorruptRevlog | IncompatibleWrite | undefined =>
   damage ?? (link >= changesets ? linksPastChangelog(layout, key, link) : undefined)
 
-export const requireSoundEnd = Effect.fnUntraced(function* (
+export const requireIntactEnd = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
   log: Revlog.Revlog,
   changesets: number
@@ -64,11 +64,11 @@ export const requireWritable = Effect.fnUntraced(function* (
   refs: Refs
 ): Effect.fn.Return<void, StoreError | LookupError | CorruptRepository | IncompatibleWrite> {
   if (isUnfinishedCopy) return yield* refuseWrite(layout, "A copy to it was interrupted. Let one finish.")
-  for (const [file, detail] of flawsOf({ ...refs, markers: undefined }))
+  for (const [file, detail] of problemsOf({ ...refs, markers: undefined }))
     return yield* new CorruptRepository({ repository: layout.repository, file: layout.folder + file, detail })
   if (hasFncache(layout))
     yield* requireWellFormed(layout, fncacheIn(layout, yield* files.recall(layout.store, fncacheKey(layout))))
   const { damage } = yield* changelog.info()
   if (damage) return yield* damage
-  yield* requireSoundEnd(layout, manifest, yield* changelog.length)
+  yield* requireIntactEnd(layout, manifest, yield* changelog.length)
 })

@@ -47,17 +47,17 @@ export class Contention {
    * Waits before an attempt, and says whether it has refreshed the log. Alone, a writer does neither. Among others the
    * winner waits too, as long as they do, or it would win every time: it is the only one that need not read first.
    */
-  awaitTurn(losses: number): Effect.Effect<boolean, CommitError> {
+  waitBeforeAttempt(conflicts: number): Effect.Effect<boolean, CommitError> {
     return genWith(this, function* () {
       const { log } = this
       const isAlone = this.streak >= quietCommits
-      if (isAlone && losses === 0 && this.pauseAsked === 0 && !this.isLeased)
+      if (isAlone && conflicts === 0 && this.pauseAsked === 0 && !this.isLeased)
         return yield* Effect.as(log.catchUp, false)
-      if (losses > 0) this.streak = 0
+      if (conflicts > 0) this.streak = 0
 
       // The first loss of a writer that was alone only shows that someone has committed since it did.
-      const window = isAlone ? 0 : Math.min(2 * log.millis * Math.max(this.rivals + 1, 2 ** losses), maxPause)
-      const idle = losses === 0 ? performance.now() - this.lastEnd : 0
+      const window = isAlone ? 0 : Math.min(2 * log.millis * Math.max(this.rivals + 1, 2 ** conflicts), maxPause)
+      const idle = conflicts === 0 ? performance.now() - this.lastEnd : 0
       const pause = Math.max(Math.random() * window, this.pauseAsked) - idle
       this.pauseAsked = 0
       if (pause > 0) yield* sleep(pause)

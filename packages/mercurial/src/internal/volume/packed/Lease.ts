@@ -16,7 +16,7 @@ export class Lease {
   private renewal: Fiber.Fiber<void> | undefined
   private millis = firstMillis
   /** Packs are uploaded side by side, and a second renewal would never be stopped. */
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
 
   constructor(
     private readonly log: Log,
@@ -36,9 +36,9 @@ export class Lease {
     yield* this.stopRenewing()
     const claim = (state: State): State | undefined =>
       contention.isLeased ? undefined : { ...state, lease: [log.writer, Math.ceil(this.millis + 8 * log.millis)] }
-    for (let losses = 0; !(yield* log.write(claim)); losses++) {
-      if (losses % 2 === 1) yield* contention.askForPause()
-      yield* sleep(Math.random() * log.millis * Math.min(losses, 8))
+    for (let conflicts = 0; !(yield* log.write(claim)); conflicts++) {
+      if (conflicts % 2 === 1) yield* contention.askForPause()
+      yield* sleep(Math.random() * log.millis * Math.min(conflicts, 8))
       yield* Effect.andThen(log.refresh, contention.awaitLease())
     }
     const renew = Effect.andThen(
@@ -49,7 +49,7 @@ export class Lease {
     yield* Effect.uninterruptible(
       Effect.map(forkDetach(Effect.interruptible(renewing)), (fiber) => (this.renewal = fiber))
     )
-  }).pipe(this.turn.withPermits(1))
+  }).pipe(this.mutex.withPermits(1))
 
   /** If this fails, the lease runs out by itself. */
   readonly release: Effect.Effect<void> = Effect.suspend(() =>

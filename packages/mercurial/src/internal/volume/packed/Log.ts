@@ -20,7 +20,7 @@ import { decodeState, emptyState, encodeState, logVersion, type State } from "./
 const writersRemembered = 64
 
 /** Each may take as long as the store goes on trying. */
-const maxTriesInDoubt = 6
+const maxTriesWhenUnknown = 6
 
 /** The one key of a packed volume that changes. Each write replaces it whole, by compare-and-swap. */
 export class Log {
@@ -36,7 +36,7 @@ export class Log {
   private snapshot: Snapshot | undefined
   private isBehind = true
   private writes = 0
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
 
   constructor(
     readonly store: ByteStoreService,
@@ -95,14 +95,14 @@ export class Log {
       const next = { ...changed, sequence, writers: [[this.writer, ++this.writes, sequence] as const, ...others] }
       return yield* Effect.uninterruptible(this.swap(this.snapshot!, next, options))
     })
-    return this.turn.withPermits(1)(write)
+    return this.mutex.withPermits(1)(write)
   }
 
   /** After a lost reply it sends the same write again, until a later log says whether one of them has landed. */
   private swap(base: Snapshot, next: State, options: CommitOptions | undefined): Effect.Effect<boolean, CommitError> {
     return genWith(this, function* () {
       const { bytes, state } = encodeState(next)
-      let doubt: OutcomeUnknown | undefined
+      let unknownOutcome: OutcomeUnknown | undefined
       for (let tries = 1; ; yield* backOff(++tries)) {
         const reply = yield* resultOf(this.timed(this.store.commit(base, [Edit.replace(this.key, bytes)], options)))
         if (Result.isSuccess(reply)) {
@@ -111,17 +111,17 @@ export class Log {
         }
         const error = Result.failureOf(reply)
         this.isBehind = true
-        if (error._tag === "OutcomeUnknown") doubt ??= error
-        if (!doubt) return error._tag === "Conflict" || error._tag === "StaleSnapshot" ? false : yield* error
+        if (error._tag === "OutcomeUnknown") unknownOutcome ??= error
+        if (!unknownOutcome) return error._tag === "Conflict" || error._tag === "StaleSnapshot" ? false : yield* error
 
         yield* Effect.ignore(this.refresh)
         const { sequence, writers } = this.state
         if (writers.some(([writer, write]) => writer === this.writer && write === this.writes)) return true
         const isRemembered = writers.length < writersRemembered || writers.at(-1)![2] <= next.sequence
         if (sequence >= next.sequence && isRemembered) return false
-        if (sequence >= next.sequence || tries === maxTriesInDoubt) {
+        if (sequence >= next.sequence || tries === maxTriesWhenUnknown) {
           this.isBehind = true
-          return yield* doubt
+          return yield* unknownOutcome
         }
       }
     })
@@ -145,13 +145,13 @@ export class Log {
     })
   }
 
-  private unreadable(flaw: number | string): StoreFailure {
-    return typeof flaw === "number"
+  private unreadable(problem: number | string): StoreFailure {
+    return typeof problem === "number"
       ? this.failure(
           "Unsupported",
-          `It has version ${flaw}, and this release knows only ${logVersion}. Upgrade revlog.`
+          `It has version ${problem}, and this release knows only ${logVersion}. Upgrade revlog.`
         )
-      : this.failure("Damaged", `It is damaged: ${flaw}. Restore it from an earlier version or a copy.`)
+      : this.failure("Damaged", `It is damaged: ${problem}. Restore it from an earlier version or a copy.`)
   }
 
   private failure(reason: StoreFailure["reason"], detail: string): StoreFailure {

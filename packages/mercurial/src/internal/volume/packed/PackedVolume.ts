@@ -36,7 +36,7 @@ const ownFolder = "revlog-volume/"
 export const logKeyIn = (folder: string): string => `${folder}${ownFolder}log`
 
 /** An attempt that takes much longer than a request would lose every race, and a short one only by bad luck. */
-const lossesBeforeLease = { long: 2, short: 5 }
+const conflictsBeforeLease = { long: 2, short: 5 }
 
 export class PackedVolume implements Volume {
   readonly store: ByteStoreService
@@ -46,7 +46,7 @@ export class PackedVolume implements Volume {
   private readonly files: PackedFiles
   private readonly contention: Contention
   private readonly maintenance: Maintenance
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private readonly current: Transaction
   private attempt: Attempt | undefined
   private isFirstTransaction = true
@@ -115,7 +115,7 @@ export class PackedVolume implements Volume {
     body: (transaction: Transaction) => Effect.Effect<A, E, R>,
     options: TransactionOptions = {}
   ): Effect.Effect<A, E | CommitError, Exclude<R, Scope.Scope>> {
-    const inTurn = genWith(this, function* () {
+    const locked = genWith(this, function* () {
       const lease = new Lease(this.log, this.contention)
       const { value, landed } = yield* Effect.scoped(Effect.ensuring(this.run(body, options, lease), lease.release))
       if (landed?.checkpoint) yield* this.maintenance.tidy(landed.checkpoint)
@@ -129,7 +129,7 @@ export class PackedVolume implements Volume {
     })
     // The top-level keys are left, since any other writer's commit makes them useless.
     const upload = options.spool?.upload.flush(["nested"]) ?? Effect.void
-    return Effect.andThen(upload, this.turn.withPermits(1)(inTurn))
+    return Effect.andThen(upload, this.mutex.withPermits(1)(locked))
   }
 
   /** A killed writer leaves nothing here that keeps others out. */
@@ -140,12 +140,12 @@ export class PackedVolume implements Volume {
       if (isErasing) yield* this.maintenance.erase()
       return { repairs: isErasing ? [{ file: this.log.key, detail: "finished an erasure" }] : [], locks: [] }
     })
-    return this.turn.withPermits(1)(work)
+    return this.mutex.withPermits(1)(work)
   }
 
   gc(grace: DurationInput): Effect.Effect<Collected, CommitError> {
     const work = Effect.flatMap(this.refresh, () => this.maintenance.gc(Duration.toMillis(grace)))
-    return this.turn.withPermits(1)(work)
+    return this.mutex.withPermits(1)(work)
   }
 
   private run<A, E, R>(
@@ -158,10 +158,10 @@ export class PackedVolume implements Volume {
       if (this.isFirstTransaction && kind !== "Rewrite")
         yield* Effect.forkScoped(Effect.interruptible(Effect.ignore(log.store.open(log.key, { willCommit: true }))))
 
-      for (let losses = 0, millis = 0; ; losses++) {
-        const needsLease = losses >= lossesBeforeLease[millis > 4 * log.millis + 5 ? "long" : "short"]
+      for (let conflicts = 0, millis = 0; ; conflicts++) {
+        const needsLease = conflicts >= conflictsBeforeLease[millis > 4 * log.millis + 5 ? "long" : "short"]
         if (needsLease) yield* Effect.andThen(log.catchUp, lease.take)
-        else if (!lease.isHeld) isRefreshed = (yield* contention.awaitTurn(losses)) || isRefreshed
+        else if (!lease.isHeld) isRefreshed = (yield* contention.waitBeforeAttempt(conflicts)) || isRefreshed
 
         const start = performance.now()
         const attempt = new Attempt(this.files, contention, lease, spool)

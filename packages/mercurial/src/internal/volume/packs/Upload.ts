@@ -20,7 +20,7 @@ export class Upload {
 
   private readonly id = randomId()
   private readonly filling = new Map<Lane, Pack>()
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private serial = 0
 
   constructor(
@@ -40,7 +40,7 @@ export class Upload {
       }
       return extents
     })
-    return this.turn.withPermits(1)(inPieces)
+    return this.mutex.withPermits(1)(inPieces)
   }
 
   /** For bytes that lie in one pack and name it, so that they depend on whether the pack before it has been written. */
@@ -57,7 +57,7 @@ export class Upload {
   flush(lanes: ReadonlyArray<Lane>, minSize = sizes.minPack): Effect.Effect<void, CommitError> {
     const write = (lane: Lane) =>
       Effect.suspend(() => ((this.filling.get(lane)?.size ?? 0) >= minSize ? this.write(lane) : Effect.void))
-    return this.turn.withPermits(1)(Effect.forEach(lanes, write, { concurrency: lanes.length, discard: true }))
+    return this.mutex.withPermits(1)(Effect.forEach(lanes, write, { concurrency: lanes.length, discard: true }))
   }
 
   /** Whether one of `packs` is its own, and may have been deleted. */

@@ -18,7 +18,7 @@ import {
   journalKey,
   type Located
 } from "./journalFile.js"
-import { dropBackups, guarded } from "./recover.js"
+import { dropBackups, unjournaled } from "./recover.js"
 
 /**
  * Records in Mercurial's journal, durably and before each write, how to undo that write. Its files are replaced and never
@@ -31,7 +31,7 @@ export class JournalWriter implements Journal {
   /** By key. A hashed key does not show its name. */
   private readonly names = new Map<string, ByteString>()
   private readonly backedUp = new Set<string>()
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private journal: Snapshot | undefined
   private backupList: Snapshot | undefined
 
@@ -59,7 +59,7 @@ export class JournalWriter implements Journal {
       for (const name of found.keys()) this.names.set(keyOf(layout, name), name)
       yield* this.addSizes(found)
     })
-    return this.turn.withPermits(1)(prepare)
+    return this.mutex.withPermits(1)(prepare)
   }
 
   /** Call it before the commit. */
@@ -83,7 +83,7 @@ export class JournalWriter implements Journal {
         else yield* this.backUp(snapshot, file, located, recorded ?? size)
       }
     })
-    return files.length === 0 ? Effect.void : this.turn.withPermits(1)(protect)
+    return files.length === 0 ? Effect.void : this.mutex.withPermits(1)(protect)
   }
 
   /** For files that another program has written, so that a rollback does not cut what it wrote. */
@@ -93,7 +93,7 @@ export class JournalWriter implements Journal {
 
   /** Durably, or `hg recover` could undo what has been acknowledged. */
   end(): Effect.Effect<void, CommitError> {
-    return Effect.asVoid(this.layout.store.commit(this.journal!, [Edit.remove(journalKey(this.layout))], guarded))
+    return Effect.asVoid(this.layout.store.commit(this.journal!, [Edit.remove(journalKey(this.layout))], unjournaled))
   }
 
   private locate(file: string): Located {
@@ -123,7 +123,7 @@ export class JournalWriter implements Journal {
       // Another program's journal is not ours to replace, or to end.
       if (!this.journal && (yield* sizeIn(old)) !== undefined) return yield* new Conflict({ key })
       this.isBegun = true
-      this.journal = yield* Effect.tapError(store.commit(old, [Edit.replace(key, content)], guarded), ({ _tag }) =>
+      this.journal = yield* Effect.tapError(store.commit(old, [Edit.replace(key, content)], unjournaled), ({ _tag }) =>
         Effect.sync(() => (this.isBegun = this.journal !== undefined || _tag !== "Conflict"))
       )
     })
@@ -144,12 +144,15 @@ export class JournalWriter implements Journal {
           backupKey(this.layout, backup),
           yield* editBytesOf(snapshot, file, { start: 0, end: size })
         ]
-        yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, permissionsFrom: file })
+        yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], {
+          ...unjournaled,
+          permissionsFrom: file
+        })
       }
       const list = this.backupList ?? (yield* store.open(backupListKey(this.layout)))
       this.backups.push(backup)
       this.backedUp.add(file)
-      this.backupList = yield* store.commit(list, [Edit.replace(list.key, formatBackups(this.backups))], guarded)
+      this.backupList = yield* store.commit(list, [Edit.replace(list.key, formatBackups(this.backups))], unjournaled)
       // Mercurial gives up on a file that is shorter than its journal says.
       if (!located.isPlain && this.sizes.delete(located.name)) yield* this.writeAll()
     })

@@ -24,7 +24,7 @@ import type { TransactionOptions } from "../Volume.js"
 import { dropStaleCaches } from "./caches.js"
 import { journalKey } from "./journalFile.js"
 import { JournalWriter } from "./JournalWriter.js"
-import { dropBackups, endTransaction, guarded } from "./recover.js"
+import { dropBackups, endTransaction, unjournaled } from "./recover.js"
 
 /** One transaction on Mercurial's own files. It writes through at once, and its journal undoes that if it fails. */
 export class PlainTransaction {
@@ -70,7 +70,7 @@ export class PlainTransaction {
       yield* journal.protect(snapshot, edits)
       const mayTear = edits.every(({ _tag }) => _tag === "Append") && !this.isReadWhole(key, journal)
       return yield* catchAll(
-        commitTo(layout, snapshot, edits, mayTear ? { ...options, ...guarded } : options),
+        commitTo(layout, snapshot, edits, mayTear ? { ...options, ...unjournaled } : options),
         (cause) => {
           if (cause instanceof Conflict) journal.forget(edits)
           return Effect.fail(withoutRetry(key, cause))
@@ -109,7 +109,7 @@ export class PlainTransaction {
   end(): Effect.Effect<void, CommitError> {
     return genWith(this, function* () {
       const { layout, journal } = this
-      if (journal?.isBegun) yield* Effect.mapError(journal.end(), (cause) => inDoubt(layout, cause))
+      if (journal?.isBegun) yield* Effect.mapError(journal.end(), (cause) => outcomeUnknown(layout, cause))
       // The next writer drops what is left, unless it holds a text that must go now.
       if (journal?.backups.length) yield* this.erases ? dropBackups(layout) : Effect.ignore(dropBackups(layout))
       const unfinished = (cause: CommitError) =>
@@ -129,7 +129,7 @@ export class PlainTransaction {
     const { layout, journal } = this
     if (!journal?.isBegun) return Effect.void
     return Effect.matchEffect(endTransaction(layout, journal), {
-      onFailure: (failure) => Effect.fail(inDoubt(layout, failure)),
+      onFailure: (failure) => Effect.fail(outcomeUnknown(layout, failure)),
       onSuccess: (hasLanded) =>
         hasLanded
           ? Effect.fail(new OutcomeUnknown({ key: journalKey(layout), detail: "the disk failed to confirm it", cause }))
@@ -174,7 +174,7 @@ const withoutRetry = <E>(key: string, cause: CommitError | E): CommitError | E =
   return new StoreFailure({ key, reason: "Refused", detail, cause })
 }
 
-const inDoubt = (layout: RepositoryLayout, cause: { readonly message: string }): OutcomeUnknown => {
+const outcomeUnknown = (layout: RepositoryLayout, cause: { readonly message: string }): OutcomeUnknown => {
   const detail = `its journal could not be ended, and the next writer will do that (${cause.message.replace(/\.$/, "")})`
   return new OutcomeUnknown({ key: journalKey(layout), detail, cause })
 }

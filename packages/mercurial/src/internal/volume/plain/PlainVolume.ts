@@ -41,7 +41,7 @@ export class PlainVolume implements Volume {
   readonly refresh = Effect.void
   readonly openTransaction: Volume["openTransaction"]
 
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private readonly reserved = fiberLocal<Reservation | undefined>("storeLock", undefined)
   private readonly current: Transaction
   private running: PlainTransaction | undefined
@@ -108,7 +108,7 @@ export class PlainVolume implements Volume {
         return value
       })
     )
-    return Effect.scoped(Effect.andThen(this.lock(options.movesBookmarks), this.turn.withPermits(1)(run)))
+    return Effect.scoped(Effect.andThen(this.lock(options.movesBookmarks), this.mutex.withPermits(1)(run)))
   }
 
   repair({ breakLock = false }: RepairOptions): Effect.Effect<Repaired, CommitError> {

@@ -22,7 +22,7 @@ import {
 } from "./journalFile.js"
 
 /** The store then cuts in place and links, which needs no free space. */
-export const guarded = { unjournaled: true } as const
+export const unjournaled = { unjournaled: true } as const
 
 /** Enough to keep the threads that sync busy. */
 export const filesAtOnce = 16
@@ -56,8 +56,8 @@ export const dropBackups = Effect.fnUntraced(function* (layout: RepositoryLayout
   const list = yield* readFile(layout.store, backupListKey(layout))
   if (!list) return
   for (const backup of parseBackups(list))
-    if (backup.backup.startsWith(backupStart)) yield* removeFile(layout.store, backupKey(layout, backup), guarded)
-  yield* removeFile(layout.store, backupListKey(layout), guarded)
+    if (backup.backup.startsWith(backupStart)) yield* removeFile(layout.store, backupKey(layout, backup), unjournaled)
+  yield* removeFile(layout.store, backupListKey(layout), unjournaled)
 })
 
 /** Cuts a plain file, or a revlog's index and data, back to their sizes. */
@@ -75,17 +75,17 @@ const cutBack = Effect.fnUntraced(function* (layout: RepositoryLayout, { sizes }
   // A commit must name its key.
   const size = yield* sizeIn(snapshot)
   if (edits[0]!.file !== key) edits.unshift(size === undefined ? Edit.remove(key) : Edit.truncate(key, size))
-  yield* layout.store.commit(snapshot, edits, guarded)
+  yield* layout.store.commit(snapshot, edits, unjournaled)
 })
 
 const restore = Effect.fnUntraced(function* (layout: RepositoryLayout, backup: Backup) {
   const [{ store }, key] = [layout, locatedKey(layout, backup)]
-  if (backup.backup === "") return yield* removeFile(store, key, guarded)
+  if (backup.backup === "") return yield* removeFile(store, key, unjournaled)
   const original = yield* store.open(backupKey(layout, backup))
   const size = yield* sizeIn(original)
   if (size === undefined) return
   const content = yield* editBytesOf(original, original.key, { start: 0, end: size })
-  yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...guarded, linkFrom: original.key })
+  yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...unjournaled, linkFrom: original.key })
 })
 
 /** Says whether the changesets have landed. It can be cut short and run again. */

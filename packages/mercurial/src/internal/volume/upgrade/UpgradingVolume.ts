@@ -24,7 +24,7 @@ export class UpgradingVolume implements Volume {
   readonly refresh: Volume["refresh"]
 
   private readonly layout: RepositoryLayout
-  private readonly turn = makeSemaphore(1)
+  private readonly mutex = makeSemaphore(1)
   private hasTriedToFinish = false
 
   constructor(
@@ -132,7 +132,7 @@ export class UpgradingVolume implements Volume {
     const upgrade = Effect.flatMap(this.refresh, () => (this.isOld ? pack(this.packed, this.layout) : Effect.void))
     const unlessPacked = (error: WriteError) =>
       Effect.flatMap(this.refresh, () => (this.isOld ? Effect.fail(this.asCommitError(error)) : Effect.void))
-    return Effect.suspend(() => (this.isOld ? this.turn.withPermits(1)(catchAll(upgrade, unlessPacked)) : Effect.void))
+    return Effect.suspend(() => (this.isOld ? this.mutex.withPermits(1)(catchAll(upgrade, unlessPacked)) : Effect.void))
   }
 
   private get finish(): Effect.Effect<void, CommitError> {

@@ -11,7 +11,7 @@ import type { Root } from "../format/Root.js"
 export const maxSegmentSize = 32 * 1024 * 1024
 
 /** A file being written. Its bytes are these three, in order. */
-export interface DraftFile {
+export interface PendingFile {
   /** Bytes that it already had in segments. */
   kept: ReadonlyArray<Extent>
   added: Array<Extent>
@@ -19,12 +19,12 @@ export interface DraftFile {
   pending: Array<Uint8Array>
 }
 
-export const draftSize = (file: DraftFile): number =>
+export const pendingFileSize = (file: PendingFile): number =>
   lengthOf(file.kept) + lengthOf(file.added) + lengthOf(file.pending)
 
 /** New bytes for some files, on their way into segments that no root links yet. One segment serves several files. */
-export class Draft {
-  readonly files = new Map<string, DraftFile>()
+export class SegmentWriter {
+  readonly files = new Map<string, PendingFile>()
   /** The sizes of the segments uploaded. */
   readonly segments = new Map<string, number>()
   private buffered = 0
@@ -41,7 +41,7 @@ export class Draft {
   }
 
   /** Starts a file afresh, with bytes that are already stored. */
-  reset(name: string, kept: ReadonlyArray<Extent> = [], tail?: Uint8Array): DraftFile {
+  reset(name: string, kept: ReadonlyArray<Extent> = [], tail?: Uint8Array): PendingFile {
     this.remove(name)
     const file = { kept, added: [], pending: tail ? [tail] : [] }
     this.buffered += tail?.length ?? 0
@@ -54,7 +54,7 @@ export class Draft {
     this.files.delete(name)
   }
 
-  truncate(file: DraftFile, size: number): void {
+  truncate(file: PendingFile, size: number): void {
     const addedStart = lengthOf(file.kept)
     const pendingStart = addedStart + lengthOf(file.added)
     const pending = concatUint8Arrays(file.pending).subarray(0, Math.max(size - pendingStart, 0))
@@ -65,7 +65,7 @@ export class Draft {
   }
 
   /** Copies `bytes`, and uploads a segment whenever one is full. */
-  append(file: DraftFile, bytes: Uint8Array): Effect.Effect<void, StoreFailure> {
+  append(file: PendingFile, bytes: Uint8Array): Effect.Effect<void, StoreFailure> {
     return Effect.suspend(() => {
       const part = new Uint8Array(bytes.subarray(0, Math.max(maxSegmentSize - this.buffered, 0)))
       file.pending.push(part)

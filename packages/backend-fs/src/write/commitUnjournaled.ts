@@ -3,11 +3,11 @@ import { type CommitError, type Edit, ShortRead, type Snapshot } from "@revlog/c
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
 import { type FileState, versionOf } from "../calls/FileState.js"
+import { copyAttributes } from "../disk/attributes.js"
 import type { Disk } from "../disk/Disk.js"
 import type { DiskError } from "../disk/failure.js"
-import { anchorFolder, makeFolder, syncFoldersOf } from "../disk/folders.js"
+import { makeFolder, syncAncestors, syncFoldersOf } from "../disk/folders.js"
 import { folderOf, journalOf, lineageNoteOf, lockOf, stagedOf } from "../disk/names.js"
-import { adopt } from "../disk/ownership.js"
 import { createSuccessor, cut } from "../disk/writing.js"
 import { extendRun, minNotedKey } from "../journal/lineage.js"
 import type { Contention } from "../read/Contention.js"
@@ -30,21 +30,21 @@ const appendAll = <E>(
   syncs: ReadonlyArray<Effect.Effect<void, DiskError>> = []
 ): Effect.Effect<void, DiskError> => {
   if (!target) return syncs.length === 1 ? syncs[0]! : Effect.all(syncs, { concurrency: "unbounded", discard: true })
-  const { file, state, model } = target
+  const { file, state, attributes } = target
   const fill = (handle: OpenFile) => {
     const sync = disk.at(file, () => (state ? handle.sync : handle.syncWithFolder(disk.pathOf(folderOf(file)))))
-    return (state ? Effect.void : Effect.ignore(adopt(disk, disk.pathOf(file), model))).pipe(
+    return (state ? Effect.void : Effect.ignore(copyAttributes(disk, disk.pathOf(file), attributes))).pipe(
       Effect.flatMap(() => disk.at(file, () => writeAll(handle, target))),
       Effect.flatMap(() => appendAll(disk, rest, disk.syncs ? [...syncs, Effect.uninterruptible(sync)] : []))
     )
   }
-  return disk.using(file, state ? "a" : "wx", fill, model.mode)
+  return disk.using(file, state ? "a" : "wx", fill, attributes.mode)
 }
 
 /** It appears whole, as any replaced file does. */
 const create = Effect.fnUntraced(function* <E>(disk: Disk, target: Target<E>) {
   const staged = stagedOf(target.file, 0)
-  yield* createSuccessor(disk, staged, target.model)
+  yield* createSuccessor(disk, staged, target.attributes)
   yield* disk.change(staged, "a", (handle) => disk.at(staged, () => writeAll(handle, target)))
   yield* disk.rename(staged, target.file)
   yield* disk.syncFolder(folderOf(target.file))
@@ -98,7 +98,7 @@ const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>, li
 }
 
 /** Gives `undefined`, with nothing written, if the commit needs the usual care. To be run uninterruptibly. */
-export const commitGuarded = Effect.fnUntraced(function* <E>(
+export const commitUnjournaled = Effect.fnUntraced(function* <E>(
   disk: Disk,
   contention: Contention,
   snapshot: Snapshot,
@@ -112,7 +112,7 @@ export const commitGuarded = Effect.fnUntraced(function* <E>(
   const isNew = snapshot.version === versionOf(undefined)
   const folder = isNew ? yield* disk.at(folderOf(key), disk.calls.stat) : undefined
   if (isNew && !folder) yield* makeFolder(disk, folderOf(key))
-  if (isNew) yield* anchorFolder(disk, folderOf(key))
+  if (isNew) yield* syncAncestors(disk, folderOf(key))
   const targets = yield* targetsOf(disk, snapshot, edits, { folder })
   if (targets.some(({ state, link }) => (state?.isShared && kind === "append") || link !== undefined)) return undefined
 

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { Failed, type Failure } from "../errors.js"
 
 /** A changeset with its names and its phase. */
-export interface MarkedChangeset extends Repository.LoggedChangeset {
+export interface ChangesetWithRefs extends Repository.LoggedChangeset {
   readonly bookmarks: ReadonlyArray<string>
   readonly tags: ReadonlyArray<string>
   /** `undefined` if it cannot be read. */
@@ -20,7 +20,7 @@ const byNode = (names: ReadonlyMap<string, string> = new Map()): Map<string, Arr
  * Reads the names once, and gives a way to mark each changeset. The changelog of a damaged repository can still be
  * listed, so what cannot be read is left out, and `requireWhole` fails afterwards.
  */
-export const readMarks = Effect.fnUntraced(function* (repository: Repository.Repository) {
+export const readRefs = Effect.fnUntraced(function* (repository: Repository.Repository) {
   const missing = new Map<string, string>()
   const orNothing = <A>(what: string, read: Effect.Effect<A, Failure>): Effect.Effect<A | undefined> =>
     missing.has(what)
@@ -28,15 +28,15 @@ export const readMarks = Effect.fnUntraced(function* (repository: Repository.Rep
       : Effect.catch(read, ({ message }) => Effect.sync(() => void missing.set(what, message)))
   const bookmarks = byNode(yield* orNothing("bookmarks", repository.bookmarks))
   const tags = byNode(yield* orNothing("tags", repository.tags))
-  const mark = Effect.fnUntraced(function* (changeset: Repository.LoggedChangeset) {
+  const withRefs = Effect.fnUntraced(function* (changeset: Repository.LoggedChangeset) {
     const { node, rev } = changeset
     const phase = yield* orNothing("phases", repository.phase(rev))
     const names = { bookmarks: bookmarks.get(node) ?? [], tags: tags.get(node) ?? [] }
-    return { ...changeset, ...names, phase } satisfies MarkedChangeset as MarkedChangeset
+    return { ...changeset, ...names, phase } satisfies ChangesetWithRefs as ChangesetWithRefs
   })
   const requireWhole = Effect.suspend(() => {
     const message = `The ${[...missing.keys()].join(" and ")} are not shown. ${[...new Set(missing.values())].join(" ")}`
     return missing.size === 0 ? Effect.void : Effect.fail(new Failed({ message }))
   })
-  return { mark, requireWhole }
+  return { withRefs, requireWhole }
 })

@@ -8,9 +8,9 @@ import { joinExtents, sliceExtents } from "../format/extents.js"
 import { adoptionMarker, nameInRoot, newCommitId, partName } from "../format/names.js"
 import { type PlainObject, raiseEpoch, type Root, type StoredFile, withFiles } from "../format/Root.js"
 import type { BucketSnapshot } from "./BucketSnapshot.js"
-import { Draft, draftSize, maxSegmentSize } from "./Draft.js"
 import { rootOf } from "./Head.js"
 import { segmentsToMerge } from "./mergePolicy.js"
+import { maxSegmentSize, pendingFileSize, SegmentWriter } from "./SegmentWriter.js"
 
 /** Every commit uploads the tails again, so they stay short. */
 const maxTailSize = 16 * 1024
@@ -21,9 +21,9 @@ const appendsPerSegment = 4
 /** How many commits a root remembers. */
 const recentCommits = 200
 
-export interface Staged {
+export interface PreparedCommit {
   readonly id: string
-  readonly draft: Draft
+  readonly writer: SegmentWriter
   readonly startsGeneration: boolean
   /** Whether the key or a companion was a plain object. */
   readonly adopts: boolean
@@ -32,52 +32,57 @@ export interface Staged {
 }
 
 /** The root is about to overwrite a plain key, so the bytes that `edit` keeps of it must move. */
-const copyPlainKey = Effect.fnUntraced(function* <E>(base: BucketSnapshot, draft: Draft, size: number, edit: Edit<E>) {
-  const file = draft.reset(nameInRoot(base.key, base.key))
+const copyPlainKey = Effect.fnUntraced(function* <E>(
+  base: BucketSnapshot,
+  writer: SegmentWriter,
+  size: number,
+  edit: Edit<E>
+) {
+  const file = writer.reset(nameInRoot(base.key, base.key))
   if (edit._tag === "Replace" || edit._tag === "Remove") return
   const end = edit._tag === "Truncate" ? Math.min(edit.size, size) : size
   for (let start = 0; start < end; start += maxSegmentSize) {
-    yield* draft.append(file, yield* base.read(base.key, { start, end: Math.min(start + maxSegmentSize, end) }))
+    yield* writer.append(file, yield* base.read(base.key, { start, end: Math.min(start + maxSegmentSize, end) }))
   }
 })
 
-const applyEdit = <E>(draft: Draft, name: string, edit: Edit<E>): Effect.Effect<void, StoreError | E> => {
-  const old = draft.files.get(name)
-  if (edit._tag === "Remove") return Effect.sync(() => draft.remove(name))
+const applyEdit = <E>(writer: SegmentWriter, name: string, edit: Edit<E>): Effect.Effect<void, StoreError | E> => {
+  const old = writer.files.get(name)
+  if (edit._tag === "Remove") return Effect.sync(() => writer.remove(name))
   if (edit._tag === "Truncate") {
-    const size = old ? draftSize(old) : 0
+    const size = old ? pendingFileSize(old) : 0
     if (!old || edit.size > size) return new ShortRead({ file: edit.file, end: edit.size, size })
-    return Effect.sync(() => draft.truncate(old, edit.size))
+    return Effect.sync(() => writer.truncate(old, edit.size))
   }
-  const file = edit._tag === "Append" && old ? old : draft.reset(name)
-  const append = (bytes: Uint8Array) => draft.append(file, bytes)
+  const file = edit._tag === "Append" && old ? old : writer.reset(name)
+  const append = (bytes: Uint8Array) => writer.append(file, bytes)
   return ArrayBuffer.isView(edit.bytes) ? append(edit.bytes) : Stream.runForEach(edit.bytes, append)
 }
 
 /** Moves the tails into a segment, together with the newest segments if those are due to be merged. */
 export const flushTails = Effect.fnUntraced(function* (
   { bucket, key }: BucketSnapshot,
-  draft: Draft
+  writer: SegmentWriter
 ): Effect.fn.Return<void, StoreFailure> {
-  const inUse = new Set([...draft.files.values()].flatMap((file) => file.kept.map((extent) => extent.source)))
-  const segments = draft.segments.size > 0 ? [] : [...draft.base.segments].filter(([id]) => inUse.has(id))
+  const inUse = new Set([...writer.files.values()].flatMap((file) => file.kept.map((extent) => extent.source)))
+  const segments = writer.segments.size > 0 ? [] : [...writer.base.segments].filter(([id]) => inUse.has(id))
   const sizes = segments.map(([, size]) => size)
-  const count = segmentsToMerge(sizes, draft.pendingSize, draft.files.size)
+  const count = segmentsToMerge(sizes, writer.pendingSize, writer.files.size)
   const newestFirst = segments.reverse().slice(0, count)
   const fetch = ([id, size]: [string, number]): Effect.Effect<
     { readonly bytes: Uint8Array } | undefined,
     StoreFailure
   > => {
     const whole = { start: 0, end: size }
-    const bytes = bucket.segments.get({ key, generation: draft.base.generation }, id, whole)
+    const bytes = bucket.segments.get({ key, generation: writer.base.generation }, id, whole)
     return bytes ? Effect.succeed({ bytes }) : bucket.get(partName(key, id), whole)
   }
   const objects = yield* Effect.forEach(newestFirst, fetch, { concurrency: "unbounded" })
   newestFirst.forEach(([id, size], i) => {
     // One that is gone was merged by someone else, which the conditional write will bring to light.
-    if (objects[i]?.bytes.length === size) draft.reclaim(id, objects[i].bytes)
+    if (objects[i]?.bytes.length === size) writer.reclaim(id, objects[i].bytes)
   })
-  yield* draft.flush()
+  yield* writer.flush()
 })
 
 const appendedBy = (edits: ReadonlyArray<Edit<unknown>>): number =>
@@ -96,17 +101,17 @@ export const isAboutToSpill = ({ key, head }: BucketSnapshot, last: ReadonlyArra
   return appended > 0 && tails > 0 && tails + 1.5 * appended > tailLimit(root, key, last)
 }
 
-export const draftOf = ({ bucket, key, head }: BucketSnapshot): Draft => {
-  const draft = new Draft(bucket, key, "w", rootOf(head))
-  for (const [name, { extents, tail }] of draft.base.files) draft.reset(name, extents, tail)
-  return draft
+export const writerOf = ({ bucket, key, head }: BucketSnapshot): SegmentWriter => {
+  const writer = new SegmentWriter(bucket, key, "w", rootOf(head))
+  for (const [name, { extents, tail }] of writer.base.files) writer.reset(name, extents, tail)
+  return writer
 }
 
-export const stage = Effect.fnUntraced(function* <E>(
+export const prepareCommit = Effect.fnUntraced(function* <E>(
   base: BucketSnapshot,
   edits: ReadonlyArray<Edit<E>>,
-  draft = draftOf(base)
-): Effect.fn.Return<Staged, StoreError | E> {
+  writer = writerOf(base)
+): Effect.fn.Return<PreparedCommit, StoreError | E> {
   const { bucket, key, head } = base
   const root = rootOf(head)
   const plain = new Map<string, PlainObject>()
@@ -117,21 +122,21 @@ export const stage = Effect.fnUntraced(function* <E>(
     if (!seen.has(name) && (head._tag !== "Missing" || base.plainCompanions.has(edit.file))) {
       const found = yield* base.locate(edit.file)
       if (found?.plain && edit.file === key) {
-        yield* copyPlainKey(base, draft, found.plain.size, edit)
+        yield* copyPlainKey(base, writer, found.plain.size, edit)
       } else if (found?.plain) {
-        draft.reset(name).added.push(...found.extents)
+        writer.reset(name).added.push(...found.extents)
         plain.set(name, found.plain)
       }
     }
     seen.add(name)
-    yield* applyEdit(draft, name, edit)
+    yield* applyEdit(writer, name, edit)
   }
 
-  if (draft.pendingSize > tailLimit(root, key, edits)) yield* flushTails(base, draft)
+  if (writer.pendingSize > tailLimit(root, key, edits)) yield* flushTails(base, writer)
   if (plain.size > 0) yield* bucket.put(partName(key, adoptionMarker), new Uint8Array())
   return {
     id: newCommitId(),
-    draft,
+    writer,
     startsGeneration: root.commits === 0 || edits.some((edit) => edit._tag !== "Append"),
     adopts: head._tag === "Plain" || [...base.plainCompanions.values()].some(Boolean),
     plain
@@ -139,14 +144,14 @@ export const stage = Effect.fnUntraced(function* <E>(
 })
 
 /** The root that a staged commit makes of `root`, which has the bytes of its base, though maybe in other segments. */
-export const link = ({ id, draft, startsGeneration, adopts, plain }: Staged, root: Root): Root => {
+export const link = ({ id, writer, startsGeneration, adopts, plain }: PreparedCommit, root: Root): Root => {
   const files = new Map<string, StoredFile>()
-  for (const [name, { kept, added, pending }] of draft.files) {
+  for (const [name, { kept, added, pending }] of writer.files) {
     const stored = sliceExtents(root.files.get(name)?.extents ?? [], 0, lengthOf(kept))
     files.set(name, { extents: joinExtents([...stored, ...added]), tail: concatUint8Arrays(pending) })
   }
   return {
-    ...withFiles(raiseEpoch(root, "w"), files, [...root.segments, ...draft.segments]),
+    ...withFiles(raiseEpoch(root, "w"), files, [...root.segments, ...writer.segments]),
     commits: root.commits + 1,
     recent: [id, ...root.recent].slice(0, recentCommits),
     generation: startsGeneration ? id : root.generation,

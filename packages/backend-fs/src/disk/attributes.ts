@@ -6,7 +6,7 @@ import type { FileState, Owner } from "../calls/FileState.js"
 import type { Disk } from "./Disk.js"
 
 /** What a new file or folder is to be like. */
-export interface Model extends Pick<FileState, "mode" | "owner"> {
+export interface FileAttributes extends Pick<FileState, "mode" | "owner"> {
   /** Whether the umask may take from the mode. */
   readonly obeysUmask?: boolean
   /** The time of birth of the file that it replaces. */
@@ -19,7 +19,7 @@ const [sticky, groupWrite] = [0o1000, 0o020]
  * The model for what is made in a folder, with no file to go by. A folder that a group can write to is meant to be
  * shared, whatever our umask. A sticky one is everybody's, and says nothing.
  */
-export const modelFrom = ({ mode, owner }: FileState, kind: "file" | "folder"): Model =>
+export const attributesFrom = ({ mode, owner }: FileState, kind: "file" | "folder"): FileAttributes =>
   mode & sticky
     ? { mode: kind === "file" ? 0o666 : 0o777, owner: undefined, obeysUmask: true }
     : { mode: kind === "file" ? (mode & 0o666) | 0o600 : mode | 0o700, owner, obeysUmask: !(mode & groupWrite) }
@@ -30,10 +30,10 @@ const self = (): Partial<Owner> => ({ ...(process.geteuid && { uid: process.gete
  * Makes what was just created at `path`, with the model's mode, like the model. `created` is its state, if that is
  * known: it then takes no call that would change nothing.
  */
-export const adopt = (
+export const copyAttributes = (
   { fs, calls }: Disk,
   path: string,
-  { mode, owner, obeysUmask }: Model,
+  { mode, owner, obeysUmask }: FileAttributes,
   created?: FileState
 ): Effect.Effect<void, PlatformError> => {
   const has = created?.owner ?? self()

@@ -28,7 +28,7 @@ export const describeLock = (name: string, { file, holder }: HeldLock): string =
     `${holder} holds the lock ${file}. If that writer is gone: revlog repair --break-lock ${quoteForShell(name)}`
   )
 
-export const revlogVerdict = (name: string, found: Revlog.Verification, palette: Palette): Array<string> => [
+export const revlogReport = (name: string, found: Revlog.Verification, palette: Palette): Array<string> => [
   ...found.problems.map((problem) => `${palette.red("problem:")} ${describeFinding(problem)}`),
   ...(found.lock ? [`${palette.yellow("warning:")} ${describeLock(name, found.lock)}`] : []),
   ...(found.censored.length > 0 ? [`censored: ${formatRuns(found.censored)}`] : []),
@@ -36,7 +36,7 @@ export const revlogVerdict = (name: string, found: Revlog.Verification, palette:
   conclusion(name, counted(found.revisions, "revision"), found.problems.length, palette)
 ]
 
-export const repositoryVerdict = (name: string, found: Repository.Verification, palette: Palette): Array<string> => [
+export const repositoryReport = (name: string, found: Repository.Verification, palette: Palette): Array<string> => [
   ...found.problems.map((problem) => `${palette.red("problem:")} ${describeFinding(problem)}`),
   ...found.warnings.map((warning) => `${palette.yellow("warning:")} ${describeFinding(warning)}`),
   ...found.censored.map(({ path, rev }) => `censored: ${escapeControls(path)}, revision ${rev}`),

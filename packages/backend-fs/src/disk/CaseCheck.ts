@@ -15,7 +15,7 @@ const folded = (name: string): string => name.normalize("NFC").toLowerCase()
  * Refuses a name that the file system takes for another, as those of macOS and Windows do with other capitals or another
  * form of an accent. Two keys would otherwise share one file.
  */
-export class Spelling {
+export class CaseCheck {
   /** The folders in which case has been seen to count. */
   private readonly caseSensitive = new Set<string>()
   /** Elsewhere, the identity of each file whose name was found in its folder. */

@@ -8,7 +8,7 @@ import { BucketSnapshot } from "./BucketSnapshot.js"
 import { loadHead } from "./Head.js"
 
 /** The content of the plain object that these edits make, if they make one. */
-export const finalBytesIn = (
+export const immutableBytesIn = (
   { key, head }: BucketSnapshot,
   [edit, other]: ReadonlyArray<Edit<unknown>>
 ): Uint8Array | undefined => {
@@ -16,14 +16,14 @@ export const finalBytesIn = (
   return ArrayBuffer.isView(bytes) && !startsLikeRoot(bytes) ? bytes : undefined
 }
 
-export const putFinal = (bucket: Bucket, key: string, bytes: Uint8Array): Effect.Effect<Snapshot, StoreError> =>
+export const putImmutable = (bucket: Bucket, key: string, bytes: Uint8Array): Effect.Effect<Snapshot, StoreError> =>
   Effect.map(bucket.put(key, bytes), (etag) => {
     const head = { _tag: "Plain", etag, size: bytes.length, modified: Date.now(), start: new Uint8Array() } as const
     return new BucketSnapshot(bucket, key, head)
   })
 
 /** Takes the caller's word for the size. An object of another size is a root, which a wrapper of the store has caused. */
-export const finalSnapshot = (bucket: Bucket, key: string, size: number): Snapshot => ({
+export const immutableSnapshot = (bucket: Bucket, key: string, size: number): Snapshot => ({
   key,
   version: "final",
   generation: "final",
