@@ -36,7 +36,7 @@ export interface Options {
 const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30 seconds" }: Options) {
   const fs = yield* FileSystem
   const disk = new Disk(fs, platformCalls(fs), yield* Path, root, sync)
-  // Not waited for, so that the layer can be built without an event loop.
+  // This is not awaited, so that the layer can be built synchronously.
   void isNodeFileSystem(fs).then((isNodes) => isNodes && (disk.calls = nodeCalls(disk.calls)))
   const locking = new Locking(disk, new LockFiles(disk, Duration.toMillis(lockTimeout)))
   const contention = new Contention(disk)

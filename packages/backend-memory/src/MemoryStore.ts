@@ -70,7 +70,7 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
   const tree = strictKeys ? new Tree() : undefined
   const check: Check = strictKeys ? (file) => refuse(file, validationError(file)) : checkKey
   const states = new Map<string, State>()
-  // So that a version remembered from one store means nothing in another.
+  // Versions include this id, so that a version from one store never matches in another.
   const storeId = Math.random().toString(36).slice(2)
   let commits = 0
   const stateOf = (key: string): State => states.get(key) ?? unwritten
@@ -89,7 +89,7 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
         yield* check(edit.file)
         yield* applyEdit(files, edit)
       }
-      // A stream of bytes gives other fibers a turn.
+      // Another fiber may have committed while a stream of bytes was running.
       if (stateOf(key) !== old) return yield* new Conflict({ key })
       for (const file of tree ? files.keys() : []) {
         const detail = tree?.clashOf(file)

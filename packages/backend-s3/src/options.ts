@@ -6,7 +6,7 @@ export interface Options {
   readonly bucket: string
   /** The folder that keys are relative to, with or without a final slash. Default: the top of the bucket. */
   readonly prefix?: string | undefined
-  /** Stays the caller's to destroy. Default: one made from the usual `AWS_*` variables. */
+  /** The client to use, which the caller destroys. Default: one made from the usual `AWS_*` variables. */
   readonly client?: S3Client | undefined
   /** How long a request may go without progress. An upload gets more, for the bytes in buffers. Default 5 seconds. */
   readonly timeout?: DurationInput | undefined
@@ -18,7 +18,7 @@ export interface Options {
 export interface GcOptions extends Options {
   /** Objects younger than this are spared. Any value is safe beside live writers, even zero. Default 1 hour. */
   readonly grace?: DurationInput | undefined
-  /** Counts keys. */
+  /** Reports progress in keys. */
   readonly onProgress?: ((done: number, total: number) => void) | undefined
 }
 

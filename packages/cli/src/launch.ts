@@ -33,7 +33,9 @@ const saveBytecode = (script: Script): void => {
   }
 }
 
-/** Once a flag has changed, V8 refuses all bytecode from before, that of Node's own modules too. So these wait. */
+/**
+ * After a flag has changed, V8 rejects all cached bytecode, Node's own included. So the flags are set after this delay.
+ */
 const TUNE_AFTER_MS = 30
 
 const tune = (): void => {

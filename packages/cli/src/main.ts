@@ -7,10 +7,10 @@ import * as Layer from "effect/Layer"
 import { dispatch } from "./dispatch.js"
 import { commandLine } from "./terminal/bytes.js"
 
-// Each write hears of its own failure. Unheard, the same error would also end the process with a stack trace.
+// Each write handles its own failure. Without a listener, the same error would also crash the process.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
 
-// They are about the libraries inside this bundle, which its users cannot change.
+// Deprecation warnings would be about the bundled libraries, which users cannot change.
 process.noDeprecation = true
 
 const fiber = dispatch(commandLine()).pipe(

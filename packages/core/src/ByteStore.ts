@@ -8,11 +8,11 @@ import type { ByteRange } from "./kernel/bytes/ByteRange.js"
 import type { CommitError, StoreError } from "./StoreError.js"
 
 /**
- * The file `key` and its companion files at one moment. A companion is any other file that commits to `key` edit, and
+ * A consistent view of the file `key` and its companions. A companion is any other file that commits to `key` edit; it
  * belongs to that key alone. A snapshot holds no resource.
  *
- * It answers as of its moment or fails with `StaleSnapshot`; it never mixes two moments. While the generation lasts,
- * it keeps answering for `key` and for each companion that it has already been asked about.
+ * Every answer is as of the time of `open`, or else the call fails with `StaleSnapshot`. While the generation stays the
+ * same, it must keep answering for `key` and for each companion that it has been asked about.
  */
 export interface Snapshot {
   readonly key: string
@@ -21,11 +21,14 @@ export interface Snapshot {
   /** Opaque. Changes with every commit that does more than append, so equal generations differ only by appends. */
   readonly generation: string
   /**
-   * Opaque, and only in a store whose files other programs can cut and regrow in place, which no generation shows.
-   * Between equal lineages no other program has written, and companions have only been appended to.
+   * Only for a store whose files other programs can truncate and append to in place, which no generation shows. Equal
+   * lineages mean that no other program has written, and that companions have only grown.
    */
   readonly lineage?: string | undefined
-  /** In such a store: whether a read has seen the key changed. What it gave is sure only if the lineage is the same. */
+  /**
+   * For the same stores: whether a read has seen the key change. If so, its bytes are valid only while the lineage is
+   * the same.
+   */
   readonly isOutdated?: (() => boolean) | undefined
   /** `None` if the file does not exist. */
   readonly size: (file: string) => Effect.Effect<Option.Option<number>, StoreError>
@@ -74,17 +77,17 @@ export interface CommitOptions {
   readonly permissionsFrom?: string | undefined
 }
 
-/** A lock on a key that stays, and whose holder the store cannot show to be gone. */
+/** A lock that stays on a key, and whose holder the store cannot prove to be dead. */
 export interface HeldLock {
   /** Where it is, for people to read. */
   readonly file: string
   /** Who holds it, for people to read. */
   readonly holder: string
-  /** Opaque. Tells this taking of the lock from any other. */
+  /** Opaque. Identifies this acquisition of the lock. */
   readonly id: string
 }
 
-/** What a store that commits under a lock offers besides. */
+/** The extra operations of a store that commits under a lock. */
 export interface LockControl {
   /**
    * Takes the lock ahead of a commit to `key`. The first commit inside the function that it gives takes the lock over.
@@ -93,11 +96,11 @@ export interface LockControl {
   readonly reserve: (
     key: string
   ) => Effect.Effect<<A, E, R>(work: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>, CommitError, Scope.Scope>
-  /** Never writes. */
+  /** Finds a lock that keeps writers waiting. It never writes. */
   readonly find: (key: string) => Effect.Effect<HeldLock | undefined, StoreError>
   /**
-   * Ends what a writer that is gone left unfinished, and takes the holder of `lock` for one. It waits for no other
-   * holder, and gives false if there is one.
+   * Recovers what a dead writer left unfinished, and breaks `lock` if that is given. It gives `false`, without waiting,
+   * if anyone else holds the lock.
    */
   readonly free: (key: string, lock?: HeldLock) => Effect.Effect<boolean, CommitError>
 }

@@ -9,7 +9,10 @@ export interface LocalFile {
   readonly lockTimeout: number
 }
 
-/** Provided to `open` to learn whether a key is a local file. As a service, it passes through any wrapper of the store. */
+/**
+ * Provided around `open` to learn whether a key is a local file. It is a service, so that no wrapper of the store can
+ * hide it.
+ */
 export class LocalFiles extends Service("revlog/LocalFiles")<
   LocalFiles,
   { readonly report: (file: LocalFile) => void }

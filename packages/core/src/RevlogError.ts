@@ -165,7 +165,7 @@ export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
   }
 }
 
-/** Something that is loaded on first use could not be: zstd, or in a browser also zlib or the code of an operation. */
+/** A part that is loaded on first use failed to load: zstd or, in a browser, also zlib or the code of an operation. */
 export class EngineUnavailable extends Schema.TaggedError<EngineUnavailable>()("EngineUnavailable", {
   cause: Defect,
   part: Literals(["zstd", "zlib", "operations"])

@@ -20,7 +20,7 @@ export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("Outcom
   }
 }
 
-/** The store can no longer answer for the moment at which a snapshot was taken. */
+/** The store no longer has the bytes that a snapshot refers to. */
 export class StaleSnapshot extends Schema.TaggedError<StaleSnapshot>()("StaleSnapshot", { key: Schema.String }) {
   override get message(): string {
     return `${this.key} was stripped or rewritten while it was being read. Refresh or reopen it.`
@@ -48,7 +48,7 @@ export class InvalidKey extends Schema.TaggedError<InvalidKey>()("InvalidKey", {
   }
 }
 
-/** The medium under the store failed or refused. A commit that fails with this did not land. */
+/** The disk, server or database under the store failed or refused. A commit that fails with this did not land. */
 export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailure", {
   key: Schema.String,
   reason: Literals([

@@ -1,4 +1,4 @@
-/** The errors of a store that core never makes. They are apart so that a page which has no such store does not load them. */
+/** The store errors that core itself never creates. They have their own module so that a browser can leave them out. */
 import { Defect } from "#effect/schema"
 import * as Schema from "effect/Schema"
 

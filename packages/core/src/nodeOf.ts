@@ -10,10 +10,13 @@ const prefixOf = (p1: Node, p2: Node): Uint8Array => hexToBytes(p1 < p2 ? p1 + p
 export const nodeOf = (text: Uint8Array, p1: Node, p2: Node): Node =>
   nodeFrom(defaultEngines.sha1(prefixOf(p1, p2), text))
 
-/** Shorter texts are hashed sooner than they are handed to another thread. */
+/** Hashing a shorter text is faster than handing it to another thread. */
 const MIN_DEFERRED_SIZE = 2 ** 14
 
-/** `nodeOf` for many texts, of which a second core may hash the long ones. It returns what gives the node, and is done with `text`. */
+/**
+ * Starts `nodeOf` on a second core if the text is long, and returns a function that gives the node. `text` may change
+ * afterwards.
+ */
 export const deferredNodeOf = (text: Uint8Array, p1: Node, p2: Node): (() => Node) => {
   const later = text.length >= MIN_DEFERRED_SIZE && defaultEngines.deferredSha1?.(prefixOf(p1, p2), text)
   if (later) return () => nodeFrom(later())

@@ -29,7 +29,7 @@ export interface MakeOptions {
   readonly withSecret?: boolean | undefined
   /** No bundle can hold largefiles, so a repository that has them is refused unless their standins are enough. */
   readonly standinsOnly?: boolean | undefined
-  /** Counts revlogs. */
+  /** Reports progress in revlogs. */
   readonly onProgress?: Revlog.OnProgress | undefined
 }
 
@@ -40,13 +40,15 @@ export interface Bundle {
   readonly secret: number
   /** Whether the repository has obsolescence markers, which the bundle lacks. */
   readonly lacksMarkers: boolean
-  /** Reads and checks the repository as it goes, and fails on damage. Run it while that is open. */
+  /**
+   * The bundle's bytes. The stream reads and checks the repository, so run it while that is open. It fails on damage.
+   */
   readonly bytes: Stream.Stream<Uint8Array, ReadRepositoryError | CannotSend>
 }
 
 /** Options of `apply`. */
 export interface ApplyOptions extends Limits {
-  /** Counts the revlogs that are written, once all has been read. */
+  /** Reports progress in the revlogs written, after everything has been read. */
   readonly onProgress?: Revlog.OnProgress | undefined
 }
 
@@ -104,7 +106,10 @@ export const make = (
     return { changesets: selection.changesets, secret: selection.secret, lacksMarkers: offer.hasMarkers, bytes }
   }).pipe(inSpan("Bundle.make"))
 
-/** Checks all of an HG10 or HG20 bundle, and then stores it as one commit. What the repository has is passed over. */
+/**
+ * Checks a whole HG10 or HG20 bundle, and then stores it as one transaction. Revisions that the repository has are
+ * skipped.
+ */
 export const apply = <E, R>(
   repository: Repository.Repository,
   bytes: Stream.Stream<Uint8Array, E, R>,

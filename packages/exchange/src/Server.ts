@@ -33,7 +33,7 @@ export interface Options<R = never> extends Limits {
   readonly isPublishing?: boolean | undefined
   /** Serves even what the repository's `.hg/hgrc` guards with a rule of access or a hook. Those are not enforced here. */
   readonly ignoreGuards?: boolean | undefined
-  /** Told of each failure of the repository, of which a client learns only that there was one. Default: it is logged. */
+  /** Called with each failure of the repository. A client learns only that there was one. Default: it is logged. */
   readonly onError?: ((error: { readonly _tag: string; readonly message: string }) => Effect.Effect<void>) | undefined
 }
 
@@ -59,7 +59,10 @@ const publicMessages: Readonly<Record<string, string>> = {
 export const guardsAgainst = ({ guards }: Repository.Settings, access: Access): Array<string> =>
   guards.flatMap((guard) => (guard.access === "read" || access === "write" ? [guard.name] : []))
 
-/** Gives the service under the repository's settings. As in `hg serve`, they are read again when history has changed. */
+/**
+ * Gives the service with the repository's current settings. As in `hg serve`, they are read again when history has
+ * changed.
+ */
 type ServiceFor = (offer: Repository.Offer | undefined) => Effect.Effect<Service, Refusal | StoreError>
 
 const answer = Effect.fnUntraced(function* (
@@ -83,8 +86,8 @@ const answer = Effect.fnUntraced(function* (
 }, Effect.scoped)
 
 /**
- * A handler for any path. It keeps nothing that another server over the same store would need. The body of a response is
- * read from the repository as it is sent, so keep that open for as long as the server runs.
+ * Makes a request handler for any path. Any number of servers can share a store, since none keeps state that another
+ * needs. Responses are read from the repository as they are sent, so keep it open while the server runs.
  */
 export const make = <R = never>(
   repository: Repository.Repository,

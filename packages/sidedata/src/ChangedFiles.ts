@@ -20,7 +20,7 @@ export interface ChangedFile {
 /** What a changeset did to files, sorted bytewise by path. */
 export type ChangedFiles = ReadonlyArray<ChangedFile>
 
-// Each stands at its code.
+// The index of each action is its code.
 const actions = ["untouched", "added", "merged", "removed", "salvaged", "touched"] as const
 const parents = [undefined, undefined, "p1", "p2"] as const
 const unusedCopyCode = 1

@@ -14,7 +14,7 @@ const toResult = <A>(result: A | Problem): Result.Result<A, Issue> =>
     ? Result.fail({ message: result.message, path: result.entry === undefined ? [] : [result.entry] })
     : Result.succeed(result)
 
-/** A codec from two plain functions. A flaw becomes a parse issue whose path is the entry's number. */
+/** Makes a codec from two plain functions. A problem becomes a parse issue whose path is the entry's number. */
 export const binaryCodec = <A>(
   identifier: string,
   value: Codec<A>,

@@ -5,13 +5,16 @@ import type { FileState } from "./FileState.js"
 
 export type Call<A = void> = Effect.Effect<A, PlatformError>
 
-/** Bytes, with the state of the file that they were read from. */
+/** Bytes, with the state of their file after the read. */
 export interface ReadAndStat {
   readonly bytes: Uint8Array
   readonly state: FileState
 }
 
-/** A file's state, and all its bytes if they are few. They were read afterwards, so it may have changed between. */
+/**
+ * A file's state and, if it is small, its bytes. They are read after the `stat`, so the file may have changed in
+ * between.
+ */
 export interface StatAndBytes {
   readonly state: FileState
   readonly bytes?: Uint8Array | undefined
@@ -34,14 +37,14 @@ export interface OpenFile {
   readonly truncate: (size: number) => Call
   readonly size: Call<number>
   readonly sync: Call
-  /** Syncs it and the names in its folder, in either order. */
+  /** Syncs the file and its folder, in either order. */
   readonly syncWithFolder: (folder: string) => Call
   readonly close: Effect.Effect<void>
 }
 
-/** The system calls that the store makes all the time, on whole paths. Those that look give `undefined` for no file. */
+/** The frequent system calls, on absolute paths. Those that read give `undefined` for a missing file. */
 export interface Calls {
-  /** Follows links. */
+  /** Follows symbolic links. */
   readonly stat: (path: string) => Call<FileState | undefined>
   readonly lstat: (path: string) => Call<LstatResult>
   readonly statAndRead: (path: string) => Call<StatAndBytes | undefined>
@@ -61,8 +64,8 @@ export interface Calls {
   readonly link: (from: string, to: string) => Call
   readonly chmod: (path: string, mode: number) => Call
   readonly rename: (from: string, to: string) => Call
-  /** For a file that is known to be small. A missing one is no error. */
+  /** Removes a small file. A missing file is no error. */
   readonly unlink: (path: string) => Call
-  /** The same for one that has been synced, and so has blocks to free. */
+  /** Removes a file that has been synced, and so has blocks to free. */
   readonly unlinkSynced: (path: string) => Call
 }

@@ -10,16 +10,19 @@ export interface Owner {
 /** What `stat` says of a file. Times are in milliseconds. */
 export interface FileState {
   readonly kind: "file" | "folder" | "other"
-  /** Tells this file from the others that have had its name. An inode number alone is reused at once. */
+  /**
+   * Distinguishes this file from earlier ones with its name. An inode number alone would not, since it is reused at
+   * once.
+   */
   readonly identity: string
   readonly inode: number | bigint | undefined
-  /** Where the file system keeps no time of birth, that of the last change: identities then change more often. */
+  /** The birth time, or the modification time where the file system has none. Identities then change more often. */
   readonly born: number
   readonly modified: number
   readonly size: number
   readonly mode: number
   readonly owner: Owner | undefined
-  /** Whether it has another name too, as after a local `hg clone`. */
+  /** Whether it has another hard link, as after a local `hg clone`. */
   readonly isShared: boolean
 }
 
@@ -74,7 +77,10 @@ export const stateOf = (info: File.Info): FileState =>
 
 export const generationOf = (state: FileState | undefined): string => state?.identity ?? "missing"
 
-/** The time shows a change in place that restores the size, as `hg strip` and `hg commit` can make. */
+/**
+ * Includes the modification time, which shows a change in place that restores the size, as `hg strip` and then `hg
+ * commit` can.
+ */
 export const versionOf = (state: FileState | undefined): string =>
   state ? `${state.identity}-${state.size}-${state.modified}` : "missing"
 

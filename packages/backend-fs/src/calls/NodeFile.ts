@@ -9,13 +9,13 @@ import { type Done, syncFolder } from "./syncFolder.js"
 /** A larger write could have to wait for the disk. */
 const maxBlockingWrite = 2 ** 18
 
-/** Makes a call on another thread. */
+/** Makes a call in Node's thread pool. */
 export const inThreadPool = (method: string, path: string, start: (done: Done) => void): Call =>
   callback((resume) => start((error) => resume(error ? Effect.fail(failedCall(method, path, error)) : Effect.void)))
 
-/** A descriptor of Node's. Short writes block, and all that waits for the disk is done on other threads. */
+/** A Node file descriptor. Short writes block; whatever may wait for the disk runs in the thread pool. */
 export class NodeFile implements OpenFile {
-  /** Until the first seek, the system keeps it. */
+  /** `null` until the first seek, so that the system's own position is used. */
   private position: number | null = null
 
   constructor(
@@ -59,7 +59,7 @@ export class NodeFile implements OpenFile {
     return inThreadPool("sync", this.path, (done) => fs.fsync(this.descriptor, done))
   }
 
-  /** At once, since one write of the file system's own journal mostly serves both. */
+  /** Syncs both concurrently, since one commit of the file system's journal usually serves both. */
   syncWithFolder(folder: string): Call {
     return inThreadPool("sync", this.path, (done) => {
       const errors: Array<Error | null> = []

@@ -1,7 +1,7 @@
 import { FileSystem } from "#effect/platform"
 import * as Effect from "effect/Effect"
 
-/** All that `nodeCalls` stands in for. */
+/** The methods that `nodeCalls` replaces. */
 const methods = ["chmod", "open", "readDirectory", "readLink", "remove", "rename", "stat", "symlink"] as const
 
 let loading: Promise<FileSystem | undefined> | undefined
@@ -16,7 +16,7 @@ const load = async (): Promise<FileSystem | undefined> => {
   }
 }
 
-/** Whether `fs` has the very functions of `NodeFileSystem`, so that nobody could tell if it were passed by. */
+/** Whether `fs` has exactly the functions of `NodeFileSystem`, so that bypassing it changes no behaviour. */
 export const isNodeFileSystem = async (fs: FileSystem): Promise<boolean> => {
   const node = await (loading ??= load())
   return node !== undefined && methods.every((method) => fs[method] === node[method])

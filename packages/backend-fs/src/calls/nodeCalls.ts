@@ -1,6 +1,6 @@
 /**
- * The calls as Node makes them when it may block. Handing one to another thread costs many times what the call does, so
- * only those go there that move many bytes or wait for the disk.
+ * The calls as blocking Node calls. A trip to the thread pool costs many times what a small call does, so only those go
+ * there that move many bytes or wait for the disk.
  */
 import { statOptions } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
@@ -19,7 +19,10 @@ const maxBlockingRead = 4 * 2 ** 20
 const readFlags = fs.constants.O_RDONLY | fs.constants.O_NONBLOCK
 const ifThere = { ...statOptions, throwIfNoEntry: false }
 
-/** A call that fails has changed nothing, so `fallback` makes it again, and says what is wrong in the usual words. */
+/**
+ * Tries the blocking call. If it fails, it has changed nothing, so `fallback` repeats it and reports the error in the
+ * usual form.
+ */
 const attempt = <A, E>(blocking: () => A, fallback: () => Effect.Effect<A, E>): Effect.Effect<A, E> =>
   Effect.suspend(() => {
     try {
@@ -86,7 +89,10 @@ const lstatAt = (path: string): LstatResult => {
 const linkTargetAt = (path: string): string | undefined =>
   fs.lstatSync(path, ifThere)?.isSymbolicLink() ? fs.readlinkSync(path) : undefined
 
-/** Freeing blocks can wait for the disk. Whoever closes a file last does that; but Windows may keep its name until then. */
+/**
+ * Unlinks an open file and closes it in the thread pool, since freeing its blocks can wait for the disk. Not for
+ * Windows, which may keep the name until then.
+ */
 const unlinkAndFreeAsync = (path: string): void => {
   const descriptor = fs.openSync(path, readFlags)
   try {
@@ -98,7 +104,7 @@ const unlinkAndFreeAsync = (path: string): void => {
 
 const isLong = ({ start, end }: ByteRange): boolean => end - start > maxBlockingRead
 
-/** `usual` must work on the same files. */
+/** `usual` is the fallback, and must work on the same files. */
 export const nodeCalls = (usual: Calls): Calls => ({
   stat: (path) =>
     attempt(

@@ -29,7 +29,7 @@ const writeTo = Effect.fnUntraced(function* (handle: File, bytes: Uint8Array) {
   }
 })
 
-/** The calls as any `FileSystem` makes them. */
+/** Implements the calls on any `FileSystem`. */
 export const platformCalls = (fs: FileSystem): Calls => {
   const reading = <A>(path: string, use: (handle: File) => Call<A>): Call<A> =>
     Effect.scoped(Effect.flatMap(fs.open(path), use))
@@ -62,7 +62,7 @@ export const platformCalls = (fs: FileSystem): Calls => {
         state?.kind === "file" && state.size <= maxEagerRead
           ? Effect.match(read(path, { start: 0, end: state.size }), {
               onSuccess: (bytes) => ({ state, bytes }),
-              // Whoever wants the bytes will hear of it.
+              // The later read of the bytes reports this error.
               onFailure: () => ({ state })
             })
           : Effect.succeed(state && { state })

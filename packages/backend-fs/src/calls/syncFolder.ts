@@ -3,7 +3,7 @@ import { refusesFolderSync } from "./codes.js"
 
 export type Done = (error: NodeJS.ErrnoException | null) => void
 
-/** For each folder that is being synced, those who came too late for that sync. */
+/** For each folder that is being synced, the callers that wait for its next sync. */
 const waiting = new Map<string, Array<Done>>()
 
 const syncFor = (path: string, callers: ReadonlyArray<Done>): void => {
@@ -25,7 +25,7 @@ const syncFor = (path: string, callers: ReadonlyArray<Done>): void => {
   }
 }
 
-/** Those who ask while a sync is under way share the next. */
+/** Syncs a folder. Callers that arrive during a sync share the next one. */
 export const syncFolder = (path: string, done: Done): void => {
   if (!waiting.get(path)?.push(done)) syncFor(path, [done])
 }

@@ -16,9 +16,9 @@ const folded = (name: string): string => name.normalize("NFC").toLowerCase()
  * form of an accent. Two keys would otherwise share one file.
  */
 export class CaseCheck {
-  /** The folders in which case has been seen to count. */
+  /** The folders that are known to be case-sensitive. */
   private readonly caseSensitive = new Set<string>()
-  /** Elsewhere, the identity of each file whose name was found in its folder. */
+  /** In other folders, the identity of each file whose exact name was found in the listing. */
   private readonly listed = new Map<string, string>()
   private lastListing: { readonly version: string; readonly names: ReadonlySet<string> } | undefined
 
@@ -55,7 +55,7 @@ export class CaseCheck {
     const { names } = this.lastListing
     if (names.has(name)) return void this.listed.set(file, state.identity)
     const real = [...names].find((it) => folded(it) === folded(name))
-    // Without one, it has just been removed.
+    // If no name matches, the file has just been removed.
     if (real !== undefined)
       return yield* new InvalidKey({
         key: file,
@@ -63,7 +63,7 @@ export class CaseCheck {
       })
   }
 
-  /** Whoever uses the file hears of what is wrong with it. */
+  /** Ignores errors, which the real use of the file will report. */
   private stat(file: string): Effect.Effect<FileState | undefined> {
     return Effect.orElseSucceed(this.disk.calls.stat(this.disk.pathOf(file)), () => undefined)
   }

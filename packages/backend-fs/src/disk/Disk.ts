@@ -15,9 +15,9 @@ export class Disk {
   private readonly isMisnamed: boolean
 
   constructor(
-    /** For the calls that are seldom made. */
+    /** Used for the infrequent calls. */
     readonly fs: FileSystem,
-    /** They may give way to faster ones at any moment. */
+    /** These may be replaced by `nodeCalls` at any time. */
     public calls: Calls,
     readonly path: Path,
     root: string,

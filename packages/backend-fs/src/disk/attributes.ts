@@ -1,13 +1,13 @@
-/** Whatever the store creates takes the mode and the owner of what it stands beside, as far as we may give them. */
+/** A new file gets the mode and owner of its key or its folder, as far as this process may set them. */
 import { catchAll } from "#effect"
 import type { PlatformError } from "#effect/platform"
 import * as Effect from "effect/Effect"
 import type { FileState, Owner } from "../calls/FileState.js"
 import type { Disk } from "./Disk.js"
 
-/** What a new file or folder is to be like. */
+/** The mode and owner for a new file or folder. */
 export interface FileAttributes extends Pick<FileState, "mode" | "owner"> {
-  /** Whether the umask may take from the mode. */
+  /** Whether the umask applies to the mode. */
   readonly obeysUmask?: boolean
   /** The time of birth of the file that it replaces. */
   readonly born?: number
@@ -16,8 +16,8 @@ export interface FileAttributes extends Pick<FileState, "mode" | "owner"> {
 const [sticky, groupWrite] = [0o1000, 0o020]
 
 /**
- * The model for what is made in a folder, with no file to go by. A folder that a group can write to is meant to be
- * shared, whatever our umask. A sticky one is everybody's, and says nothing.
+ * Derives attributes from the parent folder. A group-writable folder is meant to be shared, so the umask is ignored
+ * there. A sticky folder belongs to everybody, so nothing is taken from it.
  */
 export const attributesFrom = ({ mode, owner }: FileState, kind: "file" | "folder"): FileAttributes =>
   mode & sticky
@@ -27,8 +27,8 @@ export const attributesFrom = ({ mode, owner }: FileState, kind: "file" | "folde
 const self = (): Partial<Owner> => ({ ...(process.geteuid && { uid: process.geteuid(), gid: process.getegid!() }) })
 
 /**
- * Makes what was just created at `path`, with the model's mode, like the model. `created` is its state, if that is
- * known: it then takes no call that would change nothing.
+ * Sets the owner and mode of the new file at `path`. If its state is given as `created`, calls that would change
+ * nothing are skipped.
  */
 export const copyAttributes = (
   { fs, calls }: Disk,

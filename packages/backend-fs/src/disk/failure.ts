@@ -2,7 +2,7 @@ import type { PlatformError } from "#effect/platform"
 import { InvalidKey, StoreFailure } from "@revlog/core"
 import { codeOf } from "../calls/codes.js"
 
-/** What the medium can fail with. */
+/** What a file system call can fail with. */
 export type DiskError = StoreFailure | InvalidKey
 
 const explain = (code: string, path: string): readonly [StoreFailure["reason"], string] => {

@@ -5,14 +5,14 @@ import type { Disk } from "./Disk.js"
 import type { DiskError } from "./failure.js"
 import { folderOf } from "./names.js"
 
-/** For each disk, the folders whose own names are known to be durable. */
+/** For each disk, the folders whose directory entries are known to be durable. */
 const synced = new WeakMap<Disk, Set<string>>()
 const maxRemembered = 10_000
 
-/** Creates `folder` and those above it, like the nearest one that is there. */
+/** Creates `folder` and its missing parents, with the attributes of the nearest existing one. */
 export const makeFolder = Effect.fnUntraced(function* (disk: Disk, folder: string) {
   const { fs, path } = disk
-  // If we remember it, then someone has removed it, and perhaps those above it too.
+  // If it is remembered as synced, someone has removed it, and perhaps its parents too.
   if (synced.get(disk)?.has(folder)) synced.delete(disk)
   const missing: Array<string> = []
   let nearest: FileState | undefined
@@ -24,18 +24,20 @@ export const makeFolder = Effect.fnUntraced(function* (disk: Disk, folder: strin
   if (missing.length === 0 && nearest?.kind === "folder") return
   const attributes = nearest && attributesFrom(nearest, "folder")
   yield* disk.at(folder, (whole) => fs.makeDirectory(whole, { recursive: true, mode: attributes?.mode ?? 0o777 }))
-  // A rival may have made some of them, and then they are not ours to change.
+  // Another writer may have created some of them, and then changing them may fail.
   for (const made of missing) if (attributes) yield* Effect.ignore(copyAttributes(disk, made, attributes))
 })
 
-/** We may have created the root and folders above it. Those that we cannot sync are not of our making. */
+/**
+ * Syncs the folders above the root, which this store may have created. One that cannot be synced was not created here.
+ */
 const syncAncestorsOfRoot = Effect.fnUntraced(function* ({ calls, path, root }: Disk) {
   for (let folder = root; folder !== path.dirname(folder); folder = path.dirname(folder)) {
     yield* Effect.ignore(calls.syncFolder(path.dirname(folder)))
   }
 })
 
-/** Makes the way to `folder` durable, even if it was there already: whoever made it may have died before syncing. */
+/** Makes the path to `folder` durable, even if it already existed: its creator may have died before the fsync. */
 export const syncAncestors: (disk: Disk, folder: string) => Effect.Effect<void, DiskError> = Effect.fnUntraced(
   function* (disk: Disk, folder: string) {
     const known = synced.get(disk) ?? new Set()

@@ -38,7 +38,7 @@ export const stagedOf = (key: string, slot: number): string => `${stemOf(key)}~n
 /** Where a replaced companion waits until its commit has landed. */
 export const backupOf = (key: string, slot: number): string => `${stemOf(key)}~old${slot}`
 
-/** Where writers note their run of appends. Every release takes this ending for one of its own. */
+/** The file that records a key's lineage. `~old` without a number is a name that every release ignores in listings. */
 export const lineageNoteOf = (key: string): string => `${stemOf(key)}~old`
 
 export const isStagedOf = (key: string, file: string): boolean => file.replace(/\d+$/, "") === stagedOf(key, 0)

@@ -14,7 +14,7 @@ import type { Disk } from "./Disk.js"
 import type { DiskError } from "./failure.js"
 import { folderOf } from "./names.js"
 
-/** Gives an effect back the interruptibility that the commit's caller had. */
+/** Restores the interruptibility that the commit's caller had. */
 export type Restore = <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 
 /** Adds `parts` to the end of `file`. It can be interrupted between the writes of a stream. */
@@ -40,8 +40,8 @@ export const append = <E>(
 const maxClockWait = 2500
 
 /**
- * Creates an empty file like `attributes`. It is born on a later tick than the file that it replaces, so no two files that
- * follow each other under one name ever share an identity.
+ * Creates an empty file with `attributes`. It waits until the birth time differs from that of the file it replaces, so
+ * that successive files under one name never share an identity.
  */
 export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: string, attributes: FileAttributes) {
   const { fs } = disk
@@ -69,7 +69,10 @@ export const createSuccessor = Effect.fnUntraced(function* (disk: Disk, file: st
 export const copyInto = (disk: Disk, from: string, to: string): Effect.Effect<void, DiskError> =>
   disk.at(to, (path) => disk.fs.copyFile(disk.pathOf(from), path))
 
-/** Cuts `file` durably. If it has other names, they keep their bytes: a cut copy goes by way of `spare`. */
+/**
+ * Truncates `file` durably. A hard-linked file is replaced by a truncated copy, made under the name `spare`, so that
+ * its other names keep their bytes.
+ */
 export const cut = Effect.fnUntraced(function* (
   disk: Disk,
   file: string,
@@ -78,7 +81,7 @@ export const cut = Effect.fnUntraced(function* (
   spare: string
 ) {
   const truncate = (name: string) => disk.change(name, "r+", (handle) => disk.at(name, () => handle.truncate(size)))
-  // Even at the right size: an earlier cut may never have reached the disk.
+  // It is truncated even at the right size, since an earlier truncation may not have reached the disk.
   if (state.size === size || !state.isShared) return yield* truncate(file)
   yield* createSuccessor(disk, spare, state)
   yield* copyInto(disk, file, spare)

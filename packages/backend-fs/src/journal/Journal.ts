@@ -1,6 +1,6 @@
 /**
- * What a commit is about to do. This is a stored format: a later release must recover what this one leaves, so any
- * change to it needs a new version number. docs/guarantees.md describes it.
+ * The journal, which says what a commit is about to do. It is a stored format: a later release must recover what this
+ * one leaves, so any change needs a new version number. docs/internals/disk.md describes it.
  */
 import { fromJsonString, Natural, Union } from "#effect/schema"
 import * as Option from "effect/Option"
@@ -8,7 +8,10 @@ import * as Schema from "effect/Schema"
 import { Buffer } from "node:buffer"
 import { crc32 } from "../disk/crc32.js"
 
-/** Recognises a file's first `size` bytes by the last of them. Unlike an inode, it survives a copy of the folder. */
+/**
+ * Identifies a file's first `size` bytes by the CRC of their end. Unlike an inode number, it survives a copy of the
+ * folder.
+ */
 const Fingerprint = Schema.Struct({ size: Natural, crc: Schema.String })
 export type Fingerprint = typeof Fingerprint.Type
 
@@ -60,7 +63,7 @@ export type Journal = typeof Changes.Type & { readonly appended: Uint8Array }
 
 const journalVersion = 1
 
-/** How many bytes a mark covers. */
+/** How many bytes a fingerprint covers. */
 export const fingerprintWindow = 4096
 
 /** The most that a key grows by in place. Readers load the journal whole. */
@@ -74,7 +77,7 @@ const headerSize = headerOf(noCrc).length
 const decodeChanges = Schema.decodeUnknownOption(fromJsonString(Changes))
 
 export const encodeJournal = ({ key, companions, appended }: Journal): Uint8Array => {
-  // From Node's pool: memory of its own would cost more than all the rest.
+  // `Buffer.concat` allocates from Node's pool, which is much faster than a new buffer.
   const bytes = Buffer.concat([Buffer.from(`${headerOf(noCrc)}${JSON.stringify({ key, companions })}\n`), appended])
   bytes.write(headerOf(crc32(bytes.subarray(headerSize))))
   return bytes
@@ -86,7 +89,7 @@ export const versionOfJournal = (bytes: Uint8Array): number | undefined => {
   return match ? Number(match[1]) : undefined
 }
 
-/** `undefined` if it is torn, or no journal at all. */
+/** Decodes a journal, or gives `undefined` if it is torn or not a journal. */
 export const decodeJournal = (bytes: Uint8Array): Journal | undefined => {
   const decoder = new TextDecoder()
   const body = bytes.subarray(headerSize)

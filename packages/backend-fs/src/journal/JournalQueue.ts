@@ -1,6 +1,7 @@
 /**
- * Making, syncing and freeing a journal's file is most of a small commit's work. So commits that queue up in one folder
- * share a file, which each links to under its own journal's name. Readers and recovery go by that name alone.
+ * Group commit for journals. Creating, syncing and freeing a journal's file is most of a small commit's work, so
+ * concurrent commits in one folder share a file, which each hard-links under its own journal's name. Readers and
+ * recovery use only that name.
  */
 import { callback } from "#effect"
 import { type Caller, currentCaller, onBehalfOf } from "#effect/callers"
@@ -29,23 +30,26 @@ interface Waiter {
 /** Readers load the whole file for their one journal. */
 const [maxSharers, maxCompanions, maxSharedAppend] = [64, 8, 2 ** 14]
 
-/** Any other commit has staged files, whose names a second attempt could not make durable after a failed sync. */
+/**
+ * Only appends may share. Any other commit has staged files, whose names could not be made durable again after a failed
+ * fsync.
+ */
 const canShare = ({ key, companions, appended }: Journal): boolean =>
   [key, ...companions].every(({ change }) => change === "grow") &&
   companions.length <= maxCompanions &&
   appended.length <= maxSharedAppend
 
-/** Whoever may read one journal of a file can read them all. */
+/** Only journals with the same owner and mode share a file, since whoever can read one can read them all. */
 const queueNameOf = ({ key }: Journal, { mode, owner }: FileAttributes): string =>
   `${mode} ${owner?.uid} ${owner?.gid} ${folderOf(key.file)}`
 
 export class JournalQueue {
-  /** For each file that is being written, those who came too late for it. */
+  /** For each file that is being written, the commits that wait for the next one. */
   private readonly queues = new Map<string, Array<Waiter>>()
 
   constructor(private readonly disk: Disk) {}
 
-  /** To be run uninterruptibly. */
+  /** Writes a journal durably. Run it uninterruptibly. */
   write(journal: Journal, attributes: FileAttributes): Writing {
     if (!this.disk.syncs || !canShare(journal)) return this.writeAlone(journal, attributes)
     return Effect.flatMap(currentCaller, (caller) =>
@@ -64,7 +68,7 @@ export class JournalQueue {
     return Effect.as(writeJournals(disk, [journal], attributes), { remove })
   }
 
-  /** Writes for itself and for those who wait, and then lets the first of the next lot do the same. */
+  /** Writes its own journal and those that wait, and then makes the first of the next group the leader. */
   private writeAsLeader(name: string, attributes: FileAttributes, own: Waiter): Writing {
     const handOver = Effect.sync(() => {
       const next = this.queues.get(name)!.shift()
@@ -85,7 +89,7 @@ export class JournalQueue {
     // Only the last name has blocks to free.
     const remove = (file: string) => Effect.suspend(() => (--names > 0 ? disk.unlink(file) : disk.unlinkSynced(file)))
     const written = ({ key }: Journal): Writing => Effect.succeed({ remove: remove(journalOf(key.file)) })
-    // The file system may have no hard links. If it is something else, each hears of it for its own key.
+    // If sharing fails, as without hard links, each commit writes alone and reports its own error.
     const startOver = (journal: Journal): Writing =>
       Effect.andThen(disk.unlink(journalOf(journal.key.file)), this.writeAlone(journal, attributes))
     const journals = [own.journal, ...others.map(({ journal }) => journal)] as const

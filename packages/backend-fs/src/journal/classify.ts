@@ -1,4 +1,4 @@
-/** A commit lands when its key changes. Readers and recovery both judge a journal by that, so they always agree. */
+/** A commit lands when its key changes. Readers and recovery both classify a journal by that, so they always agree. */
 import * as Effect from "effect/Effect"
 import type { FileState } from "../calls/FileState.js"
 import { crc32 } from "../disk/crc32.js"
@@ -30,7 +30,7 @@ const startsWith = (
     ? Effect.succeed(false)
     : Effect.map(fingerprintOf(disk, file, fingerprint.size), (found) => sameFingerprint(found, fingerprint))
 
-/** `state` is that of the key. */
+/** Classifies a journal's commit. `state` is that of the key. */
 export const classify = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, state?: FileState) {
   let status: CommitStatus = "overtaken"
   if (key.change === "swap") {

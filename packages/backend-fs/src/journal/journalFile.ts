@@ -26,8 +26,8 @@ const mapNames = (journal: Journal, rename: (file: string) => string): Journal =
 })
 
 /**
- * Writes journals of one folder as one file, with a name for each. Once this returns, they and all other names in the
- * folder are durable. The file is made like their keys, whose readers must read it and whose bytes it holds.
+ * Writes journals of one folder as one file, with a link for each. On return, they and all other names in the folder
+ * are durable. The file gets the attributes of their keys, since it holds their bytes and their readers must read it.
  */
 export const writeJournals = (
   disk: Disk,
@@ -86,8 +86,8 @@ const load = Effect.fnUntraced(function* (disk: Disk, key: string, size: number)
 })
 
 /**
- * The journal of `key`, if there is one. A torn one is `"void"`, since a commit changes nothing until its journal is
- * whole. So is one that this store would not have written.
+ * Reads the journal of `key`, if there is one. A torn journal is `"void"`, since a commit changes nothing until its
+ * journal is whole. So is one that this store would not have written.
  */
 export const readJournal = (disk: Disk, key: string): Effect.Effect<Journal | "void" | undefined, DiskError> =>
   Effect.flatMap(disk.stat(journalOf(key)), (state) =>
@@ -99,7 +99,7 @@ const readWhole = (disk: Disk, file: string) =>
     disk.read(file, { start: 0, end: Math.min(state?.size ?? 0, maxJournalSize) })
   )
 
-/** What is no plain file, or may not be read by those who write a key, was never shared with that key. */
+/** A journal that is not a regular file, or that this writer may not read, was never shared with this key. */
 const isForeign = (error: DiskError): boolean =>
   error._tag === "StoreFailure" && (error.reason === "Refused" || error.reason === "PermissionDenied")
 

@@ -1,7 +1,7 @@
 /**
- * Mercurial strips in place, so a file that has kept its identity may still have lost bytes. To tell our own appends
- * from that without reading a large revlog again, its writers note the first and the last version of each unbroken run
- * of them. The note is only a hint: without a true one, a version is a lineage of its own.
+ * Mercurial strips in place, so a file can keep its identity and still lose bytes. To tell this store's appends from
+ * that without reading a large revlog again, writers record the first and last version of each unbroken run of appends.
+ * The record is only a hint: without one, each version is its own lineage.
  */
 import type { Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -17,12 +17,12 @@ export interface Run {
   readonly last: string
 }
 
-/** A smaller key is read again whole for less than a note costs. */
+/** Reading a smaller key again costs less than keeping the record. */
 export const minNotedKey = 2 ** 18
 /** The same for the companions of a key that each commit replaces. */
 export const minNotedCompanion = 2 ** 20
 
-/** Always the same, so that one write replaces all of it. */
+/** The record has a fixed size, so that one write replaces all of it. */
 const noteSize = 192
 
 export const readRun = Effect.fnUntraced(
@@ -46,7 +46,9 @@ export const isWorthNoting = ({ key, companions }: Journal): boolean =>
     ? key.before.size >= minNotedKey
     : companions.some(({ before }) => (before?.size ?? 0) >= minNotedCompanion)
 
-/** Not synced: a note that a crash leaves behind is still true of the versions that it names. */
+/**
+ * Writes the record without an fsync. An old record that survives a crash is still true of the versions that it names.
+ */
 const writeRun = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, { first, last }: Run) {
   const file = lineageNoteOf(key)
   const bytes = new TextEncoder().encode(`${`revlog lineage 1 ${first} ${last}`.padEnd(noteSize - 1)}\n`)

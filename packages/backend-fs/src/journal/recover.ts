@@ -1,4 +1,4 @@
-/** Ends a commit that its writer did not end. All of it runs under the lock, and can be cut short and run again. */
+/** Recovers a commit that its writer left unfinished. It runs under the lock, and is idempotent. */
 import { sleep } from "#effect"
 import * as Effect from "effect/Effect"
 import type { FileState } from "../calls/FileState.js"
@@ -16,7 +16,10 @@ const clockTick = 10
 const syncFolders = (disk: Disk, { key, companions }: Journal) =>
   syncFoldersOf(disk, [key.file, ...companions.map(({ file }) => file)])
 
-/** Gives a key back the version that snapshots hold. Only its owner may; others cause one needless conflict. */
+/**
+ * Restores a key's modification time, and so its version. Only the owner may do that; for others it costs one needless
+ * conflict.
+ */
 const restoreTime = (disk: Disk, key: string, modified: number) => {
   // A time can land a microsecond early. This one reads back the same whether it is then rounded or cut off.
   const seconds = (modified + 0.25) / 1000
@@ -28,7 +31,8 @@ const rollBackKey = Effect.fnUntraced(function* (disk: Disk, { key }: Journal) {
   if (!state || (state.size === key.before.size && state.modified === key.modified)) return
   yield* cut(disk, key.file, state, key.before.size, stagedOf(key.file, 0))
   yield* restoreTime(disk, key.file, key.modified)
-  // A reader who saw this torn tail must not take a second one of the same size for a file at rest.
+  // Waits for a clock tick, so that a reader who saw this torn tail cannot mistake a second one of the same size for an
+  // unchanged file.
   yield* sleep(clockTick)
 })
 
@@ -52,7 +56,7 @@ const rollBack = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   yield* syncFolders(disk, journal)
 })
 
-/** Does what comes after the change of the key, which must be durable by now. */
+/** Rolls forward the steps after the key's change, which must be durable by now. */
 export const finish = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   const key = journal.key.file
   const removed: Array<string> = []
@@ -69,7 +73,7 @@ export const finish = Effect.fnUntraced(function* (disk: Disk, journal: Journal)
   yield* syncFoldersOf(disk, removed)
 })
 
-/** Writes the appended bytes again: after a sync that failed, Linux keeps them in its cache but never tries twice. */
+/** Writes the appended bytes again. After a failed fsync, Linux keeps them in its cache but never retries the write. */
 const confirmKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Journal, state: FileState) {
   if (key.change !== "grow") return
   yield* disk.change(key.file, "r+", (handle) =>
@@ -78,7 +82,10 @@ const confirmKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: J
   yield* restoreTime(disk, key.file, state.modified)
 })
 
-/** Cuts nothing. If the commit never landed, a backup may be the last copy of its file, and gets a lasting name. */
+/**
+ * Gives up on an overtaken commit, and truncates nothing. If the commit never landed, a backup may be the last copy of
+ * its file, so it is renamed and kept.
+ */
 const abandon = Effect.fnUntraced(function* (disk: Disk, journal: Journal) {
   const key = journal.key.file
   const neverLanded = yield* disk.stat(stagedOf(key, 0))
@@ -115,7 +122,7 @@ export const removeStaged = Effect.fnUntraced(function* (disk: Disk, key: string
   }
 })
 
-/** Settles and removes the journal of `key`, if there is one. */
+/** Rolls the commit of `key` back or forward, if it has a journal, and removes the journal. */
 export const recover = Effect.fnUntraced(function* (disk: Disk, key: string) {
   const journal = yield* readJournal(disk, key)
   if (journal === undefined) return undefined

@@ -21,7 +21,10 @@ export const joinShares = (shares: ReadonlyArray<Share>): Uint8Array => {
   return Buffer.concat([Buffer.from(`${header}${JSON.stringify(table)}\n`), ...shares.map(({ bytes }) => bytes)])
 }
 
-/** None if the table is torn. It needs no checksum, since each journal has one and names its key. */
+/**
+ * Splits a shared file, or gives nothing if its table is torn. The table needs no checksum, since each journal has one
+ * and names its key.
+ */
 export const splitShares = (whole: Uint8Array): Array<Share> => {
   let end = whole.indexOf(0x0a, header.length) + 1
   const table = decodeTable(new TextDecoder().decode(whole.subarray(header.length, end)))

@@ -5,9 +5,9 @@ import { readlinkSync } from "node:fs"
 import { hostname } from "node:os"
 import { isMainThread } from "node:worker_threads"
 
-/** A process, told from every other. What only Linux reveals is `unknown` elsewhere. */
+/** Identifies a process. Fields that only Linux reveals are `unknown` elsewhere. */
 export interface Holder {
-  /** On Linux a worker thread has a number of its own, which ends with it and is looked up as a pid is. */
+  /** The process id or, on Linux, a worker thread's id, which ends with the thread and is looked up in the same way. */
   readonly pid: number
   readonly host: string
   /** Changes when the machine restarts. */
@@ -20,7 +20,10 @@ export interface Holder {
 
 const unknown = "-"
 
-/** `token` tells one taking of a lock from the next. Short, since ext4 keeps a link of under 60 bytes in its inode. */
+/**
+ * Formats a lock's text. `token` identifies this acquisition. The text is short, since ext4 stores a link of under 60
+ * bytes in its inode.
+ */
 export const formatHolder = ({ pid, host, boot, namespace, started }: Holder, token: string): string =>
   `${pid}@${host},${boot},${namespace},${started},${token}`
 
@@ -42,7 +45,7 @@ const statusOf = (fs: FileSystem, pid: number | "self") =>
     Effect.orElseSucceed(() => undefined)
   )
 
-/** This blocks, since any other call would be made by another thread. */
+/** Reads the thread's id synchronously, since an asynchronous call would run on another thread. */
 const workerId = Effect.try(() => Number(readlinkSync("/proc/thread-self").split("/").at(-1))).pipe(
   Effect.orElseSucceed(() => undefined)
 )
@@ -52,7 +55,7 @@ export const thisThread = Effect.fnUntraced(function* (fs: FileSystem) {
   const boot = yield* orEmpty(fs.readFileString("/proc/sys/kernel/random/boot_id"))
   const namespace = /\d+/.exec(yield* orEmpty(fs.readLink("/proc/self/ns/pid")))
   const status = yield* statusOf(fs, "self")
-  // Under another number, this /proc shows the processes of another namespace.
+  // If the numbers differ, this /proc belongs to another pid namespace.
   const own = status?.pid === process.pid ? status : undefined
   const worker = own && !isMainThread ? yield* workerId : undefined
   const thread = (worker && (yield* statusOf(fs, worker))) || own

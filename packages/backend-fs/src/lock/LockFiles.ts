@@ -21,29 +21,29 @@ export interface Lock {
   readonly release: Effect.Effect<void>
 }
 
-/** One process's attempt at the lock of one key. */
+/** One process's request for the lock of one key. */
 interface LockRequest {
   readonly disk: Disk
   readonly key: string
   readonly self: Holder
   readonly text: string
-  /** The text of a lock whose holder is to be taken for dead. */
+  /** The text of a lock whose holder is to be treated as dead. */
   readonly lockToBreak: string | undefined
 }
 
-/** The outcome of one try: the lock is ours, or `rival` is the text of the one in the way. */
+/** The outcome of one attempt: the lock was taken, or `rival` is the text of the lock in the way. */
 type Attempt = { readonly wasBroken: boolean } | { readonly rival: string; readonly file: string }
 
 const linkRefusals = new Set(["EPERM", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"])
 const polling: Backoff = { firstMillis: 2, maxMillis: 25 }
 
-/** A lock that stays for this long is worth a mention. */
+/** A lock is reported only if it stays for this many milliseconds. */
 const lastingLockLife = 100
 
-/** A lock that is a file is empty for a moment. One that stays so for this long has lost its maker. */
+/** A lock file is empty for an instant after its creation. If it stays empty for this long, its creator has died. */
 const emptyLockLife = 20_000
 
-/** The texts of locks that this process failed to remove. It lives on, so no one else would break them. */
+/** The locks that this process failed to remove. It is still alive, so only it can know that they are stale. */
 const abandoned = new Set<string>()
 
 const createAt = ({ disk: { fs, calls }, text }: LockRequest, path: string): Effect.Effect<void, PlatformError> =>
@@ -58,7 +58,7 @@ const createAt = ({ disk: { fs, calls }, text }: LockRequest, path: string): Eff
       )
   )
 
-/** Whether the lock `file` was free, and so is ours now. */
+/** Tries to create the lock `file`, and returns whether it did. */
 const take = Effect.fnUntraced(function* (request: LockRequest, file: string) {
   const { disk } = request
   const create = (path: string) =>
@@ -71,7 +71,7 @@ const take = Effect.fnUntraced(function* (request: LockRequest, file: string) {
   return isTaken ?? (yield* Effect.andThen(makeFolder(disk, folderOf(file)), disk.at(file, create)))
 })
 
-/** `undefined` if the lock is gone. */
+/** Reads a lock's text, or gives `undefined` if it is gone. */
 const textOf = (disk: Disk, file: string): Effect.Effect<string | undefined, DiskError> =>
   disk.ifPresent(file, (path) =>
     Effect.catchIf(
@@ -92,8 +92,8 @@ const release = ({ disk, text }: LockRequest, file: string): Effect.Effect<void>
   catchAll(disk.unlink(file), () => Effect.sync(() => void abandoned.add(text)))
 
 /**
- * Of several that find a holder dead, only the one with the lock of the next level may act. It looks again, then moves
- * that lock over the dead one. If it dies first, its own lock is broken the same way.
+ * Tries to take a lock. To break a stale one, a process first takes the lock of the next level, checks again, and
+ * renames that lock over the stale one. If it dies meanwhile, its own lock is broken in the same way.
  */
 const attempt: (request: LockRequest, level: number) => Effect.Effect<Attempt, DiskError> = Effect.fnUntraced(
   function* (request: LockRequest, level: number) {
@@ -154,12 +154,15 @@ export class LockFiles {
     private readonly timeout: number
   ) {}
 
-  /** To be run uninterruptibly; it waits under `restore`. */
+  /** Waits for the lock. Run it uninterruptibly; the wait itself runs under `restore`. */
   acquire(key: string, restore: Restore): Effect.Effect<Lock, DiskError | LockTimeout> {
     return Effect.flatMap(this.request(key), (request) => waitFor(request, this.timeout, restore))
   }
 
-  /** `undefined` if someone holds it who may be alive, other than the holder of `lockToBreak`. */
+  /**
+   * Takes the lock without waiting. Gives `undefined` if a process that may be alive holds it, other than the holder of
+   * `lockToBreak`.
+   */
   tryAcquire(key: string, lockToBreak: HeldLock | undefined): Effect.Effect<Lock | undefined, DiskError> {
     return Effect.flatMap(this.request(key, lockToBreak?.id), (request) =>
       Effect.map(attempt(request, 0), (outcome) =>

@@ -3,13 +3,13 @@ import { nodeCalls, stateAt } from "../calls/nodeCalls.js"
 import { Disk } from "../disk/Disk.js"
 import { folderOf } from "../disk/names.js"
 
-/** Each lost look adds this much heat to a key, and each open takes one away. */
+/** Each retry adds this much to a key's score, and each open takes one away. */
 const scorePerRetry = 8
 const maxScore = 64
 const maxKeys = 1000
 const maxCompanions = 8
 
-/** The blocking form of `disk`, if its `FileSystem` shows `key` and its folder just as Node's own does. */
+/** Gives `disk` with blocking calls, if its `FileSystem` shows `key` and its folder just as Node's own does. */
 const blockingFormOf = (disk: Disk, key: string): Effect.Effect<Disk | undefined> =>
   Effect.gen(function* () {
     const blocking = new Disk(disk.fs, nodeCalls(disk.calls), disk.path, disk.root, disk.syncs)
@@ -22,13 +22,13 @@ const blockingFormOf = (disk: Disk, key: string): Effect.Effect<Disk | undefined
   }).pipe(Effect.orElseSucceed(() => undefined))
 
 /**
- * The keys that writers keep changing under readers. A reader needs a few calls in a row during which its key is at
- * rest. If each waits for a turn of a busy event loop, a steady writer never leaves it that long, so here they block,
+ * Tracks the keys that keep changing while they are read. A reader needs a few calls in a row during which its key does
+ * not change. On a busy event loop a steady writer never pauses that long, so reads of these keys use blocking calls,
  * whatever the `FileSystem`.
  */
 export class Contention {
   private readonly retryScores = new Map<string, number>()
-  /** The companions that readers wanted when they lost. */
+  /** The companions that readers were asking for when they had to retry. */
   private readonly wanted = new Map<string, Set<string>>()
   private blocking: Disk | undefined
 
@@ -52,7 +52,7 @@ export class Contention {
     return (this.isContended(key) && this.wanted.get(key)) || []
   }
 
-  /** Takes note that `key` changed while it was being looked at. */
+  /** Records that `key` changed while it was being read. */
   recordRetry(key: string, companion?: string): Effect.Effect<void> {
     return Effect.suspend(() => {
       if (this.retryScores.size >= maxKeys) for (const known of [this.retryScores, this.wanted]) known.clear()

@@ -18,7 +18,7 @@ import { type Located, locatedAt, observeCompanion, observeKey } from "./observe
 /** The companions that a snapshot has been asked about. `undefined` is a missing one. */
 export type Companions = Map<string, Located | undefined>
 
-/** Not a WeakMap, which costs more than opening a small key does. */
+/** The key under which a snapshot exposes its companions. A `WeakMap` would cost more than opening a small key does. */
 const companionsSeen = Symbol("companionsSeen")
 
 interface FileSnapshot extends Snapshot {
@@ -31,12 +31,12 @@ interface SnapshotState {
   readonly contention: Contention
   readonly key: string
   readonly state: FileState | undefined
-  /** If a note gave it one. */
+  /** Set if the lineage record covers this version. */
   readonly lineage?: string | undefined
   readonly companions: Companions
   /** The files that were read whole along the way. */
   readonly held?: ReadonlyMap<string, Uint8Array | undefined>
-  /** Whether a listing has shown that it has no companions. A commit checks that of those that were asked about. */
+  /** Whether the caller knows that the key has no companions. A commit checks that for those that were asked about. */
   readonly hasNoCompanions?: boolean
   /** Set once a read has found the key changed. */
   isOutdated?: boolean
@@ -60,7 +60,7 @@ const locate = (current: SnapshotState, file: string): Effect.Effect<Located | u
     return current.companions.has(file) ? Effect.succeed(current.companions.get(file)) : discover(current, file)
   })
 
-/** Takes the state of the key after a read. Gives whether it is still the same file. */
+/** Records the key's state after a read, and returns whether it is still the same file. */
 const hasSameKey = (current: SnapshotState, now: FileState | undefined): boolean => {
   current.isOutdated ||= versionOf(now) !== versionOf(current.state)
   return generationOf(now) === generationOf(current.state)
@@ -69,7 +69,7 @@ const hasSameKey = (current: SnapshotState, now: FileState | undefined): boolean
 const readKey = (current: SnapshotState, range: ByteRange) =>
   Effect.flatMap(current.contention.diskFor(current.key).readAndStat(current.key, range), (read) => {
     const bytes = hasSameKey(current, read?.state) ? read?.bytes : undefined
-    // Its reader will want to look again.
+    // The caller will recheck an outdated read, so this counts as a retry.
     return bytes && current.isOutdated
       ? Effect.as(current.contention.recordRetry(current.key), bytes)
       : Effect.succeed(bytes)
@@ -90,7 +90,7 @@ const readCompanion = Effect.fnUntraced(function* (
     read = companion && (yield* disk.readAndStat(companion.source, range))
   }
   if (read?.state.identity !== located.identity) return undefined
-  // We cut a companion in place, but only once the key has a new identity, and its note is gone.
+  // This store truncates a companion in place only after the key has a new identity and its lineage record is gone.
   const isUncut =
     hasSameKey(current, yield* disk.stat(key)) ||
     (lineage !== undefined && (yield* readRun(disk, key))?.first === lineage)
@@ -126,8 +126,9 @@ export const makeSnapshot = (current: SnapshotState): FileSnapshot => {
 }
 
 /**
- * A reader that is slower than a writer would find each of its snapshots stale by the time that it asks for a companion.
- * So those that it has lost on are located now, and read too if they are too small for a lineage to vouch for them.
+ * Takes the snapshot. A reader that is slower than a writer would find every snapshot stale by the time it asks for a
+ * companion. So the companions that caused retries are located now, and read too if they are too small to have a
+ * lineage.
  */
 const observe = (contention: Contention, key: string): Effect.Effect<SnapshotState, StoreError> =>
   Effect.flatMap(observeKey(contention, key), ({ state, lineage, keyBytes }) => {
@@ -162,7 +163,7 @@ export const open = (
         contention.decay(key)
         return observe(contention, key)
       }),
-      // Afterwards, since the file that was seen may have been made just now under another spelling.
+      // The check comes after the read, since the file may just have been created under another spelling.
       Effect.flatMap((current) =>
         Effect.as(caseCheck.check(current.state ? key : folderOf(key)), makeSnapshot(current))
       )

@@ -3,9 +3,9 @@ import type { ListedKey, StoreError } from "@revlog/core"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { Disk } from "../disk/Disk.js"
 import { codeOf } from "../calls/codes.js"
 import { type FileState, versionOf } from "../calls/FileState.js"
+import type { Disk } from "../disk/Disk.js"
 import { folderOf, isOwnFile, journalOf, lockOf, within } from "../disk/names.js"
 import type { Contention } from "./Contention.js"
 import { observeKey } from "./observe.js"
@@ -37,7 +37,8 @@ const listFolder = Effect.fnUntraced(function* (lister: Lister, prefix: string, 
   // A fiber for each name would cost more than its call.
   const shares = Arr.split(names, concurrency).map(Effect.forEach((name: string) => disk.at(name, stat)))
   const states = (yield* Effect.all(shares, { concurrency })).flat()
-  // Only a journal that is missing after the look at its key shows that the key was at rest.
+  // The folder is listed again, since only a journal that is missing after the `stat` proves that its key was not being
+  // written.
   const ownFiles = new Set((yield* filesIn(disk, folder.name)).filter(isOwnFile))
 
   const listed = (key: string, state: FileState): ListedKey => ({

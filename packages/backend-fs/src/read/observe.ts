@@ -1,6 +1,6 @@
 /**
- * Finds what is committed, with no lock and no write. A writer changes files only while its journal exists, so a file
- * that looks the same before and after we find no journal was at rest.
+ * Finds what is committed, without a lock or a write. A writer changes files only while its journal exists. So a file
+ * that is unchanged before and after a check that finds no journal holds only committed bytes.
  */
 import * as Effect from "effect/Effect"
 import { type FileState, isSameVersion, versionOf } from "../calls/FileState.js"
@@ -53,7 +53,7 @@ const committedKey = (state: FileState | undefined, unfinished: Unfinished | und
 /** The lineage of the committed `state`, if a note tells it. */
 const notedLineage = Effect.fnUntraced(function* (disk: Disk, key: string, state: FileState, unfinished?: Unfinished) {
   const run = yield* readRun(disk, key)
-  // The note follows a commit that has landed only just before its journal goes.
+  // A writer updates the record just before it removes its journal, so the record may still name the previous version.
   const change = unfinished?.status === "landed" ? unfinished.journal.key : undefined
   const before = change?.change === "grow" ? beforeGrowth(state, change) : state
   return run && [state, before].map(versionOf).includes(run.last) ? run.first : undefined
@@ -72,12 +72,12 @@ export const observeKey = Effect.fnUntraced(function* (
   for (; ; yield* contention.recordRetry(key)) {
     const disk = contention.diskFor(key)
     const statAndRead = yield* disk.statAndRead(key)
-    // A key comes into being whole, by a rename.
+    // A key is created whole, by a rename.
     if (!statAndRead) return {}
     const { state, bytes } = statAndRead
     const unfinished = yield* unfinishedCommit(disk, key, state)
     const committed = committedKey(state, unfinished)!
-    // A small key has a note only if it has large companions, and that matters only beside a writer.
+    // A small key has a lineage record only if it has large companions, and that matters only under contention.
     const mayBeNoted = state.size >= minNotedKey || contention.isContended(key)
     const lineage = mayBeNoted ? yield* notedLineage(disk, key, committed, unfinished) : undefined
     if (isSameVersion(yield* disk.stat(key), state))
@@ -104,7 +104,7 @@ const afterRecovery = Effect.fnUntraced(function* (
   return size === null ? undefined : locatedAt(file, state, size)
 })
 
-/** A companion, and the state of the key at the same moment. */
+/** Locates a companion, together with the state that the key had at the same time. */
 export const observeCompanion = Effect.fnUntraced(function* (contention: Contention, key: string, file: string) {
   for (; ; yield* contention.recordRetry(key)) {
     const disk = contention.diskFor(key)
@@ -112,7 +112,7 @@ export const observeCompanion = Effect.fnUntraced(function* (contention: Content
     const state = yield* disk.stat(file)
     const unfinished = yield* unfinishedCommit(disk, key, keyState)
     const recovered = unfinished ? yield* afterRecovery(disk, unfinished, file, state) : "untouched"
-    // A file that the journal speaks for may go on growing for minutes, and we wait for no writer.
+    // A file that the journal covers may keep growing for minutes, and readers never wait for a writer.
     if (recovered === "untouched" && !isSameVersion(yield* disk.stat(file), state)) continue
     if (!isSameVersion(yield* disk.stat(key), keyState)) continue
     return {

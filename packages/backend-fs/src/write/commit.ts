@@ -1,6 +1,6 @@
 /**
- * A commit lands at one step: the change of its key. What companions gain comes before that step and can be undone;
- * what they lose comes after it and can be redone.
+ * A commit lands in one step: the change of its key. Additions to companions come before that and can be rolled back.
+ * Removals from them come after it and can be rolled forward.
  */
 import { catchCause } from "#effect"
 import { type CommitError, type CommitOptions, type Edit, OutcomeUnknown, type Snapshot } from "@revlog/core"
@@ -31,10 +31,10 @@ export interface Writer {
   readonly journals: JournalQueue
 }
 
-/** A rename alone is atomic without one. */
+/** A single rename is atomic without a journal. */
 const needsJournal = ({ key, companions }: Journal): boolean => key.change === "grow" || companions.length > 0
 
-/** If the old key and the new have one mark, only the staged file tells whether the commit has landed. */
+/** If the old and the new key have the same fingerprint, only the staged file tells whether the commit has landed. */
 const isAmbiguous = ({ key }: Journal): boolean => key.change === "swap" && sameFingerprint(key.before, key.after)
 
 const writeJournal = Effect.fnUntraced(function* (
@@ -48,12 +48,12 @@ const writeJournal = Effect.fnUntraced(function* (
     if (isAmbiguous(journal)) yield* disk.syncFolder(folder)
     return yield* journals.write(journal, attributes)
   }
-  // With no journal to take its place, the last commit's could come back after a loss of power.
+  // Without this fsync, the previous commit's journal could reappear after a power loss.
   if (keyState) yield* disk.syncFolder(folder)
   return undefined
 })
 
-/** All that comes before the change of the key, durably. */
+/** Writes and syncs the companions, which comes before the key's change. */
 const writeCompanions = Effect.fnUntraced(function* <E>(
   disk: Disk,
   journal: Journal,
@@ -89,7 +89,9 @@ const writeKey = Effect.fnUntraced(function* (disk: Disk, { key, appended }: Jou
   yield* disk.syncFolder(folderOf(file))
 })
 
-/** The removal needs no sync: a journal that comes back finds that its commit has landed. */
+/**
+ * Finishes the commit and removes its journal. That needs no fsync: a journal that reappears is classified as landed.
+ */
 const cleanUp = Effect.fnUntraced(function* (disk: Disk, journal: Journal, written: Written) {
   if (journal.companions.length > 0) yield* finish(disk, journal)
   yield* written.remove
@@ -119,14 +121,14 @@ const applyCommit = Effect.fnUntraced(function* <E>(
   const journal = yield* prepare(disk, keyTarget, others, restore)
   const written = yield* writeJournal(writer, journal, keyTarget)
   if (journal.companions.length > 0) yield* writeCompanions(disk, journal, edits, restore)
-  // The last chance for an interruption to leave nothing.
+  // This is the last point at which an interruption rolls the commit back.
   yield* restore(Effect.void)
   yield* writeKey(disk, journal, onLanded)
   const state = yield* disk.stat(key)
-  // While the journal is there, readers work the lineage out too.
+  // Until the journal is removed, readers derive the lineage from it.
   const isNoted = state && continuesRun(journal) && isWorthNoting(journal)
   const lineage = isNoted ? yield* extendRun(disk, snapshot, state) : undefined
-  // The commit is durable. What is left undone here, readers allow for and the next writer does.
+  // The commit is durable. Readers allow for a failed clean-up, and the next writer finishes it.
   if (written) yield* Effect.ignore(cleanUp(disk, journal, written))
   return makeSnapshot({ contention, key, state, lineage, companions: yield* companionsAfter(disk, snapshot, journal) })
 })

@@ -1,4 +1,4 @@
-/** The commits that need neither our lock nor our journal, when the caller has its own of both. */
+/** Commits without this store's lock and journal, for a caller that has its own of both. */
 import { type CommitError, type Edit, ShortRead, type Snapshot } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { OpenFile } from "../calls/Calls.js"
@@ -41,7 +41,7 @@ const appendAll = <E>(
   return disk.using(file, state ? "a" : "wx", fill, attributes.mode)
 }
 
-/** It appears whole, as any replaced file does. */
+/** Creates a key atomically, by a rename. */
 const create = Effect.fnUntraced(function* <E>(disk: Disk, target: Target<E>) {
   const staged = stagedOf(target.file, 0)
   yield* createSuccessor(disk, staged, target.attributes)
@@ -57,7 +57,7 @@ const remove = Effect.fnUntraced(function* (disk: Disk, key: string, state: File
   yield* disk.syncFolder(folderOf(key))
 })
 
-/** In place, which needs no free space. Readers take it as they take a strip by Mercurial. */
+/** Truncates in place, which needs no free space. To readers it looks like a strip by Mercurial. */
 const cutAll = Effect.fnUntraced(function* <E>(disk: Disk, key: string, targets: ReadonlyArray<Target<E>>) {
   yield* disk.unlink(lineageNoteOf(key))
   for (const { file, state, edits } of targets) {
@@ -97,7 +97,7 @@ const kindOf = <E>({ key, version }: Snapshot, edits: ReadonlyArray<Edit<E>>, li
   return isAlone && isWhole(edit) && version === versionOf(undefined) ? "create" : undefined
 }
 
-/** Gives `undefined`, with nothing written, if the commit needs the usual care. To be run uninterruptibly. */
+/** Gives `undefined`, with nothing written, if the commit needs the journal after all. Run it uninterruptibly. */
 export const commitUnjournaled = Effect.fnUntraced(function* <E>(
   disk: Disk,
   contention: Contention,

@@ -1,4 +1,4 @@
-/** The lock of a key, as commits and core use it. Whoever takes it first ends what the last holder left unfinished. */
+/** The lock of a key. Whoever takes it first recovers what the last holder left unfinished. */
 import { fiberLocal, genWith } from "#effect"
 import type { CommitError, HeldLock, LockControl } from "@revlog/core"
 import type { UnderLock } from "@revlog/core/internal"
@@ -11,7 +11,7 @@ import { sharersOf } from "../journal/journalFile.js"
 import { recover, removeStaged } from "../journal/recover.js"
 import type { Lock, LockFiles } from "../lock/LockFiles.js"
 
-/** A lock that was taken ahead of its commit. Whoever gets it out of here releases it. */
+/** A lock that was taken ahead of its commit. Whoever takes it out of this record releases it. */
 interface Reservation {
   readonly locking: Locking
   readonly key: string
@@ -38,7 +38,7 @@ export class Locking {
     free: (key, lock) => Effect.flatMap(this.disk.check(key), () => this.free(key, lock))
   }
 
-  /** To be run uninterruptibly; it waits under `restore`. */
+  /** Takes the lock, or the reserved one. Run it uninterruptibly; the wait itself runs under `restore`. */
   acquire(key: string, restore: Restore): Effect.Effect<Lock, CommitError> {
     return Effect.flatMap(currentReservation.get, (reservation) => {
       const reserved = reservation?.locking === this && reservation.key === key && takeFrom(reservation)

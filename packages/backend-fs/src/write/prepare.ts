@@ -14,13 +14,16 @@ import { stage, type Target } from "./stage.js"
 export const bytesOf = <E>(edits: ReadonlyArray<Edit<E>>): Array<EditBytes<E>> =>
   edits.flatMap((edit) => ("bytes" in edit ? [edit.bytes] : []))
 
-/** `Infinity` if there is a stream among them. */
+/** The total length, or `Infinity` if any part is a stream. */
 const lengthOf = <E>(parts: ReadonlyArray<EditBytes<E>>): number =>
   parts.reduce((sum, part) => sum + (ArrayBuffer.isView(part) ? part.length : Infinity), 0)
 
 const only = <E>(tag: Edit["_tag"], { edits }: Target<E>): boolean => edits.every((edit) => edit._tag === tag)
 
-/** Writing through a link could leave the root, and would pass by the lock and the companions of the real file. */
+/**
+ * Refuses a file that is reached by a symbolic link. Writing through one could leave the root, and would bypass the
+ * real file's lock and companions.
+ */
 const refuseSymlinks = Effect.fnUntraced(function* <E>(disk: Disk, key: string, { file, state, link }: Target<E>) {
   if (link !== undefined || (yield* escapesRoot(disk, key, file))) {
     const detail = `${disk.pathOf(file)} is reached by a symbolic link${link === undefined ? "" : ` to ${link}`}, which is read but never written. Open the revlog where it really lies.`
@@ -35,7 +38,7 @@ const refuseSymlinks = Effect.fnUntraced(function* <E>(disk: Disk, key: string, 
 const fingerprintOrMissing = (disk: Disk, file: string, state: FileState | undefined) =>
   state ? fingerprintOf(disk, file, state.size) : Effect.succeed(null)
 
-/** `undefined` if the file is missing both before and after. */
+/** Decides how a companion changes. Gives `undefined` if the file is missing both before and after. */
 const prepareCompanion = Effect.fnUntraced(function* <E>(
   disk: Disk,
   target: Target<E>,
@@ -56,7 +59,7 @@ const prepareCompanion = Effect.fnUntraced(function* <E>(
       if (edit.size > size) return yield* new ShortRead({ file, end: edit.size, size })
       size = edit.size
     }
-    // The cut comes after the commit has landed, too late to be refused.
+    // Permission is checked now, since the truncation comes after the commit has landed.
     yield* disk.at(file, (path) => disk.fs.access(path, { writable: true }))
     change = { change: "cut", file, before, size }
   } else {

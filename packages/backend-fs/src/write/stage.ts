@@ -9,12 +9,12 @@ import { fingerprintOf } from "../journal/classify.js"
 /** One file of a commit: how it is now, and its edits in the order given. */
 export interface Target<E> extends LstatResult {
   readonly file: string
-  /** What it is to be like: itself or, if it is new, its key. */
+  /** The attributes to keep: its own or, for a new file, those of its key. */
   readonly attributes: FileAttributes
   readonly edits: ReadonlyArray<Edit<E>>
 }
 
-/** Builds what the edits make of a file, durably, under the name `staged`. Gives its mark, or `null` if they remove it. */
+/** Writes the edited file durably under the name `staged`. Gives its fingerprint, or `null` if the edits remove it. */
 export const stage = Effect.fnUntraced(function* <E>(
   disk: Disk,
   { file, state, attributes, edits }: Target<E>,

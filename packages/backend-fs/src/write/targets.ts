@@ -7,7 +7,7 @@ import { folderOf } from "../disk/names.js"
 import { companionsOf } from "../read/FileSnapshot.js"
 import type { Target } from "./stage.js"
 
-/** What a new key goes by: the file that `permissionsFrom` names, else its folder, whose state may be known. */
+/** Where a new key's attributes come from: the file `permissionsFrom`, else its folder, whose state may be known. */
 interface AttributeSources {
   readonly permissionsFrom?: string | undefined
   readonly folder?: FileState | undefined
@@ -24,11 +24,14 @@ const attributesOfNewKey = Effect.fnUntraced(function* (
       : yield* Effect.andThen(disk.check(permissionsFrom), disk.stat(permissionsFrom))
   if (state) return { mode: state.mode, owner: state.owner } satisfies FileAttributes
   const folder = known ?? (yield* disk.at(folderOf(key), disk.calls.stat))
-  // The lock lies in it, so it is missing only if someone has just removed it.
+  // The lock is in this folder, so it is missing only if someone has just removed it.
   return folder ? attributesFrom(folder, "file") : yield* new Conflict({ key })
 })
 
-/** The files that the edits name, the key first. Fails unless all that the snapshot has seen is still so. */
+/**
+ * Lists the files that the edits name, the key first. Fails with `Conflict` if any file that the snapshot has seen has
+ * changed.
+ */
 export const targetsOf = Effect.fnUntraced(function* <E>(
   disk: Disk,
   snapshot: Snapshot,

@@ -46,14 +46,14 @@ export interface Bucket {
   readonly putOnce: (name: string, bytes: Uint8Array, headers: PutHeaders) => Effect.Effect<string, RequestFailure>
   readonly explainPut: (name: string, failure: RequestFailure) => StoreFailure
   readonly delete: (name: string, retryBudget?: number) => Effect.Effect<void, StoreFailure>
-  /** The server passes over the names that have `skipping` in them after `prefix`. */
+  /** Lists objects. The server leaves out the names that contain `skipping` after `prefix`. */
   readonly list: (prefix: string, skipping?: string) => Stream.Stream<ListedObject, StoreFailure>
 }
 
 const toRead = "s3:GetObject and s3:ListBucket"
 const toWrite = "s3:PutObject and s3:GetObject"
 
-/** The answer to a HEAD has no code. */
+/** Whether a 403 may mean that the object is missing. The answer to a HEAD has no error code. */
 const mayHideAbsence = ({ status, code }: RequestFailure): boolean =>
   status === 403 && /^(AccessDenied|Forbidden|Unknown|403)/.test(code)
 
@@ -84,10 +84,10 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   const putOnce: Bucket["putOnce"] = (name, bytes, headers) => inSlot(requests.put(name, bytes, headers))
   const explainPut: Bucket["explainPut"] = (name, failure) => explaining(name, toWrite)(failure)
 
-  // A race takes two, even where only one request is allowed.
+  // The race needs two writers, even if `concurrency` is 1.
   const racers = Math.min(Math.max(concurrency, 2), 3)
   const server = new Server({
-    // A GET, since that is what a cache keeps. A HEAD will do otherwise.
+    // Uses a GET, since that is what a cache would keep, and falls back on a HEAD.
     read: (name) =>
       catchAll(find(name, requests.get(name, { start: 0, end: 1 }), 3), () => find(name, requests.head(name))),
     putOnce,
@@ -136,7 +136,7 @@ export const makeBucket = (requests: Requests, bucket: string, prefix: string, c
   }
 }
 
-/** The SDK has 50 sockets, and a request that waited for one would be using up its time. */
+/** The SDK has 50 sockets, and waiting for one would count against a request's timeout. */
 const defaultConcurrency = 48
 
 export const openBucket = Effect.fnUntraced(function* (options: Options): Effect.fn.Return<Bucket, never, Scope.Scope> {

@@ -7,7 +7,7 @@ interface Piece {
   readonly bytes: Uint8Array
 }
 
-/** A key, between two commits that cut it. */
+/** One generation of a key. */
 export interface Generation {
   readonly key: string
   readonly generation: string
@@ -20,7 +20,7 @@ interface Known {
 }
 
 const capacity = 16 * 2 ** 20
-/** A longer read is mostly one of many, from end to end. */
+/** A longer read is usually part of a scan, and is not cached. */
 const maxPiece = 3 * 2 ** 20
 const maxPiecesOfKey = 64
 const overhead = 256
@@ -29,8 +29,8 @@ const costOf = (pieces: ReadonlyArray<Piece>): number =>
   pieces.reduce((sum, { bytes }) => sum + bytes.length + overhead, overhead)
 
 /**
- * Bytes of segments that a store has read. A segment never changes, so they are never out of date. Only the latest
- * generation seen of a key has any, since a cut may have been meant to erase the others.
+ * Caches the bytes read from segments, which never change. Only the latest generation of a key is kept, since a
+ * truncation may have been meant to erase the others.
  */
 export class SegmentCache {
   private readonly byKey = new LRUCache<string, Known>({
@@ -42,7 +42,7 @@ export class SegmentCache {
     this.byKey.set(key, { generation, pieces: this.piecesOf({ key, generation }) ?? [] })
   }
 
-  /** A copy. */
+  /** Returns a copy. */
   get(of: Generation, segment: string, { start, end }: ByteRange): Uint8Array | undefined {
     const pieces = this.piecesOf(of) ?? []
     const piece = pieces.find((it) => it.segment === segment && it.start <= start && end <= it.start + it.bytes.length)
@@ -60,7 +60,10 @@ export class SegmentCache {
     this.byKey.set(of.key, { generation: of.generation, pieces })
   }
 
-  /** Only if the key has been read, or its segments are being merged: much is written once, and never read here. */
+  /**
+   * Caches an uploaded segment, but only if the key has been read or its segments are being merged. Much is written
+   * once and never read.
+   */
   addWritten(of: Generation, segment: string, bytes: Uint8Array, isMerged: boolean): void {
     if (isMerged || this.piecesOf(of)?.length) this.add(of, segment, 0, bytes)
   }

@@ -1,4 +1,7 @@
-/** What is known of the server, and of any gateway before it. It is found out by writing to objects kept for that. */
+/**
+ * Probes whether the server, and any gateway before it, enforces conditional writes. It writes to objects that are kept
+ * for that.
+ */
 import { genWith, makeSemaphore } from "#effect"
 import * as Result from "#effect/Result"
 import { StoreFailure } from "@revlog/core"
@@ -22,7 +25,7 @@ interface ProbeRequests {
   ) => Effect.Effect<ReadonlyArray<Result.Result<string, RequestFailure>>>
 }
 
-/** Never the same twice, and always of one size. */
+/** The probe's content: always different, and always of the same size. */
 const content = (): Uint8Array =>
   Buffer.from(`revlog writes here to check that the server enforces conditions. ${randomBytes(8).toString("hex")}\n`)
 
@@ -52,12 +55,12 @@ const memoized = <A>(
 }
 
 export class Server {
-  /** Whether it is thought to want quotes in `If-Match`. AWS takes both forms, and Ceph only the bare one. */
+  /** Whether the server is assumed to want quotes in `If-Match`. AWS takes both forms, and Ceph only the bare one. */
   quotesEtags = false
 
   constructor(private readonly requests: ProbeRequests) {}
 
-  /** Run it before writing `key`. Fails unless conditional writes can be relied on. */
+  /** Fails unless conditional writes can be relied on. Run it before writing `key`. */
   readonly requireConditionalWrites = memoized((key) => this.probe(key))
 
   /** Whether `If-Match` passes where there is no object at all, as on MinIO. The object that this makes is the proof. */
@@ -71,7 +74,7 @@ export class Server {
     return etag === undefined ? { IfNoneMatch: "*" } : { IfMatch: isQuoted ? `"${etag}"` : etag }
   }
 
-  /** Whether a write beside `key` that has nothing to do with it is turned down for the same reason. */
+  /** Whether an unrelated write beside `key` is denied for the same reason. */
   deniesAllWrites(key: string, failure: RequestFailure): Effect.Effect<boolean> {
     return isDenial(failure)
       ? Effect.match(this.requests.putOnce(probeName(key), content(), {}), {
@@ -89,7 +92,7 @@ export class Server {
     })
   }
 
-  /** Has writes race for the probe until one of them replaces it, and gives the ETag that it had. */
+  /** Races writes to the probe until one of them replaces it, and gives the ETag that it had before. */
   private race(key: string): Effect.Effect<string, StoreFailure> {
     return genWith(this, function* () {
       const { read, race, explainPut } = this.requests

@@ -5,7 +5,7 @@ import { isTransient, type RequestFailure } from "../http/RequestFailure.js"
 interface Purpose {
   readonly bucket: string
   readonly key: string
-  /** Of the object. */
+  /** The object's URL. */
   readonly url: string
   /** The IAM actions that it needs. */
   readonly needs: string

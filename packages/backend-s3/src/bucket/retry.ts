@@ -4,7 +4,9 @@ import * as Metric from "effect/Metric"
 import { couldNotConnect, isTransient, type RequestFailure, timedOut } from "../http/RequestFailure.js"
 import { metrics } from "../metrics.js"
 
-/** The failures to put up with. A server that is not there uses them up faster, so that it is reported in seconds. */
+/**
+ * The retry budget of one operation. An unreachable server uses it up faster, so that it is reported within seconds.
+ */
 const defaultRetryBudget = 10
 
 const costOf = (failure: RequestFailure): number =>
@@ -24,11 +26,11 @@ export const makeRetryBudget =
 
 export const countRetry: Effect.Effect<void> = Metric.update(metrics.retries, 1)
 
-/** The answer to a HEAD has no body, and so no code to say that a 400 will pass. */
+/** The answer to a HEAD has no body, so nothing says whether its 400 is transient. */
 const mayBeThrottledHead = ({ status, code }: RequestFailure): boolean =>
   status === 400 && /^(BadRequest|Unknown|400)/.test(code)
 
-/** For a request that does no harm when it arrives twice. */
+/** Retries an idempotent request. */
 export const retrying = <A>(
   request: Effect.Effect<A, RequestFailure>,
   retryBudget?: number

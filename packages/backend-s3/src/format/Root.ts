@@ -13,16 +13,16 @@ export interface PlainObject {
   readonly size: number
 }
 
-/** All that there is to know of a key and its companions. Files go by `nameInRoot`. */
+/** The root: the full state of a key and its companions. Files are named by `nameInRoot`. */
 export interface Root {
   /**
-   * A new segment may be linked only while its maker's epoch is still the one in its id, so one that is unlinked and
-   * from a past epoch is garbage for good. Every write of a root raises an epoch, so no ETag ever comes back.
+   * A new segment may be linked only while its maker's epoch is the one in its id. So an unlinked segment of a past
+   * epoch is certainly garbage. Every write of a root raises an epoch, so no ETag ever repeats.
    */
   readonly epochs: Readonly<Record<Maker, number>>
-  /** How many commits there have been. What gc writes is no commit. */
+  /** The number of commits. A write by gc does not count. */
   readonly commits: number
-  /** The ids of the latest, newest first: they tell a writer whose reply was lost whether it landed. */
+  /** The ids of the latest commits, newest first. They tell a writer whose reply was lost whether its commit landed. */
   readonly recent: ReadonlyArray<string>
   /** The id of the latest commit that did more than append. */
   readonly generation: string

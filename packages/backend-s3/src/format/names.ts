@@ -12,10 +12,10 @@ export const ownFolder = ".revlog~store/"
 export type Maker = "w" | "c"
 export const segmentIdPattern = /^[wc]\d{1,15}-[0-9a-f]{16}$/
 
-/** Leads gc to a key that has taken over plain objects, even if it has no segments. */
+/** An empty object by which gc finds a key that has adopted plain objects, even if it has no segments. */
 export const adoptionMarker = "adopted"
 
-/** Short, since a root lists many, and need only differ from the others of its key. */
+/** Makes a commit id. It is short, since a root lists many, and need only be unique within its key. */
 export const newCommitId = (): string => randomBytes(6).toString("base64url")
 
 export const newSegmentId = (maker: Maker, epoch: number): string =>
@@ -35,7 +35,7 @@ export const partName = (key: string, id: string): string =>
 
 export const probeName = (key: string): string => folderOf(key) + ownFolder + "probe"
 
-/** Exists only on a server that let a write replace it when it did not. */
+/** This object exists only if the server has accepted an `If-Match` on a missing object. */
 export const absentProbeName = (key: string): string => `${probeName(key)}-absent`
 
 /** The inverse of `partName`. `undefined` for any object that we would not have named so. */

@@ -57,7 +57,10 @@ export const seal = (object: Uint8Array): Uint8Array => {
 
 const [sizeModulus, removedRemainder] = [4096, 4093]
 
-/** A listing shows little but sizes. So the root of a removed key is padded to such a size, and no other root is. */
+/**
+ * A listing shows little but sizes. So the root of a removed key is padded to a size that this recognises, and no other
+ * root has such a size.
+ */
 export const hasSizeOfRemoved = (size: number): boolean => size % sizeModulus === removedRemainder
 
 const paddingFor = (size: number, isRemoved: boolean): number =>
@@ -77,7 +80,10 @@ export const encodeRoot = (root: Root, isRemoved: boolean): Uint8Array => {
   return seal(object)
 }
 
-/** Tells a root from a plain file by its first bytes. Half of the magic will do, so that damage shows as damage. */
+/**
+ * Distinguishes a root from a plain file by its first bytes. Half of the magic number is enough, so that a damaged root
+ * is reported as damaged.
+ */
 export const startsLikeRoot = (start: Uint8Array): boolean => {
   const matches = magic.filter((byte, i) => start[i] === byte).length
   return start[0] === magic[0] ? matches >= magic.length / 2 : matches === magic.length - 1

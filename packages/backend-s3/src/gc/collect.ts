@@ -12,7 +12,10 @@ import type { KeyInBucket } from "./update.js"
 
 const nothing: GcResult = { keys: 0, compacted: 0, deleted: 0, deletedBytes: 0, spared: 0 }
 
-/** `listed` must date from before the root is read: then a segment that the root lacks is not merely newer than it. */
+/**
+ * Collects one key. `listed` must be from before the root is read, so that a segment which the root lacks is not simply
+ * newer than it.
+ */
 const collectKey = Effect.fnUntraced(function* (
   target: KeyInBucket,
   listed: ReadonlyArray<Segment> | undefined,

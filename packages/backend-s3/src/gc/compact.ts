@@ -18,7 +18,7 @@ interface Move {
   readonly end: number
 }
 
-/** By source, the bytes that files use. */
+/** Counts the bytes in use in each segment or plain object. */
 const usedIn = (root: Root): Map<string, number> => {
   const used = new Map<string, number>()
   for (const { extents } of root.files.values()) {
@@ -35,7 +35,7 @@ export const hasUnusedBytes = (root: Root): boolean => {
   return [...root.segments].some(([id, size]) => (used.get(id) ?? 0) < size) || [...root.files].some(isPartOfPlain)
 }
 
-/** Everything in an object that also holds bytes no longer in use, and everything in small segments. */
+/** Plans to move everything out of small segments, and out of objects that also hold unused bytes. */
 const planMoves = (root: Root): Array<Move> => {
   const used = usedIn(root)
   const isWasteful = ([id, size]: [string, number]) => (used.get(id) ?? 0) < size
@@ -95,7 +95,9 @@ export interface Compaction {
 /** A strip or another gc can overtake a compaction. */
 const maxTries = 3
 
-/** Rewrites a key's small and wasteful segments. That is no commit, so no writer conflicts with it. */
+/**
+ * Rewrites a key's small and wasteful segments. It does not count as a commit, so no writer gets a conflict from it.
+ */
 export const compact = Effect.fnUntraced(function* (target: KeyInBucket): Effect.fn.Return<Compaction, StoreError> {
   const { bucket, key } = target
   for (let tries = 0; ; tries++) {

@@ -20,7 +20,10 @@ const deleteAll = (bucket: Bucket, names: Set<string>): Effect.Effect<void, Stor
 const partsOf = (bucket: Bucket, key: string): Effect.Effect<Array<string>, StoreFailure> =>
   Effect.map(runCollect(bucket.list(partName(key, ""))), (objects) => Array.from(objects, ({ name }) => name))
 
-/** Says why some bytes stay, if any do. `remaining` holds the objects that have been found and not deleted. */
+/**
+ * Deletes the unused objects, and returns why some bytes stay, if any do. `remaining` collects the objects that were
+ * found and not deleted.
+ */
 const deleteUnused = Effect.fnUntraced(function* (
   { bucket, key, head }: BucketSnapshot,
   remaining: Set<string>
@@ -45,7 +48,7 @@ const deleteUnused = Effect.fnUntraced(function* (
   return isOvertaken || isCompacting(root) ? "Other writers kept changing the key. Let them finish." : undefined
 })
 
-/** For a snapshot that a commit has just given. */
+/** Erases what the commit that gave `snapshot` has cut or replaced. */
 export const erase = (snapshot: BucketSnapshot): Effect.Effect<void, EraseIncomplete> =>
   Effect.suspend(() => {
     const [{ bucket, key }, remaining] = [snapshot, new Set<string>()]

@@ -8,7 +8,10 @@ import type { Segment } from "./garbage.js"
 
 const companionEnding = /(\.d|-[0-9a-f]{8}\.(idx|dat|sda))$/
 
-/** The segments of a single key lie beside it, where a policy that is limited to a folder allows no listing. */
+/**
+ * Lists the objects at or under `path`. A single key's segments lie beside it, where a policy that is limited to one
+ * folder may deny listing.
+ */
 const listAll = Effect.fnUntraced(function* (
   bucket: Bucket,
   path: string,
@@ -28,8 +31,8 @@ const listAll = Effect.fnUntraced(function* (
 })
 
 /**
- * The keys at or under `path` that have more than a root, with their segments. `undefined` stands for one that only may
- * have: tools that move a folder can leave out the empty object that marks an adoption.
+ * Finds the keys at or under `path` that have more than a root, with their segments. `undefined` marks a key that may
+ * have adopted plain objects: tools that move a folder can drop the empty marker.
  */
 export const findKeys = Effect.fnUntraced(function* (
   bucket: Bucket,

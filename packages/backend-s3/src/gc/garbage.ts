@@ -31,13 +31,16 @@ export const ageOf = ({ modified }: Unused): number => Math.max(Date.now() - mod
 
 const minute = 60_000
 
-/** Gives the writers of `segments` a chance, however short the grace, so that gc in a loop cannot starve them. */
+/**
+ * Whether a writer still seems to be uploading. It waits a little, however short the grace, so that gc in a loop cannot
+ * starve writers.
+ */
 const hasLiveWriter = Effect.fnUntraced(function* (
   { bucket, key }: KeyInBucket,
   root: Root,
   segments: ReadonlyArray<Segment>
 ) {
-  // A full segment is part of a long upload, which could not start again by itself.
+  // A full segment is part of a long upload, which cannot be retried automatically.
   if (segments.some((segment) => segment.size === maxSegmentSize && ageOf(segment) < 15 * minute)) return true
   if (segments.every((segment) => ageOf(segment) >= minute)) return false
   yield* sleep(2000)
@@ -47,8 +50,8 @@ const hasLiveWriter = Effect.fnUntraced(function* (
 })
 
 /**
- * Those of `unlinked` that will never be linked. A segment of a past epoch is one. One of the current epoch belongs
- * to a writer that is either busy or dead: if it seems dead, its epoch is ended, which makes sure of it.
+ * Picks the segments that will never be linked. That is certain for a past epoch. A segment of the current epoch
+ * belongs to a busy or a dead writer; if the writer seems dead, it is fenced by raising the epoch.
  */
 export const deadSegments = Effect.fnUntraced(function* (
   target: KeyInBucket,
@@ -70,7 +73,10 @@ export const deadSegments = Effect.fnUntraced(function* (
   return stillOpen(latest).length > 0 ? past : unlinked.filter(({ id }) => !latest.segments.has(id))
 })
 
-/** A copy of a bucket can change ETags. But that of a simple upload is the MD5 of its bytes, which can be checked. */
+/**
+ * Whether an object is still the one that was adopted. Copying a bucket can change ETags, but that of a simple upload
+ * is the MD5 of its bytes.
+ */
 const isAdopted = Effect.fnUntraced(function* (bucket: Bucket, name: string, object: ObjectInfo, adopted: PlainObject) {
   if (object.etag === adopted.etag) return true
   if (object.size !== adopted.size || !/^[0-9a-f]{32}$/.test(adopted.etag)) return false
@@ -84,9 +90,9 @@ const isAdopted = Effect.fnUntraced(function* (bucket: Bucket, name: string, obj
 })
 
 export interface Retired {
-  /** Those under the folder that are still what was taken over. */
+  /** The objects under the folder that are still what was adopted. */
   readonly ours: ReadonlyArray<Unused>
-  /** The names of the others. They may hold cut bytes too, but are not gc's to delete. */
+  /** The names of the others. They may hold erased bytes too, but gc must not delete them. */
   readonly others: ReadonlyArray<string>
 }
 

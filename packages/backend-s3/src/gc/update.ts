@@ -7,18 +7,18 @@ import type { Root } from "../format/Root.js"
 import { type Head, loadHead, rootOf } from "../store/Head.js"
 import { swapRoot } from "../store/swapRoot.js"
 
-/** One key, as gc works on it. */
+/** The key that gc works on. */
 export interface KeyInBucket {
   readonly bucket: Bucket
   readonly key: string
 }
 
-/** Writers come first: after so many lost races, the work is left to a later run. */
+/** After this many lost races gc gives way to the writers, and leaves the work to a later run. */
 const maxRaces = 30
 
 /**
- * Applies `change` to the latest root until that lands, or `change` gives `undefined`, as it must once its work shows.
- * Returns the last head seen. It never overwrites a plain object.
+ * Applies `change` to the latest root, and retries until that lands or `change` gives `undefined`. `change` must give
+ * `undefined` for a root that already has its effect. Returns the last head seen, and never overwrites a plain object.
  */
 export const updateRoot = Effect.fnUntraced(function* (
   { bucket, key }: KeyInBucket,

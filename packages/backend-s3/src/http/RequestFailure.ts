@@ -1,6 +1,6 @@
 /**
- * Why one request failed. It leaves the SDK's error behind on purpose: a server that refuses a signature echoes the
- * access key and the signed headers, session token included.
+ * Why one request failed. The SDK's error is dropped on purpose: a server that refuses a signature echoes the access
+ * key and the signed headers, session token included.
  */
 export interface RequestFailure {
   /** `undefined` if no whole reply came. */
@@ -9,9 +9,11 @@ export interface RequestFailure {
   readonly code: string
   /** The host that could not be reached, where known. */
   readonly host: string | undefined
-  /** Whether a caller's client sent the request more than once, so that this is only the fate of the last. */
+  /**
+   * Whether a caller's client sent the request more than once, so that this failure describes only the last attempt.
+   */
   readonly resent: boolean
-  /** The bucket's, if the server named it. */
+  /** The bucket's region, if the server named it. */
   readonly region?: string | undefined
 }
 
@@ -32,7 +34,7 @@ export const noCredentialsInTime: RequestFailure = { ...timedOut, code: "Credent
 
 export const stuckListing: RequestFailure = { ...timedOut, status: 200, code: "StuckListing" }
 
-/** The SDK gives no name to some of its own complaints. */
+/** Derives a code for the SDK's own errors that have none. */
 const codeIn = (message = ""): string | undefined =>
   /^Region (is missing|not accepted)/.test(message)
     ? "InvalidRegion"
@@ -58,7 +60,7 @@ const isOneOf =
   ({ code }: RequestFailure): boolean =>
     pattern.test(code)
 
-/** Found before anything is sent. */
+/** Errors that occur before anything is sent. */
 const isBadSetup = isOneOf(
   /^(CredentialsProviderError|CredentialsTimeout|InvalidRegion|InvalidBucketName|ERR_INVALID_(URL|CHAR))$|CERT/
 )
@@ -70,7 +72,7 @@ export const isMissingObject = ({ status, code }: RequestFailure): boolean => st
 export const isFailedCondition = (failure: RequestFailure): boolean =>
   failure.status === 412 || isMissingObject(failure)
 
-/** These come with a 400 or a 403, and pass. The SDK puts its clock right after the last. */
+/** These codes come with a 400 or a 403, and are transient. After `RequestTimeTooSkewed` the SDK corrects its clock. */
 const hasTransientCode = isOneOf(
   /Throttl|TooManyRequests|LimitExceeded|^(SlowDown|RequestTimeout|PriorRequestNotComplete|BadDigest|IncompleteBody|XAmzContentSHA256Mismatch|RequestTimeTooSkewed)/
 )
@@ -86,7 +88,7 @@ export const isTransient = (failure: RequestFailure): boolean => {
   )
 }
 
-/** Whether the request went out at all. If it did, no answer proves that the server has not acted on it, or will not. */
+/** Whether the request was sent at all. If it was, no reply proves that the server has not acted on it, or will not. */
 export const wasSent = (failure: RequestFailure): boolean =>
   failure.resent || failure.status !== undefined || !(couldNotConnect(failure) || isBadSetup(failure))
 

@@ -46,7 +46,7 @@ export interface Cursor {
 }
 
 export interface PageOptions extends Cursor {
-  /** The server passes over the names that have this in them after the prefix. */
+  /** The server leaves out the names that contain this after the prefix. */
   readonly Delimiter?: string | undefined
   readonly MaxKeys?: number
 }
@@ -84,7 +84,7 @@ const cursorAfter = (reply: ListObjectsV2Output): Cursor | undefined => {
   if (!reply.IsTruncated) return undefined
   const object = nameIn(reply, reply.Contents?.at(-1)?.Key)
   const folder = nameIn(reply, reply.CommonPrefixes?.at(-1)?.Prefix)
-  // After a page that ends with a folder passed over, MinIO's token leads to that folder again, for ever.
+  // After a page that ends with a common prefix, MinIO's continuation token returns that prefix again, for ever.
   return Buffer.compare(Buffer.from(folder), Buffer.from(object)) > 0
     ? { StartAfter: `${folder}\u{10ffff}` }
     : { ContinuationToken: reply.NextContinuationToken }

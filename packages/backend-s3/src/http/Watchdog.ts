@@ -1,16 +1,19 @@
-/** Tells a request that is slow from one that is dead. */
+/** A timeout on lack of progress, which distinguishes a slow request from a dead one. */
 
 /** Under Bun 1.3, a stream that is piped into a request stops for good after a megabyte. */
 export const canStreamUploads = process.versions.bun === undefined
 
-/** The system takes in so much of an upload at once, and shows nothing of how that gets on. */
+/** The operating system buffers this much of an upload, and shows no progress while it sends that. */
 const maxUnseenBytes = canStreamUploads ? 4 * 2 ** 20 : Infinity
-/** So those bytes are given the time that they would need on a slow line, which all uploads share. */
+/** Buffered bytes are given the time that they would need on a slow line that all uploads share. */
 const slowestBytesPerMilli = 16_384 / 1000
 const maxAllowanceMillis = 5 * 60_000
 /** Time for someone to type a password, or to touch a key. */
 const credentialsMillis = 5 * 60_000
-/** After the process was busy, timers fire before what has arrived meanwhile is seen. */
+/**
+ * After the process was busy, timers fire before pending input is seen. So a timeout is checked once more after this
+ * delay.
+ */
 const recheckMillis = 20
 const longestTimer = 2 ** 31 - 1
 
@@ -25,7 +28,7 @@ export class Watchdog {
 
   constructor(
     private readonly timeoutMillis: number,
-    /** Those in flight, oldest first. */
+    /** The uploads in flight, oldest first. */
     private readonly uploads: Set<Watchdog>,
     uploadSize: number,
     private readonly giveUp: () => void
@@ -49,7 +52,7 @@ export class Watchdog {
     this.lastProgress = performance.now()
   }
 
-  /** The upload is over. Those that began after it may have been waiting behind it. */
+  /** Ends the upload. Later ones count that as progress, since they may have been queued behind it. */
   answered(): void {
     let isLater = false
     for (const upload of this.uploads) {

@@ -4,7 +4,7 @@ import type * as Scope from "effect/Scope"
 
 export interface Client {
   readonly current: () => S3Client
-  /** Signs for another region from now on. It says whether it can, which it cannot for a caller's client. */
+  /** Switches to another region, and returns whether it could. A caller's client cannot be switched. */
   readonly moveTo: (region: string) => boolean
 }
 
@@ -15,7 +15,7 @@ const fromEnvironment = (more?: S3ClientConfig, { env } = process): S3Client => 
   return new S3Client({
     ...(region && { region }),
     forcePathStyle: hasEndpoint,
-    // Only we can tell whether a conditional write may be sent again.
+    // The SDK must not retry, since only the store can tell whether a conditional write may be sent again.
     maxAttempts: 1,
     ...more
   })

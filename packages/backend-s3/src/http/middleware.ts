@@ -1,4 +1,4 @@
-/** What is done to each command on its way through the SDK, whoever made the client. */
+/** The middleware that each command gets, whoever created the client. */
 import { finished, Readable, Transform } from "node:stream"
 import { canStreamUploads, type Watchdog } from "./Watchdog.js"
 
@@ -13,7 +13,7 @@ interface HttpResponse {
 
 type Handler = (args: { readonly request: HttpRequest }) => Promise<{ readonly response: HttpResponse }>
 
-/** Of a command, as far as it is used here. The SDK's own types differ for each. */
+/** The part of a command's middleware stack that is used here. The SDK's own type differs for each command. */
 interface Stack {
   add(middleware: (next: Handler) => Handler, options: { step: "build" | "deserialize"; priority: "low" }): void
 }
@@ -55,7 +55,7 @@ const watched =
     const { body } = result.response
     if (body instanceof Readable) {
       const counted = new Transform({ transform: (piece, _, done) => done(void watchdog.progress(), piece) })
-      // A failure reaches whoever reads the body. `pipeline` would do the same, at a tenth of the cost of a request.
+      // Passes a failure on to the body's reader. `pipeline` would too, but adds a tenth to the cost of a request.
       finished(body, (error) => error && counted.destroy(error))
       counted.on("error", () => {}).on("close", () => body.destroy())
       result.response.body = body.pipe(counted)

@@ -32,11 +32,11 @@ const wholeOf = (plain: PlainObject): Located => ({
   plain
 })
 
-/** A snapshot is one head. Segments never change, so it needs no lock and no lease. */
+/** A snapshot of one head. Segments never change, so it needs no lock. */
 export class BucketSnapshot implements Snapshot {
   readonly version: string
   readonly generation: string
-  /** The companions that were looked for as plain objects. The first answer stands. */
+  /** The companions that were looked up as plain objects. The first answer is kept. */
   readonly plainCompanions = new Map<string, PlainObject | undefined>()
   /** A later head of the same generation, which knows where bytes went when their segments were merged away. */
   private successor: Head | undefined
@@ -87,7 +87,7 @@ export class BucketSnapshot implements Snapshot {
     return genWith(this, function* () {
       if (this.plainCompanions.has(file)) return this.plainCompanions.get(file)
       const found = yield* this.bucket.head(file)
-      // It may have been there at our moment, and have been replaced and collected since.
+      // It may have existed when the snapshot was taken, and have been replaced and collected since.
       if (!found && this.head._tag !== "Missing") yield* this.reload()
       if (!this.plainCompanions.has(file))
         this.plainCompanions.set(file, found && { etag: found.etag, size: found.size })
@@ -108,7 +108,7 @@ export class BucketSnapshot implements Snapshot {
     const from = (head: Head): Effect.Effect<Uint8Array, StoreError> => {
       const moved = head === this.head ? undefined : rootOf(head).files.get(nameInRoot(key, file))
       const { extents, tail } = moved ?? located
-      // A bucket that was put back to an earlier state.
+      // The bucket has been restored to an earlier state.
       if (sizeOf(moved ?? located) < range.end) return new StaleSnapshot({ key })
       const tailStart = lengthOf(extents)
       const fromTail = tail.subarray(Math.max(range.start - tailStart, 0), Math.max(range.end - tailStart, 0))
@@ -123,7 +123,7 @@ export class BucketSnapshot implements Snapshot {
         Effect.catchTag("Gone", (gone) =>
           Effect.flatMap(this.reload(), (latest) => {
             if (latest._tag !== "Root") return new StaleSnapshot({ key })
-            // Nothing of ours deletes an object that is in use.
+            // This store never deletes an object that is in use, so that is damage.
             const now = latest.root.files.get(nameInRoot(key, file)) ?? located
             if (now.extents.some(({ source }) => source === gone.source)) return explainGone(bucket, key, gone)
             return from((this.successor = latest))
@@ -148,7 +148,7 @@ export class BucketSnapshot implements Snapshot {
     return Effect.flatMap(this.bucket.get(name, range), (object) => {
       if (object?.bytes.length !== length) return Effect.fail(new Gone(source, name, object === undefined))
       if (source !== plainSource) segments.add(this, source, offset, object.bytes)
-      // An adopted object is known by its size, since copying a bucket can change ETags.
+      // An adopted object is recognised by its size, since copying a bucket can change ETags.
       const isSame =
         source !== plainSource ||
         (this.head._tag === "Root" ? object.size === plain?.size : object.etag === plain?.etag)

@@ -8,7 +8,7 @@ import { emptyRoot, type Root } from "../format/Root.js"
 import { decodeRoot, layoutVersion, rootContentType, type RootProblem, startsLikeRoot } from "../format/rootCodec.js"
 import type { Download } from "../http/Requests.js"
 
-/** What the object with a key's name was at one moment. */
+/** The object that has a key's name, as one request found it. */
 export type Head =
   | { readonly _tag: "Missing" }
   | {
@@ -24,7 +24,10 @@ export const rootOf = (head: Head): Root => (head._tag === "Root" ? head.root : 
 
 const writesOf = ({ epochs }: Root): number => epochs.w + epochs.c
 
-/** The ETag, since a listing has that too. Behind a gateway that drops it, a reader can still tell heads apart. */
+/**
+ * The version is the ETag, which a listing has too. Behind a gateway that drops it, another value distinguishes heads
+ * for readers.
+ */
 export const versionOf = (head: Head): string => {
   if (head._tag === "Missing") return "none"
   return (
@@ -35,7 +38,7 @@ export const versionOf = (head: Head): string => {
 
 export const generationOf = (head: Head): string => (head._tag === "Plain" ? versionOf(head) : rootOf(head).generation)
 
-/** Whether `other` is a root from before `head`, as a cache may serve, and not one that was made afresh. */
+/** Whether `other` is an earlier root of the same history as `head`, as a stale cache may serve. */
 export const isBefore = (other: Head, head: Head): boolean => {
   if (other._tag !== "Root" || head._tag !== "Root" || writesOf(other.root) >= writesOf(head.root)) return false
   const behind = head.root.commits - other.root.commits

@@ -22,7 +22,10 @@ export interface PendingFile {
 export const pendingFileSize = (file: PendingFile): number =>
   lengthOf(file.kept) + lengthOf(file.added) + lengthOf(file.pending)
 
-/** New bytes for some files, on their way into segments that no root links yet. One segment serves several files. */
+/**
+ * Buffers new bytes for some files, and uploads them as segments that no root links yet. One segment serves several
+ * files.
+ */
 export class SegmentWriter {
   readonly files = new Map<string, PendingFile>()
   /** The sizes of the segments uploaded. */
@@ -75,7 +78,10 @@ export class SegmentWriter {
     })
   }
 
-  /** Takes back the bytes that files keep at their ends in a segment, so that they go into the next one. */
+  /**
+   * Moves the bytes at the files' ends out of a segment and back into the buffer, so that they are merged into the next
+   * one.
+   */
   reclaim(id: string, segment: Uint8Array): void {
     for (const file of this.files.values()) {
       while (file.added.length === 0 && file.kept.at(-1)?.source === id) {
@@ -109,7 +115,7 @@ export class SegmentWriter {
     })
   }
 
-  /** Whether `root` may still link this draft's segments. If not, gc may have deleted them. */
+  /** Whether `root` may still link the uploaded segments. If not, gc may have deleted them. */
   isLinkableIn(root: Root): boolean {
     return this.segments.size === 0 || root.epochs[this.maker] === this.base.epochs[this.maker]
   }

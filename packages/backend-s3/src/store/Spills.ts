@@ -10,26 +10,26 @@ import type { SegmentWriter } from "./SegmentWriter.js"
 type Spill = Fiber.Fiber<SegmentWriter | undefined>
 
 /**
- * Tails that are put into a segment between two commits, so that the second need not wait for that. It is what the
- * second would have begun with, so gc is as safe beside it.
+ * Uploads a key's tails as a segment in the background between two commits, so that the second need not wait for that.
+ * The upload is the one that the second commit would begin with, so gc is as safe beside it.
  */
 export class Spills {
-  /** The snapshots that commits have given. */
+  /** The snapshots that commits have returned, each with its upload if one was started. */
   private readonly written = new WeakMap<BucketSnapshot, Spill | undefined>()
   private readonly running = new Set<Spill>()
 
-  /** A draft of `base` whose tails are uploaded, if one was begun. */
+  /** Takes the writer whose tails were uploaded for `base`, if one was started. */
   take(base: BucketSnapshot): Effect.Effect<SegmentWriter | undefined> {
     return Effect.suspend(() => {
       const spill = this.written.get(base)
       if (!spill) return Effect.succeed(undefined)
       this.written.set(base, undefined)
-      // One that was stopped gives nothing.
+      // An interrupted upload gives nothing.
       return Effect.map(Fiber.await(spill), (exit) => (Exit.isSuccess(exit) ? exit.value : undefined))
     })
   }
 
-  /** Only for a writer who has made two commits in a row, and so is likely to make a third. */
+  /** Starts an upload after a second commit in a row, since a third is then likely. */
   after(base: BucketSnapshot, edits: ReadonlyArray<Edit<unknown>>, next: BucketSnapshot): Effect.Effect<void> {
     this.written.set(next, undefined)
     if (!this.written.has(base) || !isAboutToSpill(next, edits)) return Effect.void

@@ -21,7 +21,7 @@ export const commit = Effect.fnUntraced(function* <E>(
 ): Effect.fn.Return<BucketSnapshot, CommitError | E> {
   const { bucket, key } = base
   const snapshotOf = (head: Head) => new BucketSnapshot(bucket, key, head)
-  // A cut may be meant to erase what has been uploaded.
+  // A truncation may be meant to erase what was uploaded ahead.
   const onlyAppends = edits.every(({ _tag }) => _tag === "Append")
   if (spilled && !onlyAppends) yield* spilled.discard()
   const prepared = yield* Effect.mapError(prepareCommit(base, edits, onlyAppends ? spilled : undefined), (error) =>
@@ -36,14 +36,14 @@ export const commit = Effect.fnUntraced(function* <E>(
     if (outcome === "Landed" || rootOf(latest).recent[0] === prepared.id) return snapshotOf(latest)
     const attempt = { written: root, wasRefused: outcome === "Refused", millis: performance.now() - sentAt }
     if (yield* hasLanded(prepared, edits, attempt, snapshotOf(latest))) {
-      // Its ETag went with the reply. Any stand-in will do, since others have committed since.
+      // The ETag was lost with the reply. Any value will do, since others have committed since.
       return snapshotOf({ _tag: "Root", etag: prepared.id, root })
     }
 
     const isUncontended = haveSameCommits(head, latest)
     head = latest
     if (isUncontended && prepared.writer.isLinkableIn(rootOf(latest))) continue
-    // Only the root's own list proves that nothing uses the segments. Any others are left to gc.
+    // Only the root's list of recent commits proves that nothing uses the segments. Otherwise they are left to gc.
     if (remembersSince(prepared, snapshotOf(latest))) yield* prepared.writer.discard()
     return yield* isUncontended && edits.every(canRunAgain) ? commit(snapshotOf(latest), edits) : new Conflict({ key })
   }

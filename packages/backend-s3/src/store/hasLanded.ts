@@ -33,11 +33,11 @@ const holdsAppends = Effect.fnUntraced(function* (
 export interface Attempt {
   readonly written: Root
   readonly wasRefused: boolean
-  /** From sending it to seeing the head that followed. */
+  /** The time from sending the write to seeing the head that followed. */
   readonly millis: number
 }
 
-/** Each commit needs the reply to the one before it, and no server is this quick. */
+/** A lower bound on the time between two commits, since each needs the reply to the one before. */
 const minCommitMillis = 1
 
 /** Whether `latest` still lists every commit since the one that `prepared` was to follow. */
@@ -60,7 +60,7 @@ export const hasLanded = (
   }
   if (recent.includes(id) || generation === id) return Effect.succeed(true)
   if (remembersSince(prepared, latest)) return Effect.succeed(false)
-  // A snapshot that was long out of date: the commits that the root lists cannot all have come since we sent ours.
+  // The snapshot was long out of date: the listed commits cannot all have landed since this one was sent.
   if (wasRefused && millis < recent.length * minCommitMillis) return Effect.succeed(false)
 
   // Too many commits have followed for the root to remember ours, but its effect may still show.

@@ -22,7 +22,10 @@ export const putImmutable = (bucket: Bucket, key: string, bytes: Uint8Array): Ef
     return new BucketSnapshot(bucket, key, head)
   })
 
-/** Takes the caller's word for the size. An object of another size is a root, which a wrapper of the store has caused. */
+/**
+ * A snapshot that trusts the caller's size and sends no request. An object of another size is a root, which happens if
+ * a wrapper dropped `immutable`.
+ */
 export const immutableSnapshot = (bucket: Bucket, key: string, size: number): Snapshot => ({
   key,
   version: "final",

@@ -13,9 +13,9 @@ const exists = (bucket: Bucket, key: string): Effect.Effect<boolean, StoreFailur
   Effect.map(loadHead(bucket, key), (head) => (head._tag === "Root" ? holdsKey(head.root, key) : head._tag === "Plain"))
 
 const keysAmong = Effect.fnUntraced(function* (bucket: Bucket, objects: Iterable<ListedObject>) {
-  // Such as the empty objects, ending in a slash, that consoles make for folders.
+  // Leaves out names that are not keys, such as the empty objects that consoles create for folders.
   const named = yield* Effect.filter(objects, ({ name }) => Effect.isSuccess(checkName(bucket, name)))
-  // A plain object may have the telltale size by chance.
+  // A plain object may have the size of a removed root by chance.
   const suspects = named.filter(({ size }) => hasSizeOfRemoved(size))
   const isRemoved = ({ name }: ListedObject) => Effect.map(exists(bucket, name), (isThere) => !isThere)
   const removed = new Set(yield* Effect.filter(suspects, isRemoved, { concurrency: 16 }))

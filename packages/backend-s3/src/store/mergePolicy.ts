@@ -1,10 +1,10 @@
 import { maxSegmentSize } from "./SegmentWriter.js"
 
-/** Below this, to upload a segment again costs less than for every reader to make another request. */
+/** Below this size, uploading a segment again costs less than another request by every reader. */
 const smallSegment = 128 * 1024
 /** A key without companions, such as an inline revlog, is read whole. It stays in one segment up to this size. */
 const smallLoneSegment = 2 * 1024 * 1024
-/** Keeps the pause of an unlucky commit short. Beyond it, gc does the merging. */
+/** Limits the latency that a merge adds to a commit. Larger merges are left to gc. */
 const maxMergedSize = maxSegmentSize / 2
 
 /**

@@ -1,4 +1,4 @@
-/** The first half of a commit: all that can be uploaded before anything shows. */
+/** The first half of a commit: the uploads that no reader can see yet. */
 import { type Edit, ShortRead, type StoreError, type StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
@@ -14,9 +14,11 @@ import { maxSegmentSize, pendingFileSize, SegmentWriter } from "./SegmentWriter.
 
 /** Every commit uploads the tails again, so they stay short. */
 const maxTailSize = 16 * 1024
-/** But many keys are written only once, or always afresh, and are cheapest as one object. */
+/**
+ * The limit is higher for a first write or a replacement, since many keys get no other and are cheapest as one object.
+ */
 const maxFirstTailSize = 192 * 1024
-/** A segment costs a round trip, so a few large appends share one as many small ones do. */
+/** A segment costs a round trip, so the tail limit grows until a few large appends share one. */
 const appendsPerSegment = 4
 /** How many commits a root remembers. */
 const recentCommits = 200
@@ -79,7 +81,7 @@ export const flushTails = Effect.fnUntraced(function* (
   }
   const objects = yield* Effect.forEach(newestFirst, fetch, { concurrency: "unbounded" })
   newestFirst.forEach(([id, size], i) => {
-    // One that is gone was merged by someone else, which the conditional write will bring to light.
+    // A missing segment was merged by another writer, and the conditional write will then fail.
     if (objects[i]?.bytes.length === size) writer.reclaim(id, objects[i].bytes)
   })
   yield* writer.flush()
@@ -118,7 +120,8 @@ export const prepareCommit = Effect.fnUntraced(function* <E>(
   const seen = new Set(root.files.keys())
   for (const edit of edits) {
     const name = nameInRoot(key, edit.file)
-    // Beside a missing key, plain companions count only if the caller has met them: a new revlog need not look.
+    // Beside a missing key, a plain companion counts only if the caller has asked about it, so a new revlog needs no
+    // lookup.
     if (!seen.has(name) && (head._tag !== "Missing" || base.plainCompanions.has(edit.file))) {
       const found = yield* base.locate(edit.file)
       if (found?.plain && edit.file === key) {
@@ -143,7 +146,9 @@ export const prepareCommit = Effect.fnUntraced(function* <E>(
   }
 })
 
-/** The root that a staged commit makes of `root`, which has the bytes of its base, though maybe in other segments. */
+/**
+ * Applies a prepared commit to `root`. That has the same bytes as the commit's base, though perhaps in other segments.
+ */
 export const link = ({ id, writer, startsGeneration, adopts, plain }: PreparedCommit, root: Root): Root => {
   const files = new Map<string, StoredFile>()
   for (const [name, { kept, added, pending }] of writer.files) {

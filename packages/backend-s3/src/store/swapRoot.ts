@@ -23,7 +23,9 @@ export interface Swap {
   readonly outcome: "Landed" | "Refused" | "Unanswered"
 }
 
-/** To give up on finding out is far worse than to give up on a read. */
+/**
+ * The retry budget for learning a write's outcome is larger, since an unknown outcome is far worse than a failed read.
+ */
 const retryBudgetWhenUnknown = 20
 const graceMillis = 2000
 
@@ -65,8 +67,8 @@ const refusesEveryWrite = (key: string): StoreFailure =>
 const noEtag = { ...timedOut, code: "NoETag" }
 
 /**
- * Puts `root` in place of `head` by one conditional write, which it repeats for as long as `head` is still there. Only
- * another head proves that the write cannot land: whatever a gateway answers, it may have passed the write on.
+ * Replaces `head` with `root` by compare-and-swap, and repeats the write for as long as `head` is still there. Only
+ * another head proves that the write cannot land: whatever a gateway answers, it may have forwarded the write.
  */
 export const swapRoot = Effect.fnUntraced(function* (
   bucket: Bucket,

@@ -20,7 +20,7 @@ export interface Annotation {
   readonly origins: ReadonlyArray<Origin>
 }
 
-/** Gives `undefined` for a binary file. */
+/** Annotates a file, or gives `undefined` if it is binary. */
 export const annotateFile = Effect.fnUntraced(function* (
   repository: Repository.Repository,
   rev: number,

@@ -1,4 +1,4 @@
-/** For many reads of one file. `Repository.readFile` would open its filelog for each. */
+/** Opens a filelog once for many reads. `Repository.readFile` would open it for each. */
 import type { Revlog } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -11,7 +11,7 @@ export const openFilelog = Effect.fnUntraced(function* (repository: Repository.R
   return yield* openWith(yield* repository.access(key))
 })
 
-/** A file revision's content, without the envelope that records a copy. */
+/** Reads a file revision's content, without the metadata header that records a copy. */
 export const contentOf = (filelog: Revlog.Revlog, id: Revlog.RevisionId): Effect.Effect<Uint8Array, Failure> =>
   Effect.gen(function* () {
     const { FileText } = yield* loadMercurial

@@ -16,7 +16,7 @@ export interface Ancestor {
   readonly read: Effect.Effect<Uint8Array, Failure>
 }
 
-/** Each revision comes before all its parents, which links do not ensure. */
+/** Sorts topologically, children first. Link revisions do not guarantee that order. */
 const childrenFirst = (all: ReadonlyArray<Ancestor>): Array<Ancestor> => {
   const children = new Map<Ancestor, number>()
   for (const parent of all.flatMap(({ parents }) => parents)) children.set(parent, (children.get(parent) ?? 0) + 1)
@@ -32,7 +32,7 @@ const childrenFirst = (all: ReadonlyArray<Ancestor>): Array<Ancestor> => {
   return sorted
 }
 
-/** The first is the revision that the history leads to. Each filelog is opened once, and stays open in the scope. */
+/** Builds the graph, with the annotated revision first. Each filelog is opened once, and stays open in the scope. */
 export const lineageOf = Effect.fnUntraced(function* (
   repository: Repository.Repository,
   history: ReadonlyArray<Repository.FileRevision>

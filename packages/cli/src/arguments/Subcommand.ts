@@ -23,7 +23,7 @@ export interface Manual {
 }
 
 export interface Subcommand extends Manual {
-  /** Its declaration for the parser. A right call does nothing but hand its work to `accept`. */
+  /** Declares the command to the parser. On a valid call, the parser only hands the work to `accept`. */
   readonly declare: (accept: (work: Work) => Effect.Effect<void>) => Command.Command<string, never>
 }
 

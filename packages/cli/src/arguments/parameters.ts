@@ -54,7 +54,7 @@ const reading =
 const optional = <A>(option: Flag.Flag<A>, description: string): Flag.Flag<A | undefined> =>
   option.pipe(Flag.withDescription(description), Flag.withDefault(undefined))
 
-/** No word of a command line holds this. */
+/** A value that no command-line argument can have. */
 const noValue = "\0"
 
 /** An option that takes no value, and may be repeated. The parser's own kind would take the 1 of `--raw 1`. */

@@ -25,7 +25,10 @@ export const revOptions = (): Flag.Flag<ReadonlyArray<Revlog.RevisionId>> =>
 export const revOrNameOptions = (description = sameAsArgument): Flag.Flag<ReadonlyArray<RevOrName>> =>
   revFlag(revOrName).pipe(Flag.withDescription(description), Flag.atLeast(0))
 
-/** For a revlog on its own, which has no names. `parameter` is where the word was given. */
+/**
+ * Refuses a bookmark, tag or branch name, which a lone revlog does not have. `parameter` names the argument in the
+ * message.
+ */
 export const refuseName = (parameter: string, { id, word }: RevOrName): Effect.Effect<Revlog.RevisionId, WrongCall> =>
   id === undefined ? Effect.fail(new WrongCall({ message: mustBe(parameter, rev.expected, word) })) : Effect.succeed(id)
 

@@ -2,7 +2,7 @@ import type * as CliError from "effect/cli/CliError"
 import type * as CliOutput from "effect/cli/CliOutput"
 import { WrongCall } from "../errors.js"
 
-/** Any short word is close to any other. */
+/** Suggests the closest name, unless the typed word is so short that anything is close. */
 const didYouMean = (typed: string, [closest]: ReadonlyArray<string>): string =>
   closest && typed.length > 2 ? ` Did you mean ${closest}?` : ""
 
@@ -18,7 +18,7 @@ const invalidValue = ({ kind, option, value, expected }: CliError.InvalidValue):
   return mustBe(name, expected, value)
 }
 
-/** On one line, as all our errors are, so that a line break in an argument can be escaped. */
+/** Formats a parser error on one line, so that a line break in an argument can be escaped. */
 const messageOf = (error: CliError.NonShowHelpErrors): string => {
   switch (error._tag) {
     case "UnknownSubcommand":

@@ -19,7 +19,7 @@ import { defaultMaxTextSize, prepareInput } from "../places/inputs.js"
 import { openToWrite } from "../places/logs.js"
 import { printLines } from "../terminal/output.js"
 
-/** A retry must not let a number that was given come to mean another revision. */
+/** Resolves a parent to its node, since its number may mean another revision after a retry. */
 const pin = Effect.fnUntraced(function* (log: Revlog.Revlog, parent: Revlog.RevisionId | undefined) {
   const id = parent === "tip" ? (yield* log.length) - 1 : parent
   return id === undefined || id === -1 ? id : (yield* log.entry(id)).node

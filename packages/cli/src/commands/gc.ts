@@ -12,7 +12,7 @@ import { note, printLines } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import { counted, formatBytes, formatCount } from "../terminal/units.js"
 
-/** Those under a prefix, or the one that the prefix lies in. */
+/** Finds the repositories under a prefix, or the one that the prefix lies in. */
 const repositoriesAt = Effect.fnUntraced(function* (bucket: string, prefix: string) {
   const { Repository } = yield* loadMercurial
   const [, outer] = /^(.*\/|)\.hg(\/|$)/s.exec(prefix) ?? []
@@ -24,7 +24,7 @@ const repositoriesAt = Effect.fnUntraced(function* (bucket: string, prefix: stri
   return (yield* Stream.runCollect(keys)).map(({ key }) => Repository.around(key)!.folder)
 })
 
-/** A repository that cannot be opened has only keys, which the store's own collection reaches. */
+/** Collects a repository's packs. One that cannot be opened is left to the store's own collection. */
 const collectPacks = Effect.fnUntraced(
   function* (bucket: string, path: string, grace: Duration | undefined) {
     const { Repository } = yield* loadMercurial

@@ -11,7 +11,10 @@ import { note, printLines, warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import { counted } from "../terminal/units.js"
 
-/** Beside the revlog, unless that is inside a store, where Mercurial would take the backup for a tracked file's. */
+/**
+ * Picks a name for the backup. It lies beside the revlog, except in a repository's store, where Mercurial would take it
+ * for a filelog.
+ */
 const freeBackupName = Effect.fnUntraced(function* ({ index, repository }: OpenLog) {
   const namesake = repository ? inside(repository.folder, `.hg/strip-backup/${baseName(index)}`) : index
   for (let number = 1; ; number++) {
@@ -23,7 +26,7 @@ const freeBackupName = Effect.fnUntraced(function* ({ index, repository }: OpenL
 const backUp = Effect.fnUntraced(function* (opened: OpenLog, options: LogOptions) {
   const index = yield* freeBackupName(opened)
   const backup = yield* createBackup(index, opened.index, options)
-  // A strip is one way to be rid of damage, and the backup keeps that too.
+  // The backup is not verified, since a strip is one way to get rid of damage.
   yield* withProgress("backing up", "bytes", (onProgress) =>
     opened.log.copy(backup, { onProgress, refresh: false, verify: false })
   )

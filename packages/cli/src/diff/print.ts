@@ -5,7 +5,7 @@ import { paletteFor } from "../terminal/colour.js"
 import { escapeLine } from "../terminal/escape.js"
 import { printLines } from "../terminal/output.js"
 
-/** For eyes, not for `patch`: coloured, and with no control character but the tab. */
+/** Formats a diff for a terminal: coloured, and with every control character but the tab escaped. */
 function* forTerminal(lines: Iterable<string>): Generator<string> {
   const { bold, cyan, green, red } = paletteFor(process.stdout)
   const styles: Record<string, typeof bold> = { "@": cyan, "+": green, "-": red }

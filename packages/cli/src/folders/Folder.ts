@@ -35,7 +35,7 @@ export interface FolderEntry {
 const readingFlags = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK
 /** Node has no `openat`, but on Linux a path can start from an open folder. */
 const descriptors = process.platform === "linux" && existsSync("/proc/self/fd") ? "/proc/self/fd" : undefined
-/** A file that never stops growing, such as a log, is then taken as it was last read. */
+/** After this many reads, a file that keeps changing, such as a log, is taken as it was last read. */
 const maxReads = 5
 
 const codeOf = (cause: unknown): string => (cause as NodeJS.ErrnoException).code ?? ""

@@ -13,7 +13,7 @@ import { isPassedOver, listFolder, type Listing } from "./listFolder.js"
 
 const digestOf = (content: Uint8Array): string => createHash("sha256").update(content).digest("base64")
 
-/** A censored text equals no other. */
+/** Reads a tracked file, or gives `undefined` if its text is censored or unavailable. */
 const readIfAvailable = (file: TrackedFile) =>
   Effect.catchIf(file.read, isTextUnavailable, () => Effect.succeed(undefined))
 
@@ -37,14 +37,14 @@ export interface Changes extends Pick<Listing, "ignored" | "skipped"> {
 /** Changed contents past so many bytes are read again when the commit needs them. */
 const maxBytesKept = 2 ** 22
 
-/** Gives `null` if the file has been deleted since it was compared. */
+/** Reads a file again when the commit needs it. Gives `null` if it has been deleted since it was compared. */
 const readAgain = Effect.fnUntraced(function* (folder: Folder, path: string, kind: FileKind) {
   const found = (yield* folder.read(path)) ?? (yield* Effect.delay(folder.read(path), saveMillis))
   if (!found || (found.kind === "symlink") === (kind === "symlink")) return found?.content ?? null
   return yield* new Failed({ message: `${folder.root}${path} has changed its kind during the commit. Try again.` })
 })
 
-/** A new file with the very content of a removed one is its rename. */
+/** Compares a folder with the tracked files. A new file with exactly the content of a removed one is its rename. */
 export const changesIn = Effect.fnUntraced(function* (
   folder: Folder,
   rules: IgnoreRules,

@@ -2,7 +2,7 @@
 import { chmodSync, mkdtempSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs"
 import type { FileKind } from "../history/trackedFiles.js"
 
-/** That of the folder in which the file system is tried. */
+/** The prefix of the temporary folder in which the file system is probed. */
 export const probePrefix = ".revlog-probe-"
 
 const orUndefined = <A>(attempt: () => A): A | undefined => {
@@ -36,8 +36,8 @@ const tryBits = (path: string): boolean => {
 const tryLink = (path: string): boolean => (symlinkSync("target", path), true)
 
 /**
- * Gives the kind to record for a file that has one kind on disk and had another. The file system is
- * tried, once, only where the kinds that were `seen` in the folder leave that open.
+ * Gives a function that picks the kind to record, from the kind on disk and the tracked one. The file system is probed
+ * once, and only if the kinds `seen` in the folder do not already show what it supports.
  */
 export const kindsKept = (
   root: string,

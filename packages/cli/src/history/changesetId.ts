@@ -2,7 +2,7 @@ import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type { RevOrName } from "../arguments/values.js"
 
-/** What to ask a repository for. Nothing given means `tip`. */
+/** Turns what was typed into an id for the repository. The default is `tip`. */
 export const changesetId = (
   repository: Repository.Repository,
   { id, word }: RevOrName = { word: "tip", id: "tip" }

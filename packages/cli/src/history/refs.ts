@@ -17,8 +17,8 @@ const byNode = (names: ReadonlyMap<string, string> = new Map()): Map<string, Arr
 }
 
 /**
- * Reads the names once, and gives a way to mark each changeset. The changelog of a damaged repository can still be
- * listed, so what cannot be read is left out, and `requireWhole` fails afterwards.
+ * Reads bookmarks and tags once, and gives a function that adds them and the phase to a changeset. A damaged
+ * repository's changelog can still be listed, so unreadable refs are left out, and `requireWhole` fails afterwards.
  */
 export const readRefs = Effect.fnUntraced(function* (repository: Repository.Repository) {
   const missing = new Map<string, string>()

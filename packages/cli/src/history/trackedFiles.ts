@@ -32,11 +32,11 @@ export const trackedFiles: (
   return files.some(({ isLargefile }) => isLargefile) ? files.sort((a, b) => byteOrder(a.path, b.path)) : files
 })
 
-/** Whether history lacks the text, as against failing to give it this time. */
+/** Whether the history itself lacks the text, so that trying again cannot help. */
 export const isTextUnavailable = ({ _tag }: Failure): boolean =>
   _tag === "CensoredRevision" || _tag === "ExternalTextUnavailable"
 
-/** Whether other files may still be read. */
+/** Whether a failure concerns one file only, so that others can still be read. */
 export const affectsOneFile = (failure: Failure): boolean =>
   isTextUnavailable(failure) ||
   ["CorruptRevlog", "CorruptRepository", "NotARevlog", "UnknownFlags", "LimitExceeded"].includes(failure._tag)

@@ -18,7 +18,7 @@ export const withSlashes = (path: string): string => path.replaceAll(sep, "/")
 const isWorkingFolderUtf8 = (): boolean =>
   !process.cwd().includes("\ufffd") || isUtf8(realpathSync.native(".", "buffer"))
 
-/** A pasted one may have a blank or a quote before it. */
+/** Recognises a URL, even with a pasted blank or quote before it. */
 const looksLikeUrl = (name: string): boolean => /^[^\p{L}\d./]*s3:|[a-z][a-z\d+]+:\/\//iu.test(name)
 
 /** A folder of plain files, which is always on disk, and whose name may hold any bytes. */

@@ -51,7 +51,7 @@ export const realPath = (path: string): string => {
   }
 }
 
-/** Whatever hides a file here is reported once a store is asked for it. */
+/** Ignores errors, which the store reports when the file is opened. */
 const statusOnDisk = (path: string): Stats | undefined => {
   try {
     return statSync(path, { throwIfNoEntry: false })

@@ -7,7 +7,7 @@ import { readFileSync } from "node:fs"
 
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
 
-/** As Mercurial judges it. */
+/** Whether the content is binary, by Mercurial's rule. */
 export const isBinary = (content: Uint8Array): boolean => bufferOf(content).includes(0)
 
 export const textOf = (bytes: Uint8Array): string => {

@@ -9,7 +9,10 @@ import { eraseBar } from "./progress.js"
 
 const cannotWrite = cannot("write to standard output")
 
-/** Succeeds with whether anyone is still reading. A reader that has left, as `head` does, is no failure. */
+/**
+ * Prints to standard output, and succeeds with whether anyone is still reading. A closed pipe, as with `head`, is no
+ * failure.
+ */
 export const print = (data: Uint8Array | string): Effect.Effect<boolean, Failed> =>
   Effect.suspend(() => {
     eraseBar()
@@ -58,6 +61,8 @@ export const warnOfEach = Effect.fnUntraced(function* (lines: ReadonlyArray<stri
   if (lines.length > maxNamed) yield* warn(rest(lines.length - maxNamed))
 })
 
-/** A URL that was typed in the wrong place is quoted, and may hold a password. */
+/**
+ * Prints an error. It masks credentials, since a URL that was typed in the wrong place may be quoted in the message.
+ */
 export const complain = (text: string): Effect.Effect<void> =>
   toStandardError(`${paletteFor(process.stderr).red("revlog:")} `, text.replace(/(https?:\/+)[^"]*@/gi, "$1***@"))

@@ -17,7 +17,7 @@ export const DAMAGE_REASONS = [
   "BadEntry"
 ] as const
 
-/** What is wrong, before it is known in which file. */
+/** Damage, before it is known which file holds it. */
 export interface DamageReport {
   readonly rev?: number | undefined
   readonly reason: (typeof DAMAGE_REASONS)[number]
@@ -36,7 +36,7 @@ interface AtRevision extends Keyed {
   readonly rev: number
 }
 
-/** What each kind of failure says. The shell makes the tagged error of the same name from it. */
+/** The fields of each kind of error. The shell builds the tagged error of the same name from them. */
 export interface ErrorFields {
   readonly AmbiguousPrefix: Keyed & { readonly prefix: string; readonly candidates: ReadonlyArray<string> }
   readonly CannotStore: Explained
@@ -58,7 +58,7 @@ export interface ErrorFields {
   readonly UnknownFormat: Explained & { readonly version: number; readonly flags: number }
 }
 
-/** Thrown for bad input or damage. Anything else that the kernel throws, but for a `Suspend`, is a bug. */
+/** Thrown for bad input or damage. Anything else that the kernel throws, except `Suspend`, is a bug. */
 export class KernelError<Tag extends keyof ErrorFields = keyof ErrorFields> {
   constructor(
     readonly tag: Tag,

@@ -1,7 +1,7 @@
-/** Work that may take long. It pauses every few milliseconds, or until a promise is kept. */
+/** A long computation as a generator. It yields every few milliseconds, or yields a promise to wait for. */
 export type Steps<A> = Generator<Promise<unknown> | void, A, void>
 
-/** For steps that wait for no promise. */
+/** Runs steps that yield no promise, without pausing. */
 export const runSteps = <A>(steps: Generator<void, A, void>): A => {
   for (;;) {
     const step = steps.next()

@@ -12,16 +12,19 @@ import { hasOnlyGrown, load, type Loaded } from "./load.js"
 import { openSnapshot, readRange } from "./storeCalls.js"
 
 const MAX_ATTEMPTS = 50
-/** Beside a program that never stops writing, bytes are believed once the entries were the same before and after. */
+/**
+ * Beside a writer that never pauses, every read is outdated. After this many rechecks, bytes are accepted if the
+ * entries are unchanged.
+ */
 const MAX_RECHECKS = 3
 
 /**
- * Fetches the data and sidedata of all views that share an index. When its snapshot goes stale, it goes on from the
- * store as it is now, as far as the entries there are the same. So a compaction, or a strip of later revisions, does
- * not disturb a reader, and no other revision's bytes reach it.
+ * Fetches data and sidedata for all views that share an index. When its snapshot goes stale, it continues from the
+ * store's current files, as far as their entries are the same. So a compaction, or a strip of later revisions, does not
+ * disturb a reader, and a reader never gets another revision's bytes.
  */
 export class Fetcher {
-  /** The longest of those views, with the files and the extent in which its bytes can still be found. */
+  /** The longest of those views, with the files in which its bytes can still be found. */
   private source: Loaded
 
   constructor(
@@ -31,7 +34,7 @@ export class Fetcher {
     this.source = loaded
   }
 
-  /** The fetcher of a later view: this one, if that shares the index. */
+  /** Gives the fetcher for a later view. That is this one if the view shares the index. */
   advanceTo(loaded: Loaded): Fetcher {
     const { view } = this.source
     if (loaded.view.index !== view.index) return new Fetcher(this.store, loaded)
@@ -52,7 +55,7 @@ export class Fetcher {
       return Effect.fail(new StaleSnapshot({ key: view.settings.key }))
     }
     const again = () => this.fetch(part, range, attempt + 1)
-    // Another program may have cut the files in place, and put other bytes there.
+    // Another program may have truncated the files and appended other bytes, so an outdated read is checked again.
     const confirm = (bytes: Uint8Array) =>
       Effect.flatMap(openSnapshot(this.store, snapshot.key), (now) =>
         hasOnlyGrown(source, now)

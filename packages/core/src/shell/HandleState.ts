@@ -12,7 +12,7 @@ import type { LockReservation } from "./LockReservation.js"
 import type { Readable } from "./withReader.js"
 import { WriteMutex } from "./WriteMutex.js"
 
-/** A revlog at one snapshot, ready to be read from or committed to. */
+/** A revlog at one snapshot, with the means to read it and to commit to it. */
 export interface ReadContext extends Loaded, Readable {}
 
 export const requireExisting = <A extends Loaded>(loaded: A): Effect.Effect<A, RevlogNotFound> => {
@@ -20,22 +20,22 @@ export const requireExisting = <A extends Loaded>(loaded: A): Effect.Effect<A, R
   return exists || settings.create ? Effect.succeed(loaded) : Effect.fail(new RevlogNotFound({ key: settings.key }))
 }
 
-/** All that changes in a handle: which moment it shows, and whether that can be believed. */
+/** The mutable state of a handle: its current snapshot, and whether that must be reloaded. */
 export class HandleState {
   readonly settings: Settings
   readonly mutex: WriteMutex
   context: ReadContext
   /** Set while a commit may have landed that `context` does not show. */
   needsReload = false
-  /** The races that it has lost since its last commit. */
+  /** The races that the handle has lost since its last commit. */
   conflicts = 0
-  /** How long it last took to move to the store's latest moment. */
+  /** How long the last reload took. */
   loadMillis = 0
   /** Made by the first change that needs one. */
   reservation: LockReservation | undefined
-  /** Each is called when the handle moves to another moment. */
+  /** Called whenever the handle moves to another snapshot. */
   readonly watchers = new Set<() => void>()
-  /** The nodes that it has seen censored since it was opened. */
+  /** The nodes that the handle has seen censored since it was opened. */
   private readonly erased = new Set<string>()
 
   constructor(
@@ -48,17 +48,20 @@ export class HandleState {
     this.context = { view: loaded.view, snapshot: loaded.snapshot, externalTexts, fetcher: new Fetcher(store, loaded) }
   }
 
-  /** Runs `use` on the handle's moment, which is loaded again first if it is void. */
+  /** Runs `use` on the current snapshot, after reloading it if need be. */
   read<A, E>(use: (context: ReadContext) => Effect.Effect<A, E>): Effect.Effect<A, E | OpenError> {
     return this.needsReload ? Effect.flatMap(this.reload(), use) : use(this.context)
   }
 
-  /** The same for those who cannot report a failure of the store, and then get the last moment that was certain. */
+  /**
+   * Like `read`, for operations that cannot fail with a store error. If the reload fails, they get the last known
+   * snapshot.
+   */
   peek<A, E>(use: (context: ReadContext) => Effect.Effect<A, E>): Effect.Effect<A, E> {
     return this.needsReload ? Effect.flatMap(resultOf(this.reload()), () => use(this.context)) : use(this.context)
   }
 
-  /** The store's latest moment, without moving to it. */
+  /** Loads the store's latest snapshot, without moving the handle to it. */
   latest(trust?: Trust): Effect.Effect<ReadContext, OpenError> {
     return Effect.suspend(() => {
       const { context } = this
@@ -66,23 +69,26 @@ export class HandleState {
     })
   }
 
-  /** Moves to the store's latest moment. Call it in a turn. */
+  /** Moves the handle to the store's latest snapshot. The caller holds the mutex. */
   catchUp(trust?: Trust): Effect.Effect<ReadContext, OpenError> {
-    // What a reader has found meanwhile may be older, if it began sooner.
+    // A concurrent reload may have begun earlier and found an older snapshot, so it does not count.
     return this.advance(trust, () => false)
   }
 
-  /** `catchUp`, in a turn of its own. */
+  /** Takes the mutex and catches up. */
   refresh(): Effect.Effect<ReadContext, OpenError> {
     return this.mutex.withLock(this.catchUp())
   }
 
-  /** Needs no turn: whatever anyone finds from now on is later than the commit in doubt. */
+  /**
+   * Reloads without the mutex: any snapshot that is loaded from now on is later than the commit whose outcome is
+   * unknown.
+   */
   private reload(): Effect.Effect<ReadContext, OpenError> {
     return this.advance(undefined, () => !this.needsReload)
   }
 
-  /** Loads until it has moved the handle itself, or another has moved it and that `isFreshEnough`. */
+  /** Loads until this call has moved the handle, or another has moved it and `isFreshEnough` accepts that. */
   private advance(trust: Trust | undefined, isFreshEnough: () => boolean): Effect.Effect<ReadContext, OpenError> {
     return Effect.suspend(() => {
       const { context } = this

@@ -30,7 +30,7 @@ export class IndexSnapshot {
     return hexOf(index.bytes, index.nodeAt(rev), 20) as Node
   }
 
-  /** -1 if it has no such node. */
+  /** Finds a revision by its node, or gives -1. */
   revOf(node: string): number {
     return /^[0-9a-f]{40}$/.test(node) ? this.view.index.nodes.revOf(hexToBytes(node), this.length) : -1
   }

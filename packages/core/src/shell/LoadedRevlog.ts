@@ -30,13 +30,13 @@ import { supply } from "./withReader.js"
 const noRevs = new Map<never, never>()
 
 /**
- * A revlog without a docket, for work on many at once by one fiber. It has no scope, turn or retry, and its methods are
- * plain functions. Call those that read or add within `mapPlain`.
+ * A revlog without a docket, for one fiber that works on many at once. It has no scope, mutex or retry, and its methods
+ * are plain functions. Call those that read or add inside `mapPlain`.
  */
 export class LoadedRevlog {
   fetcher: Fetcher
   private batch: WriteBatch | undefined
-  /** Those of the calls that were suspended, which hold what has been fetched for them. */
+  /** The readers of suspended calls, which hold what has been fetched for them. */
   private readonly readers = new Map<string, TextReader>()
   private largestText = 0
 
@@ -48,7 +48,7 @@ export class LoadedRevlog {
     this.fetcher = new Fetcher(store, loaded)
   }
 
-  /** With the revisions that have been added since the last commit. */
+  /** The view, including the revisions added since the last commit. */
   get view(): View {
     return (this.batch ?? this.loaded).view
   }
@@ -69,7 +69,7 @@ export class LoadedRevlog {
     return this.view.damage && errorOf(this.view.damage)
   }
 
-  /** About the most memory that it holds. */
+  /** Estimates the most memory that it holds. */
   get weight(): number {
     const { length, largestText, view } = this
     return view.buffered.length + 256 * length + largestText + Math.min(view.settings.cacheSize, length * largestText)
@@ -94,7 +94,7 @@ export class LoadedRevlog {
     return text
   }
 
-  /** `node` only tells this call from others. The entry has the node that the text really has. */
+  /** Adds a text. `node` only identifies the call if it suspends; the entry has the text's real node. */
   add(node: Node, text: Uint8Array, options: AddOptions): Entry {
     const batch = this.beginBatch()
     this.largestText = Math.max(this.largestText, text.length)
@@ -119,7 +119,7 @@ export class LoadedRevlog {
     })
   }
 
-  /** Drops what has been added and not stored. */
+  /** Reloads, and drops any revisions that were added but not committed. */
   refresh(): Effect.Effect<void, OpenError> {
     return Effect.suspend(() => {
       this.batch?.discard()

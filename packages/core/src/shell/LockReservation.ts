@@ -18,13 +18,13 @@ interface Reservation {
 }
 
 /**
- * The store's lock, taken ahead for a handle that keeps losing races, so that it wins the next. It lapses, since that
- * commit may never come, or may be waiting for one of the rivals that the lock keeps out.
+ * Takes the store's lock early for a handle that keeps losing races, so that it wins the next one. The reservation
+ * expires, since that commit may never come, or may be waiting for a writer that the lock keeps out.
  */
 export class LockReservation {
   private held: Reservation | undefined
 
-  /** `millis` is how long it last took to get as far as a commit. */
+  /** Reserves the lock. `millis` is how long the last attempt took to reach its commit. */
   take(control: LockControl, key: string, millis: number): Effect.Effect<void, CommitError> {
     const lifetime = Effect.interruptible(sleep(Math.min(MIN_MS + 2 * millis, MAX_MS)))
     return Effect.uninterruptibleMask((restore) =>
@@ -38,7 +38,7 @@ export class LockReservation {
     )
   }
 
-  /** Runs an attempt with the lock, if that is still held, and ends the lease. */
+  /** Runs an attempt with the reserved lock, if that is still held, and ends the reservation. */
   useFor<A, E, R>(attempt: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
     return this.held ? Effect.ensuring(this.held.underLock(attempt), this.end()) : attempt
   }

@@ -3,24 +3,24 @@ import * as Effect from "effect/Effect"
 import { InvalidArgument } from "../RevlogError.js"
 
 interface Holder {
-  /** The queues that its work is waiting in. */
+  /** The mutexes that this holder's work is waiting for. */
   readonly waitsFor: Array<WriteMutex>
   wake?: () => void
 }
 
-/** The turns that the current fiber, or one that it was forked from, is inside. */
+/** The locks that the current fiber holds, or inherits from the fiber that forked it. */
 const enclosingLocks = fiberLocal<ReadonlyArray<Holder>>("enclosingTurns", [])
 
 const NESTED = "inside a transaction, write through the transaction and not through the revlog"
 const CROSSED = "a transaction on it is waiting for the one that this call is inside; nest transactions in one order"
 
-/** The fibers of a handle change it one at a time, in the order in which they came. */
+/** A FIFO mutex for the changes of one handle. It fails with `InvalidArgument` where waiting would deadlock. */
 export class WriteMutex {
   private readonly queue: Array<Holder> = []
 
   constructor(private readonly key: string) {}
 
-  /** Runs `work` in a turn. */
+  /** Runs `work` while holding the mutex. */
   withLock<A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E | InvalidArgument, R> {
     const join = Effect.sync((): Holder => this.queue[this.queue.push({ waitsFor: [] }) - 1]!)
     const use = (holder: Holder) => {
@@ -41,7 +41,7 @@ export class WriteMutex {
     return this.dependOn(Effect.acquireUseRelease(join, use, leave))
   }
 
-  /** Runs `wait`, which cannot end until a turn has been had. Fails where that would be waiting for oneself. */
+  /** Runs `wait`, which cannot end until this mutex has been free. Fails if that would be a deadlock. */
   dependOn<A, E, R>(wait: Effect.Effect<A, E, R>): Effect.Effect<A, E | InvalidArgument, R> {
     return Effect.flatMap(enclosingLocks.get, (holders): Effect.Effect<A, E | InvalidArgument, R> => {
       if (holders.length === 0) return wait
@@ -68,6 +68,6 @@ export class WriteMutex {
   }
 }
 
-/** For work that serves many fibers, and so is inside the turns of none. */
+/** Runs work that is shared by many fibers, and so holds the locks of none of them. */
 export const outsideLocks = <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   enclosingLocks.within(work, () => [])

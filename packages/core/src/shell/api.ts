@@ -77,7 +77,7 @@ export interface Info {
   readonly format: FormatName
   readonly inline: boolean
   readonly generalDelta: boolean
-  /** Mercurial 7's header flag under which a revision flag marks the texts that have an envelope. */
+  /** Mercurial 7's header flag under which a revision flag marks the texts that have a metadata header. */
   readonly filelogMeta: boolean
   /** Mercurial 7's header flag under which a revision flag marks snapshots. */
   readonly deltaInfo: boolean
@@ -96,7 +96,7 @@ export type OnProgress = (done: number, total: number) => void
 
 /** Options of `verify`. */
 export interface VerifyOptions {
-  /** Counts revisions. */
+  /** Reports progress in revisions. */
   readonly onProgress?: OnProgress | undefined
   /** The first revision to check. Default 0. Earlier ones are read only as far as later texts build on them. */
   readonly start?: number | undefined
@@ -106,7 +106,7 @@ export interface VerifyOptions {
    * revision's own chunk supplies, one for each hunk; the rest comes from revision `entry.base`.
    */
   readonly inspect?: ((entry: Entry, text: Uint8Array, written: ReadonlyArray<ByteRange>) => void) | undefined
-  /** `false` checks the index that the handle has, and does not read it again. */
+  /** With `false`, it checks the handle's index and does not read that again. */
   readonly refresh?: boolean | undefined
 }
 
@@ -121,7 +121,7 @@ export interface Problem {
   readonly affected: ReadonlyArray<number>
 }
 
-/** What `verify` found. The revlog is sound if there are no `problems`. */
+/** What `verify` found. The revlog is intact if there are no `problems`. */
 export interface Verification {
   readonly revisions: number
   readonly problems: ReadonlyArray<Problem>
@@ -129,7 +129,7 @@ export interface Verification {
   readonly censored: ReadonlyArray<number>
   /** Revisions whose hash cannot be checked: ellipses, and external texts when there is no resolver. */
   readonly unchecked: ReadonlyArray<number>
-  /** A lock that keeps writers waiting. It is no damage, since its holder may be at work. */
+  /** A lock that keeps writers waiting. It is not damage, since its holder may be alive. */
   readonly lock?: HeldLock
 }
 
@@ -160,7 +160,7 @@ export interface CopyOptions {
   readonly length?: number | undefined
   /** `false` copies the source as its handle sees it, and fails with `StaleSnapshot` if that has been cut. */
   readonly refresh?: boolean | undefined
-  /** Counts revisions when rewriting, and bytes otherwise. */
+  /** Reports progress in revisions when rewriting, and in bytes otherwise. */
   readonly onProgress?: OnProgress | undefined
 }
 
@@ -174,7 +174,9 @@ export interface Copied {
 
 /** Options of `repair`. */
 export interface RepairOptions {
-  /** Breaks a lock whose holder the store cannot judge. If that writer is still at work, this can lose its commit. */
+  /**
+   * Breaks a lock whose holder the store cannot prove to be dead. If that writer is alive, this can lose its commit.
+   */
   readonly breakLock?: boolean | undefined
 }
 
@@ -195,7 +197,7 @@ export interface Repaired {
   readonly brokenLock?: HeldLock
 }
 
-/** What can be asked of a revlog, and of a transaction on it. */
+/** The reads that a revlog and a transaction have in common. */
 export interface Revisions {
   /** The number of revisions. */
   readonly length: Effect.Effect<number>
@@ -210,8 +212,9 @@ export interface Transaction extends Revisions {
   /** Adds a revision. A known node changes nothing and gives its entry, if its stored text is this one. */
   readonly add: (text: Uint8Array, options?: AddOptions) => Effect.Effect<Entry, WriteError>
   /**
-   * Adds revisions that the caller has checked. Where it can, it stores a delta as it is, and neither makes the text
-   * nor hashes it: a wrong node is then damage, and so is a delta that cuts a line in a revlog of `wholeLines`.
+   * Adds revisions that the caller has already checked. Where it can, it stores a delta as it is, without rebuilding or
+   * hashing the text. A wrong node is then stored as damage, and so is a delta that splits a line in a revlog with
+   * `wholeLines`.
    */
   readonly addDeltas: (deltas: ReadonlyArray<NewDelta>) => Effect.Effect<void, WriteError>
 }
@@ -238,7 +241,10 @@ export interface Revlog extends Revisions {
   readonly sidedata: (id: RevisionId) => Effect.Effect<Uint8Array, ReadError>
   /** A delta in Mercurial's encoding that turns one text into another. Revision -1 is the empty text. */
   readonly delta: (from: RevisionId, to: RevisionId) => Effect.Effect<Uint8Array, ReadError>
-  /** For sending revisions elsewhere, best in ascending order. It makes no text, so the receiver must check the hashes. */
+  /**
+   * The stored deltas of some revisions, for sending elsewhere; fastest in ascending order. No text is rebuilt, so the
+   * receiver must check the hashes.
+   */
   readonly storedDeltas: (revs: ReadonlyArray<number>) => Effect.Effect<ReadonlyArray<StoredDelta>, ReadError>
 
   /** The revisions with no children, in ascending order. */
@@ -272,7 +278,7 @@ export interface Revlog extends Revisions {
     id: RevisionId,
     options?: { readonly tombstone?: string | undefined }
   ) => Effect.Effect<void, WriteError>
-  /** Cuts what keeps the revlog from being written to, after saving it in the same store. */
+  /** Cuts off a damaged tail, after saving it in the same store, and recovers what a dead writer left unfinished. */
   readonly repair: (options?: RepairOptions) => Effect.Effect<Repaired, WriteError>
 
   /** Checks all that the store has now, trusting no cache, and reports every problem. */

@@ -1,6 +1,7 @@
 /**
- * The one way through for every change: take the turn, decide on a view, commit against exactly its snapshot, and move
- * to the view that was committed. The commit proves that the view was current. Without one, the store is asked.
+ * The path of every change: take the mutex, decide on a view, commit against exactly that view's snapshot, and move the
+ * handle to the result. A successful commit proves that the view was current. A change with nothing to commit checks
+ * the store's version instead.
  */
 import { catchAll, soleFailureOf } from "#effect"
 import { type Caller, onBehalfOf } from "#effect/callers"
@@ -19,7 +20,10 @@ import type { HandleState, ReadContext } from "./HandleState.js"
 import { LockReservation } from "./LockReservation.js"
 import { commitEdits } from "./storeCalls.js"
 
-/** A failure that says nothing of the revlog being changed, such as that of a copy's source. It is passed on as it is. */
+/**
+ * Wraps a failure that is not about the revlog being changed, such as one of a copy's source, so that it causes no
+ * retry.
+ */
 export class Unrelated<E> {
   readonly _tag = "Unrelated"
   constructor(readonly error: E) {}
@@ -33,24 +37,24 @@ export interface Decision<A, E = never> {
   readonly result: A
   /** Absent if there is nothing to change. */
   readonly plan?: CommitPlan<Bytes<E>> | undefined
-  /** Whether there is more to decide once the step has landed. */
+  /** Whether to decide again after this plan has been committed. */
   readonly isPartial?: boolean
-  /** Whether having nothing to change would still be right if others had only added revisions. */
+  /** Whether "nothing to change" stays right if other writers have only appended. */
   readonly survivesAppends?: boolean
 }
 
-/** What a change decides on. */
+/** The snapshot that a change decides on. */
 export interface WriteContext extends ReadContext {
-  /** A draft from here is discarded unless it lands. */
+  /** Starts a write batch, which is discarded unless it is committed. */
   readonly startBatch: (base: View, wholeLines?: boolean) => WriteBatch
 }
 
 export interface Change<A, E, R> {
   /** Whether to decide again when another writer got there first. If not, the change fails with `Conflict`. */
   readonly retries: boolean
-  /** Whether to decide on a view that was just compared with all of the store's index. */
+  /** Whether to read the whole index again, uncached, before deciding. */
   readonly reloadsUncached?: boolean
-  /** Called when the turn has come. Gives the callers that the change is for, if it is shared. */
+  /** Called once the mutex is held. Returns the callers that share this change, if any. */
   readonly onLocked?: () => ReadonlyArray<Caller>
   readonly decide: (context: WriteContext) => Effect.Effect<Decision<A, E>, WriteError | E | Unrelated<E>, R>
 }
@@ -61,15 +65,18 @@ export interface Changed<A> {
   readonly bytes: number
 }
 
-/** After so many lost races in a row, a lease keeps the rivals waiting. A caller may not want to try again at all. */
+/**
+ * After this many lost races in a row, the lock is reserved. The limit is higher if the caller retries, since it may
+ * not.
+ */
 const CONFLICTS_BEFORE_RESERVING = { retried: 2, reported: 3 }
 
 const hasTag = (error: unknown, ...tags: Array<string>): boolean => tags.some((tag) => Predicate.isTagged(error, tag))
 
-/** What was being read can only vanish if another writer cut the revlog. */
+/** A stale snapshot counts too, since only another writer's truncation causes one. */
 export const isLostRace = (error: unknown): boolean => hasTag(error, "Conflict", "StaleSnapshot")
 
-/** Whether a commit that ended so may have landed, or has shown the view to be behind. */
+/** Whether a commit that failed with `cause` may have landed, or has shown that the view is outdated. */
 const invalidatesView = (cause: Cause.Cause<unknown>): boolean => {
   const error = soleFailureOf(cause)
   return error === undefined || hasTag(error, "OutcomeUnknown", "EraseIncomplete", "Conflict")
@@ -101,7 +108,10 @@ class ChangeRunner<A, E, R> {
     )
   }
 
-  /** A change that is not tried again here may be by its caller, and the lease is then there for that. */
+  /**
+   * Backs off or reserves the lock, and then retries or reports the conflict. The reservation also serves a caller's
+   * own retry.
+   */
   private afterConflict(): Effect.Effect<A, WriteError | E | Unrelated<E>, R> {
     const { state, change } = this
     const { lockControl } = state.store
@@ -115,11 +125,11 @@ class ChangeRunner<A, E, R> {
     )
   }
 
-  /** Gives `undefined` if another writer got there first. */
+  /** Decides and commits once. Gives `undefined` if another writer got there first. */
   private attempt(): Effect.Effect<Decision<A, E> | undefined, WriteError | E | Unrelated<E>, R> {
     const { state, change } = this
     const { damage, exists } = state.context.view
-    // What looked like damage may have been Mercurial at work.
+    // Apparent damage may have been a write by Mercurial in progress, so it is loaded again.
     const isUnusable = state.needsReload || damage || !(exists || state.settings.create)
     const reloads = isUnusable || this.hasConflicted || change.reloadsUncached
     this.isConfirmed ||= Boolean(reloads)
@@ -166,7 +176,7 @@ class ChangeRunner<A, E, R> {
     )
   }
 
-  /** Whether what was decided on `context` holds for the store too. */
+  /** Checks that the store still has the snapshot on which a decision was made. */
   private confirm({ view, snapshot }: ReadContext, survivesAppends = false): Effect.Effect<boolean, WriteError> {
     if (this.isConfirmed) return Effect.succeed(true)
     return Effect.map(this.state.catchUp(), (now) =>

@@ -1,4 +1,4 @@
-/** From what the kernel throws to tagged errors. */
+/** Converts what the kernel throws into tagged errors. */
 import * as Effect from "effect/Effect"
 import { type ErrorFields, isKernelError, KernelError } from "../kernel/KernelError.js"
 import * as RevlogErrors from "../RevlogError.js"

@@ -7,7 +7,7 @@ let sliceStart = performance.now()
 
 export const timeSliceExpired = (): boolean => performance.now() - sliceStart >= TIME_SLICE_MS
 
-/** Lets timers, signals and I/O run if they have waited for a while. `Effect.yieldNow` only lets other fibers run. */
+/** Lets timers, signals and I/O run, if the time slice has expired. `Effect.yieldNow` only lets other fibers run. */
 export const yieldToEventLoop: Effect.Effect<void> = Effect.suspend(() =>
   !timeSliceExpired()
     ? Effect.void

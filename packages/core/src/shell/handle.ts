@@ -18,17 +18,20 @@ import { traced } from "./telemetry.js"
 import { watch } from "./watch.js"
 import { withReader } from "./withReader.js"
 
-/** How core reaches into a handle that it is given. A WeakMap would keep each handle's memory through one more collection. */
+/**
+ * The key under which a handle exposes its state to core. A `WeakMap` would keep each handle's memory alive for one
+ * more collection.
+ */
 const stateOf = Symbol("stateOf")
 
 interface Handle extends Revlog {
-  /** Nothing for a wrapper, whose own methods a copy would pass by. */
+  /** Gives `undefined` for a wrapper of a handle, since a copy would bypass the wrapper's methods. */
   readonly [stateOf]?: (self: Revlog) => HandleState | undefined
 }
 
 export const handleStateOf = (log: Handle): HandleState | undefined => log?.[stateOf]?.(log)
 
-/** Ties the operations to one state, and gives each its span. */
+/** Builds the public handle over a state, with a span for each operation. */
 export const makeHandle = (state: HandleState): Revlog => {
   const { key } = state.settings
   let adds: AddQueue | undefined

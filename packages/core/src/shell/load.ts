@@ -16,7 +16,7 @@ export interface Loaded {
 }
 
 const MAX_ATTEMPTS = 200
-/** Beside a program that never stops writing, every snapshot is outdated. */
+/** Beside a writer that never pauses, every snapshot is outdated, so the rechecks are limited. */
 const MAX_RECHECKS = 3
 
 const runLoading = <A>(
@@ -36,19 +36,20 @@ const runLoading = <A>(
   }
 }
 
-/** Whether the store vouches that the revlog has only been appended to since `known`. */
+/** Whether the store guarantees that the revlog has only been appended to since `known`. */
 export const hasOnlyGrown = ({ view, snapshot: old }: Loaded, snapshot: Snapshot): boolean =>
   snapshot.lineage === old.lineage &&
   // Each commit replaces a docket, so there only a lineage can tell.
   (snapshot.generation === old.generation || (view.container.docket !== undefined && old.lineage !== undefined))
 
-/** Whether the store is believed when it says that a revlog has only grown, or all of the index is read afresh. */
+/** `store` relies on the store's generation and lineage. `nothing` reads the whole index again, uncached. */
 export type Trust = "store" | "nothing"
 
 function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<View> {
   const { view } = known
   const isSameFile = snapshot.generation === known.snapshot.generation && !view.container.docket
-  // Another program may have cut in place and grown back to the same last entry. Only all of the index shows that.
+  // Another program may have truncated the file and appended up to the same last entry. Only comparing the whole index
+  // shows that.
   const compared = trust === "store" && hasOnlyGrown(known, snapshot) ? "last" : isSameFile && "all"
   return (compared && (yield* loadGrown(view, compared))) || (yield* loadWhole(view.settings))
 }

@@ -4,7 +4,7 @@ import type { ReadError, WriteError } from "../RevlogError.js"
 import { failWith, writeErrors } from "./errors.js"
 import { timeSliceExpired, yieldToEventLoop } from "./eventLoop.js"
 
-/** Thrown by a `LoadedRevlog` that needs bytes, an engine or a pause. The function that called it is run again. */
+/** Thrown by a `LoadedRevlog` that needs bytes, an engine or a pause. The function that called it is then run again. */
 export class PendingCall {
   constructor(
     readonly resume: Effect.Effect<void, ReadError>,
@@ -16,8 +16,8 @@ export class PendingCall {
 const resumedAtOnce = 32
 
 /**
- * `work` may be run again for an item, so it must change nothing that a second run would trip over. What it throws
- * fails the whole, if `isError` accepts that, and is a defect otherwise.
+ * Maps `work` over `items`. It may run again for an item, so it must be idempotent. What it throws is a failure if
+ * `isError` accepts it, and a defect otherwise.
  */
 export const mapPlain = Effect.fnUntraced(function* <I, A, E>(
   items: ReadonlyArray<I>,

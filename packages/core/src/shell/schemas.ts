@@ -12,7 +12,7 @@ import {
 import * as Schema from "effect/Schema"
 import { type Accessor, type Domain, mapValues } from "../kernel/layout/fields.js"
 
-/** Only the declaration knows the type of what a schema allows. */
+/** Casts a schema to the type that the layout declares, which TypeScript cannot derive from a `Domain`. */
 const allowing = <A>(schema: AnyCodec): Codec<A> => schema as Codec<A>
 
 export const schemaOfRecord = <A>(fields: Record<string, AnyCodec>): Codec<A> => allowing(Schema.Struct(fields))

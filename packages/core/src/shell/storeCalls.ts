@@ -1,4 +1,4 @@
-/** Core calls stores through these three, so that every backend has spans and metrics without a line of its own. */
+/** Every call from core to a store goes through here, so that every backend gets spans and metrics. */
 import { type Count, counting } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Predicate from "effect/Predicate"

@@ -13,12 +13,12 @@ import { withReader } from "./withReader.js"
 
 const [firstSlab, maxSlab] = [2 ** 11, 2 ** 18]
 
-/** The deltas of one call share their buffers, since one for each would cost more than expanding it does. */
+/** Allocates the deltas of one call from shared buffers, since a buffer for each costs more than expanding it. */
 class Arena {
   private slab = new Uint8Array()
   private used = 0
 
-  /** A copy of `bytes`, after so many zeros. */
+  /** Copies `bytes`, with `zeros` zero bytes before them. */
   copy(bytes: Uint8Array, zeros: number): Uint8Array {
     const size = zeros + bytes.length
     if (this.used + size > this.slab.length) {

@@ -1,4 +1,6 @@
-/** Core makes its streams of these. `Stream.flatMap` and `mapEffect` would add 10 kB to a browser's bundle. */
+/**
+ * Core builds its streams on `paginate`, since `Stream.flatMap` and `mapEffect` would add 10 kB to a browser's bundle.
+ */
 import { paginate } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"

@@ -1,7 +1,10 @@
 import { inSpan, withTracing } from "#effect"
 import * as Effect from "effect/Effect"
 
-/** A span costs more than reading a small revision, so there is none for the default tracer, which records nothing. */
+/**
+ * Runs an operation in a span, unless the tracer is the default one, which records nothing. A span costs more than a
+ * small read.
+ */
 export const traced = <A, E, R>(
   name: string,
   attributes: Record<string, unknown>,

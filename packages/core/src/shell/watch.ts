@@ -36,7 +36,7 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
     let isDue = true
     let nextBatch: ReturnType<typeof entryBatches> | undefined
     const awaitNews = Effect.gen(function* () {
-      // Only a wait that runs out makes the store be asked. A move of the handle has just asked it.
+      // The store is polled only after a timeout. If the handle has moved, it has just asked the store itself.
       isDue ||= Option.isNone(yield* Effect.timeoutOption(Effect.interruptible(moved(state, seen)), every))
       if (isDue) yield* state.refresh()
       isDue = false

@@ -1,4 +1,4 @@
-/** The bridge between the kernel, which says what it lacks, and the effects that get it. */
+/** Runs kernel code, and supplies what it needs whenever it suspends. */
 import { counting } from "#effect"
 import * as Effect from "effect/Effect"
 import type { ExternalTexts } from "../ExternalTexts.js"
@@ -14,7 +14,7 @@ import { type ErrorOf, type ErrorTags, failWith, readErrors, writeErrors } from 
 import { timeSliceExpired, yieldToEventLoop } from "./eventLoop.js"
 import type { Fetcher } from "./Fetcher.js"
 
-/** A view, and the means to get what it lacks. */
+/** A view, with the means to fetch what is not in memory. */
 export interface Readable {
   readonly view: View
   readonly fetcher: Fetcher
@@ -35,7 +35,7 @@ const supplyRanges = ({ view, fetcher }: Readable, { reader, missing }: NeedOf<"
     ranges.length === 1
       ? fetch(ranges[0]!)
       : Effect.forEach(ranges, fetch, { concurrency: PARALLEL_READS, discard: true })
-  // If the revlog was cut, what is really needed may still be there, without what was read for later.
+  // After a truncation the needed bytes may still exist although the read-ahead does not, so the read is planned again.
   return Effect.catchTag(fetched, "StaleSnapshot", (error) => (fetcher.reach(part) < reach ? Effect.void : error))
 }
 

@@ -13,7 +13,7 @@ export interface ConformanceCase {
   readonly check: Effect.Effect<void, unknown, ByteStore>
 }
 
-/** A store, with names that no other case uses. */
+/** The store under test, with names that no other case uses. */
 interface Subject {
   readonly store: ByteStoreService
   readonly folder: string

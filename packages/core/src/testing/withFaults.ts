@@ -13,7 +13,10 @@ export type StoreCall =
   | { readonly operation: "read"; readonly key: string; readonly file: string; readonly range: ByteRange }
   | { readonly operation: "commit"; readonly key: string; readonly edits: ReadonlyArray<Edit<unknown>> }
 
-/** Effects to run around a store's calls. Each may count, wait, act as a rival, or fail in the store's stead. */
+/**
+ * Effects to run around a store's calls. Each may count, wait, write as another process would, or fail in the store's
+ * place.
+ */
 export interface Fault {
   /** A failure keeps the call from the store. */
   readonly before?: (call: StoreCall) => Effect.Effect<void, StoreError>

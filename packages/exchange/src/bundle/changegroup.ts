@@ -23,7 +23,10 @@ export const isVersion = (name: string): name is Version => Object.hasOwn(versio
 
 const lengthSize = 4
 const batchBytes = 2 ** 18
-/** A tombstone is known by its text, and the others say how the sender stores a revision. */
+/**
+ * The flags that can be ignored: a tombstone is recognised by its text, and the rest say how the sender stores a
+ * revision.
+ */
 const harmlessFlags = RevisionFlags.censored | RevisionFlags.hasCopies | 0x0fc0
 
 const refuse = (reason: BadBundle["reason"], detail: string): BadBundle => new BadBundle({ reason, detail })
@@ -54,7 +57,7 @@ const errorOfFlags = (node: Node, flags: number): BadBundle | undefined => {
   return refuse("Unsupported", `revision ${node.slice(0, 12)} ${kind}, so its hash cannot be checked`)
 }
 
-/** `maxDelta` is in bytes. */
+/** Reads a changegroup into `intake`. `maxDelta` is in bytes. */
 export const readChangegroup = Effect.fnUntraced(function* <E>(
   input: Input<E>,
   version: Version,
@@ -78,7 +81,7 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
     }
   }
 
-  /** Says whether there were any. */
+  /** Reads one group, and returns whether it had any revisions. */
   const readGroup = Effect.fnUntraced(function* (
     group: Repository.Group,
     what: string,

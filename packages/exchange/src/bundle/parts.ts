@@ -22,7 +22,7 @@ export interface Part<E> {
 /** A name, two counts, and 510 parameters of the greatest length. */
 const maxHeaderSize = 2 ** 18
 const maxField = 255
-/** In the place of a frame's length: a whole part follows, and then this one goes on. */
+/** This frame length announces an interruption: a whole part follows, and then the current one continues. */
 const interruption = -1
 
 const malformed = (detail: string): BadBundle => new BadBundle({ reason: "Malformed", detail })
@@ -46,7 +46,7 @@ const parseHeader = (header: Buffer): Omit<Part<never>, "payload"> | undefined =
   }
 }
 
-/** What the sender says has gone wrong, if this is such a part. */
+/** Gives the sender's error, if this is an error part. */
 export const errorIn = ({ name, parameters }: Part<unknown>): BadBundle | undefined => {
   if (!name.startsWith("error:")) return undefined
   const words = ["message", "hint"].flatMap((key) => parameters.get(key) ?? []).join("; ") || name
@@ -81,7 +81,10 @@ const passInterruption = Effect.fnUntraced(function* <E>(input: Input<E>): Effec
   yield* error ?? part.payload.skipRest()
 })
 
-/** `undefined` at the end of the bundle. Its payload must be read to the end before the next is asked for. */
+/**
+ * Reads the next part, or gives `undefined` at the end of the bundle. Read its payload to the end before asking for
+ * another.
+ */
 export const readPart: <E>(input: Input<E>, isInterrupting?: boolean) => Reading<Part<E> | undefined, E> =
   Effect.fnUntraced(function* <E>(input: Input<E>, isInterrupting = false) {
     const what = "the header of a part"
@@ -126,7 +129,7 @@ const framed =
   (bytes) =>
     bytes.length === 0 ? Effect.void : sink(Buffer.concat([int32(bytes.length), bytes]))
 
-/** All that follows the bundle's own parameters. With `explain`, a payload that fails ends the bundle with its words. */
+/** Writes the parts of a bundle. With `explain`, a payload that fails ends the bundle with an error part. */
 export const writeParts =
   <E>(parts: ReadonlyArray<NewPart<E>>, explain?: (error: E) => Effect.Effect<string>): Writing<E> =>
   (sink) => {
@@ -147,7 +150,7 @@ export const writeParts =
     ).pipe(Effect.andThen(sink(int32(0))))
   }
 
-/** `parameters` are those of the bundle itself. */
+/** Writes the magic number and the bundle's own parameters before `rest`. */
 export const withMagic =
   <E>(parameters: string, rest: Writing<E>): Writing<E> =>
   (sink) =>

@@ -69,7 +69,7 @@ const expanded = <E>(
     : Effect.fail(refuse("Unsupported", `it has the unknown compression "${printable(name)}"`))
 }
 
-/** Gives the compression. */
+/** Reads the bundle's parameters, and returns its compression. */
 const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
   const size = yield* input.int32("its parameters")
   if (size < 0 || size > maxParametersSize) return yield* refuse("Malformed", `its parameters have the length ${size}`)
@@ -85,7 +85,7 @@ const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
 
 type Handler = <E>(part: Part<E>) => Effect.Effect<unknown, E | BadBundle | ReceiveError>
 
-/** By the name of each part that is known: its parameters, and what to do with it. */
+/** Maps the name of each known part to its handler and its known parameters. */
 const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits, budget: ExpansionBudget) => {
   const { expected } = contents
   let room = maxListBytes
@@ -115,7 +115,7 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
     if (parameters.has("treemanifest"))
       return Effect.fail(refuse("Unsupported", "it has tree manifests, and only flat ones can be taken"))
     if (!phase) return Effect.fail(refuse("Malformed", `it has the unknown phase "${printable(target)}"`))
-    // Of several, the one that shares least.
+    // With several changegroups, the least public phase applies.
     if (phaseNames.indexOf(phase) >= phaseNames.indexOf(contents.phase ?? phase)) contents.phase = phase
     contents.changegroups.push(id)
     return readChangegroup(payload, version, intake, maxDeltaOf(limits), budget)
@@ -183,7 +183,7 @@ export const readBundle = Effect.fnUntraced(function* <E>(
   yield* magic === "HG10"
     ? readChangegroup(input, "01", intake, maxDeltaOf(limits), budget)
     : readParts(input, handlersFor(contents, intake, limits, budget))
-  // A checksum comes last.
+  // The compressed stream is read to its end, since its checksum comes last.
   if (input !== raw) yield* input.skipRest()
   return contents
 })

@@ -8,7 +8,7 @@ import { nodeAt, nodeSize } from "../bytes/text.js"
 
 export type PhaseHead = readonly [Repository.SharedPhase, Node]
 
-/** By number. Mercurial's own later phases are no more shared than a secret one. */
+/** The phases by number. Mercurial's `archived` and `internal` phases are treated as secret. */
 export const phaseNames = ["public", "draft", "secret"] as const
 
 export const phaseNumbered = (number: number): Repository.SharedPhase | undefined =>
@@ -17,7 +17,10 @@ export const phaseNumbered = (number: number): Repository.SharedPhase | undefine
 /** `NAME@SOMETHING` is how Mercurial marks a bookmark that has diverged. It sends none, and refuses a bundle that has one. */
 export const isDivergent = (name: ByteString): boolean => name.includes("@") && !name.endsWith("@")
 
-/** Our own part for those, laid out as `bookmarks` is. Mercurial passes over it, as its name is in lower case. */
+/**
+ * The name of this library's part for diverged bookmarks, which is laid out like `bookmarks`. Mercurial skips it, since
+ * its name is in lower case.
+ */
 export const divergentBookmarksPartName = "revlog:divergent-bookmarks"
 
 const noBookmark = "f".repeat(2 * nodeSize)

@@ -4,9 +4,9 @@ import * as Queue from "effect/Queue"
 import type * as Scope from "effect/Scope"
 import type { Sink } from "./Output.js"
 
-/** Holds the pieces that a sink is not ready for. */
+/** An unbounded buffer before a slow sink. */
 export interface Backlog {
-  /** It never waits. */
+  /** Adds a piece, without waiting. */
   readonly add: Sink
   /** Waits until the sink has them all. */
   readonly end: Effect.Effect<void>

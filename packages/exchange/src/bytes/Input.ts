@@ -52,7 +52,7 @@ export class Input<E> {
     )
   }
 
-  /** `what` is the thing being read, for the message. */
+  /** Reads exactly `length` bytes. `what` names them in the error message. */
   take(length: number, what: string): Reading<Buffer, E> {
     return Effect.flatMap(this.upTo(length), (bytes) =>
       bytes.length === length ? Effect.succeed(bytes) : Effect.fail(endsInside(what))
@@ -63,7 +63,7 @@ export class Input<E> {
     return Effect.map(this.take(4, what), (bytes) => bytes.readInt32BE())
   }
 
-  /** These are read next. */
+  /** Pushes bytes back, to be read next. */
   putBack(bytes: Uint8Array): void {
     ;[this.held, this.at] = [Buffer.concat([bytes, this.held.subarray(this.at)]), 0]
   }
@@ -78,7 +78,7 @@ export class Input<E> {
     })
   }
 
-  /** Says how many bytes were left. */
+  /** Skips to the end, and returns how many bytes that was. */
   skipRest(): Reading<number, E> {
     return genWith(this, function* () {
       let size = 0
@@ -93,7 +93,7 @@ export class Input<E> {
 
   private gather(length: number): Reading<Buffer, E> {
     return genWith(this, function* () {
-      // A length is only a claim until a good part of the bytes has come.
+      // The length comes from the sender, so the full buffer is allocated only after 4 MiB have really arrived.
       let whole = Buffer.allocUnsafeSlow(Math.min(length, 2 ** 22))
       let size = 0
       for (let part; size < length && (part = yield* this.some(length - size)); size += part.length) {

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { Buffer } from "node:buffer"
 
-/** Takes the next bytes, and keeps them. */
+/** Receives the next bytes, and may keep them. */
 export type Sink = (bytes: Uint8Array) => Effect.Effect<void>
 
 /** Writes some bytes from start to end. */
@@ -36,7 +36,7 @@ export class Output {
     for (let at = 0; at < bytes.length; at += pieceSize) this.full.push(bytes.subarray(at, at + pieceSize))
   }
 
-  /** Hands on the pieces that are full. */
+  /** Sends the full pieces to the sink. */
   drain(): Effect.Effect<void> {
     return this.full.length === 0 ? Effect.void : Effect.forEach(this.full.splice(0), this.sink, { discard: true })
   }

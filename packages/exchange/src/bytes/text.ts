@@ -17,7 +17,7 @@ export const quote = (text: ByteString): string => text.replace(/[^\w./-]/g, (it
 export const unquote = (text: string): ByteString =>
   text.replace(/%([0-9a-f]{2})/gi, (_, digits: string) => String.fromCharCode(parseInt(digits, 16)))
 
-/** For messages: the start of what someone else has written, on one line and with no controls. */
+/** Makes the start of untrusted text safe for a message: one line, with no control characters. */
 export const printable = (text: ByteString): string =>
   fromUtf8(text.slice(0, 500))
     .trim()

@@ -11,7 +11,7 @@ import type { Sink, Writing } from "./Output.js"
 
 const piecesAhead = 4
 
-/** The scope lets go of the stream, and leaves it to its owner to end. */
+/** Reads from a web stream. The scope releases the reader, but does not cancel the stream. */
 export const readFrom = <E>(
   stream: ReadableStream<Uint8Array> | null,
   onError: (cause: unknown) => E

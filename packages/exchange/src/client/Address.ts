@@ -18,7 +18,7 @@ const bare = (url: URL): URL => new URL(url.origin + url.pathname)
 
 const isHttp = (url: URL | null): url is URL => url?.protocol === "http:" || url?.protocol === "https:"
 
-/** A user or a password in the URL comes first. */
+/** Parses a URL. Credentials in the URL take precedence over `credentials`. */
 export const addressOf = (given: string | URL, credentials?: Credentials): Result.Result<Address, RemoteFailure> => {
   const url = URL.parse(String(given))
   // In a URL that cannot be read, or in which a password has a bare slash, there is no telling which part is secret.

@@ -29,7 +29,7 @@ export class Connection {
   private challenge: Challenge | undefined
   private answers = 0
 
-  /** `timeoutMillis` is how long the server may be silent, in milliseconds. */
+  /** `timeoutMillis` is how long the server may be silent. */
   constructor(
     private address: Address,
     private readonly timeoutMillis: number,
@@ -44,7 +44,7 @@ export class Connection {
     return new RemoteFailure({ url: this.url, reason, detail })
   }
 
-  /** The body of the reply. The scope ends the request. */
+  /** Sends a command, and gives the body of the reply. Closing the scope aborts the request. */
   open(command: string, given: Given = {}): Effect.Effect<Input<RemoteFailure>, RemoteFailure, Scope.Scope> {
     return genWith(this, function* () {
       const response = yield* this.follow(command, formatForm(given))

@@ -23,15 +23,15 @@ const bundlecaps = `HG20,bundle2=${formatBundleCapabilities({
   phases: ["heads"]
 })}`
 
-/** So many fit into the headers that most servers and proxies take. */
+/** This many nodes fit into the headers that most servers and proxies accept. */
 const maxNodesInHeaders = 150
 const headsAtOnce = maxNodesInHeaders / 3
 
 const listOf = (nodes: ReadonlyArray<Node>): string => nodes.join(" ") || nullNode
 
 /**
- * The arguments of the calls that bring `wanted`, where not all of `common` can be named. A common head that the server
- * has built on is one that spares a download, and so are the heads of the call before.
+ * Splits a pull into several calls, when not all of `common` fits into one. Each call names first the heads of the
+ * previous call, and then the common heads that the server has built on, since those save the most download.
  */
 const callsFor = (wanted: ReadonlyArray<Node>, common: ReadonlyArray<Node>, serverHeads: ReadonlySet<Node>) => {
   const best = [...common.filter((node) => !serverHeads.has(node)), ...common.filter((node) => serverHeads.has(node))]
@@ -80,7 +80,8 @@ export const pull = Effect.fnUntraced(function* (
     lacksMarkers ||= hasMarkers
     return { phaseHeads, bookmarks, bookmarkRule: options.mirrorBookmarks ? "mirror" : "forward" } as const
   }, Effect.scoped)
-  // With no `heads`, the changesets and the bookmarks are of one moment, however the server has moved on.
+  // Without `heads`, the server sends changesets and bookmarks from one snapshot, even if it has changed since the
+  // first request.
   const inOneCall = (intake: Repository.Intake) => download(intake, { common: listOf(common), bookmarks: "1" })
   const inParts = Effect.fnUntraced(function* (intake: Repository.Intake) {
     const phaseHeads: Array<PhaseHead> = []

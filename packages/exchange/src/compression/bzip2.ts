@@ -9,9 +9,9 @@ interface ByteSource {
   readonly read: (into: Uint8Array, at: number, length: number) => number
 }
 
-/** seek-bzip's own functions take a whole stream at once. These are the steps that they go by, so its version is pinned. */
+/** The private steps of seek-bzip, whose public functions need the whole stream at once. So its version is pinned. */
 interface Decoder {
-  /** Says whether there is another block. */
+  /** Starts the next block, and returns whether there is one. */
   _init_block(): boolean
   _read_bunzip(): void
   readonly reader: { read(bits: number): number }

@@ -21,7 +21,7 @@ export const isAlgorithm = (name: string): name is Algorithm => Object.hasOwn(ex
 const maxRatio = 200
 const defaultBudget = 2 ** 26
 
-/** How far compressed input may expand beyond what so much of it could reasonably make. */
+/** How many bytes a compressed input may expand to, beyond `maxRatio` times its size. */
 export class ExpansionBudget {
   bytes: number
 
@@ -32,13 +32,16 @@ export class ExpansionBudget {
     this.bytes = defaultBudget + maxTextSize
   }
 
-  /** A real file may be all zeros, and is checked before the next is read. Mercurial compresses no push. */
+  /**
+   * Adds a revision's size to the budget, since a real file may be all zeros. A push gets nothing, since Mercurial
+   * never compresses one.
+   */
   addRevision(size: number): void {
     if (!this.isForPush) this.bytes += size
   }
 }
 
-/** Refuses a bomb. */
+/** Decompresses `input`, and refuses a decompression bomb. */
 export const expanding = <E>(
   algorithm: Algorithm,
   input: Input<E>,

@@ -33,7 +33,7 @@ export const inflate = <E>(input: Input<E>): Source<E | BadBundle> => {
     (cause as NodeJS.ErrnoException).code === "Z_BUF_ERROR" ? endsInside("its zlib stream") : damaged("zlib")(cause)
   return Effect.gen(function* () {
     while (made.length === 0 && !isOver) {
-      // It takes no more than its own bytes.
+      // If zlib has consumed less than it was given, its stream has ended, and no more input is read.
       const bytes = stream.bytesWritten < given ? undefined : yield* input.some()
       given += bytes?.length ?? 0
       isOver = !bytes

@@ -8,7 +8,7 @@ import { damaged } from "./damaged.js"
 
 /** Mercurial's default. */
 const level = 3
-/** That of level 22, and the most that zstd takes by default. */
+/** The window of level 22, which is also zstd's default limit. */
 const maxWindow = 2 ** 27
 const maxBlockSize = 2 ** 17
 /** Each block costs a call into WebAssembly, so they must not be tiny. */
@@ -38,7 +38,7 @@ const readFrameHeader = Effect.fnUntraced(function* <E>(input: Input<E>) {
   return { bytes: Buffer.concat([start, rest]), checksumSize: descriptor & 0x04 }
 })
 
-/** What lies under the library's one shared codec, so its version is pinned. */
+/** The private members of the library's shared codec. So its version is pinned. */
 interface Codec {
   _zstd: { delete(): void }
   readonly _zstdClass: new () => Codec["_zstd"]
@@ -51,7 +51,10 @@ interface Codec {
   decompressChunk(bytes: Uint8Array, room: number): Uint8Array
 }
 
-/** With a context of its own, so that bundles can be worked on side by side, and without copying a byte at a time. */
+/**
+ * Opens a codec with its own context, so that several bundles can be processed at once. It also replaces the library's
+ * slow bytewise copy.
+ */
 const openCodec: Effect.Effect<Codec, never, Scope.Scope> = Effect.acquireRelease(
   Effect.promise(async () => {
     const shared = (await (await import("@hpcc-js/wasm-zstd")).Zstd.load()) as unknown as Codec
@@ -66,7 +69,7 @@ const openCodec: Effect.Effect<Codec, never, Scope.Scope> = Effect.acquireReleas
   (codec) => Effect.sync(() => codec._zstd.delete())
 )
 
-/** A block at a time, and only the first frame, as Mercurial reads it. */
+/** Decompresses a block at a time. Like Mercurial, it reads only the first frame. */
 export const unzstd = <E>(input: Input<E>): Effect.Effect<Source<E | BadBundle>, never, Scope.Scope> =>
   Effect.map(openCodec, (codec) => {
     let [blocks, size, checksumSize, isOver] = [0, 0, 0, false]

@@ -11,21 +11,21 @@ import type { CloneLimiter } from "./CloneLimiter.js"
 import type { LastClone } from "./LastClone.js"
 import { Refusal } from "./Refusal.js"
 
-/** One server. */
+/** The state and options of one server. */
 export interface Service {
   readonly repository: Repository.Repository
   readonly isPublishing: boolean
   readonly limits: Limits
   readonly lastClone: LastClone
   readonly cloneLimiter: CloneLimiter
-  /** Tells the owner of an error, and gives what a client may know of it. */
+  /** Reports an error to the operator, and returns the message that a client may see. */
   readonly report: (error: { readonly _tag: string; readonly message: string }) => Effect.Effect<string>
 }
 
 /** Room for 200,000 nodes. */
 const maxArgumentsSize = 2 ** 23
 
-/** They can be in the query, in numbered headers, and at the start of the body. */
+/** Reads a command's arguments from the query, the numbered headers and the start of the body. */
 export const readArguments: (request: Request, body: Input<never>) => Effect.Effect<Arguments, Refusal | BadBundle> =
   Effect.fnUntraced(function* ({ url, headers }: Request, body: Input<never>) {
     let inHeaders = ""

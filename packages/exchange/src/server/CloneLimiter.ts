@@ -7,8 +7,9 @@ const repliesAtOnce = 4
 const maxStallSeconds = 20
 
 /**
- * Long replies are made a few at a time, since each holds much of the history's indexes in memory. One whose client has
- * kept it waiting for long gives its turn to the next and goes on, so that slow clients cannot keep others out.
+ * Limits how many long replies are made at once, since each holds much of the history's indexes in memory. A reply
+ * whose client has stalled for 20 seconds in all releases its permit and continues, so that slow clients cannot starve
+ * others.
  */
 export class CloneLimiter {
   private readonly permits = makeSemaphore(repliesAtOnce)

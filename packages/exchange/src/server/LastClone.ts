@@ -7,10 +7,10 @@ import type { Sink, Writing } from "../bytes/Output.js"
 
 const maxSize = 32 * 2 ** 20
 
-/** Replies are the same if these and their offers are. */
+/** Two replies for one offer are the same if these fields are. */
 interface Identity {
   readonly request: string
-  /** From before any of the reply is read, so a write meanwhile only keeps that from being used. */
+  /** Read before the reply is made, so that a concurrent write only causes a cache miss. */
   readonly storeVersion: string
 }
 
@@ -32,11 +32,11 @@ export interface Clone<E> {
   readonly hasFailed: () => boolean
 }
 
-/** The reply to the last clone. To send it again takes a listing, where making it takes a read of every revlog. */
+/** Caches the reply to the last clone. Sending it again costs one version check, where making it reads every revlog. */
 export class LastClone {
-  /** By offer, so that it goes when history moves on. */
+  /** Keyed by offer, so that an entry is dropped when history changes. */
   private readonly kept = new WeakMap<Repository.Offer, Kept | "TooLarge">()
-  /** One at a time, however many are sent. */
+  /** Only one reply is recorded at a time. */
   private recording: Recording | undefined
 
   send<E>(clone: Clone<E>): Writing<E> {
@@ -73,7 +73,7 @@ export class LastClone {
     )
   }
 
-  /** Others may wait for it, so it does not wait for its own client. */
+  /** Makes and records a reply. It buffers for its own client, since other clients may be waiting for the recording. */
   private record<E>({ offer, writing, hasFailed }: Clone<E>, recording: Recording, sink: Sink) {
     return genWith(this, function* () {
       const backlog = yield* backlogOf((piece) => sink(piece.slice()))

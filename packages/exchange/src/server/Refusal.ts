@@ -2,7 +2,7 @@ import { byteStringOf, toBytes } from "@revlog/mercurial/internal"
 import * as Data from "effect/Data"
 import { errorType, replyType } from "../wire/protocol.js"
 
-/** What is wrong with a request, in words that a client may see. Mercurial prints them if the status is 200. */
+/** What is wrong with a request, in a message that a client may see. Mercurial prints it if the status is 200. */
 export class Refusal extends Data.TaggedError("Refusal")<{
   readonly message: string
   readonly status?: number
@@ -21,7 +21,10 @@ export const reply = (body: Uint8Array | ReadableStream<Uint8Array>): Response =
     headers: { ...always, "content-type": replyType, ...("length" in body && { "content-length": `${body.length}` }) }
   })
 
-/** Of most errors, Mercurial shows only the status line. */
+/**
+ * Builds the response for a refusal. The message is also in the status line, since Mercurial shows only that for most
+ * errors.
+ */
 export const refusalOf = ({ message, status = 200, headers }: Refusal): Response => {
   const body = toBytes(byteStringOf(`${message}\n`))
   const type = status === 200 ? errorType : "text/plain; charset=utf-8"

@@ -14,10 +14,13 @@ import { keysIn, sharedBookmarks } from "./queries.js"
 import { Refusal, reply } from "./Refusal.js"
 import { streamPart } from "./streamClone.js"
 
-/** The reply must be zlib. The default level takes three times as long to save a sixth, and a store's files gain nothing. */
+/**
+ * The zlib levels. The default level takes three times as long to save a sixth, and a store's files are compressed
+ * already.
+ */
 const levels = { changegroup: 1, stream: 0 }
 
-/** A pull of no more changesets does not wait behind clones. */
+/** A pull of up to this many changesets does not queue behind clones. */
 const maxShortPull = 1000
 
 const markersNote: NewPart = {
@@ -49,7 +52,7 @@ export const getbundle: (
   if (unknown) return yield* new Refusal({ message: `unknown revision '${unknown}'` })
 
   const { isPublishing } = service
-  // Where the files hold what must not leave, the client gets a changegroup, and takes that as well.
+  // If the files hold anything that must not be sent, the client gets a changegroup instead, which it accepts too.
   const files = isSet("stream") ? yield* offer.storeFiles : undefined
   const selection = offer.select({ heads: heads.length > 0 && !isSet("stream") ? heads : undefined, common })
   const parts: Array<NewPart<SendError>> = []
@@ -69,7 +72,7 @@ export const getbundle: (
   const isClone = !files && isSet("cg", "1") && selection.changesets > 0 && common.every((node) => node === nullNode)
   if (!isClone && (files || selection.changesets <= maxShortPull)) return reply(yield* readableOf(making))
   const writing = service.cloneLimiter.limit(making)
-  // Each Mercurial has capabilities of its own, and all get the same reply.
+  // The client's capabilities are left out of the cache key, since all clients get the same reply.
   const request = JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort())
   const sending = isClone ? service.lastClone.send({ offer, request, writing, hasFailed: () => hasFailed }) : writing
   return reply(yield* readableOf(keepingAlive(sending)))

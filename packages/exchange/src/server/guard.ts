@@ -1,17 +1,20 @@
-/** Keeps web pages out. A browser sends whatever a page asks for, with the user's place in the network and passwords. */
+/**
+ * Refuses requests from web pages. A browser sends whatever a page asks for, from inside the user's network and with
+ * the user's passwords.
+ */
 import { replyType } from "../wire/protocol.js"
 import { Refusal } from "./Refusal.js"
 
 /** A browser sets these, and a page cannot take them off. */
 const browserHeaders = ["origin", "referer", "sec-fetch-site", "sec-fetch-dest"]
 
-/** No other site can point these at this server. */
+/** No other site can make these names resolve to this server. */
 const isOwnName = (host: string): boolean => /^(localhost|[\d.]+|\[[\da-f:.]+\])$/.test(host)
 
 const hostOf = ({ headers, url }: Request): string =>
   (headers.get("host") ?? new URL(url).host).toLowerCase().replace(/\.?(:\d*)?$/, "")
 
-/** Over plain HTTP, a page that has pointed its own name at this address sends none of those headers, but it sends that name. */
+/** Refuses a browser's request. The host check stops DNS rebinding, where a page sends none of the browser headers. */
 export const refuseBrowser = (request: Request, hosts: ReadonlyArray<string>): Refusal | undefined => {
   if (browserHeaders.some((name) => request.headers.has(name)))
     return new Refusal({ status: 403, message: "this is a Mercurial repository, for hg and not for browsers" })
@@ -23,7 +26,7 @@ export const refuseBrowser = (request: Request, hosts: ReadonlyArray<string>): R
   return undefined
 }
 
-/** No form can send this type, and no script without asking first. */
+/** Requires a POST of Mercurial's content type, which no form can send, and no script without a CORS preflight. */
 export const refuseWrite = ({ method, headers }: Request): Refusal | undefined => {
   if (method !== "POST")
     return new Refusal({ status: 405, message: "a push must be a POST", headers: { allow: "POST" } })

@@ -23,7 +23,9 @@ const unchecked = "666f726365"
 
 const isFromOutside = { isFromOutside: true }
 
-/** What is wrong with a push is the client's business. What is wrong with the store is not. */
+/**
+ * Turns an error into a reply. The client is told what is wrong with its push, but not what is wrong with the store.
+ */
 const explain = (error: ReceiveError | BadBundle, { report }: Service): Effect.Effect<NewPart> => {
   const abort = (message: string): NewPart => errorPart("ERROR:ABORT", message)
   if (error._tag === "RepositoryChanged")
@@ -96,7 +98,7 @@ const termsOfKey = (namespace: string, key: string, old: string, next: string): 
   return namespace === "phases" && isNode(key) && from && to === "public" ? { phaseHeads: [[to, key]] } : undefined
 }
 
-/** Answers 1 for done, and 0 for not. */
+/** Sets a bookmark or a phase. It answers 1 for success, and 0 for a refusal. */
 const pushkey: Write = Effect.fnUntraced(function* (given, _, service) {
   const [namespace, key, old, next] = yield* Effect.forEach(["namespace", "key", "old", "new"], (it) =>
     required(given, it)

@@ -1,4 +1,4 @@
-/** The commands that answer with a few lines. Each goes by an offer alone, which has no secret or hidden changeset. */
+/** The commands that answer with a few lines. Each uses only an offer, which has no secret or hidden changesets. */
 import { type Node, nullNode } from "@revlog/core"
 import type { ReadRepositoryError, Repository } from "@revlog/mercurial"
 import { type ByteString, byteStringOf } from "@revlog/mercurial/internal"
@@ -19,8 +19,9 @@ type Query = (
 const maxBatch = 1000
 
 /**
- * It needs no look at the store. Offering `listkeys` in bundles spares each pull a request. `httppostargs` is left out:
- * Mercurial hangs when it must send such a push again, and proxies ask a password for every POST.
+ * Lists the server's capabilities, without reading the store. Offering `listkeys` in bundles saves each pull a request.
+ * `httppostargs` is left out: Mercurial hangs when it must send such a push again, and proxies ask for a password on
+ * every POST.
  */
 export const capabilitiesOf = (repository: Repository.Repository): ByteString => {
   const inBundles = {

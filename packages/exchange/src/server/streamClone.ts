@@ -6,7 +6,7 @@ import type { NewPart } from "../bundle/parts.js"
 import { Output } from "../bytes/Output.js"
 import { quote } from "../bytes/text.js"
 
-/** Those that say how revlogs are written. The client lays its store out in its own way. */
+/** The requirements that describe the revlogs' format. The client chooses its own store layout. */
 export const streamRequirements = ({ requirements }: Repository.Repository): string =>
   [...requirements]
     .filter((name) => /^(revlogv1|generaldelta|sparserevlog)$|compression-|delta-info|filelog-metaflag/.test(name))

@@ -11,7 +11,7 @@ export class ByteBuffer {
   view: DataView
   length: number
 
-  /** Takes `initial` over without copying it. */
+  /** Takes ownership of `initial`, without copying it. */
   constructor(initial: Uint8Array = noBytes) {
     this.bytes = initial
     this.view = initial === noBytes ? noView : createView(initial)
@@ -28,7 +28,7 @@ export class ByteBuffer {
     this.view = createView(grown)
   }
 
-  /** Adds `count` bytes of no particular value, and returns where they start. */
+  /** Adds `count` uninitialised bytes, and returns their offset. */
   extend(count: number): number {
     const start = this.length
     this.reserve(count)
@@ -42,7 +42,7 @@ export class ByteBuffer {
     this.bytes.set(bytes, start)
   }
 
-  /** A view, valid until the buffer is cut. */
+  /** Returns a view, which is valid until the buffer is truncated. */
   subarray(start = 0, end = this.length): Uint8Array {
     return this.bytes.subarray(start, end)
   }

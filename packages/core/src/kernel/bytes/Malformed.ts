@@ -1,4 +1,4 @@
-/** Thrown by parsers, which know what is wrong with their bytes but not whose they are. */
+/** Thrown by parsers, which know what is wrong with the bytes but not which file they came from. */
 export class Malformed extends Error {}
 
 /** Thrown where output would outgrow what the caller allowed. `size` is the least that it would take. */

@@ -7,7 +7,7 @@ export const wordAt = (bytes: Uint8Array, at: number): number =>
 /** Making a subarray costs about as much as moving this many bytes one by one. */
 const SHORT_COPY = 16
 
-/** Into fresh memory, this takes a few milliseconds. */
+/** The largest copy between two pauses. Into fresh memory it takes a few milliseconds. */
 export const COPIED_AT_ONCE = 2 ** 22
 
 export const copyBytes = (from: Uint8Array, start: number, length: number, to: Uint8Array, at: number): void => {

@@ -1,6 +1,6 @@
 /**
- * Gives zeros. A buffer of their own would cost more than the work on a small revision, so short ones share a slab,
- * which stays alive for as long as any of them does.
+ * Makes a slab allocator of zeroed bytes. An `ArrayBuffer` for each small revision would cost more than the work on it.
+ * A slab stays alive for as long as any allocation from it does.
  */
 const slabsOf = (slabSize: number): ((size: number) => Uint8Array) => {
   let slab = new ArrayBuffer(0)
@@ -15,13 +15,16 @@ const slabsOf = (slabSize: number): ((size: number) => Uint8Array) => {
   }
 }
 
-/** Zeros that are soon dropped, and never reach a caller. */
+/** Allocates bytes that are soon dropped, and never reach a caller. */
 export const allocateTransient: (size: number) => Uint8Array = slabsOf(64 * 1024)
 
-/** Longer ones get a buffer of their own. */
+/** A larger allocation gets a buffer of its own. */
 export const MAX_SLAB_ALLOCATION = 5 * 1024
 
-/** Zeros that a cache or a view may keep, but that never reach a caller. So that little is kept with them, slabs are small. */
+/**
+ * Allocates bytes that a cache or a view may keep, but that never reach a caller. Its slabs are small, so that they
+ * keep little else alive.
+ */
 export const allocateRetained: (size: number) => Uint8Array = slabsOf(3 * MAX_SLAB_ALLOCATION)
 
 export const retainedCopy = (bytes: Uint8Array): Uint8Array => {

@@ -33,8 +33,8 @@ export class BlockCache {
   }
 
   /**
-   * Rounds reads outwards. One read stays small; a handle that keeps coming back reads more each time, if the file is
-   * small enough for that to stay in the cache and save later requests.
+   * Rounds reads outwards to a block boundary. The first read stays small. Blocks grow with each later read, if the
+   * file fits in the cache.
    */
   widen(ranges: ReadonlyArray<ByteRange>, fileSize: number): Array<ByteRange> {
     const { alignment } = this

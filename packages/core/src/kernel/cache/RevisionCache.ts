@@ -12,11 +12,13 @@ export class RevisionCache<A> {
   constructor(
     public capacity: number,
     private readonly sizeOf: (value: A) => number,
-    /** No closure of its own, for which V8 would optimise every caller again. */
+    /**
+     * Told of each evicted value. It is an object because a new closure for each cache would deoptimise every caller.
+     */
     private readonly owner?: { recycle(value: A): void }
   ) {}
 
-  /** Does not count as a use. */
+  /** Looks a value up without marking it as recently used. */
   peek(rev: number): A | undefined {
     return this.values.get(rev)
   }
@@ -34,7 +36,7 @@ export class RevisionCache<A> {
     this.delete(rev)
     const cost = this.sizeOf(value) + OVERHEAD
     if (this.used + cost > this.capacity) {
-      // Many at a time: finding a map's oldest key gets slower with each one deleted.
+      // Evicts a tenth at once, since finding a `Map`'s oldest key gets slower with each deletion.
       for (const oldest of this.values.keys()) {
         if (this.used + cost <= this.capacity * 0.9) break
         this.delete(oldest)
@@ -49,7 +51,7 @@ export class RevisionCache<A> {
     if (value !== undefined) this.owner?.recycle(value)
   }
 
-  /** Removes a value without dropping it. */
+  /** Removes a value without recycling it. */
   take(rev: number): A | undefined {
     const value = this.values.get(rev)
     if (value === undefined) return undefined

@@ -2,7 +2,7 @@ import { allocate } from "#platform"
 import { allocateRetained, MAX_SLAB_ALLOCATION } from "../bytes/slabs.js"
 import { RevisionCache } from "./RevisionCache.js"
 
-/** A stored text in the cache's own memory. It may be overwritten once it has been dropped. */
+/** A stored text in the cache's own memory, which is reused after the text is evicted. */
 export interface CachedText {
   readonly bytes: Uint8Array
   readonly memory: Uint8Array
@@ -12,12 +12,17 @@ export interface CachedText {
   isPinned: boolean
 }
 
-/** How much to keep of texts of this size, even with room for more: an old one is rebuilt sooner than memory is found. */
+/**
+ * How many bytes of texts of this size to keep, even with room for more: rebuilding an old text is faster than
+ * allocating.
+ */
 const workingSet = (size: number): number => Math.max(16 * size, Math.min(1024 * (size + 128), 4 * 2 ** 20))
 
 const memoryOf = ({ memory }: CachedText): number => memory.length
 
-/** Recent texts. It reuses the memory of those it drops, since fresh pages cost far more than filling them. */
+/**
+ * Caches recent texts. It reuses the memory of evicted ones, since fresh pages cost far more than filling them does.
+ */
 export class TextCache {
   private readonly texts: RevisionCache<CachedText> = new RevisionCache(0, memoryOf, this)
   private readonly spare: Array<Uint8Array> = []
@@ -33,7 +38,7 @@ export class TextCache {
     return this.texts.get(rev)
   }
 
-  /** Adds the text of `rev`. Nothing is dropped until `fill` has written it, so `fill` may read other texts. */
+  /** Adds the text of `rev`. Nothing is evicted until `fill` has written it, so `fill` may read other texts. */
   add(rev: number, size: number, fill: (bytes: Uint8Array) => void): CachedText {
     const memory = this.memoryFor(size)
     const text = { bytes: memory.subarray(0, size), memory, isChecked: false, isPinned: false }
@@ -45,17 +50,17 @@ export class TextCache {
     return this.add(rev, text.length, (bytes) => bytes.set(text))
   }
 
-  /** Adds a text by taking its memory over. */
+  /** Adds a text, and takes ownership of its memory. */
   adopt(rev: number, bytes: Uint8Array): CachedText {
     return this.keep(rev, { bytes, memory: bytes, isChecked: false, isPinned: false })
   }
 
-  /** From now on the memory of a cached text is never used for another. */
+  /** Keeps the memory of a cached text from ever being reused. */
   pin(rev: number): void {
     this.texts.peek(rev)!.isPinned = true
   }
 
-  /** Gives up `bytes`, if they are the text of `rev` and fill a buffer of their own. */
+  /** Hands `bytes` over to the caller, if they are the text of `rev` and fill a buffer of their own. */
   takeOwnership(rev: number, bytes: Uint8Array): boolean {
     const text = this.texts.peek(rev)
     return text?.memory === bytes && !text.isPinned && this.texts.take(rev) !== undefined
@@ -65,7 +70,7 @@ export class TextCache {
     this.texts.delete(rev)
   }
 
-  /** Keeps more from now on, for texts that have proved dear to rebuild. */
+  /** Raises the capacity, after a text has proved expensive to rebuild. */
   grow(bytes: number): void {
     this.texts.capacity = Math.min(this.texts.capacity + bytes, this.capacity * 0.875)
   }
@@ -81,7 +86,7 @@ export class TextCache {
     const memory = this.spare.pop()
     this.spareBytes -= memory?.length ?? 0
     if (memory && memory.length >= size && memory.length <= 2 * size + 1024) return memory
-    // With room for the next revisions to be a little longer.
+    // The slack lets a slightly longer revision reuse this memory.
     const room = size + Math.min(size >>> 4, 2 ** 20) + 128
     return room <= MAX_SLAB_ALLOCATION ? allocateRetained(room) : allocate(room)
   }

@@ -20,7 +20,7 @@ export const chunkHeaders = { zlib: 0x78, zstd: 0x28, none: 0x00 } as const sati
 /** Precedes uncompressed bytes that do not start with a zero of their own. */
 const RAW_HEADER = 0x75
 
-/** Shorter input never gains. */
+/** Shorter input never shrinks. */
 export const MIN_COMPRESSIBLE = { zlib: 44, zstd: 50, none: Infinity } as const
 
 export const compressionOfHeader = (header: number): Compression | undefined =>
@@ -41,8 +41,8 @@ export const openChunk = (
 }
 
 /**
- * The shorter of `compressed` and `bytes`; `undefined` if that is `bytes`, and they need `RAW_HEADER` before them.
- * `docketEngine` is set in the formats that have a mode field.
+ * Makes a chunk of the shorter of `compressed` and `bytes`. Gives `undefined` if that is `bytes` and they need
+ * `RAW_HEADER` before them. `docketEngine` is set in the formats that have a mode field.
  */
 export const chunkOf = (
   bytes: Uint8Array,
@@ -56,7 +56,7 @@ export const chunkOf = (
   return bytes.length === 0 || bytes[0] === chunkHeaders.none ? { bytes, mode: ChunkMode.header } : undefined
 }
 
-/** `RAW_HEADER`, and room for so many bytes. */
+/** Allocates a chunk that starts with `RAW_HEADER` and has room for `length` bytes. */
 export const rawChunk = (length: number): Chunk => {
   const bytes = allocateTransient(length + 1)
   bytes[0] = RAW_HEADER

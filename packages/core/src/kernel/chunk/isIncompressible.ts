@@ -1,15 +1,15 @@
 import { wordAt } from "../bytes/bytes.js"
 
 const BLOCK = 2 ** 14
-/** Only so many bytes apart are counted. It is prime, so that records of any common size show all their bytes. */
+/** The sampling interval. It is prime, so that records of any common size show all their bytes. */
 const STRIDE = 5
 const BLOCKS_IN_A_STEP = 2 ** 9
-/** Either of these would let zlib save about a five-hundredth. */
+/** At either threshold, zlib would save about 0.2%. */
 const MAX_SKEW = 0.02
 const MAX_REPEATED = 0.002
 const TABLE_BITS = 12
 
-/** By how much two of the bytes are likelier to be equal than random ones are. */
+/** Measures how much likelier two of the bytes are to be equal than random ones are. */
 const skewOf = (bytes: Uint8Array, counts: Int32Array): number => {
   const counted = Math.ceil(bytes.length / STRIDE)
   let pairs = 0
@@ -18,7 +18,10 @@ const skewOf = (bytes: Uint8Array, counts: Int32Array): number => {
   return (512 * pairs) / (counted * (counted - 1)) - 1
 }
 
-/** How often what follows a zero has lately followed one. In noise that looks at one place in 256, wherever it recurs. */
+/**
+ * Counts repeats of the four bytes after each zero. In random data that samples one position in 256, and finds a repeat
+ * at any distance.
+ */
 const repeatsIn = (bytes: Uint8Array, seen: Int32Array): number => {
   let repeats = 0
   for (let at = bytes.indexOf(0); at >= 0 && at + 4 < bytes.length; at = bytes.indexOf(0, at + 1)) {
@@ -30,7 +33,10 @@ const repeatsIn = (bytes: Uint8Array, seen: Int32Array): number => {
   return repeats
 }
 
-/** Whether zlib would fail to shrink `bytes`: no value is common, and nothing recurs. It takes far less to tell. */
+/**
+ * Predicts that zlib cannot shrink `bytes`, because no byte value is common and nothing repeats. That is far faster
+ * than trying.
+ */
 export function* isIncompressible(bytes: Uint8Array): Generator<void, boolean, void> {
   const blocks = Math.floor(bytes.length / BLOCK)
   const [counts, seen] = [new Int32Array(256), new Int32Array(2 ** TABLE_BITS)]

@@ -11,7 +11,7 @@ const INPUT = -1
 /** A chain whose deltas expand to more than this is folded in stages, so that they need not all be in memory. */
 const MAX_HELD_BYTES = 32 * 2 ** 20
 
-/** Folds run to their end without yielding, so they can share their working space. */
+/** Scratch space. Folds never yield, so they can share it. */
 const shared = [new Int32Array(PIECE * 2 ** 14), new Int32Array(PIECE * 2 ** 14)] as const
 
 /**
@@ -39,7 +39,7 @@ export class Fold {
   add(delta: Uint8Array): void {
     const size = patchedSize(delta, this.size)
     if (size > this.maxSize) throw new TooLarge(size)
-    // Pieces may take as much memory as a part of the text, since each stage costs a copy of it.
+    // Each stage costs a copy of the text, so the pieces may take memory in proportion to it.
     const maxHunks = Math.max(MANY_HUNKS, this.size >>> 7)
     const hasManyHunks = hasHunksOver(delta, maxHunks)
     if (hasManyHunks || this.heldBytes > MAX_HELD_BYTES || this.used > 2 * PIECE * maxHunks) this.endStage()

@@ -20,14 +20,14 @@ export const NEWLINE = 0x0a
 /** Below this, a call to the native compare costs more than a loop. */
 const NATIVE_RUN = 256
 const LONGEST_STEP = 2 ** 16
-/** Effort counts places hashed, or the like. This much takes a few milliseconds. */
+/** The work between two pauses, in positions hashed or the like. It takes a few milliseconds. */
 const EFFORT_OF_A_STEP = 2 ** 17
 
 /** The two texts of a diff, and the ways to measure what they share. */
 export class TextPair {
   readonly baseView: DataView
   readonly textView: DataView
-  /** Since the last pause. */
+  /** The work done since the last pause. */
   effort = 0
 
   constructor(
@@ -71,7 +71,10 @@ export class TextPair {
     return startsLines || (a === base.length && b === text.length)
   }
 
-  /** Most runs are short. The rest are crossed in native steps that double, and halve again to close in on the end. */
+  /**
+   * Measures a run of equal bytes. Most are short. Longer ones are crossed by native compares whose size doubles, and
+   * halves again near the end.
+   */
   private equalRun(a: number, b: number, limit: number, direction: 1 | -1): number {
     let length = this.compareBytewise(a, b, 0, Math.min(limit, NATIVE_RUN), direction)
     if (length < NATIVE_RUN) return length

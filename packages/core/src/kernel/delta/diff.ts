@@ -11,7 +11,7 @@ const MAX_DEPTH = 3
 
 type Aligning = Generator<void, void, void>
 
-/** Goes through both texts from their starts, and notes what lies between the matches that it keeps. */
+/** Walks both texts from the start, and records the regions between the matches that it keeps. */
 class Alignment {
   readonly changes: Array<Region> = []
   /** The ends of the last match kept. */
@@ -24,7 +24,7 @@ class Alignment {
     if (a !== this.a || b !== this.b) this.changes.push(this.rest(a, b))
   }
 
-  /** Keeps what it can from the last match up to the given ends. */
+  /** Finds and keeps the matches between the last one and the given ends. */
   *align(aEnd: number, bEnd: number, depth: number): Aligning {
     const { pair } = this
     if (pair.needsPause()) yield
@@ -79,10 +79,10 @@ class Alignment {
 }
 
 /**
- * The delta from `base` to `text`, for text and binary data alike.
+ * Computes the delta from `base` to `text`, for text and binary data alike. The result is in transient memory.
  *
- * Equal runs are skipped by native compares. At a difference, blocks are hashed in a window that grows until it holds
- * a long match, so the hashing is in proportion to what changed and no input takes more than n log n. It is `allocateTransient`.
+ * Equal runs are skipped by native compares. At a difference, blocks are hashed in a window that grows until it holds a
+ * long match, so hashing is in proportion to what changed and no input takes more than n log n.
  */
 export function* diffInSteps(
   base: Uint8Array,

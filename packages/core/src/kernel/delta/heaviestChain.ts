@@ -15,7 +15,10 @@ const countUpTo = (sorted: Int32Array, value: number): number => {
   return low
 }
 
-/** Hunks cannot move text. Of matches in the new text's order, picks those in the base's order too that keep the most. */
+/**
+ * Picks the heaviest increasing subsequence of matches, since hunks cannot move text. The matches come in the new
+ * text's order, and those picked are in the base's order too.
+ */
 export function* heaviestChain(matches: ReadonlyArray<Match>): Generator<void, ReadonlyArray<Match>, void> {
   if (matches.every((match, i) => i === 0 || endOf(matches[i - 1]!) <= match.a)) return matches
 

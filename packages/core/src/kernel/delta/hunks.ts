@@ -29,9 +29,9 @@ export const patchedSize = (delta: Uint8Array, baseSize: number): number => {
   return size
 }
 
-// All below take a delta that `patchedSize` has passed.
+// The functions below need a delta that `patchedSize` has accepted.
 
-/** The bytes of a hunk are the `length` from `at` in the delta. */
+/** Visits each hunk. Its new bytes are the `length` bytes from `at` in the delta. */
 export const forEachHunk = (
   delta: Uint8Array,
   visit: (start: number, end: number, at: number, length: number) => void
@@ -67,7 +67,7 @@ export const hasHunksOver = (delta: Uint8Array, count: number): boolean => {
   return hunks > count
 }
 
-/** Far more than any diff makes. A record for each of more would take many times the memory of the text. */
+/** Far more hunks than any diff makes. Past this, a record for each would take many times the memory of the text. */
 export const MANY_HUNKS = 2 ** 18
 
 /** The longest delta between texts of these sizes in which every hunk but one removes or adds a byte. */

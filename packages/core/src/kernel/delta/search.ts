@@ -5,18 +5,21 @@ export const MIN_MATCH = 20
 /** The bytes that one hash covers. */
 const BLOCK = 16
 const MIN_ANCHOR = 64
-/** Keeps the scan linear. Whatever more lies behind a match is found when the gap before it is trimmed. */
+/**
+ * Limits how far a match is extended backwards, which keeps the scan linear. The rest is found when the gap before it
+ * is trimmed.
+ */
 const MAX_REACH_BACK = 4096
 const MAX_TABLE_BITS = 18
 
-/** More would take long to sort. What follows them is searched later. */
+/** More matches would take long to sort. The text after them is searched later. */
 const MAX_MATCHES = 2 ** 17
-/** After so many bytes with no match, only some places are tried. */
+/** After this many bytes without a match, only some positions are tried. */
 const SPARSE_AFTER = 2 ** 15
-/** Then a match this many times longer than the index needs is still found. */
+/** While positions are skipped, a match of this many strides is still found. */
 const MAX_SKIP = 32
 
-/** Positions of the base's blocks, plus one, by hash. Searches that never pause can share it. */
+/** A hash table of the base's blocks, holding positions plus one. A search copies it before it pauses. */
 const sharedTable = new Int32Array(2 ** MAX_TABLE_BITS)
 
 const hashBlock = (view: DataView, at: number): number =>
@@ -27,9 +30,12 @@ const hashBlock = (view: DataView, at: number): number =>
 
 /** Finds the matches that start in the first `window` bytes of a region. They may run on to the region's end. */
 export class Search {
-  /** In the order of the new text, but in any order in the base. */
+  /** The matches found, in the order of the new text. */
   readonly matches: Array<Match> = []
-  /** A match longer than what it skips, so that trusting it cannot lose more than it gains. It ends the search. */
+  /**
+   * A match that is longer than the text it skips, so that keeping it cannot lose more than it gains. It ends the
+   * search.
+   */
   anchor: Match | undefined
   private readonly stride: number
   private readonly shift: number
@@ -39,7 +45,7 @@ export class Search {
   private hit: number
   private previous: Match
 
-  /** Indexes the base's blocks, more thinly as there are more. */
+  /** Indexes the base's blocks. A larger window is sampled with a larger stride. */
   constructor(
     private readonly pair: TextPair,
     private readonly region: Region,
@@ -60,7 +66,7 @@ export class Search {
     this.previous = { a, b, length: 0 }
   }
 
-  /** Goes on for a step, and says whether it has ended. */
+  /** Searches until the next pause, and returns whether the search has ended. */
   advance(): boolean {
     const { pair, region, stride } = this
     const end = Math.min(region.b + this.window, region.bEnd) - BLOCK + 1
@@ -69,7 +75,7 @@ export class Search {
         if (this.table === sharedTable) this.table = sharedTable.slice(0, 1 << (32 - this.shift))
         return false
       }
-      // Any run of `stride` places meets a match in step with the index.
+      // Any `stride` consecutive positions include one that lines up with an indexed block.
       const isSparse = this.b - this.hit > SPARSE_AFTER
       const tried = isSparse ? stride : SPARSE_AFTER
       const skip = isSparse ? Math.min((this.b - this.hit) >>> 7, MAX_SKIP * stride) : 0
@@ -78,7 +84,7 @@ export class Search {
     return true
   }
 
-  /** Says whether it has stopped at an equal block. */
+  /** Tries positions up to `end`, and returns whether it stopped at an equal block. */
   private tryUpTo(end: number): boolean {
     const { pair, region, table, shift } = this
     const { baseView, textView } = pair
@@ -96,7 +102,7 @@ export class Search {
     return false
   }
 
-  /** Gives how far on the next place to try is. */
+  /** Records a match, and returns the distance to the next position to try. */
   private consider(a: number, b: number, after: number): number {
     const { pair, region, previous } = this
     const reach = Math.min(a - region.a, b - previous.b - previous.length, MAX_REACH_BACK)

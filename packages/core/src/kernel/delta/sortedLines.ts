@@ -1,7 +1,7 @@
 import { MIN_MATCH } from "./search.js"
 import { NEWLINE, type Region, type TextPair } from "./TextPair.js"
 
-/** The end of a text comes before any byte. */
+/** Orders two lines. The end of a text sorts before any byte. */
 const compareLines = (first: Uint8Array, a: number, second: Uint8Array, b: number): number => {
   for (; a < first.length && b < second.length; a++, b++) {
     if (first[a] !== second[b] || first[a] === NEWLINE) return first[a]! - second[b]!
@@ -16,8 +16,8 @@ const nextInOrder = (text: Uint8Array, at: number): number => {
 }
 
 /**
- * The lines that differ between two sorted texts, such as manifests, by one merge of them. It gives up at the first
- * sign that they are not sorted, though what it finds is a true difference in any case.
+ * Diffs two sorted texts, such as manifests, in one merge pass. It gives up as soon as they turn out not to be sorted;
+ * a result is a correct diff in any case.
  */
 export function* sortedChanges(pair: TextPair): Generator<void, Array<Region> | undefined, void> {
   const { base, text } = pair

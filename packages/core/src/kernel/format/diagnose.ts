@@ -5,7 +5,10 @@ const startsWith = (bytes: Uint8Array, text: string, at = 0): boolean =>
 
 const isLfsPointer = (bytes: Uint8Array): boolean => startsWith(bytes, "version https://git-lfs")
 
-/** Older ones carry the version number 2, so the header does not tell. */
+/**
+ * Recognises the placeholder changelog. Older placeholders have the version number 2, so the header alone does not
+ * tell.
+ */
 export const isPlaceholder = (bytes: Uint8Array): boolean => startsWith(bytes, " dummy changelog", 4)
 
 const LFS_POINTER = "is a Git LFS pointer, and not the file that it points to; fetch that with `git lfs pull`"
@@ -27,7 +30,7 @@ export const otherKindOfFile = (bytes: Uint8Array): string | undefined => {
   return undefined
 }
 
-/** In binary data, a line feed follows a carriage return once in 256 times. */
+/** Whether every LF follows a CR. In binary data only one in 256 does. */
 const hasOnlyCrLf = (bytes: Uint8Array): boolean => {
   let at = bytes.indexOf(0x0a)
   if (at < 0) return false
@@ -35,7 +38,7 @@ const hasOnlyCrLf = (bytes: Uint8Array): boolean => {
   return at < 0
 }
 
-/** By chance, compressed data of this size holds a CR LF all but one time in ten million. */
+/** Whether a megabyte has no CR LF, which happens by chance once in ten million times. */
 const lacksCrLf = (bytes: Uint8Array): boolean =>
   bytes.length >= 2 ** 20 && bytes.includes(0x0d) && !bytes.some((byte, at) => byte === 0x0d && bytes[at + 1] === 0x0a)
 

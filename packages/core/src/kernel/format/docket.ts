@@ -80,7 +80,7 @@ const decodeWith = (bytes: Uint8Array, sizeBits: 32 | 64): Docket => {
   }
 }
 
-/** Takes the width that accounts for every byte. */
+/** Decodes a docket with whichever width of sizes accounts for every byte. */
 export const decodeDocket = (bytes: Uint8Array): Docket => {
   try {
     return decodeWith(bytes, 32)

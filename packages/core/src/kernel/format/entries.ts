@@ -58,16 +58,16 @@ export interface EntryFormat {
   readonly size: number
   readonly nodeOffset: number
   readonly columns: Columns
-  /** Where the busiest columns are, if all of them lie in the entry as plain integers. */
+  /** The offsets of the most used fields, if all of them are plain integers in the entry. */
   readonly offsets: Offsets | undefined
-  /** Whether its codec would take the entry at byte `at`, at a small part of the cost of asking. */
+  /** A fast check that the entry at byte `at` would pass the format's codec. */
   readonly isInRange: (view: DataView, at: number) => boolean
   readonly write: (table: EntryTable, at: number, entry: StoredEntry) => void
 }
 
 const headerModes = { chunk: ChunkMode.header, sidedata: ChunkMode.header }
 
-/** What a field is in a layout that lacks it. */
+/** The value of each field in a layout that lacks it. */
 const implied = {
   flags: () => 0,
   size: () => -1,
@@ -102,7 +102,7 @@ export const v0Entries: EntryFormat = {
     v0Entry.set(table.view, at, { ...entry, p1: table.nodeOf(entry.p1), p2: table.nodeOf(entry.p2) })
 }
 
-/** Those of `v1`, with which `v2` begins. */
+/** The offsets of `v1`, with which `v2` begins. */
 const sharedOffsets = mapValues<{ readonly offset: number }, number>(v1Entry.fields, ({ offset }) => offset) as Offsets
 
 type Required = Omit<StoredEntry, keyof typeof implied>

@@ -1,4 +1,4 @@
-/** The text that stands in for a censored one: a file envelope with one key, on one line. */
+/** Encodes the text that replaces a censored one: a metadata header with one key, on one line. */
 export const encodeTombstone = (reason: string): Uint8Array =>
   new TextEncoder().encode(`\x01\ncensored: ${reason.replace(/[\r\n]+/g, " ").replaceAll("\x01", " ")}\n\x01\n`)
 

@@ -5,7 +5,7 @@ export interface Graph {
   p2(rev: number): number
 }
 
-/** A byte for each revision, and one for -1. */
+/** A byte of marks for each revision, and one for -1. */
 class Marks {
   private readonly bytes: Uint8Array
 

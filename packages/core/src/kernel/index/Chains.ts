@@ -1,7 +1,7 @@
 import { SNAPSHOT_HINT } from "../format/hints.js"
 import type { RevlogIndex } from "./RevlogIndex.js"
 
-/** What reading one revision from nothing takes. */
+/** The cost of rebuilding one revision with no cache. */
 export interface Chain {
   /** The number of deltas. */
   readonly length: number
@@ -14,7 +14,7 @@ export interface Chain {
 }
 
 const FIRST_CAPACITY = 2 ** 15
-/** No writer makes a longer chain. To walk such a one again and again would take quadratic time. */
+/** No writer makes a longer chain. Walking one again and again would take quadratic time, so the memo grows instead. */
 const LONG_WALK = 1024
 
 /** Measures delta chains, and remembers recent ones so that adding to a long chain does not walk it each time. */
@@ -24,7 +24,7 @@ export class Chains {
 
   constructor(private readonly index: RevlogIndex) {}
 
-  /** A base that cannot be counts as the bottom here. Reading reports it. */
+  /** Measures the chain of `rev`. An invalid base counts as the bottom here; reading reports it. */
   of(rev: number): Chain {
     const { index, known } = this
     const unmeasured: Array<number> = []
@@ -68,7 +68,7 @@ export class Chains {
     return this.index.generalDelta && below.snapshot === base && !isParent(p1) && !isParent(p2)
   }
 
-  /** A revision whose delta is empty has the text of its base, which has the shorter chain. */
+  /** Skips an empty delta: its base has the same text and a shorter chain. */
   effectiveBase(rev: number): number {
     const base = this.index.deltaBase(rev)
     return this.index.chunkLength(rev) === 0 && base >= 0 && base < rev ? base : rev

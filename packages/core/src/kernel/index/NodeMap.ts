@@ -11,20 +11,20 @@ export interface NodeTable {
 
 /** Building the table costs about as much as this many scans, and most handles look up a node or two. */
 const SCANS_BEFORE_TABLE = 3
-/** So few revisions are scanned sooner than a table is allocated. */
+/** Up to this many revisions, a scan is faster than allocating a table. */
 const MAX_SCANNED = 32
 
-/** By chance, no run of full slots gets this long. */
+/** Random nodes never make a probe sequence this long. */
 const MAX_PROBES = 256
 
 const noSlots = new Int32Array(0)
 
-/** One for each word of a node. They are secret, so that no file can be made to crowd the table. */
+/** A random multiplier for each word of a node, so that no crafted file can cause collisions. */
 const multipliers = Int32Array.from({ length: NODE_SIZE / 4 }, () => (Math.random() * 2 ** 32) | 1)
 
 /**
  * Finds revisions by node. The table is open-addressed by a node's first word, so it serves prefixes too. If many nodes
- * share that word, as no hashes would, it goes by all of the node.
+ * share that word, which real hashes never do, it switches to hashing the whole node.
  */
 export class NodeMap {
   private scans = 0
@@ -67,7 +67,10 @@ export class NodeMap {
     return this.find(node, 2 * NODE_SIZE, length, 1)[0] ?? -1
   }
 
-  /** The first revision with the node of `rev`. It is for those who ask of every revision. */
+  /**
+   * Finds the first revision with the node of `rev`. It builds the table at once, since verify asks this of every
+   * revision.
+   */
   firstLike(rev: number): number {
     const { table } = this
     if (table.length > MAX_SCANNED) {
@@ -81,7 +84,7 @@ export class NodeMap {
 
   /** Forgets revisions from `length` on. Call it while their entries are still there. */
   truncate(length: number): void {
-    // Last in, first out, so no entry that stays was displaced by one that goes.
+    // Removing in reverse order leaves the probe sequence of every remaining entry intact.
     for (; this.indexed > length; this.indexed--) {
       const slot = this.slotFor(this.indexed - 1)
       if (this.slots[slot] === this.indexed) this.slots[slot] = 0
@@ -115,7 +118,10 @@ export class NodeMap {
     }
   }
 
-  /** The slot of `rev`, or a free one. A repeated node gets none, or a run of zeroed entries would make this quadratic. */
+  /**
+   * Finds the slot of `rev`, or a free one. A repeated node gets no slot, or a run of zeroed entries would take
+   * quadratic time.
+   */
   private slotFor(rev: number): number {
     const { table, slots } = this
     let slot = this.slotOf(table.bytes, table.nodeAt(rev))

@@ -27,7 +27,7 @@ export class RevlogIndex {
   private readonly columns: EntryFormat["columns"]
   private readonly offsets: EntryFormat["offsets"]
 
-  /** Takes `entries` over. */
+  /** Takes ownership of `entries`. */
   constructor(
     private readonly format: EntryFormat,
     readonly generalDelta: boolean,
@@ -55,7 +55,7 @@ export class RevlogIndex {
     if (!offsets) return this.field("offset", rev)
     const high = this.word(rev, offsets.offset) >>> 16
     const low = this.word(rev, offsets.offset + 2)
-    // Nearly always, and then it stays a small integer for all who use it.
+    // The usual case stays a small integer, which V8 does not box.
     return high === 0 && low >= 0 ? low : high * 2 ** 32 + (low >>> 0)
   }
 
@@ -101,7 +101,7 @@ export class RevlogIndex {
     return this.buffer.view.getInt32(rev * this.entrySize + offset)
   }
 
-  /** Any field, for the code that is not hot. */
+  /** Reads any field. It is slower than the accessors above. */
   field<K extends keyof EntryFormat["columns"]>(name: K, rev: number): StoredEntry[K] {
     return this.columns[name](this, rev * this.entrySize, rev) as StoredEntry[K]
   }
@@ -116,7 +116,7 @@ export class RevlogIndex {
     return rev * this.entrySize + this.format.nodeOffset
   }
 
-  /** A view, valid until the index is cut. */
+  /** Returns a view, which is valid until the index is truncated. */
   nodeOf(rev: number): Uint8Array {
     return rev < 0 ? nullNodeBytes : this.buffer.subarray(this.nodeAt(rev), this.nodeAt(rev) + NODE_SIZE)
   }

@@ -1,4 +1,4 @@
-/** What an entry says of other entries that cannot be so. */
+/** Checks of what an entry says about other entries. */
 import type { DamageReport } from "../KernelError.js"
 import type { RevlogIndex } from "./RevlogIndex.js"
 

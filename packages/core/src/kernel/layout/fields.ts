@@ -33,7 +33,7 @@ export interface Struct<A> extends Placement<A>, Field<A> {}
 export const mapValues = <A, B>(record: Readonly<Record<string, A>>, map: (value: A) => B): Record<string, B> =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]))
 
-/** It is whole if `width` bits can hold no other value. */
+/** An integer range. It is whole if `width` bits cannot hold any other value. */
 const between = (min: number, max: number, width: number): Domain => ({
   _tag: "Integer",
   min,

@@ -11,15 +11,18 @@ import { decompressorOf } from "./engines.js"
 import { type RangedPart, RangeReader } from "./RangeReader.js"
 import { Suspend } from "./Suspend.js"
 
-/** Mercurial reads past a wrong size in an entry. So do we, while that costs nothing. */
+/** Mercurial tolerates a wrong size in an entry. So does this reader, up to this many bytes. */
 const SIZE_LENIENCE = 2 ** 16
-/** The most that each can shrink anything by. */
+/** The highest compression ratio of each engine. */
 const MAX_RATIO = { zlib: 1032, zstd: 32768 }
-/** Output that outgrows its room is gathered in parts and joined, which doubles it. Past this, it is not worth that. */
+/**
+ * Output that outgrows its buffer is collected in parts and joined, which doubles its memory. Past this size it is
+ * expanded again into one buffer.
+ */
 const MAX_JOINED = 16 * 2 ** 20
 const MAX_COPIED = 4096
 
-/** Finds and expands chunks for one operation. What it returns may be a view, to be used before the next effect. */
+/** Finds and decompresses chunks for one operation. Its results may be views, which are valid until the next effect. */
 export class ChunkReader {
   private readonly data: RangeReader
   private lastRev = -1
@@ -70,10 +73,11 @@ export class ChunkReader {
     return this.lastDelta
   }
 
-  /** A delta of a chain, which other reads are likely to go through too. */
+  /** Expands a delta of a chain and caches it, since other reads are likely to need it too. */
   link(rev: number, baseSize: number, stored: Uint8Array): Uint8Array {
     const delta = this.delta(rev, baseSize, stored)
-    // An uncompressed delta is a view of a block, which it must not keep alive. A long one is as quick to find again.
+    // An uncompressed delta is a view, and would keep its whole block alive. So a short one is copied, and a long one
+    // is not cached.
     const isView = delta.buffer === stored.buffer
     if (delta.length <= (isView ? MAX_COPIED : MAX_JOINED))
       this.view.caches.contents.deltas.set(rev, isView ? retainedCopy(delta) : delta)
@@ -97,7 +101,7 @@ export class ChunkReader {
     return this.expand("sidedata", rev, stored, settings.maxTextSize, 3 * stored.length)
   }
 
-  /** How stored bytes are compressed, and those that are. */
+  /** Splits stored bytes into their compression and their payload. */
   open(part: RangedPart, rev: number, bytes: Uint8Array): ReturnType<typeof openChunk> {
     const { index, container } = this.view
     const modes = index.modes(rev)

@@ -13,7 +13,7 @@ export class Findings {
   private readonly found: Array<Finding> = []
   /** The revisions whose texts are lost, with why; `undefined` for one that was not tried, since its base is lost. */
   private readonly lost = new Map<number, Finding | undefined>()
-  /** Those of them that have no text at all, not even a wrong one. */
+  /** The lost revisions that have no text at all, not even a wrong one. */
   private readonly unbuildable = new Set<number>()
 
   constructor(private readonly view: View) {}
@@ -28,7 +28,7 @@ export class Findings {
     this.found.push({ file, rev, reason, detail })
   }
 
-  /** Records what was thrown for a revision that others do not depend on for it, or throws it on if it is no finding. */
+  /** Records a thrown error that affects no other revision. Rethrows anything that is not damage. */
   noteThrown(rev: number, thrown: unknown): void {
     this.found.push(this.findingOf(rev, thrown))
   }

@@ -9,19 +9,19 @@ export type RangedPart = "data" | "sidedata"
 
 const READ_AHEAD = 2 ** 20
 
-/** The bytes that the gaps between `ranges` may waste: in proportion to the ranges, and worth a request on S3. */
+/** How many bytes of gaps to read through: in proportion to the ranges, and at least what a request costs on S3. */
 const affordableWaste = (ranges: ReadonlyArray<ByteRange>): number =>
   Math.max(
     256 * 1024,
     ranges.reduce((sum, { start, end }) => sum + 3 * (end - start) + 256, 0)
   )
 
-/** The bytes of one part for one operation. It holds on to the blocks that it has used, whatever the cache drops. */
+/** Reads one part for one operation. It keeps the blocks that it has used, even if the cache evicts them. */
 export class RangeReader {
   private readonly used: Array<Block> = []
   private lastHit = 0
 
-  /** A scan passes the range that it will go through, in which reads then run ahead. */
+  /** A scan passes the range that it will visit, and reads then run ahead within that range. */
   constructor(
     private readonly view: View,
     readonly part: RangedPart,
@@ -35,7 +35,7 @@ export class RangeReader {
     return end <= (this.part === "data" && start < bufferedStart ? bufferedStart : totals[this.part])
   }
 
-  /** The bytes if they are in memory. A view of them, to be used before the next effect. */
+  /** Returns the bytes if they are in memory, as a view that is valid until the next effect. */
   find(start: number, end: number): Uint8Array | undefined {
     if (start === end) return noBytes
     const { buffered, bufferedStart, caches } = this.view
@@ -45,7 +45,7 @@ export class RangeReader {
     return block?.bytes.subarray(start - block.start, end - block.start)
   }
 
-  /** The few reads that cover `missing`. What they add for later stays within the first `reach` bytes. */
+  /** Plans the reads that cover `missing`. Read-ahead stays within the first `reach` bytes. */
   plan(missing: ReadonlyArray<ByteRange>, reach: number): Array<ByteRange> {
     const { scanned } = this
     const reads = coalesce(missing, affordableWaste(missing))

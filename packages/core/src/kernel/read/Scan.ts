@@ -11,18 +11,20 @@ export interface RevisionRange {
   readonly end?: number | undefined
 }
 
-/** A batch ends at either. Large enough to hide the cost of an effect, and to keep a second core busy. */
+/**
+ * A batch ends at either limit. They are large enough to hide the cost of an effect, and to keep a second core busy.
+ */
 const BATCH_BYTES = 2 * 2 ** 20
 const BATCH_REVISIONS = 1024
 
 export const clip = ({ totals }: View, range?: RevisionRange): { readonly start: number; readonly end: number } => {
-  // Without the last step V8 can hold these as floats, and then optimises all that reads a revision again.
+  // Without `| 0`, V8 may hold these as floats, and then deoptimises every function that takes a revision.
   const within = (rev: number): number => Math.max(0, Math.min(Math.ceil(rev), totals.revisions)) | 0
   const start = within(range?.start ?? 0)
   return { start, end: Math.max(start, within(range?.end ?? Infinity)) }
 }
 
-/** Goes through revisions in order, a batch at a time. It reads ahead, and caches only the texts still to be built on. */
+/** Visits revisions in order, a batch at a time. It reads ahead, and caches only the texts that later deltas need. */
 export class Scan<A> implements ReadAhead {
   /** The next revision to visit. */
   rev: number
@@ -53,12 +55,12 @@ export class Scan<A> implements ReadAhead {
     return this.rev >= this.end
   }
 
-  /** The last text stays, for a scan that goes on from here or an add on top of it. */
+  /** Whether no later delta needs the text of `rev`. The last text always stays, for a further scan or an add. */
   isDoneWith(rev: number): boolean {
     return this.lastUse[rev - this.start] === 0 && rev < this.end - 1
   }
 
-  /** The results for one revision or more. `reader` has this scan as its foresight. */
+  /** Visits one revision or more, and returns their results. `reader` must have this scan as its read-ahead. */
   visitBatch(reader: TextReader): Array<A> {
     const first = this.rev
     const batch: Array<A> = []
@@ -68,10 +70,10 @@ export class Scan<A> implements ReadAhead {
         this.release(this.rev++)
       } while (!this.isDone && batch.length < BATCH_REVISIONS && reader.work < BATCH_BYTES)
     } catch (thrown) {
-      // What came before is delivered first. The next batch meets the same obstacle at its start.
+      // The results so far are delivered first. The next batch then throws the same at its start.
       if (batch.length === 0) throw thrown
     }
-    // The last first, since those are the ones that another thread has not begun.
+    // Collects the newest first, since the hash thread has not begun those.
     for (const { rev, digest } of reader.deferred!.splice(0).reverse()) {
       const mismatch = hashMismatch(this.view, rev, digest())
       if (mismatch && rev === first) throw mismatch

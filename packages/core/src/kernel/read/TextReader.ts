@@ -9,11 +9,11 @@ import { KernelError } from "../KernelError.js"
 import { corrupt, type View } from "../view/View.js"
 import { ChunkReader } from "./ChunkReader.js"
 
-/** What a scan tells its readers of what is to come. */
+/** What a scan tells its reader about the revisions to come. */
 export interface ReadAhead {
-  /** The data that it will go through. */
+  /** The range of data that the scan will read. */
   readonly data: ByteRange
-  /** Whether it is done with the text of `rev` once it has been there. */
+  /** Whether the scan needs the text of `rev` only for visiting `rev` itself. */
   readonly isDoneWith: (rev: number) => boolean
 }
 
@@ -24,16 +24,19 @@ export interface DeferredHash {
 
 type DeltaAt = (i: number, baseSize: number) => Uint8Array
 
-/** The engines' fold copies the text in and out. It saves, for each delta, the time that this many bytes take. */
+/**
+ * The WebAssembly fold copies the text in and out. For each delta, it saves the time that copying this many bytes
+ * takes.
+ */
 const COPY_WORTH_A_LINK = 8192
 const MIN_HALVED_CHAIN = 32
 
-/** Rebuilds stored texts for one operation. They are the cache's own, to be used before the next one is asked for. */
+/** Rebuilds stored texts for one operation. They belong to the cache, and are valid until the next one is asked for. */
 export class TextReader {
   readonly chunks: ChunkReader
   /** Texts that were stored externally, once fetched, or why they could not be. */
   external: Map<number, Uint8Array | KernelError> | undefined
-  /** Of long work, so that it is not done again when the operation is run again. */
+  /** The results of long computations, so that they are not repeated when the operation runs again. */
   results: Map<unknown, unknown> | undefined
   /** In a scan, the hashes that are still to be compared with their nodes, in order. */
   readonly deferred: Array<DeferredHash> | undefined
@@ -50,7 +53,7 @@ export class TextReader {
     this.deferred = readAhead && []
   }
 
-  /** Its hash is not checked here. */
+  /** Rebuilds a stored text, without checking its hash. */
   storedText(rev: number): CachedText {
     const { index, caches, settings } = this.view
     if (index.size(rev) > settings.maxTextSize) throw this.chunks.tooLarge(rev, index.size(rev))
@@ -104,7 +107,7 @@ export class TextReader {
     }
     chain.reverse()
 
-    // Taken from the cache before any is added to it, which might push them out.
+    // The cached deltas are collected first, since adding others might evict them.
     const cached: Array<Uint8Array | undefined> = []
     const unexpanded = base ? [] : [bottom]
     for (const link of chain) {
@@ -119,7 +122,7 @@ export class TextReader {
     let next = 0
     const chunks = cached.map((delta) => delta ?? stored[next++]!)
     const deltaAt: DeltaAt = (i, baseSize) => cached[i] ?? this.chunks.link(chain[i]!, baseSize, chunks[i]!)
-    // The text half way serves the reads of earlier revisions, as that of `rev` serves those of later ones.
+    // Caching the middle of a long chain speeds up later reads of earlier revisions.
     const isLong = chain.length > MIN_HALVED_CHAIN + (4 * base.length) / COPY_WORTH_A_LINK
     const half = isLong ? chain.length >> 1 : 0
     if (isLong) {
@@ -138,7 +141,7 @@ export class TextReader {
     return texts.add(rev, fold.size, (bytes) => fold.writeTo(bytes))
   }
 
-  /** Whatever goes wrong is left for `fold` to find, which knows the size of each base. */
+  /** Tries the WebAssembly fold. On any error it gives `undefined`, and `fold` then reports the revision at fault. */
   private foldQuickly(base: Uint8Array, count: number, deltaAt: DeltaAt): Uint8Array | undefined {
     const { engines, maxTextSize } = this.view.settings
     if (count * COPY_WORTH_A_LINK < base.length) return undefined

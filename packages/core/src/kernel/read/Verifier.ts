@@ -11,7 +11,7 @@ import { ownDelta, writtenBy } from "./ownDelta.js"
 import type { DeferredHash, TextReader } from "./TextReader.js"
 import { deferHash, digestOf, hashMismatch, realText, tombstoneOf, unknownFlagsOf } from "./texts.js"
 
-/** More than another thread can have waiting, so that it is never waited for. */
+/** More than the hash thread can queue, so that the verifier never waits for it. */
 const MAX_DEFERRED = 64
 
 const attempt = <A>(work: () => A): A | KernelError => {
@@ -48,7 +48,8 @@ export class Verifier {
     const { findings } = this
     const { inspect } = this.checks
     const { index, container } = reader.view
-    // All reading comes first, since it may have to be run again. A lost base still leaves the chunk to be checked.
+    // All reading comes first, since a read may suspend and run this again. A chunk is checked even if its base is
+    // lost.
     const sidedata = container.header.format.holds.sidedata && attempt(() => reader.chunks.sidedata(rev))
     const text = attempt(() =>
       findings.hasNoText(index.deltaBase(rev)) ? void ownDelta(reader, rev) : reader.storedText(rev).bytes

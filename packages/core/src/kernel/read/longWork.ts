@@ -4,12 +4,15 @@ import { type StepResult, Suspend } from "./Suspend.js"
 import type { TextReader } from "./TextReader.js"
 import { rawText } from "./texts.js"
 
-/** Nothing done to fewer bytes takes long. */
+/** Work on fewer bytes never blocks the event loop for long. */
 export const LONG_INPUT = 2 ** 19
 
 export const isLong = (text: unknown): boolean => ArrayBuffer.isView(text) && text.byteLength >= LONG_INPUT
 
-/** The result of `start`, which runs once for each `key`. If it pauses, the shell takes it on from there. */
+/**
+ * Runs a long computation once for each `key`. At its first pause the kernel suspends: the shell finishes the generator
+ * without blocking the event loop, and the repeated call finds the cached result.
+ */
 export const inSteps = <A>(reader: TextReader, key: unknown, start: () => Steps<A>): A => {
   const results = (reader.results ??= new Map())
   if (results.has(key)) return results.get(key) as A
@@ -24,7 +27,7 @@ export const inSteps = <A>(reader: TextReader, key: unknown, start: () => Steps<
   return results.get(key) as A
 }
 
-/** Like `rawText`, but the bytes stay as they are for as long as they are needed. */
+/** Like `rawText`, but the cache never reuses the bytes. */
 export const pinnedText = (reader: TextReader, rev: number): Uint8Array => {
   const text = rawText(reader, rev)
   reader.view.caches.contents.texts.pin(rev)

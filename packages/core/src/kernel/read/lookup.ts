@@ -39,7 +39,7 @@ export const lookUp = (view: View, id: RevisionId): number => {
 export const lookUpOrNull = (view: View, id: RevisionId): number =>
   id === -1 || id === NULL_NODE ? -1 : id === "tip" ? view.totals.revisions - 1 : lookUp(view, id)
 
-/** The graph of a view. It throws on meeting a parent that cannot be. */
+/** Gives the graph of a view. Its accessors throw on an invalid parent. */
 export const graphOf = (view: View): Graph => {
   const { index } = view
   const checked = (rev: number, parent: number): number => {

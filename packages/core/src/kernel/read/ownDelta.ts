@@ -23,6 +23,6 @@ const writtenRanges = (delta: Uint8Array, size: number): Array<ByteRange> => {
   return ranges
 }
 
-/** The parts of the text of `rev`, just rebuilt, that its own chunk supplies. */
+/** The ranges of the text of `rev` that come from its own chunk. */
 export const writtenBy = (reader: TextReader, rev: number, size: number): Array<ByteRange> =>
   reader.view.index.deltaBase(rev) === rev ? [{ start: 0, end: size }] : writtenRanges(ownDelta(reader, rev), size)

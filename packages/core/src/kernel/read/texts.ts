@@ -42,17 +42,19 @@ const checkHash = (view: View, rev: number, text: Uint8Array): void => {
   if (mismatch) throw mismatch
 }
 
-/** Below this, handing a text to another thread costs as much as hashing it. */
+/** Below this size, handing a text to another thread costs as much as hashing it. */
 const MIN_DEFERRED_SIZE = 32 * 1024
 
-/** Starts hashing a text on the side, if the engines can and it pays. */
+/** Starts hashing a text in the background, if the engines can and the text is long enough. */
 export const deferHash = (view: View, rev: number, text: Uint8Array): DeferredHash | undefined => {
   const { deferredSha1 } = view.settings.engines
   if (!deferredSha1 || text.length < MIN_DEFERRED_SIZE) return undefined
   return { rev, digest: deferredSha1(hashPrefixOf(view, rev), text) }
 }
 
-/** What is stored, with its hash checked if it has one; a scan may check it at the end of its batch. It is the cache's own. */
+/**
+ * Gives the stored text, which belongs to the cache. Its hash is checked now or, in a scan, at the end of the batch.
+ */
 export const rawText = (reader: TextReader, rev: number): Uint8Array => {
   const text = reader.storedText(rev)
   if (text.isChecked || !isHashed(reader.view, rev)) return text.bytes
@@ -84,13 +86,13 @@ const externalText = (reader: TextReader, rev: number): Uint8Array => {
   return text
 }
 
-/** The revision's real text. It is the cache's own, or the resolver's. */
+/** Gives the revision's real text, which belongs to the cache or to the resolver. */
 export const realText = (reader: TextReader, rev: number): Uint8Array => {
   const { view } = reader
   const flags = view.index.flags(rev)
   if (flags === 0) return rawText(reader, rev)
   const { key } = view.settings
-  // The flags of an entry that is garbage mean nothing, and must not excuse it from its hash.
+  // The flags of a damaged entry mean nothing, and must not exempt it from the hash check.
   const problem = firstProblem(view, rev, rev + 1)
   if (problem) throw corrupt(view, "index", problem)
   const unknown = unknownFlagsOf(view, rev)

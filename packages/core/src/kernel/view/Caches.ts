@@ -9,15 +9,15 @@ interface Contents {
   readonly deltas: RevisionCache<Uint8Array>
   readonly data: BlockCache
   readonly sidedata: BlockCache
-  /** Made by `chainsOf`, since reading needs none. */
+  /** Created on first use by `chainsOf`, since reads do not need it. */
   chains: Chains | undefined
 }
 
 const lengthOf = (delta: Uint8Array): number => delta.length
 
-/** What is remembered about the revisions of one index. It is true of every view that shares that index. */
+/** The caches of one index. They are valid for every view that shares that index. */
 export class Caches {
-  /** The revisions whose entries were found to have no flaw. */
+  /** How many entries from the start have been validated. */
   validated = 0
   private made: Contents | undefined
 
@@ -37,7 +37,7 @@ export class Caches {
     })
   }
 
-  /** Call it before the index is cut back to `length`. */
+  /** Forgets the revisions from `length` on. Call it before the index is truncated. */
   forgetFrom(length: number): void {
     const { texts, deltas, chains } = this.contents
     for (let rev = length; rev < this.index.length; rev++) {

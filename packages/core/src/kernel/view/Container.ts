@@ -13,7 +13,7 @@ export interface Container {
   readonly files: PerPart<string | undefined> & { readonly index: string }
 }
 
-/** How much of a revlog there is: its revisions, and the bytes of their chunks and sidedata. */
+/** The size of a revlog: its revisions, and the bytes of their chunks and sidedata. */
 export interface Totals {
   readonly revisions: number
   readonly data: number
@@ -31,7 +31,7 @@ export const makeContainer = ({ key, companionKey }: Settings, header: Header, d
     : { index: key, data: isInline(header) ? undefined : companionKey(".d"), sidedata: undefined }
 })
 
-/** Three empty files that no reader knows yet. */
+/** Names three new, empty files for a docket. */
 export const newDocketFiles = (): Pick<Docket, "files" | "retired"> => ({
   files: perPart(() => ({ uid: randomHex(8), size: 0 })),
   retired: perPart(() => [])
@@ -62,7 +62,7 @@ export const sizesOf = ({ header }: Container, { revisions, data, sidedata }: To
   sidedata
 })
 
-/** The extent of the first `revisions`. It holds even if their offsets are out of order. */
+/** Measures the first `revisions`, even if their offsets are out of order. */
 export const totalsOf = ({ header }: Container, index: RevlogIndex, revisions: number): Totals => {
   let data = 0
   let sidedata = 0

@@ -5,7 +5,7 @@ import { type FormatName, formats } from "../format/formats.js"
 import { KernelError } from "../KernelError.js"
 import type { OpenOptions } from "./OpenOptions.js"
 
-/** The options that shape a new revlog. They keep their gaps, which a copy fills from its source. */
+/** The options for a new revlog. They get no defaults here, since a copy takes missing ones from its source. */
 export type CreateOptions = Pick<OpenOptions, "format" | "generalDelta" | "inline" | "docketSizes">
 
 /** What the kernel is given to work with. */

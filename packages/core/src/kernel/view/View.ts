@@ -11,7 +11,7 @@ import type { Settings } from "./Settings.js"
 export type FileSizes = PerPart<number | undefined>
 
 /**
- * A revlog at one moment. What it shows never changes.
+ * An immutable view of a revlog.
  *
  * Views that differ only by appends share their buffers and caches, and each looks no further than its own `totals`.
  * Only the longest of them may append in place: see `growable`.
@@ -21,7 +21,7 @@ export interface View {
   readonly container: Container
   readonly totals: Totals
   readonly index: RevlogIndex
-  /** The data from `bufferedStart` on: all of it if the revlog is inline, else that of a draft. */
+  /** The data from `bufferedStart` on: all of it in an inline revlog, and otherwise that of a write batch. */
   readonly buffered: ByteBuffer
   readonly bufferedStart: number
   readonly caches: Caches
@@ -49,11 +49,11 @@ export const corrupt = (
   })
 }
 
-/** Takes `entries` over. */
+/** Takes ownership of `entries`. */
 export const newIndex = ({ header }: Container, entries?: Uint8Array): RevlogIndex =>
   new RevlogIndex(header.format.entries, hasGeneralDelta(header), hasDeltaInfo(header), entries)
 
-// These two are made for each revision and each open, where a spread would cost more than the rest of the work.
+// Views are built field by field, since one is made for each revision and each open, and a spread is slow.
 
 export const variantOf = (view: View, totals: Totals, buffered = view.buffered, caches = view.caches): View => {
   const { settings, container, index, bufferedStart, exists, hasHeader, found, damage, likelyCause } = view
@@ -78,7 +78,10 @@ const exactly = (container: Container, totals: Totals): FileSizes => {
   return perPart((part) => (container.files[part] === undefined ? undefined : sizes[part]))
 }
 
-/** `view`, once the files of `container` hold `totals` of it: exactly that, unless they were `found` otherwise. */
+/**
+ * Gives `view` as it is once the files of `container` hold `totals` of it. `found` gives their real sizes, if those
+ * differ.
+ */
 export const storedAs = (
   view: View,
   container: Container,
@@ -104,7 +107,7 @@ export const storedAs = (
 
 const nothingFound: FileSizes = perPart(() => undefined)
 
-/** A view that shares nothing with any other, and has no files yet. It takes `index` and `buffered` over. */
+/** Makes a view that shares nothing and has no files yet. It takes ownership of `index` and `buffered`. */
 export const newView = (
   settings: Settings,
   container: Container,
@@ -132,7 +135,7 @@ export const emptyView = (settings: Settings, container: Container, exists: bool
   found: { index: exists && !container.docket ? 0 : undefined, data: undefined, sidedata: undefined }
 })
 
-/** `view` itself, unless a longer one shares its buffers. Then it is an equal view with buffers of its own. */
+/** Gives a view that may be appended to: `view` itself or, if a longer view shares its buffers, a copy. */
 export const growable = (view: View): View => {
   const { settings, container, totals, buffered, bufferedStart } = view
   if (view.index.length === totals.revisions) return view

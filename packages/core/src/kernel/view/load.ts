@@ -1,4 +1,7 @@
-/** From the files to a view. Loading asks a few questions in a row, so it is a generator that the shell answers. */
+/**
+ * Loads a view from the files. Loading needs a few reads in a row, so it is a generator whose requests the shell
+ * serves.
+ */
 import { sameBytes } from "#platform"
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { noBytes } from "../bytes/bytes.js"
@@ -21,11 +24,11 @@ export interface FileRequest {
 
 export type Loading<A> = Generator<FileRequest, A, Uint8Array | number | undefined>
 
-/** A key up to this size is read at once. Of a larger one, a little is read first, to see that it is a revlog at all. */
+/** A key up to this size is read whole. Of a larger one only the head is read first, to check that it is a revlog. */
 const SMALL_KEY = 2 ** 20
 /** More than the longest docket. */
 const HEAD_SIZE = 2 ** 18
-/** In revisions. A large index is compared in pieces, so that it is not in memory twice. */
+/** How many entries are compared at once, so that a large index is not in memory twice. */
 const COMPARED_AT_ONCE = 2 ** 16
 
 function* sizeOf(file: string | undefined): Loading<number | undefined> {
@@ -93,7 +96,9 @@ export function* loadWhole(settings: Settings): Loading<View> {
   }
 }
 
-/** What follows `to` in the index file, up to byte `end`, if from `from` on the file is as `known` has it. */
+/**
+ * Reads the index file from `from` up to byte `end`. If it matches `known` up to `to`, returns the bytes after that.
+ */
 function* readAfter(known: View, from: Totals, to: Totals, end: number): Loading<Uint8Array | undefined> {
   const { container } = known
   const expected = encodeIndexFile(known, container, from, to)
@@ -102,8 +107,8 @@ function* readAfter(known: View, from: Totals, to: Totals, end: number): Loading
 }
 
 /**
- * The view that `known` has become by appends, with its caches; `undefined` if more has changed. Before that is
- * believed, the index file is compared with `known`: its last entry, or `all` of it.
+ * Loads only what was appended since `known`, and keeps its caches. It first compares the last entry, or all entries,
+ * with the file, and gives `undefined` if they differ.
  */
 export function* loadGrown(known: View, compared: "last" | "all"): Loading<View | undefined> {
   const { settings, totals, index } = known

@@ -18,7 +18,10 @@ export interface Trimmed {
 const describeSize = (size: number | undefined): string =>
   size === undefined ? "it is missing" : `it ends at byte ${size}`
 
-/** A flawed entry may point past the end of a file. Reading it must find that out here, and not from the store. */
+/**
+ * Clamps the totals to the files' sizes. A damaged entry may point past the end, and must be reported as damage, not as
+ * a short read.
+ */
 const within = ({ revisions, data, sidedata }: Totals, dataSize: number, sidedataSize: number): Totals => ({
   revisions,
   data: Math.min(data, dataSize),
@@ -34,7 +37,7 @@ const chunksEnd = (index: RevlogIndex, revisions: number, size: number): number 
   return end
 }
 
-/** Of the entries that were just appended to a view's index, drops the last ones if they are zeroed or lack their bytes. */
+/** Drops the last of the newly loaded entries if they are zeroed or their bytes are missing. */
 export const trim = ({ index, buffered, totals: known }: View, container: Container, found: FileSizes): Trimmed => {
   const { docket } = container
   const inline = isInline(container.header)

@@ -12,7 +12,10 @@ import { newIndex, newView, storedAs, type View } from "../view/View.js"
 import { containerFor } from "./containerFor.js"
 import { pack } from "./pack.js"
 
-/** New chunks past this are made twice, to be measured and to be written, so that they need not all be in memory. */
+/**
+ * Past this total, new chunks are compressed twice, to measure and to write them, so that they need not all be in
+ * memory.
+ */
 const MAX_KEPT_BYTES = 8 * 2 ** 20
 
 interface Replacement {

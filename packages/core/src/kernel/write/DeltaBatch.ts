@@ -19,7 +19,7 @@ export class DeltaBatch {
     return this.added === this.deltas.length
   }
 
-  /** Adds the next with `reader`, and then short ones for as long as they lack nothing. */
+  /** Adds the next delta with `reader`, and then further short ones until one would suspend. */
   addSome(reader: TextReader, mustPause: () => boolean): void {
     const { batch, deltas } = this
     let size = this.addNext(reader)
@@ -31,7 +31,7 @@ export class DeltaBatch {
     }
   }
 
-  /** Gives the size of its text. */
+  /** Adds one delta, and returns the size of its text. */
   private addNext(reader: TextReader): number {
     const given = this.deltas[this.added]!
     const rev = addDelta(this.batch, reader, given, this.revs)

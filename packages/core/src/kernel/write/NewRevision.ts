@@ -32,9 +32,9 @@ export interface NewRevision {
   readonly p2: number
   /** `undefined` for the revision's own number. */
   readonly link: number | undefined
-  /** Without hints, which depend on where it is stored. */
+  /** The flags, without the hints that depend on where the revision is stored. */
   readonly flags: number
-  /** Of the real text. */
+  /** Whether the real text starts with a metadata header. */
   readonly hasMetadata: boolean
   readonly sidedata: Uint8Array
 }
@@ -42,7 +42,7 @@ export interface NewRevision {
 const isBytes = (value: unknown): boolean =>
   ArrayBuffer.isView(value) && "length" in value && value.length === value.byteLength
 
-/** Such bytes pass for empty ones until they are copied. */
+/** Whether the buffer has been transferred. Such bytes look empty until they are copied. */
 const isDetached = (bytes: Uint8Array): boolean => {
   if (bytes.length > 0 || bytes === noBytes) return false
   try {
@@ -92,7 +92,10 @@ export const describeRevision = (view: View, text: Uint8Array, options: Revision
   return { stored: pointer ?? text, node, p1, p2, link, flags, hasMetadata: startsWithMetadata(text), sidedata }
 }
 
-/** The same for a text that is stored between pauses. It takes a copy, so that what is stored is what was hashed. */
+/**
+ * `describeRevision` for a long text. It copies the text first, so that a caller who changes it during a pause cannot
+ * make the stored text differ from the hashed one.
+ */
 export function* describeLongRevision(view: View, text: Uint8Array, options: RevisionOptions): Steps<NewRevision> {
   checkArguments(view, text, options)
   const copy = allocate(text.length)
@@ -102,7 +105,7 @@ export function* describeLongRevision(view: View, text: Uint8Array, options: Rev
   return { ...revision, isOwn: revision.stored === copy }
 }
 
-/** A given parent means the node that it names now, whatever number that has later. The tip stays the tip. */
+/** Resolves the given parents to nodes, since their numbers may change before the commit. `"tip"` stays as it is. */
 export const pinParents = (view: View, options: RevisionOptions): RevisionOptions => {
   const pin = (id: RevisionId | undefined): RevisionId | undefined => {
     if (id === undefined || id === "tip") return id

@@ -20,12 +20,12 @@ import { type CommitPlan, trimEdits, writeEdits } from "./edits.js"
 import { formatProblem, type NewRevision } from "./NewRevision.js"
 import { pack } from "./pack.js"
 
-/** A draft's chunks wait in one buffer. */
+/** A batch's chunks wait in one buffer, which limits their size. */
 const MAX_BATCH_BYTES = 2.5 * 2 ** 30
 
-/** Revisions on their way to one commit. */
+/** The revisions of one commit, before it is stored. */
 export class WriteBatch {
-  /** `base` and all that has been added. Nobody else has it, and nothing may read it once it is discarded. */
+  /** `base` with the added revisions. It must not be read after `discard`. */
   view: View
   private readonly sidedata = new ByteBuffer()
   readonly policy: Policy
@@ -42,7 +42,7 @@ export class WriteBatch {
     return this.view.totals === this.base.totals
   }
 
-  /** Returns the revision's number. `reader` reads `view`. If this throws, the draft is as it was. */
+  /** Adds a revision, and returns its number. `reader` reads `view`. If this throws, the batch is unchanged. */
   add(reader: TextReader, revision: NewRevision): number {
     const { stored: text, node, p1, p2, flags } = revision
     const { revisions: rev, data: offset } = this.view.totals
@@ -61,7 +61,7 @@ export class WriteBatch {
     return rev
   }
 
-  /** The same for a new node whose text, of `size` bytes, is encoded already. */
+  /** Appends a new revision whose text, of `size` bytes, is already encoded. */
   append(reader: TextReader, revision: Omit<NewRevision, "stored">, size: number, { base, chunk }: Encoding): number {
     const { node, p1, p2, flags } = revision
     const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.totals
@@ -81,7 +81,7 @@ export class WriteBatch {
     const chains = chainsOf(view)
     const isSnapshot =
       base === rev || (index.marksSnapshots && chains.makesSnapshot(chains.of(base), base, rev, p1, p2))
-    // Running out of memory must come before anything has changed.
+    // Memory is reserved first, so that running out of it changes nothing.
     if (chunk.bytes.length > COPIED_AT_ONCE) inSteps(reader, "room", () => reserveInSteps(buffered, chunk.bytes.length))
     buffered.reserve(chunk.bytes.length)
     this.sidedata.reserve(sidedataLength)
@@ -106,7 +106,7 @@ export class WriteBatch {
     return rev
   }
 
-  /** The commit that stores it. */
+  /** Plans the commit that stores the batch. */
   plan(): CommitPlan {
     const { base, view } = this
     const { totals } = view
@@ -125,7 +125,7 @@ export class WriteBatch {
     }
   }
 
-  /** Gives the buffers that it shares with `base` back, so that `base` can grow in place again. */
+  /** Rolls back the buffers that it shares with `base`, so that `base` can grow in place again. */
   discard(): void {
     if (this.isEmpty) return
     const { index, buffered, bufferedStart, caches } = this.view

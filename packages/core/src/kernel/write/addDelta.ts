@@ -42,7 +42,10 @@ const sizeAfter = (reader: TextReader, { delta, node }: GivenDelta, baseSize: nu
 
 type Place = Pick<NewRevision, "p1" | "p2" | "link">
 
-/** Now that there is a text, checking it costs little, and catches a base that has been censored meanwhile. */
+/**
+ * Applies the delta and checks the hash. That costs little once the text exists, and catches a base that has been
+ * censored meanwhile.
+ */
 const rebuild = (reader: TextReader, base: number, given: GivenDelta, place: Place): NewRevision => {
   const { node, delta, isCensored } = given
   const baseText = base < 0 ? noBytes : reader.storedText(base).bytes
@@ -66,7 +69,10 @@ function* rebuildLong(...given: Parameters<typeof rebuild>): Generator<undefined
   return revision
 }
 
-/** Returns the revision's number. `reader` reads the draft's view. `revs` has those of some nodes, to spare looking them up. */
+/**
+ * Adds a delta, and returns the revision's number. `reader` reads the batch's view. `revs` maps some nodes to numbers,
+ * which saves lookups.
+ */
 export const addDelta = (
   batch: WriteBatch,
   reader: TextReader,

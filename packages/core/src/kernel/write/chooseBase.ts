@@ -28,26 +28,26 @@ export interface Policy {
 }
 
 const MAX_CHAIN_LENGTH = 1000
-/** A chain's stored bytes, and without `sparse` its span, in multiples of the text's size. */
+/** Limits on a chain's stored bytes and, without `sparse`, on its span, in multiples of the text's size. */
 const MAX_CHAIN_BYTES = 2
 const MAX_SPAN = 4
-/** A base this much smaller than the text has nothing to offer. */
+/** A base that is this many times smaller than the text is not tried. */
 const MAX_GROWTH = 500
 /** A delta that holds more of the text than this saves too little to be worth a longer chain. */
 const MAX_DELTA_SHARE = 0.75
 /** Below this, a full text costs little more than a snapshot, and much less than looking for one. */
 const MIN_SNAPSHOT_TEXT = 1024
-/** Besides those under the parents, so many of the latest snapshots are tried, from among so many revisions. */
+/** Besides the snapshots under the parents, the latest two of the last 4,096 revisions are tried. */
 const LATEST_SNAPSHOTS = 2
 const MAX_LOOK_BACK = 4096
-/** After so many full texts in a row, as changesets are, only one short text in so many is compared with others. */
+/** After this many full texts in a row, as in a changelog, only every eighth short text gets a delta search. */
 const FULL_TEXT_RUN = 8
 const SUBSTITUTE_FLAGS = RevisionFlags.censored | RevisionFlags.external
 
 /** The longest chunk that the chain of `base` has room for, for a text of `size` bytes; negative if none. */
 const roomOnChain = (view: View, base: number, size: number, offset: number, policy: Policy): number => {
   const { index, settings, container } = view
-  // Only texts stored as they are may be built on: not a tombstone, a pointer, or what an unknown flag marks.
+  // A tombstone, a pointer or a revision with an unknown flag is never a delta base.
   const harmlessFlags = knownRevisionFlags(container.header) & ~SUBSTITUTE_FLAGS
   const chain = chainsOf(view).of(base)
   if (chain.length >= MAX_CHAIN_LENGTH || (index.flags(base) & ~harmlessFlags) !== 0) return -1
@@ -63,7 +63,7 @@ const skipsDeltaSearch = ({ index }: View, rev: number, size: number): boolean =
   return true
 }
 
-/** Stores a delta that was made elsewhere as it is, if it is one that could have been chosen here. */
+/** Reuses a received delta, if it is within the limits that `chooseBase` applies. */
 export const keepDelta = (
   reader: TextReader,
   { base, delta, size }: { readonly base: number; readonly delta: Uint8Array; readonly size: number },
@@ -79,8 +79,8 @@ export const keepDelta = (
 }
 
 /**
- * Picks a delta base: the better parent, else the previous revision. When their chains are full, a new one starts from
- * a snapshot under them, which costs a delta where a full text would cost the whole.
+ * Picks a delta base: the better parent, else the previous revision. If their chains are full, it starts a new chain
+ * from a snapshot under them, which is smaller than a full text.
  */
 export const chooseBase = (reader: TextReader, { rev, text, p1, p2, offset }: NewText, policy: Policy): Encoding => {
   const { index } = reader.view

@@ -33,7 +33,7 @@ export const firstErased = (erased: View, other: View, start: number, end: numbe
   return rev
 }
 
-/** The files that a copy of the source has. It takes no retired ones, which hold what was censored. */
+/** The files of a copy of the source. Retired files are left out, since they hold what was censored. */
 const containerOfCopy = ({ container: { header, docket } }: View, target: View): Container =>
   makeContainer(target.settings, header, docket && { ...docket, retired: perPart(() => []) })
 
@@ -79,7 +79,7 @@ export const planCopy = <Bytes>(
   return { edits, kept, next: viewOfCopy(source, target.settings, container, totals) }
 }
 
-/** What the target was not told about its shape, it takes from the source. */
+/** Picks the target's format. Options that the target was not given come from the source. */
 const containerLike = ({ container: { header, docket } }: View, { settings }: View): Container => {
   const { format, generalDelta, inline, docketSizes } = settings.createOptions
   return newContainer(settings, {
@@ -114,7 +114,10 @@ export const sameLinks = (source: View, target: View, shared: number): number =>
   return rev
 }
 
-/** The cut, which may have no edits, after which a rewriting copy only has to add. The first `shared` nodes are equal. */
+/**
+ * Plans the truncation, which may be empty, after which a rewriting copy only has to add. The first `shared` nodes are
+ * equal.
+ */
 export const rewriteBase = (source: View, target: View, shared: number): CommitPlan => {
   // Of an empty revlog, only a docket has a format of its own.
   const keepsFormat = target.hasHeader && target.container.docket !== undefined

@@ -1,4 +1,4 @@
-/** Memory that is touched for the first time can take milliseconds for each megabyte, so long bytes go there in steps. */
+/** Copies long bytes in steps, since touching fresh memory can take milliseconds for each megabyte. */
 import type { ByteBuffer } from "../bytes/ByteBuffer.js"
 import { COPIED_AT_ONCE } from "../bytes/bytes.js"
 import type { Steps } from "../Steps.js"

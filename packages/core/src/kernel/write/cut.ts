@@ -37,7 +37,9 @@ type Problems = Readonly<ReturnType<Findings["problems"]>>
 /** The problems that mean a stored text is lost, as opposed to out of this handle's reach. */
 const LOSSES: ReadonlyArray<Problems[number]["reason"]> = ["BadChunk", "BadDelta", "HashMismatch", "BadSidedata"]
 
-/** The revisions before the first flawed entry, less those at their end that cannot be read. */
+/**
+ * Counts the revisions that repair keeps: those before the first damaged entry, less any unreadable ones at their end.
+ */
 export const intactLength = (view: View, problems: Problems): number => {
   const { index, totals } = view
   const lost = new Set(

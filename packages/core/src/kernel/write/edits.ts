@@ -1,4 +1,7 @@
-/** Core's only knowledge of crash safety: data before index when growing, and index before data when cutting. */
+/**
+ * Builds the edits of a commit. Their order matters for crash safety: data before index when growing, and index before
+ * data when truncating.
+ */
 import { noBytes } from "../bytes/bytes.js"
 import { encodeDocket, endingOf, PARTS, type PerPart, perPart } from "../format/docket.js"
 import { type Container, sizesOf, type Totals } from "../view/Container.js"
@@ -11,7 +14,7 @@ export type FileEdit<Bytes = never> =
   | { readonly _tag: "Truncate"; readonly file: string; readonly size: number }
   | { readonly _tag: "Remove"; readonly file: string }
 
-/** A commit, and the view that it leads to. */
+/** The edits of a commit, and the view that results. */
 export interface CommitPlan<Bytes = never> {
   readonly edits: ReadonlyArray<FileEdit<Bytes>>
   readonly next: View

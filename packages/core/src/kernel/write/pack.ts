@@ -8,7 +8,7 @@ import { runSteps, type Steps } from "../Steps.js"
 import type { View } from "../view/View.js"
 import { copyInSteps } from "./copying.js"
 
-/** In fewer bytes, chance hides too much of what would tell. */
+/** A shorter input is too small a sample for `isIncompressible`. */
 const MIN_SAMPLED_SIZE = 2 ** 17
 
 function* compressLong(bytes: Uint8Array, isSampled: boolean, compressor: Compressor): Steps<Uint8Array> {
@@ -16,7 +16,7 @@ function* compressLong(bytes: Uint8Array, isSampled: boolean, compressor: Compre
   if (!compressor.async) return compressor.sync(bytes)
   let compressed = bytes
   yield compressor.async(bytes).then((result) => (compressed = result))
-  // After an answer from another thread, the first pause ends before any timer has had its turn.
+  // A second pause, since the first after a reply from another thread ends before any timer has fired.
   yield
   return compressed
 }
@@ -27,7 +27,7 @@ function* packLong(
   compression: Compression,
   compressor: Compressor | undefined
 ): Steps<Chunk> {
-  // zstd notices noise by itself.
+  // zstd detects incompressible input by itself.
   const compressed = compressor ? yield* compressLong(bytes, compression === "zlib", compressor) : bytes
   const chunk = chunkOf(bytes, compressed, compression, view.container.docket?.engine)
   if (chunk) return chunk
@@ -43,7 +43,7 @@ const compressShort = ({ settings }: View, bytes: Uint8Array, compression: Compr
   return short || compressorOf(settings.engines, compression).sync(bytes)
 }
 
-/** A chunk for the reader's revlog, compressed if that makes it shorter. It may be `bytes` themselves. */
+/** Makes a chunk for the reader's revlog, compressed if that is shorter. The chunk may be `bytes` themselves. */
 export const pack = (reader: TextReader, bytes: Uint8Array, compression = reader.view.settings.compression): Chunk => {
   const { view } = reader
   if (bytes.length >= LONG_INPUT) {

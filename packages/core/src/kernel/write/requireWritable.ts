@@ -4,7 +4,10 @@ import { rawText } from "../read/texts.js"
 import { firstProblem } from "../view/entryProblems.js"
 import { corrupt } from "../view/View.js"
 
-/** Throws unless revisions can be added: damage may be somebody's last copy, and must not be built on. */
+/**
+ * Throws if the revlog is damaged. Appending after damage would make it harder to repair, and this may be the only
+ * copy.
+ */
 export const requireWritable = (reader: TextReader): void => {
   const { view } = reader
   const { totals, caches, damage } = view

@@ -1,10 +1,10 @@
 import { Worker } from "node:worker_threads"
 
 const SLOTS = 8
-/** Pages that no text has reached cost nothing. */
+/** The largest input. Pages that are never touched cost no memory. */
 export const SLOT_SIZE = 4 * 2 ** 20
 const DIGEST_SIZE = 20
-/** Far longer than any slot takes. Past it the thread is taken for dead, and its work is done here. */
+/** After this timeout the thread is presumed dead, and the caller hashes the text itself. */
 const TIMEOUT_MS = 1000
 
 const [IDLE, QUEUED, HASHING] = [0, 1, 2]
@@ -16,7 +16,10 @@ interface Shared {
   readonly inputs: Uint8Array
 }
 
-/** As text, so that it survives any bundler. It goes round the slots, as they are filled. */
+/**
+ * The thread's source is a string, so that it survives any bundler. It polls the slots in the order in which they are
+ * filled.
+ */
 const threadSource = `
   const { hash } = require("node:crypto")
   const buffers = require("node:worker_threads").workerData
@@ -38,23 +41,23 @@ const threadSource = `
 `
 
 /**
- * Hashes on a second core, through shared memory. Whatever the thread has not begun by the time that it is needed is
- * hashed by the caller, so both cores stay busy, and nothing depends on the thread having started at all.
+ * Hashes on a second core, through shared memory. The caller hashes whatever the thread has not begun when its digest
+ * is needed, so both cores stay busy and nothing depends on the thread having started.
  */
 export class HashThread {
   private readonly shared: Shared = {
-    // One more, which is set to wake the thread.
+    // The extra state is the flag that wakes the thread.
     states: new Int32Array(new SharedArrayBuffer(4 * (SLOTS + 1))),
     lengths: new Int32Array(new SharedArrayBuffer(4 * SLOTS)),
     digests: new Uint8Array(new SharedArrayBuffer(DIGEST_SIZE * SLOTS)),
     inputs: new Uint8Array(new SharedArrayBuffer(SLOT_SIZE * SLOTS))
   }
-  /** For each slot, what takes its digest out before it is used again. */
+  /** For each slot, the function that collects its digest before the slot is reused. */
   private readonly collectors: Array<(() => Uint8Array) | undefined> = []
   private next = 0
 
   constructor(private readonly sha1: (input: Uint8Array) => Uint8Array) {
-    // Not the arrays: Deno would go through every element of them, for ten seconds.
+    // Passes the buffers, since Deno takes ten seconds to clone the arrays over them.
     const workerData = Object.fromEntries(Object.entries(this.shared).map(([name, { buffer }]) => [name, buffer]))
     try {
       new Worker(threadSource, { eval: true, workerData, execArgv: [], env: {} }).on("error", () => {}).unref()
@@ -63,7 +66,9 @@ export class HashThread {
     }
   }
 
-  /** Copies its input, and returns what gives the digest; or `undefined` if the thread has enough to do. */
+  /**
+   * Queues a copy of the input, and returns a function that gives the digest. Returns `undefined` if the queue is full.
+   */
   start(prefix: Uint8Array, text: Uint8Array): (() => Uint8Array) | undefined {
     const { states, lengths, inputs } = this.shared
     const slot = this.next
@@ -91,7 +96,7 @@ export class HashThread {
   }
 
   private awaitSlot(slot: number): boolean {
-    // A notice that was meant for the slot's last job can come late.
+    // A notification for the slot's previous job can arrive late, so this waits again.
     while (Atomics.wait(this.shared.states, slot, HASHING, TIMEOUT_MS) === "ok");
     return Atomics.load(this.shared.states, slot) === IDLE
   }

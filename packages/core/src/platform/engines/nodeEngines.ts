@@ -33,7 +33,7 @@ const joined = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
 }
 
 const nativeSha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
-  // As a string: a Buffer for the digest would cost more than hashing a short text.
+  // The digest is taken as a string, since allocating a `Buffer` costs more than hashing a short text.
   const digest =
     prefix.length + text.length < ONE_SHOT_SIZE
       ? crypto.hash("sha1", joined(prefix, text), "binary")
@@ -84,7 +84,7 @@ const zstdParams = { [zlib.constants.ZSTD_c_compressionLevel]: ZSTD_LEVEL }
 const nativeZstd: Compress = (bytes) =>
   plain(zlib.zstdCompressSync(bytes, { chunkSize: roomFor(bytes), params: zstdParams }))
 
-/** Each is a trip to another thread. */
+/** Each output chunk costs a round trip to the thread pool. */
 const ASYNC_CHUNK = 2 ** 20
 
 const deflateAsync: CompressAsync = (bytes) => promisify(zlib.deflate)(bytes, { chunkSize: ASYNC_CHUNK }).then(plain)
@@ -101,7 +101,10 @@ const nativeUnzstd = bounded((frame, options) => {
 /** From Node 22.15. */
 const hasNativeZstd = "zstdCompressSync" in zlib
 
-/** Past 1 KiB zstd itself is faster. Where it takes 40 ms to load, the odd longer changeset is not worth that. */
+/**
+ * Native zstd is faster past 1 KiB. Without it, the WebAssembly build takes 40 ms to load, so longer chunks stay here
+ * too.
+ */
 const MAX_SHORT_ZSTD = hasNativeZstd ? 1024 : 8192
 
 export const nodeEngines: EngineSet = {

@@ -15,7 +15,10 @@ const MAX_PORTABLE_REACH = 32 * 2 ** 20
 /** The WebAssembly heap ends at 2 GiB, and must hold both the input and the output. */
 export const MAX_WASM_INPUT = 512 * 2 ** 20
 
-/** The JavaScript decoder moves all of its window for each block. This much is harmless, and more than Mercurial's. */
+/**
+ * The JavaScript decoder copies its whole window for each block. A window of this size is harmless, and larger than
+ * Mercurial's.
+ */
 const MODEST_WINDOW = 4 * 2 ** 20
 
 const NO_DICTIONARY = new Uint8Array()
@@ -67,7 +70,7 @@ export const loadPortableUnzstd: () => Promise<Decompress> = memoize(async () =>
     if (contentSize === undefined && isModest) {
       return collect(maxSize, (emit) => new fzstd.Decompress(emit).push(frame, true))
     }
-    // Into a buffer it needs no window, but goes through every block whether or not there is room for it.
+    // Decoding into a buffer needs no window, but runs through every block even if the buffer is too small.
     const size =
       contentSize !== undefined && capacity <= 4 * contentSize + MODEST_WINDOW
         ? contentSize

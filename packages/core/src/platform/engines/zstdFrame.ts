@@ -22,7 +22,10 @@ const HAS_CHECKSUM = 0x04
 const RUN_BLOCK = 1
 const COMPRESSED_BLOCK = 2
 
-/** Decoders allocate what a header claims, so no frame reaches one before it has passed this. */
+/**
+ * Parses and checks a frame's headers. Every frame goes through this first, since decoders allocate whatever a header
+ * claims.
+ */
 export const inspectZstdFrame = (frame: Uint8Array): ZstdFrame => {
   let at = 0
   const take = (width: number): number => {

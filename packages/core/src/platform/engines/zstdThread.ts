@@ -6,7 +6,7 @@ import { COPIED_AT_ONCE } from "../../kernel/bytes/bytes.js"
 import type { CompressAsync } from "../../kernel/chunk/EngineSet.js"
 import { loadWasmZstd, MAX_WASM_INPUT, ZSTD_LEVEL } from "./zstd.js"
 
-/** A thread takes longer to start than fewer bytes take to compress. */
+/** A smaller input is compressed in less time than a thread takes to start. */
 const MIN_INPUT = 2 * 2 ** 20
 
 const threadSource = `
@@ -18,7 +18,7 @@ const threadSource = `
   })
 `
 
-/** Cloning them for the thread would hold the event loop, so they are copied in pieces and handed over. */
+/** Copies the input in pieces for transfer to the thread, since cloning it at once would block the event loop. */
 const copyInPieces = async (bytes: Uint8Array): Promise<Uint8Array<ArrayBuffer>> => {
   const copy = new Uint8Array(bytes.length)
   for (let at = 0; at < bytes.length; at += COPIED_AT_ONCE) {
@@ -40,6 +40,9 @@ const inThread: CompressAsync = async (input) => {
 
 const here: CompressAsync = async (bytes) => (await loadWasmZstd())(bytes)
 
-/** For a Node with no zstd of its own. In a bundle, or where threads are forbidden, the work is done here after all. */
+/**
+ * Compresses on a thread, for a Node without native zstd. In a bundle, or where threads are forbidden, it runs on the
+ * main thread.
+ */
 export const wasmZstdAsync: CompressAsync = (bytes) =>
   bytes.length < MIN_INPUT || bytes.length > MAX_WASM_INPUT ? here(bytes) : inThread(bytes).catch(() => here(bytes))

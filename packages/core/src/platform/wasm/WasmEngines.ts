@@ -19,14 +19,17 @@ interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number 
   readonly diff: (baseSize: number, textSize: number, wholeLines: boolean) => number
 }
 
-/** Past these, the speed of Node's own engines makes up for the time that they take to set up. */
+/** Past these sizes Node's native engines are faster, despite their set-up time. */
 const MAX_INFLATED = 512
 const MAX_DEFLATED = 4096
 const MAX_HASHED = 440
-/** All that the search for matches has room for. */
+/** The capacity of the match finder. */
 const MAX_ZSTD_INPUT = 8192
 
-/** Work on short inputs, long chains and diffs. Each method gives `undefined` for what it leaves to others. */
+/**
+ * WebAssembly engines for short inputs, long chains and diffs. A method gives `undefined` for input that it does not
+ * handle.
+ */
 export class WasmEngines {
   private readonly exports: Exports
   private readonly input: Uint8Array

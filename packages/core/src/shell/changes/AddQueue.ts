@@ -19,14 +19,17 @@ interface PendingAdd {
   readonly caller: Caller
   /** False once its fiber has been interrupted. */
   isWanted: boolean
-  /** Whether it has been put in a draft, from which it cannot be taken out. */
+  /** Whether it is already in the write batch, from which it cannot be removed. */
   isInBatch: boolean
 }
 
 /** `undefined` for a request that was withdrawn. */
 type Outcome = Exit.Exit<Entry | undefined, WriteError>
 
-/** Adds that will share a commit. It runs in a fiber of its own, so that no one of them can interrupt it for all. */
+/**
+ * Adds that will share a commit. The commit runs in its own fiber, so that interrupting one add does not interrupt the
+ * others.
+ */
 interface CommitGroup {
   readonly requests: Array<PendingAdd>
   readonly fiber: Fiber.Fiber<ReadonlyArray<Outcome>, WriteError>
@@ -52,14 +55,14 @@ const decide = Effect.fnUntraced(function* (
         return entry
       })
     )
-    // One add's failure is its own, but a lost race is everybody's.
+    // An add that fails affects no other, but a lost race retries the whole group.
     if (isStale(outcome)) return yield* outcome
     result.push(outcome)
   }
   return { result, plan: yield* finishBatch(state, context, batchReader.batch) }
 })
 
-/** Single adds. Those that arrive while a commit is under way all go into the next. */
+/** Group commit for single adds: those that arrive during a commit all go into the next. */
 export class AddQueue {
   private openGroup: CommitGroup | undefined
 
@@ -70,7 +73,7 @@ export class AddQueue {
     const pin = ({ view }: ReadContext) => runKernel(lookupErrors, () => pinParents(view, options))
     return state.read(pin).pipe(
       Effect.catchIf(
-        // The parent may be one that another writer has added, or mended.
+        // Another writer may have added or repaired the parent, so the handle is refreshed first.
         (error) => error._tag === "RevisionNotFound" || error._tag === "CorruptRevlog",
         () => Effect.flatMap(state.refresh(), pin)
       ),
@@ -112,7 +115,7 @@ export class AddQueue {
     return { requests, fiber: fork(run) }
   }
 
-  /** Returns once the request has landed or never will. */
+  /** Withdraws an interrupted add, and waits until it has either landed or cannot land. */
   private withdraw(request: PendingAdd, group: CommitGroup): Effect.Effect<unknown> {
     request.isWanted = false
     if (group.requests.some(({ isWanted }) => isWanted))

@@ -16,7 +16,7 @@ import { entryAt } from "../queries.js"
 import { type Readable, withReader } from "../withReader.js"
 import { saveTails } from "./backup.js"
 
-/** A draft, whose view is read as that of the moment that it began from is. */
+/** Reads the view of a write batch, with the fetcher of the snapshot that the batch began from. */
 export class BatchReader implements Readable {
   constructor(
     readonly batch: WriteBatch,
@@ -54,14 +54,15 @@ export const addToBatch = (
   return entryAt(batch.view, rev)
 }
 
-/** The step that stores a draft, if it has any revisions. */
+/** Plans the commit that stores a batch, if it has any revisions. */
 export const finishBatch = (
   state: HandleState,
   context: WriteContext,
   batch: WriteBatch
 ): Effect.Effect<CommitPlan | undefined, WriteError> => {
   if (batch.isEmpty) return Effect.succeed(undefined)
-  // Past a docket's sizes lies what Mercurial left of a transaction. It would write over that, but we lose nothing.
+  // Bytes past a docket's sizes are the remains of a Mercurial transaction. Mercurial would overwrite them; they are
+  // backed up first.
   const leftovers = tailsBeyond(batch.base, batch.base.totals)
   return leftovers.length === 0
     ? Effect.succeed(batch.plan())

@@ -13,7 +13,7 @@ import type { HandleState } from "../HandleState.js"
 import { withWriter } from "../withReader.js"
 import { oneByOne, piecesOf, readPiece, streamPieces } from "./pieces.js"
 
-/** Replaces the files with ones in which `tombstone` stands for a revision. */
+/** Plans the commit that rewrites the files with `tombstone` in place of a revision. */
 export const planCensoring: (
   context: WriteContext,
   id: RevisionId,

@@ -47,7 +47,10 @@ const damageIn = (readable: Readable, start: number, end: number): Effect.Effect
     problems.filter(isDamage).filter(({ rev }) => rev < end)
   )
 
-/** How many of the first `shared` revisions are sound. An external text is no part of the revlog. */
+/**
+ * Counts the undamaged revisions at the start of the first `shared`. External texts are not checked, since they are not
+ * in the revlog.
+ */
 export const intactPrefix = (target: Readable, shared: number): Comparing<number> =>
   Effect.map(damageIn({ ...target, externalTexts: undefined }, 0, shared), ([first]) => first?.rev ?? shared)
 

@@ -13,12 +13,12 @@ import { intactPrefix, requireNoWorse, requireReadable, sameContent } from "./co
 import { copyBytes } from "./copyBytes.js"
 import { rewrite } from "./rewrite.js"
 
-/** Each takes a strip or a censoring of the source in the middle of the copy. */
+/** A copy restarts when its source is stripped or censored meanwhile. */
 const MAX_RESTARTS = 20
 
 type Counts = Pick<Copied, "added" | "removed">
 
-/** What a rewrite carries from one commit to the next, as long as the target is at the view that it left. */
+/** What a rewrite carries from one commit to the next. It is valid while the target is at the view `next`. */
 interface RewriteProgress extends Counts {
   readonly source: ReadContext
   readonly next: View | undefined
@@ -67,7 +67,7 @@ export const copy = (
     if (damage && !force) return yield* errorOf(damage)
 
     const shared = sameNodes(source.view, target.view)
-    // To write a revision again would bring back what the target censored.
+    // Writing a revision again would bring back a text that the target has censored.
     const untouched = options.rewrite ? sameLinks(source.view, target.view, shared) : 0
     const safe = firstErased(target.view, source.view, untouched, shared)
     if (safe < totals.revisions && !force) return yield* new Diverged({ key: to.settings.key, rev: safe })
@@ -91,7 +91,7 @@ export const copy = (
     }
   })
 
-  // Force overwrites only what the caller has had the chance to see.
+  // A forced copy does not retry, so that it overwrites only what the caller's handle has seen.
   return change<Counts & { readonly total: number | undefined }, ReadError | Diverged>(to, {
     retries: !force,
     decide

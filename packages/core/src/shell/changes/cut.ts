@@ -14,7 +14,7 @@ import { saveTails } from "./backup.js"
 export const strip = (state: HandleState, id: RevisionId): Effect.Effect<void, WriteError> => {
   const decide = ({ view }: WriteContext) =>
     runKernel(writeErrors, (): Decision<void> => {
-      // A damaged tail would go too, and only `repair` saves it.
+      // A strip would also cut a damaged tail, which only `repair` backs up.
       if (view.damage) throw view.damage
       return { result: undefined, plan: cutTo(view, lookUp(view, id)) }
     })

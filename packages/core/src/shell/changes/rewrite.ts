@@ -16,8 +16,8 @@ import { planCensoring } from "./censor.js"
 const COMMIT_BYTES = 16 * 2 ** 20
 
 /**
- * The next commit that brings the target closer to the source: a censoring that it lacks, or else revisions added as if
- * they were new, with the cut of any that differ. The first `shared` nodes are equal.
+ * Plans the next commit of a rewrite: a censoring that the target lacks, or else more revisions, after truncating any
+ * that differ. The first `shared` nodes are equal.
  */
 export const rewrite: (
   source: Readable,
@@ -59,7 +59,7 @@ export const rewrite: (
       }
       onProgress?.(scan.rev, view.totals.revisions)
     }
-    // With no revisions, the step only makes the files.
+    // With no revisions, the commit only creates the files.
     const { edits, next } = (yield* finishBatch(state, target, batch)) ?? batch.plan()
     return { result: undefined, plan: { edits: [...cut.edits, ...edits], next }, isPartial: !scan.isDone }
   }

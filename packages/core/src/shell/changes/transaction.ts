@@ -15,7 +15,10 @@ import { type Readable, withWriter } from "../withReader.js"
 import { WriteMutex } from "../WriteMutex.js"
 import { addToBatch, type BatchReader, beginBatch, finishBatch } from "./batching.js"
 
-/** An add that pauses would have to start again each time that another got in. So while there is one, all queue. */
+/**
+ * Serialises adds while any of them may pause, since a paused add would restart each time that another changed the
+ * batch.
+ */
 const makeSerializer = (key: string) => {
   const mutex = new WriteMutex(key)
   let queued = 0

@@ -6,7 +6,10 @@ import type * as maintenance from "./maintenance.js"
 export type Adding = typeof adding
 export type Maintenance = typeof maintenance
 
-/** Hands over code that a browser fetches on first use. `#deferred` is `node.ts` under Node, and else `portable.ts`. */
+/**
+ * Runs `use` with code that a browser fetches on first use. `#deferred` is `node.ts` under Node, and `portable.ts`
+ * elsewhere.
+ */
 export type With<Code> = <A, E, R>(
   use: (code: Code) => Effect.Effect<A, E, R>
 ) => Effect.Effect<A, E | EngineUnavailable, R>

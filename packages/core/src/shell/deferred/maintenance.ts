@@ -1,4 +1,4 @@
-/** What most programs never call. */
+/** The code for maintenance, which most pages never load. */
 export { deltaBetween } from "../../kernel/read/deltaBetween.js"
 export { censor } from "../changes/censor.js"
 export { copy } from "../changes/copy.js"

@@ -1,4 +1,4 @@
-/** Here code costs little to load, and a call should not have to wait for it. */
+/** Under Node all code is loaded at the start, which costs little. */
 import * as adding from "./adding.js"
 import type { Adding, Maintenance, With } from "./Deferred.js"
 import * as maintenance from "./maintenance.js"
