@@ -5,7 +5,7 @@ import * as Schema from "effect/Schema"
 export class BadBundle extends Schema.TaggedError<BadBundle>()("BadBundle", {
   /** `Aborted`: its sender has put an error into it. */
   reason: Literals(["NotABundle", "Truncated", "Malformed", "Compression", "Unsupported", "Limit", "Aborted"]),
-  /** Fit for a terminal. */
+  /** Escaped for a terminal. */
   detail: Schema.String
 }) {
   override get message(): string {
@@ -18,7 +18,7 @@ export class RemoteFailure extends Schema.TaggedError<RemoteFailure>()("RemoteFa
   /** Without a user or a password. */
   url: Schema.String,
   reason: Literals(["BadUrl", "Unreachable", "Denied", "NotARepository", "Unsupported", "Unrelated", "Failed"]),
-  /** Fit for a terminal. */
+  /** Escaped for a terminal. */
   detail: Schema.String
 }) {
   override get message(): string {

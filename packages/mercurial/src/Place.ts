@@ -9,7 +9,7 @@ export interface Place {
   readonly prefix?: string | undefined
   /** What messages call the place, such as its path or URL. */
   readonly name?: string | undefined
-  /** Tells it from any other place, as an absolute path does, so that a copy knows its source again. Default: `name`. */
+  /** Identifies the place, as an absolute path does, so that a later copy recognises its source. Default: `name`. */
   readonly id?: string | undefined
   /** Finds the repository whose `.hg` is `sharedPath`, as a share's `.hg/sharedpath` has it. That text is untrusted. */
   readonly follow?: ((sharedPath: string) => Effect.Effect<Place, StoreError>) | undefined

@@ -103,7 +103,7 @@ const maxPathsShown = 5
 /** Files have changed since `basedOn` in ways that cannot be merged. Nothing was written. */
 export class EditConflict extends Schema.TaggedError<EditConflict>()("EditConflict", {
   repository,
-  /** Those of `files`, fit for a terminal. */
+  /** The paths of `files`, escaped for a terminal. */
   paths: Schema.Array(Schema.String),
   files: Schema.Array(ConflictingFile),
   /** The node of the changeset that holds `theirs`: the `basedOn` for the next try. */
@@ -116,7 +116,7 @@ export class EditConflict extends Schema.TaggedError<EditConflict>()("EditConfli
   }
 }
 
-/** The source of a copy was stripped while the copy ran, or never stood still. The target still reads at an earlier changeset. */
+/** The source of a copy was stripped during the copy, or kept changing. The target is unchanged. */
 export class SourceChanged extends Schema.TaggedError<SourceChanged>()("SourceChanged", { repository }) {
   override get message(): string {
     return `The repository at ${this.repository} was stripped or rewritten while it was being copied. Copy it again.`
@@ -139,7 +139,7 @@ export class BadHistory extends Schema.TaggedError<BadHistory>()("BadHistory", {
     "Name",
     "Limit"
   ]),
-  /** Fit for a terminal. It speaks only of what was received. */
+  /** Escaped for a terminal. It describes only what was received. */
   detail: Schema.String
 }) {
   override get message(): string {
@@ -150,7 +150,7 @@ export class BadHistory extends Schema.TaggedError<BadHistory>()("BadHistory", {
 /** The repository is no longer as the sender of some history saw it. Nothing was written. */
 export class RepositoryChanged extends Schema.TaggedError<RepositoryChanged>()("RepositoryChanged", {
   repository,
-  /** Fit for a terminal. */
+  /** Escaped for a terminal. */
   detail: Schema.String
 }) {
   override get message(): string {
@@ -161,7 +161,7 @@ export class RepositoryChanged extends Schema.TaggedError<RepositoryChanged>()("
 /** The repository holds history of a kind that cannot be handed to another. */
 export class CannotSend extends Schema.TaggedError<CannotSend>()("CannotSend", {
   repository,
-  /** Fit for a terminal. */
+  /** Escaped for a terminal. */
   detail: Schema.String
 }) {
   override get message(): string {

@@ -5,7 +5,7 @@ import type { ReadRepositoryError } from "../RepositoryError.js"
 export interface StoreFiles {
   /** By their names before any encoding, the changelog last. */
   readonly files: ReadonlyArray<{ readonly name: string; readonly size: number }>
-  /** Hands over the bytes of each, in order: a piece at a time, and at least one. */
+  /** Sends the bytes of each file in order, in one piece or more. */
   readonly send: <E, R>(
     take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>
   ) => Effect.Effect<void, E | ReadRepositoryError, R>

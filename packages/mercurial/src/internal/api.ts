@@ -38,7 +38,7 @@ export type TrackedPath = Uint8Array | string
 /** Options of `Repository.open`: the limits of each revlog that is opened. */
 export type OpenOptions = Pick<Revlog.OpenOptions, "maxTextSize" | "maxIndexSize">
 
-/** What `Repository.open` takes besides. */
+/** The further options of `Repository.open`. */
 export interface CreateOptions {
   /** Makes an empty repository if there is none at the place. */
   readonly create?: boolean | undefined
@@ -84,7 +84,10 @@ export interface NewChangeset<E = never> {
   readonly extras?: ReadonlyMap<string, Uint8Array | string> | Readonly<Record<string, Uint8Array | string>> | undefined
 }
 
-/** Public changesets have been shared, drafts not yet, and secret ones never are. Mercurial hides the last two. */
+/**
+ * Public changesets have been shared, drafts not yet, and secret ones never are. Mercurial hides archived and internal
+ * ones.
+ */
 export type Phase = "public" | "draft" | "secret" | "archived" | "internal"
 
 /** A changeset, and its place in the history. */
@@ -131,7 +134,7 @@ export interface RevlogAccess {
 
 /** A file that may hold a text besides its revlog. */
 export interface OtherCopy {
-  /** Its key. */
+  /** The file's key. */
   readonly file: string
   /** Why censoring leaves it; `undefined` if it is erased too. */
   readonly stays: string | undefined
@@ -139,7 +142,7 @@ export interface OtherCopy {
 
 /** Options of `verify`. */
 export interface VerifyOptions {
-  /** Counts the revisions of the changelog and the manifest, and each other revlog as one. */
+  /** Reports progress. Each revision of the changelog and the manifest counts as one, and so does each other revlog. */
   readonly onProgress?: Revlog.OnProgress | undefined
 }
 
@@ -147,7 +150,7 @@ export interface VerifyOptions {
 export interface Finding {
   /** The key of the file in the store. */
   readonly file: string
-  /** The tracked path or tree that the file holds, fit for a terminal. */
+  /** The tracked path or tree that the file holds, escaped for a terminal. */
   readonly path: string | undefined
   /** The revision of that file, if the finding belongs to one. */
   readonly rev: number | undefined
@@ -182,15 +185,15 @@ export interface Finding {
   readonly affected: ReadonlyArray<number>
 }
 
-/** What `verify` found. The repository is sound if there are no `problems`. */
+/** What `verify` found. The repository is intact if there are no `problems`. */
 export interface Verification {
   readonly changesets: number
-  /** The filelogs. */
+  /** The number of filelogs. */
   readonly files: number
-  /** The revisions of all filelogs. */
+  /** The number of revisions in all filelogs. */
   readonly fileRevisions: number
   readonly problems: ReadonlyArray<Finding>
-  /** What is amiss but loses nothing. */
+  /** Findings that lose no data. */
   readonly warnings: ReadonlyArray<Finding>
   /** Properly censored revisions, which are no damage. */
   readonly censored: ReadonlyArray<{ readonly file: string; readonly path: string; readonly rev: number }>
@@ -200,13 +203,13 @@ export interface Verification {
 
 /** Options of `repair`. */
 export interface RepairOptions {
-  /** Takes every writer for gone, even one on another machine. If one is still at work, this can damage the repository. */
+  /** Treats every lock holder as dead, even one on another machine. If one is alive, this can damage the repository. */
   readonly breakLock?: boolean | undefined
 }
 
 /** What `repair` did. */
 export interface Repaired {
-  /** Each with the key of the file concerned, and fit for a terminal. */
+  /** What was done, each with the key of the file concerned. The text is escaped for a terminal. */
   readonly repairs: ReadonlyArray<{ readonly file: string; readonly detail: string }>
   /** The locks that still keep writers waiting. */
   readonly locks: ReadonlyArray<{ readonly file: string; readonly holder: string }>
@@ -244,7 +247,7 @@ export interface CopyOptions extends OpenOptions {
   readonly force?: boolean | undefined
   /** How many revlogs are copied at once. Default 16. */
   readonly concurrency?: number | undefined
-  /** Counts the revlogs that need a look. */
+  /** Reports progress in the revlogs that have to be compared. */
   readonly onProgress?: Revlog.OnProgress | undefined
 }
 
@@ -260,7 +263,7 @@ export interface Copied {
   readonly revlogs: number
   /** The bytes of revlogs and blobs committed. */
   readonly bytes: number
-  /** What else it did to what the target already had. */
+  /** The other changes that the copy made to an existing target. */
   readonly changes: ReadonlyArray<CopyChange>
   /** What the source has, or refers to, and the target did not get. */
   readonly omitted: ReadonlyArray<Omission>
@@ -275,16 +278,16 @@ export interface Copied {
 export interface CopyChange {
   readonly kind:
     "Bookmark" | "Phases" | "Markers" | "Censored" | "Requirements" | "Narrowspec" | "Fncache" | "Publishing"
-  /** Fit for a terminal. */
+  /** Escaped for a terminal. */
   readonly detail: string
 }
 
 /** Something that a copy left out. */
 export interface Omission {
   readonly kind: "Subrepository" | "Shelf" | "Patches" | "LocalTags" | "StripBackups" | "Blob" | "Revisions" | "Other"
-  /** Its key in the source, or the path of a subrepository. Fit for a terminal. */
+  /** Its key in the source, or the path of a subrepository. Escaped for a terminal. */
   readonly name: string
-  /** What it is. */
+  /** What kind of thing it is, for people to read. */
   readonly detail: string
 }
 
@@ -293,14 +296,14 @@ export interface Omission {
  * Many fibers may share it.
  */
 export interface Repository {
-  /** What messages call it. */
+  /** The repository's name in messages. */
   readonly name: string
-  /** From both `requires` files. */
+  /** The requirements from both `requires` files. */
   readonly requirements: ReadonlySet<string>
   /** The number of changesets, hidden ones included. */
   readonly length: Effect.Effect<number, ReadRepositoryError>
   readonly changeset: (id: ChangesetId) => Effect.Effect<LoggedChangeset, ReadRepositoryError>
-  /** Oldest first. */
+  /** Streams the changesets of a range, oldest first. */
   readonly changesets: (range?: Revlog.RevisionRange) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
   /** The files that a changeset tracks, sorted bytewise, with trees flattened. */
   readonly files: (id: ChangesetId) => Effect.Effect<Manifest, ReadRepositoryError>
@@ -316,18 +319,23 @@ export interface Repository {
   ) => Effect.Effect<ReadonlyArray<FileRevision>, ReadRepositoryError | FileNotFound>
   /** What a changeset did to files: from its sidedata if that says, else from the manifests. */
   readonly changes: (id: ChangesetId) => Effect.Effect<ChangedFiles, ReadRepositoryError>
-  /** A changeset is in the phase of a parent, or a later one. */
+  /** A changeset's phase, which is never lower than that of a parent. */
   readonly phase: (id: ChangesetId) => Effect.Effect<Phase, ReadRepositoryError>
-  /** Sorted by name, as the next two are. */
+  /** The node of each bookmark, sorted by name. */
   readonly bookmarks: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>
-  /** From `.hgtags` at every head, and the local ones. `tip` is not among them. */
+  /**
+   * The node of each tag, sorted by name: from `.hgtags` at every head, and the local tags. `tip` is not among them.
+   */
   readonly tags: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>
-  /** The head of each: its last that is not closed, if it has one. */
+  /** The head of each branch, sorted by name: its last head that is not closed, if it has one. */
   readonly branches: Effect.Effect<ReadonlyMap<string, Node>, ReadRepositoryError>
 
   /** Catches up with other writers. */
   readonly refresh: Effect.Effect<void, ReadRepositoryError>
-  /** The changesets that anyone adds after those that it sees now. It refreshes as it goes, and never ends. */
+  /**
+   * Streams the changesets that anyone adds after those that the handle sees now. It refreshes the handle as it goes,
+   * and never ends.
+   */
   readonly watch: (options?: Revlog.WatchOptions) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
   /**
    * Stores a changeset with all of its files, durably, or nothing. It tries again if another writer gets there first,
@@ -343,11 +351,14 @@ export interface Repository {
 
   /** Reads `.hg/hgrc` as it is now. */
   readonly settings: Effect.Effect<Settings, StoreError>
-  /** The history that there is to give now. `@revlog/exchange` makes bundles and servers of this and the next. */
+  /**
+   * Takes a snapshot of the history that may be sent. `@revlog/exchange` builds bundles and servers on this and
+   * `receive`.
+   */
   readonly offer: (options?: OfferOptions) => Effect.Effect<Offer, ReadRepositoryError | CannotSend>
   /**
-   * Checks all that `body` puts into the intake, and then stores it on the terms that `body` gives, as one commit. No
-   * lock is held while `body` runs.
+   * Checks every revision that `body` puts into the intake, and then stores them in one transaction, on the terms that
+   * `body` returns. No lock is held while `body` runs.
    */
   readonly receive: <E, R>(
     body: (intake: Intake) => Effect.Effect<Terms, E, R>,
@@ -356,9 +367,9 @@ export interface Repository {
 
   /** Checks every revlog afresh, and how they refer to each other. Damage is reported, and is no failure. */
   readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>
-  /** Ends what a killed writer has left, and frees its locks. It mends no damage. */
+  /** Recovers what a killed writer has left, and frees its locks. It does not mend damage. */
   readonly repair: (options?: RepairOptions) => Effect.Effect<Repaired, CommitError>
-  /** Gives back all the space that it can. Writes give back most of it by themselves. It is safe beside other writers. */
+  /** Reclaims all the space that it can; writes reclaim most of it by themselves. It is safe beside other writers. */
   readonly gc: (options?: GcOptions) => Effect.Effect<Collected, CommitError>
   /** The key of a tracked path's filelog, whether or not it exists. */
   readonly keyOf: (path: TrackedPath) => Effect.Effect<string, ReadError>

@@ -27,7 +27,7 @@ export type SharedPhase = "public" | "draft" | "secret"
 
 /** A rule of access or a hook in `.hg/hgrc`, or a part of that file which cannot be read. */
 export interface Guard {
-  /** Such as `web.deny_read`. Fit for a terminal. */
+  /** Such as `web.deny_read`. Escaped for a terminal. */
   readonly name: string
   /** `write` if it concerns only pushes. */
   readonly access: "read" | "write"
@@ -57,8 +57,8 @@ export interface Selection {
   /** The last of each phase among the heads that were asked for and their ancestors. */
   readonly phaseHeads: ReadonlyArray<readonly [SharedPhase, Node]>
   /**
-   * Hands over the changesets, the manifests and then each file, in batches. Deltas are the stored ones wherever the
-   * receiver will have their base. It checks every hash and reference, and fails at the first damage. `onProgress` counts
+   * Sends the changesets, the manifests and then each file, in batches. Stored deltas are reused wherever the receiver
+   * will have their base. It checks every hash and reference, and fails at the first damage. `onProgress` counts
    * revlogs.
    */
   readonly send: <E, R>(
@@ -67,25 +67,28 @@ export interface Selection {
   ) => Effect.Effect<void, E | ReadRepositoryError | CannotSend, R>
 }
 
-/** The history that a repository had to give at one moment. It knows nothing of the changesets that it leaves out. */
+/** A snapshot of the history that a repository may send. It knows nothing of the changesets that it leaves out. */
 export interface Offer {
-  /** Newest first. */
+  /** The heads, newest first. */
   readonly heads: ReadonlyArray<Node>
   readonly has: (node: Node) => boolean
-  /** One may be on `nullNode`. */
+  /** The node of each bookmark, which may be `nullNode`. */
   readonly bookmarks: ReadonlyMap<string, Node>
   readonly draftRoots: ReadonlyArray<Node>
   /** Whether the repository has obsolescence markers, which are not offered. */
   readonly hasMarkers: boolean
-  /** Closed ones too, oldest first. */
+  /** The heads of each branch, closed ones too, oldest first. */
   readonly branchHeads: Effect.Effect<ReadonlyMap<string, ReadonlyArray<Node>>, ReadRepositoryError>
-  /** Takes what `changeset` does. */
+  /** Finds an offered changeset by any id that `Repository.changeset` takes. */
   readonly find: (id: number | string) => Effect.Effect<Node | undefined, ReadRepositoryError>
   /** The heads of what another repository has too. `ask` says which of up to 200 changesets it has. */
   readonly commonHeads: <E, R>(
     ask: (nodes: ReadonlyArray<Node>) => Effect.Effect<ReadonlyArray<boolean>, E, R>
   ) => Effect.Effect<ReadonlyArray<Node>, E, R>
-  /** `heads`, by default all, and their ancestors; without `common` and theirs. Unknown nodes are passed over. */
+  /**
+   * Selects `heads` (by default all) and their ancestors, without `common` and its ancestors. Unknown nodes are
+   * ignored.
+   */
   readonly select: (range?: {
     readonly heads?: ReadonlyArray<Node> | undefined
     readonly common?: ReadonlyArray<Node> | undefined
@@ -110,18 +113,21 @@ export type Intake = (
 
 /** What comes with the revisions that a repository receives. */
 export interface Terms {
-  /** That of new changesets. Known ones that came with them, and all their ancestors, move to it from a later one. Default `draft`. */
+  /**
+   * The phase of new changesets. Known ones that came with them, and all their ancestors, move to it from a later
+   * phase. Default `draft`.
+   */
   readonly phase?: SharedPhase | undefined
-  /** Each moves to that phase from a later one, with its ancestors. */
+  /** Changesets that move to the given phase from a later one, with their ancestors. */
   readonly phaseHeads?: ReadonlyArray<readonly [SharedPhase, Node]> | undefined
-  /** `undefined` removes one. */
+  /** The bookmarks to set. `undefined` removes one. */
   readonly bookmarks?: ReadonlyMap<string, Node | undefined> | undefined
   /**
    * `forward` moves a bookmark only to a descendant, and `mirror` removes all that are not given. Both pass over one whose
    * changeset is missing. Default `set`.
    */
   readonly bookmarkRule?: "set" | "forward" | "mirror" | undefined
-  /** What must still be so when it is stored. */
+  /** Preconditions, which are checked in the transaction. */
   readonly expected?:
     | {
         /** All heads of an offer without secret changesets. */
@@ -142,7 +148,7 @@ export interface ReceiveOptions {
   readonly isFromOutside?: boolean | undefined
   /** An offer that was made just now, which spares a look at the store if nothing turns out to be new. */
   readonly since?: Offer | undefined
-  /** Counts the revlogs that are written, once all has been checked. */
+  /** Reports progress in the revlogs written, after everything has been checked. */
   readonly onProgress?: Revlog.OnProgress | undefined
 }
 
@@ -153,7 +159,7 @@ export interface Oddity {
    * `Unreferenced`: a revision is in no manifest or changeset, or a changeset lists a file that is in no manifest.
    */
   readonly kind: "Link" | "Path" | "Unreferenced"
-  /** Fit for a terminal. */
+  /** Escaped for a terminal. */
   readonly detail: string
 }
 
@@ -165,14 +171,17 @@ export interface Received {
   readonly fileRevisions: number
   /** How many of those came as tombstones, whose hash cannot be checked. */
   readonly censored: number
-  /** The first thousand. */
+  /** The first thousand oddities. */
   readonly oddities: ReadonlyArray<Oddity>
-  /** Negative if merges have left fewer. An empty repository counts as having one. */
+  /** The change in the number of heads, which merges can make negative. An empty repository counts as having one. */
   readonly headsGained: number
   /** How many of the changesets that were there have moved to another phase. */
   readonly phasesMoved: number
-  /** `undefined` for one that was removed. */
+  /** The bookmarks that changed, with `undefined` for a removed one. */
   readonly bookmarks: ReadonlyMap<string, Node | undefined>
-  /** Those that the rule `forward` has left, since neither place descends from the other; with where they were to go. */
+  /**
+   * The bookmarks that the rule `forward` has left alone, since neither changeset descends from the other. Each has the
+   * node that it was to move to.
+   */
   readonly divergedBookmarks: ReadonlyMap<string, Node>
 }

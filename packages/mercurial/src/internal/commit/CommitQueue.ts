@@ -16,16 +16,19 @@ import { type Batch, type Outcomes, writeBatch } from "./writeBatch.js"
 
 type Writing<A> = Effect.Effect<A, WriteRepositoryError | EditConflict>
 
-/** A batch is held in memory, and its changesets are built without a pause. */
+/** Limits a batch, since it is held in memory and its changesets are built without a pause. */
 const maxRequests = 256
 
-/** Fewer than a writer keeps open. */
+/** How many filelogs are opened ahead. It is fewer than a writer caches. */
 const filelogsAhead = 256
 
-/** It runs in a fiber of its own, so that no one of its callers can interrupt it for all. */
+/**
+ * Commits that share a transaction. It runs in its own fiber, so that interrupting one caller does not interrupt the
+ * others.
+ */
 class QueuedBatch implements Batch {
   readonly wanted = new Set<CommitRequest>()
-  /** The first has started its fiber. */
+  /** The callers' contexts. The first caller started the fiber. */
   readonly callers: Array<Caller> = []
   readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
   isClosed = false
@@ -55,7 +58,10 @@ class QueuedBatch implements Batch {
     )
   }
 
-  /** Returns once the request has landed or never will, and fails if the store cannot tell which. */
+  /**
+   * Withdraws an interrupted commit, and waits until it has either landed or cannot land. Fails if the store cannot
+   * tell which.
+   */
   withdraw(request: CommitRequest): Effect.Effect<void, OutcomeUnknown> {
     this.wanted.delete(request)
     this.isClosed ||= this.wanted.size === 0
@@ -71,7 +77,10 @@ class QueuedBatch implements Batch {
   }
 }
 
-/** Those whom the last batch has just answered often come straight back, and would otherwise wait a whole round. */
+/**
+ * Waits briefly for more commits. The callers of the last batch often return at once, and would otherwise wait for a
+ * whole round.
+ */
 const gather = Effect.fnUntraced(function* ({ wanted }: QueuedBatch) {
   for (let quiet = 0; quiet < 3;) {
     const { size } = wanted
@@ -80,7 +89,7 @@ const gather = Effect.fnUntraced(function* ({ wanted }: QueuedBatch) {
   }
 })
 
-/** Commits that arrive while one is being stored all go into the next. */
+/** Group commit: those that arrive while a batch is being stored all go into the next. */
 export class CommitQueue {
   private latest: QueuedBatch | undefined
   private callers = 0
@@ -118,7 +127,7 @@ export class CommitQueue {
 
   private leave(batch: QueuedBatch): void {
     this.callers--
-    // It holds its callers' texts.
+    // The finished batch is dropped, since it holds its callers' texts.
     if (this.latest === batch && (batch.isClosed || this.callers === 0)) this.latest = undefined
   }
 

@@ -1,4 +1,4 @@
-/** What a caller wants to commit, checked as far as it can be without the repository, and spelled as Mercurial would. */
+/** A commit request, validated as far as is possible without the repository, and normalised as Mercurial would. */
 import { fromResult } from "#effect"
 import * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
@@ -15,7 +15,7 @@ export type FileKind = Exclude<ManifestLine["kind"], "tree">
 
 /** A content that has gone into a spooled filelog, or that turned out to be a parent's. */
 export interface SpooledContent {
-  /** The file revisions that it was worked out on. On others it must be worked out again. */
+  /** The parents' file revisions that it was computed from. If those change, it must be computed again. */
   readonly basis: ReadonlyArray<Node>
   readonly node: Node
   /** `undefined` if it is a parent's revision. */
@@ -51,13 +51,13 @@ export interface Checked<Content> {
 }
 
 export interface Parent {
-  /** As the caller's handle had it. */
+  /** The changeset, as the caller's handle resolved it. */
   readonly node: Node
-  /** If it was named by its branch, whose head it is when the commit lands. */
+  /** Set if it was named by its branch. It then means the head of that branch when the commit lands. */
   readonly branch: ByteString | undefined
 }
 
-/** With its changesets named by node, since numbers and names can come to mean others. */
+/** A request whose changesets are named by node, since numbers and names can come to mean other changesets. */
 export interface CommitRequest<Content = FileEdit["content"]> extends Checked<Content> {
   readonly parents: ReadonlyArray<Parent> | undefined
   readonly basedOn: Node | undefined
@@ -86,7 +86,7 @@ export const bytesIn = ({ content }: Pick<FileEdit, "content">): Effect.Effect<U
 
 const utf8 = new TextEncoder()
 
-/** An encoder would quietly put U+FFFD for half of a surrogate pair. */
+/** Encodes a string, and refuses a lone surrogate, which an encoder would silently replace with U+FFFD. */
 const bytesOf = (field: Refusal["field"], what: string, value: unknown): Uint8Array => {
   if (value instanceof Uint8Array) return value
   if (typeof value !== "string") throw new Refusal(field, `${what} must be a string or a Uint8Array`)
@@ -100,7 +100,10 @@ const textOf = (field: Refusal["field"], value: unknown): ByteString => {
   return text
 }
 
-/** JavaScript's own white space is wider than Mercurial's, and a pattern that is anchored at the end can take very long. */
+/**
+ * Trims as Mercurial does. JavaScript's white space is wider, and a pattern anchored at the end can take quadratic
+ * time.
+ */
 const trimEnd = (text: ByteString, blanks = " \t\n\v\f\r"): ByteString => {
   let end = text.length
   while (end > 0 && blanks.includes(text[end - 1]!)) end--
@@ -148,7 +151,7 @@ const extrasOf = ({
 
 const pathOf = (given: unknown): ByteString => byteStringOf(bytesOf("path", "a path", given))
 
-/** Any path that history holds can be removed, or copied from. */
+/** Validates one change. A path that could not be added today may still be removed, or copied from. */
 const editOf = <E>(path: ByteString, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
   const refuse = (problem: string): Refusal => new Refusal("files", `the file "${printable(path)}" ${problem}`)
   if (file.remove) {

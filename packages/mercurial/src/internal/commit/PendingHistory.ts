@@ -48,7 +48,7 @@ export interface BuiltChangeset {
 
 /** History as it will be once some changesets are stored, so that each can build on those before it. */
 export class PendingHistory {
-  /** Those that are new, in order. */
+  /** The new changesets, in order. */
   readonly changesets = new Map<Node, LoggedChangeset>()
   readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
   readonly draftRoots: Array<Node> = []

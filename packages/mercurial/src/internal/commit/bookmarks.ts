@@ -11,7 +11,7 @@ import type { Reader } from "../history/Reader.js"
 import { moveBookmarks } from "../write/lists.js"
 import type { Writer, WriterHandles } from "../write/Writer.js"
 
-/** With no `id`, removes it. */
+/** Sets a bookmark or, with no `id`, removes it. */
 export const moveBookmark = Effect.fnUntraced(function* (
   reader: Reader,
   writer: Writer,
@@ -25,7 +25,7 @@ export const moveBookmark = Effect.fnUntraced(function* (
 
   const move = Effect.fnUntraced(function* (handles: WriterHandles) {
     const visibility = yield* handles.reader.visibility
-    // It may have been stripped.
+    // The changeset may have been stripped meanwhile.
     if (node) yield* handles.changelog.entry(node)
     // Old repositories have bookmarks that could not be made today, and they can be moved.
     if (node && !parseNames(linesOf(visibility.refs.bookmarks)).has(name)) {

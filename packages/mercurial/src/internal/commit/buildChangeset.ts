@@ -28,7 +28,7 @@ export type BuildError = PlainError | IncompatibleWrite | InvalidChange | EditCo
 
 type Parents = readonly [Tree, Tree]
 
-/** Those of the last common ancestors of a merge's parents. */
+/** The trees of a merge's greatest common ancestors. */
 const mergeBases = Effect.fnUntraced(function* (pending: PendingHistory, [p1, p2]: Parents) {
   const revs = yield* (yield* pending.reader.changelog).commonAncestors(p1.rev, p2.rev)
   return yield* Effect.forEach(revs, (rev) => pending.tree(pending.visibility.graph.node(rev)))
@@ -41,7 +41,10 @@ const isOwnRemoval = (parents: Parents, bases: ReadonlyArray<Tree>, path: ByteSt
   return line !== undefined && (other !== undefined || !isTakenOver)
 }
 
-/** Gives the new paths that clash with what others have added since `edited`, and throws for those that clash with the rest. */
+/**
+ * Checks new paths for clashes between a file and a folder. Returns those that clash with what others have added since
+ * `edited`, and throws for any other clash.
+ */
 const checkNewPaths = (
   layout: RepositoryLayout,
   paths: Array<ByteString>,
@@ -63,7 +66,10 @@ const checkNewPaths = (
   return conflicts
 }
 
-/** The revision of each file that is written. One in a spool stands unless the parents' revisions of it have changed. */
+/**
+ * Computes the revision of each written file. A spooled one is reused unless the parents' revisions of that file have
+ * changed.
+ */
 const reviseFiles = Effect.fnUntraced(function* (
   pending: PendingHistory,
   parents: Parents,
@@ -129,7 +135,10 @@ const findStored = Effect.fnUntraced(function* ({ reader, visibility }: PendingH
   return yield* readChangeset(reader, rev)
 })
 
-/** Adds it to the pending history, unless it is there already. If this fails, that is as it was. */
+/**
+ * Builds a changeset and adds it to the pending history, unless it is there already. If this throws, that history is
+ * unchanged.
+ */
 export const buildChangeset = Effect.fnUntraced(function* (
   pending: PendingHistory,
   request: CommitRequest

@@ -24,8 +24,8 @@ const pinOrNull = (reader: Reader, id: ChangesetId): Reading<Node> =>
   isNull(id) ? Effect.succeed(nullNode) : pinChangeset(reader, id)
 
 /**
- * The tip stands for its branch too, or a commit that this handle has not seen would drop out of that. Both come from one
- * graph, since another fiber may move the handle on.
+ * Resolves `"tip"` to its node and its branch, so that the commit follows commits that this handle has not seen. Both
+ * come from one graph, since another fiber may refresh the handle.
  */
 const pinTip: (reader: Reader) => Reading<Parent> = Effect.fnUntraced(function* (reader: Reader) {
   const visibility = yield* reader.visibility

@@ -11,7 +11,7 @@ import type { Tree } from "./PendingHistory.js"
 const firstLineOf = (trees: ReadonlyArray<Tree>, path: ByteString): ManifestLine | undefined =>
   trees.reduce<ManifestLine | undefined>((found, tree) => found ?? tree.lineOf(path), undefined)
 
-/** To remove a missing file is no error, unless the caller must have meant files that would stay. */
+/** Removing a missing file is no error, unless the path names a folder or a largefile, whose files would stay. */
 const removalProblem = (
   layout: RepositoryLayout,
   files: CommitRequest["files"],

@@ -61,7 +61,7 @@ const contentOf = (filelog: Filelog, node: Node): Uint8Array => {
   return parseOrThrow(pending.layout, name, node, splitHeader(text)).content
 }
 
-/** Those of some revisions of one path. */
+/** Reads the contents of some revisions of one path. */
 export const readContents = (
   pending: PendingHistory,
   path: ByteString,
@@ -75,7 +75,10 @@ const requireUncensored = ({ pending, path }: Filelog, { flags }: Entry): void =
   throw new InvalidChange({ repository: pending.layout.repository, field: "files", detail })
 }
 
-/** It reads the stored text only if that may be the same. A censored one is known by its hash. */
+/**
+ * Whether a revision has this content. It reads the stored text only if that could be equal, and compares a censored
+ * one by its hash.
+ */
 const hasContent = (filelog: Filelog, node: Node, content: Uint8Array): boolean => {
   if (!filelog.pending.revision(filelog.name, node)) {
     const [entry, text] = [entryOf(filelog, node), joinHeader(noHeader, content)]
@@ -84,7 +87,7 @@ const hasContent = (filelog: Filelog, node: Node, content: Uint8Array): boolean 
     const mayBeText = isStandIn || entry.size < 0 || entry.size === text.length
     const hasHash = mayBeText && nodeOf(text, parent(entry.p1), parent(entry.p2)) === node
     const mayHoldContent = isStandIn || entry.size < 0 || entry.size > content.length
-    // An LFS blob is often left on its server, and the file is no less readable for being committed unchanged.
+    // An LFS blob is often only on its server, and committing the file unchanged does not need it.
     if (hasHash && entry.flags & RevisionFlags.external) return true
     if (!hasHash && (!mayBeCopy(entry) || !mayHoldContent || entry.flags & RevisionFlags.censored)) return false
     requireUncensored(filelog, entry)

@@ -46,7 +46,7 @@ export const positionOf = Effect.fnUntraced(function* (
   const [first, second] = parents
   const branch = named ?? (yield* pending.branchOf(first?.now ?? basedOn ?? nullNode))
   const problem = named === undefined ? undefined : newBranchProblem(pending, named)
-  // Old histories have such branches, and they can be carried on.
+  // Old histories have branch names that are refused today, and commits to those branches are allowed.
   if (problem !== undefined && !(yield* pending.headOf(branch)))
     return yield* new InvalidChange({ repository: pending.layout.repository, field: "branch", detail: problem })
   const parent = given
@@ -56,7 +56,7 @@ export const positionOf = Effect.fnUntraced(function* (
     branch,
     first: parent,
     second: second?.now ?? nullNode,
-    // A merge is worked out from both parents, so what has come since must be merged and not replaced.
+    // A merge is computed from both parents, so later changes must be merged in and not replaced.
     basedOn: basedOn ?? (second ? first!.seen : parent),
     merged: second?.seen ?? nullNode
   }

@@ -1,4 +1,4 @@
-/** Makes edits that were made to one changeset fit another, as a merge of the two would. */
+/** Rebases edits from one changeset onto another, by a three-way merge. */
 import { yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { EditConflict } from "../../RepositoryError.js"
@@ -24,7 +24,7 @@ interface Version {
   readonly kind: ManifestLine["kind"]
 }
 
-/** The edit to make of `theirs`, or why there is none. */
+/** Merges one file. Gives the edit to apply to `theirs`, or the reason for the conflict. */
 function* mergeFile(
   ours: LoadedEdit | undefined,
   base: Version | undefined,
@@ -38,7 +38,7 @@ function* mergeFile(
 
   const kind = ours.kind === base?.kind ? (theirs.kind as FileEdit["kind"]) : ours.kind
   if (isUntouched(ours)) return { ...ours, content: theirs.content, kind }
-  // A link's target is no text, and a text no target.
+  // A symbolic link's target is never merged with a text.
   const [hasLink, areAlike] = [[ours, base, theirs].some((it) => it?.kind === "symlink"), ours.kind === theirs.kind]
   if (areSame(ours.content, theirs.content) && (areAlike || !hasLink)) return { ...ours, kind }
   if (hasLink) return "Binary"
@@ -73,7 +73,7 @@ const versionsOf = Effect.fnUntraced(function* (
   )
 })
 
-/** `onto` has what others have made of `from`, and `head` is the first parent. */
+/** Builds the `EditConflict`. `onto` has the others' changes since `from`, and `head` is the first parent. */
 export const editConflict = Effect.fnUntraced(function* (
   pending: PendingHistory,
   reasons: ReadonlyMap<ByteString, Conflicting["reason"]>,
@@ -120,7 +120,10 @@ export const rebase = Effect.fnUntraced(function* (
   return conflicts.size === 0 ? rebased : yield* editConflict(pending, conflicts, edits, [from, onto, p1])
 })
 
-/** The edits of a merge, with what its second parent has gained since `seen`. Else that would count as merged, and be missing. */
+/**
+ * Adds to a merge's edits what its second parent has gained since `seen`. Otherwise those changes would count as
+ * merged, and be missing.
+ */
 export const withLaterChanges = Effect.fnUntraced(function* (
   pending: PendingHistory,
   edits: FileEdits,

@@ -17,7 +17,7 @@ const small = { files: 64, bytes: 2 ** 18 }
 /** A batch ends with the file that fills it. */
 const batch = { files: 256, bytes: 2 ** 22 }
 
-/** Whether it is held in memory, and cheap to work out again after a lost race. */
+/** Whether a commit is in memory, and cheap to build again after a lost race. */
 export const isSmall = <E>(request: CommitRequest<Source<E>>): request is CommitRequest<Uint8Array> => {
   const sizes = [...request.files.values()].flatMap((edit) =>
     edit ? [edit.content instanceof Uint8Array ? edit.content.length : Infinity] : []

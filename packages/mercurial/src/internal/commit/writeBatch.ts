@@ -15,12 +15,12 @@ import { buildChangeset, type BuildError } from "./buildChangeset.js"
 import type { CommitRequest } from "./CommitRequest.js"
 import { PendingHistory } from "./PendingHistory.js"
 
-/** One request's failure is its own. */
+/** The outcome of each request. One that is refused does not fail the others. */
 export type Outcomes = ReadonlyMap<CommitRequest, Result.Result<LoggedChangeset, BuildError>>
 
 /** The requests that are stored together. */
 export interface Batch {
-  /** Those that are still wanted. */
+  /** The requests that have not been withdrawn. */
   readonly requests: () => ReadonlyArray<CommitRequest>
   /** Keeps these from being withdrawn until the scope closes. Gives false if one has been. */
   readonly hold: (requests: ReadonlyArray<CommitRequest>) => Effect.Effect<boolean, never, Scope.Scope>

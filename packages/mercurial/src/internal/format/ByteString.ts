@@ -44,5 +44,5 @@ export const byteOrder = (a: ByteString, b: ByteString): number => (a < b ? -1 :
 export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): boolean =>
   a && b ? a.length === b.length && sameBytes(a, 0, b, 0, a.length) : a === b
 
-/** A part of a string can keep all of it in memory. This does not. */
+/** Copies a substring, which in V8 would otherwise keep the whole string alive. */
 export const detached = <A extends ByteString>(text: A): A => ` ${text}`.slice(1) as A

@@ -14,7 +14,7 @@ const holds = (ascending: ReadonlyArray<number>, value: number): boolean => {
 
 /** What changesets and manifests say of one revlog. Its revisions must be exactly those that are referred to. */
 export class References {
-  /** Each with the first changeset that has it. */
+  /** The nodes that are referred to, each with the first changeset that does. */
   readonly nodes = new Map<Node, number>()
   /** For a filelog, the changesets that list its path, in ascending order. */
   readonly listedBy: Array<number> = []
@@ -23,7 +23,7 @@ export class References {
 
   constructor(readonly kind: "manifest" | "filelog") {}
 
-  /** Says whether the node is new. */
+  /** Records a reference, and returns whether the node is new. */
   refer(node: Node, changeset: number): boolean {
     const first = this.nodes.get(node)
     if (first === undefined) return (this.nodes.set(detached(node), changeset), true)
@@ -34,7 +34,7 @@ export class References {
     return false
   }
 
-  /** Call it in the order of the changesets. */
+  /** Records that a changeset lists the path. Call it in the order of the changesets. */
   list(changeset: number): void {
     if (this.listedBy.at(-1) !== changeset) this.listedBy.push(changeset)
   }

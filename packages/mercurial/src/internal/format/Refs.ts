@@ -10,7 +10,7 @@ export interface Refs {
   readonly markers: Uint8Array | undefined
 }
 
-/** The files that stop Mercurial, by their names in the store, and why. */
+/** Lists the files that Mercurial could not parse, by their names in the store, with the reason. */
 export const problemsOf = ({ phaseRoots, markers }: Refs): Array<readonly [file: string, problem: string]> =>
   (
     [

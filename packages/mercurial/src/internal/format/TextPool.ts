@@ -20,7 +20,7 @@ const roomFor = (size: number): number => {
   return Math.ceil(size / step) * step
 }
 
-/** The next batch may well build on so many of the last revisions, or on their bases. */
+/** The texts of this many last revisions are kept, since the next batch is likely to build on them or their bases. */
 const keptForNext = 16
 
 /** For each node, the last revision that needs its text, if that is not near the end. */
@@ -34,14 +34,16 @@ export const lastUsesIn = <A extends { readonly node: Node; readonly base: Node 
   return uses
 }
 
-/** The latest texts of a run of deltas, in memory that is used again. Each lasts until another has been kept. */
+/**
+ * An LRU cache of the texts of a run of deltas, which reuses their memory. A text is valid until the next one is added.
+ */
 export class TextPool<Name extends string | number> {
   private readonly kept: LRUCache<Name, Kept>
-  /** By size. Fresh pages cost more than hashing them does. */
+  /** Spare memory, by size. Fresh pages cost more than hashing them does. */
   private readonly spares = new Map<number, Array<Uint8Array>>()
   private spareBytes = 0
 
-  /** It holds a third as much again in spare memory. */
+  /** Spare memory adds up to a third to `maxBytes`. */
   constructor(private readonly maxBytes = 24 * 2 ** 20) {
     this.kept = new LRUCache({
       max: maxTexts,
@@ -60,12 +62,12 @@ export class TextPool<Name extends string | number> {
     return this.kept.has(name)
   }
 
-  /** One that it has; `undefined` stands for the empty text. */
+  /** Gives a cached text. `undefined` stands for the empty text. */
   get(name: Name | undefined): Uint8Array {
     return name === undefined ? noBytes : this.kept.get(name)!.text
   }
 
-  /** If `mayShare`, the text can be a view of the delta. */
+  /** Applies deltas to a base. With `mayShare`, the text may be a view of the delta. */
   apply(base: Uint8Array, deltas: ReadonlyArray<Uint8Array>, mayShare = true): Result.Result<Kept, Delta.BadDelta> {
     const whole = mayShare && base.length === 0 && wholeTextIn(deltas[0]!)
     if (whole) return Result.succeed({ text: whole, memory: undefined })
@@ -79,7 +81,7 @@ export class TextPool<Name extends string | number> {
     return kept.text
   }
 
-  /** Its memory goes to the next text. */
+  /** Drops a text, and keeps its memory for the next one. */
   release(name: Name): void {
     this.kept.delete(name)
   }

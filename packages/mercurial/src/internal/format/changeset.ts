@@ -75,7 +75,7 @@ export const parseChangeset = (text: Uint8Array): Parsed<Changeset> =>
       manifest,
       user: toBytes(user),
       time: Number(seconds),
-      // Some converters wrote nonsense here, which Mercurial reads as UTC.
+      // Some converters wrote an invalid offset, which Mercurial reads as UTC.
       offset: /^[-+]?\d{1,9}$/.test(zone) ? Number(zone) : 0,
       extras,
       files: files.map(toBytes),

@@ -3,14 +3,14 @@ import { sha1 } from "@noble/hashes/legacy.js"
 import { bytesToHex } from "@noble/hashes/utils.js"
 import { type ByteString, hexOf, toBytes } from "./ByteString.js"
 
-/** Each does what the one before does, and more. All but `plain` are named for the requirement that asks for them. */
+/** The store's path encodings, each a superset of the one before. All but `plain` are named for their requirement. */
 export type Encoding = "plain" | "store" | "fncache" | "dotencode"
 
 const maxLength = 120
 const hashedFolderLength = 8
 const maxHashedFoldersLength = 68
 
-/** Most names stay as they are, and one search says so sooner than all the steps. */
+/** A fast check, since most names need no encoding. */
 const mayNeedEncoding = /[^a-z0-9./-]|\.(hg|i|d|)\/|\.$|(^|\/)(\.|aux|con|prn|nul|com\d|lpt\d)/
 
 const escape = (character: string): string => `~${hexOf(character)}`

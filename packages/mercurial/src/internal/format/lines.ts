@@ -8,7 +8,7 @@ export const linesOf = (bytes: Uint8Array | undefined): Array<ByteString> =>
         .split(/\r?\n/)
     : []
 
-/** Drops the lines of `bookmarks` or `phaseroots` that name other changesets than these. */
+/** Keeps only the lines of `bookmarks` or `phaseroots` that name these changesets. */
 export const aboutNodes = (bytes: Uint8Array | undefined, nodes: ReadonlySet<string>): Uint8Array | undefined => {
   const isKept = (line: ByteString): boolean => {
     const node = /\b[0-9a-f]{40}\b/.exec(line)?.[0]

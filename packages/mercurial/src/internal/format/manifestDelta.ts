@@ -24,7 +24,10 @@ const linesIn = (delta: Uint8Array): Parsed<Array<ManifestLine>> =>
 
 const pathAt = (text: Uint8Array, start: number): ByteString => toByteString(text, start, text.indexOf(0, start))
 
-/** Why `text`, which a delta with sound lines makes of the sound `base`, is no manifest that Mercurial reads right. */
+/**
+ * Checks that `text`, which a delta with valid lines makes of a valid `base`, is a manifest that Mercurial reads
+ * correctly.
+ */
 const deltaProblem = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): string | undefined => {
   const isEdge = (at: number): boolean => at === 0 || base[at - 1] === newline
   let growth = 0
@@ -44,7 +47,7 @@ const deltaProblem = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): st
   return undefined
 }
 
-/** The lines that a delta writes to make `text` of the sound `base`, if Mercurial reads that delta right. */
+/** Gives the lines that a delta writes to make `text` of a valid `base`, if Mercurial reads that delta correctly. */
 export const linesOfDelta = (base: Uint8Array, delta: Uint8Array, text: Uint8Array): Parsed<Array<ManifestLine>> =>
   Result.flatMap(linesIn(delta), (lines) => {
     const problem = lines.some(({ kind }) => kind === "tree")

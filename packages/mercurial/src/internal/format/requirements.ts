@@ -36,10 +36,10 @@ export const PackedRequirement = { upgrading: "revlog-packed-upgrading", packed:
 
 export const sharing: ReadonlyArray<string> = ["shared", "relshared"]
 
-/** These say nothing of history, and a copy leaves them behind. */
+/** These requirements concern only the working copy, so a copy leaves them out. */
 export const ofWorkingCopy: ReadonlyArray<string> = [...sharing, "dirstate-v2", "dirstate-tracked-key-v1", "exp-sparse"]
 
-/** These ask nothing of us that a revlog's own header does not. */
+/** These requirements need no handling beyond what each revlog's header says. */
 const harmless = ["persistent-nodemap", "internal-phase", "internal-phase-2", "exp-archived-phase"]
 
 const known = new Set([...Object.values(Requirement), ...ofWorkingCopy, ...harmless])

@@ -13,7 +13,10 @@ export const parseTags = (content: Uint8Array = new Uint8Array()): Map<ByteStrin
   return tags
 }
 
-/** The later source decides, unless the earlier has moved the tag on from there, and knows more of its past. */
+/**
+ * Merges two histories of a tag. The later source wins, unless the earlier has already moved the tag on from there and
+ * has the longer history.
+ */
 export const reconcile = (earlier: TagHistory | undefined, later: TagHistory): TagHistory => {
   if (!earlier) return later
   const [old, next] = [earlier.at(-1)!, later.at(-1)!]

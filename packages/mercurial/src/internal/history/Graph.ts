@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 
 /** The changesets by number, at one version of the changelog. Unlike a handle, it never moves on. */
 export class Graph {
-  /** Those that are yet to be stored. */
+  /** The changesets that are not stored yet. */
   private readonly added: Array<{ readonly node: Node; readonly p1: number; readonly p2: number }> = []
   private readonly addedRevs = new Map<string, number>()
 
@@ -18,7 +18,7 @@ export class Graph {
     return this.index.length + this.added.length
   }
 
-  /** What is stored, and those of `changesets` that it lacks. Parents come before their children. */
+  /** Extends the graph with those of `changesets` that it lacks. Parents must come before their children. */
   with(changesets: Iterable<{ readonly node: Node; readonly p1: Node; readonly p2: Node }>): Graph {
     const graph = new Graph(this.index)
     for (const { node, p1, p2 } of changesets) {
@@ -46,7 +46,7 @@ export class Graph {
     return rev < 0 ? undefined : rev
   }
 
-  /** In ascending order. */
+  /** The revisions that pass a test, in ascending order. */
   revsWhere(holds: (rev: number) => unknown): Array<number> {
     const revs: Array<number> = []
     for (let rev = 0, { length } = this; rev < length; rev++) if (holds(rev)) revs.push(rev)
@@ -58,7 +58,7 @@ export class Graph {
     return this.index.sharedLength(other.index)
   }
 
-  /** A 1 for each of `revs` and of their ancestors. */
+  /** Marks `revs` and their ancestors with a 1. */
   withAncestors(revs: Iterable<number>): Uint8Array {
     const marked = new Uint8Array(this.length)
     for (const rev of revs) marked[rev] = 1
@@ -75,7 +75,7 @@ export class Graph {
     return ancestor === -1 || (ancestor <= rev && this.withAncestors([rev])[ancestor] === 1)
   }
 
-  /** Those that `has` and that have no child that it has, the newest first. */
+  /** The heads of the subgraph for which `has` holds, newest first. */
   headsAmong(has: (rev: number) => boolean): Array<number> {
     const isParent = new Uint8Array(this.length + 1)
     const heads: Array<number> = []
@@ -87,7 +87,7 @@ export class Graph {
     return heads
   }
 
-  /** The same as nodes. */
+  /** The same heads, as nodes. */
   headNodes(has: (rev: number) => boolean): Array<Node> {
     return this.headsAmong(has).map((rev) => this.node(rev))
   }
@@ -111,6 +111,6 @@ export class Graph {
   }
 }
 
-/** As the handle has it now. */
+/** The graph of a changelog, as its handle has it now. */
 export const graphOf = (changelog: Revlog.Revlog): Effect.Effect<Graph> =>
   Effect.map(indexSnapshotOf(changelog), (index) => new Graph(index))

@@ -19,18 +19,21 @@ import { makeVisibility, type Visibility } from "./Visibility.js"
 
 export type Reading<A, R = never> = Effect.Effect<A, ReadRepositoryError, R>
 
-/** What reading history keeps open. Each part is opened on first use, so that a damaged one spoils only its uses. */
+/**
+ * The revlogs and files that reading history keeps open. Each is opened on first use, so that a damaged one affects
+ * only its own uses.
+ */
 export interface Reader {
   readonly layout: VolumeLayout
   readonly files: KnownFiles
   readonly changelog: Reading<Revlog.Revlog>
-  /** Refreshes it, and nothing else. */
+  /** Refreshes only the changelog, and gives it. */
   readonly latestChangelog: Reading<Revlog.Revlog>
   /** For the changelog as its handle has it now. */
   readonly visibility: Reading<Visibility>
   readonly manifest: Reading<Revlog.Revlog>
   readonly narrowSpec: Reading<NarrowSpec>
-  /** The changelog, the bookmarks and the phases. Other revlogs are refreshed when they lack a node. */
+  /** Refreshes the changelog, the bookmarks and the phases. Other revlogs are refreshed when they lack a node. */
   readonly refresh: Reading<void>
   /** Moves to what the volume shows, as after a transaction, without asking its store. */
   readonly catchUp: Reading<void>
@@ -69,7 +72,10 @@ export const openReferenced = (
 ): Reading<Revlog.Revlog, Scope.Scope> =>
   Effect.catchTag(openRevlog(layout, name, options), "RevlogNotFound", () => corrupt(layout, name, "it is missing"))
 
-/** The entry of a node that history refers to. The revlog may have been opened a moment before the changelog. */
+/**
+ * Finds the entry of a node that history refers to. It refreshes the revlog if need be, since that may have been opened
+ * before the changelog.
+ */
 export const entryReferenced = (
   layout: RepositoryLayout,
   name: RevlogName,
@@ -113,7 +119,8 @@ export const makeReader = (
 
     const latest = (refresh: Effect.Effect<void, StoreError>): Reading<Revlog.Revlog> =>
       Effect.suspend(() => {
-        // The first look seldom finds news, so the changelog is opened beside it, and saves a round trip.
+        // The first refresh seldom finds anything new, so the changelog is opened concurrently, which saves a round
+        // trip.
         const opened = handle
           ? Effect.as(refresh, handle)
           : Effect.map(
@@ -123,7 +130,8 @@ export const makeReader = (
         return Effect.flatMap(opened, (log) => Effect.map(log.refresh(), () => (handle = log)))
       })
 
-    // After the changelog: writers store a phase root first, so the other order could show a secret changeset without it.
+    // Reads the refs after the changelog. Writers store a phase root first, so the other order could show a secret
+    // changeset without its root.
     const look = (changelog: Revlog.Revlog): Reading<Visibility> =>
       Effect.zipWith(
         graphOf(changelog),

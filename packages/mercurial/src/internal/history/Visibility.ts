@@ -18,9 +18,9 @@ import type { Graph } from "./Graph.js"
 export interface Visibility {
   readonly graph: Graph
   readonly refs: Refs
-  /** By revision. */
+  /** The phase of each revision. */
   readonly phases: Effect.Effect<Uint8Array, CorruptRepository>
-  /** Those that Mercurial hides, such as shelved and obsolete ones. */
+  /** The changesets that Mercurial hides, such as shelved and obsolete ones. */
   readonly hidden: Effect.Effect<ReadonlySet<number>, StoreError | CorruptRepository>
 }
 
@@ -43,7 +43,10 @@ const markersIn = ({ markers: file = new Uint8Array() }: Refs) => {
   return parsedMarkers.get(file)!
 }
 
-/** What cannot be read of these files may be what makes a changeset secret or hidden. */
+/**
+ * Fails if the phase roots or the markers cannot be parsed, since the unreadable part may be what makes a changeset
+ * secret or hidden.
+ */
 const requireReadable = (
   { repository, folder }: RepositoryLayout,
   file: string,

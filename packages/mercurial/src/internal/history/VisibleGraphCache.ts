@@ -23,13 +23,13 @@ export class VisibleGraphCache {
   private readonly files = new KnownFiles()
   private readonly mutex = makeSemaphore(1)
   private seen: Seen | undefined
-  /** Counts the looks that have begun, and says which of them was the last to succeed. */
+  /** Counts the loads that have begun, and records which was the last to succeed. */
   private begun = 0
   private ended = 0
 
   constructor(private readonly reader: Reader) {}
 
-  /** Those who wait for their turn together share one look. */
+  /** Gives the current graph. Callers that wait for the mutex together share one load. */
   get latest(): Reading<VisibleGraph> {
     return Effect.suspend(() => {
       const { begun } = this
@@ -61,7 +61,7 @@ export class VisibleGraphCache {
       const graph = yield* graphOf(changelog)
       const { damage } = yield* changelog.info()
       const { refs, transaction, isCurrent } = yield* readRefs(layout, this.files)
-      // Beside an open transaction, it is what that is writing.
+      // Beside an open transaction, the damage is only its unfinished append.
       if (damage && (!transaction || transaction.hasLanded)) return yield* damage
       return {
         visible: yield* visibleGraphOf(makeVisibility(layout, graph, refs)),

@@ -27,7 +27,7 @@ interface Label {
 /** The labels that have been read through one handle. While history only grows, each is read once. */
 const known = new WeakMap<Revlog.Revlog, { readonly graph: Graph; readonly labels: Array<Label | undefined> }>()
 
-/** By revision, with at least those from `start` up to `end`. */
+/** Reads the labels from `start` up to `end`, and gives all that are known, by revision. */
 const readLabels = Effect.fnUntraced(function* (reader: Reader, graph: Graph, start: number, end: number) {
   const changelog = yield* reader.changelog
   const old = known.get(changelog) ?? { graph, labels: [] }
@@ -45,13 +45,16 @@ const readLabels = Effect.fnUntraced(function* (reader: Reader, graph: Graph, st
           const [branch, isClosed] = [branchOf(changeset), changeset.extras.has("close")]
           labels[rev] = last = last?.branch === branch && last.isClosed === isClosed ? last : { branch, isClosed }
         })
-  // One is read sooner than a stream is set up.
+  // Reading one changeset is faster than setting up a stream.
   if (end - start === 1) yield* note({ entry: yield* changelog.entry(start), text: yield* changelog.read(start) })
   else if (start < end) yield* Stream.runForEach(changelog.stream({ start, end }), note)
   return start < end && !labels[end - 1] ? yield* new StaleSnapshot({ key: changelog.key }) : labels
 })
 
-/** Closed ones too, the oldest first. A head has no descendant on its branch, though the way there may lead through others. */
+/**
+ * The heads of each branch, closed ones too, oldest first. A head has no descendant on its branch, not even by way of
+ * other branches.
+ */
 export const headsByBranch = (
   reader: Reader,
   graph: Graph,

@@ -25,14 +25,14 @@ const logged = (
     ...changeset
   }))
 
-/** As Mercurial spells one. A negative number counts back from the end. */
+/** A revision number as Mercurial spells it. A negative one counts back from the end. */
 const number = /^(0|-?[1-9]\d*)$/
 /** A number that is past the end could be the start of a node, but so short a one is more likely a mistake. */
 const shortNumber = /^(0|-?[1-9]\d{0,4})$/
 
 const isAboutContent = ({ _tag }: ReadRepositoryError): boolean => _tag !== "StoreFailure" && _tag !== "StaleSnapshot"
 
-/** In Mercurial's order: a number, a whole node, a name, and the start of a node. */
+/** Resolves an id in Mercurial's order: a number, a whole node, a name, and the start of a node. */
 export const findChangeset = Effect.fnUntraced(function* (
   reader: Reader,
   id: ChangesetId
@@ -56,7 +56,7 @@ const findByName = Effect.fnUntraced(function* (
   id: string
 ): Effect.fn.Return<Entry, ReadRepositoryError> {
   const [changelog, named] = [yield* reader.changelog, findName(reader, byteStringOf(id))]
-  // Damage among the names must not hide a node.
+  // Damaged bookmarks or tags must not keep a node from being found.
   const found = yield* /^[0-9a-f]+$/i.test(id)
     ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
     : named
@@ -65,7 +65,7 @@ const findByName = Effect.fnUntraced(function* (
   return yield* changelog.entry(found?.node ?? id)
 })
 
-/** For a write, which may name a changeset that another writer has added. */
+/** Resolves an id for a write, which may name a changeset that another writer has just added. */
 export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
   findChangeset(reader, id).pipe(
     Effect.catchTag("RevisionNotFound", () => Effect.andThen(reader.refresh, findChangeset(reader, id))),
@@ -87,7 +87,7 @@ export const readChangeset = Effect.fnUntraced(function* (
   return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
 })
 
-/** A changeset can list every file, and would otherwise be parsed for each that is read. */
+/** Caches the last changeset, which can list every file and would otherwise be parsed for each file that is read. */
 const lastFound = new WeakMap<Reader, { readonly node: Node; readonly manifest: Node }>()
 
 export const findManifest = Effect.fnUntraced(function* (
@@ -123,6 +123,6 @@ export const watchChangesets = (
     Stream.mapEffect(({ node }) =>
       Effect.catchTag(readChangeset(reader, node), "RevisionNotFound", () => Effect.succeed(undefined))
     ),
-    // It was stripped at once.
+    // A changeset that was stripped before it could be read is left out.
     Stream.filter((changeset): changeset is LoggedChangeset => changeset !== undefined)
   )

@@ -59,7 +59,7 @@ export const readCopy = (
       )
     : Effect.succeed(undefined)
 
-/** A wrong guess at a larger text would cost more than a round trip. */
+/** The largest text to read speculatively. A wrong guess at a larger one would cost more than a round trip. */
 const maxGuessed = 4 * 2 ** 20
 
 /** Opens the filelog of a path, and reads the revision that a changeset most likely has, so that the handle has it. */

@@ -27,14 +27,14 @@ const readText = Effect.fnUntraced(function* <R>(
   const read = Effect.flatMap(entryReferenced(layout, name, log, node), ({ rev }) =>
     Effect.map(log.read(node), (text) => ({ node, rev, text }))
   )
-  // It may have been cut off since the handle looked, and added again.
+  // The revision may have been stripped and added again since the handle was refreshed.
   return yield* Effect.catchTag(read, "StaleSnapshot", () => Effect.andThen(log.refresh(), read))
 })
 
-/** Whoever reads many files of a changeset would otherwise copy all of its manifest for each. */
+/** Caches the last root manifest, which would otherwise be copied for each file that is read. */
 const lastRoots = new WeakMap<Reader, Text>()
 
-/** The text is shared. */
+/** Reads a root manifest. The text is shared, and must not be changed. */
 export const readRoot = (reader: Reader, node: Node): Reading<Text> =>
   Effect.suspend(() => {
     const last = lastRoots.get(reader)

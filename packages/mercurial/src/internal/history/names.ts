@@ -20,7 +20,7 @@ const kinds: Readonly<Record<"bookmarks" | "tags" | "branches", Names>> = {
       : Effect.map(branchTip(reader, visibility, wanted), (node) => new Map(node && [[wanted, node]]))
 }
 
-/** A name of a changeset that is not here names nothing. */
+/** A name that points to a missing changeset is ignored. */
 const isHere = (reader: Reader, node: string): Reading<boolean> =>
   Effect.flatMap(reader.changelog, (changelog) => Effect.isSuccess(changelog.entry(node)))
 

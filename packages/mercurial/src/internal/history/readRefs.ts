@@ -11,10 +11,10 @@ import type { PlainFile } from "../store/plainFiles.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 
 export interface RefsRead {
-  /** Without the changes of a transaction that has not landed. */
+  /** The refs, without the changes of a transaction that has not landed. */
   readonly refs: Refs
   readonly transaction: OpenTransaction | undefined
-  /** Whether the volume still shows these files. If so, they are all of one moment. */
+  /** Whether the volume still shows these files. If so, they form a consistent snapshot. */
   readonly isCurrent: Effect.Effect<boolean, StoreError>
 }
 

@@ -125,7 +125,7 @@ export const openLayout: (place: Place, limits?: OpenOptions) => Effect.Effect<R
       { concurrency: 2 }
     )
     if (!found && !(yield* isRepository(home))) return yield* new RepositoryNotFound({ repository })
-    // It may have been made just now, and must not pass for one of the oldest.
+    // The repository may just have been created, and must not be mistaken for one so old that it has no `requires`.
     const requires = found ?? (yield* readFile(home.store, `${home.folder}requires`))
     const requirements = new Set(parseRequirements(requires))
     requirements.delete(PackedRequirement.upgrading)
@@ -144,7 +144,10 @@ export const openLayout: (place: Place, limits?: OpenOptions) => Effect.Effect<R
 
 export const maxTextSizeOf = ({ limits }: RepositoryLayout): number => limits.maxTextSize ?? 2 ** 30
 
-/** For a few small reads. They go side by side where each is a round trip, and on a disk that would only cost time. */
+/**
+ * The concurrency for a few small reads: parallel where each is a round trip, and sequential on a disk, where fibers
+ * only cost time.
+ */
 export const readConcurrency = ({ lock }: RepositoryLayout): { readonly concurrency: 1 | "unbounded" } => ({
   concurrency: lock ? 1 : "unbounded"
 })

@@ -13,13 +13,13 @@ const loadsAtOnce = 32
 
 interface Kept {
   readonly revlog: LoadedRevlog
-  /** The round in which it last asked the store. */
+  /** The round in which the revlog was last refreshed. */
   readonly round: number
 }
 
 /** An LRU cache of the revlogs that a writer adds to. */
 export class RevlogCache {
-  /** Those of the last load. They grow in use, so they are weighed when they move to `kept` at the next load. */
+  /** The revlogs of the last load. They grow in use, so they are weighed when they move to `kept` at the next load. */
   private readonly inUse = new Map<RevlogName, Kept>()
   private readonly kept = new LRUCache<RevlogName, Kept>({
     max: maxRevlogs,
@@ -30,7 +30,7 @@ export class RevlogCache {
 
   constructor(private readonly layout: RepositoryLayout) {}
 
-  /** Has each refreshed before its next use. */
+  /** Makes each revlog be refreshed before its next use. */
   invalidate(): void {
     this.round++
   }
@@ -39,7 +39,7 @@ export class RevlogCache {
     return this.peek(name)?.round === this.round
   }
 
-  /** A missing revlog is an empty one. */
+  /** Loads or refreshes some revlogs. A missing revlog is an empty one. */
   load(names: ReadonlyArray<RevlogName>): Effect.Effect<Array<LoadedRevlog>, OpenError> {
     return Effect.suspend(() => {
       const { layout, round } = this

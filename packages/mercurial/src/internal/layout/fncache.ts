@@ -35,7 +35,9 @@ export const readFncache = (layout: RepositoryLayout): Effect.Effect<Fncache, St
     parseFncache(layout, bytes)
   )
 
-/** Written again without its torn line, it would pass for whole, and local clones would leave files out. */
+/**
+ * Refuses a torn fncache. Rewritten without its torn line it would look whole, and local clones would leave files out.
+ */
 export const requireWellFormed = (layout: RepositoryLayout, fncache: Fncache): Effect.Effect<Fncache, StoreFailure> => {
   if (fncache.isWellFormed) return Effect.succeed(fncache)
   const detail = `The fncache of ${layout.repository} has an empty or unfinished line, so nothing was written. Run "hg debugrebuildfncache" there.`

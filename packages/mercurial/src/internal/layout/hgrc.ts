@@ -1,4 +1,4 @@
-/** A repository's own configuration. The user's and the machine's are Mercurial's business, and are not read. */
+/** A repository's own configuration. The user's and the machine's files are not read. */
 import { checkKey, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { type ByteString, printable, toByteString, toUnicode } from "../format/ByteString.js"
@@ -8,7 +8,7 @@ import type { HgDirectory, RepositoryLayout } from "./RepositoryLayout.js"
 export interface Config {
   /** By `section.name`. */
   readonly values: Map<ByteString, ByteString>
-  /** What could not be read, and so may hold any setting. Fit for a terminal. */
+  /** What could not be read, and so may hold any setting. Escaped for a terminal. */
   readonly unread: Array<string>
 }
 

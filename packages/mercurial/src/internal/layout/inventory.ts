@@ -32,7 +32,7 @@ const Row = Schema.Struct({
   endings: Strings,
   /** By ending, in the stores that list them. */
   companions: Schema.optional(Schema.Struct({ source: Versions, target: Versions })),
-  /** Those that its revisions stand for. */
+  /** The blobs that its revisions point to. */
   blobs: Schema.optional(Strings)
 })
 
@@ -48,9 +48,9 @@ const Inventory = Schema.Struct({
   origin: Schema.String,
   /** Only earlier releases leave it false. Revisions that link past the changelog are then that copy's leftovers. */
   isFinished: Schema.Boolean,
-  /** Without this the source was not checked, and rows do not count. */
+  /** Without this, the inventory says nothing about the target, and everything is compared. */
   written: Schema.optional(Written),
-  /** Those of the target that are known to have the right hash. */
+  /** The target's blobs that are known to have the right hash. */
   blobs: Schema.optional(Versions),
   /** By name, with one character for each byte. */
   revlogs: MapFromEntries(Schema.String, Row)
@@ -62,7 +62,7 @@ const Versioned = Schema.Struct({ version: Schema.Int })
 
 const noInventory: Inventory = { origin: "", isFinished: true, revlogs: new Map() }
 
-/** A damaged inventory counts as none. `Left` is a version that we do not know. */
+/** Parses an inventory. A damaged one counts as none. It fails with the version number if that is unknown. */
 export const parseInventory = (bytes: Uint8Array | undefined): Result.Result<Inventory, number> => {
   const json = Option.getOrUndefined(
     Schema.decodeOption(fromJsonString(Schema.Unknown))(new TextDecoder().decode(bytes))

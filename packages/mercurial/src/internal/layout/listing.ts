@@ -98,7 +98,7 @@ const namesInChangesets = Effect.fnUntraced(function* (layout: RepositoryLayout)
   return names
 }, Effect.scoped)
 
-/** The names of keys that do not speak for themselves: from the fncache, else from history. Some may stay unknown. */
+/** Finds the names behind hashed or ambiguous keys: from the fncache, else from history. Some may stay unknown. */
 export const lookUpNames: (
   layout: RepositoryLayout,
   keys: Iterable<string>

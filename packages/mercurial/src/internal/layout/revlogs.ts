@@ -79,7 +79,7 @@ export const openKeys = (
   return layout.readsBlobs ? Effect.provideService(opened, ExternalTexts, externalTextsOf(layout)) : opened
 }
 
-/** For plain functions. A missing revlog is an empty one. */
+/** Loads a revlog for use in plain functions. A missing revlog is an empty one. */
 export const loadNamed = (
   layout: RepositoryLayout,
   name: RevlogName,

@@ -34,7 +34,7 @@ const restrictions: ReadonlyArray<readonly [name: RegExp, Guard["access"], restr
   ]
 
 export const settingsOf = ({ values, unread }: Config): Settings => ({
-  // Publishing cannot be taken back, so what is unknown counts against it.
+  // Publishing cannot be undone, so a repository whose hgrc cannot be read does not publish.
   isPublishing: booleanOf(values.get("phases.publish") ?? `${unread.length === 0}`) === true,
   guards: [
     ...unread.map((name): Guard => ({ name, access: "read" })),

@@ -1,4 +1,4 @@
-/** The little of a working copy that bears on history. */
+/** The parts of a working copy's state that affect which changesets are visible. */
 import { bytesToHex } from "@noble/hashes/utils.js"
 import { nullNode, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -11,7 +11,7 @@ const docketMarker = "dirstate-v2\n"
 const nodeSize = 20
 const wideNodeSize = 32
 
-/** The nodes of the changesets that it is based on. */
+/** The nodes of the working copy's parents. */
 export const workingParents: (home: HgDirectory) => Effect.Effect<Array<string>, StoreError> = Effect.fnUntraced(
   function* ({ store, folder }: HgDirectory) {
     const snapshot = yield* store.open(`${folder}dirstate`)

@@ -1,7 +1,7 @@
 /** Matches lines as Myers does, and so as Git does. The `diff` package has the same search, but cannot pause it. */
 import { Budget, type Matches, slideDown } from "./Matches.js"
 
-/** Its memory grows with the square of this. */
+/** The most edits to search for. The search's memory grows with the square of this. */
 const maxEdits = 1500
 
 /**

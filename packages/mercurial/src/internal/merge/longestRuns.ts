@@ -13,7 +13,7 @@ interface Gap {
 }
 
 /** The last lines of a run that both texts have. */
-interface CopyContext {
+interface Run {
   readonly oldLast: number
   readonly newLast: number
   readonly length: number
@@ -54,7 +54,7 @@ class LineIndex {
 const isNearerMiddle = (place: number, other: number, start: number, end: number): boolean =>
   Math.max(place, other) <= (start + end - 1) >> 1 ? place > other : place < other
 
-const isBetter = (run: CopyContext, best: CopyContext, { oldStart, oldEnd, newStart, newEnd }: Gap): boolean => {
+const isBetter = (run: Run, best: Run, { oldStart, oldEnd, newStart, newEnd }: Gap): boolean => {
   if (run.length !== best.length) return run.length > best.length
   if (run.oldLast !== best.oldLast) return isNearerMiddle(run.oldLast, best.oldLast, oldStart, oldEnd)
   return run.oldLast === oldStart
@@ -75,7 +75,7 @@ export function* matchByLongestRuns(before: Int32Array, after: Int32Array): Gene
   const gaps: Array<Gap> = [{ oldStart: 0, oldEnd: before.length, newStart: 0, newEnd: after.length }]
   for (let gap = gaps.pop(); gap; gap = gaps.pop()) {
     const { oldStart, oldEnd, newStart, newEnd } = gap
-    let best: CopyContext = { oldLast: -1, newLast: -1, length: 0 }
+    let best: Run = { oldLast: -1, newLast: -1, length: 0 }
     for (let from = oldStart; from < oldEnd; from = nextProbe(from, from + Math.max(1, best.length), oldEnd)) {
       const end = index.seek(before[from]!, newEnd)
       for (let at = index.seek(before[from]!, newStart); at < end; at++) {

@@ -1,4 +1,4 @@
-/** Which revlogs a copy has to look at, and how the target's stand to the source's. */
+/** Finds which revlogs a copy has to compare, and how the target's differ from the source's. */
 import type { ReadError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
@@ -25,11 +25,11 @@ export interface CopyRequest {
 export interface CopyDiff extends CopyRequest {
   /** The changesets that both have. */
   readonly shared: number
-  /** Those of the inventory, if they count for this copy. */
+  /** The inventory's rows, if they are valid for this copy. */
   readonly rows: ReadonlyMap<RevlogName, Row>
-  /** Those of the revlogs that have changed on neither side. The changelog is never among them. */
+  /** The rows of the revlogs that have changed on neither side. The changelog is never among them. */
   readonly current: ReadonlyMap<RevlogName, Row>
-  /** For the other revlogs. */
+  /** The comparisons of the other revlogs. */
   readonly comparisons: ReadonlyMap<RevlogName, RevlogComparison>
 }
 

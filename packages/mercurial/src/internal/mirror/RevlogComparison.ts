@@ -6,9 +6,9 @@ import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, haveSameNode, isDamage, keyOf, openRevlog, sharedLength } from "../layout/revlogs.js"
 import { retryStale } from "../store/retries.js"
 
-/** How a revlog of the target stands to the source's. */
+/** How a revlog of the target differs from the source's. */
 export interface RevlogComparison {
-  /** The target's. */
+  /** The target's entries. */
   readonly entries: ReadonlyArray<Entry>
   /** How many from the start have the source's nodes. */
   readonly shared: number
@@ -83,7 +83,7 @@ export interface Sides {
   readonly rewrite: boolean
 }
 
-/** `verifies` says whether to read all of the target's, as nothing vouches for it. */
+/** Compares a revlog. With `verifies` it reads all of the target's, since no inventory row shows that to be intact. */
 export const compare: (
   sides: Sides,
   name: RevlogName,

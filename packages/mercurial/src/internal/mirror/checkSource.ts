@@ -19,7 +19,7 @@ export interface CheckedSource extends RepositoryScan {
   readonly problems: ReadonlyArray<Finding>
 }
 
-/** With these the copy goes on, and says so. */
+/** With these problems the copy goes on, and reports them. */
 const warningReasons: ReadonlyArray<Finding["reason"]> = [
   "UnfinishedCopy",
   "LostChangesets",
@@ -28,7 +28,7 @@ const warningReasons: ReadonlyArray<Finding["reason"]> = [
   "BadText"
 ]
 
-/** Mercurial works round these, and a faithful copy has them too. */
+/** Mercurial tolerates these problems, so a faithful copy keeps them. */
 const toleratedReasons: ReadonlyArray<Finding["reason"]> = [
   "BadLink",
   "UnreferencedNode",

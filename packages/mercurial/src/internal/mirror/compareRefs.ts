@@ -82,7 +82,7 @@ const comparePhases = (
   const [before, after] = [phasesIn(lines), phasesIn(linesOf(next.phaseRoots))]
   const known = next.phaseRoots && written
   const isOurs = known && !target.inventory.isFinished && lines.every((line) => known.phaseRoots.includes(line))
-  // Draft is what a changeset is when nobody has said otherwise.
+  // Draft is the default phase.
   const expected = isOurs ? before : known ? phasesIn(known.phaseRoots) : new Uint8Array(shared).fill(Phase.draft)
 
   const moves = new Map<string, { count: number; loses: string | undefined }>()

@@ -14,7 +14,10 @@ import { readSource } from "./source.js"
 import { type Destination, findDestination, isAsFound, readTarget } from "./target.js"
 
 const defaultConcurrency = 16
-/** Each takes a strip of the source, or another's making the target or committing to it, while this one was looking. */
+/**
+ * A copy restarts if the source is stripped, or another writer creates or commits to the target, while it is being
+ * planned.
+ */
 const maxStarts = 5
 
 const digestOf = (value: unknown): string => bytesToHex(sha1(utf8ToBytes(JSON.stringify(value))))
@@ -57,7 +60,7 @@ const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: Co
   const body = Effect.fnUntraced(function* (transaction: Transaction) {
     const destination = { ...found, layout: inTransaction(found.layout, transaction) }
     if (!(yield* isAsFound(destination))) return undefined
-    // Read after the target, or a copy that had to wait would put an older state over a newer one.
+    // The source is read after the target, or a copy that had to wait would put an older state over a newer one.
     const context =
       first ?? (yield* Effect.andThen(source.volume.refresh, makeContext(from, source, destination, options)))
     return context && (yield* executePlan({ ...context, layout: destination.layout }, transaction, options.onProgress))

@@ -11,7 +11,7 @@ import type { CopyContext } from "./copyRevlog.js"
 import type { Plan } from "./plan.js"
 
 export interface BlobPlan {
-  /** Each that history refers to, with one filelog that does. */
+  /** Each blob that history refers to, with one filelog that does. */
   readonly wanted: ReadonlyMap<Blob, RevlogName>
   /** The versions of those that the target is known to have whole. */
   readonly whole: Map<Blob, string>
@@ -67,7 +67,7 @@ export const planBlobs = (plan: Plan): BlobPlan => {
   }
 }
 
-/** Gives the number of bytes. A blob is named for its content, so to replace a wrong one loses nothing. */
+/** Copies a blob, and returns its size. A blob is named for its content, so replacing a wrong one loses nothing. */
 export const copyBlob: (context: CopyContext, blobs: BlobPlan, blob: Blob) => Effect.Effect<number, CommitError> =
   Effect.fnUntraced(function* (context: CopyContext, { wanted, whole, problems, omitted }: BlobPlan, blob: Blob) {
     const { source, layout } = context

@@ -10,8 +10,8 @@ import type { CopyContext } from "./copyRevlog.js"
 const section = "# As in the source of this copy.\n[phases]\npublish = False\n"
 
 /**
- * Keeps a server of the target from publishing what one of the source would not. The rest of the source's hgrc may hold
- * passwords and hooks, and stays behind. Whatever the target's says of itself stays too.
+ * Copies `phases.publish`, so that a server of the target does not publish what one of the source would not. The rest
+ * of the source's hgrc may hold passwords and hooks, and is not copied. The target's own settings stay.
  */
 export const copyPublishing = Effect.fnUntraced(function* ({
   source,

@@ -37,7 +37,7 @@ const copyFncache = ({ source, layout }: CopyContext, rows: Rows) => {
 
 const copyNarrowspec = Effect.fnUntraced(function* ({ source, layout: { store, folder, home } }: CopyContext) {
   yield* writeFile(store, folder + narrowspecFile, source.narrowspec)
-  // Mercurial refuses a clone whose working copy has another extent, even if it has no working copy.
+  // Mercurial refuses a narrow clone whose working copy has another narrowspec, even if nothing is checked out.
   if (!(yield* exists(home.store, `${home.folder}dirstate`)))
     yield* writeFile(home.store, `${home.folder}${narrowspecFile}.dirstate`, source.narrowspec)
 })

@@ -34,7 +34,7 @@ export interface Plan extends CopyDiff {
   readonly omitted: ReadonlyArray<Omission>
 }
 
-/** How many revisions from the start history needs. A link that has rotted must not make one seem newer. */
+/** How many revisions from the start the history needs. A damaged link must not make one seem newer than it is. */
 const neededOf = ({ texts, changesets }: CheckedSource, { name, nodes, links }: Scanned): number => {
   const firstUse = (node: Node): number => texts.references.get(name)?.nodes.get(node) ?? Infinity
   return nodes.findLastIndex((node, rev) => links[rev]! < changesets || firstUse(node) < changesets) + 1

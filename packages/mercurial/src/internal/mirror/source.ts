@@ -13,11 +13,11 @@ import { retryStale } from "../store/retries.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 import { readState, type RepositoryState } from "./RepositoryState.js"
 
-/** The source at one moment. What is committed to it later is left for the next copy. */
+/** A consistent snapshot of the source. Later commits are left for the next copy. */
 export interface Source extends RepositoryState {
   readonly changelog: Opened
   readonly changesets: ReadonlyArray<Entry>
-  /** It may go on past those. */
+  /** The changelog's graph, which may have more changesets than those. */
   readonly graph: Graph
 }
 

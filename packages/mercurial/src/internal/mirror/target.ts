@@ -62,7 +62,7 @@ export const findDestination: (
   }
 })
 
-/** Someone may make or change the repository before the copy's turn comes. */
+/** Whether the target is unchanged. Another writer may create or change it before the copy's transaction starts. */
 export const isAsFound = ({ layout, oldRequirements }: Destination): Effect.Effect<boolean, StoreError> =>
   Effect.map(
     Effect.forEach([layout.home, layout], ({ store, folder }) => readFile(store, `${folder}requires`)),

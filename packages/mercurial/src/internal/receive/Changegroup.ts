@@ -63,7 +63,7 @@ export class Changegroup {
     private readonly local: LocalRevisions
   ) {}
 
-  /** Takes note of an oddity, unless it must be refused. */
+  /** Records an oddity and returns true, unless it must be refused. */
   tolerates(kind: Oddity["kind"], detail: string, isHarmless = !this.local.isFromOutside): boolean {
     if (isHarmless && this.oddities.size < maxOddities) this.oddities.set(detail, { kind, detail })
     return isHarmless
@@ -98,7 +98,7 @@ export class Changegroup {
       if (this.limits.excess) return this.pastLimit()
       this.partOf(path).references.list(place)
     }
-    // The same strings, where there are any already.
+    // Reuses the parents' existing strings, to save memory.
     const [first, second] = [p1, p2].map((it) => this.changesets[this.places.get(it) ?? -1]?.node ?? it)
     this.changesets.push({ node, p1: first!, p2: second!, manifest })
     this.places.set(node, place)
@@ -175,7 +175,7 @@ export class Changegroup {
     part = this.files.get(name) ?? { path: own, references: new References("filelog"), nodes: new Map() }
     this.files.set(name, part)
     this.byPath.set(own, part)
-    // Up to the first that is known, whose own folders are too.
+    // Stops at the first known folder, whose parents are known too.
     for (let end = own.length; end > 0;) {
       this.limits.add("paths and folders")
       this.limits.add("bytes in its paths", end)

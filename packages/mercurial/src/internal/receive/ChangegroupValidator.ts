@@ -1,4 +1,4 @@
-/** Takes each revision to its checks as it arrives, and at the end looks for whatever was referred to and has not come. */
+/** Checks each revision as it arrives, and at the end looks for anything that was referred to and has not come. */
 import { genWith, makeSemaphore, sleep } from "#effect"
 import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -16,7 +16,7 @@ import { Changegroup, shown } from "./Changegroup.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
 import { type Checking, type LinkOrProblem, RevisionVerifier, type VerifiedRevision } from "./RevisionVerifier.js"
 
-/** Then timers and sockets get their turn. */
+/** After this many bytes the validator yields to the event loop. */
 const bytesPerTimeSlice = 2 ** 25
 const filesAtOnce = 32
 const maxParentsRead = 8
@@ -38,7 +38,10 @@ export class ChangegroupValidator {
     this.changegroup = new Changegroup(layout.encoding, local)
   }
 
-  /** Calls take turns. Once one has not succeeded, the node tables may be half written, so `finish` ends as it did. */
+  /**
+   * Adds some revisions. Calls are serialised. After one has failed, the node tables may be half written, so `finish`
+   * fails in the same way.
+   */
   add(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
     const work = Effect.onExit(this.inspect(group, revisions), (exit) =>
       Effect.sync(() => void (Exit.isFailure(exit) && (this.outcome = exit)))
@@ -70,7 +73,7 @@ export class ChangegroupValidator {
         const problem = verifier.add(revision, inspect)
         if (problem) return yield* verifier.checkHashes() ?? problem
         if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
-        // The fewer buffers go round, the more of them stay in the processor's cache.
+        // Texts are released early, since fewer buffers stay in the processor's cache.
         if (lastUses?.get(revision.base) === revision) verifier.forget(revision.base)
         if (lastUses?.get(revision.node) === revision) verifier.forget(revision.node)
         if (verifier.work < bytesPerTimeSlice) continue
@@ -92,7 +95,8 @@ export class ChangegroupValidator {
 
       for (const path of changegroup.aliases) yield* this.requireFitPath(path)
       const sought = this.soughtFiles()
-      // What a parent has needs no look at its filelog, and a manifest that comes whole names every file.
+      // A revision that a parent already has needs no lookup in its filelog. That matters since a full manifest names
+      // every file.
       for (const parent of sought.size > 0 ? changegroup.existingParents.slice(0, maxParentsRead) : []) {
         const lineOf = yield* local.filesAt(parent)
         for (const [path, nodes] of sought) {

@@ -16,7 +16,10 @@ import type { Checking, KnownRevisions } from "./RevisionVerifier.js"
 
 const nothing: KnownRevisions = { isEmpty: true, entryOf: () => undefined }
 
-/** What the repository had when history began to arrive. What links past that changelog may yet be taken back. */
+/**
+ * The revisions that the repository had when the transfer began. Those that link past that changelog may still be
+ * rolled back.
+ */
 export class LocalRevisions {
   /** The changesets that have come again. */
   readonly repeated = new Set<number>()
@@ -26,7 +29,7 @@ export class LocalRevisions {
     private readonly reader: Reader,
     readonly visible: VisibleGraph,
     readonly isFromOutside: boolean,
-    /** Made when the first revision comes, since having nothing to do needs no right to write. */
+    /** Created for the first new revision, so that a transfer with nothing new needs no write permission. */
     readonly spooled: Checking<SpooledRevlogs>
   ) {
     this.manifests = once(this.stored(manifestName))
@@ -41,7 +44,7 @@ export class LocalRevisions {
     return !this.isFromOutside || isShared(visible, rev) || this.repeated.has(rev)
   }
 
-  /** Those that the sender may know of. */
+  /** The changesets that the sender may know of. */
   get changesets(): KnownRevisions {
     const { graph } = this.visible
     return {
@@ -61,7 +64,10 @@ export class LocalRevisions {
     return this.stored(filelogName(path, this.reader.layout.encoding))
   }
 
-  /** Loads the filelogs that `paths` gives in one batch, unless that of `path` is loaded. One that fails does so again when it is needed. */
+  /**
+   * Prefetches the filelogs that `paths` gives, unless that of `path` is loaded. A failure is ignored here, and
+   * reported when that filelog is needed.
+   */
   loadAhead(path: ByteString, paths: () => ReadonlyArray<ByteString>): Checking<void> {
     const nameOf = (path: ByteString): RevlogName => filelogName(path, this.reader.layout.encoding)
     return Effect.flatMap(this.spooled, (spooled) =>

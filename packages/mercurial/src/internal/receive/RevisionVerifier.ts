@@ -36,7 +36,7 @@ export type NodeTable = Map<Node, "text" | "tombstone">
 export interface KnownRevisions {
   readonly isEmpty: boolean
   readonly entryOf: (node: Node) => Pick<Entry, "node" | "flags"> | undefined
-  /** Told of each revision whose text the sender has shown to have. */
+  /** Called for each known revision whose text the sender has proved to have. */
   readonly onProof?: (node: Node) => void
 }
 
@@ -50,7 +50,7 @@ export interface VerifiedRevision extends RevisionDelta {
 /** The place of a new revision's changeset among the new ones, or what is wrong with the revision. */
 export type LinkOrProblem = number | readonly [reason: BadHistory["reason"], problem: string]
 
-/** Then the event loop may have a turn. */
+/** After this many deltas the verifier may yield to the event loop. */
 const deltasAtOnce = 64
 
 const standInFlags = RevisionFlags.censored | RevisionFlags.external
@@ -72,13 +72,16 @@ export interface ValidationContext {
 
 type Problem = BadHistory | LimitExceeded
 
-/** In plain functions, since an effect for each revision would cost more than checking it does. */
+/**
+ * Verifies the revisions of one revlog. It uses plain functions, since an effect for each revision would cost more than
+ * the check.
+ */
 export class RevisionVerifier {
   /** The bytes of text that have been made. */
   work = 0
   /** Revisions that the repository has, and that have come as tombstones. */
   private readonly tombstones = new Set<Node>()
-  /** That of the revision to be added, if its node is known. */
+  /** The stored text of the next revision, if its node is known. */
   private knownText: Uint8Array | undefined
   /** Those that have been checked, and are not in the spool yet. */
   private pending: Array<Revlog.NewDelta & { readonly link: number }> = []
@@ -96,19 +99,19 @@ export class RevisionVerifier {
     context.texts.clear()
   }
 
-  /** What must be run before the revision is added, if anything must. */
+  /** Gives the effect that must run before the revision can be added, if any. */
   preparation({ node, base }: RevisionDelta): Checking<unknown> | undefined {
     const { texts } = this.context
     const [found, known] = [base === nullNode ? undefined : this.find(base), this.find(node)]
     const loadBase = found && !texts.has(found) ? this.load(found) : undefined
     this.knownText = undefined
-    if (!known || this.isStandIn(node)) return loadBase
-    // A copy, since loading the base may take its memory.
+    if (!known || this.mayDiffer(node)) return loadBase
+    // Loads a copy of the known text, since loading the base may reuse its memory.
     const loadKnown = Effect.map(this.load(known), (text) => (this.knownText = text.slice()))
     return Effect.flatMap(loadKnown, () => this.load(found))
   }
 
-  /** `inspect` sees a revision if it is new. Its hash may not be checked before `settle`. */
+  /** Adds a revision. `inspect` sees it if it is new. Its hash may not be checked before `checkHashes`. */
   add(revision: RevisionDelta, inspect: (verified: VerifiedRevision) => LinkOrProblem): Problem | undefined {
     const { texts, spooled, limits } = this.context
     const { node, p1, p2, delta } = revision
@@ -152,7 +155,7 @@ export class RevisionVerifier {
     return undefined
   }
 
-  /** For a text that nothing is expected to build on. */
+  /** Drops a text that no later delta is expected to need. */
   forget(node: Node): void {
     const found = this.find(node)
     if (found) this.context.texts.release(found)
@@ -193,7 +196,7 @@ export class RevisionVerifier {
     return new BadHistory({ repository: this.context.spooled.layout.repository, reason, detail })
   }
 
-  /** For work on the spool, whose errors must speak only of what was received. */
+  /** Maps the spool's errors, so that they describe only what was received. */
   private refusing<A>(revision: { readonly node: string }, work: Effect.Effect<A, PlainError>): Checking<A> {
     return Effect.catchTags(work, {
       NodeCollision: ({ node }) => Effect.fail(this.refuse({ node }, "Collision", "has the node of another text")),
@@ -228,7 +231,7 @@ export class RevisionVerifier {
   }
 
   /** Whether what is stored for a node may be another text than the one that the sender built on. */
-  private isStandIn(node: Node): boolean {
+  private mayDiffer(node: Node): boolean {
     const added = this.table.get(node)
     if (added || this.tombstones.has(node)) return added !== "text" || this.tombstones.has(node)
     return ((this.stored.entryOf(node)?.flags ?? 0) & standInFlags) !== 0
@@ -236,7 +239,7 @@ export class RevisionVerifier {
 
   private addNew(verified: VerifiedRevision, place: number): void {
     const { node, text, isCensored } = verified
-    const [base, delta] = this.isStandIn(verified.base)
+    const [base, delta] = this.mayDiffer(verified.base)
       ? [nullNode, deltaFromNothing(text)]
       : [verified.base, verified.delta]
     const isSwapped = this.isFile && hasSwappedParents(verified)

@@ -1,4 +1,4 @@
-/** What history that has been checked does to the repository as that is now. */
+/** Plans how validated history changes the repository in its current state. */
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
 import { BadHistory, RepositoryChanged } from "../../RepositoryError.js"
@@ -24,7 +24,7 @@ export interface Checked {
 export interface Planned {
   readonly result: Received
   readonly changesAnything: boolean
-  /** Those that get revisions. */
+  /** The revlogs that get revisions. */
   readonly revlogs: ReadonlyArray<RevlogName>
   /** The number of the changeset that came in a place. */
   readonly revAt: (place: number) => number
@@ -32,7 +32,7 @@ export interface Planned {
   readonly droppedRoots: ReadonlyArray<Root>
 }
 
-/** What is no longer as it was, if anything is. */
+/** Describes what has changed since the sender looked, if anything has. */
 const changeSince = ({ local, terms: { expected = {} } }: Checked, visible: VisibleGraph): string | undefined => {
   const { graph, phases, refs } = visible
   if (local.visible.graph.sharedLength(graph) < local.visible.graph.length) return "changesets have been stripped"

@@ -59,7 +59,7 @@ export const receive = <E, R>(
     yield* validator.finish()
 
     const checked = { layout: reader.layout, changegroup: validator.changegroup, local, terms }
-    // To have nothing to do was right when the graph was read, and needs no right to write.
+    // If there was nothing to do when the graph was read, no transaction is needed, and so no write permission.
     const idle =
       validator.changegroup.changesets.length === 0 ? Result.getOrUndefined(plan(checked, visible)) : undefined
     if (idle && !idle.changesAnything) return idle.result

@@ -14,7 +14,7 @@ import type { Outgoing, OutgoingDelta } from "./deltas.js"
 export type Inspect = (revision: RevisionDelta, text: Uint8Array, baseText: Uint8Array) => Parsed<RevisionDelta>
 
 const bytesPerTimeSlice = 2 ** 22
-/** A server has one for each clone, and a base that has been dropped can be read from the revlog. */
+/** The pool is small, since a server has one for each clone and an evicted base can be read from the revlog. */
 const poolSize = 2 ** 22
 
 export class DeltaVerifier {

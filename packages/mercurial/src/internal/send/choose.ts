@@ -15,7 +15,10 @@ export interface Receiver {
   readonly isCommon: Uint8Array
 }
 
-/** Those that link to a changeset that is sent, those that are referred to, and the ancestors that the receiver lacks. */
+/**
+ * Picks the revisions to send: those that link to a sent changeset, those that are referred to, and the ancestors that
+ * the receiver lacks.
+ */
 export const choose = (
   { layout, graph, isSent, isCommon }: Receiver,
   log: Revlog.Revlog,

@@ -13,7 +13,10 @@ const sampleOf = (graph: Graph, isUndecided: (rev: number) => boolean): Array<nu
   return [...sample]
 }
 
-/** Whoever has a changeset has its ancestors, and whoever lacks one lacks its descendants. */
+/**
+ * Discovers the common heads by sampling. A repository that has a changeset has its ancestors, and one that lacks it
+ * lacks its descendants.
+ */
 export const commonHeads = Effect.fnUntraced(function* <E, R>(
   graph: Graph,
   isOffered: (rev: number) => boolean,

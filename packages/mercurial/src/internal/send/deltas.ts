@@ -11,7 +11,7 @@ export type SendError = ReadRepositoryError | CannotSend
 export interface Outgoing {
   readonly layout: RepositoryLayout
   readonly log: Revlog.Revlog
-  /** All of them. */
+  /** All entries of the revlog. */
   readonly entries: ReadonlyArray<Entry>
   readonly chosen: ReadonlyArray<Entry>
   readonly willHave: (entry: Entry) => boolean
@@ -47,14 +47,15 @@ export const deltasOf: (
   batch: ReadonlyArray<Entry>
 ) {
   const nodeAt = (rev: number): Node => entries[rev]?.node ?? nullNode
-  // The receiver may have the real text where we have a stand-in, or the other way round.
+  // Whether a delta may be against this base. One side may have a tombstone or a pointer where the other has the real
+  // text.
   const canBuildOn = (rev: number): boolean =>
     rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
   const revisions: Array<OutgoingDelta> = []
   for (const stored of yield* log.storedDeltas(batch.map(({ rev }) => rev))) {
     const { rev, node, p1, p2, flags, size } = stored.entry
     if (node !== entries[rev]!.node) return yield* new StaleSnapshot({ key: log.key })
-    // A parent that cannot be would pass for none, or be sent after its child.
+    // An invalid parent would be taken for none, or be sent after its child.
     if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
       return yield* new CorruptRepository({
         repository: layout.repository,

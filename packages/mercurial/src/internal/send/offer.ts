@@ -63,7 +63,7 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
         Effect.map(({ node }) => (has(node) ? node : undefined)),
         Effect.catchTags({
           RevisionNotFound: () => Effect.succeed(undefined),
-          // The error would name the other candidates.
+          // An ambiguous prefix counts as not found, since the error would name secret candidates.
           AmbiguousPrefix: ({ prefix }) => {
             const [node, other] = nodesOf(graph.revsWhere(isOffered)).filter((it) =>
               it.startsWith(prefix.toLowerCase())
@@ -88,7 +88,7 @@ export const makeOffering = (reader: Reader, graphCache: VisibleGraphCache): Rep
   return ({ withSecret = false } = {}) => {
     const lacking = [Requirement.trees, Requirement.narrow].find((name) => requirements.has(name))
     if (lacking) return Effect.fail(new CannotSend({ repository, detail: `it requires ${lacking}` }))
-    // With no changesets nothing is sent, and so nothing else would look.
+    // With no changesets nothing is sent, so a lost changelog has to be detected here.
     const latest = Effect.tap(graphCache.latest, ({ graph }) =>
       graph.length === 0 ? requireWholeChangelog(reader, 0) : Effect.void
     )

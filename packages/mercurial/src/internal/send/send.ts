@@ -1,6 +1,6 @@
 /**
- * Hands over some changesets with all that they refer to, checked. Each line of a manifest that is sent is in a delta
- * that is sent, or the receiver has it.
+ * Sends some changesets with all that they refer to, and checks it. Each line of a sent manifest is either in a sent
+ * delta or known to the receiver.
  */
 import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
@@ -43,7 +43,7 @@ interface Transfer<E, R> extends Sending<E, R>, Receiver {
 /** Filelogs are opened so many ahead, and the first batch of each is read if it is no larger than this. */
 const filesAtOnce = 32
 const smallBatch = 2 ** 18
-/** These are looked up one by one sooner than a stream is set up. */
+/** Up to this many revisions, single lookups are faster than a stream. */
 const fewRevisions = 32
 const cacheSize = 2 ** 22
 /** The receiver's parents whose manifests are read. What only further ones have is sent again, which does no harm. */
@@ -61,7 +61,7 @@ const sendGroup = Effect.fnUntraced(function* <E, R>(
     yield* take(group, yield* verifier.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
 })
 
-/** Gives the manifests that they refer to. */
+/** Sends the changesets, and returns the manifests that they refer to. */
 const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>) {
   const { reader, layout, graph, revs, isSent, isCommon } = transfer
   const log = yield* reader.changelog
@@ -87,7 +87,7 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
   return manifests
 })
 
-/** Gives the file revisions that they refer to, by path. */
+/** Sends the manifests, and returns the file revisions that they refer to, by path. */
 const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, references: References) {
   const log = yield* transfer.reader.manifest
   const outgoing = yield* choose(transfer, log, yield* entriesOf(log), references)
@@ -111,7 +111,7 @@ const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R
   return files
 })
 
-/** Gives the copy records in them. */
+/** Sends the file revisions, and returns their copy records. */
 const sendFiles = Effect.fnUntraced(function* <E, R>(
   transfer: Transfer<E, R>,
   files: ReadonlyMap<ByteString, References>
@@ -172,7 +172,7 @@ export const send = Effect.fnUntraced(function* <E, R>(
   const transfer = { ...sending, layout: reader.layout, isSent, verifier: new DeltaVerifier() }
   const manifests = yield* sendChangesets(transfer)
 
-  // What the receiver's own parents have needs no look, and a manifest that is sent whole names every file.
+  // Revisions in the receiver's own parents are skipped. That matters since a full manifest names every file.
   const parents = [...new Set(revs.flatMap((rev) => [graph.p1(rev), graph.p2(rev)]))].filter((rev) => isCommon[rev])
   const inherited: Array<Uint8Array> = []
   for (const rev of parents.slice(0, maxParentsRead)) {

@@ -18,7 +18,7 @@ import { uncached, type VolumeLayout } from "../volume/Volume.js"
 
 interface Measured {
   readonly key: string
-  /** While that lasts, the bytes stay as they are. */
+  /** The key's generation. While it is unchanged, so are the bytes. */
   readonly generation: string
   readonly name: RevlogName
   readonly last: Entry | undefined
@@ -30,7 +30,7 @@ const pieceSize = 2 ** 20
 const revlogsAtOnce = 32
 
 const measure = Effect.fnUntraced(function* (layout: RepositoryLayout, graph: Graph, name: RevlogName) {
-  // Before the revlog is opened, so that a change in between shows.
+  // The generation is read before the revlog is opened, so that a change in between shows.
   const { generation } = yield* layout.store.open(keyOf(layout, `${name}.i`))
   const { log, keys } = yield* openNamed(layout, name)
   const [{ inline }, entries] = [yield* log.info(), yield* entriesOf(log)]
@@ -97,7 +97,7 @@ const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
     items.slice(at * revlogsAtOnce, (at + 1) * revlogsAtOnce)
   )
 
-/** Whether a store verifies. The answer stands until anything in it is written. */
+/** Verifies a store, and caches the answer until the next write. */
 export const integrityCheck = (layout: VolumeLayout): Reading<boolean> => {
   let known: { readonly version: string; readonly isIntact: Reading<boolean> } | undefined
   const check = Effect.map(verify(uncached(layout)), ({ problems }) => problems.length === 0)

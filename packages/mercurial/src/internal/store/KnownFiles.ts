@@ -4,7 +4,7 @@ import { concatUint8Arrays } from "uint8array-extras"
 import { type PlainFile, readWhole } from "./plainFiles.js"
 import { retryStale } from "./retries.js"
 
-/** The few plain files that are read again and again. One that has not changed keeps its bytes, the very same array. */
+/** Caches the few plain files that are read repeatedly. An unchanged file keeps the very same array. */
 export class KnownFiles {
   private readonly stores = new Map<ByteStoreService, Map<string, PlainFile>>()
 

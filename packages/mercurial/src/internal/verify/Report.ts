@@ -8,7 +8,10 @@ type Details = Partial<Pick<Finding, "file" | "rev" | "changeset" | "affected">>
 
 type About<A> = readonly [RevlogName, A]
 
-/** These explain much else. Then comes the order of files: the changelog, the manifest, and what they refer to. */
+/**
+ * These reasons come first, since they explain many others. The rest are in the order of files: the changelog, the
+ * manifest, and what they refer to.
+ */
 const causes: ReadonlyArray<string> = ["Journal", "UnfinishedCopy"]
 
 const inOrder = (a: { file: string; rev: number | undefined; reason?: string }, b: typeof a): number =>
@@ -37,12 +40,12 @@ export class Report {
     this.censored.push([name, { file: keyOf(this.layout, `${name}.i`), path, rev }])
   }
 
-  /** Those of some revlogs that have problems. */
+  /** Filters some revlogs to those that have problems. */
   damagedAmong(names: ReadonlySet<RevlogName>): Set<RevlogName> {
     return new Set(this.problems.map(([name]) => name).filter((name) => names.has(name)))
   }
 
-  /** Takes back all that was said of some revlogs. */
+  /** Drops all findings about some revlogs. */
   forget(names: ReadonlySet<RevlogName>): void {
     const isKept = ([name]: About<unknown>): boolean => !names.has(name)
     this.problems = this.problems.filter(isKept)

@@ -22,7 +22,7 @@ export interface WriterActivity {
   readonly hasLooseEnds: boolean
   /** Whether a writer's work accounts for revisions that link past the changelog. */
   readonly explainsLinks: boolean
-  /** The revlogs whose tails are damaged for good. */
+  /** The revlogs whose tails are really damaged. */
   readonly torn: ReadonlyArray<Scanned>
 }
 
@@ -38,7 +38,10 @@ export const isAsItWas = (layout: RepositoryLayout, { name, version, tailDamage 
     )
   )
 
-/** Call it once all has been read. A transaction that has ended by then has changed the revlogs that it touched. */
+/**
+ * Finds out what writers did during the scan. Call it after all has been read: a transaction that has ended by then has
+ * changed the revlogs that it touched.
+ */
 export const findActivity: (
   layout: VolumeLayout,
   revlogs: ReadonlyArray<Scanned>,

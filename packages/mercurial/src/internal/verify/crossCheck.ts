@@ -21,14 +21,14 @@ interface Evidence {
 }
 
 interface Checking extends Evidence {
-  /** Whether a changeset lies past the changelog for a known reason. What links to it is not judged. */
+  /** Whether a changeset lies past the changelog for a known reason. Revisions that link to it are not checked. */
   readonly isNewer: (changeset: number) => boolean
 }
 
 export interface CrossCheckResult {
   /** Whether all changesets and manifests were read, so that what they do not refer to is no part of history. */
   readonly knowsHistory: boolean
-  /** The revlogs that nothing read refers to, each with whether it is sound. */
+  /** The revlogs that nothing refers to, each with whether it is intact. */
   readonly unreferenced: ReadonlyMap<RevlogName, boolean>
 }
 

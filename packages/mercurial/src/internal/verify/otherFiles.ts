@@ -35,7 +35,7 @@ export const checkFncache: Check = Effect.fnUntraced(function* (layout: VolumeLa
     .filter(({ name }) => belongsInFncache(name) && !unreferenced.has(name))
     .filter(({ links }) => !activity.explainsLinks || links.every((link) => link < scan.changesets))
     .filter((revlog) => unlistedOf(revlog).length > 0)
-  // A strip since then would have unlisted them rightly.
+  // A strip since then would have removed their lines legitimately.
   const unlisted = (yield* Effect.filter(suspects, (revlog) => isAsItWas(layout, revlog), { concurrency: 8 })).flatMap(
     unlistedOf
   )

@@ -53,7 +53,7 @@ export const openToScan = (
     resultOf
   )
 
-/** Whether an error speaks of our means of reading, and not of the repository. */
+/** Whether an error is about access to the store, and not about the repository. */
 const isOurs = (error: ReadError): boolean =>
   error._tag === "EngineUnavailable" ||
   error._tag === "StaleSnapshot" ||

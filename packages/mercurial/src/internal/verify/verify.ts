@@ -14,7 +14,7 @@ import type { Report } from "./Report.js"
 import { scanRepository } from "./scanRepository.js"
 import { openToScan } from "./scanRevlog.js"
 
-/** A strip makes revisions seem lost to whoever read the changelog before it. */
+/** A concurrent strip makes revisions seem lost, so the repository is then read again. */
 const maxPasses = 3
 
 /** Nothing hashes sidedata but its own digests. */

@@ -1,4 +1,4 @@
-/** The files of one repository, with one way to change them. docs/volume.md describes its two kinds. */
+/** The files of one repository, with one way to change them. docs/internals/volume.md describes its two kinds. */
 import type { DurationInput } from "#effect"
 import type { ByteStoreService, CommitError, Snapshot, StoreError } from "@revlog/core"
 import type * as Effect from "effect/Effect"
@@ -19,7 +19,9 @@ export interface TransactionOptions {
   readonly movesBookmarks?: boolean | undefined
   /** The spool that the transaction adopts keys from. */
   readonly spool?: Spool | undefined
-  /** The volume was read during this very call, so a transaction that writes nothing need not look again. */
+  /**
+   * Set if the volume was refreshed during this call, so that a transaction which writes nothing need not check again.
+   */
   readonly isRefreshed?: boolean | undefined
 }
 
@@ -48,7 +50,7 @@ export interface OpenTransaction {
   readonly hasLanded: boolean
   /** The size that a file had before it, by the file's name in the store, if that is recorded. */
   readonly sizeBefore: (name: ByteString) => number | undefined
-  /** A small file as readers are to take it. */
+  /** Gives a small file's committed content. */
   readonly committed: (file: PlainFile) => Effect.Effect<Uint8Array | undefined, StoreError>
 }
 
@@ -60,10 +62,13 @@ export interface Volume {
   readonly refresh: Effect.Effect<void, StoreError>
   /** Asks the store. Opaque, and changes with any write. */
   readonly version: Effect.Effect<string, StoreError>
-  /** The same files for a check, which must see what is stored and not what is remembered. */
+  /** Gives the same volume with empty caches, for checks. */
   readonly uncached: () => Volume
   readonly openTransaction: Effect.Effect<OpenTransaction | undefined, StoreError>
-  /** What writers that may be gone have left, besides an open transaction. A listing has shown `locked` to be so. */
+  /**
+   * Lists what dead writers may have left, besides an open transaction. `locked` are the keys that a listing has shown
+   * to be locked.
+   */
   readonly leftovers: (locked: ReadonlyArray<string>) => Effect.Effect<ReadonlyArray<Leftover>, StoreError>
 
   /** Writes those of the first files of a repository that are missing. Several may do that at once. */
@@ -76,7 +81,7 @@ export interface Volume {
     body: (transaction: Transaction) => Effect.Effect<A, E, R>,
     options?: TransactionOptions
   ) => Effect.Effect<A, E | CommitError, Exclude<R, Scope.Scope>>
-  /** Private room for what is too slow or too large to be made in a transaction. Refresh first. The scope removes it. */
+  /** Private storage for work that is too slow or too large for a transaction. Refresh first. The scope removes it. */
   readonly spool: Effect.Effect<Spool, CommitError, Scope.Scope>
   readonly repair: (options: RepairOptions) => Effect.Effect<Repaired, CommitError>
   readonly gc: (grace: DurationInput) => Effect.Effect<Collected, CommitError>

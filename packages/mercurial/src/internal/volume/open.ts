@@ -1,4 +1,4 @@
-/** Finds out which kind of volume a place has. Nothing else asks. */
+/** Finds out which kind of volume a place has. No other code depends on that. */
 import type { FileSystem } from "#effect/platform"
 import { type CommitError, type StoreError, StoreFailure } from "@revlog/core"
 import { type LocalFile, LocalFiles } from "@revlog/core/internal"
@@ -51,7 +51,7 @@ const hasOldLayout = Effect.fnUntraced(function* (log: Log, folder: string): Eff
   return log.exists ? false : yield* new StoreFailure({ key: log.key, reason: "Damaged", detail })
 })
 
-/** One look at the store, which also shows whether its files are on a disk, whatever wraps it. */
+/** Opens one key, which also shows whether the store's files are on a disk, whatever wraps it. */
 export const locate = Effect.fnUntraced(function* (place: Place): Effect.fn.Return<Site, StoreError> {
   const folder = hgFolderOf(place)
   const log = new Log(place.store, logKeyIn(folder))

@@ -42,7 +42,7 @@ export class Writer {
 
   constructor(private readonly reader: Reader) {}
 
-  /** Call it `exclusively`. Afterwards the repository's reader sees what was written. */
+  /** Runs a transaction. Call it inside `exclusively`. Afterwards the repository's reader sees what was written. */
   write<A, E>(
     body: (handles: WriterHandles) => Effect.Effect<A, E, Scope.Scope>,
     options: WriteOptions = {}
@@ -50,7 +50,7 @@ export class Writer {
     const attempt = (transaction: Transaction) => Effect.flatMap(this.catchUp(transaction, options.filelogs), body)
     return Effect.tap(this.reader.layout.volume.transaction(attempt, options), () => {
       this.isDirty = false
-      // It is stored, whether or not the reader can see that yet.
+      // The transaction is stored even if the reader fails to catch up.
       return Effect.ignore(this.reader.catchUp)
     })
   }
@@ -71,7 +71,7 @@ export class Writer {
           Effect.tap(reader.manifest, (log) => log.refresh()),
           isUnfinishedCopy(layout),
           hasFncache(layout) ? files.open(layout.store, fncacheKey(layout)) : Effect.void,
-          // One that cannot be opened fails again for whoever needs it.
+          // A failure is ignored here, and reported when that filelog is needed.
           Effect.ignore(filelogs.load(names))
         ],
         readConcurrency(layout)

@@ -13,7 +13,7 @@ import type { WriterHandles } from "./Writer.js"
 
 const parsed = new WeakMap<PlainFile, Fncache & { readonly files: Set<ByteString> }>()
 
-/** It is parsed once, however many commits follow. */
+/** Parses the fncache once, however many commits follow. */
 export const fncacheIn = (layout: RepositoryLayout, file: PlainFile): Fncache & { readonly files: Set<ByteString> } =>
   parsed.get(file) ?? parsed.set(file, parseFncache(layout, file.bytes)).get(file)!
 

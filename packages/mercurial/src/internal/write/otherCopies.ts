@@ -89,7 +89,10 @@ export const otherCopies: (
 /** The options with which to remove a file that holds a censored text. */
 export const erasing = { erase: true, immutable: true } as const
 
-/** `censored` shows the revlog as it is about to be. Call it first, since afterwards nothing says which blobs it had. */
+/**
+ * Erases the other copies of censored texts. `censored` shows the revlog as it is about to be. Call it before the
+ * censoring, since afterwards nothing records which blobs it had.
+ */
 export const eraseOtherCopies = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
   censored: RepositoryLayout,

@@ -31,7 +31,7 @@ const linksPastChangelog = (layout: RepositoryLayout, key: string, link: number)
 export interface RevlogEnd {
   readonly key: string
   readonly damage: CorruptRevlog | undefined
-  /** That of its last revision; -1 if it has none. */
+  /** The link of its last revision, or -1 if it has none. */
   readonly link: number
 }
 
@@ -58,7 +58,7 @@ export const requireIntactEnd = Effect.fnUntraced(function* (
   yield* errorAtEnd(layout, { key: log.key, damage, link }, changesets) ?? Effect.void
 })
 
-/** Lines are added to the phase roots and the fncache, and a flaw that Mercurial stops at must not be buried. */
+/** Refuses a malformed `phaseroots` or fncache, since appending lines would hide damage that stops Mercurial. */
 export const requireWritable = Effect.fnUntraced(function* (
   { layout, files, changelog, manifest, isUnfinishedCopy }: WriterHandles,
   refs: Refs

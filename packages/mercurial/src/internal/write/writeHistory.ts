@@ -25,7 +25,7 @@ export interface NewHistory {
 /** Enough to keep a disk's syncs busy. With more, most of what they allocate would outlive a collection. */
 const revlogsAtOnce = 16
 
-/** The changelog comes last, since readers of Mercurial's files go by it. */
+/** Writes new revisions and refs. The changelog comes last, since readers of Mercurial's files go by it. */
 export const writeHistory = Effect.fnUntraced(function* (
   handles: WriterHandles,
   { revlogs, roots, droppedRoots = [], bookmarks = new Map() }: NewHistory,

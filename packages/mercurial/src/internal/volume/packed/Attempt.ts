@@ -88,7 +88,8 @@ export class Attempt {
     )
     return (isBaseDue(state) ? Effect.succeed(undefined) : writeRecent(files, upload, state)).pipe(
       Effect.flatMap((recent) => (recent ? Effect.succeed(recent) : newBase)),
-      // A pack that is lost must not keep out the write that mends it. If it was only retired, the race is lost anyway.
+      // A lost pack must not block the write that mends it. If the pack was only retired, this attempt has lost the
+      // race anyway.
       Effect.catchIf(
         (error) => error._tag === "StaleSnapshot" || (error._tag === "StoreFailure" && error.reason === "Damaged"),
         () => Effect.succeed(undefined)
@@ -96,7 +97,7 @@ export class Attempt {
     )
   }
 
-  /** It fails only to stop the work. An attempt that has been overtaken is run again, whatever it has failed with. */
+  /** Takes the lease. Its failure only stops the work: an overtaken attempt is run again, whatever it failed with. */
   private takeLease(): Effect.Effect<void, CommitError> {
     return Effect.flatMap(this.lease.take, () =>
       this.isOvertaken

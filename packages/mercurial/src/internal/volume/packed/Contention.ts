@@ -1,4 +1,7 @@
-/** When a writer may try next. None of this bears on safety: the log's compare-and-swap alone decides who wins. */
+/**
+ * Back-off between the writers of a packed volume. It is only for fairness: the log's compare-and-swap alone decides
+ * who wins.
+ */
 import { genWith, sleep } from "#effect"
 import { type CommitError, Edit, LockTimeout, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -6,7 +9,7 @@ import { toBytes, toByteString } from "../../format/ByteString.js"
 import { openFile } from "../../store/plainFiles.js"
 import type { Log } from "./Log.js"
 
-/** After so many commits in a row, a writer takes it that the others have gone. */
+/** After this many commits in a row, a writer assumes that the others have gone. */
 const quietCommits = 3
 
 /** Writers who have written within so many writes of the log count as competing. */
@@ -15,10 +18,10 @@ const recentWrites = 48
 const maxPause = 2000
 const maxLeasePoll = 250
 
-/** As long as Mercurial waits for a lock. */
+/** The longest wait for a lease, which is as long as Mercurial waits for a lock. */
 const maxLeaseWait = 600_000
 
-/** A writer who never loses looks for waiting ones so often. */
+/** A writer that never loses checks for waiting writers once in this many commits. */
 const commitsPerLook = 8
 
 export class Contention {
@@ -44,8 +47,8 @@ export class Contention {
   }
 
   /**
-   * Waits before an attempt, and says whether it has refreshed the log. Alone, a writer does neither. Among others the
-   * winner waits too, as long as they do, or it would win every time: it is the only one that need not read first.
+   * Waits before an attempt, and returns whether it has refreshed the log. A lone writer does neither. Under contention
+   * the winner waits too, or it would win every time, being the only one that need not read first.
    */
   waitBeforeAttempt(conflicts: number): Effect.Effect<boolean, CommitError> {
     return genWith(this, function* () {
@@ -55,7 +58,7 @@ export class Contention {
         return yield* Effect.as(log.catchUp, false)
       if (conflicts > 0) this.streak = 0
 
-      // The first loss of a writer that was alone only shows that someone has committed since it did.
+      // A lone writer's first conflict only shows that someone else has committed since, so it retries at once.
       const window = isAlone ? 0 : Math.min(2 * log.millis * Math.max(this.rivals + 1, 2 ** conflicts), maxPause)
       const idle = conflicts === 0 ? performance.now() - this.lastEnd : 0
       const pause = Math.max(Math.random() * window, this.pauseAsked) - idle
@@ -82,7 +85,7 @@ export class Contention {
     })
   }
 
-  /** Runs a write of the log, and now and then a look for waiting writers beside it. */
+  /** Runs a write of the log, and now and then a concurrent check for waiting writers. */
   beside(write: Effect.Effect<boolean, CommitError>): Effect.Effect<boolean, CommitError> {
     return Effect.suspend(() => {
       const look = ++this.commits % commitsPerLook === 0 ? this.lookForWaiting() : undefined
@@ -95,8 +98,8 @@ export class Contention {
   }
 
   /**
-   * Asks a writer that never pauses to do so. It goes through a key of its own, since whoever reads the log before
-   * writing to it is always too late beside such a writer.
+   * Asks a writer that never pauses to back off. The request has its own key, since a write to the log would always
+   * lose to such a writer.
    */
   askForPause(): Effect.Effect<void> {
     const [{ store, millis }, key] = [this.log, this.waitingKey]

@@ -11,11 +11,14 @@ const firstMillis = 5000
 
 const maxMillis = 300_000
 
-/** A note in the log that asks other writers to wait, for work that would always lose the race. The next commit ends it. */
+/**
+ * A lease in the log, which asks other writers to wait for work that would otherwise always lose the race. The next
+ * commit ends it.
+ */
 export class Lease {
   private renewal: Fiber.Fiber<void> | undefined
   private millis = firstMillis
-  /** Packs are uploaded side by side, and a second renewal would never be stopped. */
+  /** Serialises `take`, since packs are uploaded concurrently and a second renewal fiber would never be stopped. */
   private readonly mutex = makeSemaphore(1)
 
   constructor(
@@ -27,11 +30,11 @@ export class Lease {
     return this.log.state.lease?.[0] === this.log.writer
   }
 
-  /** The log is up to date afterwards. A volume that has no log yet has no other writers to wait for either. */
+  /** Takes the lease, which also refreshes the log. A volume without a log has no other writers, so it needs none. */
   readonly take: Effect.Effect<void, CommitError> = genWith(this, function* () {
     const { log, contention } = this
     if (!log.exists || (this.renewal && this.isHeld)) return
-    // It has run out on us before.
+    // The last lease expired while it was needed, so this one is longer.
     if (this.renewal) this.millis = Math.min(2 * this.millis, maxMillis)
     yield* this.stopRenewing()
     const claim = (state: State): State | undefined =>
@@ -51,7 +54,7 @@ export class Lease {
     )
   }).pipe(this.mutex.withPermits(1))
 
-  /** If this fails, the lease runs out by itself. */
+  /** Releases the lease. If that fails, the lease expires by itself. */
   readonly release: Effect.Effect<void> = Effect.suspend(() =>
     Effect.andThen(
       this.stopRenewing(),

@@ -19,16 +19,16 @@ import { decodeState, emptyState, encodeState, logVersion, type State } from "./
 
 const writersRemembered = 64
 
-/** Each may take as long as the store goes on trying. */
+/** The attempts after an unknown outcome. There are few, since the store retries within each. */
 const maxTriesWhenUnknown = 6
 
 /** The one key of a packed volume that changes. Each write replaces it whole, by compare-and-swap. */
 export class Log {
-  /** As last seen. */
+  /** The state as it was last read or written. */
   state: State = emptyState
   /** How long a request for it takes, as a moving average. */
   millis = 0
-  /** Told before `state` changes. */
+  /** Called before `state` changes. */
   onMove: (next: State) => void = () => {}
 
   readonly writer = randomId()
@@ -47,7 +47,7 @@ export class Log {
     return this.state.sequence > 0
   }
 
-  /** Another writer, which starts from the same state. */
+  /** Makes another writer, which starts from the same state. */
   fork(): Log {
     const { state, snapshot, isBehind, millis } = this
     return Object.assign(new Log(this.store, this.key), { state, snapshot, isBehind, millis })
@@ -77,7 +77,7 @@ export class Log {
         const decoded = bytes ? decodeState(bytes) : Result.succeed(emptyState)
         if (Result.isFailure(decoded)) return yield* this.unreadable(Result.failureOf(decoded))
         const state = Result.successOf(decoded)
-        // Without a race, an earlier state is one that was restored from a backup.
+        // If no other read raced with this one, an earlier state means that the log was restored from a backup.
         if (!isOvertaken || state.sequence > this.state.sequence) this.moveTo(state, snapshot)
       }
       this.isBehind = false
@@ -98,7 +98,10 @@ export class Log {
     return this.mutex.withPermits(1)(write)
   }
 
-  /** After a lost reply it sends the same write again, until a later log says whether one of them has landed. */
+  /**
+   * Replaces the log by compare-and-swap. After a lost reply it repeats the write, until a later log shows whether one
+   * has landed.
+   */
   private swap(base: Snapshot, next: State, options: CommitOptions | undefined): Effect.Effect<boolean, CommitError> {
     return genWith(this, function* () {
       const { bytes, state } = encodeState(next)

@@ -17,7 +17,7 @@ import { sweep } from "./sweep.js"
 /** An upload that has begun no pack for this long counts as abandoned. */
 export const defaultGraceMillis = 3_600_000
 
-/** Longer than writers pause between looks at a lease, so that they get in between two steps. */
+/** The pause between two steps. It is longer than writers wait between polls of a lease, so that they get in. */
 const pauseMillis = 300
 
 export class Maintenance {
@@ -26,7 +26,7 @@ export class Maintenance {
     private readonly contention: Contention
   ) {}
 
-  /** After a checkpoint. What cannot be deleted now is found by a later sweep. */
+  /** Deletes the packs that a checkpoint has retired. A later sweep finds any that cannot be deleted now. */
   tidy({ state, retired }: Checkpoint): Effect.Effect<void> {
     const isNewBase = state.recent === undefined
     return Effect.andThen(
@@ -49,8 +49,8 @@ export class Maintenance {
   }
 
   /**
-   * Rewrites each pack from before the fence that has any dead bytes, since nothing says whose those were, and deletes
-   * all that are unlinked. Until that is done the log says so, and anyone can do it again.
+   * Finishes an erasure. It rewrites every pack from before the fence that has dead bytes, since nothing records whose
+   * those were, and deletes all unlinked packs. The log is marked until that is done, so any writer can finish it.
    */
   erase(): Effect.Effect<void, EraseIncomplete> {
     const { log, packs } = this.files
@@ -68,7 +68,7 @@ export class Maintenance {
       yield* this.compact(routine)
       const { failures } = yield* sweep(this.files, this.contention, Infinity)
       for (const cause of failures.values()) return yield* incomplete([...failures.keys()], cause)
-      // A later erasure has work of its own left. The option reaches what the store keeps of earlier logs.
+      // Clears the mark, unless a later erasure has begun. `erase` also removes what the store keeps of earlier logs.
       const finish = () =>
         log.write((it) => ({ ...it, lease: null, isErasing: it.isErasing && it.fence !== fence }), { erase: true })
       yield* this.underLease((lease) =>

@@ -76,7 +76,10 @@ export class PackedFiles {
     )
   }
 
-  /** Packs are deleted as soon as the log has no use for them, so one that is gone means that the log has moved on. */
+  /**
+   * Runs a read on the latest state. Packs are deleted as soon as the log stops using them, so a missing pack causes a
+   * refresh and a retry.
+   */
   onLatest<A>(read: (state: State) => Effect.Effect<A, StoreError>): Effect.Effect<A, StoreError> {
     return genWith(this, function* () {
       for (;;) {

@@ -35,7 +35,10 @@ const ownFolder = "revlog-volume/"
 
 export const logKeyIn = (folder: string): string => `${folder}${ownFolder}log`
 
-/** An attempt that takes much longer than a request would lose every race, and a short one only by bad luck. */
+/**
+ * After how many conflicts to take the lease. An attempt that takes much longer than a request would lose every race,
+ * while a short one loses only by chance.
+ */
 const conflictsBeforeLease = { long: 2, short: 5 }
 
 export class PackedVolume implements Volume {
@@ -80,7 +83,7 @@ export class PackedVolume implements Volume {
     }
   }
 
-  /** Those of the transaction that is running. */
+  /** The changes of the running transaction. */
   get changes(): ReadonlyArray<KeyChange> {
     return [...(this.attempt?.changes.changes.values() ?? [])]
   }
@@ -120,14 +123,15 @@ export class PackedVolume implements Volume {
       const { value, landed } = yield* Effect.scoped(Effect.ensuring(this.run(body, options, lease), lease.release))
       if (landed?.checkpoint) yield* this.maintenance.tidy(landed.checkpoint)
 
-      // Whoever began it may have been killed. A copy that passes a censoring on must not succeed before it is done.
+      // An unfinished erasure is finished here, since its writer may have been killed. A copy that passes a censoring
+      // on must not succeed before that.
       const mustErase = landed?.erases || options.kind === "Rewrite"
       if (this.log.state.isErasing && (mustErase || this.isFirstTransaction))
         yield* mustErase ? this.maintenance.erase() : Effect.ignore(this.maintenance.erase())
       this.isFirstTransaction = false
       return value
     })
-    // The top-level keys are left, since any other writer's commit makes them useless.
+    // The top-level keys are not uploaded ahead, since any other writer's commit would make that useless.
     const upload = options.spool?.upload.flush(["nested"]) ?? Effect.void
     return Effect.andThen(upload, this.mutex.withPermits(1)(locked))
   }
@@ -183,7 +187,7 @@ export class PackedVolume implements Volume {
       yield* Effect.addFinalizer(() => ((this.attempt = undefined), attempt.discard))
       const result = yield* resultOf(body(this.current))
       if (Result.isFailure(result) || this.changes.length === 0) {
-        // No write proves that the state was the latest.
+        // With nothing to write, no compare-and-swap proves that the state was the latest.
         if (!isRefreshed && !attempt.isOvertaken) yield* this.refresh
         return attempt.isOvertaken ? undefined : { value: yield* fromResult(result) }
       }

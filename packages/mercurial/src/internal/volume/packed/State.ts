@@ -1,4 +1,7 @@
-/** What the log holds: the whole state of a packed volume, or where to find it. This is a stored format: see docs/volume.md. */
+/**
+ * What the log holds: the whole state of a packed volume, or where to find it. This is a stored format: see
+ * docs/internals/volume.md.
+ */
 import * as Result from "#effect/Result"
 import { Natural, Tuple } from "#effect/schema"
 import * as Schema from "effect/Schema"
@@ -26,7 +29,10 @@ const Header = Schema.Struct({
   fence: Natural,
   /** Whether packs from before the fence may still hold bytes that were erased. */
   isErasing: Schema.Boolean,
-  /** The last write of each of the latest writers, newest first. It settles a lost reply, and shows how many compete. */
+  /**
+   * The last write of each recent writer, newest first. It tells whether a write whose reply was lost has landed, and
+   * how many writers compete.
+   */
   writers: Schema.Array(Tuple([Schema.String, Natural, Natural])),
   /** Who has asked the others to wait, and for how many milliseconds after each write of the log. */
   lease: Schema.NullOr(Tuple([Schema.String, Natural])),
@@ -110,7 +116,7 @@ const blockOf = ([firstKey, name, size, offset, length, checksum]: typeof Stored
   checksum
 })
 
-/** Also gives the state as a reader will have it, which keeps no other memory alive. */
+/** Encodes a state. It also gives the state as a reader will decode it, which keeps no other memory alive. */
 export const encodeState = (given: State): { readonly bytes: Uint8Array; readonly state: State } => {
   const { table, bytes } = gather(given.table)
   const stored: typeof Stored.Type = {

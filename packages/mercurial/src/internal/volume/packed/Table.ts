@@ -1,4 +1,7 @@
-/** A table says, for some keys, where the bytes of their files lie. This is a stored format: see docs/volume.md. */
+/**
+ * A table says, for some keys, where the bytes of their files lie. This is a stored format: see
+ * docs/internals/volume.md.
+ */
 import { nodeOf, nullNode } from "@revlog/core"
 import type { Content, Extent, Pack, Patch } from "../packs/Content.js"
 import { parsePackName } from "../packs/packNames.js"

@@ -104,7 +104,7 @@ export const planCompaction = (
 
 interface Usage {
   readonly pack: Pack
-  /** Those that files use. */
+  /** The extents that files use. */
   readonly extents: Array<Extent>
 }
 

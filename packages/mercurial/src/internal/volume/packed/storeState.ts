@@ -27,7 +27,7 @@ export const storeState = (
     const erasure = erases && { fence: now.sequence + 1, isErasing: true }
     return { ...now, contentId, table, recent, base, sinceBase, lease: null, ...erasure }
   }
-  // Packs that may have been linked are not their uploader's to delete.
+  // Packs that may have been linked must not be deleted by their uploader.
   const keepPacks = Effect.sync(() => uploads.forEach(({ unlinked }) => packs.forEach((name) => unlinked.delete(name))))
   return log.write(change).pipe(
     Effect.tap((won) => (won ? keepPacks : Effect.void)),

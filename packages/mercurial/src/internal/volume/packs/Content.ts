@@ -62,7 +62,7 @@ export const truncated = ({ extents, patches }: Content, size: number): Content 
   const whole = patches.filter(([position]) => position + patchSize <= size)
   const cut = patches.find(([position]) => position < size && size < position + patchSize)
   if (!cut) return { extents: sliceExtents(extents, 0, size), patches: whole }
-  // The rest of that patch would spoil what is appended next, so its first bytes become an extent.
+  // A patch that the truncation splits would overwrite what is appended next, so its first bytes become an extent.
   const pack = memoryPack(applyPatches(new Uint8Array(size - cut[0]), cut[0], [cut]))
   return { extents: [...sliceExtents(extents, 0, cut[0]), { pack, offset: 0, length: pack.size }], patches: whole }
 }

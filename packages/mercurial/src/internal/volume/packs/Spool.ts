@@ -119,7 +119,7 @@ export class Spool {
         const before = files.has(edit.file) || isMissing ? files.get(edit.file) : untouched(kept)
         files.set(edit.file, yield* this.apply(this.laneOf(key), before, edit))
       }
-      // A stream of bytes gives other fibers a turn.
+      // Another fiber may have committed while a stream of bytes was running.
       if (this.changes.get(key) !== old) return yield* new Conflict({ key })
       const version = this.newVersion()
       const generation = !isNew && edits.every(({ _tag }) => _tag === "Append") ? snapshot.generation : version

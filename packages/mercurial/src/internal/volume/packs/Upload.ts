@@ -7,7 +7,7 @@ import { formatPackName, randomId } from "./packNames.js"
 import type { PackReader } from "./PackReader.js"
 import { sizes } from "./sizes.js"
 
-/** Also keeps a store from taking a pack for a file of its own, whatever users' bytes follow. */
+/** The header also keeps a store from mistaking a pack for one of its own files, whatever bytes follow. */
 export const packHeader = toBytes("revlog pack 1\n")
 
 /** Bytes that are read or replaced together go into the same packs. */
@@ -15,7 +15,7 @@ export type Lane = "topLevel" | "nested"
 
 /** The packs that one spool, transaction or checkpoint writes. It holds one for each lane in memory. */
 export class Upload {
-  /** Those that may be in the store, and that the log does not refer to. */
+  /** The packs that may be in the store, and that the log does not refer to. */
   readonly unlinked = new Set<string>()
 
   private readonly id = randomId()
@@ -65,7 +65,7 @@ export class Upload {
     return this.epoch < fence && [...this.unlinked].some((name) => packs.has(name))
   }
 
-  /** What this cannot delete, a later sweep does. */
+  /** Deletes the unlinked packs. A later sweep finds any that cannot be deleted now. */
   readonly discard: Effect.Effect<void> = Effect.suspend(() =>
     this.unlinked.size === 0 ? Effect.void : Effect.asVoid(this.reader.folder.remove(this.unlinked))
   )

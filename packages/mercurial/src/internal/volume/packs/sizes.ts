@@ -1,19 +1,19 @@
 const [KiB, MiB] = [2 ** 10, 2 ** 20]
 
-/** In bytes. None is a part of the stored format, and the simulator shrinks them all. */
+/** Sizes in bytes. None is part of the stored format, and the simulator shrinks them all. */
 export const sizes = {
   /** A writer holds one pack for each lane in memory. */
   maxPack: 16 * MiB,
   /** Fewer bytes are not worth a request of their own, and go into the log. */
   minPack: 128 * KiB,
-  /** Such a pack is fetched whole. */
+  /** A pack up to this size is fetched whole. */
   smallPack: MiB,
-  /** Before it uploads such a pack, a transaction makes sure that it will not lose the race. */
+  /** A transaction takes the lease before it uploads a pack of this size. */
   leasedPack: MiB,
 
   /** Every commit uploads the log, so it stays short. */
   log: 32 * KiB,
-  /** Such a top-level key stays in the log, so that reading it costs no request. */
+  /** A top-level key up to this size stays in the log, so that reading it costs no request. */
   resident: KiB,
   /** A reader fetches the pack of the recent table whole, and each checkpoint writes it again. */
   recent: 512 * KiB,

@@ -62,7 +62,7 @@ export class JournalWriter implements Journal {
     return this.mutex.withPermits(1)(prepare)
   }
 
-  /** Call it before the commit. */
+  /** Journals whatever a commit is about to change. Call it before that commit. */
   protect(snapshot: Snapshot, edits: ReadonlyArray<Edit<unknown>>): Effect.Effect<void, CommitError> {
     const cut = new Set(edits.flatMap(({ _tag, file }) => (_tag === "Append" ? [] : [file])))
     const isCovered = (file: string): boolean => {
@@ -86,12 +86,12 @@ export class JournalWriter implements Journal {
     return files.length === 0 ? Effect.void : this.mutex.withPermits(1)(protect)
   }
 
-  /** For files that another program has written, so that a rollback does not cut what it wrote. */
+  /** Removes files from the journal that another program has written, so that a rollback does not truncate its work. */
   forget(edits: ReadonlyArray<Edit<unknown>>): void {
     for (const { file } of edits) this.sizes.delete(this.names.get(file)!)
   }
 
-  /** Durably, or `hg recover` could undo what has been acknowledged. */
+  /** Removes the journal durably, or `hg recover` could roll back an acknowledged transaction. */
   end(): Effect.Effect<void, CommitError> {
     return Effect.asVoid(this.layout.store.commit(this.journal!, [Edit.remove(journalKey(this.layout))], unjournaled))
   }

@@ -32,7 +32,7 @@ export class PlainTransaction {
 
   private readonly journal: JournalWriter | undefined
   private readonly deferred: Array<Effect.Effect<unknown, CommitError>> = []
-  /** With that file, `hg rollback` would cut off what we add. */
+  /** Removes `undo`, with which `hg rollback` would cut off this transaction's revisions too. */
   private readonly dropUndo: Effect.Effect<void, CommitError>
 
   constructor(
@@ -79,7 +79,7 @@ export class PlainTransaction {
     })
   }
 
-  /** The snapshot that it gives is the old one. */
+  /** Defers a commit until the transaction has landed, and returns the old snapshot. */
   defer<E>(home: HgDirectory, snapshot: Snapshot, edits: ReadonlyArray<Edit<E>>): Effect.Effect<Snapshot> {
     this.deferred.push(commitTo(home, snapshot, edits as ReadonlyArray<Edit>))
     return Effect.succeed(snapshot)

@@ -37,7 +37,7 @@ type Reservation = Array<Effect.Effect<void>>
 
 export class PlainVolume implements Volume {
   readonly store: ByteStoreService
-  /** Every `open` looks at the disk. */
+  /** Does nothing, since every `open` reads the disk. */
   readonly refresh = Effect.void
   readonly openTransaction: Volume["openTransaction"]
 
@@ -155,7 +155,7 @@ export class PlainVolume implements Volume {
     return lock?.(`${folder}lock`) ?? Effect.fail(new StoreFailure({ key: `${folder}lock`, reason: "Refused", detail }))
   }
 
-  /** A handle that keeps losing races reserves a lock, and every rival takes the repository's first. */
+  /** Reserves the repository's lock instead of the key's, since every other writer takes that one first. */
   private lockControl(locks: LockControl): LockControl {
     const reserve = Effect.uninterruptibleMask((restore) =>
       genWith(this, function* () {
@@ -171,7 +171,9 @@ export class PlainVolume implements Volume {
     return { find: (key) => locks.find(key), free: (key, lock) => locks.free(key, lock), reserve: () => reserve }
   }
 
-  /** Any of them may hold the text. A writer that is still using its own fails, and can try again. */
+  /**
+   * Deletes all spools, since any may hold the censored text. A writer that is still using one fails, and can retry.
+   */
   private eraseSpools(): Effect.Effect<void, EraseIncomplete> {
     const { prefix } = spoolFolder(this.layout)
     return Effect.mapBoth(removeSpools(this.layout, -Infinity), {

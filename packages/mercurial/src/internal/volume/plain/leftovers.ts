@@ -14,7 +14,7 @@ import { backupListKey, journalKey, locatedKey, readJournal } from "./journalFil
 
 export const abandonedAfterMillis = 24 * 3600 * 1000
 
-/** Outside the store, since Mercurial's clones take along whatever they find in that. */
+/** Spools lie outside the store, since Mercurial's clones copy whatever they find there. */
 export const spoolFolder = ({ store, owner }: RepositoryLayout): PackFolder =>
   new PackFolder(store, `${owner.folder}revlog-spool/`)
 
@@ -62,7 +62,7 @@ const lockedKeys = Effect.fnUntraced(function* (
   return [...keys]
 })
 
-/** Breaks no lock unless `isForced`, but ends what holders that are known to be dead have left. */
+/** Recovers after holders that are known to be dead. It breaks other locks only with `isForced`. */
 export const breakLocks = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
   isForced: boolean

@@ -21,7 +21,7 @@ import {
   readJournal
 } from "./journalFile.js"
 
-/** The store then cuts in place and links, which needs no free space. */
+/** With this option the store truncates in place and makes links, so a rollback needs no free space. */
 export const unjournaled = { unjournaled: true } as const
 
 /** Enough to keep the threads that sync busy. */
@@ -51,7 +51,7 @@ export const hasLanded = Effect.fnUntraced(
   retryStale
 )
 
-/** With a later journal, `hg recover` would put them back. */
+/** Removes the backups, which `hg recover` would otherwise restore after a later transaction. */
 export const dropBackups = Effect.fnUntraced(function* (layout: RepositoryLayout): Effect.fn.Return<void, CommitError> {
   const list = yield* readFile(layout.store, backupListKey(layout))
   if (!list) return
@@ -88,7 +88,7 @@ const restore = Effect.fnUntraced(function* (layout: RepositoryLayout, backup: B
   yield* store.commit(yield* store.open(key), [Edit.replace(key, content)], { ...unjournaled, linkFrom: original.key })
 })
 
-/** Says whether the changesets have landed. It can be cut short and run again. */
+/** Rolls the transaction back or forward, and returns whether its changesets have landed. It is idempotent. */
 export const endTransaction = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
   journal: Journal
@@ -122,7 +122,10 @@ export const endTransaction = Effect.fnUntraced(function* (
   return isLanded
 })
 
-/** Ends what a killed writer of ours has left, and says whether there was anything. Mercurial's is for Mercurial to end. */
+/**
+ * Recovers a transaction that this library left unfinished, and returns whether there was one. Mercurial's own is left
+ * to `hg recover`.
+ */
 export const recover = Effect.fnUntraced(function* (layout: RepositoryLayout): Effect.fn.Return<boolean, CommitError> {
   const journal = yield* readJournal(layout)
   if (journal?.writer === "Mercurial") {

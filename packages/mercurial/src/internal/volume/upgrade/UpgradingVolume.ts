@@ -142,7 +142,7 @@ export class UpgradingVolume implements Volume {
     })
   }
 
-  /** Whatever has become of a step of the upgrade, the caller's own change has not been tried. */
+  /** Maps the error of an upgrade step. Whatever its outcome, the caller's own change has not been tried. */
   private asCommitError(error: WriteError): CommitError {
     return asStoreError(this.layout, error)
   }

@@ -1,6 +1,6 @@
 /**
  * Release b2a8ea9 stored each commit as an intent before it wrote the revlogs. One that has not landed was never
- * acknowledged, so only what tells it from history is read. docs/volume.md has the format.
+ * acknowledged, so only enough is read to tell its revisions from history. docs/internals/volume.md has the format.
  */
 import { fromJsonString, Natural, Tuple } from "#effect/schema"
 import { type CommitError, Edit, Node, type Snapshot, type StoreError, StoreFailure } from "@revlog/core"

@@ -25,7 +25,10 @@ const updateRequires = ({ store, owner }: RepositoryLayout, update: (names: Arra
     )
   )
 
-/** Stops the releases that open the repository from now on, those that have it open, and one that is about to land. */
+/**
+ * Fences older releases: those that open the repository later, those that have it open, and one whose commit is about
+ * to land.
+ */
 const fenceOldWriters = Effect.fnUntraced(function* (
   old: RepositoryLayout
 ): Effect.fn.Return<Intent | undefined, CommitError> {
@@ -57,7 +60,7 @@ const copyKey = Effect.fnUntraced(function* (
   }
   if (edits[0]?.file !== key) return
   yield* spool.store.commit(yield* spool.store.open(key), edits)
-  // So that open handles, and the inventory of a mirror, still know the key.
+  // The version is kept, so that open handles and a mirror's inventory still recognise the key.
   const { version } = snapshot
   spool.changes.set(key, { ...spool.changes.get(key)!, version, generation: version })
 }, retryStale)
