@@ -7,6 +7,9 @@ autoInstallPeers: false
 # Peers of those parts of @effect/platform-node that nothing here imports.
 peerDependencyRules:
   ignoreMissing: [redis, "@effect/cluster", "@effect/rpc", "@effect/sql"]
+  # The two @effect/vitest ask for Vitest 3 and 5. Vitest 5 does not run on Node 20, and both work with 4.1.
+  allowedVersions:
+    "@effect/vitest>vitest": "4"
 verifyDepsBeforeRun: install
 ignoredBuiltDependencies:
   - "@parcel/watcher"

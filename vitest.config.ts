@@ -1,8 +1,8 @@
 import { readFileSync, realpathSync } from "node:fs"
 import { availableParallelism } from "node:os"
 import { join } from "node:path"
-import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config"
-import { type Major, majors, projectRoot, tsconfigOf } from "./scripts/workspace.js"
+import { defineConfig, type TestProjectInlineConfiguration, type TestUserConfig } from "vitest/config"
+import { type Major, projectRoot, tsconfigOf } from "./scripts/workspace.js"
 
 /** Tests run on the source, through the same paths that tsc, tsx and esbuild follow. */
 const aliasesOf = (major: Major) => {
@@ -18,23 +18,31 @@ const aliasesOf = (major: Major) => {
   })
 }
 
-const project = (name: string, major: Major, include: Array<string>, exclude: Array<string> = []) =>
+const project = (name: string, major: Major, test: TestUserConfig) =>
   ({
     extends: true,
     resolve: { alias: aliasesOf(major) },
-    test: { name, include, exclude, env: { REVLOG_TEST_EFFECT: `${major}` } }
+    test: { ...test, name, env: { ...test.env, REVLOG_TEST_EFFECT: `${major}` } }
   }) satisfies TestProjectInlineConfiguration
 
-const libraries = "{packages/*/test,test/simulator}/**/*.test.ts"
-const [command, long] = ["packages/cli/**/*.test.ts", "packages/*/test/*.long.test.ts"]
+const libraries = ["packages/!(cli)/test/**/*.test.ts", "test/simulator/*.test.ts"]
+const others = ["packages/cli/test/**/*.test.ts", "test/*.test.ts", "examples/**/*.test.ts"]
+
+const long = { REVLOG_TEST_LONG: "1" }
+const onHg7AndMinio = { REVLOG_TEST_HG: "7", REVLOG_TEST_S3: process.env.REVLOG_TEST_MINIO ?? "" }
 
 export default defineConfig({
   test: {
     projects: [
-      ...majors.map((major) => project(`effect${major}`, major, [libraries], [command, long])),
-      ...majors.map((major) => project(`long${major}`, major, [long])),
-      project("command", 4, [command], [long]),
-      project("project", 4, ["test/*.test.ts", "examples/**/*.test.ts"])
+      project("quick", 4, { include: [...libraries, ...others], exclude: ["**/*.long.test.ts"] }),
+      // The long projects run the quick tests too.
+      project("long-effect3-hg6-ceph", 3, { include: libraries, env: long }),
+      project("long-effect4-hg7-minio", 4, { include: libraries, env: { ...long, ...onHg7AndMinio } }),
+      project("long-command-and-docs", 4, {
+        include: others,
+        env: long,
+        globalSetup: "packages/cli/test/command/setup.ts"
+      })
     ],
     exclude: ["**/node_modules/**"],
     // Many tests wait for hg or a server, so no core needs to be kept free.
@@ -43,8 +51,8 @@ export default defineConfig({
     isolate: false,
     setupFiles: "test/support/setup.ts",
     // Node reads extra certificates as it starts, which can take longer than the rest. These tests stay on loopback.
-    env: { AWS_EC2_METADATA_DISABLED: "true", NODE_EXTRA_CA_CERTS: "" },
-    poolOptions: { forks: { execArgv: ["--max-semi-space-size=64"] } },
+    env: { NODE_EXTRA_CA_CERTS: "" },
+    execArgv: ["--max-semi-space-size=64"],
     testTimeout: 120_000,
     hookTimeout: 120_000
   }

@@ -28,7 +28,7 @@ it("a cycle is found", () => {
   expect(cyclesIn(edges)).toEqual(["b -> c", "c -> b"])
 })
 
-it("core's kernel imports nothing from outside itself but the platform, and neither imports Effect", () => {
+it("core's kernel imports only the platform and libraries for bytes, and neither imports Effect", () => {
   const imports = importsIn("core").map(({ file, fileName }) => ({
     file,
     target: fileName.startsWith(".") ? join(dirname(file), fileName) : fileName
@@ -36,7 +36,7 @@ it("core's kernel imports nothing from outside itself but the platform, and neit
   const targetsOf = (folder: string) =>
     imports.filter(({ file }) => file.startsWith(folder)).map(({ target }) => target)
   expect(new Set(targetsOf("kernel/").filter((target) => !target.startsWith("kernel/")))).toEqual(
-    new Set(["#platform"])
+    new Set(["#platform", "@noble/hashes/utils.js"])
   )
   expect(targetsOf("platform/").filter((target) => /^([@#]?effect|shell\/|[\w]+\.js$)/.test(target))).toEqual([])
 })

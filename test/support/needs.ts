@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process"
 import { existsSync } from "node:fs"
 import { describe } from "vitest"
 import { projectRoot } from "../../scripts/workspace.js"
+import { longTests } from "./long.js"
 import { mercurial, mercurial7 } from "./mercurials.js"
 
 export { projectRoot }
@@ -47,11 +48,12 @@ const requirements = {
 
 const met = new Map<string, boolean>()
 
-/** A suite that is skipped, aloud, on a machine that lacks what it needs. */
-export const describeNeeding = (needs: Array<keyof typeof requirements>, name: string, suite: () => void) => {
-  for (const need of needs) if (!met.has(need)) met.set(need, requirements[need].isMet())
-  const missing = needs.filter((need) => !met.get(need)).map((need) => requirements[need].missing)
-  if (missing.length === 0) return describe(name, suite)
-  process.stderr.write(`Skipping "${name}": it needs ${missing.join(" and ")}.\n`)
-  return describe.skip(name, suite)
-}
+/** A suite of the long tests that is skipped, aloud, on a machine that lacks what it needs. */
+export const describeNeeding = (needs: Array<keyof typeof requirements>, name: string, suite: () => void) =>
+  longTests(() => {
+    for (const need of needs) if (!met.has(need)) met.set(need, requirements[need].isMet())
+    const missing = needs.filter((need) => !met.get(need)).map((need) => requirements[need].missing)
+    if (missing.length === 0) return describe(name, suite)
+    process.stderr.write(`Skipping "${name}": it needs ${missing.join(" and ")}.\n`)
+    describe.skip(name, suite)
+  })

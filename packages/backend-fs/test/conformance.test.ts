@@ -1,11 +1,10 @@
+import { describe, it } from "@effect/vitest"
 import { conformance } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import { describe } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { simulatedStore } from "./support/simulated.js"
 import { realStore } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
-import { it } from "../../../test/support/it.js"
 
 const stores = {
   "on the disk": () => realStore(tempFolder()),

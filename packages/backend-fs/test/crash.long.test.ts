@@ -1,15 +1,13 @@
 import { catchAll } from "#effect"
+import { assert, it } from "@effect/vitest"
 import type { ByteStore } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
-import { assert } from "vitest"
-import { half } from "../../../test/support/halves.js"
 import { type Random, seeded } from "../../../test/support/random.js"
 import { key, litterOn, type Scenario, scenarios, stageScenario } from "./support/scenarios.js"
 import { type Hook, readOnly, simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { recover } from "./support/stores.js"
 import type { Volume } from "./support/Volume.js"
-import { it } from "../../../test/support/it.js"
 
 /** How many random losses of power to try at each step. Raise it for a longer run. */
 const draws = Number(process.env.REVLOG_CRASH_DRAWS ?? 3)
@@ -115,7 +113,7 @@ const explore = (scenario: Scenario, sabotage: Sabotage = {}) =>
     return broken
   })
 
-for (const scenario of half(scenarios)) {
+for (const scenario of scenarios) {
   it.live(`${scenario.name} is whole or absent after a crash at any step, and another during recovery`, () =>
     Effect.map(explore(scenario), (broken) => assert.deepStrictEqual(broken, []))
   )

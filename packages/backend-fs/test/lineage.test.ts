@@ -1,17 +1,16 @@
 import { runCollect } from "#effect"
+import { expect, it } from "@effect/vitest"
 import { ByteStore, Revlog } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
 import { readdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
-import { expect } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
 import { hg } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { realStore } from "./support/stores.js"
-import { it } from "../../../test/support/it.js"
 
 const openIn = (root: string, key: string) =>
   Effect.provide(Revlog.open(key, { create: true }), realStore(root, { sync: false }))

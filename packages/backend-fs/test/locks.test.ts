@@ -1,6 +1,7 @@
 import { makeLatch, yieldNow } from "#effect"
 import { failedCall, FileSystem } from "#effect/platform"
 import { forkChild } from "#effect/testing"
+import { assert, describe, expect, it } from "@effect/vitest"
 import { FsStore } from "@revlog/backend-fs"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -11,7 +12,6 @@ import { once } from "node:events"
 import { readdirSync, readFileSync, readlinkSync, symlinkSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { Worker } from "node:worker_threads"
-import { assert, describe, expect } from "vitest"
 import { bundleFor, major } from "../../../test/support/bundles.js"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
@@ -21,7 +21,6 @@ import { litterOn } from "./support/scenarios.js"
 import { simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { commit, contents, nodePlatform, realStore } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
-import { it } from "../../../test/support/it.js"
 
 const write = commit("a.i", Edit.append("a.i", utf8("x")))
 const self = await Effect.runPromise(Effect.provide(Effect.flatMap(FileSystem, thisThread), nodePlatform))

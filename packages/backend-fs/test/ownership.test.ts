@@ -1,8 +1,8 @@
+import { it, onTestFinished } from "@effect/vitest"
 import { ByteStore, Edit, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { chmodSync, statSync, truncateSync } from "node:fs"
 import { join } from "node:path"
-import { onTestFinished } from "vitest"
 import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
@@ -10,7 +10,6 @@ import { utf8 } from "../../../test/support/text.js"
 import { simulatedRoot, simulatedStore } from "./support/simulated.js"
 import { commit, realStore } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
-import { it } from "../../../test/support/it.js"
 
 const modeOf = (...path: Array<string>) => statSync(join(...path)).mode & 0o7777
 const withUmask = (mask: number) => {

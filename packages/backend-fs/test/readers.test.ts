@@ -1,17 +1,17 @@
 import { makeLatch, yieldNow } from "#effect"
 import { forkChild, openNow } from "#effect/testing"
+import { assert, it } from "@effect/vitest"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
-import { assert } from "vitest"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { atEveryStep } from "./support/atEveryStep.js"
 import { type Call, simulatedStore } from "./support/simulated.js"
 import { commit, contents, open, textIn } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
-import { it } from "../../../test/support/it.js"
 
 const both = (edit: (file: string, bytes: Uint8Array) => Edit, text: string) => [
   edit("a.d", utf8(text.toUpperCase())),
@@ -22,65 +22,67 @@ const both = (edit: (file: string, bytes: Uint8Array) => Edit, text: string) => 
 const coarseVolume = () => Object.assign(new Volume(), { clock: () => Math.floor(Date.now() / 4) * 4 })
 
 for (const seed of [1, 2, 3, 4, 5, 6]) {
-  it.live(`readers see only whole commits, however their calls fall among a writer's (seed ${seed})`, () =>
-    Effect.gen(function* () {
-      const random = seeded(seed)
-      const volume = Object.assign(coarseVolume(), { keepsBirthTimes: seed <= 4 })
-      const dawdle = () =>
-        Effect.replicateEffect(yieldNow, random.chance(0.08) ? random.below(80) : 1, { discard: true })
-      const committed = new Set<string | null>([null])
-      const seen = new Set<string | null>()
-      let failsOnce = false
-      let isDone = false
-      const writerMoved = yield* makeLatch()
+  longTests(() => {
+    it.live(`readers see only whole commits, however their calls fall among a writer's (seed ${seed})`, () =>
+      Effect.gen(function* () {
+        const random = seeded(seed)
+        const volume = Object.assign(coarseVolume(), { keepsBirthTimes: seed <= 4 })
+        const dawdle = () =>
+          Effect.replicateEffect(yieldNow, random.chance(0.08) ? random.below(80) : 1, { discard: true })
+        const committed = new Set<string | null>([null])
+        const seen = new Set<string | null>()
+        let failsOnce = false
+        let isDone = false
+        const writerMoved = yield* makeLatch()
 
-      const write = Effect.gen(function* () {
-        let text = ""
-        for (let round = 0; round < 60; round++) {
-          const word = `word${round};`
-          const kept = random.below(text.length + 1)
-          const [next, edits] = random.pick<[string, Array<Edit>]>([
-            [text + word, both(Edit.append, word)],
-            [text + word, both(Edit.append, word)],
-            [word, both(Edit.replace, word)],
-            [text.slice(0, kept), [Edit.truncate("a.i", kept), Edit.truncate("a.d", kept)]]
-          ])
-          failsOnce = random.chance(0.2)
-          if (yield* Effect.isSuccess(commit("a.i", ...edits))) committed.add((text = next))
+        const write = Effect.gen(function* () {
+          let text = ""
+          for (let round = 0; round < 60; round++) {
+            const word = `word${round};`
+            const kept = random.below(text.length + 1)
+            const [next, edits] = random.pick<[string, Array<Edit>]>([
+              [text + word, both(Edit.append, word)],
+              [text + word, both(Edit.append, word)],
+              [word, both(Edit.replace, word)],
+              [text.slice(0, kept), [Edit.truncate("a.i", kept), Edit.truncate("a.d", kept)]]
+            ])
+            failsOnce = random.chance(0.2)
+            if (yield* Effect.isSuccess(commit("a.i", ...edits))) committed.add((text = next))
+          }
+          isDone = true
+          yield* writerMoved.open
+        })
+        const writerHook = ({ name, path }: Call) => {
+          openNow(writerMoved)
+          if (!failsOnce || !path.endsWith("a.i") || (name !== "write" && name !== "rename")) return dawdle()
+          // A write fails after its first half.
+          if (name === "write" && random.chance(0.5)) return dawdle()
+          failsOnce = false
+          return "ENOSPC"
         }
-        isDone = true
-        yield* writerMoved.open
+
+        const look = Effect.gen(function* () {
+          if (random.chance(0.3)) yield* Stream.runDrain((yield* ByteStore).list(""))
+          const snapshot = yield* open("a.i")
+          const index = yield* textIn(snapshot, "a.i")
+          seen.add(index)
+          for (let i = 0; i < 2; i++) assert.strictEqual(yield* textIn(snapshot, "a.d"), index && index.toUpperCase())
+        }).pipe(Effect.catchTag("StaleSnapshot", () => Effect.void))
+        const read = Effect.gen(function* () {
+          while (!isDone) {
+            yield* writerMoved.close
+            yield* look
+            // Spinning would starve the timer of a writer that waits for the clock.
+            yield* writerMoved.await
+          }
+        }).pipe(Effect.provide(simulatedStore(volume, dawdle)))
+
+        yield* Effect.all([Effect.provide(write, simulatedStore(volume, writerHook)), read, read], { concurrency: 3 })
+        assert.includeMembers([...committed], [...seen])
+        assert.isAbove(seen.size, 10)
       })
-      const writerHook = ({ name, path }: Call) => {
-        openNow(writerMoved)
-        if (!failsOnce || !path.endsWith("a.i") || (name !== "write" && name !== "rename")) return dawdle()
-        // A write fails after its first half.
-        if (name === "write" && random.chance(0.5)) return dawdle()
-        failsOnce = false
-        return "ENOSPC"
-      }
-
-      const look = Effect.gen(function* () {
-        if (random.chance(0.3)) yield* Stream.runDrain((yield* ByteStore).list(""))
-        const snapshot = yield* open("a.i")
-        const index = yield* textIn(snapshot, "a.i")
-        seen.add(index)
-        for (let i = 0; i < 2; i++) assert.strictEqual(yield* textIn(snapshot, "a.d"), index && index.toUpperCase())
-      }).pipe(Effect.catchTag("StaleSnapshot", () => Effect.void))
-      const read = Effect.gen(function* () {
-        while (!isDone) {
-          yield* writerMoved.close
-          yield* look
-          // Spinning would starve the timer of a writer that waits for the clock.
-          yield* writerMoved.await
-        }
-      }).pipe(Effect.provide(simulatedStore(volume, dawdle)))
-
-      yield* Effect.all([Effect.provide(write, simulatedStore(volume, writerHook)), read, read], { concurrency: 3 })
-      assert.includeMembers([...committed], [...seen])
-      assert.isAbove(seen.size, 10)
-    })
-  )
+    )
+  })
 }
 
 /** A writer's first move, which gives its second. That one is made between two of a reader's calls. */

@@ -1,6 +1,6 @@
+import { it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { conformance } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import { it } from "../../../test/support/it.js"
 
 for (const { name, check } of conformance) it.live(name, () => Effect.provide(check, MemoryStore.layer))

@@ -1,12 +1,11 @@
+import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Edit } from "@revlog/core"
 import { conformance } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { realStore } from "../../backend-fs/test/support/stores.js"
-import { flawOf as flawInBucket } from "../../backend-s3/src/format/names.js"
-import { it } from "../../../test/support/it.js"
+import { validationError as errorInBucket } from "../../backend-s3/src/format/names.js"
 
 const strict = MemoryStore.layerWith({ strictKeys: true })
 
@@ -30,7 +29,7 @@ const keys = [
 it.live("strict keys are those that both a disk and a bucket take", () =>
   Effect.gen(function* () {
     const onDisk = yield* Effect.provide(accepted(keys), realStore(tempFolder(), { sync: false }))
-    const inBoth = keys.map((key, i) => onDisk[i]! && flawInBucket("", key) === undefined)
+    const inBoth = keys.map((key, i) => onDisk[i]! && errorInBucket("", key) === undefined)
     expect(inBoth).toEqual(keys.map((_, i) => i < 6))
     expect(yield* Effect.provide(accepted(keys), strict)).toEqual(inBoth)
     expect(yield* Effect.provide(accepted(keys), MemoryStore.layer)).not.toContain(false)

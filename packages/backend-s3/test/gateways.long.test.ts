@@ -1,12 +1,11 @@
 // Servers and gateways that lie, dawdle, or cannot be relied on.
 import { runCollect } from "#effect"
 import { DeleteObjectCommand, HeadObjectCommand, PutObjectCommand } from "@aws-sdk/client-s3"
+import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { randomBytes } from "node:crypto"
 import { setTimeout as sleep } from "node:timers/promises"
-import { expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type ProxiedRequest, refusal, type Reply, s3Client, type S3Proxy } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"

@@ -1,5 +1,6 @@
 import { runCollect } from "#effect"
 import { forkChild } from "#effect/testing"
+import { afterAll, beforeAll, it, onTestFinished } from "@effect/vitest"
 import { ByteStore, type ByteStoreService, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -10,7 +11,6 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { text } from "node:stream/consumers"
 import { fileURLToPath } from "node:url"
-import { afterAll, beforeAll, onTestFinished } from "vitest"
 import { expect } from "vitest"
 import { bundleForEach } from "../../../test/support/bundles.js"
 import { hgDump } from "../../../test/support/hg.js"
@@ -19,7 +19,6 @@ import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { s3Env, seededFaults, startProxy } from "../../../test/support/s3.js"
 import { textOf } from "../../../test/support/text.js"
 import { contentOf, setUp } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 const eight = Array.from({ length: 8 }, (_, i) => i)
 // A long run meets other faults.

@@ -1,16 +1,15 @@
 import { runCollect } from "#effect"
 import * as Result from "#effect/Result"
+import { expect, it } from "@effect/vitest"
 import { ByteStore, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { readFileSync } from "node:fs"
 import { fileURLToPath } from "node:url"
-import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { syncFolder } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { decodeRoot, encodeRoot } from "../src/format/rootCodec.js"
 import { setUp } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 // Every release must open this sample, so it is never made again.
 const sample = fileURLToPath(new URL("fixtures/layout-1", import.meta.url))

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { linesKept } from "../src/annotate/linesKept.js"
 import { Lines } from "../src/diff/Lines.js"
@@ -16,12 +17,14 @@ describe("linesKept", () => {
     expect(kept("a-bcd", "a-x-bcd")).toEqual([0, 1, -1, -1, 2, 3, 4])
   })
 
-  it("tells apart lines that have one hash", () => {
-    // The hash has 32 bits and a seed of its own, so about 16 of these pairs collide.
-    const random = seeded(1)
-    const text = (mark: string) =>
-      Array.from({ length: 2 ** 18 }, () => mark + Buffer.from(random.bytes(6)).toString("hex"))
-    expect(new Set(kept(text("a"), text("b")))).toEqual(new Set([-1]))
+  longTests(() => {
+    it("tells apart lines that have one hash", () => {
+      // The hash has 32 bits and a seed of its own, so about 16 of these pairs collide.
+      const random = seeded(1)
+      const text = (mark: string) =>
+        Array.from({ length: 2 ** 18 }, () => mark + Buffer.from(random.bytes(6)).toString("hex"))
+      expect(new Set(kept(text("a"), text("b")))).toEqual(new Set([-1]))
+    })
   })
 
   it("keeps the order of lines, and only equal ones", () => {

@@ -7,9 +7,10 @@ import * as Layer from "effect/Layer"
 import { createHash } from "node:crypto"
 import { deflateSync } from "node:zlib"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
-import { nodeEngines } from "../src/platform/engines/nodeEngines.js"
 import { RevlogIndex } from "../src/kernel/index/RevlogIndex.js"
+import { nodeEngines } from "../src/platform/engines/nodeEngines.js"
 import { create, inMemory, putFiles, textsOf } from "./support/stores.js"
 import { digest } from "./support/texts.js"
 
@@ -62,33 +63,35 @@ const limitCalls = (name: "nodeAt" | "deltaBase", limit: number) => {
   onTestFinished(() => void (RevlogIndex.prototype[name] = method))
 }
 
-describe("a delta of a million hunks", () => {
-  const hunks = 1_000_000
-  const base = Buffer.alloc(hunks, "a")
-  const text = Buffer.alloc(2 * hunks, "ba")
-  const delta = Buffer.alloc(13 * hunks, "b")
-  for (let i = 0; i < hunks; i++) [i, i, 1].forEach((field, j) => delta.writeInt32BE(field, 13 * i + 4 * j))
+longTests(() => {
+  describe("a delta of a million hunks", () => {
+    const hunks = 1_000_000
+    const base = Buffer.alloc(hunks, "a")
+    const text = Buffer.alloc(2 * hunks, "ba")
+    const delta = Buffer.alloc(13 * hunks, "b")
+    for (let i = 0; i < hunks; i++) [i, i, 1].forEach((field, j) => delta.writeInt32BE(field, 13 * i + 4 * j))
 
-  it(
-    "is applied, under a later one, with no record of each",
-    inMemory(function* () {
-      const later = Buffer.concat([text, Buffer.from("end")])
-      yield* craft([
-        { chunk: deflateSync(base), size: base.length, node: nodeOf(base) },
-        { chunk: deflateSync(delta, { level: 1 }), size: text.length, node: nodeOf(text), base: 0 },
-        { chunk: Delta.diff(text, later), size: later.length, node: nodeOf(later), base: 1 }
-      ])
-      const [log, allocated] = [yield* Revlog.open("a.i"), countAllocated("Int32Array")]
-      expect(digest(yield* log.read(2))).toBe(digest(later))
-      const ranges: Array<number> = []
-      expect((yield* log.verify({ inspect: (_, __, written) => ranges.push(written.length) })).problems).toEqual([])
-      expect([ranges, allocated.bytes < 2 ** 20]).toEqual([[1, 1, 1], true])
+    it(
+      "is applied, under a later one, with no record of each",
+      inMemory(function* () {
+        const later = Buffer.concat([text, Buffer.from("end")])
+        yield* craft([
+          { chunk: deflateSync(base), size: base.length, node: nodeOf(base) },
+          { chunk: deflateSync(delta, { level: 1 }), size: text.length, node: nodeOf(text), base: 0 },
+          { chunk: Delta.diff(text, later), size: later.length, node: nodeOf(later), base: 1 }
+        ])
+        const [log, allocated] = [yield* Revlog.open("a.i"), countAllocated("Int32Array")]
+        expect(digest(yield* log.read(2))).toBe(digest(later))
+        const ranges: Array<number> = []
+        expect((yield* log.verify({ inspect: (_, __, written) => ranges.push(written.length) })).problems).toEqual([])
+        expect([ranges, allocated.bytes < 2 ** 20]).toEqual([[1, 1, 1], true])
+      })
+    )
+
+    it("is checked like any other", () => {
+      expect(Result.isFailure(Delta.apply(base.subarray(2), delta))).toBe(true)
+      expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
     })
-  )
-
-  it("is checked like any other", () => {
-    expect(Result.isFailure(Delta.apply(base.subarray(2), delta))).toBe(true)
-    expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
   })
 })
 
@@ -164,27 +167,29 @@ it("the portable engines follow matches that reach far back in a large window", 
   expect(digest(unzstd(new Uint8Array(windowed), 2 ** 20, 0)!)).toBe(digest(text))
 })
 
-it.each([true, false])("censor holds few of many large children at once, with inline: %s", (inline) =>
-  inMemory(function* () {
-    const root = inline ? new Uint8Array(2 ** 20) : seeded(1).bytes(2 ** 20)
-    const children = Array.from({ length: 24 }, (_, i) => root.slice().fill(i + 1, 0, 9))
-    yield* (yield* create("a.i")).transaction((tx) =>
-      Effect.forEach([root, ...children], (text, rev) => tx.add(text, { p1: rev === 0 ? -1 : 0 }))
-    )
-    const copies = vi.spyOn(Uint8Array.prototype, "slice")
-    onTestFinished(() => copies.mockRestore())
-    let held = Infinity
-    const sizes = () => copies.mock.results.map(({ value }) => value.length).filter((size) => size > root.length)
-    const store = withFaults(yield* ByteStore, {
-      before: ({ operation }) => Effect.sync(() => void (operation === "commit" && (held = sizes().length)))
-    })
-    const log = yield* Effect.provideService(Revlog.open("a.i", { compression: "none" }), ByteStore, store)
-    expect((yield* log.info()).inline).toBe(inline)
-    yield* log.censor(0)
-    expect(held).toBeLessThanOrEqual(9)
-    yield* log.refresh()
-    expect([(yield* log.info()).inline, (yield* log.verify()).problems]).toEqual([false, []])
-    expect(digest(yield* log.read("tip"))).toBe(digest(children.at(-1)!))
-    expect((yield* Effect.flip(textsOf(log)))._tag).toBe("CensoredRevision")
-  })()
-)
+longTests(() => {
+  it.each([true, false])("censor holds few of many large children at once, with inline: %s", (inline) =>
+    inMemory(function* () {
+      const root = inline ? new Uint8Array(2 ** 20) : seeded(1).bytes(2 ** 20)
+      const children = Array.from({ length: 24 }, (_, i) => root.slice().fill(i + 1, 0, 9))
+      yield* (yield* create("a.i")).transaction((tx) =>
+        Effect.forEach([root, ...children], (text, rev) => tx.add(text, { p1: rev === 0 ? -1 : 0 }))
+      )
+      const copies = vi.spyOn(Uint8Array.prototype, "slice")
+      onTestFinished(() => copies.mockRestore())
+      let held = Infinity
+      const sizes = () => copies.mock.results.map(({ value }) => value.length).filter((size) => size > root.length)
+      const store = withFaults(yield* ByteStore, {
+        before: ({ operation }) => Effect.sync(() => void (operation === "commit" && (held = sizes().length)))
+      })
+      const log = yield* Effect.provideService(Revlog.open("a.i", { compression: "none" }), ByteStore, store)
+      expect((yield* log.info()).inline).toBe(inline)
+      yield* log.censor(0)
+      expect(held).toBeLessThanOrEqual(9)
+      yield* log.refresh()
+      expect([(yield* log.info()).inline, (yield* log.verify()).problems]).toEqual([false, []])
+      expect(digest(yield* log.read("tip"))).toBe(digest(children.at(-1)!))
+      expect((yield* Effect.flip(textsOf(log)))._tag).toBe("CensoredRevision")
+    })()
+  )
+})

@@ -1,11 +1,12 @@
-import { createHash } from "node:crypto"
-import { closeSync, openSync, readFileSync, statSync, writeFileSync, writeSync } from "node:fs"
-import { join } from "node:path"
 import { Engines, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { createHash } from "node:crypto"
+import { closeSync, openSync, readFileSync, statSync, writeFileSync, writeSync } from "node:fs"
+import { join } from "node:path"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { BlockCache } from "../src/kernel/cache/BlockCache.js"
@@ -91,45 +92,47 @@ it("caches are bounded in bytes", () => {
   expect(revs.filter((rev) => blocks.find(rev * 10_000, rev * 10_000 + 1))).toEqual(revs.slice(40))
 })
 
-it(
-  "a chain of 50,000 deltas reads, and adding to it does not walk it each time",
-  inMemory(function* () {
-    const length = 50_001
-    const [index, data, text] = [
-      Buffer.alloc(64 * length),
-      Buffer.alloc(101 + 16 * (length - 1)),
-      Buffer.alloc(100, "a")
-    ]
-    data.write(`u${text}`)
-    let node = Buffer.alloc(20)
-    for (let rev = 0; rev < length; rev++) {
-      const offset = rev === 0 ? 0 : 101 + 16 * (rev - 1)
-      const start = 4 * (rev % 25)
-      if (rev > 0) {
-        ;[start, start + 4, 4, rev].forEach((value, i) => data.writeInt32BE(value, offset + 4 * i))
-        text.writeInt32BE(rev, start)
+longTests(() => {
+  it(
+    "a chain of 50,000 deltas reads, and adding to it does not walk it each time",
+    inMemory(function* () {
+      const length = 50_001
+      const [index, data, text] = [
+        Buffer.alloc(64 * length),
+        Buffer.alloc(101 + 16 * (length - 1)),
+        Buffer.alloc(100, "a")
+      ]
+      data.write(`u${text}`)
+      let node = Buffer.alloc(20)
+      for (let rev = 0; rev < length; rev++) {
+        const offset = rev === 0 ? 0 : 101 + 16 * (rev - 1)
+        const start = 4 * (rev % 25)
+        if (rev > 0) {
+          ;[start, start + 4, 4, rev].forEach((value, i) => data.writeInt32BE(value, offset + 4 * i))
+          text.writeInt32BE(rev, start)
+        }
+        node = createHash("sha1").update(Buffer.alloc(20)).update(node).update(text).digest()
+        index.writeUIntBE(offset, 64 * rev, 6)
+        ;[rev === 0 ? 101 : 16, 100, Math.max(0, rev - 1), rev, rev - 1, -1].forEach((value, i) =>
+          index.writeInt32BE(value, 64 * rev + 8 + 4 * i)
+        )
+        node.copy(index, 64 * rev + 32)
       }
-      node = createHash("sha1").update(Buffer.alloc(20)).update(node).update(text).digest()
-      index.writeUIntBE(offset, 64 * rev, 6)
-      ;[rev === 0 ? 101 : 16, 100, Math.max(0, rev - 1), rev, rev - 1, -1].forEach((value, i) =>
-        index.writeInt32BE(value, 64 * rev + 8 + 4 * i)
-      )
-      node.copy(index, 64 * rev + 32)
-    }
-    index.writeInt32BE(0x20001, 0)
-    yield* putFiles("a.i", { "a.d": data, "a.i": index })
+      index.writeInt32BE(0x20001, 0)
+      yield* putFiles("a.i", { "a.d": data, "a.i": index })
 
-    const log = yield* Revlog.open("a.i")
-    expect(digest(yield* log.read(length - 1))).toBe(digest(text))
-    const branch = (n: number) => log.add(joined(text, utf8(`${n}`)), { p1: length - 1 - n })
-    expect((yield* branch(0)).base).toBe(length)
+      const log = yield* Revlog.open("a.i")
+      expect(digest(yield* log.read(length - 1))).toBe(digest(text))
+      const branch = (n: number) => log.add(joined(text, utf8(`${n}`)), { p1: length - 1 - n })
+      expect((yield* branch(0)).base).toBe(length)
 
-    const steps = vi.spyOn(RevlogIndex.prototype, "deltaBase")
-    onTestFinished(() => steps.mockRestore())
-    for (let n = 1; n <= 20; n++) yield* branch(n)
-    expect(steps.mock.calls.length).toBeLessThan(1000)
-  })
-)
+      const steps = vi.spyOn(RevlogIndex.prototype, "deltaBase")
+      onTestFinished(() => steps.mockRestore())
+      for (let n = 1; n <= 20; n++) yield* branch(n)
+      expect(steps.mock.calls.length).toBeLessThan(1000)
+    })
+  )
+})
 
 it("offsets past 4 GiB are read and written", async () => {
   const folder = tempFolder()

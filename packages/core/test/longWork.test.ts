@@ -1,5 +1,6 @@
 import * as Result from "#effect/Result"
 import { forkChild } from "#effect/testing"
+import { describe, expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { Delta, Engines, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
@@ -7,10 +8,9 @@ import * as Fiber from "effect/Fiber"
 import * as Layer from "effect/Layer"
 import { deflateSync } from "node:zlib"
 import * as pako from "pako"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
-import { isNoise } from "../src/kernel/chunk/isIncompressible.js"
+import { isIncompressible } from "../src/kernel/chunk/isIncompressible.js"
 import { diffInSteps } from "../src/kernel/delta/diff.js"
 import { runSteps } from "../src/kernel/Steps.js"
 
@@ -30,15 +30,17 @@ describe("a diff in steps", () => {
   ]
 
   for (const wholeLines of [false, true]) {
-    it(`pauses, and is not disturbed by other diffs meanwhile, with wholeLines ${wholeLines}`, () => {
-      for (const [base, text] of pairs) {
-        const steps = diffInSteps(base, text, wholeLines)
-        let [step, pauses] = [steps.next(), 0]
-        for (; !step.done; step = steps.next(), pauses++) Delta.diff(random.bytes(3000), random.bytes(3000))
-        expect(pauses).toBeGreaterThan(2)
-        expect(isEqual(step.value, Delta.diff(base, text, { wholeLines }))).toBe(true)
-        expect(isEqual(Result.getOrThrow(Delta.apply(base, step.value)), text)).toBe(true)
-      }
+    longTests(() => {
+      it(`pauses, and is not disturbed by other diffs meanwhile, with wholeLines ${wholeLines}`, () => {
+        for (const [base, text] of pairs) {
+          const steps = diffInSteps(base, text, wholeLines)
+          let [step, pauses] = [steps.next(), 0]
+          for (; !step.done; step = steps.next(), pauses++) Delta.diff(random.bytes(3000), random.bytes(3000))
+          expect(pauses).toBeGreaterThan(2)
+          expect(isEqual(step.value, Delta.diff(base, text, { wholeLines }))).toBe(true)
+          expect(isEqual(Result.getOrThrow(Delta.apply(base, step.value)), text)).toBe(true)
+        }
+      })
     })
   }
 
@@ -69,7 +71,7 @@ describe("noise", () => {
     ["fewer values", noise.map((byte) => byte % 200), false]
   ])("%s", (_, bytes, expected) => {
     expect(deflateSync(bytes).length > 0.998 * bytes.length).toBe(expected)
-    expect(runSteps(isNoise(bytes))).toBe(expected)
+    expect(runSteps(isIncompressible(bytes))).toBe(expected)
   })
 })
 
@@ -127,18 +129,23 @@ for (const [compression, engines] of [
   })
 }
 
-for (const compression of ["zlib", "zstd", "none"] as const)
-  it.live(`megabytes of noise go into a revlog with ${compression} in steps, after a transaction that failed`, () =>
-    Effect.gen(function* () {
-      const open = Revlog.open("a.i", { create: true, compression })
-      const log = yield* open
-      // One that starts with a zero is its own chunk.
-      const texts = [textOf(lines(2)), ...[1, 0].map((first) => random.bytes(2 ** 22 + 5).fill(first, 0, 1))]
-      yield* log.add(texts[0])
-      yield* Effect.flip(log.transaction((tx) => Effect.andThen(tx.add(texts[2]), Effect.fail("no"))))
-      yield* log.transaction((tx) => Effect.forEach(texts.slice(1), (text) => tx.add(text)))
-      for (const handle of [log, yield* open])
-        for (const [rev, text] of texts.entries()) expect(isEqual(yield* handle.read(rev), text)).toBe(true)
-      expect([(yield* log.entry(1)).chunkLength, (yield* log.entry(2)).chunkLength]).toEqual([2 ** 22 + 6, 2 ** 22 + 5])
-    }).pipe(Effect.scoped, Effect.provide(MemoryStore.layer))
-  )
+longTests(() => {
+  for (const compression of ["zlib", "zstd", "none"] as const)
+    it.live(`megabytes of noise go into a revlog with ${compression} in steps, after a transaction that failed`, () =>
+      Effect.gen(function* () {
+        const open = Revlog.open("a.i", { create: true, compression })
+        const log = yield* open
+        // One that starts with a zero is its own chunk.
+        const texts = [textOf(lines(2)), ...[1, 0].map((first) => random.bytes(2 ** 22 + 5).fill(first, 0, 1))]
+        yield* log.add(texts[0])
+        yield* Effect.flip(log.transaction((tx) => Effect.andThen(tx.add(texts[2]), Effect.fail("no"))))
+        yield* log.transaction((tx) => Effect.forEach(texts.slice(1), (text) => tx.add(text)))
+        for (const handle of [log, yield* open])
+          for (const [rev, text] of texts.entries()) expect(isEqual(yield* handle.read(rev), text)).toBe(true)
+        expect([(yield* log.entry(1)).chunkLength, (yield* log.entry(2)).chunkLength]).toEqual([
+          2 ** 22 + 6,
+          2 ** 22 + 5
+        ])
+      }).pipe(Effect.scoped, Effect.provide(MemoryStore.layer))
+    )
+})

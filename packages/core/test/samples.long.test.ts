@@ -1,7 +1,7 @@
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs"
-import { join } from "node:path"
 import { type Compression, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
 import { expect, it } from "vitest"
 import {
   corpusSamples,
@@ -11,16 +11,13 @@ import {
   unpackSample,
   wildSamples
 } from "../../../test/support/folders.js"
-import { half, takesAll } from "../../../test/support/halves.js"
 import { hg, hgDump } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { rowsOf, withoutVerdict } from "./support/rows.js"
 import { create, diskStore, onDisk } from "./support/stores.js"
 
 describeNeeding(["hg", "shared"], "real repositories", () => {
-  // The largest takes a minute or more.
-  const corpus = corpusSamples.filter((name) => takesAll || name !== "tldr")
-  it.each([...wildSamples, ...half(corpus)])("every field and text of %s is what Mercurial reads", async (name) => {
+  it.each([...wildSamples, ...corpusSamples])("every field and text of %s is what Mercurial reads", async (name) => {
     const store = storeOf(unpackSample(name))
     const keys = revlogsIn(store)
     const [theirs, ours] = await Promise.all([
@@ -35,12 +32,10 @@ describeNeeding(["hg", "shared"], "real repositories", () => {
     keys.forEach((key, i) => expect(ours[i], key).toEqual(withoutVerdict(theirs[i]!)))
   })
 
-  const cases = ["tz", "gitignore", "rhodecode-vcs"].flatMap((name, at) =>
-    (["zlib", "zstd", "none"] as const)
-      .filter((_, column) => takesAll || column === at)
-      .map((compression): [string, Compression] => [name, compression])
+  const cases = ["tz", "gitignore", "rhodecode-vcs"].flatMap((name) =>
+    (["zlib", "zstd", "none"] as const).map((compression): [string, Compression] => [name, compression])
   )
-  it.each(half(cases, 1))("Mercurial verifies %s rewritten with %s, and commits to it", async (name, compression) => {
+  it.each(cases)("Mercurial verifies %s rewritten with %s, and commits to it", async (name, compression) => {
     const [from, repository] = [storeOf(unpackSample(name)), tempFolder()]
     await hg(repository, "init", "--config", `format.revlog-compression=${compression}`)
     const to = storeOf(repository)

@@ -1,12 +1,11 @@
 import { adjustTestClock } from "#effect/testing"
+import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import type { Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { expect } from "vitest"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { addAll, create } from "./support/stores.js"
-import { it } from "../../../test/support/it.js"
 
 const watching = Effect.fn(function* (log: Revlog.Revlog, options?: Revlog.WatchOptions) {
   const seen: Array<string> = []

@@ -1,10 +1,10 @@
 import { streamOf } from "#effect"
+import { describe, expect, it } from "@effect/vitest"
 import { Bundle } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf } from "../../../test/support/text.js"
 import { expectSound, save, textsAt, versionsIn } from "../../mercurial/test/committing.js"
@@ -51,13 +51,15 @@ describe("a bundle that Mercurial made", () => {
     })
   )
 
-  it.live("of several bzip2 blocks may hold a file that compresses without limit", () =>
-    Effect.gen(function* () {
-      const { repository } = yield* fresh
-      yield* apply(repository, sample("zeros.hg"))
-      expect(Buffer.alloc(7e7).equals(yield* repository.readFile(0, "zeros"))).toBe(true)
-    })
-  )
+  longTests(() => {
+    it.live("of several bzip2 blocks may hold a file that compresses without limit", () =>
+      Effect.gen(function* () {
+        const { repository } = yield* fresh
+        yield* apply(repository, sample("zeros.hg"))
+        expect(Buffer.alloc(7e7).equals(yield* repository.readFile(0, "zeros"))).toBe(true)
+      })
+    )
+  })
 
   it.live("may hold a tombstone, which is counted, and travels on", () =>
     Effect.gen(function* () {
@@ -119,21 +121,23 @@ describe("a bundle that we make", () => {
     })
   )
 
-  it.live("holds what any heads add to any base", () =>
-    Effect.gen(function* () {
-      const { repository } = yield* filled()
-      const ancestors = [[0], [0, 1], [0, 2], [0, 1, 2, 3], [0, 1, 2, 3, 4]]
-      for (const [base, had] of ancestors.entries())
-        for (const [head, wanted] of ancestors.entries()) {
-          const target = (yield* fresh).repository
-          yield* apply(target, yield* bytesOf(yield* Bundle.make(repository, { heads: [base] })))
-          const rest = yield* Bundle.make(repository, { heads: [head], base: [base] })
-          const changesets = wanted.filter((rev) => !had.includes(rev)).length
-          expect([rest, yield* apply(target, yield* bytesOf(rest))]).toMatchObject([{ changesets }, { changesets }])
-          yield* expectSound(target)
-        }
-    })
-  )
+  longTests(() => {
+    it.live("holds what any heads add to any base", () =>
+      Effect.gen(function* () {
+        const { repository } = yield* filled()
+        const ancestors = [[0], [0, 1], [0, 2], [0, 1, 2, 3], [0, 1, 2, 3, 4]]
+        for (const [base, had] of ancestors.entries())
+          for (const [head, wanted] of ancestors.entries()) {
+            const target = (yield* fresh).repository
+            yield* apply(target, yield* bytesOf(yield* Bundle.make(repository, { heads: [base] })))
+            const rest = yield* Bundle.make(repository, { heads: [head], base: [base] })
+            const changesets = wanted.filter((rev) => !had.includes(rev)).length
+            expect([rest, yield* apply(target, yield* bytesOf(rest))]).toMatchObject([{ changesets }, { changesets }])
+            yield* expectSound(target)
+          }
+      })
+    )
+  })
 
   it.live("has a file's revision that was first made in a changeset which it leaves out", () =>
     Effect.gen(function* () {

@@ -7,6 +7,7 @@ import * as Effect from "effect/Effect"
 import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs"
 import { expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { longTests } from "../../../test/support/long.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { create, expectSound, save } from "../../mercurial/test/committing.js"
 import { copy, flipByte, inMemory, onDisk, openOnDisk, run } from "../../mercurial/test/support.js"
@@ -66,30 +67,32 @@ it.each(Object.entries(damages))("a store that has lost %s does not pass for sou
   )
 )
 
-it("a bundle of a store with any byte changed fails, or restores it all", () =>
-  run(
-    Effect.gen(function* () {
-      const [{ folder, store, log }, random] = [yield* source, seeded(3)]
-      const files = readdirSync(store, { recursive: true, encoding: "utf8" }).filter((name) => /\.[id]$/.test(name))
-      let failures = 0
-      for (let round = 0; round < 300 * fuzzScale; round++) {
-        const file = `${store}/${random.pick(files.sort())}`
-        const bytes = readFileSync(file)
-        const at = random.below(bytes.length)
-        writeFileSync(file, bytes.with(at, bytes[at]! ^ (1 << random.below(8))))
-        const made = yield* resultOf(
-          openOnDisk(folder).pipe(Effect.flatMap(Bundle.make), Effect.flatMap(bytesOf), Effect.scoped)
-        )
-        writeFileSync(file, bytes)
-        if (Result.isFailure(made) && ++failures) continue
-        const { repository } = yield* fresh
-        yield* apply(repository, Result.successOf(made))
-        expect(yield* logOf(repository), `${file} at ${at}`).toBe(log)
-        yield* expectSound(repository)
-      }
-      expect(failures).toBeGreaterThan(150)
-    })
-  ))
+longTests(() => {
+  it("a bundle of a store with any byte changed fails, or restores it all", () =>
+    run(
+      Effect.gen(function* () {
+        const [{ folder, store, log }, random] = [yield* source, seeded(3)]
+        const files = readdirSync(store, { recursive: true, encoding: "utf8" }).filter((name) => /\.[id]$/.test(name))
+        let failures = 0
+        for (let round = 0; round < 300 * fuzzScale; round++) {
+          const file = `${store}/${random.pick(files.sort())}`
+          const bytes = readFileSync(file)
+          const at = random.below(bytes.length)
+          writeFileSync(file, bytes.with(at, bytes[at]! ^ (1 << random.below(8))))
+          const made = yield* resultOf(
+            openOnDisk(folder).pipe(Effect.flatMap(Bundle.make), Effect.flatMap(bytesOf), Effect.scoped)
+          )
+          writeFileSync(file, bytes)
+          if (Result.isFailure(made) && ++failures) continue
+          const { repository } = yield* fresh
+          yield* apply(repository, Result.successOf(made))
+          expect(yield* logOf(repository), `${file} at ${at}`).toBe(log)
+          yield* expectSound(repository)
+        }
+        expect(failures).toBeGreaterThan(150)
+      })
+    ))
+})
 
 it("a server that has sent a store checks it again once it has changed", () =>
   run(

@@ -1,11 +1,11 @@
 // Whatever a bundle holds, it is taken whole and sound, or refused with a tagged error and no write.
 import { resultOf } from "#effect"
 import * as Result from "#effect/Result"
+import { expect, it } from "@effect/vitest"
 import { RevisionFlags } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { deflateSync } from "node:zlib"
-import { expect } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { expectSound, versionsIn } from "../../mercurial/test/committing.js"
 import * as forge from "./forge.js"
@@ -148,15 +148,17 @@ it.live("a text over `maxTextSize` is refused by its length alone", () =>
 
 const types = ["none-v1", "gzip-v1", "bzip2-v1", "phases", "changegroup-03", "gzip-v2", "bzip2-v2", "zstd-v2"]
 
-it.live.each(types)("%s, cut anywhere, is refused", (type) =>
-  Effect.gen(function* () {
-    const [{ place, repository }, bytes] = [yield* fresh, sample(`${type}.hg`)]
-    for (let length = 4; length < bytes.length; length += length < 40 || length > bytes.length - 70 ? 1 : 53) {
-      const error = yield* refusalOf(place, apply(repository, bytes.subarray(0, length)))
-      expect(error, `${length}: ${error.message}`).toMatchObject({ _tag: "BadBundle", reason: "Truncated" })
-    }
-  })
-)
+longTests(() => {
+  it.live.each(types)("%s, cut anywhere, is refused", (type) =>
+    Effect.gen(function* () {
+      const [{ place, repository }, bytes] = [yield* fresh, sample(`${type}.hg`)]
+      for (let length = 4; length < bytes.length; length += length < 40 || length > bytes.length - 70 ? 1 : 53) {
+        const error = yield* refusalOf(place, apply(repository, bytes.subarray(0, length)))
+        expect(error, `${length}: ${error.message}`).toMatchObject({ _tag: "BadBundle", reason: "Truncated" })
+      }
+    })
+  )
+})
 
 const mutate = (bytes: Uint8Array, random: Random) => {
   const [at, from] = [4 + random.below(bytes.length - 8), random.below(bytes.length)]
@@ -170,20 +172,22 @@ const mutate = (bytes: Uint8Array, random: Random) => {
   ])()
 }
 
-it.live.each(types)("%s, changed at random, is refused or sound", (type) =>
-  Effect.gen(function* () {
-    const [bytes, random] = [sample(`${type}.hg`), seeded(type.length)]
-    let { place, repository } = yield* fresh
-    for (let round = 0; round < 120 * fuzzScale; round++) {
-      const before = yield* versionsIn(place)
-      const result = yield* resultOf(apply(repository, mutate(bytes, random)))
-      if (Result.isFailure(result)) {
-        expect(Result.failureOf(result)._tag).toMatch(/^Bad(Bundle|History)$/)
-        expect(yield* versionsIn(place)).toEqual(before)
-      } else {
-        yield* expectSound(repository)
-        ;({ place, repository } = yield* fresh)
+longTests(() => {
+  it.live.each(types)("%s, changed at random, is refused or sound", (type) =>
+    Effect.gen(function* () {
+      const [bytes, random] = [sample(`${type}.hg`), seeded(type.length)]
+      let { place, repository } = yield* fresh
+      for (let round = 0; round < 120 * fuzzScale; round++) {
+        const before = yield* versionsIn(place)
+        const result = yield* resultOf(apply(repository, mutate(bytes, random)))
+        if (Result.isFailure(result)) {
+          expect(Result.failureOf(result)._tag).toMatch(/^Bad(Bundle|History)$/)
+          expect(yield* versionsIn(place)).toEqual(before)
+        } else {
+          yield* expectSound(repository)
+          ;({ place, repository } = yield* fresh)
+        }
       }
-    }
-  })
-)
+    })
+  )
+})

@@ -1,7 +1,6 @@
+import { expect, it } from "@effect/vitest"
 import { Bundle, Remote, Server } from "@revlog/exchange"
 import * as Effect from "effect/Effect"
-import { expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { expectSound, textsAt, versionsIn } from "../../mercurial/test/committing.js"
 import { bundle, changegroup } from "./forge.js"
 import { oddHistories, withLongTombstone } from "./oddHistories.js"

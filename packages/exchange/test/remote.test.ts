@@ -1,3 +1,4 @@
+import { describe, expect, it, onTestFinished, vi } from "@effect/vitest"
 import { Remote, Server } from "@revlog/exchange"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -6,8 +7,7 @@ import { once } from "node:events"
 import type { RequestListener } from "node:http"
 import { type AddressInfo, createServer } from "node:net"
 import { deflateSync } from "node:zlib"
-import { describe, expect, onTestFinished, vi } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { expectSound, save, versionsIn } from "../../mercurial/test/committing.js"
 import { bundle, changegroup, historyOf } from "./forge.js"
@@ -76,33 +76,35 @@ describe("a pull", () => {
     })
   )
 
-  it.live("downloads no branch again, however many there are", () =>
-    Effect.gen(function* () {
-      const [source, { repository }, random] = [(yield* fresh).repository, yield* fresh, seeded(1)]
-      const branch = (parent: number) => save(source, { file: random.bytes(2000) }, { parents: [parent] })
-      yield* save(source, { file: "" })
-      for (let count = 0; count < 220; count++) yield* branch(0)
-      let received = 0
-      const handle = Server.make(source, { isPublishing: false })
-      const transport: Remote.Transport = async (url, request) => {
-        const response = await Effect.runPromise(handle(new Request(url, request)))
-        const body = await response.arrayBuffer()
-        received += body.byteLength
-        return new Response(body, response)
-      }
-      const pulled = Effect.suspend(() => ((received = 0), pull("http://localhost/", repository, { transport })))
-      yield* pulled
-      expect([(yield* pulled).changesets, received < 30_000]).toEqual([0, true])
-      for (let count = 0; count < 60; count++) yield* branch(220 - count)
-      yield* source.setBookmark("last", "tip")
-      expect([(yield* pulled).changesets, received < 200_000]).toEqual([60, true])
-      const sorted = (it: Repository.Repository) => Effect.map(logOf(it), (log) => log.split("\n").sort())
-      expect([yield* sorted(repository), yield* repository.bookmarks]).toEqual([
-        yield* sorted(source),
-        yield* source.bookmarks
-      ])
-    })
-  )
+  longTests(() => {
+    it.live("downloads no branch again, however many there are", () =>
+      Effect.gen(function* () {
+        const [source, { repository }, random] = [(yield* fresh).repository, yield* fresh, seeded(1)]
+        const branch = (parent: number) => save(source, { file: random.bytes(2000) }, { parents: [parent] })
+        yield* save(source, { file: "" })
+        for (let count = 0; count < 220; count++) yield* branch(0)
+        let received = 0
+        const handle = Server.make(source, { isPublishing: false })
+        const transport: Remote.Transport = async (url, request) => {
+          const response = await Effect.runPromise(handle(new Request(url, request)))
+          const body = await response.arrayBuffer()
+          received += body.byteLength
+          return new Response(body, response)
+        }
+        const pulled = Effect.suspend(() => ((received = 0), pull("http://localhost/", repository, { transport })))
+        yield* pulled
+        expect([(yield* pulled).changesets, received < 30_000]).toEqual([0, true])
+        for (let count = 0; count < 60; count++) yield* branch(220 - count)
+        yield* source.setBookmark("last", "tip")
+        expect([(yield* pulled).changesets, received < 200_000]).toEqual([60, true])
+        const sorted = (it: Repository.Repository) => Effect.map(logOf(it), (log) => log.split("\n").sort())
+        expect([yield* sorted(repository), yield* repository.bookmarks]).toEqual([
+          yield* sorted(source),
+          yield* source.bookmarks
+        ])
+      })
+    )
+  })
 
   it.live("from a server that lies, breaks off or falls silent leaves nothing", () =>
     Effect.gen(function* () {

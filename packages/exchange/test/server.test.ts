@@ -1,11 +1,11 @@
 // The server by its requests alone. hg.long.test.ts has it with its real clients.
+import { describe, expect, it } from "@effect/vitest"
 import { ByteStore, Revlog, StoreFailure } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import { Server } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { create, expectSound, save, versionsIn, withLock } from "../../mercurial/test/committing.js"
 import { inMemory } from "../../mercurial/test/support.js"
@@ -161,13 +161,15 @@ describe("a push", () => {
     })
   )
 
-  it.live("may not expand without limit, even if its files do", () =>
-    Effect.gen(function* () {
-      const { repository } = yield* fresh
-      const { text } = yield* push(Server.make(repository, { authorize: anyone }), sample("zeros.hg"))
-      expect([text, yield* repository.length]).toEqual([expect.stringContaining("expands to over"), 0])
-    })
-  )
+  longTests(() => {
+    it.live("may not expand without limit, even if its files do", () =>
+      Effect.gen(function* () {
+        const { repository } = yield* fresh
+        const { text } = yield* push(Server.make(repository, { authorize: anyone }), sample("zeros.hg"))
+        expect([text, yield* repository.length]).toEqual([expect.stringContaining("expands to over"), 0])
+      })
+    )
+  })
 
   it.live("wins or is told to pull, when several race through different servers", () =>
     Effect.gen(function* () {
@@ -320,39 +322,41 @@ it.live("`lookup` counts negative numbers from the end", () =>
   })
 )
 
-it.live("requests made at random get an answer, and no failure", () =>
-  Effect.gen(function* () {
-    const [{ repository }, random] = [yield* filled(), seeded(5)]
-    const handle = Server.make(repository, { authorize: anyone })
-    const commands = "heads known lookup branchmap listkeys batch getbundle unbundle pushkey __proto__".split(" ")
-    const names = "nodes key namespace cmds heads common bundlecaps listkeys stream cg phases old new".split(" ")
-    const values = [
-      first,
-      secret,
-      none,
-      bundlecaps,
-      "",
-      "0",
-      "1",
-      "-1",
-      "%",
-      "é\0\n",
-      "bookmarks",
-      "phases",
-      "constructor",
-      "lookup key=",
-      "heads ;",
-      "9".repeat(30),
-      "tip"
-    ]
-    for (let round = 0; round < 500 * fuzzScale; round++) {
-      const given = Object.fromEntries(
-        names.flatMap((name) => (random.chance(0.8) ? [[name, random.pick(values)]] : []))
-      )
-      const init = { method: "POST", headers: hgType, body: random.bytes(random.below(9)) }
-      const { status } = yield* call(handle, random.pick(commands), given, init)
-      expect([200, 400], JSON.stringify(given)).toContain(status)
-    }
-    yield* expectSound(repository)
-  })
-)
+longTests(() => {
+  it.live("requests made at random get an answer, and no failure", () =>
+    Effect.gen(function* () {
+      const [{ repository }, random] = [yield* filled(), seeded(5)]
+      const handle = Server.make(repository, { authorize: anyone })
+      const commands = "heads known lookup branchmap listkeys batch getbundle unbundle pushkey __proto__".split(" ")
+      const names = "nodes key namespace cmds heads common bundlecaps listkeys stream cg phases old new".split(" ")
+      const values = [
+        first,
+        secret,
+        none,
+        bundlecaps,
+        "",
+        "0",
+        "1",
+        "-1",
+        "%",
+        "é\0\n",
+        "bookmarks",
+        "phases",
+        "constructor",
+        "lookup key=",
+        "heads ;",
+        "9".repeat(30),
+        "tip"
+      ]
+      for (let round = 0; round < 500 * fuzzScale; round++) {
+        const given = Object.fromEntries(
+          names.flatMap((name) => (random.chance(0.8) ? [[name, random.pick(values)]] : []))
+        )
+        const init = { method: "POST", headers: hgType, body: random.bytes(random.below(9)) }
+        const { status } = yield* call(handle, random.pick(commands), given, init)
+        expect([200, 400], JSON.stringify(given)).toContain(status)
+      }
+      yield* expectSound(repository)
+    })
+  )
+})

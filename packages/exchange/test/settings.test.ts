@@ -1,9 +1,8 @@
 // What a repository's own `.hg/hgrc` asks of a server and of a copy.
+import { describe, expect, it } from "@effect/vitest"
 import { Remote, Server } from "@revlog/exchange"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { save } from "../../mercurial/test/committing.js"
 import { inMemory } from "../../mercurial/test/support.js"
 import { bundle, changegroup, historyOf } from "./forge.js"

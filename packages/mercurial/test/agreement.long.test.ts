@@ -2,7 +2,6 @@ import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { expect, it } from "vitest"
 import { corpusSamples, unpackSample, wildSamples } from "../../../test/support/folders.js"
-import { half } from "../../../test/support/halves.js"
 import { usesMercurial7 } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { bytesOf, fixture, latin1, onDisk, oracle, run, sha1, variants, variants7 } from "./support.js"
@@ -76,7 +75,7 @@ describeNeeding(["hg", "shared"], "agrees with Mercurial on real repositories", 
     "hg-issue6528": ["SwappedParents D.txt 1", "SwappedParents b.txt 1", "SwappedParents b.txt 3"],
     "swh-missing-filelog": ["MissingRevlog bar undefined"]
   }
-  it.each([...wildSamples, ...half(corpusSamples, 1)])("%s", async (name) => {
+  it.each([...wildSamples, ...corpusSamples])("%s", async (name) => {
     const { problems, warnings } = await expectAgreement(unpackSample(name), name === "tldr" ? 3 : 16, 8)
     const found = [...problems, ...warnings].map(({ reason, path, rev }) => `${reason} ${path} ${rev}`)
     expect(found.sort()).toEqual(findings[name] ?? [])

@@ -6,7 +6,6 @@ import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, truncateSync, writ
 import { dirname, join } from "node:path"
 import { describe, expect, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
-import { half } from "../../../test/support/halves.js"
 import { utf8 } from "../../../test/support/text.js"
 import { create, putKey, withLock } from "./committing.js"
 import {
@@ -59,7 +58,7 @@ const losses: Record<string, [variant: string, Damage]> = {
   "the end of its phases": ["default", cutTo(/store\/phaseroots$/, 50)]
 }
 
-describe.each(half(Object.entries(losses)))("when it has lost %s", (_, [variant, damage]) => {
+describe.each(Object.entries(losses))("when it has lost %s", (_, [variant, damage]) => {
   it("a source is refused, makes no new copy, and leaves an old one as it was, forced or not", async () => {
     const source = await fixture(variant)
     const [backup, fresh] = [await copyOf(source), join(tempFolder(), "fresh")]

@@ -9,7 +9,6 @@ import { join } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
 import { expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
-import { half } from "../../../test/support/halves.js"
 import { hg } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
@@ -109,7 +108,7 @@ const commands: Record<string, Array<string>> = {
 }
 
 describeNeeding(["hg"], "beside Mercurial", () => {
-  it.each(half(Object.entries(commands)))(
+  it.each(Object.entries(commands))(
     "a copy is of one moment, or leaves nothing, with %s at any point",
     async (_, args) => {
       const original = await makeSource()
@@ -136,7 +135,7 @@ describeNeeding(["hg"], "beside Mercurial", () => {
     }
   )
 
-  it.each(half(Object.entries(commands), 1))("verify finds no problem with %s at any point", async (_, args) => {
+  it.each(Object.entries(commands))("verify finds no problem with %s at any point", async (_, args) => {
     const original = await makeSource()
     for (let at = 0; ; at += 4) {
       const source = cloneOf(original)

@@ -1,59 +1,20 @@
-import { catchAll, runCollect, sleep } from "#effect"
+import { catchAll, sleep } from "#effect"
 import { forkChild } from "#effect/testing"
-import { ByteStore, Edit, nullNode, OutcomeUnknown, Revlog, StoreFailure } from "@revlog/core"
+import { describe, expect, it } from "@effect/vitest"
+import { ByteStore, Edit, OutcomeUnknown, Revlog, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
-import { type Place, Repository } from "@revlog/mercurial"
+import { type EditConflict, type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { identity } from "effect/Function"
-import * as Stream from "effect/Stream"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { create, descriptionsIn, expectSound, put, putKey, save, textsAt, versionsIn, withLock } from "./committing.js"
-import { copy, fixture, inMemory, onDisk, run } from "./support.js"
+import { create, expectSound, put, putKey, save, textsAt, versionsIn, withLock } from "./committing.js"
+import { fixture, inMemory, onDisk, run } from "./support.js"
 
 const fresh = Effect.flatMap(inMemory, (place) => Effect.map(create(place), (repository) => ({ place, repository })))
 
 describe("a commit", () => {
-  it.live(
-    "has the node that `hg commit` gives, and is seen at once by its own handle and after `refresh` by others",
-    () =>
-      Effect.gen(function* () {
-        const { place, repository } = yield* fresh
-        const other = yield* Repository.open(place)
-        expect(yield* other.length).toBe(0)
-        const made = yield* save(repository, { a: "a\n" }, { user: "test", description: "a" })
-        // echo a > a; hg commit -A -u test -d "0 0" -m a
-        expect(made.node).toBe("cb9a9f314b8b07ba71012fcdbc544b5a4d82ff5b")
-        expect(yield* repository.changeset("tip")).toEqual(made)
-        expect(yield* other.length).toBe(0)
-        yield* other.refresh
-        expect([yield* textsAt(other), yield* other.phase("tip")]).toEqual([{ a: "a\n" }, "draft"])
-      })
-  )
-
-  it.live("that is there already changes nothing", () =>
-    Effect.gen(function* () {
-      const { place, repository } = yield* fresh
-      const first = yield* save(repository, { a: "1" }, { parents: [] })
-      yield* save(repository, { a: "2" })
-      const before = yield* versionsIn(place)
-      expect(yield* save(repository, { a: "1" }, { parents: [nullNode] })).toEqual(first)
-      expect(yield* versionsIn(place)).toEqual(before)
-    })
-  )
-
-  it.live("goes on the head of its branch, and a new branch starts from the default one", () =>
-    Effect.gen(function* () {
-      const { repository } = yield* fresh
-      const branches = ["default", "stable", "default", "stable", "next", "default"]
-      const made = yield* Effect.forEach(branches, (branch, at) => save(repository, { [branch]: `${at}` }, { branch }))
-      expect(made.map(({ p1 }) => p1)).toEqual([-1, 0, 0, 1, 2, 2])
-      expect(yield* textsAt(repository, "stable")).toEqual({ default: "0", stable: "3" })
-    })
-  )
-
   it.live("shares its writes with those of other fibers, and fails alone", () =>
     Effect.gen(function* () {
       const { store } = yield* inMemory
@@ -79,16 +40,19 @@ describe("a commit", () => {
     })
   )
 
-  it.live("of more files than stay open is whole", () =>
-    Effect.gen(function* () {
-      const { repository } = yield* fresh
-      const files = (text: string) => Object.fromEntries(Array.from({ length: 600 }, (_, at) => [`f${at}`, text + at]))
-      yield* save(repository, files("old"))
-      yield* save(repository, files("new"))
-      expect(yield* textsAt(repository)).toEqual(files("new"))
-      yield* expectSound(repository)
-    })
-  )
+  longTests(() => {
+    it.live("of more files than stay open is whole", () =>
+      Effect.gen(function* () {
+        const { repository } = yield* fresh
+        const files = (text: string) =>
+          Object.fromEntries(Array.from({ length: 600 }, (_, at) => [`f${at}`, text + at]))
+        yield* save(repository, files("old"))
+        yield* save(repository, files("new"))
+        expect(yield* textsAt(repository)).toEqual(files("new"))
+        yield* expectSound(repository)
+      })
+    )
+  })
 
   it.live("gets its turn beside a writer that never pauses", () =>
     Effect.gen(function* () {
@@ -334,16 +298,16 @@ describe("edits that are based on an older changeset", () => {
       return yield* catchAll(merged, (error) =>
         Effect.gen(function* () {
           expect(yield* versionsIn(place)).toEqual(before)
-          const [ourBytes, baseBytes, theirBytes] = [ours, base, theirs].map((it) =>
-            it === null ? undefined : utf8(it)
-          )
           expect(error).toMatchObject({
             _tag: "EditConflict",
             head: head.node,
-            paths: ["page"],
-            files: [{ path: utf8("page"), ours: ourBytes, base: baseBytes, theirs: theirBytes }]
+            paths: ["page"]
           })
-          return error._tag === "EditConflict" && error.files[0]!.reason
+          const [file, ...others] = (error as EditConflict).files
+          const sides = [file!.path, file!.ours, file!.base, file!.theirs].map((it) => (it ? textOf(it) : null))
+          expect(sides).toEqual(["page", ours, base, theirs])
+          expect(others).toEqual([])
+          return file!.reason
         })
       )
     })
@@ -400,77 +364,13 @@ describe("edits that are based on an older changeset", () => {
   )
 })
 
-describe("bookmarks", () => {
-  it.live("are set, moved and removed, and come before tags, branches and short prefixes", () =>
-    Effect.gen(function* () {
-      const { place, repository } = yield* fresh
-      const first = yield* save(repository, { a: "" }, { branch: "name" })
-      const second = yield* save(repository, { b: "" })
-      const third = yield* save(repository, { ".hgtags": `${second.node} name\n` })
-      const named = (id: string) => Effect.map(repository.changeset(id), ({ rev }) => rev)
-      expect(yield* named("name")).toBe(1)
-      const prefix = first.node.slice(0, 6)
-      // Mercurial makes such a bookmark if it is forced.
-      yield* put(place, ".hg/bookmarks", `${first.node} name\n`)
-      for (const name of [prefix, "ünï code"]) yield* repository.setBookmark(name, 0)
-      yield* Effect.all([repository.setBookmark("name", "tip"), (yield* create(place)).setBookmark(prefix, 2)], {
-        concurrency: 2
-      })
-      yield* repository.refresh
-      expect(yield* Effect.forEach(["name", prefix, "ünï code"], named)).toEqual([2, 2, 0])
-      for (const name of ["name", prefix, "never set"]) yield* repository.removeBookmark(name)
-      expect([yield* named("name"), yield* named(prefix)]).toEqual([1, 0])
-      expect(yield* repository.bookmarks).toEqual(new Map([["ünï code", first.node]]))
-      expect(yield* repository.branches).toEqual(
-        new Map([
-          ["default", third.node],
-          ["name", first.node]
-        ])
-      )
-    })
-  )
-
-  it.live.each(["", "tip", "7", "a:b", "a\nb", "a "])("refuse the name %j", (name) =>
-    Effect.gen(function* () {
-      const { repository } = yield* fresh
-      yield* save(repository, {})
-      expect(yield* Effect.flip(repository.setBookmark(name, 0))).toMatchObject({
-        _tag: "InvalidChange",
-        field: "bookmark"
-      })
-    })
-  )
-})
-
-it.live("`watch` gives what anyone adds, with its files", () =>
+it.live.each(["", "tip", "7", "a:b", "a\nb", "a "])("a bookmark may not be named %j", (name) =>
   Effect.gen(function* () {
-    const { place, repository } = yield* fresh
-    yield* save(repository, { page: "old" })
-    const texts = Stream.mapEffect(repository.watch({ every: 5 }), ({ node }) => repository.readFile(node, "page"))
-    const watcher = yield* forkChild(runCollect(Stream.take(texts, 3)))
-    yield* sleep(20)
-    const other = yield* create(place)
-    for (const [writer, page] of [
-      [other, "1"],
-      [repository, "2"],
-      [other, "3"]
-    ] as const)
-      yield* save(writer, { page })
-    expect(Array.from(yield* Fiber.join(watcher), textOf)).toEqual(["1", "2", "3"])
-  })
-)
-
-it.live("a mirror takes commits, and a forced copy takes them away for good", () =>
-  Effect.gen(function* () {
-    const [{ place: source, repository: original }, target] = [yield* fresh, yield* inMemory]
-    yield* save(original, { shared: "" })
-    expect((yield* copy(source, target)).omitted).toEqual([])
-    const mirror = yield* create(target)
-    yield* save(mirror, { own: "" })
-    expect((yield* Effect.flip(copy(source, target)))._tag).toBe("Diverged")
-    yield* copy(source, target, { force: true })
-    yield* save(mirror, { later: "" })
-    expect(yield* descriptionsIn(mirror)).toEqual(["shared", "later"])
-    yield* expectSound(mirror)
+    const { repository } = yield* fresh
+    yield* save(repository, {})
+    expect(yield* Effect.flip(repository.setBookmark(name, 0))).toMatchObject({
+      _tag: "InvalidChange",
+      field: "bookmark"
+    })
   })
 )

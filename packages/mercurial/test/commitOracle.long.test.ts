@@ -7,7 +7,6 @@ import { join } from "node:path"
 import { promisify } from "node:util"
 import { expect, it } from "vitest"
 import { corpusSamples, tempFolder, unpackSample } from "../../../test/support/folders.js"
-import { half } from "../../../test/support/halves.js"
 import { hg, hgDump } from "../../../test/support/hg.js"
 import { mercurial, usesMercurial7 } from "../../../test/support/mercurials.js"
 import { describeNeeding, projectRoot } from "../../../test/support/needs.js"
@@ -208,7 +207,7 @@ describeNeeding(["hg"], "commits", () => {
 })
 
 describeNeeding(["hg", "shared"], "real histories", () => {
-  it.each(half([...corpusSamples, "rhodecode-vcs"]))(
+  it.each([...corpusSamples, "rhodecode-vcs"])(
     "the first 1,000 changesets of %s get Mercurial's nodes",
     async (name) => {
       const args = [`${projectRoot}scripts/oracle/hg-replay`, unpackSample(name), "1000"]

@@ -8,7 +8,6 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFil
 import { join } from "node:path"
 import { expect, it } from "vitest"
 import { storeOf, tempFolder } from "../../../test/support/folders.js"
-import { half } from "../../../test/support/halves.js"
 import { hg } from "../../../test/support/hg.js"
 import { docketSizes } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
@@ -41,7 +40,7 @@ const commitChange = async (folder: string, file: string, content: string | Uint
   await hg(folder, "commit", "-Am", file)
 }
 
-it.each(half([...variants, ...variants7]))("takes a %s repository to memory and back, byte for byte", async (name) => {
+it.each([...variants, ...variants7])("takes a %s repository to memory and back, byte for byte", async (name) => {
   const [source, target] = [await fixture(name), join(tempFolder(), "back")]
   await run(
     Effect.gen(function* () {

@@ -1,10 +1,9 @@
 // What a copy takes, and `verify` says, while the source has a journal.
+import { expect, it } from "@effect/vitest"
 import { Edit, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import { expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { readFile } from "../src/internal/store/plainFiles.js"

@@ -1,14 +1,12 @@
 // A commit or a delivery that is cut short at any step, and what comes after.
+import { expect, it } from "@effect/vitest"
 import { ByteStore } from "@revlog/core"
 import type { Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { createHash } from "node:crypto"
 import { mkdirSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
-import { expect } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
-import { half } from "../../../test/support/halves.js"
-import { it } from "../../../test/support/it.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { seeded } from "../../../test/support/random.js"
 import { type Hook, readOnly, simulatedRoot, simulatedStore } from "../../backend-fs/test/support/simulated.js"
@@ -111,7 +109,7 @@ const stage = Effect.fnUntraced(function* (prepare: Step, commit: Step) {
 
 const next: Step = (it) => save(it, { next: "" })
 
-it.live.each(half(scenarios))(
+it.live.each(scenarios)(
   "%s is whole or absent after any crash, and another in the next commit",
   ([, prepare, commit]) =>
     Effect.gen(function* () {
@@ -131,32 +129,30 @@ it.live.each(half(scenarios))(
     })
 )
 
-it.live.each(half(scenarios, 1))(
-  "%s leaves nothing, or says that it may have, when any call fails",
-  ([, prepare, commit]) =>
-    Effect.gen(function* () {
-      const start = new Volume()
-      yield* on(start, prepare)
-      const before = yield* look(start)
-      for (let step = 0, calls = Infinity; step < calls; step++) {
-        const volume = start.afterKill()
-        calls = 0
-        const failing: Hook = ({ writes }) => (writes && calls++ === step ? "EIO" : undefined)
-        const outcome = yield* Effect.match(on(volume, commit, failing), {
-          onSuccess: () => "success",
-          onFailure: (error) => (error as { _tag: string })._tag
-        })
-        expect(["success", "StoreFailure", "OutcomeUnknown"]).toContain(outcome)
-        if (outcome === "StoreFailure") expect(yield* look(volume)).toEqual(before)
-        if (outcome === "success") expect(yield* look(volume.afterPowerLoss())).not.toEqual(before)
-        yield* on(volume.afterKill(), (it) => Effect.andThen(next(it), expectSound(it)))
-        calls = Math.max(calls, outcome === "success" ? 0 : step + 2)
-      }
-    })
+it.live.each(scenarios)("%s leaves nothing, or says that it may have, when any call fails", ([, prepare, commit]) =>
+  Effect.gen(function* () {
+    const start = new Volume()
+    yield* on(start, prepare)
+    const before = yield* look(start)
+    for (let step = 0, calls = Infinity; step < calls; step++) {
+      const volume = start.afterKill()
+      calls = 0
+      const failing: Hook = ({ writes }) => (writes && calls++ === step ? "EIO" : undefined)
+      const outcome = yield* Effect.match(on(volume, commit, failing), {
+        onSuccess: () => "success",
+        onFailure: (error) => (error as { _tag: string })._tag
+      })
+      expect(["success", "StoreFailure", "OutcomeUnknown"]).toContain(outcome)
+      if (outcome === "StoreFailure") expect(yield* look(volume)).toEqual(before)
+      if (outcome === "success") expect(yield* look(volume.afterPowerLoss())).not.toEqual(before)
+      yield* on(volume.afterKill(), (it) => Effect.andThen(next(it), expectSound(it)))
+      calls = Math.max(calls, outcome === "success" ? 0 : step + 2)
+    }
+  })
 )
 
 describeNeeding(["hg"], "`hg recover`", () => {
-  it.live.each(half(scenarios))(
+  it.live.each(scenarios)(
     "leaves a sound repository after any crash in %s, and we go on from there",
     ([, prepare, commit]) =>
       Effect.gen(function* () {

@@ -1,8 +1,7 @@
 // What a commit makes of all that its author has left unsaid, and what a name means.
+import { describe, expect, it } from "@effect/vitest"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { textOf, utf8 } from "../../../test/support/text.js"
 import { censor, create, expectSound, put, save, textsAt, versionsIn } from "./committing.js"
 import { inMemory } from "./support.js"

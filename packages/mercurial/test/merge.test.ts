@@ -5,6 +5,7 @@ import { join } from "node:path"
 import { describe, expect, it } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
 import { runForked } from "../../../test/support/forks.js"
+import { longTests } from "../../../test/support/long.js"
 import { mercurial } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type Random, seeded } from "../../../test/support/random.js"
@@ -45,9 +46,11 @@ describe("a merge by lines", () => {
     "like JSON": (at) => `"${at % 5}": ${(at * at) % 3}\n`,
     "ended by CR": (at) => `${at % 7}\r`
   }
-  it.each(Object.keys(kinds))("keeps small edits in their places among 100,000 lines that are %s", (kind) => {
-    const base = Array.from({ length: 100_000 }, (_, at) => kinds[kind]!(at))
-    expectBoth(base, replacing("ours\n", 2, 60_000), replacing("theirs\n", 30_000, 99_990))
+  longTests(() => {
+    it.each(Object.keys(kinds))("keeps small edits in their places among 100,000 lines that are %s", (kind) => {
+      const base = Array.from({ length: 100_000 }, (_, at) => kinds[kind]!(at))
+      expectBoth(base, replacing("ours\n", 2, 60_000), replacing("theirs\n", 30_000, 99_990))
+    })
   })
 
   it("takes thousands of edits on both sides", () => {
@@ -61,10 +64,12 @@ describe("a merge by lines", () => {
     expect(merging.next()).toEqual({ done: true, value: "TooLarge" })
   })
 
-  it("gives up on long texts of few kinds of lines that have changed all over", () => {
-    const random = seeded(1)
-    const text = () => Array.from({ length: 50_000 }, () => random.pick(["0\n", "1\n"])).join("")
-    expect(merge(text(), text(), text())).toBe("TooLarge")
+  longTests(() => {
+    it("gives up on long texts of few kinds of lines that have changed all over", () => {
+      const random = seeded(1)
+      const text = () => Array.from({ length: 50_000 }, () => random.pick(["0\n", "1\n"])).join("")
+      expect(merge(text(), text(), text())).toBe("TooLarge")
+    })
   })
 })
 

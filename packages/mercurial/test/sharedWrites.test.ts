@@ -1,11 +1,10 @@
 import { Service } from "#effect"
+import { describe, expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Revlog } from "@revlog/core"
 import { withFaults } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { utf8 } from "../../../test/support/text.js"
 import { create, save } from "./committing.js"
 

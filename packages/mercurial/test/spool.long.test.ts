@@ -1,10 +1,9 @@
 // Large writes, which wait in a spool. @revlog/exchange tests what is checked, and the simulator what races.
+import { describe, expect, it } from "@effect/vitest"
 import { withFaults } from "@revlog/core/testing"
 import type { Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
 import { seeded } from "../../../test/support/random.js"
 import { create, descriptionsIn, dyingAt, expectSound, save, transfer, versionsIn, withLock } from "./committing.js"
 import { inMemory, sha1 } from "./support.js"

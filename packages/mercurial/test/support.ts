@@ -29,9 +29,11 @@ export const run = <A, E>(effect: Effect.Effect<A, E, FileSystem | Path | Scope.
 export const onDisk = (folder: string, options?: DiskOptions) =>
   placeOnDisk(folder, (root) => FsStore.layer({ root, sync: false }), options)
 
-export const inMemory = Effect.map(Layer.build(Layer.fresh(MemoryStore.layer)), (services) => ({
-  store: Context.get(services, ByteStore)
-}))
+/** A place in a new store of this layer, which lasts as long as the scope. */
+export const placeIn = <E>(layer: Layer.Layer<ByteStore, E>) =>
+  Effect.map(Layer.build(Layer.fresh(layer)), (services) => ({ store: Context.get(services, ByteStore) }))
+
+export const inMemory = placeIn(MemoryStore.layer)
 
 export const openOnDisk = (folder: string, options?: DiskOptions) =>
   Effect.flatMap(onDisk(folder, options), (place) => Repository.open(place))

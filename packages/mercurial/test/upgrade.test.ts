@@ -1,9 +1,9 @@
 // Repositories with a key for each revlog, as earlier releases left them in buckets.
+import { describe, expect, it } from "@effect/vitest"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { readFileSync } from "node:fs"
-import { describe, expect } from "vitest"
-import { it } from "../../../test/support/it.js"
+import { longTests } from "../../../test/support/long.js"
 import { textOf } from "../../../test/support/text.js"
 import {
   censor,
@@ -77,23 +77,25 @@ describe.each([
     })
   )
 
-  it.live("is whole wherever that write is killed, and the next one finishes the upgrade", () =>
-    Effect.gen(function* () {
-      for (let last = 0, commits = Infinity; last < commits; last++) {
-        const bucket = sampleBucket()
-        commits = 0
-        yield* Effect.ignore(save(yield* create(dyingAt(bucket.at(prefix), () => commits++ === last)), { next: "" }))
-        const repository = yield* create(bucket.at(prefix))
-        expect([before, after]).toContainEqual(yield* stateOf(repository))
-        expect((yield* repository.verify()).problems).toEqual([])
-        yield* save(repository, { last: "" })
-        yield* expectSound(repository)
-        expect(oldKeysIn(bucket, prefix)).toHaveLength(fences.length)
-        if (commits > last) commits++
-        else expect(last).toBeGreaterThan(10)
-      }
-    })
-  )
+  longTests(() => {
+    it.live("is whole wherever that write is killed, and the next one finishes the upgrade", () =>
+      Effect.gen(function* () {
+        for (let last = 0, commits = Infinity; last < commits; last++) {
+          const bucket = sampleBucket()
+          commits = 0
+          yield* Effect.ignore(save(yield* create(dyingAt(bucket.at(prefix), () => commits++ === last)), { next: "" }))
+          const repository = yield* create(bucket.at(prefix))
+          expect([before, after]).toContainEqual(yield* stateOf(repository))
+          expect((yield* repository.verify()).problems).toEqual([])
+          yield* save(repository, { last: "" })
+          yield* expectSound(repository)
+          expect(oldKeysIn(bucket, prefix)).toHaveLength(fences.length)
+          if (commits > last) commits++
+          else expect(last).toBeGreaterThan(10)
+        }
+      })
+    )
+  })
 })
 
 it.live("packing keeps every byte of the revlogs", () =>

@@ -145,8 +145,10 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem 
       call("copyFile", to, true, () => volume.change(find(to), { at: 0, bytes: find(from).bytes })),
     chmod: (path, mode) => call("chmod", path, true, () => void (find(path).mode = mode)),
     chown: (path, uid, gid) => call("chown", path, true, () => void (find(path).owner = { uid, gid })),
-    utimes: (path, _, seconds) =>
-      call("utimes", path, true, () => void (find(path).modified = Math.floor(Number(seconds) * 1000))),
+    utimes: (path, _, time) =>
+      call("utimes", path, true, () => {
+        find(path).modified = typeof time === "number" ? Math.floor(time * 1000) : time.getTime()
+      }),
     remove: (path) => call("remove", path, true, () => find(path) && volume.rename([[path, undefined]])),
     rename: (from, to) =>
       call("rename", to, true, () =>

@@ -1,5 +1,6 @@
 /** Results go to standard output, and all else to standard error. */
 import { yieldToEventLoop } from "@revlog/core/internal"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { fstatSync, writeFileSync } from "node:fs"
 import { cannot, type Failed } from "../errors.js"
@@ -9,23 +10,34 @@ import { eraseBar } from "./progress.js"
 
 const cannotWrite = cannot("write to standard output")
 
+const writeToStandardOutput = (data: Uint8Array | string): Effect.Effect<boolean, Failed> =>
+  // For a file, `process.stdout` takes a short write on a full disk for a whole one.
+  fstatSync(1).isFile()
+    ? Effect.as(Effect.try({ try: () => writeFileSync(1, data), catch: cannotWrite }), true)
+    : Effect.callback<boolean, Failed>((resume) => {
+        process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
+          const hasLeft =
+            error?.code === "EPIPE" || error?.code === "ECONNRESET" || error?.code === "ERR_STREAM_DESTROYED"
+          resume(!error || hasLeft ? Effect.succeed(!error) : Effect.fail(cannotWrite(error)))
+        })
+      })
+
+const writeToStandardError = (text: string): Effect.Effect<void> =>
+  Effect.callback((resume) => void process.stderr.write(text, () => resume(Effect.void)))
+
+/** Where the command prints: the process's own streams, unless a test collects the output. */
+export const Output = Context.Reference("revlog/Output", {
+  defaultValue: () => ({ stdout: writeToStandardOutput, stderr: writeToStandardError })
+})
+
 /**
  * Prints to standard output, and succeeds with whether anyone is still reading. A closed pipe, as with `head`, is no
  * failure.
  */
 export const print = (data: Uint8Array | string): Effect.Effect<boolean, Failed> =>
-  Effect.suspend(() => {
+  Output.use(({ stdout }) => {
     eraseBar()
-    // For a file, `process.stdout` takes a short write on a full disk for a whole one.
-    return fstatSync(1).isFile()
-      ? Effect.as(Effect.try({ try: () => writeFileSync(1, data), catch: cannotWrite }), true)
-      : Effect.callback<boolean, Failed>((resume) => {
-          process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
-            const hasLeft =
-              error?.code === "EPIPE" || error?.code === "ECONNRESET" || error?.code === "ERR_STREAM_DESTROYED"
-            resume(!error || hasLeft ? Effect.succeed(!error) : Effect.fail(cannotWrite(error)))
-          })
-        })
+    return stdout(data)
   })
 
 /** Prints in batches, and stops drawing on `lines` once nobody is reading. */
@@ -42,9 +54,9 @@ export const printLines = Effect.fnUntraced(function* (lines: Iterable<string>, 
 })
 
 const toStandardError = (prefix: string, text: string): Effect.Effect<void> =>
-  Effect.callback((resume) => {
+  Output.use(({ stderr }) => {
     eraseBar()
-    process.stderr.write(`${prefix}${escapeControls(text)}\n`, () => resume(Effect.void))
+    return stderr(`${prefix}${escapeControls(text)}\n`)
   })
 
 /** Says what was done, or what to do next. */

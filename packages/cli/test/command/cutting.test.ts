@@ -1,21 +1,24 @@
 import { appendFileSync, chmodSync, existsSync, statSync, symlinkSync } from "node:fs"
 import { describe, expect, it } from "vitest"
+import { longTests } from "../../../../test/support/long.js"
 import { user } from "./run.js"
 
 describe("strip, repair and censor", () => {
-  it("strip keeps each backup, and the command that it names puts one back", async () => {
-    const { addTexts, jsonLog, ok, path, read, shell } = user()
-    await addTexts("it's mine.i", ["a", "b", "c", "d"])
-    const whole = read("it's mine.i")
-    const { err, out } = await ok("strip", "it's mine", "2")
-    expect(out).toBe("it's mine.i: 2 revisions stripped, 2 left\n")
-    await ok("strip", "it's mine", "tip")
-    expect(await jsonLog("it's mine.backup-2.i")).toHaveLength(2)
-    await ok("strip", "it's mine", "0", "--no-backup")
-    expect(existsSync(path("it's mine.backup-3.i"))).toBe(false)
+  longTests(() => {
+    it("strip keeps each backup, and the command that it names puts one back", async () => {
+      const { addTexts, jsonLog, ok, path, read, shell } = user()
+      await addTexts("it's mine.i", ["a", "b", "c", "d"])
+      const whole = read("it's mine.i")
+      const { err, out } = await ok("strip", "it's mine", "2")
+      expect(out).toBe("it's mine.i: 2 revisions stripped, 2 left\n")
+      await ok("strip", "it's mine", "tip")
+      expect(await jsonLog("it's mine.backup-2.i")).toHaveLength(2)
+      await ok("strip", "it's mine", "0", "--no-backup")
+      expect(existsSync(path("it's mine.backup-3.i"))).toBe(false)
 
-    expect((await shell(/revlog copy .*/.exec(err)![0])).status).toBe(0)
-    expect(read("it's mine.i")).toEqual(whole)
+      expect((await shell(/revlog copy .*/.exec(err)![0])).status).toBe(0)
+      expect(read("it's mine.i")).toEqual(whole)
+    })
   })
 
   it("repair saves a torn tail, after which writes work again", async () => {
@@ -37,20 +40,22 @@ describe("strip, repair and censor", () => {
     expect(statSync(path("log.backup-1.i")).mode & 0o777).toBe(0o640)
   })
 
-  it("a lock from another container is named, with a command that breaks it", async () => {
-    const { addTexts, fails, ok, path, shell } = user()
-    await addTexts("log", ["a"])
-    symlinkSync("7@container,-,-,-,token", path("log.i~lock"))
-    expect(await fails(1, "add", "log", "texts/0", "--lock-timeout", "10ms")).toContain("revlog repair --break-lock")
-    expect(JSON.parse((await ok("verify", "--json", "log")).out)).toMatchObject({
-      ok: true,
-      lock: { holder: "process 7 on container" }
-    })
-    expect((await shell("revlog repair log")).status).toBe(1)
+  longTests(() => {
+    it("a lock from another container is named, with a command that breaks it", async () => {
+      const { addTexts, fails, ok, path, shell } = user()
+      await addTexts("log", ["a"])
+      symlinkSync("7@container,-,-,-,token", path("log.i~lock"))
+      expect(await fails(1, "add", "log", "texts/0", "--lock-timeout", "10ms")).toContain("revlog repair --break-lock")
+      expect(JSON.parse((await ok("verify", "--json", "log")).out)).toMatchObject({
+        ok: true,
+        lock: { holder: "process 7 on container" }
+      })
+      expect((await shell("revlog repair log")).status).toBe(1)
 
-    const advice = /revlog repair .*/.exec((await ok("verify", "log")).out)![0]
-    expect((await shell(advice)).out).toContain("broke the lock of process 7 on container")
-    expect((await addTexts("log", ["b"])).out).toMatch(/^1 /)
+      const advice = /revlog repair .*/.exec((await ok("verify", "log")).out)![0]
+      expect((await shell(advice)).out).toContain("broke the lock of process 7 on container")
+      expect((await addTexts("log", ["b"])).out).toMatch(/^1 /)
+    })
   })
 
   it("a repository that a killed container has locked is freed by the command that a commit names", async () => {

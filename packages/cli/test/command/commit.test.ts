@@ -1,6 +1,7 @@
 import { renameSync, rmSync } from "node:fs"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { hg } from "../../../../test/support/hg.js"
+import { longTests } from "../../../../test/support/long.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { user } from "./run.js"
 
@@ -27,20 +28,23 @@ describeNeeding(["hg"], "commit", () => {
 })
 
 describe("commit", () => {
-  it("takes the repository's own folder, without .hg, .git or FIFOs, and says when nothing changed", async () => {
-    const { jsonLog, ok, shell, write } = user({ EMAIL: "ada@example.org", TZ: "Asia/Kolkata" })
-    for (const name of ["page", ".git/config", "sub/.git", "sub/.hg/requires", "sub/.gitignore"]) write(`r/${name}`, "")
-    await shell("mkfifo r/pipe; revlog init r")
-    expect((await ok("commit", "-mstart", "r", "r")).err).toBe(
-      "warning: Skipped r/pipe: it is a socket, a FIFO or a device.\n"
-    )
-    expect(await ok("commit", "-magain", "r", "r/")).toMatchObject({
-      out: "",
-      err: expect.stringContaining("nothing changed")
+  longTests(() => {
+    it("takes the repository's own folder, without .hg, .git or FIFOs, and says when nothing changed", async () => {
+      const { jsonLog, ok, shell, write } = user({ EMAIL: "ada@example.org", TZ: "Asia/Kolkata" })
+      for (const name of ["page", ".git/config", "sub/.git", "sub/.hg/requires", "sub/.gitignore"])
+        write(`r/${name}`, "")
+      await shell("mkfifo r/pipe; revlog init r")
+      expect((await ok("commit", "-mstart", "r", "r")).err).toBe(
+        "warning: Skipped r/pipe: it is a socket, a FIFO or a device.\n"
+      )
+      expect(await ok("commit", "-magain", "r", "r/")).toMatchObject({
+        out: "",
+        err: expect.stringContaining("nothing changed")
+      })
+      const log = await jsonLog("r")
+      expect(log).toMatchObject([{ files: ["page", "sub/.gitignore"], user: "ada@example.org", offset: -19800 }])
+      expect(Math.abs(log[0].time - Date.now() / 1000)).toBeLessThan(120)
     })
-    const log = await jsonLog("r")
-    expect(log).toMatchObject([{ files: ["page", "sub/.gitignore"], user: "ada@example.org", offset: -19800 }])
-    expect(Math.abs(log[0].time - Date.now() / 1000)).toBeLessThan(120)
   })
 
   it("leaves out new files that are ignored, and says so", async () => {
@@ -63,23 +67,25 @@ describe("commit", () => {
     ])
   })
 
-  it("works while a program saves files by renaming, and deletes others", async () => {
-    const { jsonLog, ok, path, write } = user({ HGUSER: "ada" })
-    await ok("init", "repo")
-    for (let file = 0; file < 100; file++) write(`work/${file}`, "0")
-    let saves = 0
-    const saving = setInterval(() => {
-      const name = `work/${++saves % 100}`
-      renameSync(path(write(`${name}.tmp`, `${saves}`)), path(name))
-      write(`work/cache${saves % 2}/${saves}`, "")
-      rmSync(path(`work/cache${(saves + 1) % 2}`), { recursive: true, force: true })
-    }, 0)
-    onTestFinished(() => clearInterval(saving))
-    for (let round = 0; round < 4; round++) {
-      await ok("commit", "-mm", "repo", "work")
-      expect((await ok("files", "repo")).out.match(/^\d+$/gm)).toHaveLength(100)
-    }
-    expect(await jsonLog("repo")).toHaveLength(4)
+  longTests(() => {
+    it("works while a program saves files by renaming, and deletes others", async () => {
+      const { jsonLog, ok, path, write } = user({ HGUSER: "ada" })
+      await ok("init", "repo")
+      for (let file = 0; file < 100; file++) write(`work/${file}`, "0")
+      let saves = 0
+      const saving = setInterval(() => {
+        const name = `work/${++saves % 100}`
+        renameSync(path(write(`${name}.tmp`, `${saves}`)), path(name))
+        write(`work/cache${saves % 2}/${saves}`, "")
+        rmSync(path(`work/cache${(saves + 1) % 2}`), { recursive: true, force: true })
+      }, 0)
+      onTestFinished(() => clearInterval(saving))
+      for (let round = 0; round < 4; round++) {
+        await ok("commit", "-mm", "repo", "work")
+        expect((await ok("files", "repo")).out.match(/^\d+$/gm)).toHaveLength(100)
+      }
+      expect(await jsonLog("repo")).toHaveLength(4)
+    })
   })
 
   it("refuses bad input by its cause, and stores nothing", async () => {

@@ -1,12 +1,11 @@
 import { runCollect } from "#effect"
+import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject, usesMinio } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { changingRequests, contentOf, long, setUp, storeOf } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 describeNeeding(["s3"], "keys", () => {
   it.live("are listed page by page, and a folder's segments take one line however many they are", () =>

@@ -1,5 +1,6 @@
 import { truncateSync } from "node:fs"
 import { describe, expect, it } from "vitest"
+import { longTests } from "../../../../test/support/long.js"
 import { user } from "./run.js"
 
 describe("log, diff, stats and verify", () => {
@@ -26,13 +27,15 @@ describe("log, diff, stats and verify", () => {
     ])
   })
 
-  it("print a diff that patch applies to the file of that name", async () => {
-    const { addTexts, read, shell } = user()
-    const after = Buffer.from("one\r\n\xe9\0\r\nthree", "latin1")
-    await addTexts("my notes", ["one\r\ntwo\r\n", after])
-    const outcome = await shell(`revlog diff "my notes" -1 0 | patch && revlog diff "my notes" 0 tip | patch`)
-    expect(outcome).toMatchObject({ status: 0, err: "" })
-    expect(read("my notes")).toEqual(after)
+  longTests(() => {
+    it("print a diff that patch applies to the file of that name", async () => {
+      const { addTexts, read, shell } = user()
+      const after = Buffer.from("one\r\n\xe9\0\r\nthree", "latin1")
+      await addTexts("my notes", ["one\r\ntwo\r\n", after])
+      const outcome = await shell(`revlog diff "my notes" -1 0 | patch && revlog diff "my notes" 0 tip | patch`)
+      expect(outcome).toMatchObject({ status: 0, err: "" })
+      expect(read("my notes")).toEqual(after)
+    })
   })
 
   it("account for every stored byte, and keep a name as text in the page", async () => {

@@ -1,12 +1,11 @@
+import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { contentOf, long, onRootWrites, setUp } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 const append = (text: string) => [Edit.append("a.d", utf8(text)), Edit.append("a.i", utf8(text[0]!))]
 const [a, b, c] = [long("a"), long("b"), long("c")]

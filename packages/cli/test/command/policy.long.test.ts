@@ -8,7 +8,7 @@ import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
 import { s3Client, s3Env } from "../../../../test/support/s3.js"
 import { makeRepository } from "./makeRepository.js"
-import { user } from "./run.js"
+import { spawningUser } from "./run.js"
 
 /** The environment of someone whom MinIO holds to the policy in the manual, less some of its actions. */
 const underPolicy = async (bucket: string, ...without: Array<string>) => {
@@ -41,9 +41,9 @@ describeNeeding(["minio", "hg"], "the policy in the manual", () => {
   it("allows all that the manual says, in its folder and nowhere else", async () => {
     const Bucket = `revlog-test-${randomBytes(8).toString("hex")}`
     await s3Client(process.env.REVLOG_TEST_MINIO).send(new CreateBucketCommand({ Bucket }))
-    const owner = user(await underPolicy(Bucket))
-    const writer = user(await underPolicy(Bucket, "s3:DeleteObject"))
-    const reader = user(await underPolicy(Bucket, "s3:DeleteObject", "s3:PutObject"))
+    const owner = spawningUser(await underPolicy(Bucket))
+    const writer = spawningUser(await underPolicy(Bucket, "s3:DeleteObject"))
+    const reader = spawningUser(await underPolicy(Bucket, "s3:DeleteObject", "s3:PutObject"))
     const folder = `s3://${Bucket}/logs`
 
     for (const seed of [1, 2]) await writer.addTexts(`${folder}/a`, [seeded(seed).bytes(300_000), `text ${seed}`])

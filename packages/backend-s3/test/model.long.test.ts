@@ -1,13 +1,12 @@
+import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { fuzzScale, seeded } from "../../../test/support/random.js"
 import { putObject, seededFaults } from "../../../test/support/s3.js"
 import { contentOf, setUp } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 const [key, ...companions] = ["dir/a.i", "dir/a.d", "elsewhere/a.sda"] as const
 const files = [key, ...companions]

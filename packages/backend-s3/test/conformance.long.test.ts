@@ -1,10 +1,9 @@
+import { beforeAll, it } from "@effect/vitest"
 import { S3Store } from "@revlog/backend-s3"
 import { conformance } from "@revlog/core/testing"
 import * as Effect from "effect/Effect"
-import { beforeAll } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { freshBucket, s3Client } from "../../../test/support/s3.js"
-import { it } from "../../../test/support/it.js"
 
 describeNeeding(["s3"], "the ByteStore contract", () => {
   let bucket: string

@@ -13,7 +13,7 @@ import { seeded } from "../../../../test/support/random.js"
 import { freshBucket, s3Env, startProxy } from "../../../../test/support/s3.js"
 import { bundle, changegroup, historyOf } from "../../../exchange/test/forge.js"
 import { sample } from "../../../exchange/test/support.js"
-import { outcomeOf, type User, user } from "./run.js"
+import { outcomeOf, spawningUser, type User } from "./run.js"
 
 /** Until the test ends. */
 const serve = async ({ start }: User, ...words: Array<string>) => {
@@ -25,7 +25,7 @@ const serve = async ({ start }: User, ...words: Array<string>) => {
 }
 
 const withSample = async (variables?: NodeJS.ProcessEnv) => {
-  const it = user(variables)
+  const it = spawningUser(variables)
   await it.ok("init", "repo")
   await it.ok("unbundle", "repo", it.write("sample.hg", sample("phases.hg")))
   return it
@@ -44,7 +44,7 @@ describe("bundle and unbundle", () => {
   })
 
   it("name the oddities of a history, which archive does not write", async () => {
-    const { fails, ok, write } = user()
+    const { fails, ok, write } = spawningUser()
     await ok("init", "repo")
     const { err } = await ok(
       "unbundle",
@@ -157,8 +157,8 @@ describeNeeding(["openssl"], "a pull over HTTPS", () => {
     onTestFinished(() => void proxy.close())
     const at = (host: string) => `https://${host}:${(proxy.address() as AddressInfo).port}/`
 
-    const trusting = user({ NODE_EXTRA_CA_CERTS: owner.path("cert.pem") })
-    expect(await user().fails(1, "pull", "new", at("127.0.0.1"))).toMatch(/self.signed certificate/)
+    const trusting = spawningUser({ NODE_EXTRA_CA_CERTS: owner.path("cert.pem") })
+    expect(await spawningUser().fails(1, "pull", "new", at("127.0.0.1"))).toMatch(/self.signed certificate/)
     expect(await trusting.fails(1, "pull", "new", at("localhost"))).toContain("does not match")
     expect((await trusting.ok("pull", "new", at("127.0.0.1"))).err).toContain("added 4 changesets")
   })
@@ -182,7 +182,7 @@ describeNeeding(["hg", "s3"], "a mirror that has grown", () => {
   it("costs its bucket no more than a new one when there is nothing to pull", async () => {
     const [bucket, proxy] = [`s3://${await freshBucket()}/mirror`, await startProxy()]
     onTestFinished(proxy.close)
-    const { folder, ok, path, write } = user(s3Env(proxy.endpoint))
+    const { folder, ok, path, write } = spawningUser(s3Env(proxy.endpoint))
     await hg(folder, "init", "source")
     const upstream = await hgServe(path("source"))
     const random = seeded(3)
@@ -205,7 +205,7 @@ describeNeeding(["hg", "hg7", "s3", "shared"], "a bucket", () => {
   it("mirrors `hg serve`, and both Mercurials clone it, push to it, and pull through a second server", async () => {
     const [source, bucket, proxy] = [unpackSample("tz"), `s3://${await freshBucket()}/tz`, await startProxy()]
     onTestFinished(proxy.close)
-    const someone = user(s3Env(proxy.endpoint))
+    const someone = spawningUser(s3Env(proxy.endpoint))
     const upstream = await hgServe(source)
     expect((await someone.ok("pull", bucket, upstream)).err).toContain("added 2,668 changesets")
     const [first, second] = await Promise.all([serve(someone, "--allow-push", bucket), serve(someone, bucket)])

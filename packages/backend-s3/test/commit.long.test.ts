@@ -1,19 +1,18 @@
 import { makeLatch } from "#effect"
 import { configString, forkChild, openNow, withConfig } from "#effect/testing"
+import { it, vi } from "@effect/vitest"
 import { S3Store } from "@revlog/backend-s3"
-import { type ByteStoreService, ByteStore, Edit } from "@revlog/core"
+import { ByteStore, type ByteStoreService, Edit } from "@revlog/core"
 import * as Config from "effect/Config"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Metric from "effect/Metric"
 import * as Stream from "effect/Stream"
-import { vi } from "vitest"
 import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { type ProxyFault, s3Client } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { changingRequests, contentOf, isRootWrite, isSegment, long, onRootWrites, setUp } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 const append = (text: string) => Edit.append("a.i", utf8(text))
 

@@ -1,5 +1,6 @@
 import { cpSync, readdirSync, readFileSync } from "node:fs"
 import { describe, expect, it } from "vitest"
+import { longTests } from "../../../../test/support/long.js"
 import manifest from "../../package.json" with { type: "json" }
 import { besideCommand, user } from "./run.js"
 
@@ -42,12 +43,14 @@ describe("calling the command", () => {
     expect(readdirSync(folder)).toEqual(["a"])
   })
 
-  it("completes commands, options and choices in bash, and leaves files to the shell", async () => {
-    const { out } = await user().shell(`
+  longTests(() => {
+    it("completes commands, options and choices in bash, and leaves files to the shell", async () => {
+      const { out } = await user().shell(`
       eval "$(revlog --completions bash)"
       offer() { COMP_WORDS=(revlog "$@"); COMP_CWORD=$#; COMP_LINE="revlog $*"; _revlog revlog "\${!#}"; echo "\${COMPREPLY[*]}"; }
       offer st; offer log notes.i --g; offer add --compression z; offer add notes.i a dra; complete -p revlog`)
-    expect(out).toBe("stats strip\n--graph\nzlib zstd\n\ncomplete -o default -F _revlog revlog\n")
+      expect(out).toBe("stats strip\n--graph\nzlib zstd\n\ncomplete -o default -F _revlog revlog\n")
+    })
   })
 
   it("has completions for zsh and fish, and for no other shell", async () => {
@@ -80,21 +83,23 @@ describe("calling the command", () => {
     expect(await fails(1, "log", "-r", "7", "log")).toContain("no revision 7")
   })
 
-  it("runs from a copy of its folder, and keeps bytecode for the next start", async () => {
-    const { path, shell } = user()
-    cpSync(besideCommand("."), path("copy"), { recursive: true, filter: (file) => !file.endsWith(".bytecode") })
-    const { out } = await shell("echo text | copy/revlog.js add log - >/dev/null && copy/revlog.js cat log")
-    expect(out).toBe("text\n")
-    expect(readdirSync(path("copy")).filter((file) => file.includes(".bytecode"))).toEqual([
-      expect.stringContaining(process.version)
-    ])
-  })
+  longTests(() => {
+    it("runs from a copy of its folder, and keeps bytecode for the next start", async () => {
+      const { path, shell } = user()
+      cpSync(besideCommand("."), path("copy"), { recursive: true, filter: (file) => !file.endsWith(".bytecode") })
+      const { out } = await shell("echo text | copy/revlog.js add log - >/dev/null && copy/revlog.js cat log")
+      expect(out).toBe("text\n")
+      expect(readdirSync(path("copy")).filter((file) => file.includes(".bytecode"))).toEqual([
+        expect.stringContaining(process.version)
+      ])
+    })
 
-  it("ships the licences of what it bundles", () => {
-    const notices = readFileSync(besideCommand("THIRD-PARTY-NOTICES.txt"), "utf8")
-    for (const name of ["effect", "diff", "@aws-sdk/client-s3", "@bokuweb/zstd-wasm"]) {
-      expect(notices).toContain(`\n${name} `)
-    }
-    expect(notices).toContain("Zstandard")
+    it("ships the licences of what it bundles", () => {
+      const notices = readFileSync(besideCommand("THIRD-PARTY-NOTICES.txt"), "utf8")
+      for (const name of ["effect", "diff", "@aws-sdk/client-s3", "@bokuweb/zstd-wasm"]) {
+        expect(notices).toContain(`\n${name} `)
+      }
+      expect(notices).toContain("Zstandard")
+    })
   })
 })

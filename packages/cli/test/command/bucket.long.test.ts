@@ -4,11 +4,11 @@ import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
 import { freshBucket, getObject, objectsIn, s3Env, startProxy } from "../../../../test/support/s3.js"
 import { makeRepository } from "./makeRepository.js"
-import { user } from "./run.js"
+import { spawningUser } from "./run.js"
 
 describeNeeding(["s3"], "a revlog in a bucket", () => {
   it("goes there and back unchanged, under a key that is taken literally", async () => {
-    const { addTexts, ok, read } = user(s3Env())
+    const { addTexts, ok, read } = spawningUser(s3Env())
     const url = `s3://${await freshBucket()}/a b/100%25`
     await addTexts("log", [seeded(3).bytes(200_000), "second"])
     expect((await ok("copy", "log", url)).err).toBe("")
@@ -22,7 +22,7 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
   it("loses a censored text at once, or else fails and names the objects that hold it", async () => {
     const [bucket, proxy] = [await freshBucket(), await startProxy()]
     onTestFinished(proxy.close)
-    const { addTexts, fails, ok } = user(s3Env(proxy.endpoint))
+    const { addTexts, fails, ok } = spawningUser(s3Env(proxy.endpoint))
     const holds = async (text: string) => {
       const objects = await Promise.all((await objectsIn(bucket)).map((key) => getObject(bucket, key)))
       return objects.some((bytes) => Buffer.from(bytes).includes(text))
@@ -46,7 +46,7 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
   it("is waited for as long as --timeout says", async () => {
     const [bucket, proxy] = [await freshBucket(), await startProxy()]
     onTestFinished(proxy.close)
-    const { addTexts, fails, ok } = user(s3Env(proxy.endpoint))
+    const { addTexts, fails, ok } = spawningUser(s3Env(proxy.endpoint))
     await addTexts(`s3://${bucket}/log.i`, ["text"])
     proxy.delay = 500
     expect(await fails(1, "cat", "--timeout", "50ms", `s3://${bucket}/log.i`)).toContain("--timeout")
@@ -55,13 +55,15 @@ describeNeeding(["s3"], "a revlog in a bucket", () => {
   })
 
   it("names a missing bucket", async () => {
-    expect(await user(s3Env()).fails(1, "cat", "s3://revlog-test-never-made/log.i")).toContain("revlog-test-never-made")
+    expect(await spawningUser(s3Env()).fails(1, "cat", "s3://revlog-test-never-made/log.i")).toContain(
+      "revlog-test-never-made"
+    )
   })
 })
 
 describeNeeding(["s3", "hg"], "a repository in a bucket", () => {
   it("is made, committed to and archived, with the nodes that a disk gets", async () => {
-    const me = user({ ...s3Env(), HGUSER: "ada" })
+    const me = spawningUser({ ...s3Env(), HGUSER: "ada" })
     const url = `s3://${await freshBucket()}/site`
     me.write("site/docs/page", "text\n")
     const commitTo = async (repository: string) => {
@@ -76,7 +78,7 @@ describeNeeding(["s3", "hg"], "a repository in a bucket", () => {
   })
 
   it("has its revlogs censored and stripped by their paths, and its packs collected", async () => {
-    const [me, bucket] = [user({ ...s3Env(), HGUSER: "ada" }), await freshBucket()]
+    const [me, bucket] = [spawningUser({ ...s3Env(), HGUSER: "ada" }), await freshBucket()]
     const url = `s3://${bucket}/all/site`
     await me.ok("init", url)
     for (const [at, note] of ["a password", "nothing", "more"].entries()) {
@@ -98,7 +100,7 @@ describeNeeding(["s3", "hg"], "a repository in a bucket", () => {
   it("is mirrored, read in place, and brought back for Mercurial", async () => {
     const proxy = await startProxy({ delay: 5 })
     onTestFinished(proxy.close)
-    const me = user(s3Env(proxy.endpoint))
+    const me = spawningUser(s3Env(proxy.endpoint))
     await makeRepository(me)
     const url = `s3://${await freshBucket()}/mirror`
     await me.ok("copy", "--concurrency", "2", "repo", url)

@@ -1,15 +1,14 @@
 import { runCollect } from "#effect"
 import { DeleteObjectCommand, PutBucketPolicyCommand, PutObjectCommand } from "@aws-sdk/client-s3"
+import { expect, it } from "@effect/vitest"
 import { Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { inspect } from "node:util"
-import { expect } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { getObject, putObject, s3Client, s3Env, startProxy, usesMinio } from "../../../test/support/s3.js"
 import { utf8 } from "../../../test/support/text.js"
 import { Header, rootContentType, seal } from "../src/format/rootCodec.js"
 import { long, setUp, storeOf, useEnvironment } from "./harness.js"
-import { it } from "../../../test/support/it.js"
 
 const failsWith = <R>(effect: Effect.Effect<unknown, unknown, R>, reason: string, words: string) =>
   Effect.map(Effect.flip(effect), (error) => {

@@ -1,6 +1,7 @@
 import { readdirSync, symlinkSync } from "node:fs"
 import { describe, expect, it } from "vitest"
 import { hgDump } from "../../../../test/support/hg.js"
+import { longTests } from "../../../../test/support/long.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
 import { user } from "./run.js"
@@ -23,12 +24,14 @@ describe("add and cat", () => {
     }
   })
 
-  it("take standard input, pipes, and names that look like options or are not UTF-8", async () => {
-    const { out } = await user().shell(`
+  longTests(() => {
+    it("take standard input, pipes, and names that look like options or are not UTF-8", async () => {
+      const { out } = await user().shell(`
       echo three > ./--p1; echo four > $'caf\\xe9'; echo five > $'caf\\xe8'
       echo one | revlog add log - <(echo two) --no-sync -- --p1 $'caf\\xe9' $'caf\\xe8' >/dev/null
       for rev in 0 1 2 3 4; do revlog cat log $rev; done`)
-    expect(out).toBe("one\ntwo\nthree\nfour\nfive\n")
+      expect(out).toBe("one\ntwo\nthree\nfour\nfive\n")
+    })
   })
 
   it("find a revlog and a revision however they are spelled", async () => {
@@ -67,12 +70,14 @@ describe("add and cat", () => {
     expect(entries.map(({ p1 }) => p1)).toEqual([-1, 0, 1, 2, 3, 4, 5, 6, 7, 8])
   })
 
-  it("end quietly at a closed pipe, and aloud when the output cannot be written", async () => {
-    const { addTexts, shell } = user()
-    await addTexts("log", ["x".repeat(3_000_000)])
-    expect(await shell("revlog cat log | head -c 3")).toMatchObject({ status: 0, out: "xxx", err: "" })
-    const { err, status } = await shell("trap '' XFSZ; ulimit -f 100; revlog cat log > short")
-    expect([status, err]).toEqual([1, expect.stringContaining("Cannot write to standard output")])
+  longTests(() => {
+    it("end quietly at a closed pipe, and aloud when the output cannot be written", async () => {
+      const { addTexts, shell } = user()
+      await addTexts("log", ["x".repeat(3_000_000)])
+      expect(await shell("revlog cat log | head -c 3")).toMatchObject({ status: 0, out: "xxx", err: "" })
+      const { err, status } = await shell("trap '' XFSZ; ulimit -f 100; revlog cat log > short")
+      expect([status, err]).toEqual([1, expect.stringContaining("Cannot write to standard output")])
+    })
   })
 })
 

@@ -1,16 +1,15 @@
 import { yieldNow } from "#effect"
 import { forkChild, hasInterrupts, interruptNow, withFiber } from "#effect/testing"
+import { assert, it } from "@effect/vitest"
 import { ByteStore, Edit } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import { assert } from "vitest"
 import { utf8 } from "../../../test/support/text.js"
 import { atEveryStep } from "./support/atEveryStep.js"
 import { litterOn, scenarios, stageScenario } from "./support/scenarios.js"
 import { type Call, simulatedStore } from "./support/simulated.js"
 import { commit, contents } from "./support/stores.js"
 import { Volume } from "./support/Volume.js"
-import { it } from "../../../test/support/it.js"
 
 const needsSpace = ({ name }: Call) => ["create", "write", "copyFile", "symlink", "makeDirectory"].includes(name)
 

@@ -5,11 +5,11 @@ import { hg } from "../../../../test/support/hg.js"
 import { describeNeeding } from "../../../../test/support/needs.js"
 import { seeded } from "../../../../test/support/random.js"
 import { commit, makeRepository } from "./makeRepository.js"
-import { user } from "./run.js"
+import { spawningUser } from "./run.js"
 
 describeNeeding(["hg"], "repositories", () => {
   it("are listed, shown and checked, however they are named", async () => {
-    const me = user()
+    const me = spawningUser()
     const { fails, jsonLog, ok, path, run, shell } = me
     await makeRepository(me)
     const node = await hg(path("repo"), "log", "-r", "tip", "-T", "{node}")
@@ -38,7 +38,7 @@ describeNeeding(["hg"], "repositories", () => {
   })
 
   it("are copied and rewritten into what Mercurial accepts", async () => {
-    const me = user()
+    const me = spawningUser()
     await makeRepository(me)
     expect((await me.ok("copy", "repo", "new/mirror")).out).toContain("2 changesets added")
     expect((await me.ok("copy", "repo/.hg", "new/mirror/")).out).toContain("up to date")
@@ -49,7 +49,7 @@ describeNeeding(["hg"], "repositories", () => {
   })
 
   it("are copied with a word of all that changed or was left out, and with status 0 only if whole", async () => {
-    const me = user()
+    const me = spawningUser()
     const { fails, ok, path, run, write } = me
     await makeRepository(me)
     await ok("copy", "repo", "mirror")
@@ -76,7 +76,7 @@ describeNeeding(["hg"], "repositories", () => {
   })
 
   it("are not taken for others, under a folder whose name is not UTF-8", async () => {
-    const { shell, write, path } = user()
+    const { shell, write, path } = spawningUser()
     write("text", "text")
     const inside = await shell(`mkdir $'caf\\xe9' && ln -s $'caf\\xe9' link && cd link && revlog add a.i "$HOME/text"`)
     expect(inside).toMatchObject({ status: 2, err: expect.stringContaining("UTF-8") })
@@ -85,7 +85,7 @@ describeNeeding(["hg"], "repositories", () => {
   })
 
   it("are written to by Mercurial's rules", async () => {
-    const me = user()
+    const me = spawningUser()
     const { addTexts, fails, ok, path, read, shell, write } = me
     await makeRepository(me, "format.revlog-compression=zlib")
     const filelog = "repo/.hg/store/data/_r_e_a_d_m_e.i"
@@ -113,7 +113,7 @@ describeNeeding(["hg"], "repositories", () => {
   })
 
   it("give the texts of hashed names and of LFS pointers", async () => {
-    const me = user()
+    const me = spawningUser()
     await hg(me.folder, "init", "repo")
     const large = seeded(2).bytes(140_000)
     me.write(`repo/${"long name ".repeat(14)}.bin`, large)
