@@ -65,12 +65,16 @@ const disk = (world: World): Backend => {
   const pathOf = (file: string) => `${simulatedRoot}/${file}`
   const connect = () =>
     storeOf(
-      simulatedStore(volume, ({ name, path }) =>
-        // A commit lands by a change to its key.
-        Effect.map(
-          world.delay(1 / 8),
-          () => void (/write|rename|remove/.test(name) && /(\.i|\/log)$/.test(path) && written.set())
-        )
+      simulatedStore(
+        volume,
+        ({ name, path }) =>
+          // A commit lands by a change to its key.
+          Effect.map(
+            world.delay(1 / 8),
+            () => void (/write|rename|remove/.test(name) && /(\.i|\/log)$/.test(path) && written.set())
+          ),
+        // A process that stalls can hold a lock for longer than the default allows.
+        { lockTimeout: "10 minutes" }
       )
     )
   const overwrite = (file: string, bytes: Uint8Array, isReplaced: boolean) => {
