@@ -60,6 +60,9 @@ const memory = (): Backend => {
   }
 }
 
+/** A process that stalls can hold a lock for longer than the default allows. */
+const lockTimeout = "10 minutes"
+
 const disk = (world: World): Backend => {
   const [volume, written] = [new Volume(), makeFlag()]
   const pathOf = (file: string) => `${simulatedRoot}/${file}`
@@ -73,8 +76,7 @@ const disk = (world: World): Backend => {
             world.delay(1 / 8),
             () => void (/write|rename|remove/.test(name) && /(\.i|\/log)$/.test(path) && written.set())
           ),
-        // A process that stalls can hold a lock for longer than the default allows.
-        { lockTimeout: "10 minutes" }
+        { lockTimeout }
       )
     )
   const overwrite = (file: string, bytes: Uint8Array, isReplaced: boolean) => {
@@ -84,7 +86,7 @@ const disk = (world: World): Backend => {
   }
   return {
     connect,
-    direct: storeOf(simulatedStore(volume, undefined, { sync: false })),
+    direct: storeOf(simulatedStore(volume, undefined, { sync: false, lockTimeout })),
     wasWritten: written.take,
     objects: () => new Map(volume.files()),
     disk: { isLocked: (key) => volume.names.has(pathOf(`${key}~lock`)), overwrite }

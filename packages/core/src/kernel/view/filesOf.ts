@@ -1,4 +1,4 @@
-import { encodeDocket, PARTS } from "../format/docket.js"
+import { docketSize, PARTS } from "../format/docket.js"
 import { sizesOf } from "./Container.js"
 import type { View } from "./View.js"
 
@@ -10,12 +10,12 @@ export const filesOf = ({
   hasHeader,
   found
 }: View): Array<{ file: string; size: number }> => {
-  const { key, header, docket, files } = container
+  const { key, docket, files } = container
   const sizes = sizesOf(container, totals)
   const parts = PARTS.filter((part) => found[part] !== undefined).map((part) => ({
     file: files[part]!,
     size: sizes[part]
   }))
   if (!docket || !exists) return parts
-  return [{ file: key, size: hasHeader ? encodeDocket(header.format.version, docket).length : 0 }, ...parts]
+  return [{ file: key, size: hasHeader ? docketSize(docket) : 0 }, ...parts]
 }
