@@ -54,7 +54,18 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
   })
 })
 
-/** A store in a folder, which any number of processes may share. */
+/**
+ * A store in a folder, which any number of processes may share.
+ *
+ * @example
+ * ```ts
+ * import * as NodeServices from "@effect/platform-node/NodeServices"
+ * import { FsStore } from "@revlog/backend-fs/v4"
+ * import * as Layer from "effect/Layer"
+ *
+ * export const store = Layer.provide(FsStore.layer({ root: "logs" }), NodeServices.layer)
+ * ```
+ */
 export const layer = (options: Options): Layer.Layer<ByteStore, never, FileSystem | Path> =>
   Layer.effect(ByteStore, make(options))
 

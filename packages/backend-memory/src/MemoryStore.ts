@@ -118,5 +118,16 @@ const make = ({ strictKeys }: Options): ByteStoreService => {
 /** `layer`, with options. */
 export const layerWith = (options: Options): Layer.Layer<ByteStore> => Layer.sync(ByteStore, () => make(options))
 
-/** A store in memory, at first empty. Effect shares it as it does any layer: `Layer.fresh` gives another. */
+/**
+ * A store in memory, at first empty. Effect shares it as it does any layer: `Layer.fresh` gives another.
+ *
+ * @example
+ * ```ts
+ * import { MemoryStore } from "@revlog/backend-memory/v4"
+ * import { Revlog } from "@revlog/core/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const log = Effect.provide(Revlog.open("notes.i", { create: true }), MemoryStore.layer)
+ * ```
+ */
 export const layer: Layer.Layer<ByteStore> = layerWith({})

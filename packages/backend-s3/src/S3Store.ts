@@ -12,7 +12,16 @@ import { Spills } from "./store/Spills.js"
 export { metrics } from "./metrics.js"
 export type { GcOptions, GcResult, Options }
 
-/** A store in a bucket, which any number of processes may read and write at once. Building it sends no request. */
+/**
+ * A store in a bucket, which any number of processes may read and write at once. Building it sends no request.
+ *
+ * @example
+ * ```ts
+ * import { S3Store } from "@revlog/backend-s3/v4"
+ *
+ * export const store = S3Store.layer({ bucket: "my-bucket", prefix: "logs" })
+ * ```
+ */
 export const layer = (options: Options): Layer.Layer<ByteStore> =>
   scopedLayer(
     ByteStore,

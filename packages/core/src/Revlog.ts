@@ -19,6 +19,17 @@ export type * from "./shell/api.js"
 /**
  * Opens the revlog whose index file is `key`; `.i` is added if it is left off. Opening reads the index and never
  * writes. The handle's caches are freed when the scope closes.
+ *
+ * @example
+ * ```ts
+ * import { Revlog } from "@revlog/core/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const latest = Effect.gen(function* () {
+ *   const log = yield* Revlog.open("notes.i")
+ *   return yield* log.read("tip")
+ * }).pipe(Effect.scoped)
+ * ```
  */
 export const open = (
   key: string,

@@ -67,7 +67,19 @@ const compressions = {
   zstd: <E>(parts: Writing<E>) => withMagic("Compression=ZS", zstdCompressing(parts))
 }
 
-/** An HG20 bundle of the repository as it is now, with the phases and bookmarks of what the receiver will have. */
+/**
+ * An HG20 bundle of the repository as it is now, with the phases and bookmarks of what the receiver will have.
+ *
+ * @example
+ * ```ts
+ * import { Bundle } from "@revlog/exchange/v4"
+ * import type { Repository } from "@revlog/mercurial/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const sinceRelease = (repository: Repository.Repository) =>
+ *   Effect.map(Bundle.make(repository, { base: ["release-1"] }), ({ bytes }) => bytes)
+ * ```
+ */
 export const make = (
   repository: Repository.Repository,
   { heads, base = [], compression = "gzip", withSecret = true, standinsOnly, onProgress }: MakeOptions = {}
@@ -109,6 +121,16 @@ export const make = (
 /**
  * Checks a whole HG10 or HG20 bundle, and then stores it as one transaction. Revisions that the repository has are
  * skipped.
+ *
+ * @example
+ * ```ts
+ * import { Bundle } from "@revlog/exchange/v4"
+ * import type { Repository } from "@revlog/mercurial/v4"
+ * import * as Stream from "effect/Stream"
+ *
+ * export const restore = (repository: Repository.Repository, file: Uint8Array) =>
+ *   Bundle.apply(repository, Stream.make(file))
+ * ```
  */
 export const apply = <E, R>(
   repository: Repository.Repository,

@@ -44,7 +44,19 @@ export interface Remote {
   ) => Effect.Effect<Applied, RemoteFailure | BadBundle | ReceiveError | CannotSend>
 }
 
-/** Asks a server what it can do. It must be as new as Mercurial 4.5. */
+/**
+ * Asks a server what it can do. It must be as new as Mercurial 4.5.
+ *
+ * @example
+ * ```ts
+ * import { Remote } from "@revlog/exchange/v4"
+ * import type { Repository } from "@revlog/mercurial/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const update = (repository: Repository.Repository) =>
+ *   Effect.flatMap(Remote.connect("https://hg.example.org/project"), (remote) => remote.pull(repository))
+ * ```
+ */
 export const connect = (url: string | URL, options: ConnectOptions = {}): Effect.Effect<Remote, RemoteFailure> =>
   Effect.gen(function* () {
     const timeout = Option.getOrElse(durationFrom(options.timeout ?? "2 minutes"), () => Duration.minutes(2))

@@ -88,6 +88,18 @@ const answer = Effect.fnUntraced(function* (
 /**
  * Makes a request handler for any path. Any number of servers can share a store, since none keeps state that another
  * needs. Responses are read from the repository as they are sent, so keep it open while the server runs.
+ *
+ * @example
+ * ```ts
+ * import { Server } from "@revlog/exchange/v4"
+ * import type { Repository } from "@revlog/mercurial/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const readOnly = (repository: Repository.Repository): ((request: Request) => Promise<Response>) => {
+ *   const handle = Server.make(repository)
+ *   return (request) => Effect.runPromise(handle(request))
+ * }
+ * ```
  */
 export const make = <R = never>(
   repository: Repository.Repository,

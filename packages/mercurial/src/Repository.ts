@@ -36,7 +36,20 @@ export type * from "./internal/transferApi.js"
 
 const span = (operation: string, attributes: Record<string, unknown>) => inSpan(`Repository.${operation}`, attributes)
 
-/** Opens the repository at a place. It reads the requirements and no more, and writes only to `create` one. */
+/**
+ * Opens the repository at a place. It reads the requirements and no more, and writes only to `create` one.
+ *
+ * @example
+ * ```ts
+ * import { ByteStore } from "@revlog/core/v4"
+ * import { Repository } from "@revlog/mercurial/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const wiki = Effect.gen(function* () {
+ *   return yield* Repository.open({ store: yield* ByteStore, prefix: "wiki" }, { create: true })
+ * })
+ * ```
+ */
 export const open = (
   place: Place,
   options?: OpenOptions & CreateOptions
@@ -93,6 +106,15 @@ export const exists = (place: Place): Effect.Effect<boolean, StoreError> => isRe
 /**
  * Makes the history, bookmarks, phases and markers at `to` those that `from` had at one moment. It checks and moves only
  * what is missing, in one transaction: an interrupted copy changes nothing.
+ *
+ * @example
+ * ```ts
+ * import type { ByteStoreService } from "@revlog/core/v4"
+ * import { Repository } from "@revlog/mercurial/v4"
+ *
+ * export const backUp = (store: ByteStoreService) =>
+ *   Repository.copy({ store, prefix: "wiki" }, { store, prefix: "backups/wiki" })
+ * ```
  */
 export const copy = (from: Place, to: Place, options?: CopyOptions): Effect.Effect<Copied, CopyRepositoryError> =>
   copyRepository(from, to, options).pipe(span("copy", { from: from.name, to: to.name }))

@@ -17,6 +17,17 @@ export interface DiskOptions {
 /**
  * The place of a repository in `folder`, which follows shares and takes Mercurial's locks. `storeAt` makes the store
  * for a folder, as `(root) => FsStore.layer({ root })` does.
+ *
+ * @example
+ * ```ts
+ * import { FsStore } from "@revlog/backend-fs/v4"
+ * import { placeOnDisk, Repository } from "@revlog/mercurial/v4"
+ * import * as Effect from "effect/Effect"
+ *
+ * export const project = Effect.gen(function* () {
+ *   return yield* Repository.open(yield* placeOnDisk("project", (root) => FsStore.layer({ root })))
+ * })
+ * ```
  */
 export const placeOnDisk = <R>(
   folder: string,

@@ -235,7 +235,17 @@ export interface Revlog extends Revisions {
 
   /** Index entries, in order. */
   readonly entries: (range?: RevisionRange) => Stream.Stream<Entry>
-  /** Revisions with their texts, in order. Much faster than reading each. */
+  /**
+   * Revisions with their texts, in order. Much faster than reading each.
+   *
+   * @example
+   * ```ts
+   * import type { Revlog } from "@revlog/core/v4"
+   * import * as Stream from "effect/Stream"
+   *
+   * export const sizes = (log: Revlog.Revlog) => Stream.map(log.stream(), ({ text }) => text.length)
+   * ```
+   */
   readonly stream: (options?: RevisionRange & ReadOptions) => Stream.Stream<Revision, ReadError>
   /** A revision's sidedata, which is empty if it has none. */
   readonly sidedata: (id: RevisionId) => Effect.Effect<Uint8Array, ReadError>
@@ -262,11 +272,29 @@ export interface Revlog extends Revisions {
    * Adds a revision durably, and retries if another writer gets there first: a default parent follows the new tip, a
    * given one stays pinned to its node. Fibers that add at once share commits. A known node changes nothing,
    * and fails unless its stored text is this one.
+   *
+   * @example
+   * ```ts
+   * import type { Revlog } from "@revlog/core/v4"
+   *
+   * export const branchFromFirst = (log: Revlog.Revlog, text: string) => log.add(new TextEncoder().encode(text), { p1: 0 })
+   * ```
    */
   readonly add: (text: Uint8Array, options?: AddOptions) => Effect.Effect<Entry, WriteError>
   /**
    * Commits all that `body` adds, or nothing. If another writer got there first, it fails with `Conflict` and leaves
    * the handle refreshed, ready for `Effect.retry`.
+   *
+   * @example
+   * ```ts
+   * import type { Revlog } from "@revlog/core/v4"
+   * import * as Effect from "effect/Effect"
+   *
+   * export const addAll = (log: Revlog.Revlog, texts: ReadonlyArray<Uint8Array>) =>
+   *   log
+   *     .transaction((tx) => Effect.forEach(texts, (text) => tx.add(text)))
+   *     .pipe(Effect.retry({ while: ({ _tag }) => _tag === "Conflict" }))
+   * ```
    */
   readonly transaction: <A, E, R>(
     body: (transaction: Transaction) => Effect.Effect<A, E, R>

@@ -307,7 +307,18 @@ export interface Repository {
   readonly changesets: (range?: Revlog.RevisionRange) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
   /** The files that a changeset tracks, sorted bytewise, with trees flattened. */
   readonly files: (id: ChangesetId) => Effect.Effect<Manifest, ReadRepositoryError>
-  /** A file's content at a changeset, as `hg cat` gives it. */
+  /**
+   * A file's content at a changeset, as `hg cat` gives it.
+   *
+   * @example
+   * ```ts
+   * import type { Repository } from "@revlog/mercurial/v4"
+   * import * as Effect from "effect/Effect"
+   *
+   * export const readme = (repository: Repository.Repository) =>
+   *   Effect.map(repository.readFile("default", "README.md"), (bytes) => new TextDecoder().decode(bytes))
+   * ```
+   */
   readonly readFile: (
     id: ChangesetId,
     path: TrackedPath
@@ -340,6 +351,21 @@ export interface Repository {
   /**
    * Stores a changeset with all of its files, durably, or nothing. It tries again if another writer gets there first,
    * and fibers that commit at once share their writes. A changeset that is already there changes nothing.
+   *
+   * @example
+   * ```ts
+   * import type { Repository } from "@revlog/mercurial/v4"
+   *
+   * export const publish = (repository: Repository.Repository, content: string) =>
+   *   repository.commit({
+   *     user: "editor",
+   *     description: "Publish the plan",
+   *     files: [
+   *       { path: "Plan.md", content },
+   *       { path: "Draft.md", remove: true }
+   *     ]
+   *   })
+   * ```
    */
   readonly commit: <E = never>(
     changeset: NewChangeset<E>
