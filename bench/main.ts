@@ -1,4 +1,4 @@
-/** usage: pnpm bench [SECTION...]. Prints the tables of docs/performance.md and docs/s3.md, and which targets are met. */
+/** usage: pnpm bench [SECTION...]. Prints the tables of docs/performance.md and docs/internals/benchmarks.md, and which targets are met. */
 import { spawnSync } from "node:child_process"
 import { existsSync } from "node:fs"
 import { cpus } from "node:os"

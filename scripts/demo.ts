@@ -1,6 +1,6 @@
 /** Stores a branching history in a temporary folder, reads it back, verifies it, and shows what that took. */
-import * as NodeServices from "@effect/platform-node/NodeServices"
 import * as NodeRuntime from "@effect/platform-node/NodeRuntime"
+import * as NodeServices from "@effect/platform-node/NodeServices"
 import { FsStore } from "@revlog/backend-fs"
 import { type Entry, Revlog } from "@revlog/core"
 import * as Console from "effect/Console"
@@ -15,7 +15,7 @@ import { projectRoot } from "./workspace.js"
 
 type Change = (text: string) => string
 
-const title: Change = (text) => text.replace(/^# .*/, "# What you can rely on")
+const title: Change = (text) => text.replace(/^# .*/, "# How files are kept")
 const summary: Change = (text) => text.replace("\n## ", "\nIn short: nothing that was acknowledged is lost.\n\n## ")
 const spelling: Change = (text) => text.replaceAll("folder", "directory")
 const questions: Change = (text) => `${text}\n## Questions\n\nAsk away.\n`
@@ -33,7 +33,7 @@ const history = [
   { note: "merge the spelling", p1: 6, p2: 5, changes: [title, summary, questions, answer, spelling] }
 ]
 
-const page = readFileSync(join(projectRoot, "docs/guarantees.md"), "utf8")
+const page = readFileSync(join(projectRoot, "docs/internals/disk.md"), "utf8")
 const texts = history.map(({ changes }) => Buffer.from(changes.reduce((text, change) => change(text), page)))
 
 const describe = ({ rev, node, size, chunkLength }: Entry): string =>
@@ -42,7 +42,7 @@ const describe = ({ rev, node, size, chunkLength }: Entry): string =>
 const store = Effect.gen(function* () {
   const log = yield* Revlog.open("page.i", { create: true })
   yield* log.transaction((tx) => Effect.forEach(history, ({ p1, p2 }, rev) => tx.add(texts[rev]!, { p1, p2 })))
-  yield* Console.log(`Stored ${yield* log.length} revisions of docs/guarantees.md in one transaction.\n`)
+  yield* Console.log(`Stored ${yield* log.length} revisions of docs/internals/disk.md in one transaction.\n`)
 })
 
 const inspect = Effect.gen(function* () {

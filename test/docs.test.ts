@@ -9,22 +9,26 @@ import { complaintsOf } from "../scripts/tsc.js"
 import { tempFolder } from "./support/folders.js"
 import { hg } from "./support/hg.js"
 import { longTests } from "./support/long.js"
-import { codeBlocks, pages, pageText } from "./support/markdown.js"
+import { codeBlocks, fileNameOf, pages, pageText } from "./support/markdown.js"
 import { describeNeeding, projectRoot } from "./support/needs.js"
 import { seeded } from "./support/random.js"
 
 longTests(() => {
-  it("every block of TypeScript compiles on its own, for Effect 4", async () => {
+  it("every block of TypeScript in the manual and the doc comments compiles, for Effect 4", async () => {
     // Inside the project, where its dependencies are found.
     const folder = join(projectRoot, ".cache/docs")
     rmSync(folder, { recursive: true, force: true })
     mkdirSync(folder, { recursive: true })
     const blocks = pages.flatMap((page) =>
-      codeBlocks(page).map((code, i) => [`${page.replaceAll("/", "-")}-${i}.ts`, code] as const)
+      codeBlocks(page).map((code, i) => [fileNameOf(code) ?? `${page.replaceAll("/", "-")}-${i}.ts`, code] as const)
     )
     for (const [name, code] of blocks) writeFileSync(join(folder, name), code)
 
-    const config = { extends: "../../tsconfig.json", include: ["*.ts"] }
+    const config = {
+      extends: "../../tsconfig.json",
+      compilerOptions: { allowImportingTsExtensions: true },
+      include: ["*.ts"]
+    }
     expect(await complaintsOf(join(folder, "tsconfig.json"), config)).toBe("")
     expect(blocks.filter(([, code]) => /"@revlog\/[\w-]+(?![\w-]|\/v4)/.test(code))).toEqual([])
     expect(blocks.length).toBeGreaterThan(10)

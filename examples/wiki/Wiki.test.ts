@@ -1,15 +1,15 @@
+import { expect, it } from "@effect/vitest"
 import { MemoryStore } from "@revlog/backend-memory/v4"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Layer from "effect/Layer"
 import * as Stream from "effect/Stream"
-import { expect, it } from "vitest"
 import { Wiki } from "./Wiki.js"
 
 const inMemory = Effect.provide(Layer.provideMerge(Wiki.layer, MemoryStore.layer))
 const edit = { user: "editor", message: "Edit" }
 
-it("keeps every version of a page, through a rename", () =>
+it.live("keeps every version of a page, through a rename", () =>
   Effect.gen(function* () {
     const wiki = yield* Wiki
     const draft = yield* wiki.save(edit, { "../plans/2027": "Plant tomatoes." })
@@ -22,9 +22,10 @@ it("keeps every version of a page, through a rename", () =>
       { version: draft, user: "editor", text: "Plant tomatoes." }
     ])
     expect(yield* Effect.flip(wiki.load("../plans/2027"))).toMatchObject({ _tag: "FileNotFound" })
-  }).pipe(inMemory, Effect.runPromise))
+  }).pipe(inMemory)
+)
 
-it("merges two edits of one version", () =>
+it.live("merges two edits of one version", () =>
   Effect.gen(function* () {
     const wiki = yield* Wiki
     const basedOn = yield* wiki.save(edit, { Plan: "Dig.\n\nSow.\n" })
@@ -32,9 +33,10 @@ it("merges two edits of one version", () =>
     yield* Effect.forEach(texts, (Plan) => wiki.save({ ...edit, basedOn }, { Plan }), { concurrency: 2 })
 
     expect((yield* wiki.load("Plan")).text).toBe("Dig deep.\n\nSow early.\n")
-  }).pipe(inMemory, Effect.runPromise))
+  }).pipe(inMemory)
+)
 
-it("changes two pages together, or neither", () =>
+it.live("changes two pages together, or neither", () =>
   Effect.gen(function* () {
     const wiki = yield* Wiki
     const basedOn = yield* wiki.save(edit, { Home: "See the plan.", Plan: "Dig." })
@@ -43,9 +45,10 @@ it("changes two pages together, or neither", () =>
 
     expect(conflict).toMatchObject({ _tag: "EditConflict", paths: ["Plan.md"] })
     expect((yield* wiki.load("Home")).text).toBe("See the plan.")
-  }).pipe(inMemory, Effect.runPromise))
+  }).pipe(inMemory)
+)
 
-it("tells of changes that are made elsewhere", () =>
+it.live("tells of changes that are made elsewhere", () =>
   Effect.gen(function* () {
     const [wiki, elsewhere] = [yield* Wiki, yield* Wiki.make]
     yield* wiki.save(edit, { Home: "Empty." })
@@ -53,4 +56,5 @@ it("tells of changes that are made elsewhere", () =>
     const version = yield* elsewhere.save(edit, { Home: "Welcome.", Plan: "Dig." })
 
     expect(yield* Fiber.join(next)).toEqual([{ ...edit, version, titles: ["Home", "Plan"] }])
-  }).pipe(Effect.scoped, inMemory, Effect.runPromise))
+  }).pipe(Effect.scoped, inMemory, Effect.runPromise)
+)

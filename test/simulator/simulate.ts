@@ -1,4 +1,4 @@
-/** Runs one schedule on single revlogs: docs/guarantees.md says what it tries and what it demands. */
+/** Runs one schedule on single revlogs: docs/internals/testing.md says what it tries and what it demands. */
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"

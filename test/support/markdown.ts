@@ -7,7 +7,9 @@ const inFolder = (folder: string) => readdirSync(join(projectRoot, folder)).map(
 /** Every page of the manual, from the project's root. */
 export const pages = [
   "README.md",
-  ...inFolder("docs"),
+  "CHANGELOG.md",
+  "CONTRIBUTING.md",
+  ...["docs", "docs/api", "docs/internals"].flatMap(inFolder),
   ...inFolder("packages").map((folder) => `${folder}/README.md`)
 ].filter((page) => page.endsWith(".md") && existsSync(join(projectRoot, page)))
 
@@ -15,3 +17,6 @@ export const pageText = (page: string) => readFileSync(join(projectRoot, page), 
 
 export const codeBlocks = (page: string) =>
   [...pageText(page).matchAll(/^```ts\n([^]*?)^```$/gm)].map(([, code]) => code!)
+
+/** The file that a block of TypeScript names in its first line, if it does. */
+export const fileNameOf = (code: string) => /^\/\/ ([\w.]+\.ts)\n/.exec(code)?.[1]

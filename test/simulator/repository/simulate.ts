@@ -1,4 +1,4 @@
-/** Runs one schedule on a repository: docs/volume.md says what it tries and what it demands. */
+/** Runs one schedule on a repository: docs/internals/testing.md says what it tries and what it demands. */
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import { writeFile } from "../../../packages/mercurial/src/internal/store/plainFiles.js"

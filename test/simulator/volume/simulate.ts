@@ -1,4 +1,4 @@
-/** Runs one schedule on a packed volume: docs/volume.md says what it tries and what it demands. */
+/** Runs one schedule on a packed volume: docs/internals/testing.md says what it tries and what it demands. */
 import * as Effect from "effect/Effect"
 import { seeded } from "../../support/random.js"
 import { demand } from "../Model.js"

@@ -1,7 +1,6 @@
 import type { Repository } from "@revlog/mercurial"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
-import { readDate } from "../arguments/dates.js"
 import {
   diskOptions,
   flag,

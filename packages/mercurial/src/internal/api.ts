@@ -158,27 +158,49 @@ export interface Finding {
   readonly changeset: number | undefined
   readonly reason:
     | Revlog.Problem["reason"]
+    // A revlog cannot be opened.
     | "Unreadable"
+    // A revlog that is referred to is missing or empty.
     | "MissingRevlog"
+    // A changeset, a manifest or a metadata header cannot be parsed.
     | "BadText"
+    // A revision links to a changeset that did not introduce it.
     | "BadLink"
+    // A manifest's delta cuts a line, which Mercurial misreads although the hash is right.
     | "MidLineDelta"
+    // Revisions are referred to and absent.
     | "MissingNode"
+    // Nothing refers to a revision.
     | "UnreferencedNode"
+    // A path is in changesets and in no manifest, or the reverse.
     | "MissingFile"
+    // A copy names a revision that does not exist.
     | "BadCopySource"
+    // Warning: the order of its parents hides a copy. `hg debug-repair-issue6528` mends it.
     | "SwappedParents"
+    // Warning: nothing refers to a file that is named like a revlog. It is not checked further.
     | "OrphanRevlog"
+    // It has an empty or unfinished line. A warning if it only lacks files, which local clones then leave out.
     | "Fncache"
+    // An abandoned transaction needs `hg recover`. A warning if it has left no revisions behind.
     | "Journal"
+    // Warning: a writer that may be gone holds Mercurial's lock, or a revlog's.
     | "Lock"
+    // A copy to this folder is running, or was killed.
     | "UnfinishedCopy"
+    // Warning: a commit of ours is under way or was killed, and is not checked.
     | "UnfinishedCommit"
+    // Warning: a censored text may still be in some packs.
     | "UnfinishedErasure"
+    // Warning: the keys that the repository was packed from are not all deleted.
     | "UnfinishedUpgrade"
+    // Warning: a large write is under way on disk, or was killed and has left its data.
     | "Spool"
+    // The manifest goes on after the changelog's end.
     | "LostChangesets"
+    // `phaseroots` or `obsstore` cannot be parsed.
     | "BadMarks"
+    // A largefile has the wrong hash. A warning if it is only missing, as in most clones.
     | "BadBlob"
   readonly detail: string
   /** The later revisions of the file that cannot be read because their deltas build on this one. */
