@@ -26,6 +26,9 @@ importers:
       '@eslint/js':
         specifier: ^10.0.0
         version: 10.0.1(eslint@10.17.0)
+      '@exodus/bytes':
+        specifier: ^1.16.0
+        version: 1.16.0(@noble/hashes@2.5.1)
       '@hpcc-js/wasm-zstd':
         specifier: 1.12.5
         version: 1.12.5
@@ -53,6 +56,18 @@ importers:
       fzstd:
         specifier: ^0.1.1
         version: 0.1.1
+      ignore:
+        specifier: ^7.0.18
+        version: 7.0.18
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
+      luxon:
+        specifier: ^3.7.2
+        version: 3.7.2
+      p-memoize:
+        specifier: ^8.0.0
+        version: 8.0.0
       pako:
         specifier: ^3.0.3
         version: 3.0.3
@@ -62,6 +77,9 @@ importers:
       prettier:
         specifier: ^3.10.0
         version: 3.10.3
+      pretty-bytes:
+        specifier: ^7.2.0
+        version: 7.2.0
       publint:
         specifier: ^0.3.25
         version: 0.3.25
@@ -80,6 +98,9 @@ importers:
       typescript7:
         specifier: npm:typescript@~7.1.2
         version: typescript@7.1.2
+      uint8array-extras:
+        specifier: ^1.6.0
+        version: 1.6.0
       undici:
         specifier: ^7.30.4
         version: 7.30.5
@@ -100,7 +121,7 @@ importers:
         version: 0.108.2(@effect/platform@0.97.2(effect@3.22.6))(effect@3.22.6)
       '@effect/vitest':
         specifier: ^0.30.0
-        version: 0.30.0(effect@3.22.6)(vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1)))
+        version: 0.30.0(effect@3.22.6)(vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)))
       effect:
         specifier: ^3.22.0
         version: 3.22.6
@@ -1918,11 +1939,6 @@ packages:
     resolution: {integrity: sha512-0pfFzegeDWJHJIAmTLRP2DwHjdF5s7jo9tuztdQxAhINCdvS+3nGINqPd00AphqJR/0LhANUS6/+7SCb98YOfA==}
     engines: {node: '>=10'}
 
-  yaml@2.9.1:
-    resolution: {integrity: sha512-3NxN8+78OdzbT7C/WjGsyfPAtJaN3FNDsWxv7Y7mcDsT/oOmgW8BpyQQFFBnvZE3j9Y2Sdz1ULFLezL7Eb2yFw==}
-    engines: {node: '>= 14.6'}
-    hasBin: true
-
   yargs-parser@20.2.9:
     resolution: {integrity: sha512-y11nGElTIV+CT3Zv9t7VKl+Q3hTQoT9a1Qzezhhl6Rp21gJ/IVTW7Z3y9EWXhuUBC2Shnf+DX0antecpAwSP8w==}
     engines: {node: '>=10'}
@@ -2193,10 +2209,10 @@ snapshots:
       msgpackr: 1.12.1
       multipasta: 0.2.9
 
-  '@effect/vitest@0.30.0(effect@3.22.6)(vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1)))':
+  '@effect/vitest@0.30.0(effect@3.22.6)(vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)))':
     dependencies:
       effect: 3.22.6
-      vitest: 4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1))
+      vitest: 4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16))
 
   '@effect/vitest@4.2.1(effect@4.2.1)(vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)))':
     dependencies:
@@ -2739,14 +2755,6 @@ snapshots:
       '@vitest/utils': 4.1.12
       chai: 6.3.0
       tinyrainbow: 3.2.1
-
-  '@vitest/mocker@4.1.12(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1))':
-    dependencies:
-      '@vitest/spy': 4.1.12
-      estree-walker: 3.0.3
-      magic-string: 0.30.21
-    optionalDependencies:
-      vite: 7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1)
 
   '@vitest/mocker@4.1.12(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16))':
     dependencies:
@@ -3440,47 +3448,6 @@ snapshots:
       fsevents: 2.3.3
       tsx: 4.23.16
 
-  vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1):
-    dependencies:
-      esbuild: 0.28.2
-      fdir: 6.5.0(picomatch@4.0.7)
-      picomatch: 4.0.7
-      postcss: 8.5.35
-      rollup: 4.71.1
-      tinyglobby: 0.2.17
-    optionalDependencies:
-      '@types/node': 22.20.8
-      fsevents: 2.3.3
-      tsx: 4.23.16
-      yaml: 2.9.1
-
-  vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1)):
-    dependencies:
-      '@vitest/expect': 4.1.12
-      '@vitest/mocker': 4.1.12(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1))
-      '@vitest/pretty-format': 4.1.12
-      '@vitest/runner': 4.1.12
-      '@vitest/snapshot': 4.1.12
-      '@vitest/spy': 4.1.12
-      '@vitest/utils': 4.1.12
-      es-module-lexer: 2.3.2
-      expect-type: 1.4.0
-      magic-string: 0.30.21
-      obug: 2.2.1
-      pathe: 2.0.3
-      picomatch: 4.0.7
-      std-env: 4.3.0
-      tinybench: 2.9.0
-      tinyexec: 1.5.1
-      tinyglobby: 0.2.17
-      tinyrainbow: 3.2.1
-      vite: 7.3.8(@types/node@22.20.8)(tsx@4.23.16)(yaml@2.9.1)
-      why-is-node-running: 2.3.0
-    optionalDependencies:
-      '@types/node': 22.20.8
-    transitivePeerDependencies:
-      - msw
-
   vitest@4.1.12(@types/node@22.20.8)(vite@7.3.8(@types/node@22.20.8)(tsx@4.23.16)):
     dependencies:
       '@vitest/expect': 4.1.12
@@ -3528,9 +3495,6 @@ snapshots:
   ws@8.23.4: {}
 
   y18n@5.0.8: {}
-
-  yaml@2.9.1:
-    optional: true
 
   yargs-parser@20.2.9: {}
 
