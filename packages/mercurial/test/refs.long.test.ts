@@ -69,18 +69,20 @@ describeNeeding(["hg"], "a copy", () => {
     ])
   })
 
-  it("goes on with a mirror whose inventory lists no marks, unless Mercurial has written to it", async () => {
+  it("takes an inventory that lists no bookmarks for none: it adds, and takes away only if forced", async () => {
     const source = await fixture("zlib")
-    const [untouched, touched] = [await copyOf(source), await copyOf(source)]
-    for (const target of [untouched, touched]) {
+    const [gaining, losing] = [await copyOf(source), await copyOf(source)]
+    for (const target of [gaining, losing]) {
       const file = join(storeOf(target), "revlog-inventory.json")
       writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(file, "utf8")), written: undefined }))
     }
-    await hg(touched, "bookmark", "-r", "0", "theirs")
+    await hg(source, "bookmark", "-r", "0", "new")
+    expect((await run(copy(source, gaining))).changes).toHaveLength(1)
     await hg(source, "bookmark", "--delete", "mark")
-    await hg(source, "phase", "--draft", "5")
-    expect((await run(copy(source, untouched))).changes).toHaveLength(2)
-    expect((await run(Effect.flip(copy(source, touched))))._tag).toBe("Diverged")
+    expect((await run(copy(source, gaining))).changes).toHaveLength(1)
+    expect((await run(Effect.flip(copy(source, losing))))._tag).toBe("Diverged")
+    await run(copy(source, losing, { force: true }))
+    expect(await stateOf(losing)).toBe(await stateOf(source))
   })
 })
 
