@@ -41,9 +41,6 @@ importers:
       assemblyscript:
         specifier: ~0.28.20
         version: 0.28.20
-      diff:
-        specifier: ^9.0.0
-        version: 9.0.0
       effect:
         specifier: ~4.2.1
         version: 4.2.1
@@ -160,15 +157,9 @@ importers:
       '@types/luxon':
         specifier: ^3.7.6
         version: 3.7.6
-      diff:
-        specifier: ^9.0.0
-        version: 9.0.0
       effect:
         specifier: ~4.2.1
         version: 4.2.1
-      ignore:
-        specifier: ^7.0.18
-        version: 7.0.18
       luxon:
         specifier: ^3.7.2
         version: 3.7.2
@@ -197,6 +188,8 @@ importers:
         specifier: ^1.6.0
         version: 1.6.0
 
+  packages/documents: {}
+
   packages/exchange:
     dependencies:
       '@hpcc-js/wasm-zstd':
@@ -223,6 +216,9 @@ importers:
       '@revlog/sidedata':
         specifier: ^0.1.0
         version: link:../sidedata
+      ignore:
+        specifier: ^7.0.18
+        version: 7.0.18
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
@@ -1297,10 +1293,6 @@ packages:
   detect-libc@2.1.2:
     resolution: {integrity: sha512-Btj2BOOO83o3WyH59e8MgXsxEQVcarkUOpEYrubB0urwnN10yQ364rsiByU11nZlqWYZm05i/of7io4mzihBtQ==}
     engines: {node: '>=8'}
-
-  diff@9.0.0:
-    resolution: {integrity: sha512-svtcdpS8CgJyqAjEQIXdb3OjhFVVYjzGAPO8WGCmRbrml64SPw/jJD4GoE98aR7r25A0XcgrK3F02yw9R/vhQw==}
-    engines: {node: '>=0.3.1'}
 
   effect@3.22.6:
     resolution: {integrity: sha512-9BPRUonaI5QXfm7Ce64XuNtLGuCnOnc/1WtNohCArIPm2MWI9B4X7H4rbcF1hGxRb7pC0l9+7qoftkOfW0zfeg==}
@@ -2899,8 +2891,6 @@ snapshots:
   deep-is@0.1.4: {}
 
   detect-libc@2.1.2: {}
-
-  diff@9.0.0: {}
 
   effect@3.22.6:
     dependencies:

@@ -7,6 +7,7 @@ import { commands } from "./sections/commands.js"
 import { commits } from "./sections/commits.js"
 import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
+import { documents } from "./sections/documents.js"
 import { exchange } from "./sections/exchange.js"
 import { memory } from "./sections/memory.js"
 import { merges } from "./sections/merges.js"
@@ -25,6 +26,7 @@ const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
   merges,
   concurrency,
   commits,
+  documents,
   ...exchange,
   s3
 }

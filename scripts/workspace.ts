@@ -11,7 +11,8 @@ export const libraries = [
   "backend-s3",
   "sidedata",
   "mercurial",
-  "exchange"
+  "exchange",
+  "documents"
 ] as const
 
 export const folderOf = (name: string): string => join(projectRoot, "packages", name)

@@ -1,13 +1,16 @@
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as NodePath from "@effect/platform-node/NodePath"
 import { FsStore } from "@revlog/backend-fs"
+import { Documents } from "@revlog/documents"
 import { placeOnDisk, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
+import * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
 import { readFileSync } from "node:fs"
 import { parseReplay, replay } from "../../test/support/replay.js"
 import { median } from "../report.js"
-import { timed, upTo } from "./support.js"
+import { heldBytes, timed, upTo } from "./support.js"
 
 const inRepository = <A, E>(
   folder: string,
@@ -50,4 +53,36 @@ export const commitOneFile = (folder: string, files: number) =>
       const file = { path: pathOf(Math.floor((at * files) / 40)), content: "changed" }
       return timed(repository.commit({ user: "a", description: "", files: [file] }))
     }).pipe(Effect.map(median))
+  )
+
+/** Medians of 40 in milliseconds, and the megabytes that the handle then holds. The files are those of `fillDocuments`. */
+export const useDocuments = (folder: string, count: number) =>
+  inRepository(
+    folder,
+    true,
+    Effect.fnUntraced(function* (repository) {
+      const [before, numbers] = [heldBytes(), numbersIn(repository)]
+      const each = <E>(work: (id: string) => Effect.Effect<unknown, E>) =>
+        Effect.map(
+          Effect.forEach(upTo(40), (at) => timed(work(`${Math.floor((at * count) / 40)}`))),
+          median
+        )
+      return {
+        put: yield* each((id) => numbers.put(id, -1, { user: "a" })),
+        get: yield* each((id) => numbers.get(id)),
+        page: yield* each((after) => Stream.runDrain(numbers.list({ after, limit: 50 }))),
+        memory: (heldBytes() - before) / 1e6
+      }
+    })
+  )
+
+const numbersIn = (repository: Repository.Repository) => Documents.collection(repository, "numbers", Schema.Number)
+
+export const fillDocuments = (folder: string, count: number) =>
+  inRepository(folder, false, (repository) =>
+    Documents.transaction(
+      repository,
+      { user: "a" },
+      Effect.forEach(upTo(count), (at) => numbersIn(repository).put(`${at}`, at), { discard: true })
+    )
   )

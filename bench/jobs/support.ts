@@ -4,6 +4,8 @@ import { FsStore } from "@revlog/backend-fs"
 import type { ByteStore } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { setFlagsFromString } from "node:v8"
+import { runInNewContext } from "node:vm"
 
 /** With syncing on, as it is by default. */
 export const onDisk = (root: string): Layer.Layer<ByteStore> =>
@@ -20,6 +22,17 @@ export const upTo = (length: number): Array<number> => Array.from({ length }, (_
 
 /** The most that this process has held so far, in bytes. */
 export const peakMemory = (): number => process.resourceUsage().maxRSS * 1024
+
+/** What is still in use after a collection, in the heap and in buffers. */
+export const heldBytes = (): number => {
+  setFlagsFromString("--expose-gc")
+  const collect = runInNewContext("gc") as () => void
+  // The second one waits until the first has freed its buffers.
+  collect()
+  collect()
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  return heapUsed + arrayBuffers
+}
 
 /** The longest that a timer waits while `work` runs. */
 export const longestStall = <E, R>(work: Effect.Effect<unknown, E, R>): Effect.Effect<number, E, R> =>

@@ -81,3 +81,8 @@ export const codecFrom = <A, I, Encoded>(
   const { identifier } = functions
   return identifier === undefined ? codec : codec.annotations({ identifier })
 }
+
+export { decodeUnknown as decodeUnknownEffect, encode as encodeEffect } from "effect/Schema"
+
+export const jsonCodecOf = <A, I>(schema: Schema.Schema<A, I>): Schema.Schema<A, unknown> =>
+  schema as unknown as Schema.Schema<A, unknown>

@@ -8,7 +8,7 @@ import type * as Exit from "effect/Exit"
 import * as FastCheck from "effect/FastCheck"
 import type * as Fiber from "effect/Fiber"
 import type { Scheduler } from "effect/Scheduler"
-import type * as Schema from "effect/Schema"
+import * as Schema from "effect/Schema"
 import * as TestContext from "effect/TestContext"
 import * as Tracer from "effect/Tracer"
 
@@ -63,3 +63,6 @@ export const sample = <A>(schema: Schema.Schema<A>, seed: number, count: number)
   FastCheck.sample(Arbitrary.make(schema), { seed, numRuns: count })
 
 export const statNumber: (value: number) => number | bigint = Number
+
+export const refined = <A, I>(schema: Schema.Schema<A, I>, holds: (value: A) => boolean): Schema.Schema<A, I> =>
+  schema.pipe(Schema.filter(holds))

@@ -83,3 +83,8 @@ export const codecFrom = <A, I>(
   const codec = from.pipe(Schema.decodeTo(Schema.toType(to), transformation))
   return identifier === undefined ? codec : codec.annotate({ identifier })
 }
+
+export { decodeUnknownEffect, encodeEffect } from "effect/Schema"
+
+/** The same values, encoded as JSON where the schema knows how, as for a `Date` or an `Option`. */
+export const jsonCodecOf = <A, I>(schema: Schema.Codec<A, I>): Schema.Codec<A, unknown> => Schema.toCodecJson(schema)

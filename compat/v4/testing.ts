@@ -7,7 +7,7 @@ import type * as Exit from "effect/Exit"
 import type * as Fiber from "effect/Fiber"
 import type * as Latch from "effect/Latch"
 import type { Scheduler } from "effect/Scheduler"
-import type * as Schema from "effect/Schema"
+import * as Schema from "effect/Schema"
 import * as TestClock from "effect/testing/TestClock"
 import * as Tracer from "effect/Tracer"
 
@@ -66,3 +66,6 @@ export const sample = <A>(schema: Schema.Codec<A>, seed: number, count: number):
 
 /** An inode's number or a count of links, as `File.Info` has it. */
 export const statNumber: (value: number) => number | bigint = BigInt
+
+export const refined = <A, I>(schema: Schema.Codec<A, I>, holds: (value: A) => boolean): Schema.Codec<A, I> =>
+  schema.check(Schema.makeFilter(holds))

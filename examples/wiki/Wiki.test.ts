@@ -56,5 +56,5 @@ it.live("tells of changes that are made elsewhere", () =>
     const version = yield* elsewhere.save(edit, { Home: "Welcome.", Plan: "Dig." })
 
     expect(yield* Fiber.join(next)).toEqual([{ ...edit, version, titles: ["Home", "Plan"] }])
-  }).pipe(Effect.scoped, inMemory, Effect.runPromise)
+  }).pipe(inMemory)
 )

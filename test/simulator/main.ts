@@ -1,5 +1,6 @@
-/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT [volume|repository]]. Shows one short schedule for each rule that was broken. */
+/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT [volume|repository|documents]]. Shows one short schedule for each rule that was broken. */
 import type { BackendName } from "./backends.js"
+import { onDocuments } from "./documents/simulate.js"
 import { onRepository } from "./repository/simulate.js"
 import { onRevlogs } from "./simulate.js"
 import { report, simulate, type Subject } from "./Subject.js"
@@ -9,9 +10,11 @@ const [backend, first, count = "1", kind] = process.argv.slice(2) as [
   BackendName,
   string,
   string?,
-  ("volume" | "repository")?
+  ("volume" | "repository" | "documents")?
 ]
-const subject = { revlogs: onRevlogs, volume: onVolume, repository: onRepository }[kind ?? "revlogs"] as Subject
+const subject = { revlogs: onRevlogs, volume: onVolume, repository: onRepository, documents: onDocuments }[
+  kind ?? "revlogs"
+] as Subject
 const seedsByRule = new Map<string, Array<number>>()
 for (let seed = Number(first); seed < Number(first) + Number(count); seed++) {
   const rule = simulate(subject, backend, seed)

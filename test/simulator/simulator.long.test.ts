@@ -4,6 +4,7 @@ import { type ByteStoreService, Conflict } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { backends } from "./backends.js"
+import { onDocuments } from "./documents/simulate.js"
 import { onRepository } from "./repository/simulate.js"
 import { onRevlogs } from "./simulate.js"
 import { report, simulate, type Subject } from "./Subject.js"
@@ -24,6 +25,13 @@ describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
     for (const seed of backend === "memory" ? [...seeds(8), 10_540] : seeds(3)) {
       const rule = simulate(onRepository, backend, seed)
       expect(rule && report(onRepository, backend, seed, rule)).toBeUndefined()
+    }
+  })
+
+  it("no schedule on documents breaks a rule", () => {
+    for (const seed of seeds(backend === "memory" ? 8 : 3)) {
+      const rule = simulate(onDocuments, backend, seed)
+      expect(rule && report(onDocuments, backend, seed, rule)).toBeUndefined()
     }
   })
 
@@ -125,3 +133,6 @@ it.each([
 ] as const)("under a repository, a store that %s is caught", (_, name, rule, spoil) =>
   expect(isCaught(onRepository as Subject, name, rule, spoil)).toBe(true)
 )
+
+it("under documents, a store that lets every writer win is caught", () =>
+  expect(isCaught(onDocuments as Subject, "memory", /is lost|not in the store/, withoutConflicts)).toBe(true))

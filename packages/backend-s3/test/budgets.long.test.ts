@@ -1,7 +1,11 @@
 import * as Effect from "effect/Effect"
 import { beforeAll, expect, it } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
+import { usesMinio } from "../../../test/support/s3.js"
 import { measureWorkloads } from "./workloads.js"
+
+/** MinIO lets `If-Match` pass on a missing object, so there a commit that builds on segments first looks for its root. */
+const rootCheck = usesMinio ? 1 : 0
 
 describeNeeding(["s3"], "budgets", () => {
   // Reads are delayed so that requests made together all arrive before any is answered.
@@ -11,12 +15,12 @@ describeNeeding(["s3"], "budgets", () => {
 
   it("a small add takes at most 2 requests on average, and no LIST", () => {
     expect(costs.thousandAdds.requests / 1000).toBeLessThanOrEqual(2)
-    expect(costs.lateAdds.requests / 400).toBeLessThanOrEqual(2)
+    expect(costs.lateAdds.requests / 400 - rootCheck).toBeLessThanOrEqual(2)
     expect([costs.thousandAdds.lists, costs.lateAdds.lists]).toEqual([0, 0])
   })
 
   it("a small add with a handle opened for it takes 2.1 requests and 20 KiB, once the store has seen the revlog", () => {
-    expect(costs.openedAdds.requests / 400).toBeLessThanOrEqual(2.1)
+    expect(costs.openedAdds.requests / 400 - rootCheck).toBeLessThanOrEqual(2.1)
     expect(costs.openedAdds.received / 400).toBeLessThanOrEqual(20 * 1024)
   })
 

@@ -21,6 +21,7 @@ export const adviceFor = (failure: Failure): string | undefined => {
     const target = /[/\\]\.hg[/\\]/.test(failure.lock) ? "REPO" : "LOG"
     return `${byTag.LockTimeout} To remove it: revlog repair --break-lock ${target}`
   }
+  if (failure.message.includes("with no ignore files")) return "The option for that is --no-ignore."
   if (failure.message.includes("only the standins")) return "To bundle it without them, give --standins-only."
   if (failure.message.includes("Force the pull")) return "The option for that is --force."
   if (failure.message.includes("give a user and password")) return "Set REVLOG_PULL_USER and REVLOG_PULL_PASSWORD."

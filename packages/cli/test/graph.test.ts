@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
-import { nearestMatches } from "../src/history/touching.js"
+import { nearestMatches } from "../src/history/nearestMatches.js"
 import { drawGraph } from "../src/render/graph.js"
 
 const draw = (parents: ReadonlyArray<readonly [number, number?]>) => [

@@ -9,6 +9,7 @@ import { MAX_TEXT_SIZE } from "./kernel/format/entries.js"
 
 /** The bytes are no delta, or none for that base. */
 export class BadDelta extends Schema.TaggedError<BadDelta>()("BadDelta", { detail: Schema.String }) {
+  readonly category = "Invalid"
   override get message(): string {
     return `Cannot patch the text: ${this.detail}.`
   }

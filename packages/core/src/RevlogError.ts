@@ -8,6 +8,7 @@ const rev = Schema.Number
 
 /** There is no revlog at the key, and `create` was not given. */
 export class RevlogNotFound extends Schema.TaggedError<RevlogNotFound>()("RevlogNotFound", { key }) {
+  readonly category = "NotFound"
   override get message(): string {
     return `There is no revlog at ${this.key}. Check the name, or create it.`
   }
@@ -15,6 +16,7 @@ export class RevlogNotFound extends Schema.TaggedError<RevlogNotFound>()("Revlog
 
 /** The file is something else, such as text or a Git LFS pointer. */
 export class NotARevlog extends Schema.TaggedError<NotARevlog>()("NotARevlog", { key, detail: Schema.String }) {
+  readonly category = "Damage"
   override get message(): string {
     return `${this.key} is not a revlog: ${this.detail}.`
   }
@@ -27,6 +29,7 @@ export class UnknownFormat extends Schema.TaggedError<UnknownFormat>()("UnknownF
   flags: Schema.Number,
   detail: Schema.String
 }) {
+  readonly category = "Storage"
   override get message(): string {
     return `Cannot read ${this.key}: ${this.detail}.`
   }
@@ -38,6 +41,7 @@ export class RevisionNotFound extends Schema.TaggedError<RevisionNotFound>()("Re
   revision: Union([Schema.Number, Schema.String]),
   length: Schema.Number
 }) {
+  readonly category = "NotFound"
   override get message(): string {
     const holds = this.length === 0 ? "it is empty" : `it holds revisions 0 to ${this.length - 1}`
     return `${this.key} has no revision ${JSON.stringify(this.revision)}: ${holds}.`
@@ -50,6 +54,7 @@ export class AmbiguousPrefix extends Schema.TaggedError<AmbiguousPrefix>()("Ambi
   prefix: Schema.String,
   candidates: Schema.Array(Schema.String)
 }) {
+  readonly category = "Invalid"
   override get message(): string {
     return `The prefix ${this.prefix} is ambiguous in ${this.key}: it starts ${this.candidates.join(" and ")}. Give more digits.`
   }
@@ -63,6 +68,7 @@ export class CorruptRevlog extends Schema.TaggedError<CorruptRevlog>()("CorruptR
   reason: Literals(DAMAGE_REASONS),
   detail: Schema.String
 }) {
+  readonly category = "Damage"
   override get message(): string {
     const where = this.rev === undefined ? "" : ` at revision ${this.rev}`
     const isTail = this.reason === "TornIndex" || this.reason === "MissingData" || this.reason === "SurplusData"
@@ -79,6 +85,7 @@ export class UnknownFlags extends Schema.TaggedError<UnknownFlags>()("UnknownFla
   rev,
   flags: Schema.Number
 }) {
+  readonly category = "Storage"
   override get message(): string {
     return `Revision ${this.rev} of ${this.key} has unknown flags 0x${this.flags.toString(16).padStart(4, "0")}. Read it raw to see what is stored.`
   }
@@ -90,6 +97,7 @@ export class CensoredRevision extends Schema.TaggedError<CensoredRevision>()("Ce
   rev,
   tombstone: Schema.String
 }) {
+  readonly category = "NotFound"
   override get message(): string {
     return `Revision ${this.rev} of ${this.key} was censored${this.tombstone === "" ? "" : `: ${this.tombstone}`}`
   }
@@ -102,6 +110,7 @@ export class ExternalTextUnavailable extends Schema.TaggedError<ExternalTextUnav
   detail: Schema.String,
   cause: Schema.optional(Defect)
 }) {
+  readonly category = "Storage"
   override get message(): string {
     return `Revision ${this.rev} of ${this.key} is stored externally, and ${this.detail}. Read it raw to see its pointer.`
   }
@@ -115,6 +124,7 @@ export class LimitExceeded extends Schema.TaggedError<LimitExceeded>()("LimitExc
   size: Schema.Number,
   max: Schema.Number
 }) {
+  readonly category = "Invalid"
   override get message(): string {
     const what =
       this.limit === "maxIndexSize" ? "The index" : this.rev === undefined ? "A text" : `Revision ${this.rev}`
@@ -127,6 +137,7 @@ export class InvalidArgument extends Schema.TaggedError<InvalidArgument>()("Inva
   key,
   detail: Schema.String
 }) {
+  readonly category = "Invalid"
   override get message(): string {
     return `Cannot do that with ${this.key}: ${this.detail}.`
   }
@@ -134,6 +145,7 @@ export class InvalidArgument extends Schema.TaggedError<InvalidArgument>()("Inva
 
 /** The revlog's format cannot hold what was to be written. Nothing was written. */
 export class CannotStore extends Schema.TaggedError<CannotStore>()("CannotStore", { key, detail: Schema.String }) {
+  readonly category = "Invalid"
   override get message(): string {
     return `Cannot write to ${this.key}: ${this.detail}.`
   }
@@ -145,6 +157,7 @@ export class NodeCollision extends Schema.TaggedError<NodeCollision>()("NodeColl
   rev,
   node: Schema.String
 }) {
+  readonly category = "Conflict"
   override get message(): string {
     return `Revision ${this.rev} of ${this.key} has the node ${this.node} too, with another text. Check where the new one came from: this may be a collision of SHA-1.`
   }
@@ -158,6 +171,7 @@ export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
   /** Then, what it is that only the target has. */
   detail: Schema.optional(Schema.String)
 }) {
+  readonly category = "Conflict"
   override get message(): string {
     return this.detail === undefined
       ? `From revision ${this.rev} on, ${this.key} has history that the source lacks. Force the copy to overwrite it.`
@@ -170,6 +184,7 @@ export class EngineUnavailable extends Schema.TaggedError<EngineUnavailable>()("
   cause: Defect,
   part: Literals(["zstd", "zlib", "operations"])
 }) {
+  readonly category = "Storage"
   override get message(): string {
     return this.part === "zlib" || this.part === "operations"
       ? `The library's ${this.part} could not be loaded. Serve every chunk of your bundle.`

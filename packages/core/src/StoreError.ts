@@ -2,8 +2,15 @@ import { Defect, Literals } from "#effect/schema"
 import * as Schema from "effect/Schema"
 import type { EraseIncomplete, LockTimeout } from "./backendErrors.js"
 
+/**
+ * The `category` that every tagged error has. `Invalid` is the caller's mistake, `Damage` is in stored bytes, and
+ * `Storage` is any other failure of the store. After `Unknown` a write may have landed.
+ */
+export type ErrorCategory = "NotFound" | "Conflict" | "Invalid" | "Damage" | "Storage" | "Unknown"
+
 /** Another writer committed first. Nothing was written, so it is safe to try again from a new snapshot. */
 export class Conflict extends Schema.TaggedError<Conflict>()("Conflict", { key: Schema.String }) {
+  readonly category = "Conflict"
   override get message(): string {
     return `Another writer changed ${this.key} first, so nothing was written. Try again.`
   }
@@ -15,6 +22,7 @@ export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("Outcom
   detail: Schema.String,
   cause: Schema.optional(Defect)
 }) {
+  readonly category = "Unknown"
   override get message(): string {
     return `A commit to ${this.key} may or may not have landed: ${this.detail}. Look at its last revisions before writing again.`
   }
@@ -22,6 +30,7 @@ export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("Outcom
 
 /** The store no longer has the bytes that a snapshot refers to. */
 export class StaleSnapshot extends Schema.TaggedError<StaleSnapshot>()("StaleSnapshot", { key: Schema.String }) {
+  readonly category = "Conflict"
   override get message(): string {
     return `${this.key} was stripped or rewritten while it was being read. Refresh or reopen it.`
   }
@@ -33,6 +42,7 @@ export class ShortRead extends Schema.TaggedError<ShortRead>()("ShortRead", {
   end: Schema.Number,
   size: Schema.Number
 }) {
+  readonly category = "Damage"
   override get message(): string {
     return `Cannot read ${this.file} up to byte ${this.end}: it holds ${this.size}. Verify the revlog.`
   }
@@ -43,6 +53,7 @@ export class InvalidKey extends Schema.TaggedError<InvalidKey>()("InvalidKey", {
   key: Schema.String,
   detail: Schema.String
 }) {
+  readonly category = "Invalid"
   override get message(): string {
     return `Cannot use ${JSON.stringify(this.key)} as a key: ${this.detail}.`
   }
@@ -53,6 +64,7 @@ export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailu
   key: Schema.String,
   reason: Literals([
     "StoreNotFound",
+    "Removed",
     "BadCredentials",
     "PermissionDenied",
     "NoSpace",
@@ -66,6 +78,9 @@ export class StoreFailure extends Schema.TaggedError<StoreFailure>()("StoreFailu
   detail: Schema.String,
   cause: Schema.optional(Defect)
 }) {
+  get category(): "Damage" | "NotFound" | "Storage" {
+    return this.reason === "Damaged" ? "Damage" : this.reason === "Removed" ? "NotFound" : "Storage"
+  }
   override get message(): string {
     return this.key === "" ? this.detail : `${this.key}: ${this.detail}`
   }

@@ -8,6 +8,7 @@ export class LockTimeout extends Schema.TaggedError<LockTimeout>()("LockTimeout"
   lock: Schema.String,
   holder: Schema.String
 }) {
+  readonly category = "Conflict"
   override get message(): string {
     return `Gave up waiting to write ${this.key}: ${this.holder} holds ${this.lock}. Wait for it, or remove the lock if that process is gone.`
   }
@@ -24,6 +25,7 @@ export class EraseIncomplete extends Schema.TaggedError<EraseIncomplete>()("Eras
   detail: Schema.String,
   cause: Schema.optional(Defect)
 }) {
+  readonly category = "Storage"
   override get message(): string {
     const more = this.remaining.length - maxNamesShown
     const names = this.remaining.slice(0, maxNamesShown).join(", ") + (more > 0 ? ` and ${more} more` : "")

@@ -8,6 +8,7 @@ export class BadBundle extends Schema.TaggedError<BadBundle>()("BadBundle", {
   /** Escaped for a terminal. */
   detail: Schema.String
 }) {
+  readonly category = "Invalid"
   override get message(): string {
     return `Cannot read the bundle: ${this.detail}. Nothing was written.`
   }
@@ -21,6 +22,9 @@ export class RemoteFailure extends Schema.TaggedError<RemoteFailure>()("RemoteFa
   /** Escaped for a terminal. */
   detail: Schema.String
 }) {
+  get category(): "Invalid" | "Storage" {
+    return this.reason === "BadUrl" || this.reason === "Unrelated" ? "Invalid" : "Storage"
+  }
   override get message(): string {
     return `Cannot pull from ${this.url}: ${this.detail}.`
   }

@@ -1,22 +1,33 @@
 /** Mercurial repositories, in any `ByteStore`. */
-import { inSpan } from "#effect"
-import type { StoreError } from "@revlog/core"
+import { fromNullishOr, inSpan } from "#effect"
+import type { CommitError, StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { Copied, CopyOptions, CreateOptions, OpenOptions, Repository } from "./internal/api.js"
+import type { Copied, CopyOptions, CreateOptions, NewChangeset, OpenOptions, Repository } from "./internal/api.js"
 import { moveBookmark } from "./internal/commit/bookmarks.js"
-import { makeCommit } from "./internal/commit/commit.js"
+import { Committer } from "./internal/commit/commit.js"
+import { backOut, merge } from "./internal/commit/merge.js"
+import { closeBranch, tag } from "./internal/commit/names.js"
+import { annotate } from "./internal/diff/annotate.js"
+import { diff } from "./internal/diff/diff.js"
+import { censor } from "./internal/erase/censor.js"
+import { strip } from "./internal/erase/strip.js"
 import { byteStringOf } from "./internal/format/ByteString.js"
 import { toEntry } from "./internal/format/manifest.js"
 import { filelogName } from "./internal/format/names.js"
 import { readChanges } from "./internal/history/changes.js"
+import { withRefs } from "./internal/history/changesetInfo.js"
 import { phaseOf, readChangeset, streamChangesets, watchChangesets } from "./internal/history/changesets.js"
-import { fileHistory, readFile } from "./internal/history/files.js"
+import { fileHistory, readFile, readRevision } from "./internal/history/files.js"
+import { headOf, mergeBase, openHeads } from "./internal/history/heads.js"
+import { log } from "./internal/history/log.js"
 import { listFiles } from "./internal/history/manifests.js"
 import { listNames } from "./internal/history/names.js"
 import { makeReader } from "./internal/history/Reader.js"
+import { treeAt } from "./internal/history/tree.js"
 import { VisibleGraphCache } from "./internal/history/VisibleGraphCache.js"
 import { readConfig } from "./internal/layout/hgrc.js"
+import { maxTextSizeOf } from "./internal/layout/RepositoryLayout.js"
 import { keysOf } from "./internal/layout/revlogs.js"
 import { settingsOf } from "./internal/layout/settings.js"
 import { copy as copyRepository } from "./internal/mirror/copy.js"
@@ -25,6 +36,7 @@ import { makeOffering } from "./internal/send/offer.js"
 import { verify } from "./internal/verify/verify.js"
 import { isRepository, openOnVolume } from "./internal/volume/open.js"
 import { defaultGraceMillis } from "./internal/volume/packed/Maintenance.js"
+import { remove as removeRepository } from "./internal/volume/remove.js"
 import { uncached } from "./internal/volume/Volume.js"
 import { access } from "./internal/write/access.js"
 import { Writer } from "./internal/write/Writer.js"
@@ -58,11 +70,20 @@ export const open = (
     const layout = yield* openOnVolume(place, options)
     const reader = yield* makeReader(layout)
     const [writer, graphCache] = [new Writer(reader), new VisibleGraphCache(reader)]
-    const [commit, offer] = [makeCommit(reader, writer), makeOffering(reader, graphCache)]
+    const [committer, offer] = [new Committer(reader, writer), makeOffering(reader, graphCache)]
     const traced = (operation: string, id?: number | string) => span(operation, { repository: layout.repository, id })
     const repository: Repository = {
       name: layout.repository,
       requirements: layout.requirements,
+      maxTextSize: maxTextSizeOf(layout),
+      at: (id) => treeAt(reader, id).pipe(traced("at", id)),
+      log: (options) => log(reader, options),
+      diff: (from, to, options) => diff(reader, from, to, options),
+      annotate: (id, path, options) => annotate(reader, id, byteStringOf(path), options).pipe(traced("annotate", id)),
+      head: (branch) => Effect.map(headOf(reader, byteStringOf(branch)), fromNullishOr),
+      heads: (branch) => Effect.flatMap(openHeads(reader, byteStringOf(branch)), (heads) => withRefs(reader, heads)),
+      mergeBase: (a, b) => mergeBase(reader, a, b),
+      readRevision: (path, node) => readRevision(reader, byteStringOf(path), node).pipe(traced("readRevision")),
       length: Effect.flatMap(reader.changelog, (changelog) => changelog.length),
       changeset: (id) => readChangeset(reader, id).pipe(traced("changeset", id)),
       changesets: (range) => streamChangesets(reader, range),
@@ -81,7 +102,14 @@ export const open = (
       branches: listNames(reader, "branches"),
       refresh: reader.refresh.pipe(traced("refresh")),
       watch: (options) => watchChangesets(reader, options),
-      commit: (changeset) => commit(changeset).pipe(traced("commit")),
+      // Only a commit with preconditions can fail them, which the two signatures say.
+      commit: ((changeset: NewChangeset) => committer.commit(changeset).pipe(traced("commit"))) as Repository["commit"],
+      merge: (options) => merge(committer, options).pipe(traced("merge", options.from)),
+      backOut: (id, options) => backOut(committer, id, options).pipe(traced("backOut", id)),
+      tag: (name, id, options) => tag(committer, name, id, options).pipe(traced("tag", id)),
+      closeBranch: (name, options) => closeBranch(committer, name, options).pipe(traced("closeBranch", name)),
+      censor: (path, options) => censor(reader, writer, byteStringOf(path), options).pipe(traced("censor")),
+      strip: (id, options) => strip(reader, writer, id, options).pipe(traced("strip", id)),
       setBookmark: (name, id) => moveBookmark(reader, writer, name, id).pipe(traced("setBookmark", id)),
       removeBookmark: (name) => moveBookmark(reader, writer, name).pipe(traced("removeBookmark")),
       settings: Effect.map(readConfig(layout), settingsOf),
@@ -102,6 +130,13 @@ export const open = (
 
 /** Whether there is a repository at a place, even one that cannot be opened. */
 export const exists = (place: Place): Effect.Effect<boolean, StoreError> => isRepository(place)
+
+/**
+ * Erases the repository at a place for good, even a damaged one; a working copy's files stay. Handles that are open then
+ * fail to write. If this fails or is killed, call it again. A place with no repository is no error.
+ */
+export const remove = (place: Place): Effect.Effect<void, CommitError> =>
+  removeRepository(place).pipe(span("remove", { repository: place.name }))
 
 /**
  * Makes the history, bookmarks, phases and markers at `to` those that `from` had at one moment. It checks and moves only

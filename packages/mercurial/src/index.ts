@@ -1,5 +1,6 @@
 export { type DiskOptions, placeOnDisk } from "./placeOnDisk.js"
 export { type LfsOptions, lfsTexts } from "./lfsTexts.js"
+export * as Folder from "./Folder.js"
 export * as Repository from "./Repository.js"
 export * from "./RepositoryError.js"
 export type { Place } from "./Place.js"

@@ -4,18 +4,24 @@ import { ByteStore, Revlog, StoreFailure } from "@revlog/core"
 import { type StoreCall, withFaults } from "@revlog/core/testing"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
 import { expect } from "vitest"
 import { textOf, utf8 } from "../../../test/support/text.js"
-import { writeFile } from "../src/internal/store/plainFiles.js"
+import { openFile, writeFile } from "../src/internal/store/plainFiles.js"
 import { openOnVolume } from "../src/internal/volume/open.js"
+import { inMemory } from "./support.js"
 
 export const create = (place: Place) => Repository.open(place, { create: true })
+
+export const emptyRepository = Effect.flatMap(inMemory, create)
+
+export const all = <A, E>(stream: Stream.Stream<A, E>) => Effect.map(runCollect(stream), (items) => [...items])
 
 /** `null` removes a file. */
 export const save = (
   repository: Repository.Repository,
   files: Record<string, string | Uint8Array | null>,
-  more?: Partial<Repository.NewChangeset>
+  more?: Partial<Repository.NewChangeset & Repository.Preconditions & Repository.Resolving>
 ) =>
   repository.commit({
     user: "editor",
@@ -26,6 +32,21 @@ export const save = (
     ),
     ...more
   })
+
+export const rename = (repository: Repository.Repository, from: string, to: string, branch = "default") =>
+  Effect.flatMap(repository.readFile(branch, from), (content) =>
+    save(
+      repository,
+      { [from]: null },
+      {
+        branch,
+        files: [
+          { path: to, content, copiedFrom: from },
+          { path: from, remove: true }
+        ]
+      }
+    )
+  )
 
 /** Each file's text at a changeset. */
 export const textsAt = (repository: Repository.Repository, id: Repository.ChangesetId = "tip") =>
@@ -38,6 +59,19 @@ export const descriptionsIn = (repository: Repository.Repository) =>
 
 /** Equal only if nothing was written between. */
 export const versionsIn = ({ store }: Place) => Effect.map(runCollect(store.list("")), (keys) => [...keys])
+
+/** The keys whose names or bytes hold a text. It finds only what is stored uncompressed, as short texts are. */
+export const holdersIn = (place: Place, text: string) =>
+  Effect.flatMap(versionsIn(place), (keys) =>
+    Effect.filter(
+      keys.map(({ key }) => key),
+      (key) =>
+        Effect.map(
+          openFile(place.store, key),
+          ({ bytes }) => Buffer.from(bytes ?? []).includes(text) || key.includes(text)
+        )
+    )
+  )
 
 export const expectSound = (repository: Repository.Repository) =>
   Effect.map(repository.verify(), (it) => expect(it).toMatchObject({ problems: [], warnings: [] }))

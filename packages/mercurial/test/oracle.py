@@ -3,7 +3,7 @@
 Bytes become strings with one character for each.
 """
 import hashlib, json, os, sys
-from mercurial import context, dispatch, error, extensions, hg, metadata, store, ui as uimod
+from mercurial import context, dispatch, error, extensions, hg, merge as merging, metadata, store, ui as uimod
 
 
 def text(value):
@@ -69,6 +69,31 @@ def commit(folder, file):
         )
         nodes.append(repository.commitctx(draft))
     return [node.hex() for node in nodes]
+
+
+def merge(folder, file):
+    """Merges each pair of changesets in the working copy. Gives what that does to the first one's files, or None."""
+    repository = open_repository(folder)
+    repository.ui.setconfig(b"ui", b"merge", b":merge")
+    repository.ui.fout = repository.ui.ferr = open(os.devnull, "wb")
+
+    def describe(changeset, path):
+        if path not in changeset:
+            return None
+        kind = {b"": "file", b"x": "executable", b"l": "symlink"}[changeset.flags(path)]
+        return kind + " " + hashlib.sha1(changeset[path].data()).hexdigest()
+
+    def outcome(ours, theirs):
+        merging.clean_update(ours)
+        merging.purge(repository, repository.narrowmatch())
+        if merging.merge(theirs).unresolvedcount:
+            return None
+        merged = repository[None]
+        paths = [path for path in merged.files() if describe(merged, path) != describe(ours, path)]
+        return {path.decode(): describe(merged, path) for path in paths}
+
+    with repository.wlock():
+        return [outcome(*(repository[bytes.fromhex(node)] for node in pair)) for pair in json.load(open(file))]
 
 
 def names(folder):

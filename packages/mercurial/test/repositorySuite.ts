@@ -6,14 +6,29 @@ import { nullNode } from "@revlog/core"
 import { type Place, Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
+import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { posix } from "node:path"
 import { tempFolder } from "../../../test/support/folders.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf } from "../../../test/support/text.js"
-import { censor, create, descriptionsIn, expectSound, put, save, textsAt, transfer, versionsIn } from "./committing.js"
+import {
+  censor,
+  create,
+  descriptionsIn,
+  expectSound,
+  holdersIn,
+  put,
+  rename,
+  save,
+  textsAt,
+  transfer,
+  versionsIn
+} from "./committing.js"
 import { copy, digests, fixture, inMemory, run, sha1 } from "./support.js"
+
+const secret = "hunter2"
 
 /** `emptyPlace` gives a new, empty place each time that it runs. */
 export const repositorySuite = (emptyPlace: Effect.Effect<Place, unknown, Scope.Scope>) => {
@@ -31,7 +46,7 @@ export const repositorySuite = (emptyPlace: Effect.Effect<Place, unknown, Scope.
         const made = yield* save(repository, { a: "a\n" }, { user: "test", description: "a" })
         // echo a > a; hg commit -A -u test -d "0 0" -m a
         expect(made.node).toBe("cb9a9f314b8b07ba71012fcdbc544b5a4d82ff5b")
-        expect(yield* repository.changeset("tip")).toEqual(made)
+        expect({ ...(yield* repository.changeset("tip")), merged: [] }).toEqual(made)
         expect(yield* other.length).toBe(0)
         yield* other.refresh
         expect([yield* textsAt(other), yield* other.phase("tip")]).toEqual([{ a: "a\n" }, "draft"])
@@ -127,6 +142,100 @@ export const repositorySuite = (emptyPlace: Effect.Effect<Place, unknown, Scope.
       expect(yield* Effect.flip(reopened.readFile(1, "config"))).toMatchObject({ _tag: "CensoredRevision" })
       expect(yield* textsAt(reopened, 0)).toEqual({ config: "before" })
       expect(yield* textsAt(reopened, 2)).toEqual({ config: "after" })
+    })
+  )
+
+  it.live("of several commits with one precondition, one lands", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const race = Effect.fnUntraced(function* (conditions: Repository.Preconditions, path: string) {
+        const handles = [repository, repository, yield* create(place), yield* create(place)]
+        const tags = yield* Effect.forEach(
+          handles,
+          (handle, at) =>
+            Effect.match(save(handle, { [path]: `${JSON.stringify(conditions)} ${at}` }, conditions), {
+              onFailure: ({ _tag }) => _tag,
+              onSuccess: () => "landed"
+            }),
+          { concurrency: "unbounded" }
+        )
+        expect(tags.sort()).toEqual([...Array(3).fill("PreconditionFailed"), "landed"])
+        return yield* Effect.andThen(repository.refresh, repository.at("default"))
+      })
+      const first = yield* race({ ifHead: null }, "a")
+      yield* race({ ifHead: first.changeset.node }, "a")
+      const tree = yield* race({ ifFiles: { "in/b": null } }, "in/b")
+      const nodeOf = (path: string) => Effect.map(tree.stat(path), (entry) => Option.getOrThrow(entry).node)
+      yield* race({ ifFiles: { "in/": yield* nodeOf("in/") } }, "in/c")
+      yield* race({ ifFiles: { a: yield* nodeOf("a"), none: null } }, "a")
+      expect(yield* repository.length).toBe(5)
+    })
+  )
+
+  it.live("`censor` reaches a file's earlier names, its branches and its copies", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const copied = (path: string, copiedFrom: string, content: string) =>
+        save(repository, {}, { files: [{ path, content, copiedFrom }] })
+      yield* save(repository, { old: "clean", unrelated: "clean" })
+      yield* save(repository, { old: `${secret} 1` })
+      yield* save(repository, { old: `${secret} 2` }, { branch: "side" })
+      yield* rename(repository, "old", "config")
+      yield* copied("copy", "config", `${secret} 3`)
+      yield* copied("copy of copy", "copy", `${secret} 4`)
+      yield* save(repository, { config: "clean again", copy: null })
+      expect(yield* holdersIn(place, secret)).not.toEqual([])
+
+      const { revisions } = yield* repository.censor("config", { where: (it) => textOf(it).includes(secret) })
+      expect(revisions.map(({ path }) => path).sort()).toEqual(["config", "copy", "copy of copy", "old", "old"])
+      expect(yield* holdersIn(place, secret)).toEqual([])
+      const reopened = yield* Repository.open(place)
+      expect(textOf(yield* reopened.readFile("default", "config"))).toBe("clean again")
+      expect(yield* textsAt(reopened, 0)).toEqual({ old: "clean", unrelated: "clean" })
+      yield* expectSound(reopened)
+    })
+  )
+
+  it.live("`strip` erases a changeset and its descendants, and keeps those that came between", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const other = yield* create(place)
+      yield* save(repository, { page: "0" })
+      const draft = { branch: "draft", description: secret }
+      const first = yield* save(repository, { page: secret, [`${secret}/${secret}`]: "" }, draft)
+      const kept = yield* save(other, { page: "1", same: "on both" })
+      const second = yield* save(repository, { same: "on both", also: "on both" }, draft)
+      yield* save(other, { also: "on both" })
+      yield* repository.setBookmark("mark", second.node)
+
+      const early = repository.strip(first.node, { atMost: 1 })
+      expect(yield* Effect.flip(early)).toMatchObject({ _tag: "PreconditionFailed" })
+      expect(yield* repository.strip(first.node)).toEqual({ removed: [first.node, second.node] })
+      expect(yield* holdersIn(place, secret)).toEqual([])
+      yield* save(other, { page: "2" })
+      const reopened = yield* Repository.open(place)
+      expect([(yield* reopened.changeset(kept.node)).rev, (yield* reopened.changeset("mark")).rev]).toEqual([1, 0])
+      expect(yield* textsAt(reopened)).toEqual({ page: "2", same: "on both", also: "on both" })
+      yield* expectSound(reopened)
+    })
+  )
+
+  it.live("`remove` leaves nothing, whoever has it open, and the place can be used again", () =>
+    Effect.gen(function* () {
+      const { place, repository } = yield* fresh
+      const neighbour = { ...place, prefix: posix.join(place.prefix ?? "", "neighbour") }
+      yield* save(yield* create(neighbour), { a: "" })
+      yield* save(repository, { [secret]: secret, large: seeded(1).bytes(300_000) })
+      yield* Repository.remove(place)
+      expect(yield* Effect.flip(save(repository, { [secret]: "late" }))).toMatchObject({ category: "NotFound" })
+      expect((yield* versionsIn(place)).filter(({ key }) => !key.includes("neighbour/"))).toEqual([])
+      expect([yield* Repository.exists(place), yield* Repository.exists(neighbour)]).toEqual([false, true])
+      yield* Repository.remove(place)
+
+      const next = yield* create(place)
+      yield* save(next, { b: "" })
+      expect([yield* descriptionsIn(next), yield* holdersIn(place, secret)]).toEqual([["b"], []])
+      yield* expectSound(next)
     })
   )
 

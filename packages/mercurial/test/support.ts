@@ -145,9 +145,15 @@ export const digests = (folder: string, pattern = /\.(i|d|idx|dat|sda)$|lfs\/obj
 }
 
 /** A new folder with one of the samples of stored formats. Every release must open them, so they are never made again. */
-export const unpackFormatSample = (name: string) => {
+export const unpackFormatSample = (name: string, test = import.meta.url) => {
   const folder = tempFolder()
-  execFileSync("tar", ["-xzf", beside(`fixtures/${name}.tar.gz`), "-C", folder, "--no-same-owner"])
+  execFileSync("tar", [
+    "-xzf",
+    fileURLToPath(new URL(`fixtures/${name}.tar.gz`, test)),
+    "-C",
+    folder,
+    "--no-same-owner"
+  ])
   return folder
 }
 

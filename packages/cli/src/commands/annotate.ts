@@ -1,3 +1,4 @@
+import { isBinary } from "@revlog/mercurial/internal"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
 import {
@@ -14,7 +15,8 @@ import { openRepository } from "../places/repositories.js"
 import { annotationBytes, annotationForTerminal, annotationJson } from "../render/annotation.js"
 import { paletteFor } from "../terminal/colour.js"
 import { escapeControls, toJson } from "../terminal/escape.js"
-import { printLines } from "../terminal/output.js"
+import { printLines, warn } from "../terminal/output.js"
+import { withProgress } from "../terminal/progress.js"
 
 export const annotate = subcommand(
   {
@@ -38,8 +40,15 @@ export const annotate = subcommand(
   Effect.fnUntraced(function* ({ columns, json, limits, location, path, rev: wanted }) {
     const repository = yield* openRepository(location, limits)
     const { rev } = yield* repository.changeset(yield* changesetId(repository, wanted))
-    const { annotateFile } = yield* Effect.promise(() => import("../annotate/annotateFile.js"))
-    const annotation = yield* withTypedPath(path, (path) => annotateFile(repository, rev, path))
+    const annotation = yield* withTypedPath(
+      path,
+      Effect.fnUntraced(function* (path) {
+        if (isBinary(yield* repository.readFile(rev, path))) return undefined
+        return yield* withProgress("annotating", "revisions", (onProgress) =>
+          repository.annotate(rev, path, { onProgress, onWarning: warn })
+        )
+      })
+    )
     if (!annotation) yield* printLines([json ? toJson({ path, binary: true }) : `${escapeControls(path)}: binary file`])
     else if (json) yield* printLines(annotationJson(annotation))
     else if (process.stdout.isTTY)

@@ -3,9 +3,9 @@ import { changesetOption, folderArgument, limitOptions, repositoryArgument } fro
 import { subcommand } from "../arguments/Subcommand.js"
 import { Failed, WrongCall } from "../errors.js"
 import { revOrNull } from "../history/changesetId.js"
-import { trackedFiles } from "../history/trackedFiles.js"
-import { openRepository } from "../places/repositories.js"
+import { loadMercurial, openRepository } from "../places/repositories.js"
 import { warn, warnOfEach } from "../terminal/output.js"
+import { withProgress } from "../terminal/progress.js"
 import { counted, formatCount } from "../terminal/units.js"
 
 export const archive = subcommand(
@@ -29,18 +29,18 @@ export const archive = subcommand(
         message: `archive writes a folder, and no packed file. If a folder is meant, write it as ${folder === "-" ? "./-" : `${folder}/`}.`
       })
     const repository = yield* openRepository(location, limits)
-    const files = yield* trackedFiles(repository, yield* revOrNull(repository, rev))
-    const { writeArchive } = yield* Effect.promise(() => import("../folders/writeArchive.js"))
-    const { leftOut, moved } = yield* writeArchive(folder, files)
+    const [{ Folder }, id] = [yield* loadMercurial, yield* revOrNull(repository, rev)]
+    const { leftOut, moved, written } = yield* withProgress("writing", "files", (onProgress) =>
+      Folder.archive(repository, id, folder, { onProgress })
+    )
     yield* warnOfEach(
-      moved.map(({ file, path }) => `Wrote ${file.path} as ${path}.`),
+      moved.map(({ path, to }) => `Wrote ${path} as ${to}.`),
       (count) => `Dropped needless slashes and dots from ${counted(count, "more path")}.`
     )
     if (leftOut.length === 0) return
-    for (const { file, reason } of leftOut) yield* warn(`Left out ${file.path}. ${reason}`)
-    const written = formatCount(files.length - leftOut.length)
+    for (const { path, reason } of leftOut) yield* warn(`Left out ${path}. ${reason}`)
     return yield* new Failed({
-      message: `${folder} is incomplete: it got ${written} of ${counted(files.length, "file")}.`
+      message: `${folder} is incomplete: it got ${formatCount(written)} of ${counted(written + leftOut.length, "file")}.`
     })
   })
 )

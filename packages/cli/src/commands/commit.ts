@@ -1,6 +1,6 @@
-import type { Repository } from "@revlog/mercurial"
 import * as Flag from "effect/cli/Flag"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import {
   diskOptions,
   flag,
@@ -13,12 +13,10 @@ import {
 import { subcommand } from "../arguments/Subcommand.js"
 import { mustBe } from "../arguments/wrongCall.js"
 import { WrongCall } from "../errors.js"
-import { revOrNull } from "../history/changesetId.js"
-import { trackedFiles } from "../history/trackedFiles.js"
-import { defaultMaxTextSize } from "../places/inputs.js"
-import { openRepository } from "../places/repositories.js"
+import { loadMercurial, openRepository } from "../places/repositories.js"
 import { bytesOf } from "../terminal/bytes.js"
 import { note, printLines, warn } from "../terminal/output.js"
+import { withProgress } from "../terminal/progress.js"
 import { counted } from "../terminal/units.js"
 
 const dateExamples = 'a date such as 2024-05-01, "2024-05-01 12:30 +0200" or "1714559400 -7200"'
@@ -28,12 +26,6 @@ const dateOf = Effect.fnUntraced(function* (typed: string | undefined) {
   if (typed === undefined) return { time: Math.floor(Date.now() / 1000), offset: new Date().getTimezoneOffset() * 60 }
   const { readDate } = yield* Effect.promise(() => import("../arguments/dates.js"))
   return readDate(typed) ?? (yield* new WrongCall({ message: mustBe("--date", dateExamples, typed) }))
-})
-
-/** The changeset that the next one follows, or -1. */
-const headOf = Effect.fnUntraced(function* (repository: Repository.Repository) {
-  const node = (yield* repository.branches).get("default")
-  return node === undefined ? yield* revOrNull(repository) : (yield* repository.changeset(node)).rev
 })
 
 export const commit = subcommand(
@@ -64,25 +56,15 @@ export const commit = subcommand(
 
     const date = yield* dateOf(given.date)
     const repository = yield* openRepository(location, { ...disk, ...limits })
-    const { Folder } = yield* Effect.promise(() => import("../folders/Folder.js"))
-    const { changesIn } = yield* Effect.promise(() => import("../folders/changesIn.js"))
-    const { noIgnoreRules, readIgnoreRules } = yield* Effect.promise(() => import("../ignore/IgnoreRules.js"))
-    const head = yield* headOf(repository)
-    const opened = yield* Folder.open(folder, limits.maxTextSize ?? defaultMaxTextSize)
-    const rules = noIgnore ? noIgnoreRules : yield* readIgnoreRules(opened.root)
-    const { files, ignored, skipped } = yield* changesIn(opened, rules, yield* trackedFiles(repository, head))
-    for (const path of skipped) yield* warn(`Skipped ${opened.root}${path}: it is a socket, a FIFO or a device.`)
+    const { Folder } = yield* loadMercurial
+    const options = { user: bytesOf(user), description: bytesOf(message), ...date, ignore: !noIgnore }
+    const { changeset, ignored, warnings } = yield* withProgress("comparing", "files", (onProgress) =>
+      Folder.commit(repository, folder, { ...options, onProgress })
+    )
+    yield* Effect.forEach(warnings, warn)
     for (const [file, count] of ignored) yield* note(`Left out ${counted(count, "new file")} that ${file} names.`)
     if (ignored.size > 0) yield* note("To record ignored files too, give --no-ignore.")
-    if (files.length === 0) return yield* note(`${folder}: nothing changed`)
-
-    const { node, rev } = yield* repository.commit({
-      user: bytesOf(user),
-      description: bytesOf(message),
-      ...date,
-      files,
-      basedOn: head === -1 ? head : (yield* repository.changeset(head)).node
-    })
-    yield* printLines([`${rev} ${node}`])
+    if (Option.isNone(changeset)) yield* note(`${folder}: nothing changed`)
+    else yield* printLines([`${changeset.value.rev} ${changeset.value.node}`])
   })
 )

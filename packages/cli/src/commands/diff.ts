@@ -3,15 +3,8 @@ import { limitOptions, logOrRepositoryArgument } from "../arguments/parameters.j
 import { chooseRevisions, refuseName, revOrNameArgument, revOrNameOptions } from "../arguments/revisions.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { revOrNull } from "../history/changesetId.js"
-import { type Location, withEnding } from "../places/Location.js"
 import { openToRead } from "../places/logs.js"
-import { isRepository, openRepository } from "../places/repositories.js"
-import { isFile } from "../places/stores.js"
-
-/** Beside `notes.i`, `notes` is short for it, even if it is a repository too. */
-const namesRepository = Effect.fnUntraced(function* (location: Location) {
-  return (yield* isRepository(location)) && !(yield* isFile(withEnding(location, 0, ".i")))
-})
+import { namesRepository, openRepository } from "../places/repositories.js"
 
 export const diff = subcommand(
   {

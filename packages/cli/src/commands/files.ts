@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
 import { changesetOption, flag, limitOptions, repositoryArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
 import { revOrNull } from "../history/changesetId.js"
-import { trackedFiles } from "../history/trackedFiles.js"
 import { openRepository } from "../places/repositories.js"
 import { escapeControls, toJson } from "../terminal/escape.js"
 import { printLines } from "../terminal/output.js"
@@ -22,7 +22,8 @@ export const files = subcommand(
   },
   Effect.fnUntraced(function* ({ json, limits, location, rev }) {
     const repository = yield* openRepository(location, limits)
-    const files = yield* trackedFiles(repository, yield* revOrNull(repository, rev))
+    const tree = yield* repository.at(yield* revOrNull(repository, rev))
+    const files = yield* Stream.runCollect(tree.list())
     yield* printLines(files.map(({ kind, node, path }) => (json ? toJson({ path, kind, node }) : escapeControls(path))))
   })
 )

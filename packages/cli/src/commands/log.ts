@@ -18,7 +18,9 @@ import { oneTooMany } from "../arguments/wrongCall.js"
 import { WrongCall } from "../errors.js"
 import { changesetId } from "../history/changesetId.js"
 import type { GraphNode } from "../history/GraphNode.js"
-import { readRefs } from "../history/refs.js"
+import { nearestMatches } from "../history/nearestMatches.js"
+import { respell } from "../history/paths.js"
+import { type ChangesetWithRefs, readRefs } from "../history/refs.js"
 import { openToRead } from "../places/logs.js"
 import { isRepository, openRepository } from "../places/repositories.js"
 import { drawGraph } from "../render/graph.js"
@@ -72,18 +74,25 @@ const listChangesets = Effect.fnUntraced(function* (
       style
     ).pipe(Effect.andThen(requireWhole))
 
-  const { changesetsTouching, nearestMatches } = yield* Effect.promise(() => import("../history/touching.js"))
-  const { graph, matches } = yield* changesetsTouching(repository, path, rangeOf(length, length, only), limit)
+  const touching = (path: string) => {
+    const page = only ? { from: only.rev, limit: 1 } : { all: true, limit }
+    return Effect.map(Stream.runCollect(repository.log({ ...page, path })), (found) =>
+      found.filter(({ rev }) => rev === (only?.rev ?? rev)).reverse()
+    )
+  }
+  // Only a name that nothing touches as it stands is taken for another spelling.
+  const respelled = respell(path).replace(/(^|\/)\.$/, "$1")
+  let matches = yield* touching(path)
+  if (matches.length === 0 && respelled !== path) matches = yield* touching(respelled)
+  const graph =
+    style.graph && matches[0] ? yield* Stream.runCollect(repository.changesets({ start: matches[0].rev })) : []
   const parents = nearestMatches(
-    style.graph ? graph : [],
+    graph,
     matches.map(({ rev }) => rev)
   )
-  yield* list(Stream.fromArray(yield* Effect.forEach(matches, withRefs)), listing, style, ({ rev }) =>
-    parents.get(rev)!
-  )
+  yield* list<ChangesetWithRefs, never>(Stream.fromArray(matches), listing, style, ({ rev }) => parents.get(rev)!)
   if (matches.length === 0 && !only)
     yield* note(`No changeset touches ${path}. Give its path from the repository's root.`)
-  yield* requireWhole
 })
 
 export const log = subcommand(

@@ -1,7 +1,9 @@
 /** One file's part of a diff, with the headers of `hg diff --git`, from which `patch` learns of kinds and empty files. */
-import type { FileKind } from "../history/trackedFiles.js"
-import { isBinary } from "../terminal/bytes.js"
+import type { Repository } from "@revlog/mercurial"
+import { isBinary } from "@revlog/mercurial/internal"
 import { nameLines, quoteName, revisionLabel, type Side, unifiedDiff } from "./unified.js"
+
+type FileKind = Repository.FileVersion["kind"]
 
 export interface Version {
   /** The changeset. */

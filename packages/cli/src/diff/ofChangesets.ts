@@ -1,17 +1,17 @@
 import type { Repository } from "@revlog/mercurial"
+import { affectsOneFile } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { Failed } from "../errors.js"
-import { filesAtOnce } from "../history/forEachFile.js"
-import { affectsOneFile, type TrackedFile, trackedFiles } from "../history/trackedFiles.js"
-import { byteOrder } from "../terminal/bytes.js"
 import { warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import { counted } from "../terminal/units.js"
 import { filePatch } from "./filePatch.js"
 import { printDiff } from "./print.js"
 
-const versionOf = (rev: number, file: TrackedFile | undefined) =>
+const filesAtOnce = 8
+
+const versionOf = (rev: number, file: Repository.FileVersion | undefined) =>
   file ? Effect.map(file.read, (content) => ({ rev, kind: file.kind, content })) : Effect.succeed(undefined)
 
 export const printChangesetDiff = Effect.fnUntraced(function* (
@@ -19,18 +19,10 @@ export const printChangesetDiff = Effect.fnUntraced(function* (
   from: number,
   to: number
 ) {
-  const filesAt = (rev: number) =>
-    Effect.map(trackedFiles(repository, rev), (files) => new Map(files.map((file) => [file.path, file])))
-  const [before, after] = [yield* filesAt(from), yield* filesAt(to)]
-  const paths = [...new Set([...before.keys(), ...after.keys()])]
-    .filter(
-      (path) => before.get(path)?.node !== after.get(path)?.node || before.get(path)?.kind !== after.get(path)?.kind
-    )
-    .sort(byteOrder)
-
+  const files = yield* Stream.runCollect(repository.diff(from, to, { copies: false }))
   let [done, leftOut] = [0, 0]
-  const patchOf = (path: string) =>
-    Effect.all([versionOf(from, before.get(path)), versionOf(to, after.get(path))]).pipe(
+  const patchOf = ({ path, before, after }: Repository.FileDiff) =>
+    Effect.all([versionOf(from, before), versionOf(to, after)]).pipe(
       Effect.map((versions): Iterable<string> => filePatch(path, ...versions)),
       Effect.catchIf(affectsOneFile, ({ message }) => {
         leftOut++
@@ -38,12 +30,12 @@ export const printChangesetDiff = Effect.fnUntraced(function* (
       })
     )
   yield* withProgress("comparing", "files", (onProgress) =>
-    Stream.fromArray(paths).pipe(
+    Stream.fromArray(files).pipe(
       Stream.mapEffect(patchOf, { concurrency: filesAtOnce }),
       Stream.runForEachWhile((lines) =>
         Effect.tap(
           printDiff(lines),
-          Effect.sync(() => onProgress?.(++done, paths.length))
+          Effect.sync(() => onProgress?.(++done, files.length))
         )
       )
     )

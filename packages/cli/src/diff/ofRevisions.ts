@@ -1,6 +1,6 @@
 import type { Revlog } from "@revlog/core"
+import { isBinary } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
-import { isBinary } from "../terminal/bytes.js"
 import { note } from "../terminal/output.js"
 import { printDiff } from "./print.js"
 import { revisionLabel, unifiedDiff } from "./unified.js"

@@ -1,8 +1,6 @@
+import { runSteps } from "@revlog/core/internal"
+import { hunksBetween } from "@revlog/mercurial/internal"
 import { bytesOf } from "../terminal/bytes.js"
-import { type Change, findChanges } from "./changes.js"
-import { Lines } from "./Lines.js"
-
-const context = 3
 
 export interface Side {
   /** For the header. */
@@ -30,49 +28,18 @@ export const nameLines = (from: Side, to: Side): Array<string> => [
 ]
 
 /** An empty range is named by the line before it. */
-const range = (start: number, end: number): string =>
-  end - start === 1 ? `${end}` : `${end === start ? start : start + 1},${end - start}`
-
-function* marked(mark: string, lines: Lines, start: number, end: number): Generator<string> {
-  for (let index = start; index < end; index++) {
-    const line = lines.at(index)
-    if (line.endsWith("\n")) yield mark + line.slice(0, -1)
-    else yield* [mark + line, "\\ No newline at end of file"]
-  }
-}
-
-/** Changes whose context would touch share a hunk. */
-const groupIntoHunks = (changes: ReadonlyArray<Change>): Array<Array<Change>> => {
-  const hunks: Array<Array<Change>> = []
-  for (const change of changes) {
-    const hunk = hunks.at(-1)
-    if (hunk && change.oldStart - hunk.at(-1)!.oldEnd <= 2 * context) hunk.push(change)
-    else hunks.push([change])
-  }
-  return hunks
-}
+const range = (start: number, count: number): string =>
+  count === 1 ? `${start}` : `${count === 0 ? start - 1 : start},${count}`
 
 /**
  * The lines of a unified diff, without their ends; none for equal texts. They are Latin-1, one character for each
  * byte, so any encoding comes through unchanged.
  */
 export function* unifiedDiff(from: Side, to: Side): Generator<string> {
-  const [before, after] = [new Lines(from.text), new Lines(to.text)]
-  const hunks = groupIntoHunks(findChanges(before, after))
-  if (hunks.length === 0) return
-  yield* nameLines(from, to)
-  for (const hunk of hunks) {
-    const [first, last] = [hunk[0]!, hunk.at(-1)!]
-    const lead = Math.min(context, first.oldStart)
-    const trail = Math.min(context, before.length - last.oldEnd)
-    yield `@@ -${range(first.oldStart - lead, last.oldEnd + trail)} +${range(first.newStart - lead, last.newEnd + trail)} @@`
-    let shown = first.oldStart - lead
-    for (const { newEnd, newStart, oldEnd, oldStart } of hunk) {
-      yield* marked(" ", before, shown, oldStart)
-      yield* marked("-", before, oldStart, oldEnd)
-      yield* marked("+", after, newStart, newEnd)
-      shown = oldEnd
-    }
-    yield* marked(" ", before, shown, shown + trail)
+  const hunks = runSteps(hunksBetween(from.text, to.text))
+  if (hunks.length > 0) yield* nameLines(from, to)
+  for (const { oldStart, oldLines, newStart, newLines, lines } of hunks) {
+    yield `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`
+    for (const line of lines) yield* line.endsWith("\n") ? [line.slice(0, -1)] : [line, "\\ No newline at end of file"]
   }
 }

@@ -1,5 +1,4 @@
-/** Tracked paths, as people type them and as largefiles change them. */
-import type { Repository } from "@revlog/mercurial"
+/** Tracked paths, as people type them. */
 import * as Effect from "effect/Effect"
 import type { Failure } from "../errors.js"
 import { bytesOf } from "../terminal/bytes.js"
@@ -19,9 +18,3 @@ export const withTypedPath = <A, E extends Failure>(
   Effect.catch(use(bytesOf(path)), (error) =>
     error._tag === "FileNotFound" && respell(path) !== path ? use(bytesOf(respell(path))) : Effect.fail(error)
   )
-
-const standinFolder = ".hglf/"
-
-/** The path that users know. That of a largefile is not the one in history, which tracks a standin for it. */
-export const visiblePath = ({ requirements }: Repository.Repository, path: string): string =>
-  requirements.has("largefiles") && path.startsWith(standinFolder) ? path.slice(standinFolder.length) : path

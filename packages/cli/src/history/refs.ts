@@ -1,12 +1,10 @@
 import type { Repository } from "@revlog/mercurial"
+import { recordedOf } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { Failed, type Failure } from "../errors.js"
 
-/** A changeset with its names and its phase. */
-export interface ChangesetWithRefs extends Repository.LoggedChangeset {
-  readonly bookmarks: ReadonlyArray<string>
-  readonly tags: ReadonlyArray<string>
-  /** `undefined` if it cannot be read. */
+/** `phase` is `undefined` if it cannot be read. */
+export type ChangesetWithRefs = Omit<Repository.ChangesetInfo, "phase"> & {
   readonly phase: Repository.Phase | undefined
 }
 
@@ -32,7 +30,7 @@ export const readRefs = Effect.fnUntraced(function* (repository: Repository.Repo
     const { node, rev } = changeset
     const phase = yield* orNothing("phases", repository.phase(rev))
     const names = { bookmarks: bookmarks.get(node) ?? [], tags: tags.get(node) ?? [] }
-    return { ...changeset, ...names, phase } satisfies ChangesetWithRefs as ChangesetWithRefs
+    return { ...recordedOf(changeset), ...names, phase } satisfies ChangesetWithRefs as ChangesetWithRefs
   })
   const requireWhole = Effect.suspend(() => {
     const message = `The ${[...missing.keys()].join(" and ")} are not shown. ${[...new Set(missing.values())].join(" ")}`

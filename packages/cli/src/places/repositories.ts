@@ -4,7 +4,7 @@ import { dirname } from "node:path"
 import { Failed } from "../errors.js"
 import { bucketStore } from "./buckets.js"
 import { inside, type Location, repositoryNamedBy, withEnding, withSlashes } from "./Location.js"
-import { diskLayer, type DiskOptions, isFolder, realPath } from "./stores.js"
+import { diskLayer, type DiskOptions, isFile, isFolder, realPath } from "./stores.js"
 
 /** Loaded on demand: a revlog on its own needs none of it. */
 export const loadMercurial = Effect.promise(() => import("@revlog/mercurial"))
@@ -34,6 +34,11 @@ export const isRepository = Effect.fnUntraced(function* (location: Location) {
   if (location.bucket === undefined) return isFolder(inside(location, ".hg"))
   if (location.path.endsWith(".i")) return false
   return yield* (yield* loadMercurial).Repository.exists(yield* placeAt(location))
+})
+
+/** Beside `notes.i`, `notes` is short for it, even if it is a repository too. */
+export const namesRepository = Effect.fnUntraced(function* (location: Location) {
+  return (yield* isRepository(location)) && !(yield* isFile(withEnding(location, 0, ".i")))
 })
 
 /** For a folder of a working copy, a sentence that names its repository; otherwise nothing. */

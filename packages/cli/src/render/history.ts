@@ -1,9 +1,7 @@
 /** How `log` shows index entries and changesets. */
 import { type Entry, RevisionFlags } from "@revlog/core"
-import type { Repository } from "@revlog/mercurial"
 import type { GraphNode } from "../history/GraphNode.js"
 import type { ChangesetWithRefs } from "../history/refs.js"
-import { textOf } from "../terminal/bytes.js"
 import type { Palette } from "../terminal/colour.js"
 import { escapeControls } from "../terminal/escape.js"
 import { formatBytes } from "../terminal/units.js"
@@ -50,19 +48,13 @@ export const entryListing = (length: number, palette: Palette): Listing<Entry> =
 }
 
 /** In the committer's own time zone. */
-export const formatDate = ({ offset, time }: Repository.LoggedChangeset): string => {
+export const formatDate = ({ offset, time }: Pick<ChangesetWithRefs, "time" | "offset">): string => {
   const date = new Date((time - offset) * 1000)
   return Number.isNaN(date.getTime()) ? String(time) : date.toISOString().replace(/T(\d+:\d+).*/, " $1")
 }
 
 /** Without the address. */
-export const shortUser = ({ user }: Repository.LoggedChangeset): string =>
-  escapeControls(textOf(user).replace(/(?<=\S) <[^<]*>$/, ""))
-
-const branchOf = ({ extras }: Repository.LoggedChangeset): string => {
-  const branch = extras.get("branch")
-  return branch ? textOf(branch) : "default"
-}
+export const shortUser = (user: string): string => escapeControls(user.replace(/(?<=\S) <[^<]*>$/, ""))
 
 const refsOf = ({ bookmarks, phase, tags }: ChangesetWithRefs): string =>
   [
@@ -74,13 +66,13 @@ const refsOf = ({ bookmarks, phase, tags }: ChangesetWithRefs): string =>
 export const changesetListing = (length: number, palette: Palette): Listing<ChangesetWithRefs> => {
   const width = revWidth(length)
   const about = (changeset: ChangesetWithRefs): string => {
-    const [branch, refs] = [branchOf(changeset), refsOf(changeset)]
+    const [branch, refs] = [changeset.branch, refsOf(changeset)]
     return [
       palette.yellow(shortNode(changeset.node)),
       palette.dim(formatDate(changeset)),
-      palette.cyan(shortUser(changeset).padEnd(16)),
+      palette.cyan(shortUser(changeset.user).padEnd(16)),
       ...(branch === "default" ? [] : [palette.green(`[${escapeControls(branch)}]`)]),
-      escapeControls(textOf(changeset.description).split(/\r?\n/, 1)[0]!),
+      escapeControls(changeset.description.split(/\r?\n/, 1)[0]!),
       ...(refs === "" ? [] : [palette.green(`(${escapeControls(refs)})`)])
     ].join("  ")
   }
@@ -90,21 +82,6 @@ export const changesetListing = (length: number, palette: Palette): Listing<Chan
     ),
     row: (changeset) => `${String(changeset.rev).padStart(width)}  ${about(changeset)}`,
     graphLabel: (changeset) => `${changeset.rev}:${about(changeset)}`,
-    json: (changeset) => ({
-      rev: changeset.rev,
-      node: changeset.node,
-      p1: changeset.p1,
-      p2: changeset.p2,
-      manifest: changeset.manifest,
-      user: textOf(changeset.user),
-      time: changeset.time,
-      offset: changeset.offset,
-      branch: branchOf(changeset),
-      files: changeset.files.map(textOf),
-      description: textOf(changeset.description),
-      bookmarks: changeset.bookmarks,
-      tags: changeset.tags,
-      phase: changeset.phase
-    })
+    json: (changeset) => changeset
   }
 }

@@ -64,6 +64,8 @@ export interface ReadOptions {
 export interface WatchOptions {
   /** How often to ask the store. Default 1 second. */
   readonly every?: DurationInput | undefined
+  /** The first revision number to give: one more than the last that was handled. Default: the next that is added. */
+  readonly start?: number | undefined
 }
 
 /** A revision with its text. */
@@ -301,9 +303,9 @@ export interface Revlog extends Revisions {
   ) => Effect.Effect<A, E | WriteError, R>
   /** Removes a revision and all with higher numbers, by truncation. It keeps no backup. */
   readonly strip: (id: RevisionId) => Effect.Effect<void, WriteError>
-  /** Erases a revision's text for good, and leaves `tombstone` as the reason. Later revisions stay readable. */
+  /** Erases the text of one or more revisions for good, and leaves `tombstone` as the reason. Others stay readable. */
   readonly censor: (
-    id: RevisionId,
+    id: RevisionId | ReadonlyArray<RevisionId>,
     options?: { readonly tombstone?: string | undefined }
   ) => Effect.Effect<void, WriteError>
   /** Cuts off a damaged tail, after saving it in the same store, and recovers what a dead writer left unfinished. */

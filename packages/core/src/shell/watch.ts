@@ -27,10 +27,10 @@ const moved = (state: HandleState, seen: View): Effect.Effect<void> =>
 export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream<Entry, OpenError> =>
   Stream.suspend(() => {
     const every = Option.getOrElse(durationFrom(options?.every ?? "1 second"), () => Duration.zero)
-    if (Duration.toMillis(every) <= 0) {
-      return Stream.fail(
-        new InvalidArgument({ key: state.settings.key, detail: "every must be a duration above zero" })
-      )
+    let start = options?.start
+    if (Duration.toMillis(every) <= 0 || (start !== undefined && !(Number.isInteger(start) && start >= 0))) {
+      const detail = "every must be above zero, and start a revision number"
+      return Stream.fail(new InvalidArgument({ key: state.settings.key, detail }))
     }
     let seen = state.context.view
     let isDue = true
@@ -41,8 +41,10 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
       if (isDue) yield* state.refresh()
       isDue = false
       const { view } = state.context
-      const start = sameNodes(seen, view)
-      nextBatch = entryBatches((seen = view), { start })
+      nextBatch = entryBatches(view, { start: start ?? sameNodes(seen, view) })
+      // A cursor may be ahead of a store that is read through a cache.
+      if (start! <= view.totals.revisions) start = undefined
+      seen = view
       return []
     })
     return inBatches<Entry, OpenError>(() => nextBatch?.() ?? awaitNews)

@@ -12,6 +12,7 @@ import type {
 } from "@revlog/core"
 import type { ChangedFiles } from "@revlog/sidedata"
 import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
 import type * as Stream from "effect/Stream"
 import type { Changeset } from "../Changeset.js"
 import type { Manifest } from "../Manifest.js"
@@ -20,6 +21,7 @@ import type {
   EditConflict,
   FileNotFound,
   IncompatibleWrite,
+  PreconditionFailed,
   ReadRepositoryError,
   ReceiveError,
   WriteRepositoryError
@@ -84,6 +86,73 @@ export interface NewChangeset<E = never> {
   readonly extras?: ReadonlyMap<string, Uint8Array | string> | Readonly<Record<string, Uint8Array | string>> | undefined
 }
 
+/** What a commit requires of the head of its branch. They are judged in its transaction, against what is stored. */
+export interface Preconditions {
+  /** The node of the head; `null` for a branch that has none yet. */
+  readonly ifHead?: string | null | undefined
+  /** By path, the node that `stat` gives, or `null` for absent. A path that ends with a slash is a whole folder. */
+  readonly ifFiles?: Readonly<Record<string, string | null>> | ReadonlyMap<string, string | null> | undefined
+}
+
+/** A file that both sides have changed, in different ways. A side that lacks it has `undefined`. */
+export interface FileSides {
+  readonly path: string
+  readonly base: Uint8Array | undefined
+  /** In a commit, the caller's. In a merge, that of `into`. */
+  readonly ours: Uint8Array | undefined
+  readonly theirs: Uint8Array | undefined
+}
+
+/**
+ * Gives the merged content, `null` to remove the file, or `undefined` to leave it to the merge of lines. It runs in the
+ * caller's fiber with no lock held, and again if the file changes meanwhile.
+ */
+export type Resolve<E = never, R = never> = (
+  file: FileSides
+) => Effect.Effect<Uint8Array | string | null | undefined, E, R>
+
+/** The option of every write that may merge. */
+export interface Resolving<E = never, R = never> {
+  readonly resolve?: Resolve<E, R> | undefined
+}
+
+/** Who makes a changeset whose files are worked out for them, and why. */
+export interface Authorship extends Pick<NewChangeset, "user" | "time" | "offset"> {
+  /** Default: a line that says what was done. */
+  readonly description?: Uint8Array | string | undefined
+}
+
+/** Options of `merge`. */
+export interface MergeOptions<E = never, R = never> extends Authorship, Resolving<E, R>, Pick<Preconditions, "ifHead"> {
+  readonly from: ChangesetId
+  /** A branch. Default `default`. */
+  readonly into?: string | undefined
+}
+
+/** Options of `backOut`. */
+export interface BackOutOptions<E = never, R = never> extends Authorship, Resolving<E, R> {
+  /** Where to undo it. Default: its own branch, or `default` if that is closed. */
+  readonly branch?: string | undefined
+}
+
+/** Options of `tag`. */
+export interface TagOptions extends Authorship {
+  /** Moves a tag that exists. */
+  readonly force?: boolean | undefined
+}
+
+/** Options of `closeBranch`. */
+export interface CloseOptions extends Authorship {
+  /** Closes it only if this is still its head, such as the changeset that was just merged. */
+  readonly ifHead?: string | undefined
+}
+
+/** The changeset that a write has made. */
+export interface Committed extends LoggedChangeset {
+  /** The paths in which its changes were combined with another's. */
+  readonly merged: ReadonlyArray<string>
+}
+
 /**
  * Public changesets have been shared, drafts not yet, and secret ones never are. Mercurial hides archived and internal
  * ones.
@@ -98,6 +167,160 @@ export interface LoggedChangeset extends Changeset {
   readonly p1: number
   /** -1 for none. */
   readonly p2: number
+}
+
+/** A changeset that goes into JSON as it is. In its strings, a byte that is not UTF-8 is the lone surrogate U+DC00 plus its value. */
+export interface ChangesetInfo extends Pick<
+  LoggedChangeset,
+  "rev" | "node" | "p1" | "p2" | "manifest" | "time" | "offset"
+> {
+  readonly user: string
+  readonly branch: string
+  readonly files: ReadonlyArray<string>
+  readonly description: string
+  readonly bookmarks: ReadonlyArray<string>
+  readonly tags: ReadonlyArray<string>
+  readonly phase: Phase
+}
+
+/** A file or a folder of a changeset. */
+export interface TreeEntry {
+  /** That of a folder ends with the delimiter. */
+  readonly path: string
+  /** A file's revision. For a folder, a digest that changes with any file in it. */
+  readonly node: Node
+  readonly kind: "file" | "executable" | "symlink" | "folder"
+}
+
+/** Options of `tree.list`. */
+export interface ListOptions {
+  /** Only the paths that start with this. End it with a slash for a folder. */
+  readonly prefix?: string | undefined
+  /** Paths that have this after the prefix are given as one folder. Usually `"/"`. */
+  readonly delimiter?: string | undefined
+  /** The last path of the page before. */
+  readonly after?: string | undefined
+  readonly limit?: number | undefined
+}
+
+/** The files of one changeset, whatever is committed later. */
+export interface Tree {
+  readonly changeset: ChangesetInfo
+  readonly read: (path: TrackedPath) => Effect.Effect<Uint8Array, ReadRepositoryError | FileNotFound>
+  /** As UTF-8, with the escapes of `ChangesetInfo` for other bytes. */
+  readonly readText: (path: TrackedPath) => Effect.Effect<string, ReadRepositoryError | FileNotFound>
+  /** A path that ends with a slash is a folder. */
+  readonly stat: (path: TrackedPath) => Effect.Effect<Option.Option<TreeEntry>, ReadRepositoryError>
+  /** In the order of the paths' bytes. It reads no file. */
+  readonly list: (options?: ListOptions) => Stream.Stream<TreeEntry, ReadRepositoryError>
+  /** In the order given. In a bucket they are fetched together. */
+  readonly readMany: (
+    paths: Iterable<TrackedPath>
+  ) => Stream.Stream<{ readonly path: string; readonly content: Uint8Array }, ReadRepositoryError | FileNotFound>
+}
+
+/** Options of `log`. */
+export interface LogOptions {
+  /** The changeset whose ancestors are listed, with itself. Default: the head of `default`, or else the tip. */
+  readonly from?: ChangesetId | undefined
+  /** Lists the changesets of all branches, hidden ones too. */
+  readonly all?: boolean | undefined
+  /** Only the changesets that add, change or remove this file, or anything in this folder. */
+  readonly path?: TrackedPath | undefined
+  /** Gives those that made the revisions of the file at `path`, through copies and renames. `from` must have the file. */
+  readonly follow?: boolean | undefined
+  /** The last changeset of the page before. */
+  readonly after?: ChangesetId | undefined
+  readonly limit?: number | undefined
+}
+
+/** Options of `diff`. */
+export interface DiffOptions {
+  /** Only the paths that start with this. */
+  readonly prefix?: string | undefined
+  /** `false` leaves out `copiedFrom`, for which the history of each added file is opened. */
+  readonly copies?: boolean | undefined
+}
+
+/** One side of a `FileDiff`. */
+export interface FileVersion {
+  readonly node: Node
+  readonly kind: "file" | "executable" | "symlink"
+  readonly read: Effect.Effect<Uint8Array, ReadRepositoryError>
+}
+
+/** Changed lines with three lines of context. Lines are counted from 1. */
+export interface Hunk {
+  readonly oldStart: number
+  readonly oldLines: number
+  readonly newStart: number
+  readonly newLines: number
+  /** Each starts with a blank, `-` or `+`, and keeps its line end if it has one. */
+  readonly lines: ReadonlyArray<string>
+}
+
+/** A file that differs between two changesets. A rename is an addition with `copiedFrom`, and a removal. */
+export interface FileDiff {
+  readonly path: string
+  readonly status: "added" | "modified" | "removed"
+  /** For an added file, the path in `from` that it was copied or renamed from. */
+  readonly copiedFrom: string | undefined
+  readonly before: FileVersion | undefined
+  readonly after: FileVersion | undefined
+  /** Reads both sides. Those of a copy are against its source, and a binary file has none. */
+  readonly hunks: Effect.Effect<ReadonlyArray<Hunk>, ReadRepositoryError>
+}
+
+/** Options of `annotate`. */
+export interface AnnotateOptions {
+  /** Reports progress in the file's revisions. */
+  readonly onProgress?: Revlog.OnProgress | undefined
+  /** Told of each censored or missing text. The lines that came through it are shown as later ones. */
+  readonly onWarning?: ((message: string) => Effect.Effect<void>) | undefined
+}
+
+/** A line, and where it came from. */
+export interface AnnotatedLine {
+  /** With its line end, if it has one. */
+  readonly text: string
+  readonly changeset: ChangesetInfo
+  /** The file's path in that changeset. */
+  readonly path: string
+}
+
+/** Options of `watch`. */
+export interface WatchOptions extends Revlog.WatchOptions {
+  /** In place of `start`: the node of the last changeset that was handled. Unlike a number, it stays right after a strip. */
+  readonly after?: string | undefined
+  /** Only the changesets of this branch. */
+  readonly branch?: string | undefined
+}
+
+/** Options of `censor`. */
+export interface CensorOptions {
+  /** Picks the revisions by their content. It may be asked more than once about each. */
+  readonly where: (content: Uint8Array) => boolean
+  /** The reason to leave in their place. */
+  readonly tombstone?: string | undefined
+}
+
+/** What `censor` did. */
+export interface Censored {
+  readonly revisions: ReadonlyArray<{ readonly path: string; readonly node: Node }>
+  /** The other files of the repository that held one of the texts, or may still do. */
+  readonly otherCopies: ReadonlyArray<OtherCopy>
+}
+
+/** Options of `strip`. */
+export interface StripOptions {
+  /** Fails with `PreconditionFailed` if more changesets than this would go, as when some came after a backup. */
+  readonly atMost?: number | undefined
+}
+
+/** What `strip` did. */
+export interface Stripped {
+  /** The changesets that are gone, oldest first. */
+  readonly removed: ReadonlyArray<Node>
 }
 
 /** One step in a file's history. */
@@ -322,6 +545,52 @@ export interface Repository {
   readonly name: string
   /** The requirements from both `requires` files. */
   readonly requirements: ReadonlySet<string>
+  /** The longest text that this handle reads or writes. */
+  readonly maxTextSize: number
+  /**
+   * Pins a changeset, to read its files. A name is looked up as the handle last saw it, so `refresh` first for the latest.
+   * `-1` gives the empty tree.
+   *
+   * @example
+   * ```ts
+   * import type { Repository } from "@revlog/mercurial/v4"
+   * import * as Effect from "effect/Effect"
+   * import * as Stream from "effect/Stream"
+   *
+   * export const page = Effect.fn(function* (repository: Repository.Repository, after?: string) {
+   *   const tree = yield* repository.at("default")
+   *   const entries = yield* Stream.runCollect(tree.list({ prefix: "pages/", after, limit: 50 }))
+   *   return yield* Stream.runCollect(tree.readMany(entries.map(({ path }) => path)))
+   * })
+   * ```
+   */
+  readonly at: (id: ChangesetId) => Effect.Effect<Tree, ReadRepositoryError>
+  /** Streams changesets from the newest back. It reads no more of them than the page needs. */
+  readonly log: (options?: LogOptions) => Stream.Stream<ChangesetInfo, ReadRepositoryError | FileNotFound>
+  /** Streams the files that differ between two changesets, in the order of their paths. */
+  readonly diff: (
+    from: ChangesetId,
+    to: ChangesetId,
+    options?: DiffOptions
+  ) => Stream.Stream<FileDiff, ReadRepositoryError>
+  /** Says which changeset brought each line of a file, through merges, copies and renames. */
+  readonly annotate: (
+    id: ChangesetId,
+    path: TrackedPath,
+    options?: AnnotateOptions
+  ) => Effect.Effect<ReadonlyArray<AnnotatedLine>, ReadRepositoryError | FileNotFound>
+  /** The changeset that a commit to a branch goes on: its last open head, or else its last closed one. */
+  readonly head: (branch: string) => Effect.Effect<Option.Option<Node>, ReadRepositoryError>
+  /** The open heads of a branch, newest first. There are several if pushes have forked it. */
+  readonly heads: (branch: string) => Effect.Effect<ReadonlyArray<ChangesetInfo>, ReadRepositoryError>
+  /** The newest of the greatest common ancestors. `None` for unrelated changesets. */
+  readonly mergeBase: (
+    a: ChangesetId,
+    b: ChangesetId
+  ) => Effect.Effect<Option.Option<ChangesetInfo>, ReadRepositoryError>
+  /** The content of a file's revision, by the node that `stat` or `history` gave. */
+  readonly readRevision: (path: TrackedPath, node: string) => Effect.Effect<Uint8Array, ReadRepositoryError>
+
   /** The number of changesets, hidden ones included. */
   readonly length: Effect.Effect<number, ReadRepositoryError>
   readonly changeset: (id: ChangesetId) => Effect.Effect<LoggedChangeset, ReadRepositoryError>
@@ -366,10 +635,10 @@ export interface Repository {
   /** Catches up with other writers. */
   readonly refresh: Effect.Effect<void, ReadRepositoryError>
   /**
-   * Streams the changesets that anyone adds after those that the handle sees now. It refreshes the handle as it goes,
-   * and never ends.
+   * Streams the changesets from `start` on, and then each that anyone adds. It refreshes the handle as it goes, and never
+   * ends. With `after`, it resumes with no gap and no repeat.
    */
-  readonly watch: (options?: Revlog.WatchOptions) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
+  readonly watch: (options?: WatchOptions) => Stream.Stream<LoggedChangeset, ReadRepositoryError>
   /**
    * Stores a changeset with all of its files, durably, or nothing. It tries again if another writer gets there first,
    * and fibers that commit at once share their writes. A changeset that is already there changes nothing.
@@ -389,9 +658,69 @@ export interface Repository {
    *   })
    * ```
    */
-  readonly commit: <E = never>(
-    changeset: NewChangeset<E>
-  ) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict | E>
+  readonly commit: {
+    <E = never, E2 = never, R = never>(
+      changeset: NewChangeset<E> & Resolving<E2, R> & { readonly ifHead?: undefined; readonly ifFiles?: undefined }
+    ): Effect.Effect<Committed, WriteRepositoryError | EditConflict | E | E2, R>
+    <E = never, E2 = never, R = never>(
+      changeset: NewChangeset<E> & Resolving<E2, R> & Preconditions
+    ): Effect.Effect<Committed, WriteRepositoryError | EditConflict | PreconditionFailed | E | E2, R>
+  }
+  /**
+   * Merges a changeset into a branch, as `hg merge` and `hg commit` would. If the branch has it already, that gives its
+   * head and stores nothing.
+   *
+   * @example
+   * ```ts
+   * import type { Repository } from "@revlog/mercurial/v4"
+   *
+   * export const publish = (repository: Repository.Repository, draft: string) =>
+   *   repository.merge({ from: draft, into: "default", user: "editor", description: `Publish ${draft}` })
+   * ```
+   */
+  readonly merge: <E = never, R = never>(
+    options: MergeOptions<E, R>
+  ) => Effect.Effect<Committed, WriteRepositoryError | EditConflict | PreconditionFailed | E, R>
+  /** Commits the reverse of a changeset, merged with what came after it. A merge is undone to its first parent. */
+  readonly backOut: <E = never, R = never>(
+    id: ChangesetId,
+    options: BackOutOptions<E, R>
+  ) => Effect.Effect<Committed, WriteRepositoryError | EditConflict | PreconditionFailed | E, R>
+  /** Records a tag in `.hgtags`, by a commit to `default`. It cannot have the name of a branch. */
+  readonly tag: (
+    name: string,
+    id: ChangesetId,
+    options: TagOptions
+  ) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict | PreconditionFailed>
+  /** Closes each open head of a branch. A later commit to the branch opens it again. */
+  readonly closeBranch: (
+    name: string,
+    options: CloseOptions
+  ) => Effect.Effect<LoggedChangeset, WriteRepositoryError | EditConflict | PreconditionFailed>
+  /**
+   * Erases for good the revisions of a file that `where` picks: on every branch, under its earlier names, and in the
+   * copies made of it. Every changeset keeps its node.
+   *
+   * @example
+   * ```ts
+   * import type { Repository } from "@revlog/mercurial/v4"
+   *
+   * export const forget = (repository: Repository.Repository, password: string) =>
+   *   repository.censor("settings.ini", { where: (content) => new TextDecoder().decode(content).includes(password) })
+   * ```
+   */
+  readonly censor: (
+    path: TrackedPath,
+    options: CensorOptions
+  ) => Effect.Effect<Censored, WriteRepositoryError | FileNotFound>
+  /**
+   * Erases for good a changeset and its descendants, with the texts and names that only they have. Other changesets keep
+   * their nodes, but those that came later get lower numbers.
+   */
+  readonly strip: (
+    id: ChangesetId,
+    options?: StripOptions
+  ) => Effect.Effect<Stripped, WriteRepositoryError | PreconditionFailed>
   /** Makes a bookmark, or moves it. A new one cannot have the name of a branch. */
   readonly setBookmark: (name: string, id: ChangesetId) => Effect.Effect<void, WriteRepositoryError>
   /** Removing a missing bookmark is no error. */

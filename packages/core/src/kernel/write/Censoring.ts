@@ -37,16 +37,16 @@ const flagsInFull = ({ index, container: { header } }: View, rev: number, isTomb
   return kept | hintsFor(header, false, true)
 }
 
-/** Puts a tombstone in place of a revision. Those whose deltas are against it become full texts. */
+/** Puts a tombstone in place of some revisions. Those whose deltas are against one become full texts. */
 export class Censoring {
   /** The revisions that get new chunks. Each is measured, in order, before the `outcome` is asked for. */
-  readonly replaced: Array<number>
+  readonly replaced: Array<number> = []
   private readonly replacements = new Map<number, Replacement>()
   private newBytes = 0
 
   constructor(
     private readonly view: View,
-    readonly censored: number,
+    private readonly censored: ReadonlySet<number>,
     private readonly tombstone: Uint8Array
   ) {
     const { key, maxTextSize: max } = view.settings
@@ -59,10 +59,8 @@ export class Censoring {
     }
     if (tombstone.length > max)
       throw new KernelError("LimitExceeded", { key, limit: "maxTextSize", size: tombstone.length, max })
-    this.replaced = [censored]
-    for (let rev = censored + 1; rev < view.totals.revisions; rev++) {
-      if (view.index.deltaBase(rev) === censored) this.replaced.push(rev)
-    }
+    for (let rev = 0; rev < view.totals.revisions; rev++)
+      if (censored.has(rev) || censored.has(view.index.deltaBase(rev))) this.replaced.push(rev)
   }
 
   measure(reader: TextReader, rev: number): void {
@@ -91,13 +89,13 @@ export class Censoring {
       const entry = { ...old.storedEntry(rev), offset }
       const full = this.replacements.get(rev)
       if (full) {
-        const flags = flagsInFull(view, rev, rev === censored)
+        const flags = flagsInFull(view, rev, censored.has(rev))
         const modes = { ...entry.modes, chunk: full.mode }
         index.append({ ...entry, flags, modes, base: rev, size: full.size, chunkLength: full.chunkLength })
         pieces.push(rev)
       } else {
         // Without generaldelta the field names the start of the chain, which may have moved up.
-        const continuesChain = !old.generalDelta && rev > censored && entry.base !== rev
+        const continuesChain = !old.generalDelta && rev > this.replaced[0]! && entry.base !== rev
         index.append(continuesChain ? { ...entry, base: index.base(rev - 1) } : entry)
         const last = pieces.at(-1)
         if (typeof last === "object" && last.end === old.offset(rev)) last.end = old.chunkEnd(rev)
@@ -120,7 +118,7 @@ export class Censoring {
   }
 
   private pack(reader: TextReader, rev: number): Chunk & { readonly size: number } {
-    const isTombstone = rev === this.censored
+    const isTombstone = this.censored.has(rev)
     const text = isTombstone ? this.tombstone : pinnedText(reader, rev)
     // The tombstone is not compressed, so that its reason can be seen in the file.
     return { ...pack(reader, text, isTombstone ? "none" : undefined), size: text.length }

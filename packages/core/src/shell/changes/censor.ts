@@ -13,17 +13,17 @@ import type { HandleState } from "../HandleState.js"
 import { withWriter } from "../withReader.js"
 import { oneByOne, piecesOf, readPiece, streamPieces } from "./pieces.js"
 
-/** Plans the commit that rewrites the files with `tombstone` in place of a revision. */
+/** Plans the commit that rewrites the files with `tombstone` in place of some revisions. */
 export const planCensoring: (
   context: WriteContext,
-  id: RevisionId,
+  ids: ReadonlyArray<RevisionId>,
   tombstone: Uint8Array
-) => Effect.Effect<CommitPlan<Bytes>, WriteError> = Effect.fnUntraced(function* (context, id, tombstone) {
+) => Effect.Effect<CommitPlan<Bytes>, WriteError> = Effect.fnUntraced(function* (context, ids, tombstone) {
   const { view } = context
   const censoring = yield* withWriter(context, (reader) => {
-    const rev = lookUp(view, id)
+    const revs = new Set(ids.map((id) => lookUp(view, id)))
     requireWritable(reader)
-    return new Censoring(view, rev, tombstone)
+    return new Censoring(view, revs, tombstone)
   })
   for (const rev of censoring.replaced) yield* withWriter(context, (reader) => censoring.measure(reader, rev))
 
@@ -44,14 +44,20 @@ export const planCensoring: (
   return { next, edits, erases: true }
 })
 
-export const censor = (state: HandleState, id: RevisionId, reason: string): Effect.Effect<void, WriteError> => {
+export const censor = (
+  state: HandleState,
+  id: RevisionId | ReadonlyArray<RevisionId>,
+  reason: string
+): Effect.Effect<void, WriteError> => {
   const { key } = state.settings
   if (/(^|(^|\/)\.hg\/(store\/)?)00(changelog|manifest)\.i$/.test(key))
     return new InvalidArgument({
       key,
       detail: "a repository cannot be read without its changesets and manifests, so only files can be censored"
     })
+  const ids = [id].flat()
+  if (ids.length === 0) return Effect.void
   const decide = (context: WriteContext) =>
-    Effect.map(planCensoring(context, id, encodeTombstone(reason)), (plan) => ({ result: undefined, plan }))
+    Effect.map(planCensoring(context, ids, encodeTombstone(reason)), (plan) => ({ result: undefined, plan }))
   return Effect.asVoid(change(state, { retries: false, decide }))
 }

@@ -37,7 +37,7 @@ export const rewrite: (
         withReader(source, (reader) => ownedText(reader, erased, true)),
         unrelated
       )
-      return { result: undefined, plan: yield* planCensoring(target, erased, tombstone), isPartial: true }
+      return { result: undefined, plan: yield* planCensoring(target, [erased], tombstone), isPartial: true }
     }
     const cutAlone = { result: undefined, plan: cut.edits.length > 0 ? cut : undefined }
     if (kept === view.totals.revisions && target.view.exists) return cutAlone

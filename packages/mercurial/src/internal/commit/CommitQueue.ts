@@ -6,15 +6,16 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
-import type { EditConflict, WriteRepositoryError } from "../../RepositoryError.js"
-import type { LoggedChangeset } from "../api.js"
+import type { WriteRepositoryError } from "../../RepositoryError.js"
+import type { Committed } from "../api.js"
 import type { Encoding } from "../format/encoding.js"
 import { filelogName } from "../format/names.js"
 import type { Writer } from "../write/Writer.js"
+import type { BuildError } from "./buildChangeset.js"
 import type { CommitRequest } from "./CommitRequest.js"
 import { type Batch, type Outcomes, writeBatch } from "./writeBatch.js"
 
-type Writing<A> = Effect.Effect<A, WriteRepositoryError | EditConflict>
+type Writing<A> = Effect.Effect<A, WriteRepositoryError>
 
 /** Limits a batch, since it is held in memory and its changesets are built without a pause. */
 const maxRequests = 256
@@ -30,7 +31,7 @@ class QueuedBatch implements Batch {
   readonly wanted = new Set<CommitRequest>()
   /** The callers' contexts. The first caller started the fiber. */
   readonly callers: Array<Caller> = []
-  readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError | EditConflict>
+  readonly fiber: Fiber.Fiber<Outcomes, WriteRepositoryError>
   isClosed = false
   private readonly writing = makeSemaphore(1)
   private unknownOutcome: OutcomeUnknown | undefined
@@ -99,7 +100,7 @@ export class CommitQueue {
     private readonly encoding: Encoding
   ) {}
 
-  commit(request: CommitRequest): Writing<LoggedChangeset> {
+  commit(request: CommitRequest): Effect.Effect<Committed, WriteRepositoryError | BuildError> {
     return Effect.uninterruptibleMask((restore) =>
       Effect.flatMap(Effect.zip(forker, currentCaller), ([fork, caller]) => {
         const batch = this.join(request, fork)

@@ -4,10 +4,19 @@ import * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { InvalidChange } from "../../RepositoryError.js"
-import type { FileChange, NewChangeset } from "../api.js"
-import { type ByteString, byteStringOf, printable, toBytes, toByteString, toUnicode } from "../format/ByteString.js"
+import type { FileChange, NewChangeset, Preconditions } from "../api.js"
+import {
+  type ByteString,
+  byteStringOf,
+  printable,
+  toBytes,
+  toByteString,
+  toText,
+  toUnicode
+} from "../format/ByteString.js"
 import type { ManifestLine } from "../format/manifest.js"
 import { pathProblem } from "../format/paths.js"
+import type { Resolution } from "../merge/mergeFile.js"
 import type { PlainError } from "../write/plainWork.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 
@@ -48,6 +57,8 @@ export interface Checked<Content> {
   /** Without the branch. */
   readonly extras: ReadonlyMap<string, Uint8Array>
   readonly files: FileEdits<FileKind | undefined, Content>
+  readonly ifHead: string | null | undefined
+  readonly ifFiles: ReadonlyMap<ByteString, string | null>
 }
 
 export interface Parent {
@@ -61,6 +72,10 @@ export interface Parent {
 export interface CommitRequest<Content = FileEdit["content"]> extends Checked<Content> {
   readonly parents: ReadonlyArray<Parent> | undefined
   readonly basedOn: Node | undefined
+  /** What the caller's `resolve` has answered so far, by `resolutionKey`. Absent if there is no `resolve`. */
+  readonly resolutions?: Map<string, Resolution> | undefined
+  /** The common ancestors of the parents that a merge was worked out from. It is refused if they have changed. */
+  readonly mergeBases?: ReadonlyArray<Node> | undefined
   /** Where its spooled contents are. */
   readonly spooled?: SpooledRevlogs
 }
@@ -149,7 +164,18 @@ const extrasOf = ({
   return { branch, extras }
 }
 
-const pathOf = (given: unknown): ByteString => byteStringOf(bytesOf("path", "a path", given))
+/** A path may have the escapes that a listing gives for bytes that are not UTF-8. */
+const pathOf = (given: unknown): ByteString =>
+  typeof given === "string" && toText(byteStringOf(given)) === given
+    ? byteStringOf(given)
+    : byteStringOf(bytesOf("path", "a path", given))
+
+const contentOf = (path: ByteString, given: unknown): Uint8Array =>
+  bytesOf("files", `the content of "${printable(path)}"`, given)
+
+/** For a content that an effect has given, where `null` removes the file. */
+export const checkContent = (path: ByteString, given: unknown): Result.Result<Uint8Array | null, Refusal> =>
+  refusing(() => (given === null ? null : contentOf(path, given)))
 
 /** Validates one change. A path that could not be added today may still be removed, or copied from. */
 const editOf = <E>(path: ByteString, file: FileChange<E>): FileEdit<FileKind | undefined, Source<E>> | undefined => {
@@ -167,13 +193,10 @@ const editOf = <E>(path: ByteString, file: FileChange<E>): FileEdit<FileKind | u
   if (copiedFrom === path) throw refuse("is copied from itself")
   if (![undefined, "file", "executable", "symlink"].includes(kind))
     throw refuse("has a kind other than file, executable or symlink")
-  const check = (given: unknown): Uint8Array => bytesOf("files", `the content of "${printable(path)}"`, given)
   const given = file.content
   const content = Effect.isEffect(given)
-    ? Effect.flatMap(given as Effect.Effect<unknown, E>, (it) =>
-        fromResult(refusing(() => (it === null ? null : check(it))))
-      )
-    : check(given)
+    ? Effect.flatMap(given as Effect.Effect<unknown, E>, (it) => fromResult(checkContent(path, it)))
+    : contentOf(path, given)
   return { content, kind, copiedFrom }
 }
 
@@ -188,8 +211,18 @@ const filesOf = <E>(given: ReadonlyArray<FileChange<E>>): Checked<Source<E>>["fi
   return files
 }
 
+const expectedFilesOf = ({ ifFiles = {} }: Preconditions): CommitRequest["ifFiles"] =>
+  new Map(
+    Array.from(ifFiles instanceof Map ? ifFiles : Object.entries(ifFiles), ([path, node]) => {
+      // To pass over `undefined` would turn a mistake into a write without its precondition.
+      if (node !== null && typeof node !== "string")
+        throw new Refusal("files", "each value of ifFiles must be a node or null")
+      return [pathOf(path), node]
+    })
+  )
+
 export const checkChangeset = <E>(
-  changeset: NewChangeset<E>,
+  changeset: NewChangeset<E> & Preconditions,
   now: number
 ): Result.Result<Checked<Source<E>>, Refusal> =>
   refusing(() => {
@@ -199,6 +232,8 @@ export const checkChangeset = <E>(
       description: descriptionOf(changeset.description),
       ...dateOf(changeset.time ?? now, changeset.offset ?? 0),
       ...extrasOf(changeset),
-      files: filesOf(changeset.files)
+      files: filesOf(changeset.files),
+      ifHead: changeset.ifHead,
+      ifFiles: expectedFilesOf(changeset)
     }
   })

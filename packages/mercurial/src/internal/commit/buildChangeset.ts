@@ -2,9 +2,9 @@
 import * as Result from "#effect/Result"
 import { type Node, NodeCollision, nodeOf } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type EditConflict, IncompatibleWrite, InvalidChange } from "../../RepositoryError.js"
-import type { LoggedChangeset } from "../api.js"
-import { areSame, type ByteString, printable, toBytes } from "../format/ByteString.js"
+import { type EditConflict, IncompatibleWrite, InvalidChange, type PreconditionFailed } from "../../RepositoryError.js"
+import type { Committed } from "../api.js"
+import { areSame, type ByteString, printable, toBytes, toText } from "../format/ByteString.js"
 import { formatChangeset, parseChangeset } from "../format/changeset.js"
 import { clashingPath, describeClash, editManifest } from "../format/editManifest.js"
 import { findLine, isSameLine, type ManifestLine } from "../format/manifest.js"
@@ -22,9 +22,11 @@ import { completeEdits } from "./completeEdits.js"
 import { basisOf, loadFilelogs, type Revised, reviseFile } from "./fileRevisions.js"
 import { positionOf } from "./parents.js"
 import type { NewRevision, PendingHistory, Tree } from "./PendingHistory.js"
-import { editConflict, rebase, withLaterChanges } from "./rebase.js"
+import { checkPreconditions } from "./preconditions.js"
+import { rebase, sidesOf, withLaterChanges } from "./rebase.js"
+import { editConflict, type Unresolved } from "./resolving.js"
 
-export type BuildError = PlainError | IncompatibleWrite | InvalidChange | EditConflict
+export type BuildError = PlainError | IncompatibleWrite | InvalidChange | EditConflict | PreconditionFailed | Unresolved
 
 type Parents = readonly [Tree, Tree]
 
@@ -54,12 +56,12 @@ const checkNewPaths = (
 ) => {
   const refuse = (detail: string) => new InvalidChange({ repository: layout.repository, field: "path", detail })
   const hasLargefiles = layout.requirements.has(Requirement.largefiles)
-  const conflicts = new Map<ByteString, "Folder">()
+  const conflicts: Array<ByteString> = []
   for (const path of paths) {
     const other = clashingPath(manifest, path)
     if (other !== undefined && files.has(path) && (files.has(other) || edited.lineOf(other)))
       throw refuse(describeClash(path, other))
-    if (other !== undefined) conflicts.set(path, "Folder")
+    if (other !== undefined) conflicts.push(path)
     if (hasLargefiles && Result.getOrUndefined(findLine(manifest, standinFolder + path)))
       throw refuse(`"${printable(path)}" is a largefile; remove its standin in the same commit`)
   }
@@ -142,9 +144,11 @@ const findStored = Effect.fnUntraced(function* ({ reader, visibility }: PendingH
 export const buildChangeset = Effect.fnUntraced(function* (
   pending: PendingHistory,
   request: CommitRequest
-): Effect.fn.Return<LoggedChangeset, BuildError> {
+): Effect.fn.Return<Committed, BuildError> {
   const { layout } = pending
-  const { branch, first, second, basedOn, merged } = yield* positionOf(pending, request)
+  const position = yield* positionOf(pending, request)
+  yield* checkPreconditions(pending, request, position)
+  const { branch, first, second, basedOn, merged } = position
   const parents = [yield* pending.tree(first), yield* pending.tree(second)] as const
   const [p1, p2] = parents
   const edited = basedOn === first ? p1 : yield* pending.tree(basedOn)
@@ -152,8 +156,9 @@ export const buildChangeset = Effect.fnUntraced(function* (
   const trees = [...new Set([edited, p1, seen, p2])].filter((it) => it === edited || it.rev >= 0)
 
   let edits = yield* runPlain(() => completeEdits(layout, request.files, trees), InvalidChange)
-  if (edited !== p1) edits = yield* rebase(pending, edits, edited, p1, parents)
-  if (seen !== p2) edits = yield* withLaterChanges(pending, edits, seen, parents)
+  const context = { pending, parents, resolutions: request.resolutions, merged: new Set<ByteString>() }
+  if (edited !== p1) edits = yield* rebase(context, edits, edited, p1)
+  if (seen !== p2) edits = yield* withLaterChanges(context, edits, seen)
   const revised = yield* reviseFiles(pending, parents, edits)
   const bases = p2.rev >= 0 && revised.size < edits.size ? yield* mergeBases(pending, parents) : []
   const {
@@ -164,7 +169,14 @@ export const buildChangeset = Effect.fnUntraced(function* (
     delta
   } = yield* runPlain(() => applyEdits(layout, parents, bases, edits, revised))
   const clashes = yield* runPlain(() => checkNewPaths(layout, added, manifestText, edited, request), InvalidChange)
-  if (clashes.size > 0) return yield* editConflict(pending, clashes, edits, [edited, p1])
+  if (clashes.length > 0) {
+    const files = yield* Effect.forEach(clashes, (path) => sidesOf(pending, edits, path, edited, p1))
+    return yield* editConflict(
+      layout,
+      first,
+      files.map((file) => ({ ...file, reason: "Folder" }))
+    )
+  }
 
   let manifest: Node = p1.manifest
   if (files.length > 0 || delta.length > 0) {
@@ -176,9 +188,10 @@ export const buildChangeset = Effect.fnUntraced(function* (
   const text = Result.getOrThrow(formatChangeset({ manifest, user, time, offset, extras, files, description }))
   const node = nodeOf(text, first, second)
   const known = pending.changesets.get(node) ?? (yield* findStored(pending, node, text))
-  if (known) return known
+  const mergedPaths = [...context.merged].sort().map(toText)
+  if (known) return { ...known, merged: mergedPaths }
   revisions.set(changelogName, { node, p1: first, p2: second, text })
   const changeset = { rev: pending.nextRev, node, p1: p1.rev, p2: p2.rev, ...Result.getOrThrow(parseChangeset(text)) }
   yield* pending.add({ changeset, revisions, manifestText })
-  return changeset
+  return { ...changeset, merged: mergedPaths }
 })

@@ -97,7 +97,7 @@ const hasContent = (filelog: Filelog, node: Node, content: Uint8Array): boolean 
 
 /** The nodes that a file, and the source of a copy, have in each parent. They decide which revision it gets. */
 export const basisOf = (
-  parents: readonly [Tree, Tree],
+  parents: ReadonlyArray<Pick<Tree, "lineOf">>,
   path: ByteString,
   copiedFrom: ByteString | undefined
 ): Array<Node> =>

@@ -4,7 +4,7 @@ import { Delta, type Node, nullNode, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { CorruptRepository, type WriteRepositoryError } from "../../RepositoryError.js"
-import type { LoggedChangeset } from "../api.js"
+import type { Committed } from "../api.js"
 import { isFilelog, manifestName, type RevlogName } from "../format/names.js"
 import { Phase } from "../format/phases.js"
 import { forEachPlain } from "../write/plainWork.js"
@@ -16,7 +16,7 @@ import type { CommitRequest } from "./CommitRequest.js"
 import { PendingHistory } from "./PendingHistory.js"
 
 /** The outcome of each request. One that is refused does not fail the others. */
-export type Outcomes = ReadonlyMap<CommitRequest, Result.Result<LoggedChangeset, BuildError>>
+export type Outcomes = ReadonlyMap<CommitRequest, Result.Result<Committed, BuildError>>
 
 /** The requests that are stored together. */
 export interface Batch {
@@ -90,7 +90,7 @@ export const writeBatch = Effect.fnUntraced(function* (
   yield* requireWritable(handles, visibility.refs)
   for (;;) {
     const [requests, pending] = [batch.requests(), new PendingHistory(reader, filelogs, visibility)]
-    const outcomes = new Map<CommitRequest, Result.Result<LoggedChangeset, BuildError>>()
+    const outcomes = new Map<CommitRequest, Result.Result<Committed, BuildError>>()
     for (const request of requests) outcomes.set(request, yield* resultOf(buildChangeset(pending, request)))
     if (pending.changesets.size === 0) return outcomes
     if (!(yield* batch.hold(requests))) continue

@@ -17,9 +17,14 @@ export const toBytes: (text: ByteString) => Uint8Array = latin1fromString
 
 const isPlain = (text: string): boolean => /^[ -~]*$/.test(text)
 
-/** The bytes themselves, or the UTF-8 of a string. */
+const encode = (text: string): ByteString =>
+  text.replace(/([\udc80-\udcff])|[^\udc80-\udcff]+/gu, (part, escaped) =>
+    escaped ? String.fromCharCode(part.charCodeAt(0) - 0xdc00) : toByteString(utf8.encode(part))
+  )
+
+/** The bytes themselves, or the UTF-8 of a string. It takes back the escapes of `toText`. */
 export const byteStringOf = (input: Uint8Array | string): ByteString =>
-  typeof input !== "string" ? toByteString(input) : isPlain(input) ? input : toByteString(utf8.encode(input))
+  typeof input !== "string" ? toByteString(input) : isPlain(input) ? input : encode(input)
 
 /** `undefined` if the bytes are not UTF-8. */
 export const toUnicode = (text: ByteString): string | undefined => {
@@ -30,6 +35,17 @@ export const toUnicode = (text: ByteString): string | undefined => {
     return undefined
   }
 }
+
+const multiByte = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g
+
+const escapeBytes = (bytes: ByteString): string =>
+  bytes.replace(/./gs, (it) => String.fromCharCode(0xdc00 + it.charCodeAt(0)))
+
+/** Decodes UTF-8 without loss: as in Python, any other byte becomes the lone surrogate U+DC00 plus its value. */
+export const toText = (bytes: ByteString): string =>
+  toUnicode(bytes) ?? bytes.replace(multiByte, (part) => toUnicode(part) ?? escapeBytes(part))
+
+export const textOf = (bytes: Uint8Array): string => toText(toByteString(bytes))
 
 export const hexOf = (character: string): string => character.charCodeAt(0).toString(16).padStart(2, "0")
 

@@ -150,6 +150,15 @@ export const makeReader = (
         )
       )
 
+    // Callers that wait for the mutex together share one refresh, since it begins after all of them have asked.
+    const refreshes = { begun: 0, ended: 0 }
+    const refreshAfter = Effect.fnUntraced(function* (begun: number) {
+      if (refreshes.ended > begun) return
+      const number = ++refreshes.begun
+      yield* look(yield* forgetting(latest(refreshVolume)))
+      refreshes.ended = number
+    })
+
     return {
       layout,
       files,
@@ -158,7 +167,7 @@ export const makeReader = (
       visibility: visibilityOr(() => exclusively(visibilityOr(look))),
       manifest: once(open(layout, manifestName)),
       narrowSpec: once(readNarrowSpec(layout)),
-      refresh: exclusively(Effect.asVoid(Effect.flatMap(forgetting(latest(refreshVolume)), look))),
+      refresh: Effect.suspend(() => exclusively(refreshAfter(refreshes.begun))),
       catchUp: exclusively(Effect.asVoid(forgetting(latest(Effect.void)))),
       isLoaded: () => handle !== undefined
     }

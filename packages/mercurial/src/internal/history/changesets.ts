@@ -1,19 +1,20 @@
-import { type Entry, type Node, RevisionNotFound, type Revlog } from "@revlog/core"
+import { type Entry, type Node, nullNode, RevisionNotFound, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
-import type { ChangesetId, LoggedChangeset, Phase } from "../api.js"
+import type { ChangesetId, LoggedChangeset, Phase, WatchOptions } from "../api.js"
 import { byteStringOf } from "../format/ByteString.js"
 import { parseChangeset, splitChangeset } from "../format/changeset.js"
 import { changelogName } from "../format/names.js"
 import { isNode } from "../format/Parsed.js"
 import { phaseName } from "../format/phases.js"
 import { workingParents } from "../layout/workingCopy.js"
+import { branchOf } from "./branches.js"
 import { findName } from "./names.js"
 import { parseOrCorrupt, type Reader, type Reading, Watching } from "./Reader.js"
 import { tipOf } from "./Visibility.js"
 
-const logged = (
+export const logged = (
   { layout }: Reader,
   { entry: { rev, node, p1, p2 }, text }: Revlog.Revision
 ): Reading<LoggedChangeset> =>
@@ -31,6 +32,9 @@ const number = /^(0|-?[1-9]\d*)$/
 const shortNumber = /^(0|-?[1-9]\d{0,4})$/
 
 const isAboutContent = ({ _tag }: ReadRepositoryError): boolean => _tag !== "StoreFailure" && _tag !== "StaleSnapshot"
+
+/** Whether an id names the null changeset, which has no files and is the parent of every root. */
+export const isNullId = (id: ChangesetId): boolean => id === -1 || id === nullNode || id === "null"
 
 /** Resolves an id in Mercurial's order: a number, a whole node, a name, and the start of a node. */
 export const findChangeset = Effect.fnUntraced(function* (
@@ -65,12 +69,15 @@ const findByName = Effect.fnUntraced(function* (
   return yield* changelog.entry(found?.node ?? id)
 })
 
-/** Resolves an id for a write, which may name a changeset that another writer has just added. */
+/** Resolves an id that may name a changeset that another writer has just added. */
 export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
   findChangeset(reader, id).pipe(
     Effect.catchTag("RevisionNotFound", () => Effect.andThen(reader.refresh, findChangeset(reader, id))),
     Effect.map(({ node }) => node)
   )
+
+export const pinOrNull = (reader: Reader, id: ChangesetId): Reading<Node> =>
+  isNullId(id) ? Effect.succeed(nullNode) : pinChangeset(reader, id)
 
 export const phaseOf = (reader: Reader, id: ChangesetId): Reading<Phase> =>
   Effect.gen(function* () {
@@ -116,13 +123,19 @@ export const streamChangesets = (
 
 export const watchChangesets = (
   reader: Reader,
-  options?: Revlog.WatchOptions
+  { branch, after, ...options }: WatchOptions = {}
 ): Stream.Stream<LoggedChangeset, ReadRepositoryError> =>
-  Stream.unwrap(Effect.map(reader.changelog, (changelog) => changelog.watch(options))).pipe(
+  Stream.unwrap(
+    Effect.gen(function* () {
+      const last = after === undefined ? undefined : yield* Effect.andThen(reader.refresh, readChangeset(reader, after))
+      return (yield* reader.changelog).watch(last ? { ...options, start: last.rev + 1 } : options)
+    })
+  ).pipe(
     Stream.provideService(Watching, true),
     Stream.mapEffect(({ node }) =>
       Effect.catchTag(readChangeset(reader, node), "RevisionNotFound", () => Effect.succeed(undefined))
     ),
     // A changeset that was stripped before it could be read is left out.
-    Stream.filter((changeset): changeset is LoggedChangeset => changeset !== undefined)
+    Stream.filter((changeset): changeset is LoggedChangeset => changeset !== undefined),
+    Stream.filter((changeset) => branch === undefined || branchOf(changeset) === byteStringOf(branch))
   )

@@ -1,6 +1,6 @@
-import { resultOf } from "#effect"
+import { catchAll, resultOf } from "#effect"
 import * as Result from "#effect/Result"
-import { type Entry, type Node, nullNode, type Revlog } from "@revlog/core"
+import { type Entry, type Node, nullNode, RevisionNotFound, type Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { FileNotFound, type ReadRepositoryError } from "../../RepositoryError.js"
 import type { ChangesetId, FileRevision } from "../api.js"
@@ -8,8 +8,10 @@ import { type ByteString, printable, toBytes } from "../format/ByteString.js"
 import { copyRecordOf, mayBeCopy } from "../format/copyRecord.js"
 import { type CopyRecord, splitHeader } from "../format/fileText.js"
 import { filelogName } from "../format/names.js"
+import { isNode } from "../format/Parsed.js"
 import { Requirement } from "../format/requirements.js"
 import { standinFolder } from "../layout/blobs.js"
+import { keyOf, openRevlog } from "../layout/revlogs.js"
 import { findChangeset, findManifest } from "./changesets.js"
 import { linkedWithin } from "./introductions.js"
 import { readLargefile } from "./largefiles.js"
@@ -45,6 +47,50 @@ export const withFileRevision = <A>(
     const filelog = yield* openReferenced(layout, filelogName(path, layout.encoding))
     return yield* use(filelog, yield* entryReferenced(layout, filelogName(path, layout.encoding), filelog, node))
   }).pipe(Effect.scoped)
+
+/** The content of a file revision that history refers to. */
+export const readContent = (reader: Reader, path: ByteString, node: Node): Reading<Uint8Array> =>
+  withFileRevision(reader, path, node, (filelog, { rev }) => contentOf(reader, path, filelog, rev))
+
+export const contentOf = (
+  { layout }: Reader,
+  path: ByteString,
+  filelog: Revlog.Revlog,
+  rev: number
+): Reading<Uint8Array> =>
+  filelog.read(rev).pipe(
+    Effect.flatMap((text) => parseOrCorrupt(layout, filelogName(path, layout.encoding), rev, splitHeader(text))),
+    Effect.map(({ content }) => content)
+  )
+
+/** The same for a path that users know. `tracked` differs from it only for a largefile, whose content is a blob. */
+export const readVisibleContent = (
+  reader: Reader,
+  path: ByteString,
+  tracked: ByteString,
+  node: Node
+): Reading<Uint8Array> =>
+  withFileRevision(reader, tracked, node, (filelog, { rev }) =>
+    Effect.flatMap(contentOf(reader, tracked, filelog, rev), (content) =>
+      tracked === path ? Effect.succeed(content) : readLargefile(reader.layout, filelog.key, rev, content)
+    )
+  )
+
+/** Reads a revision by a node that a caller gives, which may be none of this path. */
+export const readRevision = (reader: Reader, path: ByteString, node: string): Reading<Uint8Array> =>
+  Effect.gen(function* () {
+    const { layout } = reader
+    const filelog = yield* openRevlog(layout, filelogName(path, layout.encoding), { create: true })
+    if (!isNode(node))
+      return yield* new RevisionNotFound({ key: filelog.key, revision: node, length: yield* filelog.length })
+    const latest = Effect.andThen(reader.refresh, Effect.andThen(filelog.refresh(), filelog.entry(node)))
+    const { rev } = yield* catchAll(filelog.entry(node), () => latest)
+    return yield* contentOf(reader, path, filelog, rev)
+  }).pipe(Effect.scoped)
+
+/** Fetches the filelogs of some paths together, where each would be a request. */
+export const prefetchFiles = ({ layout }: Reader, paths: ReadonlyArray<ByteString>): Effect.Effect<void> =>
+  layout.volume.prefetch(paths.map((path) => keyOf(layout, `${filelogName(path, layout.encoding)}.i`)))
 
 /** Reads raw, so that neither an LFS blob nor a censored text is needed. */
 export const readCopy = (
@@ -89,7 +135,7 @@ export const readFile = (reader: Reader, id: ChangesetId, path: ByteString): Rea
     // It may have been opened before the first refresh, and so before a censoring.
     if (!wasLoaded) yield* filelog.refresh()
     const { rev } = yield* entryReferenced(layout, name, filelog, node)
-    const { content } = yield* parseOrCorrupt(layout, name, rev, splitHeader(yield* filelog.read(rev)))
+    const content = yield* contentOf(reader, source, filelog, rev)
     return source === path ? content : yield* readLargefile(layout, filelog.key, rev, content)
   }).pipe(Effect.scoped)
 
@@ -116,3 +162,12 @@ export const fileHistory = (reader: Reader, id: ChangesetId, start: ByteString):
         yield* withFileRevision(reader, source, node, (filelog, head) => addAncestry(source, filelog, head))
     return (yield* linkedWithin(reader, located.changeset, [...found.values()])).sort((a, b) => b.link - a.link)
   })
+
+/** Whether the history itself lacks a text, so that trying again cannot help. */
+export const isTextUnavailable = ({ _tag }: { readonly _tag: string }): boolean =>
+  _tag === "CensoredRevision" || _tag === "ExternalTextUnavailable"
+
+/** Whether a failure concerns one file only, so that others can still be read. */
+export const affectsOneFile = (error: { readonly _tag: string }): boolean =>
+  isTextUnavailable(error) ||
+  ["CorruptRevlog", "CorruptRepository", "NotARevlog", "UnknownFlags", "LimitExceeded"].includes(error._tag)

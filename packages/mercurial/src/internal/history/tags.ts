@@ -11,7 +11,7 @@ import { findFile } from "./manifests.js"
 import { entryReferenced, parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
 import { readLocalTags, type Visibility } from "./Visibility.js"
 
-const tagsFile = ".hgtags"
+export const tagsFile = ".hgtags"
 
 /** The oldest first. */
 const visibleHeads = ({ graph, hidden }: Visibility): Reading<Array<number>> =>

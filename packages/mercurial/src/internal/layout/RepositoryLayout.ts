@@ -25,7 +25,7 @@ import {
 import { exists, readFile } from "../store/plainFiles.js"
 
 /** A `.hg` folder. */
-export interface HgDirectory extends Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing"> {
+export interface HgDirectory extends Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing" | "removeFolder"> {
   readonly store: ByteStoreService
   /** Its key, with a final slash. */
   readonly folder: string
@@ -49,8 +49,8 @@ export interface RepositoryLayout extends HgDirectory {
 export const hgFolderOf = ({ prefix = "" }: Place): string => `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
 
 const homeOf = (place: Place): HgDirectory => {
-  const { store: store, lock, lockHolder, breakLock, replacing } = place
-  return { store, lock, lockHolder, breakLock, replacing, folder: hgFolderOf(place) }
+  const { store, lock, lockHolder, breakLock, replacing, removeFolder } = place
+  return { store, lock, lockHolder, breakLock, replacing, removeFolder, folder: hgFolderOf(place) }
 }
 
 export const nameOf = ({ name, prefix }: Place): string => name ?? (prefix || "the store's root")
@@ -90,7 +90,7 @@ export const withStore = (
 }
 
 /** The oldest repositories have no `requires`. */
-const isRepository = ({ store, folder }: HgDirectory): Effect.Effect<boolean, StoreError> =>
+export const isRepository = ({ store, folder }: HgDirectory): Effect.Effect<boolean, StoreError> =>
   Effect.flatMap(exists(store, `${folder}requires`), (isThere) =>
     isThere ? Effect.succeed(true) : exists(store, `${folder}00changelog.i`)
   )

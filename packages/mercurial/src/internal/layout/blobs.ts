@@ -38,8 +38,11 @@ export const blobAt = (layout: RepositoryLayout, key: string): Blob | undefined 
   return rest !== undefined && blobKey(layout, start + rest) === key ? start + rest : undefined
 }
 
-export const isStandin = ({ requirements }: RepositoryLayout, name: RevlogName): boolean =>
-  requirements.has(Requirement.largefiles) && name.startsWith(`data/${standinFolder}`)
+export const mayHaveLargefiles = ({ requirements }: RepositoryLayout): boolean =>
+  requirements.has(Requirement.largefiles)
+
+export const isStandin = (layout: RepositoryLayout, name: RevlogName): boolean =>
+  mayHaveLargefiles(layout) && name.startsWith(`data/${standinFolder}`)
 
 export const mayHaveBlobs = ({ requirements }: RepositoryLayout): boolean =>
   requirements.has(Requirement.lfs) || requirements.has(Requirement.largefiles)

@@ -7,6 +7,11 @@ import { type LinedText, numberLines } from "./numberLines.js"
 
 type Refusal = "Lines" | "Binary" | "TooLarge"
 
+export interface MergeOptions {
+  /** Takes Mercurial's result whenever that is clean, so that a merge of branches gives the files of `hg merge`. */
+  readonly trustsMercurial?: boolean
+}
+
 /** A changed text, and where the lines of the base are in it. */
 interface Side extends LinedText {
   readonly matches: Matches
@@ -84,7 +89,8 @@ const agree = (a: Uint8Array | "Lines", b: Uint8Array | "Lines"): boolean =>
 export function* mergeLines(
   ours: Uint8Array,
   base: Uint8Array,
-  theirs: Uint8Array
+  theirs: Uint8Array,
+  { trustsMercurial = false }: MergeOptions = {}
 ): Generator<void, Uint8Array | Refusal> {
   const texts: Array<LinedText> = []
   if ([ours, base, theirs].some(({ length }) => length > maxSize)) return "TooLarge"
@@ -106,6 +112,7 @@ export function* mergeLines(
     return yield* combine(texts[0]!, sides[0]!, sides[1]!)
   }
   const asMercurial = yield* mergeBy(matchByLongestRuns)
+  if (trustsMercurial && asMercurial instanceof Uint8Array) return asMercurial
   const asGit = asMercurial && (yield* mergeBy((before, after) => matchByFewestEdits(before, after, false)))
   if (asMercurial && (!asGit || agree(asMercurial, asGit))) return asMercurial
   const inPlace = yield* mergeBy((before, after) => matchByFewestEdits(before, after, true))

@@ -65,7 +65,7 @@ const attempt = Effect.fnUntraced(function* (from: Place, to: Place, options: Co
       first ?? (yield* Effect.andThen(source.volume.refresh, makeContext(from, source, destination, options)))
     return context && (yield* executePlan({ ...context, layout: destination.layout }, transaction, options.onProgress))
   })
-  return yield* volume.transaction(body, { kind: "Rewrite", movesBookmarks: true, isRefreshed: true })
+  return yield* volume.transaction(body, { kind: "Rewrite", creates: true, movesBookmarks: true, isRefreshed: true })
 }, Effect.scoped)
 
 export const copy = (from: Place, to: Place, options: CopyOptions = {}): Effect.Effect<Copied, CopyRepositoryError> =>

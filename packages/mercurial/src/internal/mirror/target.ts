@@ -13,7 +13,7 @@ import { type Inventory, inventoryKey, parseInventory } from "../layout/inventor
 import { layoutAt, readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, isDamage, openRevlog } from "../layout/revlogs.js"
 import { openFile, type PlainFile, readFile, writeFile } from "../store/plainFiles.js"
-import { locate, onVolume, openSite } from "../volume/open.js"
+import { locateToCreate, onVolume, openSite } from "../volume/open.js"
 import { uncached, type VolumeLayout } from "../volume/Volume.js"
 import { readState, type RepositoryState } from "./RepositoryState.js"
 import { targetRequirements } from "./targetRequirements.js"
@@ -43,7 +43,7 @@ export const findDestination: (
   to: Place,
   options: CopyOptions
 ) {
-  const site = yield* locate(to)
+  const site = yield* locateToCreate(to)
   const found = yield* Effect.catchTag(openSite(site, options), "RepositoryNotFound", () => Effect.succeed(undefined))
   const existing = found?.layout
   const { repository } = layoutAt(to, source.requirements)

@@ -16,6 +16,8 @@ export interface TransactionOptions {
    * `Single` makes one commit that matters, and others only where they do no harm by themselves.
    */
   readonly kind?: "Append" | "Rewrite" | "Single" | undefined
+  /** Whether the repository need not exist yet. */
+  readonly creates?: boolean | undefined
   readonly movesBookmarks?: boolean | undefined
   /** The spool that the transaction adopts keys from. */
   readonly spool?: Spool | undefined
@@ -60,6 +62,8 @@ export interface Volume {
   /** Handles that read are opened on this. It shows no less than the last `refresh` or transaction did. */
   readonly store: ByteStoreService
   readonly refresh: Effect.Effect<void, StoreError>
+  /** A hint that these keys are about to be read. A failure is left for those reads to report. */
+  readonly prefetch: (keys: ReadonlyArray<string>) => Effect.Effect<void>
   /** Asks the store. Opaque, and changes with any write. */
   readonly version: Effect.Effect<string, StoreError>
   /** Gives the same volume with empty caches, for checks. */

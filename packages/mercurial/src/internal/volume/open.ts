@@ -21,6 +21,7 @@ import { exists, readFile } from "../store/plainFiles.js"
 import { contentsOf } from "./contents.js"
 import { Log } from "./packed/Log.js"
 import { logKeyIn, PackedVolume } from "./packed/PackedVolume.js"
+import { finishRemoval } from "./packed/removal.js"
 import { diskLocks } from "./plain/diskLocks.js"
 import { PlainVolume } from "./plain/PlainVolume.js"
 import { untilPacked } from "./upgrade/oldLayout.js"
@@ -31,6 +32,8 @@ import type { Volume, VolumeLayout } from "./Volume.js"
 export interface Site {
   readonly place: Place
   readonly volumeOf: (layout: RepositoryLayout) => Volume
+  /** Absent for Mercurial's own files, which are removed in one step. */
+  readonly isBeingRemoved?: boolean
 }
 
 const plainSite = (place: Place, logKey: string, local: LocalFile | undefined): Site => {
@@ -62,10 +65,25 @@ export const locate = Effect.fnUntraced(function* (place: Place): Effect.fn.Retu
   if (!log.exists && (local || place.lock || snapshot.lineage !== undefined)) return plainSite(place, log.key, local)
 
   const packed = new PackedVolume(log, contentsOf(folder))
-  const isOld = !log.exists && (yield* hasOldLayout(log, folder))
+  const isOld = !log.exists && !log.isBeingRemoved && (yield* hasOldLayout(log, folder))
   return {
     place: { ...place, store: isOld ? untilPacked(packed) : packed.store },
-    volumeOf: (layout) => new UpgradingVolume(packed, layout, isOld)
+    volumeOf: (layout) => new UpgradingVolume(packed, layout, isOld),
+    isBeingRemoved: log.isBeingRemoved
+  }
+})
+
+const cannotCreate = (cause: CommitError): StoreError =>
+  cause._tag === "StoreFailure" || cause._tag === "InvalidKey"
+    ? cause
+    : new StoreFailure({ key: "", reason: "Io", detail: `The repository could not be made. ${cause.message}`, cause })
+
+/** For a caller that may make a repository there: it first finishes a removal that has been left unfinished. */
+export const locateToCreate = Effect.fnUntraced(function* (place: Place): Effect.fn.Return<Site, StoreError> {
+  for (;;) {
+    const site = yield* locate(place)
+    if (!site.isBeingRemoved) return site
+    yield* Effect.mapError(finishRemoval(place.store, hgFolderOf(place)), cannotCreate)
   }
 })
 
@@ -91,18 +109,14 @@ export const openSite = Effect.fnUntraced(function* (
 const create = (site: Site): Effect.Effect<void, StoreError> => {
   const layout = layoutAt(site.place, defaultRequirements)
   const files = initialFiles(layout, true).map(([{ folder }, name, bytes]) => [folder + name, bytes] as const)
-  const asStoreError = (cause: CommitError): StoreError =>
-    cause._tag === "StoreFailure" || cause._tag === "InvalidKey"
-      ? cause
-      : new StoreFailure({ key: "", reason: "Io", detail: `The repository could not be made. ${cause.message}`, cause })
-  return Effect.mapError(site.volumeOf(layout).create(new Map(files)), asStoreError)
+  return Effect.mapError(site.volumeOf(layout).create(new Map(files)), cannotCreate)
 }
 
 export const openOnVolume = Effect.fnUntraced(function* (
   place: Place,
   options: OpenOptions & { readonly create?: boolean | undefined } = {}
 ): Effect.fn.Return<VolumeLayout, OpenRepositoryError> {
-  const site = yield* locate(place)
+  const site = yield* options.create ? locateToCreate(place) : locate(place)
   const open = openSite(site, options)
   const { owner, layout } = yield* options.create
     ? Effect.catchTag(open, "RepositoryNotFound", () => Effect.andThen(create(site), open))

@@ -109,6 +109,7 @@ export const access = (
       },
       checkVerbatimCopy: (source: Revlog.Revlog) =>
         Effect.flatMap(verbatimCopyError(layout, name, source), (reason) => refuse(reason, "Rewrite as you copy.")),
-      otherCopies: (rev: number) => Effect.andThen(layout.volume.refresh, otherCopies(layout, keys, rev))
+      otherCopies: (rev: number) =>
+        Effect.andThen(layout.volume.refresh, otherCopies(layout, new Map([[name, new Set([rev])]])))
     }
   })

@@ -45,49 +45,60 @@ export const mercurialBackups: (layout: RepositoryLayout, name: RevlogName) => E
     return found.filter((key) => !tracked.has(indexOf(key)))
   })
 
-const blobCopy = Effect.fnUntraced(function* (layout: RepositoryLayout, name: RevlogName, rev: number) {
-  const blob = (yield* blobsIn(layout, name)).get(rev)
-  if (blob === undefined) return []
-  const file = blobKey(layout, blob)
-  if (!(yield* exists(layout.store, file))) return []
-  for (const other of (yield* revlogsListed(layout, yield* listFolder(layout, layout))).keys()) {
-    // What cannot be read refers to nothing.
-    const blobs = yield* Effect.catchIf(blobsIn(layout, other), isDamage, () => Effect.succeed([]))
-    const [twin] = [...blobs].find(([at, it]) => it === blob && (other !== name || at !== rev)) ?? []
-    if (twin !== undefined)
-      return [
-        { file, stays: `revision ${twin} of ${printable(trackedPathOf(other)!)} has the same content; censor that too` }
-      ]
-  }
-  return [{ file, stays: undefined }]
-})
+/** Some revisions of some filelogs. */
+export type Revisions = ReadonlyMap<RevlogName, ReadonlySet<number>>
 
-const inStore = (layout: RepositoryLayout, name: RevlogName, rev: number): Effect.Effect<Array<OtherCopy>, ReadError> =>
-  Effect.zipWith(blobCopy(layout, name, rev), mercurialBackups(layout, name), (blobs, backups) => [
-    ...blobs,
-    ...backups.map((file) => ({ file, stays: undefined }))
-  ])
+/** The blobs of some revisions. One stays if another revision has it too. */
+const blobCopies = Effect.fnUntraced(function* (layout: RepositoryLayout, revisions: Revisions) {
+  const copies = new Map<Blob, OtherCopy>()
+  for (const [name, revs] of revisions)
+    for (const [rev, blob] of yield* blobsIn(layout, name))
+      if (revs.has(rev) && (yield* exists(layout.store, blobKey(layout, blob))))
+        copies.set(blob, { file: blobKey(layout, blob), stays: undefined })
+  for (const name of copies.size > 0 ? (yield* revlogsListed(layout, yield* listFolder(layout, layout))).keys() : [])
+    // What cannot be read refers to nothing.
+    for (const [rev, blob] of yield* Effect.catchIf(blobsIn(layout, name), isDamage, () => Effect.succeed([]))) {
+      const copy = copies.get(blob)
+      if (!copy || copy.stays !== undefined || revisions.get(name)?.has(rev)) continue
+      copies.set(blob, {
+        ...copy,
+        stays: `revision ${rev} of ${printable(trackedPathOf(name)!)} has the same content; censor that too`
+      })
+    }
+  return [...copies.values()]
+})
 
 export const otherCopies: (
   layout: RepositoryLayout,
-  keys: RevlogKeys,
-  rev: number
+  revisions: Revisions
 ) => Effect.Effect<Array<OtherCopy>, ReadError> = Effect.fnUntraced(function* (
   layout: RepositoryLayout,
-  { name, key }: RevlogKeys,
-  rev: number
+  revisions: Revisions
 ) {
-  const { store, folder } = layout.home
-  const tails = (yield* keysUnder(layout.store, key.slice(0, -".i".length))).filter((file) =>
-    /\.cut-\d+-[0-9a-f]{8}$/.test(file)
-  )
-  const bundles = yield* Effect.forEach(["strip-backup/", "shelved/"], (name) => keysUnder(store, folder + name))
+  const copies = yield* blobCopies(layout, revisions)
   const stays = "it may be the only copy of other revisions"
-  return [...(yield* inStore(layout, name, rev)), ...[...tails, ...bundles.flat()].map((file) => ({ file, stays }))]
+  for (const name of revisions.keys()) {
+    for (const file of yield* mercurialBackups(layout, name)) copies.push({ file, stays: undefined })
+    for (const file of yield* keysUnder(layout.store, keyOf(layout, `${name}.i`).slice(0, -".i".length)))
+      if (/\.cut-\d+-[0-9a-f]{8}$/.test(file)) copies.push({ file, stays })
+  }
+  const { store, folder } = layout.home
+  for (const name of ["strip-backup/", "shelved/"])
+    for (const file of yield* keysUnder(store, folder + name)) copies.push({ file, stays })
+  return copies
 })
 
 /** The options with which to remove a file that holds a censored text. */
 export const erasing = { erase: true, immutable: true } as const
+
+/** Erases those that need not stay. */
+export const eraseCopies = (
+  { store }: RepositoryLayout,
+  copies: ReadonlyArray<OtherCopy>
+): Effect.Effect<void, CommitError> =>
+  Effect.forEach(copies, ({ file, stays }) => (stays === undefined ? removeFile(store, file, erasing) : Effect.void), {
+    discard: true
+  })
 
 /**
  * Erases the other copies of censored texts. `censored` shows the revlog as it is about to be. Call it before the
@@ -100,18 +111,13 @@ export const eraseOtherCopies = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, CommitError> {
   const find = Effect.gen(function* () {
     const [before, after] = [yield* blobsIn(layout, name), yield* blobsIn(censored, name)]
-    const blobs = yield* Effect.forEach(
-      [...before.keys()].filter((rev) => !after.has(rev)),
-      (rev) => blobCopy(layout, name, rev)
-    )
-    return [
-      ...blobs.flat().flatMap(({ file, stays }) => (stays === undefined ? [file] : [])),
-      ...(yield* mercurialBackups(layout, name))
-    ]
+    const revs = new Set([...before.keys()].filter((rev) => !after.has(rev)))
+    const backups = (yield* mercurialBackups(layout, name)).map((file) => ({ file, stays: undefined }))
+    return [...(yield* blobCopies(layout, new Map([[name, revs]]))), ...backups]
   })
-  const files = yield* Effect.mapError(find, (cause) => {
+  const copies = yield* Effect.mapError(find, (cause) => {
     const detail = `Nothing was censored, since its other copies could not be looked for. ${cause.message}`
     return cause._tag === "StoreFailure" ? cause : new StoreFailure({ key, reason: "Refused", detail, cause })
   })
-  for (const file of files) yield* removeFile(layout.store, file, erasing)
+  yield* eraseCopies(layout, copies)
 })

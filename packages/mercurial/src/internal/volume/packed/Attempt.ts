@@ -70,7 +70,9 @@ export class Attempt {
       const isFull = pendingSize(state, files.tables.isTopLevel) > logSize
       const checkpoint = isFull || isBaseDue(state) ? yield* this.checkpoint(state, linked) : undefined
 
-      if (spool?.upload.isFenced(files.log.state.fence, linked)) return yield* new Conflict({ key: files.log.key })
+      const isOfAnother = (spool?.upload.volumeId ?? start.id) !== start.id
+      if (isOfAnother || spool?.upload.isFenced(files.log.state.fence, linked))
+        return yield* new Conflict({ key: files.log.key })
       const uploads = [changes.upload, this.checkpointUpload, ...(spool ? [spool.upload] : [])]
       const packs = new Set([...linked, ...(checkpoint ? this.checkpointUpload.unlinked : [])])
       const erases = [...changes.changes.values()].some(({ options }) => options.erase)

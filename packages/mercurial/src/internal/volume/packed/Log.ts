@@ -12,10 +12,12 @@ import {
 } from "@revlog/core"
 import { backOff } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { readWhole } from "../../store/plainFiles.js"
+import { areSame } from "../../format/ByteString.js"
+import { exists, readWhole } from "../../store/plainFiles.js"
 import { retryStale } from "../../store/retries.js"
 import { randomId } from "../packs/packNames.js"
-import { decodeState, emptyState, encodeState, logVersion, type State } from "./State.js"
+import { removedError } from "../removed.js"
+import { decodeState, emptyState, encodeState, logVersion, removalMark, type State } from "./State.js"
 
 const writersRemembered = 64
 
@@ -31,6 +33,8 @@ export class Log {
   /** Called before `state` changes. */
   onMove: (next: State) => void = () => {}
 
+  /** Whether it was opened in the middle of a removal. */
+  isBeingRemoved = false
   readonly writer = randomId()
 
   private snapshot: Snapshot | undefined
@@ -72,9 +76,11 @@ export class Log {
       if (snapshot.version !== this.snapshot?.version) {
         const { bytes } = yield* readWhole(snapshot)
         const isOvertaken = this.snapshot !== known
-        if (!bytes && this.exists && !isOvertaken)
-          return yield* this.failure("Damaged", "It has been deleted. Open the repository again.")
-        const decoded = bytes ? decodeState(bytes) : Result.succeed(emptyState)
+        const isMarked = areSame(bytes, removalMark)
+        if ((!bytes || isMarked) && this.snapshot && !isOvertaken)
+          return yield* bytes ? removedError(this.key) : this.missing()
+        this.isBeingRemoved = isMarked
+        const decoded = bytes && !isMarked ? decodeState(bytes) : Result.succeed(emptyState)
         if (Result.isFailure(decoded)) return yield* this.unreadable(Result.failureOf(decoded))
         const state = Result.successOf(decoded)
         // If no other read raced with this one, an earlier state means that the log was restored from a backup.
@@ -90,9 +96,15 @@ export class Log {
       yield* this.catchUp
       const [before, changed] = [this.state, change(this.state)]
       if (!changed) return false
+      if (this.isBeingRemoved) return yield* removedError(this.key)
       const sequence = before.sequence + 1
       const others = before.writers.filter(([writer]) => writer !== this.writer).slice(0, writersRemembered - 1)
-      const next = { ...changed, sequence, writers: [[this.writer, ++this.writes, sequence] as const, ...others] }
+      const next = {
+        ...changed,
+        id: before.id ?? randomId(),
+        sequence,
+        writers: [[this.writer, ++this.writes, sequence] as const, ...others]
+      }
       return yield* Effect.uninterruptible(this.swap(this.snapshot!, next, options))
     })
     return this.mutex.withPermits(1)(write)
@@ -146,6 +158,14 @@ export class Log {
         return reply
       })
     })
+  }
+
+  /** A removal deletes the log last, so a log that is missing beside other files has been lost. */
+  private missing(): Effect.Effect<never, StoreError> {
+    const lost = this.failure("Damaged", "It has been deleted. Restore it from an earlier version or a copy.")
+    return Effect.flatMap(exists(this.store, this.key.replace(/[^/]*\/log$/, "requires")), (isThere) =>
+      isThere && this.exists ? lost : removedError(this.key)
+    )
   }
 
   private unreadable(problem: number | string): StoreFailure {

@@ -59,9 +59,9 @@ export class PackedFiles {
   ) {
     this.packs = new PackReader(packFolder)
     this.tables = new Tables(this.packs, isTopLevel)
-    log.onMove = ({ fence, recent }) => {
+    log.onMove = ({ id, fence, recent }) => {
       const old = log.state.recent?.pack.name
-      if (fence !== log.state.fence) this.packs.clear()
+      if (fence !== log.state.fence || (log.exists && id !== log.state.id)) this.packs.clear()
       else if (old !== undefined && old !== recent?.pack.name) this.packs.forget(old)
     }
   }
@@ -92,6 +92,17 @@ export class PackedFiles {
         if (this.log.state.contentId === state.contentId) return yield* lostPack(error.key)
       }
     })
+  }
+
+  /** Fetches the keys themselves, and not their companions: for a filelog that is all of a small one. */
+  prefetch(keys: ReadonlyArray<string>): Effect.Effect<void> {
+    const { log, packs, tables } = this
+    const extentsOf = (name: string) =>
+      Effect.map(tables.find(log.state, name), (entry) => entry?.files.get(name)?.extents ?? [])
+    return Effect.forEach(keys, (key) => extentsOf(this.nameOf(key))).pipe(
+      Effect.flatMap((extents) => packs.prefetch(extents.flat())),
+      Effect.ignore
+    )
   }
 
   private open(key: string): Effect.Effect<Snapshot, StoreError> {

@@ -35,6 +35,8 @@ const ownFolder = "revlog-volume/"
 
 export const logKeyIn = (folder: string): string => `${folder}${ownFolder}log`
 
+export const waitingKeyIn = (folder: string): string => `${folder}${ownFolder}waiting`
+
 /**
  * After how many conflicts to take the lease. An attempt that takes much longer than a request would lose every race,
  * while a short one loses only by chance.
@@ -62,7 +64,7 @@ export class PackedVolume implements Volume {
     const own = contents.folder + ownFolder
     const packs = new PackFolder(log.store, `${own}packs/`)
     this.files = new PackedFiles(log, packs, contents.folder, contents.isTopLevel, isForCheck)
-    this.contention = new Contention(log, `${own}waiting`)
+    this.contention = new Contention(log, waitingKeyIn(contents.folder))
     this.maintenance = new Maintenance(this.files, this.contention)
     this.store = this.withOtherKeys(this.files.store)
     this.refresh = log.refresh
@@ -92,6 +94,10 @@ export class PackedVolume implements Volume {
     return Effect.map(this.refresh, () => this.log.state.contentId)
   }
 
+  prefetch(keys: ReadonlyArray<string>): Effect.Effect<void> {
+    return this.files.prefetch(keys)
+  }
+
   leftovers(): Effect.Effect<ReadonlyArray<Leftover>> {
     const detail = "a censored text may still be in some packs; censor it again, or run gc"
     return Effect.sync((): Array<Leftover> =>
@@ -101,7 +107,10 @@ export class PackedVolume implements Volume {
 
   get spool(): Volume["spool"] {
     return Effect.acquireRelease(
-      Effect.sync(() => this.files.spoolOn(new Upload(this.files.packs, this.log.state.sequence))),
+      Effect.sync(() => {
+        const { id, sequence } = this.log.state
+        return this.files.spoolOn(Object.assign(new Upload(this.files.packs, sequence), { volumeId: id }))
+      }),
       ({ upload }) => upload.discard
     )
   }

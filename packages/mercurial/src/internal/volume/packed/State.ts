@@ -21,6 +21,8 @@ import {
 } from "./Table.js"
 
 const Header = Schema.Struct({
+  /** Tells this volume from one that was removed from the same place. */
+  id: Schema.optional(Schema.String),
   /** Counts the writes of the log. It is 0 before the first. */
   sequence: Natural,
   /** Changes with the files, and with the places of their bytes. */
@@ -76,6 +78,9 @@ export const emptyState: State = {
 }
 
 export const logVersion = 1
+
+/** What the log holds while the volume is being removed. */
+export const removalMark: Uint8Array = toBytes("revlog removed 1\n")
 
 /** Copies all that is in memory into one array, file by file. */
 const gather = (table: Table): { readonly table: Table; readonly bytes: Uint8Array } => {

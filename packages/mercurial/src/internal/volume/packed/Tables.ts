@@ -2,6 +2,7 @@ import { type StoreError, StoreFailure } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import { clamp } from "effect/Number"
 import { LRUCache } from "lru-cache"
+import { lengthOf } from "../packs/Content.js"
 import type { PackReader } from "../packs/PackReader.js"
 import { sizes } from "../packs/sizes.js"
 import type { State } from "./State.js"
@@ -12,6 +13,8 @@ const idOf = ({ pack, offset }: Block): string => `${pack.name}/${offset}`
 /** Finds entries: in the log, then in the recent table, then in the base. */
 export class Tables {
   private readonly parsed = new LRUCache<string, Table>({ maxSize: sizes.tableCache })
+
+  private firstNeeded: string | undefined
 
   constructor(
     private readonly packs: PackReader,
@@ -24,7 +27,14 @@ export class Tables {
     if (known || this.isTopLevel(key)) return Effect.succeed(known)
     // Both at once, since each may be a round trip.
     const blocks = [recent, base.findLast(({ firstKey }) => firstKey <= key)].filter((it) => it !== undefined)
-    return Effect.map(this.read(blocks), (tables) => tables.find((it) => it.has(key))?.get(key))
+    const ahead = this.readAhead(base, blocks.at(-1))
+    return Effect.map(
+      Effect.andThen(
+        ahead,
+        Effect.suspend(() => this.read(blocks))
+      ),
+      (tables) => tables.find((it) => it.has(key))?.get(key)
+    )
   }
 
   /** The keys that have changed since the base, removed ones too, and the top-level keys. */
@@ -44,6 +54,14 @@ export class Tables {
           else if (key.startsWith(prefix)) found.set(key, entry)
       return found
     })
+  }
+
+  /** A reader that needs a second block of the base is likely to stay, so it gets them all, and later lookups cost no request. */
+  private readAhead(base: ReadonlyArray<Block>, block: Block | undefined): Effect.Effect<void, StoreError> {
+    if (!block || !base.includes(block) || this.peek(block)) return Effect.void
+    this.firstNeeded ??= idOf(block)
+    const isWanted = this.firstNeeded !== idOf(block) && lengthOf(base) <= sizes.packCache / 2
+    return isWanted ? this.packs.prefetch(base) : Effect.void
   }
 
   private read(blocks: ReadonlyArray<Block>): Effect.Effect<Array<Table>, StoreError> {

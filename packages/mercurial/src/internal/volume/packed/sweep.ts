@@ -25,6 +25,8 @@ export const sweep = Effect.fnUntraced(function* (
 ): Effect.fn.Return<Swept, CommitError> {
   const { log, packs, tables } = files
   const listed = yield* packs.folder.list()
+  // The packs may be those of a new volume, if this one has been removed.
+  yield* log.refresh
   const findUnlinked = files.onLatest((state) =>
     Effect.map(tables.under(state, ""), (table) => {
       const needed = packsOf(state, table)

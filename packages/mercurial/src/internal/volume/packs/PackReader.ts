@@ -75,6 +75,27 @@ export class PackReader {
     })
   }
 
+  /** Caches some extents, with one request for those in each window of a pack. It fetches half the cache at most. */
+  prefetch(extents: ReadonlyArray<Extent>): Effect.Effect<void, StoreError> {
+    return Effect.suspend(() => {
+      const windows = new Map<string, Extent>()
+      for (const { pack, offset, length } of extents.filter((extent) => !this.peek(extent))) {
+        const id = `${pack.name}/${Math.floor(offset / (1.5 * sizes.readAhead))}`
+        const old = windows.get(id) ?? { offset, length }
+        const start = Math.min(offset, old.offset)
+        windows.set(id, { pack, offset: start, length: Math.max(offset + length, old.offset + old.length) - start })
+      }
+      let room = this.capacity / 2
+      const wanted = [...windows.values()].filter(
+        ({ length }) => length <= 2 * sizes.readAhead && (room -= length) >= 0
+      )
+      return Effect.forEach(wanted, (extent) => this.fetch(extent.pack, rangeOf(extent)), {
+        concurrency: readsAtOnce,
+        discard: true
+      })
+    })
+  }
+
   /** Keeps a pack that has just been uploaded, unless it would push most of the rest out. */
   remember(pack: string, bytes: Uint8Array): void {
     if (bytes.length <= this.capacity / 4) this.keep({ pack, start: 0, end: bytes.length, bytes: bytes.slice() })

@@ -18,6 +18,8 @@ export class Upload {
   /** The packs that may be in the store, and that the log does not refer to. */
   readonly unlinked = new Set<string>()
 
+  /** The volume that it was begun in. A removal deletes its packs, whatever the fence of a later volume says. */
+  volumeId: string | undefined
   private readonly id = randomId()
   private readonly filling = new Map<Lane, Pack>()
   private readonly mutex = makeSemaphore(1)

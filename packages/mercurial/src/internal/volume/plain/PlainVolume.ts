@@ -17,7 +17,7 @@ import * as Scope from "effect/Scope"
 import type { Collected, Repaired, RepairOptions } from "../../api.js"
 import { bookmarksHome } from "../../layout/bookmarksHome.js"
 import { versionOfAll } from "../../layout/listing.js"
-import { type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
+import { isRepository, type RepositoryLayout, withStore } from "../../layout/RepositoryLayout.js"
 import { writeMissing } from "../../store/plainFiles.js"
 import { withoutCache } from "../../store/withoutCache.js"
 import { contentsOf } from "../contents.js"
@@ -25,6 +25,7 @@ import { PackReader } from "../packs/PackReader.js"
 import { sizes } from "../packs/sizes.js"
 import { Spool } from "../packs/Spool.js"
 import { Upload } from "../packs/Upload.js"
+import { removedError } from "../removed.js"
 import type { Transaction, TransactionOptions, Volume } from "../Volume.js"
 import { journalKey } from "./journalFile.js"
 import { abandonedAfterMillis, breakLocks, findLeftovers, removeSpools, spoolFolder } from "./leftovers.js"
@@ -39,6 +40,7 @@ export class PlainVolume implements Volume {
   readonly store: ByteStoreService
   /** Does nothing, since every `open` reads the disk. */
   readonly refresh = Effect.void
+  readonly prefetch = (): Effect.Effect<void> => Effect.void
   readonly openTransaction: Volume["openTransaction"]
 
   private readonly mutex = makeSemaphore(1)
@@ -108,7 +110,7 @@ export class PlainVolume implements Volume {
         return value
       })
     )
-    return Effect.scoped(Effect.andThen(this.lock(options.movesBookmarks), this.mutex.withPermits(1)(run)))
+    return Effect.scoped(Effect.andThen(this.lock(options), this.mutex.withPermits(1)(run)))
   }
 
   repair({ breakLock = false }: RepairOptions): Effect.Effect<Repaired, CommitError> {
@@ -135,24 +137,36 @@ export class PlainVolume implements Volume {
   }
 
   /** Mercurial takes the working copy's lock first. Bookmarks outside the store are under that one. */
-  private lock(movesBookmarks = false): Effect.Effect<void, CommitError, Scope.Scope> {
-    return genWith(this, function* () {
-      const { layout } = this
+  private lock({ creates, movesBookmarks }: TransactionOptions): Effect.Effect<void, CommitError, Scope.Scope> {
+    const { layout } = this
+    // Only a copy may make a repository in a transaction. Any other write would bring a removed one back.
+    const makesFolders = creates === true
+    const requireRepository = Effect.flatMap(
+      makesFolders ? Effect.succeed(true) : isRepository(layout.owner),
+      (isThere) => (isThere ? Effect.void : Effect.fail(removedError(layout.owner.folder)))
+    )
+    const take = genWith(this, function* () {
       const home = movesBookmarks ? yield* bookmarksHome(layout) : layout
-      if (home !== layout && home.lock) yield* home.lock(`${home.folder}wlock`)
+      if (home !== layout && home.lock) yield* home.lock(`${home.folder}wlock`, { makesFolders })
       const release = yield* Effect.acquireRelease(
         Effect.map(this.reserved.get, (reservation) => reservation?.pop()),
         (release) => release ?? Effect.void
       )
-      if (!release) yield* this.holdLock()
-      yield* recover(layout)
+      if (!release) yield* this.holdLock(makesFolders)
     })
+    return Effect.tapError(take, () => requireRepository).pipe(
+      Effect.andThen(requireRepository),
+      Effect.andThen(recover(layout))
+    )
   }
 
-  private holdLock(): Effect.Effect<void, CommitError, Scope.Scope> {
+  private holdLock(makesFolders = false): Effect.Effect<void, CommitError, Scope.Scope> {
     const { lock, folder, repository } = this.layout
     const detail = `Mercurial can open ${repository}, and its lock cannot be taken through this store, so nothing was written. Give the place a lock, as placeOnDisk does.`
-    return lock?.(`${folder}lock`) ?? Effect.fail(new StoreFailure({ key: `${folder}lock`, reason: "Refused", detail }))
+    return (
+      lock?.(`${folder}lock`, { makesFolders }) ??
+      Effect.fail(new StoreFailure({ key: `${folder}lock`, reason: "Refused", detail }))
+    )
   }
 
   /** Reserves the repository's lock instead of the key's, since every other writer takes that one first. */

@@ -34,21 +34,47 @@ const replacing = (fs: FileSystem, file: string): Effect.Effect<void, never, Sco
     )
   )
 
+const removedEnding = /^-removed-[0-9a-f-]{36}$/
+
+/** Renames the folder first, so that it goes in one step. It also deletes what an earlier run had only renamed. */
+const removeFolder = (fs: FileSystem, key: string, path: string): Effect.Effect<void, StoreFailure> =>
+  Effect.gen(function* () {
+    const [, parent, name] = /^(.*[/\\])(.*)$/s.exec(path)!
+    if (yield* fs.exists(path)) yield* fs.rename(path, `${path}-removed-${crypto.randomUUID()}`)
+    for (const other of (yield* fs.exists(parent!)) ? yield* fs.readDirectory(parent!) : [])
+      if (other.startsWith(name!) && removedEnding.test(other.slice(name!.length)))
+        yield* fs.remove(parent + other, { recursive: true, force: true })
+  }).pipe(
+    Effect.mapError(
+      (cause) =>
+        new StoreFailure({
+          key,
+          reason: "Io",
+          detail: `Cannot remove it (${detailsOf(cause).description}). Try again.`,
+          cause
+        })
+    )
+  )
+
 /** What a place on a disk needs to write beside Mercurial. `name` is for messages. */
 export const diskLocks = (
   fs: FileSystem,
   pathOf: (key: string) => string,
   name: string,
   timeout: DurationInput
-): Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing"> => ({
-  lock: (key) => {
+): Pick<Place, "lock" | "lockHolder" | "breakLock" | "replacing" | "removeFolder"> => ({
+  lock: (key, { makesFolders = false } = {}) => {
     const lock = pathOf(key)
     const hold = holdLock(fs, lock, timeout)
     return checkKey(key).pipe(
       Effect.flatMap(() => hold),
       Effect.catchIf(
         (error) => error._tag !== "StillHeld" && error._tag !== "InvalidKey" && detailsOf(error).reason === "NotFound",
-        () => Effect.andThen(fs.makeDirectory(lock.replace(/[^/\\]*$/, ""), { recursive: true }), hold)
+        () =>
+          Effect.andThen(
+            fs.makeDirectory(lock.replace(/[^/\\]*$/, ""), { recursive: makesFolders }).pipe(Effect.ignore),
+            hold
+          )
       ),
       Effect.mapError((error) => {
         if (error._tag === "StillHeld") return new LockTimeout({ key: name, lock, holder: describe(error.holder) })
@@ -61,5 +87,6 @@ export const diskLocks = (
     Effect.forEach([`${key}.break`, key], (file) => fs.remove(pathOf(file), { force: true }), { discard: true }).pipe(
       Effect.mapError((cause) => cannotLock(key, cause))
     ),
-  replacing: (key) => replacing(fs, pathOf(key))
+  replacing: (key) => replacing(fs, pathOf(key)),
+  removeFolder: (key) => removeFolder(fs, key, pathOf(key).replace(/[/\\]$/, ""))
 })

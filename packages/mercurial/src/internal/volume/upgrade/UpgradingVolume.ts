@@ -43,6 +43,10 @@ export class UpgradingVolume implements Volume {
     )
   }
 
+  prefetch(keys: ReadonlyArray<string>): Effect.Effect<void> {
+    return this.packed.prefetch(keys)
+  }
+
   get openTransaction(): Volume["openTransaction"] {
     return Effect.suspend(() =>
       this.isOld

@@ -1,0 +1,2 @@
+export * from "./DocumentError.js"
+export * as Documents from "./Documents.js"
