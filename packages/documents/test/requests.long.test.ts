@@ -11,6 +11,8 @@ import { run } from "../../mercurial/test/support.js"
 import { by, openAt, pro, valueOf } from "./support.js"
 
 const [documents, commits] = [100_000, 10_000]
+/** Each description has so many random bytes, which makes the history larger than what is read ahead. */
+const noteSize = 2000
 const idOf = (at: number) => `plan-${`${at}`.padStart(6, "0")}`
 
 const costs = Effect.gen(function* () {
@@ -20,10 +22,18 @@ const costs = Effect.gen(function* () {
 
   // Each commit hashes the manifest, so the commits come while that is small.
   const loader = yield* open
-  yield* Effect.forEach(Array(commits).keys(), (at) => loader.plans.put(idOf(100 * (at % 1000)), next(), by), {
-    concurrency: 16,
-    discard: true
-  })
+  yield* Effect.forEach(
+    Array(commits).keys(),
+    (at) =>
+      loader.plans.put(idOf(100 * (at % 1000)), next(), {
+        ...by,
+        description: Buffer.from(random.bytes(noteSize)).toString("hex")
+      }),
+    {
+      concurrency: 16,
+      discard: true
+    }
+  )
   for (let part = 1; part < 100; part += 11) {
     const ids = Array.from({ length: documents }, (_, at) => at).filter(
       (at) => at % 100 >= part && at % 100 < part + 11
@@ -54,7 +64,7 @@ const costs = Effect.gen(function* () {
     ),
     log: yield* Effect.flatMap(open, ({ repository }) =>
       Effect.andThen(
-        repository.length,
+        repository.at("tip"),
         each(10, () => all(repository.log({ after: 100 + random.below(commits - 100), limit: 50 })))
       )
     )
@@ -65,15 +75,15 @@ describeNeeding(["s3"], "100,000 documents with 10,000 commits in a bucket", () 
   it("keep to their budgets of requests", { timeout: 600_000 }, async () => {
     const found = await run(costs)
     const most = (costs: Array<Cost>) => Math.max(...costs.map(({ requests }) => requests))
+    // As for commits, that is the mean, since now and then one also writes a checkpoint.
+    expect.soft(found.put.reduce((sum, { requests }) => sum + requests, 0) / found.put.length).toBeLessThanOrEqual(3)
     console.log(
-      Object.entries(found)
-        .map(
-          ([name, costs]) =>
-            `${name} ${costs.map((it) => `${it.requests}/${it.received >> 10}k/${Math.round(it.millis)}ms`).join(" ")}`
-        )
-        .join("\n")
+      JSON.stringify(found.log),
+      found.put.map((it) => it.requests).join(""),
+      most(found.get),
+      most(found.page)
     )
-    expect.soft(most(found.put)).toBeLessThanOrEqual(3)
+    expect.soft(Math.max(...found.log.map(({ received }) => received))).toBeLessThan((commits * noteSize) / 8)
     expect.soft(most(found.get)).toBeLessThanOrEqual(2)
     expect.soft(most(found.page)).toBeLessThanOrEqual(6)
     expect.soft(most(found.pinned)).toBe(0)

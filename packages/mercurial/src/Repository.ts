@@ -68,7 +68,7 @@ export const open = (
 ): Effect.Effect<Repository, OpenRepositoryError, Scope.Scope> =>
   Effect.gen(function* () {
     const layout = yield* openOnVolume(place, options)
-    const reader = yield* makeReader(layout)
+    const reader = yield* makeReader({ ...layout, awaitRewrite: layout.volume.awaitRewrite })
     const [writer, graphCache] = [new Writer(reader), new VisibleGraphCache(reader)]
     const [committer, offer] = [new Committer(reader, writer), makeOffering(reader, graphCache)]
     const traced = (operation: string, id?: number | string) => span(operation, { repository: layout.repository, id })

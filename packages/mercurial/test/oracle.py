@@ -86,8 +86,13 @@ def merge(folder, file):
     def outcome(ours, theirs):
         merging.clean_update(ours)
         merging.purge(repository, repository.narrowmatch())
-        if merging.merge(theirs).unresolvedcount:
-            return None
+        try:
+            if merging.merge(theirs).unresolvedcount:
+                return None
+        except error.InputError:
+            # It cannot follow a folder whose files have moved to the root.
+            ours.repo().vfs.tryunlink(b"updatestate")
+            return "fails"
         merged = repository[None]
         paths = [path for path in merged.files() if describe(merged, path) != describe(ours, path)]
         return {path.decode(): describe(merged, path) for path in paths}

@@ -37,16 +37,18 @@ export class Scene extends Cluster<Conditions & { readonly seed: number }> {
     return { store: this.backend.direct }
   }
 
-  /** After a removal there is nothing to open, so a new process takes over the last one's handle. */
-  startProcess(name: string, last: Process | undefined): Process {
-    return this.removal ? last! : this.connect(name, (store) => unscoped(openAt({ store })))
+  /** Once a removal has begun there may be nothing to open, and a new process has only its place. */
+  startProcess(name: string) {
+    return this.connect(name, (store) =>
+      this.removal ? Effect.succeed({ place: { store } }) : unscoped(openAt({ store }))
+    ) as Process
   }
 
   has(label: string) {
     return [...this.marks.values()].some((marks) => marks.includes(label))
   }
 
-  /** On disk, as with Mercurial, a reader sees the steps of a strip. */
+  /** On disk a reader waits for a strip, and an audit cannot wait. */
   get isHidden() {
     return this.removal !== undefined || (this.stripping > 0 && this.backend.disk !== undefined)
   }

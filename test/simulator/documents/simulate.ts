@@ -6,13 +6,13 @@ import { keysUnder } from "../../../packages/mercurial/src/internal/store/plainF
 import { seeded } from "../../support/random.js"
 import { demand } from "../Model.js"
 import { conditionsOf } from "../processes/Cluster.js"
-import { eventsOf, Runner } from "../processes/Runner.js"
+import { eventsOf, Runner, type Work } from "../processes/Runner.js"
 import { expectSound } from "../repository/actions.js"
 import { unscoped } from "../repository/Scene.js"
 import { outcomeOf, type Subject } from "../Subject.js"
 import { atOnce } from "../World.js"
 import { actions, by } from "./actions.js"
-import { accountIds, openAt, type Process, Scene } from "./Scene.js"
+import { accountIds, openAt, Scene } from "./Scene.js"
 
 const weights = { update: 12, transfer: 10, swap: 6, publish: 6, erase: 3, discard: 4, remove: 2, gc: 1, kill: 3 }
 
@@ -28,18 +28,21 @@ const play = (scene: Scene, plan: Plan) => {
   const openAccounts = Effect.forEach(accountIds, (id) => accounts.put(id, { balance: 0, marks: [] }))
   atOnce(Documents.transaction(repository, by, openAccounts))
 
-  let last: Process | undefined
-  const runner = new Runner(scene, (name) => (last = scene.startProcess(name, last)))
+  const runner = new Runner(scene, (name) => scene.startProcess(name))
   runner.play(plan.events, ({ action, seed }, process, label) => {
-    const work = actions[action as keyof typeof actions]({ scene, process, random: seeded(seed), label })
-    const afterRemoval = () => (scene.removal ? ["StoreFailure", "RevisionNotFound", "DocumentNotFound"] : [])
+    if (!process.repository && action !== "remove") return undefined
+    const work: Work | undefined = actions[action as keyof typeof actions]({
+      scene,
+      process,
+      random: seeded(seed),
+      label
+    })
+    const afterRemoval = () =>
+      scene.removal ? ["StoreFailure", "RevisionNotFound", "DocumentNotFound", "EraseIncomplete"] : []
     return (
       work && {
         ...work,
-        mayFailWith: () => [
-          ...((work as { mayFailWith?: () => Array<string> }).mayFailWith?.() ?? []),
-          ...afterRemoval()
-        ]
+        mayFailWith: () => [...(work.mayFailWith?.() ?? []), ...afterRemoval()]
       }
     )
   })

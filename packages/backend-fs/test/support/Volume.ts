@@ -96,6 +96,10 @@ export class Volume {
     this.unsyncedNames = this.unsyncedNames.filter((change) => !isInside(change))
   }
 
+  pathsUnder(folder: string) {
+    return [...this.names.keys()].filter((path) => path.startsWith(`${folder}/`))
+  }
+
   hasFolderFor(path: string) {
     return this.names.get(parentOf(path))?.type === "Directory"
   }

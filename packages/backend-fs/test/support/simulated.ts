@@ -115,7 +115,10 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem 
         find(path).type === "SymbolicLink" ? raise("ENOENT") : infoOf(volume, find(path))
       ),
     realPath: (path) => call("realPath", path, false, () => find(path) && path),
-    readDirectory: (path) => call("readDirectory", path, false, () => find(path) && volume.namesIn(path)),
+    readDirectory: (given) => {
+      const path = given.replace(/\/$/, "")
+      return call("readDirectory", path, false, () => find(path) && volume.namesIn(path))
+    },
     readFile: (path) => call("readFile", path, false, () => find(path).bytes.slice()),
     readFileString: (path) =>
       path.startsWith("/proc/")
@@ -149,13 +152,26 @@ const simulatedFileSystem = (volume: Volume, hook: Hook = () => {}): FileSystem 
       call("utimes", path, true, () => {
         find(path).modified = typeof time === "number" ? Math.floor(time * 1000) : time.getTime()
       }),
-    remove: (path) => call("remove", path, true, () => find(path) && volume.rename([[path, undefined]])),
+    remove: (path, options) =>
+      call(
+        "remove",
+        path,
+        true,
+        () =>
+          find(path) &&
+          volume.rename([path, ...(options?.recursive ? volume.pathsUnder(path) : [])].map((it) => [it, undefined]))
+      ),
     rename: (from, to) =>
       call("rename", to, true, () =>
-        volume.rename([
-          [to, find(from)],
-          [from, undefined]
-        ])
+        volume.rename(
+          [from, ...volume.pathsUnder(from)].flatMap(
+            (path) =>
+              [
+                [to + path.slice(from.length), find(path)],
+                [path, undefined]
+              ] as const
+          )
+        )
       )
   })
 }

@@ -81,3 +81,38 @@ describe("strip, repair and censor", () => {
     expect((await ok("verify", "log")).out).toBe("censored: 1\nlog.i: 3 revisions, ok\n")
   })
 })
+
+describe("on a whole repository", () => {
+  const withHistory = async () => {
+    const me = user()
+    await me.ok("init", "repo")
+    for (const text of ["clean", "hunter2", "clean again", "hunter2"]) {
+      me.write("work/config", text)
+      await me.ok("commit", "-u", "a", "-m", "Edit", "repo", "work")
+    }
+    return me
+  }
+
+  it("strip saves a private bundle, which puts the changesets back", async () => {
+    const { fails, ok, path } = await withHistory()
+    const before = (await ok("log", "--json", "repo")).out
+    const { err, out } = await ok("strip", "repo", "2")
+    expect(out).toBe("repo: 2 changesets stripped, 2 left\n")
+    const backup = /revlog unbundle -- repo (\S+)/.exec(err)![1]!
+    expect(statSync(path(backup)).mode & 0o777).toBe(0o600)
+    await ok("verify", "repo")
+    await ok("unbundle", "repo", backup)
+    expect((await ok("log", "--json", "repo")).out).toBe(before)
+    expect(await fails(1, "strip", "repo", "none")).toContain("none")
+  })
+
+  it("censor erases a content wherever the file has had it", async () => {
+    const { fails, ok } = await withHistory()
+    expect((await ok("censor", "-r", "1", "repo", "config")).out).toMatch(/^(config: revision \w+ censored\n){2}$/)
+    expect(await fails(1, "show", "repo", "config")).toContain("censored")
+    expect((await ok("show", "-r", "2", "repo", "config")).out).toBe("clean again")
+    await ok("censor", "-r", "1", "repo", "config")
+    await fails(2, "censor", "repo", "config")
+    await ok("verify", "repo")
+  })
+})

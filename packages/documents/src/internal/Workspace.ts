@@ -19,8 +19,8 @@ export interface Written extends File {
 
 /** What a transaction sees: one changeset, and its own writes. It notes all that it is asked, as preconditions. */
 export class Workspace {
-  /** `undefined` is a removal. */
-  readonly writes: Map<string, Written | undefined>
+  /** Its own, without those of the transaction round it. `Stored` takes an earlier write back. */
+  private readonly changes = new Map<string, Written | "Removed" | "Stored">()
   /** A fiber that outlives its transaction is on its own again. */
   isOpen = true
   /** Fibers of one transaction write one after another, or two updates of a document could lose one. */
@@ -34,19 +34,25 @@ export class Workspace {
     private readonly isErased?: ((path: string, version: Node) => Reading<boolean>) | undefined,
     /** The node that each file or folder had when it was looked at. */
     readonly reads = new Map<string, Node | null>(),
-    writes: Iterable<readonly [string, Written | undefined]> = []
-  ) {
-    this.writes = new Map(writes)
+    private readonly outer?: Workspace
+  ) {}
+
+  /** All that it would commit. `undefined` is a removal. */
+  writes(): Map<string, Written | undefined> {
+    const writes = this.outer?.writes() ?? new Map<string, Written | undefined>()
+    for (const [path, change] of this.changes)
+      if (change === "Stored") writes.delete(path)
+      else writes.set(path, change === "Removed" ? undefined : change)
+    return writes
   }
 
   /** For a nested transaction, whose writes are dropped if it fails. What it has read still counts. */
   fork(): Workspace {
-    return new Workspace(this.tree, this.branch, this.isErased, this.reads, this.writes)
+    return new Workspace(this.tree, this.branch, this.isErased, this.reads, this)
   }
 
-  join({ writes }: Workspace): void {
-    this.writes.clear()
-    for (const [path, file] of writes) this.writes.set(path, file)
+  join({ changes }: Workspace): void {
+    for (const [path, change] of changes) this.changes.set(path, change)
   }
 
   /** A file as it is stored, or with a final slash a folder. */
@@ -59,7 +65,13 @@ export class Workspace {
   }
 
   file(path: string): Reading<File | undefined> {
-    return Effect.suspend(() => (this.writes.has(path) ? Effect.succeed(this.writes.get(path)) : this.stored(path)))
+    return Effect.suspend(() => {
+      const change = this.changes.get(path)
+      if (change === undefined && this.outer) return this.outer.file(path)
+      return change === undefined || change === "Stored"
+        ? this.stored(path)
+        : Effect.succeed(change === "Removed" ? undefined : change)
+    })
   }
 
   /** Gives the version that the file will have. To write what is stored is no change. */
@@ -71,21 +83,18 @@ export class Workspace {
         (yield* catchAll(old.read, (error) =>
           isTextUnavailable(error) ? Effect.succeed(undefined) : Effect.fail(error)
         ))
-      if (areSame(oldContent, content)) return (this.writes.delete(path), old!.version)
+      if (areSame(oldContent, content)) return (this.changes.set(path, "Stored"), old!.version)
       // The commit requires the old version, so the new one is its child.
       const version = nodeOf(content, old?.version ?? nullNode, nullNode)
       // A censored revision cannot be made again. With one more line end, the same value is another revision.
       if (this.isErased && (yield* this.isErased(path, version)))
         return yield* this.write(path, new Uint8Array([...content, 10]))
-      this.writes.set(path, { version, content, read: Effect.succeed(content) })
+      this.changes.set(path, { version, content, read: Effect.succeed(content) })
       return version
     })
   }
 
   remove(path: string): Reading<void> {
-    return Effect.map(
-      this.stored(path),
-      (old) => void (old ? this.writes.set(path, undefined) : this.writes.delete(path))
-    )
+    return Effect.map(this.stored(path), (old) => void this.changes.set(path, old ? "Removed" : "Stored"))
   }
 }

@@ -2,7 +2,7 @@ import { paginate, resultOf, runCollect, streamOf, unwrapStream } from "#effect"
 import * as Result from "#effect/Result"
 import { InvalidArgument } from "@revlog/core"
 import type { FileNotFound, ReadRepositoryError, Repository } from "@revlog/mercurial"
-import { affectsOneFile, byteOrder, byteStringOf, textOf } from "@revlog/mercurial/internal"
+import { affectsOneFile, byteOrder, byteStringOf, retryStale, textOf } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -65,14 +65,15 @@ export const get = Effect.fnUntraced(function* <A>(
   const file = yield* (yield* workspaceAt(context.repository, at)).file(pathOf(context.folder, id))
   const found = file && (yield* load(context, id, file))
   return found?.error ? yield* found.error : found ? Option.some(found) : Option.none()
-})
+}, retryStale)
 
 /** Values are fetched this many at a time. */
 const pageSize = 256
 
 /** Up to `count` documents after a path, with a transaction's own writes among them. */
 const pathsAfter = Effect.fnUntraced(function* (
-  { tree, writes }: Workspace,
+  tree: Repository.Tree,
+  writes: ReadonlyMap<string, File | undefined>,
   folder: string,
   after: string | undefined,
   count: number
@@ -102,14 +103,14 @@ export const list = <A>(context: Context<A>, options: PageOptions = {}): Streami
       const workspace = yield* workspaceAt(repository, at)
       // In a transaction, any change to the collection must then make it run again, a new document too.
       if (workspace === (yield* currentWorkspace(repository))) yield* workspace.stored(folder)
-      const { tree, writes } = workspace
+      const [{ tree }, writes] = [workspace, workspace.writes()]
 
       return paginate(
         { last: after === undefined ? undefined : pathOf(folder, after), left: limit },
         ({ last, left }) =>
           Effect.gen(function* () {
             const count = Math.min(left, pageSize)
-            const entries = yield* pathsAfter(workspace, folder, last, count)
+            const entries = yield* pathsAfter(tree, writes, folder, last, count)
             const together = yield* resultOf(
               runCollect(tree.readMany(entries.map(({ path }) => path).filter((path) => !writes.has(path))))
             )

@@ -1,6 +1,7 @@
 /** Optimistic transactions: work on one changeset, commit if all that was read is unchanged, and else run again. */
 import { fiberLocal, fromResult, resultOf } from "#effect"
 import * as Result from "#effect/Result"
+import { StaleSnapshot } from "@revlog/core"
 import { backOff } from "@revlog/core/internal"
 import { InvalidChange, type Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -54,7 +55,7 @@ export interface Plan extends Partial<WriteOptions> {
 /** Holds few enough locks that taking them stays cheap. */
 const maxLocks = 64
 
-const summaryOf = ({ writes }: Workspace): string => {
+const summaryOf = (writes: ReadonlyMap<string, unknown>): string => {
   const [path, file] = [...writes][0]!
   return writes.size > 1 ? `Change ${writes.size} documents` : `${file ? "Put" : "Remove"} ${path}`
 }
@@ -102,8 +103,9 @@ export const transact = Effect.fnUntraced(function* <A, E, R>(
       hasMetErased ? isErasedIn(repository) : undefined
     )
     const result = yield* resultOf(runIn(repository, workspace, body))
+    const writes = workspace.writes()
     // With nothing to commit, nothing would prove that the handle had the latest.
-    if (Result.isFailure(result) || workspace.writes.size === 0)
+    if (Result.isFailure(result) || writes.size === 0)
       return isFresh ? Option.some(yield* fromResult(result)) : Option.none()
 
     const commit = repository.commit({
@@ -111,10 +113,8 @@ export const transact = Effect.fnUntraced(function* <A, E, R>(
       time,
       offset,
       branch,
-      description: description ?? summaryOf(workspace),
-      files: Array.from(workspace.writes, ([path, file]) =>
-        file ? { path, content: file.content } : { path, remove: true }
-      ),
+      description: description ?? summaryOf(writes),
+      files: Array.from(writes, ([path, file]) => (file ? { path, content: file.content } : { path, remove: true })),
       ifFiles: workspace.reads,
       ...(Option.isNone(head) && { ifHead: null, parents: [workspace.tree.changeset.node] })
     })
@@ -133,9 +133,13 @@ export const transact = Effect.fnUntraced(function* <A, E, R>(
   })
 
   for (let retries = 0; ; yield* backOff(retries++)) {
-    const outcome = yield* pathLocks.holding(
-      contested,
-      attempt(retries > 0 || !plan.isRepeatable, retries >= plan.retries)
+    const isLast = retries >= plan.retries
+    const outcome = yield* pathLocks.holding(contested, attempt(retries > 0 || !plan.isRepeatable, isLast)).pipe(
+      // A strip has rewritten what it was reading.
+      Effect.catchIf(
+        (error) => error instanceof StaleSnapshot && !isLast,
+        () => Effect.succeed(Option.none())
+      )
     )
     if (Option.isSome(outcome)) return outcome.value
   }

@@ -1,6 +1,6 @@
 import { catchAll, fromResult, makeSemaphore, provideScope, Service } from "#effect"
 import * as Result from "#effect/Result"
-import { ByteStore, type Entry, type Node, type Revlog, type StoreError } from "@revlog/core"
+import { ByteStore, type Entry, type Node, type Revlog, StaleSnapshot, type StoreError } from "@revlog/core"
 import { once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -13,7 +13,7 @@ import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayo
 import { keyOf, openRevlog } from "../layout/revlogs.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import type { VolumeLayout } from "../volume/Volume.js"
-import { graphOf } from "./Graph.js"
+import { type Graph, graphOf } from "./Graph.js"
 import { readRefs } from "./readRefs.js"
 import { makeVisibility, type Visibility } from "./Visibility.js"
 
@@ -70,7 +70,9 @@ export const openReferenced = (
   name: RevlogName,
   options?: Revlog.OpenOptions
 ): Reading<Revlog.Revlog, Scope.Scope> =>
-  Effect.catchTag(openRevlog(layout, name, options), "RevlogNotFound", () => corrupt(layout, name, "it is missing"))
+  Effect.catchTag(openRevlog(layout, name, options), "RevlogNotFound", () =>
+    Effect.andThen(layout.awaitRewrite ?? Effect.void, corrupt(layout, name, "it is missing"))
+  )
 
 /**
  * Finds the entry of a node that history refers to. It refreshes the revlog if need be, since that may have been opened
@@ -83,12 +85,30 @@ export const entryReferenced = (
   node: Node
 ): Reading<Entry> =>
   log.entry(node).pipe(
-    catchAll(() => Effect.andThen(log.refresh(), log.entry(node))),
+    catchAll(() =>
+      (layout.awaitRewrite ?? Effect.void).pipe(Effect.andThen(log.refresh()), Effect.andThen(log.entry(node)))
+    ),
     Effect.catchTag("RevisionNotFound", () =>
       Effect.flatMap(log.info(), ({ files }) =>
         corrupt(layout, name, files.length > 0 ? `it lacks revision ${node}` : "it is missing")
       )
     )
+  )
+
+/** A revision that is missing is no damage if history has been stripped since `graph` was read. */
+export const unlessStripped = <A, E, R>(
+  reader: Reader,
+  graph: Graph,
+  work: Effect.Effect<A, E, R>
+): Effect.Effect<A, E | ReadRepositoryError, R> =>
+  catchAll(
+    work,
+    Effect.fnUntraced(function* (error) {
+      if (!(error instanceof CorruptRepository)) return yield* Effect.fail(error)
+      const now = yield* Effect.andThen(reader.refresh, reader.visibility)
+      const isStripped = graph.sharedLength(now.graph) < graph.length
+      return yield* isStripped ? new StaleSnapshot({ key: (yield* reader.changelog).key }) : Effect.fail(error)
+    })
   )
 
 /** While this is provided, each refresh of a reader's changelog refreshes the volume first. */
@@ -105,6 +125,9 @@ const watchable = (layout: VolumeLayout): RepositoryLayout => {
   return { ...layout, store: ByteStore.wrap(store, { open }) }
 }
 
+/** A steady writer changes the changelog between any two looks. */
+const maxRefreshes = 4
+
 /** A transaction's reader has nothing to refresh, since the volume does that. */
 export const makeReader = (
   layout: VolumeLayout,
@@ -117,6 +140,19 @@ export const makeReader = (
     let current: Visibility | undefined
     let handle: Revlog.Revlog | undefined
 
+    // A changelog is whole if no rewrite is under way, and it is still the same after that was seen.
+    let wholeVersion: string | undefined
+    const refreshWhole = Effect.fnUntraced(function* (
+      log: Revlog.Revlog,
+      awaitRewrite: Effect.Effect<void, StoreError>
+    ) {
+      for (let seen = wholeVersion, tries = 0; tries < maxRefreshes; tries++) {
+        const { version } = yield* Effect.andThen(log.refresh(), log.info())
+        if (version === seen) return void (wholeVersion = version)
+        seen = yield* Effect.as(awaitRewrite, version)
+      }
+    })
+
     const latest = (refresh: Effect.Effect<void, StoreError>): Reading<Revlog.Revlog> =>
       Effect.suspend(() => {
         // The first refresh seldom finds anything new, so the changelog is opened concurrently, which saves a round
@@ -127,7 +163,9 @@ export const makeReader = (
               Effect.all([open(watchable(layout), changelogName), refresh], readConcurrency(layout)),
               ([log]) => log
             )
-        return Effect.flatMap(opened, (log) => Effect.map(log.refresh(), () => (handle = log)))
+        return Effect.flatMap(opened, (log) =>
+          Effect.map(layout.awaitRewrite ? refreshWhole(log, layout.awaitRewrite) : log.refresh(), () => (handle = log))
+        )
       })
 
     // Reads the refs after the changelog. Writers store a phase root first, so the other order could show a secret

@@ -3,10 +3,11 @@ import * as Effect from "effect/Effect"
 import type { ChangesetInfo, LoggedChangeset } from "../api.js"
 import { textOf, toText } from "../format/ByteString.js"
 import { Phase, phaseName } from "../format/phases.js"
+import { retryStale } from "../store/retries.js"
 import { branchOf, defaultBranch } from "./branches.js"
 import { readChangeset } from "./changesets.js"
 import { listNames } from "./names.js"
-import type { Reader, Reading } from "./Reader.js"
+import { type Reader, type Reading, unlessStripped } from "./Reader.js"
 
 /** The fields that never change. */
 type Recorded = Omit<ChangesetInfo, "bookmarks" | "tags" | "phase">
@@ -56,14 +57,17 @@ const byNode = (names: ReadonlyMap<string, Node>): Map<Node, Array<string>> => {
 const refsReader = Effect.fnUntraced(function* (reader: Reader) {
   const visibility = yield* reader.visibility
   const phases = yield* visibility.phases
-  const [bookmarks, tags] = [byNode(yield* listNames(reader, "bookmarks")), byNode(yield* listNames(reader, "tags"))]
+  const [bookmarks, tags] = [
+    byNode(yield* listNames(reader, "bookmarks")),
+    byNode(yield* unlessStripped(reader, visibility.graph, listNames(reader, "tags")))
+  ]
   return (changeset: Recorded): ChangesetInfo => ({
     ...changeset,
     bookmarks: bookmarks.get(changeset.node) ?? [],
     tags: tags.get(changeset.node) ?? [],
     phase: phaseName(phases[visibility.graph.revOf(changeset.node)!] ?? Phase.draft)
   })
-})
+}, retryStale)
 
 export const withRefs = (reader: Reader, changesets: ReadonlyArray<LoggedChangeset>): Reading<Array<ChangesetInfo>> =>
   Effect.map(refsReader(reader), (addRefs) => changesets.map(recordedOf).map(addRefs))

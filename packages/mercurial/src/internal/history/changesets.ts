@@ -9,9 +9,10 @@ import { changelogName } from "../format/names.js"
 import { isNode } from "../format/Parsed.js"
 import { phaseName } from "../format/phases.js"
 import { workingParents } from "../layout/workingCopy.js"
+import { retryStale } from "../store/retries.js"
 import { branchOf } from "./branches.js"
 import { findName } from "./names.js"
-import { parseOrCorrupt, type Reader, type Reading, Watching } from "./Reader.js"
+import { parseOrCorrupt, type Reader, type Reading, unlessStripped, Watching } from "./Reader.js"
 import { tipOf } from "./Visibility.js"
 
 export const logged = (
@@ -59,7 +60,10 @@ const findByName = Effect.fnUntraced(function* (
   reader: Reader,
   id: string
 ): Effect.fn.Return<Entry, ReadRepositoryError> {
-  const [changelog, named] = [yield* reader.changelog, findName(reader, byteStringOf(id))]
+  const changelog = yield* reader.changelog
+  const named = Effect.flatMap(reader.visibility, ({ graph }) =>
+    unlessStripped(reader, graph, findName(reader, byteStringOf(id)))
+  )
   // Damaged bookmarks or tags must not keep a node from being found.
   const found = yield* /^[0-9a-f]+$/i.test(id)
     ? Effect.catchIf(named, isAboutContent, () => Effect.succeed(undefined))
@@ -72,7 +76,10 @@ const findByName = Effect.fnUntraced(function* (
 /** Resolves an id that may name a changeset that another writer has just added. */
 export const pinChangeset = (reader: Reader, id: ChangesetId): Reading<Node> =>
   findChangeset(reader, id).pipe(
-    Effect.catchTag("RevisionNotFound", () => Effect.andThen(reader.refresh, findChangeset(reader, id))),
+    Effect.catchIf(
+      ({ _tag }) => _tag === "RevisionNotFound" || _tag === "StaleSnapshot",
+      () => retryStale(Effect.andThen(reader.refresh, findChangeset(reader, id)))
+    ),
     Effect.map(({ node }) => node)
   )
 
@@ -91,7 +98,7 @@ export const readChangeset = Effect.fnUntraced(function* (
 ): Effect.fn.Return<LoggedChangeset, ReadRepositoryError> {
   const entry = yield* findChangeset(reader, id)
   const changelog = yield* reader.changelog
-  return yield* logged(reader, { entry, text: yield* changelog.read(entry.rev) })
+  return yield* logged(reader, { entry, text: yield* changelog.read(entry.node) })
 })
 
 /** Caches the last changeset, which can list every file and would otherwise be parsed for each file that is read. */

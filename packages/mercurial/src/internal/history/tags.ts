@@ -24,7 +24,12 @@ const findTags = Effect.fnUntraced(function* (reader: Reader, visibility: Visibi
   const tags = new Map<ByteString, TagHistory>()
   const seen = new Set<Node | undefined>([undefined])
   for (const rev of (yield* filelog.length) > 0 ? yield* visibleHeads(visibility) : []) {
-    const { manifest } = yield* parseOrCorrupt(layout, changelogName, rev, parseChangeset(yield* changelog.read(rev)))
+    const { manifest } = yield* parseOrCorrupt(
+      layout,
+      changelogName,
+      rev,
+      parseChangeset(yield* changelog.read(visibility.graph.node(rev)))
+    )
     const node = yield* findFile(reader, manifest, tagsFile)
     if (seen.has(node)) continue
     seen.add(node)

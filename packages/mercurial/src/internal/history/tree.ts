@@ -68,7 +68,12 @@ export const treeAt = Effect.fnUntraced(function* (
   id: ChangesetId
 ): Effect.fn.Return<Tree, ReadRepositoryError> {
   const changeset = yield* readInfo(reader, yield* pinOrNull(reader, id))
-  const manifest = once(readVisible(reader, changeset.node))
+  // A revision that is missing is no damage if the changeset has been stripped since.
+  const whileThere = <A>(read: Reading<A>): Reading<A> =>
+    Effect.catchTag(read, "CorruptRepository", (error) =>
+      reader.refresh.pipe(Effect.andThen(findChangeset(reader, changeset.node)), Effect.andThen(Effect.fail(error)))
+    )
+  const manifest = once(whileThere(readVisible(reader, changeset.node)))
 
   const read = Effect.fnUntraced(function* (given: TrackedPath) {
     const [path, files] = [byteStringOf(given), yield* manifest]
@@ -82,13 +87,7 @@ export const treeAt = Effect.fnUntraced(function* (
         isOutsideClone
       })
     }
-    // A revision that is missing is no damage if the changeset has been stripped since.
-    return yield* Effect.catchTag(
-      readVisibleContent(reader, path, files.trackedPath(path), line.node),
-      "CorruptRepository",
-      (error) =>
-        reader.refresh.pipe(Effect.andThen(findChangeset(reader, changeset.node)), Effect.andThen(Effect.fail(error)))
-    )
+    return yield* whileThere(readVisibleContent(reader, path, files.trackedPath(path), line.node))
   })
 
   const stat = Effect.fnUntraced(function* (given: TrackedPath) {

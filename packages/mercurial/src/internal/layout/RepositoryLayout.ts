@@ -44,6 +44,11 @@ export interface RepositoryLayout extends HgDirectory {
   readonly home: HgDirectory
   /** The `.hg` that holds the store, which is another's for a share. */
   readonly owner: HgDirectory
+  /**
+   * Set for a reader on disk, where the steps of a strip show. It waits while one is under way, and fails if the repository has
+   * been removed.
+   */
+  readonly awaitRewrite?: Effect.Effect<void, StoreError> | undefined
 }
 
 export const hgFolderOf = ({ prefix = "" }: Place): string => `${prefix.replace(/([^/])\/*$/, "$1/")}.hg/`
@@ -79,14 +84,23 @@ export const layoutAt = (
   }
 }
 
-/** The same layout on another store. `ofShare` is for the repository's own `.hg`, if that does not hold the store. */
+/**
+ * The same layout on another store, as for a transaction, which must not wait for itself. `ofShare` is for the repository's own
+ * `.hg`, if that does not hold the store.
+ */
 export const withStore = (
   layout: RepositoryLayout,
   store: ByteStoreService,
   ofShare = layout.home.store
 ): RepositoryLayout => {
   const owner = { ...layout.owner, store }
-  return { ...layout, store, owner, home: layout.home === layout.owner ? owner : { ...layout.home, store: ofShare } }
+  return {
+    ...layout,
+    store,
+    owner,
+    awaitRewrite: undefined,
+    home: layout.home === layout.owner ? owner : { ...layout.home, store: ofShare }
+  }
 }
 
 /** The oldest repositories have no `requires`. */

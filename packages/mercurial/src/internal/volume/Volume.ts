@@ -62,6 +62,8 @@ export interface Volume {
   /** Handles that read are opened on this. It shows no less than the last `refresh` or transaction did. */
   readonly store: ByteStoreService
   readonly refresh: Effect.Effect<void, StoreError>
+  /** See `RepositoryLayout`. A volume whose transactions show in one step has none. */
+  readonly awaitRewrite?: Effect.Effect<void, StoreError>
   /** A hint that these keys are about to be read. A failure is left for those reads to report. */
   readonly prefetch: (keys: ReadonlyArray<string>) => Effect.Effect<void>
   /** Asks the store. Opaque, and changes with any write. */

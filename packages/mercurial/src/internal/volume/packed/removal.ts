@@ -46,17 +46,14 @@ export const removePacked = Effect.fnUntraced(function* (
 ): Effect.fn.Return<void, CommitError> {
   if ((yield* keysUnder(store, folder)).length === 0) return
   const log = new Log(store, logKeyIn(folder))
+  const lease = new Lease(log, new Contention(log, waitingKeyIn(folder)))
   // The lease lets the mark in beside a writer that never pauses. A damaged log has no writers.
-  const takeLease = Effect.ignore(
-    Effect.flatMap(log.refresh, () =>
-      log.exists ? new Lease(log, new Contention(log, waitingKeyIn(folder))).take : Effect.void
-    )
-  )
+  const takeLease = Effect.ignore(Effect.andThen(log.refresh, lease.take))
   const mark = Effect.gen(function* () {
     const { snapshot, bytes } = yield* openFile(store, log.key)
     if (!areSame(bytes, removalMark))
       yield* store.commit(snapshot, [Edit.replace(log.key, removalMark)], { erase: true })
   })
-  yield* retryLost(Effect.tapError(mark, () => takeLease))
+  yield* Effect.ensuring(retryLost(Effect.tapError(mark, () => takeLease)), lease.release)
   yield* finishRemoval(store, folder)
 })

@@ -6,6 +6,7 @@ import {
   type CommitError,
   EraseIncomplete,
   type LockControl,
+  type StoreError,
   StoreFailure
 } from "@revlog/core"
 import type { UnderLock } from "@revlog/core/internal"
@@ -29,7 +30,7 @@ import { removedError } from "../removed.js"
 import type { Transaction, TransactionOptions, Volume } from "../Volume.js"
 import { journalKey } from "./journalFile.js"
 import { abandonedAfterMillis, breakLocks, findLeftovers, removeSpools, spoolFolder } from "./leftovers.js"
-import { readOpenTransaction } from "./openTransaction.js"
+import { awaitRewrite, readOpenTransaction } from "./openTransaction.js"
 import { PlainTransaction } from "./PlainTransaction.js"
 import { recover } from "./recover.js"
 
@@ -64,6 +65,10 @@ export class PlainVolume implements Volume {
       prepare: (names) => Effect.suspend(() => this.running!.prepare(names)),
       adopt: (key, patches = []) => Effect.suspend(() => this.running!.adopt(key, patches))
     }
+  }
+
+  get awaitRewrite(): Effect.Effect<void, StoreError> {
+    return awaitRewrite(this.layout)
   }
 
   get version(): Volume["version"] {

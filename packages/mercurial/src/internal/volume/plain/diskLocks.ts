@@ -34,14 +34,21 @@ const replacing = (fs: FileSystem, file: string): Effect.Effect<void, never, Sco
     )
   )
 
+const unlessMissing = <A>(call: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
+  Effect.catchIf(
+    call,
+    (error) => detailsOf(error).reason === "NotFound",
+    () => Effect.succeed(undefined)
+  )
+
 const removedEnding = /^-removed-[0-9a-f-]{36}$/
 
 /** Renames the folder first, so that it goes in one step. It also deletes what an earlier run had only renamed. */
 const removeFolder = (fs: FileSystem, key: string, path: string): Effect.Effect<void, StoreFailure> =>
   Effect.gen(function* () {
     const [, parent, name] = /^(.*[/\\])(.*)$/s.exec(path)!
-    if (yield* fs.exists(path)) yield* fs.rename(path, `${path}-removed-${crypto.randomUUID()}`)
-    for (const other of (yield* fs.exists(parent!)) ? yield* fs.readDirectory(parent!) : [])
+    yield* unlessMissing(fs.rename(path, `${path}-removed-${crypto.randomUUID()}`))
+    for (const other of (yield* unlessMissing(fs.readDirectory(parent!))) ?? [])
       if (other.startsWith(name!) && removedEnding.test(other.slice(name!.length)))
         yield* fs.remove(parent + other, { recursive: true, force: true })
   }).pipe(
