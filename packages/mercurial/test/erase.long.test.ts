@@ -1,6 +1,6 @@
 // `strip` and `censor` on repositories that Mercurial has made, and beside it.
 import * as Effect from "effect/Effect"
-import { cpSync, readdirSync } from "node:fs"
+import { cpSync, readdirSync, statSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
 import { tempFolder, unpackSample } from "../../../test/support/folders.js"
@@ -8,11 +8,13 @@ import { hg } from "../../../test/support/hg.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { textOf } from "../../../test/support/text.js"
 import { create, expectSound } from "./committing.js"
-import { copy, expectHgToVerify, fixture, inMemory, openOnDisk, oracle, run } from "./support.js"
+import { copy, expectHgToVerify, fixture, inMemory, openOnDisk, run } from "./support.js"
 
 const filelogsIn = (folder: string) =>
   readdirSync(join(folder, ".hg"), { recursive: true, encoding: "utf8" })
     .filter((name) => /data\/.*\.i$/.test(name) && !name.includes("undo."))
+    // Mercurial leaves empty files.
+    .filter((name) => statSync(join(folder, ".hg", name)).size > 0)
     .sort()
 
 /** Strips on disk and in a packed copy, and compares both with `hg debugstrip`. */
@@ -57,13 +59,9 @@ describeNeeding(["hg"], "beside Mercurial", () => {
     const { revisions } = await run(Effect.flatMap(openOnDisk(folder), (it) => it.censor("a.txt", { where })))
     expect(new Set(revisions.map(({ path }) => path))).toEqual(new Set(["a.txt", "src/renamed.txt"]))
     await run(Effect.flatMap(openOnDisk(folder), expectSound))
-    const { described } = await oracle<{ described: Array<{ contents: Array<Array<string>> }> }>(
-      "describe",
-      folder,
-      "99",
-      "99"
-    )
-    expect(described.flatMap(({ contents }) => contents)).toContainEqual(["src/renamed.txt", "CensoredRevision"])
+    const cat = (path: string) => hg(folder, "cat", "-r", "tip", path, "--config", "lfs.usercache=null")
+    await expect(cat("src/renamed.txt")).rejects.toThrow("censored")
+    expect(await cat("merged")).not.toBe("")
   })
 })
 

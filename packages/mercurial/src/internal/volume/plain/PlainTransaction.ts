@@ -1,4 +1,4 @@
-import { catchAll, genWith } from "#effect"
+import { catchAll, genWith, makeSemaphore } from "#effect"
 import {
   type CommitError,
   type CommitOptions,
@@ -26,11 +26,18 @@ import { journalKey } from "./journalFile.js"
 import { JournalWriter } from "./JournalWriter.js"
 import { dropBackups, endTransaction, unjournaled } from "./recover.js"
 
+const maxWrites = 2 ** 20
+
 /** One transaction on Mercurial's own files. It writes through at once, and its journal undoes that if it fails. */
 export class PlainTransaction {
   erases = false
 
   private readonly journal: JournalWriter | undefined
+  /**
+   * Each commit holds a permit, and a rollback takes them all. On Effect 3, a `forEach` with limited concurrency can fail while
+   * one of its interrupted fibers is still writing.
+   */
+  private readonly writing = makeSemaphore(maxWrites)
   private readonly deferred: Array<Effect.Effect<unknown, CommitError>> = []
   /** Removes `undo`, with which `hg rollback` would cut off this transaction's revisions too. */
   private readonly dropUndo: Effect.Effect<void, CommitError>
@@ -76,7 +83,7 @@ export class PlainTransaction {
           return Effect.fail(withoutRetry(key, cause))
         }
       )
-    })
+    }).pipe(this.writing.withPermits(1))
   }
 
   /** Defers a commit until the transaction has landed, and returns the old snapshot. */
@@ -128,7 +135,7 @@ export class PlainTransaction {
   rollBack(cause: unknown): Effect.Effect<void, OutcomeUnknown> {
     const { layout, journal } = this
     if (!journal?.isBegun) return Effect.void
-    return Effect.matchEffect(endTransaction(layout, journal), {
+    return Effect.matchEffect(this.writing.withPermits(maxWrites)(endTransaction(layout, journal)), {
       onFailure: (failure) => Effect.fail(outcomeUnknown(layout, failure)),
       onSuccess: (hasLanded) =>
         hasLanded
