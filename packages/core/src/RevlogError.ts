@@ -87,7 +87,7 @@ export class UnknownFlags extends Schema.TaggedError<UnknownFlags>()("UnknownFla
 }) {
   readonly category = "Storage"
   override get message(): string {
-    return `Revision ${this.rev} of ${this.key} has unknown flags 0x${this.flags.toString(16).padStart(4, "0")}. Read it raw to see what is stored.`
+    return `Revision ${this.rev} of ${this.key} has unknown flags 0x${this.flags.toString(16).padStart(4, "0")}. Read it raw.`
   }
 }
 
@@ -112,7 +112,7 @@ export class ExternalTextUnavailable extends Schema.TaggedError<ExternalTextUnav
 }) {
   readonly category = "Storage"
   override get message(): string {
-    return `Revision ${this.rev} of ${this.key} is stored externally, and ${this.detail}. Read it raw to see its pointer.`
+    return `Revision ${this.rev} of ${this.key} is stored externally, and ${this.detail}. Read it raw for its pointer.`
   }
 }
 
@@ -128,7 +128,7 @@ export class LimitExceeded extends Schema.TaggedError<LimitExceeded>()("LimitExc
   override get message(): string {
     const what =
       this.limit === "maxIndexSize" ? "The index" : this.rev === undefined ? "A text" : `Revision ${this.rev}`
-    return `${what} of ${this.key} needs at least ${this.size} bytes, and the limit ${this.limit} is ${this.max}. Raise it if that size is real; the format ends at 2 GiB.`
+    return `${what} of ${this.key} needs at least ${this.size} bytes, and the limit ${this.limit} is ${this.max}. Raise it if that size is real, up to 2 GiB.`
   }
 }
 
@@ -159,7 +159,7 @@ export class NodeCollision extends Schema.TaggedError<NodeCollision>()("NodeColl
 }) {
   readonly category = "Conflict"
   override get message(): string {
-    return `Revision ${this.rev} of ${this.key} has the node ${this.node} too, with another text. Check where the new one came from: this may be a collision of SHA-1.`
+    return `Revision ${this.rev} of ${this.key} has the node ${this.node} too, with another text. It may be a SHA-1 collision.`
   }
 }
 

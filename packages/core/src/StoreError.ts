@@ -24,7 +24,7 @@ export class OutcomeUnknown extends Schema.TaggedError<OutcomeUnknown>()("Outcom
 }) {
   readonly category = "Unknown"
   override get message(): string {
-    return `A commit to ${this.key} may or may not have landed: ${this.detail}. Look at its last revisions before writing again.`
+    return `A commit to ${this.key} may or may not have landed: ${this.detail}. Look before writing again.`
   }
 }
 

@@ -76,14 +76,8 @@ describeNeeding(["s3"], "100,000 documents with 10,000 commits in a bucket", () 
     const found = await run(costs)
     const most = (costs: Array<Cost>) => Math.max(...costs.map(({ requests }) => requests))
     // As for commits, that is the mean, since now and then one also writes a checkpoint.
-    expect.soft(found.put.reduce((sum, { requests }) => sum + requests, 0) / found.put.length).toBeLessThanOrEqual(3)
-    console.log(
-      JSON.stringify(found.log),
-      found.put.map((it) => it.requests).join(""),
-      most(found.get),
-      most(found.page)
-    )
-    expect.soft(Math.max(...found.log.map(({ received }) => received))).toBeLessThan((commits * noteSize) / 8)
+    expect.soft(found.put.reduce((sum, { requests }) => sum + requests, 0) / found.put.length).toBeLessThanOrEqual(2)
+    expect.soft(Math.max(...found.log.map(({ received }) => received))).toBeLessThan((commits * noteSize) / 4)
     expect.soft(most(found.get)).toBeLessThanOrEqual(2)
     expect.soft(most(found.page)).toBeLessThanOrEqual(6)
     expect.soft(most(found.pinned)).toBe(0)

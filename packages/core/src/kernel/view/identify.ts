@@ -9,8 +9,7 @@ import { KernelError } from "../KernelError.js"
 import { type Container, makeContainer, newContainer } from "./Container.js"
 import type { Settings } from "./Settings.js"
 
-const RESERVED =
-  "its version number, 0xdead, is reserved for testing new formats, and it is not the docket that Mercurial's exp-v2 keeps under that number"
+const RESERVED = "its version, 0xdead, is reserved for testing, and it is not a docket of exp-v2"
 
 const allFormats = Object.values(formats)
 
@@ -24,7 +23,7 @@ export const identify = (settings: Settings, head: Uint8Array): Container => {
     if (kind !== undefined) throw new KernelError("NotARevlog", { key, detail: kind })
     // Empty, or torn inside its header.
     if (!fields) return newContainer(settings)
-    const detail = `its version ${fields.version} is unknown; it is newer than this library, or no revlog`
+    const detail = `its version ${fields.version} is unknown: it is too new, or no revlog`
     throw new KernelError("UnknownFormat", { key, ...fields, detail })
   }
 

@@ -9,7 +9,7 @@ import { markersFile, parseMarkers } from "../format/markers.js"
 import { parseRoots, Phase, phaseRootsFile, phaseRootsProblem } from "../format/phases.js"
 import type { Refs } from "../format/Refs.js"
 import { parseTags, type TagHistory } from "../format/tags.js"
-import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
+import type { HgDirectory, RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { workingParents } from "../layout/workingCopy.js"
 import { readFile } from "../store/plainFiles.js"
 import type { Graph } from "./Graph.js"
@@ -54,8 +54,15 @@ const requireReadable = (
 ): Effect.Effect<void, CorruptRepository> =>
   detail === undefined ? Effect.void : Effect.fail(new CorruptRepository({ repository, file: folder + file, detail }))
 
-export const readLocalTags = ({ home }: RepositoryLayout): Effect.Effect<Map<ByteString, TagHistory>, StoreError> =>
-  Effect.map(readFile(home.store, `${home.folder}localtags`), parseTags)
+type LocalTags = Effect.Effect<ReadonlyMap<ByteString, TagHistory>, StoreError>
+
+const localTagsRead = new WeakMap<HgDirectory, LocalTags>()
+
+/** Only `hg` writes them. Where that cannot run they are read once, which saves a request after each commit. */
+export const readLocalTags = ({ home }: RepositoryLayout): LocalTags => {
+  const read = Effect.map(readFile(home.store, `${home.folder}localtags`), parseTags)
+  return home.lock ? read : (localTagsRead.get(home) ?? localTagsRead.set(home, once(read)).get(home)!)
+}
 
 /** The changesets that stay visible even if they are obsolete. */
 const pinnedNodes = Effect.fnUntraced(function* (layout: RepositoryLayout, { bookmarks }: Refs) {
