@@ -1,5 +1,5 @@
 /** Names on disk are bytes. Here they are strings with the escapes of `toText`, so that none is lost. */
-import { getSystemErrorMap } from "node:util"
+
 import { FolderFailure } from "../../RepositoryError.js"
 import { byteStringOf } from "../format/ByteString.js"
 
@@ -9,10 +9,11 @@ export const bytesOf = (path: string): Buffer => Buffer.from(byteStringOf(path),
 export const cannot =
   (action: string) =>
   (cause: unknown): FolderFailure => {
-    const { errno = 0, message } = cause as NodeJS.ErrnoException
+    // Its message has a code before the reason, and the call with a raw path after it.
+    const reason = (cause as Error).message.replace(/^\w+: |, \w+( '.*)?$/gs, "")
     return new FolderFailure({
       reason: "Io",
-      detail: `Cannot ${action}: ${getSystemErrorMap().get(errno)?.[1] ?? message}.`,
+      detail: `Cannot ${action}: ${reason}.`,
       cause
     })
   }
