@@ -15,3 +15,7 @@ ignoredBuiltDependencies:
   - "@parcel/watcher"
   - esbuild
   - msgpackr-extract
+  - better-sqlite3
+# Version 12 is compiled or downloaded as it is installed, and 13 has its binaries in the package.
+overrides:
+  better-sqlite3: ^13

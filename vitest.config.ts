@@ -26,6 +26,7 @@ const project = (name: string, major: Major, test: TestUserConfig) =>
   }) satisfies TestProjectInlineConfiguration
 
 const libraries = ["packages/!(cli)/test/**/*.test.ts", "test/simulator/*.test.ts"]
+const sql = "packages/backend-sql/test/*.test.ts"
 const others = ["packages/cli/test/**/*.test.ts", "test/*.test.ts", "examples/**/*.test.ts"]
 
 const long = { REVLOG_TEST_LONG: "1" }
@@ -36,7 +37,9 @@ export default defineConfig({
     projects: [
       project("quick", 4, { include: [...libraries, ...others], exclude: ["**/*.long.test.ts"] }),
       // The long projects run the quick tests too.
-      project("long-effect3-hg6-ceph", 3, { include: libraries, env: long }),
+      project("long-effect3-hg6-ceph", 3, { include: libraries, exclude: [sql], env: long }),
+      // The drivers of SQLite need a newer Node than the rest does.
+      project("long-effect3-sql", 3, { include: [sql], env: long }),
       project("long-effect4-hg7-minio", 4, { include: libraries, env: { ...long, ...onHg7AndMinio } }),
       project("long-command-and-docs", 4, {
         include: others,

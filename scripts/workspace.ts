@@ -9,6 +9,8 @@ export const libraries = [
   "backend-memory",
   "backend-fs",
   "backend-s3",
+  "backend-sql",
+  "backend-indexeddb",
   "sidedata",
   "mercurial",
   "exchange",

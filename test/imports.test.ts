@@ -68,7 +68,7 @@ describe.each([...libraries, "cli"])("%s", (name) => {
   it("imports only the packages that it declares", () => {
     const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(folderOf(name), "package.json"), "utf8"))
     const used = imports
-      .map(({ fileName }) => fileName.replace("#effect/platform", "@effect/platform").replace("#effect", "effect"))
+      .map(({ fileName }) => fileName.replace(/^#effect\/(platform|sql)/, "@effect/$1").replace("#effect", "effect"))
       .flatMap((fileName) => /^(@[^/]+\/)?\w[\w-]*(?=\/|$)/.exec(fileName)?.[0] ?? [])
     const declared = Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== "@types/node")
     expect(new Set(used)).toEqual(new Set(declared))

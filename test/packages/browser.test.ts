@@ -1,67 +1,26 @@
-import { build } from "esbuild"
-import { execFileSync } from "node:child_process"
 import { readFileSync, writeFileSync } from "node:fs"
-import { createServer } from "node:http"
-import type { AddressInfo } from "node:net"
 import { join } from "node:path"
 import { chromium, type Page } from "playwright-core"
-import { beforeAll, expect, inject, it } from "vitest"
+import { beforeAll, expect, it } from "vitest"
 import { bundleSizes } from "../../scripts/bundle-sizes.js"
-import { folderOf, type Major, majors, projectRoot } from "../../scripts/workspace.js"
+import { folderOf, type Major, majors } from "../../scripts/workspace.js"
+import { chromiumOptions } from "../support/browser.js"
 import { tempFolder } from "../support/folders.js"
 import { hgDump } from "../support/hg.js"
 import { describeNeeding } from "../support/needs.js"
-import { forMajor } from "./run.js"
-
-/** The page's script and its chunks, from what is installed in the project for `major`. */
-const bundle = async (major: Major) => {
-  const contents = forMajor(major, readFileSync(new URL("page.js", import.meta.url), "utf8"))
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: join(inject("home"), `effect${major}`) },
-    entryNames: "page",
-    outdir: "/",
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    platform: "browser",
-    write: false
-  })
-  return outputFiles.map(({ path, contents }) => [path, ["text/javascript", contents]])
-}
+import { callIn, servePage } from "./pages.js"
 
 const inChromium = (major: Major) => () => {
   let page: Page
   let openPage: () => Promise<Page>
-  const call = (name: string, ...args: Array<unknown>) =>
-    page.evaluate(`import("/page.js").then((page) => page.${name}(...${JSON.stringify(args)}))`)
+  const call = (name: string, ...args: Array<unknown>) => callIn(page, name, ...args)
 
   beforeAll(async () => {
-    const files: Record<string, [string, Uint8Array | string]> = {
-      "/": ["text/html", "<!doctype html><title>revlog</title>"],
-      ...Object.fromEntries(await bundle(major)),
-      "/zstd.wasm": [
-        "application/wasm",
-        readFileSync(join(projectRoot, "node_modules/@bokuweb/zstd-wasm/dist/web/zstd.wasm"))
-      ]
-    }
-    const server = createServer(({ url }, response) => {
-      const [type, body] = files[url!] ?? ["text/plain", ""]
-      response.writeHead(body === "" ? 404 : 200, { "content-type": type }).end(body)
-    })
-    await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve))
-    const browser = await chromium.launch({
-      executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-      args: [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync"
-      ]
-    })
+    const server = await servePage("page.js", major)
+    const browser = await chromium.launch(chromiumOptions())
     openPage = async () => {
       const page = await browser.newPage()
-      await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`)
+      await page.goto(server.origin)
       return page
     }
     page = await openPage()

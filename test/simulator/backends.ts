@@ -1,6 +1,7 @@
 /** The stores that schedules run on. */
 import { MemoryStore } from "@revlog/backend-memory"
-import { ByteStore, type ByteStoreService } from "@revlog/core"
+import { ByteStore, type ByteStoreService, OutcomeUnknown } from "@revlog/core"
+import { type PageDatabase, pagedStore } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import { simulatedRoot, simulatedStore } from "../../packages/backend-fs/test/support/simulated.js"
@@ -11,6 +12,7 @@ import { collect } from "../../packages/backend-s3/src/gc/collect.js"
 import { makeStore } from "../../packages/backend-s3/src/makeStore.js"
 import { keysUnder, readFile } from "../../packages/mercurial/src/internal/store/plainFiles.js"
 import { Gateway, makeServer } from "./bucket.js"
+import { modelDatabase } from "./pageDatabase.js"
 import { atOnce, type World } from "./World.js"
 
 export interface Backend {
@@ -126,5 +128,31 @@ const s3 = (world: World): Backend => {
   }
 }
 
-export const backends = { memory, disk, s3 }
+/** The store of SQL and IndexedDB. Some commits are not confirmed, whether or not they were made. */
+const pages = (world: World): Backend => {
+  const written = makeFlag()
+  const { database, objects } = modelDatabase(written.set)
+  const slow = <A, E>(call: Effect.Effect<A, E>) =>
+    Effect.tap(Effect.andThen(world.delay(1 / 8), call), () => world.delay(1 / 8))
+  const swap: PageDatabase["swap"] = (swaps) =>
+    Effect.suspend(() =>
+      world.random.chance(0.9)
+        ? database.swap(swaps)
+        : Effect.andThen(
+            database.swap(world.random.chance(0.5) ? swaps : []),
+            new OutcomeUnknown({ key: "", detail: "simulated" })
+          )
+    )
+  const connect = () =>
+    pagedStore({
+      ...database,
+      get: (key) => slow(database.get(key)),
+      read: (...range) => slow(database.read(...range)),
+      list: (...page) => slow(database.list(...page)),
+      swap: (swaps) => slow(swap(swaps))
+    })
+  return { connect, direct: pagedStore(database), wasWritten: written.take, objects }
+}
+
+export const backends = { memory, disk, s3, pages }
 export type BackendName = keyof typeof backends

@@ -1,4 +1,4 @@
-/** Usage: simulate memory|disk|s3 FIRST_SEED [COUNT [volume|repository|documents]]. Shows one short schedule for each rule that was broken. */
+/** Usage: simulate memory|disk|s3|pages FIRST_SEED [COUNT [volume|repository|documents]]. Shows one short schedule for each rule that was broken. */
 import type { BackendName } from "./backends.js"
 import { onDocuments } from "./documents/simulate.js"
 import { onRepository } from "./repository/simulate.js"

@@ -12,7 +12,7 @@ import { onVolume } from "./volume/simulate.js"
 
 const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed)
 
-describe.each(["memory", "disk", "s3"] as const)("on %s", (backend) => {
+describe.each(["memory", "disk", "s3", "pages"] as const)("on %s", (backend) => {
   it("no schedule breaks a rule", () => {
     for (const seed of seeds(backend === "memory" ? 60 : 25)) {
       const rule = simulate(onRevlogs, backend, seed)

@@ -1,9 +1,21 @@
-import { build } from "esbuild"
+import { build, type Plugin } from "esbuild"
+import { realpathSync } from "node:fs"
+import { createRequire } from "node:module"
 import { join } from "node:path"
 import { type Major, majors, tsconfigOf } from "../../scripts/workspace.js"
 
 /** The major of Effect that this test runs on. */
 export const major = Number(process.env.REVLOG_TEST_EFFECT) as Major
+
+/** A module with a binary must stay where it is installed. */
+const keepingNative: Plugin = {
+  name: "keeping-native",
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^better-sqlite3$/ }, ({ path, importer }) => ({
+      path: createRequire(realpathSync(importer)).resolve(path),
+      external: true
+    }))
+}
 
 /** Makes a program of the tests into one file in `folder`, on one major of Effect, and gives its path. */
 export const bundleFor = async (major: Major, entryPoint: string, folder: string) => {
@@ -13,6 +25,7 @@ export const bundleFor = async (major: Major, entryPoint: string, folder: string
     outfile,
     tsconfig: tsconfigOf(major),
     bundle: true,
+    plugins: [keepingNative],
     minify: true,
     platform: "node",
     format: "esm",

@@ -43,6 +43,14 @@ const requirements = {
   git: { missing: "Git", isMet: () => succeeds("git", "--version") },
   patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
   script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },
+  postgres: {
+    missing: "Debian's PostgreSQL",
+    isMet: () => succeeds("sh", "-c", "ls /usr/lib/postgresql/*/bin/initdb")
+  },
+  sqlite: {
+    missing: "Node 22.13 or later, for the drivers of SQLite",
+    isMet: () => succeeds(process.execPath, "-e", "require('node:sqlite')")
+  },
   chromium: { missing: "chromium on the PATH", isMet: () => succeeds("chromium", "--version") }
 }
 

@@ -23,8 +23,10 @@ export const adviceFor = (failure: Failure): string | undefined => {
   }
   if (failure.message.includes("with no ignore files")) return "The option for that is --no-ignore."
   if (failure.message.includes("only the standins")) return "To bundle it without them, give --standins-only."
-  if (failure.message.includes("Force the pull")) return "The option for that is --force."
-  if (failure.message.includes("give a user and password")) return "Set REVLOG_PULL_USER and REVLOG_PULL_PASSWORD."
+  if (failure.message.includes("Allow a new branch")) return "The option for that is --new-branch."
+  if (/Force the pull|force the push/.test(failure.message)) return "The option for that is --force."
+  if (failure.message.includes("give a user and password"))
+    return "Set REVLOG_PULL_USER and REVLOG_PULL_PASSWORD, or for a push REVLOG_PUSH_USER and REVLOG_PUSH_PASSWORD."
   if (failure.message.includes("(ETIMEDOUT)"))
     return "On a slow line, give a longer --timeout, or a lower --concurrency."
   return byTag[failure._tag]

@@ -1,5 +1,4 @@
 // What documents cost in a bucket. These are counts, so they are tests.
-import { Documents } from "@revlog/documents"
 import * as Effect from "effect/Effect"
 import { expect, it } from "vitest"
 import { describeNeeding } from "../../../test/support/needs.js"
@@ -38,11 +37,8 @@ const costs = Effect.gen(function* () {
     const ids = Array.from({ length: documents }, (_, at) => at).filter(
       (at) => at % 100 >= part && at % 100 < part + 11
     )
-    yield* Documents.transaction(
-      loader.repository,
-      by,
-      Effect.forEach(ids, (at) => loader.plans.put(idOf(at), next()))
-    )
+    const files = ids.map((at) => ({ path: loader.plans.pathOf(idOf(at)), content: JSON.stringify(next(), null, 2) }))
+    yield* loader.repository.commit({ ...by, description: "Import", files })
   }
 
   const { repository, plans } = yield* open

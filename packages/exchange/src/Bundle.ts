@@ -1,5 +1,6 @@
 /** Mercurial's bundles: some history, with its phases and bookmarks, as one run of bytes. */
 import { inSpan } from "#effect"
+import { deflating } from "#runtime"
 import { RevisionNotFound, type Revlog } from "@revlog/core"
 import { CannotSend, type ReadRepositoryError, type ReceiveError, type Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -11,7 +12,6 @@ import { divergentBookmarksPartName, isDivergent } from "./bundle/refs.js"
 import { Input, sourceOf } from "./bytes/Input.js"
 import type { Writing } from "./bytes/Output.js"
 import { streamOfWriting } from "./bytes/webStreams.js"
-import { deflating } from "./compression/zlib.js"
 import { zstdCompressing } from "./compression/zstd.js"
 import type { BadBundle } from "./ExchangeError.js"
 

@@ -18,14 +18,27 @@ export class BadBundle extends Schema.TaggedError<BadBundle>()("BadBundle", {
 export class RemoteFailure extends Schema.TaggedError<RemoteFailure>()("RemoteFailure", {
   /** Without a user or a password. */
   url: Schema.String,
-  reason: Literals(["BadUrl", "Unreachable", "Denied", "NotARepository", "Unsupported", "Unrelated", "Failed"]),
+  /** Only a push meets `NewHead`, `Raced` and `Refused`. After the first two, pull and merge. */
+  reason: Literals([
+    "BadUrl",
+    "Unreachable",
+    "Denied",
+    "NotARepository",
+    "Unsupported",
+    "Unrelated",
+    "NewHead",
+    "Raced",
+    "Refused",
+    "Failed"
+  ]),
   /** Escaped for a terminal. */
   detail: Schema.String
 }) {
-  get category(): "Invalid" | "Storage" {
-    return this.reason === "BadUrl" || this.reason === "Unrelated" ? "Invalid" : "Storage"
+  get category(): "Conflict" | "Invalid" | "Storage" {
+    if (this.reason === "NewHead" || this.reason === "Raced") return "Conflict"
+    return ["BadUrl", "Unrelated", "Refused"].includes(this.reason) ? "Invalid" : "Storage"
   }
   override get message(): string {
-    return `Cannot pull from ${this.url}: ${this.detail}.`
+    return `Cannot exchange history with ${this.url}: ${this.detail}.`
   }
 }

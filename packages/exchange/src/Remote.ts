@@ -1,5 +1,6 @@
 /** Mercurial servers, over HTTP or HTTPS. */
 import { durationFrom, type DurationInput, fromResult, inSpan } from "#effect"
+import { defaultTransport } from "#runtime"
 import type { CannotSend, ReceiveError, Repository } from "@revlog/mercurial"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -7,13 +8,13 @@ import * as Option from "effect/Option"
 import type { Applied, ApplyOptions } from "./Bundle.js"
 import { addressOf, type Credentials } from "./client/Address.js"
 import { Connection } from "./client/Connection.js"
-import { nodeTransport } from "./client/nodeTransport.js"
 import { pull } from "./client/pull.js"
+import { push, type Pushed, type PushOptions } from "./client/push.js"
 import type { Transport, TransportRequest, TransportResponse } from "./client/Transport.js"
 import type { BadBundle, RemoteFailure } from "./ExchangeError.js"
 import { parseBundleCapabilities, parseCapabilities } from "./wire/protocol.js"
 
-export type { Credentials, Transport, TransportRequest, TransportResponse }
+export type { Credentials, Pushed, PushOptions, Transport, TransportRequest, TransportResponse }
 
 /** Options of `connect`. */
 export interface ConnectOptions {
@@ -21,7 +22,7 @@ export interface ConnectOptions {
   readonly credentials?: Credentials | undefined
   /** How long the server may be silent. Default 2 minutes. */
   readonly timeout?: DurationInput | undefined
-  /** What sends the requests. Default: a client that goes by `http_proxy`, `https_proxy` and `no_proxy`. */
+  /** What sends the requests. Default: `fetch` in a browser, and else a client that goes by `http_proxy`, `https_proxy` and `no_proxy`. */
   readonly transport?: Transport | undefined
 }
 
@@ -42,6 +43,14 @@ export interface Remote {
     repository: Repository.Repository,
     options?: PullOptions
   ) => Effect.Effect<Applied, RemoteFailure | BadBundle | ReceiveError | CannotSend>
+  /**
+   * Sends the changesets that the server lacks, but for secret ones. It stores all of them or none, so after any failure it is
+   * safe to push again.
+   */
+  readonly push: (
+    repository: Repository.Repository,
+    options?: PushOptions
+  ) => Effect.Effect<Pushed, RemoteFailure | ReceiveError | CannotSend>
 }
 
 /**
@@ -63,7 +72,7 @@ export const connect = (url: string | URL, options: ConnectOptions = {}): Effect
     const connection = new Connection(
       yield* fromResult(addressOf(url, options.credentials)),
       Duration.toMillis(timeout),
-      options.transport ?? nodeTransport
+      options.transport ?? defaultTransport
     )
     const capabilities = (connection.capabilities = parseCapabilities(yield* connection.ask("capabilities")))
     const inBundles = parseBundleCapabilities(capabilities.get("bundle2") ?? "")
@@ -75,6 +84,8 @@ export const connect = (url: string | URL, options: ConnectOptions = {}): Effect
     return {
       url: connection.url,
       pull: (repository: Repository.Repository, options: PullOptions = {}) =>
-        pull(connection, repository, options).pipe(inSpan("Remote.pull", { url: connection.url }))
+        pull(connection, repository, options).pipe(inSpan("Remote.pull", { url: connection.url })),
+      push: (repository: Repository.Repository, options: PushOptions = {}) =>
+        push(connection, repository, options).pipe(inSpan("Remote.push", { url: connection.url }))
     }
   })

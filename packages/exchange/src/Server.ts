@@ -9,6 +9,7 @@ import { endsInside, Input } from "./bytes/Input.js"
 import { readFrom } from "./bytes/webStreams.js"
 import { readArguments, type Service } from "./server/Call.js"
 import { CloneLimiter } from "./server/CloneLimiter.js"
+import { allowedOrigin, preflight, readableBy } from "./server/cors.js"
 import { getbundle } from "./server/getbundle.js"
 import { refuseBrowser, refuseWrite } from "./server/guard.js"
 import { LastClone } from "./server/LastClone.js"
@@ -29,6 +30,8 @@ export interface Options<R = never> extends Limits {
   readonly authorize?: ((request: Request, access: Access) => Effect.Effect<boolean | Response, never, R>) | undefined
   /** The names that it answers to, besides `localhost` and addresses. Any other may be a web page's, pointed here. */
   readonly hosts?: ReadonlyArray<string> | undefined
+  /** The web pages that may use it, such as `https://app.example.org`, with whatever `authorize` allows. Default: none. */
+  readonly origins?: ReadonlyArray<string> | undefined
   /** Whether all that is pushed or pulled becomes public. Default: the repository's `phases.publish`, else `true`. */
   readonly isPublishing?: boolean | undefined
   /** Serves even what the repository's `.hg/hgrc` guards with a rule of access or a hook. Those are not enforced here. */
@@ -108,6 +111,7 @@ export const make = <R = never>(
   const {
     authorize = readOnly,
     hosts = [],
+    origins = [],
     isPublishing,
     ignoreGuards = false,
     onError = ({ message }) => Effect.logError(message)
@@ -131,9 +135,14 @@ export const make = <R = never>(
   return (request) => {
     const command = parseForm(new URL(request.url).search.slice(1)).get("cmd") ?? ""
     const access = writes.has(command) ? "write" : "read"
+    const origin = allowedOrigin(request, origins)
     const handle = Effect.gen(function* () {
-      const refusal = refuseBrowser(request, hosts) ?? (access === "write" ? refuseWrite(request) : undefined)
+      const isPreflight = request.method === "OPTIONS"
+      const refusal =
+        refuseBrowser(request, hosts, !!origin) ??
+        (access === "write" && !isPreflight ? refuseWrite(request) : undefined)
       if (refusal) return yield* refusal
+      if (isPreflight) return preflight(request)
       const decision = yield* authorize(request, access)
       if (typeof decision === "object") return decision
       if (decision !== true) return yield* askForPassword(access)
@@ -145,6 +154,9 @@ export const make = <R = never>(
       if (error._tag === "BadBundle")
         return Effect.succeed(refusalOf(new Refusal({ status: 400, message: error.detail })))
       return Effect.map(report(error), (message) => refusalOf(new Refusal({ status: 500, message })))
-    }).pipe(inSpan("Server.handle", { command: command.slice(0, 40) }))
+    }).pipe(
+      Effect.map((response) => (origin ? readableBy(origin, response) : response)),
+      inSpan("Server.handle", { command: command.slice(0, 40) })
+    )
   }
 }

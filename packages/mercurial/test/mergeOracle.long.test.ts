@@ -5,6 +5,7 @@ import { writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { expect, it } from "vitest"
 import { corpusSamples, tempFolder, unpackSample } from "../../../test/support/folders.js"
+import { usesMercurial7 } from "../../../test/support/mercurials.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { all, create, expectSound, save, textsAt } from "./committing.js"
@@ -61,7 +62,8 @@ describeNeeding(["hg", "shared"], "the real merges", () => {
           const repository = yield* create(place)
           const found: Array<Merge> = []
           for (const { rev, p1, p2 } of yield* all(repository.changesets())) {
-            if (p2 < 0) continue
+            // Each Mercurial takes half of them.
+            if (p2 < 0 || (fuzzScale === 1 && rev % 2 === Number(usesMercurial7))) continue
             // Only a head can be merged into.
             yield* save(repository, {}, { branch: `at${rev}`, parents: [p1] })
             found.push(yield* mergeInto(repository, `at${rev}`, (yield* repository.changeset(p2)).node))
@@ -71,7 +73,7 @@ describeNeeding(["hg", "shared"], "the real merges", () => {
       )
       if (merges.length > 0) clean += await expectAsMercurial(folder, merges)
     }
-    expect(clean).toBeGreaterThan(1000)
+    expect(clean).toBeGreaterThan(500)
   })
 })
 

@@ -168,3 +168,5 @@ export const formatOptions = {
     "The bits in each size of a new exp- revlog's docket. Mercurial 6.3 reads 32, the default; later ones read 64."
   )
 }
+
+export const urlArgument = argument("URL", text("URL"), "The server's http:// or https:// address.")

@@ -14,6 +14,7 @@ import { gc } from "./gc.js"
 import { init } from "./init.js"
 import { log } from "./log.js"
 import { pull } from "./pull.js"
+import { push } from "./push.js"
 import { repair } from "./repair.js"
 import { serve } from "./serve.js"
 import { show } from "./show.js"
@@ -44,6 +45,7 @@ export const commands: ReadonlyArray<Subcommand> = [
   bundle,
   unbundle,
   pull,
+  push,
   serve,
   gc
 ]

@@ -28,6 +28,7 @@ import { changesetListing, entryListing, type Listing } from "../render/history.
 import { paletteFor } from "../terminal/colour.js"
 import { toJson } from "../terminal/escape.js"
 import { note, printLines } from "../terminal/output.js"
+import { withProgress } from "../terminal/progress.js"
 
 interface Style {
   readonly graph: boolean
@@ -76,9 +77,10 @@ const listChangesets = Effect.fnUntraced(function* (
 
   const touching = (path: string) => {
     const page = only ? { from: only.rev, limit: 1 } : { all: true, limit }
-    return Effect.map(Stream.runCollect(repository.log({ ...page, path })), (found) =>
-      found.filter(({ rev }) => rev === (only?.rev ?? rev)).reverse()
+    const search = withProgress("searching", "changesets", (onProgress) =>
+      Stream.runCollect(repository.log({ ...page, path, onProgress }))
     )
+    return Effect.map(search, (found) => found.filter(({ rev }) => rev === (only?.rev ?? rev)).reverse())
   }
   // Only a name that nothing touches as it stands is taken for another spelling.
   const respelled = respell(path).replace(/(^|\/)\.$/, "$1")

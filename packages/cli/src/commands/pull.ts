@@ -1,8 +1,9 @@
 import * as Effect from "effect/Effect"
-import { argument, diskOptions, flag, limitOptions, locationArgument, text } from "../arguments/parameters.js"
+import { diskOptions, flag, limitOptions, locationArgument, urlArgument } from "../arguments/parameters.js"
 import { subcommand } from "../arguments/Subcommand.js"
-import { Failed, WrongCall } from "../errors.js"
-import { loadExchange, openRepository } from "../places/repositories.js"
+import { Failed } from "../errors.js"
+import { connect } from "../places/remotes.js"
+import { openRepository } from "../places/repositories.js"
 import { isFile } from "../places/stores.js"
 import { reportReceived } from "../render/received.js"
 import { withProgress } from "../terminal/progress.js"
@@ -24,20 +25,14 @@ export const pull = subcommand(
       "REPO",
       "A Mercurial repository, on disk or under an s3:// prefix. It is made if it is missing."
     ),
-    url: argument("URL", text("URL"), "The server's http:// or https:// address."),
+    url: urlArgument,
     mirrorBookmarks: flag("mirror-bookmarks", "Make the bookmarks the server's. Without this they only move forward."),
     force: flag("force", "Take a history that has no changeset in common with REPO."),
     disk: diskOptions,
     limits: limitOptions
   },
   Effect.fnUntraced(function* ({ disk, force, limits, location, mirrorBookmarks, url }) {
-    const { Remote } = yield* loadExchange
-    const { REVLOG_PULL_USER: user = "", REVLOG_PULL_PASSWORD: password = "" } = process.env
-    const remote = yield* Effect.mapError(
-      Remote.connect(url, { credentials: user || password ? { user, password } : undefined }),
-      (error) =>
-        error.reason === "BadUrl" ? new WrongCall({ message: `URL cannot be used: ${error.detail}.` }) : error
-    )
+    const remote = yield* connect(url, "PULL")
     if (location.bucket === undefined && (yield* isFile(location)))
       return yield* new Failed({ message: `${location.name} is a file. Name a folder for the repository.` })
     const repository = yield* openRepository(location, { ...disk, ...limits, create: true })

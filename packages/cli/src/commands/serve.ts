@@ -21,6 +21,12 @@ const port: ValueType<number> = {
   expected: "a number from 0 to 65535"
 }
 
+const origin: ValueType<string> = {
+  placeholder: "URL",
+  read: (word) => (/^https?:\/\//.test(word) ? URL.parse(word)?.origin : undefined),
+  expected: "an origin such as https://app.example.org"
+}
+
 export const serve = subcommand(
   {
     name: "serve",
@@ -38,6 +44,10 @@ export const serve = subcommand(
     allowPush: flag("allow-push", "Take pushes. Without this it only reads."),
     hosts: valued("host", text("NAME")).pipe(
       Flag.withDescription("A name that clients reach it by, besides localhost and addresses. May be repeated."),
+      Flag.atLeast(0)
+    ),
+    origins: valued("origin", origin).pipe(
+      Flag.withDescription("A web page's origin to let in, such as https://app.example.org. May be repeated."),
       Flag.atLeast(0)
     ),
     keepDrafts: flag(
@@ -60,6 +70,7 @@ export const serve = subcommand(
     keepDrafts,
     limits,
     location,
+    origins,
     port = 8000
   }) {
     const { listen, resolve } = yield* Effect.promise(() => import("../serve/listen.js"))
@@ -78,6 +89,7 @@ export const serve = subcommand(
     const handle = Server.make(repository, {
       authorize,
       hosts: [address, ...hosts],
+      origins,
       isPublishing: keepDrafts ? false : undefined,
       ignoreGuards,
       maxTextSize: limits.maxTextSize,

@@ -143,6 +143,21 @@ describe("serve and pull", () => {
   })
 })
 
+it("push sends with the user's password, and names the option that allows a new head", async () => {
+  const credentials = { REVLOG_PUSH_USER: "editor", REVLOG_PUSH_PASSWORD: "hunter2" }
+  const me = await withSample(credentials)
+  for (const name of ["served", "other"]) await me.ok("init", name)
+  const { url } = await serve(me, "--allow-push", "served")
+  expect(await spawningUser().fails(1, "push", me.path("repo"), url)).toContain("REVLOG_PUSH_USER")
+  expect((await me.ok("push", "repo", url)).err).toBe(`${url}: pushed 4 changesets\n`)
+  expect((await me.ok("push", "repo", url)).err).toBe(`${url}: nothing new\n`)
+  me.write("work/a", "a")
+  await me.ok("commit", "-u", "a", "-m", "Add", "other", "work")
+  expect(await me.fails(1, "push", "other", url)).toContain("--force")
+  await me.ok("push", "--force", "other", url)
+  await me.ok("verify", "served")
+})
+
 describeNeeding(["openssl"], "a pull over HTTPS", () => {
   it("needs a certificate that is trusted, and is for that host", async () => {
     const owner = await withSample()

@@ -1,9 +1,9 @@
 /** A changegroup is the changesets, the manifests, and each file after its path. A chunk with no bytes ends each list. */
+import { createView, hexToBytes } from "@noble/hashes/utils.js"
 import { type Node, RevisionFlags } from "@revlog/core"
 import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
 import { maxChangesetSize, maxPathLength, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
-import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
 import { int32, Output, type Writing } from "../bytes/Output.js"
 import { nodeAt, nodeSize, printable } from "../bytes/text.js"
@@ -69,7 +69,7 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   const headerSize = nodes.length * nodeSize + (hasFlags ? 2 : 0)
   const offsets = new Map<string, number>(nodes.map((name, at) => [name, at * nodeSize]))
   const [baseAt, linkAt] = [offsets.get("base"), offsets.get("link")!]
-  const revisionIn = (chunk: Buffer, previous: Node | undefined): Repository.RevisionDelta => {
+  const revisionIn = (chunk: Uint8Array, previous: Node | undefined): Repository.RevisionDelta => {
     const p1 = nodeAt(chunk, nodeSize)
     return {
       node: nodeAt(chunk, 0),
@@ -94,7 +94,7 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
       if (chunk.length < headerSize) return yield* refuse("Malformed", `a chunk in ${what} is too short for a revision`)
       batch.push(revisionIn(chunk, previous))
       previous = batch.at(-1)!.node
-      const error = hasFlags && errorOfFlags(previous, chunk.readUInt16BE(headerSize - 2))
+      const error = hasFlags && errorOfFlags(previous, createView(chunk).getUint16(headerSize - 2))
       if (error) return yield* error
       if ((bytes += chunk.length) < batchBytes) continue
       yield* intake(group, batch)
@@ -148,8 +148,8 @@ export const writeChangegroup =
         turnTo(group)
         for (const { node, p1, p2, base, link, delta } of revisions) {
           const header = output.reserve(headerSize)
-          header.writeInt32BE(headerSize + delta.length)
-          header.write(node + p1 + p2 + base + link, lengthSize, "hex")
+          header.set(int32(headerSize + delta.length))
+          header.set(hexToBytes(node + p1 + p2 + base + link), lengthSize)
           output.write(delta)
         }
         return output.drain()

@@ -1,8 +1,8 @@
 /** An HG20 bundle is a run of parts. Each has a name, parameters, and a payload in frames. */
 import { catchAll } from "#effect"
-import { type ByteString, byteStringOf, toBytes } from "@revlog/mercurial/internal"
+import { type ByteString, byteStringOf, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
-import { Buffer } from "node:buffer"
+import { concatUint8Arrays } from "uint8array-extras"
 import { endsInside, Input, type Reading, type Source } from "../bytes/Input.js"
 import { int32, type Sink, type Writing } from "../bytes/Output.js"
 import { printable } from "../bytes/text.js"
@@ -27,9 +27,9 @@ const interruption = -1
 
 const malformed = (detail: string): BadBundle => new BadBundle({ reason: "Malformed", detail })
 
-const parseHeader = (header: Buffer): Omit<Part<never>, "payload"> | undefined => {
+const parseHeader = (header: Uint8Array): Omit<Part<never>, "payload"> | undefined => {
   let at = 0
-  const text = (length: number): ByteString => header.toString("latin1", at, (at += length))
+  const text = (length: number): ByteString => toByteString(header, at, (at += length))
   const byte = (): number => header[at++] ?? 0
   const name = text(byte())
   const id = [byte(), byte(), byte(), byte()].reduce((sum, it) => 256 * sum + it)
@@ -108,14 +108,14 @@ const formatHeader = ({ name, mandatory = {}, advisory = {} }: NewPart<unknown>,
   const lists = [Object.entries(mandatory), Object.entries(advisory)]
   const fields = lists.flat().flatMap(([key, value]) => [key, String(value).slice(0, maxField)])
   const counts = [...lists, ...fields].map(({ length }) => length)
-  const header = Buffer.concat([
+  const header = concatUint8Arrays([
     Uint8Array.of(name.length),
     toBytes(name),
     int32(id),
     Uint8Array.from(counts),
     ...fields.map(toBytes)
   ])
-  return Buffer.concat([int32(header.length), header])
+  return concatUint8Arrays([int32(header.length), header])
 }
 
 export const errorPart = (name: string, message: string, hint?: string): NewPart => ({
@@ -127,7 +127,7 @@ export const errorPart = (name: string, message: string, hint?: string): NewPart
 const framed =
   (sink: Sink): Sink =>
   (bytes) =>
-    bytes.length === 0 ? Effect.void : sink(Buffer.concat([int32(bytes.length), bytes]))
+    bytes.length === 0 ? Effect.void : sink(concatUint8Arrays([int32(bytes.length), bytes]))
 
 /** Writes the parts of a bundle. With `explain`, a payload that fails ends the bundle with an error part. */
 export const writeParts =
@@ -154,4 +154,7 @@ export const writeParts =
 export const withMagic =
   <E>(parameters: string, rest: Writing<E>): Writing<E> =>
   (sink) =>
-    Effect.andThen(sink(Buffer.concat([toBytes("HG20"), int32(parameters.length), toBytes(parameters)])), rest(sink))
+    Effect.andThen(
+      sink(concatUint8Arrays([toBytes("HG20"), int32(parameters.length), toBytes(parameters)])),
+      rest(sink)
+    )

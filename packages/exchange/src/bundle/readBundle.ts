@@ -4,7 +4,6 @@ import type { ReceiveError, Repository } from "@revlog/mercurial"
 import { type ByteString, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { Buffer } from "node:buffer"
 import type { Input } from "../bytes/Input.js"
 import { printable, unquote } from "../bytes/text.js"
 import { expanding, ExpansionBudget, isAlgorithm } from "../compression/expand.js"
@@ -90,7 +89,7 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
   const { expected } = contents
   let room = maxListBytes
   const list =
-    <A>(parse: (bytes: Buffer) => A | undefined, keep: (list: A) => unknown): Handler =>
+    <A>(parse: (bytes: Uint8Array) => A | undefined, keep: (list: A) => unknown): Handler =>
     ({ name, payload }) =>
       Effect.flatMap(payload.rest(room), (bytes) => {
         if (!bytes)

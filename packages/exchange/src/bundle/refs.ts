@@ -1,8 +1,9 @@
 /** The payloads of the parts that name changesets. Each parser gives `undefined` for bytes that are not such a list. */
+import { createView, hexToBytes } from "@noble/hashes/utils.js"
 import type { Node } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
-import { type ByteString, toBytes } from "@revlog/mercurial/internal"
-import { Buffer } from "node:buffer"
+import { type ByteString, toBytes, toByteString } from "@revlog/mercurial/internal"
+import { concatUint8Arrays } from "uint8array-extras"
 import { int32 } from "../bytes/Output.js"
 import { nodeAt, nodeSize } from "../bytes/text.js"
 
@@ -23,42 +24,44 @@ export const isDivergent = (name: ByteString): boolean => name.includes("@") && 
  */
 export const divergentBookmarksPartName = "revlog:divergent-bookmarks"
 
-const noBookmark = "f".repeat(2 * nodeSize)
+export const noBookmark = "f".repeat(2 * nodeSize) as Node
 
-const recordsIn = <A>(bytes: Buffer, size: number, parse: (at: number) => A | undefined): Array<A> | undefined => {
+const recordsIn = <A>(bytes: Uint8Array, size: number, parse: (at: number) => A | undefined): Array<A> | undefined => {
   if (bytes.length % size !== 0) return undefined
   const records = Array.from({ length: bytes.length / size }, (_, at) => parse(at * size))
   return records.every((it) => it !== undefined) ? records : undefined
 }
 
-export const parseNodes = (bytes: Buffer): Array<Node> | undefined =>
+export const parseNodes = (bytes: Uint8Array): Array<Node> | undefined =>
   recordsIn(bytes, nodeSize, (at) => nodeAt(bytes, at))
 
-export const parsePhases = (bytes: Buffer): Array<PhaseHead> | undefined =>
+export const formatNodes = (nodes: ReadonlyArray<Node>): Uint8Array => hexToBytes(nodes.join(""))
+
+export const parsePhases = (bytes: Uint8Array): Array<PhaseHead> | undefined =>
   recordsIn(bytes, 4 + nodeSize, (at): PhaseHead | undefined => {
-    const phase = phaseNumbered(bytes.readInt32BE(at))
+    const phase = phaseNumbered(createView(bytes).getInt32(at))
     return phase && [phase, nodeAt(bytes, at + 4)]
   })
 
 export const formatPhases = (heads: ReadonlyArray<PhaseHead>): Uint8Array =>
-  Buffer.concat(heads.flatMap(([phase, node]) => [int32(phaseNames.indexOf(phase)), Buffer.from(node, "hex")]))
+  concatUint8Arrays(heads.flatMap(([phase, node]) => [int32(phaseNames.indexOf(phase)), hexToBytes(node)]))
 
-export const parseBookmarks = (bytes: Buffer): Map<ByteString, Node | undefined> | undefined => {
+export const parseBookmarks = (bytes: Uint8Array): Map<ByteString, Node | undefined> | undefined => {
   const bookmarks = new Map<ByteString, Node | undefined>()
   for (let at = 0; at < bytes.length;) {
     const nameAt = at + nodeSize + 2
-    const end = nameAt > bytes.length ? Infinity : nameAt + bytes.readUInt16BE(at + nodeSize)
+    const end = nameAt > bytes.length ? Infinity : nameAt + createView(bytes).getUint16(at + nodeSize)
     if (end > bytes.length) return undefined
     const node = nodeAt(bytes, at)
-    bookmarks.set(bytes.toString("latin1", nameAt, end), node === noBookmark ? undefined : node)
+    bookmarks.set(toByteString(bytes, nameAt, end), node === noBookmark ? undefined : node)
     at = end
   }
   return bookmarks
 }
 
 export const formatBookmarks = (bookmarks: Iterable<readonly [ByteString, Node]>): Uint8Array =>
-  Buffer.concat(
+  concatUint8Arrays(
     [...bookmarks]
       .filter(([name]) => name.length < 2 ** 16)
-      .flatMap(([name, node]) => [Buffer.from(node, "hex"), int32(name.length).subarray(2), toBytes(name)])
+      .flatMap(([name, node]) => [hexToBytes(node), int32(name.length).subarray(2), toBytes(name)])
   )

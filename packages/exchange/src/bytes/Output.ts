@@ -1,5 +1,5 @@
+import { allocate } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { Buffer } from "node:buffer"
 
 /** Receives the next bytes, and may keep them. */
 export type Sink = (bytes: Uint8Array) => Effect.Effect<void>
@@ -9,22 +9,18 @@ export type Writing<E> = (sink: Sink) => Effect.Effect<void, E>
 
 const pieceSize = 2 ** 18
 
-export const int32 = (value: number): Buffer => {
-  const bytes = Buffer.allocUnsafe(4)
-  bytes.writeInt32BE(value)
-  return bytes
-}
+export const int32 = (value: number): Uint8Array => Uint8Array.of(value >> 24, value >> 16, value >> 8, value)
 
 /** Gathers short writes into pieces, and cuts long ones. */
 export class Output {
   private full: Array<Uint8Array> = []
-  private piece = Buffer.allocUnsafeSlow(pieceSize)
+  private piece = allocate(pieceSize)
   private used = 0
 
   constructor(private readonly sink: Sink) {}
 
   /** Room for `length` bytes, which the caller fills. */
-  reserve(length: number): Buffer {
+  reserve(length: number): Uint8Array {
     if (this.used + length > pieceSize) this.close()
     return this.piece.subarray(this.used, (this.used += length))
   }
@@ -50,8 +46,8 @@ export class Output {
     if (this.used === 0) return
     const isMostlyFree = this.used < pieceSize / 8
     const bytes = this.piece.subarray(0, this.used)
-    this.full.push(isMostlyFree ? Buffer.from(bytes) : bytes)
-    if (!isMostlyFree) this.piece = Buffer.allocUnsafeSlow(pieceSize)
+    this.full.push(isMostlyFree ? bytes.slice() : bytes)
+    if (!isMostlyFree) this.piece = allocate(pieceSize)
     this.used = 0
   }
 }

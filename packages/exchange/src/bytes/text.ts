@@ -1,14 +1,13 @@
 import type { Node } from "@revlog/core"
-import { type ByteString, hexOf } from "@revlog/mercurial/internal"
-import { Buffer } from "node:buffer"
+import { hexAt } from "@revlog/core/internal"
+import { type ByteString, hexOf, toBytes } from "@revlog/mercurial/internal"
 
-export const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
-
-export const fromUtf8 = (text: ByteString): string => Buffer.from(text, "latin1").toString()
+export const fromUtf8 = (text: ByteString): string =>
+  new TextDecoder("utf-8", { ignoreBOM: true }).decode(toBytes(text))
 
 export const nodeSize = 20
 
-export const nodeAt = (bytes: Buffer, at: number): Node => bytes.toString("hex", at, at + nodeSize) as Node
+export const nodeAt = (bytes: Uint8Array, at: number): Node => hexAt(bytes, at, nodeSize) as Node
 
 export const isNode = (text: string): text is Node => /^[0-9a-f]{40}$/.test(text)
 

@@ -18,6 +18,9 @@ const maxRedirects = 5
 const maxAnswerSize = 2 ** 24
 const maxHeaderSize = 1000
 
+/** In bytes a millisecond. A server is silent while a push is sent, so that gets time of its own. */
+const slowestUpload = 50
+
 const messageOf = (cause: unknown): string => {
   const inner = cause instanceof Error && cause.cause instanceof Error ? cause.cause : cause
   const { message, code } = inner as NodeJS.ErrnoException
@@ -45,9 +48,13 @@ export class Connection {
   }
 
   /** Sends a command, and gives the body of the reply. Closing the scope aborts the request. */
-  open(command: string, given: Given = {}): Effect.Effect<Input<RemoteFailure>, RemoteFailure, Scope.Scope> {
+  open(
+    command: string,
+    given: Given = {},
+    data?: Blob
+  ): Effect.Effect<Input<RemoteFailure>, RemoteFailure, Scope.Scope> {
     return genWith(this, function* () {
-      const response = yield* this.follow(command, formatForm(given))
+      const response = yield* this.follow(command, formatForm(given), data)
       const source = yield* readFrom(response.body, (cause) =>
         this.fail("Unreachable", `the connection broke (${messageOf(cause)})`)
       )
@@ -90,14 +97,18 @@ export class Connection {
   }
 
   /** Follows redirects, and answers a challenge once at each place. */
-  private follow(command: string, form: string): Effect.Effect<TransportResponse, RemoteFailure, Scope.Scope> {
+  private follow(
+    command: string,
+    form: string,
+    data?: Blob
+  ): Effect.Effect<TransportResponse, RemoteFailure, Scope.Scope> {
     return genWith(this, function* () {
       for (let redirects = 0; ; redirects++) {
-        let response = yield* this.send(command, form)
+        let response = yield* this.send(command, form, data)
         const challenge = response.status === 401 && digestChallengeIn(response.headers.get("www-authenticate") ?? "")
         if (challenge && this.address.credentials) {
           ;[this.challenge, this.answers] = [challenge, 0]
-          response = yield* this.send(command, form)
+          response = yield* this.send(command, form, data)
         }
         const location = response.headers.get("location")
         if (![301, 302, 303, 307, 308].includes(response.status) || location === null) return response
@@ -108,21 +119,25 @@ export class Connection {
     })
   }
 
-  private send(command: string, form: string): Effect.Effect<TransportResponse, RemoteFailure, Scope.Scope> {
+  private send(
+    command: string,
+    form: string,
+    data?: Blob
+  ): Effect.Effect<TransportResponse, RemoteFailure, Scope.Scope> {
     const { url, credentials } = this.address
     // Some hosts tell Mercurial from a browser by the start of its name.
     const headers = new Map(Object.entries({ accept: replyType, "user-agent": "mercurial/proto-1.0 (revlog)" }))
-    const isPosted = form !== "" && this.capabilities.has("httppostargs")
+    const isPosted = form !== "" && !data && this.capabilities.has("httppostargs")
     const headerSize = Math.min(parseInt(this.capabilities.get("httpheader") ?? "") - 24, maxHeaderSize)
     let query = `?cmd=${command}`
-    if (isPosted) {
-      headers.set("content-type", replyType)
-      headers.set("x-hgargs-post", `${form.length}`)
-    } else if (headerSize >= 100) {
+    const body = data ?? (isPosted ? form : undefined)
+    if (body) headers.set("content-type", replyType)
+    if (isPosted) headers.set("x-hgargs-post", `${form.length}`)
+    else if (headerSize >= 100) {
       for (let at = 0; at * headerSize < form.length; at++)
         headers.set(`x-hgarg-${at + 1}`, form.slice(at * headerSize, (at + 1) * headerSize))
     } else if (form !== "") query += `&${form}`
-    const method = isPosted ? "POST" : "GET"
+    const method = body ? "POST" : "GET"
     if (credentials)
       headers.set(
         "authorization",
@@ -143,19 +158,20 @@ export class Connection {
               headers: Object.fromEntries(headers),
               signal,
               redirect: "manual",
-              ...(isPosted && { body: form })
+              ...(body && { body })
             }),
           catch: (cause) => this.fail("Unreachable", `it cannot be reached (${messageOf(cause)})`)
-        })
+        }),
+        (data?.size ?? 0) / slowestUpload
       )
     )
   }
 
-  private withTimeout<A>(work: Effect.Effect<A, RemoteFailure>): Effect.Effect<A, RemoteFailure> {
+  private withTimeout<A>(work: Effect.Effect<A, RemoteFailure>, extraMillis = 0): Effect.Effect<A, RemoteFailure> {
     const giveUp = () =>
       Effect.fail(this.fail("Unreachable", `it has been silent for ${this.timeoutMillis / 1000} seconds`))
     return Number.isFinite(this.timeoutMillis)
-      ? Effect.raceFirst(work, Effect.flatMap(sleep(this.timeoutMillis), giveUp))
+      ? Effect.raceFirst(work, Effect.flatMap(sleep(this.timeoutMillis + extraMillis), giveUp))
       : work
   }
 }

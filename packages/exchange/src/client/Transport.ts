@@ -2,7 +2,8 @@
 export interface TransportRequest {
   readonly method: "GET" | "POST"
   readonly headers: Readonly<Record<string, string>>
-  readonly body?: string
+  /** A push has a `Blob`. */
+  readonly body?: string | Blob
   /** It ends the request and its body. There is no other time limit. */
   readonly signal: AbortSignal
   /** The caller follows redirects, so that it decides where credentials go. */

@@ -4,11 +4,11 @@ import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import { type Limits, readBundle } from "../bundle/readBundle.js"
 import type { PhaseHead } from "../bundle/refs.js"
-import { isNode } from "../bytes/text.js"
 import { expanding, ExpansionBudget } from "../compression/expand.js"
 import type { BadBundle, RemoteFailure } from "../ExchangeError.js"
 import { formatBundleCapabilities, parseBundleCapabilities } from "../wire/protocol.js"
 import type { Connection } from "./Connection.js"
+import { headsOf, knownTo } from "./discovery.js"
 
 export interface PullOptions extends Limits, Pick<Repository.ReceiveOptions, "onProgress"> {
   readonly mirrorBookmarks?: boolean | undefined
@@ -49,18 +49,10 @@ export const pull = Effect.fnUntraced(function* (
   Repository.Received & { readonly lacksMarkers: boolean },
   RemoteFailure | BadBundle | ReceiveError | CannotSend
 > {
-  const garbled = (command: string) => connection.fail("Failed", `its answer to ${command} makes no sense`)
-  const ask = (nodes: ReadonlyArray<Node>) =>
-    Effect.flatMap(connection.ask("known", { nodes: nodes.join(" ") }), (answer) =>
-      /^[01]*$/.test(answer) && answer.length === nodes.length
-        ? Effect.succeed([...answer].map((it) => it === "1"))
-        : Effect.fail(garbled("known"))
-    )
-  const heads = (yield* connection.ask("heads")).trim().split(" ")
-  if (!heads.every(isNode)) return yield* garbled("heads")
+  const heads = yield* headsOf(connection)
   const offer = yield* repository.offer({ withSecret: true })
   const wanted = heads.filter((node) => node !== nullNode && !offer.has(node))
-  const common = wanted.length === 0 ? heads : yield* offer.commonHeads(ask)
+  const common = wanted.length === 0 ? heads : yield* offer.commonHeads(knownTo(connection))
   if (common.length === 0 && offer.heads.length > 0 && !options.force)
     return yield* connection.fail(
       "Unrelated",

@@ -1,9 +1,8 @@
+import { inflate, unbzip2 } from "#runtime"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Input, type Source } from "../bytes/Input.js"
 import { BadBundle } from "../ExchangeError.js"
-import { unbzip2 } from "./bzip2.js"
-import { inflate } from "./zlib.js"
 import { unzstd } from "./zstd.js"
 
 const expanders = {

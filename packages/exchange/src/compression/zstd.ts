@@ -1,6 +1,7 @@
+import { createView } from "@noble/hashes/utils.js"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { Buffer } from "node:buffer"
+import { concatUint8Arrays } from "uint8array-extras"
 import type { Input, Source } from "../bytes/Input.js"
 import type { Writing } from "../bytes/Output.js"
 import { BadBundle } from "../ExchangeError.js"
@@ -24,7 +25,7 @@ const tooCostly = (detail: string): BadBundle => new BadBundle({ reason: "Limit"
 /** RFC 8878 has the layout. */
 const readFrameHeader = Effect.fnUntraced(function* <E>(input: Input<E>) {
   const start = yield* input.take(5, what)
-  if (start.readUInt32LE() !== magic) return yield* damaged("zstd")("it has no magic number")
+  if (createView(start).getUint32(0, true) !== magic) return yield* damaged("zstd")("it has no magic number")
   const descriptor = start[4]!
   const isOneSegment = (descriptor & 0x20) !== 0
   const sizeWidth = descriptor < 0x40 ? Number(isOneSegment) : 1 << (descriptor >> 6)
@@ -35,7 +36,7 @@ const readFrameHeader = Effect.fnUntraced(function* <E>(input: Input<E>) {
     : 2 ** (7 + (rest[0]! >> 3)) * (8 + (rest[0]! & 7))
   if (window > maxWindow)
     return yield* tooCostly(`needs a window of over ${maxWindow} bytes, which Mercurial refuses too`)
-  return { bytes: Buffer.concat([start, rest]), checksumSize: descriptor & 0x04 }
+  return { bytes: concatUint8Arrays([start, rest]), checksumSize: descriptor & 0x04 }
 })
 
 /** The private members of the library's shared codec. So its version is pinned. */
@@ -82,10 +83,13 @@ export const unzstd = <E>(input: Input<E>): Effect.Effect<Source<E | BadBundle>,
       while (!isOver) {
         if (++blocks > spareBlocks + size / minAverageBlock) return yield* tooCostly("has too many blocks for its size")
         const header = yield* input.take(3, what)
-        const word = header.readUIntLE(0, 3)
+        const word = header[0]! | (header[1]! << 8) | (header[2]! << 16)
         isOver = (word & 1) === 1
         const length = (((word >> 1) & 3) === runBlock ? 1 : word >> 3) + (isOver ? checksumSize : 0)
-        const bytes = codec.decompressChunk(Buffer.concat([header, yield* input.take(length, what)]), maxBlockSize + 1)
+        const bytes = codec.decompressChunk(
+          concatUint8Arrays([header, yield* input.take(length, what)]),
+          maxBlockSize + 1
+        )
         size += bytes.length
         if (bytes.length > 0) return bytes
         if (word >> 3 > 0) return yield* damaged("zstd")("a block does not expand")

@@ -14,14 +14,18 @@ const isOwnName = (host: string): boolean => /^(localhost|[\d.]+|\[[\da-f:.]+\])
 const hostOf = ({ headers, url }: Request): string =>
   (headers.get("host") ?? new URL(url).host).toLowerCase().replace(/\.?(:\d*)?$/, "")
 
-/** Refuses a browser's request. The host check stops DNS rebinding, where a page sends none of the browser headers. */
-export const refuseBrowser = (request: Request, hosts: ReadonlyArray<string>): Refusal | undefined => {
-  if (browserHeaders.some((name) => request.headers.has(name)))
+/** Refuses a browser's request, unless its page is let in. The host check stops DNS rebinding, where a page sends none of the browser headers. */
+export const refuseBrowser = (
+  request: Request,
+  hosts: ReadonlyArray<string>,
+  isAllowedPage: boolean
+): Refusal | undefined => {
+  if (!isAllowedPage && browserHeaders.some((name) => request.headers.has(name)))
     return new Refusal({ status: 403, message: "this is a Mercurial repository, for hg and not for browsers" })
   const host = hostOf(request)
   if (!isOwnName(host) && !hosts.some((name) => name.toLowerCase() === host))
     return new Refusal({ status: 403, message: "the server has not been told to answer to this host name" })
-  if (request.method !== "GET" && request.method !== "POST")
+  if (request.method !== "GET" && request.method !== "POST" && !(isAllowedPage && request.method === "OPTIONS"))
     return new Refusal({ status: 405, message: "only GET and POST are taken", headers: { allow: "GET, POST" } })
   return undefined
 }

@@ -4,7 +4,7 @@ import type { Node } from "@revlog/core"
 import type { ReceiveError, Repository } from "@revlog/mercurial"
 import { toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
-import { Buffer } from "node:buffer"
+import { concatUint8Arrays } from "uint8array-extras"
 import { errorPart, type NewPart, withMagic, writeParts } from "../bundle/parts.js"
 import { readBundle } from "../bundle/readBundle.js"
 import { phaseNumbered } from "../bundle/refs.js"
@@ -12,14 +12,11 @@ import type { Input } from "../bytes/Input.js"
 import { isNode } from "../bytes/text.js"
 import { ExpansionBudget } from "../compression/expand.js"
 import type { BadBundle } from "../ExchangeError.js"
-import type { Arguments } from "../wire/protocol.js"
+import { type Arguments, uncheckedHeads } from "../wire/protocol.js"
 import { nodesIn, required, type Service } from "./Call.js"
 import { Refusal, reply } from "./Refusal.js"
 
 type Write = (given: Arguments, body: Input<never>, service: Service) => Effect.Effect<Response, Refusal | BadBundle>
-
-/** "force", in hex: the bundle has its own checks. */
-const unchecked = "666f726365"
 
 const isFromOutside = { isFromOutside: true }
 
@@ -53,12 +50,12 @@ const replyWith = (parts: ReadonlyArray<NewPart>): Effect.Effect<Response> =>
   Effect.suspend(() => {
     const pieces: Array<Uint8Array> = []
     const write = withMagic("", writeParts(parts))((bytes) => Effect.sync(() => void pieces.push(bytes)))
-    return Effect.map(write, () => reply(Buffer.concat(pieces)))
+    return Effect.map(write, () => reply(concatUint8Arrays(pieces)))
   })
 
 const unbundle: Write = Effect.fnUntraced(function* (given, body, service) {
   const seen = yield* required(given, "heads")
-  const heads = seen === unchecked ? undefined : yield* nodesIn(seen)
+  const heads = seen === uncheckedHeads ? undefined : yield* nodesIn(seen)
   const magic = yield* body.upTo(4)
   if (toByteString(magic) !== "HG20") return yield* new Refusal({ message: "this server takes a push only as bundle2" })
   body.putBack(magic)

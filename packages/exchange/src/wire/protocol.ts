@@ -5,6 +5,9 @@ import { quote, unquote } from "../bytes/text.js"
 export const replyType = "application/mercurial-0.1"
 export const errorType = "application/hg-error"
 
+/** "force" in hex, as the `heads` of a push whose bundle has its own checks. */
+export const uncheckedHeads = "666f726365"
+
 export type Arguments = ReadonlyMap<ByteString, ByteString>
 
 const pairsIn = (text: string, separator: string, decode: (text: string) => ByteString): Map<ByteString, ByteString> =>

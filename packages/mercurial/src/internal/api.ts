@@ -232,6 +232,8 @@ export interface LogOptions {
   /** The last changeset of the page before. */
   readonly after?: ChangesetId | undefined
   readonly limit?: number | undefined
+  /** Reports progress in the changesets searched. */
+  readonly onProgress?: Revlog.OnProgress | undefined
 }
 
 /** Options of `diff`. */

@@ -106,7 +106,7 @@ const defaultStart = Effect.fnUntraced(function* (reader: Reader) {
 
 export const log = (
   reader: Reader,
-  { from, all, path, follow, after, limit }: LogOptions = {}
+  { from, all, path, follow, after, limit, onProgress }: LogOptions = {}
 ): Stream.Stream<ChangesetInfo, ReadRepositoryError | FileNotFound> =>
   unwrapStream(
     Effect.gen(function* () {
@@ -131,6 +131,7 @@ export const log = (
         for (; left > 0 && next >= filter.first && revs.length < count; next--)
           if (isWanted?.[next] !== 0 && filter.mayPass(next)) revs.push(next)
         if (revs.length === 0) return undefined
+        onProgress?.(graph.length - 1 - revs[0]!, graph.length - filter.first)
         size = Math.min(4 * size, batchSizes.max)
         const found = (yield* readChangesets(reader, graph, revs)).filter(filter.passes).slice(0, left)
         left -= found.length

@@ -1,7 +1,7 @@
 /** Node's `fetch` knows no proxies, refuses the ports that browsers do, and has time limits of its own. */
 import { byteStringOf } from "@revlog/mercurial/internal"
 import { Readable } from "node:stream"
-import type { Transport } from "./Transport.js"
+import type { Transport } from "../client/Transport.js"
 
 /** The first of these variables that is set, in either case. They often lack the scheme. */
 const proxyIn = (...names: Array<string>): string =>
@@ -23,7 +23,15 @@ export const nodeTransport: Transport = async (url, { method, headers, body = nu
     connectTimeout: 0
   })
   signal.addEventListener("abort", () => void dispatcher.destroy())
-  const reply = await request(url, { dispatcher, method, headers, body, signal, headersTimeout: 0, bodyTimeout: 0 })
+  const reply = await request(url, {
+    dispatcher,
+    method,
+    headers,
+    body: body as string,
+    signal,
+    headersTimeout: 0,
+    bodyTimeout: 0
+  })
   return {
     status: reply.statusCode,
     statusText: byteStringOf(reply.statusText ?? ""),

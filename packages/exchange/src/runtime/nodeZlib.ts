@@ -3,8 +3,8 @@ import { finished } from "node:stream/promises"
 import { createDeflate, createInflate, type Deflate, type Inflate } from "node:zlib"
 import { endsInside, type Input, type Source } from "../bytes/Input.js"
 import type { Writing } from "../bytes/Output.js"
+import { damaged } from "../compression/damaged.js"
 import type { BadBundle } from "../ExchangeError.js"
-import { damaged } from "./damaged.js"
 
 const chunkSize = 2 ** 18
 

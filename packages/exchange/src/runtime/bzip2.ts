@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
-import { Buffer } from "node:buffer"
+import { concatUint8Arrays } from "uint8array-extras"
 import { endsInside, type Input, type Source } from "../bytes/Input.js"
+import { damaged } from "../compression/damaged.js"
 import type { BadBundle } from "../ExchangeError.js"
-import { damaged } from "./damaged.js"
 
 interface ByteSource {
   readonly readByte: () => number
@@ -65,7 +65,7 @@ export const unbzip2 = <E>(input: Input<E>): Source<E | BadBundle> => {
     while (made.length === 0 && !isOver) {
       if (held.length - at < maxBlockSize) {
         const more = yield* input.upTo(maxBlockSize)
-        if (more.length > 0) [held, at] = [Buffer.concat([held.subarray(at), more]), 0]
+        if (more.length > 0) [held, at] = [concatUint8Arrays([held.subarray(at), more]), 0]
       }
       const Bunzip = yield* Effect.promise(load)
       yield* Effect.try({ try: () => decodeBlock(Bunzip), catch: damaged("bzip2") })

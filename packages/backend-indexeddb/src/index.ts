@@ -1,0 +1,1 @@
+export * as IndexedDbStore from "./IndexedDbStore.js"
