@@ -27,16 +27,30 @@ const loadWasm = memoize(async () => {
   const module = await import("@bokuweb/zstd-wasm")
   // Under Node it is CommonJS, whose exports a bundler may put under `default`.
   const zstd = "default" in module ? (module.default as typeof module) : module
-  await zstd.init()
-  return zstd
+  let [context, probes] = [0, 0]
+  const compress: Compress = (bytes) =>
+    zstd.compressUsingDict((context ||= zstd.createCCtx()), bytes, NO_DICTIONARY, ZSTD_LEVEL)
+  /**
+   * The library has one state for the whole process. It throws before its `init`, and gives wrong bytes after a second
+   * one, which other code may call. So each use starts with a short input, whose frame must end with it.
+   */
+  const isWorking = (): boolean => {
+    const probe = new Uint8Array(Float64Array.of(++probes).buffer)
+    try {
+      const frame = compress(probe)
+      return frame[0] === 0x28 && probe.every((byte, at) => byte === frame.at(at - probe.length))
+    } catch {
+      return false
+    }
+  }
+  if (!isWorking()) await zstd.init()
+  return { zstd, compress, isWorking }
 })
 
 export const loadWasmZstd: () => Promise<Compress> = memoize(async () => {
-  const zstd = await loadWasm()
-  const context = zstd.createCCtx()
+  const { compress, isWorking } = await loadWasm()
   // Output no shorter than the input makes the caller store the bytes as they are.
-  return (bytes) =>
-    bytes.length > MAX_WASM_INPUT ? bytes : zstd.compressUsingDict(context, bytes, NO_DICTIONARY, ZSTD_LEVEL)
+  return (bytes) => (bytes.length > MAX_WASM_INPUT || !isWorking() ? bytes : compress(bytes))
 })
 
 /** zstd's code for an output that does not fit. */
@@ -44,13 +58,13 @@ const NO_ROOM = "-70"
 let loadedWasmDecoder: Decompress | undefined
 
 const loadWasmDecoder = memoize(async () => {
-  const zstd = await loadWasm()
-  const context = zstd.createDCtx()
+  const { zstd } = await loadWasm()
+  let context = 0
   return (loadedWasmDecoder = (frame, maxSize) => {
     const { contentSize, capacity } = inspectZstdFrame(frame)
     if ((contentSize ?? 0) > maxSize) return undefined
     try {
-      return zstd.decompressUsingDict(context, frame, NO_DICTIONARY, {
+      return zstd.decompressUsingDict((context ||= zstd.createDCtx()), frame, NO_DICTIONARY, {
         defaultHeapSize: contentSize ?? Math.min(capacity, maxSize)
       })
     } catch (error) {
@@ -87,9 +101,9 @@ export const loadPortableUnzstd: () => Promise<Decompress> = memoize(async () =>
 })
 
 export const loadWasmUnzstd: () => Promise<Decompress> = memoize(async () => {
-  const [wasm, portable] = await Promise.all([loadWasmDecoder(), loadPortableUnzstd()])
+  const [wasm, portable, { isWorking }] = await Promise.all([loadWasmDecoder(), loadPortableUnzstd(), loadWasm()])
   return (frame, maxSize, likelySize) => {
     const { contentSize, capacity } = inspectZstdFrame(frame)
-    return ((contentSize ?? capacity) > MAX_WASM_OUTPUT ? portable : wasm)(frame, maxSize, likelySize)
+    return ((contentSize ?? capacity) > MAX_WASM_OUTPUT || !isWorking() ? portable : wasm)(frame, maxSize, likelySize)
   }
 })
