@@ -27,7 +27,9 @@ export const hgServe = async (folder: string, ...settings: Array<string>) => {
     cwd: folder,
     env: hgEnv
   })
-  onTestFinished(() => void child.kill())
+  const exited = once(child, "exit")
+  // The server may still be rolling back a push, so its folder can be removed only after it has exited.
+  onTestFinished(async () => void (child.kill(), await exited))
   const [line] = await once(child.stdout, "data")
   return `http://127.0.0.1:${/:(\d+)/.exec(line)![1]}/`
 }

@@ -7,6 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { modelDatabase } from "../../../test/simulator/pageDatabase.js"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import { repositorySuite } from "../../mercurial/test/repositorySuite.js"
@@ -24,7 +25,7 @@ const whole = (snapshot: Snapshot, file = snapshot.key) =>
 
 for (const { name, check } of conformance) it.live(name, () => Effect.provideService(check, ByteStore, fresh().store))
 
-describe("a repository in pages", () => repositorySuite(Effect.sync(() => ({ store: fresh().store }))))
+longTests(() => describe("a repository in pages", () => repositorySuite(Effect.sync(() => ({ store: fresh().store })))))
 
 it.live("random edits give the bytes of a plain model, keep no other page, and show no old snapshot new bytes", () =>
   Effect.gen(function* () {

@@ -7,6 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { describe } from "vitest"
 import { tempFolder } from "../../../test/support/folders.js"
+import { longTests } from "../../../test/support/long.js"
 import { describeNeeding } from "../../../test/support/needs.js"
 import { freshBucket, s3Client } from "../../../test/support/s3.js"
 import { modelBucket } from "./modelBucket.js"
@@ -21,11 +22,16 @@ const inFolder = Effect.suspend(() =>
 
 describe.each([
   ["in memory", inMemory],
-  ["on disk, by `placeOnDisk`", Effect.suspend(() => Effect.provide(onDisk(tempFolder()), platform))],
-  ["on disk, by a store alone", inFolder],
-  ["on disk, by a wrapped store", Effect.map(inFolder, ({ store }) => ({ store: ByteStore.wrap(store, {}) }))],
-  ["in the model of a bucket", Effect.sync(() => modelBucket().at("wiki"))]
+  ["on disk, by `placeOnDisk`", Effect.suspend(() => Effect.provide(onDisk(tempFolder()), platform))]
 ])("a repository %s", (_, emptyPlace) => repositorySuite(emptyPlace))
+
+longTests(() =>
+  describe.each([
+    ["on disk, by a store alone", inFolder],
+    ["on disk, by a wrapped store", Effect.map(inFolder, ({ store }) => ({ store: ByteStore.wrap(store, {}) }))],
+    ["in the model of a bucket", Effect.sync(() => modelBucket().at("wiki"))]
+  ])("a repository %s", (_, emptyPlace) => repositorySuite(emptyPlace))
+)
 
 describeNeeding(["s3"], "a repository in a bucket", () =>
   repositorySuite(

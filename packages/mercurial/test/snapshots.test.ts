@@ -5,6 +5,7 @@ import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
+import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
 import { textOf } from "../../../test/support/text.js"
 import { all, create, emptyRepository, rename, save } from "./committing.js"
@@ -83,21 +84,23 @@ describe("a tree", () => {
     })
   )
 
-  it.each([...variants.filter((it) => !["censored", "ellipsis"].includes(it)), "7-largefiles"])(
-    "of a %s repository reads every file that it lists",
-    async (variant) => {
-      const folder = await fixture(variant)
-      await run(
-        Effect.gen(function* () {
-          const repository = yield* openOnDisk(folder)
-          const tree = yield* repository.at("tip")
-          const tracked = (yield* repository.files("tip")).map(({ path }) => textOf(path).replace(/^\.hglf\//, ""))
-          const files = yield* all(tree.readMany(yield* pathsOf(tree.list())))
-          expect(files.map(({ path }) => path.toWellFormed()).sort()).toEqual(tracked.sort())
-          for (const { path, content } of files) expect(content).toEqual(yield* repository.readFile("tip", path))
-        })
-      )
-    }
+  longTests(() =>
+    it.each([...variants.filter((it) => !["censored", "ellipsis"].includes(it)), "7-largefiles"])(
+      "of a %s repository reads every file that it lists",
+      async (variant) => {
+        const folder = await fixture(variant)
+        await run(
+          Effect.gen(function* () {
+            const repository = yield* openOnDisk(folder)
+            const tree = yield* repository.at("tip")
+            const tracked = (yield* repository.files("tip")).map(({ path }) => textOf(path).replace(/^\.hglf\//, ""))
+            const files = yield* all(tree.readMany(yield* pathsOf(tree.list())))
+            expect(files.map(({ path }) => path.toWellFormed()).sort()).toEqual(tracked.sort())
+            for (const { path, content } of files) expect(content).toEqual(yield* repository.readFile("tip", path))
+          })
+        )
+      }
+    )
   )
 })
 
