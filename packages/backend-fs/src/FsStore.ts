@@ -17,6 +17,7 @@ import { LockFiles } from "./lock/LockFiles.js"
 import { Contention } from "./read/Contention.js"
 import { open } from "./read/FileSnapshot.js"
 import { list } from "./read/list.js"
+import { OldVersions } from "./read/OldVersions.js"
 import { commit } from "./write/commit.js"
 import { Locking } from "./write/locking.js"
 
@@ -40,14 +41,19 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
   void isNodeFileSystem(fs).then((isNodes) => isNodes && (disk.calls = nodeCalls(disk.calls)))
   const locking = new Locking(disk, new LockFiles(disk, Duration.toMillis(lockTimeout)))
   const contention = new Contention(disk)
-  const caseCheck = new CaseCheck(disk)
+  const opener = { contention, caseCheck: new CaseCheck(disk), oldVersions: new OldVersions() }
   const writer = { disk, locking, contention, journals: new JournalQueue(disk) }
-  const report = (key: string) =>
-    Effect.map(Effect.serviceOption(LocalFiles), (asker) =>
-      Option.getOrUndefined(asker)?.report({ fs, path: disk.pathOf(key), lockTimeout: Duration.toMillis(lockTimeout) })
-    )
+  const asker = Effect.serviceOption(LocalFiles)
   return ByteStore.of({
-    open: (key, options) => Effect.flatMap(report(key), () => open(contention, caseCheck, key, options)),
+    open: (key, options) =>
+      Effect.flatMap(asker, (asker) => {
+        Option.getOrUndefined(asker)?.report({
+          fs,
+          path: disk.pathOf(key),
+          lockTimeout: Duration.toMillis(lockTimeout)
+        })
+        return open(opener, key, options)
+      }),
     commit: (snapshot, edits, options) => commit(writer, snapshot, edits, options),
     list: (prefix) => list({ disk, contention }, prefix),
     lockControl: locking.service

@@ -40,6 +40,7 @@ const snapshotOf = (check: Check, key: string, { version, generation, files }: S
   key,
   version,
   generation,
+  isVersionUnique: true,
   size: (file) => Effect.as(check(file), fromNullishOr(files.get(file)?.size)),
   read: Effect.fnUntraced(function* (file, { start, end }) {
     yield* check(file)

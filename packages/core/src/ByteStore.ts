@@ -30,6 +30,11 @@ export interface Snapshot {
    * the same.
    */
   readonly isOutdated?: (() => boolean) | undefined
+  /**
+   * Set it if no other bytes can ever have this version, in any state of the store. A new handle then takes what an earlier one
+   * has read at this version, and does not read it again.
+   */
+  readonly isVersionUnique?: boolean | undefined
   /** `None` if the file does not exist. */
   readonly size: (file: string) => Effect.Effect<Option.Option<number>, StoreError>
   /** All of `range` or a failure, never a part. The caller owns the result. */

@@ -18,7 +18,7 @@ export type * from "./shell/api.js"
 
 /**
  * Opens the revlog whose index file is `key`; `.i` is added if it is left off. Opening reads the index and never
- * writes. The handle's caches are freed when the scope closes.
+ * writes. When the scope closes, what the handle has read goes into a bounded cache for the key's next handle.
  *
  * @example
  * ```ts
@@ -38,12 +38,11 @@ export const open = (
   Effect.flatMap(Effect.context<ByteStore | Scope.Scope>(), (context) =>
     Effect.flatMap(
       traced("Revlog.open", { key }, () => openState(context, key, options)),
-      (state) => {
-        const close = Effect.suspend(() =>
-          Effect.map(state.reservation?.end() ?? Effect.void, () => state.context.view.caches.clear())
+      (state) =>
+        Effect.as(
+          Scope.addFinalizerExit(Context.get(context, Scope.Scope), () => state.close()),
+          makeHandle(state)
         )
-        return Effect.as(Scope.addFinalizer(Context.get(context, Scope.Scope), close), makeHandle(state))
-      }
     )
   )
 

@@ -1,6 +1,7 @@
 /** Mercurial repositories, in any `ByteStore`. */
-import { fromNullishOr, inSpan } from "#effect"
+import { fromNullishOr } from "#effect"
 import type { CommitError, StoreError } from "@revlog/core"
+import { traced as inRecordedSpan } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { Copied, CopyOptions, CreateOptions, NewChangeset, OpenOptions, Repository } from "./internal/api.js"
@@ -46,7 +47,10 @@ import type { CopyRepositoryError, OpenRepositoryError } from "./RepositoryError
 export type * from "./internal/api.js"
 export type * from "./internal/transferApi.js"
 
-const span = (operation: string, attributes: Record<string, unknown>) => inSpan(`Repository.${operation}`, attributes)
+const span =
+  (operation: string, attributes: Record<string, unknown>) =>
+  <A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+    inRecordedSpan(`Repository.${operation}`, attributes, () => work)
 
 /**
  * Opens the repository at a place. It reads the requirements and no more, and writes only to `create` one.

@@ -1,7 +1,7 @@
 import type { PlatformError } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
 import type * as Effect from "effect/Effect"
-import type { FileState } from "./FileState.js"
+import { type FileState, isSameVersion } from "./FileState.js"
 
 export type Call<A = void> = Effect.Effect<A, PlatformError>
 
@@ -26,7 +26,10 @@ export interface LstatResult {
   readonly link: string | undefined
 }
 
-export const maxEagerRead = 2 ** 16
+const maxEagerRead = 2 ** 16
+
+export const isReadEagerly = (state: FileState, known: FileState | undefined): boolean =>
+  state.kind === "file" && state.size <= maxEagerRead && !isSameVersion(state, known)
 
 /** To append, to change in place, or to create. */
 export type WriteFlag = "a" | "r+" | "wx"
@@ -47,7 +50,8 @@ export interface Calls {
   /** Follows symbolic links. */
   readonly stat: (path: string) => Call<FileState | undefined>
   readonly lstat: (path: string) => Call<LstatResult>
-  readonly statAndRead: (path: string) => Call<StatAndBytes | undefined>
+  /** It does not read a file that is still at the version `known`. */
+  readonly statAndRead: (path: string, known?: FileState) => Call<StatAndBytes | undefined>
   /** As much of `range` as there is. */
   readonly read: (path: string, range: ByteRange) => Call<Uint8Array | undefined>
   /** Like `read`, with the state as it was afterwards. */

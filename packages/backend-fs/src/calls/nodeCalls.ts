@@ -4,10 +4,10 @@
  */
 import { statOptions } from "#effect/platform"
 import type { ByteRange } from "@revlog/core"
-import { yieldToEventLoop } from "@revlog/core/internal"
+import { timeSliceExpired, yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as fs from "node:fs"
-import { type Calls, type LstatResult, maxEagerRead, type StatAndBytes } from "./Calls.js"
+import { type Calls, isReadEagerly, type LstatResult, type StatAndBytes } from "./Calls.js"
 import { meansMissing } from "./codes.js"
 import { type FileState, stateOfStats } from "./FileState.js"
 import { inThreadPool, NodeFile } from "./NodeFile.js"
@@ -34,7 +34,7 @@ const attempt = <A, E>(blocking: () => A, fallback: () => Effect.Effect<A, E>): 
 
 /** A loop of blocking calls would otherwise starve timers, signals and sockets. */
 const afterYield = <A, E>(work: Effect.Effect<A, E>): Effect.Effect<A, E> =>
-  Effect.flatMap(yieldToEventLoop, () => work)
+  timeSliceExpired() ? Effect.flatMap(yieldToEventLoop, () => work) : work
 
 const ifPresent = <A>(call: () => A): A | undefined => {
   try {
@@ -72,9 +72,9 @@ export const stateAt = (path: string): FileState | undefined => {
   return stats && stateOfStats(stats)
 }
 
-const statAndReadAt = (path: string): StatAndBytes | undefined => {
+const statAndReadAt = (path: string, known: FileState | undefined): StatAndBytes | undefined => {
   const state = stateAt(path)
-  const isShort = state?.kind === "file" && state.size <= maxEagerRead
+  const isShort = state && isReadEagerly(state, known)
   const bytes = isShort ? reading(path, (descriptor) => readFrom(descriptor, { start: 0, end: state.size })) : undefined
   return state && { state, bytes }
 }
@@ -116,11 +116,11 @@ export const nodeCalls = (usual: Calls): Calls => ({
       () => lstatAt(path),
       () => usual.lstat(path)
     ),
-  statAndRead: (path) =>
+  statAndRead: (path, known) =>
     afterYield(
       attempt(
-        () => statAndReadAt(path),
-        () => usual.statAndRead(path)
+        () => statAndReadAt(path, known),
+        () => usual.statAndRead(path, known)
       )
     ),
   read: (path, range) =>

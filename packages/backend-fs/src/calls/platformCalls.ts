@@ -4,7 +4,7 @@ import type { ByteRange } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
-import { type Call, type Calls, maxEagerRead, type OpenFile } from "./Calls.js"
+import { type Call, type Calls, isReadEagerly, type OpenFile } from "./Calls.js"
 import { codeOf, ifPresent, refusesFolderSync } from "./codes.js"
 import { stateOf } from "./FileState.js"
 
@@ -57,9 +57,9 @@ export const platformCalls = (fs: FileSystem): Calls => {
   return {
     stat,
     lstat: (path) => Effect.zipWith(stat(path), linkTarget(path), (state, link) => ({ state, link })),
-    statAndRead: (path) =>
+    statAndRead: (path, known) =>
       Effect.flatMap(stat(path), (state) =>
-        state?.kind === "file" && state.size <= maxEagerRead
+        state && isReadEagerly(state, known)
           ? Effect.match(read(path, { start: 0, end: state.size }), {
               onSuccess: (bytes) => ({ state, bytes }),
               // The later read of the bytes reports this error.

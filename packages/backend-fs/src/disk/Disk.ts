@@ -58,8 +58,12 @@ export class Disk {
     return this.plainFile(file, this.calls.lstat, ({ state }) => state)
   }
 
-  statAndRead(file: string): Effect.Effect<StatAndBytes | undefined, DiskError> {
-    return this.plainFile(file, this.calls.statAndRead, (statAndRead) => statAndRead?.state)
+  statAndRead(file: string, known?: FileState): Effect.Effect<StatAndBytes | undefined, DiskError> {
+    return this.plainFile(
+      file,
+      (path) => this.calls.statAndRead(path, known),
+      (statAndRead) => statAndRead?.state
+    )
   }
 
   private plainFile<A>(

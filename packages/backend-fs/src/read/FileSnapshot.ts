@@ -14,6 +14,7 @@ import { folderOf } from "../disk/names.js"
 import { minNotedCompanion, readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
 import { type Located, locatedAt, observeCompanion, observeKey } from "./observe.js"
+import type { OldVersions } from "./OldVersions.js"
 
 /** The companions that a snapshot has been asked about. `undefined` is a missing one. */
 export type Companions = Map<string, Located | undefined>
@@ -38,6 +39,7 @@ interface SnapshotState {
   readonly held?: ReadonlyMap<string, Uint8Array | undefined>
   /** Whether the caller knows that the key has no companions. A commit checks that for those that were asked about. */
   readonly hasNoCompanions?: boolean
+  isVersionUnique?: boolean
   /** Set once a read has found the key changed. */
   isOutdated?: boolean
 }
@@ -118,6 +120,7 @@ export const makeSnapshot = (current: SnapshotState): FileSnapshot => {
     version,
     generation: generationOf(current.state),
     lineage: current.lineage ?? version,
+    isVersionUnique: current.isVersionUnique,
     isOutdated: () => current.isOutdated === true,
     size: (file) => Effect.map(locate(current, file), (located) => fromNullishOr(located?.size)),
     read: (file, range) => read(current, file, range),
@@ -126,45 +129,51 @@ export const makeSnapshot = (current: SnapshotState): FileSnapshot => {
 }
 
 /**
- * Takes the snapshot. A reader that is slower than a writer would find every snapshot stale by the time it asks for a
- * companion. So the companions that caused retries are located now, and read too if they are too small to have a
- * lineage.
+ * A reader that is slower than a writer would find every snapshot stale by the time it asks for a companion. So the
+ * companions that caused retries are located at once, and read too if they are too small to have a lineage.
  */
-const observe = (contention: Contention, key: string): Effect.Effect<SnapshotState, StoreError> =>
-  Effect.flatMap(observeKey(contention, key), ({ state, lineage, keyBytes }) => {
-    const held = new Map([[key, keyBytes]])
-    const current: SnapshotState = { contention, key, state, lineage, held, companions: new Map() }
-    const wanted = [...contention.companionsWanted(key)]
-    if (wanted.length === 0) return Effect.succeed(current)
-    const hold = Effect.fnUntraced(function* (file: string) {
-      const size = (yield* discover(current, file))?.size ?? 0
-      if (lineage === undefined && size < minNotedCompanion)
-        held.set(file, yield* read(current, file, { start: 0, end: size }))
-    })
-    return Effect.forEach(wanted, hold).pipe(
-      Effect.catchTag("StaleSnapshot", () => Effect.void),
-      Effect.as(current)
-    )
+const holdCompanions = (
+  current: SnapshotState,
+  held: Map<string, Uint8Array | undefined>
+): Effect.Effect<void, StoreError> => {
+  const wanted = [...current.contention.companionsWanted(current.key)]
+  if (wanted.length === 0) return Effect.void
+  const hold = Effect.fnUntraced(function* (file: string) {
+    const size = (yield* discover(current, file))?.size ?? 0
+    if (current.lineage === undefined && size < minNotedCompanion)
+      held.set(file, yield* read(current, file, { start: 0, end: size }))
   })
+  return Effect.catchTag(Effect.forEach(wanted, hold, { discard: true }), "StaleSnapshot", () => Effect.void)
+}
 
-export const open = (
-  contention: Contention,
-  caseCheck: CaseCheck,
+/** What an `open` works with. */
+export interface Opener {
+  readonly contention: Contention
+  readonly caseCheck: CaseCheck
+  readonly oldVersions: OldVersions
+}
+
+export const open = Effect.fnUntraced(function* (
+  { contention, caseCheck, oldVersions }: Opener,
   key: string,
   options: OpenKeyOptions | undefined
-): Effect.Effect<Snapshot, StoreError> =>
-  contention
-    .diskFor(key)
-    .check(key)
-    .pipe(
-      Effect.flatMap((): Effect.Effect<SnapshotState, StoreError> => {
-        if (options?.knownSize?._tag === "None")
-          return Effect.succeed({ contention, key, state: undefined, companions: new Map(), hasNoCompanions: true })
-        contention.decay(key)
-        return observe(contention, key)
-      }),
-      // The check comes after the read, since the file may just have been created under another spelling.
-      Effect.flatMap((current) =>
-        Effect.as(caseCheck.check(current.state ? key : folderOf(key)), makeSnapshot(current))
-      )
-    )
+): Effect.fn.Return<Snapshot, StoreError> {
+  const old = options?.uncached || contention.isContended(key) ? undefined : oldVersions.get(key)
+  if (!old) yield* contention.diskFor(key).check(key)
+  if (options?.knownSize?._tag === "None") {
+    yield* caseCheck.check(folderOf(key))
+    return makeSnapshot({ contention, key, state: undefined, companions: new Map(), hasNoCompanions: true })
+  }
+  contention.decay(key)
+  const start = Date.now()
+  const { state, lineage, keyBytes, isKnown, hasJournal } = yield* observeKey(contention, key, old)
+  if (isKnown) return makeSnapshot({ contention, key, state, lineage, companions: new Map(), isVersionUnique: true })
+
+  const held = new Map([[key, keyBytes]])
+  const current: SnapshotState = { contention, key, state, lineage, held, companions: new Map() }
+  yield* holdCompanions(current, held)
+  // The check comes after the read, since the file may just have been created under another spelling.
+  yield* caseCheck.check(state ? key : folderOf(key))
+  current.isVersionUnique = oldVersions.note(key, hasJournal || options?.uncached ? undefined : state, lineage, start)
+  return makeSnapshot(current)
+})

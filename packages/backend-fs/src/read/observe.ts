@@ -12,6 +12,7 @@ import type { Journal, KeyChange } from "../journal/Journal.js"
 import { readJournal } from "../journal/journalFile.js"
 import { minNotedKey, readRun } from "../journal/lineage.js"
 import type { Contention } from "./Contention.js"
+import type { OldVersion } from "./OldVersions.js"
 
 /** The committed part of a companion, and the name under which it lies for now. */
 export interface Located {
@@ -30,14 +31,12 @@ interface Unfinished {
 
 const unfinishedCommit = (
   disk: Disk,
-  key: string,
+  journal: Journal | "void" | undefined,
   state?: FileState
 ): Effect.Effect<Unfinished | undefined, DiskError> =>
-  Effect.flatMap(readJournal(disk, key), (journal) =>
-    journal === undefined || journal === "void"
-      ? Effect.succeed(undefined)
-      : Effect.map(classify(disk, journal, state), (status) => ({ journal, status }))
-  )
+  journal === undefined || journal === "void"
+    ? Effect.succeed(undefined)
+    : Effect.map(classify(disk, journal, state), (status) => ({ journal, status }))
 
 const beforeGrowth = (state: FileState, { before, modified }: KeyChange & { readonly change: "grow" }): FileState => ({
   ...state,
@@ -60,6 +59,9 @@ const notedLineage = Effect.fnUntraced(function* (disk: Disk, key: string, state
 })
 
 interface Observed {
+  /** Whether it is at the old version that was given. */
+  readonly isKnown?: boolean
+  readonly hasJournal?: boolean
   readonly state?: FileState
   readonly lineage?: string | undefined
   readonly keyBytes?: Uint8Array | undefined
@@ -67,21 +69,29 @@ interface Observed {
 
 export const observeKey = Effect.fnUntraced(function* (
   contention: Contention,
-  key: string
+  key: string,
+  old?: OldVersion
 ): Effect.fn.Return<Observed, DiskError> {
   for (; ; yield* contention.recordRetry(key)) {
     const disk = contention.diskFor(key)
-    const statAndRead = yield* disk.statAndRead(key)
+    const statAndRead = yield* disk.statAndRead(key, old?.state)
     // A key is created whole, by a rename.
     if (!statAndRead) return {}
     const { state, bytes } = statAndRead
-    const unfinished = yield* unfinishedCommit(disk, key, state)
+    if (old && isSameVersion(state, old.state)) return { state, lineage: old.lineage, isKnown: true }
+    const journal = yield* readJournal(disk, key)
+    const unfinished = journal && (yield* unfinishedCommit(disk, journal, state))
     const committed = committedKey(state, unfinished)!
     // A small key has a lineage record only if it has large companions, and that matters only under contention.
     const mayBeNoted = state.size >= minNotedKey || contention.isContended(key)
     const lineage = mayBeNoted ? yield* notedLineage(disk, key, committed, unfinished) : undefined
     if (isSameVersion(yield* disk.stat(key), state))
-      return { state: committed, lineage, keyBytes: bytes?.length === state.size ? bytes : undefined }
+      return {
+        state: committed,
+        lineage,
+        keyBytes: bytes?.length === state.size ? bytes : undefined,
+        hasJournal: journal !== undefined
+      }
   }
 })
 
@@ -110,7 +120,7 @@ export const observeCompanion = Effect.fnUntraced(function* (contention: Content
     const disk = contention.diskFor(key)
     const keyState = yield* disk.stat(key)
     const state = yield* disk.stat(file)
-    const unfinished = yield* unfinishedCommit(disk, key, keyState)
+    const unfinished = yield* unfinishedCommit(disk, yield* readJournal(disk, key), keyState)
     const recovered = unfinished ? yield* afterRecovery(disk, unfinished, file, state) : "untouched"
     // A file that the journal covers may keep growing for minutes, and readers never wait for a writer.
     if (recovered === "untouched" && !isSameVersion(yield* disk.stat(file), state)) continue

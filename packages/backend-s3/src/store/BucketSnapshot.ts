@@ -36,6 +36,8 @@ const wholeOf = (plain: PlainObject): Located => ({
 export class BucketSnapshot implements Snapshot {
   readonly version: string
   readonly generation: string
+  readonly isVersionUnique: boolean
+
   /** The companions that were looked up as plain objects. The first answer is kept. */
   readonly plainCompanions = new Map<string, PlainObject | undefined>()
   /** A later head of the same generation, which knows where bytes went when their segments were merged away. */
@@ -50,6 +52,8 @@ export class BucketSnapshot implements Snapshot {
   ) {
     this.version = versionOf(head)
     this.generation = generationOf(head)
+    this.isVersionUnique = head._tag === "Root"
+
     if (rootOf(head).segments.size > 0) bucket.segments.see(this)
     else bucket.segments.drop(key)
   }

@@ -67,6 +67,7 @@ export const pagedStore = (database: PageDatabase): ByteStoreService => {
       key,
       version: state.version,
       generation: state.generation,
+      isVersionUnique: true,
       size: (name) => Effect.as(check(name), Option.map(fromNullishOr(state.files.get(name)), sizeOf)),
       read: (name, range) => read(key, state, name, range)
     }

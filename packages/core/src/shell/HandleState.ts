@@ -9,6 +9,7 @@ import { type OpenError, RevlogNotFound } from "../RevlogError.js"
 import { Fetcher } from "./Fetcher.js"
 import { load, type Loaded, type Trust } from "./load.js"
 import type { LockReservation } from "./LockReservation.js"
+import type { SharedCache } from "./SharedCache.js"
 import type { Readable } from "./withReader.js"
 import { WriteMutex } from "./WriteMutex.js"
 
@@ -41,7 +42,8 @@ export class HandleState {
   constructor(
     readonly store: ByteStoreService,
     externalTexts: typeof ExternalTexts.Service | undefined,
-    loaded: Loaded
+    loaded: Loaded,
+    private readonly cache: SharedCache
   ) {
     this.settings = loaded.view.settings
     this.mutex = new WriteMutex(this.settings.key)
@@ -110,6 +112,12 @@ export class HandleState {
     this.context = contextAfter(this.context, loaded)
     this.needsReload = false
     for (const watcher of this.watchers) watcher()
+  }
+
+  close(): Effect.Effect<void> {
+    const { view, snapshot } = this.context
+    this.cache.keep(this.store, view, snapshot)
+    return this.reservation?.end() ?? Effect.void
   }
 
   /** Whether `view` is an older one, and still has a text that the handle knows to have been censored. */

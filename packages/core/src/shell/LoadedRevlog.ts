@@ -3,50 +3,57 @@ import * as Effect from "effect/Effect"
 import type { ByteStoreService } from "../ByteStore.js"
 import type { Entry } from "../Entry.js"
 import type { ExternalTexts } from "../ExternalTexts.js"
+import { noBytes } from "../kernel/bytes/bytes.js"
 import { isInline } from "../kernel/format/header.js"
 import { commonAncestors } from "../kernel/graph/graph.js"
 import { graphOf, lookUp } from "../kernel/read/lookup.js"
 import { Suspend } from "../kernel/read/Suspend.js"
 import { TextReader } from "../kernel/read/TextReader.js"
 import { ownedText } from "../kernel/read/texts.js"
+import { firstRevisions } from "../kernel/view/derivedViews.js"
 import type { View } from "../kernel/view/View.js"
 import { addDelta } from "../kernel/write/addDelta.js"
+import { planCopy } from "../kernel/write/copy.js"
 import { requireWritable } from "../kernel/write/requireWritable.js"
 import { WriteBatch } from "../kernel/write/WriteBatch.js"
 import type { Node } from "../Node.js"
-import type { CorruptRevlog, OpenError } from "../RevlogError.js"
+import type { CorruptRevlog, OpenError, WriteError } from "../RevlogError.js"
 import type { CommitError } from "../StoreError.js"
-import type { AddOptions, NewDelta, OpenOptions } from "./api.js"
+import type { AddOptions, Info, NewDelta, OpenOptions, Revlog } from "./api.js"
 import { addToBatch } from "./changes/batching.js"
-import { errorOf } from "./errors.js"
+import { errorOf, runKernel, writeErrors } from "./errors.js"
 import { Fetcher } from "./Fetcher.js"
-import { load, type Loaded } from "./load.js"
+import { handleStateOf } from "./handle.js"
+import type { HandleState } from "./HandleState.js"
+import { load, type Loaded, type Trust } from "./load.js"
 import { PendingCall } from "./mapPlain.js"
 import { loadWith } from "./open.js"
-import { entryAt } from "./queries.js"
+import { entryAt, infoOf } from "./queries.js"
+import { SharedCache } from "./SharedCache.js"
 import { commitEdits } from "./storeCalls.js"
 import { supply } from "./withReader.js"
 
 const noRevs = new Map<never, never>()
 
 /**
- * A revlog without a docket, for one fiber that works on many at once. It has no scope, mutex or retry, and its methods
- * are plain functions. Call those that read or add inside `mapPlain`.
+ * A revlog for one fiber that works on many at once. It has no scope, mutex or retry, and its methods
+ * are plain functions. Call those that read or add inside `mapPlain`. It adds only to revlogs without a docket.
  */
 export class LoadedRevlog {
-  fetcher: Fetcher
   private batch: WriteBatch | undefined
   /** The readers of suspended calls, which hold what has been fetched for them. */
   private readonly readers = new Map<string, TextReader>()
   private largestText = 0
+  private readonly cache = SharedCache.current
 
   constructor(
     private readonly store: ByteStoreService,
     private loaded: Loaded,
-    readonly externalTexts: typeof ExternalTexts.Service | undefined
-  ) {
-    this.fetcher = new Fetcher(store, loaded)
-  }
+    readonly externalTexts: typeof ExternalTexts.Service | undefined,
+    public fetcher = new Fetcher(store, loaded),
+    /** The handle whose snapshot it started from, which moves on with it. */
+    private readonly handle?: HandleState
+  ) {}
 
   /** The view, including the revisions added since the last commit. */
   get view(): View {
@@ -69,6 +76,10 @@ export class LoadedRevlog {
     return this.view.damage && errorOf(this.view.damage)
   }
 
+  get info(): Info {
+    return infoOf(this.loaded)
+  }
+
   /** Estimates the most memory that it holds. */
   get weight(): number {
     const { length, largestText, view } = this
@@ -77,6 +88,11 @@ export class LoadedRevlog {
 
   entry(rev: number): Entry {
     return entryAt(this.view, lookUp(this.view, rev))
+  }
+
+  entries(): Array<Entry> {
+    const { view } = this
+    return Array.from({ length: view.totals.revisions }, (_, rev) => entryAt(view, rev))
   }
 
   find(node: Node): Entry | undefined {
@@ -101,10 +117,14 @@ export class LoadedRevlog {
     return this.withReader(`add ${node}`, (reader) => addToBatch(batch, reader, text, options))
   }
 
-  addDelta(delta: NewDelta): Entry {
+  /** Adds a delta. `text` is what it makes, if the caller has that and has checked it against the node. */
+  addDelta(delta: NewDelta, text?: Uint8Array): Entry {
     const batch = this.beginBatch()
     const entry = this.entry(this.withReader(`add ${delta.node}`, (reader) => addDelta(batch, reader, delta, noRevs)))
+    const { texts } = this.view.caches.contents
+    if (text && !texts.peek(entry.rev)) texts.addCopy(entry.rev, text).isChecked = true
     this.largestText = Math.max(this.largestText, entry.size)
+
     return entry
   }
 
@@ -117,6 +137,28 @@ export class LoadedRevlog {
         this.moveTo({ view: next, snapshot })
       )
     })
+  }
+
+  /**
+   * Stores the first revisions of an inline revlog as they are, and gives their bytes. It gives `undefined`, and does
+   * nothing, for any other source, or if this revlog exists.
+   */
+  createFrom(source: LoadedRevlog, length: number): Effect.Effect<number, WriteError> | undefined {
+    if (!source.isInline || source.view.damage || this.view.exists || this.view.damage) return undefined
+    const planned = runKernel(writeErrors, () =>
+      planCopy<Uint8Array>(firstRevisions(source.view, length), this.view, 0, () => noBytes)!
+    )
+    return Effect.flatMap(planned, ({ edits, next }) =>
+      Effect.map(commitEdits(this.store, this.loaded.snapshot, edits), ({ snapshot, bytes }) => {
+        this.moveTo({ view: next, snapshot })
+        return bytes
+      })
+    )
+  }
+
+  /** Leaves what has been read to the key's next reader. */
+  share(): void {
+    this.cache.keep(this.store, this.loaded.view, this.loaded.snapshot)
   }
 
   /** Reloads, and drops any revisions that were added but not committed. */
@@ -132,6 +174,7 @@ export class LoadedRevlog {
     this.batch = undefined
     this.loaded = loaded
     this.fetcher = this.fetcher.advanceTo(loaded)
+    this.handle?.moveTo(loaded)
   }
 
   private beginBatch(): WriteBatch {
@@ -156,9 +199,19 @@ export const loadRevlog = (
   store: ByteStoreService,
   key: string,
   options: OpenOptions,
-  externalTexts: typeof ExternalTexts.Service | undefined
+  externalTexts: typeof ExternalTexts.Service | undefined,
+  trust: Trust = "store"
 ): Effect.Effect<LoadedRevlog, OpenError> =>
   Effect.context<never>().pipe(
-    Effect.flatMap((context) => loadWith(context, store, key, options)),
+    Effect.flatMap((context) => loadWith(context, store, key, options, trust)),
     Effect.map((loaded) => new LoadedRevlog(store, loaded, externalTexts))
   )
+
+/** A handle's revlog as it is now. Only the handle's sole user may add to it. */
+export const loadedOf = (log: Revlog): Effect.Effect<LoadedRevlog, OpenError> =>
+  Effect.suspend(() => {
+    const state = handleStateOf(log)!
+    return state.read((context) =>
+      Effect.succeed(new LoadedRevlog(state.store, context, context.externalTexts, context.fetcher, state))
+    )
+  })

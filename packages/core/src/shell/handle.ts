@@ -74,7 +74,8 @@ export const makeHandle = (state: HandleState): Revlog => {
       maintenance("delta", ({ deltaBetween }) =>
         reading((reader) => deltaBetween(reader, lookUpOrNull(reader.view, from), lookUpOrNull(reader.view, to)))
       ),
-    storedDeltas: (revs) => maintenance("storedDeltas", ({ storedDeltas }) => storedDeltas(state, revs)),
+    storedDeltas: (revs) =>
+      maintenance("storedDeltas", ({ storedDeltas }) => state.read((context) => storedDeltas(context, revs))),
 
     heads: () =>
       operation("heads", () =>

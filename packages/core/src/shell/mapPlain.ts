@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type { ReadError, WriteError } from "../RevlogError.js"
 import { failWith, writeErrors } from "./errors.js"
 import { timeSliceExpired, yieldToEventLoop } from "./eventLoop.js"
+import { forEachPooled } from "./forEachPooled.js"
 
 /** Thrown by a `LoadedRevlog` that needs bytes, an engine or a pause. The function that called it is then run again. */
 export class PendingCall {
@@ -40,9 +41,7 @@ export const mapPlain = Effect.fnUntraced(function* <I, A, E>(
         resumes.push(thrown.resume)
       }
     }
-    yield* resumes.length > 1
-      ? Effect.all(resumes, { concurrency: resumedAtOnce, discard: true })
-      : (resumes[0] ?? Effect.void)
+    if (resumes.length > 0) yield* forEachPooled(resumes, resumedAtOnce, (resume) => resume)
     left = [...pending.keys()]
   }
   return results

@@ -11,17 +11,19 @@ import type { OpenOptions } from "./api.js"
 import { entryValidationError } from "./entryCodecs.js"
 import { openErrors, runKernel } from "./errors.js"
 import { HandleState, requireExisting } from "./HandleState.js"
-import { load, type Loaded } from "./load.js"
+import { load, type Loaded, type Trust } from "./load.js"
+import { SharedCache } from "./SharedCache.js"
 
 export const loadWith = (
   context: Context.Context<never>,
   store: ByteStoreService,
   key: string,
-  options: OpenOptions
+  options: OpenOptions,
+  trust: Trust
 ): Effect.Effect<Loaded, OpenError> => {
   const engines = Option.getOrUndefined(Context.getOption(context, Engines)) ?? defaultEngines
   return runKernel(openErrors, () => makeSettings(key, options, { engines, entryValidationError })).pipe(
-    Effect.flatMap((settings) => load(store, settings)),
+    Effect.flatMap((settings) => load(store, settings, undefined, trust)),
     Effect.flatMap(requireExisting)
   )
 }
@@ -33,5 +35,9 @@ export const openState = (
 ): Effect.Effect<HandleState, OpenError> => {
   const store = Context.get(context, ByteStore)
   const externalTexts = Option.getOrUndefined(Context.getOption(context, ExternalTexts))
-  return Effect.map(loadWith(context, store, key, options), (loaded) => new HandleState(store, externalTexts, loaded))
+  const cache = SharedCache.current
+  return Effect.map(
+    loadWith(context, store, key, options, "shared"),
+    (loaded) => new HandleState(store, externalTexts, loaded, cache)
+  )
 }

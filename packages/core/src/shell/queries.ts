@@ -13,6 +13,7 @@ import type { Info, ReadOptions, Revision } from "./api.js"
 import { errorOf, lookupErrors, runKernel } from "./errors.js"
 import { yieldToEventLoop } from "./eventLoop.js"
 import type { HandleState, ReadContext } from "./HandleState.js"
+import type { Loaded } from "./load.js"
 import { inBatches } from "./streams.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
@@ -28,7 +29,7 @@ export const readText = (
 ): Effect.Effect<Uint8Array, ReadError> =>
   withReader(readable, (reader) => ownedText(reader, lookUp(reader.view, id), options?.raw))
 
-export const infoOf = ({ view, snapshot }: ReadContext): Info => {
+export const infoOf = ({ view, snapshot }: Loaded): Info => {
   const { header, docket } = view.container
   return {
     format: header.format.name,

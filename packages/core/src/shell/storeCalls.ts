@@ -8,6 +8,7 @@ import type { Edit } from "../Edit.js"
 import type { ByteRange } from "../kernel/bytes/ByteRange.js"
 import * as RevlogMetrics from "../RevlogMetrics.js"
 import type { CommitError, StoreError } from "../StoreError.js"
+import { SharedCache } from "./SharedCache.js"
 import { traced } from "./telemetry.js"
 
 const request = <A, E>(
@@ -65,7 +66,8 @@ export const commitEdits = <E>(
           }
         : edit
     )
-    return Effect.mapBoth(store.commit(snapshot, measured, options), {
+    const commit = store.commit(snapshot, measured, options)
+    return Effect.mapBoth(options?.erase ? Effect.ensuring(commit, Effect.sync(SharedCache.clear)) : commit, {
       onFailure: (error) => {
         if (Predicate.isTagged(error, "Conflict")) count(RevlogMetrics.conflicts, 1)
         return error

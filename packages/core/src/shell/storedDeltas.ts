@@ -7,9 +7,8 @@ import type { TextReader } from "../kernel/read/TextReader.js"
 import { corrupt } from "../kernel/view/View.js"
 import type { ReadError } from "../RevlogError.js"
 import type { StoredDelta } from "./api.js"
-import type { HandleState } from "./HandleState.js"
 import { entryAt } from "./queries.js"
-import { withReader } from "./withReader.js"
+import { type Readable, withReader } from "./withReader.js"
 
 const [firstSlab, maxSlab] = [2 ** 11, 2 ** 18]
 
@@ -47,13 +46,11 @@ const expand = (reader: TextReader, rev: number, chunk: Uint8Array, arena: Arena
 }
 
 export const storedDeltas = (
-  state: HandleState,
+  readable: Readable,
   revs: ReadonlyArray<number>
 ): Effect.Effect<Array<StoredDelta>, ReadError> =>
-  state.read((context) =>
-    withReader(context, (reader) => {
-      const chunks = reader.chunks.stored(revs.map((rev) => lookUp(reader.view, rev)))
-      const arena = new Arena()
-      return revs.map((rev, at) => expand(reader, rev, chunks[at]!, arena))
-    })
-  )
+  withReader(readable, (reader) => {
+    const chunks = reader.chunks.stored(revs.map((rev) => lookUp(reader.view, rev)))
+    const arena = new Arena()
+    return revs.map((rev, at) => expand(reader, rev, chunks[at]!, arena))
+  })

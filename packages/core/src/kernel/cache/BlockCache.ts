@@ -16,7 +16,7 @@ const MAX_ALIGNMENT = 4 * 2 ** 20
 /** The latest reads of a data file, bounded in bytes. */
 export class BlockCache {
   private blocks: Array<Block> = []
-  private used = 0
+  used = 0
   private alignment = FIRST_ALIGNMENT
 
   constructor(private readonly capacity: number) {}

@@ -2,12 +2,12 @@
 const OVERHEAD = 300
 
 /**
- * An LRU cache of values by revision, bounded in bytes. The newest value always stays, however large it is.
+ * An LRU cache of values, mostly by revision, bounded in bytes. The newest value always stays, however large it is.
  * `lru-cache` takes four times as long until V8 has optimised it, and this is on the path of every read.
  */
-export class RevisionCache<A> {
-  private readonly values = new Map<number, A>()
-  private used = 0
+export class RevisionCache<A, Key = number> {
+  private readonly values = new Map<Key, A>()
+  used = 0
 
   constructor(
     public capacity: number,
@@ -19,21 +19,21 @@ export class RevisionCache<A> {
   ) {}
 
   /** Looks a value up without marking it as recently used. */
-  peek(rev: number): A | undefined {
-    return this.values.get(rev)
+  peek(key: Key): A | undefined {
+    return this.values.get(key)
   }
 
-  get(rev: number): A | undefined {
-    const value = this.values.get(rev)
+  get(key: Key): A | undefined {
+    const value = this.values.get(key)
     if (value !== undefined) {
-      this.values.delete(rev)
-      this.values.set(rev, value)
+      this.values.delete(key)
+      this.values.set(key, value)
     }
     return value
   }
 
-  set(rev: number, value: A): void {
-    this.delete(rev)
+  set(key: Key, value: A): void {
+    this.delete(key)
     const cost = this.sizeOf(value) + OVERHEAD
     if (this.used + cost > this.capacity) {
       // Evicts a tenth at once, since finding a `Map`'s oldest key gets slower with each deletion.
@@ -42,20 +42,20 @@ export class RevisionCache<A> {
         this.delete(oldest)
       }
     }
-    this.values.set(rev, value)
+    this.values.set(key, value)
     this.used += cost
   }
 
-  delete(rev: number): void {
-    const value = this.take(rev)
+  delete(key: Key): void {
+    const value = this.take(key)
     if (value !== undefined) this.owner?.recycle(value)
   }
 
   /** Removes a value without recycling it. */
-  take(rev: number): A | undefined {
-    const value = this.values.get(rev)
+  take(key: Key): A | undefined {
+    const value = this.values.get(key)
     if (value === undefined) return undefined
-    this.values.delete(rev)
+    this.values.delete(key)
     this.used -= this.sizeOf(value) + OVERHEAD
     return value
   }

@@ -30,6 +30,10 @@ export class TextCache {
 
   constructor(private readonly capacity: number) {}
 
+  get used(): number {
+    return this.texts.used + this.spareBytes
+  }
+
   peek(rev: number): CachedText | undefined {
     return this.texts.peek(rev)
   }

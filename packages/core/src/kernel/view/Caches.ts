@@ -37,6 +37,12 @@ export class Caches {
     })
   }
 
+  /** The bytes that they hold. */
+  get used(): number {
+    const { made } = this
+    return made ? made.texts.used + made.deltas.used + made.data.used + made.sidedata.used : 0
+  }
+
   /** Forgets the revisions from `length` on. Call it before the index is truncated. */
   forgetFrom(length: number): void {
     const { texts, deltas, chains } = this.contents
@@ -46,9 +52,5 @@ export class Caches {
     }
     chains?.clear()
     this.validated = Math.min(this.validated, length)
-  }
-
-  clear(): void {
-    this.made = undefined
   }
 }

@@ -55,8 +55,14 @@ export const newIndex = ({ header }: Container, entries?: Uint8Array): RevlogInd
 
 // Views are built field by field, since one is made for each revision and each open, and a spread is slow.
 
-export const variantOf = (view: View, totals: Totals, buffered = view.buffered, caches = view.caches): View => {
-  const { settings, container, index, bufferedStart, exists, hasHeader, found, damage, likelyCause } = view
+export const variantOf = (
+  view: View,
+  totals: Totals,
+  buffered = view.buffered,
+  caches = view.caches,
+  settings = view.settings
+): View => {
+  const { container, index, bufferedStart, exists, hasHeader, found, damage, likelyCause } = view
   return {
     settings,
     container,

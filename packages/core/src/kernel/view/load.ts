@@ -140,3 +140,13 @@ export function* loadGrown(known: View, compared: "last" | "all"): Loading<View 
   appendIndexFile(grown, appended)
   return finishView(grown, container, found)
 }
+
+/**
+ * Gives a view whose key has not changed, if its companions have not either. Other programs can change those alone, and a
+ * snapshot must be asked about them to go on answering for them.
+ */
+export function* ifUnchanged(known: View): Loading<View | undefined> {
+  if (known.damage || known.totals.revisions === 0) return undefined
+  const found = yield* measure(known.container, known.found.index)
+  return PARTS.every((part) => found[part] === known.found[part]) ? known : undefined
+}

@@ -7,7 +7,7 @@ import { firstRevisions } from "../../kernel/view/derivedViews.js"
 import { CorruptRevlog, ExternalTextUnavailable, type ReadError } from "../../RevlogError.js"
 import type { Problem } from "../api.js"
 import { unrelated, type Unrelated } from "../change.js"
-import { verifyView } from "../verify.js"
+import { RevlogCheck } from "../RevlogCheck.js"
 import type { Readable } from "../withReader.js"
 import { piecesOf, readPiece } from "./pieces.js"
 
@@ -43,8 +43,9 @@ const isDamage = (problem: Problem): problem is Damage =>
   problem.rev !== undefined && problem.reason !== "UnknownFlags" && problem.reason !== "LimitExceeded"
 
 const damageIn = (readable: Readable, start: number, end: number): Effect.Effect<Array<Damage>, ReadError> =>
-  Effect.map(verifyView({ ...readable, view: firstRevisions(readable.view, end) }, { start }), ({ problems }) =>
-    problems.filter(isDamage).filter(({ rev }) => rev < end)
+  Effect.map(
+    new RevlogCheck({ ...readable, view: firstRevisions(readable.view, end) }, { start }).run(),
+    ({ problems }) => problems.filter(isDamage).filter(({ rev }) => rev < end)
   )
 
 /**

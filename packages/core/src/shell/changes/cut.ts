@@ -8,7 +8,7 @@ import type { Repaired, RepairOptions } from "../api.js"
 import { change, type Decision, type WriteContext } from "../change.js"
 import { runKernel, writeErrors } from "../errors.js"
 import type { HandleState } from "../HandleState.js"
-import { verifyView } from "../verify.js"
+import { RevlogCheck } from "../RevlogCheck.js"
 import { saveTails } from "./backup.js"
 
 export const strip = (state: HandleState, id: RevisionId): Effect.Effect<void, WriteError> => {
@@ -32,7 +32,7 @@ export const remove = (state: HandleState): Effect.Effect<void, WriteError> => {
 
 const cutDamage = Effect.fnUntraced(function* ({ store }: HandleState, context: WriteContext) {
   const { view, snapshot } = context
-  const length = intactLength(view, (yield* verifyView(context)).problems)
+  const length = intactLength(view, (yield* new RevlogCheck(context).run()).problems)
   if (length === view.totals.revisions && !view.damage) return { result: { length, saved: [] } }
 
   const { key, docket } = view.container

@@ -142,7 +142,8 @@ export class CommitQueue {
           [...files].filter(([, edit]) => edit?.content instanceof Uint8Array)
         )
         const filelogs = [...new Set(paths.map(([path]) => filelogName(path, this.encoding)))].slice(0, filelogsAhead)
-        const options = { filelogs, spool: requests[0]?.spooled?.spool }
+        const spool = requests[0]?.spooled?.spool
+        const options = { filelogs, spool, keepsHandlesCurrent: !spool }
         return onBehalfOf(
           batch.callers,
           this.writer.write((handles) => writeBatch(handles, batch), options)

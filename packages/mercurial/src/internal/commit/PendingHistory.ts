@@ -23,6 +23,10 @@ export interface NewRevision {
   readonly text: Uint8Array | undefined
 }
 
+export interface LinkedRevision extends NewRevision {
+  readonly link: number
+}
+
 /** Loads filelogs with the revisions that are stored. */
 export interface Filelogs {
   readonly load: (names: ReadonlyArray<RevlogName>) => Effect.Effect<Array<LoadedRevlog>, WriteError>
@@ -50,7 +54,7 @@ export interface BuiltChangeset {
 export class PendingHistory {
   /** The new changesets, in order. */
   readonly changesets = new Map<Node, LoggedChangeset>()
-  readonly revlogs = new Map<RevlogName, Map<Node, NewRevision & { readonly link: number }>>()
+  readonly revlogs = new Map<RevlogName, Map<Node, LinkedRevision>>()
   readonly draftRoots: Array<Node> = []
 
   private readonly heads = new Map<ByteString, Node>()
@@ -107,6 +111,11 @@ export class PendingHistory {
       this.heads.set(branchOf(changeset), changeset.node)
       this.lastManifest = { node: changeset.manifest, text: manifestText }
     })
+  }
+
+  /** The text of a manifest, if it is that of the last changeset. */
+  lastManifestText(node: Node): Uint8Array | undefined {
+    return node === this.lastManifest?.node ? this.lastManifest.text : undefined
   }
 
   private manifestText(node: Node): Reading<Uint8Array> {

@@ -1,19 +1,21 @@
-import { fromResult, resultOf } from "#effect"
+import { resultOf } from "#effect"
 import * as Result from "#effect/Result"
-import { Delta, type Node, nullNode, type Revlog } from "@revlog/core"
+import type { Node } from "@revlog/core"
+import { loadedOf, type LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { CorruptRepository, type WriteRepositoryError } from "../../RepositoryError.js"
 import type { Committed } from "../api.js"
 import { isFilelog, manifestName, type RevlogName } from "../format/names.js"
 import { Phase } from "../format/phases.js"
+import { rememberRoot } from "../history/manifests.js"
 import { forEachPlain } from "../write/plainWork.js"
 import { requireWritable } from "../write/writable.js"
 import { type AddRevisions, writeHistory } from "../write/writeHistory.js"
 import type { WriterHandles } from "../write/Writer.js"
 import { buildChangeset, type BuildError } from "./buildChangeset.js"
 import type { CommitRequest } from "./CommitRequest.js"
-import { PendingHistory } from "./PendingHistory.js"
+import { type LinkedRevision, PendingHistory } from "./PendingHistory.js"
 
 /** The outcome of each request. One that is refused does not fail the others. */
 export type Outcomes = ReadonlyMap<CommitRequest, Result.Result<Committed, BuildError>>
@@ -29,22 +31,25 @@ export interface Batch {
 const changedOnItsWay = ({ layout }: WriterHandles, file: string, node: Node): CorruptRepository =>
   new CorruptRepository({ repository: layout.repository, file, detail: `the text for ${node} has changed on its way` })
 
-/** For the changelog and the manifest, whose handles the writer also reads through. */
-const addToHandle = (handles: WriterHandles, pending: PendingHistory, name: RevlogName): AddRevisions => {
-  const log = name === manifestName ? handles.manifest : handles.changelog
-  const add = Effect.fnUntraced(function* (transaction: Revlog.Transaction) {
-    for (const { node, p1, p2, link, text: given } of pending.revlogs.get(name)!.values()) {
-      const wrong = () => changedOnItsWay(handles, log.key, node)
-      let text = given!
-      if (name === manifestName) {
-        const base = p1 === nullNode ? new Uint8Array() : yield* transaction.read(p1)
-        text = yield* fromResult(Result.mapError(Delta.apply(base, text), wrong))
-      }
-      if ((yield* transaction.add(text, { p1, p2, link })).node !== node) return yield* wrong()
-    }
-    return false
-  })
-  return log.transaction(add)
+/** Adds the revisions of a revlog that are left. It may run again, and then goes on where it was. */
+const addRevisions = (
+  handles: WriterHandles,
+  pending: PendingHistory,
+  name: RevlogName,
+  revlog: LoadedRevlog,
+  left: Array<LinkedRevision>
+): void => {
+  for (let next; (next = left.at(-1)); left.pop()) {
+    const { node, text, p1, p2, link } = next
+    // The manifest's delta is ours, and the text that it makes has just been hashed. A file's text is the caller's.
+    const made = name === manifestName ? pending.lastManifestText(node) : undefined
+    const added =
+      name === manifestName
+        ? revlog.addDelta({ node, p1, p2, link, base: p1, delta: text! }, made)
+        : revlog.add(node, text!, { p1, p2, link })
+    if (added.node !== node) throw changedOnItsWay(handles, revlog.key, node)
+    if (made) rememberRoot(handles.reader, { node, rev: added.rev, text: made })
+  }
 }
 
 const writePending = Effect.fnUntraced(function* (
@@ -54,26 +59,27 @@ const writePending = Effect.fnUntraced(function* (
 ) {
   const { length } = pending.visibility.graph
   const revlogs = new Map<RevlogName, AddRevisions>()
+  const loaded = new Map<RevlogName, LoadedRevlog>()
   const inMemory: Array<RevlogName> = []
   for (const [name, revisions] of pending.revlogs)
-    if (!isFilelog(name)) revlogs.set(name, addToHandle(handles, pending, name))
+    if (!isFilelog(name))
+      loaded.set(name, yield* loadedOf(name === manifestName ? handles.manifest : handles.changelog))
     else if ([...revisions.values()].every(({ text }) => text)) inMemory.push(name)
     else
       revlogs.set(
         name,
         spooled!.addTo(handles, name, length, () => length)
       )
-
-  const loaded = yield* handles.filelogs.load(inMemory)
-  const left = inMemory.map((name) => [...pending.revlogs.get(name)!.values()].reverse())
-  yield* forEachPlain([...inMemory.keys()], (at) => {
-    const revlog = loaded[at]!
-    for (let next; (next = left[at]!.at(-1)); left[at]!.pop()) {
-      const { node, text, p1, p2, link } = next
-      if (revlog.add(node, text!, { p1, p2, link }).node !== node) throw changedOnItsWay(handles, revlog.key, node)
-    }
+  for (const [at, revlog] of (yield* handles.filelogs.load(inMemory)).entries()) loaded.set(inMemory[at]!, revlog)
+  const work = Array.from(loaded, ([name, revlog]) => ({
+    name,
+    revlog,
+    left: [...pending.revlogs.get(name)!.values()].reverse()
+  }))
+  yield* forEachPlain(work, ({ name, revlog, left }) => {
+    addRevisions(handles, pending, name, revlog, left)
     revlogs.set(
-      inMemory[at]!,
+      name,
       Effect.map(revlog.commit(), () => !revlog.isInline)
     )
   })

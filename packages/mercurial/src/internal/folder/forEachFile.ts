@@ -1,5 +1,5 @@
 import type { Revlog } from "@revlog/core"
-import { yieldToEventLoop } from "@revlog/core/internal"
+import { forEachPooled, yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 
 /** More would gain little from a bucket, and each may hold a large text. */
@@ -14,5 +14,5 @@ export const forEachFile = <File, A, E>(
   Effect.suspend(() => {
     let done = 0
     const count = Effect.suspend(() => (onProgress?.(++done, files.length), yieldToEventLoop))
-    return Effect.forEach(files, (file) => Effect.tap(work(file), () => count), { concurrency: filesAtOnce })
+    return forEachPooled(files, filesAtOnce, (file) => Effect.tap(work(file), () => count))
   })

@@ -66,19 +66,29 @@ export const linesWritten = (
   return { ranges, areWhole }
 }
 
+/** Compares the path that starts at byte `start` with `path`. */
+const comparePath = (text: Uint8Array, start: number, path: ByteString): number => {
+  for (let at = 0; at < path.length; at++) {
+    const byte = text[start + at]!
+    if (byte === 0) return -1
+    if (byte !== path.charCodeAt(at)) return byte - path.charCodeAt(at)
+  }
+  return text[start + path.length]!
+}
+
 /** Bisects a flat manifest, whose lines are sorted, for the first whose path is `path` or comes after it. */
 export const seekLine = (text: Uint8Array, path: ByteString): Parsed<ByteRange & { readonly line?: ManifestLine }> => {
-  let found: ByteRange & { readonly line?: ManifestLine } = { start: text.length, end: text.length }
-  for (let low = 0; low < found.start && found.line?.path !== path;) {
-    const start = lineStart(text, (low + found.start) >>> 1)
-    const end = lineEnd(text, start)
-    const parsed = parseLines(text, start, end)
-    if (Result.isFailure(parsed)) return Result.fail(Result.failureOf(parsed))
-    const line = Result.successOf(parsed)[0]!
-    if (line.path < path) low = end
-    else found = { start, end, line }
+  let [start, end] = [text.length, text.length]
+  for (let low = 0, order = 1; low < start && order !== 0;) {
+    const from = lineStart(text, (low + start) >>> 1)
+    const to = lineEnd(text, from)
+    // Only the line that is found is parsed, and any other that has no place for its node.
+    const hasNode = text[to - nodeLength - 2] === 0 || text[to - nodeLength - 3] === 0
+    order = hasNode ? comparePath(text, from, path) : 0
+    if (order < 0) low = to
+    else [start, end] = [from, to]
   }
-  return Result.succeed(found)
+  return Result.map(parseLines(text, start, end), ([line]) => (line ? { start, end, line } : { start, end }))
 }
 
 export const findLine = (text: Uint8Array, path: ByteString): Parsed<ManifestLine | undefined> =>

@@ -1,7 +1,7 @@
 import { catchAll, fromResult, makeSemaphore, provideScope, Service } from "#effect"
 import * as Result from "#effect/Result"
 import { ByteStore, type Entry, type Node, type Revlog, StaleSnapshot, type StoreError } from "@revlog/core"
-import { once } from "@revlog/core/internal"
+import { type LoadedRevlog, once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -10,7 +10,7 @@ import { changelogName, manifestName, type RevlogName } from "../format/names.js
 import type { Parsed } from "../format/Parsed.js"
 import { type NarrowSpec, readNarrowSpec } from "../layout/narrow.js"
 import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
-import { keyOf, openRevlog } from "../layout/revlogs.js"
+import { keyOf, loadNamed, openRevlog } from "../layout/revlogs.js"
 import { KnownFiles } from "../store/KnownFiles.js"
 import type { VolumeLayout } from "../volume/Volume.js"
 import { type Graph, graphOf } from "./Graph.js"
@@ -39,6 +39,8 @@ export interface Reader {
   readonly catchUp: Reading<void>
   /** Whether the changelog has been read. Until then the volume may be as old as the repository's handle. */
   readonly isLoaded: () => boolean
+  /** Whether the manifest has been opened too, so that a read is unlikely to wait for the store. */
+  readonly isWarm: () => boolean
 }
 
 export const corrupt = (layout: RepositoryLayout, name: RevlogName, detail: string): CorruptRepository =>
@@ -64,15 +66,19 @@ export const parseOrThrow = <A>(
   return Result.successOf(parsed)
 }
 
+const missing = (layout: RepositoryLayout, name: RevlogName): Reading<never> =>
+  Effect.andThen(layout.awaitRewrite ?? Effect.void, corrupt(layout, name, "it is missing"))
+
 /** Opens a revlog that history refers to. */
-export const openReferenced = (
+export const openReferenced = (layout: RepositoryLayout, name: RevlogName): Reading<Revlog.Revlog, Scope.Scope> =>
+  Effect.catchTag(openRevlog(layout, name), "RevlogNotFound", () => missing(layout, name))
+
+export const loadReferenced = (
   layout: RepositoryLayout,
   name: RevlogName,
-  options?: Revlog.OpenOptions
-): Reading<Revlog.Revlog, Scope.Scope> =>
-  Effect.catchTag(openRevlog(layout, name, options), "RevlogNotFound", () =>
-    Effect.andThen(layout.awaitRewrite ?? Effect.void, corrupt(layout, name, "it is missing"))
-  )
+  options: Revlog.OpenOptions
+): Reading<LoadedRevlog> =>
+  Effect.catchTag(loadNamed(layout, name, { ...options, create: false }), "RevlogNotFound", () => missing(layout, name))
 
 /**
  * Finds the entry of a node that history refers to. It refreshes the revlog if need be, since that may have been opened
@@ -94,6 +100,22 @@ export const entryReferenced = (
       )
     )
   )
+
+/** `entryReferenced` for a loaded revlog. */
+export const findReferenced = (
+  layout: RepositoryLayout,
+  name: RevlogName,
+  revlog: LoadedRevlog,
+  node: Node
+): Reading<Entry> => {
+  const entry = revlog.find(node)
+  if (entry) return Effect.succeed(entry)
+  return Effect.flatMap(Effect.andThen(layout.awaitRewrite ?? Effect.void, revlog.refresh()), () => {
+    const [entry, exists] = [revlog.find(node), revlog.info.files.length > 0]
+    if (entry) return Effect.succeed(entry)
+    return Effect.fail(revlog.damage ?? corrupt(layout, name, exists ? `it lacks revision ${node}` : "it is missing"))
+  })
+}
 
 /** A revision that is missing is no damage if history has been stripped since `graph` was read. */
 export const unlessStripped = <A, E, R>(
@@ -139,6 +161,7 @@ export const makeReader = (
       provideScope(openRevlog(layout, name, { create: true }), scope)
     let current: Visibility | undefined
     let handle: Revlog.Revlog | undefined
+    let hasManifest = false
 
     // A changelog is whole if no rewrite is under way, and it is still the same after that was seen.
     let wholeVersion: string | undefined
@@ -203,10 +226,11 @@ export const makeReader = (
       changelog,
       latestChangelog: exclusively(latest(refreshVolume)),
       visibility: visibilityOr(() => exclusively(visibilityOr(look))),
-      manifest: once(open(layout, manifestName)),
+      manifest: once(Effect.tap(open(layout, manifestName), () => Effect.sync(() => (hasManifest = true)))),
       narrowSpec: once(readNarrowSpec(layout)),
       refresh: Effect.suspend(() => exclusively(refreshAfter(refreshes.begun))),
       catchUp: exclusively(Effect.asVoid(forgetting(latest(Effect.void)))),
-      isLoaded: () => handle !== undefined
+      isLoaded: () => handle !== undefined,
+      isWarm: () => handle !== undefined && hasManifest
     }
   })

@@ -70,15 +70,22 @@ const pinnedNodes = Effect.fnUntraced(function* (layout: RepositoryLayout, { boo
   return new Set([...parseNames(linesOf(bookmarks)).values(), ...tagged, ...(yield* workingParents(layout.home))])
 })
 
+const noRevs = Effect.succeed<ReadonlySet<number>>(new Set())
+
 export const makeVisibility = (layout: RepositoryLayout, graph: Graph, refs: Refs): Visibility => {
   const lines = linesOf(refs.phaseRoots)
   const roots = parseRoots(lines)
-  const requireRoots = Effect.suspend(() => requireReadable(layout, phaseRootsFile, phaseRootsProblem(lines)))
-  const phases = once(Effect.map(requireRoots, () => graph.phases(roots)))
+  const requireRoots = requireReadable(layout, phaseRootsFile, phaseRootsProblem(lines))
+  let known: Uint8Array | undefined
+  const phases = Effect.map(requireRoots, () => (known ??= graph.phases(roots)))
+  const hasHiddenPhase = [...roots.values()].some((phase) => phase >= Phase.archived)
+  if (!refs.markers && !hasHiddenPhase)
+    return { graph, refs, phases, hidden: Effect.flatMap(requireRoots, () => noRevs) }
+
   const hidden = Effect.gen(function* () {
     const [revs, { obsolete, problem }] = [new Set<number>(), markersIn(refs)]
     yield* Effect.andThen(requireRoots, requireReadable(layout, markersFile, problem))
-    if (obsolete.size === 0 && [...roots.values()].every((phase) => phase < Phase.archived)) return revs
+    if (obsolete.size === 0 && !hasHiddenPhase) return revs
     const [phaseOf, pinned] = [yield* phases, yield* pinnedNodes(layout, refs)]
     const hasVisibleChild = new Set<number>()
     for (const rev of graph.revsWhere((rev) => phaseOf[rev] !== Phase.public).reverse()) {

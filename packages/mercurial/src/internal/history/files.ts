@@ -1,6 +1,7 @@
-import { catchAll, resultOf } from "#effect"
+import { resultOf } from "#effect"
 import * as Result from "#effect/Result"
 import { type Entry, type Node, nullNode, RevisionNotFound, type Revlog } from "@revlog/core"
+import { type LoadedRevlog, readText } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { FileNotFound, type ReadRepositoryError } from "../../RepositoryError.js"
 import type { ChangesetId, FileRevision } from "../api.js"
@@ -11,21 +12,24 @@ import { filelogName } from "../format/names.js"
 import { isNode } from "../format/Parsed.js"
 import { Requirement } from "../format/requirements.js"
 import { standinFolder } from "../layout/blobs.js"
-import { keyOf, openRevlog } from "../layout/revlogs.js"
+import { keyOf, loadNamed } from "../layout/revlogs.js"
 import { findChangeset, findManifest } from "./changesets.js"
 import { linkedWithin } from "./introductions.js"
 import { readLargefile } from "./largefiles.js"
 import { findFile } from "./manifests.js"
-import { entryReferenced, openReferenced, parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
+import { entryReferenced, findReferenced, openReferenced, parseOrCorrupt, type Reader, type Reading } from "./Reader.js"
 
 type ReadingFile<A> = Effect.Effect<A, ReadRepositoryError | FileNotFound>
 
 /** The file revision that a path means at a changeset. A largefile's is that of its standin. */
 const locate = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: ByteString) {
-  const [{ rev, manifest }] = yield* Effect.all(
-    [findManifest(reader, id), resultOf(reader.manifest), resultOf(reader.narrowSpec)],
-    { concurrency: "unbounded" }
-  )
+  const finding = findManifest(reader, id)
+  const { rev, manifest } = reader.isWarm()
+    ? yield* finding
+    : (yield* Effect.all([finding, resultOf(reader.manifest), resultOf(reader.narrowSpec)], {
+        concurrency: "unbounded"
+      }))[0]
+
   const { repository, requirements } = reader.layout
   const isOutsideClone = !(yield* reader.narrowSpec).hasFile(path)
   const tracked = requirements.has(Requirement.largefiles) ? [path, standinFolder + path] : [path]
@@ -48,45 +52,57 @@ export const withFileRevision = <A>(
     return yield* use(filelog, yield* entryReferenced(layout, filelogName(path, layout.encoding), filelog, node))
   }).pipe(Effect.scoped)
 
-/** The content of a file revision that history refers to. */
-export const readContent = (reader: Reader, path: ByteString, node: Node): Reading<Uint8Array> =>
-  withFileRevision(reader, path, node, (filelog, { rev }) => contentOf(reader, path, filelog, rev))
+/** Loads a filelog, from what earlier reads have shared if that is current. */
+const loadFilelog = ({ layout }: Reader, path: ByteString): Reading<LoadedRevlog> =>
+  loadNamed(layout, filelogName(path, layout.encoding), undefined, "shared")
 
-export const contentOf = (
-  { layout }: Reader,
-  path: ByteString,
-  filelog: Revlog.Revlog,
-  rev: number
-): Reading<Uint8Array> =>
-  filelog.read(rev).pipe(
-    Effect.flatMap((text) => parseOrCorrupt(layout, filelogName(path, layout.encoding), rev, splitHeader(text))),
-    Effect.map(({ content }) => content)
+const contentIn = ({ layout }: Reader, path: ByteString, rev: number, text: Uint8Array): Reading<Uint8Array> =>
+  Effect.map(
+    parseOrCorrupt(layout, filelogName(path, layout.encoding), rev, splitHeader(text)),
+    ({ content }) => content
   )
 
-/** The same for a path that users know. `tracked` differs from it only for a largefile, whose content is a blob. */
-export const readVisibleContent = (
+export const contentOf = (reader: Reader, path: ByteString, filelog: Revlog.Revlog, rev: number): Reading<Uint8Array> =>
+  Effect.flatMap(filelog.read(rev), (text) => contentIn(reader, path, rev, text))
+
+const readLoaded = (reader: Reader, path: ByteString, filelog: LoadedRevlog, rev: number): Reading<Uint8Array> =>
+  Effect.flatMap(readText(filelog, rev), (text) => (filelog.share(), contentIn(reader, path, rev, text)))
+
+/**
+ * The content of a file revision that history refers to, under the path that users know. `tracked` differs from that only for a
+ * largefile, whose content is a blob.
+ */
+export const readVisibleContent = Effect.fnUntraced(function* (
   reader: Reader,
   path: ByteString,
   tracked: ByteString,
-  node: Node
-): Reading<Uint8Array> =>
-  withFileRevision(reader, tracked, node, (filelog, { rev }) =>
-    Effect.flatMap(contentOf(reader, tracked, filelog, rev), (content) =>
-      tracked === path ? Effect.succeed(content) : readLargefile(reader.layout, filelog.key, rev, content)
-    )
-  )
+  node: Node,
+  loaded?: LoadedRevlog
+): Effect.fn.Return<Uint8Array, ReadRepositoryError> {
+  const { layout } = reader
+  const filelog = loaded ?? (yield* loadFilelog(reader, tracked))
+  const { rev } = yield* findReferenced(layout, filelogName(tracked, layout.encoding), filelog, node)
+  const content = yield* readLoaded(reader, tracked, filelog, rev)
+  return tracked === path ? content : yield* readLargefile(layout, filelog.key, rev, content)
+})
+
+/** The content of a file revision that history refers to. */
+export const readContent = (reader: Reader, path: ByteString, node: Node): Reading<Uint8Array> =>
+  readVisibleContent(reader, path, path, node)
 
 /** Reads a revision by a node that a caller gives, which may be none of this path. */
-export const readRevision = (reader: Reader, path: ByteString, node: string): Reading<Uint8Array> =>
-  Effect.gen(function* () {
-    const { layout } = reader
-    const filelog = yield* openRevlog(layout, filelogName(path, layout.encoding), { create: true })
-    if (!isNode(node))
-      return yield* new RevisionNotFound({ key: filelog.key, revision: node, length: yield* filelog.length })
-    const latest = Effect.andThen(reader.refresh, Effect.andThen(filelog.refresh(), filelog.entry(node)))
-    const { rev } = yield* catchAll(filelog.entry(node), () => latest)
-    return yield* contentOf(reader, path, filelog, rev)
-  }).pipe(Effect.scoped)
+export const readRevision = Effect.fnUntraced(function* (
+  reader: Reader,
+  path: ByteString,
+  node: string
+): Effect.fn.Return<Uint8Array, ReadRepositoryError> {
+  const filelog = yield* loadFilelog(reader, path)
+  const notFound = () => new RevisionNotFound({ key: filelog.key, revision: node, length: filelog.length })
+  if (!isNode(node)) return yield* notFound()
+  if (!filelog.find(node)) yield* Effect.andThen(reader.refresh, filelog.refresh())
+  const entry = filelog.find(node)
+  return yield* entry ? readLoaded(reader, path, filelog, entry.rev) : (filelog.damage ?? notFound())
+})
 
 /** Fetches the filelogs of some paths together, where each would be a request. */
 export const prefetchFiles = ({ layout }: Reader, paths: ReadonlyArray<ByteString>): Effect.Effect<void> =>
@@ -108,36 +124,40 @@ export const readCopy = (
 /** The largest text to read speculatively. A wrong guess at a larger one would cost more than a round trip. */
 const maxGuessed = 4 * 2 ** 20
 
-/** Opens the filelog of a path, and reads the revision that a changeset most likely has, so that the handle has it. */
-const openAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: ByteString) {
-  const filelog = yield* openReferenced(reader.layout, filelogName(path, reader.layout.encoding))
-  if ((yield* filelog.info()).inline) return filelog
+/** Loads the filelog of a path, and reads the revision that a changeset most likely has, so that its cache has that. */
+const loadAhead = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: ByteString) {
+  const filelog = yield* loadFilelog(reader, path)
+  if (filelog.isInline || filelog.length === 0) return filelog
   const { rev } = yield* findChangeset(reader, id)
-  let [low, high] = [0, (yield* filelog.length) - 1]
+  let [low, high] = [0, filelog.length - 1]
   while (low < high) {
     const middle = (low + high + 1) >> 1
-    if ((yield* filelog.entry(middle)).link <= rev) low = middle
+    if (filelog.entry(middle).link <= rev) low = middle
     else high = middle - 1
   }
-  if ((yield* filelog.entry(low)).size <= maxGuessed) yield* Effect.ignore(filelog.read(low, { raw: true }))
+  if (filelog.entry(low).size <= maxGuessed) yield* Effect.ignore(readText(filelog, low, { raw: true }))
   return filelog
 })
 
+/** A first read has several things to fetch, and fetches them at once. */
+const readCold = Effect.fnUntraced(function* (reader: Reader, id: ChangesetId, path: ByteString) {
+  const wasLoaded = reader.isLoaded()
+  const [{ source, node }, ahead] = yield* Effect.all(
+    [locate(reader, id, path), resultOf(loadAhead(reader, id, path))],
+    { concurrency: 2 }
+  )
+  const filelog = source === path ? Result.getOrUndefined(ahead) : undefined
+  // It may have been loaded before the first refresh, and so before a censoring.
+  if (filelog && !wasLoaded) yield* filelog.refresh()
+  return yield* readVisibleContent(reader, path, source, node, filelog)
+})
+
 export const readFile = (reader: Reader, id: ChangesetId, path: ByteString): ReadingFile<Uint8Array> =>
-  Effect.gen(function* () {
-    const [{ layout }, wasLoaded] = [reader, reader.isLoaded()]
-    const [{ source, node }, ahead] = yield* Effect.all(
-      [locate(reader, id, path), resultOf(openAhead(reader, id, path))],
-      { concurrency: 2 }
-    )
-    const name = filelogName(source, layout.encoding)
-    const filelog = (source === path && Result.getOrUndefined(ahead)) || (yield* openReferenced(layout, name))
-    // It may have been opened before the first refresh, and so before a censoring.
-    if (!wasLoaded) yield* filelog.refresh()
-    const { rev } = yield* entryReferenced(layout, name, filelog, node)
-    const content = yield* contentOf(reader, source, filelog, rev)
-    return source === path ? content : yield* readLargefile(layout, filelog.key, rev, content)
-  }).pipe(Effect.scoped)
+  Effect.suspend(() =>
+    reader.isWarm()
+      ? Effect.flatMap(locate(reader, id, path), ({ source, node }) => readVisibleContent(reader, path, source, node))
+      : readCold(reader, id, path)
+  )
 
 export const fileHistory = (reader: Reader, id: ChangesetId, start: ByteString): ReadingFile<Array<FileRevision>> =>
   Effect.gen(function* () {

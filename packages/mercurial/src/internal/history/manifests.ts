@@ -1,4 +1,5 @@
 import { type Node, nullNode, type Revlog } from "@revlog/core"
+import { loadedOf, withText } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
 import { byteOrder, type ByteString } from "../format/ByteString.js"
@@ -45,6 +46,21 @@ export const readRoot = (reader: Reader, node: Node): Reading<Text> =>
     )
   })
 
+/** Spares a writer reading the manifest that it has just made. */
+export const rememberRoot = (reader: Reader, text: Text): void => void lastRoots.set(reader, text)
+
+/** Looks a path up in a flat manifest, without copying that. */
+const findInRoot = Effect.fnUntraced(function* (reader: Reader, node: Node, path: ByteString) {
+  const revlog = yield* loadedOf(yield* reader.manifest)
+  const rev = revlog.find(node)?.rev
+  const find = (text: Uint8Array) => findLine(text, path)
+  const lent =
+    rev === undefined
+      ? undefined
+      : yield* Effect.catchTag(withText(revlog, rev, find), "StaleSnapshot", () => Effect.void)
+  return yield* lent ? parseOrCorrupt(reader.layout, manifestName, rev!, lent) : readTree(reader, "", node, find)
+})
+
 const readTree = Effect.fnUntraced(function* <A>(
   reader: Reader,
   folder: ByteString,
@@ -84,8 +100,7 @@ export const findFile = Effect.fnUntraced(function* (
   manifest: Node,
   path: ByteString
 ): Effect.fn.Return<Node | undefined, ReadRepositoryError> {
-  if (!reader.layout.requirements.has(Requirement.trees))
-    return (yield* readTree(reader, "", manifest, (text) => findLine(text, path)))?.node
+  if (!reader.layout.requirements.has(Requirement.trees)) return (yield* findInRoot(reader, manifest, path))?.node
   for (let folder = "", node = manifest; ;) {
     const rest = path.slice(folder.length)
     const lines: Array<ManifestLine> = yield* readTree(reader, folder, node, parseLines)

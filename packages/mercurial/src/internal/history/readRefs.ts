@@ -28,10 +28,15 @@ export const readRefs = Effect.fnUntraced(function* (
     [layout.store, layout.folder + phaseRootsFile],
     [layout.store, layout.folder + markersFile]
   ]
-  const reads = keys.map(([store, key]) => files.open(store, key))
-  const [transaction, ...read] = yield* Effect.all([layout.volume.openTransaction, ...reads], readConcurrency(layout))
-  const committed = (file: PlainFile) => transaction?.committed(file) ?? Effect.succeed(file.bytes)
-  const [bookmarks, phaseRoots, markers] = yield* Effect.forEach(read, committed)
+  const { volume } = layout
+  const reads = files.openAll(keys, volume.opensRemotely(), layout.lock ? 1 : keys.length)
+  const [transaction, read] = volume.opensRemotely()
+    ? yield* Effect.all([volume.openTransaction, reads], { concurrency: 2 })
+    : [yield* volume.openTransaction, yield* reads]
+  const committed = (file: PlainFile) => transaction!.committed(file)
+  const [bookmarks, phaseRoots, markers] = transaction
+    ? yield* Effect.forEach(read, committed)
+    : read.map(({ bytes }) => bytes)
 
   const isCurrent = Effect.suspend(() => {
     const checks = keys.map(([store, key], at) =>

@@ -1,9 +1,9 @@
 import type { OpenError } from "@revlog/core"
-import type { LoadedRevlog } from "@revlog/core/internal"
+import { forEachPooled, type LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { LRUCache } from "lru-cache"
 import { isFilelog, type RevlogName } from "../format/names.js"
-import { readConcurrency, type RepositoryLayout } from "./RepositoryLayout.js"
+import type { RepositoryLayout } from "./RepositoryLayout.js"
 import { loadNamed } from "./revlogs.js"
 
 const maxRevlogs = 512
@@ -54,10 +54,8 @@ export class RevlogCache {
         return Effect.map(current, (revlog) => void found.set(name, { revlog, round }))
       }
       const stale = [...found.keys()].filter((name) => found.get(name)?.round !== round)
-      const loading = Effect.forEach(stale, loadOne, {
-        concurrency: readConcurrency(layout).concurrency === 1 ? 1 : loadsAtOnce,
-        discard: true
-      })
+      const loading = forEachPooled(stale, layout.lock ? 1 : loadsAtOnce, loadOne)
+
       return Effect.map(loading, () => names.map((name) => this.keep(name, found.get(name)!)))
     })
   }

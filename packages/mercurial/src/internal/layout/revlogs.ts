@@ -1,6 +1,6 @@
 import { runCollect } from "#effect"
 import { ByteStore, type Entry, ExternalTexts, InvalidKey, type OpenError, Revlog } from "@revlog/core"
-import { type LoadedRevlog, loadRevlog } from "@revlog/core/internal"
+import { type LoadedRevlog, loadRevlog, type Trust } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { lfsTexts } from "../../lfsTexts.js"
@@ -83,15 +83,23 @@ export const openKeys = (
 export const loadNamed = (
   layout: RepositoryLayout,
   name: RevlogName,
-  options?: Revlog.OpenOptions
+  options?: Revlog.OpenOptions,
+  trust?: Trust
 ): Effect.Effect<LoadedRevlog, OpenError> =>
-  Effect.flatMap(keysOf(layout, name), (keys) =>
-    loadRevlog(
-      layout.store,
-      keys.key,
-      optionsOf(layout, keys, { create: true, ...options }),
-      layout.readsBlobs ? externalTextsOf(layout) : undefined
-    )
+  Effect.flatMap(keysOf(layout, name), (keys) => loadKeys(layout, keys, options, trust))
+
+export const loadKeys = (
+  layout: RepositoryLayout,
+  keys: RevlogKeys,
+  options?: Revlog.OpenOptions,
+  trust?: Trust
+): Effect.Effect<LoadedRevlog, OpenError> =>
+  loadRevlog(
+    layout.store,
+    keys.key,
+    optionsOf(layout, keys, { create: true, ...options }),
+    layout.readsBlobs ? externalTextsOf(layout) : undefined,
+    trust
   )
 
 export const openRevlog = (
@@ -132,9 +140,9 @@ export const isDamage = (error: { readonly _tag: string; readonly reason?: strin
   (error._tag === "StoreFailure" && error.reason === "Damaged")
 
 /** The entries that lie in the first `size` bytes of the index. */
-export const entriesWithin = (log: Revlog.Revlog, size: number): Effect.Effect<ReadonlyArray<Entry>> =>
-  Effect.zipWith(log.info(), entriesOf(log), ({ inline, files, docketSizes }, entries) => {
-    const entrySize = inline ? v1EntrySize : (files[docketSizes ? 1 : 0]?.size ?? 0) / entries.length
-    let end = 0
-    return entries.filter(({ chunkLength }) => (end += entrySize + (inline ? Math.max(0, chunkLength) : 0)) <= size)
-  })
+export const entriesWithin = (revlog: LoadedRevlog, size: number): ReadonlyArray<Entry> => {
+  const [{ inline, files, docketSizes }, entries] = [revlog.info, revlog.entries()]
+  const entrySize = inline ? v1EntrySize : (files[docketSizes ? 1 : 0]?.size ?? 0) / entries.length
+  let end = 0
+  return entries.filter(({ chunkLength }) => (end += entrySize + (inline ? Math.max(0, chunkLength) : 0)) <= size)
+}

@@ -1,5 +1,6 @@
 /** Finds which revlogs a copy has to compare, and how the target's differ from the source's. */
 import type { ReadError } from "@revlog/core"
+import { forEachPooled } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import type { Row } from "../layout/inventory.js"
@@ -51,14 +52,12 @@ export const findDiff: (request: CopyRequest) => Effect.Effect<CopyDiff, ReadErr
   const comparisons = new Map<RevlogName, RevlogComparison>()
   const sides = { source: source.layout, target: target.layout, rewrite }
   const names = [...new Set([...source.revlogs.keys(), ...target.revlogs.keys(), ...rows.keys()])]
-  yield* Effect.forEach(
-    names.filter((name) => !current.has(name)),
-    (name) =>
-      Effect.map(
-        target.revlogs.has(name) ? compare(sides, name, !force && !isVouchedFor(name)) : Effect.succeed(absent),
-        (comparison) => void comparisons.set(name, comparison)
-      ),
-    { concurrency, discard: true }
+  const changed = names.filter((name) => !current.has(name))
+  for (const name of changed) comparisons.set(name, absent)
+  yield* forEachPooled(
+    changed.filter((name) => target.revlogs.has(name)),
+    concurrency,
+    (name) => Effect.map(compare(sides, name, !force && !isVouchedFor(name)), (it) => void comparisons.set(name, it))
   )
   return {
     ...request,

@@ -1,9 +1,9 @@
 import { type Entry, type ReadError, RevisionFlags } from "@revlog/core"
-import { verifyAsOpened } from "@revlog/core/internal"
+import { RevlogCheck } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { RevlogName } from "../format/names.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
-import { entriesOf, haveSameNode, isDamage, keyOf, openRevlog, sharedLength } from "../layout/revlogs.js"
+import { haveSameNode, isDamage, keyOf, loadNamed, sharedLength } from "../layout/revlogs.js"
 import { retryStale } from "../store/retries.js"
 
 /** How a revlog of the target differs from the source's. */
@@ -61,12 +61,11 @@ const isTheSame = (a: Entry, b: Entry): boolean =>
 
 const read = (layout: RepositoryLayout, name: RevlogName, verifies: boolean) =>
   Effect.gen(function* () {
-    const log = yield* openRevlog(withoutBlobs(layout), name, { create: true })
-    const { format, inline, damage } = yield* log.info()
-    const problems = verifies ? (yield* verifyAsOpened(log)).problems : []
-    return { entries: yield* entriesOf(log), shape: `${format} ${inline}`, damage: damage ?? problems.find(losesText) }
+    const revlog = yield* loadNamed(withoutBlobs(layout), name)
+    const { format, inline, damage } = revlog.info
+    const problems = verifies ? (yield* new RevlogCheck(revlog).run()).problems : []
+    return { entries: revlog.entries(), shape: `${format} ${inline}`, damage: damage ?? problems.find(losesText) }
   }).pipe(
-    Effect.scoped,
     retryStale,
     Effect.catchIf(isDamage, (error) =>
       Effect.succeed({

@@ -1,5 +1,6 @@
 /** A copy reads what it is about to move, and all of the source before it takes anything from the target. */
 import * as Result from "#effect/Result"
+import { loadedOf } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../../RepositoryError.js"
@@ -78,7 +79,7 @@ export const checkSource: (diff: CopyDiff) => Effect.Effect<CheckedSource, CopyR
     const { layout } = source
     const readsAll = !onlyAdds(diff)
     const found = yield* scanRepository(withoutBlobs(layout), {
-      changelog: Result.succeed(source.changelog),
+      changelog: Result.succeed({ revlog: yield* loadedOf(source.changelog.log), keys: source.changelog.keys }),
       changesets: source.changesets.length,
       listed: Effect.succeed([...comparisons.keys()].filter((name) => name !== changelogName)),
       startOf: readsAll ? undefined : (name) => firstToRead(diff, name)

@@ -1,5 +1,6 @@
 /** The writes of a copy. */
 import type { Revlog } from "@revlog/core"
+import { forEachPooled } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { CopyRepositoryError } from "../../RepositoryError.js"
@@ -123,10 +124,9 @@ export const executePlan = Effect.fnUntraced(function* (
     concurrency,
     discard: true
   })
-  yield* Effect.forEach(tasks, (task) => Effect.map(copyRevlog(context, task), (outcome) => note(task.name, outcome)), {
-    concurrency,
-    discard: true
-  })
+  yield* forEachPooled(tasks, concurrency, (task) =>
+    Effect.map(copyRevlog(context, task), (outcome) => note(task.name, outcome))
+  )
   const hasNewFncache = yield* copyFncache(context, rows)
   if (hasNewFncache && revlogs === 0) changes.push({ kind: "Fncache", detail: "fncache mended" })
 

@@ -1,5 +1,6 @@
 import { sleep } from "#effect"
 import type { Entry } from "@revlog/core"
+import { loadedOf } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type CopyRepositoryError, CorruptRepository, SourceChanged } from "../../RepositoryError.js"
@@ -8,7 +9,7 @@ import { problemsOf } from "../format/Refs.js"
 import { type Graph, graphOf } from "../history/Graph.js"
 import { readRefs } from "../history/readRefs.js"
 import { writerOf } from "../layout/RepositoryLayout.js"
-import { entriesOf, entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
+import { entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
 import { retryStale } from "../store/retries.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 import { readState, type RepositoryState } from "./RepositoryState.js"
@@ -31,10 +32,11 @@ const maxLooks = 100
 
 /** The changesets that were there before an open transaction. */
 const committedOf = Effect.fnUntraced(function* ({ log, keys }: Opened, transaction: OpenTransaction | undefined) {
-  const { files, docketSizes } = yield* log.info()
+  const revlog = yield* loadedOf(log)
+  const { files, docketSizes } = revlog.info
   const index = files[docketSizes ? 1 : 0]
   const size = index && transaction?.sizeBefore(changelogName + keys.endingOf(index.file))
-  return yield* size === undefined ? entriesOf(log) : entriesWithin(log, size)
+  return size === undefined ? revlog.entries() : entriesWithin(revlog, size)
 })
 
 const readConsistently = Effect.fnUntraced(function* (layout: VolumeLayout) {

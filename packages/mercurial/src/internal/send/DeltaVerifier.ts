@@ -1,7 +1,7 @@
 /** Rebuilds each text from the very delta that is to be sent, and compares it with its node. */
 import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
-import { deferredNodeOf, yieldToEventLoop } from "@revlog/core/internal"
+import { deferredNodeOf, readText, yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
 import { isTombstone } from "../format/fileText.js"
@@ -46,7 +46,8 @@ export class DeltaVerifier {
     let work = 0
     for (const revision of batch) {
       const { node, p1, p2, base, link, delta, isCensored } = revision
-      if (base !== nullNode && !texts.has(base)) texts.keep(base, { text: yield* log.read(base), memory: undefined })
+      if (base !== nullNode && !texts.has(base))
+        texts.keep(base, { text: yield* readText(log, base), memory: undefined })
       const baseText = texts.get(base === nullNode ? undefined : base)
       const made = texts.apply(baseText, [delta])
       if (Result.isFailure(made)) return yield* wrongHash() ?? damaged(revision, Result.failureOf(made).detail)

@@ -1,5 +1,6 @@
 /** Which revisions of a revlog go with some changesets. Links alone do not say, and in old histories some are wrong. */
-import type { Entry, Node, Revlog } from "@revlog/core"
+import type { Node } from "@revlog/core"
+import type { LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import type { References } from "../format/References.js"
@@ -21,10 +22,10 @@ export interface Receiver {
  */
 export const choose = (
   { layout, graph, isSent, isCommon }: Receiver,
-  log: Revlog.Revlog,
-  entries: ReadonlyArray<Entry>,
+  log: LoadedRevlog,
   references: References
 ): Effect.Effect<Outgoing, CorruptRepository> => {
+  const entries = log.entries()
   const links = new Map<number, number>()
   const found = new Set<Node>()
   for (let rev = entries.length - 1; rev >= 0; rev--) {

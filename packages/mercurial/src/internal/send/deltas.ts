@@ -1,4 +1,5 @@
-import { type Entry, LimitExceeded, type Node, nullNode, RevisionFlags, type Revlog, StaleSnapshot } from "@revlog/core"
+import { type Entry, LimitExceeded, type Node, nullNode, RevisionFlags } from "@revlog/core"
+import { type LoadedRevlog, readDelta, readText, storedDeltas } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CannotSend, CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
 import { deltaFromNothing } from "../format/deltas.js"
@@ -10,7 +11,7 @@ export type SendError = ReadRepositoryError | CannotSend
 /** What is to be sent of one revlog. */
 export interface Outgoing {
   readonly layout: RepositoryLayout
-  readonly log: Revlog.Revlog
+  readonly log: LoadedRevlog
   /** All entries of the revlog. */
   readonly entries: ReadonlyArray<Entry>
   readonly chosen: ReadonlyArray<Entry>
@@ -52,9 +53,12 @@ export const deltasOf: (
   const canBuildOn = (rev: number): boolean =>
     rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
   const revisions: Array<OutgoingDelta> = []
-  for (const stored of yield* log.storedDeltas(batch.map(({ rev }) => rev))) {
+  for (const stored of yield* storedDeltas(
+    log,
+    batch.map(({ rev }) => rev)
+  )) {
     const { rev, node, p1, p2, flags, size } = stored.entry
-    if (node !== entries[rev]!.node) return yield* new StaleSnapshot({ key: log.key })
+
     // An invalid parent would be taken for none, or be sent after its child.
     if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
       return yield* new CorruptRepository({
@@ -71,8 +75,8 @@ export const deltasOf: (
       base = flags & censored || !canBuildOn(p1) ? -1 : p1
       delta =
         base < 0
-          ? deltaFromNothing(yield* log.read(rev, { raw: (flags & censored) !== 0 }))
-          : yield* log.delta(base, rev)
+          ? deltaFromNothing(yield* readText(log, rev, { raw: (flags & censored) !== 0 }))
+          : yield* readDelta(log, base, rev)
     }
     revisions.push({
       node,

@@ -4,6 +4,7 @@
  */
 import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
+import { loadedOf } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import { byteOrder, type ByteString, detached, printable, toBytes } from "../format/ByteString.js"
@@ -12,15 +13,15 @@ import { copyInText, type CopyRecord } from "../format/fileText.js"
 import { maxChangesetSize, maxPathLength } from "../format/limits.js"
 import { findLine } from "../format/manifest.js"
 import { linesOfDelta } from "../format/manifestDelta.js"
-import { filelogName } from "../format/names.js"
+import { filelogName, type RevlogName } from "../format/names.js"
 import { References } from "../format/References.js"
 import { findManifest } from "../history/changesets.js"
 import type { Graph } from "../history/Graph.js"
 import { readRoot } from "../history/manifests.js"
-import { openReferenced, type Reader } from "../history/Reader.js"
-import { readConcurrency } from "../layout/RepositoryLayout.js"
-import { entriesOf, keyOf, openRevlog } from "../layout/revlogs.js"
+import { loadReferenced, type Reader } from "../history/Reader.js"
+import { keyOf, openRevlog } from "../layout/revlogs.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
+import { loadBatch } from "../volume/loadBatch.js"
 import { choose, type Receiver } from "./choose.js"
 import { batchesOf, deltasOf, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
 import { DeltaVerifier, type Inspect } from "./DeltaVerifier.js"
@@ -41,10 +42,9 @@ interface Transfer<E, R> extends Sending<E, R>, Receiver {
 }
 
 /** Filelogs are opened so many ahead, and the first batch of each is read if it is no larger than this. */
-const filesAtOnce = 32
+const filesAtOnce = 64
 const smallBatch = 2 ** 18
-/** Up to this many revisions, single lookups are faster than a stream. */
-const fewRevisions = 32
+
 const cacheSize = 2 ** 22
 /** The receiver's parents whose manifests are read. What only further ones have is sent again, which does no harm. */
 const maxParentsRead = 8
@@ -64,8 +64,8 @@ const sendGroup = Effect.fnUntraced(function* <E, R>(
 /** Sends the changesets, and returns the manifests that they refer to. */
 const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>) {
   const { reader, layout, graph, revs, isSent, isCommon } = transfer
-  const log = yield* reader.changelog
-  const entries = yield* entriesOf(log, { end: graph.length })
+  const log = yield* loadedOf(yield* reader.changelog)
+  const entries = log.entries()
   if (revs.some((rev) => entries[rev]?.node !== graph.node(rev))) return yield* new StaleSnapshot({ key: log.key })
   const outgoing: Outgoing = {
     layout,
@@ -89,8 +89,7 @@ const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, 
 
 /** Sends the manifests, and returns the file revisions that they refer to, by path. */
 const sendManifests = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>, references: References) {
-  const log = yield* transfer.reader.manifest
-  const outgoing = yield* choose(transfer, log, yield* entriesOf(log), references)
+  const outgoing = yield* choose(transfer, yield* loadedOf(yield* transfer.reader.manifest), references)
   const files = new Map<ByteString, References>()
   yield* sendGroup(transfer, { kind: "manifests" }, outgoing, (stored, text, baseText) => {
     let [revision, lines] = [stored, linesOfDelta(baseText, stored.delta, text)]
@@ -124,19 +123,18 @@ const sendFiles = Effect.fnUntraced(function* <E, R>(
       if (copy && copy.node !== nullNode) copies.push({ source: detached(copy.source), node: detached(copy.node) })
       return revision
     })
-  const prepare = Effect.fnUntraced(function* (path: ByteString) {
-    const log = yield* openReferenced(layout, filelogName(path, layout.encoding), { cacheSize })
-    const length = yield* log.length
-    // Nobody else has this handle, so its revisions stay.
-    const entries = length > fewRevisions ? entriesOf(log) : Effect.forEach(Array(length).keys(), log.entry)
-    const file = yield* choose(transfer, log, yield* entries, files.get(path)!)
-    const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
-    return { path, file, deltas: isSmall ? yield* deltasOf(file, file.chosen) : undefined }
-  })
   const sendSome = Effect.fnUntraced(function* (some: ReadonlyArray<ByteString>) {
-    for (const { path, file, deltas } of yield* Effect.forEach(some, prepare, readConcurrency(layout)))
-      yield* sendGroup(transfer, { kind: "file", path: toBytes(path) }, file, inspect, deltas)
-  }, Effect.scoped)
+    const names = some.map((path) => filelogName(path, layout.encoding))
+    const prepare = Effect.fnUntraced(function* (name: RevlogName, at: number) {
+      const log = yield* loadReferenced(layout, name, { cacheSize })
+      const file = yield* choose(transfer, log, files.get(some[at]!)!)
+      const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
+      return { file, deltas: isSmall ? yield* deltasOf(file, file.chosen) : undefined }
+    })
+    for (const [at, { file, deltas }] of (yield* loadBatch(transfer.reader.layout, names, prepare)).entries())
+      yield* sendGroup(transfer, { kind: "file", path: toBytes(some[at]!) }, file, inspect, deltas)
+  })
+
   for (let at = 0; at < paths.length; at += filesAtOnce) {
     yield* sendSome(paths.slice(at, at + filesAtOnce))
     onProgress?.(2 + Math.min(at + filesAtOnce, paths.length), 2 + paths.length)

@@ -1,4 +1,5 @@
 import { type ByteStoreService, type CommitError, Edit, type StoreError } from "@revlog/core"
+import { forEachPooled } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
 import { type PlainFile, readWhole } from "./plainFiles.js"
@@ -17,6 +18,26 @@ export class KnownFiles {
       }),
       retryStale,
       Effect.map((file) => this.keep(store, file))
+    )
+  }
+
+  /** Several files as they are now. Those that have changed are read at once, and all are opened at once if `opensRemotely`. */
+  openAll(
+    keys: ReadonlyArray<readonly [ByteStoreService, string]>,
+    opensRemotely: boolean,
+    readsAtOnce: number
+  ): Effect.Effect<Array<PlainFile>, StoreError> {
+    const opening = forEachPooled(keys, opensRemotely ? keys.length : 1, ([store, key]) => store.open(key))
+    return retryStale(
+      Effect.flatMap(opening, (snapshots) => {
+        const changed = [...keys.keys()].filter(
+          (at) => this.lastSeen(...keys[at]!)?.snapshot.version !== snapshots[at]!.version
+        )
+        const files = keys.map((key) => this.lastSeen(...key)!)
+        const read = (at: number) =>
+          Effect.map(readWhole(snapshots[at]!), (file) => (files[at] = this.keep(keys[at]![0], file)))
+        return Effect.as(forEachPooled(changed, readsAtOnce, read), files)
+      })
     )
   }
 

@@ -9,7 +9,7 @@ import { changelogName } from "../format/names.js"
 import { inventoryKey, isUnfinishedCopy } from "../layout/inventory.js"
 import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
-import { openToScan, type Scanned } from "./scanRevlog.js"
+import { loadToScan, type Scanned } from "./scanRevlog.js"
 
 /** What went on in the store while it was read. */
 export interface WriterActivity {
@@ -27,16 +27,10 @@ export interface WriterActivity {
 }
 
 export const isAsItWas = (layout: RepositoryLayout, { name, version, tailDamage }: Scanned): Effect.Effect<boolean> =>
-  Effect.scoped(
-    Effect.flatMap(openToScan(layout, name), (opened) =>
-      Result.isFailure(opened)
-        ? Effect.succeed(version === "")
-        : Effect.map(
-            Result.successOf(opened).log.info(),
-            (now) => now.version === version && now.damage?.detail === tailDamage?.detail
-          )
-    )
-  )
+  Effect.map(loadToScan(layout, name), (loading) => {
+    const now = Result.getOrUndefined(loading)?.revlog.info
+    return now ? now.version === version && now.damage?.detail === tailDamage?.detail : version === ""
+  })
 
 /**
  * Finds out what writers did during the scan. Call it after all has been read: a transaction that has ended by then has

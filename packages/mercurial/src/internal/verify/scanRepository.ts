@@ -1,24 +1,27 @@
 /** Reads the revlogs of a repository, all or some, and checks each of them and how they refer to each other. */
 import * as Result from "#effect/Result"
 import type { ReadError, Revlog } from "@revlog/core"
+import { forEachPooled, yieldToEventLoop } from "@revlog/core/internal"
+import { chunksOf } from "effect/Array"
 import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
 import { changelogName, filelogName, isFilelog, isTree, manifestName, type RevlogName } from "../format/names.js"
 import { readNarrowSpec } from "../layout/narrow.js"
-import type { Opened } from "../layout/revlogs.js"
 import { workingParents } from "../layout/workingCopy.js"
+import { loadBatch } from "../volume/loadBatch.js"
 import type { VolumeLayout } from "../volume/Volume.js"
 import { findActivity, type WriterActivity } from "./concurrentWrites.js"
 import { crossCheck, type CrossCheckResult } from "./crossCheck.js"
 import { Report } from "./Report.js"
-import { openToScan, type Scanned, scanOpened, scanRevlog } from "./scanRevlog.js"
+import { type Loading, loadToScan, scanLoaded, type Scanned } from "./scanRevlog.js"
 import { TextInspector } from "./TextInspector.js"
 
-const revlogsAtOnce = 8
+const revlogsPerBatch = 64
+/** Each revlog with a data file holds some megabytes while it is checked. */
+const largeAtOnce = 8
 
 export interface ScanScope {
   /** It was opened first, so that all it refers to is in the revlogs that are opened after it. */
-  readonly changelog: Result.Result<Opened, ReadError>
+  readonly changelog: Loading
   /** How many of its changesets count. Default: all. */
   readonly changesets?: number
   /** The revlogs to read even if nothing refers to them. */
@@ -36,10 +39,9 @@ export interface RepositoryScan extends CrossCheckResult {
   readonly activity: WriterActivity
 }
 
-type Opening = ScanScope["changelog"]
+const lengthOf = (loading: Loading): number => Result.getOrUndefined(loading)?.revlog.length ?? 0
 
-const lengthOf = (opened: Opening): Effect.Effect<number> =>
-  Result.isSuccess(opened) ? Result.successOf(opened).log.length : Effect.succeed(0)
+const isLarge = (loading: Loading): boolean => Result.getOrUndefined(loading)?.revlog.isInline === false
 
 const readRevlogs = Effect.fnUntraced(function* (
   layout: VolumeLayout,
@@ -53,12 +55,12 @@ const readRevlogs = Effect.fnUntraced(function* (
   const sizeBefore = (name: RevlogName) =>
     transaction?.writer === "Mercurial" ? undefined : transaction?.sizeBefore(`${name}.i`)
   const scanning = { layout, report, sizeBefore }
-  const manifest = yield* openToScan(layout, manifestName)
+  const manifest = yield* loadToScan(layout, manifestName)
   const revlogs = new Map<RevlogName, Scanned>()
-  let total = (yield* lengthOf(changelog)) + (yield* lengthOf(manifest))
+  let total = lengthOf(changelog) + lengthOf(manifest)
   let done = 0
 
-  const scanLarge = (name: RevlogName, opened: Opening, inspect: Revlog.VerifyOptions["inspect"]) => {
+  const scanLarge = (name: RevlogName, loading: Loading, inspect: Revlog.VerifyOptions["inspect"]) => {
     let counted = 0
     const count = (revisions: number): void => {
       done += revisions - counted
@@ -66,7 +68,7 @@ const readRevlogs = Effect.fnUntraced(function* (
       onProgress?.(done, total)
     }
     const options = { inspect, start: startOf(name), onProgress: count }
-    return Effect.map(scanOpened(scanning, name, opened, options), (it) => revlogs.set(name, it))
+    return Effect.map(scanLoaded(scanning, name, loading, options), (it) => revlogs.set(name, it))
   }
 
   const scanAll = (names: Iterable<RevlogName>): Effect.Effect<number, ReadError> => {
@@ -74,20 +76,23 @@ const readRevlogs = Effect.fnUntraced(function* (
       startOf(name) < Infinity || Boolean(texts.references.get(name)?.listedBy.length)
     const fresh = [...new Set(names)].filter((name) => name !== manifestName && !revlogs.has(name) && isWanted(name))
     total += fresh.length
-    const scanOne = (name: RevlogName): Effect.Effect<void, ReadError> => {
+    const scanOne = ([name, loading]: readonly [RevlogName, Loading]): Effect.Effect<void, ReadError> => {
       const inspect = isFilelog(name) ? texts.inspectFile(name) : texts.inspectManifest(name)
-      return Effect.map(scanRevlog(scanning, name, { inspect, start: startOf(name) }), (scanned) => {
+      return Effect.flatMap(scanLoaded(scanning, name, loading, { inspect, start: startOf(name) }), (scanned) => {
         revlogs.set(name, scanned)
         onProgress?.(++done, total)
+        return yieldToEventLoop
       })
     }
+    const load = (name: RevlogName) => Effect.map(loadToScan(layout, name), (loading) => [name, loading] as const)
+    const scanBatch = (names: ReadonlyArray<RevlogName>) =>
+      Effect.flatMap(loadBatch(layout, names, load), (batch) => {
+        const large = batch.filter(([, loading]) => isLarge(loading))
+        return forEachPooled(batch, Math.min(largeAtOnce, Math.max(1, large.length)), scanOne)
+      })
     // Spans for each of thousands of filelogs would cost more than checking them.
-    return Effect.as(
-      Effect.forEach(fresh, scanOne, { concurrency: revlogsAtOnce, discard: true }).pipe(
-        Effect.withTracerEnabled(false)
-      ),
-      fresh.length
-    )
+    const batches = Effect.forEach(chunksOf(fresh, revlogsPerBatch), scanBatch, { discard: true })
+    return Effect.as(Effect.withTracerEnabled(batches, false), fresh.length)
   }
 
   const [, , names] = yield* Effect.all(
@@ -105,23 +110,18 @@ const readRevlogs = Effect.fnUntraced(function* (
   yield* scanAll(copySources.map(({ copy }) => filelogName(copy.source, layout.encoding)))
   // What a tree that nothing refers to lists is no part of history.
   for (const name of names.filter((name) => isTree(name) && !revlogs.has(name)))
-    revlogs.set(name, yield* scanRevlog(scanning, name, { start: startOf(name) }))
+    revlogs.set(name, yield* scanLoaded(scanning, name, yield* loadToScan(layout, name), { start: startOf(name) }))
   return revlogs
 })
 
-export const scanRepository: (
-  layout: VolumeLayout,
-  scope: ScanScope
-) => Effect.Effect<RepositoryScan, ReadError, Scope.Scope> = Effect.fnUntraced(function* (
-  layout: VolumeLayout,
-  scope: ScanScope
-) {
-  const report = new Report(layout)
-  const texts = new TextInspector(layout, report, yield* readNarrowSpec(layout))
-  const changesets = scope.changesets ?? (yield* lengthOf(scope.changelog))
-  const hasWorkingParent = changesets === 0 && (yield* workingParents(layout.home)).length > 0
-  const revlogs = yield* readRevlogs(layout, scope, report, texts)
-  const activity = yield* findActivity(layout, [...revlogs.values()], changesets)
-  const outcome = crossCheck({ layout, report, texts, revlogs, changesets, activity, hasWorkingParent })
-  return { ...outcome, changesets, report, texts, revlogs, activity }
-})
+export const scanRepository: (layout: VolumeLayout, scope: ScanScope) => Effect.Effect<RepositoryScan, ReadError> =
+  Effect.fnUntraced(function* (layout: VolumeLayout, scope: ScanScope) {
+    const report = new Report(layout)
+    const texts = new TextInspector(layout, report, yield* readNarrowSpec(layout))
+    const changesets = scope.changesets ?? lengthOf(scope.changelog)
+    const hasWorkingParent = changesets === 0 && (yield* workingParents(layout.home)).length > 0
+    const revlogs = yield* readRevlogs(layout, scope, report, texts)
+    const activity = yield* findActivity(layout, [...revlogs.values()], changesets)
+    const outcome = crossCheck({ layout, report, texts, revlogs, changesets, activity, hasWorkingParent })
+    return { ...outcome, changesets, report, texts, revlogs, activity }
+  })

@@ -1,15 +1,12 @@
-import { catchAll, fromResult, resultOf } from "#effect"
-import type * as Result from "#effect/Result"
-import type { CorruptRevlog, Node, ReadError, Revlog } from "@revlog/core"
-import { verifyAsOpened } from "@revlog/core/internal"
+import { catchAll, resultOf } from "#effect"
+import * as Result from "#effect/Result"
+import type { CorruptRevlog, Entry, Node, ReadError, Revlog } from "@revlog/core"
+import { type LoadedRevlog, RevlogCheck } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
-import * as Stream from "effect/Stream"
 import type { RevlogName } from "../format/names.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
-import { entriesWithin, keysOf, type Opened, openKeys } from "../layout/revlogs.js"
+import { entriesWithin, keysOf, loadKeys, type RevlogKeys } from "../layout/revlogs.js"
 import { retryStale } from "../store/retries.js"
-import { withoutCache } from "../store/withoutCache.js"
 import type { Report } from "./Report.js"
 
 /** What the cross-checks need of a revlog that has been verified and closed. */
@@ -34,21 +31,14 @@ export interface Scanning {
   readonly sizeBefore: (name: RevlogName) => number | undefined
 }
 
-const uncachedLayouts = new WeakMap<RepositoryLayout, RepositoryLayout>()
+/** A revlog that was read afresh, or why it could not be. */
+export type Loading = Result.Result<{ readonly revlog: LoadedRevlog; readonly keys: RevlogKeys }, ReadError>
 
-/** Made once for a layout, since it is needed for each of thousands of revlogs. */
-const uncachedLayoutOf = (layout: RepositoryLayout): RepositoryLayout => {
-  const made = uncachedLayouts.get(layout) ?? { ...layout, store: withoutCache(layout.store) }
-  uncachedLayouts.set(layout, made)
-  return made
-}
-
-export const openToScan = (
-  layout: RepositoryLayout,
-  name: RevlogName
-): Effect.Effect<Result.Result<Opened, ReadError>, never, Scope.Scope> =>
+export const loadToScan = (layout: RepositoryLayout, name: RevlogName): Effect.Effect<Loading> =>
   keysOf(layout, name).pipe(
-    Effect.flatMap((keys) => Effect.map(openKeys(uncachedLayoutOf(layout), keys), (log) => ({ log, keys }))),
+    Effect.flatMap((keys) =>
+      Effect.map(loadKeys(layout, keys, { create: false }, "nothing"), (revlog) => ({ revlog, keys }))
+    ),
     retryStale,
     resultOf
   )
@@ -70,87 +60,74 @@ const unread = (name: RevlogName, state: "missing" | "unreadable"): Scanned => (
   unchecked: 0
 })
 
-const verifyOpened = Effect.fnUntraced(function* (
+/** The check of one revlog, and the function that reports its outcome. */
+const beginScan = (
   { report, sizeBefore }: Scanning,
-  { log, keys }: Opened,
-  options: Revlog.VerifyOptions
-) {
+  revlog: LoadedRevlog,
+  keys: RevlogKeys,
+  { start, onProgress, inspect }: Revlog.VerifyOptions
+): readonly [RevlogCheck, (verification: Revlog.Verification) => Scanned] => {
   const { name } = keys
   const size = sizeBefore(name)
-  const length = size === undefined ? yield* log.length : (yield* entriesWithin(log, size)).length
+  const length = size === undefined ? revlog.length : entriesWithin(revlog, size).length
   // Arrays that grow keep room for more, which adds up over thousands of revlogs.
-  const nodes = new Array<Node>(length)
-  const links = new Array<number>(length)
-  const note = ({ rev, node, link }: { rev: number; node: Node; link: number }): void => {
+  const [nodes, links] = [new Array<Node>(length), new Array<number>(length)]
+  const note = ({ rev, node, link }: Entry): void => {
     nodes[rev] = node
     links[rev] = link
   }
-  let inspected = 0
-  const {
-    problems: found,
-    censored,
-    unchecked
-  } = yield* verifyAsOpened(log, {
-    start: options.start,
-    onProgress: options.onProgress,
+  const check = new RevlogCheck(revlog, {
+    start,
+    onProgress,
     inspect: (entry, text, written) => {
       if (entry.rev >= length) return
-      inspected++
       note(entry)
-      options.inspect?.(entry, text, written)
+      inspect?.(entry, text, written)
     }
   })
-  if (inspected < length)
-    yield* Stream.runForEach(log.entries({ end: length }), (entry) => Effect.sync(() => note(entry)))
-  const { files, version, damage } = yield* log.info()
-  if (files.length === 0 && !damage) return unread(name, "missing")
-  const problems = found.filter(
-    ({ reason, detail, rev = -1 }) =>
-      (reason !== damage?.reason || detail !== damage.detail) && (size === undefined || rev < length)
-  )
-  for (const { reason, detail, ...where } of problems)
-    report.problem(name, reason, detail, {
-      ...where,
-      changeset: where.rev === undefined ? undefined : links[where.rev]
-    })
-  for (const rev of censored) if (rev < length) report.censor(name, rev)
-  const endings = files.flatMap(({ file, size }) => (size > 0 && keys.endingOf(file)) || [])
-  const isWhole =
-    !options.start && problems.every(({ reason }) => reason === "BadSize" || reason === "ExternalTextUnavailable")
-  return {
-    name,
-    state: isWhole ? "whole" : "partial",
-    nodes,
-    links,
-    endings,
-    version,
-    tailDamage: damage,
-    unchecked: unchecked.length
-  } satisfies Scanned
-})
 
-export const scanOpened = (
-  scanning: Scanning,
-  name: RevlogName,
-  opened: Result.Result<Opened, ReadError>,
-  options: Revlog.VerifyOptions
-): Effect.Effect<Scanned, ReadError> =>
-  catchAll(
-    Effect.flatMap(fromResult(opened), (it) => verifyOpened(scanning, it, options)),
-    (error) => {
-      if (isOurs(error)) return Effect.fail(error)
-      const isMissing = error._tag === "RevlogNotFound" || scanning.sizeBefore(name) === 0
-      if (!isMissing) scanning.report.problem(name, "Unreadable", error.message.replace(/\.$/, ""))
-      return Effect.succeed(unread(name, isMissing ? "missing" : "unreadable"))
-    }
-  )
+  const conclude = ({ problems: found, censored, unchecked }: Revlog.Verification): Scanned => {
+    for (let rev = 0; rev < length; rev++) if (nodes[rev] === undefined) note(revlog.entry(rev))
+    const { files, version, damage } = revlog.info
+    if (files.length === 0 && !damage) return unread(name, "missing")
+    const problems = found.filter(
+      ({ reason, detail, rev = -1 }) =>
+        (reason !== damage?.reason || detail !== damage.detail) && (size === undefined || rev < length)
+    )
+    for (const { reason, detail, ...where } of problems)
+      report.problem(name, reason, detail, {
+        ...where,
+        changeset: where.rev === undefined ? undefined : links[where.rev]
+      })
+    for (const rev of censored) if (rev < length) report.censor(name, rev)
+    const endings = files.flatMap(({ file, size }) => (size > 0 && keys.endingOf(file)) || [])
+    const isWhole =
+      !start && problems.every(({ reason }) => reason === "BadSize" || reason === "ExternalTextUnavailable")
+    const state = isWhole ? "whole" : "partial"
+    return { name, state, nodes, links, endings, version, tailDamage: damage, unchecked: unchecked.length }
+  }
+  return [check, conclude]
+}
+
+const reportUnread = (scanning: Scanning, name: RevlogName, error: ReadError): Effect.Effect<Scanned, ReadError> => {
+  if (isOurs(error)) return Effect.fail(error)
+  const isMissing = error._tag === "RevlogNotFound" || scanning.sizeBefore(name) === 0
+  if (!isMissing) scanning.report.problem(name, "Unreadable", error.message.replace(/\.$/, ""))
+  return Effect.succeed(unread(name, isMissing ? "missing" : "unreadable"))
+}
 
 /** Verifies one revlog, and reports all but its absence. */
-export const scanRevlog = (
+export const scanLoaded = (
   scanning: Scanning,
   name: RevlogName,
+  loading: Loading,
   options: Revlog.VerifyOptions
 ): Effect.Effect<Scanned, ReadError> =>
-  Effect.scoped(
-    Effect.flatMap(openToScan(scanning.layout, name), (opened) => scanOpened(scanning, name, opened, options))
-  )
+  Effect.suspend(() => {
+    if (Result.isFailure(loading)) return reportUnread(scanning, name, Result.failureOf(loading))
+    const { revlog, keys } = Result.successOf(loading)
+    const [check, conclude] = beginScan(scanning, revlog, keys, options)
+    const verification = revlog.isInline && !options.onProgress ? check.runPlain() : undefined
+    if (verification) return Effect.succeed(conclude(verification))
+    return catchAll(Effect.map(check.run(), conclude), (error) => reportUnread(scanning, name, error))
+  })

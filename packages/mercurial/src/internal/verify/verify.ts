@@ -1,5 +1,6 @@
 import * as Result from "#effect/Result"
-import type { ReadError, Revlog } from "@revlog/core"
+import type { ReadError } from "@revlog/core"
+import { type LoadedRevlog, readSidedata } from "@revlog/core/internal"
 import { changedFilesIn } from "@revlog/sidedata"
 import * as Effect from "effect/Effect"
 import type { Verification, VerifyOptions } from "../api.js"
@@ -12,16 +13,16 @@ import type { VolumeLayout } from "../volume/Volume.js"
 import { checkFncache, checkLargefiles, checkRefs, checkTransaction } from "./otherFiles.js"
 import type { Report } from "./Report.js"
 import { scanRepository } from "./scanRepository.js"
-import { openToScan } from "./scanRevlog.js"
+import { loadToScan } from "./scanRevlog.js"
 
 /** A concurrent strip makes revisions seem lost, so the repository is then read again. */
 const maxPasses = 3
 
 /** Nothing hashes sidedata but its own digests. */
-const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Revlog.Revlog) {
-  for (let rev = 0; rev < (yield* changelog.length); rev++) {
+const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: LoadedRevlog) {
+  for (let rev = 0; rev < changelog.length; rev++) {
     // Bytes that cannot be read at all were reported with their revlog.
-    const bytes = yield* Effect.catchTag(changelog.sidedata(rev), "CorruptRevlog", () =>
+    const bytes = yield* Effect.catchTag(readSidedata(changelog, rev), "CorruptRevlog", () =>
       Effect.succeed(new Uint8Array())
     )
     const parsed = changedFilesIn(bytes)
@@ -32,7 +33,7 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Re
 
 const verifyOnce = Effect.fnUntraced(
   function* (layout: VolumeLayout, { onProgress }: VerifyOptions) {
-    const changelog = yield* openToScan(layout, changelogName)
+    const changelog = yield* loadToScan(layout, changelogName)
     const locked: Array<string> = []
     const listed = listFolder(layout, layout, (key) => locked.push(key)).pipe(
       Effect.flatMap((listing) => revlogsListed(layout, listing)),
@@ -41,7 +42,7 @@ const verifyOnce = Effect.fnUntraced(
     const found = yield* scanRepository(layout, { changelog, listed, onProgress })
     const { report, revlogs, unreferenced, changesets, activity } = found
     if (Result.isSuccess(changelog) && layout.requirements.has(Requirement.changedFiles))
-      yield* checkSidedata(report, Result.successOf(changelog).log)
+      yield* checkSidedata(report, Result.successOf(changelog).revlog)
     for (const check of [checkFncache, checkRefs, checkLargefiles, checkTransaction]) yield* check(layout, found)
     for (const { reason, detail, file } of yield* layout.volume.leftovers(locked))
       report.warning("", reason, detail, { file })
@@ -57,7 +58,7 @@ const verifyOnce = Effect.fnUntraced(
     }
     return { verification, mayBeOutdated: activity.hasMoved && verification.problems.length > 0 }
   },
-  Effect.scoped,
+
   retryStale
 )
 

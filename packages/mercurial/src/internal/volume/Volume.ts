@@ -25,11 +25,17 @@ export interface TransactionOptions {
    * Set if the volume was refreshed during this call, so that a transaction which writes nothing need not check again.
    */
   readonly isRefreshed?: boolean | undefined
+  /** Told the version that the transaction has made, by a volume whose transactions know theirs. */
+  readonly onLanded?: ((version: string) => void) | undefined
 }
 
 export interface Transaction {
   /** Shows the transaction's own commits. It is the same object each time, so handles on it can be kept and refreshed. */
   readonly store: ByteStoreService
+  /** The version of the volume that it builds on. `undefined` if that would take a look at every file. */
+  readonly baseVersion: () => string | undefined
+  /** How many commits are worth making at once. */
+  readonly concurrency: () => number
   /** The same for the `.hg` of a share, which another store holds. Its commits are made once the rest has landed. */
   readonly afterwards: (store: ByteStoreService) => ByteStoreService
   /** Names, before any encoding, the files that are about to be appended to. One call for all saves a sync for each. */
@@ -66,6 +72,8 @@ export interface Volume {
   readonly awaitRewrite?: Effect.Effect<void, StoreError>
   /** A hint that these keys are about to be read. A failure is left for those reads to report. */
   readonly prefetch: (keys: ReadonlyArray<string>) => Effect.Effect<void>
+  /** Whether each `open` of a key is a request to a store. */
+  readonly opensRemotely: () => boolean
   /** Asks the store. Opaque, and changes with any write. */
   readonly version: Effect.Effect<string, StoreError>
   /** Gives the same volume with empty caches, for checks. */

@@ -28,6 +28,8 @@ export interface WriterHandles {
 export interface WriteOptions extends TransactionOptions {
   /** These are opened beside the changelog, which saves round trips. */
   readonly filelogs?: ReadonlyArray<RevlogName> | undefined
+  /** Set if the body writes only through the handles that it is given, which then need no refresh until another writer has come. */
+  readonly keepsHandlesCurrent?: boolean | undefined
 }
 
 type KeptHandles = Pick<WriterHandles, "layout" | "reader" | "filelogs">
@@ -39,6 +41,8 @@ export class Writer {
   private kept: KeptHandles | undefined
   /** Whether the handles hold writes that are not known to have landed. */
   private isDirty = false
+  /** The handles of the last transaction, if they show all of the version that it made. */
+  private current: { readonly version: string; readonly handles: WriterHandles } | undefined
 
   constructor(private readonly reader: Reader) {}
 
@@ -47,8 +51,12 @@ export class Writer {
     body: (handles: WriterHandles) => Effect.Effect<A, E, Scope.Scope>,
     options: WriteOptions = {}
   ): Effect.Effect<A, E | ReadRepositoryError | CommitError> {
-    const attempt = (transaction: Transaction) => Effect.flatMap(this.catchUp(transaction, options.filelogs), body)
-    return Effect.tap(this.reader.layout.volume.transaction(attempt, options), () => {
+    let handles: WriterHandles
+    const attempt = (transaction: Transaction) =>
+      Effect.flatMap(this.catchUp(transaction, options.filelogs), (given) => body((handles = given)))
+    const onLanded = (version: string): void =>
+      void (this.current = options.keepsHandlesCurrent ? { version, handles } : undefined)
+    return Effect.tap(this.reader.layout.volume.transaction(attempt, { ...options, onLanded }), () => {
       this.isDirty = false
       // The transaction is stored even if the reader fails to catch up.
       return Effect.ignore(this.reader.catchUp)
@@ -60,6 +68,12 @@ export class Writer {
     names: ReadonlyArray<RevlogName> = []
   ): Effect.Effect<WriterHandles, ReadRepositoryError> {
     return genWith(this, function* () {
+      const { current } = this
+      this.current = undefined
+      if (current && !this.isDirty && current.version === transaction.baseVersion()) {
+        if (names.length > 1) yield* Effect.ignore(current.handles.filelogs.load(names))
+        return current.handles
+      }
       if (!this.kept || this.isDirty) this.kept = yield* this.openHandles(transaction)
       this.isDirty = false
       const { layout, reader, filelogs } = this.kept

@@ -1,5 +1,6 @@
 /** The one way in which changesets are added, whether they were committed here or received. */
 import type { Revlog, WriteError } from "@revlog/core"
+import { forEachPooled } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type { CorruptRepository, IncompatibleWrite } from "../../RepositoryError.js"
 import type { ByteString } from "../format/ByteString.js"
@@ -21,9 +22,6 @@ export interface NewHistory {
   /** `undefined` removes one. */
   readonly bookmarks?: ReadonlyMap<ByteString, string | undefined>
 }
-
-/** Enough to keep a disk's syncs busy. With more, most of what they allocate would outlive a collection. */
-const revlogsAtOnce = 16
 
 /** Writes new revisions and refs. The changelog comes last, since readers of Mercurial's files go by it. */
 export const writeHistory = Effect.fnUntraced(function* (
@@ -50,8 +48,8 @@ export const writeHistory = Effect.fnUntraced(function* (
     changeRoots(handles, roots, droppedRoots),
     ...names.filter(isFilelog).map(add)
   ]
-  yield* Effect.all(steps, { concurrency: revlogsAtOnce, discard: true })
-  yield* addToFncache(handles, dataFiles)
-  yield* moveBookmarks(handles, bookmarks)
+  yield* forEachPooled(steps, handles.transaction.concurrency(), (step) => step)
+  if (dataFiles.length > 0) yield* addToFncache(handles, dataFiles)
+  if (bookmarks.size > 0) yield* moveBookmarks(handles, bookmarks)
   if (revlogs.has(changelogName)) yield* add(changelogName)
 })

@@ -15,6 +15,8 @@ import type { State } from "./State.js"
 import { storeState } from "./storeState.js"
 
 export interface Landed {
+  readonly version: string
+
   readonly checkpoint: Checkpoint | undefined
   readonly erases: boolean
 }
@@ -23,14 +25,14 @@ export interface Landed {
 export class Attempt {
   readonly changes: Spool
 
-  private readonly start: State
+  readonly start: State
   private readonly checkpointUpload: Upload
 
   constructor(
     private readonly files: PackedFiles,
     private readonly contention: Contention,
     private readonly lease: Lease,
-    private readonly spool: Spool | undefined
+    readonly spool: Spool | undefined
   ) {
     this.start = files.log.state
     const beforeWrite = (size: number) => (size >= sizes.leasedPack ? this.takeLease() : Effect.void)
@@ -78,7 +80,7 @@ export class Attempt {
       const erases = [...changes.changes.values()].some(({ options }) => options.erase)
       const next = checkpoint?.state ?? state
       const write = storeState(files.log, this.contention, start, next, { uploads, packs, erases })
-      return (yield* this.contention.beside(write)) ? { checkpoint, erases } : undefined
+      return (yield* this.contention.beside(write)) ? { version: next.contentId, checkpoint, erases } : undefined
     })
   }
 

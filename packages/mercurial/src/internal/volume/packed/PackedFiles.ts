@@ -1,5 +1,4 @@
-import { fromNullishOr, genWith, resultOf, streamOf, unwrapStream } from "#effect"
-import * as Result from "#effect/Result"
+import { catchAll, fromNullishOr, streamOf, unwrapStream } from "#effect"
 import {
   type ByteRange,
   type ByteStoreService,
@@ -10,6 +9,7 @@ import {
   type StoreError,
   StoreFailure
 } from "@revlog/core"
+import { SharedCache } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import { lengthOf } from "../packs/Content.js"
@@ -19,10 +19,8 @@ import { Spool } from "../packs/Spool.js"
 import type { Upload } from "../packs/Upload.js"
 import type { Log } from "./Log.js"
 import type { State } from "./State.js"
-import type { Entry } from "./Table.js"
+import { type Entry, missing } from "./Table.js"
 import { Tables } from "./Tables.js"
-
-const missing: Entry = { version: "", generation: "", files: new Map() }
 
 /** The committed files of a packed volume, as a store to read from. */
 export class PackedFiles {
@@ -61,6 +59,7 @@ export class PackedFiles {
     this.tables = new Tables(this.packs, isTopLevel)
     log.onMove = ({ id, fence, recent }) => {
       const old = log.state.recent?.pack.name
+      if (log.exists && (fence !== log.state.fence || id !== log.state.id)) SharedCache.clear()
       if (fence !== log.state.fence || (log.exists && id !== log.state.id)) this.packs.clear()
       else if (old !== undefined && old !== recent?.pack.name) this.packs.forget(old)
     }
@@ -81,16 +80,17 @@ export class PackedFiles {
    * refresh and a retry.
    */
   onLatest<A>(read: (state: State) => Effect.Effect<A, StoreError>): Effect.Effect<A, StoreError> {
-    return genWith(this, function* () {
-      for (;;) {
-        const { state } = this.log
-        const result = yield* resultOf(read(state))
-        if (Result.isSuccess(result)) return Result.successOf(result)
-        const error = Result.failureOf(result)
-        if (error._tag !== "StaleSnapshot") return yield* error
-        if (this.log.state.contentId === state.contentId) yield* this.log.refresh
-        if (this.log.state.contentId === state.contentId) return yield* lostPack(error.key)
-      }
+    return Effect.suspend(() => {
+      const { log } = this
+      const { state } = log
+      const hasMoved = (): boolean => log.state.contentId !== state.contentId
+      return catchAll(read(state), (error) =>
+        error._tag !== "StaleSnapshot"
+          ? Effect.fail(error)
+          : Effect.flatMap(hasMoved() ? Effect.void : log.refresh, () =>
+              hasMoved() ? this.onLatest(read) : Effect.fail(lostPack(error.key))
+            )
+      )
     })
   }
 
@@ -106,26 +106,32 @@ export class PackedFiles {
   }
 
   private open(key: string): Effect.Effect<Snapshot, StoreError> {
-    return this.onLatest((state) =>
-      Effect.map(this.tables.find(state, this.nameOf(key)), (found): Snapshot => {
-        const entry = found?.files.size ? found : missing
-        const sizeOf = (file: string): number | undefined => {
-          const content = entry.files.get(this.nameOf(file))
-          return content && lengthOf(content.extents)
-        }
-        return {
-          key,
-          version: entry.version,
-          generation: entry.generation,
-          size: (file): Effect.Effect<Option.Option<number>> => Effect.succeed(fromNullishOr(sizeOf(file))),
-          read: (file, range) => {
-            const size = sizeOf(file) ?? 0
-            if (range.end > size) return Effect.fail(new ShortRead({ file, end: range.end, size }))
-            return range.start < range.end ? this.read(key, entry, file, range) : Effect.succeed(new Uint8Array())
-          }
-        }
-      })
+    const known = this.tables.peekEntry(this.log.state, this.nameOf(key))
+    if (known) return Effect.succeed(this.snapshotOf(key, known))
+    return Effect.map(
+      this.onLatest((state) => this.tables.find(state, this.nameOf(key))),
+      (found) => this.snapshotOf(key, found ?? missing)
     )
+  }
+
+  private snapshotOf(key: string, found: Entry): Snapshot {
+    const entry = found.files.size > 0 ? found : missing
+    const sizeOf = (file: string): number | undefined => {
+      const content = entry.files.get(this.nameOf(file))
+      return content && lengthOf(content.extents)
+    }
+    return {
+      key,
+      version: entry.version,
+      generation: entry.generation,
+      isVersionUnique: true,
+      size: (file): Effect.Effect<Option.Option<number>> => Effect.succeed(fromNullishOr(sizeOf(file))),
+      read: (file, range) => {
+        const size = sizeOf(file) ?? 0
+        if (range.end > size) return Effect.fail(new ShortRead({ file, end: range.end, size }))
+        return range.start < range.end ? this.read(key, entry, file, range) : Effect.succeed(new Uint8Array())
+      }
+    }
   }
 
   /** While a key has only grown, its latest entry says where its bytes are now. Otherwise they may still be where they were. */

@@ -43,10 +43,13 @@ export const waitingKeyIn = (folder: string): string => `${folder}${ownFolder}wa
  */
 const conflictsBeforeLease = { long: 2, short: 5 }
 
+const readsAtOnce = 16
+
 export class PackedVolume implements Volume {
   readonly store: ByteStoreService
   readonly refresh: Volume["refresh"]
   readonly openTransaction = Effect.succeed(undefined)
+  readonly opensRemotely = (): boolean => false
 
   private readonly files: PackedFiles
   private readonly contention: Contention
@@ -79,6 +82,9 @@ export class PackedVolume implements Volume {
               now ? this.uncommitted.commit(now, edits, options) : Effect.fail(new Conflict({ key: snapshot.key }))
           )
       }),
+      baseVersion: () => this.attempt!.start.contentId,
+      // Commits stay in memory. Only those of a spool may have to read first.
+      concurrency: () => (this.attempt!.spool ? readsAtOnce : 1),
       afterwards: (store) => store,
       prepare: () => Effect.void,
       adopt: (key, patches = []) => Effect.suspend(() => this.attempt!.adopt(key, patches))
@@ -129,7 +135,11 @@ export class PackedVolume implements Volume {
   ): Effect.Effect<A, E | CommitError, Exclude<R, Scope.Scope>> {
     const locked = genWith(this, function* () {
       const lease = new Lease(this.log, this.contention)
-      const { value, landed } = yield* Effect.scoped(Effect.ensuring(this.run(body, options, lease), lease.release))
+      const run = Effect.ensuring(this.run(body, options, lease), lease.release)
+      const { value, landed } = yield* this.isFirstTransaction && options.kind !== "Rewrite"
+        ? this.besideProbe(run)
+        : run
+      if (landed) options.onLanded?.(landed.version)
       if (landed?.checkpoint) yield* this.maintenance.tidy(landed.checkpoint)
 
       // An unfinished erasure is finished here, since its writer may have been killed. A copy that passes a censoring
@@ -161,15 +171,19 @@ export class PackedVolume implements Volume {
     return this.mutex.withPermits(1)(work)
   }
 
+  /** Lets the store make the checks that precede its first write while `work` reads. */
+  private besideProbe<A, E, R>(work: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
+    const probe = Effect.interruptible(Effect.ignore(this.log.store.open(this.log.key, { willCommit: true })))
+    return Effect.scopedWith((scope) => Effect.andThen(Effect.forkIn(probe, scope), work))
+  }
+
   private run<A, E, R>(
     body: (transaction: Transaction) => Effect.Effect<A, E, R>,
-    { kind, spool, isRefreshed = false }: TransactionOptions,
+    { spool, isRefreshed = false }: TransactionOptions,
     lease: Lease
-  ): Effect.Effect<{ value: A; landed?: Landed }, E | CommitError, Exclude<R, Scope.Scope> | Scope.Scope> {
+  ): Effect.Effect<{ value: A; landed?: Landed }, E | CommitError, Exclude<R, Scope.Scope>> {
     return genWith(this, function* () {
       const { log, contention } = this
-      if (this.isFirstTransaction && kind !== "Rewrite")
-        yield* Effect.forkScoped(Effect.interruptible(Effect.ignore(log.store.open(log.key, { willCommit: true }))))
 
       for (let conflicts = 0, millis = 0; ; conflicts++) {
         const needsLease = conflicts >= conflictsBeforeLease[millis > 4 * log.millis + 5 ? "long" : "short"]
@@ -178,7 +192,8 @@ export class PackedVolume implements Volume {
 
         const start = performance.now()
         const attempt = new Attempt(this.files, contention, lease, spool)
-        const ended = yield* Effect.scoped(this.runOnce(attempt, body, isRefreshed || lease.isHeld))
+        const once = Effect.scoped(this.runOnce(attempt, body, isRefreshed || lease.isHeld))
+        const ended = yield* Effect.onExit(once, () => ((this.attempt = undefined), attempt.discard))
         if (ended) return ended
         millis = performance.now() - start
       }
@@ -193,7 +208,7 @@ export class PackedVolume implements Volume {
   ): Effect.Effect<{ value: A; landed?: Landed } | undefined, E | CommitError, R | Scope.Scope> {
     return genWith(this, function* () {
       this.attempt = attempt
-      yield* Effect.addFinalizer(() => ((this.attempt = undefined), attempt.discard))
+
       const result = yield* resultOf(body(this.current))
       if (Result.isFailure(result) || this.changes.length === 0) {
         // With nothing to write, no compare-and-swap proves that the state was the latest.

@@ -7,10 +7,11 @@ import { Natural, Tuple } from "#effect/schema"
 import * as Schema from "effect/Schema"
 import { concatUint8Arrays } from "uint8array-extras"
 import { toBytes, toByteString } from "../../format/ByteString.js"
-import { isInMemory, joinExtents, lengthOf, memoryPack } from "../packs/Content.js"
+import { type Content, type Extent, joinExtents, lengthInMemory, memoryPack } from "../packs/Content.js"
 import {
   type Block,
   checksumOf,
+  type Entry,
   extentsOf,
   fromStored,
   mapFiles,
@@ -84,24 +85,22 @@ export const removalMark: Uint8Array = toBytes("revlog removed 1\n")
 
 /** Copies all that is in memory into one array, file by file. */
 const gather = (table: Table): { readonly table: Table; readonly bytes: Uint8Array } => {
-  const bytes = new Uint8Array(lengthOf([...table.values()].flatMap(extentsOf).filter(isInMemory)))
+  let size = 0
+  for (const entry of table.values()) size += lengthInMemory(extentsOf(entry))
+  const bytes = new Uint8Array(size)
+
   const pack = memoryPack(bytes)
   let end = 0
-  const gathered = Array.from(table, ([key, entry]) => {
-    const moved = mapFiles(entry, ({ extents, patches }) => ({
-      extents: joinExtents(
-        extents.map((extent) => {
-          const { pack: from, offset, length } = extent
-          if (!from.bytes) return extent
-          bytes.set(from.bytes.subarray(offset, offset + length), end)
-          return { pack, offset: (end += length) - length, length }
-        })
-      ),
-      patches
-    }))
-    return [key, moved] as const
-  })
-  return { table: new Map(gathered), bytes }
+  const move = (extent: Extent): Extent => {
+    const { pack: from, offset, length } = extent
+    if (!from.bytes) return extent
+    bytes.set(from.bytes.subarray(offset, offset + length), end)
+    return { pack, offset: (end += length) - length, length }
+  }
+  const moveAll = ({ extents, patches }: Content): Content => ({ extents: joinExtents(extents.map(move)), patches })
+  const gathered = new Map<string, Entry>()
+  table.forEach((entry, key) => gathered.set(key, mapFiles(entry, moveAll)))
+  return { table: gathered, bytes }
 }
 
 const storedBlock = ({ firstKey, pack, offset, length, checksum }: Block): typeof StoredBlock.Type => [

@@ -13,6 +13,8 @@ export interface Entry {
   readonly files: ReadonlyMap<string, Content>
 }
 
+export const missing: Entry = { version: "", generation: "", files: new Map() }
+
 /** Keys and files go by their paths from the volume's folder, so that the folder can be moved. */
 export type Table = ReadonlyMap<string, Entry>
 
@@ -36,12 +38,18 @@ export interface StoredTable {
 
 export const checksumOf = (bytes: Uint8Array): string => nodeOf(bytes, nullNode, nullNode).slice(0, 16)
 
-export const extentsOf = ({ files }: Entry): Array<Extent> => [...files.values()].flatMap(({ extents }) => extents)
+// Every commit runs these for each key in the log, and `flatMap` and spreads would take most of its time.
+export const extentsOf = ({ files }: Entry): ReadonlyArray<Extent> => {
+  let all: ReadonlyArray<Extent> | undefined
+  for (const { extents } of files.values()) all = all ? all.concat(extents) : extents
+  return all ?? []
+}
 
-export const mapFiles = (entry: Entry, map: (content: Content) => Content): Entry => ({
-  ...entry,
-  files: new Map([...entry.files].map(([name, content]) => [name, map(content)]))
-})
+export const mapFiles = ({ version, generation, files }: Entry, map: (content: Content) => Content): Entry => {
+  const mapped = new Map<string, Content>()
+  files.forEach((content, name) => mapped.set(name, map(content)))
+  return { version, generation, files: mapped }
+}
 
 /** About how many bytes an entry takes in a table. */
 export const rowSize = (key: string, { files }: Entry): number => {
@@ -57,13 +65,16 @@ export const toStored = (table: Iterable<readonly [string, Entry]>): StoredTable
   const placeOf = ({ name, size, bytes }: Pack): number =>
     places.get(name) ?? places.set(name, packs.push(bytes ? null : [name, size]) - 1).get(name)!
 
-  const rows = Array.from(table, ([key, { version, generation, files }]): Row => {
-    const stored = Array.from(files, ([name, { extents, patches }]): StoredFile => {
-      const numbers = extents.flatMap(({ pack, offset, length }) => [placeOf(pack), offset, length])
-      return [name === key ? "" : name, numbers, ...(patches.length > 0 ? [patches] : [])] as unknown as StoredFile
+  const rows: Array<Row> = []
+  for (const [key, { version, generation, files }] of table) {
+    const row: [...Row] = [key, version, generation === version ? "" : generation]
+    files.forEach(({ extents, patches }, file) => {
+      const [name, numbers] = [file === key ? "" : file, new Array<number>()]
+      for (const { pack, offset, length } of extents) numbers.push(placeOf(pack), offset, length)
+      row.push(patches.length > 0 ? [name, numbers, patches] : [name, numbers])
     })
-    return [key, version, generation === version ? "" : generation, ...stored]
-  })
+    rows.push(row)
+  }
   return { packs, rows }
 }
 

@@ -6,7 +6,7 @@ import { lengthOf } from "../packs/Content.js"
 import type { PackReader } from "../packs/PackReader.js"
 import { sizes } from "../packs/sizes.js"
 import type { State } from "./State.js"
-import { type Block, checksumOf, type Entry, fromStored, type StoredTable, type Table } from "./Table.js"
+import { type Block, checksumOf, type Entry, fromStored, missing, type StoredTable, type Table } from "./Table.js"
 
 const idOf = ({ pack, offset }: Block): string => `${pack.name}/${offset}`
 
@@ -22,9 +22,21 @@ export class Tables {
     readonly isTopLevel: (key: string) => boolean
   ) {}
 
-  find({ table, recent, base }: State, key: string): Effect.Effect<Entry | undefined, StoreError> {
-    const known = table.get(key) ?? (recent && this.peek(recent)?.get(key))
-    if (known || this.isTopLevel(key)) return Effect.succeed(known)
+  /** An entry, or `missing`, if the tables that tell have been read. */
+  peekEntry({ table, recent, base }: State, key: string): Entry | undefined {
+    const inLog = table.get(key)
+    if (inLog || this.isTopLevel(key)) return inLog ?? missing
+    for (const block of [recent, base.findLast(({ firstKey }) => firstKey <= key)]) {
+      const found = block && this.peek(block)
+      if (block && (!found || found.has(key))) return found?.get(key)
+    }
+    return missing
+  }
+
+  find(state: State, key: string): Effect.Effect<Entry | undefined, StoreError> {
+    const [{ recent, base }, known] = [state, this.peekEntry(state, key)]
+    if (known) return Effect.succeed(known)
+
     // Both at once, since each may be a round trip.
     const blocks = [recent, base.findLast(({ firstKey }) => firstKey <= key)].filter((it) => it !== undefined)
     const ahead = this.readAhead(base, blocks.at(-1))

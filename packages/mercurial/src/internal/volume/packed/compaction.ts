@@ -1,5 +1,5 @@
 /** Which bytes a checkpoint copies into its own packs. Plain functions of a table. */
-import { type Extent, isInMemory, lengthOf, type Pack } from "../packs/Content.js"
+import { type Extent, isInMemory, lengthInMemory, lengthOf, type Pack } from "../packs/Content.js"
 import { parsePackName } from "../packs/packNames.js"
 import { sizes } from "../packs/sizes.js"
 import { packHeader } from "../packs/Upload.js"
@@ -39,7 +39,7 @@ export const pendingSize = ({ table }: State, isTopLevel: IsTopLevel): number =>
   let size = 0
   for (const [key, entry] of table) {
     if (!isTopLevel(key)) size += rowSize(key, entry)
-    if (!isResident(key, entry, isTopLevel)) size += lengthOf(extentsOf(entry).filter(isInMemory))
+    if (!isResident(key, entry, isTopLevel)) size += lengthInMemory(extentsOf(entry))
   }
   return size
 }

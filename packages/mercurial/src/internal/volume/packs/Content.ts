@@ -33,6 +33,9 @@ export const lengthOf = (extents: ReadonlyArray<Extent>): number => extents.redu
 
 export const isInMemory = ({ pack }: Extent): boolean => pack.bytes !== undefined
 
+export const lengthInMemory = (extents: ReadonlyArray<Extent>): number =>
+  extents.reduce((sum, { pack, length }) => (pack.bytes ? sum + length : sum), 0)
+
 /** The extents that hold the bytes from `start` up to `end`. */
 export const sliceExtents = (extents: ReadonlyArray<Extent>, start: number, end: number): Array<Extent> => {
   const slice: Array<Extent> = []

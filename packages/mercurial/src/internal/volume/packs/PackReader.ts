@@ -51,6 +51,7 @@ export class PackReader {
   read(extents: ReadonlyArray<Extent>): Effect.Effect<Array<Uint8Array>, StoreError> {
     return Effect.suspend(() => {
       const parts = extents.map((extent) => this.peek(extent))
+      if (!parts.includes(undefined)) return Effect.succeed(parts as Array<Uint8Array>)
       const missing = new Map<string, Array<number>>()
       extents.forEach(({ pack: { name } }, at) => {
         if (!parts[at]) (missing.get(name) ?? missing.set(name, []).get(name)!).push(at)

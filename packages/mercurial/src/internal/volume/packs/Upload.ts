@@ -1,5 +1,6 @@
 import { genWith, makeSemaphore } from "#effect"
 import type { CommitError } from "@revlog/core"
+import { forEachPooled } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { toBytes } from "../../format/ByteString.js"
 import type { Extent, Pack } from "./Content.js"
@@ -20,9 +21,11 @@ export class Upload {
 
   /** The volume that it was begun in. A removal deletes its packs, whatever the fence of a later volume says. */
   volumeId: string | undefined
-  private readonly id = randomId()
+  private id: string | undefined
   private readonly filling = new Map<Lane, Pack>()
   private readonly mutex = makeSemaphore(1)
+  /** How many calls hold the mutex or wait for it. While none does, bytes that fit need not take it. */
+  private writing = 0
   private serial = 0
 
   constructor(
@@ -42,7 +45,11 @@ export class Upload {
       }
       return extents
     })
-    return this.mutex.withPermits(1)(inPieces)
+    return Effect.suspend(() =>
+      this.writing === 0 && bytes.length > 0 && bytes.length <= this.roomIn(lane)
+        ? Effect.succeed([this.put(lane, bytes)])
+        : this.exclusively(inPieces)
+    )
   }
 
   /** For bytes that lie in one pack and name it, so that they depend on whether the pack before it has been written. */
@@ -57,9 +64,11 @@ export class Upload {
 
   /** Writes the packs that are being filled, if they hold at least `minSize` bytes. */
   flush(lanes: ReadonlyArray<Lane>, minSize = sizes.minPack): Effect.Effect<void, CommitError> {
-    const write = (lane: Lane) =>
-      Effect.suspend(() => ((this.filling.get(lane)?.size ?? 0) >= minSize ? this.write(lane) : Effect.void))
-    return this.mutex.withPermits(1)(Effect.forEach(lanes, write, { concurrency: lanes.length, discard: true }))
+    const isDue = (lane: Lane): boolean => (this.filling.get(lane)?.size ?? 0) >= minSize
+    const write = Effect.suspend(() => forEachPooled(lanes.filter(isDue), lanes.length, (lane) => this.write(lane)))
+    return Effect.suspend(() =>
+      this.writing > 0 || lanes.some(isDue) ? this.exclusively(Effect.asVoid(write)) : Effect.void
+    )
   }
 
   /** Whether one of `packs` is its own, and may have been deleted. */
@@ -71,6 +80,15 @@ export class Upload {
   readonly discard: Effect.Effect<void> = Effect.suspend(() =>
     this.unlinked.size === 0 ? Effect.void : Effect.asVoid(this.reader.folder.remove(this.unlinked))
   )
+
+  private exclusively<A>(work: Effect.Effect<A, CommitError>): Effect.Effect<A, CommitError> {
+    const [enter, leave] = [Effect.sync(() => this.writing++), Effect.sync(() => this.writing--)]
+    return Effect.acquireUseRelease(
+      enter,
+      () => this.mutex.withPermits(1)(work),
+      () => leave
+    )
+  }
 
   private roomIn(lane: Lane): number {
     return sizes.maxPack - (this.filling.get(lane)?.size ?? packHeader.length)
@@ -91,7 +109,10 @@ export class Upload {
   }
 
   private begin(lane: Lane): Pack {
-    const name = formatPackName({ epoch: this.epoch, time: Date.now(), upload: this.id }, this.serial++)
+    const name = formatPackName(
+      { epoch: this.epoch, time: Date.now(), upload: (this.id ??= randomId()) },
+      this.serial++
+    )
     return this.filling.set(lane, { name, size: packHeader.length, bytes: packHeader }).get(lane)!
   }
 

@@ -16,9 +16,13 @@ export const parsePackName = (name: string): PackName | undefined => {
   return upload === undefined ? undefined : { epoch: Number(epoch), time: parseInt(time!, 36), upload }
 }
 
+const words = new Uint32Array(2)
+
 /** Fifty random bits. */
-export const randomId = (): string =>
-  Array.from(crypto.getRandomValues(new Uint8Array(10)), (byte) => (byte % 32).toString(32)).join("")
+export const randomId = (): string => {
+  const [high, low] = crypto.getRandomValues(words)
+  return ((high! >>> 14) * 2 ** 32 + low!).toString(32).padStart(10, "0")
+}
 
 /** The names among `packs` whose uploads have begun no pack since `time`. */
 export const idleSince = (packs: ReadonlyArray<string>, time: number): Set<string> => {

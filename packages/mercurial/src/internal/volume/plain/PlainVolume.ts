@@ -37,11 +37,15 @@ import { recover } from "./recover.js"
 /** Holds the way to release the store's lock, until a transaction or the end of the reservation takes it out. */
 type Reservation = Array<Effect.Effect<void>>
 
+/** Enough to keep a disk's syncs busy. With more, most of what they allocate would outlive a collection. */
+const syncsAtOnce = 16
+
 export class PlainVolume implements Volume {
   readonly store: ByteStoreService
   /** Does nothing, since every `open` reads the disk. */
   readonly refresh = Effect.void
   readonly prefetch = (): Effect.Effect<void> => Effect.void
+  readonly opensRemotely = (): boolean => false
   readonly openTransaction: Volume["openTransaction"]
 
   private readonly mutex = makeSemaphore(1)
@@ -61,6 +65,8 @@ export class PlainVolume implements Volume {
         commit: (...commit) => Effect.suspend(() => this.running!.commit(...commit)),
         lockControl: undefined
       }),
+      baseVersion: () => undefined,
+      concurrency: () => syncsAtOnce,
       afterwards: () => ofShare,
       prepare: (names) => Effect.suspend(() => this.running!.prepare(names)),
       adopt: (key, patches = []) => Effect.suspend(() => this.running!.adopt(key, patches))

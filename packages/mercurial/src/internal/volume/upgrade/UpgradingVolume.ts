@@ -47,6 +47,10 @@ export class UpgradingVolume implements Volume {
     return this.packed.prefetch(keys)
   }
 
+  opensRemotely(): boolean {
+    return this.isOld
+  }
+
   get openTransaction(): Volume["openTransaction"] {
     return Effect.suspend(() =>
       this.isOld
