@@ -56,7 +56,8 @@ export default defineConfig({
     // Node reads extra certificates as it starts, which can take longer than the rest. These tests stay on loopback.
     env: { NODE_EXTRA_CA_CERTS: "" },
     execArgv: ["--max-semi-space-size=64"],
-    testTimeout: 120_000,
-    hookTimeout: 120_000
+    // CI runs two projects at once, so a long test can take four times what it takes alone.
+    testTimeout: 300_000,
+    hookTimeout: 300_000
   }
 })

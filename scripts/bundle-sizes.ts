@@ -28,9 +28,7 @@ const fromWorkspace = (major: Major): Plugin => ({
 })
 
 /** What the page starts with, and what each other part adds to those before it. */
-export const bundleSizes = async (
-  major: Major
-): Promise<Record<"start" | "adding" | "zlib" | "maintenance" | "zstd", number>> => {
+export const bundleSizes = async (major: Major): Promise<Record<"start" | "zlib" | "zstd", number>> => {
   const { metafile, outputFiles } = await build({
     stdin: { contents: program(major === 3 ? "" : "/v4"), resolveDir: projectRoot },
     plugins: [fromWorkspace(major)],
@@ -58,9 +56,9 @@ export const bundleSizes = async (
       .reduce((size, [chunk]) => size + sizeFrom(chunk), 0)
   return {
     start: sizeOf(/stdin/),
-    adding: sizeOf(/adding\.js$/),
+
     zlib: sizeOf(/zlib\.js$/),
-    maintenance: sizeOf(/maintenance\.js$/),
+
     zstd: sizeOf(/zstd/)
   }
 }

@@ -53,19 +53,16 @@ const inChromium = (major: Major) => () => {
     expect(await call("keepChangedFile", "naïve.txt")).toEqual(["naïve.txt", "added"])
   })
 
-  it("the operations that load on first use work, and adds made at once share a commit", async () => {
+  it("checks, censoring and copies work, and adds made at once share a commit", async () => {
     expect(await call("tend")).toEqual({ commits: 1, problems: [], censored: [1], length: 40, keys: ["b.i"] })
   })
 
-  it.each([
-    ["adding", "operations"],
-    ["zlib", "zlib"]
-  ])("a chunk for %s that cannot be fetched is named", async (chunk, part) => {
+  it("a chunk for zlib that cannot be fetched is named", async () => {
     const offline = await openPage()
-    await offline.route(`**/${chunk}-*.js`, (route) => route.abort())
+    await offline.route("**/zlib-*.js", (route) => route.abort())
     expect(await offline.evaluate(`import("/page.js").then((page) => page.failToAdd())`)).toEqual([
       "EngineUnavailable",
-      part
+      "zlib"
     ])
   })
 }
@@ -73,10 +70,10 @@ const inChromium = (major: Major) => () => {
 for (const major of majors) describeNeeding(["chromium", "hg"], `in Chromium, on Effect ${major}`, inChromium(major))
 
 it.each([
-  [3, 100_000],
-  [4, 70_000]
+  [3, 115_000],
+  [4, 85_000]
 ] as const)("on Effect %i, a page starts with under %i bytes", async (major, most) => {
-  const { start, adding, zlib } = await bundleSizes(major)
+  const { start, zlib } = await bundleSizes(major)
   expect(start).toBeLessThan(most)
-  expect(Math.min(start, adding, zlib)).toBeGreaterThan(1000)
+  expect(Math.min(start, zlib)).toBeGreaterThan(1000)
 })

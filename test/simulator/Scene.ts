@@ -22,6 +22,9 @@ import { atOnce, World } from "./World.js"
 export interface Handle {
   readonly name: string
   readonly log: Revlog.Revlog
+  /** The store that it was opened on. */
+  readonly store: ByteStoreService
+
   /** For each node that it has shown as censored, where the list of states stood then. */
   readonly erased: Map<string, number>
 }
@@ -80,7 +83,7 @@ export class Scene {
     })
     const opening = world.fork(this.open(store, key))
     while (world.step());
-    return { name, log: atOnce(poll(opening)!), erased: new Map() }
+    return { name, store, log: atOnce(poll(opening)!), erased: new Map() }
   }
 
   start() {

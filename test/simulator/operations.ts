@@ -1,6 +1,6 @@
 /** What users of a handle do, each with what it may change, how it may fail, and what its success promises. */
-import { runForEachArray } from "#effect"
-import { type Entry, RevisionFlags, type Revlog } from "@revlog/core"
+import { runCollect, runForEachArray } from "#effect"
+import { ByteStore, type Entry, RevisionFlags, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { Random } from "../support/random.js"
 import { type Call, demand, type Rights, type State } from "./Model.js"
@@ -23,6 +23,9 @@ export interface Operation {
   /** Whether its success, or a conflict, leaves the handle up to date. */
   readonly refreshes: boolean
   readonly commitsAsItGoes?: boolean
+  /** Whether it leaves the setting's handle alone. */
+  readonly hasOwnHandle?: boolean
+
   readonly run: (call: Call) => Effect.Effect<unknown, { readonly _tag: string }>
   /** Whether it may fail with this tag, besides the failures that the simulator causes. */
   readonly mayFailWith: (tag: string, call: Call) => boolean
@@ -256,6 +259,33 @@ export const operations: Record<OperationName, (setting: Setting) => Operation |
       refreshes: false,
       run: () => runForEachArray(handle.log.stream({ raw: true }), consume),
       mayFailWith: (tag) => mayGoStale(scene, tag, key)
+    }
+  },
+
+  /** Opens a handle for one request, which starts from what earlier ones have left in the shared cache. */
+  request: (setting) => {
+    const { scene, random, key, handle } = setting
+    const label = random.chance(0.4) ? scene.texts.make(random) : undefined
+    const run = Effect.fnUntraced(function* (call: Call) {
+      const log = yield* Effect.provideService(Revlog.open(key, scene.plan.options[key]), ByteStore, handle.store)
+      const entries = yield* runCollect(log.entries())
+      const isShown = ({ revisions }: State) =>
+        revisions.length === entries.length &&
+        entries.every((it) => it.node === revisions[it.rev]!.node && isCensored(it) === revisions[it.rev]!.isCensored)
+      scene.audit()
+      demand(scene.model.during(call).some(isShown), "a new handle does not show the store as it is")
+      const judge = expectTexts({ ...setting, handle: { ...handle, erased: new Map() } })
+      for (const { node } of entries.filter((it) => !isCensored(it))) judge(node, yield* log.read(node))
+      if (label) confirmStored(scene, call, [yield* log.add(scene.texts.get(label))])
+    }, Effect.scoped)
+    return {
+      title: `request${label ? ` that adds ${label}` : ""}`,
+      rights: { adds: label ? [label] : [] },
+      refreshes: false,
+      hasOwnHandle: true,
+      run,
+      mayFailWith: (tag, call) =>
+        mayGoStale(scene, tag, key) || (label !== undefined && adding(setting, label, undefined).mayFailWith(tag, call))
     }
   },
 

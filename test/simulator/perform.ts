@@ -72,5 +72,5 @@ export const perform = Effect.fnUntraced(function* (setting: Setting, operation:
     demand(call.commits === 0 || outcome === "success" || isInDoubt, "a call that failed was stored", title)
   }
   const hasReachedStore = operation.refreshes && (outcome === "success" || outcome === "Conflict")
-  yield* checkHandle(scene, handle, call, hasReachedStore || call.commits > 0)
+  if (!operation.hasOwnHandle) yield* checkHandle(scene, handle, call, hasReachedStore || call.commits > 0)
 })

@@ -22,7 +22,8 @@ const weights = {
   refresh: 2,
   read: 1,
   stream: 1,
-  verify: 1
+  verify: 1,
+  request: 5
 }
 export type OperationName = keyof typeof weights
 

@@ -1,5 +1,5 @@
 /** Revlogs: append-only graphs of revisions, stored as compressed deltas and named by hash. */
-import { withMaintenance } from "#deferred"
+
 import { streamOf, unwrapStream } from "#effect"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -9,6 +9,7 @@ import { ByteStore } from "./ByteStore.js"
 import { checkKey } from "./checkKey.js"
 import type { OpenError, WriteError } from "./RevlogError.js"
 import type { OpenOptions, Revlog } from "./shell/api.js"
+import { remove as removeFiles } from "./shell/changes/cut.js"
 import { makeHandle } from "./shell/handle.js"
 import { openState } from "./shell/open.js"
 import { traced } from "./shell/telemetry.js"
@@ -71,6 +72,6 @@ export const remove = (
   traced("Revlog.remove", { key }, () =>
     Effect.context<ByteStore>().pipe(
       Effect.flatMap((context) => openState(context, key, { ...options, create: true })),
-      Effect.flatMap((state) => withMaintenance(({ remove }) => remove(state)))
+      Effect.flatMap((state) => removeFiles(state))
     )
   )

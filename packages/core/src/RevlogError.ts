@@ -179,15 +179,15 @@ export class Diverged extends Schema.TaggedError<Diverged>()("Diverged", {
   }
 }
 
-/** A part that is loaded on first use failed to load: zstd or, in a browser, also zlib or the code of an operation. */
+/** A part that is loaded on first use failed to load: zstd or, in a browser, also zlib. */
 export class EngineUnavailable extends Schema.TaggedError<EngineUnavailable>()("EngineUnavailable", {
   cause: Defect,
-  part: Literals(["zstd", "zlib", "operations"])
+  part: Literals(["zstd", "zlib"])
 }) {
   readonly category = "Storage"
   override get message(): string {
-    return this.part === "zlib" || this.part === "operations"
-      ? `The library's ${this.part} could not be loaded. Serve every chunk of your bundle.`
+    return this.part === "zlib"
+      ? "The zlib engine could not be loaded. Serve every chunk of your bundle."
       : "The zstd engine could not be loaded. Serve zstd.wasm beside your bundle, or write with zlib."
   }
 }

@@ -43,7 +43,8 @@ export class HandleState {
     readonly store: ByteStoreService,
     externalTexts: typeof ExternalTexts.Service | undefined,
     loaded: Loaded,
-    private readonly cache: SharedCache
+    /** Where it leaves what it has read. After a check that is nowhere, since the check may have found other bytes. */
+    private cache: SharedCache | undefined
   ) {
     this.settings = loaded.view.settings
     this.mutex = new WriteMutex(this.settings.key)
@@ -67,6 +68,7 @@ export class HandleState {
   latest(trust?: Trust): Effect.Effect<ReadContext, OpenError> {
     return Effect.suspend(() => {
       const { context } = this
+      if (trust === "nothing") this.cache = undefined
       return Effect.map(load(this.store, this.settings, context, trust), (loaded) => contextAfter(context, loaded))
     })
   }
@@ -115,8 +117,7 @@ export class HandleState {
   }
 
   close(): Effect.Effect<void> {
-    const { view, snapshot } = this.context
-    this.cache.keep(this.store, view, snapshot)
+    this.cache?.keep(this.store, this.context)
     return this.reservation?.end() ?? Effect.void
   }
 

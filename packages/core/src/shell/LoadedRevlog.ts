@@ -21,6 +21,7 @@ import type { CorruptRevlog, OpenError, WriteError } from "../RevlogError.js"
 import type { CommitError } from "../StoreError.js"
 import type { AddOptions, Info, NewDelta, OpenOptions, Revlog } from "./api.js"
 import { addToBatch } from "./changes/batching.js"
+import { commitEdits } from "./commitEdits.js"
 import { errorOf, runKernel, writeErrors } from "./errors.js"
 import { Fetcher } from "./Fetcher.js"
 import { handleStateOf } from "./handle.js"
@@ -30,7 +31,6 @@ import { PendingCall } from "./mapPlain.js"
 import { loadWith } from "./open.js"
 import { entryAt, infoOf } from "./queries.js"
 import { SharedCache } from "./SharedCache.js"
-import { commitEdits } from "./storeCalls.js"
 import { supply } from "./withReader.js"
 
 const noRevs = new Map<never, never>()
@@ -158,7 +158,7 @@ export class LoadedRevlog {
 
   /** Leaves what has been read to the key's next reader. */
   share(): void {
-    this.cache.keep(this.store, this.loaded.view, this.loaded.snapshot)
+    this.cache.keep(this.store, this.loaded)
   }
 
   /** Reloads, and drops any revisions that were added but not committed. */

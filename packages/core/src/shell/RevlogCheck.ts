@@ -1,5 +1,5 @@
 import { genWith, yieldNow } from "#effect"
-import * as Effect from "effect/Effect"
+import type * as Effect from "effect/Effect"
 import { Scan } from "../kernel/read/Scan.js"
 import { Suspend } from "../kernel/read/Suspend.js"
 import { TextReader } from "../kernel/read/TextReader.js"

@@ -16,9 +16,9 @@ import { WriteBatch } from "../kernel/write/WriteBatch.js"
 import type { WriteError } from "../RevlogError.js"
 import { Conflict } from "../StoreError.js"
 import { backOff } from "./backOff.js"
+import { commitEdits } from "./commitEdits.js"
 import type { HandleState, ReadContext } from "./HandleState.js"
 import { LockReservation } from "./LockReservation.js"
-import { commitEdits } from "./storeCalls.js"
 
 /**
  * Wraps a failure that is not about the revlog being changed, such as one of a copy's source, so that it causes no

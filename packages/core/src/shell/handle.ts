@@ -1,20 +1,26 @@
-import { withAdding, withMaintenance } from "#deferred"
 import { unwrapStream } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import * as Graph from "../kernel/graph/graph.js"
+import { deltaBetween } from "../kernel/read/deltaBetween.js"
 import { graphOf, lookUp, lookUpOrNull, type RevisionId } from "../kernel/read/lookup.js"
 import type { TextReader } from "../kernel/read/TextReader.js"
 import { copyOf } from "../kernel/read/texts.js"
 import { InvalidArgument } from "../RevlogError.js"
 import type { Revlog } from "./api.js"
-import type { AddQueue } from "./changes/AddQueue.js"
-import type { Maintenance } from "./deferred/Deferred.js"
+import { AddQueue } from "./changes/AddQueue.js"
+import { censor } from "./changes/censor.js"
+import { copy } from "./changes/copy.js"
+import { repair, strip } from "./changes/cut.js"
+import { transaction } from "./changes/transaction.js"
 import { lookupErrors, runKernel } from "./errors.js"
 import type { HandleState, ReadContext } from "./HandleState.js"
 import { entryBatches, findEntry, infoOf, readText, streamRevisions } from "./queries.js"
+import { statsOf } from "./stats.js"
+import { storedDeltas } from "./storedDeltas.js"
 import { inBatches } from "./streams.js"
 import { traced } from "./telemetry.js"
+import { verify } from "./verify.js"
 import { watch } from "./watch.js"
 import { withReader } from "./withReader.js"
 
@@ -37,8 +43,7 @@ export const makeHandle = (state: HandleState): Revlog => {
   let adds: AddQueue | undefined
 
   const operation = <A, E, R>(name: string, run: () => Effect.Effect<A, E, R>) => traced(`Revlog.${name}`, { key }, run)
-  const maintenance = <A, E>(name: string, run: (code: Maintenance) => Effect.Effect<A, E>) =>
-    operation(name, () => withMaintenance(run))
+
   const peek = <A>(get: (context: ReadContext) => A) =>
     Effect.suspend(() => state.peek((context) => Effect.succeed(get(context))))
   const reading = <A>(work: (reader: TextReader) => A) => state.read((context) => withReader(context, work))
@@ -71,11 +76,10 @@ export const makeHandle = (state: HandleState): Revlog => {
     sidedata: (id) =>
       operation("sidedata", () => reading((reader) => copyOf(reader.chunks.sidedata(lookUp(reader.view, id))))),
     delta: (from, to) =>
-      maintenance("delta", ({ deltaBetween }) =>
+      operation("delta", () =>
         reading((reader) => deltaBetween(reader, lookUpOrNull(reader.view, from), lookUpOrNull(reader.view, to)))
       ),
-    storedDeltas: (revs) =>
-      maintenance("storedDeltas", ({ storedDeltas }) => state.read((context) => storedDeltas(context, revs))),
+    storedDeltas: (revs) => operation("storedDeltas", () => state.read((context) => storedDeltas(context, revs))),
 
     heads: () =>
       operation("heads", () =>
@@ -86,17 +90,16 @@ export const makeHandle = (state: HandleState): Revlog => {
     descendants: (id) => query("descendants", Graph.descendants, id),
     commonAncestors: (a, b) => query("commonAncestors", Graph.commonAncestors, a, b),
 
-    add: (text, options = {}) =>
-      operation("add", () => withAdding(({ AddQueue }) => (adds ??= new AddQueue(state)).add(text, options))),
-    transaction: (body) => operation("transaction", () => withAdding(({ transaction }) => transaction(state, body))),
-    strip: (id) => maintenance("strip", ({ strip }) => strip(state, id)),
-    censor: (id, options) => maintenance("censor", ({ censor }) => censor(state, id, options?.tombstone ?? "")),
-    repair: (options) => maintenance("repair", ({ repair }) => repair(state, options)),
+    add: (text, options = {}) => operation("add", () => (adds ??= new AddQueue(state)).add(text, options)),
+    transaction: (body) => operation("transaction", () => transaction(state, body)),
+    strip: (id) => operation("strip", () => strip(state, id)),
+    censor: (id, options) => operation("censor", () => censor(state, id, options?.tombstone ?? "")),
+    repair: (options) => operation("repair", () => repair(state, options)),
 
-    verify: (options) => maintenance("verify", ({ verify }) => verify(state, options)),
-    stats: () => maintenance("stats", ({ statsOf }) => state.read(statsOf)),
+    verify: (options) => operation("verify", () => verify(state, options)),
+    stats: () => operation("stats", () => state.read(statsOf)),
     copy: (target, options = {}) =>
-      maintenance("copy", ({ copy }) => {
+      operation("copy", () => {
         const targetState = handleStateOf(target)
         if (targetState) return copy(state, targetState, options)
         return new InvalidArgument({ key, detail: "the target of a copy must be a revlog from Revlog.open" })

@@ -1,14 +1,13 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { ByteStoreService, Snapshot } from "../ByteStore.js"
-import { isAlike, makeContainer } from "../kernel/view/Container.js"
-import { ifUnchanged, loadGrown, type Loading, loadWhole } from "../kernel/view/load.js"
+import { isUnchanged, loadGrown, type Loading, loadWhole } from "../kernel/view/load.js"
 import type { Settings } from "../kernel/view/Settings.js"
-import { variantOf, type View } from "../kernel/view/View.js"
+import type { View } from "../kernel/view/View.js"
 import type { OpenError } from "../RevlogError.js"
 import { backOff } from "./backOff.js"
 import { failWith, openErrors } from "./errors.js"
-import { SharedCache } from "./SharedCache.js"
+import { type Known, SharedCache } from "./SharedCache.js"
 import { openSnapshot, readRange, uncached } from "./storeCalls.js"
 
 /** A view, and the snapshot that it was made from. */
@@ -39,42 +38,25 @@ const runLoading = <A>(
 }
 
 /** Whether the store guarantees that the revlog has only been appended to since `known`. */
-export const hasOnlyGrown = ({ view, snapshot: old }: Loaded, snapshot: Snapshot): boolean =>
+export const hasOnlyGrown = ({ view, snapshot: old }: Known, snapshot: Snapshot): boolean =>
   snapshot.lineage === old.lineage &&
   // Each commit replaces a docket, so there only a lineage can tell.
   (snapshot.generation === old.generation || (view.container.docket !== undefined && old.lineage !== undefined))
 
 /**
- * `store` relies on the store's generation and lineage, and `shared` on what closed handles have read too. `nothing` reads
- * the whole index again, uncached.
+ * `store` relies on the store's generation and lineage. `shared` starts from what a closed handle has read, and compares all of
+ * that with the files unless their version is unique. `nothing` reads the whole index again, uncached.
  */
 export type Trust = "shared" | "store" | "nothing"
 
-/** Unless its version proves a shared view to be current, all of it is compared with the files. */
-function* loadShared(store: ByteStoreService, settings: Settings, snapshot: Snapshot): Loading<View> {
-  const shared = SharedCache.current.find(store, settings)
-  if (shared) {
-    const { totals, buffered, caches, container } = shared.view
-    const view = variantOf(shared.view, totals, buffered, caches, settings)
-    const isSame = shared.isVersionUnique && shared.version === snapshot.version
-    const mayHaveGrown = shared.generation === snapshot.generation && !container.docket
-    const hasSameFiles = isAlike(makeContainer(settings, container.header, container.docket), container)
-    const current =
-      hasSameFiles && (isSame ? yield* ifUnchanged(view) : mayHaveGrown && (yield* loadGrown(view, "all")))
-    if (current) return current
-    SharedCache.current.drop(store, settings)
-  }
-  return yield* loadWhole(settings)
-}
-
-function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<View> {
-  const { view } = known
-  const isSame = trust !== "nothing" && known.snapshot.isVersionUnique && known.snapshot.version === snapshot.version
-  if (isSame && (yield* ifUnchanged(view))) return view
-  const isSameFile = snapshot.generation === known.snapshot.generation && !view.container.docket
+function* loadSince(known: Known, snapshot: Snapshot, trust: Trust): Loading<View> {
+  const { view, snapshot: old } = known
+  if (trust !== "nothing" && old.isVersionUnique && old.version === snapshot.version && (yield* isUnchanged(view)))
+    return view
+  const isSameFile = snapshot.generation === old.generation && !view.container.docket
   // Another program may have truncated the file and appended up to the same last entry. Only comparing the whole index
   // shows that.
-  const compared = trust !== "nothing" && hasOnlyGrown(known, snapshot) ? "last" : isSameFile && "all"
+  const compared = trust === "store" && hasOnlyGrown(known, snapshot) ? "last" : isSameFile && "all"
   return (compared && (yield* loadGrown(view, compared))) || (yield* loadWhole(view.settings))
 }
 
@@ -85,19 +67,17 @@ function* loadSince(known: Loaded, snapshot: Snapshot, trust: Trust): Loading<Vi
 export const load = (
   store: ByteStoreService,
   settings: Settings,
-  known?: Loaded,
+  known?: Known,
   trust: Trust = "store",
   attempt = 1
 ): Effect.Effect<Loaded, OpenError> => {
   const { key } = settings
   const again = () => Effect.flatMap(backOff(attempt), () => load(store, settings, known, trust, attempt + 1))
   if (trust === "nothing") SharedCache.current.drop(store, settings)
-  const loading = (snapshot: Snapshot) =>
-    known
-      ? loadSince(known, snapshot, trust)
-      : trust === "shared"
-        ? loadShared(store, settings, snapshot)
-        : loadWhole(settings)
+  const loading = (snapshot: Snapshot) => {
+    const from = trust === "shared" ? SharedCache.current.find(store, settings) : known
+    return from ? loadSince(from, snapshot, trust) : loadWhole(settings)
+  }
   return Effect.flatMap(openSnapshot(store, key, trust === "nothing" ? uncached : undefined), (snapshot) =>
     Effect.matchEffect(runLoading(snapshot, loading(snapshot)), {
       onFailure: (error) => (error._tag === "StaleSnapshot" && attempt < MAX_ATTEMPTS ? again() : Effect.fail(error)),

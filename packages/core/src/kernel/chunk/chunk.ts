@@ -1,6 +1,5 @@
 import { hexNumber } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { allocateTransient } from "../bytes/slabs.js"
 
 /** How chunks are compressed. */
 export type Compression = "zlib" | "zstd" | "none"
@@ -18,10 +17,7 @@ export interface Chunk {
 export const chunkHeaders = { zlib: 0x78, zstd: 0x28, none: 0x00 } as const satisfies Record<Compression, number>
 
 /** Precedes uncompressed bytes that do not start with a zero of their own. */
-const RAW_HEADER = 0x75
-
-/** Shorter input never shrinks. */
-export const MIN_COMPRESSIBLE = { zlib: 44, zstd: 50, none: Infinity } as const
+export const RAW_HEADER = 0x75
 
 export const compressionOfHeader = (header: number): Compression | undefined =>
   header === chunkHeaders.zlib ? "zlib" : header === chunkHeaders.zstd ? "zstd" : header === 0 ? "none" : undefined
@@ -38,27 +34,4 @@ export const openChunk = (
   const compression = compressionOfHeader(bytes[0]!)
   if (!compression) throw new Malformed(`its chunk starts with the unknown header ${hexNumber(bytes[0]!, 2)}`)
   return { compression, payload: bytes }
-}
-
-/**
- * Makes a chunk of the shorter of `compressed` and `bytes`. Gives `undefined` if that is `bytes` and they need
- * `RAW_HEADER` before them. `docketEngine` is set in the formats that have a mode field.
- */
-export const chunkOf = (
-  bytes: Uint8Array,
-  compressed: Uint8Array,
-  compression: Compression,
-  docketEngine: Compression | undefined
-): Chunk | undefined => {
-  if (compressed.length < bytes.length)
-    return { bytes: compressed, mode: compression === docketEngine ? ChunkMode.docketEngine : ChunkMode.header }
-  if (docketEngine !== undefined) return { bytes, mode: ChunkMode.raw }
-  return bytes.length === 0 || bytes[0] === chunkHeaders.none ? { bytes, mode: ChunkMode.header } : undefined
-}
-
-/** Allocates a chunk that starts with `RAW_HEADER` and has room for `length` bytes. */
-export const rawChunk = (length: number): Chunk => {
-  const bytes = allocateTransient(length + 1)
-  bytes[0] = RAW_HEADER
-  return { bytes, mode: ChunkMode.header }
 }

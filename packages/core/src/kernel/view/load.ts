@@ -49,6 +49,9 @@ function* measure({ files, docket }: Container, keySize: number | undefined): Lo
   }
 }
 
+const haveSameSizes = (found: FileSizes, known: View): boolean =>
+  PARTS.every((part) => found[part] === known.found[part])
+
 const indexSizeOf = ({ docket }: Container, found: FileSizes): number =>
   Math.min(found.index ?? 0, docket?.files.index.size ?? Infinity)
 
@@ -134,7 +137,7 @@ export function* loadGrown(known: View, compared: "last" | "all"): Loading<View 
   }
   const appended = yield* readAfter(known, from, totals, size)
   if (!appended) return undefined
-  if (size === knownSize && PARTS.every((part) => found[part] === known.found[part])) return known
+  if (size === knownSize && haveSameSizes(found, known)) return known
 
   const grown = growable(known)
   appendIndexFile(grown, appended)
@@ -142,11 +145,13 @@ export function* loadGrown(known: View, compared: "last" | "all"): Loading<View 
 }
 
 /**
- * Gives a view whose key has not changed, if its companions have not either. Other programs can change those alone, and a
+ * Whether the companions of a view are unchanged, given that its key is. Other programs can change those alone, and a
  * snapshot must be asked about them to go on answering for them.
  */
-export function* ifUnchanged(known: View): Loading<View | undefined> {
-  if (known.damage || known.totals.revisions === 0) return undefined
-  const found = yield* measure(known.container, known.found.index)
-  return PARTS.every((part) => found[part] === known.found[part]) ? known : undefined
+export function* isUnchanged(known: View): Loading<boolean> {
+  return (
+    !known.damage &&
+    known.totals.revisions > 0 &&
+    haveSameSizes(yield* measure(known.container, known.found.index), known)
+  )
 }

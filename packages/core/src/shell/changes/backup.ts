@@ -5,7 +5,8 @@ import { randomHex } from "../../kernel/bytes/randomHex.js"
 import type { Tail } from "../../kernel/write/cut.js"
 import type { CommitError } from "../../StoreError.js"
 import type { Repaired } from "../api.js"
-import { commitEdits, openSnapshot, readRange } from "../storeCalls.js"
+import { commitEdits } from "../commitEdits.js"
+import { openSnapshot, readRange } from "../storeCalls.js"
 import { oneByOne, piecesOf } from "./pieces.js"
 
 /** Commits each tail as a key of its own, beside its file. */

@@ -1,5 +1,5 @@
 import { resultOf } from "#effect"
-import * as Result from "#effect/Result"
+import type * as Result from "#effect/Result"
 import type { Node } from "@revlog/core"
 import { loadedOf, type LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"

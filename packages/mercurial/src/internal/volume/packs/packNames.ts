@@ -16,13 +16,11 @@ export const parsePackName = (name: string): PackName | undefined => {
   return upload === undefined ? undefined : { epoch: Number(epoch), time: parseInt(time!, 36), upload }
 }
 
-const words = new Uint32Array(2)
+const randomBytes = new Uint8Array(10)
 
 /** Fifty random bits. */
-export const randomId = (): string => {
-  const [high, low] = crypto.getRandomValues(words)
-  return ((high! >>> 14) * 2 ** 32 + low!).toString(32).padStart(10, "0")
-}
+export const randomId = (): string =>
+  crypto.getRandomValues(randomBytes).reduce((id, byte) => id + (byte % 32).toString(32), "")
 
 /** The names among `packs` whose uploads have begun no pack since `time`. */
 export const idleSince = (packs: ReadonlyArray<string>, time: number): Set<string> => {
