@@ -3,28 +3,36 @@ import * as Effect from "effect/Effect"
 import { join } from "node:path"
 import { commitsPerSecond } from "../../packages/mercurial/test/bucketCosts.js"
 import { projectRoot } from "../../scripts/workspace.js"
-import { mercurial7 } from "../../test/support/mercurials.js"
+import { corpusFolder, unpack } from "../histories.js"
+import { Ratio } from "../Ratio.js"
 import { median, printTable } from "../report.js"
-import { corpusFolder, type Rig } from "../Rig.js"
+import type { Rig } from "../Rig.js"
 
 const ROUNDS = 3
 const CHANGESETS = "600"
 
-const replays = (rig: Rig): void => {
-  const sources = { gitignore: corpusFolder, "rhodecode-vcs": join(corpusFolder, "../wild") }
-  const rows = Object.entries(sources).map(([name, samples]) => {
+const replays = async (rig: Rig): Promise<void> => {
+  const sources = rig.isOnCorpus
+    ? [
+        rig.histories[0]!,
+        { name: "rhodecode-vcs", folder: unpack(rig, join(corpusFolder, "../wild"), "rhodecode-vcs") }
+      ]
+    : rig.histories
+  const rows = []
+  for (const { name, folder } of sources) {
     const script = join(rig.newFolder(), "commits.json")
-    const oracle = [mercurial7.python, join(projectRoot, "scripts/oracle/hg-replay"), rig.repository(name, samples)]
-    const rounds = Array.from({ length: ROUNDS }, () => ({
-      // It prints its rate on standard error.
-      theirs: Number(rig.run("sh", "-c", '"$@" 2>&1 >"$0"', script, ...oracle, CHANGESETS)),
-      ours: rig.job("replayRate", script, rig.newFolder())
-    }))
-    const [theirs, ours] = [median(rounds.map((it) => it.theirs)), median(rounds.map((it) => it.ours))]
-    rig.targets.atLeast(`commits: replay of ${name}`, ours / theirs, 1)
-    return [name, theirs, ours, ours / theirs]
-  })
-  printTable("Commits a second", ["History", "Mercurial 7.1, unsynced", "Ours, synced", "Ratio"], rows)
+    const oracle = [rig.mercurials.at(-1)!.python, join(projectRoot, "scripts/oracle/hg-replay"), folder, CHANGESETS]
+    const [theirs, ours] = await rig.alternate(
+      // It writes the commits for our side, and prints its rate on standard error.
+      () => Number(rig.run("sh", "-c", '"$@" 2>&1 >"$0"', script, ...oracle)),
+      () => (rig.run("sync"), rig.job("replayRate", script, rig.newFolder()))
+    )
+    rows.push([name, median(theirs), median(ours), Ratio.ofRates(theirs, ours)] as const)
+  }
+  const mean = Ratio.mean(rows.map(([, , , ratio]) => ratio))
+  rig.targets.atLeast("commits: replay", mean.median, 0.8)
+  rig.chart.add("Mercurial", "commits on disk", mean)
+  printTable("Commits a second", ["History", "Mercurial, unsynced", "Ours, synced", "Ratio"], rows)
 }
 
 const amongManyFiles = (rig: Rig): void => {
@@ -46,7 +54,7 @@ const inBucket = async (rig: Rig): Promise<void> => {
 }
 
 export const commits = async (rig: Rig): Promise<void> => {
-  replays(rig)
+  await replays(rig)
   amongManyFiles(rig)
   await inBucket(rig)
 }

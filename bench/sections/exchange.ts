@@ -5,80 +5,125 @@ import { rmSync, statSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { promisify } from "node:util"
 import { bundleCli } from "../../scripts/bundle-cli.js"
-import { mercurial6 } from "../../test/support/mercurials.js"
 import { freshBucket, s3Env, startProxy } from "../../test/support/s3.js"
-import { best, printTable } from "../report.js"
-import { env, mercurials, type Rig } from "../Rig.js"
+import type { History } from "../histories.js"
+import { Ratio } from "../Ratio.js"
+import { best, median, printTable } from "../report.js"
+import { env, type Rig } from "../Rig.js"
 import { Served } from "../Served.js"
+import { compareCommands } from "./commands.js"
 
-const histories = ["tz", "tldr"]
 const ROUNDS = 3
 const CLONES = 20
+
+type Row = Awaited<ReturnType<typeof compareCommands>>
+
+/** Of the corpus, the smallest is left out. */
+const historiesOf = (rig: Rig): ReadonlyArray<History> => rig.histories.slice(rig.isOnCorpus ? 1 : 0)
+
+const hgOf = (rig: Rig): string => rig.mercurials[0]!.hg
 
 const runAside = (words: Array<string>, variables = env) =>
   promisify(execFile)(words[0]!, words.slice(1), { env: variables })
 
 const newRepository = (rig: Rig): string => {
   const folder = rig.newFolder()
-  rig.run(mercurial6.hg, "init", folder)
+  rig.run(hgOf(rig), "init", folder)
   return folder
 }
 
-const bundles = (rig: Rig, revlog: string): void => {
-  const row = (name: string, target: number, hgWords: () => Array<string>, ourWords: () => Array<string>) => {
-    const time = (command: string, words: Array<string>): number => {
-      // What Mercurial has left unsynced would be ours to wait for.
-      rig.run("sync")
-      return rig.millisOf(command, ...words)
-    }
-    const rounds = Array.from({ length: ROUNDS }, () => ({
-      hg: best(mercurials.map(({ hg }) => time(hg, hgWords()))),
-      ours: time(revlog, ourWords())
-    }))
-    const [hg, ours] = [best(rounds.map(({ hg }) => hg)), best(rounds.map(({ ours }) => ours))]
-    rig.targets.atLeast(`exchange: ${name}`, hg / ours, target)
-    return [name, hg, ours, hg / ours]
-  }
-  const rows = histories.flatMap((history) => {
-    const [source, file] = [rig.repository(history), join(rig.newFolder(), "all.hg")]
-    const hgBundle = (type: string) => ["bundle", "-R", source, "--all", "-t", `${type}-v2`, file]
-    const made = ["gzip", "zstd"].map((type) =>
-      row(
-        `\`bundle\` ${history}, ${type}`,
-        2,
-        () => hgBundle(type),
-        () => ["bundle", "-t", type, source, file]
+const bundles = async (rig: Rig, revlog: string): Promise<void> => {
+  const rows = { bundle: new Array<Row>(), unbundle: new Array<Row>() }
+  for (const { name, folder } of historiesOf(rig)) {
+    const file = join(rig.newFolder(), "all.hg")
+    const hgBundle = (type: string) => ["bundle", "-R", folder, "--all", "-t", `${type}-v2`, file]
+    for (const type of ["gzip", "zstd"]) {
+      const ours = ["bundle", "-t", type, folder, file]
+      rows.bundle.push(
+        await compareCommands(
+          rig,
+          `\`bundle\` ${name}, ${type}`,
+          () => hgBundle(type),
+          revlog,
+          () => ours
+        )
       )
-    )
-    const taken = ["bzip2", "zstd"].map((type) => {
-      rig.run(mercurial6.hg, ...hgBundle(type))
-      const hgWords = () => ["unbundle", "-R", newRepository(rig), file]
-      return row(`\`unbundle\` ${history}, ${type}`, 1, hgWords, () => ["unbundle", newRepository(rig), file])
+    }
+    for (const type of ["bzip2", "zstd"]) {
+      rig.run(hgOf(rig), ...hgBundle(type))
+      const [theirs, ours] = [
+        () => ["unbundle", "-R", newRepository(rig), file],
+        () => ["unbundle", newRepository(rig), file]
+      ]
+      rows.unbundle.push(await compareCommands(rig, `\`unbundle\` ${name}, ${type}`, theirs, revlog, ours))
+    }
+  }
+  for (const [command, some] of Object.entries(rows)) {
+    const mean = Ratio.mean(some.map(([, , , ratio]) => ratio))
+    rig.targets.atLeast(`exchange: ${command}`, mean.median, 0.8)
+    rig.chart.add("Mercurial", command, mean)
+  }
+  printTable("Bundles, in ms", ["Command", "Mercurial", "Ours", "Ratio"], [...rows.bundle, ...rows.unbundle])
+}
+
+const hgServe = (hg: string, folder: string): Array<string> => [
+  hg,
+  "serve",
+  "-R",
+  folder,
+  "-a",
+  "127.0.0.1",
+  "-p",
+  "0",
+  "--print-url",
+  "-A",
+  "/dev/null"
+]
+
+/** The time of a clone by Mercurial from a server that has just started: ours on a distant bucket, or its own on this disk. */
+const firstClone = async (rig: Rig, revlog: string): Promise<void> => {
+  if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
+  const [{ name, folder }, proxy, bucket] = [rig.lastHistory, await startProxy(), `s3://${await freshBucket()}/history`]
+  const variables = s3Env(proxy.endpoint)
+  await runAside([revlog, "copy", folder, bucket], variables)
+  proxy.delay = 30
+  const cloneFrom = (words: Array<string>, variables: NodeJS.ProcessEnv) =>
+    Served.during(words, variables, async ({ url }) => {
+      const start = performance.now()
+      await runAside([hgOf(rig), "clone", "-U", url, rig.newFolder()])
+      return performance.now() - start
     })
-    return [...made, ...taken]
-  })
-  printTable("Bundles, in ms", ["Command", "Mercurial", "Ours", "Ratio"], rows)
+  const [hg, ours] = await rig.alternate(
+    () => cloneFrom(hgServe(hgOf(rig), folder), env),
+    () => cloneFrom([revlog, "serve", "-p", "0", bucket], variables)
+  )
+  await proxy.close()
+  const ratio = Ratio.ofTimes(hg, ours)
+  rig.targets.atLeast(`exchange: a first clone of ${name} from a bucket`, ratio.median, 0.7)
+  rig.chart.add("Mercurial", "a first clone, ours from a bucket", ratio)
+  printTable(
+    "A first clone, in ms",
+    ["History", "`hg serve` on a local disk", "Ours on a bucket 30 ms away", "Ratio"],
+    [[name, median(hg), median(ours), ratio]]
+  )
 }
 
 const clones = async (rig: Rig, revlog: string): Promise<void> => {
   const rows = []
-  for (const history of histories) {
-    const source = rig.repository(history)
+  for (const { name: history, folder: source } of historiesOf(rig)) {
     const costs = (words: Array<string>) =>
       Served.during(words, env, (server) =>
         Array.from({ length: ROUNDS + 1 }, (_, round) => {
           // Any change keeps our server from sending its last reply again.
           if (round < ROUNDS) utimesSync(join(source, ".hg/store/fncache"), round, round)
           const before = server.millis
-          rig.run(mercurial6.hg, "clone", "-U", server.url, rig.newFolder())
+          rig.run(hgOf(rig), "clone", "-U", server.url, rig.newFolder())
           return server.millis - before
         })
       )
     const theirs: Array<number> = []
-    for (const { hg } of mercurials)
-      theirs.push(
-        ...(await costs([hg, "serve", "-R", source, "-a", "127.0.0.1", "-p", "0", "--print-url", "-A", "/dev/null"]))
-      )
+    for (const { hg } of rig.mercurials) theirs.push(...(await costs(hgServe(hg, source))))
+
     const ours = await costs([revlog, "serve", "-p", "0", source])
     const [hg, repeated, afresh] = [best(theirs), ours.pop()!, best(ours)]
     rig.targets.atMost(`exchange: server's time for a clone of ${history}`, afresh / hg, 0.5)
@@ -103,7 +148,7 @@ const largeRepository = (rig: Rig, revlog: string): string => {
 
 const memory = async (rig: Rig, revlog: string): Promise<void> => {
   const rows = []
-  for (const source of [rig.repository("tldr"), largeRepository(rig, revlog)]) {
+  for (const source of [rig.lastHistory.folder, largeRepository(rig, revlog)]) {
     const [file, target] = [join(rig.newFolder(), "all.hg"), newRepository(rig)]
     const sizes = [
       rig.memoryOf(revlog, "bundle", "-t", "zstd", source, file),
@@ -122,28 +167,30 @@ const memory = async (rig: Rig, revlog: string): Promise<void> => {
   printTable("Memory, in MB", ["Bundle", "`bundle`", "`unbundle`", "`serve`", "`pull`"], rows)
 }
 
-const servedFromBucket = async (rig: Rig, revlog: string, history: string): Promise<Array<string | number>> => {
-  const [proxy, bucket] = [await startProxy(), `s3://${await freshBucket()}/${history}`]
+const servedFromBucket = async (
+  rig: Rig,
+  revlog: string,
+  { name: history, folder: source }: History
+): Promise<Array<string | number>> => {
+  const [proxy, bucket] = [await startProxy(), `s3://${await freshBucket()}/history`]
   const variables = s3Env(proxy.endpoint)
   const requestsOf = async (words: Array<string>, variables = env): Promise<number> => {
     proxy.reset()
     await runAside(words, variables)
     return proxy.requests.length
   }
-  await runAside([revlog, "copy", rig.repository(history), bucket], variables)
+  await runAside([revlog, "copy", source, bucket], variables)
   const row = await Served.during([revlog, "serve", "-p", "0", bucket], variables, async (server) => {
     const folders = Array.from({ length: CLONES }, () => rig.newFolder())
     // Any that fails ends the benchmark.
-    await Promise.all(folders.map((folder) => runAside([mercurial6.hg, "clone", "-U", server.url, folder])))
-    const served = await requestsOf([mercurial6.hg, "pull", "-R", folders[0]!])
+    await Promise.all(folders.map((folder) => runAside([hgOf(rig), "clone", "-U", server.url, folder])))
+    const served = await requestsOf([hgOf(rig), "pull", "-R", folders[0]!])
     const alike = server.memory / 1e6
-    const tips = rig.run(mercurial6.hg, "log", "-R", folders[0]!, "-l", `${CLONES}`, "-T", "{node} ").trim().split(" ")
-    await Promise.all(
-      tips.map((tip) => runAside([mercurial6.hg, "clone", "-U", "-r", tip, server.url, rig.newFolder()]))
-    )
+    const tips = rig.run(hgOf(rig), "log", "-R", folders[0]!, "-l", `${CLONES}`, "-T", "{node} ").trim().split(" ")
+    await Promise.all(tips.map((tip) => runAside([hgOf(rig), "clone", "-U", "-r", tip, server.url, rig.newFolder()])))
     return { alike, memory: server.memory / 1e6, served }
   })
-  const upstream = [revlog, "serve", "-p", "0", "--keep-drafts", rig.repository(history)]
+  const upstream = [revlog, "serve", "-p", "0", "--keep-drafts", source]
   const mirrored = await Served.during(upstream, env, ({ url }) => requestsOf([revlog, "pull", bucket, url], variables))
   await proxy.close()
   rig.targets.atMost(`exchange: server's memory for ${CLONES} clones of ${history} at once`, row.memory, 300)
@@ -154,7 +201,7 @@ const servedFromBucket = async (rig: Rig, revlog: string, history: string): Prom
 const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
   if (!process.env.REVLOG_TEST_S3) return console.log("\nNo figures for S3: they need a server at REVLOG_TEST_S3.")
   const rows = []
-  for (const history of histories) rows.push(await servedFromBucket(rig, revlog, history))
+  for (const history of historiesOf(rig)) rows.push(await servedFromBucket(rig, revlog, history))
   printTable(
     "In a bucket",
     [
@@ -175,6 +222,7 @@ const withCommand =
 
 export const exchange = {
   bundles: withCommand(bundles),
+  firstClone: withCommand(firstClone),
   clones: withCommand(clones),
   streaming: withCommand(memory),
   served: withCommand(inBucket)

@@ -15,7 +15,12 @@ export const memory = (rig: Rig): void => {
     "Long work",
     ["Work", "ms", "Longest stall, ms", "Resident, MB"],
     [
-      row("tldr's manifest, 2.9 GB of text", join(rig.repository("tldr"), ".hg/store"), "00manifest.i", "stream"),
+      row(
+        `the manifest of ${rig.lastHistory.name}`,
+        join(rig.lastHistory.folder, ".hg/store"),
+        "00manifest.i",
+        "stream"
+      ),
       ...(["verify", "copy", "rewrite"] as const).map((work) => row("a revlog of 1 GiB", noise, "log.i", work))
     ]
   )

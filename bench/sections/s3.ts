@@ -40,13 +40,13 @@ export const s3 = async (rig: Rig): Promise<void> => {
   }
   printTable("S3", ["Work", "Added delay, ms", "ms", "Requests", "Round trips", "KiB sent", "KiB received"], table)
 
-  const ofMirror = Effect.flatMap(ByteStore, (store) => costsOfMirror({ store }, "pages/common/tar.md"))
+  const ofMirror = Effect.flatMap(ByteStore, (store) => costsOfMirror({ store }, rig.lastHistory.file))
   const costs = {
     ...(await Effect.runPromise(costsOfWiki)),
-    ...(await Effect.runPromise(Effect.provide(ofMirror, onDisk(rig.repository("tldr")))))
+    ...(await Effect.runPromise(Effect.provide(ofMirror, onDisk(rig.lastHistory.folder))))
   }
   printTable(
-    "A repository in a bucket; the mirror is of tldr",
+    `A repository in a bucket; the mirror is of ${rig.lastHistory.name}`,
     ["Work", "Requests", "Round trips", "KiB sent", "KiB received"],
     Object.entries(costs).map(([work, it]) => [work, it.requests, it.roundTrips, it.sent / 1024, it.received / 1024])
   )
