@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync } from "node:fs"
 import { availableParallelism } from "node:os"
 import { join } from "node:path"
+import { pathToFileURL } from "node:url"
 import { defineConfig, type TestProjectInlineConfiguration, type TestUserConfig } from "vitest/config"
 import { type Major, projectRoot, tsconfigOf } from "./scripts/workspace.js"
 
@@ -22,7 +23,15 @@ const project = (name: string, major: Major, test: TestUserConfig) =>
   ({
     extends: true,
     resolve: { alias: aliasesOf(major) },
-    test: { ...test, name, env: { ...test.env, REVLOG_TEST_EFFECT: `${major}` } }
+    test: {
+      ...test,
+      name,
+      env: {
+        ...test.env,
+        REVLOG_TEST_EFFECT: `${major}`,
+        REVLOG_TEST_ALIASES: JSON.stringify(aliasesOf(major).map(({ find, replacement }) => [find.source, replacement]))
+      }
+    }
   }) satisfies TestProjectInlineConfiguration
 
 const libraries = ["packages/!(cli)/test/**/*.test.ts", "test/simulator/*.test.ts"]
@@ -55,7 +64,15 @@ export default defineConfig({
     setupFiles: "test/support/setup.ts",
     // Node reads extra certificates as it starts, which can take longer than the rest. These tests stay on loopback.
     env: { NODE_EXTRA_CA_CERTS: "" },
-    execArgv: ["--max-semi-space-size=64"],
+    execArgv: [
+      "--max-semi-space-size=64",
+      "--import",
+      pathToFileURL(join(projectRoot, "test/support/sourceLoader.js")).href
+    ],
+    // A test mocks what `kindsKept.ts` imports, which only Vitest's loader can do.
+    server: {
+      deps: { external: [/\/(packages\/[^/]+\/src|compat\/v\d)\/(?!node_modules|.*kindsKept|testing\.ts).*\.ts$/] }
+    },
     // CI runs two projects at once, so a long test can take four times what it takes alone.
     testTimeout: 300_000,
     hookTimeout: 300_000

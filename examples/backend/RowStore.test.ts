@@ -6,6 +6,7 @@ import * as Layer from "effect/Layer"
 import * as Stream from "effect/Stream"
 import { repositorySuite } from "../../packages/mercurial/test/repositorySuite.js"
 import { placeIn } from "../../packages/mercurial/test/support.js"
+import { longTests } from "../../test/support/long.js"
 import * as RowStore from "./RowStore.js"
 
 /** A new map stands in for the database each time. */
@@ -27,4 +28,4 @@ it.effect("a revlog in rows gives back what was added", () =>
   }).pipe(Effect.provide(store))
 )
 
-describe("a repository in rows", () => repositorySuite(placeIn(store)))
+longTests(() => describe("a repository in rows", () => repositorySuite(placeIn(store))))

@@ -65,11 +65,13 @@ export const perform = Effect.fnUntraced(function* (setting: Setting, operation:
   const wasCaused =
     outcome === "interrupted"
       ? patience !== undefined
-      : (outcome === "OutcomeUnknown" || outcome === "StoreFailure") && scene.failures > failures
+      : ["OutcomeUnknown", "StoreFailure", "EraseIncomplete"].includes(outcome) && scene.failures > failures
   demand(outcome === "success" || wasCaused || operation.mayFailWith(outcome, call), `${outcome} for no reason`, title)
   if (!operation.commitsAsItGoes) {
     demand(call.commits <= 1, "one call was stored twice, or in parts", title)
-    demand(call.commits === 0 || outcome === "success" || isInDoubt, "a call that failed was stored", title)
+    // `EraseIncomplete` says that the commit has landed, and that old bytes are left.
+    const mayHaveLanded = outcome === "success" || outcome === "EraseIncomplete" || isInDoubt
+    demand(call.commits === 0 || mayHaveLanded, "a call that failed was stored", title)
   }
   const hasReachedStore = operation.refreshes && (outcome === "success" || outcome === "Conflict")
   if (!operation.hasOwnHandle) yield* checkHandle(scene, handle, call, hasReachedStore || call.commits > 0)
