@@ -2,7 +2,6 @@
 import { build, type BuildOptions, type Metafile } from "esbuild"
 import { execFile } from "node:child_process"
 import { chmod, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises"
-import { createRequire } from "node:module"
 import { tmpdir } from "node:os"
 import { basename, dirname, join, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
@@ -47,7 +46,7 @@ const bundleProgram = async (outdir: string): Promise<Metafile> => {
     minify: true,
     metafile: true,
     legalComments: "none",
-    // A script that is not a module cannot `import()`. zstd-wasm finds its .wasm through `__dirname`.
+    // A script that is not a module cannot `import()`.
     supported: { "dynamic-import": false },
     // Libraries pass it to `createRequire`, which takes a path as well.
     define: { "import.meta.url": "__dirname" },
@@ -89,8 +88,6 @@ export const bundleCli = async (outdir: string): Promise<string> => {
   await chmod(command, 0o755)
   // Node starts CommonJS sooner than it starts a module.
   await writeFile(join(folder, "package.json"), `{ "type": "commonjs" }\n`)
-  const zstd = dirname(createRequire(import.meta.url).resolve("@bokuweb/zstd-wasm"))
-  await writeFile(join(folder, "zstd.wasm"), await readFile(join(zstd, "zstd.wasm")))
   await writeFile(join(folder, "THIRD-PARTY-NOTICES.txt"), await thirdPartyNotices(metafile))
   await warmUp(command)
   return command

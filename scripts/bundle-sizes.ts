@@ -28,7 +28,7 @@ const fromWorkspace = (major: Major): Plugin => ({
 })
 
 /** What the page starts with, and what each other part adds to those before it. */
-export const bundleSizes = async (major: Major): Promise<Record<"start" | "zlib" | "zstd", number>> => {
+export const bundleSizes = async (major: Major): Promise<Record<"start" | "zlib" | "unzstd" | "zstd", number>> => {
   const { metafile, outputFiles } = await build({
     stdin: { contents: program(major === 3 ? "" : "/v4"), resolveDir: projectRoot },
     plugins: [fromWorkspace(major)],
@@ -56,9 +56,8 @@ export const bundleSizes = async (major: Major): Promise<Record<"start" | "zlib"
       .reduce((size, [chunk]) => size + sizeFrom(chunk), 0)
   return {
     start: sizeOf(/stdin/),
-
     zlib: sizeOf(/zlib\.js$/),
-
+    unzstd: sizeOf(/zstd\.js$|fzstd/),
     zstd: sizeOf(/zstd/)
   }
 }

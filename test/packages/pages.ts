@@ -5,7 +5,7 @@ import { createServer } from "node:http"
 import type { AddressInfo } from "node:net"
 import { join } from "node:path"
 import { inject } from "vitest"
-import { type Major, projectRoot } from "../../scripts/workspace.js"
+import { type Major } from "../../scripts/workspace.js"
 import { forMajor } from "./run.js"
 
 /** Serves an empty page, and a script as `/page.js`. That is bundled from what is installed in the project for `major`, with no shim. */
@@ -23,11 +23,7 @@ export const servePage = async (script: string, major: Major) => {
   })
   const files: Record<string, [string, Uint8Array | string]> = {
     "/": ["text/html", "<!doctype html><title>revlog</title>"],
-    ...Object.fromEntries(outputFiles.map(({ path, contents }) => [path, ["text/javascript", contents]])),
-    "/zstd.wasm": [
-      "application/wasm",
-      readFileSync(join(projectRoot, "node_modules/@bokuweb/zstd-wasm/dist/web/zstd.wasm"))
-    ]
+    ...Object.fromEntries(outputFiles.map(({ path, contents }) => [path, ["text/javascript", contents]]))
   }
   const server = createServer(({ url }, response) => {
     const [type, body] = files[url!] ?? ["text/plain", ""]

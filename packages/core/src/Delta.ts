@@ -20,7 +20,7 @@ export const diff = (
   base: Uint8Array,
   text: Uint8Array,
   options?: { readonly wholeLines?: boolean | undefined }
-): Uint8Array => diffTexts(base, text, options?.wholeLines ?? false).slice()
+): Uint8Array => diffTexts(base, text, options?.wholeLines ?? false)
 
 const checked = <A>(parse: () => A): Result<A, BadDelta> => {
   try {

@@ -23,3 +23,4 @@ export type { Page, PageDatabase, Row, Swap, Upload } from "./paged/PageDatabase
 export { pagedStore } from "./paged/pagedStore.js"
 export { SharedCache } from "./shell/SharedCache.js"
 export type { Trust } from "./shell/load.js"
+export { closeZstd, openZstd } from "./platform/engines/zstdLibrary.js"

@@ -1,11 +1,10 @@
 import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
 import { describe, expect, it } from "vitest"
-import { seeded } from "../../../test/support/random.js"
+import { fuzzScale, type Random, seeded } from "../../../test/support/random.js"
 import { utf8 } from "../../../test/support/text.js"
 import * as portable from "../src/platform/portable.js"
-import { WasmEngines } from "../src/platform/wasm/WasmEngines.js"
-import { checked, portableDiff } from "./support/deltas.js"
+import { checkedDiff } from "./support/deltas.js"
 import { edited, joined, lines } from "./support/texts.js"
 
 const hunk = (start: number, end: number, text: string, length = text.length) => {
@@ -14,12 +13,34 @@ const hunk = (start: number, end: number, text: string, length = text.length) =>
   return joined(header, utf8(text))
 }
 
-const wasm = new WasmEngines()
+/** Lines that recur, and then are added, cut, moved, copied or changed within. Either text may lack its last newline. */
+const relatedTexts = (random: Random, sorted: boolean) => {
+  const [alphabet, longest] = [random.pick([1, 2, 200]), random.pick([3, 30, 200])]
+  const line = () => String.fromCharCode(...random.bytes(random.below(longest)).map((it) => 11 + (it % alphabet)), 10)
+  const before = Array.from({ length: random.below(random.pick([4, 40, 200])) }, line)
+  const after = [...before]
+  for (let edits = random.below(12); edits > 0; edits--) {
+    const [at, count] = [random.below(after.length + 1), random.below(random.pick([3, 30]))]
+    const moved = random.chance(0.7) ? after.splice(at, count) : after.slice(at, at + count)
+    if (random.chance(0.5)) after.splice(random.below(after.length + 1), 0, ...moved)
+    else after.splice(at, 0, ...moved.slice(random.below(3)).map((it) => random.pick([line(), it, `x${it}`])))
+  }
+  return [before, after].map((lines) => {
+    const text = (sorted ? [...new Set(lines)].sort() : lines).join("")
+    return Buffer.from(random.chance(0.2) ? text.slice(0, -1) : text, "latin1")
+  })
+}
 
-describe.each([
-  ["the portable diff", portableDiff],
-  ["the diff in WebAssembly", checked((base, text, wholeLines) => wasm.diff(base, text, wholeLines))]
-])("%s", (_, checkedDiff) => {
+describe("Delta.diff", () => {
+  it.each([
+    { wholeLines: false, sorted: false },
+    { wholeLines: true, sorted: false },
+    { wholeLines: true, sorted: true }
+  ])("gives true deltas between texts whose lines recur and move, for %o", ({ wholeLines, sorted }) => {
+    const random = seeded(11)
+    for (let round = 0; round < 800 * fuzzScale; round++) checkedDiff(...relatedTexts(random, sorted), wholeLines)
+  })
+
   it("gives the text back, for lines, binary data and repetitions", () => {
     const random = seeded(1)
     for (let round = 0; round < 1500; round++) {
@@ -59,20 +80,20 @@ describe("the portable diff, on long texts", () => {
     const base = random.bytes(2_000_000)
     const parts = [base.subarray(0, 1000), base.subarray(1000, 1_500_000), base.subarray(1_500_000)] as const
     const text = joined(parts[0], random.bytes(100), parts[1], random.bytes(100), parts[2])
-    expect(portableDiff(base, text)).toHaveLength(2 * 112)
+    expect(checkedDiff(base, text)).toHaveLength(2 * 112)
   })
 
   it("finds what is left between edits to every line", () => {
     const random = seeded(5)
     const rows = Array.from({ length: 5000 }, () => Buffer.from(random.bytes(40)).toString("hex"))
-    const delta = portableDiff(utf8(rows.join("\n")), utf8(rows.join("\r\n")))
+    const delta = checkedDiff(utf8(rows.join("\n")), utf8(rows.join("\r\n")))
     expect(delta.length).toBeLessThan(5000 * 14)
   })
 
   it("finds edits among repeated lines", () => {
     const run = utf8("the same line\n".repeat(50_000))
     const text = joined(run, utf8("one\n"), run, utf8("two\n"), run)
-    expect(portableDiff(joined(run, run, run), text).length).toBeLessThan(100)
+    expect(checkedDiff(joined(run, run, run), text).length).toBeLessThan(100)
   })
 
   it("compares runs the same without Node", () => {

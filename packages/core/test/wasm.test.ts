@@ -1,10 +1,7 @@
-import * as Result from "#effect/Result"
-import { createHash } from "node:crypto"
 import { constants, deflateSync, inflateSync } from "node:zlib"
 import { describe, expect, it } from "vitest"
 import { type Random, seeded } from "../../../test/support/random.js"
-import { Delta } from "../src/index.js"
-import { loadWasmUnzstd, loadWasmZstd } from "../src/platform/engines/zstd.js"
+import { loadUnzstd, loadZstd } from "../src/platform/engines/zstd.js"
 import { WasmEngines } from "../src/platform/wasm/WasmEngines.js"
 
 const wasm = new WasmEngines()
@@ -107,7 +104,7 @@ describe("the zlib in WebAssembly", () => {
 })
 
 describe("the zstd in WebAssembly", async () => {
-  const [zstd, unzstd] = [await loadWasmZstd(), await loadWasmUnzstd()]
+  const [zstd, unzstd] = [await loadZstd(), await loadUnzstd()]
   const isSame = (a: Uint8Array | undefined, b: Uint8Array) => a !== undefined && Buffer.compare(a, b) === 0
   const byZstd = (frame: Uint8Array) => {
     try {
@@ -162,70 +159,5 @@ describe("the zstd in WebAssembly", async () => {
     }
     // A frame has no checksum.
     expect(taken).toBeGreaterThan(0)
-  })
-})
-
-describe("the SHA-1 in WebAssembly", () => {
-  it("is Node's at every length that it takes", () => {
-    const random = seeded(6)
-    for (let length = 0; length <= 400; length++) {
-      const [prefix, text] = [random.bytes(40), random.bytes(length)]
-      expect(createHash("sha1").update(prefix).update(text).digest().equals(wasm.sha1(prefix, text)!)).toBe(true)
-    }
-  })
-})
-
-describe("the fold in WebAssembly", () => {
-  const applyAll = (base: Uint8Array, deltas: Array<Uint8Array>, maxSize = 2 ** 30) =>
-    wasm.applyChain(base, deltas.length, (i) => deltas[i]!, maxSize)
-
-  const oneByOne = (base: Uint8Array, deltas: Array<Uint8Array>) =>
-    deltas.reduce<Uint8Array | undefined>(
-      (text, delta) => text && Result.getOrUndefined(Delta.apply(text, delta)),
-      base
-    )
-
-  const hunk = (start: number, end: number, bytes: Uint8Array) =>
-    Buffer.concat([Buffer.from(Int32Array.of(start, end, bytes.length).buffer).swap32(), bytes])
-
-  const randomDelta = (random: Random, size: number) => {
-    const cuts = Array.from({ length: 2 * random.below(5) }, () => random.below(size + 1)).sort((a, b) => a - b)
-    const bytes = () => random.bytes(random.below(random.chance(0.3) ? 700 : 3))
-    return Buffer.concat(
-      cuts.flatMap((start, i) => (i % 2 ? [] : hunk(start, random.chance(0.7) ? start : cuts[i + 1], bytes())))
-    )
-  }
-
-  it("gives what the deltas give one by one, and nothing if one of them does not fit", () => {
-    const random = seeded(7)
-    let refused = 0
-    for (let round = 0; round < 1500; round++) {
-      const base = random.bytes(random.below(2000))
-      const deltas = []
-      for (
-        let text = base, count = 1 + random.below(20);
-        deltas.length < count;
-        text = oneByOne(text, deltas.slice(-1))
-      )
-        deltas.push(randomDelta(random, text.length))
-      const victim = random.below(deltas.length)
-      if (round % 3 === 1) deltas[victim][random.below(12)] ^= 1 << random.below(8)
-      if (round % 9 === 2) deltas[victim] = deltas[victim].subarray(0, -1)
-      const [folded, expected] = [applyAll(base, deltas), oneByOne(base, deltas)]
-      expect(folded && expected ? Buffer.compare(folded, expected) === 0 : folded === expected).toBe(true)
-      if (!folded) refused++
-    }
-    expect(refused).toBeGreaterThan(100)
-  })
-
-  it("leaves alone what it has no room for", () => {
-    const mebibyte = hunk(0, 0, new Uint8Array(2 ** 20))
-    const none = new Uint8Array()
-    expect(applyAll(none, Array(4).fill(mebibyte))).toHaveLength(2 ** 22)
-    expect(applyAll(none, Array(5).fill(mebibyte))).toBeUndefined()
-    expect(applyAll(none, [mebibyte], 2 ** 20 - 1)).toBeUndefined()
-    expect(applyAll(new Uint8Array(2 ** 20), Array(7).fill(hunk(0, 2 ** 20, new Uint8Array(2 ** 20))))).toBeUndefined()
-    expect(applyAll(new Uint8Array(1), Array(5000).fill(none))).toBeUndefined()
-    expect(applyAll(none, [Buffer.concat(Array(140_000).fill(hunk(0, 0, Uint8Array.of(1))))])).toBeUndefined()
   })
 })

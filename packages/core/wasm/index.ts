@@ -1,10 +1,6 @@
 /** Core's WebAssembly, in AssemblyScript. `pnpm wasm` compiles it into `src/platform/wasm/binary.ts`. */
 export { INPUT, MAX_INPUT, MAX_OUTPUT, OUTPUT } from "./buffers"
 export { deflate } from "./deflate"
-export { diff } from "./diff"
-export { addDelta, beginFold, CHAIN, endFold, FOLDED, MAX_CHAIN, MAX_FOLDED } from "./fold"
 export { inflate } from "./inflate"
-export { sha1 } from "./sha1"
-export { BASE, DELTA, MAX_BASE, MAX_DELTA, MAX_TEXT, TEXT } from "./textPair"
 export { unzstd } from "./unzstd"
 export { zstd } from "./zstd"

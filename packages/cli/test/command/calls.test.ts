@@ -96,7 +96,7 @@ describe("calling the command", () => {
 
     it("ships the licences of what it bundles", () => {
       const notices = readFileSync(besideCommand("THIRD-PARTY-NOTICES.txt"), "utf8")
-      for (const name of ["effect", "ignore", "@aws-sdk/client-s3", "@bokuweb/zstd-wasm"]) {
+      for (const name of ["effect", "ignore", "@aws-sdk/client-s3", "@hpcc-js/wasm-zstd"]) {
         expect(notices).toContain(`\n${name} `)
       }
       expect(notices).toContain("Zstandard")

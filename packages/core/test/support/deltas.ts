@@ -14,23 +14,16 @@ const expectWholeLines = (base: Uint8Array, delta: Uint8Array) => {
 }
 
 /** A diff whose deltas are known to give `text` by the plainest reading of the format, and to keep to lines if asked. */
-export const checked =
-  (diff: (base: Uint8Array, text: Uint8Array, wholeLines: boolean) => Uint8Array) =>
-  (base: Uint8Array, text: Uint8Array, wholeLines = false) => {
-    const delta = Buffer.from(diff(base, text, wholeLines))
-    const parts: Array<Uint8Array> = []
-    let kept = 0
-    for (let at = 0; at < delta.length; at += 12 + delta.readInt32BE(at + 8)) {
-      parts.push(
-        base.subarray(kept, delta.readInt32BE(at)),
-        delta.subarray(at + 12, at + 12 + delta.readInt32BE(at + 8))
-      )
-      kept = delta.readInt32BE(at + 4)
-    }
-    expect(digest(Buffer.concat([...parts, base.subarray(kept)]))).toBe(digest(text))
-    expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
-    if (wholeLines) expectWholeLines(base, delta)
-    return delta
+export const checkedDiff = (base: Uint8Array, text: Uint8Array, wholeLines = false) => {
+  const delta = Buffer.from(Delta.diff(base, text, { wholeLines }))
+  const parts: Array<Uint8Array> = []
+  let kept = 0
+  for (let at = 0; at < delta.length; at += 12 + delta.readInt32BE(at + 8)) {
+    parts.push(base.subarray(kept, delta.readInt32BE(at)), delta.subarray(at + 12, at + 12 + delta.readInt32BE(at + 8)))
+    kept = delta.readInt32BE(at + 4)
   }
-
-export const portableDiff = checked((base, text, wholeLines) => Delta.diff(base, text, { wholeLines }))
+  expect(digest(Buffer.concat([...parts, base.subarray(kept)]))).toBe(digest(text))
+  expect(digest(Result.getOrThrow(Delta.apply(base, delta)))).toBe(digest(text))
+  if (wholeLines) expectWholeLines(base, delta)
+  return delta
+}

@@ -1,4 +1,5 @@
 import { createView } from "@noble/hashes/utils.js"
+import { closeZstd, openZstd } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { concatUint8Arrays } from "uint8array-extras"
@@ -7,8 +8,6 @@ import type { Writing } from "../bytes/Output.js"
 import { BadBundle } from "../ExchangeError.js"
 import { damaged } from "./damaged.js"
 
-/** Mercurial's default. */
-const level = 3
 /** The window of level 22, which is also zstd's default limit. */
 const maxWindow = 2 ** 27
 const maxBlockSize = 2 ** 17
@@ -39,36 +38,7 @@ const readFrameHeader = Effect.fnUntraced(function* <E>(input: Input<E>) {
   return { bytes: concatUint8Arrays([start, rest]), checksumSize: descriptor & 0x04 }
 })
 
-/** The private members of the library's shared codec. So its version is pinned. */
-interface Codec {
-  _zstd: { delete(): void }
-  readonly _zstdClass: new () => Codec["_zstd"]
-  _mainModule: { heapView(memory: unknown): Uint8Array; heapToUint8Array(memory: unknown): Uint8Array }
-  reset(): void
-  setCompressionLevel(level: number): void
-  compressChunk(bytes: Uint8Array): Uint8Array
-  compressEnd(): Uint8Array
-  /** Gives no bytes if they are damaged. */
-  decompressChunk(bytes: Uint8Array, room: number): Uint8Array
-}
-
-/**
- * Opens a codec with its own context, so that several bundles can be processed at once. It also replaces the library's
- * slow bytewise copy.
- */
-const openCodec: Effect.Effect<Codec, never, Scope.Scope> = Effect.acquireRelease(
-  Effect.promise(async () => {
-    const shared = (await (await import("@hpcc-js/wasm-zstd")).Zstd.load()) as unknown as Codec
-    const own: Codec = Object.create(shared)
-    own._zstd = new shared._zstdClass()
-    own._mainModule = Object.create(shared._mainModule)
-    own._mainModule.heapToUint8Array = (memory) => shared._mainModule.heapView(memory).slice()
-    own.reset()
-    own.setCompressionLevel(level)
-    return own
-  }),
-  (codec) => Effect.sync(() => codec._zstd.delete())
-)
+const openCodec = Effect.acquireRelease(Effect.promise(openZstd), (codec) => Effect.sync(() => closeZstd(codec)))
 
 /** Decompresses a block at a time. Like Mercurial, it reads only the first frame. */
 export const unzstd = <E>(input: Input<E>): Effect.Effect<Source<E | BadBundle>, never, Scope.Scope> =>

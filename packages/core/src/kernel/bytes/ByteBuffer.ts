@@ -1,6 +1,5 @@
 import { createView } from "@noble/hashes/utils.js"
 import { noBytes } from "./bytes.js"
-import { allocateRetained } from "./slabs.js"
 
 const MIN_CAPACITY = 512
 const noView = createView(noBytes)
@@ -22,7 +21,7 @@ export class ByteBuffer {
   reserve(count: number): void {
     const { length } = this
     if (length + count <= this.bytes.length) return
-    const grown = allocateRetained(Math.max(length + count, Math.floor(length * 1.5), MIN_CAPACITY))
+    const grown = new Uint8Array(Math.max(length + count, Math.floor(length * 1.5), MIN_CAPACITY))
     if (length > 0) grown.set(this.bytes.subarray(0, length))
     this.bytes = grown
     this.view = createView(grown)

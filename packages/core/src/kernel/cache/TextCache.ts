@@ -1,5 +1,4 @@
 import { allocate } from "#platform"
-import { allocateRetained, MAX_SLAB_ALLOCATION } from "../bytes/slabs.js"
 import { RevisionCache } from "./RevisionCache.js"
 
 /** A stored text in the cache's own memory, which is reused after the text is evicted. */
@@ -91,8 +90,7 @@ export class TextCache {
     this.spareBytes -= memory?.length ?? 0
     if (memory && memory.length >= size && memory.length <= 2 * size + 1024) return memory
     // The slack lets a slightly longer revision reuse this memory.
-    const room = size + Math.min(size >>> 4, 2 ** 20) + 128
-    return room <= MAX_SLAB_ALLOCATION ? allocateRetained(room) : allocate(room)
+    return allocate(size + Math.min(size >>> 4, 2 ** 20) + 128)
   }
 
   recycle({ memory, isPinned }: CachedText): void {

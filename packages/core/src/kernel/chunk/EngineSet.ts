@@ -24,22 +24,6 @@ export interface EngineSet {
   /** The same for zstd. */
   readonly zstdAsync?: (bytes: Uint8Array) => Promise<Uint8Array>
   /**
-   * Applies one or more deltas faster than `Fold` does. The result is valid until the next call. It gives `undefined`
-   * if anything is too large or malformed.
-   * @internal
-   */
-  readonly applyChain?: (
-    base: Uint8Array,
-    count: number,
-    deltaAt: (i: number) => Uint8Array,
-    maxSize: number
-  ) => Uint8Array | undefined
-  /**
-   * A faster `diff`, which gives `undefined` for long texts and hard cases.
-   * @internal
-   */
-  readonly shortDiff?: (base: Uint8Array, text: Uint8Array, wholeLines: boolean) => Uint8Array | undefined
-  /**
    * Compresses a short chunk without loading zstd, or gives `undefined`.
    * @internal
    */

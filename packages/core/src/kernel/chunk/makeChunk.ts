@@ -1,4 +1,3 @@
-import { allocateTransient } from "../bytes/slabs.js"
 import { type Chunk, chunkHeaders, ChunkMode, type Compression, RAW_HEADER } from "./chunk.js"
 
 /** Shorter input never shrinks. */
@@ -22,7 +21,7 @@ export const chunkOf = (
 
 /** Allocates a chunk that starts with `RAW_HEADER` and has room for `length` bytes. */
 export const rawChunk = (length: number): Chunk => {
-  const bytes = allocateTransient(length + 1)
+  const bytes = new Uint8Array(length + 1)
   bytes[0] = RAW_HEADER
   return { bytes, mode: ChunkMode.header }
 }

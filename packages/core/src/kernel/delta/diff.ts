@@ -79,7 +79,7 @@ class Alignment {
 }
 
 /**
- * Computes the delta from `base` to `text`, for text and binary data alike. The result is in transient memory.
+ * Computes the delta from `base` to `text`, for text and binary data alike.
  *
  * Equal runs are skipped by native compares. At a difference, blocks are hashed in a window that grows until it holds a
  * long match, so hashing is in proportion to what changed and no input takes more than n log n.

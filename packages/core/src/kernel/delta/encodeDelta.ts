@@ -1,5 +1,4 @@
 import { COPIED_AT_ONCE, copyBytes } from "../bytes/bytes.js"
-import { allocateTransient } from "../bytes/slabs.js"
 import { END, HEADER, LENGTH, START } from "./hunks.js"
 import type { Region, TextPair } from "./TextPair.js"
 
@@ -12,7 +11,7 @@ const setWord = (bytes: Uint8Array, at: number, word: number): void => {
 
 /** A hunk for each region, which replaces its part of the base with that of the new text. */
 export function* encodeDelta(pair: TextPair, changes: ReadonlyArray<Region>): Generator<void, Uint8Array, void> {
-  const delta = allocateTransient(changes.reduce((size, { b, bEnd }) => size + HEADER + bEnd - b, 0))
+  const delta = new Uint8Array(changes.reduce((size, { b, bEnd }) => size + HEADER + bEnd - b, 0))
   let at = 0
   for (const { a, aEnd, b, bEnd } of changes) {
     setWord(delta, at + START, a)

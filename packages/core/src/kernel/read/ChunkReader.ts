@@ -1,7 +1,6 @@
 import type { ByteRange } from "../bytes/ByteRange.js"
 import { noBytes } from "../bytes/bytes.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { retainedCopy } from "../bytes/slabs.js"
 import { openChunk } from "../chunk/chunk.js"
 import { maxDeltaSize } from "../delta/hunks.js"
 import { MAX_TEXT_SIZE } from "../format/entries.js"
@@ -80,7 +79,7 @@ export class ChunkReader {
     // is not cached.
     const isView = delta.buffer === stored.buffer
     if (delta.length <= (isView ? MAX_COPIED : MAX_JOINED))
-      this.view.caches.contents.deltas.set(rev, isView ? retainedCopy(delta) : delta)
+      this.view.caches.contents.deltas.set(rev, isView ? new Uint8Array(delta) : delta)
     return delta
   }
 

@@ -5,7 +5,7 @@ import type { CachedText } from "../cache/TextCache.js"
 import { Fold } from "../delta/Fold.js"
 import { patch, patchedSize } from "../delta/hunks.js"
 import { baseProblem } from "../index/problems.js"
-import { KernelError } from "../KernelError.js"
+import type { KernelError } from "../KernelError.js"
 import { corrupt, type View } from "../view/View.js"
 import { ChunkReader } from "./ChunkReader.js"
 
@@ -24,11 +24,8 @@ export interface DeferredHash {
 
 type DeltaAt = (i: number, baseSize: number) => Uint8Array
 
-/**
- * The WebAssembly fold copies the text in and out. For each delta, it saves the time that copying this many bytes
- * takes.
- */
-const COPY_WORTH_A_LINK = 8192
+/** Folding one more delta takes about as long as copying this many bytes. */
+const COPY_WORTH_A_LINK = 2048
 const MIN_HALVED_CHAIN = 32
 
 /** Rebuilds stored texts for one operation. They belong to the cache, and are valid until the next one is asked for. */
@@ -123,7 +120,7 @@ export class TextReader {
     const chunks = cached.map((delta) => delta ?? stored[next++]!)
     const deltaAt: DeltaAt = (i, baseSize) => cached[i] ?? this.chunks.link(chain[i]!, baseSize, chunks[i]!)
     // Caching the middle of a long chain speeds up later reads of earlier revisions.
-    const isLong = chain.length > MIN_HALVED_CHAIN + (4 * base.length) / COPY_WORTH_A_LINK
+    const isLong = chain.length > MIN_HALVED_CHAIN + base.length / COPY_WORTH_A_LINK
     const half = isLong ? chain.length >> 1 : 0
     if (isLong) {
       texts.grow(base.length)
@@ -133,27 +130,6 @@ export class TextReader {
   }
 
   private apply(base: Uint8Array, chain: ReadonlyArray<number>, deltaAt: DeltaAt): CachedText {
-    const { texts } = this.view.caches.contents
-    const rev = chain.at(-1)!
-    const folded = this.foldQuickly(base, chain.length, deltaAt)
-    if (folded) return texts.addCopy(rev, folded)
-    const fold = this.fold(base, chain, deltaAt)
-    return texts.add(rev, fold.size, (bytes) => fold.writeTo(bytes))
-  }
-
-  /** Tries the WebAssembly fold. On any error it gives `undefined`, and `fold` then reports the revision at fault. */
-  private foldQuickly(base: Uint8Array, count: number, deltaAt: DeltaAt): Uint8Array | undefined {
-    const { engines, maxTextSize } = this.view.settings
-    if (count * COPY_WORTH_A_LINK < base.length) return undefined
-    try {
-      return engines.applyChain?.(base, count, (i) => deltaAt(i, 0), maxTextSize)
-    } catch (thrown) {
-      if (thrown instanceof KernelError) return undefined
-      throw thrown
-    }
-  }
-
-  private fold(base: Uint8Array, chain: ReadonlyArray<number>, deltaAt: DeltaAt): Fold {
     const fold = new Fold(base, this.view.settings.maxTextSize)
     for (let i = 0; i < chain.length; i++) {
       const delta = deltaAt(i, fold.size)
@@ -163,7 +139,7 @@ export class TextReader {
         throw this.explain(chain[i]!, error)
       }
     }
-    return fold
+    return this.view.caches.contents.texts.add(chain.at(-1)!, fold.size, (bytes) => fold.writeTo(bytes))
   }
 
   private explain(rev: number, error: unknown): unknown {

@@ -38,6 +38,5 @@ export const pinnedText = (reader: TextReader, rev: number): Uint8Array => {
 export const deltaFrom = (reader: TextReader, base: number, text: Uint8Array, wholeLines: boolean): Uint8Array => {
   if (text.length >= LONG_INPUT)
     return inSteps(reader, base, () => diffInSteps(pinnedText(reader, base), text, wholeLines))
-  const baseText = rawText(reader, base)
-  return reader.view.settings.engines.shortDiff?.(baseText, text, wholeLines) ?? diff(baseText, text, wholeLines)
+  return diff(rawText(reader, base), text, wholeLines)
 }

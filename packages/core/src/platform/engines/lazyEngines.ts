@@ -16,12 +16,13 @@ export const lazyEngines: EngineSet = {
   get inflate() {
     return zlibOf(this).inflate
   },
-  loadZstd: async () => (await import("./zstd.js")).loadWasmZstd(),
-  loadUnzstd: async () => (await import("./zstd.js")).loadPortableUnzstd()
+  zstdAsync: async (bytes) => (await import("./zstd.js")).zstdAsync(bytes),
+  loadZstd: async () => (await import("./zstd.js")).loadZstd(),
+  loadUnzstd: async () => (await import("./zstd.js")).loadUnzstd()
 }
 
 /** The same engines with zlib already loaded, so that they can be called outside the kernel too. */
 export const loadPortableEngines = async (): Promise<EngineSet> => {
-  const { sha1, loadZstd, loadUnzstd } = lazyEngines
-  return { ...(await import("./zlib.js")), sha1, loadZstd, loadUnzstd }
+  const { sha1, zstdAsync, loadZstd, loadUnzstd } = lazyEngines
+  return { ...(await import("./zlib.js")), sha1, zstdAsync: zstdAsync!, loadZstd, loadUnzstd }
 }

@@ -6,9 +6,9 @@ import { noBytes } from "../../kernel/bytes/bytes.js"
 import type { Compress, CompressAsync, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
 import { WasmEngines } from "../wasm/WasmEngines.js"
 import { HashThread, SLOT_SIZE } from "./HashThread.js"
-import { loadWasmUnzstd, loadWasmZstd, ZSTD_LEVEL } from "./zstd.js"
+import { loadUnzstd, loadZstd, zstdAsync } from "./zstd.js"
 import { inspectZstdFrame } from "./zstdFrame.js"
-import { wasmZstdAsync } from "./zstdThread.js"
+import { ZSTD_LEVEL } from "./zstdLibrary.js"
 
 let loaded: WasmEngines | null | undefined
 
@@ -32,7 +32,7 @@ const joined = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
   return scratch.subarray(0, prefix.length + text.length)
 }
 
-const nativeSha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
+const sha1: EngineSet["sha1"] = (prefix, text) => {
   // The digest is taken as a string, since allocating a `Buffer` costs more than hashing a short text.
   const digest =
     prefix.length + text.length < ONE_SHOT_SIZE
@@ -42,8 +42,6 @@ const nativeSha1 = (prefix: Uint8Array, text: Uint8Array): Uint8Array => {
   for (let i = 0; i < bytes.length; i++) bytes[i] = digest.charCodeAt(i)
   return bytes
 }
-
-const sha1: EngineSet["sha1"] = (prefix, text) => wasm()?.sha1(prefix, text) ?? nativeSha1(prefix, text)
 
 /** Starting a thread costs about as much as hashing this. */
 const BYTES_BEFORE_THREAD = 64 * 2 ** 20
@@ -89,7 +87,7 @@ const ASYNC_CHUNK = 2 ** 20
 
 const deflateAsync: CompressAsync = (bytes) => promisify(zlib.deflate)(bytes, { chunkSize: ASYNC_CHUNK }).then(plain)
 
-const zstdAsync: CompressAsync = (bytes) =>
+const nativeZstdAsync: CompressAsync = (bytes) =>
   promisify(zlib.zstdCompress)(bytes, { chunkSize: ASYNC_CHUNK, params: zstdParams }).then(plain)
 
 const nativeUnzstd = bounded((frame, options) => {
@@ -101,10 +99,7 @@ const nativeUnzstd = bounded((frame, options) => {
 /** From Node 22.15. */
 const hasNativeZstd = "zstdCompressSync" in zlib
 
-/**
- * Native zstd is faster past 1 KiB. Without it, the WebAssembly build takes 40 ms to load, so longer chunks stay here
- * too.
- */
+/** Native zstd is faster past 1 KiB. Without it, the library takes 70 ms to load, so longer chunks stay here too. */
 const MAX_SHORT_ZSTD = hasNativeZstd ? 1024 : 8192
 
 export const nodeEngines: EngineSet = {
@@ -115,9 +110,7 @@ export const nodeEngines: EngineSet = {
   shortZstd: (bytes) => (bytes.length <= MAX_SHORT_ZSTD ? wasm()?.zstd(bytes) : undefined),
   shortUnzstd: (frame, maxSize) => (frame.length <= MAX_SHORT_ZSTD / 2 ? wasm()?.unzstd(frame, maxSize) : undefined),
   deflateAsync,
-  zstdAsync: hasNativeZstd ? zstdAsync : wasmZstdAsync,
-  applyChain: (base, count, deltaAt, maxSize) => wasm()?.applyChain(base, count, deltaAt, maxSize),
-  shortDiff: (base, text, wholeLines) => wasm()?.diff(base, text, wholeLines),
-  loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadWasmZstd,
-  loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadWasmUnzstd
+  zstdAsync: hasNativeZstd ? nativeZstdAsync : zstdAsync,
+  loadZstd: hasNativeZstd ? () => Promise.resolve(nativeZstd) : loadZstd,
+  loadUnzstd: hasNativeZstd ? () => Promise.resolve(nativeUnzstd) : loadUnzstd
 }

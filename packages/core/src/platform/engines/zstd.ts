@@ -1,80 +1,52 @@
-import memoize from "p-memoize"
-import type { Compress, Decompress } from "../../kernel/chunk/EngineSet.js"
+/** zstd where Node has none: fzstd reads, and a WebAssembly build writes. */
+import { concatUint8Arrays } from "uint8array-extras"
+import { Malformed } from "../../kernel/bytes/Malformed.js"
+import type { Compress, CompressAsync, Decompress } from "../../kernel/chunk/EngineSet.js"
 import { Suspend } from "../../kernel/read/Suspend.js"
 import { collect, measure } from "./collect.js"
-import { inspectZstdFrame, withSmallWindow } from "./zstdFrame.js"
+import { inspectZstdFrame, withContentSize, withSmallWindow } from "./zstdFrame.js"
+import { closeZstd, openZstd, ZSTD_LEVEL, type ZstdCodec } from "./zstdLibrary.js"
 
-/** Mercurial's default. */
-export const ZSTD_LEVEL = 3
-
-/** WebAssembly memory never shrinks, so large frames go to the JavaScript decoder. */
-const MAX_WASM_OUTPUT = 32 * 2 ** 20
-
-/** The JavaScript decoder misreads a match that reaches back further, as those of levels 21 and 22 can. */
+/** fzstd misreads a match that reaches back further, as those of levels 21 and 22 can. */
 const MAX_PORTABLE_REACH = 32 * 2 ** 20
-/** The WebAssembly heap ends at 2 GiB, and must hold both the input and the output. */
-export const MAX_WASM_INPUT = 512 * 2 ** 20
-
-/**
- * The JavaScript decoder copies its whole window for each block. A window of this size is harmless, and larger than
- * Mercurial's.
- */
+/** fzstd copies its whole window for each block. A window of this size is harmless, and larger than Mercurial's. */
 const MODEST_WINDOW = 4 * 2 ** 20
+/** The WebAssembly heap ends at 2 GiB, and must hold both the input and the output. */
+const MAX_WASM_INPUT = 512 * 2 ** 20
+const COMPRESSED_AT_ONCE = 2 ** 20
 
-const NO_DICTIONARY = new Uint8Array()
+/** For calls that never pause. */
+let sharedCodec: ZstdCodec | undefined
 
-const loadWasm = memoize(async () => {
-  const module = await import("@bokuweb/zstd-wasm")
-  // Under Node it is CommonJS, whose exports a bundler may put under `default`.
-  const zstd = "default" in module ? (module.default as typeof module) : module
-  let [context, probes] = [0, 0]
-  const compress: Compress = (bytes) =>
-    zstd.compressUsingDict((context ||= zstd.createCCtx()), bytes, NO_DICTIONARY, ZSTD_LEVEL)
-  /**
-   * The library has one state for the whole process. It throws before its `init`, and gives wrong bytes after a second
-   * one, which other code may call. So each use starts with a short input, whose frame must end with it.
-   */
-  const isWorking = (): boolean => {
-    const probe = new Uint8Array(Float64Array.of(++probes).buffer)
-    try {
-      const frame = compress(probe)
-      return frame[0] === 0x28 && probe.every((byte, at) => byte === frame.at(at - probe.length))
-    } catch {
-      return false
-    }
-  }
-  if (!isWorking()) await zstd.init()
-  return { zstd, compress, isWorking }
-})
-
-export const loadWasmZstd: () => Promise<Compress> = memoize(async () => {
-  const { compress, isWorking } = await loadWasm()
+export const loadZstd = async (): Promise<Compress> => {
+  const codec = (sharedCodec ??= await openZstd())
   // Output no shorter than the input makes the caller store the bytes as they are.
-  return (bytes) => (bytes.length > MAX_WASM_INPUT || !isWorking() ? bytes : compress(bytes))
-})
+  return (bytes) => (bytes.length > MAX_WASM_INPUT ? bytes : codec.compress(bytes, ZSTD_LEVEL))
+}
 
-/** zstd's code for an output that does not fit. */
-const NO_ROOM = "-70"
-let loadedWasmDecoder: Decompress | undefined
-
-const loadWasmDecoder = memoize(async () => {
-  const { zstd } = await loadWasm()
-  let context = 0
-  return (loadedWasmDecoder = (frame, maxSize) => {
-    const { contentSize, capacity } = inspectZstdFrame(frame)
-    if ((contentSize ?? 0) > maxSize) return undefined
-    try {
-      return zstd.decompressUsingDict((context ||= zstd.createDCtx()), frame, NO_DICTIONARY, {
-        defaultHeapSize: contentSize ?? Math.min(capacity, maxSize)
-      })
-    } catch (error) {
-      if (contentSize === undefined && (error as Error).message.endsWith(NO_ROOM)) return undefined
-      throw error
+export const zstdAsync: CompressAsync = async (bytes) => {
+  const [codec, parts] = [await openZstd(), new Array<Uint8Array>()]
+  try {
+    for (let at = 0; at < bytes.length; at += COMPRESSED_AT_ONCE) {
+      if (at > 0) await new Promise((resume) => setTimeout(resume))
+      parts.push(codec.compressChunk(bytes.subarray(at, at + COMPRESSED_AT_ONCE)))
     }
-  })
-})
+    const [start, ...rest] = [...parts, codec.compressEnd()].filter(({ length }) => length > 0)
+    return concatUint8Arrays([...withContentSize(start!, bytes.length), ...rest])
+  } finally {
+    closeZstd(codec)
+  }
+}
 
-export const loadPortableUnzstd: () => Promise<Decompress> = memoize(async () => {
+const expandFarMatches = (frame: Uint8Array, size: number): Uint8Array => {
+  if (!sharedCodec) throw new Suspend({ _tag: "Engine", engine: "zstd", load: async () => void (await loadZstd()) })
+  sharedCodec.reset()
+  const output = sharedCodec.decompressChunk(frame, size)
+  if (output.length !== size) throw new Malformed("a block does not expand")
+  return output
+}
+
+export const loadUnzstd = async (): Promise<Decompress> => {
   const fzstd = await import("fzstd")
   return (frame, maxSize) => {
     const inspected = inspectZstdFrame(frame)
@@ -90,20 +62,9 @@ export const loadPortableUnzstd: () => Promise<Decompress> = memoize(async () =>
         ? contentSize
         : measure(maxSize, (emit) => new fzstd.Decompress(emit).push(withSmallWindow(frame, inspected), true))
     if (size === undefined) return undefined
-    if (Math.min(size, windowSize) > MAX_PORTABLE_REACH) {
-      if (loadedWasmDecoder) return loadedWasmDecoder(frame, size, size)
-      throw new Suspend({ _tag: "Engine", engine: "zstd", load: async () => void (await loadWasmDecoder()) })
-    }
+    if (Math.min(size, windowSize) > MAX_PORTABLE_REACH) return expandFarMatches(frame, size)
     const output = new Uint8Array(size)
     if (size > 0) fzstd.decompress(frame, output)
     return output
   }
-})
-
-export const loadWasmUnzstd: () => Promise<Decompress> = memoize(async () => {
-  const [wasm, portable, { isWorking }] = await Promise.all([loadWasmDecoder(), loadPortableUnzstd(), loadWasm()])
-  return (frame, maxSize, likelySize) => {
-    const { contentSize, capacity } = inspectZstdFrame(frame)
-    return ((contentSize ?? capacity) > MAX_WASM_OUTPUT || !isWorking() ? portable : wasm)(frame, maxSize, likelySize)
-  }
-})
+}

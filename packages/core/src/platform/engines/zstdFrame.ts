@@ -19,6 +19,8 @@ const MAX_BLOCK_SIZE = 128 * 1024
 const MAX_WINDOW_SIZE = 2 ** 27
 const ONE_BLOCK_WINDOW = 7 << 3
 const HAS_CHECKSUM = 0x04
+const IS_ONE_SEGMENT = 0x20
+const FOUR_BYTE_SIZE = 0x80
 const RUN_BLOCK = 1
 const COMPRESSED_BLOCK = 2
 
@@ -38,7 +40,7 @@ export const inspectZstdFrame = (frame: Uint8Array): ZstdFrame => {
 
   if (take(4) !== MAGIC) throw new Malformed("the frame has no magic number")
   const descriptor = take(1)
-  const isOneSegment = (descriptor & 0x20) !== 0
+  const isOneSegment = (descriptor & IS_ONE_SEGMENT) !== 0
   if ((descriptor & 0x0b) !== 0) throw new Malformed("the frame asks for a dictionary or sets a reserved bit")
   const window = isOneSegment ? undefined : take(1)
   const sizeWidth = descriptor < 0x40 ? Number(isOneSegment) : 1 << (descriptor >> 6)
@@ -70,3 +72,13 @@ export const withSmallWindow = (frame: Uint8Array, { headerSize }: ZstdFrame): U
     Uint8Array.of(frame[4]! & HAS_CHECKSUM, ONE_BLOCK_WINDOW),
     frame.subarray(headerSize)
   ])
+
+/** Adds the content size to the start of a streamed frame that has none, so that a reader can expand it into one buffer. */
+export const withContentSize = (start: Uint8Array, size: number): Array<Uint8Array> =>
+  start[4]! >= IS_ONE_SEGMENT
+    ? [start]
+    : [
+        start.subarray(0, 4),
+        Uint8Array.of(start[4]! | FOUR_BYTE_SIZE, start[5]!, size, size >>> 8, size >>> 16, size >>> 24),
+        start.subarray(6)
+      ]
