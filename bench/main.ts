@@ -11,17 +11,18 @@ import { parseArgs } from "node:util"
 import { mercurial7 } from "../test/support/mercurials.js"
 import { corpusFolder, corpusHistories, historyAt } from "./histories.js"
 import { Rig } from "./Rig.js"
+import { bundleSections } from "./sections/bundles.js"
 import { commands } from "./sections/commands.js"
 import { commits } from "./sections/commits.js"
 import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
 import { documents } from "./sections/documents.js"
-import { exchange } from "./sections/exchange.js"
 import { memory } from "./sections/memory.js"
 import { merges } from "./sections/merges.js"
 import { revlogs } from "./sections/revlogs.js"
 import { s3 } from "./sections/s3.js"
 import { scale } from "./sections/scale.js"
+import { serverSections } from "./sections/server.js"
 import { small } from "./sections/small.js"
 import { wiki } from "./sections/wiki.js"
 
@@ -37,7 +38,8 @@ const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
   concurrency,
   commits,
   documents,
-  ...exchange,
+  ...bundleSections,
+  ...serverSections,
   s3
 }
 

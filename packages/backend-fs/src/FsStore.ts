@@ -43,11 +43,11 @@ const make = Effect.fnUntraced(function* ({ root, sync = true, lockTimeout = "30
   const contention = new Contention(disk)
   const opener = { contention, caseCheck: new CaseCheck(disk), oldVersions: new OldVersions() }
   const writer = { disk, locking, contention, journals: new JournalQueue(disk) }
-  const asker = Effect.serviceOption(LocalFiles)
+  const localFiles = Effect.serviceOption(LocalFiles)
   return ByteStore.of({
     open: (key, options) =>
-      Effect.flatMap(asker, (asker) => {
-        Option.getOrUndefined(asker)?.report({
+      Effect.flatMap(localFiles, (listener) => {
+        Option.getOrUndefined(listener)?.report({
           fs,
           path: disk.pathOf(key),
           lockTimeout: Duration.toMillis(lockTimeout)

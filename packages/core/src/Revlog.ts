@@ -72,6 +72,6 @@ export const remove = (
   traced("Revlog.remove", { key }, () =>
     Effect.context<ByteStore>().pipe(
       Effect.flatMap((context) => openState(context, key, { ...options, create: true })),
-      Effect.flatMap((state) => removeFiles(state))
+      Effect.flatMap(removeFiles)
     )
   )

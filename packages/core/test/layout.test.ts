@@ -4,11 +4,10 @@ import * as Schema from "effect/Schema"
 import { expect, it } from "vitest"
 import { seeded } from "../../../test/support/random.js"
 import { hunkHeader } from "../src/kernel/delta/hunks.js"
-import { decodeDocket, type Docket, docketLayouts, perPart } from "../src/kernel/format/docket.js"
+import { decodeDocket, type Docket, docketLayouts, encodeDocket, perPart } from "../src/kernel/format/docket.js"
 import { changelogV2Entry, v0Entry, v1Entry, v2Entry } from "../src/kernel/format/entries.js"
 import { headerLayout } from "../src/kernel/format/header.js"
 import type { Struct } from "../src/kernel/layout/fields.js"
-import { encodeDocket } from "../src/kernel/write/encodeDocket.js"
 import { codecOf, schemaOf } from "../src/shell/schemas.js"
 
 const layouts: Array<[string, number, Struct<never>]> = [

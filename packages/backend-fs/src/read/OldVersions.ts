@@ -10,7 +10,7 @@ const maxKeys = 10_000
 
 /**
  * File times advance in ticks, of at most 16 ms, or of 2 seconds where they are whole seconds. Within the tick of its last
- * write, another program could change a file in place and leave its version as it was.
+ * write, another program could change a file in place and leave its version as it was. Git calls such a file "racily clean".
  */
 const isOld = ({ modified }: FileState, now: number): boolean => now - modified > (modified % 1000 === 0 ? 3000 : 50)
 

@@ -1,4 +1,4 @@
-import { lengthOf } from "./bytes.js"
+import { lengthOf } from "@revlog/core/internal"
 import type { Extent } from "./extents.js"
 import type { Maker } from "./names.js"
 

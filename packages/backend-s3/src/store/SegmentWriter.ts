@@ -1,9 +1,9 @@
 import type { StoreFailure } from "@revlog/core"
+import { lengthOf, sliceExtents } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
 import type { Bucket } from "../bucket/Bucket.js"
-import { lengthOf } from "../format/bytes.js"
-import { type Extent, sliceExtents } from "../format/extents.js"
+import type { Extent } from "../format/extents.js"
 import { type Maker, newSegmentId, partName } from "../format/names.js"
 import type { Root } from "../format/Root.js"
 

@@ -1,10 +1,10 @@
 /** The first half of a commit: the uploads that no reader can see yet. */
 import { type Edit, ShortRead, type StoreError, type StoreFailure } from "@revlog/core"
+import { lengthOf, sliceExtents } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { concatUint8Arrays } from "uint8array-extras"
-import { lengthOf } from "../format/bytes.js"
-import { joinExtents, sliceExtents } from "../format/extents.js"
+import { joinExtents } from "../format/extents.js"
 import { adoptionMarker, nameInRoot, newCommitId, partName } from "../format/names.js"
 import { type PlainObject, raiseEpoch, type Root, type StoredFile, withFiles } from "../format/Root.js"
 import type { BucketSnapshot } from "./BucketSnapshot.js"

@@ -3,10 +3,11 @@ import type * as Stream from "effect/Stream"
 import type { Entry } from "../Entry.js"
 import { hasDeltaInfo, hasFilelogMeta, hasGeneralDelta, isInline } from "../kernel/format/header.js"
 import { KernelError } from "../kernel/KernelError.js"
+import { deltaBetween } from "../kernel/read/longWork.js"
 import { lookUp, type RevisionId } from "../kernel/read/lookup.js"
 import { clip, type RevisionRange, Scan } from "../kernel/read/Scan.js"
-import { ownedText } from "../kernel/read/texts.js"
-import { filesOf } from "../kernel/view/filesOf.js"
+import { copyOf, ownedText, realText } from "../kernel/read/texts.js"
+import { filesOf } from "../kernel/view/derivedViews.js"
 import type { View } from "../kernel/view/View.js"
 import type { LookupError, ReadError } from "../RevlogError.js"
 import type { Info, ReadOptions, Revision } from "./api.js"
@@ -66,3 +67,16 @@ export const streamRevisions = (
   })
   return inBatches(() => (scan.isDone ? undefined : nextBatch(context, scan)))
 }
+
+/** Lends a text to `use`, which must neither change nor keep it. That saves copying a long one. */
+export const withText = <A>(
+  readable: Readable,
+  rev: number,
+  use: (text: Uint8Array) => A
+): Effect.Effect<A, ReadError> => withReader(readable, (reader) => use(realText(reader, rev)))
+
+export const readDelta = (readable: Readable, from: number, to: number): Effect.Effect<Uint8Array, ReadError> =>
+  withReader(readable, (reader) => deltaBetween(reader, from, to))
+
+export const readSidedata = (readable: Readable, rev: number): Effect.Effect<Uint8Array, ReadError> =>
+  withReader(readable, (reader) => copyOf(reader.chunks.sidedata(rev)))

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { Scan } from "../kernel/read/Scan.js"
 import { type RevisionStats, statsOfRevision } from "../kernel/read/stats.js"
-import { filesOf } from "../kernel/view/filesOf.js"
+import { filesOf } from "../kernel/view/derivedViews.js"
 import type { ReadError } from "../RevlogError.js"
 import type { Stats } from "./api.js"
 import type { ReadContext } from "./HandleState.js"

@@ -1,5 +1,5 @@
 import type * as Effect from "effect/Effect"
-import { HEADER, LENGTH } from "../kernel/delta/hunks.js"
+import { oneHunk } from "../kernel/delta/encodeDelta.js"
 import { baseProblem } from "../kernel/index/problems.js"
 import { lookUp } from "../kernel/read/lookup.js"
 import { ownDelta } from "../kernel/read/ownDelta.js"
@@ -10,20 +10,13 @@ import type { StoredDelta } from "./api.js"
 import { entryAt } from "./queries.js"
 import { type Readable, withReader } from "./withReader.js"
 
-const deltaFromEmpty = (text: Uint8Array): Uint8Array => {
-  const delta = new Uint8Array(HEADER + text.length)
-  delta.set(text, HEADER)
-  for (let i = 0; i < 4; i++) delta[LENGTH + i] = text.length >>> (24 - 8 * i)
-  return delta
-}
-
 const expand = (reader: TextReader, rev: number, chunk: Uint8Array): StoredDelta => {
   const { view, chunks } = reader
   const problem = baseProblem(view.index, rev)
   if (problem) throw corrupt(view, "index", problem)
   const [entry, base] = [entryAt(view, rev), view.index.deltaBase(rev)]
   return base === rev
-    ? { entry, base: -1, delta: deltaFromEmpty(chunks.fullText(rev, chunk)) }
+    ? { entry, base: -1, delta: oneHunk(0, 0, chunks.fullText(rev, chunk)) }
     : { entry, base, delta: new Uint8Array(ownDelta(reader, rev, chunk)) }
 }
 

@@ -118,10 +118,9 @@ const formatHeader = ({ name, mandatory = {}, advisory = {} }: NewPart<unknown>,
   return concatUint8Arrays([int32(header.length), header])
 }
 
-export const errorPart = (name: string, message: string, hint?: string): NewPart => ({
+export const errorPart = (name: string, message: string): NewPart => ({
   name,
-  mandatory: { message: byteStringOf(message) },
-  ...(hint !== undefined && { advisory: { hint: byteStringOf(hint) } })
+  mandatory: { message: byteStringOf(message) }
 })
 
 const framed =

@@ -9,8 +9,6 @@ export const nodeSize = 20
 
 export const nodeAt = (bytes: Uint8Array, at: number): Node => hexAt(bytes, at, nodeSize) as Node
 
-export const isNode = (text: string): text is Node => /^[0-9a-f]{40}$/.test(text)
-
 export const quote = (text: ByteString): string => text.replace(/[^\w./-]/g, (it) => `%${hexOf(it).toUpperCase()}`)
 
 export const unquote = (text: string): ByteString =>

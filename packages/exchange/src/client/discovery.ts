@@ -1,8 +1,7 @@
 /** What a pull and a push both ask first. */
 import type { Node } from "@revlog/core"
-import type { ByteString } from "@revlog/mercurial/internal"
+import { type ByteString, isNode } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
-import { isNode } from "../bytes/text.js"
 import type { RemoteFailure } from "../ExchangeError.js"
 import type { Connection } from "./Connection.js"
 

@@ -1,7 +1,8 @@
 import { createView } from "@noble/hashes/utils.js"
+import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import { Malformed } from "../bytes/Malformed.js"
-import { type Compression, compressionOfHeader } from "../chunk/chunk.js"
-import { type Field, struct, u32, u64, u8 } from "../layout/fields.js"
+import { chunkHeaders, type Compression, compressionOfHeader } from "../chunk/chunk.js"
+import { type Field, struct, type Struct, u32, u64, u8 } from "../layout/fields.js"
 import { headerLayout } from "./header.js"
 
 /** The three files of a revlog, in the order in which a docket lists them. */
@@ -98,3 +99,25 @@ export const docketSize = ({ sizeBits, files, retired }: Docket): number =>
       retired[part].reduce((sum, { uid }) => sum + retiredLayout.size + uid.length, size + files[part].uid.length),
     docketLayouts[sizeBits].size
   )
+
+export const encodeDocket = (version: number, { sizeBits, engine, files, retired }: Docket): Uint8Array => {
+  const buffer = new ByteBuffer()
+  const put = <A>(layout: Struct<A>, values: A): void => {
+    const at = buffer.extend(layout.size)
+    layout.set(buffer.view, at, values)
+  }
+  const putUid = ({ uid }: DocketFile): void => buffer.append(new TextEncoder().encode(uid))
+
+  put(docketLayouts[sizeBits], {
+    header: { flags: 0, version },
+    names: perPart((part) => ({ uidLength: files[part].uid.length, retiredCount: retired[part].length })),
+    sizes: perPart((part) => ({ committed: files[part].size, pending: files[part].size })),
+    engine: chunkHeaders[engine]
+  })
+  for (const part of PARTS) {
+    putUid(files[part])
+    for (const { uid, size } of retired[part]) put(retiredLayout, { uidLength: uid.length, size })
+    retired[part].forEach(putUid)
+  }
+  return buffer.subarray()
+}

@@ -1,8 +1,9 @@
+import { noBytes } from "../bytes/bytes.js"
 import { diff, diffInSteps } from "../delta/diff.js"
 import type { Steps } from "../Steps.js"
 import { type StepResult, Suspend } from "./Suspend.js"
 import type { TextReader } from "./TextReader.js"
-import { rawText } from "./texts.js"
+import { copyOf, rawText, realText } from "./texts.js"
 
 /** Work on fewer bytes never blocks the event loop for long. */
 export const LONG_INPUT = 2 ** 19
@@ -39,4 +40,12 @@ export const deltaFrom = (reader: TextReader, base: number, text: Uint8Array, wh
   if (text.length >= LONG_INPUT)
     return inSteps(reader, base, () => diffInSteps(pinnedText(reader, base), text, wholeLines))
   return diff(rawText(reader, base), text, wholeLines)
+}
+
+/** The delta from one real text to another, for the caller to keep. Revision -1 is the empty text. */
+export const deltaBetween = (reader: TextReader, from: number, to: number): Uint8Array => {
+  const textOf = (rev: number): Uint8Array => (rev < 0 ? noBytes : realText(reader, rev))
+  // Copies, since the cache may use its memory again during a pause.
+  const start = () => diffInSteps(copyOf(textOf(from)), copyOf(textOf(to)), reader.view.settings.wholeLines)
+  return inSteps(reader, from, start)
 }

@@ -77,3 +77,15 @@ export const sidedataEnd = (index: RevlogIndex, rev: number): number => {
   const length = index.field("sidedataLength", rev)
   return length === 0 ? 0 : index.field("sidedataOffset", rev) + length
 }
+
+/** An inline revlog is split when its chunks reach this size. */
+const MAX_INLINE_DATA = 128 * 1024
+
+/** `container`, or its split form if `totals` is too much to keep inline. */
+export const containerFor = (settings: Settings, container: Container, totals: Totals): Container => {
+  const { header } = container
+  const fits = totals.data < MAX_INLINE_DATA && sizesOf(container, totals).index <= settings.maxIndexSize
+  return fits || !isInline(header)
+    ? container
+    : makeContainer(settings, { ...header, flags: header.flags & ~HeaderFlags.inline })
+}

@@ -7,9 +7,8 @@ import { RevisionFlags } from "../format/RevisionFlags.js"
 import { KernelError } from "../KernelError.js"
 import { pinnedText } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"
-import { makeContainer, newDocketFiles } from "../view/Container.js"
+import { containerFor, makeContainer, newDocketFiles } from "../view/Container.js"
 import { newIndex, newView, storedAs, type View } from "../view/View.js"
-import { containerFor } from "./containerFor.js"
 import { pack } from "./pack.js"
 
 /**

@@ -3,10 +3,9 @@
  * data when truncating.
  */
 import { noBytes } from "../bytes/bytes.js"
-import { endingOf, PARTS, type PerPart, perPart } from "../format/docket.js"
+import { encodeDocket, endingOf, PARTS, type PerPart, perPart } from "../format/docket.js"
 import { type Container, sizesOf, type Totals } from "../view/Container.js"
 import type { View } from "../view/View.js"
-import { encodeDocket } from "./encodeDocket.js"
 
 /** One change to one file. `Bytes` is whatever else may stand for bytes, such as a stream. */
 export type FileEdit<Bytes = never> =

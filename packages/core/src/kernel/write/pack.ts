@@ -1,7 +1,6 @@
-import type { Chunk, Compression } from "../chunk/chunk.js"
+import { type Chunk, chunkOf, type Compression, MIN_COMPRESSIBLE, rawChunk } from "../chunk/chunk.js"
 import type { Compressor } from "../chunk/EngineSet.js"
 import { isIncompressible } from "../chunk/isIncompressible.js"
-import { chunkOf, MIN_COMPRESSIBLE, rawChunk } from "../chunk/makeChunk.js"
 import { compressorOf } from "../read/engines.js"
 import { inSteps, LONG_INPUT } from "../read/longWork.js"
 import type { TextReader } from "../read/TextReader.js"

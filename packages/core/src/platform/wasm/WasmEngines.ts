@@ -1,10 +1,8 @@
 import { Buffer } from "node:buffer"
 import { binary } from "./binary.js"
 
-type Area = "INPUT" | "OUTPUT"
-
 /** What `packages/core/wasm` exports. */
-interface Exports extends Record<Area | `MAX_${Area}`, { readonly value: number }> {
+interface Exports extends Record<"INPUT" | "MAX_INPUT" | "OUTPUT" | "MAX_OUTPUT", { readonly value: number }> {
   readonly memory: WebAssembly.Memory
   readonly inflate: (length: number, maxSize: number) => number
   readonly deflate: (length: number) => number
@@ -28,10 +26,8 @@ export class WasmEngines {
   constructor() {
     const instance = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(binary, "base64")))
     const exports = (this.exports = { ...instance.exports } as unknown as Exports)
-    const area = (name: Area) =>
-      new Uint8Array(exports.memory.buffer, exports[name].value, exports[`MAX_${name}`].value)
-    this.input = area("INPUT")
-    this.output = area("OUTPUT")
+    this.input = new Uint8Array(exports.memory.buffer, exports.INPUT.value, exports.MAX_INPUT.value)
+    this.output = new Uint8Array(exports.memory.buffer, exports.OUTPUT.value, exports.MAX_OUTPUT.value)
   }
 
   deflate(bytes: Uint8Array): Uint8Array | undefined {

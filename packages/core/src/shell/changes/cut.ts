@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { lookUp, type RevisionId } from "../../kernel/read/lookup.js"
 import { totalsOf } from "../../kernel/view/Container.js"
-import { filesOf } from "../../kernel/view/filesOf.js"
+import { filesOf } from "../../kernel/view/derivedViews.js"
 import { cutTo, intactLength, removal, tailsBeyond } from "../../kernel/write/cut.js"
 import { RevlogNotFound, type WriteError } from "../../RevlogError.js"
 import type { Repaired, RepairOptions } from "../api.js"

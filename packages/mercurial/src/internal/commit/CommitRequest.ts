@@ -119,9 +119,9 @@ const textOf = (field: Refusal["field"], value: unknown): ByteString => {
  * Trims as Mercurial does. JavaScript's white space is wider, and a pattern anchored at the end can take quadratic
  * time.
  */
-const trimEnd = (text: ByteString, blanks = " \t\n\v\f\r"): ByteString => {
+const trimEnd = (text: ByteString): ByteString => {
   let end = text.length
-  while (end > 0 && blanks.includes(text[end - 1]!)) end--
+  while (end > 0 && " \t\n\v\f\r".includes(text[end - 1]!)) end--
   return text.slice(0, end)
 }
 

@@ -120,7 +120,8 @@ export class PendingHistory {
 
   private manifestText(node: Node): Reading<Uint8Array> {
     if (node === nullNode) return Effect.succeed(new Uint8Array())
-    if (node === this.lastManifest?.node) return Effect.succeed(this.lastManifest.text)
+    const last = this.lastManifestText(node)
+    if (last) return Effect.succeed(last)
     const unstored = this.revision(manifestName, node)
     if (unstored)
       return Effect.map(this.manifestText(unstored.p1), (base) => Result.getOrThrow(Delta.apply(base, unstored.text!)))

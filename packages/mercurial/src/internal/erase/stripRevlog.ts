@@ -1,7 +1,7 @@
 /** Takes revisions out of the middle of a revlog: cuts it at the first of them, and adds the others again. */
 import { Edit, type Entry, nullNode, RevisionFlags, type Revlog, type WriteError } from "@revlog/core"
+import { oneHunk } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { deltaFromNothing } from "../format/deltas.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 
 /** The new link of each revision, or -1 for one that goes. A revision that stays keeps its ancestors. */
@@ -33,7 +33,7 @@ const save = Effect.fnUntraced(function* (
   }
   const isCensored = (flags & RevisionFlags.censored) !== 0
   if (isCensored || isStandIn(entries[base]) || (links[base]! < 0 && isStandIn(entries[entry.p1])))
-    [base, delta] = [-1, deltaFromNothing(yield* log.read(rev, { raw: isCensored }))]
+    [base, delta] = [-1, oneHunk(0, 0, yield* log.read(rev, { raw: isCensored }))]
   else if (links[base]! < 0) [base, delta] = [entry.p1, yield* log.delta(entry.p1, rev)]
   return (transaction) => transaction.addDeltas([{ ...place, node, base: nodeOf(base), delta, isCensored }])
 })

@@ -1,7 +1,7 @@
 import * as Result from "#effect/Result"
 import { Delta, type Node } from "@revlog/core"
+import { wholeTextIn } from "@revlog/core/internal"
 import { LRUCache } from "lru-cache"
-import { wholeTextIn } from "./deltas.js"
 
 /** A text, in `memory` if that can be used again. */
 interface Kept {
@@ -67,9 +67,9 @@ export class TextPool<Name extends string | number> {
     return name === undefined ? noBytes : this.kept.get(name)!.text
   }
 
-  /** Applies deltas to a base. With `mayShare`, the text may be a view of the delta. */
-  apply(base: Uint8Array, deltas: ReadonlyArray<Uint8Array>, mayShare = true): Result.Result<Kept, Delta.BadDelta> {
-    const whole = mayShare && base.length === 0 && wholeTextIn(deltas[0]!)
+  /** Applies deltas to a base. The text may be a view of the delta. */
+  apply(base: Uint8Array, deltas: ReadonlyArray<Uint8Array>): Result.Result<Kept, Delta.BadDelta> {
+    const whole = base.length === 0 && wholeTextIn(deltas[0]!)
     if (whole) return Result.succeed({ text: whole, memory: undefined })
     let memory: Uint8Array | undefined
     const allocate = (size: number): Uint8Array => (memory = this.take(roomFor(size)))

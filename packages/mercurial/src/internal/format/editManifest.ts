@@ -1,8 +1,8 @@
 import * as Result from "#effect/Result"
 import { Delta } from "@revlog/core"
+import { oneHunk } from "@revlog/core/internal"
 import { concatUint8Arrays } from "uint8array-extras"
 import { type ByteString, printable, toBytes, toByteString } from "./ByteString.js"
-import { hunk } from "./deltas.js"
 import { findLine, firstPathUnder, formatLine, type ManifestLine, seekLine } from "./manifest.js"
 import type { Parsed } from "./Parsed.js"
 
@@ -23,7 +23,7 @@ export const editManifest = (
     if (Result.isFailure(sought)) return Result.fail(Result.failureOf(sought))
     const [{ start, end, line: old }, line] = [Result.successOf(sought), lines.get(path)]
     const [oldEnd, written] = [old?.path === path ? end : start, line ? formatLine(line) : ""]
-    if (written !== toByteString(base, start, oldEnd)) hunks.push(hunk(start, oldEnd, toBytes(written)))
+    if (written !== toByteString(base, start, oldEnd)) hunks.push(oneHunk(start, oldEnd, toBytes(written)))
   }
   const delta = concatUint8Arrays(hunks)
   return Result.map(

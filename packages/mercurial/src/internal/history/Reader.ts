@@ -15,6 +15,7 @@ import { KnownFiles } from "../store/KnownFiles.js"
 import type { VolumeLayout } from "../volume/Volume.js"
 import { type Graph, graphOf } from "./Graph.js"
 import { readRefs } from "./readRefs.js"
+import { sharedRuns } from "./sharedRuns.js"
 import { makeVisibility, type Visibility } from "./Visibility.js"
 
 export type Reading<A, R = never> = Effect.Effect<A, ReadRepositoryError, R>
@@ -211,15 +212,6 @@ export const makeReader = (
         )
       )
 
-    // Callers that wait for the mutex together share one refresh, since it begins after all of them have asked.
-    const refreshes = { begun: 0, ended: 0 }
-    const refreshAfter = Effect.fnUntraced(function* (begun: number) {
-      if (refreshes.ended > begun) return
-      const number = ++refreshes.begun
-      yield* look(yield* forgetting(latest(refreshVolume)))
-      refreshes.ended = number
-    })
-
     return {
       layout,
       files,
@@ -228,7 +220,7 @@ export const makeReader = (
       visibility: visibilityOr(() => exclusively(visibilityOr(look))),
       manifest: once(Effect.tap(open(layout, manifestName), () => Effect.sync(() => (hasManifest = true)))),
       narrowSpec: once(readNarrowSpec(layout)),
-      refresh: Effect.suspend(() => exclusively(refreshAfter(refreshes.begun))),
+      refresh: sharedRuns(exclusively, () => Effect.flatMap(forgetting(latest(refreshVolume)), look)),
       catchUp: exclusively(Effect.asVoid(forgetting(latest(Effect.void)))),
       isLoaded: () => handle !== undefined,
       isWarm: () => handle !== undefined && hasManifest

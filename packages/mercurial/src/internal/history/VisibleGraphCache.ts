@@ -7,6 +7,7 @@ import { KnownFiles } from "../store/KnownFiles.js"
 import { graphOf } from "./Graph.js"
 import type { Reader, Reading } from "./Reader.js"
 import { readRefs } from "./readRefs.js"
+import { sharedRuns } from "./sharedRuns.js"
 import { makeVisibility, type VisibleGraph, visibleGraphOf } from "./Visibility.js"
 
 interface Seen {
@@ -21,27 +22,17 @@ interface Seen {
  */
 export class VisibleGraphCache {
   private readonly files = new KnownFiles()
-  private readonly mutex = makeSemaphore(1)
   private seen: Seen | undefined
-  /** Counts the loads that have begun, and records which was the last to succeed. */
-  private begun = 0
-  private ended = 0
 
   constructor(private readonly reader: Reader) {}
 
-  /** Gives the current graph. Callers that wait for the mutex together share one load. */
-  get latest(): Reading<VisibleGraph> {
-    return Effect.suspend(() => {
-      const { begun } = this
-      return this.mutex.withPermits(1)(
-        Effect.suspend(() => (this.ended > begun ? Effect.succeed(this.seen!.visible) : this.look()))
-      )
-    })
-  }
+  readonly latest: Reading<VisibleGraph> = Effect.map(
+    sharedRuns(makeSemaphore(1).withPermits(1), () => this.look()),
+    () => this.seen!.visible
+  )
 
-  private look(): Reading<VisibleGraph> {
+  private look(): Reading<void> {
     return genWith(this, function* () {
-      const number = ++this.begun
       const { visible, areRefsCurrent = Effect.succeed(false) } = this.seen ?? {}
       const [changelog, areCurrent] = [yield* this.reader.latestChangelog, yield* areRefsCurrent]
       if (!areCurrent || (yield* changelog.info()).version !== visible?.graph.version) {
@@ -49,8 +40,6 @@ export class VisibleGraphCache {
         // A bookmark can have moved on to a changeset that came after the changelog was read.
         if (this.hasStrayBookmark() && (yield* this.hasMoved())) this.seen = yield* this.read()
       }
-      this.ended = number
-      return this.seen!.visible
     })
   }
 

@@ -1,11 +1,11 @@
 /** Which files of one changeset are copies or renames of files of another. */
-import { type Node, nullNode } from "@revlog/core"
+import { type Node } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
 import type { ByteString } from "../format/ByteString.js"
 import type { CopyRecord } from "../format/fileText.js"
 import { findLine } from "../format/manifest.js"
-import { prefetchFiles, readCopy, withFileRevision } from "./files.js"
+import { prefetchFiles, walkAncestry } from "./files.js"
 import type { FlatManifest } from "./FlatManifest.js"
 import type { Reader, Reading } from "./Reader.js"
 
@@ -15,28 +15,13 @@ export type Copies = ReadonlyMap<ByteString, ByteString>
 const filesPerBatch = 256
 
 /** The path under which `base` has an ancestor of a file revision, if it has one. */
-const sourceIn = Effect.fnUntraced(function* (reader: Reader, base: FlatManifest, start: CopyRecord) {
-  const narrowSpec = yield* reader.narrowSpec
-  const [queue, seen] = [[start], new Set<string>()]
-  for (const { source: path, node } of queue) {
-    if (seen.has(node + path) || node === nullNode || !narrowSpec.hasFile(path)) continue
-    seen.add(node + path)
-    const inBase = (yield* base.query((text) => findLine(text, path)))?.node
-    const isFound = yield* withFileRevision(reader, path, node, (filelog, head) =>
-      Effect.gen(function* () {
-        for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {
-          const entry = yield* filelog.entry(rev)
-          if (entry.node === inBase) return true
-          const copy = yield* readCopy(reader, path, filelog, entry)
-          if (copy) queue.push(copy)
-        }
-        return false
-      })
+const sourceIn = (reader: Reader, base: FlatManifest, start: CopyRecord): Reading<ByteString | undefined> =>
+  walkAncestry(reader, start, (path, { node }) =>
+    Effect.map(
+      base.query((text) => findLine(text, path)),
+      (line) => line?.node === node
     )
-    if (isFound) return path
-  }
-  return undefined
-})
+  )
 
 /** For files that `base` lacks, each with its revision in a descendant of `base`. */
 export const traceCopies = Effect.fnUntraced(function* (

@@ -159,28 +159,40 @@ export const readFile = (reader: Reader, id: ChangesetId, path: ByteString): Rea
       : readCold(reader, id, path)
   )
 
+/** Visits a file revision and its ancestors, through copies, until `visit` gives true. It gives the path at which that happened. */
+export const walkAncestry = Effect.fnUntraced(function* (
+  reader: Reader,
+  start: CopyRecord,
+  visit: (path: ByteString, entry: Entry, copy: CopyRecord | undefined) => Reading<boolean>
+): Effect.fn.Return<ByteString | undefined, ReadRepositoryError> {
+  const [narrowSpec, heads, seen] = [yield* reader.narrowSpec, [start], new Set<string>()]
+  const walk = Effect.fnUntraced(function* (path: ByteString, filelog: Revlog.Revlog, head: Entry) {
+    for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {
+      const entry = yield* filelog.entry(rev)
+      if (seen.has(entry.node + path)) continue
+      seen.add(entry.node + path)
+      const copy = yield* readCopy(reader, path, filelog, entry)
+      if (yield* visit(path, entry, copy)) return true
+      if (copy && copy.node !== nullNode && narrowSpec.hasFile(copy.source)) heads.push(copy)
+    }
+    return false
+  })
+  for (const { source, node } of heads) {
+    if (seen.has(node + source)) continue
+    if (yield* withFileRevision(reader, source, node, (filelog, head) => walk(source, filelog, head))) return source
+  }
+  return undefined
+})
+
 export const fileHistory = (reader: Reader, id: ChangesetId, start: ByteString): ReadingFile<Array<FileRevision>> =>
   Effect.gen(function* () {
-    const narrowSpec = yield* reader.narrowSpec
-    const found = new Map<string, FileRevision>()
-    const located = yield* locate(reader, id, start)
-    const heads: Array<CopyRecord> = [located]
-
-    const addAncestry = Effect.fnUntraced(function* (path: ByteString, filelog: Revlog.Revlog, head: Entry) {
-      for (const rev of [head.rev, ...(yield* filelog.ancestors(head.rev)).toReversed()]) {
-        const entry = yield* filelog.entry(rev)
-        if (found.has(entry.node + path)) continue
-        const copy = yield* readCopy(reader, path, filelog, entry)
-        const step = { path: toBytes(path), rev, node: entry.node, link: entry.link }
-        found.set(entry.node + path, copy ? { ...step, copy: { source: toBytes(copy.source), node: copy.node } } : step)
-        if (copy && copy.node !== nullNode && narrowSpec.hasFile(copy.source)) heads.push(copy)
-      }
+    const [located, found] = [yield* locate(reader, id, start), new Array<FileRevision>()]
+    yield* walkAncestry(reader, located, (path, { rev, node, link }, copy) => {
+      const step = { path: toBytes(path), rev, node, link }
+      found.push(copy ? { ...step, copy: { source: toBytes(copy.source), node: copy.node } } : step)
+      return Effect.succeed(false)
     })
-
-    for (const { source, node } of heads)
-      if (!found.has(node + source))
-        yield* withFileRevision(reader, source, node, (filelog, head) => addAncestry(source, filelog, head))
-    return (yield* linkedWithin(reader, located.changeset, [...found.values()])).sort((a, b) => b.link - a.link)
+    return (yield* linkedWithin(reader, located.changeset, found)).sort((a, b) => b.link - a.link)
   })
 
 /** Whether the history itself lacks a text, so that trying again cannot help. */

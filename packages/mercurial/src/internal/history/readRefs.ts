@@ -5,9 +5,8 @@ import { markersFile } from "../format/markers.js"
 import { phaseRootsFile } from "../format/phases.js"
 import type { Refs } from "../format/Refs.js"
 import { bookmarksHome } from "../layout/bookmarksHome.js"
-import { readConcurrency } from "../layout/RepositoryLayout.js"
+import { readConcurrency, readsAtOnce } from "../layout/RepositoryLayout.js"
 import { KnownFiles } from "../store/KnownFiles.js"
-import type { PlainFile } from "../store/plainFiles.js"
 import type { OpenTransaction, VolumeLayout } from "../volume/Volume.js"
 
 export interface RefsRead {
@@ -29,13 +28,12 @@ export const readRefs = Effect.fnUntraced(function* (
     [layout.store, layout.folder + markersFile]
   ]
   const { volume } = layout
-  const reads = files.openAll(keys, volume.opensRemotely(), layout.lock ? 1 : keys.length)
+  const reads = files.openAll(keys, volume.opensRemotely(), readsAtOnce(layout))
   const [transaction, read] = volume.opensRemotely()
     ? yield* Effect.all([volume.openTransaction, reads], { concurrency: 2 })
     : [yield* volume.openTransaction, yield* reads]
-  const committed = (file: PlainFile) => transaction!.committed(file)
   const [bookmarks, phaseRoots, markers] = transaction
-    ? yield* Effect.forEach(read, committed)
+    ? yield* Effect.forEach(read, (file) => transaction.committed(file))
     : read.map(({ bytes }) => bytes)
 
   const isCurrent = Effect.suspend(() => {

@@ -158,12 +158,11 @@ export const openLayout: (place: Place, limits?: OpenOptions) => Effect.Effect<R
 
 export const maxTextSizeOf = ({ limits }: RepositoryLayout): number => limits.maxTextSize ?? 2 ** 30
 
-/**
- * The concurrency for a few small reads: parallel where each is a round trip, and sequential on a disk, where fibers
- * only cost time.
- */
-export const readConcurrency = ({ lock }: RepositoryLayout): { readonly concurrency: 1 | "unbounded" } => ({
-  concurrency: lock ? 1 : "unbounded"
+/** How many small reads to make at once: `most` where each is a round trip, and one on a disk, where fibers only cost time. */
+export const readsAtOnce = ({ lock }: RepositoryLayout, most = 16): number => (lock ? 1 : most)
+
+export const readConcurrency = (layout: RepositoryLayout): { readonly concurrency: 1 | "unbounded" } => ({
+  concurrency: readsAtOnce(layout) > 1 ? "unbounded" : 1
 })
 
 /** Who is writing to the store, or was when a machine or container died. */

@@ -3,7 +3,7 @@ import { forEachPooled, type LoadedRevlog } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { LRUCache } from "lru-cache"
 import { isFilelog, type RevlogName } from "../format/names.js"
-import type { RepositoryLayout } from "./RepositoryLayout.js"
+import { readsAtOnce, type RepositoryLayout } from "./RepositoryLayout.js"
 import { loadNamed } from "./revlogs.js"
 
 const maxRevlogs = 512
@@ -54,7 +54,7 @@ export class RevlogCache {
         return Effect.map(current, (revlog) => void found.set(name, { revlog, round }))
       }
       const stale = [...found.keys()].filter((name) => found.get(name)?.round !== round)
-      const loading = forEachPooled(stale, layout.lock ? 1 : loadsAtOnce, loadOne)
+      const loading = forEachPooled(stale, readsAtOnce(layout, loadsAtOnce), loadOne)
 
       return Effect.map(loading, () => names.map((name) => this.keep(name, found.get(name)!)))
     })

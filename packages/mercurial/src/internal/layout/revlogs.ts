@@ -110,13 +110,9 @@ export const openRevlog = (
   Effect.flatMap(keysOf(layout, name), (keys) => openKeys(layout, keys, options))
 
 /** A missing revlog is an empty one. */
-export const openNamed = (
-  layout: RepositoryLayout,
-  name: RevlogName,
-  options?: Revlog.OpenOptions
-): Effect.Effect<Opened, OpenError, Scope.Scope> =>
+export const openNamed = (layout: RepositoryLayout, name: RevlogName): Effect.Effect<Opened, OpenError, Scope.Scope> =>
   Effect.flatMap(keysOf(layout, name), (keys) =>
-    Effect.map(openKeys(layout, keys, { create: true, ...options }), (log) => ({ log, keys }))
+    Effect.map(openKeys(layout, keys, { create: true }), (log) => ({ log, keys }))
   )
 
 export const entriesOf = (log: Revlog.Revlog, range?: Revlog.RevisionRange): Effect.Effect<ReadonlyArray<Entry>> =>

@@ -12,11 +12,10 @@ import {
   type Revlog,
   StaleSnapshot
 } from "@revlog/core"
-import { deferredNodeOf, type LoadedRevlog } from "@revlog/core/internal"
+import { deferredNodeOf, type LoadedRevlog, oneHunk } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { BadHistory, type ReadRepositoryError } from "../../RepositoryError.js"
 import { areSame } from "../format/ByteString.js"
-import { deltaFromNothing } from "../format/deltas.js"
 import { copyIn, headerOf, isTombstone } from "../format/fileText.js"
 import { changelogName, type RevlogName } from "../format/names.js"
 import { isNode } from "../format/Parsed.js"
@@ -240,7 +239,7 @@ export class RevisionVerifier {
   private addNew(verified: VerifiedRevision, place: number): void {
     const { node, text, isCensored } = verified
     const [base, delta] = this.mayDiffer(verified.base)
-      ? [nullNode, deltaFromNothing(text)]
+      ? [nullNode, oneHunk(0, 0, text)]
       : [verified.base, verified.delta]
     const isSwapped = this.isFile && hasSwappedParents(verified)
     const [p1, p2] = isSwapped ? [nullNode, verified.p1] : [verified.p1, verified.p2]

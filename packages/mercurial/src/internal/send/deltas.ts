@@ -1,8 +1,7 @@
 import { type Entry, LimitExceeded, type Node, nullNode, RevisionFlags } from "@revlog/core"
-import { type LoadedRevlog, readDelta, readText, storedDeltas } from "@revlog/core/internal"
+import { type LoadedRevlog, oneHunk, readDelta, readText, storedDeltas } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CannotSend, CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
-import { deltaFromNothing } from "../format/deltas.js"
 import { maxTextSizeOf, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { RevisionDelta } from "../transferApi.js"
 
@@ -75,7 +74,7 @@ export const deltasOf: (
       base = flags & censored || !canBuildOn(p1) ? -1 : p1
       delta =
         base < 0
-          ? deltaFromNothing(yield* readText(log, rev, { raw: (flags & censored) !== 0 }))
+          ? oneHunk(0, 0, yield* readText(log, rev, { raw: (flags & censored) !== 0 }))
           : yield* readDelta(log, base, rev)
     }
     revisions.push({

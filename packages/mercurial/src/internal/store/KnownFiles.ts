@@ -11,14 +11,7 @@ export class KnownFiles {
 
   /** The file as it is now. */
   open(store: ByteStoreService, key: string): Effect.Effect<PlainFile, StoreError> {
-    return store.open(key).pipe(
-      Effect.flatMap((snapshot) => {
-        const known = this.lastSeen(store, key)
-        return known?.snapshot.version === snapshot.version ? Effect.succeed(known) : readWhole(snapshot)
-      }),
-      retryStale,
-      Effect.map((file) => this.keep(store, file))
-    )
+    return Effect.map(this.openAll([[store, key]], false, 1), ([file]) => file!)
   }
 
   /** Several files as they are now. Those that have changed are read at once, and all are opened at once if `opensRemotely`. */

@@ -50,6 +50,6 @@ export const writeHistory = Effect.fnUntraced(function* (
   ]
   yield* forEachPooled(steps, handles.transaction.concurrency(), (step) => step)
   if (dataFiles.length > 0) yield* addToFncache(handles, dataFiles)
-  if (bookmarks.size > 0) yield* moveBookmarks(handles, bookmarks)
+  yield* moveBookmarks(handles, bookmarks)
   if (revlogs.has(changelogName)) yield* add(changelogName)
 })

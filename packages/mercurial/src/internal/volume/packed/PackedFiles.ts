@@ -9,10 +9,9 @@ import {
   type StoreError,
   StoreFailure
 } from "@revlog/core"
-import { SharedCache } from "@revlog/core/internal"
+import { lengthOf, SharedCache } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
-import { lengthOf } from "../packs/Content.js"
 import type { PackFolder } from "../packs/PackFolder.js"
 import { PackReader } from "../packs/PackReader.js"
 import { Spool } from "../packs/Spool.js"

@@ -192,8 +192,8 @@ export class PackedVolume implements Volume {
 
         const start = performance.now()
         const attempt = new Attempt(this.files, contention, lease, spool)
-        const once = Effect.scoped(this.runOnce(attempt, body, isRefreshed || lease.isHeld))
-        const ended = yield* Effect.onExit(once, () => ((this.attempt = undefined), attempt.discard))
+        const work = Effect.scoped(this.runOnce(attempt, body, isRefreshed || lease.isHeld))
+        const ended = yield* Effect.onExit(work, () => ((this.attempt = undefined), attempt.discard))
         if (ended) return ended
         millis = performance.now() - start
       }

@@ -1,6 +1,7 @@
 import type { StoreError } from "@revlog/core"
+import { lengthOf, sliceExtents } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { isInMemory, joined, lengthOf, noContent, sliceExtents, truncated } from "../packs/Content.js"
+import { isInMemory, joined, noContent, truncated } from "../packs/Content.js"
 import { randomId } from "../packs/packNames.js"
 import type { KeyChange } from "../packs/Spool.js"
 import type { PackedFiles } from "./PackedFiles.js"

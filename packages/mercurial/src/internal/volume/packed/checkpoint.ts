@@ -1,8 +1,9 @@
 /** Moves what the log holds into packs. Nothing shows until the state that it gives has been stored. */
 import type { CommitError } from "@revlog/core"
+import { lengthOf } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { byteOrder } from "../../format/ByteString.js"
-import { applyPatches, type Content, type Extent, joinExtents, lengthOf, patchSize } from "../packs/Content.js"
+import { applyPatches, type Content, type Extent, joinExtents, patchSize } from "../packs/Content.js"
 import { sizes } from "../packs/sizes.js"
 import type { Upload } from "../packs/Upload.js"
 import { packsOf, planCompaction, type Thresholds, youngExtents } from "./compaction.js"

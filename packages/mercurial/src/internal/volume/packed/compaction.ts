@@ -1,5 +1,6 @@
 /** Which bytes a checkpoint copies into its own packs. Plain functions of a table. */
-import { type Extent, isInMemory, lengthInMemory, lengthOf, type Pack } from "../packs/Content.js"
+import { lengthOf } from "@revlog/core/internal"
+import { type Extent, isInMemory, lengthInMemory, type Pack } from "../packs/Content.js"
 import { parsePackName } from "../packs/packNames.js"
 import { sizes } from "../packs/sizes.js"
 import { packHeader } from "../packs/Upload.js"

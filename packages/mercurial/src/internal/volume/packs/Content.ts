@@ -1,4 +1,5 @@
 /** Where the bytes of a file lie. */
+import { joiningExtents, lengthOf, sliceExtents } from "@revlog/core/internal"
 
 /** A key that is written once, and holds bytes of many files. */
 export interface Pack {
@@ -29,37 +30,12 @@ export interface Content {
 
 export const noContent: Content = { extents: [], patches: [] }
 
-export const lengthOf = (extents: ReadonlyArray<Extent>): number => extents.reduce((sum, { length }) => sum + length, 0)
-
 export const isInMemory = ({ pack }: Extent): boolean => pack.bytes !== undefined
 
 export const lengthInMemory = (extents: ReadonlyArray<Extent>): number =>
   extents.reduce((sum, { pack, length }) => (pack.bytes ? sum + length : sum), 0)
 
-/** The extents that hold the bytes from `start` up to `end`. */
-export const sliceExtents = (extents: ReadonlyArray<Extent>, start: number, end: number): Array<Extent> => {
-  const slice: Array<Extent> = []
-  let position = 0
-  for (const { pack, offset, length } of extents) {
-    const [from, to] = [Math.max(start - position, 0), Math.min(end - position, length)]
-    if (from < to) slice.push({ pack, offset: offset + from, length: to - from })
-    position += length
-  }
-  return slice
-}
-
-/** Joins the neighbours that lie end to end in one pack. */
-export const joinExtents = (extents: ReadonlyArray<Extent>): Array<Extent> => {
-  const joined: Array<Extent> = []
-  for (const extent of extents) {
-    const last = joined.at(-1)
-    if (last?.pack === extent.pack && last.offset + last.length === extent.offset)
-      joined[joined.length - 1] = { ...last, length: last.length + extent.length }
-    else joined.push(extent)
-  }
-  // An array that has grown has room for many more, and there is one for each file.
-  return joined.slice()
-}
+export const joinExtents: (extents: ReadonlyArray<Extent>) => Array<Extent> = joiningExtents("pack")
 
 export const truncated = ({ extents, patches }: Content, size: number): Content => {
   const whole = patches.filter(([position]) => position + patchSize <= size)

@@ -1,11 +1,11 @@
 import { genWith } from "#effect"
 import type { ByteRange, StoreError } from "@revlog/core"
-import { coalesce } from "@revlog/core/internal"
+import { coalesce, sliceExtents } from "@revlog/core/internal"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import { LRUCache } from "lru-cache"
 import { concatUint8Arrays } from "uint8array-extras"
-import { applyPatches, type Content, type Extent, type Pack, sliceExtents } from "./Content.js"
+import { applyPatches, type Content, type Extent, type Pack } from "./Content.js"
 import type { PackFolder } from "./PackFolder.js"
 import { sizes } from "./sizes.js"
 

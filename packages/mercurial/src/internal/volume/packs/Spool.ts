@@ -12,12 +12,13 @@ import {
   type Snapshot,
   type StoreError
 } from "@revlog/core"
+import { lengthOf } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { concatUint8Arrays } from "uint8array-extras"
 import { sizeIn } from "../../store/plainFiles.js"
-import { type Content, joinExtents, lengthOf, memoryPack, noContent, type Patch, truncated } from "./Content.js"
+import { type Content, joinExtents, memoryPack, noContent, type Patch, truncated } from "./Content.js"
 import { randomId } from "./packNames.js"
 import type { PackReader } from "./PackReader.js"
 import { sizes } from "./sizes.js"

@@ -1,70 +1,16 @@
-/** Bundles and the server, as whole processes. */
-import { execFile } from "node:child_process"
-import { randomBytes } from "node:crypto"
-import { rmSync, statSync, utimesSync, writeFileSync } from "node:fs"
+/** The server, as a whole process. */
+import { utimesSync } from "node:fs"
 import { join } from "node:path"
-import { promisify } from "node:util"
-import { bundleCli } from "../../scripts/bundle-cli.js"
 import { freshBucket, s3Env, startProxy } from "../../test/support/s3.js"
+import { hgOf, historiesOf, runAside, withCommand } from "../processes.js"
 import type { History } from "../histories.js"
 import { Ratio } from "../Ratio.js"
 import { best, median, printTable } from "../report.js"
 import { env, type Rig } from "../Rig.js"
 import { Served } from "../Served.js"
-import { compareCommands } from "./commands.js"
 
 const ROUNDS = 3
 const CLONES = 20
-
-type Row = Awaited<ReturnType<typeof compareCommands>>
-
-/** Of the corpus, the smallest is left out. */
-const historiesOf = (rig: Rig): ReadonlyArray<History> => rig.histories.slice(rig.isOnCorpus ? 1 : 0)
-
-const hgOf = (rig: Rig): string => rig.mercurials[0]!.hg
-
-const runAside = (words: Array<string>, variables = env) =>
-  promisify(execFile)(words[0]!, words.slice(1), { env: variables })
-
-const newRepository = (rig: Rig): string => {
-  const folder = rig.newFolder()
-  rig.run(hgOf(rig), "init", folder)
-  return folder
-}
-
-const bundles = async (rig: Rig, revlog: string): Promise<void> => {
-  const rows = { bundle: new Array<Row>(), unbundle: new Array<Row>() }
-  for (const { name, folder } of historiesOf(rig)) {
-    const file = join(rig.newFolder(), "all.hg")
-    const hgBundle = (type: string) => ["bundle", "-R", folder, "--all", "-t", `${type}-v2`, file]
-    for (const type of ["gzip", "zstd"]) {
-      const ours = ["bundle", "-t", type, folder, file]
-      rows.bundle.push(
-        await compareCommands(
-          rig,
-          `\`bundle\` ${name}, ${type}`,
-          () => hgBundle(type),
-          revlog,
-          () => ours
-        )
-      )
-    }
-    for (const type of ["bzip2", "zstd"]) {
-      rig.run(hgOf(rig), ...hgBundle(type))
-      const [theirs, ours] = [
-        () => ["unbundle", "-R", newRepository(rig), file],
-        () => ["unbundle", newRepository(rig), file]
-      ]
-      rows.unbundle.push(await compareCommands(rig, `\`unbundle\` ${name}, ${type}`, theirs, revlog, ours))
-    }
-  }
-  for (const [command, some] of Object.entries(rows)) {
-    const mean = Ratio.mean(some.map(([, , , ratio]) => ratio))
-    rig.targets.atLeast(`exchange: ${command}`, mean.median, 0.8)
-    rig.chart.add("Mercurial", command, mean)
-  }
-  printTable("Bundles, in ms", ["Command", "Mercurial", "Ours", "Ratio"], [...rows.bundle, ...rows.unbundle])
-}
 
 const hgServe = (hg: string, folder: string): Array<string> => [
   hg,
@@ -126,7 +72,6 @@ const clones = async (rig: Rig, revlog: string): Promise<void> => {
 
     const ours = await costs([revlog, "serve", "-p", "0", source])
     const [hg, repeated, afresh] = [best(theirs), ours.pop()!, best(ours)]
-    rig.targets.atMost(`exchange: server's time for a clone of ${history}`, afresh / hg, 0.5)
     rows.push([history, hg, ours[0]!, afresh, afresh / hg, repeated, repeated / hg])
   }
   printTable(
@@ -134,37 +79,6 @@ const clones = async (rig: Rig, revlog: string): Promise<void> => {
     ["History", "`hg serve`", "Ours, first", "Ours, best", "Share", "Repeated", "Share"],
     rows
   )
-}
-
-/** 2 GB that do not compress, in 2,000 revisions. */
-const largeRepository = (rig: Rig, revlog: string): string => {
-  const [repository, files] = [newRepository(rig), rig.newFolder()]
-  for (let commit = 0; commit < 20; commit++) {
-    for (let file = 0; file < 100; file++) writeFileSync(join(files, `${file}`), randomBytes(1e6))
-    rig.run(revlog, "commit", "--no-sync", "-u", "a", "-m", `${commit}`, repository, files)
-  }
-  return repository
-}
-
-const memory = async (rig: Rig, revlog: string): Promise<void> => {
-  const rows = []
-  for (const source of [rig.lastHistory.folder, largeRepository(rig, revlog)]) {
-    const [file, target] = [join(rig.newFolder(), "all.hg"), newRepository(rig)]
-    const sizes = [
-      rig.memoryOf(revlog, "bundle", "-t", "zstd", source, file),
-      rig.memoryOf(revlog, "unbundle", target, file)
-    ]
-    rmSync(target, { recursive: true })
-    await Served.during([revlog, "serve", "-p", "0", source], env, (server) => {
-      const pulling = rig.memoryOf(revlog, "pull", target, server.url)
-      sizes.push(server.memory, pulling)
-    })
-    const size = statSync(file).size / 1e6
-    rig.targets.atMost(`exchange: memory for a bundle of ${Math.round(size)} MB`, Math.max(...sizes) / 1e6, 300)
-    rows.push([size, ...sizes.map((bytes) => bytes / 1e6)])
-    for (const path of [file, target]) rmSync(path, { recursive: true })
-  }
-  printTable("Memory, in MB", ["Bundle", "`bundle`", "`unbundle`", "`serve`", "`pull`"], rows)
 }
 
 const servedFromBucket = async (
@@ -215,15 +129,8 @@ const inBucket = async (rig: Rig, revlog: string): Promise<void> => {
   )
 }
 
-const withCommand =
-  (section: (rig: Rig, revlog: string) => void | Promise<void>) =>
-  async (rig: Rig): Promise<void> =>
-    section(rig, await bundleCli(rig.newFolder()))
-
-export const exchange = {
-  bundles: withCommand(bundles),
+export const serverSections = {
   firstClone: withCommand(firstClone),
   clones: withCommand(clones),
-  streaming: withCommand(memory),
   served: withCommand(inBucket)
 }
