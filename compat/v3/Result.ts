@@ -6,6 +6,7 @@ export {
   flatMap,
   flip,
   getOrThrow,
+  getOrThrowWith,
   getOrUndefined,
   isLeft as isFailure,
   isRight as isSuccess,

@@ -18,7 +18,7 @@ import type { HandleState, ReadContext } from "./HandleState.js"
 import { entryBatches, findEntry, infoOf, readText, streamRevisions } from "./queries.js"
 import { statsOf } from "./stats.js"
 import { storedDeltas } from "./storedDeltas.js"
-import { inBatches } from "./streams.js"
+import { fromBatches } from "./streams.js"
 import { traced } from "./telemetry.js"
 import { verify } from "./verify.js"
 import { watch } from "./watch.js"
@@ -67,7 +67,7 @@ export const makeHandle = (state: HandleState): Revlog => {
     watch: (options) => watch(state, options),
 
     read: (id, options) => operation("read", () => state.read((context) => readText(context, id, options))),
-    entries: (range) => unwrapStream(peek(({ view }) => inBatches(entryBatches(view, range)))),
+    entries: (range) => unwrapStream(peek(({ view }) => fromBatches(entryBatches(view, range)))),
     stream: (options) =>
       Effect.suspend(() => state.read((context) => Effect.succeed(streamRevisions(state, context, options)))).pipe(
         unwrapStream,

@@ -15,7 +15,7 @@ import { errorOf, lookupErrors, runKernel } from "./errors.js"
 import { yieldToEventLoop } from "./eventLoop.js"
 import type { HandleState, ReadContext } from "./HandleState.js"
 import type { Loaded } from "./load.js"
-import { inBatches } from "./streams.js"
+import { fromBatches } from "./streams.js"
 import { nextBatch, type Readable, withReader } from "./withReader.js"
 
 export const entryAt = ({ index }: View, rev: number): Entry => index.entry(rev) as Entry
@@ -47,12 +47,12 @@ export const infoOf = ({ view, snapshot }: Loaded): Info => {
 
 const ENTRY_BATCH = 4096
 
-/** Gives the next batch of entries each time that it is called, until there is none. */
-export const entryBatches = (view: View, range?: RevisionRange): (() => Effect.Effect<Array<Entry>> | undefined) => {
+/** Gives the next batch of entries each time that it is run, until there is none. */
+export const entryBatches = (view: View, range?: RevisionRange): Effect.Effect<Array<Entry> | undefined> => {
   const { start, end } = clip(view, range)
   let rev = start
   const batch = (): Array<Entry> => Array.from({ length: Math.min(ENTRY_BATCH, end - rev) }, () => entryAt(view, rev++))
-  return () => (rev < end ? Effect.map(yieldToEventLoop, batch) : undefined)
+  return Effect.suspend(() => (rev < end ? Effect.map(yieldToEventLoop, batch) : Effect.succeed(undefined)))
 }
 
 export const streamRevisions = (
@@ -65,7 +65,7 @@ export const streamRevisions = (
     if (state.hasErased(view, rev)) throw new KernelError("StaleSnapshot", { key: view.settings.key })
     return { entry: entryAt(view, rev), text: ownedText(reader, rev, options?.raw) }
   })
-  return inBatches(() => (scan.isDone ? undefined : nextBatch(context, scan)))
+  return fromBatches(Effect.suspend(() => (scan.isDone ? Effect.succeed(undefined) : nextBatch(context, scan))))
 }
 
 /** Lends a text to `use`, which must neither change nor keep it. That saves copying a long one. */

@@ -6,9 +6,8 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Stream from "effect/Stream"
 
-/** The items of each batch, until there is none. */
-export const inBatches = <A, E>(next: () => Effect.Effect<ReadonlyArray<A>, E> | undefined): Stream.Stream<A, E> =>
-  paginate<undefined, A, E>(undefined, () => {
-    const batch = next()
-    return batch ? Effect.map(batch, (items) => [items, Option.some(undefined)]) : Effect.succeed([[], Option.none()])
-  })
+/** A stream of batches that are worked out only as they are asked for. It ends when `next` gives `undefined`. */
+export const fromBatches = <A, E>(next: Effect.Effect<ReadonlyArray<A> | undefined, E>): Stream.Stream<A, E> =>
+  paginate(undefined, () =>
+    Effect.map(next, (batch) => [batch ?? [], batch ? Option.some(undefined) : Option.none()] as const)
+  )

@@ -9,7 +9,7 @@ import { InvalidArgument, type OpenError } from "../RevlogError.js"
 import type { WatchOptions } from "./api.js"
 import type { HandleState } from "./HandleState.js"
 import { entryBatches } from "./queries.js"
-import { inBatches } from "./streams.js"
+import { fromBatches } from "./streams.js"
 
 /** Succeeds once the handle shows another view than `seen`. */
 const moved = (state: HandleState, seen: View): Effect.Effect<void> =>
@@ -34,7 +34,7 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
     }
     let seen = state.context.view
     let isDue = true
-    let nextBatch: ReturnType<typeof entryBatches> | undefined
+    let nextBatch: ReturnType<typeof entryBatches> = Effect.succeed(undefined)
     const awaitNews = Effect.gen(function* () {
       // The store is polled only after a timeout. If the handle has moved, it has just asked the store itself.
       isDue ||= Option.isNone(yield* Effect.timeoutOption(Effect.interruptible(moved(state, seen)), every))
@@ -47,5 +47,7 @@ export const watch = (state: HandleState, options?: WatchOptions): Stream.Stream
       seen = view
       return []
     })
-    return inBatches<Entry, OpenError>(() => nextBatch?.() ?? awaitNews)
+    return fromBatches(
+      Effect.suspend(() => Effect.flatMap(nextBatch, (batch) => (batch ? Effect.succeed(batch) : awaitNews)))
+    )
   })

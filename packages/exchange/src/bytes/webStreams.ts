@@ -1,9 +1,9 @@
 /** Between the streams of the web and effects that read or write a piece at a time. */
-import { callback, forker, paginate, scopedStream } from "#effect"
+import { callback, forker, scopedStream } from "#effect"
+import { fromBatches } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
-import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { Source } from "./Input.js"
@@ -72,13 +72,12 @@ export const streamOfWriting = <E>(writing: Writing<E>): Stream.Stream<Uint8Arra
         (reader) => Effect.promise(() => reader.cancel().catch(() => {}))
       ),
       (reader) => {
-        type Page = readonly [ReadonlyArray<Uint8Array>, Option.Option<undefined>]
-        const read = (): Promise<Effect.Effect<Page, E>> =>
+        const read = (): Promise<Effect.Effect<Array<Uint8Array> | undefined, E>> =>
           reader.read().then(
-            ({ value }) => Effect.succeed<Page>(value ? [[value], Option.some(undefined)] : [[], Option.none()]),
+            ({ value }) => Effect.succeed(value && [value]),
             (exit: Exit.Exit<never, E>) => exit
           )
-        return paginate<undefined, Uint8Array, E>(undefined, () => Effect.flatten(Effect.promise(read)))
+        return fromBatches(Effect.flatten(Effect.promise(read)))
       }
     )
   )

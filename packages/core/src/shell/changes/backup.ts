@@ -6,8 +6,8 @@ import type { Tail } from "../../kernel/write/cut.js"
 import type { CommitError } from "../../StoreError.js"
 import type { Repaired } from "../api.js"
 import { commitEdits } from "../commitEdits.js"
-import { openSnapshot, readRange } from "../storeCalls.js"
-import { oneByOne, piecesOf } from "./pieces.js"
+import { openSnapshot } from "../storeCalls.js"
+import { streamRange } from "./pieces.js"
 
 /** Commits each tail as a key of its own, beside its file. */
 export const saveTails = (
@@ -19,7 +19,7 @@ export const saveTails = (
     tails,
     Effect.fnUntraced(function* ({ file, start, end }) {
       const backup = `${file}.cut-${start}-${randomHex(8)}`
-      const bytes = oneByOne(piecesOf({ start, end }), (piece) => readRange(snapshot, file, piece))
+      const bytes = streamRange(snapshot, file, { start, end })
       yield* commitEdits(store, yield* openSnapshot(store, backup), [Edit.append(backup, bytes)], {
         permissionsFrom: file
       })

@@ -3,13 +3,16 @@ import { paginate } from "#effect"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Stream from "effect/Stream"
+import type { Snapshot } from "../../ByteStore.js"
 import type { ByteRange } from "../../kernel/bytes/ByteRange.js"
 import { isInline } from "../../kernel/format/header.js"
 import type { RangedPart } from "../../kernel/read/RangeReader.js"
 import type { OpenError } from "../../RevlogError.js"
+import type { StoreError } from "../../StoreError.js"
+import { readRange } from "../storeCalls.js"
 import type { Readable } from "../withReader.js"
 
-const PIECE_SIZE = 4 * 2 ** 20
+export const PIECE_SIZE = 4 * 2 ** 20
 
 export const piecesOf = ({ start, end }: ByteRange): Array<ByteRange> =>
   Array.from({ length: Math.ceil((end - start) / PIECE_SIZE) }, (_, piece) => ({
@@ -31,6 +34,13 @@ export const streamPieces = (
   part: RangedPart,
   range: ByteRange
 ): Stream.Stream<Uint8Array, OpenError> => oneByOne(piecesOf(range), (piece) => readPiece(source, part, piece))
+
+/** A range of a file, a piece at a time. */
+export const streamRange = (
+  snapshot: Snapshot,
+  file: string,
+  range: ByteRange
+): Stream.Stream<Uint8Array, StoreError> => oneByOne(piecesOf(range), (piece) => readRange(snapshot, file, piece))
 
 /** Gets one result at a time, as it is asked for. */
 export const oneByOne = <I, A, E>(

@@ -57,15 +57,8 @@ export const parseOrCorrupt = <A>(
   fromResult(Result.mapError(parsed, (problem) => corrupt(layout, name, `in revision ${rev}, ${problem}`)))
 
 /** The same for plain functions. */
-export const parseOrThrow = <A>(
-  layout: RepositoryLayout,
-  name: RevlogName,
-  rev: number | Node,
-  parsed: Parsed<A>
-): A => {
-  if (Result.isFailure(parsed)) throw corrupt(layout, name, `in revision ${rev}, ${Result.failureOf(parsed)}`)
-  return Result.successOf(parsed)
-}
+export const parseOrThrow = <A>(layout: RepositoryLayout, name: RevlogName, rev: number | Node, parsed: Parsed<A>): A =>
+  Result.getOrThrowWith(parsed, (problem) => corrupt(layout, name, `in revision ${rev}, ${problem}`))
 
 const missing = (layout: RepositoryLayout, name: RevlogName): Reading<never> =>
   Effect.andThen(layout.awaitRewrite ?? Effect.void, corrupt(layout, name, "it is missing"))

@@ -1,6 +1,7 @@
 /** `repository.log`: changesets from the newest back, a page at a time. */
 import { runCollect, unwrapStream } from "#effect"
 import { type Revlog, StaleSnapshot } from "@revlog/core"
+import { fromBatches } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { FileNotFound, ReadRepositoryError } from "../../RepositoryError.js"
@@ -16,7 +17,7 @@ import { logged, pinOrNull } from "./changesets.js"
 import { fileHistory } from "./files.js"
 import { readTracked } from "./FlatManifest.js"
 import type { Graph } from "./Graph.js"
-import { checkLimit, fromBatches } from "./paging.js"
+import { checkLimit } from "./paging.js"
 import type { Reader, Reading } from "./Reader.js"
 import { tipOf } from "./Visibility.js"
 

@@ -1,7 +1,6 @@
-import { paginate } from "#effect"
 import { InvalidArgument } from "@revlog/core"
+import { fromBatches } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Reader } from "./Reader.js"
 
@@ -11,12 +10,6 @@ export const checkLimit = ({ layout }: Reader, limit = Infinity): Effect.Effect<
     : Effect.fail(
         new InvalidArgument({ key: layout.repository, detail: "limit must be a whole number, and not negative" })
       )
-
-/** A stream of batches that are worked out only as they are asked for. It ends when `next` gives `undefined`. */
-export const fromBatches = <A, E>(next: Effect.Effect<ReadonlyArray<A> | undefined, E>): Stream.Stream<A, E> =>
-  paginate(undefined, () =>
-    Effect.map(next, (batch) => [batch ?? [], batch ? Option.some(undefined) : Option.none()] as const)
-  )
 
 /** Maps `items` in batches of `size`. */
 export const inBatches = <I, A, E>(

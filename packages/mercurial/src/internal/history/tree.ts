@@ -1,6 +1,6 @@
 /** `repository.at`: the files of one changeset. */
 import { fromNullishOr, unwrapStream } from "#effect"
-import { once, yieldToEventLoop } from "@revlog/core/internal"
+import { fromBatches, once, yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { FileNotFound, type ReadRepositoryError } from "../../RepositoryError.js"
@@ -12,7 +12,7 @@ import { readInfo } from "./changesetInfo.js"
 import { findChangeset, pinOrNull } from "./changesets.js"
 import { prefetchFiles, readVisibleContent } from "./files.js"
 import { type FlatManifest, readVisible } from "./FlatManifest.js"
-import { checkLimit, fromBatches, inBatches } from "./paging.js"
+import { checkLimit, inBatches } from "./paging.js"
 import type { Reader, Reading } from "./Reader.js"
 
 /** A listing parses this much of the manifest at a time. */

@@ -4,6 +4,7 @@ import { sha1 } from "@noble/hashes/legacy.js"
 import { sha256 } from "@noble/hashes/sha2.js"
 import { bytesToHex } from "@noble/hashes/utils.js"
 import { type Entry, RevisionFlags, type Snapshot, type StoreError } from "@revlog/core"
+import { streamRange } from "@revlog/core/internal"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -22,8 +23,6 @@ export const lfsFolder = "lfs/objects/"
 export const largefilesFolder = "largefiles/"
 /** In place of a largefile, history tracks a file of the same path in this folder, which holds its hash. */
 export const standinFolder: ByteString = ".hglf/"
-
-const pieceSize = 4 * 2 ** 20
 
 export const isLargefile = (blob: Blob): boolean => blob.length === 40
 
@@ -74,16 +73,13 @@ export const streamBlob = (snapshot: Snapshot, blob: Blob): Stream.Stream<Uint8A
     Effect.map(snapshot.size(snapshot.key), (found): Stream.Stream<Uint8Array, StoreError | BadBlob> => {
       if (Option.isNone(found)) return Stream.fail(new BadBlob({ detail: "it is missing" }))
       const hash = (isLargefile(blob) ? sha1 : sha256).create()
-      const starts = Array.from({ length: Math.ceil(found.value / pieceSize) }, (_, piece) => piece * pieceSize)
-      const read = (start: number) =>
-        snapshot.read(snapshot.key, { start, end: Math.min(start + pieceSize, found.value) })
       const check = Stream.suspend(() =>
         bytesToHex(hash.digest()) === blob
           ? Stream.empty
           : Stream.fail(new BadBlob({ detail: "its content does not have the hash that names it" }))
       )
-      return Stream.fromIterable(starts).pipe(
-        Stream.mapEffect((start) => Effect.tap(read(start), (piece) => Effect.sync(() => hash.update(piece)))),
+      return streamRange(snapshot, snapshot.key, { start: 0, end: found.value }).pipe(
+        Stream.tap((piece) => Effect.sync(() => hash.update(piece))),
         Stream.concat(check)
       )
     })

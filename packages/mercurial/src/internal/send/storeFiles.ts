@@ -1,6 +1,7 @@
 /** For a stream clone: the revlogs' own bytes, without what has been appended since an offer was made. */
 import { type ByteRange, type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
 import { once } from "@revlog/core/internal"
+import { chunksOf } from "effect/Array"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
@@ -92,11 +93,6 @@ const readMeasured = Effect.fnUntraced(function* (
   return yield* new StaleSnapshot({ key })
 })
 
-const inWindows = <A>(items: ReadonlyArray<A>): Array<ReadonlyArray<A>> =>
-  Array.from({ length: Math.ceil(items.length / revlogsAtOnce) }, (_, at) =>
-    items.slice(at * revlogsAtOnce, (at + 1) * revlogsAtOnce)
-  )
-
 /** Verifies a store, and caches the answer until the next write. */
 export const integrityCheck = (layout: VolumeLayout): Reading<boolean> => {
   let known: { readonly version: string; readonly isIntact: Reading<boolean> } | undefined
@@ -115,13 +111,13 @@ export const storeFiles: (reader: Reader, graph: Graph, isIntact: Reading<boolea
     const listed = yield* revlogsListed(layout, yield* listFolder(layout, layout))
     const names = [...[...listed.keys()].filter(isFilelog).sort(byteOrder), manifestName, changelogName]
     const measured: Array<Measured> = []
-    for (const some of inWindows(names))
+    for (const some of chunksOf(names, revlogsAtOnce))
       measured.push(...(yield* Effect.forEach(some, (name) => measure(layout, graph, name), readConcurrency(layout))))
     const revlogs = measured.filter(({ files }) => files.length > 0)
     return {
       files: revlogs.flatMap(({ files }) => files.map(({ name, size }) => ({ name, size }))),
       send: Effect.fnUntraced(function* <E, R>(take: (name: string, piece: Uint8Array) => Effect.Effect<void, E, R>) {
-        for (const some of inWindows(revlogs)) {
+        for (const some of chunksOf(revlogs, revlogsAtOnce)) {
           const snapshots = yield* Effect.forEach(some, ({ key }) => layout.store.open(key), readConcurrency(layout))
           for (const [at, revlog] of some.entries())
             for (const { name, file, size } of revlog.files)

@@ -11,9 +11,9 @@ import {
   type StoreError,
   StoreFailure
 } from "@revlog/core"
+import { PIECE_SIZE, streamRange } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
 import { areSame } from "../format/ByteString.js"
 import { retryLost, retryStale } from "./retries.js"
 
@@ -95,21 +95,14 @@ export const removeFile = Effect.fnUntraced(function* (
 export const sizeIn = (snapshot: Snapshot, file = snapshot.key): Effect.Effect<number | undefined, StoreError> =>
   Effect.map(snapshot.size(file), Option.getOrUndefined)
 
-const pieceSize = 4 * 2 ** 20
-
 /** A range of a file, for an edit: whole if it is short, and else a piece at a time. */
 export const editBytesOf = (
   snapshot: Snapshot,
   file: string,
   { start, end }: ByteRange
 ): Effect.Effect<EditBytes<StoreError>, StoreError> => {
-  if (end - start <= pieceSize)
-    return start < end ? snapshot.read(file, { start, end }) : Effect.succeed(new Uint8Array())
-  const starts = Array.from({ length: Math.ceil((end - start) / pieceSize) }, (_, piece) => start + piece * pieceSize)
-  // A stream would read all the pieces of one batch before it gave any.
-  const read = (start: number) =>
-    Stream.fromEffect(snapshot.read(file, { start, end: Math.min(start + pieceSize, end) }))
-  return Effect.succeed(Stream.flatMap(Stream.fromIterable(starts), read))
+  if (end - start > PIECE_SIZE) return Effect.succeed(streamRange(snapshot, file, { start, end }))
+  return start < end ? snapshot.read(file, { start, end }) : Effect.succeed(new Uint8Array())
 }
 
 export const keysUnder = (store: ByteStoreService, prefix: string): Effect.Effect<Array<string>, StoreError> =>
