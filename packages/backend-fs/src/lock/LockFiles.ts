@@ -5,7 +5,7 @@
 import { catchAll, genWith, sleep } from "#effect"
 import type { PlatformError } from "#effect/platform"
 import { type HeldLock, LockTimeout } from "@revlog/core"
-import { type Backoff, retry } from "@revlog/core/internal"
+import { retry, whileHeld } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { codeOf, meansMissing } from "../calls/codes.js"
 import type { Disk } from "../disk/Disk.js"
@@ -35,7 +35,6 @@ interface LockRequest {
 type Attempt = { readonly wasBroken: boolean } | { readonly rival: string; readonly file: string }
 
 const linkRefusals = new Set(["EPERM", "ENOSYS", "ENOTSUP", "EOPNOTSUPP"])
-const polling: Backoff = { firstMillis: 2, maxMillis: 25 }
 
 /** A lock is reported only if it stays for this many milliseconds. */
 const lastingLockLife = 100
@@ -131,19 +130,17 @@ const waitFor = (
   restore: Restore
 ): Effect.Effect<Lock, DiskError | LockTimeout> => {
   let lock: Lock | undefined
-  let waiting: { readonly rival: string; readonly since: number } | undefined
+  let rival: string | undefined
   const tryOnce = Effect.flatMap(attempt(request, 0), (outcome) => {
     if ("wasBroken" in outcome) return Effect.succeed((lock = lockFor(request, outcome.wasBroken)))
-    // The timeout is for one holder: a lock that changes hands is busy, not stuck.
-    if (waiting?.rival !== outcome.rival) waiting = { rival: outcome.rival, since: performance.now() }
-    const { file, holder } = describe(request, outcome.file, outcome.rival)
+    const { file, holder } = describe(request, outcome.file, (rival = outcome.rival))
     return new LockTimeout({ key: request.key, lock: file, holder })
   })
-  const polled = retry(Effect.uninterruptible(tryOnce), {
-    while: ({ _tag }) => _tag === "LockTimeout" && performance.now() - waiting!.since < timeout,
-    backoff: polling
-  })
-  return Effect.onError(restore(polled), () => lock?.release ?? Effect.void)
+  const polling = whileHeld<DiskError | LockTimeout>(
+    ({ _tag }) => (_tag === "LockTimeout" ? rival : undefined),
+    timeout
+  )
+  return Effect.onError(restore(retry(Effect.uninterruptible(tryOnce), polling)), () => lock?.release ?? Effect.void)
 }
 
 export class LockFiles {

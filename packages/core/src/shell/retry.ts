@@ -21,3 +21,13 @@ export const retry = <A, E, R>(
       return inRealTime(Effect.retry(attempt, { schedule, while: (error: E) => isRetried(error, ++retries) }))
     })
   )
+
+/** Makes the options for polling a lock. The timeout is for one holder: a lock that changes hands is busy, not stuck. */
+export const whileHeld = <E>(holderIn: (error: E) => string | undefined, timeoutMillis: number): RetryOptions<E> => {
+  let [last, since]: [string | undefined, number] = [undefined, 0]
+  const isRetried = (holder: string | undefined): boolean => {
+    if (holder !== last) [last, since] = [holder, performance.now()]
+    return holder !== undefined && performance.now() - since < timeoutMillis
+  }
+  return { while: (error) => isRetried(holderIn(error)), backoff: { firstMillis: 2, maxMillis: 25 } }
+}

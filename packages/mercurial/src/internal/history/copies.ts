@@ -1,5 +1,6 @@
 /** Which files of one changeset are copies or renames of files of another. */
 import { type Node } from "@revlog/core"
+import { chunksOf } from "effect/Array"
 import * as Effect from "effect/Effect"
 import type { ReadRepositoryError } from "../../RepositoryError.js"
 import type { ByteString } from "../format/ByteString.js"
@@ -30,8 +31,7 @@ export const traceCopies = Effect.fnUntraced(function* (
   added: ReadonlyArray<{ readonly path: ByteString; readonly node: Node }>
 ): Effect.fn.Return<Copies, ReadRepositoryError> {
   const copies = new Map<ByteString, ByteString>()
-  for (let start = 0; base.text.length > 0 && start < added.length; start += filesPerBatch) {
-    const batch = added.slice(start, start + filesPerBatch)
+  for (const batch of base.text.length > 0 ? chunksOf(added, filesPerBatch) : []) {
     yield* prefetchFiles(
       reader,
       batch.map(({ path }) => path)

@@ -1,7 +1,7 @@
 /** Mercurial's lock: a symbolic link, or failing that a file, which names its holder as `HOST/NAMESPACE:PID`. */
 import { catchAll, type DurationInput } from "#effect"
 import { detailsOf, type FileSystem, type PlatformError } from "#effect/platform"
-import { type Backoff, retry } from "@revlog/core/internal"
+import { retry, whileHeld } from "@revlog/core/internal"
 import * as Data from "effect/Data"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -10,8 +10,6 @@ import type * as Scope from "effect/Scope"
 
 /** The lock was still held when the time was up. */
 export class StillHeld extends Data.TaggedError("StillHeld")<{ readonly holder: string }> {}
-
-const polling: Backoff = { firstMillis: 2, maxMillis: 25 }
 
 const isBecause =
   (reason: string) =>
@@ -99,15 +97,9 @@ export const holdLock = Effect.fnUntraced(function* (
       isOurs ? Effect.addFinalizer(() => Effect.ignore(fs.remove(file))) : Effect.void
     )
   )
-  let waiting: { readonly holder: string; readonly since: number } | undefined
-  const hasTimedOut = (holder: string): boolean => {
-    // The timeout is for one holder: a lock that changes hands is busy, not stuck.
-    if (waiting?.holder !== holder) waiting = { holder, since: performance.now() }
-    return performance.now() - waiting.since >= Duration.toMillis(timeout)
-  }
   const stillHeld = Effect.flatMap(holderOf(fs, file), (holder = "another process") => new StillHeld({ holder }))
   yield* retry(
     Effect.flatMap(attempt, (isOurs) => (isOurs ? Effect.void : stillHeld)),
-    { while: (error) => error instanceof StillHeld && !hasTimedOut(error.holder), backoff: polling }
+    whileHeld((error) => (error instanceof StillHeld ? error.holder : undefined), Duration.toMillis(timeout))
   )
 })
