@@ -47,6 +47,9 @@ importers:
       assemblyscript:
         specifier: ~0.28.20
         version: 0.28.20
+      bcryptjs:
+        specifier: ^3.0.2
+        version: 3.0.3
       effect:
         specifier: ~4.2.1
         version: 4.2.1
@@ -182,9 +185,15 @@ importers:
       '@types/luxon':
         specifier: ^3.7.6
         version: 3.7.6
+      bcryptjs:
+        specifier: ^3.0.2
+        version: 3.0.3
       effect:
         specifier: ~4.2.1
         version: 4.2.1
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       luxon:
         specifier: ^3.7.2
         version: 3.7.2
@@ -217,6 +226,9 @@ importers:
       '@noble/hashes':
         specifier: ^2.5.1
         version: 2.5.1
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       pako:
         specifier: ^3.0.3
         version: 3.0.3
@@ -1401,6 +1413,10 @@ packages:
   balanced-match@4.0.4:
     resolution: {integrity: sha512-BLrgEcRTwX2o6gGxGOCNyMvGSp35YofuYzw9h1IMTRmKqttAZZVU67bdb9Pr2vUHA8+j3i2tJfjO6C6+4myGTA==}
     engines: {node: 18 || 20 || >=22}
+
+  bcryptjs@3.0.3:
+    resolution: {integrity: sha512-GlF5wPWnSa/X5LKM1o0wz0suXIINz1iHRLvTS+sLyi7XPbe5ycmYI3DlZqVGZZtDgl4DmasFg7gOB3JYbphV5g==}
+    hasBin: true
 
   better-sqlite3@13.2.0:
     resolution: {integrity: sha512-Z8Q/9x/uNyKxA1v4FNodyItRVRw1TeKBrmj32JhxhR0ceNcBY+wMobt/Bv7M7TzwPAXjnZRtNaEsATnUZSKWZQ==}
@@ -3349,6 +3365,8 @@ snapshots:
   async-lock@1.5.0: {}
 
   balanced-match@4.0.4: {}
+
+  bcryptjs@3.0.3: {}
 
   better-sqlite3@13.2.0:
     dependencies:

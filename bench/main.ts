@@ -17,6 +17,7 @@ import { commits } from "./sections/commits.js"
 import { concurrency } from "./sections/concurrency.js"
 import { diffs } from "./sections/diffs.js"
 import { documents } from "./sections/documents.js"
+import { hosting } from "./sections/hosting.js"
 import { memory } from "./sections/memory.js"
 import { merges } from "./sections/merges.js"
 import { revlogs } from "./sections/revlogs.js"
@@ -40,6 +41,7 @@ const sections: Record<string, (rig: Rig) => void | Promise<void>> = {
   documents,
   ...bundleSections,
   ...serverSections,
+  hosting,
   s3
 }
 

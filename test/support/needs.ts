@@ -40,6 +40,11 @@ const requirements = {
     isMet: () => Object.values(runtimes).every((runtime) => succeeds(runtime, "--version"))
   },
   openssl: { missing: "openssl on the PATH", isMet: () => succeeds("openssl", "version") },
+  nginx: {
+    missing: "nginx and htpasswd",
+    isMet: () => succeeds("sh", "-c", "/usr/sbin/nginx -v && command -v htpasswd")
+  },
+  sshd: { missing: "OpenSSH's server and client", isMet: () => succeeds("sh", "-c", "ls /usr/sbin/sshd && ssh -V") },
   git: { missing: "Git", isMet: () => succeeds("git", "--version") },
   patch: { missing: "GNU patch", isMet: () => succeeds("patch", "--version") },
   script: { missing: "script of util-linux", isMet: () => succeeds("script", "--version") },

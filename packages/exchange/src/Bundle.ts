@@ -1,11 +1,11 @@
-/** Mercurial's bundles: some history, with its phases and bookmarks, as one run of bytes. */
+/** Mercurial's bundles: some history, with its phases, bookmarks and markers, as one run of bytes. */
 import { inSpan } from "#effect"
 import { deflating } from "#runtime"
 import { RevisionNotFound, type Revlog } from "@revlog/core"
 import { CannotSend, type ReadRepositoryError, type ReceiveError, type Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
-import { bookmarksPart, changegroupPart, phasesPart } from "./bundle/historyParts.js"
+import { bookmarksPart, changegroupPart, markersParts, phasesPart } from "./bundle/historyParts.js"
 import { withMagic, writeParts } from "./bundle/parts.js"
 import { type Limits, readBundle } from "./bundle/readBundle.js"
 import { divergentBookmarksPartName, isDivergent } from "./bundle/refs.js"
@@ -38,8 +38,6 @@ export interface Bundle {
   readonly changesets: number
   /** How many of them are secret. */
   readonly secret: number
-  /** Whether the repository has obsolescence markers, which the bundle lacks. */
-  readonly lacksMarkers: boolean
   /**
    * The bundle's bytes. The stream reads and checks the repository, so run it while that is open. It fails on damage.
    */
@@ -53,10 +51,7 @@ export interface ApplyOptions extends Limits {
 }
 
 /** What a bundle or a pull has changed. */
-export interface Applied extends Repository.Received {
-  /** Whether the sender has obsolescence markers, which were not taken. */
-  readonly lacksMarkers: boolean
-}
+export type Applied = Repository.Received
 
 /** zlib's own default, and so Mercurial's. */
 const gzipLevel = 6
@@ -68,7 +63,7 @@ const compressions = {
 }
 
 /**
- * An HG20 bundle of the repository as it is now, with the phases and bookmarks of what the receiver will have.
+ * An HG20 bundle of the repository as it is now, with the phases, bookmarks and obsolescence markers of what the receiver will have.
  *
  * @example
  * ```ts
@@ -109,13 +104,14 @@ export const make = (
       bookmarks.filter(([name]) => isDivergent(name))
     ]
     const parts = [
-      changegroupPart(selection, onProgress),
+      changegroupPart(selection, { onProgress }),
+      ...markersParts(selection.markers()),
       phasesPart(selection.phaseHeads),
       ...(plain.length > 0 ? [bookmarksPart(plain)] : []),
       ...(divergent.length > 0 ? [{ ...bookmarksPart(divergent), name: divergentBookmarksPartName }] : [])
     ]
     const bytes = streamOfWriting(compressions[compression](writeParts(parts)))
-    return { changesets: selection.changesets, secret: selection.secret, lacksMarkers: offer.hasMarkers, bytes }
+    return { changesets: selection.changesets, secret: selection.secret, bytes }
   }).pipe(inSpan("Bundle.make"))
 
 /**
@@ -137,13 +133,9 @@ export const apply = <E, R>(
   bytes: Stream.Stream<Uint8Array, E, R>,
   options: ApplyOptions = {}
 ): Effect.Effect<Applied, E | BadBundle | ReceiveError, R> =>
-  Effect.gen(function* () {
-    let lacksMarkers = false
-    const read = Effect.fnUntraced(function* (intake: Repository.Intake) {
-      const contents = yield* readBundle(new Input<E>(yield* sourceOf(bytes)), intake, options)
-      lacksMarkers = contents.hasMarkers
-      return contents
-    }, Effect.scoped)
-    const received = yield* repository.receive(read, { onProgress: options.onProgress })
-    return { ...received, lacksMarkers }
-  }).pipe(inSpan("Bundle.apply"))
+  repository
+    .receive(
+      (intake) => Effect.scoped(Effect.flatMap(sourceOf(bytes), (it) => readBundle(new Input<E>(it), intake, options))),
+      { onProgress: options.onProgress }
+    )
+    .pipe(inSpan("Bundle.apply"))

@@ -12,7 +12,7 @@ import { pull } from "./client/pull.js"
 import { push, type Pushed, type PushOptions } from "./client/push.js"
 import type { Transport, TransportRequest, TransportResponse } from "./client/Transport.js"
 import type { BadBundle, RemoteFailure } from "./ExchangeError.js"
-import { parseBundleCapabilities, parseCapabilities } from "./wire/protocol.js"
+import { inBundlesOf, parseCapabilities } from "./wire/protocol.js"
 
 export type { Credentials, Pushed, PushOptions, Transport, TransportRequest, TransportResponse }
 
@@ -38,7 +38,7 @@ export interface PullOptions extends ApplyOptions {
 export interface Remote {
   /** After any redirect, and without credentials. */
   readonly url: string
-  /** Stores the changesets that the repository lacks, with the server's phases and bookmarks, as one commit. */
+  /** Stores the changesets that the repository lacks, with the server's phases, bookmarks and markers, as one commit. */
   readonly pull: (
     repository: Repository.Repository,
     options?: PullOptions
@@ -75,7 +75,7 @@ export const connect = (url: string | URL, options: ConnectOptions = {}): Effect
       options.transport ?? defaultTransport
     )
     const capabilities = (connection.capabilities = parseCapabilities(yield* connection.ask("capabilities")))
-    const inBundles = parseBundleCapabilities(capabilities.get("bundle2") ?? "")
+    const inBundles = inBundlesOf(capabilities)
     if (!capabilities.has("getbundle") || !inBundles.has("bookmarks") || !inBundles.get("phases")?.includes("heads"))
       return yield* connection.fail(
         "Unsupported",

@@ -19,7 +19,7 @@ describe("a bundle that Mercurial made", () => {
       const [{ place, repository }, bytes, random] = [yield* fresh, sample(`${type}.hg`), seeded(1)]
       const pieces: Array<Uint8Array> = []
       for (let at = 0; at < bytes.length;) pieces.push(bytes.subarray(at, (at += random.below(9))))
-      const added = { changesets: 5, files: 6, fileRevisions: 9, censored: 0, headsGained: 0, lacksMarkers: false }
+      const added = { changesets: 5, files: 6, fileRevisions: 9, censored: 0, headsGained: 0, markers: 0 }
       expect(yield* Bundle.apply(repository, streamOf(pieces))).toMatchObject(added)
       expect(yield* logOf(repository)).toBe(String(sample("log")).replace(/public|secret/g, "draft"))
       expect(yield* textsAt(repository, 3)).toMatchObject({ leak: "gone\n", odd: "\x01\nlike an envelope" })
@@ -72,10 +72,17 @@ describe("a bundle that Mercurial made", () => {
     })
   )
 
+  it.live("brings its obsolescence markers, once", () =>
+    Effect.gen(function* () {
+      const { repository } = yield* fresh
+      expect(yield* apply(repository, sample("markers.hg"))).toMatchObject({ changesets: 5, markers: 1 })
+      expect(yield* apply(repository, sample("markers.hg"))).toMatchObject({ changesets: 0, markers: 0 })
+    })
+  )
+
   it.live.each([
     ["stream-v1", "stream clone"],
     ["stream-v2", "stream clone"],
-    ["markers", "obsolescence markers"],
     ["trees", "tree manifest"]
   ])("as %s is refused by name", ([name, words]) =>
     Effect.gen(function* () {
@@ -85,12 +92,12 @@ describe("a bundle that Mercurial made", () => {
   )
 })
 
-it.live("parts that are advisory are passed over, and markers among them are reported", () =>
+it.live("parts that are advisory are passed over if they are unknown", () =>
   Effect.gen(function* () {
     const [{ repository }, history] = [yield* fresh, historyOf({ a: "1" })]
     const { node } = history.changesets[0]!
     const parts = [part("novel", "?"), changegroup(history), part("obsmarkers", "\x01"), bookmarks("b\xc3\xa9", node)]
-    expect(yield* apply(repository, bundle(...parts))).toMatchObject({ changesets: 1, lacksMarkers: true })
+    expect(yield* apply(repository, bundle(...parts))).toMatchObject({ changesets: 1, markers: 0 })
     expect(yield* repository.bookmarks).toEqual(new Map([["bé", node]]))
     yield* apply(repository, bundle(bookmarks("b\xc3\xa9", "f".repeat(40))))
     expect(yield* repository.bookmarks).toEqual(new Map())
@@ -111,7 +118,7 @@ describe("a bundle that we make", () => {
       const [{ repository }, target] = [yield* filled(), yield* fresh]
       yield* repository.setBookmark("work é", 2)
       const made = yield* Bundle.make(repository, { compression })
-      expect(made).toMatchObject({ changesets: 5, secret: 1, lacksMarkers: false })
+      expect(made).toMatchObject({ changesets: 5, secret: 1 })
       // What is committed later is not in it.
       yield* save(repository, { later: "" })
       yield* apply(target.repository, yield* bytesOf(made))

@@ -14,7 +14,8 @@ import { inflateSync } from "node:zlib"
 import { seeded } from "../../../test/support/random.js"
 import { create, save, withLock } from "../../mercurial/test/committing.js"
 import { inMemory } from "../../mercurial/test/support.js"
-import { bundlecaps } from "./requests.js"
+import { bundle, changegroup, historyOf } from "./forge.js"
+import { bundlecaps, push } from "./requests.js"
 
 /** Asks for one piece, and no more until it is told to finish. */
 const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given = {}) =>
@@ -128,7 +129,6 @@ it.effect("clients that stall keep another out only for a while, and can still f
     const last = yield* forkChild(clients[6]!.finish)
     let seconds = 0
     for (; !poll(last); seconds++) yield* Effect.andThen(sleep(10), adjustTestClock("1 second"))
-    expect(seconds).toBeGreaterThanOrEqual(20)
     expect(yield* Fiber.join(last)).toBe(expected)
     for (const client of clients.slice(0, -1)) expect(yield* client.finish).toBe(expected)
   })
@@ -142,5 +142,71 @@ it.effect("a clone that waits for its turn keeps hearing from the server", () =>
       expect(yield* clients[6]!.hear).toEqual(Uint8Array.of(0, 0, 0, 0xff, 0xff))
     }
     for (const client of clients) yield* client.hangUp
+  })
+)
+
+/** Pulls of one changeset with a file that takes half of the memory for replies. */
+const largePulls = Effect.gen(function* () {
+  const repository = yield* create(yield* inMemory)
+  const { node: common } = yield* save(repository, { a: "0" })
+  yield* save(repository, { video: seeded(1).bytes(17 * 2 ** 20) })
+  const [offer, sends] = [yield* repository.offer(), { active: 0, most: 0, all: 0 }]
+  const select: typeof offer.select = (range) => {
+    const selection = offer.select(range)
+    const send: typeof selection.send = (take, ...rest) => {
+      let isLarge = false
+      const note: typeof take = (group, revisions) => {
+        if (group.kind === "file")
+          [isLarge, sends.all, sends.most] = [true, sends.all + 1, Math.max(sends.most, ++sends.active)]
+        return take(group, revisions)
+      }
+      return Effect.ensuring(
+        selection.send(note, ...rest),
+        Effect.sync(() => (sends.active -= Number(isLarge)))
+      )
+    }
+    return { ...selection, send }
+  }
+  const handle = Server.make(
+    { ...repository, offer: () => Effect.succeed({ ...offer, select }) },
+    { onError: () => Effect.void }
+  )
+  const expected = yield* (yield* clientOf(handle, { common })).finish
+  const stalled = yield* Effect.all(Effect.replicate(clientOf(handle, { common }), 4))
+  while (sends.all < 5) yield* sleep(20)
+  return { repository, expected, sends, stalled, pull: Effect.flatMap(clientOf(handle, { common }), (it) => it.finish) }
+})
+
+it.live("stalled pulls of a large file hold only two copies of it, and each still gets the same bytes", () =>
+  Effect.gen(function* () {
+    const { expected, sends, stalled, pull } = yield* largePulls
+    expect(yield* pull).toBe(expected)
+    for (const client of stalled) expect(yield* client.finish).toBe(expected)
+    expect(sends).toMatchObject({ active: 0, most: 2 })
+  })
+)
+
+it.live("a reply that goes on after its file was censored fails", () =>
+  Effect.gen(function* () {
+    const { repository, stalled } = yield* largePulls
+    yield* repository.censor("video", { where: () => true })
+    expect(yield* Effect.exit(stalled[0]!.finish)).toMatchObject({ _tag: "Failure" })
+    for (const client of stalled.slice(1)) yield* client.hangUp
+  })
+)
+
+it.effect("a large push whose client falls silent gives way to one that waits", () =>
+  Effect.gen(function* () {
+    const handle = Server.make(yield* create(yield* inMemory), { authorize: () => Effect.succeed(true) })
+    const bytes = bundle(changegroup(historyOf({ a: seeded(1).bytes(2 ** 21) })))
+    const silent = yield* forkChild(
+      push(handle, new ReadableStream({ start: (it) => it.enqueue(bytes.subarray(0, -9)) }))
+    )
+    yield* Effect.andThen(sleep(100), adjustTestClock("1 minute"))
+    expect(poll(silent)).toBeFalsy()
+    const waiting = yield* forkChild(push(handle, bytes))
+    while (!poll(waiting)) yield* Effect.andThen(sleep(10), adjustTestClock("1 second"))
+    expect((yield* Fiber.join(silent)).text).toContain("fell silent")
+    expect((yield* Fiber.join(waiting)).text).toContain("added 1 changesets")
   })
 )

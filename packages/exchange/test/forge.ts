@@ -90,3 +90,12 @@ export const bookmarks = (name: string, node: string, partName = "BOOKMARKS") =>
 export const bundle = (...parts: Array<Bytes>) => join("HG20", words(0), ...parts, words(0))
 
 export const compressed = (name: string, bytes: Uint8Array) => join("HG20", words(14), `Compression=${name}`, bytes)
+
+/** An obsolescence marker of version 1, with one item of metadata. `parents` are those of a pruned changeset. */
+export const marker = (predecessor: string, successors: Array<string> = [], parents?: Array<string>) => {
+  const counts = Uint8Array.of(successors.length, parents?.length ?? 3, 1)
+  const rest = join(new Uint8Array(12), counts, hex(predecessor, ...successors, ...(parents ?? [])), "\x04\x01usera")
+  return join(words(4 + rest.length), rest)
+}
+
+export const markers = (...list: Array<Bytes>) => join("\x01", ...list)

@@ -82,12 +82,12 @@ describeNeeding(["hg"], "bundles", () => {
     for (const kind of ["trees", "ellipsis"]) await expect(bundleOf(await fixture(kind))).rejects.toThrow("Cannot send")
   })
 
-  it("leave hidden changesets out, and say that there are markers", async () => {
+  it("leave hidden changesets out", async () => {
     const folder = tempFolder()
     await unbundle(folder, sample("none-v2.hg"))
     await hg(folder, "debugobsolete", "--config", "experimental.evolution=all", (await logIn(folder)).slice(-47, -7))
     const made = await run(Effect.flatMap(openOnDisk(folder), (it) => Bundle.make(it)))
-    expect(made).toMatchObject({ changesets: 4, lacksMarkers: true })
+    expect(made).toMatchObject({ changesets: 4 })
   })
 })
 

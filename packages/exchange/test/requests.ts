@@ -7,6 +7,19 @@ type Handle = (request: Request) => Effect.Effect<Response>
 export const bundlecaps = "HG20,bundle2=HG20%0Achangegroup%3D02"
 export const hgType = { "content-type": "application/mercurial-0.1" }
 
+/** Sends requests to a path, with more headers. */
+export const at =
+  (handle: Handle, path: string, headers: Record<string, string> = {}): Handle =>
+  (request) =>
+    handle(
+      new Request(`http://localhost/${path}${new URL(request.url).search}`, {
+        method: request.method,
+        body: request.body,
+        duplex: "half",
+        headers: { ...Object.fromEntries(request.headers), ...headers }
+      } as RequestInit)
+    )
+
 export const call = (handle: Handle, cmd: string, given: Record<string, string> = {}, init?: RequestInit) =>
   Effect.flatMap(handle(new Request(`http://localhost/?${new URLSearchParams({ cmd, ...given })}`, init)), (response) =>
     Effect.promise(async () => {

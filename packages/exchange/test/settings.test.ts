@@ -53,7 +53,8 @@ describe("`phases.publish`", () => {
       yield* save(repository, { a: "" })
       const target = yield* inMemory
       yield* Repository.copy(place, target)
-      expect(yield* settingsAt(target)).toEqual({ isPublishing: false, guards: [] })
+      const users = { allowRead: [], denyRead: [], allowPush: [], denyPush: [] }
+      expect(yield* settingsAt(target)).toEqual({ isPublishing: false, guards: [], users })
       expect((yield* Repository.copy(place, target)).changes).toEqual([])
 
       yield* put(place, ".hg/hgrc", undefined)

@@ -164,6 +164,7 @@ export class BadHistory extends Schema.TaggedError<BadHistory>()("BadHistory", {
     "Missing",
     "Unreferenced",
     "Name",
+    "Marker",
     "Limit"
   ]),
   /** Escaped for a terminal. It describes only what was received. */

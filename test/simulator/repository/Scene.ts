@@ -26,6 +26,9 @@ export interface Commit {
   readonly delivery?: { readonly last: string; readonly bookmark: string; readonly isPublic: boolean }
 }
 
+/** The node that a push's marker calls replaced. No changeset has it. */
+export const predecessorOf = (label: string) => Buffer.from(label.padEnd(20, ".")).toString("hex")
+
 export interface Process extends Life {
   readonly place: Place
   readonly repository: Repository.Repository
@@ -76,6 +79,7 @@ export class Scene extends Cluster<Conditions & { readonly seed: number; readonl
       if (kept >= 0 || start < now.length) this.note(`history: ${now.map(({ label }) => label).join(" ")}`)
       demand(kept < 0 || this.cutter !== undefined, "a changeset is lost")
       demand(new Set(now.map(({ label }) => label)).size === now.length, "a commit was stored twice")
+      const markers = Buffer.from((yield* repository.offer()).select().markers() ?? [])
       const sharedAt = (rev: number) => Effect.map(repository.readFile(rev, sharedPath), textOf)
       for (const { rev, node, p1, p2 } of changesets.slice(start)) {
         const commit = this.commits.get(now[rev]!.label)!
@@ -91,6 +95,7 @@ export class Scene extends Cluster<Conditions & { readonly seed: number; readonl
         if (delivery && !isRestored) {
           const hasLast = now.some(({ label }) => label === delivery.last)
           demand(hasLast && (yield* repository.bookmarks).has(delivery.bookmark), "a push is not whole", commit.label)
+          demand(markers.includes(predecessorOf(delivery.bookmark), "hex"), "a push lacks its marker", commit.label)
         }
         const whole = Effect.gen(function* () {
           const paths = (yield* repository.files(rev)).map(({ path }) => textOf(path))

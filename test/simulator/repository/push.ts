@@ -1,15 +1,16 @@
-/** A clone, two commits in that, and a push of them with a bookmark and perhaps a phase. */
+/** A clone, two commits in that, and a push of them with a bookmark, a marker and perhaps a phase. */
 import { catchAll } from "#effect"
 import { MemoryStore } from "@revlog/backend-memory"
 import type { Node } from "@revlog/core"
 import { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { marker, markers } from "../../../packages/exchange/test/forge.js"
 import { utf8 } from "../../support/text.js"
 import { storeOf } from "../backends.js"
 import { demand } from "../Model.js"
 import type { Work } from "../processes/Runner.js"
-import type { Commit } from "./Scene.js"
+import { type Commit, predecessorOf } from "./Scene.js"
 import { endOf, type Setting } from "./Setting.js"
 
 type Failure = { readonly _tag: string }
@@ -52,6 +53,7 @@ export const push = ({ scene, process: { repository }, random, label }: Setting)
         expected: { heads: offer.heads },
         // On the first changeset of all, which no strip takes away.
         bookmarks: new Map([[label, history[0]!.node as Node]]),
+        markers: [markers(marker(predecessorOf(label), [second!.node]))],
         phaseHeads: publishes ? [["public", first!.node]] : []
       })
       scene.audit()

@@ -124,13 +124,13 @@ export const diskOptions = {
   lockTimeout: option("lock-timeout", duration, "How long to wait for another writer's lock.")
 }
 
-const count: ValueType<number> = {
+export const count: ValueType<number> = {
   placeholder: "N",
   read: (text) => (/^[1-9]\d{0,3}$/.test(text) ? Number(text) : undefined),
   expected: "a number from 1 to 9999"
 }
 
-const timeout: ValueType<Duration.Duration> = {
+export const timeout: ValueType<Duration.Duration> = {
   ...duration,
   read: (text) => {
     const value = readDuration(text)

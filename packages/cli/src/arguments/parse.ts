@@ -8,6 +8,7 @@ import type { HelpDoc } from "effect/cli/HelpDoc"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { homedir } from "node:os"
 import { stripVTControlCharacters } from "node:util"
 import manifest from "../../package.json" with { type: "json" }
 import { WrongCall } from "../errors.js"
@@ -71,6 +72,12 @@ const spellOut = (words: ReadonlyArray<string>): Array<string> => {
   return spelled.slice(0, spelled[0].includes("=") ? 1 : 2)
 }
 
+/** Over ssh, Mercurial runs `-R REPO serve --stdio`. */
+const fromMercurial = (words: ReadonlyArray<string>): ReadonlyArray<string> =>
+  words[0] === "-R" && words[2] === "serve"
+    ? [...words.slice(2), "--", words[1]!.replace(/^~(?=\/|$)/, () => homedir())]
+    : words
+
 const helpLines = (help: HelpDoc): Array<string> =>
   CliOutput.defaultFormatter({ colors: hasColour(process.stdout) })
     .formatHelpDoc(help)
@@ -79,8 +86,9 @@ const helpLines = (help: HelpDoc): Array<string> =>
     .split("\n")
     .flatMap(wrap)
 
-export const parse = (commands: ReadonlyArray<Subcommand>, words: ReadonlyArray<string>): Effect.Effect<Work> =>
+export const parse = (commands: ReadonlyArray<Subcommand>, given: ReadonlyArray<string>): Effect.Effect<Work> =>
   Effect.suspend(() => {
+    const words = fromMercurial(given)
     let asked: Work = Effect.void
     const accept = (work: Work) => Effect.sync(() => void (asked = work))
     const present = (event: CliOutput.Presenter.Event) => {

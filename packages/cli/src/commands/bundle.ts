@@ -16,7 +16,7 @@ import { subcommand } from "../arguments/Subcommand.js"
 import type { RevOrName } from "../arguments/values.js"
 import { changesetId } from "../history/changesetId.js"
 import { loadExchange, openRepository } from "../places/repositories.js"
-import { note, warn } from "../terminal/output.js"
+import { note } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import { counted } from "../terminal/units.js"
 
@@ -63,7 +63,7 @@ export const bundle = subcommand(
     const { saveStream } = yield* Effect.promise(() => import("../places/byteStreams.js"))
     const idsOf = (words: ReadonlyArray<RevOrName>) => Effect.forEach(words, (word) => changesetId(repository, word))
     const [heads, base] = [given.heads.length > 0 ? yield* idsOf(given.heads) : undefined, yield* idsOf(given.base)]
-    const { changesets, secret, lacksMarkers } = yield* withProgress("bundling", "revlogs", (onProgress) =>
+    const { changesets, secret } = yield* withProgress("bundling", "revlogs", (onProgress) =>
       Effect.tap(
         Bundle.make(repository, { heads, base, compression: type, withSecret: !noSecret, standinsOnly, onProgress }),
         ({ bytes }) => saveStream(file, bytes)
@@ -72,7 +72,5 @@ export const bundle = subcommand(
     yield* note(
       `${file === "-" ? location.name : file}: ${counted(changesets, "changeset")}${secret > 0 ? `, ${secret} of them secret` : ""}`
     )
-    if (lacksMarkers)
-      yield* warn(`${location.name} has obsolescence markers, which a bundle does not hold. "revlog copy" takes them.`)
   })
 )

@@ -12,7 +12,7 @@ import {
 import { subcommand } from "../arguments/Subcommand.js"
 import { connect } from "../places/remotes.js"
 import { openRepository } from "../places/repositories.js"
-import { note } from "../terminal/output.js"
+import { note, warn } from "../terminal/output.js"
 import { withProgress } from "../terminal/progress.js"
 import { counted } from "../terminal/units.js"
 
@@ -44,13 +44,16 @@ export const push = subcommand(
   Effect.fnUntraced(function* ({ disk, limits, location, url, ...options }) {
     const repository = yield* openRepository(location, { ...disk, ...limits })
     const remote = yield* connect(url, "PUSH")
-    const { changesets, bookmarks } = yield* withProgress("reading", "revlogs", (onProgress) =>
+    const { changesets, bookmarks, markers, lacksMarkers } = yield* withProgress("reading", "revlogs", (onProgress) =>
       remote.push(repository, { ...options, onProgress })
     )
     const done = [
       changesets > 0 && `pushed ${counted(changesets, "changeset")}`,
+      markers > 0 && `added ${counted(markers, "obsolescence marker")}`,
       bookmarks.size > 0 && `changed ${counted(bookmarks.size, "bookmark")}`
     ]
     yield* note(`${remote.url}: ${done.filter(Boolean).join(", ") || "nothing new"}`)
+    if (lacksMarkers)
+      yield* warn("The server takes no obsolescence markers, so it keeps the changesets that they replace.")
   })
 )

@@ -14,6 +14,7 @@ export const reportReceived = Effect.fnUntraced(function* (name: string, receive
     changesets > 0 &&
       `added ${counted(changesets, "changeset")} with ${counted(fileRevisions, "change")} to ${counted(files, "file")}${heads}`,
     phasesMoved > 0 && `changed the phase of ${counted(phasesMoved, "changeset")}`,
+    received.markers > 0 && `added ${counted(received.markers, "obsolescence marker")}`,
     bookmarks.size > 0 && `changed ${counted(bookmarks.size, "bookmark")}`
   ].filter(Boolean)
   yield* note(`${name}: ${done.join(", ") || "nothing new"}`)
@@ -30,5 +31,4 @@ export const reportReceived = Effect.fnUntraced(function* (name: string, receive
       (count) => `And ${count} more of that kind.`
     )
   if (censored > 0) yield* warn(`It has ${counted(censored, "censored revision")}, whose hash cannot be checked.`)
-  if (received.lacksMarkers) yield* warn("The sender has obsolescence markers, which were not taken.")
 })

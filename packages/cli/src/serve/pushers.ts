@@ -2,6 +2,7 @@ import type { Server } from "@revlog/exchange"
 import * as Effect from "effect/Effect"
 import { createHash, timingSafeEqual } from "node:crypto"
 import { WrongCall } from "../errors.js"
+import { credentialsIn } from "./users.js"
 
 type Authorize = NonNullable<Server.Options["authorize"]>
 
@@ -20,8 +21,7 @@ export const pushers = (address: string): Effect.Effect<Authorize, WrongCall> =>
     return Effect.fail(new WrongCall({ message }))
   }
   const wanted = digestOf(`${user}:${password}`)
-  return Effect.succeed(({ headers }, access) => {
-    const [, given = ""] = /^basic +(\S+)$/i.exec(headers.get("authorization") ?? "") ?? []
-    return Effect.succeed(access === "read" || timingSafeEqual(digestOf(Buffer.from(given, "base64")), wanted))
-  })
+  return Effect.succeed((request, access) =>
+    Effect.succeed(access === "read" || timingSafeEqual(digestOf(credentialsIn(request)), wanted))
+  )
 }

@@ -13,16 +13,8 @@ import { seeded } from "../../../../test/support/random.js"
 import { freshBucket, s3Env, startProxy } from "../../../../test/support/s3.js"
 import { bundle, changegroup, historyOf } from "../../../exchange/test/forge.js"
 import { sample } from "../../../exchange/test/support.js"
-import { outcomeOf, spawningUser, type User } from "./run.js"
-
-/** Until the test ends. */
-const serve = async ({ start }: User, ...words: Array<string>) => {
-  const child = start("serve", "--port", "0", ...words)
-  onTestFinished(() => void child.kill())
-  const failure = once(child, "close").then(() => Promise.reject(new Error(String(child.stderr.read()))))
-  const [line] = await Promise.race([once(child.stdout, "data"), failure])
-  return { child, url: String(line).trim() }
-}
+import { outcomeOf, spawningUser } from "./run.js"
+import { serve } from "./serve.js"
 
 const withSample = async (variables?: NodeJS.ProcessEnv) => {
   const it = spawningUser(variables)

@@ -1,6 +1,6 @@
 /** A changegroup is the changesets, the manifests, and each file after its path. A chunk with no bytes ends each list. */
 import { createView, hexToBytes } from "@noble/hashes/utils.js"
-import { type Node, RevisionFlags } from "@revlog/core"
+import { type Node, RevisionFlags, type Revlog } from "@revlog/core"
 import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
 import { maxChangesetSize, maxPathLength, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
@@ -122,8 +122,13 @@ export const writtenVersion = "02"
 
 export type SendError = ReadRepositoryError | CannotSend
 
+export interface SendOptions {
+  readonly onProgress?: Revlog.OnProgress | undefined
+  readonly beforeBatch?: ((bytes: number) => Effect.Effect<void>) | undefined
+}
+
 export const writeChangegroup =
-  (selection: Repository.Selection, onProgress?: (done: number, total: number) => void): Writing<SendError> =>
+  (selection: Repository.Selection, { onProgress, beforeBatch }: SendOptions): Writing<SendError> =>
   (sink) =>
     Effect.suspend(() => {
       const output = new Output(sink)
@@ -154,7 +159,7 @@ export const writeChangegroup =
         }
         return output.drain()
       }
-      return Effect.flatMap(selection.send(take, onProgress), () => {
+      return Effect.flatMap(selection.send(take, onProgress, beforeBatch), () => {
         endGroupsUpTo(openFile ? 4 : 3)
         return output.end()
       })

@@ -1,5 +1,6 @@
 /** Reads a bundle of any kind into an intake, and gathers what else it says. */
 import type { Node } from "@revlog/core"
+import { lengthOf } from "@revlog/core/internal"
 import type { ReceiveError, Repository } from "@revlog/mercurial"
 import { type ByteString, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
@@ -32,17 +33,20 @@ export interface Contents {
   bookmarks?: Map<ByteString, Node | undefined>
   readonly expected: {
     heads?: Array<Node>
+    branchHeads?: Array<Node>
     bookmarks?: Map<ByteString, Node | undefined>
     phases?: Array<PhaseHead>
   }
-  /** The ids of the parts that hold one. */
+  /** The ids of the parts that hold a changegroup, and of those that hold markers. */
   readonly changegroups: Array<number>
-  hasMarkers: boolean
+  readonly markerParts: Array<number>
+  readonly markers: Array<Uint8Array>
 }
 
 const maxParts = 10_000
 /** For all lists of phases, bookmarks and heads together. */
 const maxListBytes = 2 ** 23
+const maxMarkerBytes = 2 ** 26
 const maxParametersSize = 2 ** 16
 /** The headers of a delta's hunks. */
 const deltaSlack = 2 ** 20
@@ -119,10 +123,12 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
     contents.changegroups.push(id)
     return readChangegroup(payload, version, intake, maxDeltaOf(limits), budget)
   }
-  const markers: Handler = ({ isMandatory }) =>
-    isMandatory
-      ? Effect.fail(refuse("Unsupported", "it has obsolescence markers, which cannot be taken; make it without them"))
-      : Effect.sync(() => (contents.hasMarkers = true))
+  const markers: Handler = ({ id, payload }) =>
+    Effect.flatMap(payload.rest(maxMarkerBytes - lengthOf(contents.markers)), (bytes) =>
+      bytes
+        ? Effect.succeed((contents.markers.push(bytes), contents.markerParts.push(id)))
+        : Effect.fail(refuse("Limit", `its obsolescence markers take over ${maxMarkerBytes} bytes`))
+    )
   const bookmarks = list(parseBookmarks, (it) => (contents.bookmarks = joined(contents.bookmarks, it)))
   const passOver: Handler = () => Effect.void
   return new Map<string, readonly [handler: Handler, ...parameters: Array<string>]>([
@@ -135,6 +141,7 @@ const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limi
     ["bookmarks", [bookmarks]],
     [divergentBookmarksPartName, [bookmarks]],
     ["check:heads", [list(parseNodes, (it) => (expected.heads = it))]],
+    ["check:updated-heads", [list(parseNodes, (it) => (expected.branchHeads = it.concat(expected.branchHeads ?? [])))]],
     ["check:phases", [list(parsePhases, (it) => (expected.phases = it.concat(expected.phases ?? [])))]],
     ["check:bookmarks", [list(parseBookmarks, (it) => (expected.bookmarks = joined(expected.bookmarks, it)))]],
     ["obsmarkers", [markers]],
@@ -153,8 +160,8 @@ const readParts = Effect.fnUntraced(function* <E>(input: Input<E>, handlers: Ret
     if (error) return yield* error
     const [handle, ...known] = handlers.get(part.name) ?? []
     const unknown = part.mandatoryParameters.find((name) => !known.some((it) => it === name))
-    if (handle && (unknown === undefined || part.name === "obsmarkers")) yield* handle(part)
-    else if (part.isMandatory || part.name === "changegroup") {
+    if (handle && unknown === undefined) yield* handle(part)
+    else if (part.isMandatory || part.name === "changegroup" || part.name === "obsmarkers") {
       const what = handle ? `parameter "${printable(unknown!)}" in the part` : "part"
       return yield* refuse("Unsupported", `it has the unknown ${what} "${part.name}"`)
     }
@@ -168,7 +175,7 @@ export const readBundle = Effect.fnUntraced(function* <E>(
   limits: Limits,
   budget: ExpansionBudget = new ExpansionBudget(limits.maxTextSize)
 ): Effect.fn.Return<Contents, E | BadBundle | ReceiveError, Scope.Scope> {
-  const contents: Contents = { expected: {}, changegroups: [], hasMarkers: false }
+  const contents: Contents = { expected: {}, changegroups: [], markerParts: [], markers: [] }
   const magic = toByteString(yield* raw.upTo(4))
   if (magic === "HGS1") return yield* streamClone()
   if (magic !== "HG10" && magic !== "HG20") {

@@ -69,6 +69,11 @@ export class Input<E> {
     ;[this.held, this.at] = [concatUint8Arrays([bytes, this.held.subarray(this.at)]), 0]
   }
 
+  /** Hands the bytes that it has read ahead back to the input that its source reads. */
+  giveBackTo(source: Input<E>): void {
+    if (source !== this) source.putBack(this.cut(this.held.length - this.at))
+  }
+
   /** All that is left, or `undefined` if that is more than `most`. */
   rest(most: number): Reading<Uint8Array | undefined, E> {
     return genWith(this, function* () {

@@ -26,8 +26,8 @@ export const readFrom = <E>(
         (reader) => Effect.tryPromise({ try: async () => (await reader.read()).value, catch: onError })
       )
 
-/** Runs `writing` in a fiber of its own, from the first read on and as fast as the stream is read, until that is cancelled. */
-export const readableOf = <E>(writing: Writing<E>): Effect.Effect<ReadableStream<Uint8Array>> =>
+/** Runs `writing` in a fiber of its own, from the first read on and as fast as the stream is read, until that is cancelled. `onUnread` runs if it is cancelled before the first read. */
+export const readableOf = <E>(writing: Writing<E>, onUnread = Effect.void): Effect.Effect<ReadableStream<Uint8Array>> =>
   Effect.map(forker, (fork) => {
     let fiber: Fiber.Fiber<void, E> | undefined
     let wake: (() => void) | undefined
@@ -57,7 +57,7 @@ export const readableOf = <E>(writing: Writing<E>): Effect.Effect<ReadableStream
         },
         cancel: () => {
           isCancelled = true
-          return fiber && Effect.runPromise(Effect.asVoid(Fiber.interrupt(fiber)))
+          return Effect.runPromise(Effect.asVoid(fiber ? Fiber.interrupt(fiber) : Fiber.await(fork(onUnread))))
         }
       },
       { highWaterMark: 0 }

@@ -3,10 +3,9 @@ import type { CannotSend, ReceiveError, Repository } from "@revlog/mercurial"
 import * as Arr from "effect/Array"
 import * as Effect from "effect/Effect"
 import { type Limits, readBundle } from "../bundle/readBundle.js"
-import type { PhaseHead } from "../bundle/refs.js"
 import { expanding, ExpansionBudget } from "../compression/expand.js"
 import type { BadBundle, RemoteFailure } from "../ExchangeError.js"
-import { formatBundleCapabilities, parseBundleCapabilities } from "../wire/protocol.js"
+import { formatBundleCapabilities, inBundlesOf } from "../wire/protocol.js"
 import type { Connection } from "./Connection.js"
 import { headsOf, knownTo } from "./discovery.js"
 
@@ -20,6 +19,7 @@ const bundlecaps = `HG20,bundle2=${formatBundleCapabilities({
   bookmarks: [],
   changegroup: ["01", "02", "03"],
   error: ["abort"],
+  obsmarkers: ["V0", "V1"],
   phases: ["heads"]
 })}`
 
@@ -45,10 +45,7 @@ export const pull = Effect.fnUntraced(function* (
   connection: Connection,
   repository: Repository.Repository,
   options: PullOptions
-): Effect.fn.Return<
-  Repository.Received & { readonly lacksMarkers: boolean },
-  RemoteFailure | BadBundle | ReceiveError | CannotSend
-> {
+): Effect.fn.Return<Repository.Received, RemoteFailure | BadBundle | ReceiveError | CannotSend> {
   const heads = yield* headsOf(connection)
   const offer = yield* repository.offer({ withSecret: true })
   const wanted = heads.filter((node) => node !== nullNode && !offer.has(node))
@@ -59,7 +56,7 @@ export const pull = Effect.fnUntraced(function* (
       "its history and this one have no changeset in common. Force the pull to have both"
     )
 
-  let lacksMarkers = parseBundleCapabilities(connection.capabilities.get("bundle2")!).has("obsmarkers")
+  const withMarkers = inBundlesOf(connection.capabilities).has("obsmarkers") ? { obsmarkers: "1" } : {}
   const download = Effect.fnUntraced(function* (intake: Repository.Intake, given: Readonly<Record<string, string>>) {
     const budget = new ExpansionBudget(options.maxTextSize)
     const body = yield* expanding(
@@ -67,25 +64,23 @@ export const pull = Effect.fnUntraced(function* (
       yield* connection.open("getbundle", { bundlecaps, phases: "1", ...given }),
       budget
     )
-    const { phaseHeads = [], bookmarks, hasMarkers } = yield* readBundle(body, intake, options, budget)
+    const { phaseHeads = [], bookmarks, markers } = yield* readBundle(body, intake, options, budget)
     yield* body.skipRest()
-    lacksMarkers ||= hasMarkers
-    return { phaseHeads, bookmarks, bookmarkRule: options.mirrorBookmarks ? "mirror" : "forward" } as const
+    return { phaseHeads, bookmarks, markers, bookmarkRule: options.mirrorBookmarks ? "mirror" : "forward" } as const
   }, Effect.scoped)
   // Without `heads`, the server sends changesets and bookmarks from one snapshot, even if it has changed since the
   // first request.
-  const inOneCall = (intake: Repository.Intake) => download(intake, { common: listOf(common), bookmarks: "1" })
+  const inOneCall = (intake: Repository.Intake) =>
+    download(intake, { common: listOf(common), bookmarks: "1", ...withMarkers })
   const inParts = Effect.fnUntraced(function* (intake: Repository.Intake) {
-    const phaseHeads: Array<PhaseHead> = []
-    for (const call of callsFor(wanted, common, new Set(heads)))
-      phaseHeads.push(...(yield* download(intake, call)).phaseHeads)
-    const refs = yield* download(intake, { cg: "0", common: nullNode, bookmarks: "1" })
-    return { ...refs, phaseHeads: [...phaseHeads, ...refs.phaseHeads.filter(([, node]) => offer.has(node))] }
+    const parts = yield* Effect.forEach(callsFor(wanted, common, new Set(heads)), (call) => download(intake, call))
+    const refs = yield* download(intake, { cg: "0", common: nullNode, bookmarks: "1", ...withMarkers })
+    const known = refs.phaseHeads.filter(([, node]) => offer.has(node))
+    return { ...refs, phaseHeads: [...parts.flatMap(({ phaseHeads }) => phaseHeads), ...known] }
   })
   const fits = common.length <= maxNodesInHeaders || connection.capabilities.has("httppostargs")
-  const received = yield* repository.receive(fits ? inOneCall : inParts, {
+  return yield* repository.receive(fits ? inOneCall : inParts, {
     since: offer,
     onProgress: options.onProgress
   })
-  return { ...received, lacksMarkers }
 })

@@ -3,12 +3,12 @@ import type { CannotSend, ReceiveError, Repository } from "@revlog/mercurial"
 import { type ByteString, byteStringOf, isNode, textOf, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import type { SendError } from "../bundle/changegroup.js"
-import { bookmarksPart, changegroupPart, phasesPart } from "../bundle/historyParts.js"
+import { bookmarksPart, changegroupPart, markersParts, phasesPart } from "../bundle/historyParts.js"
 import { errorIn, type NewPart, readPart, withMagic, writeParts } from "../bundle/parts.js"
 import { formatBookmarks, formatNodes, noBookmark } from "../bundle/refs.js"
 import { printable, unquote } from "../bytes/text.js"
 import type { RemoteFailure } from "../ExchangeError.js"
-import { formatBundleCapabilities, uncheckedHeads } from "../wire/protocol.js"
+import { formatBundleCapabilities, inBundlesOf, uncheckedHeads } from "../wire/protocol.js"
 import type { Connection } from "./Connection.js"
 import { headsOf, keysOf, knownTo } from "./discovery.js"
 
@@ -28,17 +28,31 @@ export interface PushOptions {
 export interface Pushed {
   readonly changesets: number
   readonly bookmarks: ReadonlyMap<string, Node>
+  /** How many obsolescence markers were new to it. */
+  readonly markers: number
+  /** Whether markers go with these changesets, and the server takes none. */
+  readonly lacksMarkers: boolean
 }
 
-/** A branch may end with as many heads as it has, and a new one with one. */
-const refuseNewHeads = Effect.fnUntraced(function* (
+/**
+ * Refuses a push after which a branch has more heads than it has now, or a new branch more than one. It gives the server's heads
+ * that the push builds on or replaces.
+ */
+const checkHeads = Effect.fnUntraced(function* (
   connection: Connection,
   offer: Repository.Offer,
   common: ReadonlyArray<Node>,
+  replacedAmong: (heads: ReadonlyArray<Node>) => ReadonlyArray<Node>,
   { newBranch }: PushOptions
 ) {
   const lines = (yield* connection.ask("branchmap")).split("\n").map((line) => line.split(" "))
   const theirs = new Map(lines.map(([branch, ...heads]) => [unquote(branch!), heads.filter(isNode)]))
+  const updated = new Set(replacedAmong([...theirs.values()].flat()))
+  if (common.length === 0 && updated.size === 0)
+    return yield* connection.fail(
+      "Unrelated",
+      "its history and this one have no changeset in common. Pull with force and merge, or force the push"
+    )
   const { reaches: isShared } = offer.select({ heads: [], common })
   for (const [branch, heads] of yield* offer.branchHeads) {
     const [added, old] = [heads.filter((node) => !isShared(node)), theirs.get(branch) ?? []]
@@ -46,13 +60,16 @@ const refuseNewHeads = Effect.fnUntraced(function* (
     const name = `"${printable(branch)}"`
     if (old.length === 0 && !newBranch)
       return yield* connection.fail("NewHead", `it has no branch ${name}. Allow a new branch to push that`)
-    const { reaches: isBuiltOn } = offer.select({ heads: added })
-    if (added.length + old.filter((node) => !isBuiltOn(node)).length > Math.max(old.length, 1))
+    // The parent of a replaced head may become a head itself.
+    const ours = old.some((node) => updated.has(node)) ? heads : added
+    for (const node of old.filter(offer.select({ heads: added }).reaches)) updated.add(node)
+    if (new Set([...ours, ...old.filter((node) => !updated.has(node))]).size > Math.max(old.length, 1))
       return yield* connection.fail(
         "NewHead",
         `the branch ${name} would get a new head there. Pull and merge first, or force the push`
       )
   }
+  return [...updated]
 })
 
 /** Each with the node that the server has for it. */
@@ -74,7 +91,7 @@ const bookmarksToMove = Effect.fnUntraced(function* (
   })
 })
 
-/** Mercurial's server needs the length first, so the bundle is made whole. */
+/** Gives the number of new markers. Mercurial's server needs the length first, so the bundle is made whole. */
 const send = Effect.fnUntraced(
   function* (connection: Connection, parts: ReadonlyArray<NewPart<SendError>>) {
     const pieces: Array<Blob> = []
@@ -88,9 +105,10 @@ const send = Effect.fnUntraced(
       const words = (magic + toByteString(yield* reply.upTo(500))).replace(/^0\n/, "")
       return yield* connection.fail("Refused", `it says "${printable(words)}"`)
     }
-    let output = ""
+    let [output, markers] = ["", 0]
     for (let part; (part = yield* readPart(reply)); yield* part.payload.skipRest()) {
       if (part.name === "output") output = (output + toByteString(yield* part.payload.upTo(2000))).slice(-400)
+      if (part.name === "reply:obsmarkers") markers += Number(part.parameters.get("new")) || 0
       if (part.name === "error:pushraced")
         return yield* connection.fail("Raced", "another push came first. Pull, and try again")
       if (errorIn(part))
@@ -99,6 +117,7 @@ const send = Effect.fnUntraced(
           `it says "${printable(`${output} ${part.parameters.get("message") ?? part.name}`)}"`
         )
     }
+    return markers
   },
   Effect.scoped,
   (sending, connection) =>
@@ -120,39 +139,42 @@ export const push = Effect.fnUntraced(function* (
   const common = isEmpty ? [] : heads.every(offer.has) ? heads : yield* offer.commonHeads(knownTo(connection))
   const selection = offer.select({ common })
   const isChecked = selection.changesets > 0 && !options.force
-  if (isChecked && !isEmpty) {
-    if (common.length === 0)
-      return yield* connection.fail(
-        "Unrelated",
-        "its history and this one have no changeset in common. Pull with force and merge, or force the push"
-      )
-    yield* refuseNewHeads(connection, offer, common, options)
-  }
-
   const [moves, phases] = [yield* bookmarksToMove(connection, offer, options), yield* keysOf(connection, "phases")]
   const isPublishing = phases.has("publishing")
+  const inBundles = inBundlesOf(connection.capabilities)
+  const [ownMarkers, takesMarkers] = [selection.markers(), inBundles.get("obsmarkers")?.includes("V1") === true]
+  const markers = takesMarkers ? ownMarkers : undefined
+  const draftRoots = markers && !isPublishing ? [...phases.keys()].filter(isNode) : []
+  const replacedAmong = (nodes: ReadonlyArray<Node>) => selection.replacedAmong(nodes, draftRoots)
+  const updated = isChecked && !isEmpty && (yield* checkHeads(connection, offer, common, replacedAmong, options))
+  const headsCheck =
+    updated && inBundles.get("checkheads")?.includes("related")
+      ? { name: "CHECK:UPDATED-HEADS", payload: formatNodes(updated) }
+      : { name: "CHECK:HEADS", payload: formatNodes(heads) }
   const publicHeads = selection.phaseHeads.filter(([phase]) => phase === "public")
   const { reaches: isPublicHere } = offer.select({ heads: publicHeads.map(([, node]) => node) })
   const publishes = [...phases.keys()].some((root) => isNode(root) && isPublicHere(root))
-  if (selection.changesets > 0 || moves.length > 0 || publishes)
-    yield* send(connection, [
-      {
-        name: "REPLYCAPS",
-        payload: toBytes(unquote(formatBundleCapabilities({ HG20: [], error: ["abort", "pushraced"] })))
-      },
-      ...(isChecked ? [{ name: "CHECK:HEADS", payload: formatNodes(heads) }] : []),
-      ...(moves.length > 0
-        ? [
-            {
-              name: "CHECK:BOOKMARKS",
-              payload: formatBookmarks(moves.map(({ name, old }) => [name, old ?? noBookmark]))
-            }
-          ]
-        : []),
-      ...(selection.changesets > 0 ? [changegroupPart(selection, options.onProgress)] : []),
-      ...(publicHeads.length > 0 ? [phasesPart(publicHeads)] : []),
-      ...(moves.length > 0 ? [bookmarksPart(moves.map(({ name, node }) => [name, node]))] : [])
-    ])
+  const parts = [
+    {
+      name: "REPLYCAPS",
+      payload: toBytes(unquote(formatBundleCapabilities({ HG20: [], error: ["abort", "pushraced"] })))
+    },
+    ...(isChecked ? [headsCheck] : []),
+    ...(moves.length > 0
+      ? [
+          {
+            name: "CHECK:BOOKMARKS",
+            payload: formatBookmarks(moves.map(({ name, old }) => [name, old ?? noBookmark]))
+          }
+        ]
+      : []),
+    ...(selection.changesets > 0 ? [changegroupPart(selection, { onProgress: options.onProgress })] : []),
+    ...markersParts(markers),
+    ...(publicHeads.length > 0 ? [phasesPart(publicHeads)] : []),
+    ...(moves.length > 0 ? [bookmarksPart(moves.map(({ name, node }) => [name, node]))] : [])
+  ]
+  const hasNews = selection.changesets > 0 || moves.length > 0 || publishes || markers !== undefined
+  const newMarkers = hasNews ? yield* send(connection, parts) : 0
   // Whoever has pulled them meanwhile has them as public, so they must not be rewritten here.
   if (isPublishing && offer.draftRoots.length > 0)
     yield* repository.receive(() =>
@@ -160,6 +182,8 @@ export const push = Effect.fnUntraced(function* (
     )
   return {
     changesets: selection.changesets,
-    bookmarks: new Map(moves.map(({ name, node }) => [textOf(toBytes(name)), node]))
+    bookmarks: new Map(moves.map(({ name, node }) => [textOf(toBytes(name)), node])),
+    markers: newMarkers,
+    lacksMarkers: ownMarkers !== undefined && !takesMarkers
   }
 })

@@ -1,55 +1,96 @@
-import { type Node, nullNode } from "@revlog/core"
-import type { Repository } from "@revlog/mercurial"
-import { type ByteString, isNode, toByteString } from "@revlog/mercurial/internal"
+import { catchCause, counting } from "#effect"
+import * as Cause from "effect/Cause"
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import type { Limits } from "../bundle/readBundle.js"
-import type { Input } from "../bytes/Input.js"
-import type { BadBundle } from "../ExchangeError.js"
-import { type Arguments, parseForm } from "../wire/protocol.js"
-import type { CloneLimiter } from "./CloneLimiter.js"
-import type { LastClone } from "./LastClone.js"
-import { Refusal } from "./Refusal.js"
+import * as ServerMetrics from "../ServerMetrics.js"
+import type { Caller, CommonOptions, Failure, RequestRecord } from "./api.js"
 
-/** The state and options of one server. */
-export interface Service {
-  readonly repository: Repository.Repository
-  readonly isPublishing: boolean
-  readonly limits: Limits
-  readonly lastClone: LastClone
-  readonly cloneLimiter: CloneLimiter
-  /** Reports an error to the operator, and returns the message that a client may see. */
-  readonly report: (error: { readonly _tag: string; readonly message: string }) => Effect.Effect<string>
+const publicMessages: Readonly<Record<string, string>> = {
+  OutcomeUnknown: "the server cannot tell whether the push was stored; pull to see",
+  LockTimeout: "the repository is locked; try again",
+  StaleSnapshot: "the repository was rewritten meanwhile; try again"
 }
 
-/** Room for 200,000 nodes. */
-const maxArgumentsSize = 2 ** 23
+/** One request, from its arrival to the end of its reply. */
+export class Call implements Caller {
+  user: string | undefined
+  status: number | undefined
+  bytesReceived = 0
+  bytesSent = 0
 
-/** Reads a command's arguments from the query, the numbered headers and the start of the body. */
-export const readArguments: (request: Request, body: Input<never>) => Effect.Effect<Arguments, Refusal | BadBundle> =
-  Effect.fnUntraced(function* ({ url, headers }: Request, body: Input<never>) {
-    let inHeaders = ""
-    for (let at = 1; headers.has(`x-hgarg-${at}`); at++) inHeaders += headers.get(`x-hgarg-${at}`)
-    const size = headers.get("x-hgargs-post") ?? "0"
-    if (!/^\d+$/.test(size) || Number(size) > maxArgumentsSize)
-      return yield* new Refusal({
-        status: 413,
-        message: `the arguments must take no more than ${maxArgumentsSize} bytes`
+  private readonly arrival = { time: new Date().toISOString(), at: performance.now() }
+  private outcome: RequestRecord["outcome"] = "ok"
+  private message: string | undefined
+  private cleanUps: Array<Effect.Effect<void>> | undefined = []
+
+  private constructor(
+    /** Its hooks need no services: `runHook` gives them those of the request. */
+    readonly options: CommonOptions,
+    private readonly context: Context.Context<never>,
+    readonly protocol: RequestRecord["protocol"],
+    readonly path: string,
+    readonly command: string
+  ) {}
+
+  static begin<R>(
+    options: CommonOptions<R>,
+    protocol: RequestRecord["protocol"],
+    path: string,
+    command: string
+  ): Effect.Effect<Call, never, R> {
+    return counting((count) =>
+      Effect.map(Effect.context<R>(), (context) => {
+        count(ServerMetrics.active, 1)
+        return new Call(options as CommonOptions, context as Context.Context<never>, protocol, path, command)
       })
-    const inBody = toByteString(yield* body.upTo(Number(size)))
-    if (inBody.length < Number(size)) return yield* new Refusal({ status: 400, message: "the arguments are cut short" })
-    return parseForm([new URL(url).search.slice(1), inHeaders, inBody].join("&"))
+    )
+  }
+
+  /** Notes how it has gone. The first cause stays, since later ones follow from it. */
+  note(outcome: Exclude<RequestRecord["outcome"], "ok">, message?: string): void {
+    if (this.outcome === "ok") [this.outcome, this.message] = [outcome, message]
+  }
+
+  get hasFailed(): boolean {
+    return this.outcome === "failed"
+  }
+
+  /** Reports an error to the operator, and gives the message that a client may see. */
+  readonly report = (error: Failure): Effect.Effect<string> =>
+    Effect.suspend(() => {
+      const { onError = ({ message }) => Effect.logError(message) } = this.options
+      this.note("failed", error.message)
+      return Effect.as(onError(error), publicMessages[error._tag] ?? "the server has failed; its log says why")
+    })
+
+  /** Runs a hook of the options. If that throws or fails, it is reported, and this gives the message for the client. */
+  runHook<A>(name: string, hook: () => Effect.Effect<A>): Effect.Effect<A | string> {
+    return catchCause(Effect.provide(Effect.suspend(hook), this.context), (cause) =>
+      this.report({ _tag: "HookFailed", message: `${name} has failed: ${Cause.pretty(cause)}` })
+    )
+  }
+
+  atEnd(cleanUp: Effect.Effect<void>): void {
+    this.cleanUps!.push(cleanUp)
+  }
+
+  /** Frees what it holds, and records it. Only the first run does anything. */
+  readonly end: Effect.Effect<void> = counting((count) => {
+    const { cleanUps, protocol, user, outcome, status, message, bytesReceived, bytesSent, arrival } = this
+    if (!cleanUps) return Effect.void
+    this.cleanUps = undefined
+    const millis = Math.round(performance.now() - arrival.at)
+    count(ServerMetrics.active, -1)
+    count(ServerMetrics.requests, 1)
+    count(ServerMetrics.refusals, Number(outcome === "refused"))
+    count(ServerMetrics.failures, Number(outcome === "failed"))
+    count(ServerMetrics.millis, millis)
+    count(ServerMetrics.bytesReceived, bytesReceived)
+    count(ServerMetrics.bytesSent, bytesSent)
+    const [path, command] = [this.path.slice(0, 500), this.command.slice(0, 40)]
+    const record = { time: arrival.time, protocol, path, command, user, outcome, status, message }
+    const { onRequest } = this.options
+    const log = onRequest && this.runHook("onRequest", () => onRequest({ ...record, millis, bytesReceived, bytesSent }))
+    return Effect.uninterruptible(Effect.all([...cleanUps, log ?? Effect.void], { discard: true }))
   })
-
-export const required = (given: Arguments, name: string): Effect.Effect<ByteString, Refusal> =>
-  given.has(name)
-    ? Effect.succeed(given.get(name)!)
-    : Effect.fail(new Refusal({ status: 400, message: `the argument ${name} is missing` }))
-
-export const nodesIn = (list: ByteString): Effect.Effect<Array<Node>, Refusal> => {
-  const words = list.toLowerCase().split(" ").filter(Boolean)
-  return words.every(isNode)
-    ? Effect.succeed(words)
-    : Effect.fail(new Refusal({ status: 400, message: "a node must be 40 hex digits" }))
 }
-
-export const isKnown = (offer: Repository.Offer, node: Node): boolean => node === nullNode || offer.has(node)

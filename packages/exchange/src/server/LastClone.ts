@@ -32,17 +32,20 @@ export interface Clone<E> {
   readonly hasFailed: () => boolean
 }
 
-/** Caches the reply to the last clone. Sending it again costs one version check, where making it reads every revlog. */
+/** Caches the reply to the last clone, of whichever repository. Sending it again costs one version check, where making it reads every revlog. */
 export class LastClone {
   /** Keyed by offer, so that an entry is dropped when history changes. */
-  private readonly kept = new WeakMap<Repository.Offer, Kept | "TooLarge">()
+  private kept = new WeakMap<Repository.Offer, Kept>()
+  private readonly tooLarge = new WeakSet<Repository.Offer>()
+  /** How many clients a recorded reply is being sent to. No other is recorded meanwhile, so memory holds only one. */
+  private readers = 0
   /** Only one reply is recorded at a time. */
   private recording: Recording | undefined
 
   send<E>(clone: Clone<E>): Writing<E> {
     const { offer, request, writing } = clone
     return (sink) => {
-      if (this.kept.get(offer) === "TooLarge") return writing(sink)
+      if (this.tooLarge.has(offer)) return writing(sink)
       return Effect.matchEffect(offer.storeVersion, {
         // A store need not allow listing.
         onFailure: () => writing(sink),
@@ -60,15 +63,15 @@ export class LastClone {
   private answer<E>(clone: Clone<E>, storeVersion: string, sink: Sink): Effect.Effect<void, E> {
     const { offer, request, writing } = clone
     const kept = this.kept.get(offer)
-    if (kept === "TooLarge") return writing(sink)
+    if (this.tooLarge.has(offer)) return writing(sink)
     if (kept?.storeVersion !== storeVersion) this.kept.delete(offer)
     else if (kept.request === request)
-      return Effect.forEach(kept.pieces, (piece) => sink(piece.slice()), { discard: true })
+      return this.reading(Effect.forEach(kept.pieces, (piece) => sink(piece.slice()), { discard: true }))
     return Effect.acquireUseRelease(
       Effect.map(Deferred.make<void>(), (ended) =>
-        this.recording ? undefined : (this.recording = { offer, request, storeVersion, ended })
+        this.recording || this.readers > 0 ? undefined : (this.recording = { offer, request, storeVersion, ended })
       ),
-      (recording) => (recording ? Effect.scoped(this.record(clone, recording, sink)) : writing(sink)),
+      (recording) => (recording ? this.reading(Effect.scoped(this.record(clone, recording, sink))) : writing(sink)),
       (recording) => (recording ? this.end(recording) : Effect.void)
     )
   }
@@ -78,12 +81,14 @@ export class LastClone {
     return genWith(this, function* () {
       const backlog = yield* backlogOf((piece) => sink(piece.slice()))
       const pieces: Array<Uint8Array> = []
+      this.kept = new WeakMap()
       let size = 0
       const finish = yield* Effect.cached(
         Effect.suspend(() => {
           const { request, storeVersion } = recording
           const kept = { request, storeVersion, pieces: pieces.splice(0) }
-          if (!hasFailed()) this.kept.set(offer, size > maxSize ? "TooLarge" : kept)
+          if (size > maxSize) this.tooLarge.add(offer)
+          else if (!hasFailed()) this.kept.set(offer, kept)
           return Effect.andThen(this.end(recording), backlog.end)
         })
       )
@@ -94,6 +99,15 @@ export class LastClone {
       })
       yield* finish
     })
+  }
+
+  private reading<E>(work: Effect.Effect<void, E>): Effect.Effect<void, E> {
+    const count = (change: number) => Effect.sync(() => (this.readers += change))
+    return Effect.acquireUseRelease(
+      count(1),
+      () => work,
+      () => count(-1)
+    )
   }
 
   private end(recording: Recording): Effect.Effect<void> {

@@ -1,31 +1,29 @@
-import { deflating } from "#runtime"
 import { nullNode } from "@revlog/core"
 import type { Repository } from "@revlog/mercurial"
 import { toBytes } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { type SendError, writtenVersion } from "../bundle/changegroup.js"
-import { bookmarksPart, changegroupPart, phasesPart } from "../bundle/historyParts.js"
+import { bookmarksPart, changegroupPart, markersParts, phasesPart } from "../bundle/historyParts.js"
 import { type NewPart, withMagic, writeParts } from "../bundle/parts.js"
-import { readableOf } from "../bytes/webStreams.js"
+import type { Writing } from "../bytes/Output.js"
 import { type Arguments, parseBundleCapabilities } from "../wire/protocol.js"
-import { isKnown, nodesIn, type Service } from "./Call.js"
-import { keepingAlive } from "./keepingAlive.js"
+import { isKnown, nodesIn } from "./arguments.js"
 import { keysIn, sharedBookmarks } from "./queries.js"
-import { Refusal, reply } from "./Refusal.js"
+import { Refusal } from "./Refusal.js"
+import { resumable } from "./resumable.js"
+import type { Service } from "./Service.js"
 import { streamPart } from "./streamClone.js"
-
-/**
- * The zlib levels. The default level takes three times as long to save a sixth, and a store's files are compressed
- * already.
- */
-const levels = { changegroup: 1, stream: 0 }
 
 /** A pull of up to this many changesets does not queue behind clones. */
 const maxShortPull = 1000
 
-const markersNote: NewPart = {
-  name: "output",
-  payload: toBytes("this repository has obsolescence markers, and its server does not send them\n")
+/** The reply to `getbundle`, before any compression. */
+export interface Download {
+  readonly bundle: Writing<SendError>
+  /** Whether it holds the store's files, which are compressed already. */
+  readonly isStream: boolean
+  /** For a clone, all that the reply depends on besides the offer. */
+  readonly cloneRequest: string | undefined
 }
 
 const readsOurBundles = (given: Arguments): boolean => {
@@ -37,7 +35,7 @@ export const getbundle: (
   offer: Repository.Offer,
   given: Arguments,
   service: Service
-) => Effect.Effect<Response, Refusal | SendError> = Effect.fnUntraced(function* (
+) => Effect.Effect<Download, Refusal | SendError> = Effect.fnUntraced(function* (
   offer: Repository.Offer,
   given: Arguments,
   service: Service
@@ -51,29 +49,39 @@ export const getbundle: (
   const unknown = heads.find((node) => !isKnown(offer, node))
   if (unknown) return yield* new Refusal({ message: `unknown revision '${unknown}'` })
 
-  const { isPublishing } = service
+  const { isPublishing, call, repository, transfers } = service
   // If the files hold anything that must not be sent, the client gets a changegroup instead, which it accepts too.
   const files = isSet("stream") ? yield* offer.storeFiles : undefined
   const selection = offer.select({ heads: heads.length > 0 && !isSet("stream") ? heads : undefined, common })
-  const parts: Array<NewPart<SendError>> = []
-  if (files) {
-    const roots = isPublishing ? [] : offer.draftRoots
-    parts.push(streamPart(service.repository, files, roots.map((node) => `1 ${node}\n`).join("")))
-  } else if ((isSet("cg", "1") || isSet("stream")) && selection.changesets > 0) parts.push(changegroupPart(selection))
-  if (offer.hasMarkers) parts.push(markersNote)
-  if (isSet("bookmarks")) parts.push(bookmarksPart(sharedBookmarks(offer)))
-  for (const namespace of new Set(given.get("listkeys")?.split(",", 10).filter(Boolean)))
-    parts.push({ name: "LISTKEYS", mandatory: { namespace }, payload: toBytes(keysIn(offer, namespace, service)) })
-  if (isSet("phases") || (isSet("stream") && !files))
-    parts.push(phasesPart(selection.phaseHeads.map(([phase, node]) => [isPublishing ? "public" : phase, node])))
-  let hasFailed = false
-  const report: Service["report"] = (error) => ((hasFailed = true), service.report(error))
-  const making = deflating(withMagic("", writeParts(parts, report)), files ? levels.stream : levels.changegroup)
-  const isClone = !files && isSet("cg", "1") && selection.changesets > 0 && common.every((node) => node === nullNode)
-  if (!isClone && (files || selection.changesets <= maxShortPull)) return reply(yield* readableOf(making))
-  const writing = service.cloneLimiter.limit(making)
-  // The client's capabilities are left out of the cache key, since all clients get the same reply.
-  const request = JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort())
-  const sending = isClone ? service.lastClone.send({ offer, request, writing, hasFailed: () => hasFailed }) : writing
-  return reply(yield* readableOf(keepingAlive(sending)))
+  const hasChangegroup = !files && (isSet("cg", "1") || isSet("stream")) && selection.changesets > 0
+  const roots = (isPublishing ? [] : offer.draftRoots).map((node) => `1 ${node}\n`).join("")
+  const namespaces = new Set(given.get("listkeys")?.split(",", 10).filter(Boolean))
+  const has = {
+    markers: isSet("obsmarkers"),
+    bookmarks: isSet("bookmarks"),
+    phases: isSet("phases") || (isSet("stream") && !files)
+  }
+
+  const write = (beforeBatch: (textSize: number) => Effect.Effect<void>): Writing<SendError> => {
+    const parts: Array<NewPart<SendError>> = []
+    if (files) parts.push(streamPart(repository, files, roots))
+    if (hasChangegroup) parts.push(changegroupPart(selection, { beforeBatch }))
+    if (has.markers) parts.push(...markersParts(selection.markers()))
+    if (has.bookmarks) parts.push(bookmarksPart(sharedBookmarks(offer)))
+    for (const namespace of namespaces)
+      parts.push({ name: "LISTKEYS", mandatory: { namespace }, payload: toBytes(keysIn(offer, namespace, service)) })
+    if (has.phases)
+      parts.push(phasesPart(selection.phaseHeads.map(([phase, node]) => [isPublishing ? "public" : phase, node])))
+    return writeParts(parts, call.report)
+  }
+  const isClone = hasChangegroup && isSet("cg", "1") && common.every((node) => node === nullNode)
+  const leases = transfers.leases(
+    isClone || files !== undefined || (hasChangegroup && selection.changesets > maxShortPull)
+  )
+  return {
+    bundle: withMagic("", resumable(repository.name, leases, write)),
+    isStream: files !== undefined,
+    // The client's capabilities are left out, since all clients get the same reply.
+    cloneRequest: isClone ? JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort()) : undefined
+  }
 })

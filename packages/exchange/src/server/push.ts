@@ -1,86 +1,139 @@
 /** The commands that write. */
-import { catchAll } from "#effect"
+import { catchAll, counting, forkDetach } from "#effect"
 import type { Node } from "@revlog/core"
 import type { ReceiveError, Repository } from "@revlog/mercurial"
-import { isNode, toBytes, toByteString } from "@revlog/mercurial/internal"
+import { byteStringOf, isNode, printable, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import { concatUint8Arrays } from "uint8array-extras"
 import { errorPart, type NewPart, withMagic, writeParts } from "../bundle/parts.js"
-import { readBundle } from "../bundle/readBundle.js"
+import { type Contents, readBundle } from "../bundle/readBundle.js"
 import { phaseNumbered } from "../bundle/refs.js"
-import type { Input } from "../bytes/Input.js"
+import { Input } from "../bytes/Input.js"
 import { ExpansionBudget } from "../compression/expand.js"
-import type { BadBundle } from "../ExchangeError.js"
+import { BadBundle } from "../ExchangeError.js"
+import * as ServerMetrics from "../ServerMetrics.js"
 import { type Arguments, uncheckedHeads } from "../wire/protocol.js"
-import { nodesIn, required, type Service } from "./Call.js"
-import { Refusal, reply } from "./Refusal.js"
+import type { Push } from "./api.js"
+import { nodesIn, required } from "./arguments.js"
+import { Refusal } from "./Refusal.js"
+import type { Service } from "./Service.js"
 
-type Write = (given: Arguments, body: Input<never>, service: Service) => Effect.Effect<Response, Refusal | BadBundle>
+type PushError = ReceiveError | BadBundle | Refusal
 
-const isFromOutside = { isFromOutside: true }
+const hasChanged = ({ changesets, phasesMoved, bookmarks, markers }: Repository.Received): boolean =>
+  changesets + phasesMoved + bookmarks.size + markers > 0
 
-/**
- * Turns an error into a reply. The client is told what is wrong with its push, but not what is wrong with the store.
- */
-const explain = (error: ReceiveError | BadBundle, { report }: Service): Effect.Effect<NewPart> => {
-  const abort = (message: string): NewPart => errorPart("ERROR:ABORT", message)
+/** Checks a push, asks `beforePush`, stores it, and tells `afterPush`. A client that leaves once it is being stored stops none of that. */
+const store = Effect.fnUntraced(function* (
+  { call, repository }: Service,
+  read: (intake: Repository.Intake) => Effect.Effect<Repository.Terms, PushError>
+): Effect.fn.Return<Repository.Received, PushError> {
+  const { beforePush, afterPush } = call.options
+  let accepted: Push | undefined
+  const beforeStore = Effect.fnUntraced(function* (incoming: Repository.Incoming) {
+    const push = { ...incoming, repository, path: call.path, user: call.user }
+    const message = beforePush && (yield* call.runHook("beforePush", () => beforePush(push)))
+    if (typeof message === "string") return yield* new Refusal({ message })
+    accepted = push
+  })
+  const announce = counting((count) => {
+    count(ServerMetrics.pushes, 1)
+    return afterPush ? Effect.asVoid(call.runHook("afterPush", () => afterPush(accepted!))) : Effect.void
+  })
+  const options = { isFromOutside: true, beforeStore: (beforePush ?? afterPush) && beforeStore }
+  const work = Effect.tap(repository.receive(read, options), (it) => (hasChanged(it) ? announce : Effect.void))
+  return yield* Effect.acquireUseRelease(forkDetach(Effect.interruptible(work)), Fiber.join, (fiber) =>
+    accepted ? Effect.asVoid(Fiber.await(fiber)) : Effect.asVoid(Fiber.interrupt(fiber))
+  )
+})
+
+/** The message for a client. It is told what is wrong with its push, but not what is wrong with the store. */
+const explain = (error: PushError, { call }: Service): Effect.Effect<string> => {
+  const refuse = (message: string) => Effect.sync(() => (call.note("refused", message), message))
   if (error._tag === "RepositoryChanged")
-    return Effect.succeed(
-      errorPart("ERROR:PUSHRACED", `the repository changed while pushing (${error.detail}): pull, and try again`)
-    )
-  if (error._tag === "BadBundle" || error._tag === "BadHistory")
-    return Effect.succeed(abort(`the push is refused: ${error.detail}`))
+    return refuse(`the repository changed while pushing (${error.detail}): pull, and try again`)
+  if (error._tag === "BadBundle" || error._tag === "BadHistory") return refuse(`the push is refused: ${error.detail}`)
   if (error._tag === "LimitExceeded" && error.limit === "maxTextSize")
-    return Effect.succeed(abort(`the push is refused: a revision has over ${error.max} bytes`))
-  return Effect.map(report(error), abort)
+    return refuse(`the push is refused: a revision has over ${error.max} bytes`)
+  if (error._tag !== "Refusal") return call.report(error)
+  // A hook's message may quote what was pushed.
+  const lines = error.message.trimEnd().split(/\r?\n/)
+  return refuse(`the push is refused: ${lines.map((line) => printable(byteStringOf(line))).join("\n")}`)
 }
 
-const summaryOf = ({ changesets, fileRevisions, files }: Repository.Received): Array<NewPart> =>
-  changesets > 0
-    ? [
-        {
-          name: "output",
-          payload: toBytes(`added ${changesets} changesets with ${fileRevisions} changes to ${files} files\n`)
-        }
-      ]
-    : []
+const outputPart = (text: string): NewPart => ({ name: "output", payload: toBytes(byteStringOf(`${text}\n`)) })
 
-const replyWith = (parts: ReadonlyArray<NewPart>): Effect.Effect<Response> =>
+/** The parameter of an error part holds 255 bytes, so a longer message goes as output. */
+const errorParts = (name: string, message: string): Array<NewPart> =>
+  byteStringOf(message).length > 255
+    ? [outputPart(message), errorPart(name, "the push is refused")]
+    : [errorPart(name, message)]
+
+const successParts = ({ changegroups, markerParts }: Contents, received: Repository.Received): Array<NewPart> => {
+  const { changesets, fileRevisions, files, headsGained, markers } = received
+  const result = headsGained < 0 ? headsGained - 1 : headsGained + 1
+  const summary = [
+    ...(changesets > 0 ? [`added ${changesets} changesets with ${fileRevisions} changes to ${files} files`] : []),
+    ...(markers > 0 ? [`${markers} new obsolescence markers`] : [])
+  ]
+  return [
+    ...changegroups.map((id) => ({ name: "reply:changegroup", advisory: { "in-reply-to": id, return: result } })),
+    ...markerParts
+      .slice(0, 1)
+      .map((id) => ({ name: "reply:obsmarkers", advisory: { "in-reply-to": id, new: markers } })),
+    ...summary.map(outputPart)
+  ]
+}
+
+const bundleOf = (parts: ReadonlyArray<NewPart>): Effect.Effect<Uint8Array> =>
   Effect.suspend(() => {
     const pieces: Array<Uint8Array> = []
     const write = withMagic("", writeParts(parts))((bytes) => Effect.sync(() => void pieces.push(bytes)))
-    return Effect.map(write, () => reply(concatUint8Arrays(pieces)))
+    return Effect.map(write, () => concatUint8Arrays(pieces))
   })
 
-const unbundle: Write = Effect.fnUntraced(function* (given, body, service) {
-  const seen = yield* required(given, "heads")
+/** Fails as soon as the body is known to pass `max`. */
+const limited = (body: Input<never>, size: number | undefined, max = Infinity): Input<never> => {
+  const tooLarge = () =>
+    new BadBundle({ reason: "Limit", detail: `it has over ${max} bytes, which is this server's limit` })
+  let read = 0
+  const source = Effect.flatMap(body.some(), (bytes) =>
+    (read += bytes?.length ?? 0) > max ? Effect.fail(tooLarge()) : Effect.succeed(bytes)
+  )
+  return new Input<never>((size ?? 0) > max ? Effect.fail(tooLarge()) : source)
+}
+
+/** Takes a push, and gives the reply's bundle. `size` is that of the body, if the client has said it. */
+export const unbundle = Effect.fnUntraced(function* (
+  given: Arguments,
+  body: Input<never>,
+  size: number | undefined,
+  service: Service
+): Effect.fn.Return<Uint8Array, Refusal | BadBundle> {
+  const [{ options }, seen] = [service.call, yield* required(given, "heads")]
   const heads = seen === uncheckedHeads ? undefined : yield* nodesIn(seen)
   const magic = yield* body.upTo(4)
   if (toByteString(magic) !== "HG20") return yield* new Refusal({ message: "this server takes a push only as bundle2" })
   body.putBack(magic)
 
-  let changegroups: ReadonlyArray<number> = []
-  let hasMarkers = false
-  const read = (intake: Repository.Intake) =>
-    Effect.map(
-      Effect.scoped(readBundle(body, intake, service.limits, new ExpansionBudget(service.limits.maxTextSize, true))),
-      (contents): Repository.Terms => {
-        changegroups = contents.changegroups
-        hasMarkers = contents.hasMarkers
-        const expected = { ...contents.expected, ...(heads && { heads }) }
-        return { ...contents, expected, phase: service.isPublishing ? "public" : "draft" }
-      }
-    )
-  const parts = Effect.map(service.repository.receive(read, isFromOutside), (received): Array<NewPart> => {
-    const { headsGained } = received
-    const result = headsGained < 0 ? headsGained - 1 : headsGained + 1
-    return [
-      ...changegroups.map((id) => ({ name: "reply:changegroup", advisory: { "in-reply-to": id, return: result } })),
-      ...summaryOf(received),
-      ...(hasMarkers ? [{ name: "output", payload: toBytes("the obsolescence markers were not taken\n") }] : [])
-    ]
+  const take = Effect.gen(function* () {
+    const upload = yield* service.transfers.upload(limited(body, size, options.maxPushSize), size ?? Infinity)
+    let contents: Contents
+    const received = yield* store(service, (intake) => {
+      const reading = readBundle(upload.body, intake, options, new ExpansionBudget(options.maxTextSize, true))
+      return Effect.map(Effect.raceFirst(Effect.scoped(reading), upload.stalled), (read): Repository.Terms => {
+        const expected = { ...(contents = read).expected, ...(heads && { heads }) }
+        return { ...read, expected, phase: service.isPublishing ? "public" : "draft" }
+      })
+    })
+    return successParts(contents!, received)
   })
-  return yield* replyWith(yield* catchAll(parts, (error) => Effect.map(explain(error, service), (part) => [part])))
+  const refuse = (error: PushError) =>
+    Effect.map(explain(error, service), (message) =>
+      errorParts(error._tag === "RepositoryChanged" ? "ERROR:PUSHRACED" : "ERROR:ABORT", message)
+    )
+  return yield* bundleOf(yield* catchAll(Effect.scoped(take), refuse))
 })
 
 const termsOfKey = (namespace: string, key: string, old: string, next: string): Repository.Terms | undefined => {
@@ -94,25 +147,19 @@ const termsOfKey = (namespace: string, key: string, old: string, next: string): 
   return namespace === "phases" && isNode(key) && from && to === "public" ? { phaseHeads: [[to, key]] } : undefined
 }
 
-/** Sets a bookmark or a phase. It answers 1 for success, and 0 for a refusal. */
-const pushkey: Write = Effect.fnUntraced(function* (given, _, service) {
+/** Sets a bookmark or a phase. It answers 1 for success, or 0 and the reason for a refusal. */
+export const pushkey = Effect.fnUntraced(function* (given: Arguments, service: Service) {
   const [namespace, key, old, next] = yield* Effect.forEach(["namespace", "key", "old", "new"], (it) =>
     required(given, it)
   )
   const terms = termsOfKey(namespace!, key!, old!, next!)
-  const isDone = terms
-    ? catchAll(
-        Effect.as(
-          service.repository.receive(() => Effect.succeed(terms), isFromOutside),
-          1
-        ),
-        (error) => Effect.as(explain(error, service), 0)
-      )
-    : Effect.succeed(0)
-  return reply(toBytes(`${yield* isDone}\n`))
+  if (!terms) return (service.call.note("refused"), toBytes("0\n"))
+  const answer = yield* catchAll(
+    Effect.as(
+      store(service, () => Effect.succeed(terms)),
+      "1\n"
+    ),
+    (error) => Effect.map(explain(error, service), (message) => (error._tag === "Refusal" ? `0\n${message}\n` : "0\n"))
+  )
+  return toBytes(byteStringOf(answer))
 })
-
-export const writes: ReadonlyMap<string, Write> = new Map([
-  ["unbundle", unbundle],
-  ["pushkey", pushkey]
-])

@@ -6,8 +6,9 @@ import * as Effect from "effect/Effect"
 import { isDivergent } from "../bundle/refs.js"
 import { fromUtf8, printable, quote } from "../bytes/text.js"
 import { type Arguments, escapeForBatch, formatBundleCapabilities, parseBatch } from "../wire/protocol.js"
-import { isKnown, nodesIn, required, type Service } from "./Call.js"
+import { isKnown, nodesIn, required } from "./arguments.js"
 import { Refusal } from "./Refusal.js"
+import type { Service } from "./Service.js"
 import { streamRequirements } from "./streamClone.js"
 
 type Query = (
@@ -28,8 +29,10 @@ export const capabilitiesOf = (repository: Repository.Repository): ByteString =>
     HG20: [],
     bookmarks: [],
     changegroup: ["01", "02", "03"],
+    checkheads: ["related"],
     error: ["abort", "pushraced"],
     listkeys: [],
+    obsmarkers: ["V1"],
     phases: ["heads"],
     stream: ["v2"]
   }
@@ -43,7 +46,7 @@ export const capabilitiesOf = (repository: Repository.Repository): ByteString =>
 export const keysIn = (offer: Repository.Offer, namespace: ByteString, { isPublishing }: Service): ByteString => {
   const namespaces = new Map<string, () => Iterable<readonly [ByteString, ByteString]>>([
     ["bookmarks", () => sharedBookmarks(offer)],
-    ["namespaces", () => ["bookmarks", "namespaces", "phases"].map((name) => [name, ""])],
+    ["namespaces", () => ["bookmarks", "namespaces", "obsolete", "phases"].map((name) => [name, ""])],
     [
       "phases",
       () => [

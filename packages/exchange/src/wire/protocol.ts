@@ -1,4 +1,4 @@
-/** What the server and the client share of Mercurial's wire protocol over HTTP. */
+/** What the server and the client share of Mercurial's wire protocol. */
 import type { ByteString } from "@revlog/mercurial/internal"
 import { quote, unquote } from "../bytes/text.js"
 
@@ -43,6 +43,10 @@ export const formatBundleCapabilities = (capabilities: BundleCapabilities): stri
 
 export const parseBundleCapabilities = (text: string): ReadonlyMap<string, ReadonlyArray<string>> =>
   new Map([...pairsIn(unquote(text), "\n", (it) => it)].map(([name, values]) => [name, values.split(",").map(unquote)]))
+
+/** What the server at the other end can do in bundles. */
+export const inBundlesOf = (capabilities: Arguments): ReadonlyMap<string, ReadonlyArray<string>> =>
+  parseBundleCapabilities(capabilities.get("bundle2") ?? "")
 
 const batchEscapes: Readonly<Record<string, string>> = { ":": "c", ",": "o", ";": "s", "=": "e" }
 const batchUnescapes = Object.fromEntries(Object.entries(batchEscapes).map(([plain, letter]) => [letter, plain]))

@@ -739,10 +739,10 @@ export interface Repository {
    * Checks every revision that `body` puts into the intake, and then stores them in one transaction, on the terms that
    * `body` returns. No lock is held while `body` runs.
    */
-  readonly receive: <E, R>(
+  readonly receive: <E, R, E2 = never>(
     body: (intake: Intake) => Effect.Effect<Terms, E, R>,
-    options?: ReceiveOptions
-  ) => Effect.Effect<Received, E | ReceiveError, R>
+    options?: ReceiveOptions<E2>
+  ) => Effect.Effect<Received, E | E2 | ReceiveError, R>
 
   /** Checks every revlog afresh, and how they refer to each other. Damage is reported, and is no failure. */
   readonly verify: (options?: VerifyOptions) => Effect.Effect<Verification, ReadError>

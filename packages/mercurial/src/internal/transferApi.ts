@@ -37,8 +37,10 @@ export interface Guard {
 export interface Settings {
   /** Its `phases.publish`. Default `true`. */
   readonly isPublishing: boolean
-  /** `hg serve` would enforce these, and nothing here does. */
+  /** `hg serve` would enforce these, and a repository by itself does not. */
   readonly guards: ReadonlyArray<Guard>
+  /** The names in `web.allow_read`, `deny_read`, `allow-push` and `deny_push`. */
+  readonly users: Readonly<Record<"allowRead" | "denyRead" | "allowPush" | "denyPush", ReadonlyArray<string>>>
 }
 
 /** Options of `offer`. */
@@ -57,13 +59,24 @@ export interface Selection {
   /** The last of each phase among the heads that were asked for and their ancestors. */
   readonly phaseHeads: ReadonlyArray<readonly [SharedPhase, Node]>
   /**
+   * The obsolescence markers that go with those heads and their ancestors, laid out as in `obsstore`; `undefined` if there are
+   * none. Those that concern only secret changesets are left out, unless the offer has these.
+   */
+  readonly markers: () => Uint8Array | undefined
+  /**
+   * Those of the receiver's changesets that the markers make obsolete, given the roots of its drafts.
+   * @internal
+   */
+  readonly replacedAmong: (nodes: ReadonlyArray<Node>, draftRoots: ReadonlyArray<Node>) => ReadonlyArray<Node>
+  /**
    * Sends the changesets, the manifests and then each file, in batches. Stored deltas are reused wherever the receiver
    * will have their base. It checks every hash and reference, and fails at the first damage. `onProgress` counts
-   * revlogs.
+   * revlogs. `beforeBatch` is told the size of the largest text that is about to be read.
    */
   readonly send: <E, R>(
     take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>,
-    onProgress?: Revlog.OnProgress
+    onProgress?: Revlog.OnProgress,
+    beforeBatch?: (bytes: number) => Effect.Effect<void>
   ) => Effect.Effect<void, E | ReadRepositoryError | CannotSend, R>
 }
 
@@ -75,8 +88,6 @@ export interface Offer {
   /** The node of each bookmark, which may be `nullNode`. */
   readonly bookmarks: ReadonlyMap<string, Node>
   readonly draftRoots: ReadonlyArray<Node>
-  /** Whether the repository has obsolescence markers, which are not offered. */
-  readonly hasMarkers: boolean
   /** The heads of each branch, closed ones too, oldest first. */
   readonly branchHeads: Effect.Effect<ReadonlyMap<string, ReadonlyArray<Node>>, ReadRepositoryError>
   /** Finds an offered changeset by any id that `Repository.changeset` takes. */
@@ -127,19 +138,51 @@ export interface Terms {
    * changeset is missing. Default `set`.
    */
   readonly bookmarkRule?: "set" | "forward" | "mirror" | undefined
+  /** Obsolescence markers, in lists that are each laid out as `obsstore` is. Those that the repository lacks are added. */
+  readonly markers?: ReadonlyArray<Uint8Array> | undefined
   /** Preconditions, which are checked in the transaction. */
   readonly expected?:
     | {
         /** All heads of an offer without secret changesets. */
         readonly heads?: ReadonlyArray<Node> | undefined
+        /** Changesets that must each be a head of its branch in such an offer. */
+        readonly branchHeads?: ReadonlyArray<Node> | undefined
         readonly bookmarks?: ReadonlyMap<string, Node | undefined> | undefined
         readonly phases?: ReadonlyArray<readonly [SharedPhase, Node]> | undefined
       }
     | undefined
 }
 
+/** A changeset that has been checked and is not stored yet. Its strings are as those of `ChangesetInfo`. */
+export interface IncomingChangeset {
+  readonly node: Node
+  readonly parents: ReadonlyArray<Node>
+  readonly user: string
+  readonly time: number
+  readonly offset: number
+  readonly branch: string
+  readonly files: ReadonlyArray<string>
+  readonly description: string
+}
+
+/** What some history is about to change. */
+export interface Incoming {
+  /** The new changesets and the secret ones that cease to be so, parents first. */
+  readonly changesets: ReadonlyArray<IncomingChangeset>
+  /** The bookmarks that it sets, by their names as text. `undefined` removes one. */
+  readonly bookmarks: ReadonlyMap<string, Node | undefined>
+  /** The heads of the changesets that were there, and become public. */
+  readonly published: ReadonlyArray<Node>
+  /** The changesets that its new markers call replaced or pruned. The repository need not have them. */
+  readonly obsoleted: ReadonlyArray<Node>
+  /** The change in the number of heads, as in `Received`. */
+  readonly headsGained: number
+}
+
 /** Options of `receive`. */
-export interface ReceiveOptions {
+export interface ReceiveOptions<E = never> {
+  /** Runs once all has been checked, if anything would change, and with no lock held. If it fails, nothing is stored. */
+  readonly beforeStore?: ((incoming: Incoming) => Effect.Effect<void, E>) | undefined
   /**
    * For a push. It treats secret and hidden changesets as missing, unless they come again, since knowing a node must not
    * be enough to publish it. Of the oddities it takes only links that can be put right.
@@ -177,6 +220,8 @@ export interface Received {
   readonly headsGained: number
   /** How many of the changesets that were there have moved to another phase. */
   readonly phasesMoved: number
+  /** How many obsolescence markers were new. */
+  readonly markers: number
   /** The bookmarks that changed, with `undefined` for a removed one. */
   readonly bookmarks: ReadonlyMap<string, Node | undefined>
   /**

@@ -12,7 +12,9 @@ import {
   toBytes,
   toByteString,
   toText,
-  toUnicode
+  toUnicode,
+  trim,
+  trimEnd
 } from "../format/ByteString.js"
 import type { ManifestLine } from "../format/manifest.js"
 import { pathProblem } from "../format/paths.js"
@@ -115,18 +117,8 @@ const textOf = (field: Refusal["field"], value: unknown): ByteString => {
   return text
 }
 
-/**
- * Trims as Mercurial does. JavaScript's white space is wider, and a pattern anchored at the end can take quadratic
- * time.
- */
-const trimEnd = (text: ByteString): ByteString => {
-  let end = text.length
-  while (end > 0 && " \t\n\v\f\r".includes(text[end - 1]!)) end--
-  return text.slice(0, end)
-}
-
 const userOf = (given: unknown): Uint8Array => {
-  const user = trimEnd(textOf("user", given)).replace(/^[ \t-\r]+/, "")
+  const user = trim(textOf("user", given))
   if (user === "") throw new Refusal("user", "the user is empty")
   if (user.includes("\n")) throw new Refusal("user", "the user holds a line break")
   return toBytes(user)

@@ -62,3 +62,15 @@ export const areSame = (a: Uint8Array | undefined, b: Uint8Array | undefined): b
 
 /** Copies a substring, which in V8 would otherwise keep the whole string alive. */
 export const detached = <A extends ByteString>(text: A): A => ` ${text}`.slice(1) as A
+
+/**
+ * Trims as Mercurial does. JavaScript's white space is wider, and a pattern anchored at the end can take quadratic
+ * time.
+ */
+export const trimEnd = (text: ByteString): ByteString => {
+  let end = text.length
+  while (end > 0 && " \t\n\v\f\r".includes(text[end - 1]!)) end--
+  return text.slice(0, end)
+}
+
+export const trim = (text: ByteString): ByteString => trimEnd(text).replace(/^[ \t-\r]+/, "")

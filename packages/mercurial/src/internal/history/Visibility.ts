@@ -30,12 +30,14 @@ export interface VisibleGraph extends Pick<Visibility, "graph" | "refs"> {
   readonly hidden: ReadonlySet<number>
 }
 
-const parsedMarkers = new WeakMap<
-  Uint8Array,
-  { readonly obsolete: ReadonlySet<string>; readonly problem: string | undefined }
->()
+interface ParsedMarkers {
+  readonly obsolete: ReadonlySet<string>
+  readonly problem: string | undefined
+}
 
-const markersIn = ({ markers: file = new Uint8Array() }: Refs) => {
+const parsedMarkers = new WeakMap<Uint8Array, ParsedMarkers>()
+
+export const markersIn = ({ markers: file = new Uint8Array() }: Refs): ParsedMarkers => {
   if (!parsedMarkers.has(file)) {
     const { markers, problem } = parseMarkers(file)
     parsedMarkers.set(file, { obsolete: new Set(markers.map(({ predecessor }) => predecessor)), problem })
@@ -70,6 +72,23 @@ const pinnedNodes = Effect.fnUntraced(function* (layout: RepositoryLayout, { boo
   return new Set([...parseNames(linesOf(bookmarks)).values(), ...tagged, ...(yield* workingParents(layout.home))])
 })
 
+/** A changeset that is not public is hidden if it is obsolete or archived, unless it is pinned or has a visible child. */
+export const hiddenAmong = (
+  graph: Graph,
+  phases: Uint8Array,
+  isObsolete: (node: string) => boolean,
+  pinned: ReadonlySet<string | undefined>
+): Set<number> => {
+  const [revs, hasVisibleChild] = [new Set<number>(), new Set<number>()]
+  for (const rev of graph.revsWhere((rev) => phases[rev] !== Phase.public).reverse()) {
+    const node = graph.node(rev)
+    const mayHide = phases[rev]! >= Phase.archived || isObsolete(node)
+    if (mayHide && !pinned.has(node) && !hasVisibleChild.has(rev)) revs.add(rev)
+    else hasVisibleChild.add(graph.p1(rev)).add(graph.p2(rev))
+  }
+  return revs
+}
+
 const noRevs = Effect.succeed<ReadonlySet<number>>(new Set())
 
 export const makeVisibility = (layout: RepositoryLayout, graph: Graph, refs: Refs): Visibility => {
@@ -83,18 +102,10 @@ export const makeVisibility = (layout: RepositoryLayout, graph: Graph, refs: Ref
     return { graph, refs, phases, hidden: Effect.flatMap(requireRoots, () => noRevs) }
 
   const hidden = Effect.gen(function* () {
-    const [revs, { obsolete, problem }] = [new Set<number>(), markersIn(refs)]
+    const { obsolete, problem } = markersIn(refs)
     yield* Effect.andThen(requireRoots, requireReadable(layout, markersFile, problem))
-    if (obsolete.size === 0 && !hasHiddenPhase) return revs
-    const [phaseOf, pinned] = [yield* phases, yield* pinnedNodes(layout, refs)]
-    const hasVisibleChild = new Set<number>()
-    for (const rev of graph.revsWhere((rev) => phaseOf[rev] !== Phase.public).reverse()) {
-      const node = graph.node(rev)
-      const mayHide = phaseOf[rev]! >= Phase.archived || obsolete.has(node)
-      if (mayHide && !pinned.has(node) && !hasVisibleChild.has(rev)) revs.add(rev)
-      else hasVisibleChild.add(graph.p1(rev)).add(graph.p2(rev))
-    }
-    return revs
+    if (obsolete.size === 0 && !hasHiddenPhase) return new Set<number>()
+    return hiddenAmong(graph, yield* phases, (node) => obsolete.has(node), yield* pinnedNodes(layout, refs))
   })
   return { graph, refs, phases, hidden: once(hidden) }
 }

@@ -16,6 +16,8 @@ interface Seen {
   readonly areRefsCurrent: Reading<boolean> | undefined
 }
 
+const maxReads = 4
+
 /**
  * Caches which changesets clients may see. Reads the changelog before `phaseroots`, or a secret changeset could show
  * without its root.
@@ -37,8 +39,9 @@ export class VisibleGraphCache {
       const [changelog, areCurrent] = [yield* this.reader.latestChangelog, yield* areRefsCurrent]
       if (!areCurrent || (yield* changelog.info()).version !== visible?.graph.version) {
         this.seen = yield* this.read()
-        // A bookmark can have moved on to a changeset that came after the changelog was read.
-        if (this.hasStrayBookmark() && (yield* this.hasMoved())) this.seen = yield* this.read()
+        // A bookmark or a marker may name a changeset that came after the changelog was read.
+        for (let tries = 1; tries < maxReads && this.mayBeAhead() && (yield* this.hasMoved()); tries++)
+          this.seen = yield* this.read()
       }
     })
   }
@@ -59,8 +62,9 @@ export class VisibleGraphCache {
     })
   }
 
-  private hasStrayBookmark(): boolean {
+  private mayBeAhead(): boolean {
     const { refs, graph } = this.seen!.visible
+    if (refs.markers) return true
     return [...parseNames(linesOf(refs.bookmarks)).values()].some(
       (node) => node !== nullNode && graph.revOf(node) === undefined
     )

@@ -77,6 +77,21 @@ export const headsByBranch = (
     )
   })
 
+/** Whether a changeset is a head of its branch. It reads only what has come since, and nothing if that has no descendant of it. */
+export const isBranchHead = Effect.fnUntraced(function* (
+  reader: Reader,
+  graph: Graph,
+  isVisible: (rev: number) => boolean,
+  head: number
+): Effect.fn.Return<boolean, ReadRepositoryError> {
+  const family = new Set([head])
+  for (let rev = head + 1; rev < graph.length; rev++)
+    if (isVisible(rev) && (family.has(graph.p1(rev)) || family.has(graph.p2(rev)))) family.add(rev)
+  if (family.size === 1) return true
+  const labels = yield* readLabels(reader, graph, head, graph.length)
+  return [...family].every((rev) => rev === head || labels[rev]!.branch !== labels[head]!.branch)
+})
+
 /** The head that the name of each branch stands for: its last that is open, else its last. */
 export const branchTips = Effect.fnUntraced(function* (
   reader: Reader,

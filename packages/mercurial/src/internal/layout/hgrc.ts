@@ -1,7 +1,7 @@
 /** A repository's own configuration. The user's and the machine's files are not read. */
 import { checkKey, type StoreError } from "@revlog/core"
 import * as Effect from "effect/Effect"
-import { type ByteString, printable, toByteString, toUnicode } from "../format/ByteString.js"
+import { type ByteString, printable, toByteString, toUnicode, trim, trimEnd } from "../format/ByteString.js"
 import { readFile } from "../store/plainFiles.js"
 import type { HgDirectory, RepositoryLayout } from "./RepositoryLayout.js"
 
@@ -47,10 +47,10 @@ export const addConfig: (
     .replace(/^\xef\xbb\xbf/, "")
     .split(/\r\n?|\n/)
     .entries()) {
-    const line = whole.trimEnd()
+    const line = trimEnd(whole)
     if (/^[#;]/.test(line)) continue
-    if (last !== undefined && /^\s/.test(line)) {
-      values.set(last, `${values.get(last)}\n${line.trim()}`)
+    if (last !== undefined && /^[ \t]/.test(line)) {
+      values.set(last, `${values.get(last)}\n${trim(line)}`)
       continue
     }
     last = undefined
@@ -62,7 +62,7 @@ export const addConfig: (
       if (included === undefined || includes.left-- <= 0) unread.push(`%include ${printable(argument)}`)
       else yield* addFile(config, home, included, includes)
     } else if (header !== undefined) section = header
-    else if (name !== undefined) values.set((last = `${section}.${name.trimEnd()}`), value.trim())
+    else if (name !== undefined) values.set((last = `${section}.${name.trimEnd()}`), trim(value))
     else if (directive) values.delete(`${section}.${argument}`)
     else if (line !== "") unread.push(`line ${at + 1} of ${key}, which is no setting`)
   }

@@ -1,5 +1,5 @@
 /** What a repository's configuration says about serving it. */
-import { type ByteString, printable } from "../format/ByteString.js"
+import { type ByteString, printable, toText } from "../format/ByteString.js"
 import type { Guard, Settings } from "../transferApi.js"
 import type { Config } from "./hgrc.js"
 
@@ -33,6 +33,12 @@ const restrictions: ReadonlyArray<readonly [name: RegExp, Guard["access"], restr
     [/^hooks\./, "write", isSet]
   ]
 
+/** Commas and blanks part the names, unless a name is in double quotes. */
+const namesIn = (list: ByteString = ""): Array<string> =>
+  Array.from(list.matchAll(/"((?:\\"|[^"])*)"|[^, \t-\r]+/g), ([plain, quoted]) =>
+    toText(quoted?.replaceAll('\\"', '"') ?? plain)
+  )
+
 export const settingsOf = ({ values, unread }: Config): Settings => ({
   // Publishing cannot be undone, so a repository whose hgrc cannot be read does not publish.
   isPublishing: booleanOf(values.get("phases.publish") ?? `${unread.length === 0}`) === true,
@@ -42,5 +48,11 @@ export const settingsOf = ({ values, unread }: Config): Settings => ({
       const [, access, restricts] = restrictions.find(([pattern]) => pattern.test(name)) ?? []
       return access && restricts!(value) ? [{ name: printable(name), access }] : []
     })
-  ]
+  ],
+  users: {
+    allowRead: namesIn(values.get("web.allow_read")),
+    denyRead: namesIn(values.get("web.deny_read")),
+    allowPush: namesIn(values.get("web.allow-push") ?? values.get("web.allow_push")),
+    denyPush: namesIn(values.get("web.deny_push"))
+  }
 })

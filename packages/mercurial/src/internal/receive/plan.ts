@@ -4,15 +4,17 @@ import { type Node, nullNode } from "@revlog/core"
 import { BadHistory, RepositoryChanged } from "../../RepositoryError.js"
 import { parseNames } from "../format/bookmarks.js"
 import { linesOf } from "../format/lines.js"
+import type { Marker } from "../format/markers.js"
 import { changelogName, manifestName, type RevlogName } from "../format/names.js"
 import { Phase, type Root, rootsIn } from "../format/phases.js"
 import type { Graph } from "../history/Graph.js"
-import { isShared, type VisibleGraph } from "../history/Visibility.js"
+import { hiddenAmong, isShared, markersIn, type VisibleGraph } from "../history/Visibility.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
 import type { Received, Terms } from "../transferApi.js"
 import { type Changegroup, shown } from "./Changegroup.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
 import { type Advance, bookmarkMoves, phasesAfter, rootChanges } from "./moveRefs.js"
+import { newMarkers } from "./newMarkers.js"
 
 export interface Checked {
   readonly layout: RepositoryLayout
@@ -30,6 +32,9 @@ export interface Planned {
   readonly revAt: (place: number) => number
   readonly roots: ReadonlyArray<Root>
   readonly droppedRoots: ReadonlyArray<Root>
+  readonly markers: ReadonlyArray<Marker>
+  /** The phase that each changeset will have. */
+  readonly phases: Uint8Array
 }
 
 /** Describes what has changed since the sender looked, if anything has. */
@@ -101,30 +106,44 @@ export const plan = (
     )
   ])
   const { added: roots, dropped: droppedRoots } = rootChanges(graph, phases, rootsIn(linesOf(visible.refs.phaseRoots)))
-  const { moves, diverged } = bookmarkMoves(graph, parseNames(linesOf(visible.refs.bookmarks)), terms)
+  const bookmarks = parseNames(linesOf(visible.refs.bookmarks))
+  const { moves, diverged } = bookmarkMoves(graph, bookmarks, terms)
+
+  const lacking = newMarkers(visible.refs.markers, terms.markers)
+  if (Result.isFailure(lacking))
+    return Result.fail(new BadHistory({ repository, reason: "Marker", detail: Result.failureOf(lacking) }))
+  const markers = Result.successOf(lacking)
+  const [{ obsolete }, replaced] = [markersIn(visible.refs), new Set(markers.map(({ predecessor }) => predecessor))]
+  const pinned = new Set(new Map([...bookmarks, ...moves]).values())
+  const hiddenBefore = hiddenAmong(before, visible.phases, (node) => obsolete.has(node), new Set(bookmarks.values()))
+  const hidden = hiddenAmong(graph, phases, (node) => obsolete.has(node) || replaced.has(node), pinned)
 
   const added = graph.length - before.length
   const files = added > 0 ? [...changegroup.files].filter(([, { nodes }]) => nodes.size > 0) : []
   const others = added > 0 ? [...(changegroup.manifest.nodes.size > 0 ? [manifestName] : []), changelogName] : []
-  const countHeads = (it: Graph, phases: Uint8Array): number =>
-    Math.max(1, it.headsAmong((rev) => isShared({ phases, hidden: visible.hidden }, rev)).length)
+  const countHeads = (it: Graph, state: Pick<VisibleGraph, "phases" | "hidden">): number =>
+    Math.max(1, it.headsAmong((rev) => isShared(state, rev)).length)
   const result: Received = {
     changesets: added,
     files: files.length,
     fileRevisions: files.reduce((sum, [, { nodes }]) => sum + nodes.size, 0),
     censored: added > 0 ? changegroup.censored : 0,
     oddities: added > 0 ? [...changegroup.oddities.values()] : [],
-    headsGained: countHeads(graph, phases) - countHeads(before, visible.phases),
+    headsGained:
+      countHeads(graph, { phases, hidden }) - countHeads(before, { phases: visible.phases, hidden: hiddenBefore }),
     phasesMoved: visible.phases.reduce((sum, phase, rev) => sum + Number(phase !== phases[rev]), 0),
+    markers: markers.length,
     bookmarks: moves,
     divergedBookmarks: diverged
   }
   return Result.succeed({
     result,
-    changesAnything: added + result.phasesMoved + moves.size > 0,
+    changesAnything: added + result.phasesMoved + moves.size + markers.length > 0,
     revlogs: [...files.map(([name]) => name), ...others],
     revAt: (place) => graph.revOf(changegroup.changesets[place]!.node)!,
     roots,
-    droppedRoots
+    droppedRoots,
+    markers,
+    phases
   })
 }

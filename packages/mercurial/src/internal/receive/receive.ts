@@ -1,12 +1,14 @@
 /** Takes history in: checks it all and spools it, with no lock held, and then stores it in one transaction. */
 import { fromResult, provideScope } from "#effect"
 import * as Result from "#effect/Result"
+import type { Node } from "@revlog/core"
 import { once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type ReceiveError, RepositoryChanged } from "../../RepositoryError.js"
+import { isBranchHead } from "../history/branches.js"
 import type { Reader, Reading } from "../history/Reader.js"
-import { type VisibleGraph, visibleGraphOf } from "../history/Visibility.js"
+import { isShared, type VisibleGraph, visibleGraphOf } from "../history/Visibility.js"
 import { graphBehind } from "../send/offer.js"
 import type { Intake, Received, ReceiveOptions, Terms } from "../transferApi.js"
 import { SpooledRevlogs } from "../write/SpooledRevlogs.js"
@@ -14,8 +16,23 @@ import { requireCommittable, requireWritable } from "../write/writable.js"
 import { writeHistory } from "../write/writeHistory.js"
 import type { Writer, WriterHandles } from "../write/Writer.js"
 import { ChangegroupValidator } from "./ChangegroupValidator.js"
+import { incomingOf } from "./incoming.js"
 import { LocalRevisions } from "./LocalRevisions.js"
 import { type Checked, plan } from "./plan.js"
+
+const requireBranchHeads = Effect.fnUntraced(function* (
+  reader: Reader,
+  visible: VisibleGraph,
+  nodes: ReadonlyArray<Node>
+) {
+  const isVisible = (rev: number): boolean => isShared(visible, rev)
+  for (const node of new Set(nodes)) {
+    const rev = visible.graph.revOf(node)
+    if (rev !== undefined && isVisible(rev) && (yield* isBranchHead(reader, visible.graph, isVisible, rev))) continue
+    const detail = `changeset ${node.slice(0, 12)} is no longer a head`
+    return yield* new RepositoryChanged({ repository: reader.layout.repository, detail })
+  }
+})
 
 const store = Effect.fnUntraced(function* (
   handles: WriterHandles,
@@ -24,29 +41,24 @@ const store = Effect.fnUntraced(function* (
   onProgress: ReceiveOptions["onProgress"]
 ): Effect.fn.Return<Received, ReceiveError> {
   const visible = yield* Effect.flatMap(handles.reader.visibility, visibleGraphOf)
-  const {
-    result,
-    changesAnything,
-    revlogs: names,
-    revAt,
-    roots,
-    droppedRoots
-  } = yield* fromResult(plan(checked, visible))
+  const planned = yield* fromResult(plan(checked, visible))
+  const { result, changesAnything, revlogs: names, revAt, roots, droppedRoots, markers } = planned
   if (!changesAnything) return result
+  yield* requireBranchHeads(handles.reader, visible, checked.terms.expected?.branchHeads ?? [])
   yield* requireWritable(handles, visible.refs)
   const linkOf = (link: number): number => revAt(link - checked.local.visible.graph.length)
   const revlogs = new Map(names.map((name) => [name, spooled!.addTo(handles, name, visible.graph.length, linkOf)]))
-  yield* writeHistory(handles, { revlogs, roots, droppedRoots, bookmarks: result.bookmarks }, onProgress)
+  yield* writeHistory(handles, { revlogs, roots, droppedRoots, markers, bookmarks: result.bookmarks }, onProgress)
   return result
 })
 
-export const receive = <E, R>(
+export const receive = <E, R, E2>(
   reader: Reader,
   latest: Reading<VisibleGraph>,
   writer: Writer,
   body: (intake: Intake) => Effect.Effect<Terms, E, R>,
-  { isFromOutside = false, since, onProgress }: ReceiveOptions = {}
-): Effect.Effect<Received, E | ReceiveError, R> => {
+  { isFromOutside = false, since, beforeStore, onProgress }: ReceiveOptions<E2> = {}
+): Effect.Effect<Received, E | E2 | ReceiveError, R> => {
   const work = Effect.fnUntraced(function* (scope: Scope.Scope) {
     const { repository } = reader.layout
     yield* requireCommittable(reader.layout)
@@ -63,6 +75,7 @@ export const receive = <E, R>(
     const idle =
       validator.changegroup.changesets.length === 0 ? Result.getOrUndefined(plan(checked, visible)) : undefined
     if (idle && !idle.changesAnything) return idle.result
+    if (beforeStore) yield* beforeStore(yield* incomingOf(checked, idle ?? (yield* fromResult(plan(checked, visible)))))
 
     const movesBookmarks = Boolean(terms.bookmarks?.size) || terms.bookmarkRule === "mirror"
     const write = writer.write((handles) => store(handles, checked, spooled, onProgress), {

@@ -39,6 +39,10 @@ export function* batchesOf({ chosen }: Outgoing): Generator<ReadonlyArray<Entry>
   }
 }
 
+/** The size of the largest text that checking a batch is likely to rebuild: one of its own, or a parent's. */
+export const largestTextFor = ({ entries }: Outgoing, batch: ReadonlyArray<Entry>): number =>
+  batch.reduce((most, { size, chunkLength, p1 }) => Math.max(most, size, chunkLength, entries[p1]?.size ?? 0), 0)
+
 export const deltasOf: (
   outgoing: Outgoing,
   batch: ReadonlyArray<Entry>

@@ -15,6 +15,7 @@ import type { VisibleGraphCache } from "../history/VisibleGraphCache.js"
 import type { Offer } from "../transferApi.js"
 import { commonHeads } from "./commonHeads.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
+import { MarkerIndex } from "./MarkerIndex.js"
 import { select } from "./select.js"
 import { integrityCheck, storeFiles } from "./storeFiles.js"
 
@@ -44,6 +45,13 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
     isOffered(rev) && phases[rev] === Phase.draft && graph.inherited(phases, rev) === Phase.public
   const isIntact = integrityCheck(reader.layout)
   const bookmarks = [...parseNames(linesOf(refs.bookmarks))]
+  let markers: MarkerIndex | undefined
+  const secrecyOf = (node: string): boolean | undefined => {
+    const rev = graph.revOf(node)
+    return rev === undefined ? undefined : !withSecret && phases[rev]! >= Phase.secret
+  }
+  const markersFor = (isWanted: Uint8Array) =>
+    (markers ??= new MarkerIndex(refs.markers)).select((node) => isWanted[graph.revOf(node) ?? -1] === 1, secrecyOf)
   return {
     heads: graph.headNodes(isOffered),
     has,
@@ -51,7 +59,6 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
       bookmarks.flatMap(([name, node]) => (node === nullNode || has(node) ? [[name, node as Node]] : []))
     ),
     draftRoots: nodesOf(graph.revsWhere(isDraftRoot)),
-    hasMarkers: (refs.markers?.length ?? 0) > 1,
     branchHeads: once(
       Effect.map(
         headsByBranch(reader, graph, isOffered),
@@ -75,7 +82,7 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
     commonHeads: (ask) => commonHeads(graph, isOffered, ask),
     select: ({ heads, common = [] } = {}) => {
       const revsOf = (nodes: ReadonlyArray<Node>): Array<number> => nodes.flatMap((node) => revOf(node) ?? [])
-      return select(reader, visible, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
+      return select(reader, visible, markersFor, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
     storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isIntact),
     storeVersion: reader.layout.volume.version

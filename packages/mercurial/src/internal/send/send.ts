@@ -23,7 +23,7 @@ import { keyOf, openRevlog } from "../layout/revlogs.js"
 import type { Group, RevisionDelta } from "../transferApi.js"
 import { loadBatch } from "../volume/loadBatch.js"
 import { choose, type Receiver } from "./choose.js"
-import { batchesOf, deltasOf, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
+import { batchesOf, deltasOf, largestTextFor, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
 import { DeltaVerifier, type Inspect } from "./DeltaVerifier.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
 
@@ -35,6 +35,7 @@ export interface Sending<E, R> {
   readonly isCommon: Uint8Array
   readonly take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>
   readonly onProgress: Revlog.OnProgress | undefined
+  readonly beforeBatch: ((bytes: number) => Effect.Effect<void>) | undefined
 }
 
 interface Transfer<E, R> extends Sending<E, R>, Receiver {
@@ -50,15 +51,17 @@ const cacheSize = 2 ** 22
 const maxParentsRead = 8
 
 const sendGroup = Effect.fnUntraced(function* <E, R>(
-  { verifier, take }: Transfer<E, R>,
+  { verifier, take, beforeBatch }: Transfer<E, R>,
   group: Group,
   outgoing: Outgoing,
   inspect: Inspect,
   ready?: ReadonlyArray<OutgoingDelta>
 ) {
   if (ready) return yield* take(group, yield* verifier.check(outgoing, ready, inspect))
-  for (const batch of batchesOf(outgoing))
+  for (const batch of batchesOf(outgoing)) {
+    if (beforeBatch) yield* beforeBatch(largestTextFor(outgoing, batch))
     yield* take(group, yield* verifier.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
+  }
 })
 
 /** Sends the changesets, and returns the manifests that they refer to. */

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import { bookmarksFile, withBookmarks } from "../format/bookmarks.js"
 import { areSame, type ByteString, toBytes } from "../format/ByteString.js"
 import { encodeFolders } from "../format/encoding.js"
+import { formatMarkers, inVersion1, type Marker, markersFile, parseMarkers } from "../format/markers.js"
 import { phaseRootsFile, type Root, withRoots } from "../format/phases.js"
 import { bookmarksHome } from "../layout/bookmarksHome.js"
 import { type Fncache, fncacheKey, hasFncache, parseFncache } from "../layout/fncache.js"
@@ -46,6 +47,19 @@ export const changeRoots = Effect.fnUntraced(function* (
   // An append needs no backup.
   const hasGrown = next && next.length > old.length && areSame(old, next.subarray(0, old.length))
   yield* hasGrown ? files.append(layout.store, file, next.subarray(old.length)) : saveFile(layout.store, file, next)
+})
+
+/** `added` are in version 1. A file of version 0 is converted to that. */
+export const addMarkers = Effect.fnUntraced(function* (
+  { layout, files }: WriterHandles,
+  added: ReadonlyArray<Marker>
+): Effect.fn.Return<void, CommitError> {
+  const file = yield* files.open(layout.store, layout.folder + markersFile)
+  const old = file.bytes?.[0] === 0 ? parseMarkers(file.bytes).markers : []
+  const list = formatMarkers([...old, ...added].map((marker) => inVersion1(marker).bytes))
+  yield* file.bytes?.length && file.bytes[0] !== 1
+    ? saveFile(layout.store, file, list)
+    : files.append(layout.store, file, file.bytes?.length ? list.subarray(1) : list)
 })
 
 /** `undefined` removes one. */

@@ -13,6 +13,7 @@ import { once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { bookmarksFile } from "../../format/bookmarks.js"
 import type { ByteString } from "../../format/ByteString.js"
+import { markersFile } from "../../format/markers.js"
 import { changelogName, manifestName } from "../../format/names.js"
 import { phaseRootsFile } from "../../format/phases.js"
 import type { HgDirectory, RepositoryLayout } from "../../layout/RepositoryLayout.js"
@@ -144,11 +145,12 @@ export class PlainTransaction {
     })
   }
 
-  /** Readers use all of the first two and the header of the third, so a crash must not leave half an append there. */
+  /** Readers use all of the first three files and the header of the last, so a crash must not leave half an append there. */
   private isReadWhole(key: string, { sizes }: JournalWriter): boolean {
     const name = key.slice(this.layout.folder.length)
     return (
-      name === `${changelogName}.i` || name === phaseRootsFile || (name === `${manifestName}.i` && !sizes.get(name))
+      [`${changelogName}.i`, phaseRootsFile, markersFile].includes(name) ||
+      (name === `${manifestName}.i` && !sizes.get(name))
     )
   }
 }
