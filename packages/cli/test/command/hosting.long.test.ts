@@ -48,12 +48,19 @@ const freePort = () =>
     }
   ).trim()
 
+/** Rejects unless a port takes connections. */
+const probe = async (port: number | string) => {
+  const socket = connect(Number(port), "127.0.0.1")
+  await once(socket, "connect")
+  socket.destroy()
+}
+
 /** Runs another program's server until the test ends. */
 const daemon = async (port: string, command: string, ...words: Array<string>) => {
   const child = spawn(command, words, { stdio: ["ignore", "ignore", "inherit"] })
   const exited = once(child, "exit")
   onTestFinished(async () => void (child.kill(), await exited))
-  await eventually(() => once(connect(Number(port), "127.0.0.1").end(), "connect"))
+  await eventually(() => probe(port))
 }
 
 const script = ({ path, write }: User, name: string, lines: Array<string>) => {
@@ -164,8 +171,7 @@ describe("SIGTERM", () => {
     )
     expect(await (await fetch(`${server.url}health`)).text()).toBe("ok\n")
     server.child.kill()
-    const port = Number(new URL(server.url).port)
-    await eventually(() => expect(once(connect(port, "127.0.0.1").end(), "connect")).rejects.toThrow("ECONNREFUSED"))
+    await eventually(() => expect(probe(new URL(server.url).port)).rejects.toThrow("ECONNREFUSED"))
     return { ...server, reply, finish: () => pushing.end(bytes.subarray(1000)) }
   }
 

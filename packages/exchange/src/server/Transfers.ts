@@ -73,7 +73,7 @@ export class Transfers {
       const owner = yield* releasing(smallReplies, largeReplies)
       yield* share > 0 ? largeReplies.reserve(owner, share) : smallReplies.reserve(owner, 1)
       const tryGrow = (textSize: number): boolean => {
-        const needed = Math.min(Math.max(cloneShare, 2 ** Math.ceil(Math.log2(2 * textSize))), largeReplies.capacity)
+        const needed = Math.min(Math.max(cloneShare, 2 ** Math.ceil(Math.log2(4 * textSize))), largeReplies.capacity)
         if (textSize <= smallText || needed <= share) return true
         if (!largeReplies.tryReserve(owner, (share = needed))) return false
         return (smallReplies.release(owner), true)

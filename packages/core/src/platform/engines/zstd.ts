@@ -63,8 +63,9 @@ export const loadUnzstd = async (): Promise<Decompress> => {
         : measure(maxSize, (emit) => new fzstd.Decompress(emit).push(withSmallWindow(frame, inspected), true))
     if (size === undefined) return undefined
     if (Math.min(size, windowSize) > MAX_PORTABLE_REACH) return expandFarMatches(frame, size)
-    const output = new Uint8Array(size)
-    if (size > 0) fzstd.decompress(frame, output)
-    return output
+    if (size !== (contentSize ?? size)) throw new Malformed("the frame does not have the size that it states")
+    if (size === 0) return new Uint8Array()
+    // fzstd must allocate the output, since it turns a buffer that it is given into a string to compare it with a number.
+    return fzstd.decompress(contentSize === undefined ? concatUint8Arrays(withContentSize(frame, size)) : frame)
   }
 }
