@@ -28,6 +28,8 @@ import { JournalWriter } from "./JournalWriter.js"
 import { dropBackups, endTransaction, unjournaled } from "./recover.js"
 
 const maxWrites = 2 ** 20
+/** Each write of more spooled bytes than this holds some MiB in memory, so only a few run at once. */
+const [largeWrite, maxLargeWrites] = [2 ** 20, 2]
 
 /** One transaction on Mercurial's own files. It writes through at once, and its journal undoes that if it fails. */
 export class PlainTransaction {
@@ -39,6 +41,7 @@ export class PlainTransaction {
    * one of its interrupted fibers is still writing.
    */
   private readonly writing = makeSemaphore(maxWrites)
+  private readonly largeWrites = makeSemaphore(maxLargeWrites)
   private readonly deferred: Array<Effect.Effect<unknown, CommitError>> = []
   /** Removes `undo`, with which `hg rollback` would cut off this transaction's revisions too. */
   private readonly dropUndo: Effect.Effect<void, CommitError>
@@ -110,7 +113,9 @@ export class PlainTransaction {
           if (!file.isCut || sizeOf(file) > file.kept) edits.push(Edit.append(name, added))
         }
       }
-      return yield* this.commit(now, edits, change.options)
+      const commit = this.commit(now, edits, change.options)
+      const isLarge = [...change.files.values()].some((file) => file && sizeOf(file) - file.kept > largeWrite)
+      return yield* isLarge ? this.largeWrites.withPermits(1)(commit) : commit
     })
   }
 
