@@ -145,7 +145,7 @@ it.effect("a clone that waits for its turn keeps hearing from the server", () =>
   })
 )
 
-/** Pulls of one changeset with a file that takes half of the memory for replies. */
+/** Pulls of one changeset with a file that takes all of the memory for replies. */
 const largePulls = Effect.gen(function* () {
   const repository = yield* create(yield* inMemory)
   const { node: common } = yield* save(repository, { a: "0" })
@@ -177,12 +177,12 @@ const largePulls = Effect.gen(function* () {
   return { repository, expected, sends, stalled, pull: Effect.flatMap(clientOf(handle, { common }), (it) => it.finish) }
 })
 
-it.live("stalled pulls of a large file hold only two copies of it, and each still gets the same bytes", () =>
+it.live("stalled pulls of a large file hold only one copy of it, and each still gets the same bytes", () =>
   Effect.gen(function* () {
     const { expected, sends, stalled, pull } = yield* largePulls
     expect(yield* pull).toBe(expected)
     for (const client of stalled) expect(yield* client.finish).toBe(expected)
-    expect(sends).toMatchObject({ active: 0, most: 2 })
+    expect(sends).toMatchObject({ active: 0, most: 1 })
   })
 )
 
