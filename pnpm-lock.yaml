@@ -229,9 +229,6 @@ importers:
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
-      pako:
-        specifier: ^3.0.3
-        version: 3.0.3
       seek-bzip:
         specifier: 2.0.0
         version: 2.0.0

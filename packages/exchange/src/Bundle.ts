@@ -1,6 +1,5 @@
 /** Mercurial's bundles: some history, with its phases, bookmarks and markers, as one run of bytes. */
 import { inSpan } from "#effect"
-import { deflating } from "#runtime"
 import { RevisionNotFound, type Revlog } from "@revlog/core"
 import { CannotSend, type ReadRepositoryError, type ReceiveError, type Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
@@ -12,7 +11,7 @@ import { divergentBookmarksPartName, isDivergent } from "./bundle/refs.js"
 import { Input, sourceOf } from "./bytes/Input.js"
 import type { Writing } from "./bytes/Output.js"
 import { streamOfWriting } from "./bytes/webStreams.js"
-import { zstdCompressing } from "./compression/zstd.js"
+import { deflating, zstdCompressing } from "./compression/compress.js"
 import type { BadBundle } from "./ExchangeError.js"
 
 export type { Limits }

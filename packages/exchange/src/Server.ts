@@ -1,10 +1,11 @@
 /** Repositories as remotes that `hg` can clone, pull from and push to, over HTTP and ssh. */
 import { provideScope } from "#effect"
 import { once } from "@revlog/core/internal"
+import type { Source } from "@revlog/core/internal"
 import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { type Source, sourceOf } from "./bytes/Input.js"
+import { sourceOf } from "./bytes/Input.js"
 import type { CommonOptions, ManyOptions, Options, RestrictedOptions, Stdio } from "./server/api.js"
 import { HttpServer } from "./server/http.js"
 import { OpenRepositories } from "./server/OpenRepositories.js"

@@ -1,7 +1,9 @@
 import { Buffer } from "node:buffer"
+import { createHash } from "node:crypto"
 import type { Platform } from "./Platform.js"
 
 export { nodeEngines as defaultEngines } from "./engines/nodeEngines.js"
+export { openDeflater, openInflater } from "./streams/nodeZlib.js"
 
 /** Below this, clearing the memory costs less than going through a Buffer. */
 const UNCLEARED_SIZE = 4096
@@ -21,3 +23,5 @@ export const hexOf: Platform["hexOf"] = (bytes, start, length) => {
 }
 
 export const afterEvents: Platform["afterEvents"] = (resume) => void setImmediate(resume)
+
+export const createSha1: Platform["createSha1"] = () => createHash("sha1")

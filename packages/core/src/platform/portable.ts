@@ -1,8 +1,10 @@
+import { sha1 } from "@noble/hashes/legacy.js"
 import { bytesToHex, createView } from "@noble/hashes/utils.js"
 import { compareBytes } from "../kernel/bytes/bytes.js"
 import type { Platform } from "./Platform.js"
 
 export { lazyEngines as defaultEngines } from "./engines/lazyEngines.js"
+export { openDeflater, openInflater } from "./streams/pako.js"
 
 export const allocate: Platform["allocate"] = (size) => new Uint8Array(size)
 
@@ -18,3 +20,5 @@ export const sameBytes: Platform["sameBytes"] = (a, aStart, b, bStart, length) =
 export const hexOf: Platform["hexOf"] = (bytes, start, length) => bytesToHex(bytes.subarray(start, start + length))
 
 export const afterEvents: Platform["afterEvents"] = (resume) => void setTimeout(resume)
+
+export const createSha1: Platform["createSha1"] = () => sha1.create()

@@ -1,9 +1,10 @@
 /** An HG20 bundle is a run of parts. Each has a name, parameters, and a payload in frames. */
 import { catchAll } from "#effect"
+import type { Source } from "@revlog/core/internal"
 import { type ByteString, byteStringOf, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
-import { endsInside, Input, type Reading, type Source } from "../bytes/Input.js"
+import { endsInside, Input, type Reading } from "../bytes/Input.js"
 import { int32, type Sink, type Writing } from "../bytes/Output.js"
 import { printable } from "../bytes/text.js"
 import { BadBundle } from "../ExchangeError.js"

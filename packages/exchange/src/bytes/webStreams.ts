@@ -1,12 +1,11 @@
 /** Between the streams of the web and effects that read or write a piece at a time. */
 import { callback, forker, scopedStream } from "#effect"
-import { fromBatches } from "@revlog/core/internal"
+import { fromBatches, type Source } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { Source } from "./Input.js"
 import type { Sink, Writing } from "./Output.js"
 
 const piecesAhead = 4

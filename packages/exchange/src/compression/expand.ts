@@ -1,14 +1,16 @@
-import { inflate, unbzip2 } from "#runtime"
+import { unbzip2 } from "#runtime"
+import { inflating, type RefuseStream, type Source, unzstd, visiting } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { Input, type Source } from "../bytes/Input.js"
+import { Input } from "../bytes/Input.js"
 import { BadBundle } from "../ExchangeError.js"
-import { unzstd } from "./zstd.js"
+
+const refuse: RefuseStream<BadBundle> = (reason, detail) => new BadBundle({ reason, detail })
 
 const expanders = {
-  GZ: <E>(input: Input<E>) => Effect.sync(() => inflate(input)),
+  GZ: <E>(input: Input<E>) => inflating(input, refuse),
   BZ: <E>(input: Input<E>) => Effect.sync(() => unbzip2(input)),
-  ZS: unzstd
+  ZS: <E>(input: Input<E>) => unzstd(input, refuse)
 }
 
 /** As bundles name them. */
@@ -47,7 +49,7 @@ export const expanding = <E>(
   budget: ExpansionBudget
 ): Effect.Effect<Input<E>, never, Scope.Scope> => {
   let [read, made] = [0, 0]
-  const counted = new Input<E>(Effect.map(input.some(2 ** 15), (bytes) => ((read += bytes?.length ?? 0), bytes)))
+  const counted = new Input<E>(visiting(input.some(2 ** 15), ({ length }) => (read += length)))
   const requireAllowed = (bytes: Uint8Array | undefined): Source<BadBundle> => {
     if ((made += bytes?.length ?? 0) <= budget.bytes + maxRatio * read) return Effect.succeed(bytes)
     const detail = `it expands to over ${maxRatio} times its size, and ${budget.bytes} bytes besides`

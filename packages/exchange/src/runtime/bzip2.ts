@@ -1,8 +1,8 @@
+import type { Source } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
-import { endsInside, type Input, type Source } from "../bytes/Input.js"
-import { damaged } from "../compression/damaged.js"
-import type { BadBundle } from "../ExchangeError.js"
+import { endsInside, type Input } from "../bytes/Input.js"
+import { BadBundle } from "../ExchangeError.js"
 
 interface ByteSource {
   readonly readByte: () => number
@@ -26,6 +26,11 @@ const load = async (): Promise<Bunzip> => (await import("seek-bzip")).default
 /** 900,000 symbols of 20 bits, and their tables. */
 const maxBlockSize = 2_300_000
 const pieceSize = 2 ** 20
+
+const damaged = (cause: unknown): BadBundle =>
+  cause instanceof BadBundle
+    ? cause
+    : new BadBundle({ reason: "Compression", detail: `its bzip2 stream is damaged (${(cause as Error).message})` })
 
 export const unbzip2 = <E>(input: Input<E>): Source<E | BadBundle> => {
   let [held, at]: [Uint8Array, number] = [new Uint8Array(), 0]
@@ -68,7 +73,7 @@ export const unbzip2 = <E>(input: Input<E>): Source<E | BadBundle> => {
         if (more.length > 0) [held, at] = [concatUint8Arrays([held.subarray(at), more]), 0]
       }
       const Bunzip = yield* Effect.promise(load)
-      yield* Effect.try({ try: () => decodeBlock(Bunzip), catch: damaged("bzip2") })
+      yield* Effect.try({ try: () => decodeBlock(Bunzip), catch: damaged })
     }
     return made.shift()
   })

@@ -1,7 +1,7 @@
 /** The wire protocol over HTTP. */
 import { catchAll, genWith, inSpan } from "#effect"
-import { deflating } from "#runtime"
 import { StoreFailure } from "@revlog/core"
+import { visiting } from "@revlog/core/internal"
 import type { Repository } from "@revlog/mercurial"
 import { toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
@@ -9,6 +9,7 @@ import * as Exit from "effect/Exit"
 import { endsInside, Input } from "../bytes/Input.js"
 import type { Writing } from "../bytes/Output.js"
 import { readableOf, readFrom } from "../bytes/webStreams.js"
+import { deflating } from "../compression/compress.js"
 import { BadBundle } from "../ExchangeError.js"
 import { parseForm } from "../wire/protocol.js"
 import { admit, askForPassword, hidingFailures, notFound, type Policy } from "./access.js"
@@ -144,7 +145,7 @@ export class HttpServer<R> {
       if (command === "capabilities") return reply(toBytes(capabilitiesOf(repository)))
 
       const source = yield* readFrom(request.body, () => endsInside("the request"))
-      const body = new Input<never>(Effect.map(source, (bytes) => ((call.bytesReceived += bytes?.length ?? 0), bytes)))
+      const body = new Input<never>(visiting(source, ({ length }) => (call.bytesReceived += length)))
       const given = yield* readArguments(request, body, call, transfers)
       if (command === "pushkey") return reply(yield* pushkey(given, service!))
       if (command === "unbundle") {

@@ -1,12 +1,13 @@
 /** The wire protocol over ssh. A command is a line and its arguments; most replies are a length and that many bytes. */
 import { catchAll } from "#effect"
+import { type Source, visiting } from "@revlog/core/internal"
 import type { Repository } from "@revlog/mercurial"
 import { type ByteString, toBytes, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { concatUint8Arrays } from "uint8array-extras"
 import { errorPart, withMagic, writeParts } from "../bundle/parts.js"
-import { Input, type Source } from "../bytes/Input.js"
+import { Input } from "../bytes/Input.js"
 import type { Sink } from "../bytes/Output.js"
 import { BadBundle } from "../ExchangeError.js"
 import type { Arguments } from "../wire/protocol.js"
@@ -153,7 +154,7 @@ export const serveSession = Effect.fnUntraced(function* <R>(
   stdio: Stdio<unknown>
 ): Effect.fn.Return<boolean, never, R> {
   let received = 0
-  const input = new Input<never>(Effect.map(source, (bytes) => ((received += bytes?.length ?? 0), bytes)))
+  const input = new Input<never>(visiting(source, ({ length }) => (received += length)))
   for (;;) {
     const before = received
     const command = yield* Effect.orElseSucceed(readLine(input), () => "")

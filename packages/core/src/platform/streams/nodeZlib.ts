@@ -1,0 +1,48 @@
+import { finished } from "node:stream/promises"
+import { createDeflate, createInflate } from "node:zlib"
+import type { Platform } from "../Platform.js"
+
+/** Each output chunk costs a round trip to the thread pool. */
+const chunkSize = 2 ** 17
+
+const plain = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
+
+/** The stream is read in paused mode, so that it expands no further than it is read. */
+export const openInflater: Platform["openInflater"] = () => {
+  const stream = createInflate({ chunkSize })
+  let [isWorking, isOver, given] = [false, false, 0]
+  let wake = (): void => {}
+  stream.on("readable", () => wake()).on("error", () => wake())
+  stream.on("end", () => ((isOver = true), wake()))
+  return Promise.resolve({
+    write: (bytes) => {
+      ;[isWorking, given] = [true, given + bytes.length]
+      if (bytes.length > 0) stream.write(bytes, () => ((isWorking = false), wake()))
+      else stream.end()
+    },
+    read: async () => {
+      for (;;) {
+        if (stream.errored) throw stream.errored
+        const bytes = stream.read() as Uint8Array | null
+        if (bytes) return plain(bytes)
+        if (!isWorking || isOver) return undefined
+        await new Promise<void>((resume) => (wake = resume))
+      }
+    },
+    hasEnded: () => isOver || stream.bytesWritten < given,
+    close: () => void stream.destroy()
+  })
+}
+
+export const openDeflater: Platform["openDeflater"] = (level) => {
+  const stream = createDeflate({ level, chunkSize: 4 * chunkSize })
+  const made: Array<Uint8Array> = []
+  stream.on("data", (bytes: Uint8Array) => made.push(plain(bytes)))
+  return Promise.resolve({
+    push: async (bytes) => {
+      await (bytes ? new Promise((resume) => stream.write(bytes, resume)) : finished(stream.end()))
+      return made.splice(0)
+    },
+    close: () => void stream.destroy()
+  })
+}
