@@ -30,6 +30,25 @@ export { inflating, type RefuseStream, unzstd } from "./streaming/decoders.js"
 export { type Source, startingWith, unbatched, visiting } from "./streaming/Source.js"
 export { SourceReader } from "./streaming/SourceReader.js"
 export { joiningExtents, lengthOf, sliceExtents } from "./kernel/bytes/extents.js"
-export { oneHunk, wholeTextIn } from "./kernel/delta/encodeDelta.js"
+export { fullTextHeader, oneHunk, wholeTextIn } from "./kernel/delta/encodeDelta.js"
 export { fromBatches } from "./shell/streams.js"
 export { PIECE_SIZE, streamRange } from "./shell/changes/pieces.js"
+export { appendCopy, appendStreamed, type Placement } from "./streaming/append.js"
+export { fetchShortChunks, inPieces, streamChunk } from "./streaming/chunks.js"
+export { streamSizes } from "./streaming/sizes.js"
+export {
+  checkingDelta,
+  maxDeltasAtOnce,
+  summarize,
+  summarizeAll,
+  type TextSummary,
+  type WholeDelta
+} from "./streaming/summaries.js"
+export {
+  type DeltaSource,
+  isStreamed,
+  longestText,
+  storedBaseOf,
+  streamPatched,
+  streamText
+} from "./streaming/texts.js"

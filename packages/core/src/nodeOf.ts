@@ -2,9 +2,9 @@ import { defaultEngines, hexOf } from "#platform"
 import { hexToBytes } from "@noble/hashes/utils.js"
 import type { Node } from "./Node.js"
 
-const nodeFrom = (digest: Uint8Array): Node => hexOf(digest, 0, digest.length) as Node
+export const nodeFrom = (digest: Uint8Array): Node => hexOf(digest, 0, digest.length) as Node
 
-const prefixOf = (p1: Node, p2: Node): Uint8Array => hexToBytes(p1 < p2 ? p1 + p2 : p2 + p1)
+export const prefixOf = (p1: Node, p2: Node): Uint8Array => hexToBytes(p1 < p2 ? p1 + p2 : p2 + p1)
 
 /** The node that a revision with this text and these parents has. `nullNode` stands for no parent. */
 export const nodeOf = (text: Uint8Array, p1: Node, p2: Node): Node =>

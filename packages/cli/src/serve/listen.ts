@@ -17,6 +17,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { type AddressInfo, Server as NetServer } from "node:net"
 import { cannot, type Failed } from "../errors.js"
 import { complain } from "../terminal/output.js"
+import { limitHeaders } from "./headerBudget.js"
 
 export interface ListenOptions {
   readonly address: string
@@ -103,6 +104,7 @@ export const listen = Effect.fnUntraced(function* (listening: ListenOptions) {
   // A push may take any time, as long as it moves.
   const options = { maxHeaderSize, requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: clientTimeoutMillis }
   const server = Object.assign(createServer(options, dropIfStalled), { maxConnections })
+  limitHeaders(server)
   const application = Effect.tapDefect(respond(listening, server), (defect) =>
     complain(`This is a bug. Please report it: ${Cause.pretty(Cause.die(defect))}`)
   )

@@ -1,6 +1,7 @@
 import { hexToBytes } from "@noble/hashes/utils.js"
 import * as Effect from "effect/Effect"
 import type { ByteStoreService } from "../ByteStore.js"
+import type { Edit } from "../Edit.js"
 import type { Entry } from "../Entry.js"
 import type { ExternalTexts } from "../ExternalTexts.js"
 import { noBytes } from "../kernel/bytes/bytes.js"
@@ -133,10 +134,15 @@ export class LoadedRevlog {
     return Effect.suspend(() => {
       if (!this.batch || this.batch.isEmpty) return Effect.void
       const { edits, next } = this.batch.plan()
-      return Effect.map(commitEdits(this.store, this.loaded.snapshot, edits), ({ snapshot }) =>
-        this.moveTo({ view: next, snapshot })
-      )
+      return this.commitEdits(edits, () => next)
     })
+  }
+
+  /** Stores edits that have been planned on its view. `next` gives the view that they have made. */
+  commitEdits<E>(edits: ReadonlyArray<Edit<E>>, next: () => View): Effect.Effect<void, CommitError | E> {
+    return Effect.map(commitEdits(this.store, this.loaded.snapshot, edits), ({ snapshot }) =>
+      this.moveTo({ view: next(), snapshot })
+    )
   }
 
   /**

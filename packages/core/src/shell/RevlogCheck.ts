@@ -17,13 +17,16 @@ export class RevlogCheck {
 
   constructor(
     { view: given, fetcher, externalTexts }: Readable,
-    private readonly options: VerifyOptions = {}
+    private readonly options: VerifyOptions = {},
+    checksTexts = true
   ) {
     const view = withoutCaches(given)
     const inspect = options.inspect as Checks["inspect"]
     const verifier = (this.verifier = new Verifier(view, { hasResolver: externalTexts !== undefined, inspect }))
     this.readable = { view, fetcher, externalTexts }
-    this.scan = new Scan(view, { start: options.start }, (reader, rev) => verifier.visit(reader, rev))
+    this.scan = new Scan(view, { start: options.start }, (reader, rev) =>
+      checksTexts ? verifier.visit(reader, rev) : void verifier.checkEntry(rev)
+    )
   }
 
   /** Checks one batch from memory, which is all of most filelogs. If more is left, it gives `undefined`, and `run` goes on from there. */

@@ -1,10 +1,11 @@
 /** A changegroup is the changesets, the manifests, and each file after its path. A chunk with no bytes ends each list. */
 import { createView, hexToBytes } from "@noble/hashes/utils.js"
 import { type Node, RevisionFlags, type Revlog } from "@revlog/core"
+import { streamSizes } from "@revlog/core/internal"
 import type { CannotSend, ReadRepositoryError, ReceiveError, Repository } from "@revlog/mercurial"
 import { maxChangesetSize, maxPathLength, toByteString } from "@revlog/mercurial/internal"
 import * as Effect from "effect/Effect"
-import type { Input } from "../bytes/Input.js"
+import type { Input, Reading } from "../bytes/Input.js"
 import { int32, Output, type Writing } from "../bytes/Output.js"
 import { nodeAt, nodeSize, printable } from "../bytes/text.js"
 import type { ExpansionBudget } from "../compression/expand.js"
@@ -22,7 +23,7 @@ export type Version = keyof typeof versions
 export const isVersion = (name: string): name is Version => Object.hasOwn(versions, name)
 
 const lengthSize = 4
-const batchBytes = 2 ** 18
+const [batchBytes, fileBatchBytes] = [2 ** 18, 2 ** 21]
 /**
  * The flags that can be ignored: a tombstone is recognised by its text, and the rest say how the sender stores a
  * revision.
@@ -31,20 +32,20 @@ const harmlessFlags = RevisionFlags.censored | RevisionFlags.hasCopies | 0x0fc0
 
 const refuse = (reason: BadBundle["reason"], detail: string): BadBundle => new BadBundle({ reason, detail })
 
-const readChunk = Effect.fnUntraced(function* <E>(
-  input: Input<E>,
-  what: string,
-  most: number,
-  budget?: ExpansionBudget
-) {
+/** The length of the next chunk's bytes, which is 0 at the end of a list. */
+const readLength = Effect.fnUntraced(function* <E>(input: Input<E>, what: string, most: number) {
   const length = yield* input.int32(what)
-  if (length === 0) return undefined
+  if (length === 0) return 0
   if (length <= lengthSize) return yield* refuse("Malformed", `a chunk in ${what} has the length ${length}`)
   if (length - lengthSize > most)
     return yield* refuse("Limit", `a chunk in ${what} has ${length} bytes, and the limit is ${most}`)
-  budget?.addRevision(length)
-  return yield* input.take(length - lengthSize, what)
+  return length - lengthSize
 })
+
+const readPath = <E>(input: Input<E>, what: string): Reading<Uint8Array | undefined, E> =>
+  Effect.flatMap(readLength(input, what, maxPathLength), (length) =>
+    length > 0 ? input.take(length, what) : Effect.succeed(undefined)
+  )
 
 const errorOfFlags = (node: Node, flags: number): BadBundle | undefined => {
   if ((flags & ~harmlessFlags) === 0) return undefined
@@ -61,7 +62,7 @@ const errorOfFlags = (node: Node, flags: number): BadBundle | undefined => {
 export const readChangegroup = Effect.fnUntraced(function* <E>(
   input: Input<E>,
   version: Version,
-  intake: Repository.Intake,
+  intake: Repository.StreamingIntake,
   maxDelta: number,
   budget: ExpansionBudget
 ): Effect.fn.Return<void, E | BadBundle | ReceiveError> {
@@ -90,15 +91,27 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
   ) {
     let [batch, bytes] = [new Array<Repository.RevisionDelta>(), 0]
     let previous: Node | undefined
-    for (let chunk; (chunk = yield* readChunk(input, what, headerSize + most, budget));) {
-      if (chunk.length < headerSize) return yield* refuse("Malformed", `a chunk in ${what} is too short for a revision`)
-      batch.push(revisionIn(chunk, previous))
-      previous = batch.at(-1)!.node
+    // The revisions of a long file that come together share one pass over its text.
+    const maxBytes = group.kind === "file" ? fileBatchBytes : batchBytes
+    for (let length; (length = yield* readLength(input, what, headerSize + most));) {
+      budget?.addRevision(lengthSize + length)
+      const isLong = group.kind === "file" && length - headerSize > streamSizes.longText
+      const chunk = yield* input.take(isLong ? headerSize : length, what)
+      if (length < headerSize) return yield* refuse("Malformed", `a chunk in ${what} is too short for a revision`)
+      const revision = revisionIn(chunk, previous)
+      previous = revision.node
       const error = hasFlags && errorOfFlags(previous, createView(chunk).getUint16(headerSize - 2))
       if (error) return yield* error
-      if ((bytes += chunk.length) < batchBytes) continue
-      yield* intake(group, batch)
+      if (!isLong) batch.push(revision)
+      if (!isLong && (bytes += length) < maxBytes) continue
+      if (batch.length > 0) yield* intake(group, batch)
       ;[batch, bytes] = [[], 0]
+      if (isLong)
+        yield* intake.streamed(group, {
+          ...revision,
+          length: length - headerSize,
+          read: input.limited(length - headerSize, what)
+        })
     }
     if (batch.length > 0) yield* intake(group, batch)
     return previous !== undefined
@@ -109,9 +122,9 @@ export const readChangegroup = Effect.fnUntraced(function* <E>(
     ? budget
     : undefined
   yield* readGroup({ kind: "manifests" }, "the manifests", maxDelta, forTheRest)
-  if (hasFlags && (yield* readChunk(input, "the list of trees", maxPathLength)))
+  if (hasFlags && (yield* readPath(input, "the list of trees")))
     return yield* refuse("Unsupported", "it has tree manifests, and only flat ones can be taken")
-  for (let path; (path = yield* readChunk(input, "the list of files", maxPathLength));) {
+  for (let path; (path = yield* readPath(input, "the list of files"));) {
     const what = `the file "${printable(toByteString(path))}"`
     if (!(yield* readGroup({ kind: "file", path }, what, maxDelta, forTheRest)))
       return yield* refuse("Malformed", `${what} has no revisions`)
@@ -149,17 +162,28 @@ export const writeChangegroup =
         output.write(group.path)
         openFile = group
       }
+      const writeHeader = (
+        { node, p1, p2, base, link }: Omit<Repository.RevisionDelta, "delta">,
+        length: number
+      ): void => {
+        const header = output.reserve(headerSize)
+        header.set(int32(headerSize + length))
+        header.set(hexToBytes(node + p1 + p2 + base + link), lengthSize)
+      }
       const take = (group: Repository.Group, revisions: ReadonlyArray<Repository.RevisionDelta>) => {
         turnTo(group)
-        for (const { node, p1, p2, base, link, delta } of revisions) {
-          const header = output.reserve(headerSize)
-          header.set(int32(headerSize + delta.length))
-          header.set(hexToBytes(node + p1 + p2 + base + link), lengthSize)
-          output.write(delta)
+        for (const revision of revisions) {
+          writeHeader(revision, revision.delta.length)
+          output.write(revision.delta)
         }
         return output.drain()
       }
-      return Effect.flatMap(selection.send(take, onProgress, beforeBatch), () => {
+      const streamed = <E>(group: Repository.Group, revision: Repository.StreamedDelta<E>) => {
+        turnTo(group)
+        writeHeader(revision, revision.length)
+        return output.writeFrom(revision.read)
+      }
+      return Effect.flatMap(selection.send(Object.assign(take, { streamed }), onProgress, beforeBatch), () => {
         endGroupsUpTo(openFile ? 4 : 3)
         return output.end()
       })

@@ -89,7 +89,12 @@ const readParameters = Effect.fnUntraced(function* <E>(input: Input<E>) {
 type Handler = <E>(part: Part<E>) => Effect.Effect<unknown, E | BadBundle | ReceiveError>
 
 /** Maps the name of each known part to its handler and its known parameters. */
-const handlersFor = (contents: Contents, intake: Repository.Intake, limits: Limits, budget: ExpansionBudget) => {
+const handlersFor = (
+  contents: Contents,
+  intake: Repository.StreamingIntake,
+  limits: Limits,
+  budget: ExpansionBudget
+) => {
   const { expected } = contents
   let room = maxListBytes
   const list =
@@ -171,7 +176,7 @@ const readParts = Effect.fnUntraced(function* <E>(input: Input<E>, handlers: Ret
 
 export const readBundle = Effect.fnUntraced(function* <E>(
   raw: Input<E>,
-  intake: Repository.Intake,
+  intake: Repository.StreamingIntake,
   limits: Limits,
   budget: ExpansionBudget = new ExpansionBudget(limits.maxTextSize)
 ): Effect.fn.Return<Contents, E | BadBundle | ReceiveError, Scope.Scope> {

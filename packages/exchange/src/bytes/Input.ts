@@ -21,6 +21,13 @@ export class Input<E> extends SourceReader<E | BadBundle> {
     )
   }
 
+  /** The next `length` bytes, a piece at a time. */
+  limited(length: number, what: string): Source<E | BadBundle> {
+    const count = (bytes: Uint8Array | undefined): Source<BadBundle> =>
+      bytes ? Effect.succeed(((length -= bytes.length), bytes)) : Effect.fail(endsInside(what))
+    return Effect.suspend(() => (length > 0 ? Effect.flatMap(this.some(length), count) : Effect.succeed(undefined)))
+  }
+
   int32(what: string): Reading<number, E> {
     return Effect.map(this.take(4, what), (bytes) => createView(bytes).getInt32(0))
   }

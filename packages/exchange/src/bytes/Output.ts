@@ -1,4 +1,5 @@
-import { allocate } from "@revlog/core/internal"
+import { genWith } from "#effect"
+import { allocate, type Source, SourceReader } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 
 /** Receives the next bytes, and may keep them. */
@@ -30,6 +31,14 @@ export class Output {
     if (bytes.length <= pieceSize / 2) return this.reserve(bytes.length).set(bytes)
     this.close()
     for (let at = 0; at < bytes.length; at += pieceSize) this.full.push(bytes.subarray(at, at + pieceSize))
+  }
+
+  /** Writes and drains all that a source gives. The pieces do not depend on how that cuts its bytes. */
+  writeFrom<E>(source: Source<E>): Effect.Effect<void, E> {
+    return genWith(this, function* () {
+      const reader = new SourceReader(source)
+      for (let bytes; (bytes = yield* reader.upTo(pieceSize)).length > 0; yield* this.drain()) this.write(bytes)
+    })
   }
 
   /** Sends the full pieces to the sink. */

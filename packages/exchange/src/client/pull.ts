@@ -57,7 +57,10 @@ export const pull = Effect.fnUntraced(function* (
     )
 
   const withMarkers = inBundlesOf(connection.capabilities).has("obsmarkers") ? { obsmarkers: "1" } : {}
-  const download = Effect.fnUntraced(function* (intake: Repository.Intake, given: Readonly<Record<string, string>>) {
+  const download = Effect.fnUntraced(function* (
+    intake: Repository.StreamingIntake,
+    given: Readonly<Record<string, string>>
+  ) {
     const budget = new ExpansionBudget(options.maxTextSize)
     const body = yield* expanding(
       "GZ",
@@ -70,9 +73,9 @@ export const pull = Effect.fnUntraced(function* (
   }, Effect.scoped)
   // Without `heads`, the server sends changesets and bookmarks from one snapshot, even if it has changed since the
   // first request.
-  const inOneCall = (intake: Repository.Intake) =>
+  const inOneCall = (intake: Repository.StreamingIntake) =>
     download(intake, { common: listOf(common), bookmarks: "1", ...withMarkers })
-  const inParts = Effect.fnUntraced(function* (intake: Repository.Intake) {
+  const inParts = Effect.fnUntraced(function* (intake: Repository.StreamingIntake) {
     const parts = yield* Effect.forEach(callsFor(wanted, common, new Set(heads)), (call) => download(intake, call))
     const refs = yield* download(intake, { cg: "0", common: nullNode, bookmarks: "1", ...withMarkers })
     const known = refs.phaseHeads.filter(([, node]) => offer.has(node))

@@ -8,11 +8,11 @@ import type { Access } from "./api.js"
 import type { Call } from "./Call.js"
 import { MemoryPool } from "./MemoryPool.js"
 import { Refusal } from "./Refusal.js"
-import type { Lease } from "./resumable.js"
+import type { Reservation } from "./resumable.js"
 
 const MiB = 2 ** 20
 
-/** A short pull with no larger text takes a place among the small ones. */
+/** A short pull or a small push with no larger text needs only a place among the small ones. */
 const smallText = 2 * MiB
 const cloneShare = 32 * MiB
 
@@ -28,6 +28,8 @@ export interface Upload {
   readonly body: Input<never>
   /** Fails once the client has fallen silent while others wait for that share. */
   readonly stalled: Effect.Effect<never, BadBundle>
+  /** Waits until there is room for a text, which a few bytes of a delta can make. */
+  readonly beforeBatch: (textSize: number) => Effect.Effect<void>
 }
 
 const releasing = (...pools: Array<MemoryPool>): Effect.Effect<object, never, Scope.Scope> =>
@@ -45,6 +47,8 @@ export class Transfers {
   private readonly largeReplies = new MemoryPool(128 * MiB)
   private readonly smallUploads = new MemoryPool(16)
   private readonly largeUploads = new MemoryPool(96 * MiB)
+  /** An upload takes this last, and so never waits while it holds a place here. */
+  private readonly largeTexts = new MemoryPool(2)
 
   constructor(private readonly max = 64) {}
 
@@ -65,8 +69,8 @@ export class Transfers {
     })
   }
 
-  /** The leases for the attempts at one reply. Each is as large as the earlier ones have needed. */
-  leases(isLong: boolean): Effect.Effect<Lease, never, Scope.Scope> {
+  /** The reservations for the attempts at one reply. Each is as large as the earlier ones have needed. */
+  reservations(isLong: boolean): Effect.Effect<Reservation, never, Scope.Scope> {
     const { smallReplies, largeReplies } = this
     let share = isLong ? cloneShare : 0
     return Effect.gen(function* () {
@@ -89,20 +93,24 @@ export class Transfers {
       body.putBack(start)
       const isSmall = start.length < smallUpload
       const pool = isSmall ? this.smallUploads : this.largeUploads
-      yield* pool.reserve(yield* releasing(pool), isSmall ? 1 : Math.min(8 * MiB + 3 * size, maxUploadShare))
-      if (isSmall) return { body, stalled: Effect.never }
+      const [{ largeTexts }, owner] = [this, yield* releasing(pool, this.largeTexts)]
+      yield* pool.reserve(owner, isSmall ? 1 : Math.min(8 * MiB + 3 * size, maxUploadShare))
+      const takePlace = yield* Effect.cached(largeTexts.reserve(owner, 1))
+      const beforeBatch = (textSize: number) => (textSize > smallText ? takePlace : Effect.void)
+      if (isSmall) return { body, stalled: Effect.never, beforeBatch }
 
       let silentSeconds: number | undefined
       const source = Effect.suspend(() => {
         silentSeconds = 0
         return Effect.map(body.some(), (bytes) => ((silentSeconds = undefined), bytes))
       })
+      const isWanted = (): boolean => pool.hasWaiters || largeTexts.hasWaiters
       const stalled = Effect.gen(function* () {
         do yield* Effect.sleep("1 second")
-        while (silentSeconds === undefined || ++silentSeconds < maxSilentSeconds || !pool.hasWaiters)
+        while (silentSeconds === undefined || ++silentSeconds < maxSilentSeconds || !isWanted())
         return yield* new BadBundle({ reason: "Truncated", detail: "its sender fell silent while others were waiting" })
       })
-      return { body: new Input<never>(source), stalled }
+      return { body: new Input<never>(source), stalled, beforeBatch }
     })
   }
 }

@@ -51,7 +51,9 @@ export const getbundle: (
 
   const { isPublishing, call, repository, transfers } = service
   // If the files hold anything that must not be sent, the client gets a changegroup instead, which it accepts too.
-  const files = isSet("stream") ? yield* offer.storeFiles : undefined
+  const files = isSet("stream")
+    ? yield* Effect.scoped(Effect.andThen(transfers.reservations(true), offer.storeFiles))
+    : undefined
   const selection = offer.select({ heads: heads.length > 0 && !isSet("stream") ? heads : undefined, common })
   const hasChangegroup = !files && (isSet("cg", "1") || isSet("stream")) && selection.changesets > 0
   const roots = (isPublishing ? [] : offer.draftRoots).map((node) => `1 ${node}\n`).join("")
@@ -75,11 +77,11 @@ export const getbundle: (
     return writeParts(parts, call.report)
   }
   const isClone = hasChangegroup && isSet("cg", "1") && common.every((node) => node === nullNode)
-  const leases = transfers.leases(
+  const reservations = transfers.reservations(
     isClone || files !== undefined || (hasChangegroup && selection.changesets > maxShortPull)
   )
   return {
-    bundle: withMagic("", resumable(repository.name, leases, write)),
+    bundle: withMagic("", resumable(repository.name, reservations, write)),
     isStream: files !== undefined,
     // The client's capabilities are left out, since all clients get the same reply.
     cloneRequest: isClone ? JSON.stringify([...given].filter(([name]) => name !== "bundlecaps").sort()) : undefined

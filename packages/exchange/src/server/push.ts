@@ -18,6 +18,7 @@ import type { Push } from "./api.js"
 import { nodesIn, required } from "./arguments.js"
 import { Refusal } from "./Refusal.js"
 import type { Service } from "./Service.js"
+import type { Upload } from "./Transfers.js"
 
 type PushError = ReceiveError | BadBundle | Refusal
 
@@ -27,7 +28,8 @@ const hasChanged = ({ changesets, phasesMoved, bookmarks, markers }: Repository.
 /** Checks a push, asks `beforePush`, stores it, and tells `afterPush`. A client that leaves once it is being stored stops none of that. */
 const store = Effect.fnUntraced(function* (
   { call, repository }: Service,
-  read: (intake: Repository.Intake) => Effect.Effect<Repository.Terms, PushError>
+  read: (intake: Repository.StreamingIntake) => Effect.Effect<Repository.Terms, PushError>,
+  beforeBatch?: Upload["beforeBatch"]
 ): Effect.fn.Return<Repository.Received, PushError> {
   const { beforePush, afterPush } = call.options
   let accepted: Push | undefined
@@ -41,7 +43,7 @@ const store = Effect.fnUntraced(function* (
     count(ServerMetrics.pushes, 1)
     return afterPush ? Effect.asVoid(call.runHook("afterPush", () => afterPush(accepted!))) : Effect.void
   })
-  const options = { isFromOutside: true, beforeStore: (beforePush ?? afterPush) && beforeStore }
+  const options = { isFromOutside: true, beforeBatch, beforeStore: (beforePush ?? afterPush) && beforeStore }
   const work = Effect.tap(repository.receive(read, options), (it) => (hasChanged(it) ? announce : Effect.void))
   return yield* Effect.acquireUseRelease(forkDetach(Effect.interruptible(work)), Fiber.join, (fiber) =>
     accepted ? Effect.asVoid(Fiber.await(fiber)) : Effect.asVoid(Fiber.interrupt(fiber))
@@ -120,13 +122,14 @@ export const unbundle = Effect.fnUntraced(function* (
   const take = Effect.gen(function* () {
     const upload = yield* service.transfers.upload(limited(body, size, options.maxPushSize), size ?? Infinity)
     let contents: Contents
-    const received = yield* store(service, (intake) => {
+    const read = (intake: Repository.StreamingIntake) => {
       const reading = readBundle(upload.body, intake, options, new ExpansionBudget(options.maxTextSize, true))
       return Effect.map(Effect.raceFirst(Effect.scoped(reading), upload.stalled), (read): Repository.Terms => {
         const expected = { ...(contents = read).expected, ...(heads && { heads }) }
         return { ...read, expected, phase: service.isPublishing ? "public" : "draft" }
       })
-    })
+    }
+    const received = yield* store(service, read, upload.beforeBatch)
     return successParts(contents!, received)
   })
   const refuse = (error: PushError) =>

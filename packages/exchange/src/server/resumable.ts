@@ -9,8 +9,8 @@ import type * as Scope from "effect/Scope"
 import type { Sink, Writing } from "../bytes/Output.js"
 
 /** The share of memory for one attempt at a reply. */
-export interface Lease {
-  /** Makes room for a text, and returns false if that needs a wait. The next lease then has that room. */
+export interface Reservation {
+  /** Makes room for a text, and returns false if that needs a wait. The next reservation then has that room. */
   readonly tryGrow: (textSize: number) => boolean
   /** Whether others are waiting for its memory. */
   readonly isWanted: () => boolean
@@ -22,13 +22,13 @@ const minWaitMillis = 500
 const pollMillis = 250
 
 /**
- * Runs `make` under a lease. If the lease is too small, or is wanted while the client is slow, the attempt is dropped with all
+ * Runs `make` under a reservation. If the reservation is too small, or is wanted while the client is slow, the attempt is dropped with all
  * that it holds. The next one starts from the beginning and skips what has been sent, which must have the same hash.
  */
 export const resumable =
   <E>(
     key: string,
-    lease: Effect.Effect<Lease, never, Scope.Scope>,
+    reservation: Effect.Effect<Reservation, never, Scope.Scope>,
     make: (beforeBatch: (textSize: number) => Effect.Effect<void>) => Writing<E>
   ): Writing<E | StaleSnapshot> =>
   (sink) =>
@@ -40,7 +40,7 @@ export const resumable =
       let differs = false
       const drop = Effect.suspend(() => ((isDropped = true), Effect.interrupt))
 
-      const attempt = Effect.fnUntraced(function* ({ tryGrow, isWanted }: Lease) {
+      const attempt = Effect.fnUntraced(function* ({ tryGrow, isWanted }: Reservation) {
         const start = yield* Clock.currentTimeMillis
         let [pieces, digest, waited] = [0, nullNode, 0]
         const send = Effect.fnUntraced(function* (piece: Uint8Array) {
@@ -67,7 +67,7 @@ export const resumable =
 
       for (;;) {
         isDropped = false
-        const fiber = yield* Effect.forkIn(Effect.scoped(Effect.flatMap(lease, attempt)), scope)
+        const fiber = yield* Effect.forkIn(Effect.scoped(Effect.flatMap(reservation, attempt)), scope)
         const exit = yield* Fiber.await(fiber)
         if (differs) return yield* new StaleSnapshot({ key })
         if (Exit.isSuccess(exit) || !isDropped) return yield* exit

@@ -26,7 +26,7 @@ import type {
   ReceiveError,
   WriteRepositoryError
 } from "../RepositoryError.js"
-import type { Intake, Offer, OfferOptions, Received, ReceiveOptions, Settings, Terms } from "./transferApi.js"
+import type { Offer, OfferOptions, Received, ReceiveOptions, Settings, StreamingIntake, Terms } from "./transferApi.js"
 
 /**
  * A changeset's number, or a string as Mercurial reads it: `"tip"`, the last that is not hidden; a number such as `"7"`
@@ -740,7 +740,7 @@ export interface Repository {
    * `body` returns. No lock is held while `body` runs.
    */
   readonly receive: <E, R, E2 = never>(
-    body: (intake: Intake) => Effect.Effect<Terms, E, R>,
+    body: (intake: StreamingIntake) => Effect.Effect<Terms, E, R>,
     options?: ReceiveOptions<E2>
   ) => Effect.Effect<Received, E | E2 | ReceiveError, R>
 

@@ -5,10 +5,13 @@ import type { BadHistory, CannotSend, ReadRepositoryError } from "../RepositoryE
 import type { StoreFiles } from "./StoreFiles.js"
 
 /** The revlog that some revisions belong to. */
-export type Group =
-  | { readonly kind: "changesets" }
-  | { readonly kind: "manifests" }
-  | { readonly kind: "file"; readonly path: Uint8Array }
+export type Group = { readonly kind: "changesets" } | { readonly kind: "manifests" } | FileGroup
+
+/** The filelog of a path. */
+export interface FileGroup {
+  readonly kind: "file"
+  readonly path: Uint8Array
+}
 
 /** A revision on its way between repositories. `nullNode` stands for no parent, and for the empty text. */
 export interface RevisionDelta {
@@ -20,6 +23,21 @@ export interface RevisionDelta {
   /** The changeset that introduces it. */
   readonly link: Node
   readonly delta: Uint8Array
+}
+
+/** A file revision whose delta comes in pieces, since it is too long to hold. */
+export interface StreamedDelta<E = never> extends Omit<RevisionDelta, "delta"> {
+  /** The length of the delta. */
+  readonly length: number
+  /** Gives its next bytes, and `undefined` at its end. Run it to that end, within the call that it is given to. */
+  readonly read: Effect.Effect<Uint8Array | undefined, E>
+}
+
+/** Takes what a selection sends. */
+export interface Take<E, R> {
+  (group: Group, revisions: ReadonlyArray<RevisionDelta>): Effect.Effect<void, E, R>
+  /** Takes a delta of over 8 MiB. Without this, such a delta comes whole like the others. */
+  readonly streamed?: <E2>(group: FileGroup, revision: StreamedDelta<E2>) => Effect.Effect<void, E | E2, R>
 }
 
 /** The phases in which changesets are exchanged. */
@@ -71,10 +89,10 @@ export interface Selection {
   /**
    * Sends the changesets, the manifests and then each file, in batches. Stored deltas are reused wherever the receiver
    * will have their base. It checks every hash and reference, and fails at the first damage. `onProgress` counts
-   * revlogs. `beforeBatch` is told the size of the largest text that is about to be read.
+   * revlogs. `beforeBatch` is told the size of the largest text that is about to be held.
    */
   readonly send: <E, R>(
-    take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>,
+    take: Take<E, R>,
     onProgress?: Revlog.OnProgress,
     beforeBatch?: (bytes: number) => Effect.Effect<void>
   ) => Effect.Effect<void, E | ReadRepositoryError | CannotSend, R>
@@ -121,6 +139,14 @@ export type Intake = (
   group: Group,
   revisions: ReadonlyArray<RevisionDelta>
 ) => Effect.Effect<void, ReadRepositoryError | CommitError | BadHistory>
+
+/** An intake that also takes a delta in pieces, and then never holds its text whole. */
+export interface StreamingIntake extends Intake {
+  readonly streamed: <E>(
+    group: FileGroup,
+    revision: StreamedDelta<E>
+  ) => Effect.Effect<void, E | ReadRepositoryError | CommitError | BadHistory>
+}
 
 /** What comes with the revisions that a repository receives. */
 export interface Terms {
@@ -189,6 +215,11 @@ export interface ReceiveOptions<E = never> {
    * @internal
    */
   readonly isFromOutside?: boolean | undefined
+  /**
+   * Is told the size of the largest text that is about to be held.
+   * @internal
+   */
+  readonly beforeBatch?: ((bytes: number) => Effect.Effect<void>) | undefined
   /** An offer that was made just now, which spares a look at the store if nothing turns out to be new. */
   readonly since?: Offer | undefined
   /** Reports progress in the revlogs written, after everything has been checked. */

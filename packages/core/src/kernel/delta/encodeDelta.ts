@@ -18,6 +18,13 @@ export const oneHunk = (start: number, end: number, bytes: Uint8Array): Uint8Arr
   return delta
 }
 
+/** What precedes a text of `size` bytes in its delta against the empty text. */
+export const fullTextHeader = (size: number): Uint8Array => {
+  const header = new Uint8Array(HEADER)
+  writeHeader(header, 0, 0, 0, size)
+  return header
+}
+
 /** The text, if the delta is one hunk on the empty base. */
 export const wholeTextIn = (delta: Uint8Array): Uint8Array | undefined =>
   wordAt(delta, START) === 0 && wordAt(delta, END) === 0 && wordAt(delta, LENGTH) === delta.length - HEADER

@@ -11,18 +11,33 @@ export const END = hunkHeader.fields.end.offset
 export const LENGTH = hunkHeader.fields.length.offset
 export const HEADER = hunkHeader.size
 
+export const ENDS_IN_HEADER = "its delta ends inside a hunk's header"
+export const ENDS_IN_HUNK = "its delta ends inside a hunk"
+
+/** What is wrong with a hunk's header, if anything. The hunks before it have `consumed` so much of the base. */
+export const hunkProblem = (
+  start: number,
+  end: number,
+  length: number,
+  consumed: number,
+  baseSize: number
+): string | undefined => {
+  if (start < consumed || end < start) return `its delta has a hunk out of order, ${start} to ${end}`
+  if (end > baseSize) return `its delta reaches byte ${end} of a base of ${baseSize}`
+  return length < 0 ? ENDS_IN_HUNK : undefined
+}
+
 /** Checks each hunk, and gives the size of the text that they make. */
 export const patchedSize = (delta: Uint8Array, baseSize: number): number => {
   let size = baseSize
   for (let at = 0, consumed = 0; at < delta.length;) {
-    if (at + HEADER > delta.length) throw new Malformed("its delta ends inside a hunk's header")
+    if (at + HEADER > delta.length) throw new Malformed(ENDS_IN_HEADER)
     const start = wordAt(delta, at + START)
     const end = wordAt(delta, at + END)
     const length = wordAt(delta, at + LENGTH)
     at += HEADER + length
-    if (start < consumed || end < start) throw new Malformed(`its delta has a hunk out of order, ${start} to ${end}`)
-    if (end > baseSize) throw new Malformed(`its delta reaches byte ${end} of a base of ${baseSize}`)
-    if (length < 0 || at > delta.length) throw new Malformed("its delta ends inside a hunk")
+    const problem = hunkProblem(start, end, length, consumed, baseSize)
+    if (problem !== undefined || at > delta.length) throw new Malformed(problem ?? ENDS_IN_HUNK)
     size += length - (end - start)
     consumed = end
   }

@@ -78,7 +78,7 @@ export class Verifier {
   }
 
   /** Returns whether its parents exist, without which there is no hash to check. */
-  private checkEntry(rev: number): boolean {
+  checkEntry(rev: number): boolean {
     const { index, container } = this.view
     const badParent = parentProblem(index, rev)
     const misplaced = placementProblem(index, rev, container.docket !== undefined)

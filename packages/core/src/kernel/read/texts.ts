@@ -17,7 +17,7 @@ export const unknownFlagsOf = ({ index, container }: View, rev: number): number 
   index.flags(rev) & ~knownRevisionFlags(container.header)
 
 /** Whether the node is the hash of what is stored. */
-const isHashed = (view: View, rev: number): boolean =>
+export const isHashed = (view: View, rev: number): boolean =>
   (view.index.flags(rev) & (censored | ellipsis | external)) === 0 && unknownFlagsOf(view, rev) === 0
 
 const hashPrefixOf = (view: View, rev: number): Uint8Array => {

@@ -81,11 +81,16 @@ export const sidedataEnd = (index: RevlogIndex, rev: number): number => {
 /** An inline revlog is split when its chunks reach this size. */
 const MAX_INLINE_DATA = 128 * 1024
 
+/** `container`, or its split form if it is inline. */
+export const splitForm = (settings: Settings, container: Container): Container => {
+  const { header } = container
+  return isInline(header)
+    ? makeContainer(settings, { ...header, flags: header.flags & ~HeaderFlags.inline })
+    : container
+}
+
 /** `container`, or its split form if `totals` is too much to keep inline. */
 export const containerFor = (settings: Settings, container: Container, totals: Totals): Container => {
-  const { header } = container
   const fits = totals.data < MAX_INLINE_DATA && sizesOf(container, totals).index <= settings.maxIndexSize
-  return fits || !isInline(header)
-    ? container
-    : makeContainer(settings, { ...header, flags: header.flags & ~HeaderFlags.inline })
+  return fits ? container : splitForm(settings, container)
 }

@@ -61,7 +61,8 @@ export class WriteBatch {
   }
 
   /** Appends a new revision whose text, of `size` bytes, is already encoded. */
-  append(reader: TextReader, revision: Omit<NewRevision, "stored">, size: number, { base, chunk }: Encoding): number {
+  append(reader: TextReader, revision: Omit<NewRevision, "stored">, size: number, encoding: Encoding): number {
+    const { base, chunk, streamedLength: chunkLength = chunk.bytes.length } = encoding
     const { node, p1, p2, flags } = revision
     const { revisions: rev, data: offset, sidedata: sidedataOffset } = this.view.totals
     const { header } = this.base.container
@@ -71,7 +72,7 @@ export class WriteBatch {
 
     const sidedata = revision.sidedata.length > 0 ? pack(reader, revision.sidedata) : undefined
     const sidedataLength = sidedata?.bytes.length ?? 0
-    const totals = { revisions: rev + 1, data: offset + chunk.bytes.length, sidedata: sidedataOffset + sidedataLength }
+    const totals = { revisions: rev + 1, data: offset + chunkLength, sidedata: sidedataOffset + sidedataLength }
     this.refuse(this.overflow(totals))
     const rank = format.holds.ranks ? this.rankOf(p1, p2) : -1
 
@@ -87,7 +88,7 @@ export class WriteBatch {
     index.append({
       offset,
       flags: flags | hintsFor(header, revision.hasMetadata, isSnapshot),
-      chunkLength: chunk.bytes.length,
+      chunkLength,
       size,
       base: index.generalDelta || base === rev ? base : chains.of(base).root,
       link,

@@ -11,6 +11,8 @@ import { pack } from "./pack.js"
 export interface Encoding {
   readonly base: number
   readonly chunk: Chunk
+  /** The length of a chunk that the caller streams into the data file. `chunk` then has no bytes. */
+  readonly streamedLength?: number
 }
 
 /** A text about to become revision `rev`, with its chunk at byte `offset`. */
@@ -63,17 +65,20 @@ const skipsDeltaSearch = ({ index }: View, rev: number, size: number): boolean =
   return true
 }
 
+/** The longest chunk that a received delta of `length` bytes may be kept in; negative if none. */
+export const roomForDelta = (view: View, base: number, length: number, size: number, policy: Policy): number => {
+  const { revisions, data } = view.totals
+  const mayBuildOn = base >= 0 && (view.index.generalDelta || base === revisions - 1)
+  return mayBuildOn && length <= size * MAX_DELTA_SHARE ? roomOnChain(view, base, size, data, policy) : -1
+}
+
 /** Reuses a received delta, if it is within the limits that `chooseBase` applies. */
 export const keepDelta = (
   reader: TextReader,
   { base, delta, size }: { readonly base: number; readonly delta: Uint8Array; readonly size: number },
   policy: Policy
 ): Encoding | undefined => {
-  const { view } = reader
-  const { revisions, data } = view.totals
-  if (base < 0 || delta.length > size * MAX_DELTA_SHARE || !(view.index.generalDelta || base === revisions - 1))
-    return undefined
-  const room = roomOnChain(view, base, size, data, policy)
+  const room = roomForDelta(reader.view, base, delta.length, size, policy)
   const chunk = room < 0 ? undefined : pack(reader, delta)
   return chunk && chunk.bytes.length <= room ? { base, chunk } : undefined
 }

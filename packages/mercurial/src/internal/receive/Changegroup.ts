@@ -11,9 +11,10 @@ import { linesOfDelta } from "../format/manifestDelta.js"
 import { filelogName, type RevlogName } from "../format/names.js"
 import { References } from "../format/References.js"
 import type { Oddity } from "../transferApi.js"
+import type { LinkOrProblem, NodeTable, VerifiedText } from "./IncomingRevlog.js"
 import { LimitCounter } from "./LimitCounter.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
-import type { LinkOrProblem, NodeTable, VerifiedRevision } from "./RevisionVerifier.js"
+import type { VerifiedRevision } from "./RevisionVerifier.js"
 
 /** A changeset that the repository lacked. */
 export interface NewChangeset {
@@ -124,7 +125,7 @@ export class Changegroup {
     return place
   }
 
-  inspectFile(path: ByteString, { node, link, text, isCensored }: VerifiedRevision): LinkOrProblem {
+  inspectFile(path: ByteString, { node, link, text, isCensored }: VerifiedText): LinkOrProblem {
     const part = this.partAt(path)
     if (!part) return ["Unreferenced", "is in no new manifest"]
     const place = this.placeOf(part.references, node, link, () => `revision ${node.slice(0, 12)} of ${shown(path)}`)

@@ -1,6 +1,7 @@
 /** Checks each revision as it arrives, and at the end looks for anything that was referred to and has not come. */
 import { genWith, makeSemaphore, sleep } from "#effect"
 import type { Node } from "@revlog/core"
+import { isStreamed, lengthOf, type LoadedRevlog, longestText, SourceReader, streamSizes } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { BadHistory } from "../../RepositoryError.js"
@@ -11,77 +12,138 @@ import { pathProblem } from "../format/paths.js"
 import { lastUsesIn, TextPool } from "../format/TextPool.js"
 import { hasFncache } from "../layout/fncache.js"
 import type { RepositoryLayout } from "../layout/RepositoryLayout.js"
-import type { Group, RevisionDelta } from "../transferApi.js"
+import type { FileGroup, Group, ReceiveOptions, RevisionDelta, StreamedDelta } from "../transferApi.js"
 import { Changegroup, shown } from "./Changegroup.js"
+import { type Checking, IncomingRevlog, type LinkOrProblem, type VerifiedText } from "./IncomingRevlog.js"
 import type { LocalRevisions } from "./LocalRevisions.js"
-import { type Checking, type LinkOrProblem, RevisionVerifier, type VerifiedRevision } from "./RevisionVerifier.js"
+import { RevisionVerifier, type ValidationContext, type VerifiedRevision } from "./RevisionVerifier.js"
+import { StreamedVerifier } from "./StreamedVerifier.js"
 
 /** After this many bytes the validator yields to the event loop. */
 const bytesPerTimeSlice = 2 ** 25
 const filesAtOnce = 32
 const maxParentsRead = 8
 
+/** The revlog whose revisions are coming. */
+interface Current {
+  readonly id: string
+  readonly path: ByteString
+  readonly context: ValidationContext
+  readonly incoming: IncomingRevlog
+  readonly verifier: RevisionVerifier
+  /** Set once the sender has built on another text than the stored one, which can then only be kept in memory. */
+  needsWholeTexts: boolean
+}
+
 export class ChangegroupValidator {
   readonly changegroup: Changegroup
   /** The paths that changesets list, sorted. */
   private listed: Array<ByteString> | undefined
   private readonly oddPaths = new Set<ByteString>()
-  private current: { readonly id: string; readonly verifier: RevisionVerifier } | undefined
+  private current: Current | undefined
   private readonly mutex = makeSemaphore(1)
   private outcome: Checking<void> = Effect.void
   private readonly texts = new TextPool<Node>()
 
   constructor(
     private readonly layout: RepositoryLayout,
-    private readonly local: LocalRevisions
+    private readonly local: LocalRevisions,
+    private readonly beforeBatch: ReceiveOptions["beforeBatch"]
   ) {
     this.changegroup = new Changegroup(layout.encoding, local)
   }
 
-  /**
-   * Adds some revisions. Calls are serialised. After one has failed, the node tables may be half written, so `finish`
-   * fails in the same way.
-   */
   add(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
-    const work = Effect.onExit(this.inspect(group, revisions), (exit) =>
-      Effect.sync(() => void (Exit.isFailure(exit) && (this.outcome = exit)))
+    return this.inTurn(group, revisions.length, (current) =>
+      genWith(this, function* () {
+        // A push must not take memory in proportion to a file, so there such a delta fails its check.
+        if (!this.local.isFromOutside)
+          current.needsWholeTexts ||= revisions.some((it) => current.incoming.differsFromStored(it))
+        const streamed = yield* this.streamedVerifier(current, lengthOf(revisions.map(({ delta }) => delta)))
+        yield* streamed ? streamed.addAll(revisions) : this.inspect(group, current, revisions)
+      })
     )
-    return this.mutex.withPermits(1)(Effect.suspend(() => Effect.andThen(this.outcome, work)))
   }
 
-  private readonly inspect: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Checking<void> =
-    Effect.fnUntraced(function* (this: ChangegroupValidator, group: Group, revisions: ReadonlyArray<RevisionDelta>) {
-      const { changegroup } = this
-      changegroup.limits.add("revisions", revisions.length)
-      if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
+  addStreamed<E>(group: FileGroup, revision: StreamedDelta<E>): Checking<void, E> {
+    return this.inTurn(group, 1, (current) =>
+      genWith(this, function* () {
+        const { length, read, ...header } = revision
+        if (!this.local.isFromOutside) current.needsWholeTexts ||= current.incoming.isStandIn(header.node)
+        const streamed = yield* this.streamedVerifier(current, length)
+        if (streamed) return yield* streamed.add(revision)
+        yield* this.inspect(group, current, [{ ...header, delta: (yield* new SourceReader(read).rest(Infinity))! }])
+      })
+    )
+  }
+
+  /** Serialises the calls. After one has failed, the node tables may be half written, so `finish` fails in the same way. */
+  private inTurn<E>(group: Group, count: number, add: (current: Current) => Checking<void, E>): Checking<void, E> {
+    const work = genWith(this, function* () {
+      const { limits } = this.changegroup
+      limits.add("revisions", count)
+      if (limits.excess) return yield* this.refuse("Limit", limits.excess)
       if (group.kind === "file" && group.path.length > maxPathLength)
         return yield* this.refuse("Limit", `it has a path of more than ${maxPathLength} bytes`)
       const path = group.kind === "file" ? toByteString(group.path) : ""
       const id = `${group.kind}/${path}`
-      if (this.current?.id !== id) this.current = { id, verifier: yield* this.turnTo(group.kind, path) }
-      const { verifier } = this.current
-      const inspect = (verified: VerifiedRevision): LinkOrProblem => {
-        if (group.kind === "file") return changegroup.inspectFile(path, verified)
-        return group.kind === "changesets"
-          ? changegroup.inspectChangeset(verified)
-          : changegroup.inspectManifest(verified)
-      }
-      const lastUses = lastUsesIn(revisions)
-      for (const revision of revisions) {
-        const preparation = verifier.preparation(revision)
-        if (preparation) yield* preparation
-        const problem = verifier.add(revision, inspect)
-        if (problem) return yield* verifier.checkHashes() ?? problem
-        if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
-        // Texts are released early, since fewer buffers stay in the processor's cache.
-        if (lastUses?.get(revision.base) === revision) verifier.forget(revision.base)
-        if (lastUses?.get(revision.node) === revision) verifier.forget(revision.node)
-        if (verifier.work < bytesPerTimeSlice) continue
-        verifier.work = 0
-        yield* sleep(0)
-      }
-      yield* verifier.flush()
+      if (this.current?.id !== id) this.current = yield* this.begin(id, group.kind, path)
+      yield* add(this.current)
+      if (limits.excess) return yield* this.refuse("Limit", limits.excess)
     })
+    const noted = Effect.onExit(work, (exit) =>
+      Effect.sync(() => void (Exit.isFailure(exit) && (this.outcome = exit as Checking<void>)))
+    )
+    return this.mutex.withPermits(1)(Effect.suspend(() => Effect.andThen(this.outcome, noted)))
+  }
+
+  /** Gives a verifier if the revlog is a filelog whose texts are long, or may become so by deltas of `growth` bytes. */
+  private streamedVerifier(current: Current, growth: number): Checking<StreamedVerifier | undefined> {
+    const { path, context, incoming, needsWholeTexts } = current
+    if (!incoming.isFile && !this.beforeBatch) return Effect.succeed(undefined)
+    return genWith(this, function* () {
+      const [revlog] = (yield* context.spooled.load([incoming.name])) as [LoadedRevlog]
+      const longest = longestText(revlog) + growth
+      const streams = incoming.isFile && !needsWholeTexts && isStreamed(longest)
+      if (this.beforeBatch) yield* this.beforeBatch(streams ? streamSizes.longText : longest)
+      const inspect = (verified: VerifiedText): LinkOrProblem => this.changegroup.inspectFile(path, verified)
+      return streams ? new StreamedVerifier(context, incoming, revlog, inspect) : undefined
+    })
+  }
+
+  private readonly inspect: (
+    group: Group,
+    current: Current,
+    revisions: ReadonlyArray<RevisionDelta>
+  ) => Checking<void> = Effect.fnUntraced(function* (
+    this: ChangegroupValidator,
+    group: Group,
+    { path, verifier }: Current,
+    revisions: ReadonlyArray<RevisionDelta>
+  ) {
+    const { changegroup } = this
+    const inspect = (verified: VerifiedRevision): LinkOrProblem => {
+      if (group.kind === "file") return changegroup.inspectFile(path, verified)
+      return group.kind === "changesets"
+        ? changegroup.inspectChangeset(verified)
+        : changegroup.inspectManifest(verified)
+    }
+    const lastUses = lastUsesIn(revisions)
+    for (const revision of revisions) {
+      const preparation = verifier.preparation(revision)
+      if (preparation) yield* preparation
+      const problem = verifier.add(revision, inspect)
+      if (problem) return yield* verifier.checkHashes() ?? problem
+      if (changegroup.limits.excess) return yield* this.refuse("Limit", changegroup.limits.excess)
+      // Texts are released early, since fewer buffers stay in the processor's cache.
+      if (lastUses?.get(revision.base) === revision) verifier.forget(revision.base)
+      if (lastUses?.get(revision.node) === revision) verifier.forget(revision.node)
+      if (verifier.work < bytesPerTimeSlice) continue
+      verifier.work = 0
+      yield* sleep(0)
+    }
+    yield* verifier.flush()
+  })
 
   finish(): Checking<void> {
     return genWith(this, function* () {
@@ -118,32 +180,37 @@ export class ChangegroupValidator {
     return new BadHistory({ repository: this.layout.repository, reason, detail })
   }
 
-  private turnTo(kind: Group["kind"], path: ByteString): Checking<RevisionVerifier> {
+  private begin(id: string, kind: Group["kind"], path: ByteString): Checking<Current> {
     return genWith(this, function* () {
       const { changegroup, local, texts } = this
       if (kind === "file") yield* this.requireFitPath(path)
-      const context = {
-        spooled: yield* local.spooled,
-        firstRev: local.visible.graph.length,
-        texts,
-        limits: changegroup.limits
-      }
+      const [spooled, firstRev] = [yield* local.spooled, local.visible.graph.length]
+      const [context, incoming] = [
+        { spooled, firstRev, texts, limits: changegroup.limits },
+        yield* this.revlogOf(kind, path)
+      ]
+      return { id, path, context, incoming, verifier: new RevisionVerifier(context, incoming), needsWholeTexts: false }
+    })
+  }
+
+  private revlogOf(kind: Group["kind"], path: ByteString): Checking<IncomingRevlog> {
+    return genWith(this, function* () {
+      const [{ changegroup, local }, { repository, encoding }] = [this, this.layout]
       if (kind === "changesets") {
         this.listed = undefined
-        return new RevisionVerifier(context, changelogName, changegroup.changelog, local.changesets, "changeset", false)
+        return new IncomingRevlog(repository, changelogName, changegroup.changelog, local.changesets, "changeset")
       }
       if (kind === "manifests")
-        return new RevisionVerifier(
-          context,
+        return new IncomingRevlog(
+          repository,
           manifestName,
           changegroup.manifest.nodes,
           yield* local.manifests,
-          "manifest",
-          false
+          "manifest"
         )
       yield* local.loadAhead(path, () => this.pathsFrom(path))
-      const [name, table] = [filelogName(path, this.layout.encoding), changegroup.partAt(path)?.nodes ?? new Map()]
-      return new RevisionVerifier(context, name, table, yield* local.file(path), `in ${shown(path)}, revision`, true)
+      const [name, table] = [filelogName(path, encoding), changegroup.partAt(path)?.nodes ?? new Map()]
+      return new IncomingRevlog(repository, name, table, yield* local.file(path), `in ${shown(path)}, revision`)
     })
   }
 

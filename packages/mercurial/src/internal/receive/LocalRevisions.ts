@@ -12,7 +12,7 @@ import { readRoot } from "../history/manifests.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { isShared, type VisibleGraph } from "../history/Visibility.js"
 import type { SpooledRevlogs } from "../write/SpooledRevlogs.js"
-import type { Checking, KnownRevisions } from "./RevisionVerifier.js"
+import type { Checking, KnownRevisions } from "./IncomingRevlog.js"
 
 const nothing: KnownRevisions = { isEmpty: true, entryOf: () => undefined }
 

@@ -115,8 +115,13 @@ export const plan = (
   const markers = Result.successOf(lacking)
   const [{ obsolete }, replaced] = [markersIn(visible.refs), new Set(markers.map(({ predecessor }) => predecessor))]
   const pinned = new Set(new Map([...bookmarks, ...moves]).values())
-  const hiddenBefore = hiddenAmong(before, visible.phases, (node) => obsolete.has(node), new Set(bookmarks.values()))
-  const hidden = hiddenAmong(graph, phases, (node) => obsolete.has(node) || replaced.has(node), pinned)
+  const mayHide = obsolete.size + replaced.size > 0 || visible.hidden.size > 0
+  const hiddenBefore = mayHide
+    ? hiddenAmong(before, visible.phases, (node) => obsolete.has(node), new Set(bookmarks.values()))
+    : visible.hidden
+  const hidden = mayHide
+    ? hiddenAmong(graph, phases, (node) => obsolete.has(node) || replaced.has(node), pinned)
+    : visible.hidden
 
   const added = graph.length - before.length
   const files = added > 0 ? [...changegroup.files].filter(([, { nodes }]) => nodes.size > 0) : []

@@ -10,7 +10,7 @@ import { isBranchHead } from "../history/branches.js"
 import type { Reader, Reading } from "../history/Reader.js"
 import { isShared, type VisibleGraph, visibleGraphOf } from "../history/Visibility.js"
 import { graphBehind } from "../send/offer.js"
-import type { Intake, Received, ReceiveOptions, Terms } from "../transferApi.js"
+import type { Intake, Received, ReceiveOptions, StreamingIntake, Terms } from "../transferApi.js"
 import { SpooledRevlogs } from "../write/SpooledRevlogs.js"
 import { requireCommittable, requireWritable } from "../write/writable.js"
 import { writeHistory } from "../write/writeHistory.js"
@@ -56,8 +56,8 @@ export const receive = <E, R, E2>(
   reader: Reader,
   latest: Reading<VisibleGraph>,
   writer: Writer,
-  body: (intake: Intake) => Effect.Effect<Terms, E, R>,
-  { isFromOutside = false, since, beforeStore, onProgress }: ReceiveOptions<E2> = {}
+  body: (intake: StreamingIntake) => Effect.Effect<Terms, E, R>,
+  { isFromOutside = false, since, beforeBatch, beforeStore, onProgress }: ReceiveOptions<E2> = {}
 ): Effect.Effect<Received, E | E2 | ReceiveError, R> => {
   const work = Effect.fnUntraced(function* (scope: Scope.Scope) {
     const { repository } = reader.layout
@@ -66,16 +66,19 @@ export const receive = <E, R, E2>(
     let spooled: SpooledRevlogs | undefined
     const makeSpool = Effect.map(provideScope(SpooledRevlogs.make(reader.layout), scope), (it) => (spooled = it))
     const local = new LocalRevisions(reader, visible, isFromOutside, once(makeSpool))
-    const validator = new ChangegroupValidator(reader.layout, local)
-    const terms = yield* body((group, revisions) => validator.add(group, revisions))
+    const validator = new ChangegroupValidator(reader.layout, local, beforeBatch)
+    const add: Intake = (group, revisions) => validator.add(group, revisions)
+    const streamed: StreamingIntake["streamed"] = (group, revision) => validator.addStreamed(group, revision)
+    const terms = yield* body(Object.assign(add, { streamed }))
     yield* validator.finish()
 
     const checked = { layout: reader.layout, changegroup: validator.changegroup, local, terms }
     // If there was nothing to do when the graph was read, no transaction is needed, and so no write permission.
-    const idle =
-      validator.changegroup.changesets.length === 0 ? Result.getOrUndefined(plan(checked, visible)) : undefined
-    if (idle && !idle.changesAnything) return idle.result
-    if (beforeStore) yield* beforeStore(yield* incomingOf(checked, idle ?? (yield* fromResult(plan(checked, visible)))))
+    const mayBeIdle = validator.changegroup.changesets.length === 0
+    const early = mayBeIdle || beforeStore ? plan(checked, visible) : undefined
+    const planned = early && Result.getOrUndefined(early)
+    if (planned && !planned.changesAnything) return planned.result
+    if (beforeStore) yield* beforeStore(yield* incomingOf(checked, yield* fromResult(early!)))
 
     const movesBookmarks = Boolean(terms.bookmarks?.size) || terms.bookmarkRule === "mirror"
     const write = writer.write((handles) => store(handles, checked, spooled, onProgress), {

@@ -3,15 +3,18 @@ import * as Result from "#effect/Result"
 import { type Node, nullNode } from "@revlog/core"
 import { deferredNodeOf, readText, yieldToEventLoop } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
-import { CorruptRepository, type ReadRepositoryError } from "../../RepositoryError.js"
+import type { CorruptRepository, ReadRepositoryError } from "../../RepositoryError.js"
 import { isTombstone } from "../format/fileText.js"
 import type { Parsed } from "../format/Parsed.js"
 import { lastUsesIn, TextPool } from "../format/TextPool.js"
 import type { RevisionDelta } from "../transferApi.js"
-import type { Outgoing, OutgoingDelta } from "./deltas.js"
+import { damagedIn, type Outgoing, type OutgoingDelta } from "./deltas.js"
 
 /** Reads what a text refers to, and gives the revision to send. The texts last only for the call. */
 export type Inspect = (revision: RevisionDelta, text: Uint8Array, baseText: Uint8Array) => Parsed<RevisionDelta>
+
+export const wrongNode = "the text does not match its node"
+export const noTombstone = "the text is flagged as censored, but is no tombstone"
 
 const bytesPerTimeSlice = 2 ** 22
 /** The pool is small, since a server has one for each clone and an evicted base can be read from the revlog. */
@@ -31,17 +34,16 @@ export class DeltaVerifier {
     batch: ReadonlyArray<OutgoingDelta>,
     inspect: Inspect
   ) {
-    const [{ texts }, { layout, log }] = [this, outgoing]
+    const [{ texts }, { log }] = [this, outgoing]
     if (this.current !== outgoing) texts.clear()
     this.current = outgoing
-    const damaged = ({ rev }: OutgoingDelta, problem: string) =>
-      new CorruptRepository({ repository: layout.repository, file: log.key, detail: `in revision ${rev}, ${problem}` })
+    const damaged = ({ rev }: OutgoingDelta, problem: string) => damagedIn(outgoing, rev, problem)
     const [checked, lastUses] = [new Array<RevisionDelta>(), lastUsesIn(batch)]
     const hashes: Array<readonly [OutgoingDelta, found: () => Node]> = []
     // A wrong hash explains whatever else was found after it.
     const wrongHash = (): CorruptRepository | undefined => {
       const [wrong] = hashes.splice(0).find(([{ node }, found]) => found() !== node) ?? []
-      return wrong && damaged(wrong, "the text does not match its node")
+      return wrong && damaged(wrong, wrongNode)
     }
     let work = 0
     for (const revision of batch) {
@@ -55,7 +57,7 @@ export class DeltaVerifier {
       if (!isCensored) hashes.push([revision, deferredNodeOf(text, p1, p2)])
       const inspected =
         isCensored && !isTombstone(text)
-          ? Result.fail("the text is flagged as censored, but is no tombstone")
+          ? Result.fail(noTombstone)
           : inspect({ node, p1, p2, base, link, delta }, text, baseText)
       if (Result.isFailure(inspected)) return yield* wrongHash() ?? damaged(revision, Result.failureOf(inspected))
       checked.push(Result.successOf(inspected))

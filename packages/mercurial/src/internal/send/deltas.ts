@@ -43,54 +43,59 @@ export function* batchesOf({ chosen }: Outgoing): Generator<ReadonlyArray<Entry>
 export const largestTextFor = ({ entries }: Outgoing, batch: ReadonlyArray<Entry>): number =>
   batch.reduce((most, { size, chunkLength, p1 }) => Math.max(most, size, chunkLength, entries[p1]?.size ?? 0), 0)
 
+export const damagedIn = ({ layout, log }: Outgoing, rev: number, problem: string): CorruptRepository =>
+  new CorruptRepository({ repository: layout.repository, file: log.key, detail: `in revision ${rev}, ${problem}` })
+
+/** Why a revision cannot be sent, going by its entry. */
+export const errorOfEntry = (
+  { layout, log }: Outgoing,
+  { rev, node, p1, p2, flags, size }: Entry
+): SendError | undefined => {
+  const [{ repository }, max] = [layout, maxTextSizeOf(layout)]
+  // An invalid parent would be taken for none, or be sent after its child.
+  if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
+    return new CorruptRepository({ repository, file: log.key, detail: `revision ${rev} has a parent that cannot be` })
+  if (flags & ellipsis) return new CannotSend({ repository, detail: `revision ${node} is an ellipsis` })
+  return size > max ? new LimitExceeded({ key: log.key, rev, limit: "maxTextSize", size, max }) : undefined
+}
+
+/** Whether a delta may be against this base. One side may have a tombstone or a pointer where the other has the real text. */
+export const canBuildOn = ({ entries, willHave }: Outgoing, rev: number): boolean =>
+  rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
+
+/** Whether the stored delta of a revision, which is against `base`, can be sent as it is. */
+export const canReuse = (outgoing: Outgoing, { flags }: Entry, base: number): boolean =>
+  (flags & external) === 0 && (flags & censored ? base < 0 : canBuildOn(outgoing, base))
+
+/** All that is sent of a revision besides its delta. */
+export const headerOf = (
+  { entries, linkOf }: Outgoing,
+  { rev, node, p1, p2 }: Entry,
+  base: number
+): Omit<RevisionDelta, "delta"> => {
+  const nodeAt = (rev: number): Node => entries[rev]?.node ?? nullNode
+  return { node, p1: nodeAt(p1), p2: nodeAt(p2), base: nodeAt(base), link: linkOf(rev) }
+}
+
 export const deltasOf: (
   outgoing: Outgoing,
   batch: ReadonlyArray<Entry>
 ) => Effect.Effect<Array<OutgoingDelta>, SendError> = Effect.fnUntraced(function* (
-  { layout, log, entries, willHave, linkOf }: Outgoing,
+  outgoing: Outgoing,
   batch: ReadonlyArray<Entry>
 ) {
-  const nodeAt = (rev: number): Node => entries[rev]?.node ?? nullNode
-  // Whether a delta may be against this base. One side may have a tombstone or a pointer where the other has the real
-  // text.
-  const canBuildOn = (rev: number): boolean =>
-    rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
-  const revisions: Array<OutgoingDelta> = []
-  for (const stored of yield* storedDeltas(
-    log,
-    batch.map(({ rev }) => rev)
-  )) {
-    const { rev, node, p1, p2, flags, size } = stored.entry
-
-    // An invalid parent would be taken for none, or be sent after its child.
-    if (Math.max(p1, p2) >= rev || Math.min(p1, p2) < -1)
-      return yield* new CorruptRepository({
-        repository: layout.repository,
-        file: log.key,
-        detail: `revision ${rev} has a parent that cannot be`
-      })
-    if (flags & ellipsis)
-      return yield* new CannotSend({ repository: layout.repository, detail: `revision ${node} is an ellipsis` })
-    const max = maxTextSizeOf(layout)
-    if (size > max) return yield* new LimitExceeded({ key: log.key, rev, limit: "maxTextSize", size, max })
+  const [{ log }, revs, revisions] = [outgoing, batch.map(({ rev }) => rev), new Array<OutgoingDelta>()]
+  for (const stored of yield* storedDeltas(log, revs)) {
+    const [{ rev, p1, flags }, error] = [stored.entry, errorOfEntry(outgoing, stored.entry)]
+    if (error) return yield* error
+    const isCensored = (flags & censored) !== 0
     let { base, delta } = stored
-    if (flags & external || (flags & censored ? base >= 0 : !canBuildOn(base))) {
-      base = flags & censored || !canBuildOn(p1) ? -1 : p1
+    if (!canReuse(outgoing, stored.entry, base)) {
+      base = isCensored || !canBuildOn(outgoing, p1) ? -1 : p1
       delta =
-        base < 0
-          ? oneHunk(0, 0, yield* readText(log, rev, { raw: (flags & censored) !== 0 }))
-          : yield* readDelta(log, base, rev)
+        base < 0 ? oneHunk(0, 0, yield* readText(log, rev, { raw: isCensored })) : yield* readDelta(log, base, rev)
     }
-    revisions.push({
-      node,
-      p1: nodeAt(p1),
-      p2: nodeAt(p2),
-      base: nodeAt(base),
-      link: linkOf(rev),
-      delta,
-      rev,
-      isCensored: (flags & censored) !== 0
-    })
+    revisions.push(Object.assign(headerOf(outgoing, stored.entry, base), { delta, rev, isCensored }))
   }
   return revisions
 })

@@ -14,10 +14,11 @@ import { isShared, type VisibleGraph } from "../history/Visibility.js"
 import type { VisibleGraphCache } from "../history/VisibleGraphCache.js"
 import type { Offer } from "../transferApi.js"
 import { commonHeads } from "./commonHeads.js"
+import { integrityCheck } from "./integrityCheck.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
 import { MarkerIndex } from "./MarkerIndex.js"
 import { select } from "./select.js"
-import { integrityCheck, storeFiles } from "./storeFiles.js"
+import { storeFiles } from "./storeFiles.js"
 
 const graphsOfOffers = new WeakMap<Offer, { readonly reader: Reader; readonly visible: VisibleGraph }>()
 

@@ -4,7 +4,7 @@
  */
 import * as Result from "#effect/Result"
 import { Delta, type Node, nullNode, type Revlog, StaleSnapshot } from "@revlog/core"
-import { loadedOf } from "@revlog/core/internal"
+import { loadedOf, SourceReader, streamSizes } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CorruptRepository } from "../../RepositoryError.js"
 import { byteOrder, type ByteString, detached, printable, toBytes } from "../format/ByteString.js"
@@ -14,18 +14,20 @@ import { maxChangesetSize, maxPathLength } from "../format/limits.js"
 import { findLine } from "../format/manifest.js"
 import { linesOfDelta } from "../format/manifestDelta.js"
 import { filelogName, type RevlogName } from "../format/names.js"
+import type { Parsed } from "../format/Parsed.js"
 import { References } from "../format/References.js"
 import { findManifest } from "../history/changesets.js"
 import type { Graph } from "../history/Graph.js"
 import { readRoot } from "../history/manifests.js"
 import { loadReferenced, type Reader } from "../history/Reader.js"
 import { keyOf, openRevlog } from "../layout/revlogs.js"
-import type { Group, RevisionDelta } from "../transferApi.js"
+import type { FileGroup, Group, Take } from "../transferApi.js"
 import { loadBatch } from "../volume/loadBatch.js"
 import { choose, type Receiver } from "./choose.js"
 import { batchesOf, deltasOf, largestTextFor, type Outgoing, type OutgoingDelta, type SendError } from "./deltas.js"
 import { DeltaVerifier, type Inspect } from "./DeltaVerifier.js"
 import { requireWholeChangelog } from "./lostChangesets.js"
+import { type Destination, needsStreaming, sendStreamed } from "./streamedDeltas.js"
 
 export interface Sending<E, R> {
   readonly reader: Reader
@@ -33,7 +35,7 @@ export interface Sending<E, R> {
   /** The changesets, in ascending order. */
   readonly revs: ReadonlyArray<number>
   readonly isCommon: Uint8Array
-  readonly take: (group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>
+  readonly take: Take<E, R>
   readonly onProgress: Revlog.OnProgress | undefined
   readonly beforeBatch: ((bytes: number) => Effect.Effect<void>) | undefined
 }
@@ -63,6 +65,23 @@ const sendGroup = Effect.fnUntraced(function* <E, R>(
     yield* take(group, yield* verifier.check(outgoing, yield* deltasOf(outgoing, batch), inspect))
   }
 })
+
+const sendLongFile = <E, R>(
+  { take, beforeBatch }: Transfer<E, R>,
+  group: FileGroup,
+  file: Outgoing,
+  inspect: (head: Uint8Array) => Parsed<void>
+): Effect.Effect<void, E | SendError, R> => {
+  const streamed: Destination<E, R>["streamed"] = (revision) => {
+    if (take.streamed) return take.streamed(group, revision)
+    const { length, read, ...header } = revision
+    const reader = new SourceReader(read)
+    const whole = Effect.tap(reader.upTo(length), () => reader.skipRest())
+    return Effect.flatMap(whole, (delta) => take(group, [{ ...header, delta }]))
+  }
+  const sending = sendStreamed(file, { whole: (revisions) => take(group, revisions), streamed, inspect })
+  return Effect.andThen(beforeBatch?.(streamSizes.longText) ?? Effect.void, sending)
+}
 
 /** Sends the changesets, and returns the manifests that they refer to. */
 const sendChangesets = Effect.fnUntraced(function* <E, R>(transfer: Transfer<E, R>) {
@@ -121,21 +140,27 @@ const sendFiles = Effect.fnUntraced(function* <E, R>(
   const { layout, onProgress } = transfer
   const paths = [...files.keys()].sort(byteOrder)
   const copies: Array<CopyRecord> = []
-  const inspect: Inspect = (revision, text) =>
+  const noteCopy = (text: Uint8Array): Parsed<void> =>
     Result.map(copyInText(text), (copy) => {
       if (copy && copy.node !== nullNode) copies.push({ source: detached(copy.source), node: detached(copy.node) })
-      return revision
     })
+  const inspect: Inspect = (revision, text) => Result.map(noteCopy(text), () => revision)
   const sendSome = Effect.fnUntraced(function* (some: ReadonlyArray<ByteString>) {
     const names = some.map((path) => filelogName(path, layout.encoding))
     const prepare = Effect.fnUntraced(function* (name: RevlogName, at: number) {
       const log = yield* loadReferenced(layout, name, { cacheSize })
       const file = yield* choose(transfer, log, files.get(some[at]!)!)
+      const isStreamed = needsStreaming(file)
       const isSmall = file.chosen.reduce((sum, { size }) => sum + (size < 0 ? Infinity : size), 0) <= smallBatch
-      return { file, deltas: isSmall ? yield* deltasOf(file, file.chosen) : undefined }
+      return { file, isStreamed, deltas: isSmall && !isStreamed ? yield* deltasOf(file, file.chosen) : undefined }
     })
-    for (const [at, { file, deltas }] of (yield* loadBatch(transfer.reader.layout, names, prepare)).entries())
-      yield* sendGroup(transfer, { kind: "file", path: toBytes(some[at]!) }, file, inspect, deltas)
+    const prepared = yield* loadBatch(transfer.reader.layout, names, prepare)
+    for (const [at, { file, isStreamed, deltas }] of prepared.entries()) {
+      const group: FileGroup = { kind: "file", path: toBytes(some[at]!) }
+      yield* isStreamed
+        ? sendLongFile(transfer, group, file, noteCopy)
+        : sendGroup(transfer, group, file, inspect, deltas)
+    }
   })
 
   for (let at = 0; at < paths.length; at += filesAtOnce) {

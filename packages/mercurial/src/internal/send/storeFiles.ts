@@ -1,6 +1,5 @@
 /** For a stream clone: the revlogs' own bytes, without what has been appended since an offer was made. */
 import { type ByteRange, type Entry, type Snapshot, StaleSnapshot } from "@revlog/core"
-import { once } from "@revlog/core/internal"
 import { chunksOf } from "effect/Array"
 import * as Effect from "effect/Effect"
 import { concatUint8Arrays } from "uint8array-extras"
@@ -14,8 +13,6 @@ import { listFolder, revlogsListed } from "../layout/listing.js"
 import { readConcurrency, type RepositoryLayout } from "../layout/RepositoryLayout.js"
 import { entriesOf, keyOf, openNamed, v1EntrySize } from "../layout/revlogs.js"
 import type { StoreFiles } from "../StoreFiles.js"
-import { verify } from "../verify/verify.js"
-import { uncached, type VolumeLayout } from "../volume/Volume.js"
 
 interface Measured {
   readonly key: string
@@ -92,16 +89,6 @@ const readMeasured = Effect.fnUntraced(function* (
   }
   return yield* new StaleSnapshot({ key })
 })
-
-/** Verifies a store, and caches the answer until the next write. */
-export const integrityCheck = (layout: VolumeLayout): Reading<boolean> => {
-  let known: { readonly version: string; readonly isIntact: Reading<boolean> } | undefined
-  const check = Effect.map(verify(uncached(layout)), ({ problems }) => problems.length === 0)
-  return Effect.flatMap(
-    layout.volume.version,
-    (version) => (known?.version === version ? known : (known = { version, isIntact: once(check) })).isIntact
-  )
-}
 
 export const storeFiles: (reader: Reader, graph: Graph, isIntact: Reading<boolean>) => Reading<StoreFiles | undefined> =
   Effect.fnUntraced(function* ({ layout }: Reader, graph: Graph, isIntact: Reading<boolean>) {

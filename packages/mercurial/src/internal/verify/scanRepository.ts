@@ -12,14 +12,14 @@ import type { VolumeLayout } from "../volume/Volume.js"
 import { findActivity, type WriterActivity } from "./concurrentWrites.js"
 import { crossCheck, type CrossCheckResult } from "./crossCheck.js"
 import { Report } from "./Report.js"
-import { type Loading, loadToScan, scanLoaded, type Scanned } from "./scanRevlog.js"
+import { type Loading, loadToScan, scanLoaded, type Scanned, type Scanning } from "./scanRevlog.js"
 import { TextInspector } from "./TextInspector.js"
 
 const revlogsPerBatch = 64
-/** Each revlog with a data file holds some megabytes while it is checked. */
-const largeAtOnce = 8
+/** Each revlog with a data file holds some megabytes while it is checked. A caller that takes on long texts is short of memory. */
+const [largeAtOnce, largeAtOnceIfShort] = [8, 2]
 
-export interface ScanScope {
+export interface ScanScope extends Pick<Scanning, "leavesTexts"> {
   /** It was opened first, so that all it refers to is in the revlogs that are opened after it. */
   readonly changelog: Loading
   /** How many of its changesets count. Default: all. */
@@ -49,12 +49,12 @@ const readRevlogs = Effect.fnUntraced(function* (
   report: Report,
   texts: TextInspector
 ) {
-  const { changelog, listed, startOf = () => 0, onProgress } = scope
+  const { changelog, listed, startOf = () => 0, onProgress, leavesTexts } = scope
   // What a transaction of ours has appended is no history yet, and after a loss of power may be any bytes at all.
   const transaction = yield* layout.volume.openTransaction
   const sizeBefore = (name: RevlogName) =>
     transaction?.writer === "Mercurial" ? undefined : transaction?.sizeBefore(`${name}.i`)
-  const scanning = { layout, report, sizeBefore }
+  const scanning = { layout, report, sizeBefore, leavesTexts }
   const manifest = yield* loadToScan(layout, manifestName)
   const revlogs = new Map<RevlogName, Scanned>()
   let total = lengthOf(changelog) + lengthOf(manifest)
@@ -88,7 +88,11 @@ const readRevlogs = Effect.fnUntraced(function* (
     const scanBatch = (names: ReadonlyArray<RevlogName>) =>
       Effect.flatMap(loadBatch(layout, names, load), (batch) => {
         const large = batch.filter(([, loading]) => isLarge(loading))
-        return forEachPooled(batch, Math.min(largeAtOnce, Math.max(1, large.length)), scanOne)
+        return forEachPooled(
+          batch,
+          Math.min(leavesTexts ? largeAtOnceIfShort : largeAtOnce, Math.max(1, large.length)),
+          scanOne
+        )
       })
     // Spans for each of thousands of filelogs would cost more than checking them.
     const batches = Effect.forEach(chunksOf(fresh, revlogsPerBatch), scanBatch, { discard: true })

@@ -29,6 +29,8 @@ export interface Scanning {
   readonly report: Report
   /** The size that a revlog's index had before an open transaction, if that adds to it. */
   readonly sizeBefore: (name: RevlogName) => number | undefined
+  /** Whether the caller checks the texts of a revlog, so that only its entries are checked here. */
+  readonly leavesTexts?: ((name: RevlogName, revlog: LoadedRevlog) => boolean) | undefined
 }
 
 /** A revlog that was read afresh, or why it could not be. */
@@ -62,7 +64,7 @@ const unread = (name: RevlogName, state: "missing" | "unreadable"): Scanned => (
 
 /** The check of one revlog, and the function that reports its outcome. */
 const beginScan = (
-  { report, sizeBefore }: Scanning,
+  { report, sizeBefore, leavesTexts }: Scanning,
   revlog: LoadedRevlog,
   keys: RevlogKeys,
   { start, onProgress, inspect }: Revlog.VerifyOptions
@@ -76,15 +78,19 @@ const beginScan = (
     nodes[rev] = node
     links[rev] = link
   }
-  const check = new RevlogCheck(revlog, {
-    start,
-    onProgress,
-    inspect: (entry, text, written) => {
-      if (entry.rev >= length) return
-      note(entry)
-      inspect?.(entry, text, written)
-    }
-  })
+  const check = new RevlogCheck(
+    revlog,
+    {
+      start,
+      onProgress,
+      inspect: (entry, text, written) => {
+        if (entry.rev >= length) return
+        note(entry)
+        inspect?.(entry, text, written)
+      }
+    },
+    !leavesTexts?.(name, revlog)
+  )
 
   const conclude = ({ problems: found, censored, unchecked }: Revlog.Verification): Scanned => {
     for (let rev = 0; rev < length; rev++) if (nodes[rev] === undefined) note(revlog.entry(rev))

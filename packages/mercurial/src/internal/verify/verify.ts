@@ -13,7 +13,9 @@ import type { VolumeLayout } from "../volume/Volume.js"
 import { checkFncache, checkLargefiles, checkRefs, checkTransaction } from "./otherFiles.js"
 import type { Report } from "./Report.js"
 import { scanRepository } from "./scanRepository.js"
-import { loadToScan } from "./scanRevlog.js"
+import { loadToScan, type Scanning } from "./scanRevlog.js"
+
+type Options = VerifyOptions & Pick<Scanning, "leavesTexts">
 
 /** A concurrent strip makes revisions seem lost, so the repository is then read again. */
 const maxPasses = 3
@@ -32,14 +34,14 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Lo
 })
 
 const verifyOnce = Effect.fnUntraced(
-  function* (layout: VolumeLayout, { onProgress }: VerifyOptions) {
+  function* (layout: VolumeLayout, { onProgress, leavesTexts }: Options) {
     const changelog = yield* loadToScan(layout, changelogName)
     const locked: Array<string> = []
     const listed = listFolder(layout, layout, (key) => locked.push(key)).pipe(
       Effect.flatMap((listing) => revlogsListed(layout, listing)),
       Effect.map((versions) => [...versions.keys()])
     )
-    const found = yield* scanRepository(layout, { changelog, listed, onProgress })
+    const found = yield* scanRepository(layout, { changelog, listed, onProgress, leavesTexts })
     const { report, revlogs, unreferenced, changesets, activity } = found
     if (Result.isSuccess(changelog) && layout.requirements.has(Requirement.changedFiles))
       yield* checkSidedata(report, Result.successOf(changelog).revlog)
@@ -62,11 +64,7 @@ const verifyOnce = Effect.fnUntraced(
   retryStale
 )
 
-export const verify = (
-  layout: VolumeLayout,
-  options: VerifyOptions = {},
-  pass = 1
-): Effect.Effect<Verification, ReadError> =>
+export const verify = (layout: VolumeLayout, options: Options = {}, pass = 1): Effect.Effect<Verification, ReadError> =>
   Effect.flatMap(verifyOnce(layout, options), ({ verification, mayBeOutdated }) =>
     mayBeOutdated && pass < maxPasses ? verify(layout, options, pass + 1) : Effect.succeed(verification)
   )

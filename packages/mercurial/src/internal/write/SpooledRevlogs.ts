@@ -11,10 +11,10 @@ import {
   type Revlog,
   type WriteError
 } from "@revlog/core"
-import type { LoadedRevlog } from "@revlog/core/internal"
+import { appendCopy, isStreamed, loadedOf, type LoadedRevlog, longestText } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { changelogName, manifestName, type RevlogName } from "../format/names.js"
+import { changelogName, isFilelog, manifestName, type RevlogName } from "../format/names.js"
 import { withStore } from "../layout/RepositoryLayout.js"
 import { RevlogCache } from "../layout/RevlogCache.js"
 import { keyOf, openNamed, openRevlog, v1EntrySize } from "../layout/revlogs.js"
@@ -146,6 +146,15 @@ export class SpooledRevlogs {
   ): Effect.Effect<void, WriteError, Scope.Scope> {
     return genWith(this, function* () {
       const [{ log }, { revisions }] = [yield* openNamed(this.layout, name), this.revlogs.get(name)!]
+      const [from, to] = [yield* loadedOf(log), yield* loadedOf(target)]
+      if (isFilelog(name) && isStreamed(Math.max(longestText(from), longestText(to)))) {
+        for (const { node, rev, link } of revisions) {
+          if (rev >= from.length || from.entry(rev).node !== node) return yield* new Conflict({ key: log.key })
+          yield* appendCopy(from, rev, to, linkOf(link)!)
+        }
+        return
+      }
+
       const nodeAt = (rev: number) => (rev < 0 ? Effect.succeed(nullNode) : Effect.map(log.entry(rev), (it) => it.node))
       const deltasOf = Effect.fnUntraced(function* (batch: ReadonlyArray<Spooled>) {
         const deltas: Array<Revlog.NewDelta> = []
