@@ -25,3 +25,14 @@ export type Random = ReturnType<typeof seeded>
 
 /** How many times longer than usual the fuzzers run. */
 export const fuzzScale = Number(process.env.REVLOG_FUZZ_SCALE ?? 1)
+
+/** A text that is much like `base`, with some runs replaced, added or taken out. */
+export const edited = (random: Random, base: Uint8Array, edits: number, longest: number): Uint8Array => {
+  let text = Buffer.from(base)
+  for (let count = 0; count < edits; count++) {
+    const [at, added] = [random.below(text.length + 1), random.bytes(random.below(longest))]
+    const run = random.chance(0.5) ? added : added.map((byte) => 97 + (byte % 3))
+    text = Buffer.concat([text.subarray(0, at), run, text.subarray(at + random.below(longest))])
+  }
+  return new Uint8Array(text)
+}

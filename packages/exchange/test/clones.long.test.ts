@@ -145,7 +145,7 @@ it.effect("a clone that waits for its turn keeps hearing from the server", () =>
   })
 )
 
-/** Pulls of one changeset with a file that takes all of the memory for replies. */
+/** Pulls of one changeset with a file that is streamed. */
 const largePulls = Effect.gen(function* () {
   const repository = yield* create(yield* inMemory)
   const { node: common } = yield* save(repository, { a: "0" })
@@ -155,11 +155,11 @@ const largePulls = Effect.gen(function* () {
     const selection = offer.select(range)
     const send: typeof selection.send = (take, ...rest) => {
       let isLarge = false
-      const note: typeof take = (group, revisions) => {
-        if (group.kind === "file")
-          [isLarge, sends.all, sends.most] = [true, sends.all + 1, Math.max(sends.most, ++sends.active)]
-        return take(group, revisions)
+      const streamed: typeof take.streamed = (group, revision) => {
+        ;[isLarge, sends.all, sends.most] = [true, sends.all + 1, Math.max(sends.most, ++sends.active)]
+        return take.streamed!(group, revision)
       }
+      const note = Object.assign(take.bind(undefined), { streamed })
       return Effect.ensuring(
         selection.send(note, ...rest),
         Effect.sync(() => (sends.active -= Number(isLarge)))
@@ -172,17 +172,17 @@ const largePulls = Effect.gen(function* () {
     { onError: () => Effect.void }
   )
   const expected = yield* (yield* clientOf(handle, { common })).finish
-  const stalled = yield* Effect.all(Effect.replicate(clientOf(handle, { common }), 4))
-  while (sends.all < 5) yield* sleep(20)
+  const stalled = yield* Effect.all(Effect.replicate(clientOf(handle, { common }), 8))
+  while (sends.all < 9) yield* sleep(20)
   return { repository, expected, sends, stalled, pull: Effect.flatMap(clientOf(handle, { common }), (it) => it.finish) }
 })
 
-it.live("stalled pulls of a large file hold only one copy of it, and each still gets the same bytes", () =>
+it.live("stalled pulls of a large file give way to each other, and each still gets the same bytes", () =>
   Effect.gen(function* () {
     const { expected, sends, stalled, pull } = yield* largePulls
     expect(yield* pull).toBe(expected)
     for (const client of stalled) expect(yield* client.finish).toBe(expected)
-    expect(sends).toMatchObject({ active: 0, most: 1 })
+    expect(sends).toMatchObject({ active: 0, most: 4 })
   })
 )
 

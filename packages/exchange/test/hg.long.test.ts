@@ -10,6 +10,8 @@ import { expect, it } from "vitest"
 import { tempFolder, unpackSample } from "../../../test/support/folders.js"
 import { hg, hgServe } from "../../../test/support/hg.js"
 import { describeNeeding, sharedFolder } from "../../../test/support/needs.js"
+import { edited, seeded } from "../../../test/support/random.js"
+import { shrinkStreams } from "../../../test/support/streamSizes.js"
 import { expectSound, save } from "../../mercurial/test/committing.js"
 import { expectHgToVerify, fixture, openOnDisk, run, variants7 } from "../../mercurial/test/support.js"
 import {
@@ -63,24 +65,29 @@ describeNeeding(["hg"], "bundles", () => {
     }
   )
 
-  it("come from each kind of repository, and go into each that takes commits", async () => {
-    const kinds = ["zlib", "no-generaldelta", "v0", "v2", "sidedata", "no-store", "no-fncache", "censored", "lfs"]
-    const folders: Array<string> = []
-    for (const kind of [...kinds, ...variants7.filter((name) => /flags(-lfs|-censored)?$/.test(name))]) {
-      const [source, target] = [await fixture(kind), tempFolder()]
-      const bytes = await bundleOf(source)
-      const { changesets } = await unbundle(target, bytes)
-      expect(changesets, kind).toBe(await run(Effect.flatMap(openOnDisk(source), (it) => it.length)))
-      folders.push(target)
-      if (/^(v0|v2|sidedata)$/.test(kind)) continue
-      await unbundle(source, sample("gzip-v1.hg"))
-      if (kind.startsWith("7-"))
-        expect((await run(Effect.flatMap(openOnDisk(source), (it) => it.verify()))).problems).toEqual([])
-      else folders.push(source)
+  it.each(["whole", "streamed"])(
+    "come from each kind of repository, and go into each that takes commits, %s",
+    async (how) => {
+      if (how === "streamed") shrinkStreams({ longText: 20, window: 30, textPiece: 50, deltaPiece: 20 })
+      const kinds = ["zlib", "no-generaldelta", "v0", "v2", "sidedata", "no-store", "no-fncache", "censored", "lfs"]
+      const folders: Array<string> = []
+      for (const kind of [...kinds, ...variants7.filter((name) => /flags(-lfs|-censored)?$/.test(name))]) {
+        const [source, target] = [await fixture(kind), tempFolder()]
+        const bytes = await bundleOf(source)
+        const { changesets } = await unbundle(target, bytes)
+        expect(changesets, kind).toBe(await run(Effect.flatMap(openOnDisk(source), (it) => it.length)))
+        folders.push(target)
+        if (/^(v0|v2|sidedata)$/.test(kind)) continue
+        await unbundle(source, sample("gzip-v1.hg"))
+        if (kind.startsWith("7-"))
+          expect((await run(Effect.flatMap(openOnDisk(source), (it) => it.verify()))).problems).toEqual([])
+        else folders.push(source)
+      }
+      await expectHgToVerify(...folders)
+      for (const kind of ["trees", "ellipsis"])
+        await expect(bundleOf(await fixture(kind))).rejects.toThrow("Cannot send")
     }
-    await expectHgToVerify(...folders)
-    for (const kind of ["trees", "ellipsis"]) await expect(bundleOf(await fixture(kind))).rejects.toThrow("Cannot send")
-  })
+  )
 
   it("leave hidden changesets out", async () => {
     const folder = tempFolder()
@@ -88,6 +95,30 @@ describeNeeding(["hg"], "bundles", () => {
     await hg(folder, "debugobsolete", "--config", "experimental.evolution=all", (await logIn(folder)).slice(-47, -7))
     const made = await run(Effect.flatMap(openOnDisk(folder), (it) => Bundle.make(it)))
     expect(made).toMatchObject({ changesets: 4 })
+  })
+})
+
+describeNeeding(["hg"], "a file of 20 MB", () => {
+  it.each(["zlib", "zstd"])("is pushed with its edits, and cloned, with %s", async (engine) => {
+    const [ours, theirs, random] = [tempFolder(), tempFolder(), seeded(1)]
+    for (const folder of [ours, theirs]) await hg(folder, "init", "--config", `format.revlog-compression=${engine}`)
+    let text: Uint8Array = random.bytes(20e6).map((byte) => 97 + (byte % 8))
+    for (const longest of [50, 9e6, 50, 0]) {
+      writeFileSync(join(theirs, "f"), text)
+      await hg(theirs, "commit", "-A", "-m", "f")
+      text = edited(random, text, 3, longest)
+    }
+    await run(
+      Effect.gen(function* () {
+        const url = yield* serve(yield* openOnDisk(ours), { authorize: anyone })
+        for (const rev of ["1", "tip"]) yield* wait(hg(theirs, "push", "-r", rev, url))
+        const [pulled, streamed] = [tempFolder(), tempFolder()]
+        yield* wait(hg(pulled, "clone", "-U", url, "."))
+        expect(yield* wait(hg(streamed, "clone", "-U", "--stream", url, "."))).toContain("streaming all changes")
+        for (const it of [pulled, streamed]) expect(yield* wait(logIn(it))).toBe(yield* wait(logIn(theirs)))
+        yield* wait(expectHgToVerify(ours, pulled, streamed))
+      })
+    )
   })
 })
 

@@ -1,6 +1,7 @@
 /** The store of a schedule with several processes, which stall, lose replies and are killed. */
 import { callback } from "#effect"
 import { type ByteStoreService, OutcomeUnknown, StoreFailure } from "@revlog/core"
+import { streamSizes } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { sizes } from "../../../packages/mercurial/src/internal/volume/packs/sizes.js"
@@ -15,6 +16,9 @@ export interface Conditions {
   /** The sizes of a packed volume are divided by this, so that a few commits bring checkpoints and compactions. */
   readonly shrinkage: number
 }
+
+/** Under these the file "large" is streamed. A window must be long enough to be judged incompressible, or it would wait for zlib. */
+const smallStreams = { longText: 30_000, window: 20_000, textPiece: 16_000, deltaPiece: 4000, shortChunk: 1000 }
 
 export const conditionsOf = (random: Random, shrinkages: ReadonlyArray<number>): Conditions => ({
   faults: random.pick([0, 0, 0.01, 0.04]),
@@ -44,6 +48,8 @@ export abstract class Cluster<Plan extends Conditions & { readonly seed: number 
     this.backend = backends[name](world)
     if (name !== "disk") world.fakes.push([Date, "now", () => 2 ** 40 + Math.floor(world.now)])
     for (const [name, size] of Object.entries(sizes)) world.fakes.push([sizes, name, Math.ceil(size / plan.shrinkage)])
+    if (plan.shrinkage > 1)
+      for (const [name, size] of Object.entries(smallStreams)) world.fakes.push([streamSizes, name, size])
   }
 
   /** Judges what has been committed since the last look. */

@@ -24,10 +24,11 @@ const transfer = (
 
 export const push = ({ scene, process: { repository }, random, label }: Setting): Work => {
   const publishes = random.chance(0.4)
+  const large = random.bytes(50_000)
   const commits = [label, `${label}_2`].map((name, at): Commit => {
     const files = new Map([[`own/${name}`, utf8(`the secret of ${name}.`)]])
     if (random.chance(0.5)) files.set("a", utf8(name))
-    if (random.chance(0.3)) files.set("large", random.bytes(50_000))
+    if (random.chance(0.4)) files.set("large", large.with(at, ~large[at]!))
     const delivery = { last: `${label}_2`, bookmark: label, isPublic: publishes && at === 0 }
     return { label: name, files, mayLand: true, nodes: new Set(), delivery }
   })

@@ -1,41 +1,45 @@
-import type { Server } from "node:http"
+import type { IncomingMessage, Server } from "node:http"
 import type { Socket } from "node:net"
 
 /** For the headers of all requests that are arriving or being answered. Node keeps several copies of each. */
 const maxBytes = 8 * 2 ** 20
 
-interface Held {
+interface Connection {
+  /** The bytes of all its headers, and of the one that has not ended. */
   bytes: number
-  /** The requests whose headers have come, and whose replies have not ended. What arrives meanwhile is a body. */
-  requests: number
+  unfinished: number
+  last?: IncomingMessage
 }
 
 /** Drops the connections with the largest headers whenever all headers together pass the budget. */
 export const limitHeaders = (server: Server): void => {
-  const connections = new Map<Socket, Held>()
+  const connections = new Map<Socket, Connection>()
   let total = 0
-  const release = (held: Held): void => void ([total, held.bytes] = [total - held.bytes, 0])
-  const count = (held: Held, bytes: number): void => {
-    ;[total, held.bytes] = [total + bytes, held.bytes + bytes]
-    while (total > maxBytes) {
-      const [socket, largest] = [...connections].reduce((most, it) => (it[1].bytes > most[1].bytes ? it : most))
-      socket.destroy()
-      release(largest)
-    }
+  const forget = (socket: Socket): void => {
+    total -= connections.get(socket)?.bytes ?? 0
+    connections.delete(socket)
+  }
+  const count = (socket: Socket, connection: Connection, bytes: number): void => {
+    if (connections.has(socket)) [total, connection.bytes] = [total + bytes, connection.bytes + bytes]
+    while (total > maxBytes)
+      forget([...connections].reduce((most, it) => (it[1].bytes > most[1].bytes ? it : most))[0].destroy())
   }
   server.on("connection", (socket) => {
-    const held = { bytes: 0, requests: 0 }
-    connections.set(socket, held)
-    socket.on("data", ({ length }) => held.requests === 0 && count(held, length))
-    socket.on("close", () => (release(held), connections.delete(socket)))
+    const connection: Connection = { bytes: 0, unfinished: 0 }
+    connections.set(socket, connection)
+    socket.on("close", () => forget(socket))
+    socket.prependListener("data", ({ length }) => {
+      if (connection.last?.complete === false) return
+      connection.unfinished += length
+      count(socket, connection, length)
+    })
   })
-  server.on("request", ({ socket, rawHeaders, url = "" }, outgoing) => {
-    const held = connections.get(socket)!
-    if (held.requests++ === 0) release(held)
-    count(
-      held,
-      rawHeaders.reduce((sum, { length }) => sum + length, url.length)
-    )
-    outgoing.on("close", () => --held.requests === 0 && release(held))
+  server.on("request", (incoming, outgoing) => {
+    const { socket, rawHeaders, url = "" } = incoming
+    const [connection, size] = [connections.get(socket), rawHeaders.reduce((sum, it) => sum + it.length, url.length)]
+    if (!connection) return
+    count(socket, connection, size - connection.unfinished)
+    Object.assign(connection, { unfinished: 0, last: incoming })
+    outgoing.on("close", () => count(socket, connection, -size))
   })
 }
