@@ -8,7 +8,8 @@ import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { Sink, Writing } from "./Output.js"
 
-const piecesAhead = 4
+/** Every stalled client holds these. */
+const piecesAhead = 1
 
 /** Reads from a web stream. The scope releases the reader, but does not cancel the stream. */
 export const readFrom = <E>(

@@ -16,7 +16,8 @@ const MiB = 2 ** 20
 const smallText = 2 * MiB
 const cloneShare = 32 * MiB
 
-const smallUpload = MiB
+/** Every stalled push holds this much. */
+const smallUpload = MiB / 4
 const maxUploadShare = 64 * MiB
 const maxSilentSeconds = 15
 
@@ -89,9 +90,10 @@ export class Transfers {
   /** Waits until there is room for a body of about `size` bytes. A small one is read first, so that its client cannot hold a share. */
   upload(body: Input<never>, size: number): Effect.Effect<Upload, BadBundle, Scope.Scope> {
     return genWith(this, function* () {
-      const start = yield* body.upTo(smallUpload)
-      body.putBack(start)
-      const isSmall = start.length < smallUpload
+      const isSmall = yield* Effect.map(
+        body.upTo(smallUpload),
+        (start) => (body.putBack(start), start.length < smallUpload)
+      )
       const pool = isSmall ? this.smallUploads : this.largeUploads
       const [{ largeTexts }, owner] = [this, yield* releasing(pool, this.largeTexts)]
       yield* pool.reserve(owner, isSmall ? 1 : Math.min(8 * MiB + 3 * size, maxUploadShare))

@@ -35,7 +35,7 @@ export const openInflater: Platform["openInflater"] = () => {
 }
 
 export const openDeflater: Platform["openDeflater"] = (level) => {
-  const stream = createDeflate({ level, chunkSize: 4 * chunkSize })
+  const stream = createDeflate({ level, chunkSize })
   const made: Array<Uint8Array> = []
   stream.on("data", (bytes: Uint8Array) => made.push(plain(bytes)))
   return Promise.resolve({
