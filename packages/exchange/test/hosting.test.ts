@@ -340,6 +340,27 @@ it.live("each request is recorded and counted once, when its reply has ended", (
   })
 )
 
+it.live("repositories with long histories get 503 sooner, and keep no caches while their clients stall", () =>
+  Effect.gen(function* () {
+    const { repository } = yield* fresh
+    yield* save(repository, { a: "0" })
+    const [offer, dropped] = [yield* repository.offer(), new Array<string>()]
+    const open = (path: string) => {
+      const dropCaches = Effect.sync(() => void dropped.push(path))
+      const long = { ...offer, length: path === "short" ? 1 : 7000, dropCaches }
+      return Effect.succeed({ ...repository, offer: () => Effect.succeed(long) })
+    }
+    const handle = Server.makeMany({ open, maxTransfers: 10 })
+    const pull = (path: string) =>
+      handle(new Request(`http://localhost/${path}?cmd=getbundle&bundlecaps=${encodeURIComponent(bundlecaps)}`))
+    const replies = yield* Effect.forEach(["a", "b", "c", "d", "e", "a", "short"], pull)
+    expect(replies.map(({ status }) => status)).toEqual([200, 200, 200, 200, 503, 200, 200])
+    for (const reply of replies) yield* Effect.promise(() => reply.arrayBuffer())
+    expect(dropped).toEqual(["a", "b"])
+    expect((yield* call(at(handle, "e"), "getbundle", { bundlecaps })).status).toBe(200)
+  })
+)
+
 it.live("past maxTransfers a pull gets 503, while queries and pushes go on", () =>
   Effect.gen(function* () {
     const handle = Server.make((yield* fresh).repository, { authorize: anyone, maxTransfers: 2 })

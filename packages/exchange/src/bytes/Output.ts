@@ -8,7 +8,7 @@ export type Sink = (bytes: Uint8Array) => Effect.Effect<void>
 /** Writes some bytes from start to end. */
 export type Writing<E> = (sink: Sink) => Effect.Effect<void, E>
 
-const pieceSize = 2 ** 18
+const pieceSize = 2 ** 17
 
 export const int32 = (value: number): Uint8Array => Uint8Array.of(value >> 24, value >> 16, value >> 8, value)
 

@@ -17,6 +17,8 @@ export class Call implements Caller {
   status: number | undefined
   bytesReceived = 0
   bytesSent = 0
+  /** The number of changesets in its repository, once those have been loaded for it. */
+  historyLength = 0
 
   private readonly arrival = { time: new Date().toISOString(), at: performance.now() }
   private outcome: RequestRecord["outcome"] = "ok"

@@ -1,4 +1,4 @@
-import { genWith } from "#effect"
+import { genWith, makeSemaphore } from "#effect"
 import type { Repository } from "@revlog/mercurial"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -41,12 +41,14 @@ export class LastClone {
   private readers = 0
   /** Only one reply is recorded at a time. */
   private recording: Recording | undefined
+  /** On disk each lists all files of a store, which takes memory. */
+  private readonly versionChecks = makeSemaphore(2)
 
   send<E>(clone: Clone<E>): Writing<E> {
     const { offer, request, writing } = clone
     return (sink) => {
       if (this.tooLarge.has(offer)) return writing(sink)
-      return Effect.matchEffect(offer.storeVersion, {
+      return Effect.matchEffect(this.versionChecks.withPermits(1)(offer.storeVersion), {
         // A store need not allow listing.
         onFailure: () => writing(sink),
         onSuccess: (storeVersion) => {

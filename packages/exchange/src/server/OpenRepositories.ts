@@ -11,6 +11,8 @@ import type { Call } from "./Call.js"
 
 /** What the idle repositories may cache in all, and the most that one does. */
 const [maxBytes, maxBytesOfOne] = [64 * 2 ** 20, 48 * 2 ** 20]
+/** For the indexes of the changelog and the manifest, and the graph. */
+const bytesPerChangeset = 250
 
 interface Handle {
   readonly open: Effect.Effect<Repository.Repository, Failure>
@@ -18,6 +20,7 @@ interface Handle {
   calls: number
   /** A handle caches about three times the bytes that have gone through it. */
   bytes: number
+  historyLength: number
 }
 
 /** Opens repositories on demand, shares each among its calls, and keeps the last ones in an LRU cache. */
@@ -33,7 +36,8 @@ export class OpenRepositories<R> {
     this.idle = new LRUCache({
       max: Math.max(1, max),
       maxSize: maxBytes,
-      sizeCalculation: ({ bytes }) => Math.min(bytes + 1, maxBytesOfOne),
+      sizeCalculation: ({ bytes, historyLength }) =>
+        Math.min(bytes + bytesPerChangeset * historyLength + 1, maxBytesOfOne),
       dispose: (handle, _, reason) => reason === "evict" && this.toClose.push(handle)
     })
   }
@@ -55,13 +59,18 @@ export class OpenRepositories<R> {
   private newHandle(path: string, context: Context.Context<R>): Handle {
     const scope = once(Scope.make())
     const open = Effect.flatMap(scope, (scope) => Effect.provide(provideScope(this.open(path), scope), context))
-    return { open: once(open as Handle["open"]), scope, calls: 0, bytes: 0 }
+    return { open: once(open as Handle["open"]), scope, calls: 0, bytes: 0, historyLength: 0 }
   }
 
   /** After a failure the next call opens it anew, since it may have been removed or replaced. */
-  private leave({ path, bytesReceived, bytesSent }: Call, handle: Handle, isSound: boolean): Effect.Effect<void> {
+  private leave(
+    { path, bytesReceived, bytesSent, historyLength }: Call,
+    handle: Handle,
+    isSound: boolean
+  ): Effect.Effect<void> {
     const isCurrent = this.inUse.get(path) === handle
     handle.bytes += 3 * (bytesReceived + bytesSent)
+    handle.historyLength ||= historyLength
     if (isCurrent && (!isSound || handle.calls === 1)) this.inUse.delete(path)
     if (--handle.calls === 0) {
       if (isCurrent && isSound) this.idle.set(path, handle)

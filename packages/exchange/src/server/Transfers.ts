@@ -1,5 +1,6 @@
 /** Bounds the memory of a server's pulls and pushes. docs/internals/server.md explains the shares. */
 import { genWith } from "#effect"
+import type { Repository } from "@revlog/mercurial"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Input } from "../bytes/Input.js"
@@ -15,6 +16,8 @@ const MiB = 2 ** 20
 /** A short pull or a small push with no larger text needs only a place among the small ones. */
 const smallText = 2 * MiB
 const cloneShare = 32 * MiB
+const fewReplies = 4
+const changesetsPerTransfer = 3000
 
 /** Every stalled push holds this much. */
 const smallUpload = MiB / 4
@@ -33,6 +36,13 @@ export interface Upload {
   readonly beforeBatch: (textSize: number) => Effect.Effect<void>
 }
 
+const busy = (): Refusal =>
+  new Refusal({
+    status: 503,
+    message: "the server is busy; try again",
+    headers: { "retry-after": "10", connection: "close" }
+  })
+
 const releasing = (...pools: Array<MemoryPool>): Effect.Effect<object, never, Scope.Scope> =>
   Effect.acquireRelease(
     Effect.sync(() => ({})),
@@ -43,6 +53,7 @@ export class Transfers {
   private readonly calls = { read: new Set<Call>(), write: new Set<Call>() }
   /** The replies that nobody has begun to read, and when each was made. */
   readonly unread = new Map<Call, number>()
+  private readonly attempts = new WeakMap<Repository.Offer, number>()
 
   private readonly smallReplies = new MemoryPool(6)
   private readonly largeReplies = new MemoryPool(128 * MiB)
@@ -59,24 +70,35 @@ export class Transfers {
       const calls = this.calls[access]
       for (const [other, since] of this.unread) if (performance.now() - since > maxUnreadMillis) yield* other.end
       if (calls.has(call)) return
-      if (calls.size >= this.max)
-        return yield* new Refusal({
-          status: 503,
-          message: "the server is busy; try again",
-          headers: { "retry-after": "10", connection: "close" }
-        })
+      if (calls.size >= this.max) return yield* busy()
       calls.add(call)
       call.atEnd(Effect.sync(() => (calls.delete(call), this.unread.delete(call))))
     })
   }
 
+  /** Refuses a pull from one more repository, if the indexes of those that pulls keep open would take too much memory. */
+  admitHistory(call: Call): Effect.Effect<void, Refusal> {
+    const others = [...this.calls.read].filter((it) => it !== call && it.historyLength > 0)
+    const lengths = new Map(others.map(({ path, historyLength }) => [path, historyLength]))
+    const total = [...lengths.values()].reduce((sum, it) => sum + it, call.historyLength)
+    const hasRoom = lengths.has(call.path) || lengths.size < fewReplies || total <= this.max * changesetsPerTransfer
+    if (hasRoom) return Effect.void
+    this.calls.read.delete(call)
+    return busy()
+  }
+
   /** The reservations for the attempts at one reply. Each is as large as the earlier ones have needed. */
-  reservations(isLong: boolean): Effect.Effect<Reservation, never, Scope.Scope> {
+  reservations(offer: Repository.Offer, isLong: boolean): Effect.Effect<Reservation, never, Scope.Scope> {
     const { smallReplies, largeReplies } = this
+    const working = this.workingOn(offer)
     let share = isLong ? cloneShare : 0
-    return Effect.gen(function* () {
+    return genWith(this, function* () {
+      // Clones of one repository share its caches, and those of several each fill their own.
+      if (isLong && new Set(Array.from(this.calls.read, ({ path }) => path)).size > 1)
+        share = Math.max(share, 2 * cloneShare)
       const owner = yield* releasing(smallReplies, largeReplies)
       yield* share > 0 ? largeReplies.reserve(owner, share) : smallReplies.reserve(owner, 1)
+      yield* working
       const tryGrow = (textSize: number): boolean => {
         const needed = Math.min(Math.max(cloneShare, 2 ** Math.ceil(Math.log2(4 * textSize))), largeReplies.capacity)
         if (textSize <= smallText || needed <= share) return true
@@ -85,6 +107,20 @@ export class Transfers {
       }
       return { tryGrow, isWanted: () => (share > 0 ? largeReplies : smallReplies).hasWaiters }
     })
+  }
+
+  /** Counts an attempt. A repository's caches are outside the shares, so with many replies open it keeps them only while one works. */
+  private workingOn(offer: Repository.Offer): Effect.Effect<unknown, never, Scope.Scope> {
+    const count = (change: number): number => {
+      const attempts = (this.attempts.get(offer) ?? 0) + change
+      this.attempts.set(offer, attempts)
+      return attempts
+    }
+    return Effect.acquireRelease(
+      Effect.sync(() => count(1)),
+      () =>
+        Effect.suspend(() => (count(-1) === 0 && this.calls.read.size > fewReplies ? offer.dropCaches : Effect.void))
+    )
   }
 
   /** Waits until there is room for a body of about `size` bytes. A small one is read first, so that its client cannot hold a share. */

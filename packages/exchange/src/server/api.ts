@@ -78,7 +78,10 @@ export interface Options<R = never> extends CommonOptions<R> {
   readonly hosts?: ReadonlyArray<string> | undefined
   /** The web pages that may use it, such as `https://app.example.org`, with whatever `authorize` allows. Default: none. */
   readonly origins?: ReadonlyArray<string> | undefined
-  /** How many pulls may be under way, and as many pushes. Further ones get the status 503. Default 64. */
+  /**
+   * How many pulls may be under way, and as many pushes. Further ones get the status 503. So does a pull from a fifth
+   * repository or more, if those being pulled would have over 3,000 times this many changesets. Default 64.
+   */
   readonly maxTransfers?: number | undefined
 }
 

@@ -52,7 +52,7 @@ export const getbundle: (
   const { isPublishing, call, repository, transfers } = service
   // If the files hold anything that must not be sent, the client gets a changegroup instead, which it accepts too.
   const files = isSet("stream")
-    ? yield* Effect.scoped(Effect.andThen(transfers.reservations(true), offer.storeFiles))
+    ? yield* Effect.scoped(Effect.andThen(transfers.reservations(offer, true), offer.storeFiles))
     : undefined
   const selection = offer.select({ heads: heads.length > 0 && !isSet("stream") ? heads : undefined, common })
   const hasChangegroup = !files && (isSet("cg", "1") || isSet("stream")) && selection.changesets > 0
@@ -78,6 +78,7 @@ export const getbundle: (
   }
   const isClone = hasChangegroup && isSet("cg", "1") && common.every((node) => node === nullNode)
   const reservations = transfers.reservations(
+    offer,
     isClone || files !== undefined || (hasChangegroup && selection.changesets > maxShortPull)
   )
   return {

@@ -156,7 +156,9 @@ export class HttpServer<R> {
       if (command === "getbundle") yield* transfers.admit(call, access)
       const offer = yield* repository.offer()
       service ??= yield* this.serviceFor(call, repository, access, offer)
+      call.historyLength = offer.length
       if (command !== "getbundle") return reply(toBytes(yield* queries.get(command)!(offer, given, service)))
+      yield* transfers.admitHistory(call)
       return yield* this.stream(call, offer, yield* getbundle(offer, given, service))
     }).pipe(Effect.scoped)
   }

@@ -103,6 +103,11 @@ export interface Offer {
   /** The heads, newest first. */
   readonly heads: ReadonlyArray<Node>
   readonly has: (node: Node) => boolean
+  /**
+   * How many changesets the repository has, offered or not.
+   * @internal
+   */
+  readonly length: number
   /** The node of each bookmark, which may be `nullNode`. */
   readonly bookmarks: ReadonlyMap<string, Node>
   readonly draftRoots: ReadonlyArray<Node>
@@ -132,6 +137,11 @@ export interface Offer {
    * @internal
    */
   readonly storeVersion: Effect.Effect<string, StoreError>
+  /**
+   * Frees what the repository has cached, besides its indexes.
+   * @internal
+   */
+  readonly dropCaches: Effect.Effect<void>
 }
 
 /** Checks revisions and keeps them, and their bytes, for later. Changesets come first, then manifests, then files. */

@@ -43,6 +43,10 @@ export class Caches {
     return made ? made.texts.used + made.deltas.used + made.data.used + made.sidedata.used : 0
   }
 
+  clear(): void {
+    this.made = undefined
+  }
+
   /** Forgets the revisions from `length` on. Call it before the index is truncated. */
   forgetFrom(length: number): void {
     const { texts, deltas, chains } = this.contents

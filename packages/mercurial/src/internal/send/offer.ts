@@ -1,5 +1,5 @@
 import { type Node, nullNode } from "@revlog/core"
-import { once } from "@revlog/core/internal"
+import { dropCaches, once } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { CannotSend } from "../../RepositoryError.js"
 import type { Repository } from "../api.js"
@@ -27,6 +27,14 @@ export const graphBehind = (reader: Reader, offer: Offer | undefined): VisibleGr
   const made = offer && graphsOfOffers.get(offer)
   return made?.reader === reader ? made.visible : undefined
 }
+
+const dropCachesOf = ({ layout, changelog, manifest, isWarm }: Reader): Effect.Effect<void> =>
+  Effect.suspend(() => {
+    layout.volume.dropCaches()
+    return Effect.ignore(
+      Effect.forEach(isWarm() ? [changelog, manifest] : [], (log) => Effect.flatMap(log, dropCaches))
+    )
+  })
 
 const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): Offer => {
   const { graph, phases, hidden, refs } = visible
@@ -56,6 +64,7 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
   return {
     heads: graph.headNodes(isOffered),
     has,
+    length: graph.length,
     bookmarks: new Map(
       bookmarks.flatMap(([name, node]) => (node === nullNode || has(node) ? [[name, node as Node]] : []))
     ),
@@ -86,7 +95,8 @@ const makeOffer = (reader: Reader, visible: VisibleGraph, withSecret: boolean): 
       return select(reader, visible, markersFor, heads ? revsOf(heads) : graph.headsAmong(isOffered), revsOf(common))
     },
     storeFiles: leftOut.size > 0 ? Effect.succeed(undefined) : storeFiles(reader, graph, isIntact),
-    storeVersion: reader.layout.volume.version
+    storeVersion: reader.layout.volume.version,
+    dropCaches: dropCachesOf(reader)
   }
 }
 

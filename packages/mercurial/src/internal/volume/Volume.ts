@@ -72,6 +72,8 @@ export interface Volume {
   readonly awaitRewrite?: Effect.Effect<void, StoreError>
   /** A hint that these keys are about to be read. A failure is left for those reads to report. */
   readonly prefetch: (keys: ReadonlyArray<string>) => Effect.Effect<void>
+  /** Frees what it has cached of its store. */
+  readonly dropCaches: () => void
   /** Whether each `open` of a key is a request to a store. */
   readonly opensRemotely: () => boolean
   /** Asks the store. Opaque, and changes with any write. */

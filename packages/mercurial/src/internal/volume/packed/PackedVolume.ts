@@ -104,6 +104,11 @@ export class PackedVolume implements Volume {
     return this.files.prefetch(keys)
   }
 
+  dropCaches(): void {
+    this.files.packs.clear()
+    this.files.tables.clear()
+  }
+
   leftovers(): Effect.Effect<ReadonlyArray<Leftover>> {
     const detail = "a censored text may still be in some packs; censor it again, or run gc"
     return Effect.sync((): Array<Leftover> =>

@@ -22,6 +22,10 @@ export class Tables {
     readonly isTopLevel: (key: string) => boolean
   ) {}
 
+  clear(): void {
+    this.parsed.clear()
+  }
+
   /** An entry, or `missing`, if the tables that tell have been read. */
   peekEntry({ table, recent, base }: State, key: string): Entry | undefined {
     const inLog = table.get(key)

@@ -45,6 +45,7 @@ export class PlainVolume implements Volume {
   /** Does nothing, since every `open` reads the disk. */
   readonly refresh = Effect.void
   readonly prefetch = (): Effect.Effect<void> => Effect.void
+  readonly dropCaches = (): void => {}
   readonly opensRemotely = (): boolean => false
   readonly openTransaction: Volume["openTransaction"]
 

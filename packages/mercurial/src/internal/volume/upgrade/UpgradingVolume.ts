@@ -47,6 +47,10 @@ export class UpgradingVolume implements Volume {
     return this.packed.prefetch(keys)
   }
 
+  dropCaches(): void {
+    this.packed.dropCaches()
+  }
+
   opensRemotely(): boolean {
     return this.isOld
   }
