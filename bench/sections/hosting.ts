@@ -40,7 +40,7 @@ const besideStalled = (words: Array<string>, stalled: Array<Stalled>, variables 
       for (const part of parts) client.write(part)
       return client
     })
-    await setTimeout(30_000)
+    await setTimeout(60_000)
     for (const client of clients) client.destroy()
     return server.memory / 1e6
   })
@@ -56,6 +56,8 @@ const addFiles = (rig: Rig, revlog: string, repository: string, sizes: Array<num
 
 const underLoad = async (rig: Rig, revlog: string): Promise<Array<[string, number]>> => {
   const [serve, rows] = [[revlog, "serve", "-p", "0", "--allow-push"], new Array<[string, number]>()]
+  const headers = times(10 * CLIENTS, () => unfinishedHeader)
+  let bundle = new Uint8Array()
   // Texts of 7 MB are the longest that are held whole.
   for (const size of [7, 500]) {
     const repository = addFiles(rig, revlog, newRepository(rig), [0.001])
@@ -63,13 +65,13 @@ const underLoad = async (rig: Rig, revlog: string): Promise<Array<[string, numbe
     addFiles(rig, revlog, repository, [size])
     const [pulls, file] = [times(CLIENTS, () => pullOf("", common)), join(rig.newFolder(), "bundle")]
     rig.run(revlog, "bundle", "--type", "none", repository, file)
-    const bundle = readFileSync(file)
+    bundle = readFileSync(file)
     const pushes = times(CLIENTS, () => halfOfPush("", bundle))
     rows.push([`${CLIENTS} stalled pulls of a ${size} MB file`, await besideStalled([...serve, repository], pulls)])
     rows.push([`${CLIENTS} stalled pushes of it`, await besideStalled([...serve, newRepository(rig)], pushes)])
-    const all = [...pulls, ...pushes, ...times(10 * CLIENTS, () => unfinishedHeader)]
+    const all = [...pulls, ...pushes, ...headers]
     rows.push([
-      `both, and ${10 * CLIENTS} unfinished headers of 1 MB`,
+      `both, and ${headers.length} unfinished headers of 1 MB`,
       await besideStalled([...serve, repository], all)
     ])
     const memory = await Served.during([...serve, newRepository(rig)], env, async (server) => {
@@ -91,7 +93,10 @@ const underLoad = async (rig: Rig, revlog: string): Promise<Array<[string, numbe
   if (!process.env.REVLOG_TEST_S3) return rows
   const [bucket, variables] = [`s3://${await freshBucket()}/all`, s3Env(process.env.REVLOG_TEST_S3)]
   for (let at = 0; at < BUSY_REPOSITORIES; at++) await runAside([revlog, "copy", first, `${bucket}/${at}`], variables)
-  return [...rows, ["the same in a bucket", await besideStalled([...serve, "--many", bucket], clones, variables)]]
+  const words = [...serve, "--many", bucket]
+  rows.push(["the same in a bucket", await besideStalled(words, clones, variables)])
+  const all = [...clones, ...times(CLIENTS, (at) => halfOfPush(`${at % BUSY_REPOSITORIES}`, bundle)), ...headers]
+  return [...rows, ["that, the pushes of 500 MB and the headers", await besideStalled(words, all, variables)]]
 }
 
 const withMany = async (rig: Rig, revlog: string): Promise<number> => {

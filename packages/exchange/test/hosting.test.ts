@@ -347,7 +347,7 @@ it.live("repositories with long histories get 503 sooner, and keep no caches whi
     const [offer, dropped] = [yield* repository.offer(), new Array<string>()]
     const open = (path: string) => {
       const dropCaches = Effect.sync(() => void dropped.push(path))
-      const long = { ...offer, length: path === "short" ? 1 : 7000, dropCaches }
+      const long = { ...offer, length: path === "short" ? 1 : 4500, dropCaches }
       return Effect.succeed({ ...repository, offer: () => Effect.succeed(long) })
     }
     const handle = Server.makeMany({ open, maxTransfers: 10 })

@@ -5,9 +5,13 @@ import * as Effect from "effect/Effect"
 export class MemoryPool {
   private readonly held = new Map<object, number>()
   private readonly waiting = new Map<object, { readonly amount: number; readonly resume: () => void }>()
-  private used = 0
+  used = 0
 
-  constructor(readonly capacity: number) {}
+  /** `room` may be less than `capacity` for a while. Even so, one owner can always have all of that. */
+  constructor(
+    readonly capacity: number,
+    private readonly room = (): number => capacity
+  ) {}
 
   get hasWaiters(): boolean {
     return this.waiting.size > 0
@@ -39,7 +43,7 @@ export class MemoryPool {
 
   private take(owner: object, amount: number): boolean {
     const used = this.used - (this.held.get(owner) ?? 0) + amount
-    if (used > this.capacity) return false
+    if (used > (used === amount ? this.capacity : Math.min(this.capacity, this.room()))) return false
     this.used = used
     this.held.set(owner, amount)
     return true

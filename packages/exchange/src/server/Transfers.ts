@@ -17,10 +17,10 @@ const MiB = 2 ** 20
 const smallText = 2 * MiB
 const cloneShare = 32 * MiB
 const fewReplies = 4
-const changesetsPerTransfer = 3000
+const changesetsPerTransfer = 2000
 
 /** Every stalled push holds this much. */
-const smallUpload = MiB / 4
+const smallUpload = MiB / 8
 const maxUploadShare = 64 * MiB
 const maxSilentSeconds = 15
 
@@ -56,13 +56,22 @@ export class Transfers {
   private readonly attempts = new WeakMap<Repository.Offer, number>()
 
   private readonly smallReplies = new MemoryPool(6)
-  private readonly largeReplies = new MemoryPool(128 * MiB)
+  private readonly largeReplies = new MemoryPool(128 * MiB, () => 160 * MiB - this.largeUploads.used)
   private readonly smallUploads = new MemoryPool(16)
   private readonly largeUploads = new MemoryPool(96 * MiB)
   /** An upload takes this last, and so never waits while it holds a place here. */
   private readonly largeTexts = new MemoryPool(2)
 
   constructor(private readonly max = 64) {}
+
+  /** Whether so many repositories are being pulled that there is no memory for caching a clone. */
+  get isCrowded(): boolean {
+    return this.repositoriesPulled > fewReplies
+  }
+
+  private get repositoriesPulled(): number {
+    return new Set(Array.from(this.calls.read, ({ path }) => path)).size
+  }
 
   /** Counts a call as a transfer until it ends, or refuses it. */
   admit(call: Call, access: Access): Effect.Effect<void, Refusal> {
@@ -94,8 +103,7 @@ export class Transfers {
     let share = isLong ? cloneShare : 0
     return genWith(this, function* () {
       // Clones of one repository share its caches, and those of several each fill their own.
-      if (isLong && new Set(Array.from(this.calls.read, ({ path }) => path)).size > 1)
-        share = Math.max(share, 2 * cloneShare)
+      if (isLong && this.repositoriesPulled > 1) share = Math.max(share, 2 * cloneShare)
       const owner = yield* releasing(smallReplies, largeReplies)
       yield* share > 0 ? largeReplies.reserve(owner, share) : smallReplies.reserve(owner, 1)
       yield* working

@@ -80,7 +80,7 @@ export interface Options<R = never> extends CommonOptions<R> {
   readonly origins?: ReadonlyArray<string> | undefined
   /**
    * How many pulls may be under way, and as many pushes. Further ones get the status 503. So does a pull from a fifth
-   * repository or more, if those being pulled would have over 3,000 times this many changesets. Default 64.
+   * repository or more, if those being pulled would have over 2,000 times this many changesets. Default 64.
    */
   readonly maxTransfers?: number | undefined
 }
