@@ -34,7 +34,8 @@ export { joiningExtents, lengthOf, sliceExtents } from "./kernel/bytes/extents.j
 export { fullTextHeader, oneHunk, wholeTextIn } from "./kernel/delta/encodeDelta.js"
 export { fromBatches } from "./shell/streams.js"
 export { PIECE_SIZE, streamRange } from "./shell/changes/pieces.js"
-export { appendCopy, appendStreamed, type Placement } from "./streaming/append.js"
+export { appendCopy, appendStreamed } from "./streaming/append.js"
+export type { Placement } from "./streaming/StreamedCommit.js"
 export { fetchShortChunks, inPieces, streamChunk } from "./streaming/chunks.js"
 export { streamSizes } from "./streaming/sizes.js"
 export {

@@ -3,52 +3,29 @@ import { openDeflater } from "#platform"
 import { hexToBytes } from "@noble/hashes/utils.js"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type * as Stream from "effect/Stream"
-import type { EditBytes } from "../Edit.js"
-import { noBytes } from "../kernel/bytes/bytes.js"
-import { ChunkMode, RAW_HEADER } from "../kernel/chunk/chunk.js"
+import { RAW_HEADER } from "../kernel/chunk/chunk.js"
 import { isIncompressible } from "../kernel/chunk/isIncompressible.js"
 import { METADATA_HINT, startsWithMetadata } from "../kernel/format/hints.js"
 import { RevisionFlags } from "../kernel/format/RevisionFlags.js"
-import { lookUpOrNull } from "../kernel/read/lookup.js"
 import { hashMismatch, isHashed } from "../kernel/read/texts.js"
 import { runSteps } from "../kernel/Steps.js"
-import { emptyTotals, splitForm } from "../kernel/view/Container.js"
-import { encodeIndexFile } from "../kernel/view/indexFile.js"
-import { storedAs, type View } from "../kernel/view/View.js"
-import { type Encoding, roomForDelta } from "../kernel/write/chooseBase.js"
-import { trimEdits, writeEdits } from "../kernel/write/edits.js"
-import { pack } from "../kernel/write/pack.js"
+import { type View } from "../kernel/view/View.js"
+import { roomForDelta } from "../kernel/write/chooseBase.js"
 import { requireIntactIndex } from "../kernel/write/requireWritable.js"
-import { WriteBatch } from "../kernel/write/WriteBatch.js"
 import { type Node, nullNode } from "../Node.js"
 import { openZstdEncoder } from "../platform/streams/zstd.js"
 import type { WriteError } from "../RevlogError.js"
 import { errorOf } from "../shell/errors.js"
 import type { LoadedRevlog } from "../shell/LoadedRevlog.js"
-import { fromBatches } from "../shell/streams.js"
 import { withWriter } from "../shell/withReader.js"
 import { Conflict } from "../StoreError.js"
 import { storedChunk } from "./chunks.js"
 import { streamSizes } from "./sizes.js"
 import { type Source, startingWith, unbatched, visiting } from "./Source.js"
 import { SourceReader } from "./SourceReader.js"
+import { batchOf, type NewEntry, type Placement, StreamedCommit, streamOf } from "./StreamedCommit.js"
 import { checkingDelta, type Parents, summarize, Summarizer, type TextSummary } from "./summaries.js"
 import { type DeltaSource, sizeOf, streamPatched, streamText } from "./texts.js"
-
-/** What the entry of a new revision says. */
-export interface Placement extends Parents {
-  readonly node: Node
-  readonly link: number
-  readonly isCensored: boolean
-}
-
-interface NewEntry extends Placement {
-  readonly size: number
-  readonly hasMetadata: boolean
-  /** -1 for a full text. */
-  readonly base: number
-}
 
 /** zlib's default, which Mercurial uses. */
 const zlibLevel = 6
@@ -59,9 +36,6 @@ const parentsOf = (revlog: LoadedRevlog, rev: number): Parents => {
   const { p1, p2 } = revlog.entry(rev)
   return { p1: nodeAt(revlog, p1), p2: nodeAt(revlog, p2) }
 }
-
-const streamOf = <E>(source: Source<E>): Stream.Stream<Uint8Array, E> =>
-  fromBatches(Effect.map(source, (bytes) => bytes && [bytes]))
 
 /** The kernel's `requireWritable`, with the last text streamed. */
 const requireWritable = Effect.fnUntraced(function* (revlog: LoadedRevlog) {
@@ -74,56 +48,6 @@ const requireWritable = Effect.fnUntraced(function* (revlog: LoadedRevlog) {
   }
   view.caches.validated = revlog.length
 }, Effect.scoped)
-
-/** Makes a batch of one revision. */
-const batchOf = (
-  revlog: LoadedRevlog,
-  { node, p1, p2, link, isCensored, size, hasMetadata, base }: NewEntry,
-  chunk: Uint8Array | number
-): Effect.Effect<WriteBatch, WriteError> =>
-  withWriter(revlog, (reader) => {
-    const [{ view }, flags] = [reader, isCensored ? RevisionFlags.censored : 0]
-    const parents = { p1: lookUpOrNull(view, p1), p2: lookUpOrNull(view, p2) }
-    const revision = { ...parents, node: hexToBytes(node), link, flags, hasMetadata, sidedata: noBytes }
-    const encoding: Omit<Encoding, "base"> =
-      typeof chunk === "number"
-        ? { chunk: { bytes: noBytes, mode: ChunkMode.header }, streamedLength: chunk }
-        : { chunk: pack(reader, chunk) }
-    const batch = new WriteBatch(view)
-    batch.append(reader, revision, size, { ...encoding, base: base < 0 ? revlog.length : base })
-    view.caches.validated = revlog.length + 1
-    return batch
-  })
-
-/** A commit whose chunk is streamed. It splits an inline revlog. */
-class StreamedCommit {
-  private readonly container
-  private readonly from
-  private next: View | undefined
-
-  constructor(private readonly revlog: LoadedRevlog) {
-    const { settings, container, totals } = revlog.view
-    this.container = splitForm(settings, container)
-    this.from = revlog.isInline ? emptyTotals : totals
-  }
-
-  /** The new bytes of the index file. */
-  encode(entry: NewEntry, chunkLength: number): Effect.Effect<Uint8Array, WriteError> {
-    return Effect.map(batchOf(this.revlog, entry, chunkLength), ({ view }) => {
-      this.next = storedAs(view, this.container, view.totals)
-      return encodeIndexFile(view, this.container, this.from, view.totals)
-    })
-  }
-
-  run<E>(chunk: Source<E>, index: EditBytes<E>): Effect.Effect<void, E | WriteError> {
-    const { revlog, container, from } = this
-    const { view } = revlog
-    const data = streamOf(startingWith(view.buffered.subarray(0, view.totals.data - from.data), chunk))
-    const how = from.revisions < revlog.length ? "Replace" : "Append"
-    const edits = writeEdits(how, container, { index, data, sidedata: noBytes }, view.totals)
-    return revlog.commitEdits([...trimEdits(view, view.totals), ...edits], () => this.next!)
-  }
-}
 
 /** Makes a chunk of some bytes. Their `first` window decides whether that is compressed. */
 const packing = Effect.fnUntraced(function* <E>({ settings }: View, first: Uint8Array, rest: Source<E>) {

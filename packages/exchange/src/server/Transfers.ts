@@ -16,6 +16,7 @@ const MiB = 2 ** 20
 /** A short pull or a small push with no larger text needs only a place among the small ones. */
 const smallText = 2 * MiB
 const cloneShare = 32 * MiB
+/** Up to this many replies, or repositories being pulled, nothing is given up to save memory. */
 const fewReplies = 4
 const changesetsPerTransfer = 2000
 
@@ -56,6 +57,7 @@ export class Transfers {
   private readonly attempts = new WeakMap<Repository.Offer, number>()
 
   private readonly smallReplies = new MemoryPool(6)
+  /** It shrinks while uploads take memory, since those cannot give way. */
   private readonly largeReplies = new MemoryPool(128 * MiB, () => 160 * MiB - this.largeUploads.used)
   private readonly smallUploads = new MemoryPool(16)
   private readonly largeUploads = new MemoryPool(96 * MiB)

@@ -34,8 +34,7 @@ export interface StreamedDelta<E = never> extends Omit<RevisionDelta, "delta"> {
 }
 
 /** Takes what a selection sends. */
-export interface Take<E, R> {
-  (group: Group, revisions: ReadonlyArray<RevisionDelta>): Effect.Effect<void, E, R>
+export type Take<E, R> = ((group: Group, revisions: ReadonlyArray<RevisionDelta>) => Effect.Effect<void, E, R>) & {
   /** Takes a delta of over 8 MiB. Without this, such a delta comes whole like the others. */
   readonly streamed?: <E2>(group: FileGroup, revision: StreamedDelta<E2>) => Effect.Effect<void, E | E2, R>
 }

@@ -1,6 +1,7 @@
 import { ByteBuffer } from "../bytes/ByteBuffer.js"
 import { COPIED_AT_ONCE } from "../bytes/bytes.js"
 import { ChunkMode } from "../chunk/chunk.js"
+import { MAX_TEXT_SIZE } from "../format/entries.js"
 import { isInline } from "../format/header.js"
 import { hintsFor } from "../format/hints.js"
 import { RevisionFlags } from "../format/RevisionFlags.js"
@@ -73,7 +74,7 @@ export class WriteBatch {
     const sidedata = revision.sidedata.length > 0 ? pack(reader, revision.sidedata) : undefined
     const sidedataLength = sidedata?.bytes.length ?? 0
     const totals = { revisions: rev + 1, data: offset + chunkLength, sidedata: sidedataOffset + sidedataLength }
-    this.refuse(this.overflow(totals))
+    this.refuse(chunkLength > MAX_TEXT_SIZE ? "its chunk would pass 2 GiB" : this.overflow(totals))
     const rank = format.holds.ranks ? this.rankOf(p1, p2) : -1
 
     const view = growable(this.view)

@@ -31,7 +31,10 @@ interface Current {
   readonly context: ValidationContext
   readonly incoming: IncomingRevlog
   readonly verifier: RevisionVerifier
-  /** Set once the sender has built on another text than the stored one, which can then only be kept in memory. */
+  /**
+   * Set once a revision has come with another text than the stored one. Deltas may build on that text, so it is kept in memory. A
+   * push does not get to ask for that, and such deltas fail their check there.
+   */
   needsWholeTexts: boolean
 }
 
@@ -56,7 +59,6 @@ export class ChangegroupValidator {
   add(group: Group, revisions: ReadonlyArray<RevisionDelta>): Checking<void> {
     return this.inTurn(group, revisions.length, (current) =>
       genWith(this, function* () {
-        // A push must not take memory in proportion to a file, so there such a delta fails its check.
         if (!this.local.isFromOutside)
           current.needsWholeTexts ||= revisions.some((it) => current.incoming.differsFromStored(it))
         const streamed = yield* this.streamedVerifier(current, lengthOf(revisions.map(({ delta }) => delta)))

@@ -30,6 +30,7 @@ import type { ReadRepositoryError } from "../../RepositoryError.js"
 import { isTombstone, joinHeader } from "../format/fileText.js"
 import type { Parsed } from "../format/Parsed.js"
 import { lfsFolder } from "../layout/blobs.js"
+import { maxTextSizeOf } from "../layout/RepositoryLayout.js"
 import { openLfsBlob } from "../store/lfsBlob.js"
 import type { RevisionDelta, StreamedDelta } from "../transferApi.js"
 import { canReuse, damagedIn, errorOfEntry, headerOf, type Outgoing, type SendError } from "./deltas.js"
@@ -44,18 +45,20 @@ export interface Destination<E, R> {
 }
 
 /** A delta that can be read more than once. */
-interface Readable {
+interface Rereadable {
   readonly base: number
   /** `undefined` if only reading it can tell. */
   readonly length: number | undefined
   readonly open: Effect.Effect<Source<ReadError>, ReadError, Scope.Scope>
 }
 
+const deltaSlack = 2 ** 16
+
 /** The index does not say how long a text is that LFS keeps. */
 export const needsStreaming = ({ log, chosen }: Outgoing): boolean =>
   isStreamed(longestText(log)) || chosen.some(({ flags }) => flags & RevisionFlags.external)
 
-const fullText = (size: number, open: Readable["open"]): Readable => {
+const fullText = (size: number, open: Rereadable["open"]): Rereadable => {
   const header = fullTextHeader(size)
   return { base: -1, length: header.length + size, open: Effect.map(open, (text) => startingWith(header, text)) }
 }
@@ -89,7 +92,7 @@ const deltaOf = Effect.fnUntraced(function* (
   outgoing: Outgoing,
   entry: Entry,
   fetched: Uint8Array | undefined
-): Effect.fn.Return<Readable, ReadError> {
+): Effect.fn.Return<Rereadable, ReadError> {
   const [{ log }, { rev, size, flags }] = [outgoing, entry]
   if (flags & RevisionFlags.external) return yield* externalText(outgoing, rev)
   const [base, open] = [yield* storedBaseOf(log, rev), streamChunk(log, rev, fetched)]
@@ -98,11 +101,16 @@ const deltaOf = Effect.fnUntraced(function* (
 })
 
 /** Gives a short delta whole, and for a long one its length. */
-const readIfShort = Effect.fnUntraced(function* ({ length, open }: Readable) {
+const readIfShort = Effect.fnUntraced(function* (outgoing: Outgoing, rev: number, { length, open }: Rereadable) {
   if (length !== undefined && length > streamSizes.longText) return length
   const [read, pieces] = [yield* open, new Array<Uint8Array>()]
+  const most = length ?? Math.min(2 * maxTextSizeOf(outgoing.layout) + deltaSlack, 2 ** 31 - deltaSlack)
   let size = 0
-  for (let piece; (piece = yield* read);) if ((size += piece.length) <= streamSizes.longText) pieces.push(piece)
+  for (let piece; (piece = yield* read);) {
+    if ((size += piece.length) > most)
+      return yield* damagedIn(outgoing, rev, "the chunk expands past what its entry can need")
+    if (size <= streamSizes.longText) pieces.push(piece)
+  }
   return size > streamSizes.longText ? size : concatUint8Arrays(pieces)
 }, Effect.scoped)
 
@@ -132,7 +140,7 @@ export const sendStreamed = Effect.fnUntraced(function* <E, R>(
     if (batch.length > 0) yield* whole(batch.map(({ revision }) => revision))
   })
 
-  const sendLong = Effect.fnUntraced(function* (entry: Entry, { base, open }: Readable, length: number) {
+  const sendLong = Effect.fnUntraced(function* (entry: Entry, { base, open }: Rereadable, length: number) {
     const header = headerOf(outgoing, entry, base)
     const malformed = (detail: string): ReadRepositoryError => damagedIn(outgoing, entry.rev, detail)
     const delta = { ...header, base, read: yield* open, malformed }
@@ -147,7 +155,7 @@ export const sendStreamed = Effect.fnUntraced(function* <E, R>(
     for (const entry of entries) {
       yield* errorOfEntry(outgoing, entry) ?? Effect.void
       const readable = yield* deltaOf(outgoing, entry, fetched.get(entry.rev))
-      const delta = yield* readIfShort(readable)
+      const delta = yield* readIfShort(outgoing, entry.rev, readable)
       if (typeof delta === "number") {
         yield* Effect.andThen(sendWaiting, sendLong(entry, readable, delta))
         continue
