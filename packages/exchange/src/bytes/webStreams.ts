@@ -8,8 +8,8 @@ import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { Sink, Writing } from "./Output.js"
 
-/** Every stalled client holds these. */
-const piecesAhead = 1
+/** Every stalled client holds this much, and one piece more. */
+const bytesAhead = 2 ** 14
 
 /** Reads from a web stream. The scope releases the reader, but does not cancel the stream. */
 export const readFrom = <E>(
@@ -37,7 +37,7 @@ export const readableOf = <E>(writing: Writing<E>, onUnread = Effect.void): Effe
         callback<void>((resume) => {
           if (isCancelled) return
           controller.enqueue(bytes)
-          if (controller.desiredSize! > -piecesAhead) resume(Effect.void)
+          if (controller.desiredSize! > -bytesAhead) resume(Effect.void)
           else wake = () => resume(Effect.void)
         })
       const end = (exit: Exit.Exit<void, E>): void => {
@@ -60,7 +60,7 @@ export const readableOf = <E>(writing: Writing<E>, onUnread = Effect.void): Effe
           return Effect.runPromise(Effect.asVoid(fiber ? Fiber.interrupt(fiber) : Fiber.await(fork(onUnread))))
         }
       },
-      { highWaterMark: 0 }
+      { highWaterMark: 0, size: ({ length }) => length }
     )
   })
 
