@@ -35,7 +35,7 @@ export { fullTextHeader, oneHunk, wholeTextIn } from "./kernel/delta/encodeDelta
 export { fromBatches } from "./shell/streams.js"
 export { PIECE_SIZE, streamRange } from "./shell/changes/pieces.js"
 export { appendCopy, appendStreamed } from "./streaming/append.js"
-export type { Placement } from "./streaming/StreamedCommit.js"
+export type { EntryFields } from "./streaming/StreamedCommit.js"
 export { fetchShortChunks, inPieces, streamChunk } from "./streaming/chunks.js"
 export { streamSizes } from "./streaming/sizes.js"
 export {
@@ -54,3 +54,4 @@ export {
   streamPatched,
   streamText
 } from "./streaming/texts.js"
+export { HEADER as HUNK_HEADER_SIZE } from "./kernel/delta/hunks.js"

@@ -22,20 +22,20 @@ import { type Source, startingWith } from "./Source.js"
 import { type Parents } from "./summaries.js"
 
 /** What the entry of a new revision says. */
-export interface Placement extends Parents {
+export interface EntryFields extends Parents {
   readonly node: Node
   readonly link: number
   readonly isCensored: boolean
 }
 
-export interface NewEntry extends Placement {
+export interface NewEntry extends EntryFields {
   readonly size: number
   readonly hasMetadata: boolean
   /** -1 for a full text. */
   readonly base: number
 }
 
-export const streamOf = <E>(source: Source<E>): Stream.Stream<Uint8Array, E> =>
+export const streamOfSource = <E>(source: Source<E>): Stream.Stream<Uint8Array, E> =>
   fromBatches(Effect.map(source, (bytes) => bytes && [bytes]))
 
 /** Makes a batch of one revision. */
@@ -81,7 +81,7 @@ export class StreamedCommit {
   run<E>(chunk: Source<E>, index: EditBytes<E>): Effect.Effect<void, E | WriteError> {
     const { revlog, container, from } = this
     const { view } = revlog
-    const data = streamOf(startingWith(view.buffered.subarray(0, view.totals.data - from.data), chunk))
+    const data = streamOfSource(startingWith(view.buffered.subarray(0, view.totals.data - from.data), chunk))
     const how = from.revisions < revlog.length ? "Replace" : "Append"
     const edits = writeEdits(how, container, { index, data, sidedata: noBytes }, view.totals)
     return revlog.commitEdits([...trimEdits(view, view.totals), ...edits], () => this.next!)

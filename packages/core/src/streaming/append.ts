@@ -23,7 +23,7 @@ import { storedChunk } from "./chunks.js"
 import { streamSizes } from "./sizes.js"
 import { type Source, startingWith, unbatched, visiting } from "./Source.js"
 import { SourceReader } from "./SourceReader.js"
-import { batchOf, type NewEntry, type Placement, StreamedCommit, streamOf } from "./StreamedCommit.js"
+import { batchOf, type NewEntry, type EntryFields, StreamedCommit, streamOfSource } from "./StreamedCommit.js"
 import { checkingDelta, type Parents, summarize, Summarizer, type TextSummary } from "./summaries.js"
 import { type DeltaSource, sizeOf, streamPatched, streamText } from "./texts.js"
 
@@ -62,40 +62,40 @@ const packing = Effect.fnUntraced(function* <E>({ settings }: View, first: Uint8
 })
 
 /** A delta that is to become a revision. */
-export interface Arrival<E> extends DeltaSource<E>, Parents {
+export interface IncomingDelta<E> extends DeltaSource<E>, Parents {
   readonly node: Node
   readonly length: number
   /** Of its text, if that has been rebuilt already. */
   readonly summary?: TextSummary | undefined
   /** Checks the text once it has gone by, and says what to store. */
-  readonly accept: (summary: TextSummary) => Effect.Effect<Placement, E>
+  readonly accept: (summary: TextSummary) => Effect.Effect<EntryFields, E>
 }
 
 /**
  * Stores a delta as it is if its chain has room, and else the text that it makes. The entry is known only after the chunk, so the
  * store must run the streams of a commit in the order of their edits.
  */
-export const appendStreamed = Effect.fnUntraced(function* <E>(revlog: LoadedRevlog, arrival: Arrival<E>) {
+export const appendStreamed = Effect.fnUntraced(function* <E>(revlog: LoadedRevlog, incoming: IncomingDelta<E>) {
   yield* requireWritable(revlog)
   const { view } = revlog
-  const { base, length, summary, accept } = arrival
+  const { base, length, summary, accept } = incoming
   const room = roomForDelta(view, base, length, summary?.size ?? sizeOf(revlog, base), view.settings)
-  const isKept = length <= room && (summary?.node ?? arrival.node) === arrival.node
+  const isKept = length <= room && (summary?.node ?? incoming.node) === incoming.node
 
-  const summarizer = new Summarizer(arrival)
+  const summarizer = new Summarizer(incoming)
   let found = isKept ? summary : undefined
   const content: Source<E | WriteError> = !isKept
-    ? visiting(yield* streamPatched(revlog, arrival), summarizer.write)
+    ? visiting(yield* streamPatched(revlog, incoming), summarizer.write)
     : summary
-      ? arrival.read
-      : yield* checkingDelta(revlog, arrival, (it) => Effect.sync(() => (found = it)))
+      ? incoming.read
+      : yield* checkingDelta(revlog, incoming, (it) => Effect.sync(() => (found = it)))
   const describe = Effect.gen(function* () {
     const text = found ?? summarizer.end()
-    const placement = yield* accept(text)
-    if (placement.isCensored && isKept)
-      return yield* Effect.fail(arrival.malformed("its tombstone keeps some of its base"))
-    const hasMetadata = !placement.isCensored && startsWithMetadata(text.head)
-    return { ...placement, size: text.size, hasMetadata, base: isKept ? base : -1 }
+    const fields = yield* accept(text)
+    if (fields.isCensored && isKept)
+      return yield* Effect.fail(incoming.malformed("its tombstone keeps some of its base"))
+    const hasMetadata = !fields.isCensored && startsWithMetadata(text.head)
+    return { ...fields, size: text.size, hasMetadata, base: isKept ? base : -1 }
   })
 
   const reader = new SourceReader(content)
@@ -110,7 +110,7 @@ export const appendStreamed = Effect.fnUntraced(function* <E>(revlog: LoadedRevl
   const index = [Effect.flatMap(describe, (entry) => commit.encode(entry, chunkLength))]
   yield* commit.run(
     chunk,
-    streamOf(Effect.suspend((): Source<E | WriteError> => index.pop() ?? Effect.succeed(undefined)))
+    streamOfSource(Effect.suspend((): Source<E | WriteError> => index.pop() ?? Effect.succeed(undefined)))
   )
 }, Effect.scoped)
 

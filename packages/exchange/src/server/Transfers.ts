@@ -67,7 +67,7 @@ export class Transfers {
   constructor(private readonly max = 64) {}
 
   /** Whether so many repositories are being pulled that there is no memory for caching a clone. */
-  get isCrowded(): boolean {
+  get hasManyRepositories(): boolean {
     return this.repositoriesPulled > fewReplies
   }
 

@@ -186,10 +186,12 @@ export class HttpServer<R> {
     offer: Repository.Offer,
     { bundle, isStream, cloneRequest }: Download
   ): Effect.Effect<Response> {
-    const { unread, isCrowded } = this.transfers
+    const { unread, hasManyRepositories } = this.transfers
     const writing = deflating(bundle, isStream ? levels.stream : levels.changegroup)
     const clone = { offer, request: cloneRequest!, writing, hasFailed: () => call.hasFailed }
-    const sending = keepingAlive(cloneRequest === undefined || isCrowded ? writing : this.lastClone.send(clone))
+    const sending = keepingAlive(
+      cloneRequest === undefined || hasManyRepositories ? writing : this.lastClone.send(clone)
+    )
     const recorded: Writing<Failure> = (sink) => {
       unread.delete(call)
       return sending((piece) => Effect.suspend(() => ((call.bytesSent += piece.length), sink(piece)))).pipe(

@@ -59,7 +59,7 @@ const deferredSha1 = (prefix: Uint8Array, text: Uint8Array): (() => Uint8Array) 
 }
 
 /** A Buffer's own methods are slower, and would make every loop over bytes handle two kinds. */
-const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length)
+export const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length)
 
 const bounded =
   (expand: (bytes: Uint8Array, options: { chunkSize: number; maxOutputLength: number }) => Buffer): Decompress =>

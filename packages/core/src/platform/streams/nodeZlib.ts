@@ -1,11 +1,10 @@
 import { finished } from "node:stream/promises"
 import { createDeflate, createInflate } from "node:zlib"
+import { plain } from "../engines/nodeEngines.js"
 import type { Platform } from "../Platform.js"
 
 /** Each output chunk costs a round trip to the thread pool. */
 const chunkSize = 2 ** 17
-
-const plain = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
 
 /** The stream is read in paused mode, so that it expands no further than it is read. */
 export const openInflater: Platform["openInflater"] = () => {
@@ -23,7 +22,7 @@ export const openInflater: Platform["openInflater"] = () => {
     read: async () => {
       for (;;) {
         if (stream.errored) throw stream.errored
-        const bytes = stream.read() as Uint8Array | null
+        const bytes = stream.read() as Buffer | null
         if (bytes) return plain(bytes)
         if (!isWorking || isOver) return undefined
         await new Promise<void>((resume) => (wake = resume))
@@ -37,7 +36,7 @@ export const openInflater: Platform["openInflater"] = () => {
 export const openDeflater: Platform["openDeflater"] = (level) => {
   const stream = createDeflate({ level, chunkSize })
   const made: Array<Uint8Array> = []
-  stream.on("data", (bytes: Uint8Array) => made.push(plain(bytes)))
+  stream.on("data", (bytes: Buffer) => made.push(plain(bytes)))
   return Promise.resolve({
     push: async (bytes) => {
       await (bytes ? new Promise((resume) => stream.write(bytes, resume)) : finished(stream.end()))

@@ -9,6 +9,7 @@ import {
   nullNode,
   RevisionFlags
 } from "@revlog/core"
+import { HUNK_HEADER_SIZE } from "@revlog/core/internal"
 import * as Effect from "effect/Effect"
 import { BadHistory, type ReadRepositoryError } from "../../RepositoryError.js"
 import { copyIn, headerOf, isTombstone } from "../format/fileText.js"
@@ -42,8 +43,6 @@ export type LinkOrProblem = number | readonly [reason: BadHistory["reason"], pro
 
 type Named = { readonly node: string }
 
-const hunkHeaderSize = 12
-
 export const standInFlags = RevisionFlags.censored | RevisionFlags.external
 
 /** Which revisions of one revlog are known, and the rules for a new one that do not depend on how its text is made. */
@@ -73,7 +72,7 @@ export class IncomingRevlog {
 
   /** Whether a known revision has a stand-in on either side. A tombstone comes as one hunk that replaces all of its base. */
   differsFromStored({ node, delta }: RevisionDelta): boolean {
-    return this.isStandIn(node) || (this.mayBeCensored(node, delta.subarray(hunkHeaderSize)) && this.has(node))
+    return this.isStandIn(node) || (this.mayBeCensored(node, delta.subarray(HUNK_HEADER_SIZE)) && this.has(node))
   }
 
   errorOfHeader(revision: RevisionHeader): BadHistory | undefined {

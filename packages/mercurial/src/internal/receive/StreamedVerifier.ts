@@ -6,7 +6,7 @@ import {
   type DeltaSource,
   type LoadedRevlog,
   maxDeltasAtOnce,
-  type Placement,
+  type EntryFields,
   SourceReader,
   startingWith,
   streamPatched,
@@ -125,7 +125,7 @@ export class StreamedVerifier {
       : this.incoming.mismatch(revision)
   }
 
-  private accept(revision: RevisionHeader, summary: TextSummary): Effect.Effect<Placement, BadHistory> {
+  private accept(revision: RevisionHeader, summary: TextSummary): Effect.Effect<EntryFields, BadHistory> {
     return Effect.flatMap(this.isCensored(revision, summary), (isCensored) => {
       const verified = { ...revision, text: summary.head, isCensored }
       const [outcome, [p1, p2]] = [this.inspect(verified), this.incoming.parentsOf(verified)]

@@ -60,7 +60,7 @@ export const errorOfEntry = (
 }
 
 /** Whether a delta may be against this base. One side may have a tombstone or a pointer where the other has the real text. */
-export const canBuildOn = ({ entries, willHave }: Outgoing, rev: number): boolean =>
+const canBuildOn = ({ entries, willHave }: Outgoing, rev: number): boolean =>
   rev < 0 || (willHave(entries[rev]!) && (entries[rev]!.flags & (censored | external)) === 0)
 
 /** Whether the stored delta of a revision, which is against `base`, can be sent as it is. */
@@ -68,7 +68,7 @@ export const canReuse = (outgoing: Outgoing, { flags }: Entry, base: number): bo
   (flags & external) === 0 && (flags & censored ? base < 0 : canBuildOn(outgoing, base))
 
 /** All that is sent of a revision besides its delta. */
-export const headerOf = (
+export const revisionHeaderOf = (
   { entries, linkOf }: Outgoing,
   { rev, node, p1, p2 }: Entry,
   base: number
@@ -95,7 +95,7 @@ export const deltasOf: (
       delta =
         base < 0 ? oneHunk(0, 0, yield* readText(log, rev, { raw: isCensored })) : yield* readDelta(log, base, rev)
     }
-    revisions.push(Object.assign(headerOf(outgoing, stored.entry, base), { delta, rev, isCensored }))
+    revisions.push(Object.assign(revisionHeaderOf(outgoing, stored.entry, base), { delta, rev, isCensored }))
   }
   return revisions
 })

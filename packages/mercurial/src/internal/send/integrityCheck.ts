@@ -34,9 +34,9 @@ const areTextsIntact = Effect.fnUntraced(function* (layout: VolumeLayout, name: 
 
 const isIntact = Effect.fnUntraced(function* (layout: VolumeLayout) {
   const long = new Set<RevlogName>()
-  const leavesTexts = (name: RevlogName, revlog: LoadedRevlog): boolean =>
+  const skipsTexts = (name: RevlogName, revlog: LoadedRevlog): boolean =>
     isFilelog(name) && isStreamed(longestText(revlog)) && long.add(name).has(name)
-  if ((yield* verify(layout, { leavesTexts })).problems.length > 0) return false
+  if ((yield* verify(layout, { skipsTexts })).problems.length > 0) return false
   for (const name of long) if (!(yield* areTextsIntact(layout, name))) return false
   return true
 })

@@ -33,7 +33,7 @@ import { lfsFolder } from "../layout/blobs.js"
 import { maxTextSizeOf } from "../layout/RepositoryLayout.js"
 import { openLfsBlob } from "../store/lfsBlob.js"
 import type { RevisionDelta, StreamedDelta } from "../transferApi.js"
-import { canReuse, damagedIn, errorOfEntry, headerOf, type Outgoing, type SendError } from "./deltas.js"
+import { canReuse, damagedIn, errorOfEntry, revisionHeaderOf, type Outgoing, type SendError } from "./deltas.js"
 import { noTombstone, wrongNode } from "./DeltaVerifier.js"
 
 /** Where the revisions go. */
@@ -65,11 +65,10 @@ const fullText = (size: number, open: Rereadable["open"]): Rereadable => {
 
 const externalText = Effect.fnUntraced(function* ({ layout, log }: Outgoing, rev: number) {
   const pointer = yield* readText(log, rev, { raw: true })
-  const blob = Option.getOrUndefined(
-    yield* Effect.option(openLfsBlob(layout.store, layout.folder + lfsFolder, pointer))
-  )
+  const opening = Effect.option(openLfsBlob(layout.store, layout.folder + lfsFolder, pointer))
+  const blob = layout.readsBlobs ? Option.getOrUndefined(yield* opening) : undefined
   // The revlog's own read says why a blob cannot be had.
-  if (!blob || !layout.readsBlobs) {
+  if (!blob) {
     const text = yield* readText(log, rev)
     return fullText(
       text.length,
@@ -141,7 +140,7 @@ export const sendStreamed = Effect.fnUntraced(function* <E, R>(
   })
 
   const sendLong = Effect.fnUntraced(function* (entry: Entry, { base, open }: Rereadable, length: number) {
-    const header = headerOf(outgoing, entry, base)
+    const header = revisionHeaderOf(outgoing, entry, base)
     const malformed = (detail: string): ReadRepositoryError => damagedIn(outgoing, entry.rev, detail)
     const delta = { ...header, base, read: yield* open, malformed }
     yield* streamed({ ...header, length, read: yield* checkingDelta(log, delta, (summary) => check(entry, summary)) })
@@ -160,7 +159,7 @@ export const sendStreamed = Effect.fnUntraced(function* <E, R>(
         yield* Effect.andThen(sendWaiting, sendLong(entry, readable, delta))
         continue
       }
-      const revision = { ...headerOf(outgoing, entry, readable.base), delta }
+      const revision = { ...revisionHeaderOf(outgoing, entry, readable.base), delta }
       waiting.set(entry.rev, { ...revision, base: waiting.get(readable.base) ?? readable.base, entry, revision })
       if (lengthOf([...waiting.values()].map(({ delta }) => delta)) > streamSizes.batch) yield* sendWaiting
     }

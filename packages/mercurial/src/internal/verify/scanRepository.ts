@@ -16,10 +16,10 @@ import { type Loading, loadToScan, scanLoaded, type Scanned, type Scanning } fro
 import { TextInspector } from "./TextInspector.js"
 
 const revlogsPerBatch = 64
-/** Each revlog with a data file holds some megabytes while it is checked. A caller that takes on long texts is short of memory. */
-const [largeAtOnce, largeAtOnceIfShort] = [8, 2]
+/** Each revlog with a data file holds some megabytes while it is checked. The check before a stream clone runs in a server, and takes fewer. */
+const [largeAtOnce, largeAtOnceInServer] = [8, 2]
 
-export interface ScanScope extends Pick<Scanning, "leavesTexts"> {
+export interface ScanScope extends Pick<Scanning, "skipsTexts"> {
   /** It was opened first, so that all it refers to is in the revlogs that are opened after it. */
   readonly changelog: Loading
   /** How many of its changesets count. Default: all. */
@@ -49,12 +49,12 @@ const readRevlogs = Effect.fnUntraced(function* (
   report: Report,
   texts: TextInspector
 ) {
-  const { changelog, listed, startOf = () => 0, onProgress, leavesTexts } = scope
+  const { changelog, listed, startOf = () => 0, onProgress, skipsTexts } = scope
   // What a transaction of ours has appended is no history yet, and after a loss of power may be any bytes at all.
   const transaction = yield* layout.volume.openTransaction
   const sizeBefore = (name: RevlogName) =>
     transaction?.writer === "Mercurial" ? undefined : transaction?.sizeBefore(`${name}.i`)
-  const scanning = { layout, report, sizeBefore, leavesTexts }
+  const scanning = { layout, report, sizeBefore, skipsTexts }
   const manifest = yield* loadToScan(layout, manifestName)
   const revlogs = new Map<RevlogName, Scanned>()
   let total = lengthOf(changelog) + lengthOf(manifest)
@@ -90,7 +90,7 @@ const readRevlogs = Effect.fnUntraced(function* (
         const large = batch.filter(([, loading]) => isLarge(loading))
         return forEachPooled(
           batch,
-          Math.min(leavesTexts ? largeAtOnceIfShort : largeAtOnce, Math.max(1, large.length)),
+          Math.min(skipsTexts ? largeAtOnceInServer : largeAtOnce, Math.max(1, large.length)),
           scanOne
         )
       })

@@ -30,7 +30,7 @@ export interface Scanning {
   /** The size that a revlog's index had before an open transaction, if that adds to it. */
   readonly sizeBefore: (name: RevlogName) => number | undefined
   /** Whether the caller checks the texts of a revlog, so that only its entries are checked here. */
-  readonly leavesTexts?: ((name: RevlogName, revlog: LoadedRevlog) => boolean) | undefined
+  readonly skipsTexts?: ((name: RevlogName, revlog: LoadedRevlog) => boolean) | undefined
 }
 
 /** A revlog that was read afresh, or why it could not be. */
@@ -64,7 +64,7 @@ const unread = (name: RevlogName, state: "missing" | "unreadable"): Scanned => (
 
 /** The check of one revlog, and the function that reports its outcome. */
 const beginScan = (
-  { report, sizeBefore, leavesTexts }: Scanning,
+  { report, sizeBefore, skipsTexts }: Scanning,
   revlog: LoadedRevlog,
   keys: RevlogKeys,
   { start, onProgress, inspect }: Revlog.VerifyOptions
@@ -89,7 +89,7 @@ const beginScan = (
         inspect?.(entry, text, written)
       }
     },
-    !leavesTexts?.(name, revlog)
+    !skipsTexts?.(name, revlog)
   )
 
   const conclude = ({ problems: found, censored, unchecked }: Revlog.Verification): Scanned => {

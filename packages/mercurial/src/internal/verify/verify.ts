@@ -15,7 +15,7 @@ import type { Report } from "./Report.js"
 import { scanRepository } from "./scanRepository.js"
 import { loadToScan, type Scanning } from "./scanRevlog.js"
 
-type Options = VerifyOptions & Pick<Scanning, "leavesTexts">
+type Options = VerifyOptions & Pick<Scanning, "skipsTexts">
 
 /** A concurrent strip makes revisions seem lost, so the repository is then read again. */
 const maxPasses = 3
@@ -34,14 +34,14 @@ const checkSidedata = Effect.fnUntraced(function* (report: Report, changelog: Lo
 })
 
 const verifyOnce = Effect.fnUntraced(
-  function* (layout: VolumeLayout, { onProgress, leavesTexts }: Options) {
+  function* (layout: VolumeLayout, { onProgress, skipsTexts }: Options) {
     const changelog = yield* loadToScan(layout, changelogName)
     const locked: Array<string> = []
     const listed = listFolder(layout, layout, (key) => locked.push(key)).pipe(
       Effect.flatMap((listing) => revlogsListed(layout, listing)),
       Effect.map((versions) => [...versions.keys()])
     )
-    const found = yield* scanRepository(layout, { changelog, listed, onProgress, leavesTexts })
+    const found = yield* scanRepository(layout, { changelog, listed, onProgress, skipsTexts })
     const { report, revlogs, unreferenced, changesets, activity } = found
     if (Result.isSuccess(changelog) && layout.requirements.has(Requirement.changedFiles))
       yield* checkSidedata(report, Result.successOf(changelog).revlog)
