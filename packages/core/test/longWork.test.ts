@@ -6,13 +6,16 @@ import { Delta, Engines, Revlog } from "@revlog/core"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Layer from "effect/Layer"
+import { createHook } from "node:async_hooks"
 import { deflateSync } from "node:zlib"
 import * as pako from "pako"
 import { longTests } from "../../../test/support/long.js"
 import { seeded } from "../../../test/support/random.js"
+import type { CompressAsync, EngineSet } from "../src/kernel/chunk/EngineSet.js"
 import { isIncompressible } from "../src/kernel/chunk/isIncompressible.js"
 import { diffInSteps } from "../src/kernel/delta/diff.js"
 import { runSteps } from "../src/kernel/Steps.js"
+import { nodeEngines } from "../src/platform/engines/nodeEngines.js"
 
 const random = seeded(1)
 const isEqual = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0
@@ -75,10 +78,34 @@ describe("noise", () => {
   })
 })
 
-for (const [compression, engines] of [
-  ["zlib", "native"],
-  ["zstd", "native"],
-  ["zlib", "portable"]
+/**
+ * Counts how often the event loop calls the asynchronous compressors back, from a timer or the thread pool. One that
+ * blocks gets no callback. The number of the loop's turns would not do, since it depends on how the OS schedules.
+ */
+const countingCallbacks = (base: EngineSet) => {
+  const counted =
+    (compress: CompressAsync): CompressAsync =>
+    (bytes) => {
+      const own = new Set<number>()
+      const hook = createHook({
+        init: (id, type) => void ((type === "Timeout" || type === "ZLIB") && own.add(id)),
+        before: (id) => void (own.has(id) && engines.callbacks++)
+      }).enable()
+      return compress(bytes).finally(() => hook.disable())
+    }
+  const engines = {
+    ...base,
+    deflateAsync: counted(base.deflateAsync!),
+    zstdAsync: counted(base.zstdAsync!),
+    callbacks: 0
+  }
+  return engines
+}
+
+for (const [compression, engines, leastCallbacks] of [
+  ["zlib", "native", 1],
+  ["zstd", "native", 2],
+  ["zlib", "portable", 5]
 ] as const) {
   describe(`long texts with ${engines} ${compression}`, () => {
     const layer = Layer.merge(MemoryStore.layer, engines === "portable" ? Engines.layerPortable : Layer.empty)
@@ -87,7 +114,8 @@ for (const [compression, engines] of [
 
     it.live("are compressed while the event loop turns, and stored as they were hashed", () =>
       Effect.gen(function* () {
-        const log = yield* open
+        const counting = countingCallbacks(engines === "portable" ? yield* Engines : nodeEngines)
+        const log = yield* Effect.provideService(open, Engines, counting)
         yield* log.add(textOf(lines(2)))
         const text = textOf(lines(count))
         const adding = yield* forkChild(log.add(text))
@@ -100,7 +128,8 @@ for (const [compression, engines] of [
           Fiber.join(adding),
           Effect.sync(() => clearImmediate(next))
         )
-        expect(ticks).toBeGreaterThan(5)
+        expect(counting.callbacks).toBeGreaterThanOrEqual(leastCallbacks)
+        expect(ticks).toBeGreaterThan(0)
         expect(chunkLength).toBeLessThan(0.6 * text.length)
         expect(yield* (yield* open).verify()).toMatchObject({ revisions: 2, problems: [] })
       }).pipe(Effect.scoped, Effect.provide(layer))
