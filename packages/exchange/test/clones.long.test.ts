@@ -7,6 +7,7 @@ import { Server } from "@revlog/exchange"
 import { Repository } from "@revlog/mercurial"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Queue from "effect/Queue"
 import { createHash } from "node:crypto"
@@ -24,14 +25,14 @@ const clientOf = (handle: (request: Request) => Effect.Effect<Response>, given =
     ({ body }) => {
       const reader = body!.getReader()
       const first = reader.read()
-      const finish = Effect.promise(async () => {
+      const readAll = Effect.promise(async () => {
         const pieces: Array<Uint8Array> = []
         for (let it = await first; !it.done; it = await reader.read()) pieces.push(it.value)
-        const bundle = inflateSync(Buffer.concat(pieces))
-        return createHash("sha256").update(bundle).digest("hex")
+        return inflateSync(Buffer.concat(pieces))
       })
+      const finish = Effect.map(readAll, (bundle) => createHash("sha256").update(bundle).digest("hex"))
       const hear = Effect.promise(async () => (await first, (await reader.read()).value))
-      return { finish, hear, hangUp: Effect.promise(() => reader.cancel()) }
+      return { readAll, finish, hear, hangUp: Effect.promise(() => reader.cancel()) }
     }
   )
 
@@ -150,13 +151,14 @@ const largePulls = Effect.gen(function* () {
   const repository = yield* create(yield* inMemory)
   const { node: common } = yield* save(repository, { a: "0" })
   yield* save(repository, { video: seeded(1).bytes(17 * 2 ** 20) })
-  const [offer, sends] = [yield* repository.offer(), { active: 0, most: 0, all: 0 }]
+  const [offer, sends] = [yield* repository.offer(), { active: 0, most: 0, replies: new Set() }]
   const select: typeof offer.select = (range) => {
     const selection = offer.select(range)
     const send: typeof selection.send = (take, ...rest) => {
       let isLarge = false
       const streamed: typeof take.streamed = (group, revision) => {
-        ;[isLarge, sends.all, sends.most] = [true, sends.all + 1, Math.max(sends.most, ++sends.active)]
+        ;[isLarge, sends.most] = [true, Math.max(sends.most, ++sends.active)]
+        sends.replies.add(selection)
         return take.streamed!(group, revision)
       }
       const note = Object.assign(take.bind(undefined), { streamed })
@@ -173,7 +175,7 @@ const largePulls = Effect.gen(function* () {
   )
   const expected = yield* (yield* clientOf(handle, { common })).finish
   const stalled = yield* Effect.all(Effect.replicate(clientOf(handle, { common }), 8))
-  while (sends.all < 9) yield* sleep(20)
+  while (sends.replies.size < 9) yield* sleep(20)
   return { repository, expected, sends, stalled, pull: Effect.flatMap(clientOf(handle, { common }), (it) => it.finish) }
 })
 
@@ -186,12 +188,16 @@ it.live("stalled pulls of a large file give way to each other, and each still ge
   })
 )
 
-it.live("a reply that goes on after its file was censored fails", () =>
+it.live("every reply that goes on after its file was censored fails", () =>
   Effect.gen(function* () {
     const { repository, stalled } = yield* largePulls
     yield* repository.censor("video", { where: () => true })
-    expect(yield* Effect.exit(stalled[0]!.finish)).toMatchObject({ _tag: "Failure" })
-    for (const client of stalled.slice(1)) yield* client.hangUp
+    // A reply that gave way breaks off, and one that kept its share ends with an error part. Which do so depends on timing.
+    for (const { readAll } of stalled) {
+      const exit = yield* Effect.exit(readAll)
+      if (Exit.isFailure(exit)) expect(JSON.stringify(exit)).toContain("StaleSnapshot")
+      else expect(exit.value.subarray(-200).toString()).toMatch(/error:abort.*was rewritten meanwhile/s)
+    }
   })
 )
 
