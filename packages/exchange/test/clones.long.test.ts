@@ -205,10 +205,11 @@ it.effect("a large push whose client falls silent gives way to one that waits", 
   Effect.gen(function* () {
     const handle = Server.make(yield* create(yield* inMemory), { authorize: () => Effect.succeed(true) })
     const bytes = bundle(changegroup(historyOf({ a: seeded(1).bytes(2 ** 21) })))
-    const silent = yield* forkChild(
-      push(handle, new ReadableStream({ start: (it) => it.enqueue(bytes.subarray(0, -9)) }))
-    )
-    yield* Effect.andThen(sleep(100), adjustTestClock("1 minute"))
+    const isAskedForMore = yield* Deferred.make<void>()
+    const pull = () => void Effect.runSync(Deferred.succeed(isAskedForMore, undefined))
+    const body = new ReadableStream({ start: (it) => it.enqueue(bytes.subarray(0, -9)), pull }, { highWaterMark: 0 })
+    const silent = yield* forkChild(push(handle, body))
+    yield* Effect.andThen(Deferred.await(isAskedForMore), adjustTestClock("1 minute"))
     expect(poll(silent)).toBeFalsy()
     const waiting = yield* forkChild(push(handle, bytes))
     while (!poll(waiting)) yield* Effect.andThen(sleep(10), adjustTestClock("1 second"))
