@@ -7,6 +7,7 @@ import { LRUCache } from "lru-cache"
 import { concatUint8Arrays } from "uint8array-extras"
 import { applyPatches, type Content, type Extent, type Pack } from "./Content.js"
 import type { PackFolder } from "./PackFolder.js"
+import { ReadAhead } from "./ReadAhead.js"
 import { sizes } from "./sizes.js"
 
 /** A range of a pack that has been fetched, or is being fetched. */
@@ -16,9 +17,6 @@ interface Span extends ByteRange {
   readonly fetched?: Deferred.Deferred<void>
 }
 
-const missesBeforeReadAhead = 2
-const missesRemembered = 16
-
 const readsAtOnce = 8
 
 /** Reads extents through an LRU cache, with read-ahead. Packs never change, so the cache is never out of date. */
@@ -26,8 +24,7 @@ export class PackReader {
   private readonly spans = new Map<string, Set<Span>>()
   /** The spans that have their bytes. */
   private readonly lru: LRUCache<Span, Span>
-  /** The windows of the latest misses. */
-  private misses: Array<string> = []
+  private readonly readAhead = new ReadAhead()
 
   constructor(
     readonly folder: PackFolder,
@@ -50,6 +47,7 @@ export class PackReader {
   /** The bytes of each extent, in as few requests as pays. They may be shared, and must not be changed. */
   read(extents: ReadonlyArray<Extent>): Effect.Effect<Array<Uint8Array>, StoreError> {
     return Effect.suspend(() => {
+      for (const { length } of extents) this.readAhead.noteRead(length)
       const parts = extents.map((extent) => this.peek(extent))
       if (!parts.includes(undefined)) return Effect.succeed(parts as Array<Uint8Array>)
       const missing = new Map<string, Array<number>>()
@@ -131,7 +129,7 @@ export class PackReader {
         if (span.bytes) return span.bytes.subarray(range.start - span.start, range.end - span.start)
       if (range.end - range.start > 2 * sizes.readAhead) return yield* this.folder.read(pack, range)
 
-      const [{ start, end }, fetched] = [this.widen(pack, range), yield* Deferred.make<void>()]
+      const [{ start, end }, fetched] = [this.readAhead.widen(pack, range), yield* Deferred.make<void>()]
       const span: Span = { pack: pack.name, start, end, bytes: undefined, fetched }
       const bytes = yield* Effect.acquireUseRelease(
         Effect.sync(() => this.spansOf(pack.name).add(span)),
@@ -145,18 +143,6 @@ export class PackReader {
       )
       return bytes.subarray(range.start - start, range.end - start)
     })
-  }
-
-  private widen({ name, size }: Pack, { start, end }: ByteRange): ByteRange {
-    if (size <= sizes.smallPack) return { start: 0, end: size }
-    const window = Math.floor(start / sizes.readAhead)
-    const earlier = this.misses.filter((it) => it === `${name}/${window}`).length
-    const isScan = this.misses.includes(`${name}/${window - 1}/whole`)
-    const isWhole = isScan || earlier >= missesBeforeReadAhead
-    this.misses = [`${name}/${window}${isWhole ? "/whole" : ""}`, ...this.misses.slice(0, missesRemembered - 1)]
-    return isWhole
-      ? { start: window * sizes.readAhead, end: Math.min(size, Math.ceil(end / sizes.readAhead) * sizes.readAhead) }
-      : { start, end }
   }
 
   private spansOf(pack: string): Set<Span> {
