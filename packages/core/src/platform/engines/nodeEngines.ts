@@ -2,6 +2,7 @@ import * as crypto from "node:crypto"
 import { availableParallelism } from "node:os"
 import { promisify } from "node:util"
 import * as zlib from "node:zlib"
+import { toUint8Array } from "uint8array-extras"
 import { noBytes } from "../../kernel/bytes/bytes.js"
 import type { Compress, CompressAsync, Decompress, EngineSet } from "../../kernel/chunk/EngineSet.js"
 import { WasmEngines } from "../wasm/WasmEngines.js"
@@ -58,14 +59,11 @@ const deferredSha1 = (prefix: Uint8Array, text: Uint8Array): (() => Uint8Array) 
   return () => digest
 }
 
-/** A Buffer's own methods are slower, and would make every loop over bytes handle two kinds. */
-export const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length)
-
 const bounded =
   (expand: (bytes: Uint8Array, options: { chunkSize: number; maxOutputLength: number }) => Buffer): Decompress =>
   (bytes, maxSize, likelySize) => {
     try {
-      return plain(expand(bytes, { chunkSize: likelySize + 64, maxOutputLength: Math.max(1, maxSize) }))
+      return toUint8Array(expand(bytes, { chunkSize: likelySize + 64, maxOutputLength: Math.max(1, maxSize) }))
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") return undefined
       throw error
@@ -74,21 +72,22 @@ const bounded =
 
 const roomFor = (bytes: Uint8Array): number => Math.min(bytes.length + 64, 64 * 1024)
 
-const nativeDeflate: Compress = (bytes) => plain(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) }))
+const nativeDeflate: Compress = (bytes) => toUint8Array(zlib.deflateSync(bytes, { chunkSize: roomFor(bytes) }))
 const nativeInflate = bounded(zlib.inflateSync)
 
 const zstdParams = { [zlib.constants.ZSTD_c_compressionLevel]: ZSTD_LEVEL }
 
 const nativeZstd: Compress = (bytes) =>
-  plain(zlib.zstdCompressSync(bytes, { chunkSize: roomFor(bytes), params: zstdParams }))
+  toUint8Array(zlib.zstdCompressSync(bytes, { chunkSize: roomFor(bytes), params: zstdParams }))
 
 /** Each output chunk costs a round trip to the thread pool. */
 const ASYNC_CHUNK = 2 ** 20
 
-const deflateAsync: CompressAsync = (bytes) => promisify(zlib.deflate)(bytes, { chunkSize: ASYNC_CHUNK }).then(plain)
+const deflateAsync: CompressAsync = (bytes) =>
+  promisify(zlib.deflate)(bytes, { chunkSize: ASYNC_CHUNK }).then(toUint8Array)
 
 const nativeZstdAsync: CompressAsync = (bytes) =>
-  promisify(zlib.zstdCompress)(bytes, { chunkSize: ASYNC_CHUNK, params: zstdParams }).then(plain)
+  promisify(zlib.zstdCompress)(bytes, { chunkSize: ASYNC_CHUNK, params: zstdParams }).then(toUint8Array)
 
 const nativeUnzstd = bounded((frame, options) => {
   // Node takes a frame that is cut short for a whole one.
@@ -102,6 +101,7 @@ const hasNativeZstd = "zstdCompressSync" in zlib
 /** Native zstd is faster past 1 KiB. Without it, the library takes 70 ms to load, so longer chunks stay here too. */
 const MAX_SHORT_ZSTD = hasNativeZstd ? 1024 : 8192
 
+/** None returns a `Buffer`, whose own methods are slower, and which would make every loop over bytes handle two kinds. */
 export const nodeEngines: EngineSet = {
   sha1,
   ...(availableParallelism() > 1 && { deferredSha1 }),

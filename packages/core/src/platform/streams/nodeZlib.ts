@@ -1,6 +1,6 @@
 import { finished } from "node:stream/promises"
 import { createDeflate, createInflate } from "node:zlib"
-import { plain } from "../engines/nodeEngines.js"
+import { toUint8Array } from "uint8array-extras"
 import type { Platform } from "../Platform.js"
 
 /** Each output chunk costs a round trip to the thread pool. */
@@ -23,7 +23,7 @@ export const openInflater: Platform["openInflater"] = () => {
       for (;;) {
         if (stream.errored) throw stream.errored
         const bytes = stream.read() as Buffer | null
-        if (bytes) return plain(bytes)
+        if (bytes) return toUint8Array(bytes)
         if (!isWorking || isOver) return undefined
         await new Promise<void>((resume) => (wake = resume))
       }
@@ -36,7 +36,7 @@ export const openInflater: Platform["openInflater"] = () => {
 export const openDeflater: Platform["openDeflater"] = (level) => {
   const stream = createDeflate({ level, chunkSize })
   const made: Array<Uint8Array> = []
-  stream.on("data", (bytes: Buffer) => made.push(plain(bytes)))
+  stream.on("data", (bytes: Buffer) => made.push(toUint8Array(bytes)))
   return Promise.resolve({
     push: async (bytes) => {
       await (bytes ? new Promise((resume) => stream.write(bytes, resume)) : finished(stream.end()))

@@ -4,7 +4,7 @@ import { coalesce, sliceExtents } from "@revlog/core/internal"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import { LRUCache } from "lru-cache"
-import { concatUint8Arrays } from "uint8array-extras"
+import { concatUint8Arrays, toUint8Array } from "uint8array-extras"
 import { applyPatches, type Content, type Extent, type Pack } from "./Content.js"
 import type { PackFolder } from "./PackFolder.js"
 import { ReadAhead } from "./ReadAhead.js"
@@ -133,7 +133,8 @@ export class PackReader {
       const span: Span = { pack: pack.name, start, end, bytes: undefined, fetched }
       const bytes = yield* Effect.acquireUseRelease(
         Effect.sync(() => this.spansOf(pack.name).add(span)),
-        () => Effect.map(this.folder.read(pack, { start, end }), (bytes) => (span.bytes = plain(bytes))),
+        // A store may give a `Buffer`, whose `slice` does not copy.
+        () => Effect.map(this.folder.read(pack, { start, end }), (bytes) => (span.bytes = toUint8Array(bytes))),
         () =>
           Effect.suspend(() => {
             if (span.bytes && this.spans.get(pack.name)?.has(span)) this.keep(span)
@@ -166,6 +167,3 @@ export class PackReader {
 }
 
 const rangeOf = ({ offset, length }: Extent): ByteRange => ({ start: offset, end: offset + length })
-
-/** A store may give a `Buffer`, whose `slice` does not copy. */
-const plain = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)
